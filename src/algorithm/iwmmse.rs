@@ -1,0 +1,80 @@
+//! Iterative weighted MMSE for the uplink with joint decoding.
+//!
+//! With Q_k = V_k V_k† and S_k = G_k† G_k, all users set V_k ← (S_k − ∇_k R + μ_k I)⁻¹ S_k V_k, where μ_k ≥ 0 is the
+//! least that keeps the trace at most 1. The rate never falls.
+
+use super::{Frame, Method, matrix_feedback};
+use crate::error::Result;
+use crate::linalg::Matrix;
+use crate::linalg::hermitian::eigen;
+use crate::linalg::profile::Profile;
+use crate::network::Network;
+use crate::network::factored::Factored;
+
+pub struct Iwmmse {
+    scalars: u64,
+    factored: Factored,
+    grams: Vec<Matrix>,
+    precoders: Vec<Matrix>,
+    iterate: Profile,
+}
+
+impl Iwmmse {
+    pub fn new(network: &Network) -> Self {
+        let root = |size: usize| Matrix::identity(size, size).unscale((size as f64).sqrt());
+        Self {
+            scalars: matrix_feedback(network, 0..network.gains().len()),
+            factored: Factored::new(network),
+            grams: network.gains().iter().map(|gain| gain.ad_mul(gain)).collect(),
+            precoders: network.tx_antennas().into_iter().map(root).collect(),
+            iterate: Profile::uniform(network.layout()),
+        }
+    }
+}
+
+impl Method for Iwmmse {
+    fn transmit(&mut self) -> Result<Frame> {
+        Ok(Frame { rate: self.factored.evaluate(&self.iterate)?, weight: 1.0, scalars: self.scalars })
+    }
+
+    fn update(&mut self) -> Result<()> {
+        for (user, (gram, precoder)) in self.grams.iter().zip(&mut self.precoders).enumerate() {
+            let scale = gram.trace().re;
+            if scale < 1e-100 {
+                continue;
+            }
+            let modes = eigen(&(gram - self.factored.gradient(user)).unscale(scale))?;
+            let mut rotated = modes.vectors.ad_mul(&(gram * &*precoder)).unscale(scale);
+            // A row that is only rounding belongs to the null space of G, where the step is 0/0.
+            let term =
+                |(row, value): (usize, &f64)| Some((rotated.row(row).norm(), value.max(0.0))).filter(|t| t.0 > 1e-14);
+            let terms: Vec<Option<(f64, f64)>> = modes.values.iter().enumerate().map(term).collect();
+            let multiplier = least_multiplier(&terms.iter().flatten().copied().collect::<Vec<_>>());
+            for (mut row, term) in rotated.row_iter_mut().zip(terms) {
+                row.scale_mut(term.map_or(0.0, |(_, value)| 1.0 / (value + multiplier)));
+            }
+            *precoder = modes.vectors * rotated;
+            self.iterate.set(user, &(&*precoder * precoder.adjoint()));
+        }
+        Ok(())
+    }
+
+    fn iterate(&self) -> &Profile {
+        &self.iterate
+    }
+}
+
+/// The least μ ≥ 0 with Σ (b/(a + μ))² ≤ 1 over the pairs (b, a).
+fn least_multiplier(terms: &[(f64, f64)]) -> f64 {
+    // Newton's method on 1/√Σ, which is concave in μ, climbs to the root from any point below it.
+    let mut multiplier = terms.iter().map(|(b, a)| b - a).fold(0.0, f64::max);
+    for _ in 0..50 {
+        let power: f64 = terms.iter().map(|(b, a)| (b / (a + multiplier)).powi(2)).sum();
+        if power <= 1.0 + 1e-15 {
+            break;
+        }
+        let slope: f64 = terms.iter().map(|(b, a)| b * b / (a + multiplier).powi(3)).sum();
+        multiplier += power * (power.sqrt() - 1.0) / slope;
+    }
+    multiplier
+}

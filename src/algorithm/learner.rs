@@ -1,0 +1,142 @@
+//! The scalar learners behind an ask/tell interface, for someone else's simulator or radio.
+
+use super::explorer::Team;
+use super::spsa::{Rule, Spsa};
+use super::{Activation, Scalar, Schedule};
+use crate::error::{Error, Result, require};
+use crate::limits;
+use crate::linalg::Matrix;
+use crate::seed::Seed;
+
+/// Learns transmit covariances from one number a frame. It knows the antenna counts and never sees a channel.
+///
+/// ```
+/// use mxl::{Complex64, Learner, Matrix, Network};
+///
+/// let gain = Matrix::from_row_slice(1, 2, &[Complex64::new(1.0, 0.0), Complex64::new(0.0, 1.0)]);
+/// let network = Network::new(vec![gain])?;
+///
+/// let mut learner = Learner::builder(&[2]).seed(1).mxl0_plus(0.01, 0.05)?;
+/// for _ in 0..5000 {
+///     let rate = network.sum_rate(learner.ask())?;
+///     learner.tell(rate)?;
+/// }
+/// assert!(network.sum_rate(&learner.covariances())? > 0.99 * network.optimum()?.rate);
+/// # Ok::<(), mxl::Error>(())
+/// ```
+pub struct Learner {
+    method: Box<dyn Scalar + Send + Sync>,
+    /// The covariances of the frame that awaits its observation.
+    pending: Option<Vec<Matrix>>,
+}
+
+/// Chooses who learns and with which seed; one of its last methods picks the algorithm.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct LearnerBuilder {
+    team: Team,
+}
+
+impl Learner {
+    /// Starts a learner for users with these antenna counts.
+    pub fn builder(tx_antennas: &[usize]) -> LearnerBuilder {
+        LearnerBuilder { team: Team::new(tx_antennas.to_vec(), Activation::All, Seed::default()) }
+    }
+
+    /// The covariances to transmit now, one per user. Asking again before [`Learner::tell`] gives the same ones.
+    ///
+    /// MXL0+ needs R(Q_1) as its first offset, so its first answer is the uniform profile, and its frame 1 follows.
+    pub fn ask(&mut self) -> &[Matrix] {
+        self.pending.get_or_insert_with(|| {
+            if !self.method.needs_offset() {
+                self.method.ask();
+            }
+            self.method.query().matrices()
+        })
+    }
+
+    /// Takes the rate that all users observed, in nats, and updates.
+    ///
+    /// # Errors
+    /// If nothing was asked or the rate is not finite, which leave the learner as it was; or if the scores overflow.
+    pub fn tell(&mut self, rate: f64) -> Result<()> {
+        self.tell_each(&vec![rate; self.method.iterate().layout.users()])
+    }
+
+    /// Like [`Learner::tell`], with each user's own observation.
+    pub fn tell_each(&mut self, rates: &[f64]) -> Result<()> {
+        let layout = &self.method.iterate().layout;
+        require!(self.pending.is_some(), "`tell` needs an `ask` before it");
+        require!(rates.len() == layout.users(), "{} rates were given for {} users", rates.len(), layout.users());
+        require!(rates.iter().all(|rate| rate.is_finite()), "the rates are {rates:?}; they must be finite");
+        let observed = layout.per_batch(|user| rates[user]);
+        self.method.tell(&observed);
+        self.pending = None;
+        if self.method.iterate().data.iter().flat_map(|lanes| lanes.0).all(f64::is_finite) {
+            Ok(())
+        } else {
+            Err(Error::numerical("the scores overflowed; the step is far too large for the radius"))
+        }
+    }
+
+    /// The current iterate Q_t, without the perturbation of a query.
+    pub fn covariances(&self) -> Vec<Matrix> {
+        self.method.iterate().matrices()
+    }
+}
+
+impl std::fmt::Debug for Learner {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.debug_struct("Learner").field("covariances", &self.covariances()).finish_non_exhaustive()
+    }
+}
+
+impl LearnerBuilder {
+    /// The seed of the random directions; 0 by default. It gives the draws of run 0 of a manifest with that seed.
+    pub fn seed(mut self, seed: u64) -> Self {
+        self.team.seed = Seed::new(seed, 0);
+        self
+    }
+
+    /// Who updates in a frame; everyone by default. This turns MXL0+ into AMXL0+ or UCD-MXL0+.
+    pub fn activation(mut self, activation: Activation) -> Self {
+        self.team.activation = activation;
+        self
+    }
+
+    /// Runs one user alone, as its own device would. K such learners with one seed behave exactly as one learner
+    /// for all K users does.
+    pub fn only_user(mut self, user: usize) -> Self {
+        self.team.only_user = Some(user);
+        self
+    }
+
+    /// MXL0, the paper's Algorithm 1: Y_k += γ_t (d_k/δ_t) R(Q̂_t) Z_k.
+    ///
+    /// # Errors
+    /// If a setting is out of range. The radius δ_t must be below 1/√(M(M − 1)) for every user.
+    pub fn mxl0(self, step: impl Into<Schedule>, radius: impl Into<Schedule>) -> Result<Learner> {
+        self.spsa(Rule { step: step.into(), radius: radius.into(), callback: false })
+    }
+
+    /// MXL0+, Algorithms 2 and 3: MXL0 with the previous observation subtracted from the current one.
+    ///
+    /// # Errors
+    /// As for [`LearnerBuilder::mxl0`].
+    pub fn mxl0_plus(self, step: impl Into<Schedule>, radius: impl Into<Schedule>) -> Result<Learner> {
+        self.spsa(Rule { step: step.into(), radius: radius.into(), callback: true })
+    }
+
+    fn spsa(self, rule: Rule) -> Result<Learner> {
+        self.check_team()?;
+        rule.check(&self.team.antennas)?;
+        Ok(Learner { method: Box::new(Spsa::new(rule, &self.team)), pending: None })
+    }
+
+    fn check_team(&self) -> Result<()> {
+        limits::check_users(&self.team.antennas)?;
+        let (users, own) = (self.team.antennas.len(), self.team.only_user.unwrap_or(0));
+        require!(own < users, "only_user is {own}; the users are 0 to {}", users - 1);
+        self.team.activation.check(users)
+    }
+}

@@ -1,0 +1,68 @@
+//! One step of each method. The runner owns the loop, the checkpoints and the feedback count.
+
+pub(crate) mod activation;
+pub(crate) mod explorer;
+mod iwmmse;
+mod learner;
+pub(crate) mod link;
+mod mxl;
+pub(crate) mod schedule;
+pub(crate) mod spec;
+pub(crate) mod spsa;
+#[cfg(test)]
+mod tests;
+mod waterfilling;
+
+pub use activation::Activation;
+pub use learner::{Learner, LearnerBuilder};
+pub use schedule::Schedule;
+
+use crate::error::Result;
+use crate::linalg::lanes::Lanes;
+use crate::linalg::profile::Profile;
+use crate::network::Network;
+
+/// What happened in one frame.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Frame {
+    /// The noise-free sum rate of what was transmitted.
+    pub rate: f64,
+    /// The weight of Q_t in the ergodic average: γ_t, or 1 for a method without a step.
+    pub weight: f64,
+    /// Real numbers fed back.
+    pub scalars: u64,
+}
+
+/// A method at work on a network. Frame t is `transmit`, then `update`.
+pub(crate) trait Method {
+    fn transmit(&mut self) -> Result<Frame>;
+    /// Moves from Q_t to Q_(t+1).
+    fn update(&mut self) -> Result<()>;
+    fn iterate(&self) -> &Profile;
+    /// Time spent on simulating what a real receiver would measure, if the method keeps count.
+    fn simulation_seconds(&self) -> Option<f64> {
+        None
+    }
+}
+
+/// A learner that sees one number a frame and never the channel.
+pub(crate) trait Scalar {
+    /// Whether the next observation must be the rate of the unperturbed Q_1, before any frame.
+    fn needs_offset(&self) -> bool {
+        false
+    }
+    /// Starts a frame, and returns the weight of its iterate.
+    fn ask(&mut self) -> f64;
+    /// Takes each user's observation, arranged by batch.
+    fn tell(&mut self, observed: &[Lanes]);
+    /// What to transmit.
+    fn query(&self) -> &Profile;
+    fn iterate(&self) -> &Profile;
+    fn explorer(&self) -> &explorer::Explorer;
+}
+
+/// Table I's overhead of full feedback to `users`: their M × M matrices, or W itself where that is smaller.
+fn matrix_feedback(network: &Network, users: impl Iterator<Item = usize>) -> u64 {
+    let own: usize = users.map(|user| network.gains()[user].ncols().pow(2)).sum();
+    own.min(network.rx_antennas().pow(2)) as u64
+}

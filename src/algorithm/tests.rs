@@ -1,0 +1,238 @@
+use proptest::prelude::*;
+use serde_json::{Value, json};
+
+use super::spec::{Algorithm, Setting, WithMethod};
+use super::*;
+use crate::linalg::Matrix;
+use crate::linalg::hermitian::{centre, eigen, gaussian, normalized_exp};
+use crate::network::plain;
+use crate::seed::Seed;
+use crate::testing::{assert_close, assert_same, cases, stream};
+
+/// Each frame's outcome, and the iterate after its update.
+struct Steps(u64);
+
+impl WithMethod for Steps {
+    type Output = Vec<(Frame, Vec<Matrix>)>;
+    fn call(self, mut method: impl Method) -> Result<Self::Output> {
+        let step = |_| Ok((method.transmit()?, method.update().map(|()| method.iterate().matrices())?));
+        (0..self.0).map(step).collect()
+    }
+}
+
+fn setting(network: &Network, frames: u64) -> Setting<'_> {
+    Setting { network, frames, seed: Seed::new(5, 0), timed: false }
+}
+
+fn algorithm(spec: Value) -> Algorithm {
+    serde_json::from_value(spec).unwrap()
+}
+
+fn steps(spec: Value, network: &Network, frames: u64) -> Vec<(Frame, Vec<Matrix>)> {
+    algorithm(spec).with_method(setting(network, frames), Steps(frames)).unwrap()
+}
+
+fn diagonal(a: f64, b: f64) -> Matrix {
+    Matrix::from_row_slice(2, 2, &[a.into(), 0.0.into(), 0.0.into(), b.into()])
+}
+
+/// Power gains (4, 1) and (2, 2). At uniform, W = diag(4, 5/2).
+fn by_hand() -> Network {
+    Network::new(vec![diagonal(2.0, 1.0), diagonal(2f64.sqrt(), 2f64.sqrt())]).unwrap()
+}
+
+fn random_network(rows: usize, antennas: &[usize], snr_db: f64, seed: u64) -> Network {
+    let mut stream = stream(seed);
+    Network::new(
+        antennas.iter().map(|&size| gaussian(rows, size, &mut stream).scale(10f64.powf(snr_db / 20.0))).collect(),
+    )
+    .unwrap()
+}
+
+#[test]
+fn iwf_by_hand() {
+    // User 0 sees noise (2, 2), so floors (1/2, 2) and powers (1, 0). User 1 then sees floors (5/2, 1/2).
+    let steps = steps(json!({"kind": "iwf"}), &by_hand(), 3);
+    assert_same(&steps[0].1[0], &diagonal(1.0, 0.0), 1e-14);
+    assert_same(&steps[0].1[1], &diagonal(0.5, 0.5), 0.0);
+    assert_same(&steps[1].1[1], &diagonal(0.0, 1.0), 1e-14);
+    for (step, determinant) in steps.iter().zip([10f64, 12.0, 15.0]) {
+        assert_close(step.0.rate, determinant.ln(), 1e-14);
+    }
+}
+
+#[test]
+fn swf_by_hand() {
+    // User 1 answers the old profile: noise (3, 3/2), floors (3/2, 3/4), level 13/8.
+    let (_, after) = &steps(json!({"kind": "swf"}), &by_hand(), 1)[0];
+    assert_same(&after[0], &diagonal(1.0, 0.0), 1e-14);
+    assert_same(&after[1], &diagonal(0.125, 0.875), 1e-14);
+}
+
+#[test]
+fn mxl_by_hand() {
+    // The gradients are diag(1, 2/5) and diag(1/2, 4/5).
+    let (frame, after) = &steps(json!({"kind": "mxl", "step": 2.0}), &by_hand(), 1)[0];
+    let logistic = |x: f64| 1.0 / (1.0 + (-x).exp());
+    assert_same(&after[0], &diagonal(logistic(1.2), logistic(-1.2)), 1e-14);
+    assert_same(&after[1], &diagonal(logistic(-0.6), logistic(0.6)), 1e-14);
+    assert_eq!(frame.weight, 2.0);
+}
+
+#[test]
+fn iwmmse_by_hand() {
+    // User 0 has S − ∇R = diag(3, 3/5), so its amplitudes become 4/(3 + μ) and 1/(3/5 + μ), over √2.
+    let (_, after) = &steps(json!({"kind": "iwmmse"}), &by_hand(), 1)[0];
+    let [first, second] = [0, 1].map(|index| (2.0 * after[0][(index, index)].re).sqrt());
+    assert_close(after[0].trace().re, 1.0, 1e-14);
+    assert_close(4.0 / first - 3.0, 1.0 / second - 0.6, 1e-13);
+    assert!(4.0 / first > 3.0);
+}
+
+#[test]
+fn gradient_noise_has_the_stated_size() {
+    let network = Network::new(vec![Matrix::zeros(1, 2); 2000]).unwrap();
+    let (_, after) = &steps(json!({"kind": "mxl", "step": 1e-4, "noise": 3.0}), &network, 1)[0];
+    // To first order the off-diagonal entry of Q is γ·noise/2.
+    let power = after.iter().map(|q| (q[(1, 0)] * 2e4).norm_sqr()).sum::<f64>() / 2000.0;
+    assert_close(power, 9.0, 5.0 * 9.0 / 2000f64.sqrt());
+}
+
+#[test]
+fn full_noise_free_pilots_are_exact_feedback_and_one_pilot_is_a_beam() {
+    let network = random_network(3, &[2, 4, 3], 5.0, 0);
+    for kind in ["iwf", "swf"] {
+        let exact = steps(json!({"kind": kind}), &network, 5).remove(4).1;
+        let piloted = steps(json!({"kind": kind, "pilots": 4, "noise": 0.0}), &network, 5).remove(4).1;
+        exact.iter().zip(&piloted).for_each(|(a, b)| assert_same(a, b, 1e-11));
+        for beam in steps(json!({"kind": kind, "pilots": 1}), &network, 5).remove(4).1 {
+            assert_close(eigen(&beam).unwrap().largest(), 1.0, 1e-12);
+        }
+    }
+}
+
+#[test]
+fn feedback_is_counted_as_in_table_one() {
+    let network = random_network(3, &[2, 4, 2], 0.0, 0);
+    let counts = |spec| steps(spec, &network, 2).iter().map(|step| step.0.scalars).collect::<Vec<_>>();
+    assert_eq!(counts(json!({"kind": "iwf"})), [4, 9]);
+    assert_eq!(counts(json!({"kind": "swf"})), [9, 9]);
+    assert_eq!(counts(json!({"kind": "swf", "pilots": 3})), [42, 42]);
+    assert_eq!(counts(json!({"kind": "mxl0", "step": 0.1, "radius": 0.1})), [1, 1]);
+    assert_eq!(counts(json!({"kind": "mxl0+", "step": 0.1, "radius": 0.1, "feedback": "individual"})), [6, 3]);
+}
+
+/// Algorithms 1 to 3 as printed, fed with the directions that the learner drew.
+#[test]
+fn scalar_learners_follow_the_listings() {
+    let sets = json!([{"users": [0, 2], "probability": 0.5}, {"users": [], "probability": 0.25}, {"users": [1, 3], "probability": 0.25}]);
+    let variants = [
+        json!({"kind": "mxl0"}),
+        json!({"kind": "mxl0+"}),
+        json!({"kind": "mxl0+", "feedback": "individual"}),
+        json!({"kind": "ucd-mxl0+"}),
+        json!({"kind": "amxl0+", "activation": 0.5}),
+        json!({"kind": "amxl0+", "activation": sets}),
+    ];
+    let (antennas, frames) = ([2, 3, 1, 2], 16);
+    let network = random_network(3, &antennas, 0.0, 1);
+    for mut spec in variants {
+        spec["step"] = json!({"scale": 0.02, "horizon_decay": 0.5});
+        spec["radius"] = json!({"scale": 0.3, "decay": 0.25});
+        let observe = |profile: &[Matrix], user: usize| {
+            let others = if spec["feedback"].is_null() {
+                0.0
+            } else {
+                plain::rate(network.gains(), &plain::without(profile, user))
+            };
+            plain::rate(network.gains(), profile) - others
+        };
+        let mut link = algorithm(spec.clone()).spsa_link(setting(&network, frames)).unwrap().unwrap();
+        let mut scores: Vec<Matrix> = antennas.iter().map(|&size| Matrix::zeros(size, size)).collect();
+        let mut previous = network.uniform();
+        for frame in 1..=frames {
+            let (step, radius) = (0.02 / 4.0, 0.3 / (frame as f64).powf(0.25));
+            let rate = link.transmit().unwrap().rate;
+            let explorer = link.learner.explorer();
+            let mut query: Vec<Matrix> = scores.iter().map(normalized_exp).collect();
+            for &user in &explorer.active {
+                let size = antennas[user];
+                let pull = (centre(size) - &query[user]).scale(radius * ((size * (size - 1)) as f64).sqrt());
+                query[user] += pull + explorer.directions.get(user).scale(radius);
+            }
+            assert_close(rate, plain::rate(network.gains(), &query), 1e-12);
+            for &user in &explorer.active {
+                let offset = if spec["kind"] == "mxl0" { 0.0 } else { observe(&previous, user) };
+                let length = step * (antennas[user].pow(2) - 1) as f64 / radius * (observe(&query, user) - offset);
+                scores[user] += explorer.directions.get(user).scale(length);
+            }
+            previous = query;
+            link.update().unwrap();
+        }
+        (0..4).for_each(|user| assert_same(&link.iterate().get(user), &normalized_exp(&scores[user]), 1e-12));
+    }
+}
+
+#[test]
+fn active_sets_follow_their_law() {
+    let sets = Activation::Sets(vec![(vec![0, 1], 0.2), (vec![1], 0.0), (vec![1, 2], 0.8)]);
+    for (law, expected) in [
+        (Activation::One, [1.0 / 3.0; 3]),
+        (Activation::PerUser(vec![0.1, 1.0, 0.5]), [0.1, 1.0, 0.5]),
+        (sets, [0.2, 1.0, 0.8]),
+    ] {
+        let (mut sampler, mut active, mut shares) =
+            (activation::Sampler::new(&law, 3, Seed::default()), Vec::new(), [0.0; 3]);
+        for _ in 0..40_000 {
+            sampler.draw(&mut active);
+            active.iter().for_each(|&user| shares[user] += 1.0 / 40_000.0);
+        }
+        assert_eq!(law.marginals(3), expected);
+        shares.iter().zip(expected).for_each(|(&share, chance)| assert_close(share, chance, 0.0125));
+    }
+}
+
+#[test]
+fn observation_noise_has_the_stated_size_and_leaves_the_realised_rate_alone() {
+    let network = Network::new(vec![Matrix::zeros(1, 2)]).unwrap();
+    let spec = algorithm(json!({"kind": "mxl0", "step": 0.1, "radius": 0.1, "noise": 0.5}));
+    let mut link = spec.spsa_link(setting(&network, 1)).unwrap().unwrap();
+    let square = |_| {
+        assert_eq!(link.transmit().unwrap().rate, 0.0);
+        link.observed[0].0[0].powi(2)
+    };
+    assert_close((0..20_000).map(square).sum::<f64>() / 20_000.0, 0.25, 0.0125);
+}
+
+#[test]
+fn low_rank_frames_do_not_drift_at_60_db() {
+    let network = random_network(40, &[2, 3, 4].repeat(7), 60.0, 2);
+    assert!(crate::network::tracker::Tracker::pays_off(&network, 3.0));
+    // The second step is far too large, and throws users from one edge of the feasible set to another.
+    for (step, frames) in [(1e-3, 1_000_000), (1.0, 20_000)] {
+        let spec = algorithm(json!({"kind": "ucd-mxl0+", "step": step, "radius": 0.02}));
+        let mut link = spec.spsa_link(setting(&network, frames)).unwrap().unwrap();
+        for frame in 1..=frames {
+            let rate = link.transmit().unwrap().rate;
+            if frame % (frames / 200) == 0 {
+                assert_close(rate, network.sum_rate(&link.learner.query().matrices()).unwrap(), 1e-9 * rate);
+            }
+            link.update().unwrap();
+        }
+    }
+}
+
+proptest! {
+    #![proptest_config(cases(40))]
+    #[test]
+    fn iwf_and_iwmmse_never_lose_rate(
+        seed: u64, rows in 1..7usize, antennas in prop::collection::vec(1..5usize, 1..6), snr_db in -30.0..40.0,
+    ) {
+        let network = random_network(rows, &antennas, snr_db, seed);
+        for kind in ["iwf", "iwmmse"] {
+            let steps = steps(json!({"kind": kind}), &network, 30);
+            prop_assert!(steps.windows(2).all(|pair| pair[1].0.rate >= pair[0].0.rate - 1e-11));
+            prop_assert!(steps.iter().flat_map(|step| &step.1).all(|q| q.trace().re <= 1.0 + 1e-12));
+        }
+    }
+}

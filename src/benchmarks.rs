@@ -1,0 +1,72 @@
+//! The private kernels and frames, wrapped for `benches/`.
+
+use std::hint::black_box;
+
+use serde_json::json;
+
+use crate::algorithm::Method;
+use crate::algorithm::explorer::{Explorer, Team};
+use crate::algorithm::spec::{Algorithm, Setting, WithMethod};
+use crate::error::Result;
+use crate::linalg::exponential::Exponential;
+use crate::linalg::hermitian::{gaussian, gaussian_hermitian};
+use crate::linalg::profile::Profile;
+use crate::network::Network;
+use crate::network::factored::Factored;
+use crate::network::meter::Meter;
+use crate::seed::Seed;
+
+type Work = Box<dyn FnMut() -> Result<()>>;
+
+fn infallible(mut work: impl FnMut() + 'static) -> Work {
+    Box::new(move || {
+        work();
+        Ok(())
+    })
+}
+
+struct OneFrame;
+
+impl WithMethod for OneFrame {
+    type Output = Work;
+
+    fn call(self, mut method: impl Method + 'static) -> Result<Work> {
+        Ok(Box::new(move || method.transmit().and_then(|_| method.update())))
+    }
+}
+
+/// Named pieces of work on a Rayleigh network of the given size, at 0 dB.
+pub fn workloads(rx_antennas: usize, tx_antennas: &[usize]) -> Result<Vec<(String, Work)>> {
+    let (seed, stream) = (Seed::default(), &mut Seed::default().stream("benchmark", 0));
+    let network = Network::new(tx_antennas.iter().map(|&size| gaussian(rx_antennas, size, stream)).collect())?;
+    let layout = network.layout();
+    let scores = Profile::from_matrices(
+        layout,
+        &tx_antennas.iter().map(|&size| gaussian_hermitian(size, stream)).collect::<Vec<_>>(),
+    );
+    let (mut exponential, mut out) = (Exponential::new(layout), Profile::zeros(layout));
+    let mut explorer = Explorer::new(&Team::new(tx_antennas.to_vec(), Default::default(), seed));
+    let (mut meter, mut factored) = (Meter::new(&network), Factored::new(&network));
+    let (first, second, gains) = (Profile::uniform(layout), Profile::uniform(layout), network.gains().to_vec());
+
+    let kernels: [(&str, Work); 5] = [
+        ("exponential", infallible(move || exponential.apply(black_box(&scores), black_box(&mut out)))),
+        ("directions", infallible(move || black_box(&mut explorer).draw())),
+        ("rate", Box::new(move || meter.rate(black_box(&first)).map(drop))),
+        ("gradients", Box::new(move || factored.evaluate(black_box(&second)).map(drop))),
+        ("optimum", Box::new(move || Network::new(gains.clone())?.optimum().map(drop))),
+    ];
+    let mut workloads: Vec<(String, Work)> =
+        kernels.into_iter().map(|(name, work)| (format!("kernel/{name}"), work)).collect();
+    let scalar = |kind: &str| json!({"kind": kind, "step": 1e-7, "radius": 0.02, "activation": 0.1});
+    let full = ["iwf", "swf", "iwmmse"]
+        .map(|kind| json!({"kind": kind}))
+        .into_iter()
+        .chain([json!({"kind": "mxl", "step": 1e-3})]);
+    for spec in full.chain(["mxl0", "mxl0+", "amxl0+", "ucd-mxl0+"].map(scalar)) {
+        let algorithm: Algorithm = serde_json::from_value(spec).expect("the settings above are valid");
+        let frame = algorithm.with_method(Setting { network: &network, frames: 1, seed, timed: false }, OneFrame)?;
+        workloads.push((format!("frame/{}", algorithm.kind()), frame));
+    }
+    Ok(workloads)
+}

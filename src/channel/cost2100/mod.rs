@@ -1,0 +1,147 @@
+//! The COST 2100 channel model, narrowband and static, for one base station and many users.
+//!
+//! One drop places visibility regions and their far clusters for all users together, so users near each other share
+//! scatterers. `docs/channels.md` says where the parameter sets come from, and which values are our choice.
+
+mod cluster;
+mod drop;
+mod geometry;
+mod path_loss;
+mod sets;
+#[cfg(test)]
+mod tests;
+
+use rand::RngExt;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::Dimensions;
+use super::power::amplitude;
+use crate::error::{Result, require};
+use crate::linalg::Matrix;
+use crate::seed::{Seed, Stream};
+use drop::Environment;
+use geometry::{Point, in_disc};
+use sets::Set;
+
+/// The defaults are those of the paper's Table IV.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+pub struct Settings {
+    /// The parameter set.
+    set: Set,
+    /// The cell's radius. Default: the set's own, 1000 m for `macro` and 75 m for the compact sets.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(range(min = 5, max = 5000))]
+    radius_m: Option<f64>,
+    /// No user is nearer to the mast. Default: 35 m for `macro` and 10 m for the compact sets.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(range(min = 1))]
+    min_distance_m: Option<f64>,
+    /// The shape in which users fall uniformly.
+    cell: Cell,
+    /// Draw the number of users from a Poisson law with mean network.users, given that it is at least 1.
+    pub poisson: bool,
+    #[schemars(range(min = 0.1, max = 100))]
+    carrier_ghz: f64,
+    /// Enters only through the noise power.
+    #[schemars(range(min = 0.001, max = 10_000))]
+    bandwidth_mhz: f64,
+    #[schemars(range(min = 1, max = 500))]
+    bs_height_m: f64,
+    /// Below the 15 m roofs of the path-loss law.
+    #[schemars(range(min = 0, max = 14))]
+    user_height_m: f64,
+    #[schemars(range(min = -220, max = -80))]
+    noise_dbm_per_hz: f64,
+    #[schemars(range(min = -100, max = 80))]
+    tx_power_dbm: f64,
+    /// A new drop for each run, or one for all.
+    pub redraw: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+enum Cell {
+    Disc,
+    /// With its corners on the circle of the cell's radius.
+    Hexagon,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            set: Set::Macro,
+            radius_m: None,
+            min_distance_m: None,
+            cell: Cell::Disc,
+            poisson: false,
+            carrier_ghz: 2.5,
+            bandwidth_mhz: 11.2,
+            bs_height_m: 32.0,
+            user_height_m: 1.5,
+            noise_dbm_per_hz: -174.0,
+            tx_power_dbm: 33.0,
+            redraw: true,
+        }
+    }
+}
+
+impl Settings {
+    pub fn check(&self) -> Result<()> {
+        let (radius, nearest, widest) = (self.radius(), self.min_distance(), self.set.parameters().widest_radius);
+        require!(
+            radius <= widest,
+            "channel.radius_m: found {radius}; this set's cluster powers hold only up to {widest} m"
+        );
+        require!(
+            nearest <= 0.8 * radius,
+            "channel.min_distance_m: found {nearest}; expected at most 0.8 times the radius of {radius} m"
+        );
+        Ok(())
+    }
+
+    pub fn draw(&self, dimensions: &Dimensions, seed: Seed) -> Vec<Matrix> {
+        let environment = Environment::new(self, seed);
+        let noise_dbm = self.noise_dbm_per_hz + 10.0 * (self.bandwidth_mhz * 1e6).log10();
+        let gain = |(user, antennas): (usize, usize)| {
+            let mut stream = seed.stream("channel", user);
+            let paths = environment.paths(self.place_user(&mut stream), &mut stream);
+            environment
+                .response(&paths, dimensions.rx_antennas, antennas, &mut stream)
+                .scale(amplitude(self.tx_power_dbm - noise_dbm))
+        };
+        dimensions
+            .tx_antennas
+            .cycled(self.user_count(dimensions.users, seed))
+            .into_iter()
+            .enumerate()
+            .map(gain)
+            .collect()
+    }
+
+    fn radius(&self) -> f64 {
+        self.radius_m.unwrap_or(self.set.parameters().radius)
+    }
+
+    fn min_distance(&self) -> f64 {
+        self.min_distance_m.unwrap_or(self.set.parameters().min_distance)
+    }
+
+    fn user_count(&self, mean: usize, seed: Seed) -> usize {
+        let Some(law) = rand_distr::Poisson::new(mean as f64).ok().filter(|_| self.poisson) else { return mean };
+        seed.stream("user count", 0).sample_iter(law).find(|&count| count >= 1.0).map_or(mean, |count| count as usize)
+    }
+
+    fn place_user(&self, stream: &mut Stream) -> Point {
+        let (radius, root_3) = (self.radius(), 3f64.sqrt());
+        loop {
+            let spot = in_disc(radius, stream);
+            let in_hexagon =
+                2.0 * spot.y.abs() <= root_3 * radius && root_3 * spot.x.abs() + spot.y.abs() <= root_3 * radius;
+            if spot.norm() >= self.min_distance() && (self.cell == Cell::Disc || in_hexagon) {
+                return Point::new(spot.x, spot.y, self.user_height_m);
+            }
+        }
+    }
+}

@@ -1,0 +1,90 @@
+//! Matrices as files that NumPy and MATLAB open.
+
+use std::io::{Cursor, Write};
+
+use super::mat5::{CELL_CLASS, COMPLEX_FLAG, DOUBLE_CLASS, HEADER_BYTES, MATRIX};
+use crate::linalg::Matrix;
+
+/// One matrix per user, under a name such as `Q`.
+pub type Named<'a> = (&'a str, &'a [Matrix]);
+
+pub const ARCHIVE_COMMENT: &str = "written by mxl";
+
+/// An archive of complex128 arrays `Q_0`, `Q_1`, …
+pub fn npz(sets: &[Named]) -> Vec<u8> {
+    let write = || -> zip::result::ZipResult<Vec<u8>> {
+        let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
+        let options = zip::write::SimpleFileOptions::default().compression_method(zip::CompressionMethod::Stored);
+        for (name, matrices) in sets {
+            for (user, matrix) in matrices.iter().enumerate() {
+                archive.start_file(format!("{name}_{user}.npy"), options)?;
+                archive.write_all(&npy(matrix))?;
+            }
+        }
+        archive.set_comment(ARCHIVE_COMMENT)?;
+        Ok(archive.finish()?.into_inner())
+    };
+    write().expect("writing to memory cannot fail")
+}
+
+fn npy(matrix: &Matrix) -> Vec<u8> {
+    let header = format!("{{'descr': '<c16', 'fortran_order': True, 'shape': {:?}, }}", matrix.shape());
+    let mut bytes = [b"\x93NUMPY\x01\x00\x76\x00", format!("{header:<117}\n").as_bytes()].concat();
+    bytes.extend(matrix.iter().flat_map(|entry| [entry.re, entry.im]).flat_map(f64::to_le_bytes));
+    bytes
+}
+
+/// A version 5 MAT file with one cell array per name: `Q{1}`, `Q{2}`, …
+pub fn mat(sets: &[Named]) -> Vec<u8> {
+    let mut bytes = format!("{:<116}", format!("MATLAB 5.0 MAT-file, {ARCHIVE_COMMENT}")).into_bytes();
+    bytes.resize(HEADER_BYTES - 4, 0);
+    bytes.extend(b"\x00\x01IM");
+    for (name, matrices) in sets {
+        let cell = |matrix: &Matrix| {
+            let part = |of: fn(&crate::Complex64) -> f64| {
+                element(9, &matrix.iter().map(of).flat_map(f64::to_le_bytes).collect::<Vec<_>>())
+            };
+            array(
+                DOUBLE_CLASS | COMPLEX_FLAG,
+                matrix.shape(),
+                "",
+                [part(|entry| entry.re), part(|entry| entry.im)].concat(),
+            )
+        };
+        bytes.extend(array(CELL_CLASS, (1, matrices.len()), name, matrices.iter().flat_map(cell).collect()));
+    }
+    bytes
+}
+
+fn pair(first: usize, second: usize) -> Vec<u8> {
+    [first as u32, second as u32].map(u32::to_le_bytes).concat()
+}
+
+fn element(kind: usize, content: &[u8]) -> Vec<u8> {
+    let mut bytes = [&pair(kind, content.len()), content].concat();
+    bytes.resize(bytes.len().next_multiple_of(8), 0);
+    bytes
+}
+
+pub(super) fn array(flags: usize, (rows, columns): (usize, usize), name: &str, content: Vec<u8>) -> Vec<u8> {
+    element(
+        MATRIX,
+        &[element(6, &pair(flags, 0)), element(5, &pair(rows, columns)), element(1, name.as_bytes()), content].concat(),
+    )
+}
+
+/// A row per entry, with indices from 0.
+pub fn csv(matrices: &[Matrix]) -> Vec<u8> {
+    let mut text = String::from("user,row,column,real,imaginary\n");
+    for (user, matrix) in matrices.iter().enumerate() {
+        for (row, entries) in matrix.row_iter().enumerate() {
+            text.extend(
+                entries
+                    .iter()
+                    .enumerate()
+                    .map(|(column, entry)| format!("{user},{row},{column},{:?},{:?}\n", entry.re, entry.im)),
+            );
+        }
+    }
+    text.into_bytes()
+}

@@ -1,0 +1,91 @@
+use proptest::prelude::*;
+
+use super::*;
+use crate::linalg::hermitian::gaussian;
+use crate::testing::{cases, stream};
+
+fn read(text: &str, entries: Option<Entries>) -> Result<Matrix> {
+    parse(text, &Options { entries, ..Options::default() }).map(|(matrix, _)| matrix)
+}
+
+fn expected() -> Matrix {
+    Matrix::from_row_slice(
+        2,
+        2,
+        &[(1.5, 2.0), (-3.0, 0.25), (0.0, -1.0), (4.0, 5.0)].map(|(re, im)| Complex64::new(re, im)),
+    )
+}
+
+#[test]
+fn ordinary_forms_of_one_matrix() {
+    for text in [
+        "1.5+2i,-3+0.25i\n0-1i,4+5i",
+        " (1.5+2j)  (-3+0.25j)\n (0+-1j)  (4+5j)\n",
+        "1.5 + 2i   -3 + 0.25i\n0 - 1i   4 + 5i",
+        "[[ 1.5+2.j -3. +0.25j]\n [ 0. -1.j 4. +5.j ]]",
+        "sep=;\n1,5+2i;-3+0,25i;\n;;\n-1i;4+5i;",
+        "1,5+2i -3+0,25i\n0-1i 4+5i",
+        "\"1,5+2i\",\"-3+0,25i\"\n\"-1i\",\"4+5i\"",
+        "Channel of user 3\n\ntx1\ttx2\n1.5+2i\t-3+0.25i # first\n% note\n-1i\t4+5i\nEnd of export",
+        ",0,1\n0,(1.5+2j),(-3+0.25j)\n1,-1j,(4+5j)",
+        "0,1\n(1.5+2j),(-3+0.25j)\n-1j,(4+5j)",
+        "\"\",\"V1\",\"V2\"\n\"rx1\",1.5+2i,-3+0.25i\n\"rx2\",0-1i,4+5i",
+        "re1,im1,re2,im2\n1.5,2,-3,0.25\n0,-1,4,5",
+        "# h1_real h2_real h1_imag h2_imag\n1.5 -3 2 0.25\n0 4 -1 5",
+        "Drop,7\nrx,Re(h1),Im(h1),Re(h2),Im(h2)\n1,1.5,2,-3,0.25\n2,0,-1,4,5",
+    ] {
+        assert_eq!(read(text, None).unwrap_or_else(|error| panic!("{text}: {error}")), expected(), "{text}");
+    }
+    assert_eq!(read("# <values>\n1,1.5,2,-3,0.25\n2,0,-1,4,5", Some(Entries::Pairs)).unwrap(), expected());
+    assert_eq!(read("0,1,2,3\n1.5,-3,2,0.25\n0,4,-1,5", Some(Entries::Halves)).unwrap(), expected());
+    assert_eq!(read("1,0,0\n2,0,0", Some(Entries::Pairs)).unwrap(), Matrix::zeros(2, 1));
+    assert_eq!(read("1,0\n0,1", Some(Entries::Real)).unwrap(), Matrix::identity(2, 2));
+}
+
+#[test]
+fn doubt_and_damage_are_errors_with_a_place() {
+    for (text, message) in [
+        ("1.5,2\n3,4.5", "entries: pairs"),
+        ("1,5,7\n2,6,8", "row_numbers"),
+        ("0,1,2\n4,4,4\n7,7,7", "header"),
+        ("1.5,x,3\n4,5,6", "line 1, column 2: found `x`"),
+        ("#N/A,2.5,3\n4,5,6", "line 1, column 1"),
+        ("1.5,2,3\n4,,6", "line 2, column 2"),
+        ("1.5,2,3\nNA,NA,NA", "line 2, column 1"),
+        ("1.5,2,3\n4,NaN,6", "line 2, column 2: found `NaN`"),
+        ("1.5,2,3\n4,5", "line 2: the table is ragged"),
+        ("1.5,2,3\nuser 2\n4,5,6", "line 2"),
+        ("1,5;2.5;3\n4;5;6", "decimal comma"),
+        ("just words", "no row of numbers"),
+    ] {
+        let error = read(text, None).expect_err(text).to_string();
+        assert!(error.contains(message), "{text}: {error}");
+    }
+    assert!(
+        read("re,re,im,im\n1.5,2,3,4", Some(Entries::Pairs)).unwrap_err().to_string().contains("header says halves")
+    );
+}
+
+proptest! {
+    #![proptest_config(cases(300))]
+    #[test]
+    fn written_tables_read_back_exactly(
+        seed: u64, rows in 1..6usize, columns in 1..5usize,
+        delimiter in prop::sample::select(vec![",", ";", "\t", "  "]), decimal_comma: bool, pairs: bool,
+    ) {
+        let matrix = gaussian(rows, columns, &mut stream(seed));
+        let cell = |z: &Complex64| {
+            let parts = if pairs { vec![format!("{:e}", z.re), format!("{:e}", z.im)] } else { vec![format!("{:e}{:+e}j", z.re, z.im)] };
+            parts.into_iter().map(|part| if decimal_comma && delimiter != "," { part.replace('.', ",") } else { part })
+        };
+        let text: String = matrix.row_iter().map(|row| row.iter().flat_map(cell).collect::<Vec<_>>().join(delimiter) + "\n").collect();
+        prop_assert_eq!(read(&text, pairs.then_some(Entries::Pairs)).unwrap(), matrix);
+    }
+
+    #[test]
+    fn any_text_gives_a_finite_matrix_or_an_error(text in "[0-9.,;+ijeé()\"#\t \n-]{0,60}", header: Option<bool>, row_numbers: Option<bool>) {
+        if let Ok((matrix, _)) = parse(&text, &Options { entries: None, header, row_numbers }) {
+            prop_assert!(!matrix.is_empty() && matrix.iter().all(|entry| entry.is_finite()));
+        }
+    }
+}

@@ -1,0 +1,196 @@
+//! Sources of networks: random models, matrices in the manifest, and files.
+
+pub(crate) mod cost2100;
+mod fading;
+pub(crate) mod file;
+mod inline;
+pub(crate) mod power;
+
+use std::path::Path;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::digest::{digest, digest_of};
+use crate::error::{Result, bad, require};
+use crate::input::OneOrMany;
+use crate::limits;
+use crate::linalg::Matrix;
+use crate::network::check_gains;
+use crate::seed::Seed;
+
+/// The size of a randomly drawn network.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct Dimensions {
+    /// K.
+    #[schemars(range(min = 1, max = limits::USERS))]
+    pub users: usize,
+    /// N, at the base station.
+    #[schemars(range(min = 1, max = limits::RX_ANTENNAS))]
+    pub rx_antennas: usize,
+    /// M_k: one count, or a list that is cycled over the users.
+    pub tx_antennas: OneOrMany<usize>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(tag = "model", rename_all = "lowercase")]
+pub enum Channel {
+    /// Independent circular normal entries.
+    Rayleigh(fading::Rayleigh),
+    /// Rayleigh fading with exponential correlation at both ends.
+    Kronecker(fading::Kronecker),
+    /// The geometry-based COST 2100 model.
+    Cost2100(Box<cost2100::Settings>),
+    /// Matrices written in the manifest.
+    Inline(inline::Inline),
+    /// Matrices from NumPy, MATLAB or text files.
+    File(file::Selection),
+}
+
+/// A checked channel, ready to give the gains of any run.
+#[derive(Debug)]
+pub struct Source {
+    origin: Origin,
+    /// The antenna counts; with a Poisson number of users, those of a typical drop.
+    pub tx_antennas: Vec<usize>,
+    pub rx_antennas: usize,
+    /// What was read, and how.
+    pub notes: Vec<String>,
+}
+
+#[derive(Debug)]
+enum Origin {
+    Random {
+        model: Model,
+        dimensions: Dimensions,
+        redraw: bool,
+        digest: String,
+    },
+    /// One realisation for all runs, or one for each, with the digest of its entries.
+    Given(Vec<(Vec<Matrix>, String)>),
+}
+
+#[derive(Debug)]
+enum Model {
+    Fading(fading::Kronecker),
+    Cost2100(Box<cost2100::Settings>),
+}
+
+impl Source {
+    /// Files are looked for relative to `folder`, and only the first `runs` realisations are read.
+    pub fn new(channel: &Channel, dimensions: Option<&Dimensions>, folder: &Path, runs: usize) -> Result<Self> {
+        let (model, redraw) = match channel {
+            Channel::Rayleigh(rayleigh) => (Model::Fading(rayleigh.uncorrelated()), rayleigh.redraw),
+            Channel::Kronecker(kronecker) => (Model::Fading(kronecker.clone()), kronecker.fading.redraw),
+            Channel::Cost2100(settings) => (Model::Cost2100(settings.clone()), settings.redraw),
+            Channel::Inline(inline) => return Self::given(vec![inline.gains()?], Vec::new(), dimensions),
+            Channel::File(selection) => {
+                let read = selection.read(folder, runs)?;
+                return Self::given(read.realisations, read.notes, dimensions);
+            }
+        };
+        let dimensions = dimensions
+            .ok_or_else(|| {
+                bad!("network: this key is missing; a random channel needs users, rx_antennas and tx_antennas")
+            })?
+            .clone();
+        let (rx_antennas, mut tx_antennas) = (dimensions.rx_antennas, dimensions.tx_antennas.cycled(dimensions.users));
+        match &model {
+            Model::Fading(fading) => fading.check()?,
+            Model::Cost2100(settings) => {
+                settings.check()?;
+                if settings.poisson {
+                    tx_antennas =
+                        dimensions.tx_antennas.cycled(dimensions.users.max(dimensions.tx_antennas.as_slice().len()));
+                }
+            }
+        }
+        limits::check_network(rx_antennas, &tx_antennas).map_err(|error| error.at("network.tx_antennas"))?;
+        let digest = digest_of(&(channel, &dimensions));
+        Ok(Self {
+            origin: Origin::Random { model, dimensions, redraw, digest },
+            tx_antennas,
+            rx_antennas,
+            notes: Vec::new(),
+        })
+    }
+
+    fn given(realisations: Vec<Vec<Matrix>>, notes: Vec<String>, dimensions: Option<&Dimensions>) -> Result<Self> {
+        realisations.iter().try_for_each(|gains| check_gains(gains)).map_err(|error| error.at("channel"))?;
+        let counts = |gains: &[Matrix]| gains.iter().map(Matrix::ncols).collect::<Vec<_>>();
+        let (rx_antennas, tx_antennas) = (realisations[0][0].nrows(), counts(&realisations[0]));
+        for (run, gains) in realisations.iter().enumerate() {
+            require!(counts(gains) == tx_antennas, "channel: run {run} has other users or antenna counts than run 0");
+        }
+        require!(
+            dimensions.is_none_or(
+                |given| given.rx_antennas == rx_antennas && given.tx_antennas.cycled(given.users) == tx_antennas
+            ),
+            "network: this differs from the channel, which has {}; leave `network` out",
+            describe_size(rx_antennas, &tx_antennas)
+        );
+        let with_digest = |gains: Vec<Matrix>| {
+            let shapes = gains.iter().flat_map(|gain| [gain.nrows() as f64, gain.ncols() as f64]);
+            let entries = gains.iter().flatten().flat_map(|entry| [entry.re, entry.im]);
+            let digest = digest(shapes.chain(entries).flat_map(f64::to_le_bytes).collect::<Vec<u8>>());
+            (gains, digest)
+        };
+        Ok(Self {
+            origin: Origin::Given(realisations.into_iter().map(with_digest).collect()),
+            tx_antennas,
+            rx_antennas,
+            notes,
+        })
+    }
+
+    pub fn gains(&self, seed: Seed) -> Vec<Matrix> {
+        match &self.origin {
+            Origin::Given(realisations) => realisations[seed.run() as usize % realisations.len()].0.clone(),
+            Origin::Random { model, dimensions, redraw, .. } => {
+                let seed = if *redraw { seed } else { seed.with_run(0) };
+                match model {
+                    Model::Fading(fading) => fading.draw(self.rx_antennas, &self.tx_antennas, seed),
+                    Model::Cost2100(settings) => settings.draw(dimensions, seed),
+                }
+            }
+        }
+    }
+
+    /// Equal for two runs only if their gains are.
+    pub fn identity(&self, seed: u64, run: usize) -> String {
+        match &self.origin {
+            Origin::Given(realisations) => realisations[run % realisations.len()].1.clone(),
+            Origin::Random { redraw, digest, .. } => format!("{digest} {seed} {}", if *redraw { run } else { 0 }),
+        }
+    }
+
+    pub fn has_fixed_users(&self) -> bool {
+        !matches!(&self.origin, Origin::Random { model: Model::Cost2100(settings), .. } if settings.poisson)
+    }
+}
+
+fn describe_size(rx_antennas: usize, tx_antennas: &[usize]) -> String {
+    let counts: std::collections::BTreeSet<usize> = tx_antennas.iter().copied().collect();
+    let counts = counts.iter().map(usize::to_string).collect::<Vec<_>>().join("/");
+    let users = if tx_antennas.len() == 1 { "1 user".to_owned() } else { format!("{} users", tx_antennas.len()) };
+    format!("{users}, {rx_antennas} receive antennas, {counts} transmit antennas")
+}
+
+/// Users, antennas and the range of SNR, in a line.
+pub fn describe(gains: &[Matrix]) -> String {
+    let size = describe_size(gains[0].nrows(), &gains.iter().map(Matrix::ncols).collect::<Vec<_>>());
+    let levels: Vec<f64> =
+        gains.iter().map(|gain| power::mean_snr_db(std::slice::from_ref(gain))).filter(|db| db.is_finite()).collect();
+    let silent = match gains.len() - levels.len() {
+        0 => String::new(),
+        count => format!(" ({count} with a zero channel)"),
+    };
+    match (levels.iter().copied().reduce(f64::min), levels.iter().copied().reduce(f64::max)) {
+        (Some(low), Some(high)) => format!("{size}, SNR {low:.1} to {high:.1} dB{silent}"),
+        _ => format!("{size}{silent}"),
+    }
+}
+
+fn yes() -> bool {
+    true
+}

@@ -1,0 +1,44 @@
+//! What `--dry-run` says of a schedule.
+
+use crate::error::Result;
+use crate::experiment::plan::Job;
+use crate::network::Network;
+use crate::report::text::number;
+use crate::seed::Seed;
+use crate::theory::Problem;
+use crate::theory::bounds::Bounds;
+use crate::verify::policy_of;
+
+/// Lines on the hypotheses that a scalar learner meets on the channel of run 0; none for other methods.
+pub fn describe(job: &Job) -> Result<Vec<String>> {
+    let (Some(policy), Some(rule)) = (policy_of(&job.algorithm, job.frames), job.algorithm.rule(job.frames)) else {
+        return Ok(Vec::new());
+    };
+    let problem = Problem::of(&Network::new(job.source.gains(Seed::new(job.seed, 0)))?)?;
+    let bounds = Bounds::corrected(problem);
+    let mut hypotheses = if rule.callback { policy.with_callback(&bounds) } else { policy.without_callback(&problem) };
+    hypotheses.push(if rule.callback {
+        let decays = [policy.step.decay, policy.radius.decay] == [0.5, 0.5];
+        ("the schedules of Theorems 4 and 5", policy.ha(&bounds) && (decays || policy.is_horizon_tuned(0.5, 0.5)))
+    } else {
+        ("the schedules of Theorem 2", policy.fits_theorem_2(&problem))
+    });
+    let names = |met: bool| {
+        hypotheses.iter().filter(|(_, own)| *own == met).map(|(name, _)| *name).collect::<Vec<_>>().join(", ")
+    };
+    let mut lines: Vec<String> = [("meets", true), ("does not meet", false)]
+        .into_iter()
+        .filter(|(_, met)| !names(*met).is_empty())
+        .map(|(verb, met)| format!("{verb}: {}", names(met)))
+        .collect();
+    if rule.callback {
+        lines.push(format!(
+            "γ/δ = {}; (Ha) asks for less than {} ({} as printed), with L ≤ {} in run 0",
+            number(policy.ratio()),
+            number(bounds.ratio_limit()),
+            number(Bounds::printed(problem).ratio_limit()),
+            number(problem.lipschitz)
+        ));
+    }
+    Ok(lines)
+}

@@ -1,0 +1,41 @@
+//! `mxl init` and `mxl schema`.
+
+use std::io::{ErrorKind, Write};
+use std::path::Path;
+
+use super::{Success, print, remark};
+use crate::error::{Error, Result};
+use crate::experiment::{bundled, manifest};
+use crate::input::schema;
+use crate::verify::claim;
+
+pub fn schema_text(of_claim: bool) -> String {
+    let mut schema = if of_claim { claim::SCHEMA.clone() } else { manifest::SCHEMA.clone() };
+    schema::for_editors(&mut schema);
+    format!("{schema:#}")
+}
+
+/// Never replaces a file, since the user may have edited it.
+pub fn init(folder: &Path) -> Result<Success> {
+    let schemas = [("schema/manifest.json", false), ("schema/claim.json", true)]
+        .map(|(name, of_claim)| (name, schema_text(of_claim) + "\n"));
+    let mut written = 0;
+    for (name, text) in bundled::FILES.iter().copied().chain(schemas.iter().map(|(name, text)| (*name, text.as_str())))
+    {
+        let path = folder.join(name);
+        path.parent().map_or(Ok(()), std::fs::create_dir_all).map_err(Error::writing(&path))?;
+        match std::fs::File::create_new(&path) {
+            Err(error) if error.kind() == ErrorKind::AlreadyExists => {
+                if std::fs::read(&path).is_ok_and(|present| present != text.as_bytes()) {
+                    remark(format!("kept {}, which differs from the bundled one", path.display()));
+                }
+            }
+            file => {
+                file.and_then(|mut file| file.write_all(text.as_bytes())).map_err(Error::writing(&path))?;
+                written += 1;
+            }
+        }
+    }
+    print(format!("wrote {written} files to {}; there, try: mxl run experiments/quickstart.yaml", folder.display()))?;
+    Ok(true)
+}

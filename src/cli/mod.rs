@@ -1,0 +1,137 @@
+//! The command line: arguments, progress, messages and exit codes.
+
+mod files;
+mod hypotheses;
+mod init;
+mod reproduce;
+mod run;
+mod submit;
+mod verify;
+
+use std::io::Write;
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser};
+
+use crate::error::{Error, Result, bad};
+
+/// Matrix exponential learning with zeroth-order feedback for the multi-user MIMO uplink.
+///
+/// Exits with 0 on success, 1 when a run or a claim fails, and 2 on bad input.
+#[derive(Parser)]
+#[command(name = "mxl", version)]
+enum Command {
+    /// Run the experiments that manifests describe
+    Run(run::Arguments),
+    /// Check the paper's theorems empirically
+    Verify(verify::Arguments),
+    /// Regenerate every figure of the paper
+    Reproduce(reproduce::Arguments),
+    /// Find the certified optimum of a channel in a file
+    Solve(files::Solve),
+    /// List the variables, shapes and magnitudes of a channel file
+    Inspect(files::Inspect),
+    /// Draw the figures and the report again from stored results
+    Report {
+        /// The output folder of an earlier run
+        dir: PathBuf,
+    },
+    /// Send a manifest to Slurm, as a job array and a job that assembles it
+    Submit(submit::Arguments),
+    /// Write out the bundled manifests and their schemas
+    Init {
+        #[arg(default_value = ".")]
+        dir: PathBuf,
+    },
+    /// Print the JSON Schema of a manifest
+    Schema {
+        /// That of a claim for `mxl verify`
+        #[arg(long)]
+        claim: bool,
+    },
+    /// Print a completion script for a shell
+    Completions { shell: clap_complete::Shell },
+}
+
+/// Whether everything that was run came out as it should.
+type Success = bool;
+
+/// The `mxl` program.
+pub fn main() -> ExitCode {
+    let outcome = match Command::parse() {
+        Command::Run(arguments) => run::run(&arguments),
+        Command::Verify(arguments) => verify::verify(&arguments),
+        Command::Reproduce(arguments) => reproduce::reproduce(&arguments),
+        Command::Solve(arguments) => files::solve(&arguments),
+        Command::Inspect(arguments) => files::inspect(&arguments),
+        Command::Report { dir } => run::report(&dir),
+        Command::Submit(arguments) => submit::submit(&arguments),
+        Command::Init { dir } => init::init(&dir),
+        Command::Schema { claim } => print(init::schema_text(claim)).map(|()| true),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Command::command(), "mxl", &mut script);
+            print(String::from_utf8_lossy(&script)).map(|()| true)
+        }
+    };
+    match outcome {
+        Ok(success) => ExitCode::from(u8::from(!success)),
+        Err(error) => {
+            remark(format!("error: {error}"));
+            ExitCode::from(if matches!(error, Error::Input(_)) { 2 } else { 1 })
+        }
+    }
+}
+
+/// A result, on stdout. A reader that has had enough, such as `head`, is no error.
+fn print(text: impl std::fmt::Display) -> Result<()> {
+    match writeln!(std::io::stdout(), "{text}") {
+        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
+            Err(Error::writing("standard output".as_ref())(error))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Progress or a warning, on stderr.
+fn remark(text: impl std::fmt::Display) {
+    // There is nowhere left to report that this failed.
+    let _ = writeln!(std::io::stderr(), "{text}");
+}
+
+#[derive(Clone, Copy, clap::Args)]
+struct Threads {
+    /// Threads to use [default: all cores]
+    #[arg(long, short, value_name = "N")]
+    jobs: Option<NonZeroUsize>,
+}
+
+impl Threads {
+    const ONE: Self = Self { jobs: Some(NonZeroUsize::MIN) };
+
+    fn install<T: Send>(self, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
+        // Threads far beyond the cores only cost memory.
+        let most = 4 * std::thread::available_parallelism().map_or(1, NonZeroUsize::get);
+        let pool =
+            rayon::ThreadPoolBuilder::new().num_threads(self.jobs.map_or(0, |jobs| jobs.get().min(most))).build();
+        pool.map_err(|error| bad!("--jobs: {error}"))?.install(work)
+    }
+}
+
+#[derive(Default, clap::Args)]
+struct Overrides {
+    /// Override a key, such as runs=4 or algorithms.tuned.step.scale=0.5
+    #[arg(long, value_name = "KEY=VALUE")]
+    set: Vec<String>,
+}
+
+impl Overrides {
+    fn apply(&self, document: &mut crate::experiment::manifest::Document) -> Result<()> {
+        self.set.iter().try_for_each(|assignment| {
+            let (key, value) = crate::input::overrides::parse(assignment)?;
+            document.set(&key, &value)
+        })
+    }
+}

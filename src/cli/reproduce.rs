@@ -1,0 +1,64 @@
+//! `mxl reproduce`: the bundled manifests whose names start with `fig` or `table`.
+
+use std::path::PathBuf;
+
+use super::run::Experiment;
+use super::{Success, Threads, print};
+use crate::error::{Error, Result};
+use crate::experiment::bundled;
+use crate::experiment::figure::TableSpec;
+use crate::experiment::folder::Folder;
+use crate::experiment::manifest::{Document, Manifest};
+use crate::experiment::plan::Plan;
+use crate::report;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// Fewer and shorter runs, to see that everything works
+    #[arg(long)]
+    quick: bool,
+    /// Where the figures go, with the full results under runs/ [default: figures, or results/quick with --quick]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    #[command(flatten)]
+    threads: Threads,
+    /// Compute again what is stored already
+    #[arg(long)]
+    force: bool,
+}
+
+/// The figures, and the table if the manifest gave it a name.
+fn published(manifest: &Manifest) -> Vec<String> {
+    let table = (manifest.table.name != TableSpec::default().name).then(|| report::table_file(manifest));
+    report::figure_files(manifest).into_iter().chain(table).collect()
+}
+
+pub fn reproduce(arguments: &Arguments) -> Result<Success> {
+    let figures = Folder::new(
+        arguments.out.clone().unwrap_or_else(|| if arguments.quick { "results/quick" } else { "figures" }.into()),
+    );
+    let mut experiments = Vec::new();
+    for (stem, text) in
+        bundled::in_folder("experiments").filter(|(stem, _)| stem.starts_with("fig") || stem.starts_with("table"))
+    {
+        let mut document = Document::parse(text, format!("{stem}.yaml").as_ref())?;
+        if arguments.quick {
+            document.apply("quick")?;
+        }
+        let plan = Plan::new(&document)?;
+        published(&plan.manifest).iter().try_for_each(|name| figures.check_free(name))?;
+        experiments.push(Experiment::new(plan, Some(figures.path("runs").join(stem)))?);
+    }
+    let mut success = true;
+    for experiment in &experiments {
+        success &= experiment.execute(arguments.threads, None, arguments.force)?;
+        for name in published(&experiment.plan.manifest) {
+            figures.write(
+                &name,
+                std::fs::read(experiment.folder.path(&name)).map_err(Error::writing(&figures.path(&name)))?,
+            )?;
+        }
+    }
+    print(format!("The figures are in {}", figures.root().display()))?;
+    Ok(success)
+}

@@ -1,0 +1,141 @@
+//! `mxl verify`.
+
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+use super::{Overrides, Success, Threads, print, remark};
+use crate::error::{Result, require};
+use crate::experiment::bundled;
+use crate::experiment::folder::Folder;
+use crate::experiment::manifest::Document;
+use crate::experiment::provenance::Provenance;
+use crate::input::suggestion;
+use crate::report::PAGE;
+use crate::report::text::aligned;
+use crate::verify::claim::{Claim, MOST_INTERVALS, Outcome};
+use crate::verify::page;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// Bundled claims by id or pattern, such as 'printed-*', or claim files [default: all bundled]
+    #[arg(value_name = "CLAIM")]
+    claims: Vec<String>,
+    /// Larger samples and longer horizons
+    #[arg(long)]
+    full: bool,
+    #[arg(long, default_value_t = 0, value_name = "N")]
+    seed: u64,
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+    /// List the claims, and check nothing
+    #[arg(long)]
+    list: bool,
+    /// Where the figures and the report go
+    #[arg(long, default_value = "results/verify", value_name = "DIR")]
+    out: PathBuf,
+    #[command(flatten)]
+    overrides: Overrides,
+    #[command(flatten)]
+    threads: Threads,
+}
+
+pub fn verify(arguments: &Arguments) -> Result<Success> {
+    let claims = claims(arguments)?;
+    if arguments.list {
+        return list(&claims, arguments.json);
+    }
+    let folder = Folder::new(&arguments.out);
+    [PAGE, page::VERDICTS].iter().try_for_each(|name| folder.check_free(name))?;
+    arguments.threads.install(|| {
+        let (started, provenance) = (Instant::now(), Provenance::now());
+        let outcomes = claims.iter().map(|claim| check(claim, arguments)).collect::<Result<Vec<Outcome>>>()?;
+        let intervals =
+            outcomes.iter().flat_map(Outcome::all_findings).filter(|finding| finding.interval.is_some()).count();
+        if intervals > MOST_INTERVALS {
+            remark(format!(
+                "warning: there are {intervals} intervals, and their level is corrected for {MOST_INTERVALS}"
+            ));
+        }
+        let verdicts = page::json(&outcomes, arguments.seed, arguments.full);
+        print(if arguments.json { verdicts.clone() } else { aligned(&page::overview(&outcomes), 4) })?;
+        page::write(
+            &folder,
+            &claims,
+            &outcomes,
+            &verdicts,
+            &Provenance { seconds: started.elapsed().as_secs_f64(), ..provenance },
+        )?;
+        remark(format!("Figures and details: {}", folder.path(PAGE).display()));
+        Ok(outcomes.iter().all(Outcome::is_as_expected))
+    })
+}
+
+fn check(claim: &Claim, arguments: &Arguments) -> Result<Outcome> {
+    claim.notes().iter().for_each(remark);
+    let started = Instant::now();
+    let outcome = claim.check(arguments.seed)?;
+    let heading = format!("{}: {} ({:.1} s)", outcome.id, outcome.verdict, started.elapsed().as_secs_f64());
+    if arguments.json {
+        remark(heading);
+    } else {
+        let (cells, notes) = page::details(&outcome);
+        print(format!(
+            "{heading}\n  {}\n",
+            [vec![aligned(&cells, 1)], notes].concat().join("\n").replace('\n', "\n  ")
+        ))?;
+    }
+    Ok(outcome)
+}
+
+fn claims(arguments: &Arguments) -> Result<Vec<Claim>> {
+    let mut claims: Vec<Claim> = Vec::new();
+    let wanted = if arguments.claims.is_empty() { &["*".to_owned()][..] } else { &arguments.claims };
+    for name in wanted {
+        for mut document in documents(name)? {
+            if arguments.full {
+                document.apply("full")?;
+            }
+            arguments.overrides.apply(&mut document)?;
+            let claim = Claim::new(&document)?;
+            require!(
+                claims.iter().all(|other| other.spec.id != claim.spec.id),
+                "{name}: the claim `{}` is given twice",
+                claim.spec.id
+            );
+            claims.push(claim);
+        }
+    }
+    Ok(claims)
+}
+
+fn documents(name: &str) -> Result<Vec<Document>> {
+    let pattern = glob::Pattern::new(name).ok();
+    let mut matches: Vec<_> = bundled::in_folder("verify")
+        .filter(|(id, _)| pattern.as_ref().is_some_and(|pattern| pattern.matches(id)))
+        .collect();
+    // The theorems first, then the misprints.
+    matches.sort_by_key(|(id, _)| id.starts_with("printed-"));
+    if !matches.is_empty() {
+        return matches.into_iter().map(|(id, text)| Document::parse(text, format!("{id}.yaml").as_ref())).collect();
+    }
+    let ids = bundled::in_folder("verify").map(|(id, _)| id);
+    require!(Path::new(name).exists(), "`{name}` is neither a bundled claim nor a file; {}", suggestion(name, ids));
+    Ok(vec![Document::open(name.as_ref())?])
+}
+
+fn list(claims: &[Claim], json: bool) -> Result<Success> {
+    let specs = claims.iter().map(|claim| &claim.spec);
+    if json {
+        let entries: Vec<_> = specs
+            .map(|spec| serde_json::json!({"id": spec.id, "expected": spec.expected, "statement": spec.statement}))
+            .collect();
+        print(serde_json::json!({"claims": entries}))?;
+    } else {
+        print(aligned(
+            &specs.map(|spec| vec![spec.id.clone(), spec.expected.to_string(), spec.statement.clone()]).collect(),
+            3,
+        ))?;
+    }
+    Ok(true)
+}

@@ -1,0 +1,12 @@
+//! The manifests of `experiments/` and `verify/`, as they were when this binary was built.
+
+/// Relative paths with their texts, in alphabetical order.
+pub const FILES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/bundled.rs"));
+
+/// The manifests directly in a folder: their stems and texts.
+pub fn in_folder(folder: &str) -> impl Iterator<Item = (&'static str, &'static str)> {
+    FILES.iter().filter_map(move |(path, text)| {
+        let stem = path.strip_prefix(folder)?.strip_prefix('/')?.strip_suffix(".yaml")?;
+        (!stem.contains('/')).then_some((stem, *text))
+    })
+}

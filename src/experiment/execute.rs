@@ -1,0 +1,128 @@
+//! Computes the runs of a plan that the store lacks, on all cores.
+
+use std::collections::{BTreeMap, HashMap};
+
+use rayon::prelude::*;
+
+use super::frames::Instance;
+use super::outcome::Outcome;
+use super::plan::{Job, Plan};
+use super::results::{Results, Run};
+use super::store::{Reason, Store};
+use crate::error::{Result, bad};
+use crate::seed::Seed;
+
+/// One of `count` shares of a plan.
+#[derive(Clone, Copy, Debug)]
+pub struct Shard {
+    pub index: usize,
+    pub count: usize,
+}
+
+impl std::str::FromStr for Shard {
+    type Err = crate::Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let shard = text
+            .split_once('/')
+            .and_then(|(index, count)| Some(Self { index: index.parse().ok()?, count: count.parse().ok()? }));
+        shard
+            .filter(|shard| shard.index < shard.count)
+            .ok_or_else(|| bad!("expected I/N with I from 0 to N − 1, such as 0/8"))
+    }
+}
+
+struct Task<'a> {
+    job: &'a Job,
+    run: usize,
+    key: String,
+}
+
+/// A plan set against a store. Runs with equal keys, as in a sweep over another algorithm's step, count once.
+pub struct Work<'a> {
+    plan: &'a Plan,
+    store: &'a Store,
+    pending: Vec<Task<'a>>,
+    finished: HashMap<String, std::result::Result<Outcome, String>>,
+    pub reused: usize,
+    pub reasons: BTreeMap<Reason, usize>,
+}
+
+impl<'a> Work<'a> {
+    pub fn new(plan: &'a Plan, store: &'a Store, shard: Option<Shard>, force: bool) -> Self {
+        let tasks = plan.jobs.iter().flat_map(|job| (0..job.runs).map(move |run| Task { job, run, key: job.key(run) }));
+        let mut tasks: Vec<Task> = tasks.collect();
+        // In the order of their keys, slow and quick runs mix evenly over the shards, whatever is stored already.
+        tasks.sort_by(|a, b| a.key.cmp(&b.key));
+        tasks.dedup_by(|a, b| a.key == b.key);
+        let Shard { index, count } = shard.unwrap_or(Shard { index: 0, count: 1 });
+
+        let mut work =
+            Self { plan, store, pending: Vec::new(), finished: HashMap::new(), reused: 0, reasons: BTreeMap::new() };
+        for task in tasks.into_iter().skip(index).step_by(count) {
+            match if force { Err(Reason::Forced) } else { store.load(task.job, task.run, &task.key) } {
+                Ok(outcome) => {
+                    work.reused += 1;
+                    work.finished.insert(task.key, Ok(outcome));
+                }
+                Err(reason) => {
+                    *work.reasons.entry(reason).or_default() += 1;
+                    work.pending.push(task);
+                }
+            }
+        }
+        work
+    }
+
+    pub fn pending_runs(&self) -> usize {
+        self.pending.len()
+    }
+
+    pub fn pending_frames(&self) -> u64 {
+        self.pending.iter().map(|task| task.job.frames).sum()
+    }
+
+    /// Runs on the current rayon pool. A run that breaks down is a result; a store that cannot be written is an error.
+    pub fn compute(&mut self, progress: &(dyn Fn(u64) + Sync)) -> Result<()> {
+        // Runs on the same channel share its optimum.
+        let mut by_channel: BTreeMap<String, Vec<Task>> = BTreeMap::new();
+        for task in self.pending.drain(..) {
+            let identity = task.job.source.identity(task.job.seed, task.run);
+            by_channel.entry(identity).or_default().push(task);
+        }
+        let store = self.store;
+        let run_group = |tasks: Vec<Task>| {
+            let instance = Instance::new(tasks[0].job.source.gains(Seed::new(tasks[0].job.seed, tasks[0].run as u64)));
+            let run_task = |Task { job, run, key }: Task| {
+                let instance = instance.as_ref().map_err(ToString::to_string);
+                let outcome = instance.and_then(|instance| {
+                    Outcome::compute(job, run, instance, progress).map_err(|error| error.to_string())
+                });
+                outcome.iter().try_for_each(|outcome| store.save(&key, outcome))?;
+                Ok((key, outcome))
+            };
+            tasks.into_par_iter().with_max_len(1).map(run_task).collect::<Result<Vec<_>>>()
+        };
+        let groups: Vec<Vec<Task>> = by_channel.into_values().collect();
+        let done = groups.into_par_iter().with_max_len(1).map(run_group).collect::<Result<Vec<_>>>()?;
+        self.finished.extend(done.into_iter().flatten());
+        Ok(())
+    }
+
+    /// The finished runs in the plan's own order, which no thread, shard or interruption can change.
+    pub fn results(self) -> Results {
+        let run = |job: &Job, run: usize| {
+            Some(Run {
+                algorithm: job.label.clone(),
+                kind: job.algorithm.kind().to_owned(),
+                run,
+                point: job.point.clone(),
+                frames: job.frames,
+                outcome: self.finished.get(&job.key(run))?.clone(),
+            })
+        };
+        let runs =
+            self.plan.jobs.iter().flat_map(|job| (0..job.runs).filter_map(move |index| run(job, index))).collect();
+        Results { name: self.plan.manifest.name.clone(), runs }
+    }
+}

@@ -1,0 +1,176 @@
+//! The one frame loop, for experiments and verification alike. Its memory does not grow with the frames.
+
+use serde::{Deserialize, Serialize};
+
+use super::figure::Measure;
+use crate::algorithm::Method;
+use crate::error::Result;
+use crate::linalg::Matrix;
+use crate::linalg::profile::Profile;
+use crate::network::meter::Meter;
+use crate::network::{Network, Optimum};
+
+/// A network with the two rates between which progress is measured.
+pub struct Instance {
+    pub network: Network,
+    pub uniform: f64,
+    pub optimum: Optimum,
+}
+
+impl Instance {
+    pub fn new(gains: Vec<Matrix>) -> Result<Self> {
+        let network = Network::new(gains)?;
+        Ok(Self { uniform: network.sum_rate(&network.uniform())?, optimum: network.optimum()?, network })
+    }
+
+    /// R* − R(uniform).
+    pub fn initial_gap(&self) -> f64 {
+        self.optimum.rate - self.uniform
+    }
+}
+
+/// Three readings of progress, as rates or as gaps.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Measures<T> {
+    pub average: T,
+    pub last: T,
+    pub transmitted: T,
+}
+
+impl<T: Copy> Measures<T> {
+    pub fn get(&self, measure: Measure) -> Option<T> {
+        match measure {
+            Measure::Average => Some(self.average),
+            Measure::Last => Some(self.last),
+            Measure::Transmitted => Some(self.transmitted),
+            Measure::Total | Measure::Learner => None,
+        }
+    }
+
+    pub fn map<U>(&self, function: impl Fn(T) -> U) -> Measures<U> {
+        Measures { average: function(self.average), last: function(self.last), transmitted: function(self.transmitted) }
+    }
+
+    pub fn to_array(self) -> [T; 3] {
+        [self.average, self.last, self.transmitted]
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Checkpoint {
+    pub frame: u64,
+    /// Real numbers fed back up to and including this frame.
+    pub feedback: u64,
+    pub rate: Measures<f64>,
+}
+
+/// Watches a method at work.
+pub trait Observer<M> {
+    /// Just before the method transmits, and again just before it updates.
+    fn starting(&mut self) {}
+
+    /// Between a frame's transmission and its update. Controls may tamper with the method here.
+    fn transmitted(&mut self, _method: &mut M) -> Result<()> {
+        Ok(())
+    }
+
+    fn updated(&mut self, _method: &M) -> Result<()> {
+        Ok(())
+    }
+
+    /// The method is still at Q_t.
+    fn checkpoint(&mut self, _method: &M, _checkpoint: &Checkpoint) {}
+}
+
+impl<M> Observer<M> for () {}
+
+/// Log-spaced frames from 1 to `frames`, both included.
+pub fn checkpoints(frames: u64, per_decade: usize) -> Vec<u64> {
+    let spaced = (0..).map(|index| 10f64.powf(f64::from(index) / per_decade as f64).round() as u64);
+    let mut checkpoints: Vec<u64> = spaced.take_while(|&frame| frame < frames).chain([frames]).collect();
+    checkpoints.dedup();
+    checkpoints
+}
+
+/// Runs up to the last of the rising `checkpoints`, and returns what was measured at each.
+pub fn drive<M: Method>(
+    method: &mut M,
+    instance: &Instance,
+    checkpoints: &[u64],
+    observer: &mut impl Observer<M>,
+) -> Result<Vec<Checkpoint>> {
+    let layout = instance.network.layout();
+    let (mut meter, mut weighted, mut average) =
+        (Meter::new(&instance.network), Profile::zeros(layout), Profile::zeros(layout));
+    let (mut weight, mut feedback, mut trace) = (0.0, 0, Vec::with_capacity(checkpoints.len()));
+    // The mean over a window is a difference of running sums. Summing losses, not rates, keeps that precise.
+    let window = |frame: u64| frame.div_ceil(10);
+    let mut window_starts = checkpoints.iter().map(|&frame| frame - window(frame)).peekable();
+    let (mut loss, mut loss_at_start) = (0.0, Vec::with_capacity(checkpoints.len()));
+
+    for frame in 1..=checkpoints.last().copied().unwrap_or(0) {
+        while window_starts.next_if_eq(&(frame - 1)).is_some() {
+            loss_at_start.push(loss);
+        }
+        observer.starting();
+        let sent = method.transmit()?;
+        observer.transmitted(method)?;
+        weighted.add_scaled(sent.weight, method.iterate());
+        weight += sent.weight;
+        feedback += sent.scalars;
+        loss += instance.optimum.rate - sent.rate;
+        if frame == checkpoints[trace.len()] {
+            average.set_scaled(1.0 / weight, &weighted);
+            let transmitted = instance.optimum.rate - (loss - loss_at_start[trace.len()]) / window(frame) as f64;
+            let rate = Measures { average: meter.rate(&average)?, last: meter.rate(method.iterate())?, transmitted };
+            let checkpoint = Checkpoint { frame, feedback, rate };
+            observer.checkpoint(method, &checkpoint);
+            trace.push(checkpoint);
+        }
+        observer.starting();
+        method.update()?;
+        observer.updated(method)?;
+    }
+    Ok(trace)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::algorithm::Frame;
+    use crate::testing::assert_close;
+
+    /// One antenna whose power in frame t is t, with weight t.
+    struct Ramp(Profile, f64);
+
+    impl Method for Ramp {
+        fn transmit(&mut self) -> Result<Frame> {
+            Ok(Frame { rate: self.1, weight: self.1, scalars: 3 })
+        }
+
+        fn update(&mut self) -> Result<()> {
+            self.1 += 1.0;
+            self.0.set(0, &Matrix::from_element(1, 1, self.1.into()));
+            Ok(())
+        }
+
+        fn iterate(&self) -> &Profile {
+            &self.0
+        }
+    }
+
+    #[test]
+    fn the_three_measures_follow_their_definitions() {
+        let instance = Instance::new(vec![Matrix::identity(1, 1)]).unwrap();
+        let mut ramp = Ramp(Profile::uniform(instance.network.layout()), 1.0);
+        let trace = drive(&mut ramp, &instance, &checkpoints(95, 20), &mut ()).unwrap();
+        assert_eq!((trace[0].frame, trace[trace.len() - 1].frame), (1, 95));
+        for Checkpoint { frame, feedback, rate } in trace {
+            let t = frame as f64;
+            assert_eq!(feedback, 3 * frame);
+            assert_close(rate.last, t.ln_1p(), 1e-13);
+            assert_close(rate.average, ((2.0 * t + 1.0) / 3.0).ln_1p(), 1e-13);
+            assert_close(rate.transmitted, t - ((t / 10.0).ceil() - 1.0) / 2.0, 1e-11);
+        }
+    }
+}

@@ -1,0 +1,14 @@
+//! Manifest → plan → runs → stored results.
+
+pub(crate) mod bundled;
+pub(crate) mod execute;
+pub(crate) mod figure;
+pub(crate) mod folder;
+pub(crate) mod frames;
+pub(crate) mod manifest;
+pub(crate) mod outcome;
+pub(crate) mod plan;
+pub(crate) mod provenance;
+pub(crate) mod results;
+pub(crate) mod store;
+pub(crate) mod table;

@@ -1,0 +1,143 @@
+//! One run: how it is made, and what is kept of it.
+
+use std::time::Instant;
+
+use serde::{Deserialize, Serialize};
+
+use super::frames::{Checkpoint, Instance, Observer, checkpoints, drive};
+use super::plan::Job;
+use crate::algorithm::Method;
+use crate::algorithm::spec::{Setting, WithMethod};
+use crate::error::Result;
+use crate::linalg::{Complex64, Matrix};
+use crate::seed::Seed;
+
+/// The numbers of a completed run. Stored entries hold this, so a field may be added only with a default.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Outcome {
+    pub uniform: f64,
+    pub optimum: f64,
+    pub certificate: f64,
+    pub trace: Vec<Checkpoint>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub time: Option<FrameTime>,
+    /// Q_T of each user, column by column, as [re, im].
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub covariances: Vec<Vec<[f64; 2]>>,
+}
+
+/// Seconds per frame.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct FrameTime {
+    pub total: f64,
+    /// Without the simulated measurement; only a scalar learner has this.
+    pub learner: Option<f64>,
+}
+
+impl Outcome {
+    /// `progress` is told of each batch of frames done.
+    pub fn compute(job: &Job, run: usize, instance: &Instance, progress: &dyn Fn(u64)) -> Result<Self> {
+        let setting = Setting {
+            network: &instance.network,
+            frames: job.frames,
+            seed: Seed::new(job.seed, run as u64),
+            timed: job.timed,
+        };
+        job.algorithm.with_method(
+            setting,
+            Recorder { job, instance, progress, reported: 0, covariances: Vec::new(), began: None, seconds: 0.0 },
+        )
+    }
+
+    /// Below this, a difference of rates cannot be told from rounding and the optimum's own tolerance.
+    pub fn resolution(&self) -> f64 {
+        1e-9 * self.optimum.max(1.0)
+    }
+
+    /// None where uniform is already optimal.
+    pub fn relative_gap(&self, rate: f64) -> Option<f64> {
+        let initial = self.optimum - self.uniform;
+        (initial > self.resolution()).then(|| (self.optimum - rate) / initial)
+    }
+
+    pub fn end(&self) -> &Checkpoint {
+        &self.trace[self.trace.len() - 1]
+    }
+
+    pub fn ends_below_uniform(&self) -> bool {
+        self.end().rate.last.min(self.end().rate.average) < self.uniform - self.resolution()
+    }
+
+    pub fn covariance_matrices(&self) -> Vec<Matrix> {
+        let matrix = |entries: &Vec<[f64; 2]>| {
+            let size = entries.len().isqrt();
+            Matrix::from_iterator(size, size, entries.iter().map(|&[re, im]| Complex64::new(re, im)))
+        };
+        self.covariances.iter().map(matrix).collect()
+    }
+}
+
+struct Recorder<'a> {
+    job: &'a Job,
+    instance: &'a Instance,
+    progress: &'a dyn Fn(u64),
+    reported: u64,
+    covariances: Vec<Vec<[f64; 2]>>,
+    /// The clock runs only inside the method, so that checkpoints are not counted.
+    began: Option<Instant>,
+    seconds: f64,
+}
+
+impl<M: Method> Observer<M> for Recorder<'_> {
+    #[inline]
+    fn starting(&mut self) {
+        if self.job.timed {
+            self.began = Some(Instant::now());
+        }
+    }
+
+    #[inline]
+    fn transmitted(&mut self, _: &mut M) -> Result<()> {
+        self.stop_clock();
+        Ok(())
+    }
+
+    #[inline]
+    fn updated(&mut self, _: &M) -> Result<()> {
+        self.stop_clock();
+        Ok(())
+    }
+
+    fn checkpoint(&mut self, method: &M, checkpoint: &Checkpoint) {
+        (self.progress)(checkpoint.frame - std::mem::replace(&mut self.reported, checkpoint.frame));
+        if self.job.keeps_covariances && checkpoint.frame == self.job.frames {
+            let entries = |matrix: &Matrix| matrix.iter().map(|entry| [entry.re, entry.im]).collect();
+            self.covariances = method.iterate().matrices().iter().map(entries).collect();
+        }
+    }
+}
+
+impl Recorder<'_> {
+    #[inline]
+    fn stop_clock(&mut self) {
+        if let Some(began) = self.began {
+            self.seconds += began.elapsed().as_secs_f64();
+        }
+    }
+}
+
+impl WithMethod for Recorder<'_> {
+    type Output = Outcome;
+
+    fn call(mut self, mut method: impl Method) -> Result<Outcome> {
+        let (job, instance) = (self.job, self.instance);
+        let trace = drive(&mut method, instance, &checkpoints(job.frames, job.checkpoints_per_decade), &mut self)?;
+        let per_frame = |seconds: f64| seconds / job.frames as f64;
+        let time = job.timed.then(|| FrameTime {
+            total: per_frame(self.seconds),
+            learner: method.simulation_seconds().map(|simulated| per_frame(self.seconds - simulated)),
+        });
+        let (optimum, certificate) = (instance.optimum.rate, instance.optimum.certificate);
+        Ok(Outcome { uniform: instance.uniform, optimum, certificate, trace, time, covariances: self.covariances })
+    }
+}

@@ -1,0 +1,253 @@
+//! A manifest with its sweeps expanded and everything checked, before any work.
+
+use std::collections::HashMap;
+use std::path::Path;
+use std::sync::Arc;
+
+use serde_json::Value;
+
+use super::figure;
+use super::frames::checkpoints;
+use super::manifest::{Assignments, Document, Entry, Manifest, Saved};
+use crate::algorithm::Activation;
+use crate::algorithm::spec::Algorithm;
+use crate::channel::file::anchor_paths;
+use crate::channel::{Channel, Source};
+use crate::digest::{digest, digest_of};
+use crate::error::{Result, bad, require};
+use crate::input::overrides;
+use crate::limits;
+
+/// Keys that describe the whole experiment, and so cannot differ between its points.
+const UNSWEEPABLE: [&str; 10] =
+    ["name", "description", "sweep", "figures", "table", "timing", "save", "quick", "label", "algorithms"];
+
+/// One algorithm at one point of the sweep, to be repeated `runs` times.
+#[derive(Debug)]
+pub struct Job {
+    pub label: String,
+    pub point: Arc<Assignments>,
+    pub algorithm: Algorithm,
+    pub frames: u64,
+    pub seed: u64,
+    pub runs: usize,
+    pub source: Arc<Source>,
+    pub checkpoints_per_decade: usize,
+    pub timed: bool,
+    pub keeps_covariances: bool,
+    settings: String,
+}
+
+#[derive(Debug)]
+pub struct Plan {
+    /// With defaults filled in and paths made absolute, so that it runs from anywhere.
+    pub manifest: Manifest,
+    pub jobs: Vec<Job>,
+}
+
+impl Job {
+    /// Covers all that decides a run's numbers, and nothing else: no label, no place in the manifest, no run count.
+    pub fn key(&self, run: usize) -> String {
+        digest(format!("{} {run} {}", self.settings, self.source.identity(self.seed, run)))
+    }
+
+    /// How the job is known to its user.
+    pub fn title(&self) -> String {
+        title(&self.label, &self.point)
+    }
+}
+
+pub fn title(label: &str, point: &Assignments) -> String {
+    if point.is_empty() { label.to_owned() } else { format!("{label} ({})", describe_point(point)) }
+}
+
+pub fn describe_point(point: &Assignments) -> String {
+    point.iter().map(|(key, value)| format!("{key}={}", plain_text(value))).collect::<Vec<_>>().join(", ")
+}
+
+/// A value without the quotes of JSON.
+pub fn plain_text(value: &Value) -> String {
+    value.as_str().map_or_else(|| value.to_string(), str::to_owned)
+}
+
+impl Plan {
+    pub fn new(document: &Document) -> Result<Self> {
+        Self::build(document).map_err(|error| error.at(document.path.display()))
+    }
+
+    fn build(document: &Document) -> Result<Self> {
+        let mut manifest = Manifest::new(document.value.clone(), &document.stem())?;
+        read_numbers(&mut manifest.sweep);
+        manifest.algorithms.iter_mut().for_each(|entry| read_numbers(&mut entry.sweep));
+        figure::check(&manifest)?;
+
+        // Sweeps start from what was written: defaults filled in for one kind would be stray keys for another.
+        let mut base = document.value.clone();
+        base["sweep"].take();
+        for (entry, value) in manifest.algorithms.iter().zip(base["algorithms"].as_array_mut().into_iter().flatten()) {
+            value["sweep"].take();
+            value["label"] = entry.label().into();
+        }
+        let mut planner = Planner {
+            base,
+            name: &manifest.name,
+            folder: document.folder(),
+            sources: HashMap::new(),
+            jobs: Vec::new(),
+            runs: 0,
+            rows: 0,
+        };
+        for point in points(&manifest.sweep).map_err(|error| error.at("sweep"))? {
+            planner.add_point(&manifest.algorithms, point)?;
+        }
+        let jobs = planner.jobs;
+        anchor(&mut manifest, document.folder());
+        Ok(Self { manifest, jobs })
+    }
+
+    pub fn run_count(&self) -> usize {
+        self.jobs.iter().map(|job| job.runs).sum()
+    }
+}
+
+struct Planner<'a> {
+    base: Value,
+    name: &'a str,
+    folder: &'a Path,
+    /// Files are read once, however many points use them.
+    sources: HashMap<String, Arc<Source>>,
+    jobs: Vec<Job>,
+    runs: usize,
+    rows: u64,
+}
+
+impl Planner<'_> {
+    fn add_point(&mut self, entries: &[Entry], shared: Assignments) -> Result<()> {
+        let placed = |point: &Assignments, error: crate::Error| {
+            if point.is_empty() { error } else { error.at(format!("with {}", describe_point(point))) }
+        };
+        let (value, manifest) = self.vary(&self.base, "", &shared).map_err(|error| placed(&shared, error))?;
+        for (index, entry) in entries.iter().enumerate() {
+            for own in points(&entry.sweep).map_err(|error| error.at(format!("algorithms[{index}].sweep")))? {
+                let point: Arc<Assignments> = Arc::new(shared.clone().into_iter().chain(own.clone()).collect());
+                let added = if own.is_empty() {
+                    self.add_job(&manifest, index, &point)
+                } else {
+                    let prefix = format!("algorithms.{}.", entry.label());
+                    self.vary(&value, &prefix, &own).and_then(|(_, manifest)| self.add_job(&manifest, index, &point))
+                };
+                added.map_err(|error| placed(&point, error))?;
+            }
+        }
+        Ok(())
+    }
+
+    fn vary(&self, base: &Value, prefix: &str, point: &Assignments) -> Result<(Value, Manifest)> {
+        let mut value = base.clone();
+        point.iter().try_for_each(|(key, setting)| overrides::set(&mut value, &format!("{prefix}{key}"), setting))?;
+        Ok((value.clone(), Manifest::new(value, self.name)?))
+    }
+
+    fn add_job(&mut self, manifest: &Manifest, index: usize, point: &Arc<Assignments>) -> Result<()> {
+        let entry = &manifest.algorithms[index];
+        let (frames, per_decade) = (entry.frames.unwrap_or(manifest.frames), manifest.checkpoints_per_decade);
+        self.runs += manifest.runs;
+        self.rows += (manifest.runs * checkpoints(frames, per_decade).len()) as u64;
+        require!(
+            self.runs <= limits::PLANNED_RUNS,
+            "the plan has more than the limit of {} runs",
+            limits::PLANNED_RUNS
+        );
+        require!(
+            self.rows <= limits::TRACE_ROWS,
+            "the traces would have more than the limit of {} rows; lower runs or checkpoints_per_decade",
+            limits::TRACE_ROWS
+        );
+
+        let channel = digest_of(&(&manifest.channel, &manifest.network, manifest.runs));
+        if !self.sources.contains_key(&channel) {
+            let source = Source::new(&manifest.channel, manifest.network.as_ref(), self.folder, manifest.runs)?;
+            self.sources.insert(channel.clone(), Arc::new(source));
+        }
+        let source = self.sources[&channel].clone();
+        let place = format!("algorithms[{index}] ({})", entry.label());
+        entry.algorithm.check(&source.tx_antennas, frames).map_err(|error| error.at(&place))?;
+        require!(
+            source.has_fixed_users()
+                || !matches!(entry.algorithm.activation(), Activation::PerUser(_) | Activation::Sets(_)),
+            "{place}: with a Poisson number of users, activation must be one probability"
+        );
+
+        let (timed, keeps_covariances) = (manifest.timing, manifest.save.contains(&Saved::Covariances));
+        self.jobs.push(Job {
+            label: entry.label().to_owned(),
+            point: point.clone(),
+            algorithm: entry.algorithm.clone(),
+            frames,
+            seed: manifest.seed,
+            runs: manifest.runs,
+            source,
+            checkpoints_per_decade: per_decade,
+            timed,
+            keeps_covariances,
+            settings: digest_of(&(&entry.algorithm, frames, manifest.seed, per_decade, timed, keeps_covariances)),
+        });
+        Ok(())
+    }
+}
+
+/// YAML takes `10_000` for text.
+fn read_numbers(sweep: &mut Assignments) {
+    for value in sweep.values_mut().filter_map(Value::as_array_mut).flatten() {
+        if let Some(number) =
+            value.as_str().filter(|text| text.contains('_')).and_then(|text| text.replace('_', "").parse::<u64>().ok())
+        {
+            *value = number.into();
+        }
+    }
+}
+
+/// Every combination of a sweep's values; the last key varies fastest.
+fn points(sweep: &Assignments) -> Result<Vec<Assignments>> {
+    let mut points = vec![Assignments::new()];
+    for (key, values) in sweep {
+        let (head, tail) = (key.split('.').next().unwrap_or(key), key.rsplit('.').next().unwrap_or(key));
+        require!(
+            !UNSWEEPABLE.contains(&tail) && (head == "algorithms" || !UNSWEEPABLE.contains(&head)),
+            "`{key}` cannot be swept"
+        );
+        let values = values
+            .as_array()
+            .filter(|values| !values.is_empty())
+            .ok_or_else(|| bad!("{key}: found {values}; expected a list of values"))?;
+        require!(
+            points.len() * values.len() <= limits::SWEEP_POINTS,
+            "there are more than the limit of {} points",
+            limits::SWEEP_POINTS
+        );
+        let distinct: std::collections::HashSet<String> = values.iter().map(Value::to_string).collect();
+        require!(distinct.len() == values.len(), "{key}: a value is listed twice");
+        let extended = |point: &Assignments, value: &Value| {
+            point.clone().into_iter().chain([(key.clone(), value.clone())]).collect()
+        };
+        points = points.iter().flat_map(|point| values.iter().map(|value| extended(point, value))).collect();
+    }
+    Ok(points)
+}
+
+fn anchor(manifest: &mut Manifest, folder: &Path) {
+    if let Channel::File(selection) = &mut manifest.channel {
+        let mut path = serde_json::json!(selection.path);
+        anchor_paths(&mut path, folder);
+        selection.path = serde_json::from_value(path).expect("anchoring keeps the form");
+    }
+    for (key, values) in &mut manifest.sweep {
+        for value in values.as_array_mut().into_iter().flatten() {
+            match key.as_str() {
+                "channel.path" => anchor_paths(value, folder),
+                "channel" => value.get_mut("path").into_iter().for_each(|path| anchor_paths(path, folder)),
+                _ => {}
+            }
+        }
+    }
+}

@@ -1,0 +1,101 @@
+//! Dotted keys such as `algorithms.tuned.step.scale`, for `--set` and sweeps.
+
+use serde_json::{Value, json};
+
+use super::{suggestion, yaml};
+use crate::error::{Result, bad, require};
+use crate::limits::NESTING;
+
+/// Splits `key=value`. The value is YAML, and a label in the key may itself hold `=`, so the last one splits.
+pub fn parse(assignment: &str) -> Result<(String, Value)> {
+    let split = if assignment.starts_with("algorithms.") && !assignment.contains(".label=") {
+        assignment.rsplit_once('=')
+    } else {
+        assignment.split_once('=')
+    };
+    let (key, value) = split.ok_or_else(|| bad!("--set {assignment}: expected key=value, such as frames=1e4"))?;
+    Ok((key.trim().to_owned(), yaml::parse(value).map_err(|error| error.at(format!("--set {key}")))?))
+}
+
+/// Sets the value at a dotted key. An item of a list is named by its label, name or kind, by its index, or by `*`.
+pub fn set(target: &mut Value, key: &str, value: &Value) -> Result<()> {
+    require!(key.split('.').count() <= NESTING, "the key is nested deeper than the limit of {NESTING}");
+    require!(!key.is_empty() && !key.ends_with('.'), "`{key}` is not a key");
+    descend(target, key, value)
+}
+
+fn descend(target: &mut Value, key: &str, value: &Value) -> Result<()> {
+    if key.is_empty() {
+        *target = value.clone();
+        return Ok(());
+    }
+    let (head, rest) = key.split_once('.').unwrap_or((key, ""));
+    match target {
+        Value::Array(items) if head == "*" => items.iter_mut().try_for_each(|item| descend(item, rest, value)),
+        Value::Array(items) => {
+            let (index, rest) = find_item(items, key)?;
+            descend(&mut items[index], rest, value)
+        }
+        Value::Object(map) if head == "sweep" && !rest.is_empty() => {
+            // The keys of a sweep are dotted themselves.
+            let sweep = map.entry(head).or_insert(Value::Null);
+            require!(sweep.is_object() || sweep.is_null(), "sweep must be a mapping");
+            sweep[rest] = value.clone();
+            Ok(())
+        }
+        Value::Object(map) => descend(map.entry(head).or_insert(Value::Null), rest, value),
+        Value::Null => {
+            *target = json!({});
+            descend(target, key, value)
+        }
+        // A bare number is short for a schedule with that scale.
+        Value::Number(_) if ["scale", "decay", "horizon_decay"].contains(&head) => {
+            *target = json!({"scale": target.take()});
+            descend(target, key, value)
+        }
+        other => Err(bad!("`{head}` cannot be set inside the value {other}")),
+    }
+}
+
+fn find_item<'a>(items: &[Value], key: &'a str) -> Result<(usize, &'a str)> {
+    let name = |item: &Value| match item.get("label").or(item.get("name")) {
+        Some(Value::String(label)) => Some(label.clone()),
+        Some(label) if !label.is_null() => Some(label.to_string()),
+        _ => item.get("kind")?.as_str().map(|kind| kind.trim().to_lowercase()),
+    };
+    let after = |name: &str| {
+        key.strip_prefix(name).and_then(|rest| if rest.is_empty() { Some(rest) } else { rest.strip_prefix('.') })
+    };
+    // A label may hold dots, so the longest match wins.
+    let named = items.iter().enumerate().filter_map(|(index, item)| Some((index, after(&name(item)?)?)));
+    let (head, rest) = key.split_once('.').unwrap_or((key, ""));
+    let numbered = head.parse().ok().filter(|&index: &usize| index < items.len()).map(|index| (index, rest));
+    let names = || items.iter().enumerate().map(|(index, item)| name(item).unwrap_or_else(|| index.to_string()));
+    named
+        .min_by_key(|(_, rest)| rest.len())
+        .or(numbered)
+        .ok_or_else(|| bad!("no item is called `{head}`; {}", suggestion(head, names())))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn items_are_found_by_label_kind_index_or_star() {
+        let mut manifest = json!({"algorithms": [{"kind": "MXL", "step": 0.3}, {"kind": "mxl", "label": "γ=0.1"}]});
+        for assignment in [
+            "algorithms.mxl.step.decay=0.5",
+            "algorithms.γ=0.1.step=2",
+            "algorithms.*.frames=5",
+            "algorithms.1.noise=1",
+            "sweep.network.users=[1]",
+        ] {
+            let (key, value) = parse(assignment).unwrap();
+            set(&mut manifest, &key, &value).unwrap();
+        }
+        let first = json!({"kind": "MXL", "step": {"scale": 0.3, "decay": 0.5}, "frames": 5});
+        let second = json!({"kind": "mxl", "label": "γ=0.1", "step": 2, "frames": 5, "noise": 1});
+        assert_eq!(manifest, json!({"algorithms": [first, second], "sweep": {"network.users": [1]}}));
+    }
+}

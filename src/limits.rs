@@ -1,0 +1,52 @@
+//! Limits well above real use, so that an absurd input is refused at once and not by exhausted memory.
+//! `docs/manifest.md` lists them.
+
+use crate::error::{Result, require};
+
+pub const USERS: usize = 10_000;
+pub const RX_ANTENNAS: usize = 4096;
+pub const TX_ANTENNAS: usize = 256;
+/// Of N·ΣM_k, and of ΣM_k².
+pub const NETWORK_ENTRIES: usize = 1 << 24;
+/// Of one entry of G, as |entry|².
+pub const GAIN_DB: f64 = 200.0;
+pub const FRAMES: u64 = 1_000_000_000_000;
+/// Of runs × algorithms × sweep points.
+pub const PLANNED_RUNS: usize = 2_000_000;
+/// Of checkpoints in all runs of a plan together.
+pub const TRACE_ROWS: u64 = 50_000_000;
+pub const SWEEP_POINTS: usize = 100_000;
+pub const MANIFEST_BYTES: u64 = 16 << 20;
+pub const MANIFEST_VALUES: usize = 2_000_000;
+/// Of manifests, and of cells and structs in a MAT file.
+pub const NESTING: usize = 32;
+/// Of what one channel file may occupy in memory once inflated.
+pub const FILE_BYTES: u64 = 1 << 30;
+/// Of arrays, cells and fields in one file.
+pub const FILE_ITEMS: usize = 1_000_000;
+pub const TEXT_BYTES: u64 = 256 << 20;
+
+pub fn check_users(tx_antennas: &[usize]) -> Result<()> {
+    let users = tx_antennas.len();
+    require!((1..=USERS).contains(&users), "there are {users} users; allowed are 1 to {USERS}");
+    for (user, count) in tx_antennas.iter().enumerate() {
+        require!(
+            (1..=TX_ANTENNAS).contains(count),
+            "user {user} has {count} transmit antennas; allowed are 1 to {TX_ANTENNAS}"
+        );
+    }
+    let entries: usize = tx_antennas.iter().map(|count| count * count).sum();
+    require!(entries <= NETWORK_ENTRIES, "the covariances have {entries} entries; the limit is {NETWORK_ENTRIES}");
+    Ok(())
+}
+
+pub fn check_network(rx_antennas: usize, tx_antennas: &[usize]) -> Result<()> {
+    check_users(tx_antennas)?;
+    require!(
+        (1..=RX_ANTENNAS).contains(&rx_antennas),
+        "there are {rx_antennas} receive antennas; allowed are 1 to {RX_ANTENNAS}"
+    );
+    let entries = rx_antennas * tx_antennas.iter().sum::<usize>();
+    require!(entries <= NETWORK_ENTRIES, "the channel has {entries} entries; the limit is {NETWORK_ENTRIES}");
+    Ok(())
+}

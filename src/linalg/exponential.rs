@@ -1,0 +1,243 @@
+//! The mirror map Λ(Y) = exp Y / tr exp Y, for four users at a time.
+//!
+//! M = 2 has a closed form. Larger sizes scale Y down, sum a Taylor series and square back up, dividing by the trace
+//! at every squaring so that nothing overflows. A lane's result does not depend on its neighbours.
+
+use super::lanes::{ComplexLanes, Isa, Lanes, unrolled, vectorized};
+use super::profile::{Batch, Layout, Profile};
+
+/// Up to this norm the series of degree 16 is exact to rounding: 0.8¹⁷/17! < 1e-16.
+const SERIES_REACH: f64 = 0.8;
+
+const INVERSE_FACTORIALS: [f64; 17] = {
+    let mut table = [1.0; 17];
+    let mut degree = 1;
+    while degree < table.len() {
+        table[degree] = table[degree - 1] / degree as f64;
+        degree += 1;
+    }
+    table
+};
+
+/// Scratch space for Λ. Scores that are not finite, or beyond 1e150, give NaN.
+#[derive(Clone, Debug)]
+pub struct Exponential {
+    scratch: Vec<ComplexLanes>,
+}
+
+impl Exponential {
+    pub fn new(layout: &Layout) -> Self {
+        let largest = layout.batches.iter().map(|batch| batch.entries.len()).max().unwrap_or(0);
+        Self { scratch: vec![ComplexLanes::default(); 6 * largest] }
+    }
+
+    pub fn apply(&mut self, scores: &Profile, out: &mut Profile) {
+        for batch in &scores.layout.batches {
+            self.apply_batch(batch, &scores.data[batch.entries.clone()], &mut out.data[batch.entries.clone()]);
+        }
+    }
+
+    #[inline(always)]
+    pub fn apply_batch(&mut self, batch: &Batch, scores: &[Lanes], out: &mut [Lanes]) {
+        match batch.antennas {
+            1 => out[0] = Lanes::splat(1.0),
+            2 => closed_form(batch.users.len(), scores, out),
+            size => self.apply_series(size, scores, out),
+        }
+    }
+
+    #[inline(never)]
+    fn apply_series(&mut self, size: usize, scores: &[Lanes], out: &mut [Lanes]) {
+        vectorized!(|isa| unrolled!(size in [3, 4, 8] => scale_and_square(isa, size, scores, out, &mut self.scratch)));
+    }
+}
+
+/// Λ(Y) = I/2 + tanh(r)/(2r) · Y₀, where ±r are the eigenvalues of the traceless part Y₀.
+#[inline(always)]
+fn closed_form(used: usize, scores: &[Lanes], out: &mut [Lanes]) {
+    let (half_gap, im, re) = ((scores[0] - scores[3]) * 0.5, scores[1], scores[2]);
+    let radius = (half_gap * half_gap + re * re + im * im + Lanes::splat(1e-300)).sqrt();
+    let decay = Lanes::from_fn(|lane| if lane < used { (-2.0 * radius.0[lane]).exp() } else { 1.0 });
+    let one = Lanes::splat(1.0);
+    // Adding 0·r turns an overflowed radius into NaN, where it would otherwise give I/2 silently.
+    let factor = (one - decay + radius * 0.0) / ((one + decay) * (radius * 2.0));
+    let half = Lanes::splat(0.5);
+    out[..4].copy_from_slice(&[half + factor * half_gap, factor * im, factor * re, half - factor * half_gap]);
+}
+
+#[inline(always)]
+fn scale_and_square(isa: impl Isa, size: usize, scores: &[Lanes], out: &mut [Lanes], scratch: &mut [ComplexLanes]) {
+    let area = size * size;
+    let (scores, out) = (&scores[..area], &mut out[..area]);
+    let (x1, rest) = scratch[..6 * area].split_at_mut(area);
+    let (x2, rest) = rest.split_at_mut(area);
+    let (x3, rest) = rest.split_at_mut(area);
+    let (x4, rest) = rest.split_at_mut(area);
+    let (sum, product) = rest.split_at_mut(area);
+
+    let norm = unpack_traceless(size, scores, x1);
+    let squarings = norm.0.map(halvings);
+    // A norm that is not finite poisons its lane.
+    let shrink = Lanes::from_fn(|lane| f64::from_bits(u64::from(1023 - squarings[lane]) << 52)) + norm * 0.0;
+    x1.iter_mut().for_each(|entry| *entry = entry.scale(shrink));
+
+    // Paterson–Stockmeyer: a polynomial in X⁴ whose coefficients are cubics in X.
+    commuting_product(isa, size, x1, x1, x2);
+    commuting_product(isa, size, x2, x1, x3);
+    commuting_product(isa, size, x2, x2, x4);
+    for index in 0..area {
+        product[index] = x4[index].scale(Lanes::splat(INVERSE_FACTORIALS[16]));
+    }
+    for block in (0..4).rev() {
+        let weight = |power: usize| Lanes::splat(INVERSE_FACTORIALS[4 * block + power]);
+        for index in 0..area {
+            let mut entry = product[index];
+            for (power, term) in [(3, x3[index]), (2, x2[index]), (1, x1[index])] {
+                entry.re = isa.mul_add(weight(power), term.re, entry.re);
+                entry.im = isa.mul_add(weight(power), term.im, entry.im);
+            }
+            sum[index] = entry;
+        }
+        for i in 0..size {
+            sum[i * size + i].re += weight(0);
+        }
+        if block > 0 {
+            commuting_product(isa, size, sum, x4, product);
+        }
+    }
+
+    for round in 0..squarings.into_iter().fold(0, u32::max) {
+        commuting_product(isa, size, sum, sum, product);
+        // Weights of exactly 0 and 1 leave the lanes that are done as they are.
+        let take = Lanes::from_fn(|lane| if round < squarings[lane] { 1.0 } else { 0.0 });
+        let (keep, take) = (Lanes::splat(1.0) - take, take / trace(size, product));
+        for index in 0..area {
+            sum[index].re = isa.mul_add(take, product[index].re, keep * sum[index].re);
+            sum[index].im = isa.mul_add(take, product[index].im, keep * sum[index].im);
+        }
+    }
+
+    let normalize = Lanes::splat(1.0) / trace(size, sum);
+    for i in 0..size {
+        for j in 0..size {
+            out[i * size + j] = normalize * if i >= j { sum[i * size + j].re } else { sum[j * size + i].im };
+        }
+    }
+}
+
+/// Writes out the traceless part in full, and returns its Frobenius norm.
+#[inline(always)]
+fn unpack_traceless(size: usize, packed: &[Lanes], full: &mut [ComplexLanes]) -> Lanes {
+    let (mut mean, mut squares) = (Lanes::ZERO, Lanes::ZERO);
+    for i in 0..size {
+        mean += packed[i * size + i] * (1.0 / size as f64);
+    }
+    for i in 0..size {
+        let diagonal = packed[i * size + i] - mean;
+        full[i * size + i] = ComplexLanes { re: diagonal, im: Lanes::ZERO };
+        squares += diagonal * diagonal;
+        for j in 0..i {
+            let entry = ComplexLanes { re: packed[i * size + j], im: packed[j * size + i] };
+            (full[i * size + j], full[j * size + i]) = (entry, entry.conj());
+            squares += (entry.re * entry.re + entry.im * entry.im) * 2.0;
+        }
+    }
+    squares.sqrt()
+}
+
+/// How often `norm` must be halved to come within the series' reach, read off its binary exponent.
+#[inline(always)]
+fn halvings(norm: f64) -> u32 {
+    if norm.is_finite() { (((norm * (1.0 / SERIES_REACH)).to_bits() >> 52) as u32).saturating_sub(1022) } else { 0 }
+}
+
+#[inline(always)]
+fn trace(size: usize, matrix: &[ComplexLanes]) -> Lanes {
+    let mut sum = Lanes::ZERO;
+    for i in 0..size {
+        sum += matrix[i * size + i].re;
+    }
+    sum
+}
+
+/// The product of two commuting Hermitian matrices is Hermitian, so half of it is enough.
+#[inline(always)]
+fn commuting_product(isa: impl Isa, size: usize, a: &[ComplexLanes], b: &[ComplexLanes], out: &mut [ComplexLanes]) {
+    for i in 0..size {
+        for j in 0..i {
+            let mut entry = ComplexLanes::default();
+            for k in 0..size {
+                entry = entry.plus_product(isa, a[i * size + k], b[k * size + j]);
+            }
+            (out[i * size + j], out[j * size + i]) = (entry, entry.conj());
+        }
+        let mut diagonal = Lanes::ZERO;
+        for k in 0..size {
+            let (left, right) = (a[i * size + k], b[i * size + k]);
+            diagonal = isa.mul_add(left.im, right.im, isa.mul_add(left.re, right.re, diagonal));
+        }
+        out[i * size + i] = ComplexLanes { re: diagonal, im: Lanes::ZERO };
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::linalg::hermitian::{eigen, gaussian_hermitian, normalized_exp};
+    use crate::linalg::{Matrix, lanes::Portable};
+    use crate::testing::{assert_close, assert_same, cases, stream};
+
+    fn fast(scores: &[Matrix]) -> Vec<Matrix> {
+        let layout = Layout::new(&scores.iter().map(Matrix::nrows).collect::<Vec<_>>());
+        let mut out = Profile::zeros(&layout);
+        Exponential::new(&layout).apply(&Profile::from_matrices(&layout, scores), &mut out);
+        out.matrices()
+    }
+
+    proptest! {
+        #![proptest_config(cases(200))]
+        #[test]
+        fn agrees_with_eigenvectors(seed: u64, size in 1..11usize, exponents in prop::collection::vec(-20..100i32, 1..7)) {
+            let mut stream = stream(seed);
+            let scores: Vec<_> =
+                exponents.iter().map(|&e| gaussian_hermitian(size, &mut stream).scale(2f64.powi(e))).collect();
+            for (score, found) in scores.iter().zip(fast(&scores)) {
+                assert_same(&found, &normalized_exp(score), 1e-12);
+                prop_assert_eq!(&found, &fast(std::slice::from_ref(score))[0], "a lane felt its neighbours");
+            }
+        }
+
+        #[test]
+        fn repeated_eigenvalues_lose_only_what_their_conditioning_demands(
+            seed: u64, levels in prop::collection::vec(0..3u8, 2..9), exponent in 0..7i32,
+        ) {
+            let scale = 10f64.powi(exponent);
+            let basis = eigen(&gaussian_hermitian(levels.len(), &mut stream(seed))).unwrap();
+            let score = basis.rebuild(levels.iter().map(|&level| scale * f64::from(level)));
+            let found = fast(std::slice::from_ref(&score)).remove(0);
+            // Rounding Y moves a repeated eigenvalue by ε‖Y‖, whatever the method.
+            assert_same(&found, &normalized_exp(&score), 1e-12 + 2e-14 * scale);
+            assert_close(found.trace().re, 1.0, 1e-15);
+            prop_assert!(eigen(&found).unwrap().smallest() > -1e-15);
+        }
+
+        #[test]
+        fn the_portable_build_agrees(seed: u64, size in 3..9usize) {
+            let score = gaussian_hermitian(size, &mut stream(seed)).scale(5.0);
+            let layout = Layout::new(&[size]);
+            let (packed, mut out) = (Profile::from_matrices(&layout, std::slice::from_ref(&score)), Profile::zeros(&layout));
+            scale_and_square(Portable, size, &packed.data, &mut out.data, &mut Exponential::new(&layout).scratch);
+            assert_same(&out.get(0), &normalized_exp(&score), 1e-12);
+        }
+    }
+
+    #[test]
+    fn overflowed_scores_give_nan_and_not_a_plausible_matrix() {
+        for size in [2, 3] {
+            let score = gaussian_hermitian(size, &mut stream(0)).scale(1e200);
+            assert!(fast(&[score])[0][(0, 0)].is_nan());
+        }
+    }
+}

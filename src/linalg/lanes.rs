@@ -1,0 +1,209 @@
+//! Four numbers side by side, and the choice of instruction set at run time.
+
+use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub};
+
+pub const WIDTH: usize = 4;
+
+/// The width is the same on every processor, so data layouts are too.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[repr(C, align(32))]
+pub struct Lanes(pub [f64; WIDTH]);
+
+impl Lanes {
+    pub const ZERO: Self = Self([0.0; WIDTH]);
+
+    #[inline(always)]
+    pub fn splat(value: f64) -> Self {
+        Self([value; WIDTH])
+    }
+
+    #[inline(always)]
+    pub fn from_fn(lane: impl Fn(usize) -> f64) -> Self {
+        Self([lane(0), lane(1), lane(2), lane(3)])
+    }
+
+    #[inline(always)]
+    pub fn is_zero(&self) -> bool {
+        self.0.iter().fold(0, |bits, value| bits | value.to_bits()) == 0
+    }
+
+    #[inline(always)]
+    pub fn sum(self) -> f64 {
+        (self.0[0] + self.0[2]) + (self.0[1] + self.0[3])
+    }
+
+    #[inline(always)]
+    pub fn sqrt(self) -> Self {
+        Self::from_fn(|lane| self.0[lane].sqrt())
+    }
+}
+
+macro_rules! lanewise {
+    ($($operator:ident $method:ident),*) => {$(
+        impl $operator for Lanes {
+            type Output = Self;
+            #[inline(always)]
+            fn $method(self, other: Self) -> Self {
+                Self::from_fn(|lane| self.0[lane].$method(other.0[lane]))
+            }
+        }
+    )*};
+}
+lanewise!(Add add, Sub sub, Mul mul, Div div);
+
+impl Mul<f64> for Lanes {
+    type Output = Self;
+    #[inline(always)]
+    fn mul(self, factor: f64) -> Self {
+        self * Self::splat(factor)
+    }
+}
+
+impl Neg for Lanes {
+    type Output = Self;
+    #[inline(always)]
+    fn neg(self) -> Self {
+        Self::from_fn(|lane| -self.0[lane])
+    }
+}
+
+impl AddAssign for Lanes {
+    #[inline(always)]
+    fn add_assign(&mut self, other: Self) {
+        *self = *self + other;
+    }
+}
+
+/// Four complex numbers, real and imaginary parts apart.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct ComplexLanes {
+    pub re: Lanes,
+    pub im: Lanes,
+}
+
+impl ComplexLanes {
+    #[inline(always)]
+    pub fn splat(re: f64, im: f64) -> Self {
+        Self { re: Lanes::splat(re), im: Lanes::splat(im) }
+    }
+
+    #[inline(always)]
+    pub fn conj(self) -> Self {
+        Self { re: self.re, im: -self.im }
+    }
+
+    #[inline(always)]
+    pub fn scale(self, factor: Lanes) -> Self {
+        Self { re: self.re * factor, im: self.im * factor }
+    }
+
+    /// One lane in all four.
+    #[inline(always)]
+    pub fn broadcast(&self, lane: usize) -> Self {
+        Self::splat(self.re.0[lane], self.im.0[lane])
+    }
+
+    /// `self + conj(a)·b`
+    #[inline(always)]
+    pub fn plus_conjugate_product(self, isa: impl Isa, a: Self, b: Self) -> Self {
+        Self {
+            re: isa.mul_add(a.im, b.im, isa.mul_add(a.re, b.re, self.re)),
+            im: isa.neg_mul_add(a.im, b.re, isa.mul_add(a.re, b.im, self.im)),
+        }
+    }
+
+    /// `self + a·b`
+    #[inline(always)]
+    pub fn plus_product(self, isa: impl Isa, a: Self, b: Self) -> Self {
+        Self {
+            re: isa.neg_mul_add(a.im, b.im, isa.mul_add(a.re, b.re, self.re)),
+            im: isa.mul_add(a.im, b.re, isa.mul_add(a.re, b.im, self.im)),
+        }
+    }
+}
+
+/// An instruction set: what differs between them is whether a product and a sum can be fused.
+pub trait Isa: Copy {
+    /// `c + a·b`
+    fn mul_add(self, a: Lanes, b: Lanes, c: Lanes) -> Lanes;
+    /// `c − a·b`
+    fn neg_mul_add(self, a: Lanes, b: Lanes, c: Lanes) -> Lanes;
+}
+
+/// Whatever the compiler makes of plain arithmetic.
+#[derive(Clone, Copy)]
+pub struct Portable;
+
+impl Isa for Portable {
+    #[inline(always)]
+    fn mul_add(self, a: Lanes, b: Lanes, c: Lanes) -> Lanes {
+        c + a * b
+    }
+
+    #[inline(always)]
+    fn neg_mul_add(self, a: Lanes, b: Lanes, c: Lanes) -> Lanes {
+        c - a * b
+    }
+}
+
+#[cfg(target_arch = "x86_64")]
+impl Isa for pulp::x86::V3 {
+    #[inline(always)]
+    fn mul_add(self, a: Lanes, b: Lanes, c: Lanes) -> Lanes {
+        Lanes(pulp::cast(self.mul_add_f64x4(pulp::cast(a.0), pulp::cast(b.0), pulp::cast(c.0))))
+    }
+
+    #[inline(always)]
+    fn neg_mul_add(self, a: Lanes, b: Lanes, c: Lanes) -> Lanes {
+        Lanes(pulp::cast(self.negate_mul_add_f64x4(pulp::cast(a.0), pulp::cast(b.0), pulp::cast(c.0))))
+    }
+}
+
+/// Makes a closure `FnOnce` only. Any other is called through a shim that is not inlined, and loses the instruction set.
+#[cfg(target_arch = "x86_64")]
+#[inline(always)]
+pub fn once<T, F: FnOnce() -> T>(closure: F) -> F {
+    closure
+}
+
+/// Compiles the body for each instruction set and runs the best one that the processor has.
+/// Only what is inlined into the body gains, hence the `#[inline(always)]` on kernels.
+macro_rules! vectorized {
+    (|$isa:ident| $body:expr) => {
+        'done: {
+            #[cfg(target_arch = "x86_64")]
+            if let Some($isa) = pulp::x86::V3::try_new() {
+                break 'done $isa.vectorize($crate::linalg::lanes::once(
+                    #[inline(always)]
+                    || $body,
+                ));
+            }
+            let $isa = $crate::linalg::lanes::Portable;
+            $body
+        }
+    };
+}
+
+/// Compiles the body once for each common matrix size, so that its loops unroll, and once for any other.
+macro_rules! unrolled {
+    ($size:ident in [$($common:literal),*] => $body:expr) => {
+        match $size {
+            $($common => {
+                let $size: usize = $common;
+                $body
+            })*
+            _ => $body,
+        }
+    };
+}
+
+pub(crate) use {unrolled, vectorized};
+
+/// The instruction set in use, for the record of a run.
+pub fn instruction_set() -> &'static str {
+    #[cfg(target_arch = "x86_64")]
+    if pulp::x86::V3::try_new().is_some() {
+        return "avx2+fma";
+    }
+    "portable"
+}

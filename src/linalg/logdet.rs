@@ -1,0 +1,174 @@
+//! log det of a Hermitian positive definite matrix, by LDL† elimination in 4 × 4 tiles.
+
+use super::lanes::{ComplexLanes, Isa, Lanes, WIDTH};
+
+/// The lower triangle of a matrix padded to whole tiles. An element holds four rows of one column.
+#[derive(Clone, Debug)]
+pub struct Tiled {
+    blocks: usize,
+    elements: Vec<ComplexLanes>,
+    /// −conj(row)/pivot of the four rows being eliminated.
+    multipliers: Vec<ComplexLanes>,
+    inverse_pivots: Vec<f64>,
+}
+
+/// Sums logarithms by multiplying, since a logarithm costs as much as a small factorisation.
+pub struct LogProduct {
+    logarithm: f64,
+    product: f64,
+}
+
+impl LogProduct {
+    pub const EMPTY: Self = Self { logarithm: 0.0, product: 1.0 };
+
+    #[inline(always)]
+    pub fn push(&mut self, pivot: f64) {
+        self.product *= pivot;
+        // A pivot that is not positive lands here at once, and leaves NaN or −∞.
+        if !(1e-100..1e100).contains(&self.product) {
+            *self = Self { logarithm: self.total(), product: 1.0 };
+        }
+    }
+
+    #[inline(always)]
+    pub fn total(&self) -> f64 {
+        self.logarithm + self.product.ln()
+    }
+}
+
+/// Where block-row `block` begins: row b holds 4(b + 1) columns.
+#[inline(always)]
+fn row_start(block: usize) -> usize {
+    WIDTH * block * (block + 1) / 2
+}
+
+impl Tiled {
+    pub fn new(blocks: usize) -> Self {
+        Self {
+            blocks,
+            elements: vec![ComplexLanes::default(); row_start(blocks)],
+            multipliers: vec![ComplexLanes::default(); WIDTH * blocks],
+            inverse_pivots: vec![0.0; WIDTH * blocks],
+        }
+    }
+
+    /// The four columns of one tile on or below the diagonal.
+    #[inline(always)]
+    pub fn tile(&mut self, row_block: usize, column_block: usize) -> &mut [ComplexLanes] {
+        &mut self.elements[row_start(row_block) + WIDTH * column_block..][..WIDTH]
+    }
+
+    /// Overwrites the matrix. The result is not finite unless the matrix is positive definite.
+    #[inline(always)]
+    pub fn logdet(&mut self, isa: impl Isa) -> f64 {
+        let mut determinant = LogProduct::EMPTY;
+        for block in 0..self.blocks {
+            let done = WIDTH * block;
+            let row = &self.elements[row_start(block)..][..done];
+            for ((multiplier, entry), &inverse) in self.multipliers.iter_mut().zip(row).zip(&self.inverse_pivots) {
+                *multiplier = entry.conj().scale(Lanes::splat(-inverse));
+            }
+
+            let mut diagonal = self.reduced_tile(isa, block, done);
+            let mut within = [ComplexLanes::default(); WIDTH];
+            for column in 0..WIDTH {
+                let pivot = diagonal[column].re.0[column];
+                determinant.push(pivot);
+                self.inverse_pivots[done + column] = 1.0 / pivot;
+                within[column] = diagonal[column].conj().scale(Lanes::splat(-1.0 / pivot));
+                eliminate(isa, &mut diagonal, column, &within[column]);
+            }
+
+            for below in block + 1..self.blocks {
+                let mut tile = self.reduced_tile(isa, below, done);
+                for (column, multipliers) in within.iter().enumerate() {
+                    eliminate(isa, &mut tile, column, multipliers);
+                }
+                self.tile(below, block).copy_from_slice(&tile);
+            }
+        }
+        determinant.total()
+    }
+
+    /// The tile that starts at column `done`, less what the columns before it account for.
+    #[inline(always)]
+    fn reduced_tile(&self, isa: impl Isa, row_block: usize, done: usize) -> [ComplexLanes; WIDTH] {
+        let (earlier, own) = self.elements[row_start(row_block)..][..done + WIDTH].split_at(done);
+        let mut tile = [own[0], own[1], own[2], own[3]];
+        for (&entry, multipliers) in earlier.iter().zip(&self.multipliers) {
+            for (column, sum) in tile.iter_mut().enumerate() {
+                *sum = sum.plus_product(isa, entry, multipliers.broadcast(column));
+            }
+        }
+        tile
+    }
+}
+
+#[inline(always)]
+fn eliminate(isa: impl Isa, tile: &mut [ComplexLanes; WIDTH], column: usize, multipliers: &ComplexLanes) {
+    for later in column + 1..WIDTH {
+        tile[later] = tile[later].plus_product(isa, tile[column], multipliers.broadcast(later));
+    }
+}
+
+/// The same for one packed matrix of at most four rows, laid out like a lane of a [`super::profile::Profile`].
+#[inline(always)]
+pub fn packed_logdet(size: usize, packed: &mut [f64; 16]) -> f64 {
+    let mut determinant = LogProduct::EMPTY;
+    for k in 0..size {
+        let pivot = packed[k * size + k];
+        determinant.push(pivot);
+        let inverse = 1.0 / pivot;
+        for i in k + 1..size {
+            let (re, im) = (packed[i * size + k], packed[k * size + i]);
+            packed[i * size + i] -= (re * re + im * im) * inverse;
+            for j in k + 1..i {
+                let (other_re, other_im) = (packed[j * size + k], packed[k * size + j]);
+                packed[i * size + j] -= (re * other_re + im * other_im) * inverse;
+                packed[j * size + i] -= (im * other_re - re * other_im) * inverse;
+            }
+        }
+    }
+    determinant.total()
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::linalg::Matrix;
+    use crate::linalg::hermitian::{eigen, gaussian_hermitian};
+    use crate::linalg::lanes::{Portable, vectorized};
+    use crate::testing::{assert_close, cases, stream};
+
+    fn tiled(matrix: &Matrix) -> Tiled {
+        let mut tiled = Tiled::new(matrix.nrows() / WIDTH);
+        for block in 0..tiled.blocks {
+            for column in 0..WIDTH * (block + 1) {
+                let entry = |lane| matrix[(WIDTH * block + lane, column)];
+                tiled.tile(block, column / WIDTH)[column % WIDTH] = ComplexLanes {
+                    re: Lanes::from_fn(|lane| entry(lane).re),
+                    im: Lanes::from_fn(|lane| entry(lane).im),
+                };
+            }
+        }
+        tiled
+    }
+
+    proptest! {
+        #![proptest_config(cases(40))]
+        #[test]
+        fn agrees_with_eigenvalues_and_refuses_indefinite_matrices(seed: u64, blocks in 1..7usize, exponent in -60..60i32) {
+            let basis = eigen(&gaussian_hermitian(WIDTH * blocks, &mut stream(seed))).unwrap();
+            let values: Vec<f64> = basis.values.iter().map(|value| (0.5 + value.abs()) * 10f64.powi(exponent)).collect();
+            let (matrix, expected) = (basis.rebuild(values.clone()), values.iter().map(|value| value.ln()).sum::<f64>());
+            let tolerance = 1e-12 * expected.abs().max(1.0);
+            assert_close(vectorized!(|isa| tiled(&matrix).logdet(isa)), expected, tolerance);
+            assert_close(tiled(&matrix).logdet(Portable), expected, tolerance);
+            // Two negative eigenvalues leave the determinant positive.
+            let indefinite = basis.rebuild(values.iter().enumerate().map(|(i, &v)| if i < 2 { -v } else { v }));
+            prop_assert!(!tiled(&indefinite).logdet(Portable).is_finite());
+        }
+    }
+}

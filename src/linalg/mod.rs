@@ -1,0 +1,24 @@
+//! Hermitian kernels. Each fast one has a plain twin in [`hermitian`] that property tests hold it to.
+
+pub(crate) mod exponential;
+pub(crate) mod hermitian;
+pub(crate) mod lanes;
+pub(crate) mod logdet;
+pub(crate) mod profile;
+pub(crate) mod sphere;
+pub(crate) mod triangle;
+
+pub use num_complex::Complex64;
+
+/// A dense complex matrix: a gain matrix, a covariance or a gradient.
+pub type Matrix = nalgebra::DMatrix<Complex64>;
+
+/// The same entries as faer sees them, without a copy.
+pub(crate) fn as_faer(matrix: &Matrix) -> faer::MatRef<'_, Complex64> {
+    faer::MatRef::from_column_major_slice(matrix.as_slice(), matrix.nrows(), matrix.ncols())
+}
+
+pub(crate) fn as_faer_mut(matrix: &mut Matrix) -> faer::MatMut<'_, Complex64> {
+    let (rows, columns) = matrix.shape();
+    faer::MatMut::from_column_major_slice_mut(matrix.as_mut_slice(), rows, columns)
+}

@@ -1,0 +1,154 @@
+//! One Hermitian matrix per user, laid out for SIMD.
+//!
+//! Users with the same antenna count M sit side by side in batches of four. A batch is M² [`Lanes`], read as a real
+//! M × M table: the diagonal as it is, Re A[i][j] at (i, j) below it, and Im A[i][j] at the mirror place (j, i).
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::lanes::{Lanes, WIDTH};
+use super::{Complex64, Matrix};
+
+#[derive(Debug)]
+pub struct Batch {
+    pub antennas: usize,
+    pub entries: Range<usize>,
+    /// The user in each lane. Lanes past the end hold harmless filler.
+    pub users: Vec<usize>,
+}
+
+/// Where a user's numbers are.
+#[derive(Clone, Copy, Debug)]
+pub struct Slot {
+    pub batch: usize,
+    pub lane: usize,
+    pub start: usize,
+    pub antennas: usize,
+}
+
+#[derive(Debug)]
+pub struct Layout {
+    pub batches: Vec<Batch>,
+    pub slots: Vec<Slot>,
+}
+
+impl Layout {
+    pub fn new(antennas: &[usize]) -> Arc<Self> {
+        let mut batches: Vec<Batch> = Vec::new();
+        let mut slots = Vec::with_capacity(antennas.len());
+        for (user, &size) in antennas.iter().enumerate() {
+            let latest = batches.iter().rposition(|batch| batch.antennas == size);
+            let index = latest.filter(|&index| batches[index].users.len() < WIDTH).unwrap_or_else(|| {
+                let start = batches.last().map_or(0, |batch| batch.entries.end);
+                batches.push(Batch { antennas: size, entries: start..start + size * size, users: Vec::new() });
+                batches.len() - 1
+            });
+            let batch = &mut batches[index];
+            slots.push(Slot { batch: index, lane: batch.users.len(), start: batch.entries.start, antennas: size });
+            batch.users.push(user);
+        }
+        Arc::new(Self { batches, slots })
+    }
+
+    pub fn users(&self) -> usize {
+        self.slots.len()
+    }
+
+    /// One number for each user, arranged by batch.
+    pub fn per_batch(&self, value: impl Fn(usize) -> f64) -> Vec<Lanes> {
+        let lanes = |batch: &Batch| Lanes::from_fn(|lane| batch.users.get(lane).map_or(0.0, |&user| value(user)));
+        self.batches.iter().map(lanes).collect()
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Profile {
+    pub layout: Arc<Layout>,
+    pub data: Vec<Lanes>,
+}
+
+impl Profile {
+    pub fn zeros(layout: &Arc<Layout>) -> Self {
+        let length = layout.batches.last().map_or(0, |batch| batch.entries.end);
+        Self { layout: layout.clone(), data: vec![Lanes::ZERO; length] }
+    }
+
+    /// Every user at I/M.
+    pub fn uniform(layout: &Arc<Layout>) -> Self {
+        let mut profile = Self::zeros(layout);
+        for batch in &layout.batches {
+            for entry in batch.entries.clone().step_by(batch.antennas + 1) {
+                profile.data[entry] = Lanes::splat(1.0 / batch.antennas as f64);
+            }
+        }
+        profile
+    }
+
+    pub fn from_matrices(layout: &Arc<Layout>, matrices: &[Matrix]) -> Self {
+        let mut profile = Self::zeros(layout);
+        matrices.iter().enumerate().for_each(|(user, matrix)| profile.set(user, matrix));
+        profile
+    }
+
+    #[inline(always)]
+    pub fn entry(&self, slot: Slot, row: usize, column: usize) -> Complex64 {
+        let at = |i: usize, j: usize| self.data[slot.start + i * slot.antennas + j].0[slot.lane % WIDTH];
+        match row.cmp(&column) {
+            std::cmp::Ordering::Equal => Complex64::new(at(row, row), 0.0),
+            std::cmp::Ordering::Greater => Complex64::new(at(row, column), at(column, row)),
+            std::cmp::Ordering::Less => Complex64::new(at(column, row), -at(row, column)),
+        }
+    }
+
+    pub fn get(&self, user: usize) -> Matrix {
+        let slot = self.layout.slots[user];
+        Matrix::from_fn(slot.antennas, slot.antennas, |row, column| self.entry(slot, row, column))
+    }
+
+    /// Reads the lower triangle of `matrix`.
+    pub fn set(&mut self, user: usize, matrix: &Matrix) {
+        let Slot { start, lane, antennas, .. } = self.layout.slots[user];
+        for i in 0..antennas {
+            for j in 0..antennas {
+                self.data[start + i * antennas + j].0[lane] =
+                    if i >= j { matrix[(i, j)].re } else { matrix[(j, i)].im };
+            }
+        }
+    }
+
+    pub fn matrices(&self) -> Vec<Matrix> {
+        (0..self.layout.users()).map(|user| self.get(user)).collect()
+    }
+
+    #[inline]
+    pub fn add_scaled(&mut self, factor: f64, other: &Self) {
+        for (sum, &term) in self.data.iter_mut().zip(&other.data) {
+            *sum += term * factor;
+        }
+    }
+
+    pub fn set_scaled(&mut self, factor: f64, other: &Self) {
+        for (target, &source) in self.data.iter_mut().zip(&other.data) {
+            *target = source * factor;
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::linalg::hermitian::gaussian_hermitian;
+    use crate::testing::{cases, stream};
+
+    proptest! {
+        #![proptest_config(cases(50))]
+        #[test]
+        fn matrices_survive_packing(seed: u64, antennas in prop::collection::vec(1..5usize, 1..20)) {
+            let mut stream = stream(seed);
+            let matrices: Vec<_> = antennas.iter().map(|&size| gaussian_hermitian(size, &mut stream)).collect();
+            prop_assert_eq!(Profile::from_matrices(&Layout::new(&antennas), &matrices).matrices(), matrices);
+        }
+    }
+}

@@ -1,0 +1,5 @@
+//! The `mxl` program.
+
+fn main() -> std::process::ExitCode {
+    mxl::internal::main()
+}

@@ -1,0 +1,108 @@
+//! One Cholesky factorisation of W, from which every user's gradient and individual rate follow.
+
+use std::sync::Arc;
+
+use faer::dyn_stack::{MemBuffer, MemStack};
+use faer::linalg::cholesky::llt::factor::{cholesky_in_place, cholesky_in_place_scratch};
+use faer::linalg::matmul::matmul;
+use faer::linalg::matmul::triangular::{self, BlockStructure};
+use faer::linalg::triangular_solve::solve_lower_triangular_in_place;
+use faer::{Accum, Mat, MatRef, Par};
+
+use super::Network;
+use super::whitened::Whitened;
+use crate::error::{Error, Result};
+use crate::linalg::hermitian::symmetrized;
+use crate::linalg::logdet::LogProduct;
+use crate::linalg::profile::Profile;
+use crate::linalg::{Complex64, Matrix, as_faer, as_faer_mut};
+
+pub struct Factored {
+    network: Arc<Whitened>,
+    /// L with L L† = W, in the lower triangle.
+    factor: Mat<Complex64>,
+    /// G Q while W is formed, then L⁻¹ G.
+    work: Mat<Complex64>,
+    stack: MemBuffer,
+}
+
+impl Factored {
+    pub fn new(network: &Network) -> Self {
+        let network = network.whitened.clone();
+        let (rows, columns) = network.gains.shape();
+        let stack = MemBuffer::new(cholesky_in_place_scratch::<Complex64>(rows, Par::Seq, Default::default()));
+        Self { network, factor: Mat::zeros(rows, rows), work: Mat::zeros(rows, columns), stack }
+    }
+
+    /// Returns R(Q), and readies the gradients at Q.
+    pub fn evaluate(&mut self, profile: &Profile) -> Result<f64> {
+        let rate = self.factorize(profile)?;
+        self.work.copy_from(&self.network.gains);
+        solve_lower_triangular_in_place(self.factor.as_ref(), self.work.as_mut(), Par::Seq);
+        Ok(rate)
+    }
+
+    /// Returns R(Q), and readies only [`Self::factor`].
+    pub fn factorize(&mut self, profile: &Profile) -> Result<f64> {
+        let network = &self.network;
+        for (user, columns) in network.columns.iter().enumerate() {
+            let (target, covariance) = (self.work.get_mut(.., columns.clone()), profile.get(user));
+            matmul(target, Accum::Replace, network.gain(user), as_faer(&covariance), Complex64::ONE, Par::Seq);
+        }
+        triangular::matmul(
+            &mut self.factor,
+            BlockStructure::TriangularLower,
+            Accum::Replace,
+            &self.work,
+            BlockStructure::Rectangular,
+            network.gains.adjoint(),
+            BlockStructure::Rectangular,
+            Complex64::ONE,
+            Par::Seq,
+        );
+        for (row, noise) in network.noise.iter().enumerate() {
+            self.factor[(row, row)] = (self.factor[(row, row)].re + noise).into();
+        }
+        let stack = MemStack::new(&mut self.stack);
+        if cholesky_in_place(self.factor.as_mut(), Default::default(), Par::Seq, stack, Default::default()).is_err() {
+            return network.rate(f64::NAN);
+        }
+        let mut determinant = LogProduct::EMPTY;
+        (0..network.rows()).for_each(|row| determinant.push(self.factor[(row, row)].re));
+        network.rate(2.0 * determinant.total())
+    }
+
+    pub fn factor(&self) -> MatRef<'_, Complex64> {
+        self.factor.as_ref()
+    }
+
+    pub fn gradient(&self, user: usize) -> Matrix {
+        let solved = self.work.get(.., self.network.columns[user].clone());
+        let mut gradient = Matrix::zeros(solved.ncols(), solved.ncols());
+        matmul(as_faer_mut(&mut gradient), Accum::Replace, solved.adjoint(), solved, Complex64::ONE, Par::Seq);
+        symmetrized(gradient)
+    }
+
+    /// R_k = −log det(I − ∇_k R Q_k), by the determinant lemma.
+    pub fn individual_rate(&self, user: usize, covariance: &Matrix) -> Result<f64> {
+        logdet_of_identity_plus(-(self.gradient(user) * covariance)).map(|logdet| -logdet)
+    }
+}
+
+/// log det(I + A), for an A that is not Hermitian but whose determinant is known to be real and positive.
+pub fn logdet_of_identity_plus(matrix: Matrix) -> Result<f64> {
+    let factors = plus_identity(matrix).lu();
+    let logdet: f64 = factors.lu_internal().diagonal().iter().map(|pivot| 0.5 * pivot.norm_sqr().ln()).sum();
+    if logdet.is_finite() { Ok(logdet) } else { Err(Error::numerical("a user's gain is beyond double precision")) }
+}
+
+/// (I + A)⁻¹ B, which must be Hermitian in exact arithmetic.
+pub fn solve_identity_plus(matrix: Matrix, right: &Matrix) -> Result<Matrix> {
+    let solution = plus_identity(matrix).lu().solve(right);
+    solution.map(symmetrized).ok_or_else(|| Error::numerical("a user's gain is beyond double precision"))
+}
+
+fn plus_identity(mut matrix: Matrix) -> Matrix {
+    (0..matrix.nrows()).for_each(|index| matrix[(index, index)] += 1.0);
+    matrix
+}

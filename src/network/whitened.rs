@@ -1,0 +1,73 @@
+//! The network in receiver coordinates in which W is the identity at the uniform profile.
+//!
+//! With the thin SVD [G_1/√M_1 … G_K/√M_K] = U Σ V† and D = (I + Σ²)⁻¹, put G̃ = D^½ U† G. Then
+//! R(Q) = R(uniform) + log det(D + Σ G̃_k Q_k G̃_k†), and the gradients keep their form. The determinant has only
+//! min(N, ΣM_k) rows, and it stays well conditioned when some users are 100 dB above others.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use faer::linalg::matmul::matmul;
+use faer::{Accum, Mat, MatRef, Par};
+
+use crate::error::{Error, Result};
+use crate::linalg::profile::Layout;
+use crate::linalg::{Complex64, Matrix, as_faer};
+
+#[derive(Debug)]
+pub struct Whitened {
+    pub layout: Arc<Layout>,
+    /// The diagonal of D.
+    pub noise: Vec<f64>,
+    /// All G̃_k side by side.
+    pub gains: Mat<Complex64>,
+    pub columns: Vec<Range<usize>>,
+    /// −log det D, which is R(uniform) up to rounding.
+    pub base_rate: f64,
+}
+
+impl Whitened {
+    pub fn new(users: &[Matrix]) -> Result<Self> {
+        let antennas: Vec<usize> = users.iter().map(Matrix::ncols).collect();
+        let mut joined = Mat::<Complex64>::zeros(users[0].nrows(), antennas.iter().sum());
+        let mut columns: Vec<Range<usize>> = Vec::with_capacity(users.len());
+        for gain in users {
+            let start = columns.last().map_or(0, |range| range.end);
+            joined.get_mut(.., start..start + gain.ncols()).copy_from(as_faer(gain));
+            columns.push(start..start + gain.ncols());
+        }
+        let share: Vec<f64> = antennas.iter().flat_map(|&size| vec![1.0 / size as f64; size]).collect();
+        let largest = joined.norm_max().max(1e-150);
+        let uniform = Mat::from_fn(joined.nrows(), joined.ncols(), |i, j| joined[(i, j)] * (share[j].sqrt() / largest));
+        let svd = uniform.thin_svd().map_err(|_| Error::numerical("the channel's SVD did not converge"))?;
+
+        let mut gains = Mat::zeros(svd.U().ncols(), joined.ncols());
+        matmul(&mut gains, Accum::Replace, svd.U().adjoint(), &joined, Complex64::ONE, Par::Seq);
+        let (mut noise, mut base_rate) = (Vec::new(), 0.0);
+        for row in gains.row_iter_mut() {
+            let power: f64 = row.as_ref().iter().zip(&share).map(|(entry, share)| entry.norm_sqr() * share).sum();
+            row.iter_mut().for_each(|entry| *entry /= (1.0 + power).sqrt());
+            noise.push(1.0 / (1.0 + power));
+            base_rate += power.ln_1p();
+        }
+        Ok(Self { layout: Layout::new(&antennas), noise, gains, columns, base_rate })
+    }
+
+    pub fn rows(&self) -> usize {
+        self.noise.len()
+    }
+
+    pub fn gain(&self, user: usize) -> MatRef<'_, Complex64> {
+        self.gains.get(.., self.columns[user].clone())
+    }
+
+    /// The sum rate that belongs to a whitened log-determinant.
+    #[inline]
+    pub fn rate(&self, logdet: f64) -> Result<f64> {
+        if logdet.is_finite() {
+            Ok(self.base_rate + logdet)
+        } else {
+            Err(Error::numerical("the received covariance is not finite and positive definite"))
+        }
+    }
+}

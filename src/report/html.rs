@@ -1,0 +1,95 @@
+//! A self-contained HTML page. Every text goes through [`escape`] here, so callers cannot forget to.
+
+use super::text::{Cells, shell_word};
+use crate::experiment::folder::mark;
+use crate::experiment::provenance::Provenance;
+
+const STYLE: &str = "\
+body{font:16px/1.5 system-ui,sans-serif;color:#222;background:#fff;max-width:70rem;margin:0 auto;padding:1rem;overflow-wrap:anywhere}
+h2{margin-top:2rem;border-bottom:1px solid #ddd}
+figure{display:inline-block;vertical-align:top;margin:0 0 1rem;width:34rem;max-width:100%}
+figure svg{width:100%;height:auto}
+figcaption{font-size:.85rem;color:#555}
+.scroll,pre{overflow-x:auto}
+pre{background:#f5f5f5;padding:.75rem;font-size:.85rem}
+table{border-collapse:collapse;font-size:.9rem;font-variant-numeric:tabular-nums;overflow-wrap:normal}
+th,td{padding:.3rem .6rem;border-bottom:1px solid #ddd;text-align:right;vertical-align:top}
+td{white-space:pre}
+th:first-child,td:first-child{text-align:left;white-space:normal;min-width:8rem}
+dl{display:grid;grid-template-columns:max-content 1fr;gap:.2rem 1rem}
+dt{color:#555}dd{margin:0}";
+
+pub struct Page(String);
+
+fn escape(text: &str) -> String {
+    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
+}
+
+impl Page {
+    pub fn new(title: &str) -> Self {
+        let mut page = Self(format!(
+            "<!doctype html>\n<!-- {} -->\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n\
+             <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n<style>\n{STYLE}\n</style>\n",
+            mark::COMMENT
+        ));
+        page.element("title", title).element("h1", title);
+        page
+    }
+
+    /// A heading, a paragraph or preformatted text.
+    pub fn element(&mut self, tag: &'static str, text: &str) -> &mut Self {
+        self.0 += &format!("<{tag}>{}</{tag}>\n", escape(text));
+        self
+    }
+
+    pub fn folded(&mut self, summary: &str, text: &str) {
+        self.0 += "<details>\n";
+        self.element("summary", summary).element("pre", text).0 += "</details>\n";
+    }
+
+    pub fn list(&mut self, items: &[String]) {
+        self.0 += "<ul>\n";
+        for item in items {
+            self.element("li", item);
+        }
+        self.0 += "</ul>\n";
+    }
+
+    /// `svg` must be one of ours, whose texts plotters has escaped.
+    pub fn figure(&mut self, svg: &str, caption: &str) {
+        self.0 += &format!("<figure>\n{svg}");
+        self.element("figcaption", caption).0 += "</figure>\n";
+    }
+
+    pub fn table(&mut self, cells: &Cells) {
+        self.0 += "<div class=\"scroll\"><table>\n";
+        for (index, row) in cells.iter().enumerate() {
+            self.0 += "<tr>";
+            for cell in row {
+                self.element(if index == 0 { "th" } else { "td" }, cell);
+            }
+            self.0 += "</tr>\n";
+        }
+        self.0 += "</table></div>\n";
+    }
+
+    pub fn provenance(&mut self, provenance: &Provenance) {
+        self.element("h2", "Provenance").0 += "<dl>\n";
+        let Provenance { version, build, compiler, target, instruction_set, host, started, seconds, threads, .. } =
+            provenance;
+        for (term, text) in [
+            ("Command", provenance.command.iter().map(|word| shell_word(word)).collect::<Vec<_>>().join(" ")),
+            ("Program", format!("mxl {version}, build {build}")),
+            ("Compiler", format!("{compiler}, {target}")),
+            ("Machine", format!("{host}, {instruction_set}, {threads} threads")),
+            ("Time", format!("{seconds:.1} s from {started}")),
+        ] {
+            self.element("dt", term).element("dd", &text);
+        }
+        self.0 += "</dl>\n";
+    }
+
+    pub fn finish(self) -> String {
+        self.0 + "</html>\n"
+    }
+}

@@ -1,0 +1,60 @@
+//! Results → SVG, CSV and HTML.
+
+mod axis;
+pub(crate) mod chart;
+mod figure;
+pub(crate) mod html;
+pub(crate) mod page;
+mod path;
+pub(crate) mod style;
+mod svg;
+pub(crate) mod text;
+
+use crate::error::Result;
+use crate::experiment::folder::{Folder, mark};
+use crate::experiment::manifest::Manifest;
+use crate::experiment::provenance::Provenance;
+use crate::experiment::results::Results;
+use crate::experiment::table;
+use crate::input::yaml;
+
+pub const PAGE: &str = "report.html";
+pub const MANIFEST: &str = "manifest.resolved.yaml";
+
+/// The figures with their data, by file name.
+pub fn figure_files(manifest: &Manifest) -> Vec<String> {
+    manifest
+        .figures
+        .iter()
+        .flat_map(|figure| ["svg", "csv"].map(|extension| format!("{}.{extension}", figure.name)))
+        .collect()
+}
+
+pub fn table_file(manifest: &Manifest) -> String {
+    format!("{}.csv", manifest.table.name)
+}
+
+pub fn manifest_text(manifest: &Manifest) -> String {
+    format!("# The manifest as it was run, {}.\n{}", mark::COMMENT, yaml::write(&manifest.to_value()))
+}
+
+/// Draws the figures, the table and the page. Returns the table's rows and all warnings.
+pub fn write(
+    folder: &Folder,
+    manifest: &Manifest,
+    results: &Results,
+    provenance: &Provenance,
+) -> Result<(Vec<table::Row>, Vec<String>)> {
+    let (mut warnings, mut drawings) = (results.warnings(), Vec::new());
+    for spec in &manifest.figures {
+        let chart = figure::chart(spec, results, &mut warnings);
+        let drawing = chart.to_svg();
+        folder.write(&format!("{}.svg", spec.name), &drawing)?;
+        folder.write_with(&format!("{}.csv", spec.name), |writer| chart.write_csv(writer))?;
+        drawings.push((figure::caption(spec), drawing));
+    }
+    let rows = table::rows(results, &manifest.table);
+    folder.write_with(&table_file(manifest), |writer| table::write_csv(&rows, &manifest.table, writer))?;
+    folder.write(PAGE, page::of_run(manifest, &drawings, &rows, &warnings, provenance))?;
+    Ok((rows, warnings))
+}

@@ -1,0 +1,37 @@
+//! The report of a run.
+
+use super::html::Page;
+use super::text::result_cells;
+use super::{MANIFEST, manifest_text};
+use crate::experiment::manifest::Manifest;
+use crate::experiment::provenance::Provenance;
+use crate::experiment::table::Row;
+
+pub fn of_run(
+    manifest: &Manifest,
+    drawings: &[(String, String)],
+    rows: &[Row],
+    warnings: &[String],
+    provenance: &Provenance,
+) -> String {
+    let mut page = Page::new(&manifest.name);
+    page.element("p", &manifest.description).list(&provenance.notes);
+    if !warnings.is_empty() {
+        page.element("h2", "Warnings").list(warnings);
+    }
+    if !drawings.is_empty() {
+        page.element("h2", "Figures");
+        drawings.iter().for_each(|(caption, svg)| page.figure(svg, caption));
+    }
+    let explanation = format!(
+        "Medians over runs. A gap is relative: (R* − R) / (R* − R(uniform)). In brackets is the 95% interval of the median, \
+         which takes six runs. The rate and the targets refer to the measure “{}”; a target counts as reached at the first \
+         checkpoint from which the gap stays there. Feedback is in real numbers.",
+        manifest.table.of.name()
+    );
+    page.element("h2", "Results").element("p", &explanation).table(&result_cells(rows, &manifest.table, true));
+    page.element("h2", "To repeat it").element("p", &format!("Save the manifest below as {MANIFEST}, and run:"));
+    page.element("pre", &format!("mxl run {MANIFEST}")).element("pre", &manifest_text(manifest));
+    page.provenance(provenance);
+    page.finish()
+}

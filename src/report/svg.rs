@@ -1,0 +1,293 @@
+//! Draws a chart with plotters, for a journal's column: at a width of 3.5 inches its text is 8 points.
+//! The legend stands below the axes, where it can cover no curve.
+
+use plotters::coord::Shift;
+use plotters::prelude::*;
+use plotters::style::text_anchor::{HPos, Pos, VPos};
+
+use super::axis::{Scale, Tick};
+use super::chart::{Chart, Curve, Role};
+use super::path::{Xy, clip_line, clip_polygon, dashes};
+use super::style::Style;
+use crate::experiment::folder::mark;
+
+/// plotters rounds to whole units, so the units are small: thousandths of an inch.
+const WIDTH: f64 = 3500.0;
+const PLOT_HEIGHT: f64 = 1950.0;
+const UNITS_PER_PIXEL: f64 = 5.0;
+const FONT: f64 = 112.0;
+const LINE_HEIGHT: f64 = 1.3 * FONT;
+const MARGIN: f64 = 50.0;
+const SAMPLE: f64 = 260.0;
+const INK: RGBColor = RGBColor(0x22, 0x22, 0x22);
+
+pub fn draw(chart: &Chart) -> String {
+    let data = || chart.curves.iter().filter(|curve| curve.role != Role::Guide).flat_map(|curve| &curve.points);
+    let is_marked = chart.curves.iter().any(|curve| curve.role == Role::Marked);
+    let x = Scale::fit(&chart.x, data().map(|point| point.x), !is_marked);
+    let y = Scale::fit(&chart.y, data().flat_map(|point| [point.y, point.band[0], point.band[1]]), false);
+    let (x_ticks, y_ticks) = (x.ticks(), y.ticks());
+
+    let title = chart.title.as_deref().map_or(Vec::new(), |title| wrap(title, WIDTH - 2.0 * MARGIN));
+    let widest =
+        |ticks: &[Tick]| ticks.iter().filter_map(|tick| tick.label.as_ref()).map(tick_width).fold(0.0, f64::max);
+    let left = MARGIN + LINE_HEIGHT + widest(&y_ticks) + 60.0;
+    let top = MARGIN + 0.5 * FONT + title.len() as f64 * LINE_HEIGHT;
+    let frame = Frame { left, top, width: WIDTH - left - MARGIN - widest(&x_ticks) / 2.0, x, y };
+    let legend = Legend::new(&chart.curves);
+    let legend_top = top + PLOT_HEIGHT + 3.1 * LINE_HEIGHT;
+    let height = legend_top + legend.height() + MARGIN - 0.5 * LINE_HEIGHT;
+
+    let mut svg = String::new();
+    {
+        let canvas = Canvas(SVGBackend::with_string(&mut svg, (WIDTH as u32, height as u32)).into_drawing_area());
+        canvas.0.fill(&WHITE).expect(IN_MEMORY);
+        for (index, line) in title.iter().enumerate() {
+            canvas.text(line, (WIDTH / 2.0, MARGIN + (index as f64 + 0.5) * LINE_HEIGHT), FONT, HPos::Center);
+        }
+        frame.draw_axes(&canvas, chart, &x_ticks, &y_ticks);
+        chart.curves.iter().for_each(|curve| frame.draw_band(&canvas, curve));
+        chart.curves.iter().for_each(|curve| frame.draw_line(&canvas, curve));
+        frame.draw_remarks(&canvas, chart);
+        legend.draw(&canvas, legend_top);
+        canvas.0.present().expect(IN_MEMORY);
+    }
+    let (pixels_wide, pixels_high) = (WIDTH / UNITS_PER_PIXEL, (height / UNITS_PER_PIXEL).round());
+    format!(
+        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{pixels_wide}\" height=\"{pixels_high}\" viewBox=\"0 0 {WIDTH} {}\" \
+         stroke-linejoin=\"round\">\n<!-- {} -->{}",
+        height as u32,
+        mark::COMMENT,
+        svg.split_once('>').map_or("", |(_, body)| body)
+    )
+}
+
+const IN_MEMORY: &str = "drawing into a string cannot fail";
+
+struct Canvas<'a>(DrawingArea<SVGBackend<'a>, Shift>);
+
+fn whole((x, y): Xy) -> (i32, i32) {
+    (x.round() as i32, y.round() as i32)
+}
+
+impl Canvas<'_> {
+    fn line(&self, points: &[Xy], colour: RGBColor, width: u32) {
+        let points: Vec<_> = points.iter().copied().map(whole).collect();
+        self.0.draw(&PathElement::new(points, colour.stroke_width(width))).expect(IN_MEMORY);
+    }
+
+    fn styled_line(&self, points: &[Xy], style: Style) {
+        let pattern: Vec<f64> = style.dash.iter().map(|length| 16.0 * length).collect();
+        dashes(points, &pattern)
+            .iter()
+            .for_each(|dash| self.line(dash, style.colour, if style.thin { 11 } else { 18 }));
+    }
+
+    fn dot(&self, at: Xy, colour: RGBColor) {
+        self.0.draw(&Circle::new(whole(at), 22, colour.filled())).expect(IN_MEMORY);
+    }
+
+    fn text(&self, text: &str, at: Xy, size: f64, align: HPos) {
+        self.turned_text(text, at, size, align, FontTransform::None);
+    }
+
+    fn turned_text(&self, text: &str, at: Xy, size: f64, align: HPos, turn: FontTransform) {
+        // plotters divides a font's size by 1.24. It escapes markup, but not what XML forbids outright.
+        let font = ("Helvetica, Arial, sans-serif", 1.24 * size).into_font().transform(turn);
+        let text = text.replace(|c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'), " ");
+        self.0.draw(&Text::new(text, whole(at), font.color(&INK).pos(Pos::new(align, VPos::Center)))).expect(IN_MEMORY);
+    }
+
+    /// A tick's label, with its right end at `at`.
+    fn tick_label(&self, (base, exponent): &(String, String), at: Xy) {
+        let split = at.0 - 0.72 * text_width(exponent);
+        self.text(base, (split, at.1), FONT, HPos::Right);
+        if !exponent.is_empty() {
+            self.text(exponent, (split + 4.0, at.1 - 0.36 * FONT), 0.72 * FONT, HPos::Left);
+        }
+    }
+}
+
+/// The axes' place on the canvas.
+struct Frame {
+    left: f64,
+    top: f64,
+    width: f64,
+    x: Scale,
+    y: Scale,
+}
+
+impl Frame {
+    /// From the unit square to the canvas.
+    fn place(&self, (x, y): Xy) -> Xy {
+        (self.left + x * self.width, self.top + (1.0 - y) * PLOT_HEIGHT)
+    }
+
+    fn position(&self, x: f64, y: f64) -> Option<Xy> {
+        self.x.position(x).zip(self.y.position(y))
+    }
+
+    fn draw_axes(&self, canvas: &Canvas, chart: &Chart, x_ticks: &[Tick], y_ticks: &[Tick]) {
+        const GRID: RGBColor = RGBColor(0xe4, 0xe4, 0xe4);
+        for (ticks, upright) in [(x_ticks, false), (y_ticks, true)] {
+            for tick in ticks {
+                let across =
+                    |share: f64| self.place(if upright { (share, tick.position) } else { (tick.position, share) });
+                let ((x, y), length) = (across(0.0), if tick.label.is_some() { 32.0 } else { 17.0 });
+                canvas.line(&[(x, y), if upright { (x - length, y) } else { (x, y + length) }], INK, 6);
+                if let Some(label) = &tick.label {
+                    canvas.line(&[across(0.0), across(1.0)], GRID, 5);
+                    canvas.tick_label(
+                        label,
+                        if upright { (x - 52.0, y) } else { (x + tick_width(label) / 2.0, y + 0.92 * LINE_HEIGHT) },
+                    );
+                }
+            }
+        }
+        canvas.line(
+            &[(0.0, 0.0), (1.0, 0.0), (1.0, 1.0), (0.0, 1.0), (0.0, 0.0)].map(|corner| self.place(corner)),
+            INK,
+            7,
+        );
+        let fitting = |label: &str, room: f64| FONT * (room / text_width(label)).min(1.0);
+        let (middle, bottom) = self.place((0.5, 0.0));
+        canvas.text(
+            &chart.x.label,
+            (middle, bottom + 1.95 * LINE_HEIGHT),
+            fitting(&chart.x.label, self.width),
+            HPos::Center,
+        );
+        let beside = (MARGIN + 0.45 * FONT, self.top + PLOT_HEIGHT / 2.0);
+        canvas.turned_text(
+            &chart.y.label,
+            beside,
+            fitting(&chart.y.label, 1.08 * PLOT_HEIGHT),
+            HPos::Center,
+            FontTransform::Rotate270,
+        );
+    }
+
+    fn draw_band(&self, canvas: &Canvas, curve: &Curve) {
+        if curve.points.iter().all(|point| point.band[0] == point.band[1]) {
+            return;
+        }
+        // An edge with no place on a log axis lies below it.
+        let edge = |side: usize| {
+            curve.points.iter().filter_map(move |point| {
+                Some((self.x.position(point.x)?, self.y.position(point.band[side]).unwrap_or(-1.0)))
+            })
+        };
+        let corners: Vec<_> = clip_polygon(edge(0).chain(edge(1).rev()).collect())
+            .into_iter()
+            .map(|corner| whole(self.place(corner)))
+            .collect();
+        canvas.0.draw(&Polygon::new(corners, curve.style.colour.mix(0.16).filled())).expect(IN_MEMORY);
+    }
+
+    fn draw_line(&self, canvas: &Canvas, curve: &Curve) {
+        let positions: Vec<Option<Xy>> = curve.points.iter().map(|point| self.position(point.x, point.y)).collect();
+        for unbroken in positions.split(Option::is_none) {
+            let points: Vec<Xy> = unbroken.iter().flatten().copied().collect();
+            for piece in clip_line(&points) {
+                canvas.styled_line(&piece.into_iter().map(|point| self.place(point)).collect::<Vec<_>>(), curve.style);
+            }
+            if curve.role == Role::Marked || points.len() == 1 {
+                let inside = points.iter().filter(|(x, y)| (0.0..=1.0).contains(x) && (0.0..=1.0).contains(y));
+                inside.for_each(|&point| canvas.dot(self.place(point), curve.style.colour));
+            }
+        }
+    }
+
+    fn draw_remarks(&self, canvas: &Canvas, chart: &Chart) {
+        let mut points = chart.curves.iter().flat_map(|curve| &curve.points).peekable();
+        if points.peek().is_none() {
+            canvas.text("nothing to draw", self.place((0.5, 0.5)), FONT, HPos::Center);
+        }
+        let floor = chart.y.floor.filter(|&floor| chart.y.log && points.any(|point| point.y <= floor));
+        if let Some(level) = floor.and_then(|floor| self.y.position(floor)).filter(|level| (0.0..=1.0).contains(level))
+        {
+            let (x, y) = self.place((0.0, level));
+            canvas.line(&[(x, y), self.place((1.0, level))], RGBColor(0x99, 0x99, 0x99), 6);
+            canvas.text("precision floor", (x + 30.0, y - 0.55 * FONT), 0.8 * FONT, HPos::Left);
+        }
+    }
+}
+
+/// Entries in as many columns as fit, filled row by row.
+struct Legend<'a> {
+    entries: Vec<(&'a Curve, Vec<String>)>,
+    column_widths: Vec<f64>,
+}
+
+impl<'a> Legend<'a> {
+    fn new(curves: &'a [Curve]) -> Self {
+        let room = WIDTH - 2.0 * MARGIN;
+        let labelled = curves.iter().filter(|curve| !curve.label.is_empty());
+        let entries: Vec<_> = labelled.map(|curve| (curve, wrap(&curve.label, room - SAMPLE - 130.0))).collect();
+        let width = |(_, lines): &(&Curve, Vec<String>)| {
+            SAMPLE + 130.0 + lines.iter().map(|line| text_width(line)).fold(0.0, f64::max)
+        };
+        let widths = |columns: usize| -> Vec<f64> {
+            (0..columns)
+                .map(|column| entries.iter().skip(column).step_by(columns).map(width).fold(0.0, f64::max))
+                .collect()
+        };
+        let column_widths =
+            (2..=4).rev().map(widths).find(|widths| widths.iter().sum::<f64>() <= room).unwrap_or_else(|| widths(1));
+        Self { entries, column_widths }
+    }
+
+    fn rows(&self) -> impl Iterator<Item = (&[(&'a Curve, Vec<String>)], f64)> {
+        let lines = |row: &[(&Curve, Vec<String>)]| row.iter().map(|(_, lines)| lines.len()).max().unwrap_or(1);
+        self.entries.chunks(self.column_widths.len()).map(move |row| (row, lines(row) as f64 * LINE_HEIGHT))
+    }
+
+    fn height(&self) -> f64 {
+        self.rows().map(|(_, height)| height).sum()
+    }
+
+    fn draw(&self, canvas: &Canvas, mut y: f64) {
+        for (row, height) in self.rows() {
+            let mut x = (WIDTH - self.column_widths.iter().sum::<f64>() + 90.0) / 2.0;
+            for ((curve, lines), width) in row.iter().zip(&self.column_widths) {
+                canvas.styled_line(&[(x, y), (x + SAMPLE, y)], curve.style);
+                for (index, line) in lines.iter().enumerate() {
+                    canvas.text(line, (x + SAMPLE + 40.0, y + index as f64 * LINE_HEIGHT), FONT, HPos::Left);
+                }
+                x += width;
+            }
+            y += height;
+        }
+    }
+}
+
+fn tick_width((base, exponent): &(String, String)) -> f64 {
+    text_width(base) + 0.72 * text_width(exponent)
+}
+
+/// No font is at hand to measure with, so this is a slightly generous guess at Helvetica.
+fn text_width(text: &str) -> f64 {
+    let ems = |character: char| match character {
+        ' ' | '.' | ',' | ':' | ';' | 'i' | 'j' | 'l' | 'I' | 'f' | 't' | '/' => 0.3,
+        'r' | '(' | ')' | '-' => 0.36,
+        'm' | 'w' | 'M' | 'W' | '@' | '%' => 0.9,
+        'A'..='Z' | '&' => 0.73,
+        '\u{2e80}'.. => 1.05,
+        _ => 0.58,
+    };
+    FONT * text.chars().map(ems).sum::<f64>()
+}
+
+fn wrap(text: &str, room: f64) -> Vec<String> {
+    let mut lines = vec![String::new()];
+    for character in text.chars().take(400) {
+        let mut line = lines.pop().unwrap_or_default();
+        line.push(character);
+        if text_width(&line) > room {
+            let rest = line.split_off(line.rfind(' ').map_or(line.len() - character.len_utf8(), |space| space + 1));
+            lines.push(std::mem::replace(&mut line, rest));
+        }
+        lines.push(line);
+    }
+    lines
+}

@@ -1,0 +1,68 @@
+//! Numbers, tables and commands as plain text.
+
+use crate::experiment::figure::TableSpec;
+use crate::experiment::table::Row;
+
+/// Three significant digits, or a dash for a number that does not exist.
+pub fn number(value: impl Into<Option<f64>>) -> String {
+    match value.into() {
+        None => "–".to_owned(),
+        Some(value) if value.fract() == 0.0 && value.abs() < 1e6 => format!("{}", value + 0.0),
+        Some(value) if (1e-3..1e6).contains(&value.abs()) => {
+            format!("{value:.*}", (2.0 - value.abs().log10().floor()).max(0.0) as usize)
+        }
+        Some(value) => format!("{value:.2e}"),
+    }
+}
+
+pub fn interval([low, high]: [f64; 2]) -> String {
+    format!("[{}, {}]", number(low), number(high))
+}
+
+/// A table whose first row is its header.
+pub type Cells = Vec<Vec<String>>;
+
+/// The closing table of a run; `detailed` adds intervals and feedback.
+pub fn result_cells(rows: &[Row], spec: &TableSpec, detailed: bool) -> Cells {
+    let mut header = ["algorithm", "runs", "frames", "rate (nats)", "gap: average", "last", "transmitted"]
+        .map(String::from)
+        .to_vec();
+    let costs = &["frames", "feedback"][..1 + usize::from(detailed)];
+    header.extend(spec.targets.iter().flat_map(|target| costs.iter().map(move |cost| format!("{cost} to {target}"))));
+    let cells = |row: &Row| {
+        let title =
+            if row.point.is_empty() { row.algorithm.clone() } else { format!("{} ({})", row.algorithm, row.point) };
+        let rate = row.rate.map_or_else(|| number(None), |rate| format!("{rate:.4}"));
+        let mut cells = vec![title, row.completed.to_string(), row.frames.to_string(), rate];
+        for (gap, ends) in row.gap.to_array().into_iter().zip(row.gap_interval.to_array()) {
+            cells.push(
+                number(gap) + &ends.filter(|_| detailed).map_or(String::new(), |ends| format!("\n{}", interval(ends))),
+            );
+        }
+        cells.extend(
+            row.costs.iter().flat_map(|both| both[..costs.len()].iter().map(|cost| number(cost.map(f64::round)))),
+        );
+        cells
+    };
+    [header].into_iter().chain(rows.iter().map(cells)).collect()
+}
+
+/// Columns padded to line up: the first `text_columns` to the left, and the rest to the right.
+pub fn aligned(cells: &Cells, text_columns: usize) -> String {
+    let width = |column: usize| cells.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
+    let widths: Vec<usize> = (0..cells[0].len()).map(width).collect();
+    let padded = |(column, (cell, &width)): (usize, (&String, &usize))| {
+        let cell = cell.replace(char::is_control, " ");
+        if column < text_columns { format!("{cell:<width$}") } else { format!("{cell:>width$}") }
+    };
+    let line = |row: &Vec<String>| {
+        row.iter().zip(&widths).enumerate().map(padded).collect::<Vec<_>>().join("  ").trim_end().to_owned()
+    };
+    cells.iter().map(line).collect::<Vec<_>>().join("\n")
+}
+
+/// One word for a POSIX shell, whatever it holds.
+pub fn shell_word(word: &str) -> String {
+    let is_plain = !word.is_empty() && word.chars().all(|c| c.is_ascii_alphanumeric() || "_-./=:,+".contains(c));
+    if is_plain { word.to_owned() } else { format!("'{}'", word.replace('\'', r"'\''")) }
+}

@@ -1,0 +1,137 @@
+//! The bounds of Lemmas B.1, C.1 and D.1 and of Theorems 2, 4 and 5.
+//!
+//! They are written with z ≥ ‖Z‖_* and κ ≥ ‖Q̂_k − Q_k‖_2/δ left open; z = 1/2 and κ = 2 give the printed forms.
+
+use super::{Edition, Problem};
+
+/// The coefficients γ and δ of a schedule, before any power of t or T.
+#[derive(Clone, Copy, Debug)]
+pub struct Tuning {
+    pub step: f64,
+    pub radius: f64,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Bounds {
+    pub problem: Problem,
+    pub edition: Edition,
+}
+
+impl Bounds {
+    pub fn printed(problem: Problem) -> Self {
+        Self { problem, edition: Edition::Printed }
+    }
+
+    pub fn corrected(problem: Problem) -> Self {
+        Self { problem, edition: Edition::Corrected }
+    }
+
+    fn z(&self) -> f64 {
+        self.edition.direction_norm(self.problem.antennas)
+    }
+
+    fn kappa(&self) -> f64 {
+        self.edition.query_distance(self.problem.antennas)
+    }
+
+    /// h, the limit on γ/δ in (H3) and (Ha): 1/(z d L K).
+    pub fn ratio_limit(&self) -> f64 {
+        1.0 / (self.z() * self.problem.dimension() * self.problem.lipschitz * self.problem.users)
+    }
+
+    /// Lemma B.1: the bias of user k is at most κ K λ_k δ.
+    pub fn bias(&self, own_smoothness: f64, radius: f64) -> f64 {
+        self.kappa() * self.problem.users * own_smoothness * radius
+    }
+
+    /// What the bias costs in Lemma C.1, per unit of γ_t: 2κK²λδ.
+    pub fn bias_cost(&self, radius: f64) -> f64 {
+        2.0 * self.problem.users * self.bias(self.problem.smoothness, radius)
+    }
+
+    /// Lemma B.1: ‖V_k‖_* when |R − ρ| ≤ `spread`.
+    pub fn one_shot_norm(&self, spread: f64, radius: f64) -> f64 {
+        let factor = if self.edition == Edition::Printed { 0.5f64.powf(self.problem.users) } else { self.z() };
+        self.problem.dimension() * factor * spread / radius
+    }
+
+    /// Lemma D.1 for constant schedules: ‖V_k‖_* ≤ 2κ√d/(h − γ/δ), and no bound unless γ/δ < h.
+    pub fn callback_norm(&self, tuning: Tuning) -> f64 {
+        2.0 * self.kappa() * self.problem.dimension().sqrt()
+            / (self.ratio_limit() - tuning.step / tuning.radius).max(0.0)
+    }
+
+    /// The norm that Theorem 2 takes from Lemma B.1. As printed, it is twice the lemma's.
+    pub fn theorem_2_norm(&self, optimum: f64, radius: f64) -> f64 {
+        self.one_shot_norm(optimum, radius) * if self.edition == Edition::Printed { 2.0 } else { 1.0 }
+    }
+
+    /// Lemma C.1(iii): Σ log M/(π_k γ) + 2κK²λδ + Kγ‖V‖²/2, with `inactivity` the mean of 1/π_k.
+    fn gap(&self, tuning: Tuning, norm: f64, inactivity: f64) -> f64 {
+        let Problem { users, antennas, .. } = self.problem;
+        users * inactivity * antennas.ln() / tuning.step
+            + self.bias_cost(tuning.radius)
+            + users * tuning.step * norm * norm / 2.0
+    }
+
+    /// A of Theorem 2: the expected gap is at most A/T^¼.
+    pub fn a(&self, tuning: Tuning, optimum: f64) -> f64 {
+        self.gap(tuning, self.theorem_2_norm(optimum, tuning.radius), 1.0)
+    }
+
+    /// B_π of Theorem 5, which is B of Theorem 4 when every π_k is 1: the expected gap is at most B/√T.
+    pub fn b(&self, tuning: Tuning, marginals: &[f64]) -> f64 {
+        self.gap(
+            tuning,
+            self.callback_norm(tuning),
+            marginals.iter().map(|chance| 1.0 / chance).sum::<f64>() / marginals.len() as f64,
+        )
+    }
+
+    /// Azuma's inequality gives a tail of exp(−ε²T/this), for estimates of at most the given norm.
+    pub fn tail_constant(&self, norm: f64) -> f64 {
+        32.0 * (self.problem.users * norm).powi(2)
+    }
+
+    /// C of Theorem 4 when every π_k is 1, and otherwise C_π of Theorem 5.
+    pub fn c(&self, tuning: Tuning, marginals: &[f64]) -> f64 {
+        let norm = self.callback_norm(tuning);
+        if marginals.iter().all(|&chance| chance == 1.0) {
+            return self.tail_constant(norm);
+        }
+        let imbalance =
+            marginals.iter().map(|chance| (1.0 / chance - 1.0).max(1.0)).sum::<f64>() / marginals.len() as f64;
+        (1.0 + imbalance / 2.0 + imbalance * tuning.step * norm / 4.0).powi(2) * self.tail_constant(norm)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::assert_close;
+
+    /// The theorems' own expressions, typed in as they stand in the paper.
+    #[test]
+    fn the_printed_edition_is_the_paper() {
+        let (k, m, d, l, lambda, optimum) = (3.0f64, 4.0f64, 15.0f64, 0.2, 0.7, 5.0f64);
+        let bounds = Bounds::printed(Problem { users: k, antennas: m, lipschitz: l, smoothness: lambda });
+        let (gamma, delta) = (0.01, 0.25);
+        let (tuning, slack) = (Tuning { step: gamma, radius: delta }, 2.0 / (d * l * k) - gamma / delta);
+        let shared = k / gamma * m.ln() + 4.0 * k * k * lambda * delta;
+        let c = 512.0 * d * k * k / (slack * slack);
+        let asynchronous =
+            1.0 + 3.0 / 2.0 + 3.0 * d.powf(1.5) * l * k * gamma * delta / (2.0 * delta - d * l * k * gamma);
+        for (found, printed) in [
+            (
+                bounds.a(tuning, optimum),
+                shared + 2f64.powf(1.0 - 2.0 * k) * (optimum * d).powi(2) * k * gamma / (delta * delta),
+            ),
+            (bounds.b(tuning, &[1.0; 3]), shared + 8.0 * k * d * gamma / (slack * slack)),
+            (bounds.b(tuning, &[0.25; 3]) - bounds.b(tuning, &[1.0; 3]), 3.0 * k * m.ln() / gamma),
+            (bounds.c(tuning, &[1.0; 3]), c),
+            (bounds.c(tuning, &[0.25; 3]), asynchronous * asynchronous * c),
+        ] {
+            assert_close(found / printed, 1.0, 1e-13);
+        }
+    }
+}

@@ -1,0 +1,146 @@
+//! The tuning of Corollaries 1 and 2: Lemma D.2, Tables II and III, and the true minimiser.
+
+use super::Problem;
+use super::bounds::{Bounds, Tuning};
+
+/// Lemma D.2's f(γ, δ) = a/γ + 2bδ + cγ/(h − γ/δ)² + e/(h − γ/δ). The lemma calls e "d".
+#[derive(Clone, Copy, Debug)]
+pub struct Objective {
+    a: f64,
+    b: f64,
+    c: f64,
+    e: f64,
+    h: f64,
+}
+
+/// What a corollary is about.
+#[derive(Clone, Copy, Debug)]
+pub struct Case {
+    /// Corollary 2, with π_k = 1/K, or else Corollary 1.
+    pub coordinate: bool,
+    /// The failure probability α of part (b); None for part (a), in expectation.
+    pub risk: Option<f64>,
+}
+
+impl Objective {
+    /// √T times the bound on the gap: B_π, plus √(C_π log(1/α)) for part (b).
+    pub fn new(bounds: &Bounds, case: Case) -> Self {
+        let (Problem { users, antennas, .. }, h) = (bounds.problem, bounds.ratio_limit());
+        // The norm of an estimate is `norm`/(h − γ/δ).
+        let norm = bounds.callback_norm(Tuning { step: 0.0, radius: 1.0 }) * h;
+        let tail = case.risk.map_or(0.0, |risk| (bounds.tail_constant(norm) * -risk.ln()).sqrt());
+        let (inactivity, imbalance) = if case.coordinate { (users, (users - 1.0).max(1.0)) } else { (1.0, 0.0) };
+        Self {
+            a: users * inactivity * antennas.ln(),
+            b: bounds.bias_cost(0.5),
+            c: users * norm * norm / 2.0 + tail * imbalance * norm / 4.0,
+            e: tail * (1.0 + imbalance / 2.0),
+            h,
+        }
+    }
+
+    pub fn at(&self, Tuning { step, radius }: Tuning) -> f64 {
+        let slack = (self.h - step / radius).max(0.0);
+        self.a / step + 2.0 * self.b * radius + (self.c * step / slack + self.e) / slack
+    }
+
+    /// The point of Lemma D.2, and the value that the lemma states for it.
+    pub fn lemma(&self) -> (Tuning, f64) {
+        let Self { a, b, c, e, h } = *self;
+        let (root, sum) = ((c / a).sqrt(), 2.0 * (a * c).sqrt() + e);
+        let tuning = Tuning {
+            step: h / (root + (root * 2.0 * b * h / sum).sqrt()),
+            radius: (sum / (root * 2.0 * b * h)).sqrt(),
+        };
+        (tuning, sum / h + 2.0 * (2.0 * b * sum / (root * h)).sqrt())
+    }
+
+    /// The lemma's value is at most this many times the minimum, which is at least its first term, (2√(ac) + e)/h, and
+    /// at least 2√(2ab/h).
+    pub fn worst_factor(&self) -> f64 {
+        1.0 + (2.0 + self.e / (self.a * self.c).sqrt()).sqrt()
+    }
+
+    /// The least value. For a given u = γ/δ the best γ has a closed form, and what is left is convex in u.
+    pub fn minimum(&self) -> f64 {
+        let best_for = |ratio: f64| {
+            let step = (self.a / (2.0 * self.b / ratio + self.c / (self.h - ratio).powi(2))).sqrt();
+            self.at(Tuning { step, radius: step / ratio })
+        };
+        let (mut low, mut high) = (0.0, self.h);
+        for _ in 0..100 {
+            let (left, right) = (low + (high - low) / 3.0, high - (high - low) / 3.0);
+            if best_for(left) < best_for(right) { high = right } else { low = left }
+        }
+        best_for((low + high) / 2.0)
+    }
+}
+
+/// A row of Table II or III as printed, with what its corollary promises for √T times the gap.
+pub fn printed_row(problem: &Problem, case: Case) -> (Tuning, f64) {
+    let Problem { users: k, antennas: m, lipschitz: l, smoothness: lambda } = *problem;
+    let (d, log_m) = (problem.dimension(), m.ln());
+    let (step, radius, promise) = match (case.coordinate, case.risk.map(|risk| -risk.ln())) {
+        (false, None) => (
+            (log_m / (d * l * k * k)).sqrt() / (lambda.sqrt() + (2.0 * d * l * k).sqrt()),
+            (d * l / lambda * log_m).sqrt() / 2.0,
+            2.0 * l * (1.0 + 2f64.powf(0.75) * (lambda / l).sqrt() / d) * (k.powi(4) * m.powi(6) * log_m).sqrt(),
+        ),
+        (true, None) => (
+            (log_m / (lambda * l * k * d)).sqrt() / (1.0 + (2.0 * l * k / lambda).sqrt() * d),
+            (l * k * d * log_m / lambda).sqrt() / 2.0,
+            2.0 * l * (1.0 + (lambda / l).sqrt()) * (k.powi(5) * m.powi(6) * log_m).sqrt(),
+        ),
+        (false, Some(log_risk)) => {
+            let phi = (1.0 / log_risk.sqrt() + 4.0 / log_m.sqrt()).sqrt();
+            let root = (2.0 / log_risk).sqrt();
+            (
+                phi / l.sqrt() / ((2.0 * l).sqrt() * d * phi + (root * lambda).sqrt()) * log_m.sqrt() / (k * d.sqrt()),
+                phi / 2.0 * (l / lambda / root * d * log_m).sqrt(),
+                2.0 * phi
+                    * phi
+                    * l
+                    * (1.0 + (2.0 * lambda / l * root).sqrt() / (phi * d))
+                    * (log_risk * k.powi(4) * d.powi(3) * log_m).sqrt(),
+            )
+        }
+        (true, Some(log_risk)) => {
+            let chi = (2f64.sqrt() * (1.0 - 1.0 / k) + 1.0 / (2.0 * k * log_risk.sqrt())).sqrt();
+            let psi = (chi / (k * log_risk.sqrt()).sqrt() + (2.0 / log_m).sqrt() * (1.0 + 1.0 / k)).sqrt();
+            let (size, root) = ((k * d).powf(0.75), log_risk.powf(0.375));
+            (
+                psi / ((chi * l * lambda).sqrt() + 2.0 * root * chi * psi * l * size)
+                    * log_risk.powf(0.125)
+                    * log_m.sqrt()
+                    / size,
+                psi / 2.0 * (l / (chi * lambda)).sqrt() * (log_risk.sqrt() * k * d).powf(0.25) * log_m.sqrt(),
+                4.0 * l
+                    * (psi * psi + psi * (lambda / (chi * l)).sqrt() / (root * k.powf(0.75) * d))
+                    * (log_risk * k.powi(6) * d.powi(3) * log_m).sqrt(),
+            )
+        }
+    };
+    (Tuning { step, radius }, promise)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::assert_close;
+
+    #[test]
+    fn the_objective_is_the_theorems_bound_and_its_minimum_is_below_a_grid() {
+        let bounds = Bounds::corrected(Problem { users: 4.0, antennas: 3.0, lipschitz: 0.5, smoothness: 0.2 });
+        for (coordinate, chance) in [(false, 1.0), (true, 0.25)] {
+            let objective = Objective::new(&bounds, Case { coordinate, risk: Some(0.05) });
+            let (tuning, value) = objective.lemma();
+            let theorem = bounds.b(tuning, &[chance; 4]) + (bounds.c(tuning, &[chance; 4]) * 20f64.ln()).sqrt();
+            assert_close(theorem / value, 1.0, 1e-12);
+            let factors = || (-40..=40).map(|index| 1.05f64.powi(index));
+            let grid = factors().flat_map(|a| {
+                factors().map(move |b| objective.at(Tuning { step: a * tuning.step, radius: b * tuning.radius }))
+            });
+            assert!((1.0..1.002).contains(&(grid.fold(f64::INFINITY, f64::min) / objective.minimum())));
+        }
+    }
+}

@@ -1,0 +1,153 @@
+//! What every check works with: its networks, its seeds, and runs of the production learners.
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::algorithm::Method;
+use crate::algorithm::explorer::Team;
+use crate::algorithm::link::{Feedback, Link};
+use crate::algorithm::spec::{Algorithm, ScheduleSpec, Setting, WithMethod};
+use crate::algorithm::spsa::{Rule, Spsa};
+use crate::channel::Source;
+use crate::error::{Result, bad, require};
+use crate::experiment::frames::{Checkpoint, Instance, Observer, drive};
+use crate::limits;
+use crate::linalg::Matrix;
+use crate::linalg::hermitian::{gaussian_hermitian, traceless};
+use crate::network::Network;
+use crate::seed::{Seed, Stream};
+use crate::theory::hypotheses::{Policy, PowerLaw};
+
+pub type Probe = Link<Spsa>;
+
+/// A number of independent runs; an interval needs at least two.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct Runs(#[schemars(range(min = 2, max = 1_000_000))] pub usize);
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct Frames(#[schemars(range(min = 1, max = limits::FRAMES))] pub u64);
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct Positive(#[schemars(extend("exclusiveMinimum" = 0))] pub f64);
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct Antennas(#[schemars(range(min = 2, max = 64))] pub usize);
+
+pub struct Bench {
+    pub seed: Seed,
+    pub source: Option<Arc<Source>>,
+}
+
+impl Bench {
+    pub fn source(&self) -> Result<&Source> {
+        self.source.as_deref().ok_or_else(|| bad!("this check needs a `channel`, its own or the claim's"))
+    }
+
+    pub fn gains(&self, draw: usize) -> Result<Vec<Matrix>> {
+        Ok(self.source()?.gains(self.seed.with_run(draw as u64)))
+    }
+
+    /// The first draw of the channel.
+    pub fn instance(&self) -> Result<Instance> {
+        learnable(self.gains(0)?)
+    }
+
+    /// Independent repeats on all cores, in a fixed order.
+    pub fn repeat<T: Send>(&self, purpose: &str, runs: Runs, run: impl Fn(Seed) -> Result<T> + Sync) -> Result<Vec<T>> {
+        let seed = self.seed.child(purpose);
+        (0..runs.0 as u64).into_par_iter().map(|index| run(seed.with_run(index))).collect()
+    }
+
+    /// R* − R(ergodic average) after `frames`, for each of some runs.
+    pub fn gaps(
+        &self,
+        purpose: &str,
+        instance: &Instance,
+        algorithm: &Algorithm,
+        frames: u64,
+        runs: Runs,
+    ) -> Result<Vec<f64>> {
+        self.repeat(&format!("{purpose} {frames}"), runs, |seed| {
+            Ok(instance.optimum.rate - trace(algorithm, instance, &[frames], seed)?[0].rate.average)
+        })
+    }
+}
+
+pub fn learnable(gains: Vec<Matrix>) -> Result<Instance> {
+    let instance = Instance::new(gains)?;
+    require!(
+        instance.initial_gap() > 1e-7,
+        "the uniform profile is already optimal on this channel, so there is nothing to learn"
+    );
+    Ok(instance)
+}
+
+/// One run of any algorithm, exactly as `mxl run` makes it.
+pub fn trace(algorithm: &Algorithm, instance: &Instance, checkpoints: &[u64], seed: Seed) -> Result<Vec<Checkpoint>> {
+    struct Drive<'a>(&'a Instance, &'a [u64]);
+    impl WithMethod for Drive<'_> {
+        type Output = Vec<Checkpoint>;
+        fn call(self, mut method: impl Method) -> Result<Self::Output> {
+            drive(&mut method, self.0, self.1, &mut ())
+        }
+    }
+    algorithm.with_method(
+        checked(algorithm, &instance.network, checkpoints[checkpoints.len() - 1], seed)?,
+        Drive(instance, checkpoints),
+    )
+}
+
+fn checked<'a>(algorithm: &Algorithm, network: &'a Network, frames: u64, seed: Seed) -> Result<Setting<'a>> {
+    algorithm.check(&network.tx_antennas(), frames).map_err(|error| error.at(algorithm.kind()))?;
+    Ok(Setting { network, frames, seed, timed: false })
+}
+
+/// One of the paper's scalar learners, open to inspection.
+pub fn probe(algorithm: &Algorithm, network: &Network, frames: u64, seed: Seed) -> Result<Probe> {
+    algorithm.spsa_link(checked(algorithm, network, frames, seed)?).unwrap_or_else(|| Err(not_scalar(algorithm)))
+}
+
+pub fn not_scalar(algorithm: &Algorithm) -> crate::Error {
+    bad!("this check is for mxl0, mxl0+, amxl0+ and ucd-mxl0+, not {}", algorithm.kind())
+}
+
+/// The same from constant schedules, which need not be allowed ones.
+pub fn constant_probe(network: &Network, step: f64, radius: f64, callback: bool, seed: Seed) -> Result<Probe> {
+    let team = Team::new(network.tx_antennas(), Default::default(), seed);
+    Link::new(
+        Spsa::new(Rule { step: step.into(), radius: radius.into(), callback }, &team),
+        &team,
+        network,
+        Feedback::Sum,
+        0.0,
+    )
+}
+
+/// An observer that looks after each update, when the frame's query and estimate are still there.
+pub struct AfterUpdate<F>(pub F);
+
+impl<F: FnMut(&Spsa) -> Result<()>> Observer<Probe> for AfterUpdate<F> {
+    fn updated(&mut self, probe: &Probe) -> Result<()> {
+        self.0(&probe.learner)
+    }
+}
+
+pub fn random_scores(antennas: usize, size: f64, stream: &mut Stream) -> Matrix {
+    traceless(&gaussian_hermitian(antennas, stream)).scale(size)
+}
+
+/// The schedules of one of the paper's scalar learners, for the theory to judge.
+pub fn policy_of(algorithm: &Algorithm, frames: u64) -> Option<Policy> {
+    let law = |spec: ScheduleSpec| {
+        let power = spec.power();
+        PowerLaw { scale: power.scale, decay: power.decay, horizon_decay: power.horizon_decay }
+    };
+    algorithm.zeroth().map(|zeroth| Policy {
+        step: law(zeroth.step),
+        radius: law(zeroth.radius),
+        horizon: frames as f64,
+    })
+}

@@ -1,0 +1,222 @@
+//! Lemma C.1's increments are bounded martingale differences, and the tails of their sum and of the gap are thin.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use statrs::statistics::Statistics;
+
+use super::expected_gap::Guarantee;
+use super::increments::Increments;
+use crate::algorithm::Scalar;
+use crate::algorithm::explorer::{Explorer, Team};
+use crate::algorithm::spec::Algorithm;
+use crate::error::{Result, require};
+use crate::experiment::frames::{Instance, Observer, drive};
+use crate::linalg::lanes::Lanes;
+use crate::network::meter::Meter;
+use crate::report::chart::Axis;
+use crate::report::style::Style;
+use crate::report::text::number;
+use crate::seed::Seed;
+use crate::theory::Edition;
+use crate::verify::bench::{Bench, Frames, Probe, Runs, not_scalar, probe};
+use crate::verify::evidence::{Evidence, Finding};
+use crate::verify::stats::{Estimate, worst};
+
+/// A mean counts as zero within this many standard deviations of one increment.
+const ZERO: f64 = 0.05;
+/// The theorems' tails are tested where their bound is this.
+const TAIL: f64 = 0.05;
+/// Standard deviations at which the Gaussian shape is tested.
+const LEVELS: [f64; 3] = [1.0, 1.5, 2.0];
+
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct Azuma {
+    /// With the horizon-tuned schedules of Theorem 2, 4 or 5.
+    algorithm: Algorithm,
+    frames: Frames,
+    runs: Runs,
+    /// Queries at one point, for each of 32 batches.
+    fresh_queries: Frames,
+}
+
+/// Sums over one run of x = X_t/γ.
+#[derive(Clone, Copy, Default)]
+struct Tally {
+    sum: f64,
+    /// Of x times the sign of the x before: the past must not predict it.
+    signed_sum: f64,
+    squares: f64,
+    largest: f64,
+    previous: f64,
+    gap: f64,
+}
+
+struct Watcher<'a> {
+    increments: Increments<'a>,
+    tally: Tally,
+    /// The control's offset: an average that already includes the current observation.
+    peeking: Option<Vec<Lanes>>,
+}
+
+impl Observer<Probe> for Watcher<'_> {
+    fn transmitted(&mut self, probe: &mut Probe) -> Result<()> {
+        if let Some(average) = &mut self.peeking {
+            average.resize(probe.observed.len(), probe.observed[0]);
+            average
+                .iter_mut()
+                .zip(&probe.observed)
+                .for_each(|(average, &observed)| *average = *average * 0.75 + observed * 0.25);
+            probe.observed.clone_from(average);
+        }
+        self.increments.before_update(&probe.learner)
+    }
+
+    fn updated(&mut self, probe: &Probe) -> Result<()> {
+        let (x, tally) = (self.increments.after_update(&probe.learner), &mut self.tally);
+        tally.sum += x;
+        tally.signed_sum += x * tally.previous.signum();
+        tally.squares += x * x;
+        tally.largest = worst([tally.largest, x.abs()]);
+        tally.previous = x;
+        Ok(())
+    }
+}
+
+impl Azuma {
+    pub fn run(&self, bench: &Bench, evidence: &mut Evidence) -> Result<()> {
+        let (instance, frames) = (bench.instance()?, self.frames.0 as f64);
+        let guarantee = Guarantee::new(&self.algorithm, &instance, self.frames.0, Edition::Corrected)?;
+        let zeroth = self.algorithm.zeroth().ok_or_else(|| not_scalar(&self.algorithm))?;
+        require!(self.runs.0 >= 100, "runs: tails need at least 100");
+        let tallies = self.tallies(bench, &instance, &self.algorithm, self.runs, false)?;
+        let zero_mean = |name: &str, tallies: &[Tally], sum: fn(&Tally) -> f64| {
+            let deviation = (tallies.iter().map(|tally| tally.squares).mean() / frames).sqrt();
+            let means: Vec<f64> = tallies.iter().map(|tally| sum(tally) / frames / deviation).collect();
+            Finding::near(name, Estimate::mean(&means), 0.0, ZERO)
+        };
+        evidence.add(zero_mean("mean increment, in deviations", &tallies, |tally| tally.sum));
+        evidence.add(zero_mean("the same given the sign of the last", &tallies, |tally| tally.signed_sum));
+        evidence.add(Finding::near(
+            "the same for fresh queries at one point",
+            self.fresh_mean(bench, &instance)?,
+            0.0,
+            ZERO,
+        ));
+        let peeking =
+            self.tallies(bench, &instance, &Algorithm::Mxl0Plus(zeroth.clone()), Runs(self.runs.0 / 8), true)?;
+        evidence.control("offset that sees the direction", zero_mean("mean increment", &peeking, |tally| tally.sum));
+
+        let increment_bound = 4.0 * guarantee.bounds.problem.users * guarantee.norm;
+        evidence.add(Finding::under(
+            "largest increment over γ",
+            worst(tallies.iter().map(|tally| tally.largest)),
+            increment_bound,
+        ));
+        let (sums, gaps): (Vec<f64>, Vec<f64>) = tallies.iter().map(|tally| (tally.sum / frames, tally.gap)).unzip();
+        let margin = |constant: f64| (-TAIL.ln() * constant / frames).sqrt();
+        evidence.add(tail(
+            "tail of the sum, against Lemma C.1(iii)",
+            &sums,
+            margin(guarantee.bounds.tail_constant(guarantee.norm)),
+        ));
+        evidence.add(tail(
+            &format!("tail of the gap, against {}", guarantee.theorem),
+            &gaps,
+            guarantee.gap + margin(guarantee.tail_constant),
+        ));
+
+        // With the increments' true variance in place of their bound, Azuma's inequality is a Gaussian tail.
+        let deviation = tallies.iter().map(|tally| tally.squares).mean().sqrt() / frames;
+        let (mean_gap, gap_deviation) = (gaps.iter().mean(), gaps.iter().std_dev());
+        let standardized: [(&str, Vec<f64>); 2] = [
+            ("sum", sums.iter().map(|sum| sum / deviation).collect()),
+            ("gap", gaps.iter().map(|gap| (gap - mean_gap) / gap_deviation).collect()),
+        ];
+        let gaussian = |level: f64| (-level * level / 2.0).exp();
+        let drawn = || (0..=12).map(|step| f64::from(step) / 4.0);
+        evidence.chart(Axis::new("Standard deviations x above the mean", false), "Share of runs beyond x");
+        for (index, (name, values)) in standardized.iter().enumerate() {
+            for level in LEVELS {
+                evidence.add(Finding::under(
+                    format!("{name} beyond {level} deviations, against exp(−x²/2)"),
+                    share_above(values, level),
+                    gaussian(level),
+                ));
+            }
+            evidence.plot(name, Style::numbered(index), drawn().map(|level| (level, share_above(values, level))));
+        }
+        evidence.plot("exp(−x²/2)", Style::reference(1), drawn().map(|level| (level, gaussian(level).into())));
+        evidence.charts.last_mut().into_iter().for_each(|chart| chart.y.range = Some([1e-4, 1.5]));
+        Ok(())
+    }
+
+    fn tallies(
+        &self,
+        bench: &Bench,
+        instance: &Instance,
+        algorithm: &Algorithm,
+        runs: Runs,
+        peeks: bool,
+    ) -> Result<Vec<Tally>> {
+        bench.repeat(&format!("runs {peeks}"), runs, |seed| {
+            let mut watcher = Watcher {
+                increments: Increments::new(instance, seed),
+                tally: Tally::default(),
+                peeking: peeks.then(Vec::new),
+            };
+            let trace = drive(
+                &mut probe(algorithm, &instance.network, self.frames.0, seed)?,
+                instance,
+                &[self.frames.0],
+                &mut watcher,
+            )?;
+            Ok(Tally { gap: instance.optimum.rate - trace[0].rate.average, ..watcher.tally })
+        })
+    }
+
+    /// Stops one run halfway, and repeats its next frame many times with the past held fixed.
+    fn fresh_mean(&self, bench: &Bench, instance: &Instance) -> Result<Estimate> {
+        let mut stopped = probe(&self.algorithm, &instance.network, self.frames.0, bench.seed.child("stopped"))?;
+        drive(&mut stopped, instance, &[self.frames.0.div_ceil(2)], &mut ())?;
+        let (stopped, queries) = (stopped.learner, self.fresh_queries.0 as f64);
+        let batches = bench.repeat("fresh", Runs(32), |seed: Seed| {
+            let mut explorer =
+                Explorer::new(&Team::new(instance.network.tx_antennas(), self.algorithm.activation(), seed));
+            let (mut increments, mut meter, mut moments) =
+                (Increments::new(instance, seed), Meter::new(&instance.network), [0.0; 2]);
+            for _ in 0..self.fresh_queries.0 {
+                let mut learner = stopped.clone();
+                learner.explorer = explorer;
+                learner.ask();
+                increments.before_update(&learner)?;
+                let rate = meter.rate(learner.query())?;
+                learner.tell(&instance.network.layout().per_batch(|_| rate));
+                let x = increments.after_update(&learner);
+                (moments, explorer) = ([moments[0] + x / queries, moments[1] + x * x / queries], learner.explorer);
+            }
+            Ok(moments)
+        })?;
+        let deviation = batches.iter().map(|moments| moments[1]).mean().sqrt();
+        Ok(Estimate::mean(&batches.iter().map(|moments| moments[0] / deviation).collect::<Vec<_>>()))
+    }
+}
+
+pub fn share_above(values: &[f64], threshold: f64) -> Estimate {
+    Estimate::share(values.iter().filter(|&&value| value >= threshold).count(), values.len())
+}
+
+/// The share of values beyond the threshold at which a theorem allows [`TAIL`]. Its looseness is the threshold's.
+fn tail(name: &str, values: &[f64], threshold: f64) -> Finding {
+    let looseness = threshold / worst(values.iter().copied());
+    let finding =
+        Finding { looseness: Some(looseness), ..Finding::at_most(name, share_above(values, threshold), TAIL) };
+    if looseness > 10.0 {
+        finding.note(format!(
+            "Too loose to test anything: the bound falls to {} only at over ten times the largest value seen.",
+            number(TAIL)
+        ))
+    } else {
+        finding
+    }
+}

@@ -1,0 +1,116 @@
+//! The sum rate is a potential for the individual rates: no user gains by leaving the optimum, and learning from
+//! individual rates reaches it too.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::algorithm::spec::Algorithm;
+use crate::error::{Result, require};
+use crate::experiment::frames::{Checkpoint, Instance, Observer, checkpoints, drive};
+use crate::linalg::Matrix;
+use crate::linalg::hermitian::gaussian;
+use crate::network::waterfill::best_response;
+use crate::report::chart::Axis;
+use crate::report::style::Style;
+use crate::seed::{Seed, uniform};
+use crate::verify::bench::{Bench, Frames, Positive, Probe, Runs, probe};
+use crate::verify::evidence::{Evidence, Finding};
+use crate::verify::stats::{Estimate, worst};
+
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct Game {
+    /// Random deviations of each user, beside its best response.
+    deviations: Runs,
+    /// A scalar learner with individual feedback.
+    algorithm: Algorithm,
+    frames: Frames,
+    runs: Runs,
+    /// The mean relative gap that its last iterate must reach.
+    gap: Positive,
+}
+
+/// The control: each user is told the next one's rate.
+struct CrossedWires(bool);
+
+impl Observer<Probe> for CrossedWires {
+    fn transmitted(&mut self, probe: &mut Probe) -> Result<()> {
+        if self.0 {
+            let layout = &probe.learner.scores.layout;
+            let next = |user: usize| layout.slots[(user + 1) % layout.users()];
+            probe.observed = layout.per_batch(|user| probe.observed[next(user).batch].0[next(user).lane]);
+        }
+        Ok(())
+    }
+}
+
+impl Game {
+    pub fn run(&self, bench: &Bench, evidence: &mut Evidence) -> Result<()> {
+        let instance = bench.instance()?;
+        require!(
+            self.algorithm.zeroth().is_some_and(|zeroth| zeroth.observation.is_individual()),
+            "algorithm: it needs `feedback: individual`"
+        );
+        let tolerance = 1e-8 * instance.optimum.rate.max(1.0);
+        let [gain, mismatch] = self.deviate(bench, &instance, &instance.optimum.covariances)?;
+        evidence.add(Finding::at_most("largest gain of a user who deviates", gain, tolerance));
+        evidence.add(Finding::at_most("largest difference between its change and the sum rate's", mismatch, tolerance));
+        let [gain, _] = self.deviate(bench, &instance, &instance.network.uniform())?;
+        evidence.control("from the uniform profile", Finding::at_most("largest gain", gain, tolerance));
+
+        evidence.chart(Axis::new("Frame t", true), "Mean relative gap, last iterate");
+        let marks = checkpoints(self.frames.0, 3);
+        let mut learn = |crossed: bool, label: &str, style: Style| -> Result<Finding> {
+            let run = |seed| {
+                drive(
+                    &mut probe(&self.algorithm, &instance.network, self.frames.0, seed)?,
+                    &instance,
+                    &marks,
+                    &mut CrossedWires(crossed),
+                )
+            };
+            let traces: Vec<Vec<Checkpoint>> = bench.repeat(label, self.runs, run)?;
+            let gaps = |index: usize| {
+                traces
+                    .iter()
+                    .map(|trace| (instance.optimum.rate - trace[index].rate.last) / instance.initial_gap())
+                    .collect::<Vec<_>>()
+            };
+            evidence.plot(
+                label,
+                style,
+                marks.iter().enumerate().map(|(index, &frame)| (frame as f64, Estimate::mean(&gaps(index)))),
+            );
+            Ok(Finding::at_most(
+                "relative gap after learning from individual rates",
+                Estimate::mean(&gaps(marks.len() - 1)),
+                self.gap.0,
+            ))
+        };
+        let own = learn(false, "own rate", Style::of_kind(self.algorithm.kind(), 0))?;
+        let crossed = learn(true, "control: another's rate", Style::reference(2))?;
+        evidence.add(own);
+        evidence.control("another user's rate", crossed);
+        Ok(())
+    }
+
+    /// The largest gain in a user's own rate, and the largest difference between that and the sum rate's change.
+    fn deviate(&self, bench: &Bench, instance: &Instance, profile: &[Matrix]) -> Result<[f64; 2]> {
+        let network = &instance.network;
+        let (rates, sum, gradients) =
+            (network.individual_rates(profile)?, network.sum_rate(profile)?, network.gradients(profile)?);
+        let trials = bench.repeat("deviations", self.deviations, |seed: Seed| {
+            let deviate = |(user, own): (usize, &Matrix)| {
+                let (stream, mut moved) = (&mut seed.stream("deviation", user), profile.to_vec());
+                let (beam, share) = (gaussian(own.nrows(), 1, stream).normalize(), uniform(stream).powi(4));
+                moved[user] = match seed.run() {
+                    0 => best_response(&gradients[user], own)?,
+                    _ => own.scale(1.0 - share) + (&beam * beam.adjoint()).scale(share),
+                };
+                let gain = network.individual_rates(&moved)?[user] - rates[user];
+                Ok([gain, (gain - (network.sum_rate(&moved)? - sum)).abs()])
+            };
+            profile.iter().enumerate().map(deviate).collect::<Result<Vec<_>>>()
+        })?;
+        Ok([0, 1].map(|index| worst(trials.iter().flatten().map(|trial| trial[index]))))
+    }
+}

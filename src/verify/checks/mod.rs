@@ -1,0 +1,82 @@
+//! One file for each kind of check.
+
+mod asynchrony;
+mod azuma;
+mod bias;
+mod expected_gap;
+mod feasibility;
+mod game;
+mod increments;
+mod last_iterate;
+mod mirror;
+mod norm;
+mod printed;
+mod slopes;
+mod tuning;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::bench::Bench;
+use super::evidence::Evidence;
+use crate::error::Result;
+
+/// Room for rounding in a statement that is exact.
+const ROUNDING: f64 = 1e-12;
+
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(tag = "kind", rename_all = "kebab-case")]
+pub enum Check {
+    /// Queries are covariances along real runs.
+    FeasibleRuns(feasibility::AlongRuns),
+    /// They are at the worst points and directions too, up to δ = r and no further.
+    FeasibleCorners(feasibility::AtCorners),
+    /// The estimators' bias is O(δ).
+    Bias(bias::Bias),
+    /// SPSA's norm grows like 1/δ, and SPSA+'s does not.
+    Norm(norm::Norm),
+    /// The slope of the ergodic gap against the horizon.
+    Slopes(slopes::Slopes),
+    /// Lemma C.1's martingale, and the tails of Theorems 2, 4 and 5.
+    Azuma(azuma::Azuma),
+    /// The bounds A, B and B_π.
+    ExpectedGap(expected_gap::ExpectedGap),
+    /// Lemma D.2's tuning against the minimiser of the bound.
+    Tuning(tuning::Grid),
+    /// Theorems 1 and 3.
+    LastIterate(last_iterate::LastIterate),
+    /// Lemmas A.1 and A.2.
+    MirrorMap(mirror::Lemmas),
+    /// Lemma C.1(i) along runs.
+    Descent(mirror::Descent),
+    /// UCD needs K times the frames.
+    CoordinateCost(asynchrony::CoordinateCost),
+    /// The gap does not grow with N.
+    ReceiveAntennas(asynchrony::ReceiveAntennas),
+    /// The optimum is a Nash equilibrium, which individual feedback reaches.
+    Game(game::Game),
+    /// A statement as it is printed, against its counterexample.
+    Printed(printed::Printed),
+}
+
+impl Check {
+    pub fn run(&self, bench: &Bench, evidence: &mut Evidence) -> Result<()> {
+        match self {
+            Self::FeasibleRuns(check) => check.run(bench, evidence),
+            Self::FeasibleCorners(check) => check.run(bench, evidence),
+            Self::Bias(check) => check.run(bench, evidence),
+            Self::Norm(check) => check.run(bench, evidence),
+            Self::Slopes(check) => check.run(bench, evidence),
+            Self::Azuma(check) => check.run(bench, evidence),
+            Self::ExpectedGap(check) => check.run(bench, evidence),
+            Self::Tuning(check) => check.run(evidence),
+            Self::LastIterate(check) => check.run(bench, evidence),
+            Self::MirrorMap(check) => check.run(bench, evidence),
+            Self::Descent(check) => check.run(bench, evidence),
+            Self::CoordinateCost(check) => check.run(bench, evidence),
+            Self::ReceiveAntennas(check) => check.run(bench, evidence),
+            Self::Game(check) => check.run(bench, evidence),
+            Self::Printed(check) => check.run(bench, evidence),
+        }
+    }
+}

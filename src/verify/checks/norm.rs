@@ -1,0 +1,84 @@
+//! As δ shrinks, SPSA's estimates grow like 1/δ, and SPSA+'s stay under Lemma D.1's bound.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::algorithm::spsa::Spsa;
+use crate::error::{Result, require};
+use crate::experiment::frames::{Instance, drive};
+use crate::linalg::hermitian::spectral_norm;
+use crate::linalg::sphere::safe_radius;
+use crate::report::chart::Axis;
+use crate::report::style::Style;
+use crate::theory::Problem;
+use crate::theory::bounds::{Bounds, Tuning};
+use crate::verify::bench::{AfterUpdate, Bench, Frames, Positive, Probe, Runs, constant_probe};
+use crate::verify::evidence::{Evidence, Finding};
+use crate::verify::stats::{Estimate, worst};
+
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct Norm {
+    #[schemars(length(min = 2))]
+    radii: Vec<Positive>,
+    /// γ/δ as a share of what (Ha) allows.
+    #[schemars(range(min = 0.001, max = 0.999))]
+    ratio: f64,
+    frames: Frames,
+    runs: Runs,
+}
+
+/// The largest ‖V_k‖_* of a run.
+pub fn largest_norm(mut probe: Probe, instance: &Instance, frames: u64) -> Result<f64> {
+    let (users, mut most) = (instance.network.gains().len(), 0.0);
+    let look = |learner: &Spsa| {
+        (0..users).try_for_each(|user| spectral_norm(&learner.estimate(user)).map(|norm| most = worst([most, norm])))
+    };
+    drive(&mut probe, instance, &[frames], &mut AfterUpdate(look))?;
+    Ok(most)
+}
+
+impl Norm {
+    pub fn run(&self, bench: &Bench, evidence: &mut Evidence) -> Result<()> {
+        let instance = bench.instance()?;
+        let (bounds, radii) = (
+            Bounds::corrected(Problem::of(&instance.network)?),
+            self.radii.iter().map(|radius| radius.0).collect::<Vec<_>>(),
+        );
+        let (limit, ratio) = (safe_radius(bounds.problem.antennas as usize), self.ratio * bounds.ratio_limit());
+        require!(radii.iter().all(|&radius| radius < limit), "radii: each must be below r = {limit:.6}");
+        let norms = |callback: bool| -> Result<Vec<Vec<f64>>> {
+            let at_radius = |&radius: &f64| {
+                let run = |seed| {
+                    largest_norm(
+                        constant_probe(&instance.network, ratio * radius, radius, callback, seed)?,
+                        &instance,
+                        self.frames.0,
+                    )
+                };
+                bench.repeat(&format!("{callback} {radius}"), self.runs, run)
+            };
+            radii.iter().map(at_radius).collect()
+        };
+        let (plain, with_callback) = (norms(false)?, norms(true)?);
+
+        let one_shot = |radius: f64| bounds.one_shot_norm(instance.optimum.rate, radius);
+        let shares =
+            radii.iter().zip(&plain).flat_map(|(&radius, norms)| norms.iter().map(move |norm| norm / one_shot(radius)));
+        evidence.add(Finding::near("slope of SPSA's largest norm in δ", Estimate::slope(&radii, &plain), -1.0, 0.1));
+        evidence.add(Finding::under("SPSA's largest norm over Lemma B.1's bound", worst(shares), 1.0));
+
+        let bound = bounds.callback_norm(Tuning { step: ratio, radius: 1.0 });
+        let tests = |norms: &[Vec<f64>]| {
+            let slope = Finding::near("slope of SPSA+'s largest norm in δ", Estimate::slope(&radii, norms), 0.0, 0.1);
+            [slope, Finding::under("SPSA+'s largest norm, against Lemma D.1", worst(norms.concat()), bound)]
+        };
+        evidence.findings.extend(tests(&with_callback));
+        tests(&plain).into_iter().for_each(|finding| evidence.control("no callback", finding));
+
+        evidence.chart(Axis::new("Query radius δ", true), "Largest norm of an estimate");
+        evidence.plot_means("SPSA", Style::of_kind("mxl0", 0), &radii, &plain);
+        evidence.plot_means("SPSA+", Style::of_kind("mxl0+", 0), &radii, &with_callback);
+        evidence.plot("Lemma D.1", Style::reference(1), radii.iter().map(|&radius| (radius, bound.into())));
+        Ok(())
+    }
+}

@@ -1,0 +1,277 @@
+//! Misprints, each against its counterexample. The control is the corrected statement, which the same test must accept.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::ROUNDING;
+use super::azuma::share_above;
+use super::bias::{Estimator, mean_estimates};
+use super::feasibility::corner_queries;
+use super::norm::largest_norm;
+use super::tuning::CASES;
+use crate::algorithm::Method;
+use crate::algorithm::spsa::Spsa;
+use crate::error::{Result, require};
+use crate::linalg::Matrix;
+use crate::linalg::hermitian::{eigen, inner, spectral_norm, traceless};
+use crate::linalg::sphere::{direction, safe_radius};
+use crate::network::Network;
+use crate::network::waterfill::fill;
+use crate::report::chart::Axis;
+use crate::report::style::Style;
+use crate::seed::Seed;
+use crate::theory::bounds::Bounds;
+use crate::theory::hypotheses::{Policy, PowerLaw};
+use crate::theory::tuning::{Objective, printed_row};
+use crate::theory::{Edition, Problem};
+use crate::verify::bench::{Bench, Runs, constant_probe};
+use crate::verify::evidence::{Evidence, Finding};
+use crate::verify::stats::worst;
+
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct Printed {
+    item: Item,
+    /// For the items that sample.
+    #[serde(default = "hundred")]
+    samples: Runs,
+    /// For the items that are formulas.
+    #[serde(default)]
+    constants: Constants,
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+enum Item {
+    DirectionNorm,
+    EstimateNorm,
+    QueryDistance,
+    TangentGradient,
+    AzumaExponent,
+    HaImpliesH3,
+    Tables,
+    Corollaries,
+    EffectiveChannel,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+struct Constants {
+    #[schemars(range(min = 2, max = 10_000))]
+    users: usize,
+    #[schemars(range(min = 2, max = 64))]
+    antennas: usize,
+    #[schemars(extend("exclusiveMinimum" = 0))]
+    lipschitz: f64,
+    #[schemars(extend("exclusiveMinimum" = 0))]
+    smoothness: f64,
+}
+
+impl Default for Constants {
+    fn default() -> Self {
+        Self { users: 20, antennas: 4, lipschitz: 3.0, smoothness: 2.0 }
+    }
+}
+
+fn hundred() -> Runs {
+    Runs(100)
+}
+
+/// Applies one test to both editions.
+fn both(evidence: &mut Evidence, test: impl Fn(Edition) -> Finding) {
+    evidence.erratum(test(Edition::Printed), test(Edition::Corrected));
+}
+
+impl Printed {
+    pub fn run(&self, bench: &Bench, evidence: &mut Evidence) -> Result<()> {
+        let Constants { users, antennas, lipschitz, smoothness } = self.constants;
+        let problem = Problem { users: users as f64, antennas: antennas as f64, lipschitz, smoothness };
+        match self.item {
+            Item::DirectionNorm => {
+                let norms = bench.repeat("directions", self.samples, |seed| {
+                    spectral_norm(&direction(antennas, &mut seed.stream("direction", 0)))
+                })?;
+                let name = format!("largest ‖Z‖_* on the sphere, M = {antennas}");
+                both(evidence, |edition| {
+                    Finding::under(&name, worst(norms.clone()), edition.direction_norm(problem.antennas) + ROUNDING)
+                });
+            }
+            Item::QueryDistance => {
+                let radius = safe_radius(antennas) / 2.0;
+                let (point, [query, _]) = corner_queries(antennas, radius, true, &mut bench.seed.stream("point", 0))?;
+                let (name, distance) =
+                    (format!("‖Q̂ − Q‖_2 / δ at rank one, M = {antennas}"), (query - point).norm() / radius);
+                both(evidence, |edition| {
+                    Finding::under(&name, distance, edition.query_distance(problem.antennas) + ROUNDING)
+                });
+            }
+            Item::EstimateNorm => {
+                let instance = bench.instance()?;
+                let problem = Problem::of(&instance.network)?;
+                let radius = safe_radius(problem.antennas as usize) / 4.0;
+                let norm = largest_norm(
+                    constant_probe(&instance.network, 1e-3, radius, false, bench.seed)?,
+                    &instance,
+                    self.samples.0 as u64,
+                )?;
+                both(evidence, |edition| {
+                    Finding::under(
+                        "largest ‖V‖_* of SPSA",
+                        norm,
+                        Bounds { problem, edition }.one_shot_norm(instance.optimum.rate, radius),
+                    )
+                });
+            }
+            Item::TangentGradient => self.tangent_gradient(bench, evidence)?,
+            Item::AzumaExponent => self.azuma_exponent(bench, evidence)?,
+            Item::HaImpliesH3 => {
+                let (bounds, radius, decay) = (Bounds::printed(problem), safe_radius(antennas) / 2.0, 0.6f64);
+                both(evidence, |edition| {
+                    let room = if edition == Edition::Printed { 1.0 } else { (-decay).exp2() };
+                    let law = |scale| PowerLaw { scale, decay, horizon_decay: 0.0 };
+                    let policy = Policy {
+                        step: law(0.99 * room * bounds.ratio_limit() * radius),
+                        radius: law(radius),
+                        horizon: 1.0,
+                    };
+                    Finding::under(
+                        "sup γ_t/δ_(t+1) over (H3)'s limit, just inside (Ha), α = β = 0.6",
+                        policy.lagged_ratio() / bounds.ratio_limit(),
+                        1.0,
+                    )
+                });
+            }
+            Item::Tables | Item::Corollaries => self.tuning(&problem, evidence),
+            Item::EffectiveChannel => effective_channel(bench, evidence)?,
+        }
+        Ok(())
+    }
+
+    /// Everything here uses the paper's own constants, so these faults are apart from the others.
+    fn tuning(&self, problem: &Problem, evidence: &mut Evidence) {
+        for (name, case) in CASES {
+            let objective = Objective::new(&Bounds::printed(*problem), case);
+            let ((printed, promise), (lemma, value)) = (printed_row(problem, case), objective.lemma());
+            if matches!(self.item, Item::Tables) {
+                for (symbol, ratio) in [("γ", printed.step / lemma.step), ("δ", printed.radius / lemma.radius)] {
+                    evidence.add(Finding::near(
+                        format!("{name}: the table's {symbol} over Lemma D.2's"),
+                        ratio,
+                        1.0,
+                        1e-6,
+                    ));
+                }
+                let test = |tuning| {
+                    Finding::near(
+                        format!("{name}: the bound there over the lemma's value"),
+                        objective.at(tuning) / value,
+                        1.0,
+                        1e-6,
+                    )
+                };
+                evidence.erratum(test(printed), test(lemma));
+            } else {
+                let test = |promise: f64| {
+                    Finding::at_least(
+                        format!("{name}: its promise over the least value of the bound"),
+                        promise / objective.minimum(),
+                        1.0,
+                    )
+                };
+                evidence.erratum(test(promise), test(value));
+            }
+        }
+    }
+
+    /// The estimator's mean tends to the tangent gradient, so it tells which formula that is.
+    fn tangent_gradient(&self, bench: &Bench, evidence: &mut Evidence) -> Result<()> {
+        let network = Network::new(bench.gains(0)?)?;
+        let scores: Vec<Matrix> = network.uniform().iter().map(|centre| centre.scale(0.0)).collect();
+        let [mean, gradient] =
+            mean_estimates(&network, &scores, Estimator::SpsaPlus, 1e-4, self.samples.0 as u64, bench.seed)?
+                .swap_remove(0);
+        both(evidence, |edition| {
+            let printed = &gradient - Matrix::from_diagonal_element(mean.nrows(), mean.nrows(), gradient.trace());
+            let tangent = if edition == Edition::Printed { printed } else { traceless(&gradient) };
+            Finding::at_most(
+                "relative distance of the formula from SPSA+'s mean at δ = 1e-4",
+                (tangent - &mean).norm() / gradient.norm(),
+                1e-2,
+            )
+        });
+        Ok(())
+    }
+
+    /// One frame of MXL0 with many users, whose independent terms add up to a deviation that grows like √K.
+    fn azuma_exponent(&self, bench: &Bench, evidence: &mut Evidence) -> Result<()> {
+        let instance = bench.instance()?;
+        let (network, bounds) = (&instance.network, Bounds::corrected(Problem::of(&instance.network)?));
+        let (users, radius) = (bounds.problem.users, 1e-6 * safe_radius(bounds.problem.antennas as usize));
+        let norm = bounds.one_shot_norm(instance.optimum.rate, radius);
+        let distances: Vec<Matrix> =
+            network.uniform().iter().zip(&instance.optimum.covariances).map(|(q, best)| q - best).collect();
+        // E[V] is within Lemma B.1's bias of the gradient, which is deducted too, so as to understate the sum.
+        let drift: f64 = network
+            .gradients(&network.uniform())?
+            .iter()
+            .zip(&distances)
+            .map(|(gradient, distance)| inner(gradient, distance))
+            .sum();
+        let sums = bench.repeat("runs", self.samples, |seed: Seed| {
+            let mut probe = constant_probe(network, 1e-12, radius, false, seed)?;
+            probe.transmit()?;
+            probe.update()?;
+            let learner: &Spsa = &probe.learner;
+            let total: f64 =
+                distances.iter().enumerate().map(|(user, distance)| inner(&learner.estimate(user), distance)).sum();
+            Ok((total - drift - bounds.bias_cost(radius)) / norm)
+        })?;
+        let bound = |edition, level: f64| {
+            (-level * level / if edition == Edition::Printed { 32.0 } else { bounds.tail_constant(1.0) }).exp()
+        };
+        let level = 0.6 * users.sqrt();
+        both(evidence, |edition| {
+            Finding::under(
+                "share of runs with X/γ beyond 0.6·√K·‖V‖_*",
+                share_above(&sums, level),
+                bound(edition, level),
+            )
+        });
+
+        let levels = || (0..=8).map(|step| level * f64::from(step) / 6.0);
+        evidence.chart(Axis::new("Level, in units of the bound on ‖V‖", false), "Share of runs beyond the level");
+        evidence.plot("measured", Style::of_kind("mxl0", 0), levels().map(|level| (level, share_above(&sums, level))));
+        evidence.plot(
+            "printed bound",
+            Style::reference(1),
+            levels().map(|level| (level, bound(Edition::Printed, level).into())),
+        );
+        evidence.plot(
+            "with K²",
+            Style::reference(0),
+            levels().map(|level| (level, bound(Edition::Corrected, level).into())),
+        );
+        Ok(())
+    }
+}
+
+/// H W^(−1/2) is defined only if M = N, and water-filling it is then no best response.
+fn effective_channel(bench: &Bench, evidence: &mut Evidence) -> Result<()> {
+    let network = Network::new(bench.gains(0)?)?;
+    let (gains, uniform, size) = (network.gains(), network.uniform(), network.rx_antennas());
+    require!(gains[0].is_square(), "user 0 needs as many antennas as the receiver");
+    let interference =
+        gains.iter().zip(&uniform).skip(1).fold(Matrix::identity(size, size), |sum, (g, q)| sum + g * q * g.adjoint());
+    let whitening = eigen(&interference)?.map(|value| 1.0 / value.sqrt());
+    let shortfall = |channel: Matrix| {
+        let mut profile = uniform.clone();
+        profile[0] = fill(&eigen(&channel.ad_mul(&channel))?);
+        let gradient = network.gradients(&profile)?.swap_remove(0);
+        Ok(Finding::at_most(
+            "user 0's certificate after water-filling it",
+            eigen(&gradient)?.largest() - inner(&gradient, &profile[0]),
+            1e3 * ROUNDING,
+        ))
+    };
+    evidence.erratum(shortfall(&gains[0] * &whitening)?, shortfall(&whitening * &gains[0])?);
+    Ok(())
+}

@@ -1,0 +1,205 @@
+//! The slope of the ergodic gap against the horizon.
+//!
+//! The theorems are about steps tuned to T, so every horizon gets runs of its own. One run with a constant step falls
+//! like 1/t and then levels off, and a fit to it shows nothing.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::algorithm::spec::Algorithm;
+use crate::error::{Result, bad, require};
+use crate::experiment::frames::Instance;
+use crate::linalg::hermitian::eigen;
+use crate::network::Network;
+use crate::report::chart::Axis;
+use crate::report::style::Style;
+use crate::theory::Problem;
+use crate::verify::bench::{Bench, Frames, Positive, Runs, learnable};
+use crate::verify::evidence::{Evidence, Finding};
+use crate::verify::stats::Estimate;
+
+const MOST_DRAWS: usize = 20_000;
+
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct Slopes {
+    /// Use several draws of the channel, in place of the first.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    draws: Option<Draws>,
+    #[schemars(length(min = 1))]
+    series: Vec<Series>,
+    /// A series that the test must reject. Default: the first, with every run stopped at its shortest horizon.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    control: Option<Series>,
+    /// How far a slope may be from its exponent.
+    #[serde(default = "tenth")]
+    tolerance: Positive,
+}
+
+/// Draws are taken in order and chosen by their optimum alone, before any learner runs.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+struct Draws {
+    #[schemars(range(min = 1, max = 100))]
+    count: usize,
+    /// Each draw is scaled to this L = max ‖G_k‖², so that one step suits all.
+    lipschitz: Positive,
+    /// Keep a draw if, at the optimum, every user's weakest mode has a gradient this share of L below its strongest.
+    /// The optimum is then rank-deficient, where the exponents are tight.
+    #[schemars(range(min = 0, max = 1))]
+    margin: f64,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+struct Series {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    label: Option<String>,
+    algorithm: Algorithm,
+    #[schemars(length(min = 2))]
+    horizons: Vec<Frames>,
+    runs: Runs,
+    exponent: f64,
+    /// Claim only that the gap falls at least this fast.
+    #[serde(default)]
+    or_faster: bool,
+    /// Divide the gap by log T first.
+    #[serde(default)]
+    log_factor: bool,
+}
+
+fn tenth() -> Positive {
+    Positive(0.1)
+}
+
+impl Slopes {
+    pub fn run(&self, bench: &Bench, evidence: &mut Evidence) -> Result<()> {
+        for series in self.series.iter().chain(&self.control) {
+            require!(
+                series.horizons[0].0 > 1 && series.horizons.is_sorted_by(|a, b| a.0 < b.0),
+                "horizons: they must rise, from 2 or more"
+            );
+        }
+        let instances =
+            self.draws.as_ref().map_or_else(|| Ok(vec![bench.instance()?]), |draws| draws.instances(bench))?;
+        for (draw, instance) in instances.iter().enumerate() {
+            let place = if instances.len() > 1 { format!("draw {}, ", draw + 1) } else { String::new() };
+            evidence.chart(Axis::new("Horizon T (frames)", true), "Mean ergodic gap (nats)");
+            let mut slopes: Vec<(&Series, Estimate)> = Vec::new();
+            for (index, series) in self.series.iter().enumerate() {
+                let gaps = series.gaps(bench, &format!("{draw} {index}"), instance)?;
+                let variant =
+                    slopes.iter().filter(|(other, _)| other.algorithm.kind() == series.algorithm.kind()).count();
+                evidence.plot_means(
+                    series.label(),
+                    Style::of_kind(series.algorithm.kind(), variant),
+                    &series.xs(),
+                    &gaps,
+                );
+                slopes.push((series, series.slope(&gaps)));
+                evidence.add(series.finding(&place, series.slope(&gaps), self.tolerance.0));
+            }
+            let tight = |kind: &str| {
+                slopes
+                    .iter()
+                    .find(|(series, _)| series.algorithm.kind() == kind && !series.or_faster)
+                    .map(|(_, slope)| slope.interval())
+            };
+            if let (Some(slow), Some(fast)) = (tight("mxl0"), tight("mxl0+")) {
+                evidence.add(Finding::at_least(
+                    format!("{place}room between the intervals of mxl0 and mxl0+"),
+                    slow[0] - fast[1],
+                    0.0,
+                ));
+            }
+            if draw == 0 {
+                self.run_control(bench, instance, evidence)?;
+            }
+            evidence
+                .charts
+                .last_mut()
+                .into_iter()
+                .for_each(|chart| chart.title = place.strip_suffix(", ").map(str::to_owned));
+        }
+        Ok(())
+    }
+
+    fn run_control(&self, bench: &Bench, instance: &Instance, evidence: &mut Evidence) -> Result<()> {
+        let (series, variant, gaps) = match &self.control {
+            Some(series) => (series, "wrong schedule", series.gaps(bench, "control", instance)?),
+            None => {
+                let series = &self.series[0];
+                let stopped = |index| {
+                    bench.gaps(
+                        &format!("control {index}"),
+                        instance,
+                        &series.algorithm,
+                        series.horizons[0].0,
+                        series.runs,
+                    )
+                };
+                (series, "stopped early", (0..series.horizons.len()).map(stopped).collect::<Result<_>>()?)
+            }
+        };
+        evidence.control(variant, series.finding("", series.slope(&gaps), self.tolerance.0));
+        evidence.plot_means("control", Style::reference(2), &series.xs(), &gaps);
+        Ok(())
+    }
+}
+
+impl Series {
+    fn label(&self) -> &str {
+        self.label.as_deref().unwrap_or(self.algorithm.kind())
+    }
+
+    fn xs(&self) -> Vec<f64> {
+        self.horizons.iter().map(|horizon| horizon.0 as f64).collect()
+    }
+
+    fn gaps(&self, bench: &Bench, purpose: &str, instance: &Instance) -> Result<Vec<Vec<f64>>> {
+        self.horizons
+            .iter()
+            .map(|horizon| bench.gaps(purpose, instance, &self.algorithm, horizon.0, self.runs))
+            .collect()
+    }
+
+    fn slope(&self, gaps: &[Vec<f64>]) -> Estimate {
+        let divided = |(gaps, x): (&Vec<f64>, f64)| {
+            gaps.iter().map(|gap| if self.log_factor { gap / x.ln() } else { *gap }).collect()
+        };
+        Estimate::slope(&self.xs(), &gaps.iter().zip(self.xs()).map(divided).collect::<Vec<_>>())
+    }
+
+    fn finding(&self, place: &str, slope: Estimate, tolerance: f64) -> Finding {
+        let name = format!("{place}slope of {}{}", self.label(), if self.log_factor { ", gap over log T" } else { "" });
+        Finding::within(
+            name,
+            slope,
+            if self.or_faster { f64::NEG_INFINITY } else { self.exponent - tolerance },
+            self.exponent + tolerance,
+        )
+    }
+}
+
+impl Draws {
+    fn instances(&self, bench: &Bench) -> Result<Vec<Instance>> {
+        let mut instances = Vec::new();
+        for draw in 0..MOST_DRAWS {
+            let network = Network::new(bench.gains(draw)?)?;
+            let factor = (self.lipschitz.0 / Problem::of(&network)?.lipschitz).sqrt();
+            let instance = learnable(network.gains().iter().map(|gain| gain.scale(factor)).collect())?;
+            let modes = instance
+                .network
+                .gradients(&instance.optimum.covariances)?
+                .iter()
+                .map(eigen)
+                .collect::<Result<Vec<_>>>()?;
+            if modes.iter().all(|modes| {
+                modes.values.len() == 1 || modes.largest() - modes.smallest() >= self.margin * self.lipschitz.0
+            }) {
+                instances.push(instance);
+            }
+            if instances.len() == self.count {
+                return Ok(instances);
+            }
+        }
+        Err(bad!("draws: only {} of {MOST_DRAWS} have a margin of {}; lower it", instances.len(), self.margin))
+    }
+}

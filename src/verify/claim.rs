@@ -1,0 +1,167 @@
+//! A claim's manifest, and the outcome of checking it.
+
+use std::sync::{Arc, LazyLock};
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use super::bench::Bench;
+use super::checks::Check;
+use super::evidence::{Evidence, Finding, Verdict};
+pub use super::stats::MOST_INTERVALS;
+use crate::channel::{Channel, Dimensions, Source};
+use crate::error::Result;
+use crate::experiment::manifest::{Assignments, Document, check_file_name};
+use crate::input::schema;
+use crate::report::chart::Chart;
+use crate::seed::Seed;
+
+pub static SCHEMA: LazyLock<Value> = LazyLock::new(schema::of::<ClaimSpec>);
+
+/// A claim for `mxl verify`.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct ClaimSpec {
+    /// Default: the file's stem.
+    #[serde(default)]
+    pub id: String,
+    /// What is claimed, in words.
+    #[serde(default)]
+    pub statement: String,
+    /// Any other verdict makes the command fail.
+    #[serde(default)]
+    pub expected: Verdict,
+    #[serde(flatten)]
+    setting: Setting,
+    #[schemars(length(min = 1, max = 100))]
+    checks: Vec<Part>,
+    /// Keys as for --set, which --full applies.
+    #[serde(default, skip_serializing)]
+    #[allow(unused, reason = "it is read from the document, and declared here for the schema")]
+    full: Assignments,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+struct Setting {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    network: Option<Dimensions>,
+    /// As in an experiment. A check without its own uses the claim's.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    channel: Option<Channel>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+struct Part {
+    /// Heads the findings, and names the check for --set.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    name: Option<String>,
+    #[serde(flatten)]
+    check: Check,
+    #[serde(flatten)]
+    setting: Setting,
+}
+
+/// A claim whose manifest is checked and whose channel files are read.
+pub struct Claim {
+    pub spec: ClaimSpec,
+    origin: String,
+    sources: Vec<Option<Arc<Source>>>,
+}
+
+#[derive(Debug, Serialize)]
+pub struct Outcome {
+    pub id: String,
+    pub verdict: Verdict,
+    pub expected: Verdict,
+    pub statement: String,
+    pub findings: Vec<Finding>,
+    pub controls: Vec<Finding>,
+    #[serde(skip)]
+    pub charts: Vec<Chart>,
+}
+
+impl Claim {
+    pub fn new(document: &Document) -> Result<Self> {
+        let origin = document.path.display().to_string();
+        let read = || {
+            let mut spec: ClaimSpec = schema::read(&SCHEMA, document.value.clone())?;
+            if spec.id.is_empty() {
+                spec.id = document.stem();
+            }
+            check_file_name(&spec.id).map_err(|error| error.at("id"))?;
+            let source = |part: &Part| {
+                let shared = if part.setting.channel.is_none() { spec.setting.network.as_ref() } else { None };
+                let channel = part.setting.channel.as_ref().or(spec.setting.channel.as_ref());
+                channel
+                    .map(|channel| {
+                        Source::new(channel, part.setting.network.as_ref().or(shared), document.folder(), 1)
+                            .map(Arc::new)
+                    })
+                    .transpose()
+            };
+            let sources = spec.checks.iter().map(source).collect::<Result<_>>()?;
+            Ok(Self { spec, origin: origin.clone(), sources })
+        };
+        read().map_err(|error: crate::Error| error.at(&origin))
+    }
+
+    /// What was read from files.
+    pub fn notes(&self) -> Vec<&String> {
+        let mut notes: Vec<&String> = self.sources.iter().flatten().flat_map(|source| &source.notes).collect();
+        notes.dedup();
+        notes
+    }
+
+    pub fn check(&self, seed: u64) -> Result<Outcome> {
+        let mut all = Evidence::default();
+        for (index, (part, source)) in self.spec.checks.iter().zip(&self.sources).enumerate() {
+            let bench =
+                Bench { seed: Seed::new(seed, 0).child(&format!("{} {index}", self.spec.id)), source: source.clone() };
+            let mut evidence = Evidence::default();
+            match part.check.run(&bench, &mut evidence) {
+                Err(crate::Error::Numerical(what)) => {
+                    evidence.add(Finding::at_most("a run broke down", f64::NAN, 0.0).note(what))
+                }
+                other => other.map_err(|error| error.at(format!("{}: checks[{index}]", self.origin)))?,
+            }
+            if let Some(name) = &part.name {
+                evidence
+                    .findings
+                    .iter_mut()
+                    .chain(&mut evidence.controls)
+                    .for_each(|finding| finding.name = format!("{name}: {}", finding.name));
+            }
+            for chart in &mut evidence.charts {
+                let parts: Vec<&str> = [Some(&self.spec.id), part.name.as_ref(), chart.title.as_ref()]
+                    .into_iter()
+                    .flatten()
+                    .map(String::as_str)
+                    .collect();
+                chart.title = Some(parts.join(": "));
+            }
+            all.findings.extend(evidence.findings);
+            all.controls.extend(evidence.controls);
+            all.charts.extend(evidence.charts);
+        }
+        let (verdict, ClaimSpec { id, statement, expected, .. }) = (all.verdict(), self.spec.clone());
+        Ok(Outcome {
+            id,
+            verdict,
+            expected,
+            statement,
+            findings: all.findings,
+            controls: all.controls,
+            charts: all.charts,
+        })
+    }
+}
+
+impl Outcome {
+    pub fn is_as_expected(&self) -> bool {
+        self.verdict == self.expected
+    }
+
+    pub fn all_findings(&self) -> impl Iterator<Item = &Finding> {
+        self.findings.iter().chain(&self.controls)
+    }
+}

@@ -1,0 +1,173 @@
+//! Findings, controls, and the verdict that follows from them.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::stats::Estimate;
+use crate::report::chart::{Axis, Chart, Curve, Point, Role};
+use crate::report::style::Style;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+pub enum Verdict {
+    #[default]
+    Holds,
+    Refuted,
+    Inconclusive,
+}
+
+impl std::fmt::Display for Verdict {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        formatter.write_str(&format!("{self:?}").to_lowercase())
+    }
+}
+
+/// One measurement against what the claim allows.
+#[derive(Clone, Debug, Serialize)]
+pub struct Finding {
+    pub name: String,
+    pub measured: f64,
+    /// At the suite's corrected level; it decides the verdict.
+    pub interval: Option<[f64; 2]>,
+    pub interval_95: Option<[f64; 2]>,
+    /// The least and the greatest value allowed.
+    pub bound: [Option<f64>; 2],
+    /// An upper bound over the measured value.
+    pub looseness: Option<f64>,
+    pub verdict: Verdict,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub note: Option<String>,
+    /// For a control, the verdict that shows the test to work.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub required: Option<Verdict>,
+}
+
+impl Finding {
+    /// It holds if the whole interval is allowed, and is refuted if none of it is.
+    pub fn within(name: impl Into<String>, estimate: impl Into<Estimate>, least: f64, most: f64) -> Self {
+        let estimate = estimate.into();
+        let verdict = match estimate.interval() {
+            [low, high] if least <= low && high <= most => Verdict::Holds,
+            [low, high] if high < least || low > most => Verdict::Refuted,
+            _ => Verdict::Inconclusive,
+        };
+        Self {
+            name: name.into(),
+            measured: estimate.value,
+            interval: estimate.intervals.map(|both| both[0]),
+            interval_95: estimate.intervals.map(|both| both[1]),
+            bound: [least, most].map(|end| end.is_finite().then_some(end)),
+            looseness: None,
+            verdict,
+            note: None,
+            required: None,
+        }
+    }
+
+    pub fn near(name: impl Into<String>, estimate: impl Into<Estimate>, centre: f64, tolerance: f64) -> Self {
+        Self::within(name, estimate, centre - tolerance, centre + tolerance)
+    }
+
+    pub fn at_least(name: impl Into<String>, estimate: impl Into<Estimate>, least: f64) -> Self {
+        Self::within(name, estimate, least, f64::INFINITY)
+    }
+
+    pub fn at_most(name: impl Into<String>, estimate: impl Into<Estimate>, most: f64) -> Self {
+        Self::within(name, estimate, f64::NEG_INFINITY, most)
+    }
+
+    /// Against an upper bound of the theory, whose looseness is of interest.
+    pub fn under(name: impl Into<String>, estimate: impl Into<Estimate>, bound: f64) -> Self {
+        let finding = Self::at_most(name, estimate, bound);
+        Self { looseness: (finding.measured > 0.0).then(|| bound / finding.measured), ..finding }
+    }
+
+    pub fn note(self, note: impl Into<String>) -> Self {
+        Self { note: Some(note.into()), ..self }
+    }
+}
+
+#[derive(Debug, Default)]
+pub struct Evidence {
+    pub findings: Vec<Finding>,
+    pub controls: Vec<Finding>,
+    pub charts: Vec<Chart>,
+}
+
+impl Evidence {
+    pub fn add(&mut self, finding: Finding) {
+        self.findings.push(finding);
+    }
+
+    /// A deliberately wrong variant, which the test must reject.
+    pub fn control(&mut self, variant: &str, finding: Finding) {
+        self.controls.push(Finding {
+            name: format!("{variant}: {}", finding.name),
+            required: Some(Verdict::Refuted),
+            ..finding
+        });
+    }
+
+    /// A misprint's test must refute the printed statement, and as its control accept the corrected one.
+    pub fn erratum(&mut self, printed: Finding, corrected: Finding) {
+        self.add(printed);
+        self.controls.push(Finding {
+            name: format!("corrected: {}", corrected.name),
+            required: Some(Verdict::Holds),
+            ..corrected
+        });
+    }
+
+    pub fn verdict(&self) -> Verdict {
+        let any = |verdict: Verdict| self.findings.iter().any(|finding| finding.verdict == verdict);
+        if self.controls.is_empty() || self.controls.iter().any(|control| control.required != Some(control.verdict)) {
+            Verdict::Inconclusive
+        } else if any(Verdict::Refuted) {
+            Verdict::Refuted
+        } else if any(Verdict::Inconclusive) {
+            Verdict::Inconclusive
+        } else {
+            Verdict::Holds
+        }
+    }
+
+    /// Starts a chart with logarithmic y.
+    pub fn chart(&mut self, x: Axis, y: &str) {
+        self.charts.push(Chart { x, y: Axis::new(y, true), ..Chart::default() });
+    }
+
+    /// Adds to the latest chart, with the corrected intervals as the band.
+    pub fn plot(&mut self, label: &str, style: Style, points: impl IntoIterator<Item = (f64, Estimate)>) {
+        let points =
+            points.into_iter().map(|(x, estimate)| Point { x, y: estimate.value, band: estimate.interval() }).collect();
+        let curve =
+            Curve { label: label.to_owned(), style, points, role: if style.thin { Role::Line } else { Role::Marked } };
+        self.charts.last_mut().into_iter().for_each(|chart| chart.curves.push(curve.clone()));
+    }
+
+    /// The same for the mean of the samples at each x.
+    pub fn plot_means(&mut self, label: &str, style: Style, xs: &[f64], samples: &[Vec<f64>]) {
+        self.plot(label, style, xs.iter().zip(samples).map(|(&x, samples)| (x, Estimate::mean(samples))));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_verdict_needs_the_whole_interval_and_a_rejected_control() {
+        let verdict = |samples: &[f64], control: Option<f64>| {
+            let mut evidence = Evidence::default();
+            evidence.add(Finding::at_most("claim", Estimate::mean(&samples.repeat(50)), 1.0));
+            control.into_iter().for_each(|value| evidence.control("wrong", Finding::at_most("claim", value, 1.0)));
+            evidence.verdict()
+        };
+        assert_eq!(verdict(&[0.4, 0.6], Some(2.0)), Verdict::Holds);
+        assert_eq!(verdict(&[1.4, 1.6], Some(2.0)), Verdict::Refuted);
+        assert_eq!(verdict(&[0.0, 1.9], Some(2.0)), Verdict::Inconclusive);
+        assert_eq!(verdict(&[f64::NAN], Some(2.0)), Verdict::Inconclusive);
+        assert_eq!(verdict(&[0.4, 0.6], Some(0.5)), Verdict::Inconclusive);
+        assert_eq!(verdict(&[0.4, 0.6], None), Verdict::Inconclusive);
+    }
+}

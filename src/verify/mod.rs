@@ -1,0 +1,13 @@
+//! The paper's claims, checked empirically on the production algorithms.
+//!
+//! Each claim is a manifest of checks. A check measures, and sets an interval against what the claim allows. It also
+//! runs a control, a variant that the same test must judge the other way; if it does not, the test has shown nothing.
+
+mod bench;
+mod checks;
+pub(crate) mod claim;
+pub(crate) mod evidence;
+pub(crate) mod page;
+mod stats;
+
+pub(crate) use bench::policy_of;

@@ -1,0 +1,95 @@
+//! Verdicts as tables, figures and a page.
+
+use super::claim::{Claim, Outcome};
+use super::evidence::Finding;
+use crate::error::Result;
+use crate::experiment::folder::Folder;
+use crate::experiment::provenance::Provenance;
+use crate::experiment::results::FORMAT;
+use crate::input::yaml;
+use crate::report::PAGE;
+use crate::report::html::Page;
+use crate::report::text::{Cells, interval, number};
+
+pub const VERDICTS: &str = "verdicts.json";
+
+pub fn json(outcomes: &[Outcome], seed: u64, full: bool) -> String {
+    serde_json::json!({"format": FORMAT, "seed": seed, "full": full, "claims": outcomes}).to_string()
+}
+
+pub fn overview(outcomes: &[Outcome]) -> Cells {
+    let row = |outcome: &Outcome| {
+        let remark = if outcome.is_as_expected() { "" } else { "UNEXPECTED" };
+        vec![outcome.id.clone(), outcome.verdict.to_string(), outcome.expected.to_string(), remark.to_owned()]
+    };
+    [["claim", "verdict", "expected", ""].map(String::from).to_vec()]
+        .into_iter()
+        .chain(outcomes.iter().map(row))
+        .collect()
+}
+
+/// The findings of a claim, and the notes that their marks refer to.
+pub fn details(outcome: &Outcome) -> (Cells, Vec<String>) {
+    let mut notes: Vec<&String> = Vec::new();
+    let mut cells =
+        vec![["finding", "measured", "interval", "allowed", "loose by", "verdict"].map(String::from).to_vec()];
+    for finding in outcome.all_findings() {
+        let mark = finding.note.as_ref().map_or(String::new(), |note| {
+            if !notes.contains(&note) {
+                notes.push(note);
+            }
+            format!(" [{}]", 1 + notes.iter().position(|known| *known == note).unwrap_or(0))
+        });
+        let name = format!("{}{}{mark}", if finding.required.is_some() { "control, " } else { "" }, finding.name);
+        let looseness = finding.looseness.map_or(String::new(), |factor| format!("{}×", number(factor)));
+        cells.push(vec![
+            name,
+            number(finding.measured),
+            finding.interval.map_or(String::new(), interval),
+            allowed(finding),
+            looseness,
+            finding.verdict.to_string(),
+        ]);
+    }
+    (cells, notes.iter().enumerate().map(|(index, note)| format!("[{}] {note}", index + 1)).collect())
+}
+
+fn allowed(finding: &Finding) -> String {
+    match finding.bound {
+        [Some(least), Some(most)] => interval([least, most]),
+        [Some(least), None] => format!("≥ {}", number(least)),
+        [None, most] => format!("≤ {}", number(most)),
+    }
+}
+
+pub fn write(
+    folder: &Folder,
+    claims: &[Claim],
+    outcomes: &[Outcome],
+    verdicts: &str,
+    provenance: &Provenance,
+) -> Result<()> {
+    let mut page = Page::new("Verification");
+    let explanation = "A finding holds if its whole interval is allowed, and is refuted if none of it is. Intervals, and the bands \
+                       of the figures, are corrected for the number of findings in the suite. A claim is inconclusive unless every \
+                       control is refuted or, for a misprint, its correction holds. The command under Provenance repeats this page.";
+    page.element("p", explanation).table(&overview(outcomes));
+    for (claim, outcome) in claims.iter().zip(outcomes) {
+        let (cells, notes) = details(outcome);
+        page.element("h2", &format!("{}: {}", outcome.id, outcome.verdict))
+            .element("p", &outcome.statement)
+            .table(&cells);
+        page.list(&notes);
+        for (index, chart) in outcome.charts.iter().enumerate() {
+            let name =
+                if index == 0 { format!("{}.svg", outcome.id) } else { format!("{}.{}.svg", outcome.id, index + 1) };
+            let drawing = chart.to_svg();
+            folder.write(&name, &drawing)?;
+            page.figure(&drawing, &name);
+        }
+        page.folded("The manifest as it was checked", &yaml::write(&serde_json::json!(claim.spec)));
+    }
+    page.provenance(provenance);
+    folder.write(VERDICTS, verdicts)?;
+    folder.write(PAGE, page.finish())
+}
