@@ -12,6 +12,7 @@ algorithms:
   - {kind: mxl, step: 1, frames: 1000}
   - {kind: mxl0, step: 1.0e-4, radius: 0.2}
   - {kind: mxl0+, step: 1.0e-3, radius: 0.01}
+  - {kind: mxl0-auto}
 figures:
   - {name: convergence, of: transmitted, y_range: [1.0e-5, 10]}
 table: {of: transmitted}

@@ -58,12 +58,12 @@ pub fn workloads(rx_antennas: usize, tx_antennas: &[usize]) -> Result<Vec<(Strin
     ];
     let mut workloads: Vec<(String, Work)> =
         kernels.into_iter().map(|(name, work)| (format!("kernel/{name}"), work)).collect();
-    let scalar = |kind: &str| json!({"kind": kind, "step": 1e-7, "radius": 0.02, "activation": 0.1});
+    let scalar = |kind: &str| json!({"kind": kind, "step": 1e-7, "radius": 0.02, "activation": (kind == "amxl0+").then_some(0.1)});
     let full = ["iwf", "swf", "iwmmse"]
         .map(|kind| json!({"kind": kind}))
         .into_iter()
         .chain([json!({"kind": "mxl", "step": 1e-3})]);
-    for spec in full.chain(["mxl0", "mxl0+", "amxl0+", "ucd-mxl0+"].map(scalar)) {
+    for spec in full.chain(["mxl0", "mxl0+", "amxl0+", "ucd-mxl0+", "mxl0-auto"].map(scalar)) {
         let algorithm: Algorithm = serde_json::from_value(spec).expect("the settings above are valid");
         let frame = algorithm.with_method(Setting { network: &network, frames: 1, seed, timed: false }, OneFrame)?;
         workloads.push((format!("frame/{}", algorithm.kind()), frame));

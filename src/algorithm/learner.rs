@@ -1,5 +1,6 @@
 //! The scalar learners behind an ask/tell interface, for someone else's simulator or radio.
 
+use super::auto::Auto;
 use super::explorer::Team;
 use super::spsa::{Rule, Spsa};
 use super::{Activation, Scalar, Schedule};
@@ -125,6 +126,17 @@ impl LearnerBuilder {
     /// As for [`LearnerBuilder::mxl0`].
     pub fn mxl0_plus(self, step: impl Into<Schedule>, radius: impl Into<Schedule>) -> Result<Learner> {
         self.spsa(Rule { step: step.into(), radius: radius.into(), callback: true })
+    }
+
+    /// MXL0-auto, which adapts its own step and radius. It is not from the paper, and has no convergence proof.
+    ///
+    /// Its first eight frames transmit the uniform profile, to learn how noisy the observations are.
+    ///
+    /// # Errors
+    /// If the antenna counts or the activation are out of range.
+    pub fn auto(self) -> Result<Learner> {
+        self.check_team()?;
+        Ok(Learner { method: Box::new(Auto::new(&self.team)), pending: None })
     }
 
     fn spsa(self, rule: Rule) -> Result<Learner> {

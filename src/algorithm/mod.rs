@@ -1,6 +1,7 @@
 //! One step of each method. The runner owns the loop, the checkpoints and the feedback count.
 
 pub(crate) mod activation;
+mod auto;
 pub(crate) mod explorer;
 mod iwmmse;
 mod learner;

@@ -3,13 +3,14 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::auto::Auto;
 use super::explorer::Team;
 use super::iwmmse::Iwmmse;
 use super::link::{Feedback, Link};
 use super::mxl::Mxl;
 use super::spsa::{Rule, Spsa};
 use super::waterfilling::{Iterative, Pilots, Responder, Simultaneous};
-use super::{Activation, Method, Schedule};
+use super::{Activation, Method, Scalar, Schedule};
 use crate::error::{Result, require};
 use crate::network::Network;
 use crate::seed::Seed;
@@ -48,6 +49,15 @@ pub enum Algorithm {
     /// Algorithm 3 with exactly one user a frame.
     #[serde(rename = "ucd-mxl0+")]
     UcdMxl0Plus(Zeroth),
+    /// Our own scalar learner, with nothing to tune.
+    #[serde(rename = "mxl0-auto")]
+    Mxl0Auto {
+        #[serde(flatten)]
+        observation: Observation,
+        /// As for amxl0+. Default: every user in every frame.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        activation: Option<ActivationSpec>,
+    },
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -180,6 +190,7 @@ impl Algorithm {
             Self::Mxl0Plus(_) => "mxl0+",
             Self::Amxl0Plus { .. } => "amxl0+",
             Self::UcdMxl0Plus(_) => "ucd-mxl0+",
+            Self::Mxl0Auto { .. } => "mxl0-auto",
         }
     }
 
@@ -204,7 +215,9 @@ impl Algorithm {
 
     pub fn activation(&self) -> Activation {
         match self {
-            Self::Amxl0Plus { activation, .. } => activation.law(),
+            Self::Amxl0Plus { activation, .. } | Self::Mxl0Auto { activation: Some(activation), .. } => {
+                activation.law()
+            }
             Self::UcdMxl0Plus(_) => Activation::One,
             _ => Activation::All,
         }
@@ -224,12 +237,19 @@ impl Algorithm {
 
     /// The scalar learner of the paper that this names, connected to the network.
     pub fn spsa_link(&self, setting: Setting) -> Option<Result<Link<Spsa>>> {
-        let (rule, Observation { feedback, noise }) = (self.rule(setting.frames)?, self.zeroth()?.observation);
+        let (rule, observation) = (self.rule(setting.frames)?, self.zeroth()?.observation);
+        Some(self.link(setting, observation, |team| Spsa::new(rule, team)))
+    }
+
+    fn link<L: Scalar>(
+        &self,
+        setting: Setting,
+        observation: Observation,
+        learner: impl Fn(&Team) -> L,
+    ) -> Result<Link<L>> {
         let team = Team::new(setting.network.tx_antennas(), self.activation(), setting.seed);
-        Some(
-            Link::new(Spsa::new(rule, &team), &team, setting.network, feedback, noise)
-                .map(|link| link.timed(setting.timed)),
-        )
+        Ok(Link::new(learner(&team), &team, setting.network, observation.feedback, observation.noise)?
+            .timed(setting.timed))
     }
 
     /// Builds the method and hands it to `work`.
@@ -247,6 +267,7 @@ impl Algorithm {
             Self::Mxl0(_) | Self::Mxl0Plus(_) | Self::Amxl0Plus { .. } | Self::UcdMxl0Plus(_) => {
                 work.call(self.spsa_link(setting).expect("these kinds have a rule")?)
             }
+            Self::Mxl0Auto { observation, .. } => work.call(self.link(setting, *observation, Auto::new)?),
         }
     }
 }

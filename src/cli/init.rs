@@ -10,9 +10,8 @@ use crate::input::schema;
 use crate::verify::claim;
 
 pub fn schema_text(of_claim: bool) -> String {
-    let mut schema = if of_claim { claim::SCHEMA.clone() } else { manifest::SCHEMA.clone() };
-    schema::for_editors(&mut schema);
-    format!("{schema:#}")
+    let strict = if of_claim { claim::SCHEMA.clone() } else { manifest::SCHEMA.clone() };
+    format!("{:#}", schema::for_editors(strict))
 }
 
 /// Never replaces a file, since the user may have edited it.

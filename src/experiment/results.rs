@@ -76,7 +76,10 @@ impl Run {
             "mxl0" | "mxl0+" | "amxl0+" | "ucd-mxl0+" => "γ/δ (step over radius) is too large",
             "mxl" => "the step is too large",
             "iwf" | "swf" => "too few or too noisy pilots, or users overshooting together",
-            _ => "too few frames to make up for exploring",
+            "iwmmse" => "rounding, at an extreme SNR",
+            _ => {
+                "exploring costs more than there is to gain, as under noise on a channel where uniform is nearly optimal"
+            }
         };
         self.outcome
             .as_ref()

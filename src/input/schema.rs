@@ -9,6 +9,7 @@ use serde::de::DeserializeOwned;
 use serde_json::{Map, Value, json};
 
 use super::{shortened, suggestion};
+use crate::digest::digest_of;
 use crate::error::{Error, Result, bad};
 
 /// The schema of `T` with nothing left to look up: subschemas are inline, and every mapping is closed.
@@ -44,15 +45,34 @@ fn children(schema: &mut Map<String, Value>) -> impl Iterator<Item = &mut Value>
     })
 }
 
-/// Lets editors accept `10_000` and `1e4`, which some YAML readers take for text.
-pub fn for_editors(schema: &mut Value) {
+/// The schema as a file for editors.
+pub fn for_editors(mut schema: Value) -> Value {
+    accept_numbers_as_text(&mut schema);
+    let mut definitions = Map::new();
+    schema.as_object_mut().into_iter().flat_map(children).for_each(|child| define_choices(child, &mut definitions));
+    schema["definitions"] = definitions.into();
+    schema
+}
+
+/// A claim names channels and algorithms in dozens of places. Spelt out in each, they would take a megabyte.
+fn define_choices(schema: &mut Value, definitions: &mut Map<String, Value>) {
+    schema.as_object_mut().into_iter().flat_map(children).for_each(|child| define_choices(child, definitions));
+    if schema["oneOf"].is_array() || schema["anyOf"].is_array() {
+        let name = digest_of(schema)[..8].to_owned();
+        let reference = json!({"$ref": format!("#/definitions/{name}")});
+        definitions.insert(name, std::mem::replace(schema, reference));
+    }
+}
+
+/// Some YAML readers take `10_000` and `1e4` for text.
+fn accept_numbers_as_text(schema: &mut Value) {
     let numeric =
         types(schema).iter().any(|name| ["integer", "number"].contains(name)) && !types(schema).contains(&"string");
     if numeric {
         schema["type"] = json!([types(schema), vec!["string"]].concat());
         schema["pattern"] = "^[-+]?[0-9._]+([eE][-+]?[0-9]+)?$".into();
     }
-    schema.as_object_mut().into_iter().flat_map(children).for_each(for_editors);
+    schema.as_object_mut().into_iter().flat_map(children).for_each(accept_numbers_as_text);
 }
 
 /// Checks `value`, mends its spelling (`1e4` as a count, `MXL0+` as a kind), and converts it.

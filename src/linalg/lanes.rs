@@ -27,6 +27,22 @@ impl Lanes {
         self.0.iter().fold(0, |bits, value| bits | value.to_bits()) == 0
     }
 
+    /// `self` is a mask: `yes` where it is not zero, and `no` elsewhere.
+    #[inline(always)]
+    pub fn select(self, yes: Self, no: Self) -> Self {
+        Self::from_fn(|lane| if self.0[lane] != 0.0 { yes.0[lane] } else { no.0[lane] })
+    }
+
+    #[inline(always)]
+    pub fn min(self, other: Self) -> Self {
+        Self::from_fn(|lane| if other.0[lane] < self.0[lane] { other.0[lane] } else { self.0[lane] })
+    }
+
+    #[inline(always)]
+    pub fn max(self, other: Self) -> Self {
+        Self::from_fn(|lane| if other.0[lane] > self.0[lane] { other.0[lane] } else { self.0[lane] })
+    }
+
     #[inline(always)]
     pub fn sum(self) -> f64 {
         (self.0[0] + self.0[2]) + (self.0[1] + self.0[3])

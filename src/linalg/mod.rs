@@ -6,6 +6,7 @@ pub(crate) mod lanes;
 pub(crate) mod logdet;
 pub(crate) mod profile;
 pub(crate) mod sphere;
+pub(crate) mod square;
 pub(crate) mod triangle;
 
 pub use num_complex::Complex64;

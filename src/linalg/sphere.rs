@@ -5,6 +5,7 @@ use std::f64::consts::FRAC_1_SQRT_2;
 use super::Matrix;
 use super::hermitian::{gaussian_hermitian, traceless};
 use super::lanes::{Lanes, WIDTH};
+use super::square::squared_norm;
 use crate::seed::{Stream, normal};
 
 /// r = 1/√(M(M − 1)), the radius of the largest ball about I/M that holds only covariances.
@@ -35,14 +36,7 @@ pub fn draw_lane(size: usize, lane: usize, stream: &mut Stream, batch: &mut [Lan
 #[inline(always)]
 pub fn normalize(size: usize, batch: &mut [Lanes]) {
     let batch = &mut batch[..size * size];
-    let mut squares = Lanes::splat(1e-300);
-    for i in 0..size {
-        for j in 0..size {
-            let entry = batch[i * size + j];
-            squares += entry * entry * if i == j { 1.0 } else { 2.0 };
-        }
-    }
-    let factor = Lanes::splat(1.0) / squares.sqrt();
+    let factor = Lanes::splat(1.0) / (squared_norm(size, batch) + Lanes::splat(1e-300)).sqrt();
     batch.iter_mut().for_each(|entry| *entry = *entry * factor);
 }
 

@@ -1,5 +1,6 @@
 //! One file for each kind of check.
 
+mod advantage;
 mod asynchrony;
 mod azuma;
 mod bias;
@@ -55,6 +56,8 @@ pub enum Check {
     ReceiveAntennas(asynchrony::ReceiveAntennas),
     /// The optimum is a Nash equilibrium, which individual feedback reaches.
     Game(game::Game),
+    /// One method beats the best of several rivals.
+    Advantage(advantage::Advantage),
     /// A statement as it is printed, against its counterexample.
     Printed(printed::Printed),
 }
@@ -76,6 +79,7 @@ impl Check {
             Self::CoordinateCost(check) => check.run(bench, evidence),
             Self::ReceiveAntennas(check) => check.run(bench, evidence),
             Self::Game(check) => check.run(bench, evidence),
+            Self::Advantage(check) => check.run(bench, evidence),
             Self::Printed(check) => check.run(bench, evidence),
         }
     }

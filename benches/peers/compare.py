@@ -1,0 +1,55 @@
+"""Prints the time of an MXL0+ frame in JAX, NumPy and mxl, all on the same core. `benches/peers/run` sets it up."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from peer import RADIUS, SHAPES, STEP, best_seconds
+
+HERE = Path(__file__).resolve().parent
+# (frames, seeds) for the peers, which gain from batching seeds and get their best; and the frames of one mxl run.
+WORK = {
+    "tiny": ([(2000, 1), (200, 64), (50, 1024)], 10_000_000),
+    "medium": ([(500, 1), (100, 16), (20, 128)], 400_000),
+    "large": ([(100, 1), (20, 8)], 10_000),
+}
+
+
+def peer(engine: str, shape: str, frames: int, seeds: int) -> float:
+    # Old overrides would hold OpenBLAS to slow kernels.
+    environment = {name: value for name, value in os.environ.items() if not name.startswith("OPENBLAS_")}
+    environment |= {"OPENBLAS_NUM_THREADS": "1", "XLA_FLAGS": "--xla_cpu_multi_thread_eigen=false"}
+    command = [sys.executable, str(HERE / "peer.py"), engine, shape, str(frames), str(seeds)]
+    return float(subprocess.check_output(command, env=environment))
+
+
+def mxl(program: str, shape: str, frames: int) -> float:
+    """The whole command is timed: start-up, the optimum, checkpoints and output included."""
+    rx_antennas, tx_antennas = SHAPES[shape]
+    manifest = {
+        "frames": frames,
+        "network": {"users": len(tx_antennas), "rx_antennas": rx_antennas, "tx_antennas": tx_antennas},
+        "channel": {"model": "rayleigh"},
+        "algorithms": [{"kind": "mxl0+", "step": STEP, "radius": RADIUS}],
+    }
+    with tempfile.TemporaryDirectory() as folder:
+        (Path(folder) / "m.yaml").write_text(json.dumps(manifest))
+        command = [program, "run", "m.yaml", "--jobs", "1", "--force"]
+        return best_seconds(lambda: subprocess.run(command, cwd=folder, check=True, capture_output=True)) / frames * 1e6
+
+
+def main() -> None:
+    program = str(Path(sys.argv[1]).resolve())
+    os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
+    print("| Size | JAX (µs) | NumPy (µs) | mxl (µs) | Faster peer / mxl |\n|---|---|---|---|---|")
+    for shape, (batches, frames) in WORK.items():
+        jax, numpy = (min(peer(engine, shape, *batch) for batch in batches) for engine in ("jax", "numpy"))
+        ours = mxl(program, shape, frames)
+        print(f"| {shape} | {jax:.4g} | {numpy:.4g} | {ours:.3g} | {min(jax, numpy) / ours:.1f} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()

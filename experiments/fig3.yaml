@@ -1,0 +1,15 @@
+# yaml-language-server: $schema=../schema/manifest.json
+description: Figure 3, the ergodic gap with constant steps, which are from tuning/tune-fig3.yaml.
+seed: 1
+runs: 8
+frames: 1000000
+network: {users: 20, rx_antennas: 16, tx_antennas: 3}
+channel: {model: cost2100}
+algorithms:
+  - {kind: mxl0, label: MXL0, step: 3.0e-6, radius: 0.4}
+  - {kind: mxl0+, label: MXL0+, step: 4.5e-3, radius: 0.045}
+  - {kind: ucd-mxl0+, label: UCD-MXL0+, step: 0.013, radius: 0.045}
+figures:
+  - {name: fig3, guides: [-0.25, -0.5]}
+table: {of: average}
+quick: {runs: 2, frames: 30000}

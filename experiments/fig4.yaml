@@ -1,0 +1,16 @@
+# yaml-language-server: $schema=../schema/manifest.json
+description: Figure 4, the gap against feedback sent, and against frames. Steps are from tuning/tune-fig4.yaml.
+seed: 1
+runs: 8
+frames: 20000
+network: {users: 50, rx_antennas: 128, tx_antennas: 3}
+channel: {model: cost2100}
+algorithms:
+  - {kind: mxl, label: MXL, step: 0.5, frames: 200}
+  - {kind: mxl0, label: MXL0, step: 3.0e-9, radius: 0.1}
+  - {kind: mxl0+, label: MXL0+, step: 3.0e-4, radius: 0.03}
+  - {kind: ucd-mxl0+, label: UCD-MXL0+, step: 2.0e-3, radius: 0.01, frames: 200000}
+figures:
+  - {name: fig4, x: feedback, of: last, y_range: [1.0e-4, 3]}
+  - {name: fig4-frames, of: last, y_range: [1.0e-4, 3]}
+quick: {runs: 2, algorithms.MXL.frames: 50, frames: 1000, algorithms.UCD-MXL0+.frames: 10000}

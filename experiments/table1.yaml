@@ -1,0 +1,21 @@
+# yaml-language-server: $schema=../schema/manifest.json
+description: >-
+  Table I, with measured frames and feedback to reach relative gaps of 0.1 and 0.01 at the last iterate.
+  Steps are from tuning/tune-fig3.yaml.
+seed: 1
+runs: 8
+frames: 1000
+network: {users: 20, rx_antennas: 16, tx_antennas: 3}
+channel: {model: cost2100}
+algorithms:
+  - {kind: iwf, label: IWF}
+  - {kind: swf, label: SWF}
+  - {kind: iwmmse, label: IW-MMSE, frames: 10000}
+  - {kind: mxl, label: MXL, step: 1}
+  - {kind: mxl0, label: MXL0, step: 1.0e-6, radius: 0.4, frames: 1000000}
+  - {kind: mxl0+, label: MXL0+, step: 5.0e-4, radius: 0.005, frames: 1000000}
+  - {kind: ucd-mxl0+, label: UCD-MXL0+, step: 4.5e-3, radius: 0.015, frames: 1000000}
+  - {kind: mxl0-auto, label: MXL0-auto, frames: 10000}
+figures: []
+table: {name: table1, of: last, targets: [0.1, 0.01]}
+quick: {runs: 2, algorithms.*.frames: 1000}

@@ -1,0 +1,65 @@
+//! Q = A²/‖A‖² on a packed batch: a map from Hermitian matrices onto the covariances that needs only one product.
+
+use super::lanes::{ComplexLanes, Isa, Lanes};
+
+/// The squared Frobenius norm of each lane.
+#[inline(always)]
+pub fn squared_norm(size: usize, batch: &[Lanes]) -> Lanes {
+    let (batch, mut sum) = (&batch[..size * size], Lanes::ZERO);
+    for i in 0..size {
+        for j in 0..size {
+            let entry = batch[i * size + j];
+            sum += entry * entry * if i == j { 1.0 } else { 2.0 };
+        }
+    }
+    sum
+}
+
+#[inline(always)]
+pub fn normalized_square(isa: impl Isa, size: usize, root: &[Lanes], out: &mut [Lanes]) {
+    let (root, out) = (&root[..size * size], &mut out[..size * size]);
+    let scale = Lanes::splat(1.0) / squared_norm(size, root);
+    for i in 0..size {
+        for j in 0..=i {
+            let mut sum = ComplexLanes::default();
+            for k in 0..size {
+                sum = sum.plus_product(isa, entry(size, root, i, k), entry(size, root, k, j));
+            }
+            // On the diagonal the second write wins.
+            out[j * size + i] = sum.im * scale;
+            out[i * size + j] = sum.re * scale;
+        }
+    }
+}
+
+#[inline(always)]
+fn entry(size: usize, batch: &[Lanes], row: usize, column: usize) -> ComplexLanes {
+    let (own, mirrored) = (batch[row * size + column], batch[column * size + row]);
+    match row.cmp(&column) {
+        std::cmp::Ordering::Equal => ComplexLanes { re: own, im: Lanes::ZERO },
+        std::cmp::Ordering::Greater => ComplexLanes { re: own, im: mirrored },
+        std::cmp::Ordering::Less => ComplexLanes { re: mirrored, im: -own },
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::linalg::hermitian::gaussian_hermitian;
+    use crate::linalg::lanes::vectorized;
+    use crate::linalg::profile::{Layout, Profile};
+    use crate::testing::{assert_same, cases, stream};
+
+    proptest! {
+        #![proptest_config(cases(60))]
+        #[test]
+        fn agrees_with_the_dense_product(seed: u64, size in 1..10usize) {
+            let (root, layout) = (gaussian_hermitian(size, &mut stream(seed)), Layout::new(&[size]));
+            let (packed, mut out) = (Profile::from_matrices(&layout, std::slice::from_ref(&root)), Profile::zeros(&layout));
+            vectorized!(|isa| normalized_square(isa, size, &packed.data, &mut out.data));
+            assert_same(&out.get(0), &(&root * &root).unscale(root.norm_squared()), 1e-14);
+        }
+    }
+}

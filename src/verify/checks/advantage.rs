@@ -1,0 +1,76 @@
+//! One method ends with a smaller transmitted gap than the best of several rivals.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::algorithm::spec::Algorithm;
+use crate::error::Result;
+use crate::experiment::frames::checkpoints;
+use crate::experiment::table::Sample;
+use crate::report::chart::Axis;
+use crate::report::style::Style;
+use crate::seed::Seed;
+use crate::verify::bench::{Bench, Frames, Positive, Runs, learnable, trace};
+use crate::verify::evidence::{Evidence, Finding};
+use crate::verify::stats::Estimate;
+
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct Advantage {
+    algorithm: Algorithm,
+    frames: Frames,
+    /// The best of these is chosen on other draws and seeds than it is compared on.
+    #[schemars(length(min = 1))]
+    rivals: Vec<Algorithm>,
+    rival_frames: Frames,
+    /// Each on its own draw of the channel.
+    runs: Runs,
+    /// The geometric mean of the ratio of gaps must be at most this.
+    ratio: Positive,
+}
+
+/// Gaps are known only to about this.
+const FLOOR: f64 = 1e-9;
+
+impl Advantage {
+    pub fn run(&self, bench: &Bench, evidence: &mut Evidence) -> Result<()> {
+        // The logarithm of the relative gap, by run and checkpoint.
+        let log_gaps = |algorithm: &Algorithm, marks: &[u64], tuning: bool| {
+            bench.repeat(if tuning { "tuning" } else { "runs" }, self.runs, |seed: Seed| {
+                let instance = learnable(bench.gains(2 * seed.run() as usize + usize::from(tuning))?)?;
+                let log_gap = |rate: f64| ((instance.optimum.rate - rate) / instance.initial_gap()).max(FLOOR).ln();
+                Ok(trace(algorithm, &instance, marks, seed)?
+                    .iter()
+                    .map(|at| log_gap(at.rate.transmitted))
+                    .collect::<Vec<f64>>())
+            })
+        };
+        let mut best = (f64::INFINITY, &self.rivals[0]);
+        for rival in &self.rivals {
+            let median =
+                log_gaps(rival, &[self.rival_frames.0], true)?.concat().into_iter().collect::<Sample>().median();
+            best = median.filter(|&median| median < best.0).map_or(best, |median| (median, rival));
+        }
+
+        evidence.chart(Axis::new("Frame t", true), "Relative gap, transmitted");
+        let mut finals = |algorithm: &Algorithm, frames: Frames| -> Result<Vec<f64>> {
+            let marks = checkpoints(frames.0, 3);
+            let runs = log_gaps(algorithm, &marks, false)?;
+            let column = |index: usize| runs.iter().map(|run| run[index]).collect::<Vec<f64>>();
+            let points = marks
+                .iter()
+                .enumerate()
+                .map(|(index, &frame)| (frame as f64, Estimate::mean(&column(index)).map(f64::exp)));
+            evidence.plot(algorithm.kind(), Style::of_kind(algorithm.kind(), 0), points);
+            Ok(column(marks.len() - 1))
+        };
+        let (own, rival) = (finals(&self.algorithm, self.frames)?, finals(best.1, self.rival_frames)?);
+        let test = |gaps: &[f64]| {
+            let differences: Vec<f64> = gaps.iter().zip(&rival).map(|(gap, rival)| gap - rival).collect();
+            let name = format!("gap at T = {} over the best rival's at T = {}", self.frames.0, self.rival_frames.0);
+            Finding::at_most(name, Estimate::mean(&differences).map(f64::exp), self.ratio.0)
+        };
+        evidence.add(test(&own).note(format!("The best rival was {}.", serde_json::json!(best.1))));
+        evidence.control("the rival itself", test(&log_gaps(best.1, &[self.frames.0], false)?.concat()));
+        Ok(())
+    }
+}

@@ -1,0 +1,10 @@
+//! The `mxl` program, tested as its users call it.
+
+mod bad_input;
+mod files;
+mod report;
+mod resume;
+mod run;
+mod sandbox;
+mod setup;
+mod verify;

@@ -1,0 +1,31 @@
+"""Checks that need more than Rust. MXL names the program, and MXL_DATA the folder of other people's channel files."""
+
+import os
+import subprocess
+from pathlib import Path
+
+import pytest
+
+
+@pytest.fixture
+def project():
+    return Path(__file__).resolve().parents[2]
+
+
+@pytest.fixture
+def mxl(project, tmp_path):
+    program = Path(os.environ.get("MXL", project / "target/release/mxl")).resolve()
+
+    def call(*arguments):
+        done = subprocess.run([program, *map(str, arguments)], cwd=tmp_path, capture_output=True, text=True)
+        assert done.returncode == 0, done.stdout + done.stderr
+        return done.stdout
+
+    return call
+
+
+@pytest.fixture
+def data():
+    if "MXL_DATA" not in os.environ:
+        pytest.skip("MXL_DATA is not set")
+    return Path(os.environ["MXL_DATA"]).resolve()

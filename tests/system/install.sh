@@ -1,0 +1,41 @@
+#!/usr/bin/env bash
+# Installs mxl in each of the three ways into target/installed, and uses it in an empty folder elsewhere.
+# The git install takes the last commit; the other two take the files as they are.
+set -euo pipefail
+cd "$(dirname "$0")/../.."
+project=$PWD
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+
+cargo package --quiet --locked --allow-dirty --no-verify --target-dir "$scratch/build"
+tar -xzf "$scratch"/build/package/mxl-*.crate -C "$scratch"
+mv "$scratch"/mxl-* "$scratch/unpacked"
+# A detached or shallow checkout cannot be installed from directly.
+git init --quiet "$scratch/repository"
+git archive HEAD | tar -x -C "$scratch/repository"
+git -C "$scratch/repository" add --all
+git -C "$scratch/repository" -c user.name=mxl -c user.email=mxl@localhost commit --quiet --message "Snapshot"
+
+install() {
+    local root=$project/target/installed/$1
+    # One target folder, so that the dependencies are compiled once.
+    cargo install --quiet --locked --force --target-dir "$project/target" --root "$root" "${@:2}"
+}
+install package --path "$scratch/unpacked"
+install git --git "file://$scratch/repository"
+install path --path .
+rm -rf "$scratch/unpacked" "$scratch/repository"
+
+for way in path package git; do
+    echo "-- installed from $way"
+    mkdir "$scratch/$way"
+    cd "$scratch/$way"
+    mxl=$project/target/installed/$way/bin/mxl
+    "$mxl" init
+    "$mxl" run experiments/quickstart.yaml
+    "$mxl" verify >verify.log || { cat verify.log; exit 1; }
+    tail -n 22 verify.log
+    "$mxl" reproduce --quick >reproduce.log 2>&1 || { cat reproduce.log; exit 1; }
+    test ! -e figures
+    for figure in "$project"/figures/*.{svg,csv}; do test -s "results/quick/${figure##*/}"; done
+done

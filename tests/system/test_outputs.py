@@ -1,0 +1,50 @@
+"""What mxl writes opens in the tools that its users have."""
+
+import json
+
+import jsonschema
+import numpy as np
+import pandas as pd
+import pytest
+import scipy.io
+import yaml
+
+
+def test_saved_covariances_reach_the_printed_optimum(mxl, project, tmp_path):
+    file = project / "tests/fixtures/channels/c-order.npy"
+    gains = np.load(file)
+    for name in "q.npz", "q.mat", "q.csv":
+        optimum = json.loads(mxl("solve", file, "--axes", "user,rx,tx", "--json", "--save", name))["optimum"]
+    table = pd.read_csv(tmp_path / "q.csv")
+    for covariances in (
+        list(np.load(tmp_path / "q.npz").values()),
+        scipy.io.loadmat(tmp_path / "q.mat")["Q"][0],
+        (table["real"] + 1j * table["imaginary"]).to_numpy().reshape(3, 2, 2),
+    ):
+        received = np.eye(4) + sum(g @ q @ g.conj().T for g, q in zip(gains, covariances, strict=True))
+        assert np.linalg.slogdet(received)[1] == pytest.approx(optimum, abs=1e-12)
+
+
+def test_traces_open_in_pandas_as_numbers(mxl, project, tmp_path):
+    mxl("run", project / "experiments/quickstart.yaml", "--set", "runs=2", "--out", "o")
+    traces = pd.read_csv(tmp_path / "o/traces.csv", float_precision="round_trip")
+    assert list(traces.select_dtypes(exclude="number")) == ["algorithm"]
+    ends = traces.groupby(["algorithm", "run"], sort=False).last()
+    runs = json.loads((tmp_path / "o/summary.json").read_text())["runs"]
+    assert list(ends["rate_average"]) == [run["rate"]["average"] for run in runs]
+
+
+@pytest.mark.parametrize(
+    "folder, kind, entries", [("experiments", "manifest", "algorithms"), ("verify", "claim", "checks")]
+)
+def test_schemas_accept_the_bundled_files_and_catch_a_typo(mxl, tmp_path, folder, kind, entries):
+    mxl("init")
+    schema = json.loads((tmp_path / f"schema/{kind}.json").read_text())
+    jsonschema.Draft7Validator.check_schema(schema)
+    validator, files = jsonschema.Draft7Validator(schema), list((tmp_path / folder).rglob("*.yaml"))
+    assert files
+    for file in files:
+        document = yaml.safe_load(file.read_text())
+        validator.validate(document)
+        document[entries][0]["stpe"] = 1
+        assert not validator.is_valid(document), file
