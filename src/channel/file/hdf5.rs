@@ -3,20 +3,29 @@
 use std::path::Path;
 use std::rc::Rc;
 
-use hdf5_pure::{Dataset, Datatype, DatatypeByteOrder, File, Group, Object};
+use hdf5_pure::{Dataset, Datatype, DatatypeByteOrder, File, FormatError, Group, Object};
 
-use super::array::{Array, Kind, Number, Plane, Storage, byte_count, check_size, unreadable};
+use super::array::{Array, Kind, Number, Plane, Storage, byte_count, check_size, read_all, unreadable};
+use super::hdf5_layout;
 use super::variables::{Allowance, Node};
 use crate::error::{Result, require};
 
-pub fn open(path: &Path, matlab: bool) -> Result<Vec<(String, Node)>> {
-    let file = File::open_streaming(path).map_err(unreadable)?;
-    Reader { matlab, allowance: Allowance::default() }.members(&file.root(), 0)
+pub fn open(path: &Path, length: u64, matlab: bool) -> Result<Vec<(String, Node)>> {
+    let mut reader = Reader { matlab, ..Reader::default() };
+    let members = reader.members(&File::open_streaming(path).map_err(unreadable)?.root(), 0);
+    if !reader.met_old_layout {
+        return members;
+    }
+    let mut bytes = read_all(path, length)?;
+    hdf5_layout::upgrade_all(&mut bytes);
+    reader.members(&File::from_bytes(bytes).map_err(unreadable)?.root(), 0)
 }
 
+#[derive(Default)]
 struct Reader {
     matlab: bool,
     allowance: Allowance,
+    met_old_layout: bool,
 }
 
 impl Reader {
@@ -64,7 +73,9 @@ impl Reader {
             shape.reverse();
         }
         let stride = dataset.element_size().map_err(unreadable)? as usize;
-        let chunk = dataset.chunk_shape().map_err(unreadable)?.map_or(0, |chunk| byte_count(&lengths(chunk), stride));
+        let chunk = dataset.chunk_shape();
+        self.met_old_layout |= matches!(chunk, Err(hdf5_pure::Error::Format(FormatError::InvalidLayoutVersion(1 | 2))));
+        let chunk = chunk.map_err(unreadable)?.map_or(0, |chunk| byte_count(&lengths(chunk), stride));
         let bytes = byte_count(&shape, stride);
         let plane = |offset: u64, datatype: &Datatype| {
             Some(Plane { offset: offset as usize, stride, number: number(datatype)? })

@@ -3,6 +3,7 @@
 pub(crate) mod array;
 pub(crate) mod axes;
 mod hdf5;
+mod hdf5_layout;
 mod mat4;
 mod mat5;
 mod npy;
@@ -150,12 +151,12 @@ pub fn open(path: &Path, table: &text::Options) -> Result<Contents> {
     let (format, variables): (&str, Vec<(String, Node)>) = match (&head[..], mat5::version(&head)) {
         ([0x93, b'N', b'U', b'M', ..], _) => ("NumPy .npy", npy::open(path, metadata.len())?),
         ([b'P', b'K', 3 | 5, ..], _) => ("NumPy .npz", npy::open_archive(path, metadata.len())?),
-        ([0x89, b'H', b'D', b'F', ..], _) => ("HDF5", hdf5::open(path, false)?),
+        ([0x89, b'H', b'D', b'F', ..], _) => ("HDF5", hdf5::open(path, metadata.len(), false)?),
         ([0x80, 2..=5, ..], _) => {
             return Err(bad!("this is a Python pickle, which is never loaded; save the array with numpy.save"));
         }
         // The header's text can say 7.0 in a 7.3 file, so only the version word counts.
-        (_, Some(0x0200)) => ("MAT 7.3", hdf5::open(path, true)?),
+        (_, Some(0x0200)) => ("MAT 7.3", hdf5::open(path, metadata.len(), true)?),
         (_, Some(0x0100)) => ("MAT 5/7", mat5::parse(array::read_all(path, metadata.len())?)?),
         _ if head.starts_with(b"MATLAB ") && head.windows(8).any(|word| word == b"MAT-file") => {
             return Err(bad!("the header of this MAT file is truncated or damaged"));
