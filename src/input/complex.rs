@@ -8,8 +8,8 @@ pub fn parse(text: &str) -> Option<Complex64> {
     if let Ok(real) = text.parse::<f64>() {
         return Some(real.into());
     }
-    let text = text.strip_prefix('(').and_then(|inner| inner.strip_suffix(')')).unwrap_or(text).trim();
-    let mut text = text.replace('−', "-").to_ascii_lowercase();
+    let bracketed = text.strip_prefix('(').and_then(|inner| inner.strip_suffix(')'));
+    let mut text = bracketed.unwrap_or(text).trim().replace('−', "-").to_ascii_lowercase();
     // A space may stand beside a sign, but "1 2" is not 12.
     for (spaced, tight) in [(" +", "+"), ("+ ", "+"), (" -", "-"), ("- ", "-"), (" i", "i"), (" j", "j")] {
         while text.contains(spaced) {
@@ -18,7 +18,8 @@ pub fn parse(text: &str) -> Option<Complex64> {
     }
     let text = text.replace("+-", "-");
     let Some(body) = text.strip_suffix(['i', 'j']).or_else(|| text.strip_suffix("im")) else {
-        return real(&text).map(Complex64::from);
+        // Spreadsheets write (0.5) for −0.5, so a real number in brackets has no certain value.
+        return real(&text).map(|real| if bracketed.is_some() { f64::NAN } else { real }.into());
     };
     let body = body.strip_suffix('*').unwrap_or(body);
     let starts_a_part = |&(index, _): &(usize, &str)| !body[..index].ends_with(['e', 'd']);

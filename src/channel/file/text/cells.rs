@@ -22,6 +22,7 @@ pub struct Row {
     /// Counted from 1, as editors do.
     pub line: usize,
     pub is_comment: bool,
+    pub ends_with_delimiter: bool,
     pub cells: Vec<Cell>,
 }
 
@@ -84,7 +85,8 @@ fn row(line: usize, text: &str, delimiter: char) -> Row {
             .filter(|_| text.len() > 2 || text.contains(|c: char| c.is_ascii_digit()));
         Cell { text, value }
     };
-    Row { line, is_comment, cells: pieces.into_iter().map(cell).collect() }
+    let ends_with_delimiter = text.trim_end_matches(' ').ends_with(delimiter);
+    Row { line, is_comment, ends_with_delimiter, cells: pieces.into_iter().map(cell).collect() }
 }
 
 fn split(text: &str, delimiter: char) -> Vec<String> {

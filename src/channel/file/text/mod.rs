@@ -111,7 +111,17 @@ impl Table {
             .iter()
             .rposition(|row| !row.is_comment && width > 1 && row.cells.len() == width)
             .map_or(last, |full| full.max(last));
-        let header = first.checked_sub(1).map_or(Vec::new(), |above| names(&rows[above]));
+        let above = first.checked_sub(1).map(|above| &rows[above]);
+        if let Some(above) = above.filter(|above| !above.is_comment && above.cells.len() == width + 1) {
+            require!(
+                !rows[first].ends_with_delimiter,
+                "line {}: column {}, `{}`, has no values",
+                above.line,
+                width + 1,
+                shortened(&above.cells[width].text)
+            );
+        }
+        let header = above.map_or(Vec::new(), names);
         rows.truncate(end + 1);
         Ok(Self {
             header,
@@ -133,7 +143,8 @@ impl Table {
         let (first, below) = (&self.rows[0].cells, &self.rows[1..]);
         let has_corner =
             first[0].value.is_none() && below.first().is_some_and(|row| row.cells[0].text != first[0].text);
-        let counts = counts_up(first.iter().skip(usize::from(has_corner)));
+        let numbers = || first.iter().skip(usize::from(has_corner));
+        let counts = counts_up(numbers()) && numbers().all(Cell::is_whole);
         let is_header = match options.header {
             Some(stated) => stated && (counts || self.header.is_empty()),
             None if !counts || below.is_empty() => false,
@@ -201,7 +212,9 @@ impl Table {
 
     fn take_row_labels(&mut self, options: &Options) -> Result<()> {
         let (width, height) = (self.width(), self.rows.len());
-        let numbered = width > 1 && counts_up(self.rows.iter().map(|row| &row.cells[0]));
+        let column = || self.rows.iter().map(|row| &row.cells[0]);
+        // numpy.savetxt writes row numbers as it writes the data, 1.000e+00.
+        let (numbered, written_whole) = (width > 1 && counts_up(column()), column().all(Cell::is_whole));
         let others = || self.rows.iter().flat_map(|row| &row.cells[1..]);
         let paired = options
             .entries
@@ -214,12 +227,11 @@ impl Table {
             _ if self.has_text_labels() => true,
             Some(stated) => stated && width > 1,
             None if !numbered => false,
-            None if paired => width % 2 == 1,
+            None if paired && (width % 2 == 1 || height <= 2) => width % 2 == 1,
             None if self.header.len() == width && is_index_name(&self.header[0]) => true,
-            None if height == 1 => false,
-            None if others().all(Cell::is_written_complex) || (height > 2 && others().any(|cell| !cell.is_whole())) => {
-                true
-            }
+            None if height == 1 || (height == 2 && !written_whole) => false,
+            None if written_whole && !paired && others().all(Cell::is_written_complex) => true,
+            None if written_whole && !paired && height > 2 && others().any(|cell| !cell.is_whole()) => true,
             None => {
                 return Err(bad!(
                     "the first column could be row numbers or data; say which with `row_numbers: true` or `false` (--row-numbers)"
@@ -270,11 +282,11 @@ fn names(row: &Row) -> Vec<String> {
     row.cells.iter().map(|cell| cell.text.to_lowercase()).collect()
 }
 
-/// Whether the cells are 0, 1, 2, … or 1, 2, 3, …, written as whole numbers.
+/// Whether the cells are 0, 1, 2, … or 1, 2, 3, ….
 fn counts_up<'a>(cells: impl Iterator<Item = &'a Cell>) -> bool {
     let offsets: Vec<Option<f64>> = cells
         .enumerate()
-        .map(|(index, cell)| cell.value.filter(|_| cell.is_whole()).map(|value| value.re - index as f64))
+        .map(|(index, cell)| cell.value.filter(|value| value.im == 0.0).map(|value| value.re - index as f64))
         .collect();
     !offsets.is_empty() && [0.0, 1.0].iter().any(|&start| offsets.iter().all(|&offset| offset == Some(start)))
 }

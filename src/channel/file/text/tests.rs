@@ -37,6 +37,7 @@ fn ordinary_forms_of_one_matrix() {
         assert_eq!(read(text, None).unwrap_or_else(|error| panic!("{text}: {error}")), expected(), "{text}");
     }
     assert_eq!(read("# <values>\n1,1.5,2,-3,0.25\n2,0,-1,4,5", Some(Entries::Pairs)).unwrap(), expected());
+    assert_eq!(read("1.0e+00 1.5 2 -3 0.25\n2.0e+00 0 -1 4 5", Some(Entries::Pairs)).unwrap(), expected());
     assert_eq!(read("0,1,2,3\n1.5,-3,2,0.25\n0,4,-1,5", Some(Entries::Halves)).unwrap(), expected());
     assert_eq!(read("1,0,0\n2,0,0", Some(Entries::Pairs)).unwrap(), Matrix::zeros(2, 1));
     assert_eq!(read("1,0\n0,1", Some(Entries::Real)).unwrap(), Matrix::identity(2, 2));
@@ -56,11 +57,16 @@ fn doubt_and_damage_are_errors_with_a_place() {
         ("1.5,2,3\n4,5", "line 2: the table is ragged"),
         ("1.5,2,3\nuser 2\n4,5,6", "line 2"),
         ("1,5;2.5;3\n4;5;6", "decimal comma"),
+        ("(0.5),(2.5),(3)\n4,5,6", "line 1, column 1: found `(0.5)`"),
+        ("re1,im1,re2,im2\n1.5,2,3,\n4,5,6,", "column 4, `im2`, has no values"),
+        ("1.0,0.5,2\n2.0,0.5,3\n3.0,0.5,4", "row_numbers"),
         ("just words", "no row of numbers"),
     ] {
         let error = read(text, None).expect_err(text).to_string();
         assert!(error.contains(message), "{text}: {error}");
     }
+    let lost_column = read("1,0.5\n2,1.5\n3,2.5", Some(Entries::Pairs));
+    assert!(lost_column.unwrap_err().to_string().contains("row_numbers"));
     assert!(
         read("re,re,im,im\n1.5,2,3,4", Some(Entries::Pairs)).unwrap_err().to_string().contains("header says halves")
     );
