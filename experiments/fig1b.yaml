@@ -15,7 +15,7 @@ algorithms:
   - {kind: mxl0, label: MXL0, step: 1.0e-10, radius: 0.015}
   - {kind: mxl0+, label: MXL0+, step: 7.5e-5, radius: 0.005}
 figures:
-  - {name: fig1b, y: rate, of: transmitted, baselines: true}
+  - {name: fig1b, y: rate, of: transmitted, baselines: true, band: [0.5, 0.5]}
   - {name: fig1b-gap, of: transmitted, baselines: true}
 table: {of: transmitted}
 quick: {runs: 2, algorithms.*.frames: 300}

@@ -11,10 +11,10 @@ algorithms:
   - {kind: iwf, label: IWF}
   - {kind: swf, label: SWF}
   - {kind: iwmmse, label: IW-MMSE, frames: 10000}
-  - {kind: mxl, label: MXL, step: 1}
-  - {kind: mxl0, label: MXL0, step: 1.0e-6, radius: 0.4, frames: 1000000}
-  - {kind: mxl0+, label: MXL0+, step: 5.0e-4, radius: 0.005, frames: 1000000}
-  - {kind: ucd-mxl0+, label: UCD-MXL0+, step: 4.5e-3, radius: 0.015, frames: 1000000}
+  - {kind: mxl, label: MXL, step: 0.5}
+  - {kind: mxl0, label: MXL0, step: 3.0e-7, radius: 0.4, frames: 1000000}
+  - {kind: mxl0+, label: MXL0+, step: 1.5e-3, radius: 0.015, frames: 1000000}
+  - {kind: ucd-mxl0+, label: UCD-MXL0+, step: 1.5e-3, radius: 0.005, frames: 1000000}
   - {kind: mxl0-auto, label: MXL0-auto, frames: 10000}
 figures: []
 table: {name: table1, of: last, targets: [0.1, 0.01]}

@@ -1,9 +1,10 @@
 # yaml-language-server: $schema=../../schema/manifest.json
 description: >-
-  Nine constant settings of each method on the network of Figure 3 and Table I. The figure takes those with the
-  least final ergodic gap; the table those with the fewest frames to 0.01, or else the least final gap.
+  Nine constant settings of each method on the network of Figure 3 and Table I. The cliff in the step differs from
+  drop to drop, so a setting is judged by its worst drop. The figure takes the least final ergodic gap; the table the
+  fewest frames to 0.01 among settings that end there on every drop, or else the least final gap.
 seed: 1000  # the figures use seed 1
-runs: 2
+runs: 8
 frames: 1000000
 network: {users: 20, rx_antennas: 16, tx_antennas: 3}
 channel: {model: cost2100}
