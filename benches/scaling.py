@@ -1,0 +1,80 @@
+"""Time and peak memory of whole commands, as the tables of docs/performance.md. For Linux.
+
+usage: python3 benches/scaling.py target/release/mxl
+"""
+
+import json
+import os
+import struct
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from typing import Any
+
+# (users, receive antennas, transmit antennas, frames)
+SIZES = {"tiny": (2, 2, [2], 5_000_000), "medium": (20, 16, [3], 200_000), "large": (60, 128, [2, 4, 8], 4000)}
+Cost = tuple[float, float]
+
+
+def measure(arguments: list[str], repeats: int) -> Cost:
+    """The least seconds, and the peak megabytes. GNU time starts the program, as Python's own memory would count."""
+    costs = []
+    for _ in range(repeats):
+        with tempfile.TemporaryDirectory() as folder:
+            command = ["time", "--format=%M", "--output=peak", str(Path(sys.argv[1]).resolve()), *arguments]
+            started = time.perf_counter()
+            subprocess.run(command, cwd=folder, check=True, capture_output=True)
+            costs.append((time.perf_counter() - started, int((Path(folder) / "peak").read_text()) * 1024 / 1e6))
+    return min(costs)
+
+
+def run(size: str, kind: str = "mxl0+", jobs: int = 1, users: int = 0, **keys: Any) -> Cost:
+    usual_users, rx_antennas, tx_antennas, frames = SIZES[size]
+    manifest = {
+        "frames": frames,
+        "network": {"users": users or usual_users, "rx_antennas": rx_antennas, "tx_antennas": tx_antennas},
+        "channel": {"model": "rayleigh"},
+        "algorithms": [{"kind": kind} | ({} if kind == "mxl0-auto" else {"step": 1e-4, "radius": 0.02})],
+    }
+    with tempfile.NamedTemporaryFile("w", suffix=".yaml") as file:
+        json.dump(manifest | keys | {"name": "scaling"}, file)
+        file.flush()
+        return measure(["run", file.name, "--jobs", str(jobs)], repeats=3)
+
+
+def slice_of_large_file() -> Cost:
+    shape = (3815, 32, 64, 4)
+    header = f"{{'descr': '<c16', 'fortran_order': False, 'shape': {shape}, }}".ljust(117) + "\n"
+    realisation = b"".join(struct.pack("<d", byte / 128 - 1) for byte in os.urandom(2 * 32 * 64 * 4))
+    with tempfile.NamedTemporaryFile(suffix=".npy") as file:
+        file.write(b"\x93NUMPY\x01\x00\x76\x00" + header.encode())
+        file.writelines([realisation] * shape[0])
+        file.flush()
+        return measure(["solve", file.name, "--axes", "3000,user,rx,tx"], repeats=3)
+
+
+def row(name: str, base: Cost, other: Cost, work: float = 1) -> None:
+    cells = [f"{seconds:.3g} s, {megabytes:.0f} MB" for seconds, megabytes in (base, other)]
+    print(f"| {name} | {cells[0]} | {cells[1]} | {other[0] / base[0] / work:.3g} |", flush=True)
+
+
+def main() -> None:
+    print("| From → to | From | To | Ratio of times |\n|---|---|---|---|")
+    usual = {size: run(size) for size in SIZES}
+    for size in SIZES:
+        row(f"{size}: `mxl0+` → `mxl0-auto`", usual[size], run(size, "mxl0-auto"))
+    coordinate = run("large", "ucd-mxl0+", frames=10 * SIZES["large"][3])
+    row("large: `mxl0+` → `ucd-mxl0+`, ten times the frames; ratio per frame", usual["large"], coordinate, work=10)
+    many: dict[str, Any] = {"runs": 32, "frames": 20_000}
+    row("medium, 32 runs: two threads → one", run("medium", jobs=2, **many), run("medium", **many))
+    row("medium: 20 → 200 users", usual["medium"], run("medium", users=200))
+    row("medium: ten times the frames", usual["medium"], run("medium", frames=10 * SIZES["medium"][3]))
+    plans = [run("tiny", jobs=2, runs=runs, frames=10) for runs in (10_000, 100_000)]
+    row("tiny, 10 frames: 10,000 → 100,000 runs", *plans)
+    print("\nSolving one realisation of a 500 MB .npy: {:.2g} s, {:.0f} MB".format(*slice_of_large_file()))
+
+
+if __name__ == "__main__":
+    main()
