@@ -172,8 +172,12 @@ def alone(runner: Runner) -> list[str]:
     with (runner.out / "table.csv").open() as file:
         arrival = next(row["frames_to_0.02"] for row in csv.DictReader(file) if row["algorithm"] == "1000")
     margin = min(run["rate"]["transmitted"] - run["uniform"] for run in results["30"])
-    gaps = [f"{gap(results[label]):.2g}" for label in variants]
-    return [f"{margin:+.2g}", f"{float(arrival) / dimension:.0f}" if arrival else "-", *gaps[1:]]
+    gaps = [f"{gap(results[label]):.1g}" for label in variants]
+    race = ["-", "-"]
+    if arrival:
+        rival = runner.run([runner.tune({"frames": round(10 * float(arrival))})], REPORT_SEED, REPORT_RUNS // 2)
+        race = [f"{float(arrival) / dimension:.0f} D", f"{gap(rival['mxl0+']):.2g}"]
+    return [f"{margin:+.2g}", *race, *gaps[1:]]
 
 
 def main() -> None:
@@ -188,12 +192,10 @@ def main() -> None:
     runners = [
         Runner(program, each, arguments.out / str(index)) for index, each in enumerate(networks(arguments.ottawa))
     ]
+    race = ["frames to 0.02", "MXL0+, ten times as long"]
     tables = [
         (compare, ["auto, 30 D", "MXL0+, 90 D", "auto, noise 0.01", "MXL0+", "auto, noise 0.1", "MXL0+"]),
-        (
-            alone,
-            ["worst run over uniform (nats)", "frames to 0.02, in D", "100 D", "1000 D", "individual", "half active"],
-        ),
+        (alone, ["worst run over uniform (nats)", *race, "100 D", "1000 D", "individual", "half active"]),
     ]
     for measure, header in tables:
         print("\n| Network | Half | " + " | ".join(header) + " |\n" + "|---" * (len(header) + 2) + "|")

@@ -5,14 +5,14 @@ use crate::experiment::folder::mark;
 use crate::experiment::provenance::Provenance;
 
 const STYLE: &str = "\
-body{font:16px/1.5 system-ui,sans-serif;color:#222;background:#fff;max-width:70rem;margin:0 auto;padding:1rem;overflow-wrap:anywhere}
+body{font:16px/1.5 system-ui,sans-serif;color:#222;background:#fff;max-width:78rem;margin:0 auto;padding:1rem;overflow-wrap:anywhere}
 h2{margin-top:2rem;border-bottom:1px solid #ddd}
 figure{display:inline-block;vertical-align:top;margin:0 0 1rem;width:34rem;max-width:100%}
 figure svg{width:100%;height:auto}
 figcaption{font-size:.85rem;color:#555}
 .scroll,pre{overflow-x:auto}
 pre{background:#f5f5f5;padding:.75rem;font-size:.85rem}
-table{border-collapse:collapse;font-size:.9rem;font-variant-numeric:tabular-nums;overflow-wrap:normal}
+table{border-collapse:collapse;font-size:.85rem;font-variant-numeric:tabular-nums;overflow-wrap:normal}
 th,td{padding:.3rem .6rem;border-bottom:1px solid #ddd;text-align:right;vertical-align:top}
 td{white-space:pre}
 th:first-child,td:first-child{text-align:left;white-space:normal;min-width:8rem}
