@@ -20,6 +20,15 @@ fn every_saved_form_gives_the_rate_that_numpy_computes() {
     }
 }
 
+/// Octave saved `H = {[1 2i 0; 0 0 0], [0; 3]}` with -v7, and its first cell with -hdf5.
+#[test]
+fn octave_files_are_read_or_refused_and_never_transposed() {
+    let sandbox = sandbox();
+    let solved = json(&sandbox.ok("solve octave.mat --axes user,rx,tx --json").stdout);
+    assert_close(&solved["uniform"], (10.0f64 * 8.0 / 3.0).ln(), 1e-12);
+    sandbox.expect(2, "solve octave.h5").says("save -v7");
+}
+
 #[test]
 fn doubt_is_refused_with_a_line_that_works_when_pasted() {
     let sandbox = sandbox();

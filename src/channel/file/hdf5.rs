@@ -48,8 +48,15 @@ impl Reader {
 
     fn group(&mut self, group: &Group, depth: usize) -> Result<Node> {
         self.allowance.spend(depth)?;
-        if group.attrs().map_err(unreadable)?.contains_key("MATLAB_sparse") {
-            return Ok(Node::Other("sparse; save it with full()".to_owned()));
+        let attributes = group.attrs().map_err(unreadable)?;
+        for (mark, what) in [
+            ("MATLAB_sparse", "sparse; save it with full()"),
+            // Read as plain HDF5, its matrices would come out transposed.
+            ("OCTAVE_NEW_FORMAT", "Octave's own HDF5; save it with `save -v7`"),
+        ] {
+            if attributes.contains_key(mark) {
+                return Ok(Node::Other(what.to_owned()));
+            }
         }
         self.members(group, depth + 1).map(Node::Struct)
     }
