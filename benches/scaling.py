@@ -71,8 +71,8 @@ def main() -> None:
     row("medium, 32 runs: two threads → one", run("medium", jobs=2, **many), run("medium", **many))
     row("medium: 20 → 200 users", usual["medium"], run("medium", users=200))
     row("medium: ten times the frames", usual["medium"], run("medium", frames=10 * SIZES["medium"][3]))
-    plans = [run("tiny", jobs=2, runs=runs, frames=10) for runs in (10_000, 100_000)]
-    row("tiny, 10 frames: 10,000 → 100,000 runs", *plans)
+    fewer, more = [run("tiny", jobs=2, runs=runs, frames=10) for runs in (10_000, 100_000)]
+    row("tiny, 10 frames: 10,000 → 100,000 runs", fewer, more)
     print("\nSolving one realisation of a 500 MB .npy: {:.2g} s, {:.0f} MB".format(*slice_of_large_file()))
 
 
