@@ -2,7 +2,7 @@
 
 pub(crate) mod factored;
 pub(crate) mod meter;
-mod optimum;
+pub(crate) mod optimum;
 #[cfg(test)]
 pub(crate) mod plain;
 #[cfg(test)]

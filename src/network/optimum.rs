@@ -9,7 +9,8 @@ use crate::linalg::Matrix;
 use crate::linalg::hermitian::{eigen, inner};
 use crate::linalg::profile::Profile;
 
-const TOLERANCE: f64 = 1e-9;
+/// The optimum is certified to this, so smaller gaps mean nothing.
+pub const TOLERANCE: f64 = 1e-9;
 /// The certificate is not monotone, so it counts as stalled only after this many looks without progress.
 const PATIENCE: u32 = 50;
 const MOST_LOOKS: u32 = 5000;

@@ -8,11 +8,10 @@ use crate::experiment::outcome::Outcome;
 use crate::experiment::plan::plain_text;
 use crate::experiment::results::{Results, Run};
 use crate::experiment::table::Sample;
+use crate::network::optimum::TOLERANCE;
 
 /// More than this cannot be told apart.
 const MOST_CURVES: usize = 24;
-/// The optimum is certified to about this.
-const GAP_FLOOR: f64 = 1e-9;
 
 /// The runs behind one curve: one group when x follows the frames, and one for each x otherwise.
 struct Series<'a> {
@@ -66,7 +65,7 @@ pub fn chart(figure: &Figure, results: &Results, warnings: &mut Vec<String>) -> 
     }
 
     let (log_x, log_y) = figure.log_axes();
-    let floor = matches!(figure.y, Quantity::Gap | Quantity::RelativeGap).then_some(GAP_FLOOR);
+    let floor = matches!(figure.y, Quantity::Gap | Quantity::RelativeGap).then_some(TOLERANCE);
     Chart {
         title: figure.title.clone(),
         x: Axis { range: figure.x_range, ..Axis::new(x_label(figure), log_x) },
@@ -192,7 +191,7 @@ fn baselines(figure: &Figure, first: &Series, span: [f64; 2]) -> Vec<Curve> {
 fn guide(slope: f64, curves: &[Curve], [from, to]: [f64; 2], index: usize) -> Curve {
     let start = (from * to).sqrt();
     let at_start = curves.iter().filter_map(|curve| curve.points.iter().find(|point| point.x >= start));
-    let lowest = at_start.map(|point| point.y.max(GAP_FLOOR)).fold(1.0, f64::min);
+    let lowest = at_start.map(|point| point.y.max(TOLERANCE)).fold(1.0, f64::min);
     Curve::guide(slope, (start, 1.5 * lowest), [start, to], index)
 }
 

@@ -7,6 +7,7 @@ use crate::algorithm::spec::Algorithm;
 use crate::error::Result;
 use crate::experiment::frames::checkpoints;
 use crate::experiment::table::Sample;
+use crate::network::optimum::TOLERANCE;
 use crate::report::chart::Axis;
 use crate::report::style::Style;
 use crate::seed::Seed;
@@ -28,16 +29,13 @@ pub struct Advantage {
     ratio: Positive,
 }
 
-/// Gaps are known only to about this.
-const FLOOR: f64 = 1e-9;
-
 impl Advantage {
     pub fn run(&self, bench: &Bench, evidence: &mut Evidence) -> Result<()> {
         // The logarithm of the relative gap, by run and checkpoint.
         let log_gaps = |algorithm: &Algorithm, marks: &[u64], tuning: bool| {
             bench.repeat(if tuning { "tuning" } else { "runs" }, self.runs, |seed: Seed| {
                 let instance = learnable(bench.gains(2 * seed.run() as usize + usize::from(tuning))?)?;
-                let log_gap = |rate: f64| ((instance.optimum.rate - rate) / instance.initial_gap()).max(FLOOR).ln();
+                let log_gap = |rate: f64| ((instance.optimum.rate - rate) / instance.initial_gap()).max(TOLERANCE).ln();
                 Ok(trace(algorithm, &instance, marks, seed)?
                     .iter()
                     .map(|at| log_gap(at.rate.transmitted))
