@@ -10,6 +10,7 @@ use crate::algorithm::Method;
 use crate::algorithm::spec::{Setting, WithMethod};
 use crate::error::Result;
 use crate::linalg::{Complex64, Matrix};
+use crate::network::optimum::TOLERANCE;
 use crate::seed::Seed;
 
 /// The numbers of a completed run. Stored entries hold this, so a field may be added only with a default.
@@ -51,7 +52,7 @@ impl Outcome {
 
     /// Below this, a difference of rates cannot be told from rounding and the optimum's own tolerance.
     pub fn resolution(&self) -> f64 {
-        1e-9 * self.optimum.max(1.0)
+        TOLERANCE * self.optimum.max(1.0)
     }
 
     /// None where uniform is already optimal.
