@@ -6,6 +6,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::manifest::{Manifest, check_file_name};
+use super::measure::Measure;
 use crate::error::{Result, require};
 use crate::input::{OneOrMany, suggestion};
 
@@ -58,21 +59,6 @@ pub enum Quantity {
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
-pub enum Measure {
-    /// The rate at the ergodic average of Q_1 … Q_t.
-    Average,
-    /// The rate at Q_t.
-    Last,
-    /// The mean rate realised over the last tenth of the frames so far.
-    Transmitted,
-    /// The time of a whole frame.
-    Total,
-    /// The time of a scalar learner's frame without the simulated measurement.
-    Learner,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[serde(rename_all = "lowercase")]
 pub enum LogAxes {
     None,
     X,
@@ -116,16 +102,6 @@ impl Default for Figure {
             y_range: None,
             x_label: None,
         }
-    }
-}
-
-impl Measure {
-    pub fn is_time(self) -> bool {
-        matches!(self, Self::Total | Self::Learner)
-    }
-
-    pub fn name(self) -> String {
-        format!("{self:?}").to_lowercase()
     }
 }
 
@@ -182,7 +158,8 @@ impl Figure {
         let timed = self.y == Quantity::TimePerFrame;
         require!(
             self.measures().iter().all(|measure| measure.is_time() == timed),
-            "of: time_per_frame takes total or learner, and the other quantities average, last or transmitted"
+            "of: time_per_frame takes total or learner, and the other quantities {}",
+            Measure::RATE_NAMES
         );
         require!(
             !timed || (manifest.timing && !self.follows_frames()),
@@ -211,7 +188,7 @@ impl Figure {
 
 /// Checks the figures and the table against the rest of the manifest.
 pub fn check(manifest: &Manifest) -> Result<()> {
-    require!(!manifest.table.of.is_time(), "table.of: expected average, last or transmitted");
+    require!(!manifest.table.of.is_time(), "table.of: expected {}", Measure::RATE_NAMES);
     // Folded, since some file systems do not tell `Gap.svg` from `gap.svg`.
     let mut names = HashSet::from(["traces".to_owned()]);
     let mut claim = |name: &str| {

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::figure::Measure;
+use super::measure::Rates;
 use crate::algorithm::Method;
 use crate::error::Result;
 use crate::linalg::Matrix;
@@ -29,39 +29,12 @@ impl Instance {
     }
 }
 
-/// Three readings of progress, as rates or as gaps.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Measures<T> {
-    pub average: T,
-    pub last: T,
-    pub transmitted: T,
-}
-
-impl<T: Copy> Measures<T> {
-    pub fn get(&self, measure: Measure) -> Option<T> {
-        match measure {
-            Measure::Average => Some(self.average),
-            Measure::Last => Some(self.last),
-            Measure::Transmitted => Some(self.transmitted),
-            Measure::Total | Measure::Learner => None,
-        }
-    }
-
-    pub fn map<U>(&self, function: impl Fn(T) -> U) -> Measures<U> {
-        Measures { average: function(self.average), last: function(self.last), transmitted: function(self.transmitted) }
-    }
-
-    pub fn to_array(self) -> [T; 3] {
-        [self.average, self.last, self.transmitted]
-    }
-}
-
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Checkpoint {
     pub frame: u64,
     /// Real numbers fed back up to and including this frame.
     pub feedback: u64,
-    pub rate: Measures<f64>,
+    pub rate: Rates,
 }
 
 /// Watches a method at work.
@@ -122,7 +95,8 @@ pub fn drive<M: Method>(
         if frame == checkpoints[trace.len()] {
             average.set_scaled(1.0 / weight, &weighted);
             let transmitted = instance.optimum.rate - (loss - loss_at_start[trace.len()]) / window(frame) as f64;
-            let rate = Measures { average: meter.rate(&average)?, last: meter.rate(method.iterate())?, transmitted };
+            let mean = Some(instance.optimum.rate - loss / frame as f64);
+            let rate = Rates { average: meter.rate(&average)?, last: meter.rate(method.iterate())?, transmitted, mean };
             let checkpoint = Checkpoint { frame, feedback, rate };
             observer.checkpoint(method, &checkpoint);
             trace.push(checkpoint);
@@ -160,7 +134,7 @@ mod tests {
     }
 
     #[test]
-    fn the_three_measures_follow_their_definitions() {
+    fn the_measures_follow_their_definitions() {
         let instance = Instance::new(vec![Matrix::identity(1, 1)]).unwrap();
         let mut ramp = Ramp(Profile::uniform(instance.network.layout()), 1.0);
         let trace = drive(&mut ramp, &instance, &checkpoints(95, 20), &mut ()).unwrap();
@@ -171,6 +145,7 @@ mod tests {
             assert_close(rate.last, t.ln_1p(), 1e-13);
             assert_close(rate.average, ((2.0 * t + 1.0) / 3.0).ln_1p(), 1e-13);
             assert_close(rate.transmitted, t - ((t / 10.0).ceil() - 1.0) / 2.0, 1e-11);
+            assert_close(rate.mean.unwrap(), (t + 1.0) / 2.0, 1e-11);
         }
     }
 }

@@ -6,6 +6,7 @@ pub(crate) mod figure;
 pub(crate) mod folder;
 pub(crate) mod frames;
 pub(crate) mod manifest;
+pub(crate) mod measure;
 pub(crate) mod outcome;
 pub(crate) mod plan;
 pub(crate) mod provenance;

@@ -5,6 +5,7 @@ use std::time::Instant;
 use serde::{Deserialize, Serialize};
 
 use super::frames::{Checkpoint, Instance, Observer, checkpoints, drive};
+use super::measure::Measure;
 use super::plan::Job;
 use crate::algorithm::Method;
 use crate::algorithm::spec::{Setting, WithMethod};
@@ -59,6 +60,11 @@ impl Outcome {
     pub fn relative_gap(&self, rate: f64) -> Option<f64> {
         let initial = self.optimum - self.uniform;
         (initial > self.resolution()).then(|| (self.optimum - rate) / initial)
+    }
+
+    /// None also where the results lack the measure.
+    pub fn relative_gap_at(&self, checkpoint: &Checkpoint, measure: Measure) -> Option<f64> {
+        self.relative_gap(checkpoint.rate.get(measure)?)
     }
 
     pub fn end(&self) -> &Checkpoint {

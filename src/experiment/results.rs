@@ -7,8 +7,9 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::folder::Folder;
-use super::frames::{Checkpoint, Measures};
+use super::frames::Checkpoint;
 use super::manifest::Assignments;
+use super::measure::{ByMeasure, Measure, Rates};
 use super::outcome::Outcome;
 use super::plan::{plain_text, title};
 use crate::error::{Result, bad, require};
@@ -17,7 +18,7 @@ pub const FORMAT: u32 = 1;
 pub const SUMMARY: &str = "summary.json";
 pub const TRACES: &str = "traces.csv";
 
-const TRACE_COLUMNS: [&str; 8] = [
+const TRACE_COLUMNS: [&str; 10] = [
     "frame",
     "feedback",
     "rate_average",
@@ -26,6 +27,8 @@ const TRACE_COLUMNS: [&str; 8] = [
     "relative_gap_average",
     "relative_gap_last",
     "relative_gap_transmitted",
+    "rate_mean",
+    "relative_gap_mean",
 ];
 
 #[derive(Debug)]
@@ -62,8 +65,8 @@ struct Record {
     uniform: Option<f64>,
     optimum: Option<f64>,
     certificate: Option<f64>,
-    rate: Measures<Option<f64>>,
-    relative_gap: Measures<Option<f64>>,
+    rate: ByMeasure,
+    relative_gap: ByMeasure,
 }
 
 impl Run {
@@ -102,10 +105,8 @@ impl Run {
             uniform: outcome.map(|outcome| outcome.uniform),
             optimum: outcome.map(|outcome| outcome.optimum),
             certificate: outcome.map(|outcome| outcome.certificate),
-            rate: outcome.map(|outcome| outcome.end().rate.map(Some)).unwrap_or_default(),
-            relative_gap: outcome
-                .map(|outcome| outcome.end().rate.map(|rate| outcome.relative_gap(rate)))
-                .unwrap_or_default(),
+            rate: ByMeasure::from_fn(|measure| outcome?.end().rate.get(measure)),
+            relative_gap: ByMeasure::from_fn(|measure| outcome?.relative_gap_at(outcome?.end(), measure)),
         }
     }
 }
@@ -180,10 +181,11 @@ impl Results {
                 value => csv_text(&value.map(plain_text).unwrap_or_default()).into_owned(),
             };
             let (label, point): (_, Vec<String>) = (csv_text(&run.algorithm), keys.iter().map(setting).collect());
-            for Checkpoint { frame, feedback, rate } in &outcome.trace {
-                let gaps = rate.map(|rate| outcome.relative_gap(rate)).to_array();
+            for at in &outcome.trace {
+                let [rates @ .., mean] = Measure::RATES.map(|measure| at.rate.get(measure));
+                let [gaps @ .., mean_gap] = Measure::RATES.map(|measure| outcome.relative_gap_at(at, measure));
                 let leading = (&label, run.run, &point);
-                table.serialize((leading, frame, feedback, rate.to_array(), gaps))?;
+                table.serialize((leading, at.frame, at.feedback, rates, gaps, mean, mean_gap))?;
             }
         }
         table.flush()
@@ -226,7 +228,7 @@ fn join(records: Vec<Record>, traces: &std::path::Path) -> Result<Vec<Run>> {
     let mut next = || {
         let row = rows.next()?.ok()?;
         let rate = |offset: usize| row.get(first + offset)?.parse().ok().filter(|rate: &f64| rate.is_finite());
-        let rate = Measures { average: rate(2)?, last: rate(3)?, transmitted: rate(4)? };
+        let rate = Rates { average: rate(2)?, last: rate(3)?, transmitted: rate(4)?, mean: rate(8) };
         Some(Checkpoint { frame: row.get(first)?.parse().ok()?, feedback: row.get(first + 1)?.parse().ok()?, rate })
     };
     let run = |record: Record| {
@@ -238,7 +240,9 @@ fn join(records: Vec<Record>, traces: &std::path::Path) -> Result<Vec<Run>> {
                         bad!("the rows of {}, run {}, are missing or damaged", record.algorithm, record.run)
                     })?);
                 }
-                let matches = trace.last().is_some_and(|last| last.rate.map(Some) == record.rate);
+                let matches = trace
+                    .last()
+                    .is_some_and(|last| ByMeasure::from_fn(|measure| last.rate.get(measure)) == record.rate);
                 require!(
                     matches,
                     "{}, run {}, differs from the summary; `mxl run` writes both again",

@@ -4,7 +4,8 @@ use statrs::distribution::{Binomial, DiscreteCDF};
 
 use super::figure::TableSpec;
 use super::folder::mark;
-use super::frames::{Checkpoint, Measures};
+use super::frames::Checkpoint;
+use super::measure::Measure;
 use super::outcome::Outcome;
 use super::plan::describe_point;
 use super::results::{Results, Run, csv_text};
@@ -45,6 +46,13 @@ impl Sample {
     }
 }
 
+/// The median relative gap, and its 95% interval.
+#[derive(Clone, Copy)]
+pub struct MedianGap {
+    pub median: Option<f64>,
+    pub interval: Option<[f64; 2]>,
+}
+
 pub struct Row {
     pub algorithm: String,
     pub point: String,
@@ -52,9 +60,8 @@ pub struct Row {
     pub frames: u64,
     /// The median rate of the table's measure.
     pub rate: Option<f64>,
-    /// Median relative gaps at the end.
-    pub gap: Measures<Option<f64>>,
-    pub gap_interval: Measures<Option<[f64; 2]>>,
+    /// At the end, for each of [`Measure::RATES`].
+    pub gaps: [MedianGap; 4],
     /// For each target, the median frames and feedback; None where the median run does not get there.
     pub costs: Vec<[Option<f64>; 2]>,
 }
@@ -65,9 +72,10 @@ pub fn rows(results: &Results, spec: &TableSpec) -> Vec<Row> {
 
 fn row(group: &[Run], spec: &TableSpec) -> Row {
     let outcomes: Vec<&Outcome> = group.iter().filter_map(|run| run.outcome.as_ref().ok()).collect();
-    let positions = Measures { average: 0, last: 1, transmitted: 2 };
-    let gaps = |index: usize| -> Sample {
-        outcomes.iter().filter_map(|outcome| outcome.relative_gap(outcome.end().rate.to_array()[index])).collect()
+    let median_gap = |measure: Measure| {
+        let gaps: Sample =
+            outcomes.iter().filter_map(|outcome| outcome.relative_gap_at(outcome.end(), measure)).collect();
+        MedianGap { median: gaps.median(), interval: gaps.median_interval() }
     };
     let cost = |target: f64, of: fn(&Checkpoint) -> u64| {
         let with_gap = outcomes.iter().filter(|outcome| outcome.relative_gap(0.0).is_some());
@@ -82,8 +90,7 @@ fn row(group: &[Run], spec: &TableSpec) -> Row {
         completed: outcomes.len(),
         frames: group[0].frames,
         rate: outcomes.iter().filter_map(|outcome| outcome.end().rate.get(spec.of)).collect::<Sample>().median(),
-        gap: positions.map(|index| gaps(index).median()),
-        gap_interval: positions.map(|index| gaps(index).median_interval()),
+        gaps: Measure::RATES.map(median_gap),
         costs: spec
             .targets
             .iter()
@@ -94,31 +101,22 @@ fn row(group: &[Run], spec: &TableSpec) -> Row {
 
 /// The first checkpoint from which the gap stays at or below the target.
 fn arrival<'a>(outcome: &'a Outcome, spec: &TableSpec, target: f64) -> Option<&'a Checkpoint> {
-    let is_there = |at: &&Checkpoint| {
-        at.rate.get(spec.of).and_then(|rate| outcome.relative_gap(rate)).is_some_and(|gap| gap <= target)
-    };
+    let is_there = |at: &&Checkpoint| outcome.relative_gap_at(at, spec.of).is_some_and(|gap| gap <= target);
     outcome.trace.iter().rev().take_while(is_there).last()
 }
 
 pub fn write_csv(rows: &[Row], spec: &TableSpec, writer: &mut dyn std::io::Write) -> std::io::Result<()> {
-    let gaps = ["average", "last", "transmitted"].map(|of| format!(",relative_gap_{of},{of}_low,{of}_high")).concat();
+    let columns = |of: String| format!(",relative_gap_{of},{of}_low,{of}_high");
+    // The columns of `mean` come last, for programs that read the others by position.
+    let [gaps @ .., mean] = &Measure::RATES.map(Measure::name).map(columns);
     let costs: String = spec.targets.iter().map(|target| format!(",frames_to_{target},feedback_to_{target}")).collect();
-    writeln!(writer, "{}frames,rate_{}{gaps}{costs}", mark::TABLE, spec.of.name())?;
+    writeln!(writer, "{}frames,rate_{}{}{costs}{mean}", mark::TABLE, spec.of.name(), gaps.concat())?;
     let mut table = csv::WriterBuilder::new().has_headers(false).from_writer(writer);
     for row in rows {
-        let with_interval = |(gap, interval): (Option<f64>, Option<[f64; 2]>)| {
-            [gap, interval.map(|ends| ends[0]), interval.map(|ends| ends[1])]
-        };
-        let gaps: Vec<_> = row.gap.to_array().into_iter().zip(row.gap_interval.to_array()).map(with_interval).collect();
-        table.serialize((
-            csv_text(&row.algorithm),
-            csv_text(&row.point),
-            row.completed,
-            row.frames,
-            row.rate,
-            gaps,
-            &row.costs,
-        ))?;
+        let cells = |gap: MedianGap| [gap.median, gap.interval.map(|ends| ends[0]), gap.interval.map(|ends| ends[1])];
+        let [gaps @ .., mean] = row.gaps.map(cells);
+        let names = [csv_text(&row.algorithm), csv_text(&row.point)];
+        table.serialize((names, row.completed, row.frames, row.rate, gaps, &row.costs, mean))?;
     }
     table.flush()
 }

@@ -2,8 +2,9 @@
 
 use super::chart::{Axis, Chart, Curve, Point, Role};
 use super::style::Style;
-use crate::experiment::figure::{Figure, Measure, Quantity};
+use crate::experiment::figure::{Figure, Quantity};
 use crate::experiment::frames::Checkpoint;
+use crate::experiment::measure::Measure;
 use crate::experiment::outcome::Outcome;
 use crate::experiment::plan::plain_text;
 use crate::experiment::results::{Results, Run};
@@ -36,7 +37,15 @@ pub fn chart(figure: &Figure, results: &Results, warnings: &mut Vec<String>) -> 
         }
         drawn.push((series, points));
     }
-    if drawn.is_empty() && results.failures() < results.runs.len() {
+    let ends = || results.runs.iter().filter_map(|run| run.outcome.as_ref().ok()).map(Outcome::end);
+    let is_absent = |measure: &&Measure| !measure.is_time() && ends().any(|end| end.rate.get(**measure).is_none());
+    if let Some(absent) = figure.measures().iter().find(is_absent) {
+        warnings.push(format!(
+            "figure {}: these results were stored without the measure `{}`; `mxl run` computes it",
+            figure.name,
+            absent.name()
+        ));
+    } else if drawn.is_empty() && results.failures() < results.runs.len() {
         warnings.push(format!(
             "figure {}: nothing to draw; where uniform is already optimal there is no relative gap, so try `y: rate`",
             figure.name
@@ -98,8 +107,7 @@ fn series<'a>(figure: &Figure, results: &'a Results) -> Vec<Series<'a>> {
             let mut parts = vec![algorithm.clone()];
             parts.extend(settings.map(|(key, value)| format!("{} = {}", short_key(key, algorithm), plain_text(value))));
             parts.extend(
-                (figure.measures().len() > 1 && (index > 0 || !measure.is_time()))
-                    .then(|| measure_name(measure).to_owned()),
+                (figure.measures().len() > 1 && (index > 0 || !measure.is_time())).then(|| measure.phrase().to_owned()),
             );
             let label = parts.join(", ");
             let place = *places.entry(label.clone()).or_insert(found.len());
@@ -195,16 +203,6 @@ fn guide(slope: f64, curves: &[Curve], [from, to]: [f64; 2], index: usize) -> Cu
     Curve::guide(slope, (start, 1.5 * lowest), [start, to], index)
 }
 
-fn measure_name(measure: Measure) -> &'static str {
-    match measure {
-        Measure::Average => "ergodic average",
-        Measure::Last => "last iterate",
-        Measure::Transmitted => "transmitted",
-        Measure::Total => "whole frame",
-        Measure::Learner => "learner only",
-    }
-}
-
 fn x_label(figure: &Figure) -> String {
     let known = match figure.x.as_str() {
         "frame" => "Frame t",
@@ -227,7 +225,7 @@ fn y_label(figure: &Figure) -> String {
         Quantity::TimePerFrame => ("Time per frame", " (µs)"),
     };
     match figure.measures() {
-        [only] if *only != Measure::Total => format!("{name}, {}{unit}", measure_name(*only)),
+        [only] if *only != Measure::Total => format!("{name}, {}{unit}", only.phrase()),
         _ => format!("{name}{unit}"),
     }
 }

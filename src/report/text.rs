@@ -24,7 +24,7 @@ pub type Cells = Vec<Vec<String>>;
 
 /// The closing table of a run; `detailed` adds intervals and feedback.
 pub fn result_cells(rows: &[Row], spec: &TableSpec, detailed: bool) -> Cells {
-    let mut header = ["algorithm", "runs", "frames", "rate (nats)", "gap: average", "last", "transmitted"]
+    let mut header = ["algorithm", "runs", "frames", "rate (nats)", "gap: average", "last", "transmitted", "mean"]
         .map(String::from)
         .to_vec();
     let costs = &["frames", "feedback"][..1 + usize::from(detailed)];
@@ -34,10 +34,9 @@ pub fn result_cells(rows: &[Row], spec: &TableSpec, detailed: bool) -> Cells {
             if row.point.is_empty() { row.algorithm.clone() } else { format!("{} ({})", row.algorithm, row.point) };
         let rate = row.rate.map_or_else(|| number(None), |rate| format!("{rate:.4}"));
         let mut cells = vec![title, row.completed.to_string(), row.frames.to_string(), rate];
-        for (gap, ends) in row.gap.to_array().into_iter().zip(row.gap_interval.to_array()) {
-            cells.push(
-                number(gap) + &ends.filter(|_| detailed).map_or(String::new(), |ends| format!("\n{}", interval(ends))),
-            );
+        for gap in row.gaps {
+            let ends = gap.interval.filter(|_| detailed);
+            cells.push(number(gap.median) + &ends.map_or(String::new(), |ends| format!("\n{}", interval(ends))));
         }
         cells.extend(
             row.costs.iter().flat_map(|both| both[..costs.len()].iter().map(|cost| number(cost.map(f64::round)))),

@@ -133,6 +133,24 @@ fn files_that_are_not_ours_are_never_touched() {
     assert_eq!([sandbox.read("o/notes.txt"), sandbox.read("o/mxl-store/notes.txt")], ["mine"; 2]);
 }
 
+fn with_empty_columns(table: &str, names: &str) -> String {
+    let empty = ",".repeat(names.matches(',').count());
+    let line = |(index, line): (usize, &str)| format!("{line}{}\n", if index == 0 { names } else { &empty });
+    table.lines().enumerate().map(line).collect()
+}
+
+#[test]
+fn a_measure_that_old_results_lack_is_absent_and_not_zero() {
+    let sandbox = Sandbox::new();
+    sandbox.copy_in(&project("tests/fixtures/format-1"), "old");
+    let manifest = sandbox.read("old/manifest.resolved.yaml").replace("  y: relative_gap", "  y: gap\n  of: mean");
+    sandbox.write("old/manifest.resolved.yaml", manifest);
+    let reply = sandbox.ok("report old");
+    reply.says("stored without the measure `mean`");
+    assert_eq!(reply.stdout.lines().nth(1).unwrap().matches('–').count(), 1, "{}", reply.stdout);
+    assert_eq!(sandbox.read("old/convergence.csv").lines().count(), 1);
+}
+
 /// The fixture was written by the first release. It must never be regenerated.
 #[test]
 fn results_of_format_1_open_whole() {
@@ -142,7 +160,8 @@ fn results_of_format_1_open_whole() {
     fs::remove_file(sandbox.path("old/table.csv")).unwrap();
     fs::remove_file(sandbox.path("old/convergence.csv")).unwrap();
     sandbox.ok("report old").says("mxl0+ (network.users=3)");
-    assert_eq!(["table.csv", "convergence.csv"].map(|name| sandbox.read(&format!("old/{name}"))), frozen);
+    assert_eq!(sandbox.read("old/table.csv"), with_empty_columns(&frozen[0], ",relative_gap_mean,mean_low,mean_high"));
+    assert_eq!(sandbox.read("old/convergence.csv"), frozen[1]);
 
     sandbox.ok("run old/manifest.resolved.yaml --out old --dry-run").says("8 to compute (8 from another build)");
     // Were they of this build, the entries would be found under the same keys and give the same bytes.
@@ -156,7 +175,9 @@ fn results_of_format_1_open_whole() {
     .unwrap();
     let before = sandbox.results("old");
     sandbox.ok("run old/manifest.resolved.yaml --out old").says("8 runs stored, 0 to compute");
-    assert_eq!(sandbox.results("old"), before);
+    let [summary, traces] = sandbox.results("old");
+    assert_eq!(summary.replace(",\"mean\":null", ""), before[0]);
+    assert_eq!(traces, with_empty_columns(&before[1], ",rate_mean,relative_gap_mean"));
     for (old, new) in sandbox.runs("old").iter().zip(sandbox.runs("new")) {
         crate::sandbox::assert_close(&new["rate"]["average"], old["rate"]["average"].as_f64().unwrap(), 1e-9);
     }

@@ -63,12 +63,15 @@ fn an_exactly_solvable_case_end_to_end() {
     assert_close(&run["rate"]["average"], average, 1e-14);
     assert_close(&run["relative_gap"]["average"], (optimum - average) / (optimum - uniform), 1e-13);
     assert_close(&run["relative_gap"]["transmitted"], 0.0, 1e-13);
+    assert_close(&run["rate"]["mean"], (uniform + optimum) / 2.0, 1e-14);
+    assert_close(&run["relative_gap"]["mean"], 0.5, 1e-13);
     assert_eq!((&run["feedback"], &run["point"]), (&json!(8), &json!({})));
     let traces = sandbox.read("results/m/traces.csv");
     assert_eq!(traces.lines().count(), 3);
-    assert!(
-        traces
-            .starts_with("algorithm,run,frame,feedback,rate_average,rate_last,rate_transmitted,relative_gap_average,")
+    assert_eq!(
+        traces.lines().next().unwrap(),
+        "algorithm,run,frame,feedback,rate_average,rate_last,rate_transmitted,\
+         relative_gap_average,relative_gap_last,relative_gap_transmitted,rate_mean,relative_gap_mean"
     );
 }
 
