@@ -1,7 +1,8 @@
 //! Numbers, tables and commands as plain text.
 
 use crate::experiment::figure::TableSpec;
-use crate::experiment::table::Row;
+use crate::experiment::table::{MedianGap, Row};
+use crate::network::optimum::TOLERANCE;
 
 /// Three significant digits, or a dash for a number that does not exist.
 pub fn number(value: impl Into<Option<f64>>) -> String {
@@ -19,6 +20,21 @@ pub fn interval([low, high]: [f64; 2]) -> String {
     format!("[{}, {}]", number(low), number(high))
 }
 
+/// A gap under the optimum's tolerance is rounding, whatever its digits and sign.
+fn gap_number(gap: f64) -> String {
+    if gap < TOLERANCE { format!("< {TOLERANCE:e}") } else { number(gap) }
+}
+
+fn gap_cell(gap: &MedianGap, with_interval: bool) -> String {
+    let median = gap.median.map_or_else(|| number(None), gap_number);
+    match gap.interval {
+        Some([low, high]) if with_interval && high >= TOLERANCE => {
+            format!("{median}\n[{}, {}]", gap_number(low), gap_number(high))
+        }
+        _ => median,
+    }
+}
+
 /// A table whose first row is its header.
 pub type Cells = Vec<Vec<String>>;
 
@@ -34,10 +50,7 @@ pub fn result_cells(rows: &[Row], spec: &TableSpec, detailed: bool) -> Cells {
             if row.point.is_empty() { row.algorithm.clone() } else { format!("{} ({})", row.algorithm, row.point) };
         let rate = row.rate.map_or_else(|| number(None), |rate| format!("{rate:.4}"));
         let mut cells = vec![title, row.completed.to_string(), row.frames.to_string(), rate];
-        for gap in row.gaps {
-            let ends = gap.interval.filter(|_| detailed);
-            cells.push(number(gap.median) + &ends.map_or(String::new(), |ends| format!("\n{}", interval(ends))));
-        }
+        cells.extend(row.gaps.iter().map(|gap| gap_cell(gap, detailed)));
         cells.extend(
             row.costs.iter().flat_map(|both| both[..costs.len()].iter().map(|cost| number(cost.map(f64::round)))),
         );

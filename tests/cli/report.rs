@@ -77,6 +77,15 @@ fn the_table_gives_the_cost_of_reaching_each_target() {
 }
 
 #[test]
+fn a_gap_under_the_optimums_tolerance_is_printed_as_such_and_stored_as_a_number() {
+    let sandbox = Sandbox::with(SMALL);
+    let printed = sandbox.ok("run m.yaml --out o --set runs=6").stdout;
+    assert_eq!(printed.lines().nth(1).unwrap().matches("< 1e-9").count(), 2, "{printed}");
+    assert!(sandbox.read("o/report.html").contains("<td>&lt; 1e-9</td>"));
+    assert!(!sandbox.read("o/table.csv").contains('<'));
+}
+
+#[test]
 fn degenerate_figures_are_still_drawn() {
     let sandbox = Sandbox::with(&format!(
         "{SMALL}figures: [{{name: a, of: last}}, {{name: b, y: rate, log: none, baselines: true}}, {{name: c, y: gap, y_range: [1.0e+5, 1.0e+6]}}]"
