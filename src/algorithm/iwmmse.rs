@@ -1,7 +1,10 @@
-//! Iterative weighted MMSE for the uplink with joint decoding.
+//! Iterative weighted MMSE for the uplink.
 //!
-//! With Q_k = V_k V_k† and S_k = G_k† G_k, all users set V_k ← (S_k − ∇_k R + μ_k I)⁻¹ S_k V_k, where μ_k ≥ 0 is the
-//! least that keeps the trace at most 1. The rate never falls.
+//! With Q_k = V_k V_k†, all users set V_k ← (S_k − ∇_k R + μ_k I)⁻¹ S_k V_k, where μ_k ≥ 0 is the least that keeps the
+//! trace at most 1. S_k = G_k† N_k⁻¹ G_k, and N_k is the noise against which user k is decoded. The rate never falls.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 
 use super::{Frame, Method, matrix_feedback};
 use crate::error::Result;
@@ -9,22 +12,46 @@ use crate::linalg::Matrix;
 use crate::linalg::hermitian::eigen;
 use crate::linalg::profile::Profile;
 use crate::network::Network;
+use crate::network::cancellation::{cancelled_grams, strongest_first};
 use crate::network::factored::Factored;
+
+/// The receiver whose errors are weighted.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+pub enum Decoding {
+    /// All users at once.
+    #[default]
+    Joint,
+    /// Successive interference cancellation, strongest user first.
+    Sic,
+}
+
+impl Decoding {
+    pub fn is_joint(&self) -> bool {
+        *self == Self::Joint
+    }
+}
 
 pub struct Iwmmse {
     scalars: u64,
     factored: Factored,
+    gains: Vec<Matrix>,
+    /// The order of decoding, under cancellation.
+    order: Option<Vec<usize>>,
+    /// S_k.
     grams: Vec<Matrix>,
     precoders: Vec<Matrix>,
     iterate: Profile,
 }
 
 impl Iwmmse {
-    pub fn new(network: &Network) -> Self {
+    pub fn new(network: &Network, decoding: Decoding) -> Self {
         let root = |size: usize| Matrix::identity(size, size).unscale((size as f64).sqrt());
         Self {
             scalars: matrix_feedback(network, 0..network.gains().len()),
             factored: Factored::new(network),
+            gains: network.gains().to_vec(),
+            order: (decoding == Decoding::Sic).then(|| strongest_first(network.gains())),
             grams: network.gains().iter().map(|gain| gain.ad_mul(gain)).collect(),
             precoders: network.tx_antennas().into_iter().map(root).collect(),
             iterate: Profile::uniform(network.layout()),
@@ -38,6 +65,9 @@ impl Method for Iwmmse {
     }
 
     fn update(&mut self) -> Result<()> {
+        if let Some(order) = &self.order {
+            self.grams = cancelled_grams(&self.gains, &self.precoders, order)?;
+        }
         for (user, (gram, precoder)) in self.grams.iter().zip(&mut self.precoders).enumerate() {
             let scale = gram.trace().re;
             if scale < 1e-100 {

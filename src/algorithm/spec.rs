@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::auto::Auto;
 use super::explorer::Team;
-use super::iwmmse::Iwmmse;
+use super::iwmmse::{Decoding, Iwmmse};
 use super::link::{Feedback, Link};
 use super::mxl::Mxl;
 use super::spsa::{Rule, Spsa};
@@ -23,7 +23,11 @@ pub enum Algorithm {
     /// Simultaneous water-filling: all users in every frame.
     Swf(Waterfilling),
     /// Iterative weighted MMSE.
-    Iwmmse,
+    Iwmmse {
+        /// The receiver: joint (default), or sic with the strongest user first.
+        #[serde(default, skip_serializing_if = "Decoding::is_joint")]
+        decoding: Decoding,
+    },
     /// Matrix exponential learning from gradients.
     Mxl {
         /// The step γ_t.
@@ -184,7 +188,7 @@ impl Algorithm {
         match self {
             Self::Iwf(_) => "iwf",
             Self::Swf(_) => "swf",
-            Self::Iwmmse => "iwmmse",
+            Self::Iwmmse { .. } => "iwmmse",
             Self::Mxl { .. } => "mxl",
             Self::Mxl0(_) => "mxl0",
             Self::Mxl0Plus(_) => "mxl0+",
@@ -262,7 +266,7 @@ impl Algorithm {
         match self {
             Self::Iwf(settings) => work.call(Iterative::new(network, responder(settings))?),
             Self::Swf(settings) => work.call(Simultaneous::new(network, responder(settings))),
-            Self::Iwmmse => work.call(Iwmmse::new(network)),
+            Self::Iwmmse { decoding } => work.call(Iwmmse::new(network, *decoding)),
             Self::Mxl { step, noise } => work.call(Mxl::new(network, step.for_horizon(frames), *noise, seed)),
             Self::Mxl0(_) | Self::Mxl0Plus(_) | Self::Amxl0Plus { .. } | Self::UcdMxl0Plus(_) => {
                 work.call(self.spsa_link(setting).expect("these kinds have a rule")?)

@@ -229,8 +229,8 @@ proptest! {
         seed: u64, rows in 1..7usize, antennas in prop::collection::vec(1..5usize, 1..6), snr_db in -30.0..40.0,
     ) {
         let network = random_network(rows, &antennas, snr_db, seed);
-        for kind in ["iwf", "iwmmse"] {
-            let steps = steps(json!({"kind": kind}), &network, 30);
+        for spec in [json!({"kind": "iwf"}), json!({"kind": "iwmmse"}), json!({"kind": "iwmmse", "decoding": "sic"})] {
+            let steps = steps(spec, &network, 30);
             prop_assert!(steps.windows(2).all(|pair| pair[1].0.rate >= pair[0].0.rate - 1e-11));
             prop_assert!(steps.iter().flat_map(|step| &step.1).all(|q| q.trace().re <= 1.0 + 1e-12));
         }

@@ -1,5 +1,6 @@
 //! The uplink: rates, gradients, water-filling and the certified optimum.
 
+pub(crate) mod cancellation;
 pub(crate) mod factored;
 pub(crate) mod meter;
 pub(crate) mod optimum;

@@ -76,6 +76,21 @@ proptest! {
     }
 
     #[test]
+    fn cancellation_leaves_each_user_the_interference_of_weaker_ones((network, profile) in instance()) {
+        let gains = network.gains();
+        let root = |covariance| eigen(covariance).unwrap().map(|power| power.max(0.0).sqrt());
+        let precoders: Vec<Matrix> = profile.iter().map(root).collect();
+        let order = cancellation::strongest_first(gains);
+        let grams = cancellation::cancelled_grams(gains, &precoders, &order).unwrap();
+        let mut undecoded = profile.clone();
+        for user in order {
+            undecoded = plain::without(&undecoded, user);
+            let expected = plain::gradient(gains, &undecoded, user);
+            assert_same(&grams[user], &expected, 1e-11 * expected.norm());
+        }
+    }
+
+    #[test]
     fn low_rank_updates_agree_with_fresh_evaluations((network, target) in instance(), group in 1..4usize) {
         let mut tracker = tracker::Tracker::new(&network).unwrap();
         let (packed, mut current) = (network.profile(&target).unwrap(), network.uniform());
