@@ -7,6 +7,7 @@ mod iwmmse;
 mod learner;
 pub(crate) mod link;
 mod mxl;
+mod pilots;
 pub(crate) mod schedule;
 pub(crate) mod spec;
 pub(crate) mod spsa;

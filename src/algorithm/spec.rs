@@ -8,8 +8,9 @@ use super::explorer::Team;
 use super::iwmmse::{Decoding, Iwmmse};
 use super::link::{Feedback, Link};
 use super::mxl::Mxl;
+use super::pilots::{Estimator, Pilots};
 use super::spsa::{Rule, Spsa};
-use super::waterfilling::{Iterative, Pilots, Responder, Simultaneous};
+use super::waterfilling::{Iterative, Responder, Simultaneous};
 use super::{Activation, Method, Scalar, Schedule};
 use crate::error::{Result, require};
 use crate::network::Network;
@@ -74,6 +75,9 @@ pub struct Waterfilling {
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schemars(range(min = 0))]
     noise: Option<f64>,
+    /// How the pilots become an estimate. Default: one-shot.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    estimate: Option<Estimator>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -234,6 +238,10 @@ impl Algorithm {
                 settings.pilots.is_some() || settings.noise.is_none_or(|noise| noise == 0.0),
                 "noise applies to pilots; set `pilots`, or leave `noise` out for exact feedback"
             );
+            require!(
+                settings.pilots.is_some() || settings.estimate.is_none(),
+                "estimate applies to pilots; set `pilots`, or leave `estimate` out for exact feedback"
+            );
         }
         self.rule(frames).map_or(Ok(()), |rule| rule.check(antennas))?;
         self.activation().check(antennas.len())
@@ -260,8 +268,9 @@ impl Algorithm {
     pub fn with_method<W: WithMethod>(&self, setting: Setting, work: W) -> Result<W::Output> {
         let Setting { network, frames, seed, .. } = setting;
         let responder = |settings: &Waterfilling| {
-            let pilots = settings.pilots.map(|count| Pilots { count, noise: settings.noise.unwrap_or(1.0) });
-            Responder::new(network, pilots, seed)
+            let noise = settings.noise.unwrap_or(1.0);
+            let estimator = settings.estimate.unwrap_or_default();
+            Responder::new(network, settings.pilots.map(|count| Pilots { count, noise, estimator }), seed)
         };
         match self {
             Self::Iwf(settings) => work.call(Iterative::new(network, responder(settings))?),

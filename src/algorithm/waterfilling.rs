@@ -1,29 +1,21 @@
 //! Iterative and simultaneous water-filling, from exact feedback or from noisy pilots.
 
+use super::pilots::{Pilots, Sounder};
 use super::{Frame, Method, matrix_feedback};
 use crate::error::Result;
 use crate::linalg::Matrix;
-use crate::linalg::hermitian::{eigen, gaussian};
+use crate::linalg::hermitian::eigen;
 use crate::linalg::profile::Profile;
 use crate::network::Network;
 use crate::network::factored::Factored;
 use crate::network::tracker::Tracker;
 use crate::network::waterfill::{best_response, effective_modes, fill};
-use crate::seed::{Seed, Stream};
-
-#[derive(Clone, Copy, Debug)]
-pub struct Pilots {
-    /// Directions a frame; a user with fewer antennas sends as many as it has.
-    pub count: usize,
-    /// The standard deviation of each received entry, after whitening.
-    pub noise: f64,
-}
+use crate::seed::Seed;
 
 /// What users learn of their effective channels, and how they answer.
 pub struct Responder {
-    pilots: Option<Pilots>,
-    rx_antennas: usize,
-    streams: Vec<Stream>,
+    /// One for each user; None under exact feedback.
+    sounders: Option<Vec<Sounder>>,
     /// Fed back to each user who updates alone, and to all together.
     scalars_each: Vec<u64>,
     scalars_all: u64,
@@ -31,31 +23,23 @@ pub struct Responder {
 
 impl Responder {
     pub fn new(network: &Network, pilots: Option<Pilots>, seed: Seed) -> Self {
-        let (users, rx_antennas) = (network.gains().len(), network.rx_antennas());
-        let each = |user: usize| match pilots {
-            Some(pilots) => (2 * rx_antennas * pilots.count.min(network.gains()[user].ncols())) as u64,
-            None => matrix_feedback(network, [user].into_iter()),
+        let users = 0..network.gains().len();
+        let Some(pilots) = pilots else {
+            let scalars_each = users.clone().map(|user| matrix_feedback(network, user..user + 1)).collect();
+            return Self { sounders: None, scalars_each, scalars_all: matrix_feedback(network, users) };
         };
-        let scalars_each: Vec<u64> = (0..users).map(each).collect();
-        let scalars_all = pilots.map_or(matrix_feedback(network, 0..users), |_| scalars_each.iter().sum());
-        let streams = (0..users).map(|user| seed.stream("pilots", user)).collect();
-        Self { pilots, rx_antennas, streams, scalars_each, scalars_all }
+        let sounder = |user: usize| {
+            Sounder::new(pilots, network.rx_antennas(), network.gains()[user].ncols(), seed.stream("pilots", user))
+        };
+        let sounders: Vec<Sounder> = users.map(sounder).collect();
+        let scalars_each: Vec<u64> = sounders.iter().map(Sounder::scalars).collect();
+        Self { sounders: Some(sounders), scalars_all: scalars_each.iter().sum(), scalars_each }
     }
 
     fn respond(&mut self, user: usize, gradient: &Matrix, covariance: &Matrix) -> Result<Matrix> {
-        let Some(pilots) = self.pilots else { return best_response(gradient, covariance) };
-        let (size, stream) = (covariance.nrows(), &mut self.streams[user]);
-        let count = pilots.count.min(size);
-        // The noise is isotropic, so any H with H†H = G† W_k⁻¹ G stands in for W_k^(−1/2) G.
-        let modes = effective_modes(gradient, covariance)?;
-        let entry = |i: usize, j: usize| {
-            if i < size { modes.vectors[(j, i)].conj() * modes.values[i].sqrt() } else { 0.0.into() }
-        };
-        let channel = Matrix::from_fn(self.rx_antennas, size, entry);
-        let directions = gaussian(size, count, stream).qr().q();
-        let seen = channel * &directions + gaussian(self.rx_antennas, count, stream).scale(pilots.noise);
-        let estimate = (seen * directions.adjoint()).scale(size as f64 / count as f64);
-        Ok(fill(&eigen(&estimate.ad_mul(&estimate))?))
+        let Some(sounders) = &mut self.sounders else { return best_response(gradient, covariance) };
+        let estimate = sounders[user].estimate(&effective_modes(gradient, covariance)?);
+        Ok(fill(&eigen(&estimate)?))
     }
 }
 
