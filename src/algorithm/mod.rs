@@ -11,6 +11,7 @@ mod pilots;
 pub(crate) mod schedule;
 pub(crate) mod spec;
 pub(crate) mod spsa;
+pub(crate) mod table_tuning;
 #[cfg(test)]
 mod tests;
 mod waterfilling;

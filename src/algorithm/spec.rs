@@ -10,6 +10,7 @@ use super::link::{Feedback, Link};
 use super::mxl::Mxl;
 use super::pilots::{Estimator, Pilots};
 use super::spsa::{Rule, Spsa};
+use super::table_tuning::TableTuning;
 use super::waterfilling::{Iterative, Responder, Simultaneous};
 use super::{Activation, Method, Scalar, Schedule};
 use crate::error::{Result, require};
@@ -83,9 +84,14 @@ pub struct Waterfilling {
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Zeroth {
     /// The step γ_t.
-    pub step: ScheduleSpec,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub step: Option<ScheduleSpec>,
     /// The query radius δ_t, below 1/√(M(M − 1)).
-    pub radius: ScheduleSpec,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub radius: Option<ScheduleSpec>,
+    /// In place of step and radius: those of the paper's Table II (mxl0+) or III (ucd-mxl0+), printed or corrected.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub tuning: Option<TableTuning>,
     #[serde(flatten)]
     pub observation: Observation,
 }
@@ -145,6 +151,20 @@ impl Observation {
     /// Whether it is what the theorems assume: the sum rate, without noise.
     pub fn is_the_papers(&self) -> bool {
         !self.is_individual() && self.noise == 0.0
+    }
+}
+
+impl Zeroth {
+    fn check(&self) -> Result<()> {
+        for (key, schedule) in [("step", self.step), ("radius", self.radius)] {
+            require!(
+                schedule.is_some() || self.tuning.is_some(),
+                "{key}: this key is missing; expected a number above 0, or a mapping with keys among scale, decay, \
+                 horizon_decay"
+            );
+            require!(schedule.is_none() || self.tuning.is_none(), "{key}: `tuning` sets it; give one or the other");
+        }
+        Ok(())
     }
 }
 
@@ -213,10 +233,22 @@ impl Algorithm {
         }
     }
 
+    pub fn zeroth_mut(&mut self) -> Option<&mut Zeroth> {
+        match self {
+            Self::Mxl0(zeroth)
+            | Self::Mxl0Plus(zeroth)
+            | Self::UcdMxl0Plus(zeroth)
+            | Self::Amxl0Plus { zeroth, .. } => Some(zeroth),
+            _ => None,
+        }
+    }
+
+    /// None for other methods, and while a `tuning` is still to be worked out.
     pub fn rule(&self, frames: u64) -> Option<Rule> {
-        self.zeroth().map(|zeroth| Rule {
-            step: zeroth.step.for_horizon(frames),
-            radius: zeroth.radius.for_horizon(frames),
+        let zeroth = self.zeroth()?;
+        Some(Rule {
+            step: zeroth.step?.for_horizon(frames),
+            radius: zeroth.radius?.for_horizon(frames),
             callback: !matches!(self, Self::Mxl0(_)),
         })
     }
@@ -243,6 +275,7 @@ impl Algorithm {
                 "estimate applies to pilots; set `pilots`, or leave `estimate` out for exact feedback"
             );
         }
+        self.zeroth().map_or(Ok(()), Zeroth::check)?;
         self.rule(frames).map_or(Ok(()), |rule| rule.check(antennas))?;
         self.activation().check(antennas.len())
     }
@@ -278,7 +311,7 @@ impl Algorithm {
             Self::Iwmmse { decoding } => work.call(Iwmmse::new(network, *decoding)),
             Self::Mxl { step, noise } => work.call(Mxl::new(network, step.for_horizon(frames), *noise, seed)),
             Self::Mxl0(_) | Self::Mxl0Plus(_) | Self::Amxl0Plus { .. } | Self::UcdMxl0Plus(_) => {
-                work.call(self.spsa_link(setting).expect("these kinds have a rule")?)
+                work.call(self.spsa_link(setting).expect("these kinds have a rule once `tuning` is worked out")?)
             }
             Self::Mxl0Auto { observation, .. } => work.call(self.link(setting, *observation, Auto::new)?),
         }

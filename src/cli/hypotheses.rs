@@ -2,6 +2,7 @@
 
 use crate::error::Result;
 use crate::experiment::plan::Job;
+use crate::experiment::table_tuning::resolve;
 use crate::network::Network;
 use crate::report::text::number;
 use crate::seed::Seed;
@@ -11,10 +12,13 @@ use crate::verify::policy_of;
 
 /// Lines on the hypotheses that a scalar learner meets on the channel of run 0; none for other methods.
 pub fn describe(job: &Job) -> Result<Vec<String>> {
-    let (Some(policy), Some(rule)) = (policy_of(&job.algorithm, job.frames), job.algorithm.rule(job.frames)) else {
+    let Some(zeroth) = job.algorithm.zeroth() else { return Ok(Vec::new()) };
+    let network = Network::new(job.source.gains(Seed::new(job.seed, 0)))?;
+    let algorithm = resolve(&job.algorithm, &network, job.frames)?;
+    let (Some(policy), Some(rule)) = (policy_of(&algorithm, job.frames), algorithm.rule(job.frames)) else {
         return Ok(Vec::new());
     };
-    let problem = Problem::of(&Network::new(job.source.gains(Seed::new(job.seed, 0)))?)?;
+    let problem = Problem::of(&network)?;
     let bounds = Bounds::corrected(problem);
     let mut hypotheses = if rule.callback { policy.with_callback(&bounds) } else { policy.without_callback(&problem) };
     hypotheses.push(if rule.callback {
@@ -31,6 +35,13 @@ pub fn describe(job: &Job) -> Result<Vec<String>> {
         .filter(|(_, met)| !names(*met).is_empty())
         .map(|(verb, met)| format!("{verb}: {}", names(met)))
         .collect();
+    if zeroth.tuning.is_some() {
+        lines.push(format!(
+            "the table gives γ = {} and δ = {} in run 0, each over √T",
+            number(policy.step.scale),
+            number(policy.radius.scale)
+        ));
+    }
     if rule.callback {
         lines.push(format!(
             "γ/δ = {}; (Ha) asks for less than {} ({} as printed), with L ≤ {} in run 0",

@@ -13,3 +13,4 @@ pub(crate) mod provenance;
 pub(crate) mod results;
 pub(crate) mod store;
 pub(crate) mod table;
+pub(crate) mod table_tuning;

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::frames::{Checkpoint, Instance, Observer, checkpoints, drive};
 use super::measure::Measure;
 use super::plan::Job;
+use super::table_tuning::resolve;
 use crate::algorithm::Method;
 use crate::algorithm::spec::{Setting, WithMethod};
 use crate::error::Result;
@@ -45,7 +46,7 @@ impl Outcome {
             seed: Seed::new(job.seed, run as u64),
             timed: job.timed,
         };
-        job.algorithm.with_method(
+        resolve(&job.algorithm, &instance.network, job.frames)?.with_method(
             setting,
             Recorder { job, instance, progress, reported: 0, covariances: Vec::new(), began: None, seconds: 0.0 },
         )

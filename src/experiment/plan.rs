@@ -9,6 +9,7 @@ use serde_json::Value;
 use super::figure;
 use super::frames::checkpoints;
 use super::manifest::{Assignments, Document, Entry, Manifest, Saved};
+use super::table_tuning::resolve;
 use crate::algorithm::Activation;
 use crate::algorithm::spec::Algorithm;
 use crate::channel::file::anchor_paths;
@@ -17,6 +18,8 @@ use crate::digest::{digest, digest_of};
 use crate::error::{Result, bad, require};
 use crate::input::overrides;
 use crate::limits;
+use crate::network::Network;
+use crate::seed::Seed;
 
 /// Keys that describe the whole experiment, and so cannot differ between its points.
 const UNSWEEPABLE: [&str; 10] =
@@ -177,6 +180,13 @@ impl Planner<'_> {
                 || !matches!(entry.algorithm.activation(), Activation::PerUser(_) | Activation::Sets(_)),
             "{place}: with a Poisson number of users, activation must be one probability"
         );
+        if entry.algorithm.zeroth().is_some_and(|zeroth| zeroth.tuning.is_some()) {
+            // The tables depend on the channel, so whether they can be used differs from run to run.
+            for run in 0..manifest.runs as u64 {
+                let network = Network::new(source.gains(Seed::new(manifest.seed, run)))?;
+                resolve(&entry.algorithm, &network, frames).map_err(|error| error.at(format!("{place}, run {run}")))?;
+            }
+        }
 
         let (timed, keeps_covariances) = (manifest.timing, manifest.save.contains(&Saved::Covariances));
         self.jobs.push(Job {

@@ -1,5 +1,6 @@
 //! What every check works with: its networks, its seeds, and runs of the production learners.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use rayon::prelude::*;
@@ -14,6 +15,7 @@ use crate::algorithm::spsa::{Rule, Spsa};
 use crate::channel::Source;
 use crate::error::{Result, bad, require};
 use crate::experiment::frames::{Checkpoint, Instance, Observer, drive};
+use crate::experiment::table_tuning::resolve;
 use crate::limits;
 use crate::linalg::Matrix;
 use crate::linalg::hermitian::{gaussian_hermitian, traceless};
@@ -94,20 +96,21 @@ pub fn trace(algorithm: &Algorithm, instance: &Instance, checkpoints: &[u64], se
             drive(&mut method, self.0, self.1, &mut ())
         }
     }
-    algorithm.with_method(
-        checked(algorithm, &instance.network, checkpoints[checkpoints.len() - 1], seed)?,
-        Drive(instance, checkpoints),
-    )
+    let frames = checkpoints[checkpoints.len() - 1];
+    let setting = Setting { network: &instance.network, frames, seed, timed: false };
+    checked(algorithm, &instance.network, frames)?.with_method(setting, Drive(instance, checkpoints))
 }
 
-fn checked<'a>(algorithm: &Algorithm, network: &'a Network, frames: u64, seed: Seed) -> Result<Setting<'a>> {
-    algorithm.check(&network.tx_antennas(), frames).map_err(|error| error.at(algorithm.kind()))?;
-    Ok(Setting { network, frames, seed, timed: false })
+/// The algorithm as it runs on this network, with any `tuning` worked out.
+pub fn checked<'a>(algorithm: &'a Algorithm, network: &Network, frames: u64) -> Result<Cow<'a, Algorithm>> {
+    let ready = algorithm.check(&network.tx_antennas(), frames).and_then(|()| resolve(algorithm, network, frames));
+    ready.map_err(|error| error.at(algorithm.kind()))
 }
 
 /// One of the paper's scalar learners, open to inspection.
 pub fn probe(algorithm: &Algorithm, network: &Network, frames: u64, seed: Seed) -> Result<Probe> {
-    algorithm.spsa_link(checked(algorithm, network, frames, seed)?).unwrap_or_else(|| Err(not_scalar(algorithm)))
+    let link = checked(algorithm, network, frames)?.spsa_link(Setting { network, frames, seed, timed: false });
+    link.unwrap_or_else(|| Err(not_scalar(algorithm)))
 }
 
 pub fn not_scalar(algorithm: &Algorithm) -> crate::Error {
@@ -145,9 +148,6 @@ pub fn policy_of(algorithm: &Algorithm, frames: u64) -> Option<Policy> {
         let power = spec.power();
         PowerLaw { scale: power.scale, decay: power.decay, horizon_decay: power.horizon_decay }
     };
-    algorithm.zeroth().map(|zeroth| Policy {
-        step: law(zeroth.step),
-        radius: law(zeroth.radius),
-        horizon: frames as f64,
-    })
+    let zeroth = algorithm.zeroth()?;
+    Some(Policy { step: law(zeroth.step?), radius: law(zeroth.radius?), horizon: frames as f64 })
 }

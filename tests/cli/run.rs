@@ -157,3 +157,60 @@ fn several_manifests_get_a_folder_each_and_are_all_checked_first() {
     sandbox.ok("run m.yaml n.yaml --out both");
     assert_eq!(sandbox.runs("both/m"), sandbox.runs("both/n"));
 }
+
+/// K = 2, M = 2, L = 4 and λ = 16.
+const TWO_EQUAL_USERS: &str = "
+frames: 400
+channel: {model: inline, users: [[[2, 0], [0, 1]], [[1, 0], [0, 2j]]]}
+algorithms: [{kind: mxl0+, label: a, tuning: printed}]
+";
+
+#[test]
+fn the_papers_tables_give_the_runs_of_their_formulas() {
+    let log = 2f64.ln();
+    // Lemma D.2 for Theorem 4's corrected bound: a = 2 log 2, b = 128, c = 48, h = √2/24.
+    let (root, h) = ((24.0 / log).sqrt(), 2f64.sqrt() / 24.0);
+    let sum = 2.0 * (96.0 * log).sqrt();
+    let lemma = [h / (root + (root * 256.0 * h / sum).sqrt()), (sum / (root * 256.0 * h)).sqrt()];
+    for (kind, tuning, [step, radius]) in [
+        ("mxl0+", "printed", [(log / 48.0).sqrt() / (4.0 + 48f64.sqrt()), (0.75 * log).sqrt() / 2.0]),
+        ("ucd-mxl0+", "printed", [(log / 384.0).sqrt() / 4.0, (1.5 * log).sqrt() / 2.0]),
+        ("mxl0+", "corrected", lemma),
+        ("ucd-mxl0+", "corrected", lemma.map(|value| value * 2f64.sqrt())),
+        (
+            "mxl0+",
+            "{edition: printed, lipschitz: 1, smoothness: 1}",
+            [(log / 12.0).sqrt() / (1.0 + 12f64.sqrt()), (3.0 * log).sqrt() / 2.0],
+        ),
+    ] {
+        let pair = format!(
+            "{kind}, tuning: {tuning}}}, {{kind: {kind}, label: b, step: {:e}, radius: {:e}",
+            step / 20.0,
+            radius / 20.0
+        );
+        let sandbox = Sandbox::with(&TWO_EQUAL_USERS.replace("mxl0+, label: a, tuning: printed", &pair));
+        sandbox.ok("run m.yaml --out o");
+        let runs = sandbox.runs("o");
+        for measure in ["last", "mean"] {
+            assert_close(&runs[0]["rate"][measure], runs[1]["rate"][measure].as_f64().unwrap(), 1e-12);
+        }
+        sandbox.ok("run o/manifest.resolved.yaml --out o").says("0 to compute");
+    }
+}
+
+#[test]
+fn a_table_is_refused_where_it_does_not_apply() {
+    let sandbox = Sandbox::with(TWO_EQUAL_USERS);
+    sandbox.ok("run m.yaml --dry-run").says("the table gives γ = 0.0110 and δ = 0.361");
+    for (overrides, message) in [
+        ("algorithms.a.kind=mxl0", "the tables are for mxl0+"),
+        ("algorithms.a.kind=amxl0+ --set algorithms.a.activation=0.3", "activation 1/K"),
+        ("algorithms.a.step=0.1", "step: `tuning` sets it"),
+        ("algorithms.a.tuning=", "step: this key is missing"),
+        ("algorithms.a.tuning=best", "allowed: printed, corrected"),
+        ("channel.snr_db=-40", "unless frames is above"),
+        ("channel.users=[[[1]]]", "two antennas"),
+    ] {
+        sandbox.expect(2, &format!("run m.yaml --set {overrides}")).says(message);
+    }
+}

@@ -99,8 +99,10 @@ impl ReceiveAntennas {
         };
         self.antennas.iter().zip(&all).skip(1).for_each(|(&count, gaps)| evidence.add(test(count, gaps)));
 
-        let (mut slowed, power) = (zeroth.clone(), zeroth.step.power());
-        slowed.step = ScheduleSpec::Power(Power { scale: power.scale * (first as f64 / last as f64).sqrt(), ..power });
+        let power = zeroth.step.ok_or_else(|| bad!("algorithm: this check needs `step`, not `tuning`"))?.power();
+        let mut slowed = zeroth.clone();
+        let scale = power.scale * (first as f64 / last as f64).sqrt();
+        slowed.step = Some(ScheduleSpec::Power(Power { scale, ..power }));
         evidence.control("a step that shrinks like 1/√N", test(last, &gaps(&Algorithm::Mxl0Plus(slowed), last)?));
 
         evidence.chart(Axis::new("Receive antennas N", true), "Mean ergodic gap (nats)");

@@ -12,7 +12,7 @@ use crate::report::style::Style;
 use crate::report::text::number;
 use crate::theory::bounds::{Bounds, Tuning};
 use crate::theory::{Edition, Problem};
-use crate::verify::bench::{Bench, Frames, Runs, not_scalar, policy_of, probe};
+use crate::verify::bench::{Bench, Frames, Runs, checked, not_scalar, policy_of, probe};
 use crate::verify::evidence::{Evidence, Finding};
 use crate::verify::stats::Estimate;
 
@@ -44,6 +44,7 @@ pub struct Guarantee {
 impl Guarantee {
     /// Refuses an algorithm that does not meet the theorem's hypotheses, since nothing is then promised.
     pub fn new(algorithm: &Algorithm, instance: &Instance, frames: u64, edition: Edition) -> Result<Self> {
+        let algorithm = &*checked(algorithm, &instance.network, frames)?;
         let (policy, zeroth) =
             policy_of(algorithm, frames).zip(algorithm.zeroth()).ok_or_else(|| not_scalar(algorithm))?;
         require!(zeroth.observation.is_the_papers(), "the theorems are for the sum rate, observed without noise");
@@ -85,7 +86,6 @@ impl Guarantee {
 impl ExpectedGap {
     pub fn run(&self, bench: &Bench, evidence: &mut Evidence) -> Result<()> {
         let instance = bench.instance()?;
-        self.algorithm.check(&instance.network.tx_antennas(), self.horizons[0].0)?;
         let guarantee = |frames: u64, edition| Guarantee::new(&self.algorithm, &instance, frames, edition);
         let test = |frames: u64, edition, gaps: &[f64]| -> Result<Finding> {
             let Guarantee { theorem, gap, .. } = guarantee(frames, edition)?;

@@ -11,7 +11,7 @@ use crate::report::chart::Axis;
 use crate::report::style::Style;
 use crate::theory::Problem;
 use crate::theory::bounds::Bounds;
-use crate::verify::bench::{Bench, Frames, Positive, Probe, Runs, not_scalar, policy_of, probe};
+use crate::verify::bench::{Bench, Frames, Positive, Probe, Runs, checked, not_scalar, policy_of, probe};
 use crate::verify::evidence::{Evidence, Finding};
 use crate::verify::stats::{Estimate, worst};
 
@@ -46,7 +46,8 @@ impl Observer<Probe> for Distances<'_> {
 impl LastIterate {
     pub fn run(&self, bench: &Bench, evidence: &mut Evidence) -> Result<()> {
         let (instance, marks) = (bench.instance()?, checkpoints(self.frames.0, 2));
-        let policy = policy_of(&self.algorithm, self.frames.0).ok_or_else(|| not_scalar(&self.algorithm))?;
+        let algorithm = checked(&self.algorithm, &instance.network, self.frames.0)?;
+        let policy = policy_of(&algorithm, self.frames.0).ok_or_else(|| not_scalar(&self.algorithm))?;
         let bounds = Bounds::corrected(Problem::of(&instance.network)?);
         let hypotheses = if matches!(self.algorithm, Algorithm::Mxl0(_)) {
             policy.without_callback(&bounds.problem)

@@ -1,0 +1,64 @@
+//! From `tuning: printed` or `corrected` to the step and radius of Table II or III on a given network.
+
+use std::borrow::Cow;
+
+use crate::algorithm::spec::{Algorithm, Power, ScheduleSpec};
+use crate::algorithm::table_tuning::{TableEdition, TableRow};
+use crate::error::{Result, require};
+use crate::linalg::sphere::safe_radius;
+use crate::network::Network;
+use crate::theory::Problem;
+use crate::theory::bounds::{Bounds, Tuning};
+use crate::theory::tuning::{Case, Objective, printed_row};
+
+/// The algorithm with schedules of its own in place of a `tuning`; any other as it is.
+pub fn resolve<'a>(algorithm: &'a Algorithm, network: &Network, frames: u64) -> Result<Cow<'a, Algorithm>> {
+    let Some(wanted) = algorithm.zeroth().and_then(|zeroth| zeroth.tuning) else { return Ok(Cow::Borrowed(algorithm)) };
+    let (tuning, _) = look_up(algorithm, wanted.row(), network)?;
+    let limit = safe_radius(network.tx_antennas().into_iter().max().unwrap_or(1));
+    require!(
+        tuning.radius / (frames as f64).sqrt() < limit,
+        "tuning: on this channel the table's radius breaks (H0) unless frames is above {:.0}; it is {frames}",
+        (tuning.radius / limit).powi(2).floor()
+    );
+    let over_root = |scale: f64| Some(ScheduleSpec::Power(Power { scale, decay: 0.0, horizon_decay: 0.5 }));
+    let mut resolved = algorithm.clone();
+    if let Some(zeroth) = resolved.zeroth_mut() {
+        zeroth.step = over_root(tuning.step);
+        zeroth.radius = over_root(tuning.radius);
+        zeroth.tuning = None;
+    }
+    Ok(Cow::Owned(resolved))
+}
+
+/// The row's γ and δ, and what its corollary promises for √T times the ergodic gap.
+pub fn look_up(algorithm: &Algorithm, row: TableRow, network: &Network) -> Result<(Tuning, f64)> {
+    let own = Problem::of(network)?;
+    let marginals = algorithm.activation().marginals(network.gains().len());
+    let all_are = |chance: f64| marginals.iter().all(|marginal| (marginal - chance).abs() < 1e-6);
+    require!(
+        !matches!(algorithm, Algorithm::Mxl0(_)) && (all_are(1.0) || all_are(1.0 / own.users)),
+        "tuning: the tables are for mxl0+, ucd-mxl0+, and amxl0+ with activation 1/K; give step and radius"
+    );
+    require!(
+        own.antennas > 1.0 && own.smoothness > 0.0,
+        "tuning: the tables need a user with two antennas, and a channel that is not zero"
+    );
+    let problem = Problem {
+        lipschitz: row.lipschitz.unwrap_or(own.lipschitz),
+        smoothness: row.smoothness.unwrap_or(own.smoothness),
+        ..own
+    };
+    let case = Case { coordinate: !all_are(1.0), risk: row.risk };
+    let (tuning, promise) = match row.edition {
+        TableEdition::Printed => printed_row(&problem, case),
+        TableEdition::Corrected => Objective::new(&Bounds::corrected(problem), case).lemma(),
+    };
+    require!(
+        tuning.step.is_normal() && tuning.radius.is_normal(),
+        "tuning: L = {:e} and λ = {:e} give no step within double precision",
+        problem.lipschitz,
+        problem.smoothness
+    );
+    Ok((tuning, promise))
+}
