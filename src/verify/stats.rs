@@ -89,6 +89,10 @@ fn bisect(mut low: f64, mut high: f64, is_below: impl Fn(f64) -> bool) -> f64 {
     (low + high) / 2.0
 }
 
+pub fn share_above(values: &[f64], threshold: f64) -> Estimate {
+    Estimate::share(values.iter().filter(|&&value| value >= threshold).count(), values.len())
+}
+
 /// The largest value, or NaN if there is one, which `f64::max` would hide.
 pub fn worst(values: impl IntoIterator<Item = f64>) -> f64 {
     values.into_iter().fold(f64::NEG_INFINITY, |most, value| if value > most || value.is_nan() { value } else { most })

@@ -5,23 +5,23 @@ use serde::{Deserialize, Serialize};
 
 use statrs::statistics::Statistics;
 
-use super::expected_gap::Guarantee;
+use super::guarantee::Guarantee;
 use super::increments::Increments;
+use super::tally::Tally;
 use crate::algorithm::Scalar;
 use crate::algorithm::explorer::{Explorer, Team};
 use crate::algorithm::spec::Algorithm;
 use crate::error::{Result, require};
-use crate::experiment::frames::{Instance, Observer, drive};
-use crate::linalg::lanes::Lanes;
+use crate::experiment::frames::{Instance, drive};
 use crate::network::meter::Meter;
 use crate::report::chart::Axis;
 use crate::report::style::Style;
 use crate::report::text::number;
 use crate::seed::Seed;
 use crate::theory::Edition;
-use crate::verify::bench::{Bench, Frames, Probe, Runs, not_scalar, probe};
+use crate::verify::bench::{Bench, Frames, Runs, not_scalar, probe};
 use crate::verify::evidence::{Evidence, Finding};
-use crate::verify::stats::{Estimate, worst};
+use crate::verify::stats::{Estimate, share_above, worst};
 
 /// A mean counts as zero within this many standard deviations of one increment.
 const ZERO: f64 = 0.05;
@@ -38,49 +38,6 @@ pub struct Azuma {
     runs: Runs,
     /// Queries at one point, for each of 32 batches.
     fresh_queries: Frames,
-}
-
-/// Sums over one run of x = X_t/γ.
-#[derive(Clone, Copy, Default)]
-struct Tally {
-    sum: f64,
-    /// Of x times the sign of the x before: the past must not predict it.
-    signed_sum: f64,
-    squares: f64,
-    largest: f64,
-    previous: f64,
-    gap: f64,
-}
-
-struct Watcher<'a> {
-    increments: Increments<'a>,
-    tally: Tally,
-    /// The control's offset: an average that already includes the current observation.
-    peeking: Option<Vec<Lanes>>,
-}
-
-impl Observer<Probe> for Watcher<'_> {
-    fn transmitted(&mut self, probe: &mut Probe) -> Result<()> {
-        if let Some(average) = &mut self.peeking {
-            average.resize(probe.observed.len(), probe.observed[0]);
-            average
-                .iter_mut()
-                .zip(&probe.observed)
-                .for_each(|(average, &observed)| *average = *average * 0.75 + observed * 0.25);
-            probe.observed.clone_from(average);
-        }
-        self.increments.before_update(&probe.learner)
-    }
-
-    fn updated(&mut self, probe: &Probe) -> Result<()> {
-        let (x, tally) = (self.increments.after_update(&probe.learner), &mut self.tally);
-        tally.sum += x;
-        tally.signed_sum += x * tally.previous.signum();
-        tally.squares += x * x;
-        tally.largest = worst([tally.largest, x.abs()]);
-        tally.previous = x;
-        Ok(())
-    }
 }
 
 impl Azuma {
@@ -160,18 +117,7 @@ impl Azuma {
         peeks: bool,
     ) -> Result<Vec<Tally>> {
         bench.repeat(&format!("runs {peeks}"), runs, |seed| {
-            let mut watcher = Watcher {
-                increments: Increments::new(instance, seed),
-                tally: Tally::default(),
-                peeking: peeks.then(Vec::new),
-            };
-            let trace = drive(
-                &mut probe(algorithm, &instance.network, self.frames.0, seed)?,
-                instance,
-                &[self.frames.0],
-                &mut watcher,
-            )?;
-            Ok(Tally { gap: instance.optimum.rate - trace[0].rate.average, ..watcher.tally })
+            Tally::of_run(algorithm, instance, self.frames.0, peeks, seed)
         })
     }
 
@@ -200,10 +146,6 @@ impl Azuma {
         let deviation = batches.iter().map(|moments| moments[1]).mean().sqrt();
         Ok(Estimate::mean(&batches.iter().map(|moments| moments[0] / deviation).collect::<Vec<_>>()))
     }
-}
-
-pub fn share_above(values: &[f64], threshold: f64) -> Estimate {
-    Estimate::share(values.iter().filter(|&&value| value >= threshold).count(), values.len())
 }
 
 /// The share of values beyond the threshold at which a theorem allows [`TAIL`]. Its looseness is the threshold's.

@@ -4,15 +4,18 @@ mod advantage;
 mod asynchrony;
 mod azuma;
 mod bias;
+mod draws;
 mod expected_gap;
 mod feasibility;
 mod game;
+mod guarantee;
 mod increments;
 mod last_iterate;
 mod mirror;
 mod norm;
 mod printed;
 mod slopes;
+mod tally;
 mod tuning;
 
 use schemars::JsonSchema;

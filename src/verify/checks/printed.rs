@@ -4,7 +4,6 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::ROUNDING;
-use super::azuma::share_above;
 use super::bias::{Estimator, mean_estimates};
 use super::feasibility::corner_queries;
 use super::norm::largest_norm;
@@ -26,7 +25,7 @@ use crate::theory::tuning::{Objective, printed_row};
 use crate::theory::{Edition, Problem};
 use crate::verify::bench::{Bench, Runs, constant_probe};
 use crate::verify::evidence::{Evidence, Finding};
-use crate::verify::stats::worst;
+use crate::verify::stats::{share_above, worst};
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Printed {

@@ -1,0 +1,62 @@
+//! What Theorems 2, 4 and 5 promise for an algorithm on a network.
+
+use crate::algorithm::spec::Algorithm;
+use crate::error::{Result, require};
+use crate::experiment::frames::Instance;
+use crate::report::text::number;
+use crate::theory::bounds::{Bounds, Tuning};
+use crate::theory::{Edition, Problem};
+use crate::verify::bench::{checked, not_scalar, policy_of};
+
+pub struct Guarantee {
+    pub theorem: &'static str,
+    pub bounds: Bounds,
+    /// Of every ‖V_k‖_*.
+    pub norm: f64,
+    /// Of the expected gap.
+    pub gap: f64,
+    /// The gap exceeds that by ε with a chance of at most exp(−ε²T/this).
+    pub tail_constant: f64,
+}
+
+impl Guarantee {
+    /// Refuses an algorithm that does not meet the theorem's hypotheses, since nothing is then promised.
+    pub fn new(algorithm: &Algorithm, instance: &Instance, frames: u64, edition: Edition) -> Result<Self> {
+        let algorithm = &*checked(algorithm, &instance.network, frames)?;
+        let (policy, zeroth) =
+            policy_of(algorithm, frames).zip(algorithm.zeroth()).ok_or_else(|| not_scalar(algorithm))?;
+        require!(zeroth.observation.is_the_papers(), "the theorems are for the sum rate, observed without noise");
+        let bounds = Bounds { problem: Problem::of(&instance.network)?, edition };
+        let (tuning, horizon, optimum) =
+            (Tuning { step: policy.step.scale, radius: policy.radius.scale }, frames as f64, instance.optimum.rate);
+        if matches!(algorithm, Algorithm::Mxl0(_)) {
+            require!(
+                policy.fits_theorem_2(&bounds.problem),
+                "Theorem 2 needs horizon_decay 0.75 for the step and 0.25 for the radius, whose scale must be below r"
+            );
+            let norm = bounds.theorem_2_norm(optimum, tuning.radius / horizon.powf(0.25));
+            // The printed tail takes Lemma B.1's norm, and the printed A twice that.
+            let tail_constant = bounds.tail_constant(bounds.one_shot_norm(optimum, tuning.radius / horizon.powf(0.25)));
+            return Ok(Self {
+                theorem: "Theorem 2",
+                bounds,
+                norm,
+                gap: bounds.a(tuning, optimum) / horizon.powf(0.25),
+                tail_constant,
+            });
+        }
+        require!(
+            policy.is_horizon_tuned(0.5, 0.5) && policy.ha(&bounds),
+            "Theorems 4 and 5 need horizon_decay 0.5 for step and radius, and (Ha): here γ/δ below {} and δ below r",
+            number(bounds.ratio_limit())
+        );
+        let marginals = algorithm.activation().marginals(instance.network.gains().len());
+        Ok(Self {
+            theorem: if matches!(algorithm, Algorithm::Mxl0Plus(_)) { "Theorem 4" } else { "Theorem 5" },
+            bounds,
+            norm: bounds.callback_norm(tuning),
+            gap: bounds.b(tuning, &marginals) / horizon.sqrt(),
+            tail_constant: bounds.c(tuning, &marginals),
+        })
+    }
+}

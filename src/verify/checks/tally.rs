@@ -1,0 +1,62 @@
+//! One run's increments of Lemma C.1, summed up.
+
+use super::increments::Increments;
+use crate::algorithm::spec::Algorithm;
+use crate::error::Result;
+use crate::experiment::frames::{Instance, Observer, drive};
+use crate::linalg::lanes::Lanes;
+use crate::seed::Seed;
+use crate::verify::bench::{Probe, probe};
+use crate::verify::stats::worst;
+
+/// Sums over one run of x = X_t/γ.
+#[derive(Clone, Copy, Default)]
+pub struct Tally {
+    pub sum: f64,
+    /// Of x times the sign of the x before: the past must not predict it.
+    pub signed_sum: f64,
+    pub squares: f64,
+    pub largest: f64,
+    previous: f64,
+    pub gap: f64,
+}
+
+struct Watcher<'a> {
+    increments: Increments<'a>,
+    tally: Tally,
+    /// The control's offset: an average that already includes the current observation.
+    peeking: Option<Vec<Lanes>>,
+}
+
+impl Observer<Probe> for Watcher<'_> {
+    fn transmitted(&mut self, probe: &mut Probe) -> Result<()> {
+        if let Some(average) = &mut self.peeking {
+            average.resize(probe.observed.len(), probe.observed[0]);
+            average
+                .iter_mut()
+                .zip(&probe.observed)
+                .for_each(|(average, &observed)| *average = *average * 0.75 + observed * 0.25);
+            probe.observed.clone_from(average);
+        }
+        self.increments.before_update(&probe.learner)
+    }
+
+    fn updated(&mut self, probe: &Probe) -> Result<()> {
+        let (x, tally) = (self.increments.after_update(&probe.learner), &mut self.tally);
+        tally.sum += x;
+        tally.signed_sum += x * tally.previous.signum();
+        tally.squares += x * x;
+        tally.largest = worst([tally.largest, x.abs()]);
+        tally.previous = x;
+        Ok(())
+    }
+}
+
+impl Tally {
+    pub fn of_run(algorithm: &Algorithm, instance: &Instance, frames: u64, peeks: bool, seed: Seed) -> Result<Self> {
+        let increments = Increments::new(instance, seed);
+        let mut watcher = Watcher { increments, tally: Self::default(), peeking: peeks.then(Vec::new) };
+        let trace = drive(&mut probe(algorithm, &instance.network, frames, seed)?, instance, &[frames], &mut watcher)?;
+        Ok(Self { gap: instance.optimum.rate - trace[0].rate.average, ..watcher.tally })
+    }
+}
