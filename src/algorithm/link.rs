@@ -142,6 +142,10 @@ impl<L: Scalar> Method for Link<L> {
         self.learner.iterate()
     }
 
+    fn transmission(&self) -> &Profile {
+        self.learner.query()
+    }
+
     fn simulation_seconds(&self) -> Option<f64> {
         self.simulation_time.map(|time| time.as_secs_f64())
     }

@@ -42,6 +42,10 @@ pub(crate) trait Method {
     /// Moves from Q_t to Q_(t+1).
     fn update(&mut self) -> Result<()>;
     fn iterate(&self) -> &Profile;
+    /// What the latest frame sent, until the update.
+    fn transmission(&self) -> &Profile {
+        self.iterate()
+    }
     /// Time spent on simulating what a real receiver would measure, if the method keeps count.
     fn simulation_seconds(&self) -> Option<f64> {
         None

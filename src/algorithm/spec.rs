@@ -253,6 +253,11 @@ impl Algorithm {
         })
     }
 
+    /// Whether every run on one network is the same, as with exact gradients.
+    pub fn is_exact_mxl(&self) -> bool {
+        matches!(self, Self::Mxl { noise: 0.0, .. })
+    }
+
     pub fn activation(&self) -> Activation {
         match self {
             Self::Amxl0Plus { activation, .. } | Self::Mxl0Auto { activation: Some(activation), .. } => {

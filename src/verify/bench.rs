@@ -7,6 +7,7 @@ use rayon::prelude::*;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::impostor::{Contender, Deaf};
 use crate::algorithm::Method;
 use crate::algorithm::explorer::Team;
 use crate::algorithm::link::{Feedback, Link};
@@ -15,10 +16,12 @@ use crate::algorithm::spsa::{Rule, Spsa};
 use crate::channel::Source;
 use crate::error::{Result, bad, require};
 use crate::experiment::frames::{Checkpoint, Instance, Observer, drive};
+use crate::experiment::measure::Measure;
 use crate::experiment::table_tuning::resolve;
 use crate::limits;
 use crate::linalg::Matrix;
 use crate::linalg::hermitian::{gaussian_hermitian, traceless};
+use crate::linalg::profile::Profile;
 use crate::network::Network;
 use crate::seed::{Seed, Stream};
 use crate::theory::hypotheses::{Policy, PowerLaw};
@@ -63,19 +66,54 @@ impl Bench {
         (0..runs.0 as u64).into_par_iter().map(|index| run(seed.with_run(index))).collect()
     }
 
-    /// R* − R(ergodic average) after `frames`, for each of some runs.
+    /// Repeats on one network. Where they would all be the same, one stands for all.
+    pub fn repeat_runs<T: Clone + Send>(
+        &self,
+        purpose: &str,
+        contender: &Contender,
+        runs: Runs,
+        run: impl Fn(Seed) -> Result<T> + Sync,
+    ) -> Result<Vec<T>> {
+        if contender.algorithm.is_exact_mxl() {
+            Ok(vec![run(self.seed)?; runs.0])
+        } else {
+            self.repeat(purpose, runs, run)
+        }
+    }
+
+    /// R* − R for each of some runs.
     pub fn gaps(
         &self,
         purpose: &str,
         instance: &Instance,
-        algorithm: &Algorithm,
-        frames: u64,
+        contender: &Contender,
+        reading: Reading,
         runs: Runs,
     ) -> Result<Vec<f64>> {
-        self.repeat(&format!("{purpose} {frames}"), runs, |seed| {
-            Ok(instance.optimum.rate - trace(algorithm, instance, &[frames], seed)?[0].rate.average)
+        self.repeat_runs(&format!("{purpose} {}", reading.frames), contender, runs, |seed| {
+            gap(instance, &trace(contender, instance, &[reading.frames], seed)?[0], reading.measure)
         })
     }
+}
+
+/// Which gap is read, and after how many frames.
+#[derive(Clone, Copy, Debug, Serialize)]
+pub struct Reading {
+    pub frames: u64,
+    pub measure: Measure,
+}
+
+impl Reading {
+    /// The gap that the theorems bound.
+    pub fn ergodic(frames: u64) -> Self {
+        Self { frames, measure: Measure::Average }
+    }
+}
+
+/// R* − R, in nats.
+pub fn gap(instance: &Instance, checkpoint: &Checkpoint, measure: Measure) -> Result<f64> {
+    let rate = checkpoint.rate.get(measure).ok_or_else(|| bad!("of: expected {}", Measure::RATE_NAMES))?;
+    Ok(instance.optimum.rate - rate)
 }
 
 pub fn learnable(gains: Vec<Matrix>) -> Result<Instance> {
@@ -88,17 +126,47 @@ pub fn learnable(gains: Vec<Matrix>) -> Result<Instance> {
 }
 
 /// One run of any algorithm, exactly as `mxl run` makes it.
-pub fn trace(algorithm: &Algorithm, instance: &Instance, checkpoints: &[u64], seed: Seed) -> Result<Vec<Checkpoint>> {
-    struct Drive<'a>(&'a Instance, &'a [u64]);
-    impl WithMethod for Drive<'_> {
-        type Output = Vec<Checkpoint>;
-        fn call(self, mut method: impl Method) -> Result<Self::Output> {
-            drive(&mut method, self.0, self.1, &mut ())
-        }
-    }
+pub fn trace(contender: &Contender, instance: &Instance, checkpoints: &[u64], seed: Seed) -> Result<Vec<Checkpoint>> {
+    watched_trace(contender, instance, checkpoints, seed, &mut |_| {})
+}
+
+/// The same, showing `look` what is transmitted at each checkpoint.
+pub fn watched_trace(
+    contender: &Contender,
+    instance: &Instance,
+    checkpoints: &[u64],
+    seed: Seed,
+    look: &mut dyn FnMut(&Profile),
+) -> Result<Vec<Checkpoint>> {
     let frames = checkpoints[checkpoints.len() - 1];
     let setting = Setting { network: &instance.network, frames, seed, timed: false };
-    checked(algorithm, &instance.network, frames)?.with_method(setting, Drive(instance, checkpoints))
+    let run = WatchedRun { instance, checkpoints, listens: contender.listens, look };
+    checked(&contender.algorithm, &instance.network, frames)?.with_method(setting, run)
+}
+
+struct WatchedRun<'a> {
+    instance: &'a Instance,
+    checkpoints: &'a [u64],
+    listens: bool,
+    look: &'a mut dyn FnMut(&Profile),
+}
+
+impl<M: Method> Observer<M> for WatchedRun<'_> {
+    fn checkpoint(&mut self, method: &M, _: &Checkpoint) {
+        (self.look)(method.transmission());
+    }
+}
+
+impl WithMethod for WatchedRun<'_> {
+    type Output = Vec<Checkpoint>;
+
+    fn call(mut self, mut method: impl Method + 'static) -> Result<Self::Output> {
+        if self.listens {
+            drive(&mut method, self.instance, self.checkpoints, &mut self)
+        } else {
+            drive(&mut Deaf(Box::new(method)), self.instance, self.checkpoints, &mut self)
+        }
+    }
 }
 
 /// The algorithm as it runs on this network, with any `tuning` worked out.

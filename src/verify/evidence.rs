@@ -101,9 +101,14 @@ impl Evidence {
 
     /// A deliberately wrong variant, which the test must reject.
     pub fn control(&mut self, variant: &str, finding: Finding) {
+        self.control_that(Verdict::Refuted, variant, finding);
+    }
+
+    /// The same test on a variant, with the verdict that it must give there.
+    pub fn control_that(&mut self, required: Verdict, variant: &str, finding: Finding) {
         self.controls.push(Finding {
             name: format!("{variant}: {}", finding.name),
-            required: Some(Verdict::Refuted),
+            required: Some(required),
             ..finding
         });
     }
@@ -111,11 +116,7 @@ impl Evidence {
     /// A misprint's test must refute the printed statement, and as its control accept the corrected one.
     pub fn erratum(&mut self, printed: Finding, corrected: Finding) {
         self.add(printed);
-        self.controls.push(Finding {
-            name: format!("corrected: {}", corrected.name),
-            required: Some(Verdict::Holds),
-            ..corrected
-        });
+        self.control_that(Verdict::Holds, "corrected", corrected);
     }
 
     pub fn verdict(&self) -> Verdict {

@@ -1,7 +1,7 @@
 //! Verdicts as tables, figures and a page.
 
 use super::claim::{Claim, Outcome};
-use super::evidence::Finding;
+use super::evidence::{Finding, Verdict};
 use crate::error::Result;
 use crate::experiment::folder::Folder;
 use crate::experiment::provenance::Provenance;
@@ -40,7 +40,12 @@ pub fn details(outcome: &Outcome) -> (Cells, Vec<String>) {
             }
             format!(" [{}]", 1 + notes.iter().position(|known| *known == note).unwrap_or(0))
         });
-        let name = format!("{}{}{mark}", if finding.required.is_some() { "control, " } else { "" }, finding.name);
+        let role = match finding.required {
+            None => "",
+            Some(Verdict::Holds) => "control that must pass, ",
+            Some(Verdict::Refuted | Verdict::Inconclusive) => "control, ",
+        };
+        let name = format!("{role}{}{mark}", finding.name);
         let looseness = finding.looseness.map_or(String::new(), |factor| format!("{}×", number(factor)));
         cells.push(vec![
             name,
@@ -72,7 +77,7 @@ pub fn write(
     let mut page = Page::new("Verification");
     let explanation = "A finding holds if its whole interval is allowed, and is refuted if none of it is. Intervals, and the bands \
                        of the figures, are corrected for the number of findings in the suite. A claim is inconclusive unless every \
-                       control is refuted or, for a misprint, its correction holds. The command under Provenance repeats this page.";
+                       control is refuted or, where it must pass, holds: such a control shows what else meets the claim. The command under Provenance repeats this page.";
     page.element("p", explanation).table(&overview(outcomes));
     for (claim, outcome) in claims.iter().zip(outcomes) {
         let (cells, notes) = details(outcome);

@@ -1,4 +1,4 @@
-//! One method ends with a smaller transmitted gap than the best of several rivals.
+//! One method ends with a smaller gap than the best of several rivals.
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -6,13 +6,15 @@ use serde::{Deserialize, Serialize};
 use crate::algorithm::spec::Algorithm;
 use crate::error::Result;
 use crate::experiment::frames::checkpoints;
+use crate::experiment::measure::Measure;
 use crate::experiment::table::Sample;
 use crate::network::optimum::TOLERANCE;
 use crate::report::chart::Axis;
 use crate::report::style::Style;
 use crate::seed::Seed;
-use crate::verify::bench::{Bench, Frames, Positive, Runs, learnable, trace};
+use crate::verify::bench::{Bench, Frames, Positive, Runs, gap, learnable, trace};
 use crate::verify::evidence::{Evidence, Finding};
+use crate::verify::impostor::{Contender, Impostors};
 use crate::verify::stats::Estimate;
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -27,32 +29,39 @@ pub struct Advantage {
     runs: Runs,
     /// The geometric mean of the ratio of gaps must be at most this.
     ratio: Positive,
+    /// The measure whose gaps are compared. Default: transmitted.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    of: Option<Measure>,
+    /// What the test must say of other learners in its place.
+    #[serde(default, skip_serializing_if = "Impostors::is_empty")]
+    impostors: Impostors,
 }
 
 impl Advantage {
     pub fn run(&self, bench: &Bench, evidence: &mut Evidence) -> Result<()> {
+        let measure = self.of.unwrap_or(Measure::Transmitted);
         // The logarithm of the relative gap, by run and checkpoint.
-        let log_gaps = |algorithm: &Algorithm, marks: &[u64], tuning: bool| {
+        let log_gaps = |contender: &Contender, marks: &[u64], tuning: bool| {
             bench.repeat(if tuning { "tuning" } else { "runs" }, self.runs, |seed: Seed| {
                 let instance = learnable(bench.gains(2 * seed.run() as usize + usize::from(tuning))?)?;
-                let log_gap = |rate: f64| ((instance.optimum.rate - rate) / instance.initial_gap()).max(TOLERANCE).ln();
-                Ok(trace(algorithm, &instance, marks, seed)?
-                    .iter()
-                    .map(|at| log_gap(at.rate.transmitted))
-                    .collect::<Vec<f64>>())
+                let log_gap = |at| Ok((gap(&instance, at, measure)? / instance.initial_gap()).max(TOLERANCE).ln());
+                trace(contender, &instance, marks, seed)?.iter().map(log_gap).collect::<Result<Vec<f64>>>()
             })
         };
         let mut best = (f64::INFINITY, &self.rivals[0]);
         for rival in &self.rivals {
-            let median =
-                log_gaps(rival, &[self.rival_frames.0], true)?.concat().into_iter().collect::<Sample>().median();
+            let median = log_gaps(&rival.into(), &[self.rival_frames.0], true)?
+                .concat()
+                .into_iter()
+                .collect::<Sample>()
+                .median();
             best = median.filter(|&median| median < best.0).map_or(best, |median| (median, rival));
         }
 
-        evidence.chart(Axis::new("Frame t", true), "Relative gap, transmitted");
+        evidence.chart(Axis::new("Frame t", true), &format!("Relative gap, {}", measure.phrase()));
         let mut finals = |algorithm: &Algorithm, frames: Frames| -> Result<Vec<f64>> {
             let marks = checkpoints(frames.0, 3);
-            let runs = log_gaps(algorithm, &marks, false)?;
+            let runs = log_gaps(&algorithm.into(), &marks, false)?;
             let column = |index: usize| runs.iter().map(|run| run[index]).collect::<Vec<f64>>();
             let points = marks
                 .iter()
@@ -68,7 +77,11 @@ impl Advantage {
             Finding::at_most(name, Estimate::mean(&differences).map(f64::exp), self.ratio.0)
         };
         evidence.add(test(&own).note(format!("The best rival was {}.", serde_json::json!(best.1))));
-        evidence.control("the rival itself", test(&log_gaps(best.1, &[self.frames.0], false)?.concat()));
+        evidence.control("the rival itself", test(&log_gaps(&best.1.into(), &[self.frames.0], false)?.concat()));
+        for (impostor, required) in self.impostors.listed() {
+            let gaps = log_gaps(&impostor.in_place_of(&self.algorithm)?, &[self.frames.0], false)?;
+            evidence.control_that(required, impostor.name(), test(&gaps.concat()));
+        }
         Ok(())
     }
 }

@@ -1,16 +1,19 @@
-//! How the gap depends on the network's size: on K when users take turns (Remark 2), and not on N.
+//! How the gap depends on the network's size: on K when users take turns on equal schedules (Theorem 5), and not on N.
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::guarantee::Guarantee;
 use crate::algorithm::spec::{Algorithm, Power, ScheduleSpec};
 use crate::error::{Result, bad, require};
 use crate::linalg::Matrix;
 use crate::report::chart::Axis;
 use crate::report::style::Style;
 use crate::seed::Seed;
-use crate::verify::bench::{Bench, Frames, Positive, Runs, learnable, trace};
+use crate::theory::Edition;
+use crate::verify::bench::{Bench, Frames, Positive, Reading, Runs, learnable, trace};
 use crate::verify::evidence::{Evidence, Finding};
+use crate::verify::impostor::{Contender, Impostors};
 use crate::verify::stats::Estimate;
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -24,6 +27,12 @@ pub struct CoordinateCost {
     runs: Runs,
     /// How far the ratio of gaps may be from K, as a share of K.
     tolerance: Positive,
+    /// Refuse schedules outside the hypotheses of Theorems 4 and 5.
+    #[serde(default)]
+    within_hypotheses: bool,
+    /// What the test must say of other learners in its place.
+    #[serde(default, skip_serializing_if = "Impostors::is_empty")]
+    impostors: Impostors,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -38,6 +47,12 @@ pub struct ReceiveAntennas {
     runs: Runs,
     /// How much the gap may grow over that of the first count.
     tolerance: Positive,
+    /// Refuse schedules outside the hypotheses of Theorems 4 and 5.
+    #[serde(default)]
+    within_hypotheses: bool,
+    /// What the test must say of other learners in its place.
+    #[serde(default, skip_serializing_if = "Impostors::is_empty")]
+    impostors: Impostors,
 }
 
 fn synchronous(algorithm: &Algorithm) -> Result<&crate::algorithm::spec::Zeroth> {
@@ -54,17 +69,32 @@ impl CoordinateCost {
         for &users in &self.users {
             require!(users <= gains.len(), "users: {users} are asked for, and the channel has {}", gains.len());
             let instance = learnable(gains[..users].to_vec())?;
-            let gaps = |purpose: &str, algorithm| {
-                bench.gaps(&format!("{purpose} {users}"), &instance, algorithm, self.frames.0, self.runs)
+            if self.within_hypotheses {
+                Guarantee::new(&coordinate, &instance, self.frames.0, Edition::Corrected)?;
+            }
+            let gaps = |purpose: &str, contender: Contender| {
+                bench.gaps(
+                    &format!("{purpose} {users}"),
+                    &instance,
+                    &contender,
+                    Reading::ergodic(self.frames.0),
+                    self.runs,
+                )
             };
-            let (together, k) = (gaps("together", &self.algorithm)?, users as f64);
+            let (together, k) = (gaps("together", Contender::from(&self.algorithm))?, users as f64);
             let test =
                 |ratio| Finding::near(format!("gap of UCD over MXL0+, K = {users}"), ratio, k, k * self.tolerance.0);
-            let ratio = Estimate::ratio(&gaps("in turn", &coordinate)?, &together);
+            let ratio = Estimate::ratio(&gaps("in turn", Contender::from(&coordinate))?, &together);
             evidence.add(test(ratio));
             if ratios.is_empty() {
-                evidence
-                    .control("all users active", test(Estimate::ratio(&gaps("control", &self.algorithm)?, &together)));
+                evidence.control(
+                    "all users active",
+                    test(Estimate::ratio(&gaps("control", Contender::from(&self.algorithm))?, &together)),
+                );
+                for (impostor, required) in self.impostors.listed() {
+                    let ratio = Estimate::ratio(&gaps("impostor", impostor.in_place_of(&coordinate)?)?, &together);
+                    evidence.control_that(required, impostor.name(), test(ratio));
+                }
             }
             ratios.push((k, ratio));
         }
@@ -79,31 +109,44 @@ impl ReceiveAntennas {
     pub fn run(&self, bench: &Bench, evidence: &mut Evidence) -> Result<()> {
         let (zeroth, available) = (synchronous(&self.algorithm)?, bench.source()?.rx_antennas);
         require!(self.antennas.iter().all(|&count| count <= available), "antennas: the channel has only {available}");
-        let gaps = |algorithm: &Algorithm, count: usize| {
+        let gaps = |contender: &Contender, count: usize| {
             bench.repeat("runs", self.runs, |seed: Seed| {
                 let cut = |gain: &Matrix| {
                     gain.rows(0, count).scale(gain.norm() / gain.rows(0, count).norm().max(f64::MIN_POSITIVE))
                 };
                 let instance = learnable(bench.gains(seed.run() as usize)?.iter().map(cut).collect())?;
-                Ok(instance.optimum.rate - trace(algorithm, &instance, &[self.frames.0], seed)?[0].rate.average)
+                if self.within_hypotheses {
+                    Guarantee::new(&self.algorithm, &instance, self.frames.0, Edition::Corrected)?;
+                }
+                Ok(instance.optimum.rate - trace(contender, &instance, &[self.frames.0], seed)?[0].rate.average)
             })
         };
-        let all = self.antennas.iter().map(|&count| gaps(&self.algorithm, count)).collect::<Result<Vec<_>>>()?;
+        let own = Contender::from(&self.algorithm);
+        let all = self.antennas.iter().map(|&count| gaps(&own, count)).collect::<Result<Vec<_>>>()?;
         let (first, last) = (self.antennas[0], self.antennas[self.antennas.len() - 1]);
-        let test = |count: usize, gaps: &[f64]| {
+        let test = |count: usize, gaps: &[f64], at_first: &[f64]| {
             Finding::at_most(
                 format!("gap at N = {count} over that at N = {first}"),
-                Estimate::ratio(gaps, &all[0]),
+                Estimate::ratio(gaps, at_first),
                 1.0 + self.tolerance.0,
             )
         };
-        self.antennas.iter().zip(&all).skip(1).for_each(|(&count, gaps)| evidence.add(test(count, gaps)));
+        self.antennas.iter().zip(&all).skip(1).for_each(|(&count, gaps)| evidence.add(test(count, gaps, &all[0])));
+        for (impostor, required) in self.impostors.listed() {
+            let contender = impostor.in_place_of(&self.algorithm)?;
+            evidence.control_that(
+                required,
+                impostor.name(),
+                test(last, &gaps(&contender, last)?, &gaps(&contender, first)?),
+            );
+        }
 
         let power = zeroth.step.ok_or_else(|| bad!("algorithm: this check needs `step`, not `tuning`"))?.power();
         let mut slowed = zeroth.clone();
         let scale = power.scale * (first as f64 / last as f64).sqrt();
         slowed.step = Some(ScheduleSpec::Power(Power { scale, ..power }));
-        evidence.control("a step that shrinks like 1/√N", test(last, &gaps(&Algorithm::Mxl0Plus(slowed), last)?));
+        let slowed = Contender::from(&Algorithm::Mxl0Plus(slowed));
+        evidence.control("a step that shrinks like 1/√N", test(last, &gaps(&slowed, last)?, &all[0]));
 
         evidence.chart(Axis::new("Receive antennas N", true), "Mean ergodic gap (nats)");
         evidence.plot_means(

@@ -9,9 +9,11 @@ use crate::error::Result;
 use crate::experiment::frames::drive;
 use crate::report::chart::Axis;
 use crate::report::style::Style;
+use crate::report::text::number;
 use crate::theory::Edition;
-use crate::verify::bench::{Bench, Frames, Runs, probe};
+use crate::verify::bench::{Bench, Frames, Reading, Runs, probe};
 use crate::verify::evidence::{Evidence, Finding};
+use crate::verify::impostor::{Contender, Impostors};
 use crate::verify::stats::{Estimate, share_above};
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -22,9 +24,12 @@ pub struct ExpectedGap {
     #[schemars(length(min = 1))]
     horizons: Vec<Frames>,
     runs: Runs,
-    /// Test the theorem with its printed constants, and the corrected ones as the control.
+    /// Test the theorem with its printed constants, with the corrected ones as the control unless `impostors` are given.
     #[serde(default)]
     printed: bool,
+    /// What the test must say of other learners in its place.
+    #[serde(default, skip_serializing_if = "Impostors::is_empty")]
+    impostors: Impostors,
 }
 
 impl ExpectedGap {
@@ -55,17 +60,35 @@ impl ExpectedGap {
             (if self.printed { Edition::Printed } else { Edition::Corrected }, Vec::new(), Vec::new());
         for &Frames(frames) in &self.horizons {
             bounds.push((frames as f64, guarantee(frames, edition)?.gap.into()));
-            let gaps = bench.gaps("runs", &instance, &self.algorithm, frames, self.runs)?;
+            let gaps = bench.gaps(
+                "runs",
+                &instance,
+                &Contender::from(&self.algorithm),
+                Reading::ergodic(frames),
+                self.runs,
+            )?;
             means.push((frames as f64, Estimate::mean(&gaps)));
-            if self.printed {
+            if self.printed && !self.impostors.is_empty() {
+                let corrected = number(guarantee(frames, Edition::Corrected)?.gap);
+                evidence.add(test(frames, edition, &gaps)?.note(format!("The corrected bound is {corrected} here.")));
+                evidence.add(tail(frames, edition, &gaps)?);
+            } else if self.printed {
                 evidence.erratum(test(frames, edition, &gaps)?, test(frames, Edition::Corrected, &gaps)?);
                 evidence.erratum(tail(frames, edition, &gaps)?, tail(frames, Edition::Corrected, &gaps)?);
             } else {
                 evidence.add(test(frames, edition, &gaps)?);
             }
         }
+        let frames = self.horizons[self.horizons.len() - 1].0;
+        for (impostor, required) in self.impostors.listed() {
+            let contender = impostor.in_place_of(&self.algorithm)?;
+            let gaps = bench.gaps("impostor", &instance, &contender, Reading::ergodic(frames), self.runs)?;
+            evidence.control_that(required, impostor.name(), test(frames, edition, &gaps)?);
+            if self.printed {
+                evidence.control_that(required, impostor.name(), tail(frames, edition, &gaps)?);
+            }
+        }
         if !self.printed {
-            let frames = self.horizons[self.horizons.len() - 1].0;
             let descending = bench.repeat("control", self.runs, |seed| {
                 let mut probe = probe(&self.algorithm, &instance.network, frames, seed)?;
                 probe.learner.dimension.iter_mut().for_each(|dimension| *dimension = -*dimension);

@@ -7,14 +7,16 @@ use serde::{Deserialize, Serialize};
 use crate::algorithm::spec::Algorithm;
 use crate::error::{Result, require};
 use crate::experiment::frames::{Checkpoint, Instance, Observer, checkpoints, drive};
+use crate::experiment::measure::Measure;
 use crate::linalg::Matrix;
 use crate::linalg::hermitian::gaussian;
 use crate::network::waterfill::best_response;
 use crate::report::chart::Axis;
 use crate::report::style::Style;
 use crate::seed::{Seed, uniform};
-use crate::verify::bench::{Bench, Frames, Positive, Probe, Runs, probe};
+use crate::verify::bench::{Bench, Frames, Positive, Probe, Reading, Runs, probe};
 use crate::verify::evidence::{Evidence, Finding};
+use crate::verify::impostor::Impostors;
 use crate::verify::stats::{Estimate, worst};
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -27,6 +29,9 @@ pub struct Game {
     runs: Runs,
     /// The mean relative gap that its last iterate must reach.
     gap: Positive,
+    /// What the test must say of other learners in its place.
+    #[serde(default, skip_serializing_if = "Impostors::is_empty")]
+    impostors: Impostors,
 }
 
 /// The control: each user is told the next one's rate.
@@ -59,6 +64,9 @@ impl Game {
 
         evidence.chart(Axis::new("Frame t", true), "Mean relative gap, last iterate");
         let marks = checkpoints(self.frames.0, 3);
+        let test = |gaps: &[f64]| {
+            Finding::at_most("relative gap after learning from individual rates", Estimate::mean(gaps), self.gap.0)
+        };
         let mut learn = |crossed: bool, label: &str, style: Style| -> Result<Finding> {
             let run = |seed| {
                 drive(
@@ -80,16 +88,19 @@ impl Game {
                 style,
                 marks.iter().enumerate().map(|(index, &frame)| (frame as f64, Estimate::mean(&gaps(index)))),
             );
-            Ok(Finding::at_most(
-                "relative gap after learning from individual rates",
-                Estimate::mean(&gaps(marks.len() - 1)),
-                self.gap.0,
-            ))
+            Ok(test(&gaps(marks.len() - 1)))
         };
         let own = learn(false, "own rate", Style::of_kind(self.algorithm.kind(), 0))?;
         let crossed = learn(true, "control: another's rate", Style::reference(2))?;
         evidence.add(own);
         evidence.control("another user's rate", crossed);
+        let reading = Reading { frames: self.frames.0, measure: Measure::Last };
+        for (impostor, required) in self.impostors.listed() {
+            let gaps =
+                bench.gaps("impostor", &instance, &impostor.in_place_of(&self.algorithm)?, reading, self.runs)?;
+            let relative: Vec<f64> = gaps.iter().map(|gap| gap / instance.initial_gap()).collect();
+            evidence.control_that(required, impostor.name(), test(&relative));
+        }
         Ok(())
     }
 

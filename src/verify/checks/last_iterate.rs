@@ -3,16 +3,18 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::algorithm::Scalar;
 use crate::algorithm::spec::Algorithm;
 use crate::error::{Result, require};
-use crate::experiment::frames::{Checkpoint, Instance, Observer, checkpoints, drive};
+use crate::experiment::frames::{Instance, checkpoints};
+use crate::linalg::Matrix;
 use crate::report::chart::Axis;
 use crate::report::style::Style;
+use crate::seed::Seed;
 use crate::theory::Problem;
 use crate::theory::bounds::Bounds;
-use crate::verify::bench::{Bench, Frames, Positive, Probe, Runs, checked, not_scalar, policy_of, probe};
+use crate::verify::bench::{Bench, Frames, Positive, Runs, checked, not_scalar, policy_of, watched_trace};
 use crate::verify::evidence::{Evidence, Finding};
+use crate::verify::impostor::{Contender, Impostors};
 use crate::verify::stats::{Estimate, worst};
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -26,20 +28,36 @@ pub struct LastIterate {
     gap: Positive,
     /// And its distance from the optimum, as a share of the uniform profile's. The optimum must be unique.
     distance: Positive,
+    /// What the test must say of other learners in its place.
+    #[serde(default, skip_serializing_if = "Impostors::is_empty")]
+    impostors: Impostors,
 }
 
-/// ‖Q̂_t − Q*‖_2 at each checkpoint.
-struct Distances<'a>(&'a Instance, Vec<f64>);
+/// An impostor gets at most this many runs. Fewer can only make its worst run look better.
+const IMPOSTOR_RUNS: usize = 4;
 
-impl Distances<'_> {
-    fn of(&self, profile: &[crate::Matrix]) -> f64 {
-        profile.iter().zip(&self.0.optimum.covariances).map(|(q, best)| (q - best).norm_squared()).sum::<f64>().sqrt()
-    }
+/// How one run approached the optimum.
+#[derive(Clone)]
+struct Approach {
+    /// Relative, of the transmitted rate at the end.
+    gap: f64,
+    /// ‖Q̂_t − Q*‖_2 at each checkpoint, as a share of the uniform profile's.
+    distances: Vec<f64>,
 }
 
-impl Observer<Probe> for Distances<'_> {
-    fn checkpoint(&mut self, probe: &Probe, _: &Checkpoint) {
-        self.1.push(self.of(&probe.learner.query().matrices()) / self.of(&self.0.network.uniform()));
+impl Approach {
+    fn of(contender: &Contender, instance: &Instance, marks: &[u64], seed: Seed) -> Result<Self> {
+        let distance = |profile: &[Matrix]| {
+            let squares = profile.iter().zip(&instance.optimum.covariances).map(|(q, best)| (q - best).norm_squared());
+            squares.sum::<f64>().sqrt()
+        };
+        let initial = distance(&instance.network.uniform());
+        let mut distances = Vec::new();
+        let trace = watched_trace(contender, instance, marks, seed, &mut |sent| {
+            distances.push(distance(&sent.matrices()) / initial);
+        })?;
+        let gap = (instance.optimum.rate - trace[marks.len() - 1].rate.transmitted) / instance.initial_gap();
+        Ok(Self { gap, distances })
     }
 }
 
@@ -47,6 +65,7 @@ impl LastIterate {
     pub fn run(&self, bench: &Bench, evidence: &mut Evidence) -> Result<()> {
         let (instance, marks) = (bench.instance()?, checkpoints(self.frames.0, 2));
         let algorithm = checked(&self.algorithm, &instance.network, self.frames.0)?;
+        require!(self.control.zeroth().is_some(), "control: {}", not_scalar(&self.control));
         let policy = policy_of(&algorithm, self.frames.0).ok_or_else(|| not_scalar(&self.algorithm))?;
         let bounds = Bounds::corrected(Problem::of(&instance.network)?);
         let hypotheses = if matches!(self.algorithm, Algorithm::Mxl0(_)) {
@@ -57,53 +76,46 @@ impl LastIterate {
         let unmet: Vec<&str> = hypotheses.iter().filter(|(_, met)| !met).map(|(name, _)| *name).collect();
         require!(unmet.is_empty(), "the schedules do not meet {}, so the theorem promises nothing", unmet.join(", "));
 
-        evidence.chart(Axis::new("Frame t", true), "Relative distance, worst run");
-        let mut test = |algorithm: &Algorithm, label: &str, style: Style| -> Result<[Finding; 3]> {
-            let runs = bench.repeat(label, self.runs, |seed| {
-                let mut distances = Distances(&instance, Vec::new());
-                let trace = drive(
-                    &mut probe(algorithm, &instance.network, self.frames.0, seed)?,
-                    &instance,
-                    &marks,
-                    &mut distances,
-                )?;
-                Ok((
-                    (instance.optimum.rate - trace[marks.len() - 1].rate.transmitted) / instance.initial_gap(),
-                    distances.1,
-                ))
-            })?;
-            let distance = |index: usize| worst(runs.iter().map(|run| run.1[index]));
-            evidence.plot(
-                label,
-                style,
-                marks.iter().enumerate().map(|(index, &frame)| (frame as f64, distance(index).into())),
-            );
-            let late = marks.len().saturating_sub(5)..marks.len();
-            let (frames, distances): (Vec<f64>, Vec<Vec<f64>>) =
-                late.map(|index| (marks[index] as f64, runs.iter().map(|run| run.1[index]).collect())).unzip();
-            Ok([
-                Finding::at_most(
-                    "slope of the mean distance over the last two decades",
-                    Estimate::slope(&frames, &distances),
-                    0.0,
-                ),
-                Finding::at_most(
-                    "relative gap transmitted, worst run",
-                    worst(runs.iter().map(|run| run.0)),
-                    self.gap.0,
-                ),
-                Finding::at_most(
-                    "relative distance to the optimum, worst run",
-                    distance(marks.len() - 1),
-                    self.distance.0,
-                ),
-            ])
+        let approach = |purpose: &str, contender: Contender, runs: Runs| {
+            bench.repeat_runs(purpose, &contender, runs, |seed| Approach::of(&contender, &instance, &marks, seed))
         };
-        let findings = test(&self.algorithm, self.algorithm.kind(), Style::of_kind(self.algorithm.kind(), 0))?;
-        let controls = test(&self.control, "control", Style::reference(2))?;
-        evidence.findings.extend(findings);
-        // A control that levels off has a slope of zero, which no interval can refute.
-        controls.into_iter().skip(1).for_each(|finding| evidence.control("wrong schedule", finding));
+        let own = approach(self.algorithm.kind(), Contender::from(&self.algorithm), self.runs)?;
+        let control = approach("control", Contender::from(&self.control), self.runs)?;
+
+        let late = marks.len().saturating_sub(5)..marks.len();
+        let frames: Vec<f64> = marks[late.clone()].iter().map(|&frame| frame as f64).collect();
+        let distances: Vec<Vec<f64>> = late.map(|index| own.iter().map(|run| run.distances[index]).collect()).collect();
+        let slope = Estimate::slope(&frames, &distances);
+        // A control that levels off has a slope of zero, which no interval can refute, so only the ends are controlled.
+        evidence.add(Finding::at_most("slope of the mean distance over the last two decades", slope, 0.0));
+        evidence.findings.extend(self.ends(&own));
+        for finding in self.ends(&control) {
+            evidence.control("wrong schedule", finding);
+        }
+        for (impostor, required) in self.impostors.listed() {
+            let runs = Runs(self.runs.0.min(IMPOSTOR_RUNS));
+            for finding in self.ends(&approach("impostor", impostor.in_place_of(&self.algorithm)?, runs)?) {
+                evidence.control_that(required, impostor.name(), finding);
+            }
+        }
+
+        evidence.chart(Axis::new("Frame t", true), "Relative distance, worst run");
+        let kind = self.algorithm.kind();
+        for (label, style, runs) in [(kind, Style::of_kind(kind, 0), own), ("control", Style::reference(2), control)] {
+            let point = |(index, &frame): (usize, &u64)| {
+                (frame as f64, worst(runs.iter().map(|run| run.distances[index])).into())
+            };
+            evidence.plot(label, style, marks.iter().enumerate().map(point));
+        }
         Ok(())
+    }
+
+    fn ends(&self, runs: &[Approach]) -> [Finding; 2] {
+        let gap = worst(runs.iter().map(|run| run.gap));
+        let distance = worst(runs.iter().filter_map(|run| run.distances.last().copied()));
+        [
+            Finding::at_most("relative gap transmitted, worst run", gap, self.gap.0),
+            Finding::at_most("relative distance to the optimum, worst run", distance, self.distance.0),
+        ]
     }
 }

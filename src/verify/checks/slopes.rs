@@ -1,7 +1,8 @@
-//! The slope of the ergodic gap against the horizon.
+//! The slope of the gap against the horizon, under given schedules.
 //!
 //! The theorems are about steps tuned to T, so every horizon gets runs of its own. One run with a constant step falls
-//! like 1/t and then levels off, and a fit to it shows nothing.
+//! like 1/t and then levels off, and a fit to it shows nothing. On a rank-deficient optimum the ergodic gap is about
+//! C/(γT) for any learner that climbs, so this slope is the schedule's; `regret` is the check that tells methods apart.
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -10,10 +11,12 @@ use super::draws::Draws;
 use crate::algorithm::spec::Algorithm;
 use crate::error::{Result, require};
 use crate::experiment::frames::Instance;
+use crate::experiment::measure::Measure;
 use crate::report::chart::Axis;
 use crate::report::style::Style;
-use crate::verify::bench::{Bench, Frames, Positive, Runs};
+use crate::verify::bench::{Bench, Frames, Positive, Reading, Runs};
 use crate::verify::evidence::{Evidence, Finding};
+use crate::verify::impostor::{Contender, Impostors};
 use crate::verify::stats::Estimate;
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -46,6 +49,12 @@ struct Series {
     /// Divide the gap by log T first.
     #[serde(default)]
     log_factor: bool,
+    /// The measure whose gap is fitted. Default: average.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    of: Option<Measure>,
+    /// What the test must say of other learners in its place.
+    #[serde(default, skip_serializing_if = "Impostors::is_empty")]
+    impostors: Impostors,
 }
 
 fn tenth() -> Positive {
@@ -64,10 +73,13 @@ impl Slopes {
             self.draws.as_ref().map_or_else(|| Ok(vec![bench.instance()?]), |draws| draws.instances(bench))?;
         for (draw, instance) in instances.iter().enumerate() {
             let place = if instances.len() > 1 { format!("draw {}, ", draw + 1) } else { String::new() };
-            evidence.chart(Axis::new("Horizon T (frames)", true), "Mean ergodic gap (nats)");
+            evidence.chart(
+                Axis::new("Horizon T (frames)", true),
+                &format!("Gap, {} (nats)", self.series[0].measure().phrase()),
+            );
             let mut slopes: Vec<(&Series, Estimate)> = Vec::new();
             for (index, series) in self.series.iter().enumerate() {
-                let gaps = series.gaps(bench, &format!("{draw} {index}"), instance)?;
+                let gaps = series.gaps(bench, &format!("{draw} {index}"), instance, &series.contender())?;
                 let variant =
                     slopes.iter().filter(|(other, _)| other.algorithm.kind() == series.algorithm.kind()).count();
                 evidence.plot_means(
@@ -78,6 +90,11 @@ impl Slopes {
                 );
                 slopes.push((series, series.slope(&gaps)));
                 evidence.add(series.finding(&place, series.slope(&gaps), self.tolerance.0));
+                for (impostor, required) in series.impostors.listed() {
+                    let gaps = series.gaps(bench, "impostor", instance, &impostor.in_place_of(&series.algorithm)?)?;
+                    let finding = series.finding(&place, series.slope(&gaps), self.tolerance.0);
+                    evidence.control_that(required, impostor.name(), finding);
+                }
             }
             let tight = |kind: &str| {
                 slopes
@@ -106,15 +123,15 @@ impl Slopes {
 
     fn run_control(&self, bench: &Bench, instance: &Instance, evidence: &mut Evidence) -> Result<()> {
         let (series, variant, gaps) = match &self.control {
-            Some(series) => (series, "wrong schedule", series.gaps(bench, "control", instance)?),
+            Some(series) => (series, "wrong schedule", series.gaps(bench, "control", instance, &series.contender())?),
             None => {
                 let series = &self.series[0];
                 let stopped = |index| {
                     bench.gaps(
                         &format!("control {index}"),
                         instance,
-                        &series.algorithm,
-                        series.horizons[0].0,
+                        &series.contender(),
+                        Reading { frames: series.horizons[0].0, measure: series.measure() },
                         series.runs,
                     )
                 };
@@ -136,10 +153,19 @@ impl Series {
         self.horizons.iter().map(|horizon| horizon.0 as f64).collect()
     }
 
-    fn gaps(&self, bench: &Bench, purpose: &str, instance: &Instance) -> Result<Vec<Vec<f64>>> {
+    fn measure(&self) -> Measure {
+        self.of.unwrap_or(Measure::Average)
+    }
+
+    fn contender(&self) -> Contender {
+        Contender::from(&self.algorithm)
+    }
+
+    fn gaps(&self, bench: &Bench, purpose: &str, instance: &Instance, contender: &Contender) -> Result<Vec<Vec<f64>>> {
+        let reading = |horizon: &Frames| Reading { frames: horizon.0, measure: self.measure() };
         self.horizons
             .iter()
-            .map(|horizon| bench.gaps(purpose, instance, &self.algorithm, horizon.0, self.runs))
+            .map(|horizon| bench.gaps(purpose, instance, contender, reading(horizon), self.runs))
             .collect()
     }
 

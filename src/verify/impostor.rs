@@ -1,0 +1,104 @@
+//! Learners that take a method's place, to show what a test can tell apart.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::evidence::Verdict;
+use crate::algorithm::spec::Algorithm;
+use crate::algorithm::{Frame, Method};
+use crate::error::{Result, bad};
+use crate::linalg::profile::Profile;
+
+/// The verdict that the same test must give with each impostor in the method's place.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize, JsonSchema)]
+pub struct Impostors {
+    /// MXL without noise, on the same step.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub exact_gradients: Option<Verdict>,
+    /// MXL0+ for MXL0, and MXL0 for the learners with a callback, on the same schedules.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub other_estimator: Option<Verdict>,
+    /// The method itself, which transmits and never updates.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub ignores_feedback: Option<Verdict>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Impostor {
+    ExactGradients,
+    OtherEstimator,
+    IgnoresFeedback,
+}
+
+/// What a check runs: an algorithm, or that algorithm without its updates.
+#[derive(Clone, Debug, Serialize)]
+pub struct Contender {
+    pub algorithm: Algorithm,
+    pub listens: bool,
+}
+
+impl From<&Algorithm> for Contender {
+    fn from(algorithm: &Algorithm) -> Self {
+        Self { algorithm: algorithm.clone(), listens: true }
+    }
+}
+
+impl Impostors {
+    pub fn is_empty(&self) -> bool {
+        self.listed().next().is_none()
+    }
+
+    pub fn listed(&self) -> impl Iterator<Item = (Impostor, Verdict)> {
+        let all = [
+            (Impostor::ExactGradients, self.exact_gradients),
+            (Impostor::OtherEstimator, self.other_estimator),
+            (Impostor::IgnoresFeedback, self.ignores_feedback),
+        ];
+        all.into_iter().filter_map(|(impostor, verdict)| Some((impostor, verdict?)))
+    }
+}
+
+impl Impostor {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::ExactGradients => "exact gradients",
+            Self::OtherEstimator => "the other estimator",
+            Self::IgnoresFeedback => "feedback ignored",
+        }
+    }
+
+    pub fn in_place_of(self, algorithm: &Algorithm) -> Result<Contender> {
+        let stand_in = match (self, algorithm) {
+            (Self::IgnoresFeedback, _) => Some(algorithm.clone()),
+            (Self::ExactGradients, Algorithm::Mxl { step, .. }) => Some(Algorithm::Mxl { step: *step, noise: 0.0 }),
+            (Self::ExactGradients, _) => {
+                algorithm.zeroth().and_then(|zeroth| zeroth.step).map(|step| Algorithm::Mxl { step, noise: 0.0 })
+            }
+            (Self::OtherEstimator, Algorithm::Mxl0(zeroth)) => Some(Algorithm::Mxl0Plus(zeroth.clone())),
+            (Self::OtherEstimator, _) => algorithm.zeroth().cloned().map(Algorithm::Mxl0),
+        };
+        let missing = || bad!("impostors: `{}` cannot take the place of this {}", self.name(), algorithm.kind());
+        Ok(Contender { algorithm: stand_in.ok_or_else(missing)?, listens: self != Self::IgnoresFeedback })
+    }
+}
+
+/// A method that is never updated.
+pub struct Deaf(pub Box<dyn Method>);
+
+impl Method for Deaf {
+    fn transmit(&mut self) -> Result<Frame> {
+        self.0.transmit()
+    }
+
+    fn update(&mut self) -> Result<()> {
+        Ok(())
+    }
+
+    fn iterate(&self) -> &Profile {
+        self.0.iterate()
+    }
+
+    fn transmission(&self) -> &Profile {
+        self.0.transmission()
+    }
+}
