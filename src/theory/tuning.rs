@@ -123,6 +123,14 @@ pub fn printed_row(problem: &Problem, case: Case) -> (Tuning, f64) {
     (Tuning { step, radius }, promise)
 }
 
+/// What γ should be in row (a) of Table II, or of Table III, with the paper's own constants.
+pub fn mended_step(problem: &Problem, coordinate: bool) -> f64 {
+    let Problem { users: k, antennas: m, lipschitz: l, smoothness: lambda } = *problem;
+    let d = problem.dimension();
+    let together = (m.ln() / (d * l * k * k)).sqrt() / (lambda.sqrt() + d * (2.0 * l).sqrt());
+    if coordinate { together * k.sqrt() } else { together }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -41,6 +41,23 @@ pub struct Positive(#[schemars(extend("exclusiveMinimum" = 0))] pub f64);
 #[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Antennas(#[schemars(range(min = 2, max = 64))] pub usize);
 
+/// How far a control is from the truth, as a share. The smaller, the sharper the test that rejects it.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct Miss(#[schemars(range(max = 1), extend("exclusiveMinimum" = 0))] pub f64);
+
+impl Miss {
+    /// Names a control: as `wholly` if it misses by everything, and else by the share that `part` lacks.
+    pub fn name(self, wholly: &str, part: &str) -> String {
+        if self.0 == 1.0 { wholly.to_owned() } else { format!("{part} short by {}", self.0) }
+    }
+}
+
+impl Default for Miss {
+    fn default() -> Self {
+        Self(1.0)
+    }
+}
+
 pub struct Bench {
     pub seed: Seed,
     pub source: Option<Arc<Source>>,

@@ -12,10 +12,9 @@ use crate::error::Result;
 use crate::experiment::frames::drive;
 use crate::linalg::Matrix;
 use crate::linalg::hermitian::{eigen, gaussian_hermitian, traceless};
-use crate::linalg::lanes::Lanes;
 use crate::linalg::sphere::safe_radius;
 use crate::seed::{Seed, Stream};
-use crate::verify::bench::{AfterUpdate, Antennas, Bench, Frames, Runs, probe};
+use crate::verify::bench::{AfterUpdate, Antennas, Bench, Frames, Miss, Runs, probe};
 use crate::verify::evidence::{Evidence, Finding};
 use crate::verify::stats::worst;
 
@@ -24,6 +23,9 @@ pub struct AlongRuns {
     algorithm: Algorithm,
     frames: Frames,
     runs: Runs,
+    /// The share of the shrinkage that the control lacks. Default: 1.
+    #[serde(default)]
+    miss: Miss,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -32,6 +34,9 @@ pub struct AtCorners {
     antennas: Vec<Antennas>,
     /// Random rank-one points for each antenna count.
     points: Runs,
+    /// The share of the shrinkage that the control lacks. Default: 1.
+    #[serde(default)]
+    miss: Miss,
 }
 
 /// How far a matrix is from being Hermitian, positive semidefinite and of unit trace.
@@ -39,15 +44,19 @@ fn violation(query: &Matrix) -> Result<f64> {
     Ok(worst([-eigen(query)?.smallest(), (query.trace() - 1.0).norm(), (query - query.adjoint()).norm()]))
 }
 
+fn scale_shrinkage(learner: &mut Spsa, share: f64) {
+    for shrink in &mut learner.shrink {
+        *shrink = *shrink * share;
+    }
+}
+
 impl AlongRuns {
     pub fn run(&self, bench: &Bench, evidence: &mut Evidence) -> Result<()> {
         let instance = bench.instance()?;
-        let test = |shrinks: bool| -> Result<Finding> {
+        let test = |shrinkage: f64| -> Result<Finding> {
             let run = |seed| {
                 let (mut probe, mut most) = (probe(&self.algorithm, &instance.network, self.frames.0, seed)?, 0.0);
-                if !shrinks {
-                    probe.learner.shrink.fill(Lanes::ZERO);
-                }
+                scale_shrinkage(&mut probe.learner, shrinkage);
                 let look = |learner: &Spsa| {
                     learner
                         .query()
@@ -60,8 +69,8 @@ impl AlongRuns {
             };
             Ok(Finding::at_most("largest violation along runs", worst(bench.repeat("runs", self.runs, run)?), ROUNDING))
         };
-        evidence.add(test(true)?);
-        evidence.control("no shrinkage", test(false)?);
+        evidence.add(test(1.0)?);
+        evidence.control(&self.miss.name("no shrinkage", "shrinkage"), test(1.0 - self.miss.0)?);
         Ok(())
     }
 }
@@ -71,16 +80,14 @@ impl AlongRuns {
 pub fn corner_queries(
     antennas: usize,
     radius: f64,
-    shrinks: bool,
+    shrinkage: f64,
     stream: &mut Stream,
 ) -> Result<(Matrix, [Matrix; 2])> {
     let basis = eigen(&gaussian_hermitian(antennas, stream))?;
     let projector = |index: usize| basis.rebuild((0..antennas).map(|mode| f64::from(mode == index)));
     let team = Team::new(vec![antennas], Default::default(), Seed::default());
     let mut learner = Spsa::new(Rule { step: 0.0.into(), radius: radius.into(), callback: false }, &team);
-    if !shrinks {
-        learner.shrink.fill(Lanes::ZERO);
-    }
+    scale_shrinkage(&mut learner, shrinkage);
     learner.jump_to(&[projector(0).scale(100.0)]);
     learner.ask();
     let queries = [0, 1].map(|index| {
@@ -94,25 +101,25 @@ pub fn corner_queries(
 impl AtCorners {
     pub fn run(&self, bench: &Bench, evidence: &mut Evidence) -> Result<()> {
         // For every antenna count and point, the violation in the worse direction.
-        let violations = |share: f64, shrinks: bool| -> Result<Vec<f64>> {
+        let violations = |share: f64, shrinkage: f64| -> Result<Vec<f64>> {
             let at_point = |seed: Seed| {
                 let of_size = |&Antennas(size): &Antennas| {
                     let (_, [along, across]) =
-                        corner_queries(size, share * safe_radius(size), shrinks, &mut seed.stream("point", size))?;
+                        corner_queries(size, share * safe_radius(size), shrinkage, &mut seed.stream("point", size))?;
                     Ok(violation(&along)?.max(violation(&across)?))
                 };
                 self.antennas.iter().map(of_size).collect::<Result<Vec<f64>>>()
             };
             Ok(bench.repeat("points", self.points, at_point)?.concat())
         };
-        let test = |shrinks: bool| -> Result<Finding> {
-            let all = [violations(0.1, shrinks)?, violations(1.0 - 1e-9, shrinks)?].concat();
+        let test = |shrinkage: f64| -> Result<Finding> {
+            let all = [violations(0.1, shrinkage)?, violations(1.0 - 1e-9, shrinkage)?].concat();
             Ok(Finding::at_most("largest violation at rank one, δ < r", worst(all), ROUNDING))
         };
-        evidence.add(test(true)?);
-        let least = -worst(violations(1.001, true)?.into_iter().map(|violation| -violation));
+        evidence.add(test(1.0)?);
+        let least = -worst(violations(1.001, 1.0)?.into_iter().map(|violation| -violation));
         evidence.add(Finding::at_least("least violation at rank one, δ = 1.001 r", least, 1e3 * ROUNDING));
-        evidence.control("no shrinkage", test(false)?);
+        evidence.control(&self.miss.name("no shrinkage", "shrinkage"), test(1.0 - self.miss.0)?);
         Ok(())
     }
 }

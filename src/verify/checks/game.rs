@@ -14,7 +14,7 @@ use crate::network::waterfill::best_response;
 use crate::report::chart::Axis;
 use crate::report::style::Style;
 use crate::seed::{Seed, uniform};
-use crate::verify::bench::{Bench, Frames, Positive, Probe, Reading, Runs, probe};
+use crate::verify::bench::{Bench, Frames, Miss, Positive, Probe, Reading, Runs, probe};
 use crate::verify::evidence::{Evidence, Finding};
 use crate::verify::impostor::Impostors;
 use crate::verify::stats::{Estimate, worst};
@@ -29,6 +29,9 @@ pub struct Game {
     runs: Runs,
     /// The mean relative gap that its last iterate must reach.
     gap: Positive,
+    /// The control deviates from this share of the way from the optimum to the uniform profile. Default: 1.
+    #[serde(default)]
+    miss: Miss,
     /// What the test must say of other learners in its place.
     #[serde(default, skip_serializing_if = "Impostors::is_empty")]
     impostors: Impostors,
@@ -59,8 +62,13 @@ impl Game {
         let [gain, mismatch] = self.deviate(bench, &instance, &instance.optimum.covariances)?;
         evidence.add(Finding::at_most("largest gain of a user who deviates", gain, tolerance));
         evidence.add(Finding::at_most("largest difference between its change and the sum rate's", mismatch, tolerance));
-        let [gain, _] = self.deviate(bench, &instance, &instance.network.uniform())?;
-        evidence.control("from the uniform profile", Finding::at_most("largest gain", gain, tolerance));
+        let mix = |(best, uniform): (&Matrix, Matrix)| best.scale(1.0 - self.miss.0) + uniform.scale(self.miss.0);
+        let short: Vec<Matrix> = instance.optimum.covariances.iter().zip(instance.network.uniform()).map(mix).collect();
+        let [gain, _] = self.deviate(bench, &instance, &short)?;
+        evidence.control(
+            &self.miss.name("from the uniform profile", "from a profile that is"),
+            Finding::at_most("largest gain", gain, tolerance),
+        );
 
         evidence.chart(Axis::new("Frame t", true), "Mean relative gap, last iterate");
         let marks = checkpoints(self.frames.0, 3);

@@ -18,7 +18,7 @@ use crate::seed::{Stream, uniform};
 use crate::theory::Problem;
 use crate::theory::bounds::Bounds;
 use crate::theory::mirror::{conjugate, coupling, entropy};
-use crate::verify::bench::{Antennas, Bench, Frames, Probe, Runs, probe, random_scores};
+use crate::verify::bench::{Antennas, Bench, Frames, Miss, Probe, Runs, probe, random_scores};
 use crate::verify::evidence::{Evidence, Finding};
 use crate::verify::stats::worst;
 
@@ -28,6 +28,9 @@ pub struct Lemmas {
     antennas: Vec<Antennas>,
     /// Random pairs of scores for each antenna count.
     pairs: Runs,
+    /// The control's map is Λ((1 + miss) Y). Default: 1.
+    #[serde(default)]
+    miss: Miss,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -36,6 +39,9 @@ pub struct Descent {
     algorithm: Algorithm,
     frames: Frames,
     runs: Runs,
+    /// The share of the quadratic term that the control lacks. Default: 1.
+    #[serde(default)]
+    miss: Miss,
 }
 
 /// Each is a left side over a right side, which the lemmas hold to at most 1.
@@ -96,7 +102,10 @@ impl Lemmas {
         };
         evidence.findings.extend(test(1.0)?);
         // The first is about h alone, which a wrong map does not touch.
-        test(2.0)?.into_iter().skip(1).for_each(|finding| evidence.control("Λ(2Y) for Λ(Y)", finding));
+        let sharpness = 1.0 + self.miss.0;
+        for finding in test(sharpness)?.into_iter().skip(1) {
+            evidence.control(&format!("Λ({sharpness}Y) for Λ(Y)"), finding);
+        }
         Ok(())
     }
 }
@@ -109,8 +118,9 @@ struct Ledger<'a> {
     /// The Lyapunov function, the gap and Q_t − Q*, before the update.
     before: (f64, f64, Vec<Matrix>),
     /// The largest excess of left over right side, per unit of γ: of the lemma, of the sharper step in its proof, and
-    /// of that without its quadratic term.
+    /// of that with too small a quadratic term.
     excess: [f64; 3],
+    miss: Miss,
 }
 
 impl Ledger<'_> {
@@ -142,7 +152,9 @@ impl Observer<Probe> for Ledger<'_> {
             quadratic += learner.step / 2.0 * spectral_norm(&learner.estimate(user))?.powi(2);
         }
         let lemma = -gap + self.increments.after_update(learner) + self.bounds.bias_cost(learner.radius) + quadratic;
-        for (excess, right) in self.excess.iter_mut().zip([lemma, linear + quadratic, linear]) {
+        for (excess, right) in
+            self.excess.iter_mut().zip([lemma, linear + quadratic, linear + (1.0 - self.miss.0) * quadratic])
+        {
             *excess = worst([*excess, change - right]);
         }
         Ok(())
@@ -166,6 +178,7 @@ impl Descent {
                 increments,
                 before: Default::default(),
                 excess: [f64::NEG_INFINITY; 3],
+                miss: self.miss,
             };
             drive(
                 &mut probe(&self.algorithm, &instance.network, self.frames.0, seed)?,
@@ -180,7 +193,7 @@ impl Descent {
         };
         evidence.add(finding("largest excess in Lemma C.1(i)", 0));
         evidence.add(finding("largest excess in the sharper step of its proof", 1));
-        evidence.control("no quadratic term", finding("largest excess", 2));
+        evidence.control(&self.miss.name("no quadratic term", "quadratic term"), finding("largest excess", 2));
         Ok(())
     }
 }

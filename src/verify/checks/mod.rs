@@ -3,6 +3,7 @@
 mod advantage;
 mod asynchrony;
 mod azuma;
+mod azuma_exponent;
 mod bias;
 mod draws;
 mod expected_gap;

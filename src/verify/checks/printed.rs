@@ -4,28 +4,24 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::ROUNDING;
+use super::azuma_exponent;
 use super::bias::{Estimator, mean_estimates};
 use super::feasibility::corner_queries;
 use super::norm::largest_norm;
 use super::tuning::CASES;
-use crate::algorithm::Method;
-use crate::algorithm::spsa::Spsa;
 use crate::error::{Result, require};
 use crate::linalg::Matrix;
 use crate::linalg::hermitian::{eigen, inner, spectral_norm, traceless};
 use crate::linalg::sphere::{direction, safe_radius};
 use crate::network::Network;
 use crate::network::waterfill::fill;
-use crate::report::chart::Axis;
-use crate::report::style::Style;
-use crate::seed::Seed;
 use crate::theory::bounds::Bounds;
 use crate::theory::hypotheses::{Policy, PowerLaw};
-use crate::theory::tuning::{Objective, printed_row};
-use crate::theory::{Edition, Problem};
-use crate::verify::bench::{Bench, Runs, constant_probe};
-use crate::verify::evidence::{Evidence, Finding};
-use crate::verify::stats::{share_above, worst};
+use crate::theory::tuning::{Objective, mended_step, printed_row};
+use crate::theory::{Edition, Problem, strengths};
+use crate::verify::bench::{Bench, Miss, Runs, constant_probe};
+use crate::verify::evidence::{Evidence, Finding, Verdict};
+use crate::verify::stats::worst;
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Printed {
@@ -36,6 +32,10 @@ pub struct Printed {
     /// For the items that are formulas.
     #[serde(default)]
     constants: Constants,
+    /// For corollaries, the control is the printed promise times 1 + miss; for azuma-exponent, the printed bound with
+    /// this share of the users left out. Default: the corrected statement.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    miss: Option<Miss>,
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
@@ -45,6 +45,7 @@ enum Item {
     EstimateNorm,
     QueryDistance,
     TangentGradient,
+    BiasGradient,
     AzumaExponent,
     HaImpliesH3,
     Tables,
@@ -96,7 +97,7 @@ impl Printed {
             }
             Item::QueryDistance => {
                 let radius = safe_radius(antennas) / 2.0;
-                let (point, [query, _]) = corner_queries(antennas, radius, true, &mut bench.seed.stream("point", 0))?;
+                let (point, [query, _]) = corner_queries(antennas, radius, 1.0, &mut bench.seed.stream("point", 0))?;
                 let (name, distance) =
                     (format!("‖Q̂ − Q‖_2 / δ at rank one, M = {antennas}"), (query - point).norm() / radius);
                 both(evidence, |edition| {
@@ -121,7 +122,8 @@ impl Printed {
                 });
             }
             Item::TangentGradient => self.tangent_gradient(bench, evidence)?,
-            Item::AzumaExponent => self.azuma_exponent(bench, evidence)?,
+            Item::BiasGradient => self.bias_gradient(bench, evidence)?,
+            Item::AzumaExponent => azuma_exponent::check(bench, self.samples, self.miss, evidence)?,
             Item::HaImpliesH3 => {
                 let (bounds, radius, decay) = (Bounds::printed(problem), safe_radius(antennas) / 2.0, 0.6f64);
                 both(evidence, |edition| {
@@ -151,13 +153,14 @@ impl Printed {
             let objective = Objective::new(&Bounds::printed(*problem), case);
             let ((printed, promise), (lemma, value)) = (printed_row(problem, case), objective.lemma());
             if matches!(self.item, Item::Tables) {
-                for (symbol, ratio) in [("γ", printed.step / lemma.step), ("δ", printed.radius / lemma.radius)] {
-                    evidence.add(Finding::near(
-                        format!("{name}: the table's {symbol} over Lemma D.2's"),
-                        ratio,
-                        1.0,
-                        1e-6,
-                    ));
+                let agrees = |symbol: &str, ratio: f64| {
+                    Finding::near(format!("{name}: the table's {symbol} over Lemma D.2's"), ratio, 1.0, 1e-6)
+                };
+                evidence.add(agrees("γ", printed.step / lemma.step));
+                evidence.add(agrees("δ", printed.radius / lemma.radius));
+                if case.risk.is_none() {
+                    let mended = agrees("γ", mended_step(problem, case.coordinate) / lemma.step);
+                    evidence.control_that(Verdict::Holds, "corrected", mended);
                 }
                 let test = |tuning| {
                     Finding::near(
@@ -176,7 +179,17 @@ impl Printed {
                         1.0,
                     )
                 };
-                evidence.erratum(test(promise), test(value));
+                match self.miss {
+                    None => evidence.erratum(test(promise), test(value)),
+                    Some(Miss(miss)) => {
+                        evidence.add(test(promise));
+                        evidence.control_that(
+                            Verdict::Holds,
+                            &format!("times {}", 1.0 + miss),
+                            test((1.0 + miss) * promise),
+                        );
+                    }
+                }
             }
         }
     }
@@ -200,55 +213,24 @@ impl Printed {
         Ok(())
     }
 
-    /// One frame of MXL0 with many users, whose independent terms add up to a deviation that grows like √K.
-    fn azuma_exponent(&self, bench: &Bench, evidence: &mut Evidence) -> Result<()> {
-        let instance = bench.instance()?;
-        let (network, bounds) = (&instance.network, Bounds::corrected(Problem::of(&instance.network)?));
-        let (users, radius) = (bounds.problem.users, 1e-6 * safe_radius(bounds.problem.antennas as usize));
-        let norm = bounds.one_shot_norm(instance.optimum.rate, radius);
-        let distances: Vec<Matrix> =
-            network.uniform().iter().zip(&instance.optimum.covariances).map(|(q, best)| q - best).collect();
-        // E[V] is within Lemma B.1's bias of the gradient, which is deducted too, so as to understate the sum.
-        let drift: f64 = network
-            .gradients(&network.uniform())?
-            .iter()
-            .zip(&distances)
-            .map(|(gradient, distance)| inner(gradient, distance))
-            .sum();
-        let sums = bench.repeat("runs", self.samples, |seed: Seed| {
-            let mut probe = constant_probe(network, 1e-12, radius, false, seed)?;
-            probe.transmit()?;
-            probe.update()?;
-            let learner: &Spsa = &probe.learner;
-            let total: f64 =
-                distances.iter().enumerate().map(|(user, distance)| inner(&learner.estimate(user), distance)).sum();
-            Ok((total - drift - bounds.bias_cost(radius)) / norm)
-        })?;
-        let bound = |edition, level: f64| {
-            (-level * level / if edition == Edition::Printed { 32.0 } else { bounds.tail_constant(1.0) }).exp()
+    /// Lemma B.1's bound vanishes with δ, and the trace of ∇_k R, which no estimate has, does not.
+    fn bias_gradient(&self, bench: &Bench, evidence: &mut Evidence) -> Result<()> {
+        let network = Network::new(bench.gains(0)?)?;
+        let problem = Problem::of(&network)?;
+        let radius = safe_radius(problem.antennas as usize) / 20.0;
+        let scores: Vec<Matrix> = network.uniform().iter().map(|centre| centre.scale(0.0)).collect();
+        let [mean, gradient] =
+            mean_estimates(&network, &scores, Estimator::SpsaPlus, radius, self.samples.0 as u64, bench.seed)?
+                .swap_remove(0);
+        let bound = Bounds::corrected(problem).bias(strengths(&network)?[0] * problem.smoothness.sqrt(), radius);
+        let test = |target: Matrix| -> Result<Finding> {
+            Ok(Finding::under(
+                "distance of user 0's mean estimate from it, δ = r/20",
+                spectral_norm(&(&mean - target))?,
+                bound,
+            ))
         };
-        let level = 0.6 * users.sqrt();
-        both(evidence, |edition| {
-            Finding::under(
-                "share of runs with X/γ beyond 0.6·√K·‖V‖_*",
-                share_above(&sums, level),
-                bound(edition, level),
-            )
-        });
-
-        let levels = || (0..=8).map(|step| level * f64::from(step) / 6.0);
-        evidence.chart(Axis::new("Level, in units of the bound on ‖V‖", false), "Share of runs beyond the level");
-        evidence.plot("measured", Style::of_kind("mxl0", 0), levels().map(|level| (level, share_above(&sums, level))));
-        evidence.plot(
-            "printed bound",
-            Style::reference(1),
-            levels().map(|level| (level, bound(Edition::Printed, level).into())),
-        );
-        evidence.plot(
-            "with K²",
-            Style::reference(0),
-            levels().map(|level| (level, bound(Edition::Corrected, level).into())),
-        );
+        evidence.erratum(test(gradient.clone())?, test(traceless(&gradient))?);
         Ok(())
     }
 }

@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::theory::Problem;
 use crate::theory::bounds::{Bounds, Tuning};
 use crate::theory::tuning::{Case, Objective, printed_row};
-use crate::verify::bench::{Antennas, Positive};
+use crate::verify::bench::{Antennas, Miss, Positive};
 use crate::verify::evidence::{Evidence, Finding};
 use crate::verify::stats::worst;
 
@@ -25,6 +25,9 @@ pub struct Grid {
     /// λ.
     #[schemars(length(min = 1, max = 20))]
     smoothness: Vec<Positive>,
+    /// The share of the lemma's γ that the control lacks. Default: the control is Table II as printed.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    miss: Option<Miss>,
 }
 
 pub const CASES: [(&str, Case); 4] = [
@@ -75,7 +78,15 @@ impl Grid {
             1e3 * ROUNDING,
         ));
         let (name, case) = CASES[0];
-        evidence.control("Table II as printed", near_best(name, case, &|problem, _| printed_row(problem, case).0));
+        let Some(miss) = self.miss else {
+            evidence.control("Table II as printed", near_best(name, case, &|problem, _| printed_row(problem, case).0));
+            return Ok(());
+        };
+        let timid = |_: &Problem, objective: &Objective| {
+            let (lemma, _) = objective.lemma();
+            Tuning { step: (1.0 - miss.0) * lemma.step, ..lemma }
+        };
+        evidence.control(&miss.name("no step", "γ"), near_best(name, case, &timid));
         Ok(())
     }
 }
