@@ -3,7 +3,7 @@
 pub(crate) mod cost2100;
 mod fading;
 pub(crate) mod file;
-mod inline;
+pub(crate) mod inline;
 pub(crate) mod power;
 
 use std::path::Path;

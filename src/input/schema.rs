@@ -81,6 +81,16 @@ pub fn read<T: DeserializeOwned>(schema: &Value, mut value: Value) -> Result<T> 
     serde_json::from_value(value).map_err(|error| bad!("{error}"))
 }
 
+/// The keys of the variant of a tagged enum that `value` names.
+pub fn keys_of_variant(schema: &Value, value: &Value, place: &str) -> Result<Map<String, Value>> {
+    let variants = schema["oneOf"].as_array().map_or(&[][..], Vec::as_slice);
+    Ok(variant(variants, &mut value.clone(), place)?["properties"].as_object().cloned().unwrap_or_default())
+}
+
+pub fn is_key_of_any_variant(schema: &Value, key: &str) -> bool {
+    schema["oneOf"].as_array().into_iter().flatten().any(|variant| variant["properties"].get(key).is_some())
+}
+
 fn check(schema: &Value, value: &mut Value, place: &str) -> Result<()> {
     if let Some(words) = words(schema) {
         return check_word(&words, value, place);

@@ -38,6 +38,12 @@ pub struct Frames(#[schemars(range(min = 1, max = limits::FRAMES))] pub u64);
 #[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Positive(#[schemars(extend("exclusiveMinimum" = 0))] pub f64);
 
+impl Positive {
+    pub fn tenth() -> Self {
+        Self(0.1)
+    }
+}
+
 #[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Antennas(#[schemars(range(min = 2, max = 64))] pub usize);
 

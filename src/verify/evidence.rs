@@ -137,6 +137,13 @@ impl Evidence {
         self.charts.push(Chart { x, y: Axis::new(y, true), ..Chart::default() });
     }
 
+    /// Of the latest chart.
+    pub fn title(&mut self, title: Option<String>) {
+        if let Some(chart) = self.charts.last_mut() {
+            chart.title = title;
+        }
+    }
+
     /// Adds to the latest chart, with the corrected intervals as the band.
     pub fn plot(&mut self, label: &str, style: Style, points: impl IntoIterator<Item = (f64, Estimate)>) {
         let points =

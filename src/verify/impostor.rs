@@ -44,6 +44,16 @@ impl From<&Algorithm> for Contender {
 }
 
 impl Impostors {
+    /// Every impostor that can take this algorithm's place must be rejected.
+    pub fn all_rejected(algorithm: &Algorithm) -> Self {
+        let refuted = |impostor: Impostor| impostor.in_place_of(algorithm).is_ok().then_some(Verdict::Refuted);
+        Self {
+            exact_gradients: refuted(Impostor::ExactGradients).filter(|_| !algorithm.is_exact_mxl()),
+            other_estimator: refuted(Impostor::OtherEstimator),
+            ignores_feedback: refuted(Impostor::IgnoresFeedback),
+        }
+    }
+
     pub fn is_empty(&self) -> bool {
         self.listed().next().is_none()
     }

@@ -7,8 +7,10 @@ mod bench;
 mod checks;
 pub(crate) mod claim;
 pub(crate) mod evidence;
+mod grid;
 mod impostor;
 pub(crate) mod page;
 mod stats;
+mod tuner;
 
 pub(crate) use bench::policy_of;

@@ -15,6 +15,7 @@ mod last_iterate;
 mod mirror;
 mod norm;
 mod printed;
+mod regret;
 mod slopes;
 mod tally;
 mod tuning;
@@ -40,8 +41,10 @@ pub enum Check {
     Bias(bias::Bias),
     /// SPSA's norm grows like 1/δ, and SPSA+'s does not.
     Norm(norm::Norm),
-    /// The slope of the ergodic gap against the horizon.
+    /// The slope of the gap against the horizon, under given schedules.
     Slopes(slopes::Slopes),
+    /// The same with each method at its best for each horizon.
+    Regret(regret::Regret),
     /// Lemma C.1's martingale, and the tails of Theorems 2, 4 and 5.
     Azuma(azuma::Azuma),
     /// The bounds A, B and B_π.
@@ -74,6 +77,7 @@ impl Check {
             Self::Bias(check) => check.run(bench, evidence),
             Self::Norm(check) => check.run(bench, evidence),
             Self::Slopes(check) => check.run(bench, evidence),
+            Self::Regret(check) => check.run(bench, evidence),
             Self::Azuma(check) => check.run(bench, evidence),
             Self::ExpectedGap(check) => check.run(bench, evidence),
             Self::Tuning(check) => check.run(evidence),

@@ -30,7 +30,7 @@ pub struct Slopes {
     #[serde(skip_serializing_if = "Option::is_none")]
     control: Option<Series>,
     /// How far a slope may be from its exponent.
-    #[serde(default = "tenth")]
+    #[serde(default = "Positive::tenth")]
     tolerance: Positive,
 }
 
@@ -55,10 +55,6 @@ struct Series {
     /// What the test must say of other learners in its place.
     #[serde(default, skip_serializing_if = "Impostors::is_empty")]
     impostors: Impostors,
-}
-
-fn tenth() -> Positive {
-    Positive(0.1)
 }
 
 impl Slopes {
@@ -112,11 +108,7 @@ impl Slopes {
             if draw == 0 {
                 self.run_control(bench, instance, evidence)?;
             }
-            evidence
-                .charts
-                .last_mut()
-                .into_iter()
-                .for_each(|chart| chart.title = place.strip_suffix(", ").map(str::to_owned));
+            evidence.title(place.strip_suffix(", ").map(str::to_owned));
         }
         Ok(())
     }

@@ -1,0 +1,111 @@
+//! The settings among which an algorithm's best one is sought.
+
+use std::collections::BTreeMap;
+use std::sync::LazyLock;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
+
+use super::bench::Positive;
+use crate::algorithm::spec::Algorithm;
+use crate::error::{Result, require};
+use crate::input::{overrides, schema};
+use crate::report::text::number;
+
+const MOST_SETTINGS: usize = 10_000;
+
+static ALGORITHM_SCHEMA: LazyLock<Value> = LazyLock::new(schema::of::<Algorithm>);
+
+/// An algorithm without the keys that the grid sets, such as {kind: mxl0+}.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct Untuned(Map<String, Value>);
+
+/// A range for each key to tune, such as step and radius. An algorithm ignores the keys that it does not have.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct Grid(BTreeMap<String, Range>);
+
+/// Values in geometric progression, with both ends.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+struct Range {
+    from: Positive,
+    to: Positive,
+    #[schemars(range(min = 3, max = 1000))]
+    count: u32,
+}
+
+/// One point of the grid.
+#[derive(Clone, Debug)]
+pub struct Candidate {
+    pub algorithm: Algorithm,
+    /// Its tuned keys with their values, as text.
+    pub values: Vec<String>,
+    /// The ends of ranges at which it lies, such as `grid.step.to`.
+    pub edges: Vec<String>,
+}
+
+impl Grid {
+    /// The points that suit users with these antennas. A range may run past a limit such as (H0)'s; the last point
+    /// within it is then on no edge, since there is nothing better to try.
+    pub fn candidates(&self, untuned: &Untuned, antennas: &[usize]) -> Result<Vec<Candidate>> {
+        let mut drafts = vec![Draft { keys: Value::Object(untuned.0.clone()), values: Vec::new(), edges: Vec::new() }];
+        let kind_keys = schema::keys_of_variant(&ALGORITHM_SCHEMA, &drafts[0].keys, "algorithm")?;
+        for (key, range) in &self.0 {
+            let head = key.split('.').next().unwrap_or(key);
+            require!(
+                schema::is_key_of_any_variant(&ALGORITHM_SCHEMA, head),
+                "grid: no algorithm has the key `{key}`; try step and radius"
+            );
+            require!(range.from.0 < range.to.0, "grid.{key}: `from` is {}; it must be below `to`", range.from.0);
+            if kind_keys.contains_key(head) {
+                require!(
+                    drafts.len() * range.count as usize <= MOST_SETTINGS,
+                    "grid: it has more than the limit of {MOST_SETTINGS} settings"
+                );
+                let points =
+                    drafts.iter().flat_map(|draft| (0..range.count).map(|index| draft.with(key, range, index)));
+                drafts = points.collect::<Result<_>>()?;
+            }
+        }
+
+        let mut candidates = drafts.into_iter().map(Draft::finish).collect::<Result<Vec<Candidate>>>()?;
+        let mildest = candidates[0].algorithm.check(antennas, 1);
+        candidates.retain(|candidate| candidate.algorithm.check(antennas, 1).is_ok());
+        if candidates.is_empty() {
+            mildest.map_err(|error| error.at("algorithm"))?;
+        }
+        Ok(candidates)
+    }
+}
+
+#[derive(Clone)]
+struct Draft {
+    keys: Value,
+    values: Vec<String>,
+    edges: Vec<String>,
+}
+
+impl Draft {
+    fn with(&self, key: &str, range: &Range, index: u32) -> Result<Self> {
+        let last = range.count - 1;
+        let value = range.from.0 * (range.to.0 / range.from.0).powf(f64::from(index) / f64::from(last));
+        let mut draft = self.clone();
+        overrides::set(&mut draft.keys, key, &value.into()).map_err(|error| error.at("grid"))?;
+        draft.values.push(format!("{key} {}", number(value)));
+        if index == 0 {
+            draft.edges.push(format!("grid.{key}.from"));
+        } else if index == last {
+            draft.edges.push(format!("grid.{key}.to"));
+        }
+        Ok(draft)
+    }
+
+    fn finish(self) -> Result<Candidate> {
+        let algorithm: Algorithm = schema::read(&ALGORITHM_SCHEMA, self.keys).map_err(|error| error.at("algorithm"))?;
+        require!(
+            !algorithm.depends_on_horizon(),
+            "algorithm: one run must serve every horizon, so leave out `horizon_decay` and `tuning`"
+        );
+        Ok(Candidate { algorithm, values: self.values, edges: self.edges })
+    }
+}
