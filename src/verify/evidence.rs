@@ -144,6 +144,13 @@ impl Evidence {
         }
     }
 
+    /// Of the latest chart.
+    pub fn y_range(&mut self, range: [f64; 2]) {
+        if let Some(chart) = self.charts.last_mut() {
+            chart.y.range = Some(range);
+        }
+    }
+
     /// Adds to the latest chart, with the corrected intervals as the band.
     pub fn plot(&mut self, label: &str, style: Style, points: impl IntoIterator<Item = (f64, Estimate)>) {
         let points =

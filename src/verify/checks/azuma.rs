@@ -7,6 +7,7 @@ use statrs::statistics::Statistics;
 
 use super::guarantee::Guarantee;
 use super::increments::Increments;
+use super::tails::gaussian_bound;
 use super::tally::Tally;
 use crate::algorithm::Scalar;
 use crate::algorithm::explorer::{Explorer, Team};
@@ -38,6 +39,9 @@ pub struct Azuma {
     runs: Runs,
     /// Queries at one point, for each of 32 batches.
     fresh_queries: Frames,
+    /// Leave out the tests of tails, which are too lax to fail here; the kind `tails` has sharp ones.
+    #[serde(default)]
+    increments_only: bool,
 }
 
 impl Azuma {
@@ -70,6 +74,14 @@ impl Azuma {
             worst(tallies.iter().map(|tally| tally.largest)),
             increment_bound,
         ));
+        if !self.increments_only {
+            self.lax_tails(&guarantee, &tallies, evidence);
+        }
+        Ok(())
+    }
+
+    fn lax_tails(&self, guarantee: &Guarantee, tallies: &[Tally], evidence: &mut Evidence) {
+        let frames = self.frames.0 as f64;
         let (sums, gaps): (Vec<f64>, Vec<f64>) = tallies.iter().map(|tally| (tally.sum / frames, tally.gap)).unzip();
         let margin = |constant: f64| (-TAIL.ln() * constant / frames).sqrt();
         evidence.add(tail(
@@ -90,7 +102,6 @@ impl Azuma {
             ("sum", sums.iter().map(|sum| sum / deviation).collect()),
             ("gap", gaps.iter().map(|gap| (gap - mean_gap) / gap_deviation).collect()),
         ];
-        let gaussian = |level: f64| (-level * level / 2.0).exp();
         let drawn = || (0..=12).map(|step| f64::from(step) / 4.0);
         evidence.chart(Axis::new("Standard deviations x above the mean", false), "Share of runs beyond x");
         for (index, (name, values)) in standardized.iter().enumerate() {
@@ -98,14 +109,13 @@ impl Azuma {
                 evidence.add(Finding::under(
                     format!("{name} beyond {level} deviations, against exp(−x²/2)"),
                     share_above(values, level),
-                    gaussian(level),
+                    gaussian_bound(level),
                 ));
             }
             evidence.plot(name, Style::numbered(index), drawn().map(|level| (level, share_above(values, level))));
         }
-        evidence.plot("exp(−x²/2)", Style::reference(1), drawn().map(|level| (level, gaussian(level).into())));
-        evidence.charts.last_mut().into_iter().for_each(|chart| chart.y.range = Some([1e-4, 1.5]));
-        Ok(())
+        evidence.plot("exp(−x²/2)", Style::reference(1), drawn().map(|level| (level, gaussian_bound(level).into())));
+        evidence.y_range([1e-4, 1.5]);
     }
 
     fn tallies(

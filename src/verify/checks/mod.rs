@@ -17,6 +17,7 @@ mod norm;
 mod printed;
 mod regret;
 mod slopes;
+mod tails;
 mod tally;
 mod tuning;
 
@@ -61,6 +62,8 @@ pub enum Check {
     CoordinateCost(asynchrony::CoordinateCost),
     /// The gap does not grow with N.
     ReceiveAntennas(asynchrony::ReceiveAntennas),
+    /// The tails of Lemma C.1's sum and of the gap are Gaussian, far enough out for heavy ones to fail.
+    Tails(tails::Tails),
     /// The optimum is a Nash equilibrium, which individual feedback reaches.
     Game(game::Game),
     /// One method beats the best of several rivals.
@@ -86,6 +89,7 @@ impl Check {
             Self::Descent(check) => check.run(bench, evidence),
             Self::CoordinateCost(check) => check.run(bench, evidence),
             Self::ReceiveAntennas(check) => check.run(bench, evidence),
+            Self::Tails(check) => check.run(bench, evidence),
             Self::Game(check) => check.run(bench, evidence),
             Self::Advantage(check) => check.run(bench, evidence),
             Self::Printed(check) => check.run(bench, evidence),
