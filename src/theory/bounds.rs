@@ -61,6 +61,19 @@ impl Bounds {
             / (self.ratio_limit() - tuning.step / tuning.radius).max(0.0)
     }
 
+    /// (D.9) for γ/t^α and δ/t^β, over the frames up to `frames`: (1 + 2^α)(κ√d/h) max_t Σ_s q^(t−s) (t/s)^β, with
+    /// q = γ/(hδ).
+    pub fn decaying_callback_norm(&self, tuning: Tuning, [alpha, beta]: [f64; 2], frames: u64) -> f64 {
+        let contraction = tuning.step / tuning.radius / self.ratio_limit();
+        let mut sum: f64 = 1.0;
+        let mut largest = sum;
+        for frame in 2..=frames {
+            sum = 1.0 + contraction * (frame as f64 / (frame - 1) as f64).powf(beta) * sum;
+            largest = largest.max(sum);
+        }
+        (1.0 + alpha.exp2()) * self.kappa() * self.problem.dimension().sqrt() / self.ratio_limit() * largest
+    }
+
     /// The norm that Theorem 2 takes from Lemma B.1. As printed, it is twice the lemma's.
     pub fn theorem_2_norm(&self, optimum: f64, radius: f64) -> f64 {
         self.one_shot_norm(optimum, radius) * if self.edition == Edition::Printed { 2.0 } else { 1.0 }

@@ -5,6 +5,7 @@ mod asynchrony;
 mod azuma;
 mod azuma_exponent;
 mod bias;
+mod decaying_norm;
 mod draws;
 mod expected_gap;
 mod feasibility;
@@ -64,6 +65,8 @@ pub enum Check {
     ReceiveAntennas(asynchrony::ReceiveAntennas),
     /// The tails of Lemma C.1's sum and of the gap are Gaussian, far enough out for heavy ones to fail.
     Tails(tails::Tails),
+    /// SPSA+'s norm stays bounded while the radius decays.
+    DecayingNorm(decaying_norm::DecayingNorm),
     /// The optimum is a Nash equilibrium, which individual feedback reaches.
     Game(game::Game),
     /// One method beats the best of several rivals.
@@ -90,6 +93,7 @@ impl Check {
             Self::CoordinateCost(check) => check.run(bench, evidence),
             Self::ReceiveAntennas(check) => check.run(bench, evidence),
             Self::Tails(check) => check.run(bench, evidence),
+            Self::DecayingNorm(check) => check.run(bench, evidence),
             Self::Game(check) => check.run(bench, evidence),
             Self::Advantage(check) => check.run(bench, evidence),
             Self::Printed(check) => check.run(bench, evidence),
