@@ -20,7 +20,7 @@ use crate::experiment::measure::Measure;
 use crate::experiment::table_tuning::resolve;
 use crate::limits;
 use crate::linalg::Matrix;
-use crate::linalg::hermitian::{gaussian_hermitian, traceless};
+use crate::linalg::hermitian::{gaussian_hermitian, spectral_norm, traceless};
 use crate::linalg::profile::Profile;
 use crate::network::Network;
 use crate::seed::{Seed, Stream};
@@ -81,6 +81,22 @@ impl Bench {
     /// The first draw of the channel.
     pub fn instance(&self) -> Result<Instance> {
         learnable(self.gains(0)?)
+    }
+
+    /// The first draw, cut to its first users or their first antennas, with every user scaled to the same ‖G_k‖².
+    pub fn equalized(&self, users: Option<usize>, antennas: Option<usize>, strength: Positive) -> Result<Instance> {
+        let gains = self.gains(0)?;
+        let users = users.unwrap_or(gains.len());
+        require!(users <= gains.len(), "{users} users are asked for, and the channel has {}", gains.len());
+        let equalize = |gain: &Matrix| {
+            let antennas = antennas.unwrap_or(gain.ncols());
+            require!(antennas <= gain.ncols(), "{antennas} antennas are asked for, and a user has {}", gain.ncols());
+            let cut = gain.columns(0, antennas).into_owned();
+            let own = spectral_norm(&cut.ad_mul(&cut))?;
+            require!(own > 0.0, "a user's channel is zero, and cannot be scaled to `lipschitz`");
+            Ok(cut.scale((strength.0 / own).sqrt()))
+        };
+        learnable(gains[..users].iter().map(equalize).collect::<Result<_>>()?)
     }
 
     /// Independent repeats on all cores, in a fixed order.

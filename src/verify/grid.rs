@@ -44,6 +44,12 @@ pub struct Candidate {
     pub edges: Vec<String>,
 }
 
+impl Untuned {
+    pub fn of_kind(kind: &str) -> Self {
+        Self(Map::from_iter([("kind".to_owned(), kind.into())]))
+    }
+}
+
 impl Grid {
     /// The points that suit users with these antennas. A range may run past a limit such as (H0)'s; the last point
     /// within it is then on no edge, since there is nothing better to try.

@@ -10,6 +10,7 @@ mod draws;
 mod expected_gap;
 mod feasibility;
 mod game;
+mod growth;
 mod guarantee;
 mod increments;
 mod last_iterate;
@@ -18,9 +19,11 @@ mod norm;
 mod printed;
 mod regret;
 mod slopes;
+mod table_runs;
 mod tails;
 mod tally;
 mod tuning;
+mod user_updates;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -67,6 +70,12 @@ pub enum Check {
     Tails(tails::Tails),
     /// SPSA+'s norm stays bounded while the radius decays.
     DecayingNorm(decaying_norm::DecayingNorm),
+    /// How the best-tuned gap grows with K or M.
+    Growth(growth::Growth),
+    /// Counted in user updates, tuned UCD does as well as tuned MXL0+.
+    UserUpdates(user_updates::UserUpdates),
+    /// Runs with the tuning of Table II or III, against their promise and against the best tuning.
+    TableRuns(table_runs::TableRuns),
     /// The optimum is a Nash equilibrium, which individual feedback reaches.
     Game(game::Game),
     /// One method beats the best of several rivals.
@@ -94,6 +103,9 @@ impl Check {
             Self::ReceiveAntennas(check) => check.run(bench, evidence),
             Self::Tails(check) => check.run(bench, evidence),
             Self::DecayingNorm(check) => check.run(bench, evidence),
+            Self::Growth(check) => check.run(bench, evidence),
+            Self::UserUpdates(check) => check.run(bench, evidence),
+            Self::TableRuns(check) => check.run(bench, evidence),
             Self::Game(check) => check.run(bench, evidence),
             Self::Advantage(check) => check.run(bench, evidence),
             Self::Printed(check) => check.run(bench, evidence),

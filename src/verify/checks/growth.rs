@@ -1,0 +1,90 @@
+//! How the best-tuned gap grows with the users K or the antennas M, against the orders of Corollaries 1 and 2.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::error::{Result, require};
+use crate::experiment::measure::Measure;
+use crate::report::chart::Axis;
+use crate::report::style::Style;
+use crate::verify::bench::{Bench, Frames, Positive, Reading};
+use crate::verify::evidence::{Evidence, Finding};
+use crate::verify::grid::Untuned;
+use crate::verify::impostor::Impostors;
+use crate::verify::stats::Estimate;
+use crate::verify::tuner::{Best, Search, Tuner, record_winners};
+
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct Growth {
+    algorithm: Untuned,
+    over: Size,
+    /// The first so many users of the channel, or antennas of each user.
+    #[schemars(length(min = 2), inner(range(min = 1)))]
+    sizes: Vec<usize>,
+    /// Every user is scaled to this ‖G_k‖², so that L and λ are the same at all sizes.
+    lipschitz: Positive,
+    frames: Frames,
+    #[serde(flatten)]
+    search: Search,
+    /// The measure whose gap is tuned and fitted. Default: average, which the corollaries bound.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    of: Option<Measure>,
+    /// The least and the greatest slope of the gap against the size, on log-log axes.
+    exponent: [f64; 2],
+    /// What the test must say of other learners in its place, each tuned too. Default: all are refuted.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    impostors: Option<Impostors>,
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+enum Size {
+    Users,
+    Antennas,
+}
+
+impl Growth {
+    pub fn run(&self, bench: &Bench, evidence: &mut Evidence) -> Result<()> {
+        require!(self.sizes.is_sorted_by(|a, b| a < b), "sizes: they must rise");
+        let reading = Reading { frames: self.frames.0, measure: self.of.unwrap_or(Measure::Average) };
+        let first =
+            self.search.grid.candidates(&self.algorithm, &bench.source()?.tx_antennas)?.swap_remove(0).algorithm;
+        let impostors: Vec<_> = self.impostors.unwrap_or_else(|| Impostors::all_rejected(&first)).listed().collect();
+
+        let mut own: Vec<Best> = Vec::new();
+        let mut of_impostors: Vec<Vec<Best>> = vec![Vec::new(); impostors.len()];
+        for &size in &self.sizes {
+            let members = [match self.over {
+                Size::Users => bench.equalized(Some(size), None, self.lipschitz)?,
+                Size::Antennas => bench.equalized(None, Some(size), self.lipschitz)?,
+            }];
+            let candidates = self.search.grid.candidates(&self.algorithm, &members[0].network.tx_antennas())?;
+            let mut tuner = Tuner::new(bench, &self.search, &members, vec![reading]);
+            own.extend(tuner.best(&candidates)?);
+            for (&(impostor, _), best) in impostors.iter().zip(&mut of_impostors) {
+                best.extend(tuner.best_impostor(impostor, &candidates)?);
+            }
+        }
+
+        let (symbol, axis) = match self.over {
+            Size::Users => ("K", "Users K"),
+            Size::Antennas => ("M", "Transmit antennas M"),
+        };
+        let sizes: Vec<f64> = self.sizes.iter().map(|&size| size as f64).collect();
+        let gaps = |best: &[Best]| best.iter().map(|best| best.gaps.clone()).collect::<Vec<_>>();
+        let test = |best: &[Best]| {
+            let [least, most] = self.exponent;
+            let name = format!("slope in {symbol} of {}'s best gap", first.kind());
+            Finding::within(name, Estimate::slope(&sizes, &gaps(best)), least, most)
+        };
+        evidence.add(test(&own));
+        record_winners(evidence, first.kind(), sizes.iter().map(|size| format!("{symbol} = {size}")).zip(&own));
+        evidence.chart(Axis::new(axis, true), &format!("Best gap, {} (nats)", reading.measure.phrase()));
+        evidence.plot_means(first.kind(), Style::of_kind(first.kind(), 0), &sizes, &gaps(&own));
+        for (index, (&(impostor, required), best)) in impostors.iter().zip(&of_impostors).enumerate() {
+            evidence.control_that(required, impostor.name(), test(best));
+            evidence.plot_means(impostor.name(), Style::reference(index), &sizes, &gaps(best));
+        }
+        Ok(())
+    }
+}
