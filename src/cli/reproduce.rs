@@ -1,16 +1,20 @@
-//! `mxl reproduce`: the bundled manifests whose names start with `fig` or `table`.
+//! `mxl reproduce`: the bundled manifests whose names start with `fig` or `table`, and the figures of `regret`.
 
 use std::path::PathBuf;
 
 use super::run::Experiment;
-use super::{Success, Threads, print};
-use crate::error::{Error, Result};
+use super::{Success, Threads, print, remark};
+use crate::error::{Error, Result, bad};
 use crate::experiment::bundled;
 use crate::experiment::figure::TableSpec;
 use crate::experiment::folder::Folder;
 use crate::experiment::manifest::{Document, Manifest};
 use crate::experiment::plan::Plan;
 use crate::report;
+use crate::verify::claim::Claim;
+
+/// The checks of the claim `regret` whose charts are published, with the stems of their files.
+const REGRET_FIGURES: [(&str, &str); 2] = [("fixed", "regret"), ("ergodic", "regret-ergodic")];
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -49,6 +53,10 @@ pub fn reproduce(arguments: &Arguments) -> Result<Success> {
         published(&plan.manifest).iter().try_for_each(|name| figures.check_free(name))?;
         experiments.push(Experiment::new(plan, Some(figures.path("runs").join(stem)))?);
     }
+    for (_, stem) in REGRET_FIGURES {
+        figures.check_free(&format!("{stem}.svg"))?;
+        figures.check_free(&format!("{stem}.csv"))?;
+    }
     let mut success = true;
     for experiment in &experiments {
         success &= experiment.execute(arguments.threads, None, arguments.force)?;
@@ -59,6 +67,27 @@ pub fn reproduce(arguments: &Arguments) -> Result<Success> {
             )?;
         }
     }
+    arguments.threads.install(|| draw_regret(&figures, arguments.quick))?;
     print(format!("The figures are in {}", figures.root().display()))?;
     Ok(success)
+}
+
+fn draw_regret(figures: &Folder, quick: bool) -> Result<()> {
+    let (id, text) = bundled::in_folder("verify")
+        .find(|(id, _)| *id == "regret")
+        .ok_or_else(|| bad!("the claim `regret` is not bundled"))?;
+    let mut document = Document::parse(text, format!("{id}.yaml").as_ref())?;
+    if quick {
+        document.set("checks.*.horizons", &serde_json::json!([300, 1000, 3000]))?;
+    } else {
+        document.apply("full")?;
+    }
+    let claim = Claim::new(&document)?;
+    for (check, stem) in REGRET_FIGURES {
+        remark(format!("{stem}: tuning each method for each horizon"));
+        let chart = claim.chart(check, 0)?;
+        figures.write(&format!("{stem}.svg"), chart.to_svg())?;
+        figures.write_with(&format!("{stem}.csv"), |writer| chart.write_csv(writer))?;
+    }
+    Ok(())
 }

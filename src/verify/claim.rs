@@ -11,7 +11,7 @@ use super::checks::Check;
 use super::evidence::{Evidence, Finding, Verdict};
 pub use super::stats::MOST_INTERVALS;
 use crate::channel::{Channel, Dimensions, Source};
-use crate::error::Result;
+use crate::error::{Result, bad};
 use crate::experiment::manifest::{Assignments, Document, check_file_name};
 use crate::input::schema;
 use crate::report::chart::Chart;
@@ -112,18 +112,30 @@ impl Claim {
         notes
     }
 
+    /// The first chart of the check with this name, as [`Claim::check`] would draw it, but without a title.
+    pub fn chart(&self, name: &str, seed: u64) -> Result<Chart> {
+        let missing = || bad!("{}: no check called `{name}` has a chart", self.origin);
+        let index = self.spec.checks.iter().position(|part| part.name.as_deref() == Some(name)).ok_or_else(missing)?;
+        self.run_part(index, seed)?.charts.into_iter().next().ok_or_else(missing)
+    }
+
+    fn run_part(&self, index: usize, seed: u64) -> Result<Evidence> {
+        let seed = Seed::new(seed, 0).child(&format!("{} {index}", self.spec.id));
+        let bench = Bench { seed, source: self.sources[index].clone() };
+        let mut evidence = Evidence::default();
+        match self.spec.checks[index].check.run(&bench, &mut evidence) {
+            Err(crate::Error::Numerical(what)) => {
+                evidence.add(Finding::at_most("a run broke down", f64::NAN, 0.0).note(what))
+            }
+            other => other.map_err(|error| error.at(format!("{}: checks[{index}]", self.origin)))?,
+        }
+        Ok(evidence)
+    }
+
     pub fn check(&self, seed: u64) -> Result<Outcome> {
         let mut all = Evidence::default();
-        for (index, (part, source)) in self.spec.checks.iter().zip(&self.sources).enumerate() {
-            let bench =
-                Bench { seed: Seed::new(seed, 0).child(&format!("{} {index}", self.spec.id)), source: source.clone() };
-            let mut evidence = Evidence::default();
-            match part.check.run(&bench, &mut evidence) {
-                Err(crate::Error::Numerical(what)) => {
-                    evidence.add(Finding::at_most("a run broke down", f64::NAN, 0.0).note(what))
-                }
-                other => other.map_err(|error| error.at(format!("{}: checks[{index}]", self.origin)))?,
-            }
+        for (index, part) in self.spec.checks.iter().enumerate() {
+            let mut evidence = self.run_part(index, seed)?;
             if let Some(name) = &part.name {
                 evidence
                     .findings
