@@ -253,16 +253,6 @@ impl Algorithm {
         })
     }
 
-    pub fn depends_on_horizon(&self) -> bool {
-        let depends = |schedule: ScheduleSpec| schedule.power().horizon_decay != 0.0;
-        match self {
-            Self::Mxl { step, .. } => depends(*step),
-            other => other.zeroth().is_some_and(|zeroth| {
-                zeroth.tuning.is_some() || [zeroth.step, zeroth.radius].into_iter().flatten().any(depends)
-            }),
-        }
-    }
-
     /// Whether every run on one network is the same, as with exact gradients.
     pub fn is_exact_mxl(&self) -> bool {
         matches!(self, Self::Mxl { noise: 0.0, .. })

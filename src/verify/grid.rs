@@ -108,10 +108,6 @@ impl Draft {
 
     fn finish(self) -> Result<Candidate> {
         let algorithm: Algorithm = schema::read(&ALGORITHM_SCHEMA, self.keys).map_err(|error| error.at("algorithm"))?;
-        require!(
-            !algorithm.depends_on_horizon(),
-            "algorithm: one run must serve every horizon, so leave out `horizon_decay` and `tuning`"
-        );
         Ok(Candidate { algorithm, values: self.values, edges: self.edges })
     }
 }

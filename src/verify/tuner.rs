@@ -1,7 +1,7 @@
 //! Each method at its best: a race over a grid on some runs, and the winner's gap on others.
 //!
-//! Every setting gets one run. The best fifth get four, the best fifth of those sixteen, and so on up to
-//! `tuning_runs`. A setting's run serves all horizons, and all settings share their random directions.
+//! The race has four rounds, of 1/27, 1/9, 1/3 and all of the tuning runs, and the best third of the settings go on
+//! from each. All settings share their random directions.
 
 use std::collections::{HashMap, HashSet};
 
@@ -21,11 +21,14 @@ use crate::experiment::frames::Instance;
 
 /// At least so many settings stay in the race.
 const FINALISTS: usize = 5;
+/// An edge wins only if it beats the inside by this share. Where the optimum has rank one, all very large steps give the
+/// same run, and there is nothing to find further out.
+const PLATEAU: f64 = 0.01;
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Search {
     pub grid: Grid,
-    /// Runs on which the last settings in the race are judged.
+    /// Runs on which the last settings in the race are judged, at the longest horizon.
     pub tuning_runs: Runs,
     /// Other runs, on which the winner is measured.
     pub runs: Runs,
@@ -59,11 +62,11 @@ impl<'a> Tuner<'a> {
         require!(!candidates.is_empty(), "grid: none of its settings is allowed here");
         let key = digest_of(&candidates.iter().map(|candidate| &candidate.algorithm).collect::<Vec<_>>());
         if !self.known.contains_key(&key) {
-            let measured = |(&reading, index): (&Reading, usize)| {
-                let winner = candidates[index].clone();
+            let measured = |&reading: &Reading| {
+                let winner = candidates[self.race(candidates, reading)?].clone();
                 Ok(Best { reading, gaps: self.fresh_gaps(&Contender::from(&winner.algorithm), reading)?, winner })
             };
-            let best = self.readings.iter().zip(self.race(candidates)?).map(measured).collect::<Result<_>>()?;
+            let best = self.readings.iter().map(measured).collect::<Result<_>>()?;
             self.known.insert(key.clone(), best);
         }
         Ok(self.known[&key].clone())
@@ -99,57 +102,52 @@ impl<'a> Tuner<'a> {
         Ok(all.into_iter().max_by(|a, b| a.mean().total_cmp(&b.mean())).unwrap_or_default())
     }
 
-    /// The index of the winner for each reading.
-    fn race(&self, candidates: &[Candidate]) -> Result<Vec<usize>> {
-        let most = if candidates[0].algorithm.is_exact_mxl() { 1 } else { self.search.tuning_runs.0 };
-        // By reading, the candidates still in the race; by candidate, reading and member, the sum of gaps.
-        let mut fields = vec![(0..candidates.len()).collect::<Vec<usize>>(); self.readings.len()];
-        let mut sums = vec![vec![vec![0.0; self.members.len()]; self.readings.len()]; candidates.len()];
+    /// The index of the winner.
+    fn race(&self, candidates: &[Candidate], reading: Reading) -> Result<usize> {
+        let most = if candidates[0].algorithm.is_exact_mxl() { 1 } else { self.tuning_runs(reading) };
+        let mut field: Vec<usize> = (0..candidates.len()).collect();
+        // By candidate and member.
+        let mut sums = vec![vec![0.0; self.members.len()]; candidates.len()];
         let mut done = 0;
-        while done < most {
-            let runs = done..(4 * done).clamp(1, most);
-            done = runs.end;
-            let entrants = (0..candidates.len()).filter(|index| fields.iter().any(|field| field.contains(index)));
+        for runs in [27, 9, 3, 1].map(|part| most.div_ceil(part)) {
+            if runs == done {
+                continue;
+            }
             let heats: Vec<(usize, usize)> =
-                entrants.flat_map(|index| runs.clone().map(move |run| (index, run))).collect();
-            let run_heat = |&(index, run): &(usize, usize)| {
-                let entered: Vec<bool> = fields.iter().map(|field| field.contains(&index)).collect();
-                self.heat(&candidates[index], &entered, run)
-            };
+                field.iter().flat_map(|&index| (done..runs).map(move |run| (index, run))).collect();
+            let run_heat = |&(index, run): &(usize, usize)| self.heat(&candidates[index], reading, run);
             let results = heats.par_iter().with_max_len(1).map(run_heat).collect::<Result<Vec<_>>>()?;
             for (&(index, _), gaps) in heats.iter().zip(results) {
-                for (sum, gap) in sums[index].iter_mut().flatten().zip(gaps.concat()) {
+                for (sum, gap) in sums[index].iter_mut().zip(gaps) {
                     *sum += gap;
                 }
             }
-            for (reading, field) in fields.iter_mut().enumerate() {
-                let score = |&index: &usize| worst(sums[index][reading].iter().copied());
-                field.sort_by(|a, b| score(a).total_cmp(&score(b)));
-                field.truncate(FINALISTS.max(field.len() / 5));
-            }
+            let score = |&index: &usize| {
+                let handicap = if candidates[index].edges.is_empty() { 1.0 } else { 1.0 + PLATEAU };
+                handicap * worst(sums[index].iter().copied())
+            };
+            field.sort_by(|a, b| score(a).total_cmp(&score(b)));
+            field.truncate(FINALISTS.max(field.len() / 3));
+            done = runs;
         }
-        Ok(fields.iter().map(|field| field[0]).collect())
+        Ok(field[0])
     }
 
-    /// One run's gaps by reading and member: infinite for readings that it has not entered, or if it breaks down.
-    fn heat(&self, candidate: &Candidate, entered: &[bool], run: usize) -> Result<Vec<Vec<f64>>> {
-        let wanted = || self.readings.iter().enumerate().filter(|(index, _)| entered[*index]);
-        let mut marks: Vec<u64> = wanted().map(|(_, reading)| reading.frames).collect();
-        marks.sort_unstable();
-        marks.dedup();
-        let seed = self.bench.seed.child("tuning").with_run(run as u64);
-        let mut gaps = vec![vec![f64::INFINITY; self.members.len()]; self.readings.len()];
-        for (member, instance) in self.members.iter().enumerate() {
-            let trace = match trace(&Contender::from(&candidate.algorithm), instance, &marks, seed) {
-                Err(Error::Numerical(_)) => continue,
-                other => other?,
-            };
-            for (index, reading) in wanted() {
-                let checkpoint = &trace[marks.partition_point(|&mark| mark < reading.frames)];
-                gaps[index][member] = gap(instance, checkpoint, reading.measure)?;
-            }
-        }
-        Ok(gaps)
+    /// Short horizons are noisier and cheaper than the longest, so they get up to ten times the runs.
+    fn tuning_runs(&self, reading: Reading) -> usize {
+        let longest = self.readings.iter().map(|other| other.frames).max().unwrap_or(1);
+        self.search.tuning_runs.0 * (longest / reading.frames).isqrt().min(10) as usize
+    }
+
+    /// One run's gap on each member; infinite where it breaks down.
+    fn heat(&self, candidate: &Candidate, reading: Reading, run: usize) -> Result<Vec<f64>> {
+        let seed = self.bench.seed.child(&format!("tuning {}", reading.frames)).with_run(run as u64);
+        let contender = Contender::from(&candidate.algorithm);
+        let on_member = |instance: &Instance| match trace(&contender, instance, &[reading.frames], seed) {
+            Err(Error::Numerical(_)) => Ok(f64::INFINITY),
+            trace => gap(instance, &trace?[0], reading.measure),
+        };
+        self.members.iter().map(on_member).collect()
     }
 }
 
