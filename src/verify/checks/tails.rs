@@ -54,7 +54,10 @@ impl Tails {
 
         let drawn = || (0..=10).map(|step| f64::from(step) / 2.0);
         evidence.chart(Axis::new("Standard deviations x above the mean", false), "Share of runs beyond x");
-        let stream = &mut bench.seed.stream("scales", 0);
+        let test = |name: &str, values: &[f64], level: f64| {
+            let name = format!("{name} beyond {level} deviations, against exp(−x²/2)");
+            Finding::under(name, share_above(values, level), gaussian_bound(level))
+        };
         for (index, (name, values, constant)) in
             [("sum", sums, guarantee.bounds.tail_constant(guarantee.norm)), ("gap", gaps, guarantee.tail_constant)]
                 .into_iter()
@@ -63,21 +66,20 @@ impl Tails {
             let allowed = (constant / (2.0 * frames as f64)).sqrt() / (&values).std_dev();
             let note = format!("The theory's own bound is that of a deviation {} times as large.", number(allowed));
             let own = standardized(&values);
-            // An exponential variance keeps the deviation, and turns a Gaussian law into Laplace's.
-            let heavy =
-                standardized(&own.iter().map(|value| value * (-uniform(stream).ln()).sqrt()).collect::<Vec<_>>());
             for &level in &self.levels {
-                let test = |values: &[f64]| {
-                    let name = format!("{name} beyond {level} deviations, against exp(−x²/2)");
-                    Finding::under(name, share_above(values, level), gaussian_bound(level))
-                };
-                evidence.add(test(&own).note(&note));
-                evidence.control("heavy tails of equal variance", test(&heavy));
+                evidence.add(test(name, &own, level).note(&note));
             }
             evidence.plot(name, Style::numbered(index), drawn().map(|level| (level, share_above(&own, level))));
-            let control = drawn().map(|level| (level, share_above(&heavy, level)));
-            evidence.plot(&format!("control, {name}"), Style::numbered(index + 2), control);
         }
+
+        // Laplace's law has all its moments, and tails that are only exponential.
+        let stream = &mut bench.seed.stream("control", 0);
+        let laplace: Vec<f64> = (0..self.runs.0).map(|_| (uniform(stream) / uniform(stream)).ln()).collect();
+        let laplace = standardized(&laplace);
+        for &level in &self.levels {
+            evidence.control("Laplace's law with equal variance", test("sample", &laplace, level));
+        }
+        evidence.plot("control", Style::reference(2), drawn().map(|level| (level, share_above(&laplace, level))));
         evidence.plot("exp(−x²/2)", Style::reference(1), drawn().map(|level| (level, gaussian_bound(level).into())));
         evidence.y_range([1e-5, 1.5]);
         Ok(())
