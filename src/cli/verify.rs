@@ -50,8 +50,7 @@ pub fn verify(arguments: &Arguments) -> Result<Success> {
     arguments.threads.install(|| {
         let (started, provenance) = (Instant::now(), Provenance::now());
         let outcomes = claims.iter().map(|claim| check(claim, arguments)).collect::<Result<Vec<Outcome>>>()?;
-        let intervals =
-            outcomes.iter().flat_map(Outcome::all_findings).filter(|finding| finding.interval.is_some()).count();
+        let intervals = outcomes.iter().flat_map(Outcome::all_findings).filter(|finding| finding.is_sampled()).count();
         if intervals > MOST_INTERVALS {
             remark(format!(
                 "warning: there are {intervals} intervals, and their level is corrected for {MOST_INTERVALS}"

@@ -55,6 +55,9 @@ struct Part {
     /// Heads the findings, and names the check for --set.
     #[serde(skip_serializing_if = "Option::is_none")]
     name: Option<String>,
+    /// Leave this check out, as for one that only `full` turns on.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    skip: bool,
     #[serde(flatten)]
     check: Check,
     #[serde(flatten)]
@@ -134,7 +137,7 @@ impl Claim {
 
     pub fn check(&self, seed: u64) -> Result<Outcome> {
         let mut all = Evidence::default();
-        for (index, part) in self.spec.checks.iter().enumerate() {
+        for (index, part) in self.spec.checks.iter().enumerate().filter(|(_, part)| !part.skip) {
             let mut evidence = self.run_part(index, seed)?;
             if let Some(name) = &part.name {
                 evidence

@@ -82,6 +82,11 @@ impl Finding {
         Self { looseness: (finding.measured > 0.0).then(|| bound / finding.measured), ..finding }
     }
 
+    /// Whether it has a sampling error beyond rounding, and so a chance to miss its true value.
+    pub fn is_sampled(&self) -> bool {
+        self.interval.is_some_and(|[low, high]| high - low > 1e-9 * self.measured.abs() + 1e-12)
+    }
+
     pub fn note(self, note: impl Into<String>) -> Self {
         Self { note: Some(note.into()), ..self }
     }
