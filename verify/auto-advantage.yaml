@@ -1,7 +1,8 @@
 # yaml-language-server: $schema=../schema/claim.json
 statement: >-
-  After 30·D frames, mxl0-auto transmits closer to the optimum than MXL0+ does after 90·D frames with the best of
-  25 constant and decaying schedules. D is the sum of M² − 1 over the users. This claim is ours, not the paper's.
+  After 30·D frames, mxl0-auto transmits closer to the optimum than MXL0+ does after 90·D frames with the best of 29
+  constant and decaying schedules. D is the sum of M² − 1 over the users. This claim is ours, not the paper's. It is an
+  upper bound, which exact gradients meet too.
 expected: holds
 checks:
   - name: rayleigh
@@ -13,23 +14,28 @@ checks:
     rival_frames: 5760
     runs: 16
     ratio: 1
+    impostors: {ignores_feedback: refuted}
     rivals: &rivals
-      - {kind: mxl0+, step: 2.4e-4, radius: 0.003}
+      - {kind: mxl0+, step: 2.4e-4, radius: 0.0015}
+      - {kind: mxl0+, step: 4.8e-4, radius: 0.0015}
+      - {kind: mxl0+, step: 9.6e-4, radius: 0.0015}
+      - {kind: mxl0+, step: 1.9e-3, radius: 0.0015}
       - {kind: mxl0+, step: 4.8e-4, radius: 0.003}
       - {kind: mxl0+, step: 9.6e-4, radius: 0.003}
-      - {kind: mxl0+, step: 0.0019, radius: 0.003}
-      - {kind: mxl0+, step: 4.8e-4, radius: 0.006}
+      - {kind: mxl0+, step: 1.9e-3, radius: 0.003}
+      - {kind: mxl0+, step: 3.8e-3, radius: 0.003}
       - {kind: mxl0+, step: 9.6e-4, radius: 0.006}
-      - {kind: mxl0+, step: 0.0019, radius: 0.006}
-      - {kind: mxl0+, step: 0.0038, radius: 0.006}
-      - {kind: mxl0+, step: 9.6e-4, radius: 0.012}
-      - {kind: mxl0+, step: 0.0019, radius: 0.012}
-      - {kind: mxl0+, step: 0.0038, radius: 0.012}
-      - {kind: mxl0+, step: 0.0077, radius: 0.012}
-      - {kind: mxl0+, step: 0.002, radius: 0.025}
-      - {kind: mxl0+, step: 0.004, radius: 0.025}
-      - {kind: mxl0+, step: 0.008, radius: 0.025}
-      - {kind: mxl0+, step: 0.016, radius: 0.025}
+      - {kind: mxl0+, step: 1.9e-3, radius: 0.006}
+      - {kind: mxl0+, step: 3.8e-3, radius: 0.006}
+      - {kind: mxl0+, step: 7.7e-3, radius: 0.006}
+      - {kind: mxl0+, step: 1.9e-3, radius: 0.012}
+      - {kind: mxl0+, step: 3.8e-3, radius: 0.012}
+      - {kind: mxl0+, step: 7.7e-3, radius: 0.012}
+      - {kind: mxl0+, step: 1.5e-2, radius: 0.012}
+      - {kind: mxl0+, step: 4.0e-3, radius: 0.025}
+      - {kind: mxl0+, step: 8.0e-3, radius: 0.025}
+      - {kind: mxl0+, step: 1.6e-2, radius: 0.025}
+      - {kind: mxl0+, step: 3.2e-2, radius: 0.025}
       - {kind: mxl0+, step: {scale: 0.016, decay: 0.5}, radius: {scale: 0.1, decay: 0.5}}
       - {kind: mxl0+, step: {scale: 0.032, decay: 0.5}, radius: {scale: 0.1, decay: 0.5}}
       - {kind: mxl0+, step: {scale: 0.064, decay: 0.5}, radius: {scale: 0.1, decay: 0.5}}
@@ -48,5 +54,6 @@ checks:
     rival_frames: 5760
     runs: 16
     ratio: 1
+    impostors: {ignores_feedback: refuted}
     rivals: *rivals
 full: {checks.*.runs: 128}

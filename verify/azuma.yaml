@@ -1,7 +1,7 @@
 # yaml-language-server: $schema=../schema/claim.json
 statement: >-
-  The increments of Lemma C.1 are bounded martingale differences, and the tails of their sum and of the gap are under
-  the bounds of Theorems 2(b), 4 and 5, and under a Gaussian tail with sharp constants.
+  The increments of Lemma C.1 have mean zero given the past, and are under their bound. Both estimators meet this, as
+  would any other whose mean is the smoothed gradient. `tails` tests the tails.
 expected: holds
 channel:
   model: inline
@@ -15,16 +15,19 @@ checks:
     frames: 128
     runs: 4000
     fresh_queries: 4000
+    increments_only: true
   - name: mxl0+
     kind: azuma
     algorithm: {kind: mxl0+, step: &step {scale: 0.3, horizon_decay: 0.5}, radius: &root {scale: 0.7, horizon_decay: 0.5}}
     frames: 128
     runs: 4000
     fresh_queries: 4000
+    increments_only: true
   - name: amxl0+
     kind: azuma
     algorithm: {kind: amxl0+, step: *step, radius: *root, activation: 0.5}
     frames: 128
     runs: 4000
     fresh_queries: 4000
+    increments_only: true
 full: {checks.*.frames: 1024, checks.*.runs: 10000, checks.*.fresh_queries: 20000}

@@ -1,5 +1,7 @@
 # yaml-language-server: $schema=../schema/claim.json
-statement: The bias of SPSA and SPSA+ is of order δ, and under the bound of Lemma B.1.
+statement: >-
+  The bias of SPSA and of SPSA+ is of order δ, neither larger nor smaller, and under the bound of Lemma B.1. The two
+  estimators have the same mean, so this does not tell them apart.
 expected: holds
 network: {users: 2, rx_antennas: 3, tx_antennas: [2, 3]}
 channel: {model: rayleigh, snr_db: -5}

@@ -1,7 +1,7 @@
 # yaml-language-server: $schema=../schema/claim.json
 statement: >-
-  The mean ergodic gap is under A/T^(1/4), B/√T and B_π/√T (Theorems 2, 4 and 5), and the tuning of Lemma D.2 comes
-  close to the least value of those bounds.
+  The mean ergodic gap is under A/T^(1/4), B/√T and B_π/√T (Theorems 2, 4 and 5). These are upper bounds, which exact
+  gradients on the same steps meet too. The tuning of Lemma D.2 comes close to the least value of those bounds.
 expected: holds
 channel:
   model: inline
@@ -14,20 +14,24 @@ checks:
     algorithm: {kind: mxl0, step: {scale: 0.6, horizon_decay: 0.75}, radius: {scale: 0.7, horizon_decay: 0.25}}
     horizons: [10000, 100000, 1000000]
     runs: 24
+    impostors: {exact_gradients: holds, ignores_feedback: refuted}
   - name: B
     kind: expected-gap
     algorithm: {kind: mxl0+, step: &step {scale: 0.08, horizon_decay: 0.5}, radius: &radius {scale: 0.7, horizon_decay: 0.5}}
     horizons: &horizons [3000, 30000, 300000]
     runs: 8
+    impostors: &impostors {exact_gradients: holds, ignores_feedback: refuted}
   - name: B_π
     kind: expected-gap
     algorithm: {kind: amxl0+, step: *step, radius: *radius, activation: [0.3, 0.8]}
     horizons: *horizons
     runs: 8
+    impostors: *impostors
   - name: tuning
     kind: tuning
     users: [2, 5, 20, 60]
     antennas: [2, 4, 8]
     lipschitz: [0.1, 3, 100]
     smoothness: [0.01, 2, 1.0e+4]
+    miss: 0.8
 full: {checks.A.runs: 128, checks.B.runs: 128, checks.B_π.runs: 128}

@@ -1,5 +1,7 @@
 # yaml-language-server: $schema=../schema/claim.json
-statement: No user gains by deviating from the optimum, and learning from individual rates reaches it too.
+statement: >-
+  No user gains by deviating from the optimum, and MXL0+ reaches it from individual rates too. The gap that it must
+  reach is an upper bound, which exact gradients meet as well.
 expected: holds
 network: {users: 3, rx_antennas: 2, tx_antennas: [2, 3]}
 channel: {model: rayleigh, snr_db: 0}
@@ -10,4 +12,6 @@ checks:
     frames: 20000
     runs: 12
     gap: 0.05
+    miss: 1.0e-4
+    impostors: {exact_gradients: holds, ignores_feedback: refuted}
 full: {checks.0.deviations: 50000, checks.0.frames: 200000, checks.0.runs: 32}

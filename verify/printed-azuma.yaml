@@ -4,4 +4,4 @@ expected: refuted
 network: {users: 400, rx_antennas: 2, tx_antennas: 2}
 channel: {model: rayleigh, snr_db: 0}
 checks:
-  - {kind: printed, item: azuma-exponent, samples: 1000}
+  - {kind: printed, item: azuma-exponent, samples: 1000, miss: 0.75}

@@ -1,5 +1,5 @@
 # yaml-language-server: $schema=../schema/claim.json
-statement: "Appendix A, as printed: the tangent gradient is ∇R − tr(∇R) I."
+statement: "Footnote 3 and Appendix A, as printed: the tangent gradient is ∇R − tr(∇R) I."
 expected: refuted
 channel:
   model: inline
