@@ -3,9 +3,13 @@
 pub(crate) mod activation;
 mod auto;
 pub(crate) mod explorer;
+#[cfg(test)]
+mod independence;
 mod iwmmse;
 mod learner;
 pub(crate) mod link;
+#[cfg(test)]
+mod listings;
 mod mxl;
 mod pilots;
 pub(crate) mod schedule;

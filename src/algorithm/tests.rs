@@ -4,8 +4,7 @@ use serde_json::{Value, json};
 use super::spec::{Algorithm, Setting, WithMethod};
 use super::*;
 use crate::linalg::Matrix;
-use crate::linalg::hermitian::{centre, eigen, gaussian, normalized_exp};
-use crate::network::plain;
+use crate::linalg::hermitian::{eigen, gaussian};
 use crate::seed::Seed;
 use crate::testing::{assert_close, assert_same, cases, stream};
 
@@ -20,15 +19,19 @@ impl WithMethod for Steps {
     }
 }
 
+pub fn seed() -> Seed {
+    Seed::new(5, 0)
+}
+
 fn setting(network: &Network, frames: u64) -> Setting<'_> {
-    Setting { network, frames, seed: Seed::new(5, 0), timed: false }
+    Setting { network, frames, seed: seed(), timed: false }
 }
 
 fn algorithm(spec: Value) -> Algorithm {
     serde_json::from_value(spec).unwrap()
 }
 
-fn steps(spec: Value, network: &Network, frames: u64) -> Vec<(Frame, Vec<Matrix>)> {
+pub fn steps(spec: Value, network: &Network, frames: u64) -> Vec<(Frame, Vec<Matrix>)> {
     algorithm(spec).with_method(setting(network, frames), Steps(frames)).unwrap()
 }
 
@@ -41,7 +44,7 @@ fn by_hand() -> Network {
     Network::new(vec![diagonal(2.0, 1.0), diagonal(2f64.sqrt(), 2f64.sqrt())]).unwrap()
 }
 
-fn random_network(rows: usize, antennas: &[usize], snr_db: f64, seed: u64) -> Network {
+pub fn random_network(rows: usize, antennas: &[usize], snr_db: f64, seed: u64) -> Network {
     let mut stream = stream(seed);
     Network::new(
         antennas.iter().map(|&size| gaussian(rows, size, &mut stream).scale(10f64.powf(snr_db / 20.0))).collect(),
@@ -120,57 +123,6 @@ fn feedback_is_counted_as_in_table_one() {
     assert_eq!(counts(json!({"kind": "swf", "pilots": 3})), [42, 42]);
     assert_eq!(counts(json!({"kind": "mxl0", "step": 0.1, "radius": 0.1})), [1, 1]);
     assert_eq!(counts(json!({"kind": "mxl0+", "step": 0.1, "radius": 0.1, "feedback": "individual"})), [6, 3]);
-}
-
-/// Algorithms 1 to 3 as printed, fed with the directions that the learner drew.
-#[test]
-fn scalar_learners_follow_the_listings() {
-    let sets = json!([{"users": [0, 2], "probability": 0.5}, {"users": [], "probability": 0.25}, {"users": [1, 3], "probability": 0.25}]);
-    let variants = [
-        json!({"kind": "mxl0"}),
-        json!({"kind": "mxl0+"}),
-        json!({"kind": "mxl0+", "feedback": "individual"}),
-        json!({"kind": "ucd-mxl0+"}),
-        json!({"kind": "amxl0+", "activation": 0.5}),
-        json!({"kind": "amxl0+", "activation": sets}),
-    ];
-    let (antennas, frames) = ([2, 3, 1, 2], 16);
-    let network = random_network(3, &antennas, 0.0, 1);
-    for mut spec in variants {
-        spec["step"] = json!({"scale": 0.02, "horizon_decay": 0.5});
-        spec["radius"] = json!({"scale": 0.3, "decay": 0.25});
-        let observe = |profile: &[Matrix], user: usize| {
-            let others = if spec["feedback"].is_null() {
-                0.0
-            } else {
-                plain::rate(network.gains(), &plain::without(profile, user))
-            };
-            plain::rate(network.gains(), profile) - others
-        };
-        let mut link = algorithm(spec.clone()).spsa_link(setting(&network, frames)).unwrap().unwrap();
-        let mut scores: Vec<Matrix> = antennas.iter().map(|&size| Matrix::zeros(size, size)).collect();
-        let mut previous = network.uniform();
-        for frame in 1..=frames {
-            let (step, radius) = (0.02 / 4.0, 0.3 / (frame as f64).powf(0.25));
-            let rate = link.transmit().unwrap().rate;
-            let explorer = link.learner.explorer();
-            let mut query: Vec<Matrix> = scores.iter().map(normalized_exp).collect();
-            for &user in &explorer.active {
-                let size = antennas[user];
-                let pull = (centre(size) - &query[user]).scale(radius * ((size * (size - 1)) as f64).sqrt());
-                query[user] += pull + explorer.directions.get(user).scale(radius);
-            }
-            assert_close(rate, plain::rate(network.gains(), &query), 1e-12);
-            for &user in &explorer.active {
-                let offset = if spec["kind"] == "mxl0" { 0.0 } else { observe(&previous, user) };
-                let length = step * (antennas[user].pow(2) - 1) as f64 / radius * (observe(&query, user) - offset);
-                scores[user] += explorer.directions.get(user).scale(length);
-            }
-            previous = query;
-            link.update().unwrap();
-        }
-        (0..4).for_each(|user| assert_same(&link.iterate().get(user), &normalized_exp(&scores[user]), 1e-12));
-    }
 }
 
 #[test]

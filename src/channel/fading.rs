@@ -95,5 +95,7 @@ mod tests {
             let moment: f64 = gains.iter().map(|gain| (gain[(0, 0)] * gain[(row, column)].conj()).re).sum();
             assert_close(moment / 1e5, expected, 0.05);
         }
+        let across_users: f64 = gains.windows(2).map(|pair| (pair[0][(0, 0)] * pair[1][(0, 0)].conj()).re).sum();
+        assert_close(across_users / 1e5, 0.0, 0.05);
     }
 }

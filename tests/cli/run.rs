@@ -76,6 +76,16 @@ fn an_exactly_solvable_case_end_to_end() {
 }
 
 #[test]
+fn the_ergodic_average_weights_each_iterate_by_its_step() {
+    let manifest = "frames: 2\nchannel: {model: inline, users: [[[2, 0], [0, 1]]]}\nalgorithms: [{kind: mxl, step: {scale: 3, decay: 1}}]";
+    let sandbox = Sandbox::with(manifest);
+    sandbox.ok("run m.yaml");
+    // The first gradient is diag(4/3, 2/3), and the steps are 3 and 3/2.
+    let power = (3.0 * 0.5 + 1.5 / (1.0 + (-2f64).exp())) / 4.5;
+    assert_close(&sandbox.runs("results/m")[0]["rate"]["average"], ((1.0 + 4.0 * power) * (2.0 - power)).ln(), 1e-14);
+}
+
+#[test]
 fn sweeps_multiply_and_a_point_equals_the_same_setting_alone() {
     let sweep = "  - {kind: mxl, step: 1, sweep: {step: [0.1, 0.2]}}\nsweep:\n  network.users: [2, 4]\n  algorithms.mxl0+.step.scale: [1.0e-3, 3.0e-3]";
     let sandbox = Sandbox::with(&format!("{SMALL}{sweep}"));
