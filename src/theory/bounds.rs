@@ -123,6 +123,32 @@ mod tests {
     use super::*;
     use crate::testing::assert_close;
 
+    /// The formulas of docs/errata.md.
+    #[test]
+    fn the_corrected_edition_is_the_errata() {
+        let (k, m, d, l, lambda, optimum) = (3.0f64, 4.0f64, 15.0f64, 0.2, 0.7, 5.0f64);
+        let bounds = Bounds::corrected(Problem { users: k, antennas: m, lipschitz: l, smoothness: lambda });
+        let (gamma, delta) = (0.01, 0.25);
+        let tuning = Tuning { step: gamma, radius: delta };
+        let z = 0.75f64.sqrt();
+        let h = 1.0 / (z * d * l * k);
+        let gap = |v: f64| k * m.ln() / gamma + 2.0 * m * k * k * lambda * delta + k * gamma * v * v / 2.0;
+        let callback = 2.0 * m * d.sqrt() / (h - gamma / delta);
+        let series =
+            |t: i32| (1..=t).map(|s| (gamma / delta / h).powi(t - s) * (f64::from(t) / f64::from(s)).powf(0.4)).sum();
+        let decaying = (1.0 + 2f64.powf(0.7)) * m * d.sqrt() / h * (1..=50).map(series).fold(0.0, f64::max);
+        for (found, expected) in [
+            (bounds.bias(0.3, delta), m * k * 0.3 * delta),
+            (bounds.a(tuning, optimum), gap(d * z * optimum / delta)),
+            (bounds.b(tuning, &[1.0; 3]), gap(callback)),
+            (bounds.c(tuning, &[1.0; 3]), 32.0 * (k * callback).powi(2)),
+            (bounds.decaying_callback_norm(tuning, [0.7, 0.4], 50), decaying),
+            (bounds.decaying_callback_norm(tuning, [0.0, 0.0], 50), callback),
+        ] {
+            assert_close(found / expected, 1.0, 1e-13);
+        }
+    }
+
     /// The theorems' own expressions, typed in as they stand in the paper.
     #[test]
     fn the_printed_edition_is_the_paper() {

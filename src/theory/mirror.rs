@@ -19,3 +19,18 @@ pub fn conjugate(scores: &Matrix) -> Result<f64> {
 pub fn coupling(covariance: &Matrix, scores: &Matrix) -> Result<f64> {
     Ok(entropy(covariance)? + conjugate(scores)? - inner(scores, covariance))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::assert_close;
+
+    #[test]
+    fn on_diagonal_matrices_the_coupling_is_the_kullback_leibler_divergence() {
+        let diagonal =
+            |values: [f64; 3]| Matrix::from_fn(3, 3, |i, j| if i == j { values[i].into() } else { 0.0.into() });
+        let scores = diagonal([0.5f64, 0.3, 0.2].map(|share| share.ln() + 800.0));
+        let divergence = 0.75 * 1.5f64.ln() + 0.25 * (0.25f64 / 0.3).ln();
+        assert_close(coupling(&diagonal([0.75, 0.25, 0.0]), &scores).unwrap(), divergence, 1e-12);
+    }
+}

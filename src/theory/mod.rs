@@ -70,3 +70,20 @@ impl Edition {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::linalg::Matrix;
+    use crate::testing::assert_close;
+
+    #[test]
+    fn the_constants_come_from_the_users_spectral_norms() {
+        let gains =
+            vec![Matrix::identity(3, 3).scale(2.0), Matrix::from_element(3, 2, 1.0.into()), Matrix::zeros(3, 1)];
+        let problem = Problem::of(&Network::new(gains).unwrap()).unwrap();
+        assert_eq!([problem.users, problem.antennas, problem.dimension()], [3.0, 3.0, 8.0]);
+        assert_close(problem.lipschitz, 6.0, 1e-13);
+        assert_close(problem.smoothness, 100.0 / 9.0, 1e-13);
+    }
+}

@@ -136,6 +136,36 @@ mod tests {
     use super::*;
     use crate::testing::assert_close;
 
+    const PROBLEM: Problem = Problem { users: 5.0, antennas: 3.0, lipschitz: 0.7, smoothness: 0.3 };
+
+    /// γ, δ and the promise, worked out separately in Python from the typeset tables.
+    #[test]
+    fn the_rows_are_those_of_tables_two_and_three() {
+        for (coordinate, risk, expected) in [
+            (false, None, [1.10302806802e-02, 2.26425646673e+00, 1.12681539861e+03]),
+            (false, Some(0.02), [9.14326203227e-03, 5.56676998428e+00, 7.42971148566e+03]),
+            (true, None, [9.12239170503e-03, 5.06303137810e+00, 3.66476510931e+03]),
+            (true, Some(0.02), [1.91936154005e-03, 3.20965356015e+00, 3.25825547584e+04]),
+        ] {
+            let (tuning, promise) = printed_row(&PROBLEM, Case { coordinate, risk });
+            for (found, expected) in [tuning.step, tuning.radius, promise].into_iter().zip(expected) {
+                assert_close(found / expected, 1.0, 1e-10);
+            }
+        }
+    }
+
+    #[test]
+    fn the_lemma_states_its_own_value_and_the_mended_rows_are_its_steps() {
+        for coordinate in [false, true] {
+            let objective = |risk| Objective::new(&Bounds::printed(PROBLEM), Case { coordinate, risk });
+            assert_close(mended_step(&PROBLEM, coordinate) / objective(None).lemma().0.step, 1.0, 1e-13);
+            let (tuning, value) = objective(Some(0.02)).lemma();
+            assert_close(objective(Some(0.02)).at(tuning) / value, 1.0, 1e-12);
+        }
+        // 1 + √(2 + 42/6).
+        assert_eq!(Objective { a: 4.0, b: 1.0, c: 9.0, e: 42.0, h: 1.0 }.worst_factor(), 4.0);
+    }
+
     #[test]
     fn the_objective_is_the_theorems_bound_and_its_minimum_is_below_a_grid() {
         let bounds = Bounds::corrected(Problem { users: 4.0, antennas: 3.0, lipschitz: 0.5, smoothness: 0.2 });
