@@ -172,7 +172,7 @@ def alone(runner: Runner) -> list[str]:
     with (runner.out / "table.csv").open() as file:
         arrival = next(row["frames_to_0.02"] for row in csv.DictReader(file) if row["algorithm"] == "1000")
     margin = min(run["rate"]["transmitted"] - run["uniform"] for run in results["30"])
-    gaps = [f"{gap(results[label]):.1g}" for label in variants]
+    gaps = ["< 1e-9" if gap(results[label]) < 1e-9 else f"{gap(results[label]):.1g}" for label in variants]
     race = ["-", "-"]
     if arrival:
         rival = runner.run([runner.tune({"frames": round(10 * float(arrival))})], REPORT_SEED, REPORT_RUNS // 2)
