@@ -89,6 +89,16 @@ mod tests {
     use super::*;
 
     #[test]
+    fn theorem_2_asks_for_its_own_exponents_and_a_radius_below_r() {
+        let problem = Problem { users: 2.0, antennas: 2.0, lipschitz: 1.0, smoothness: 1.0 };
+        let fits = |step_decay: f64, radius: f64| {
+            let law = |scale, horizon_decay| PowerLaw { scale, decay: 0.0, horizon_decay };
+            Policy { step: law(1.0, step_decay), radius: law(radius, 0.25), horizon: 100.0 }.fits_theorem_2(&problem)
+        };
+        assert_eq!([fits(0.75, 0.7), fits(0.5, 0.7), fits(0.75, 0.71)], [true, false, false]);
+    }
+
+    #[test]
     fn hypotheses_at_their_edges() {
         // As printed, h = 2/(dLK) = 1/3.
         let bounds = Bounds::printed(Problem { users: 2.0, antennas: 2.0, lipschitz: 1.0, smoothness: 1.0 });

@@ -1,17 +1,11 @@
-use crate::sandbox::{Sandbox, json};
+use crate::sandbox::{Sandbox, json, project};
 
-/// The example of docs/verification.md, on shorter horizons.
-const CLAIM: &str = "
-statement: MXL0+ converges like 1/√T on my network.
-channel: {model: inline, users: [[[1, 0.2j], [0.3, 0.1]]]}
-checks:
-  - kind: slopes
-    series:
-      - algorithm: {kind: mxl0+, step: {scale: 0.4, horizon_decay: 0.5}, radius: {scale: 0.7, horizon_decay: 0.5}}
-        horizons: [1000, 10000, 100000]
-        runs: 16
-        exponent: -0.5
-";
+/// The examples of docs/claims.md: a claim of each of the kinds `regret` and `slopes`.
+fn documented(kind: &str) -> String {
+    let page = std::fs::read_to_string(project("docs/claims.md")).unwrap();
+    let mut blocks = page.split("```yaml").map(|block| block.split("```").next().unwrap());
+    blocks.find(|block| block.contains(&format!("- kind: {kind}"))).unwrap().to_owned()
+}
 
 fn verdict(sandbox: &Sandbox, code: i32, more: &str) -> String {
     let claims = json(&sandbox.expect(code, &format!("verify m.yaml --json{more}")).stdout);
@@ -20,7 +14,7 @@ fn verdict(sandbox: &Sandbox, code: i32, more: &str) -> String {
 
 #[test]
 fn a_users_own_claim_can_hold_be_refuted_or_stay_open() {
-    let sandbox = Sandbox::with(CLAIM);
+    let sandbox = Sandbox::with(&documented("slopes"));
     assert_eq!(verdict(&sandbox, 0, ""), "holds");
     assert!(
         sandbox.read("results/verify/m.svg").contains("Horizon T")
@@ -33,8 +27,44 @@ fn a_users_own_claim_can_hold_be_refuted_or_stay_open() {
 }
 
 #[test]
+fn a_claim_of_regret_fails_for_impostors_and_on_a_grids_edge() {
+    let sandbox = Sandbox::with(&documented("regret").replace("[300, 3000, 30000]", "[300, 1000, 10000]"));
+    assert_eq!(verdict(&sandbox, 0, ""), "holds");
+    assert_eq!(sandbox.read("results/verify/verdicts.json").matches(r#""required":"refuted""#).count(), 3);
+    let claimed = "--set checks.0.series.0.impostors={} --set checks.0.series.0.algorithm.kind";
+    assert_eq!(verdict(&sandbox, 1, &format!(" {claimed}=mxl0")), "refuted");
+    assert_ne!(verdict(&sandbox, 1, &format!(" {claimed}=mxl")), "holds");
+    let narrow = "verify m.yaml --set checks.0.grid.radius.from=0.1 --set checks.0.grid.radius.count=4";
+    sandbox.expect(1, narrow).says("m: inconclusive").says("extend grid.radius.from");
+}
+
+#[test]
+fn a_bad_grid_or_impostor_is_refused() {
+    let sandbox = Sandbox::with(&documented("regret"));
+    for (assignment, message) in [
+        ("grid.step.to=1e-4", "must be below `to`"),
+        ("grid.step.count=1000", "limit of 10000 settings"),
+        ("grid.radius.from=0.8", "breaks (H0)"),
+        ("grid.radius=", "radius"),
+        ("series.0.algorithm.nois=1", "the nearest is `noise`"),
+        ("series.0.algorithm.kind=mxl1", "unknown value `mxl1`"),
+        ("horizons=[100,10]", "must rise"),
+        ("of=total", "expected average, last, transmitted or mean"),
+    ] {
+        sandbox.expect(2, &format!("verify m.yaml --set checks.0.{assignment}")).says(message);
+    }
+    sandbox.expect(2, "verify noisy-gradients --set checks.0.horizons=[3,9] --set checks.0.series.0.impostors.other_estimator=holds").says("cannot take the place");
+}
+
+#[test]
+fn tails_near_the_mean_show_nothing_since_the_control_passes_too() {
+    let small = "verify tails --set checks.*.runs=2000 --set checks.*.frames=4 --set checks.*.levels=[1,1.5]";
+    Sandbox::new().expect(1, small).says("tails: inconclusive");
+}
+
+#[test]
 fn a_test_so_lax_that_its_control_passes_shows_nothing() {
-    assert_eq!(verdict(&Sandbox::with(CLAIM), 1, " --set checks.0.tolerance=1"), "inconclusive");
+    assert_eq!(verdict(&Sandbox::with(&documented("slopes")), 1, " --set checks.0.tolerance=1"), "inconclusive");
 }
 
 #[test]
@@ -65,5 +95,6 @@ fn a_theorem_is_not_tested_outside_its_hypotheses() {
     let sandbox = Sandbox::new();
     sandbox.expect(2, "verify azuma --set checks.mxl0.algorithm.step.horizon_decay=0.5").says("Theorem 2 needs");
     sandbox.expect(2, "verify last-iterate --set checks.0.algorithm.step.decay=0.6").says("do not meet");
+    sandbox.expect(2, "verify asynchrony --set checks.users.algorithm.step.scale=1").says("Theorems 4 and 5 need");
     sandbox.expect(2, "verify bias --set checks.0.radi=[0.1]").says("the nearest is `radii`");
 }

@@ -34,7 +34,7 @@ for way in path package git; do
     "$mxl" init
     "$mxl" run experiments/quickstart.yaml
     "$mxl" verify >verify.log || { cat verify.log; exit 1; }
-    tail -n 22 verify.log
+    tail -n 27 verify.log
     "$mxl" reproduce --quick >reproduce.log 2>&1 || { cat reproduce.log; exit 1; }
     test ! -e figures
     for figure in "$project"/figures/*.{svg,csv}; do test -s "results/quick/${figure##*/}"; done
