@@ -41,14 +41,12 @@ checks:
     runs: 256
     # From just above the slope of 1, which adding up the users' own gaps would give, to the corollary's order.
     exponent: [1.2, 2]
-    impostors: {exact_gradients: refuted, ignores_feedback: refuted}
   - <<: *growth
     name: M
     network: {users: 2, rx_antennas: 4, tx_antennas: 4}
     over: antennas
     sizes: [2, 3, 4]
     exponent: [1.2, 3]
-    impostors: {exact_gradients: refuted, other_estimator: refuted, ignores_feedback: refuted}
 full:
   checks.Table II.grid: &finer
     step: {from: 3.90625e-3, to: 4096, count: 21}

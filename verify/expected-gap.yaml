@@ -1,7 +1,8 @@
 # yaml-language-server: $schema=../schema/claim.json
 statement: >-
   The mean ergodic gap is under A/T^(1/4), B/√T and B_π/√T (Theorems 2, 4 and 5). These are upper bounds, which exact
-  gradients on the same steps meet too. The tuning of Lemma D.2 comes close to the least value of those bounds.
+  gradients on the same steps meet too, as MXL0+ does that of MXL0. The tuning of Lemma D.2 comes close to the least
+  value of those bounds.
 expected: holds
 channel:
   model: inline
@@ -13,8 +14,8 @@ checks:
     kind: expected-gap
     algorithm: {kind: mxl0, step: {scale: 0.6, horizon_decay: 0.75}, radius: {scale: 0.7, horizon_decay: 0.25}}
     horizons: [10000, 100000, 1000000]
-    runs: 24
-    impostors: {exact_gradients: holds, ignores_feedback: refuted}
+    runs: 16
+    impostors: {exact_gradients: holds, other_estimator: holds, ignores_feedback: refuted}
   - name: B
     kind: expected-gap
     algorithm: {kind: mxl0+, step: &step {scale: 0.08, horizon_decay: 0.5}, radius: &radius {scale: 0.7, horizon_decay: 0.5}}

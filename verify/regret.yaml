@@ -36,7 +36,7 @@ checks:
       - label: MXL0
         algorithm: {kind: mxl0}
         exponent: -0.9
-        impostors: &any_climber {exact_gradients: holds, other_estimator: holds, ignores_feedback: refuted}
+        impostors: &any_climber {exact_gradients: holds, other_estimator: holds}
       - {label: MXL0+, algorithm: {kind: mxl0+}, exponent: -0.9, impostors: *any_climber}
     tolerance: 0.2
     # The best steps are large, so this grid runs on until they all give the same run.

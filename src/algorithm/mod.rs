@@ -56,6 +56,24 @@ pub(crate) trait Method {
     }
 }
 
+impl Method for Box<dyn Method> {
+    fn transmit(&mut self) -> Result<Frame> {
+        (**self).transmit()
+    }
+
+    fn update(&mut self) -> Result<()> {
+        (**self).update()
+    }
+
+    fn iterate(&self) -> &Profile {
+        (**self).iterate()
+    }
+
+    fn transmission(&self) -> &Profile {
+        (**self).transmission()
+    }
+}
+
 /// A learner that sees one number a frame and never the channel.
 pub(crate) trait Scalar {
     /// Whether the next observation must be the rate of the unperturbed Q_1, before any frame.

@@ -248,7 +248,9 @@ fn expectation(schema: &Value) -> String {
         return format!("one of {}", words.join(", "));
     }
     if let Some(branches) = schema["anyOf"].as_array() {
-        return branches.iter().map(expectation).filter(|text| !text.is_empty()).collect::<Vec<_>>().join(", or ");
+        let mut texts: Vec<String> = branches.iter().map(expectation).filter(|text| !text.is_empty()).collect();
+        texts.dedup();
+        return texts.join(", or ");
     }
     let range = |low: &str, high: &str| match (&schema[low], &schema[high], &schema["exclusiveMinimum"]) {
         (_, Value::Null, Value::Number(low)) => format!(" above {low}"),

@@ -113,11 +113,7 @@ impl Bench {
         runs: Runs,
         run: impl Fn(Seed) -> Result<T> + Sync,
     ) -> Result<Vec<T>> {
-        if contender.algorithm.is_exact_mxl() {
-            Ok(vec![run(self.seed)?; runs.0])
-        } else {
-            self.repeat(purpose, runs, run)
-        }
+        if contender.is_deterministic() { Ok(vec![run(self.seed)?; runs.0]) } else { self.repeat(purpose, runs, run) }
     }
 
     /// R* − R for each of some runs.
@@ -180,7 +176,11 @@ pub fn watched_trace(
     let frames = checkpoints[checkpoints.len() - 1];
     let setting = Setting { network: &instance.network, frames, seed, timed: false };
     let run = WatchedRun { instance, checkpoints, listens: contender.listens, look };
-    checked(&contender.algorithm, &instance.network, frames)?.with_method(setting, run)
+    let algorithm = checked(&contender.algorithm, &instance.network, frames)?;
+    match contender.in_turns(setting)? {
+        Some(method) => run.call(method),
+        None => algorithm.with_method(setting, run),
+    }
 }
 
 struct WatchedRun<'a> {

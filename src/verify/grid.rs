@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
 use super::bench::Positive;
+use super::impostor::Contender;
 use crate::algorithm::spec::Algorithm;
 use crate::error::{Result, require};
 use crate::input::{overrides, schema};
@@ -37,7 +38,7 @@ struct Range {
 /// One point of the grid.
 #[derive(Clone, Debug)]
 pub struct Candidate {
-    pub algorithm: Algorithm,
+    pub contender: Contender,
     /// Its tuned keys with their values, as text.
     pub values: Vec<String>,
     /// The ends of ranges at which it lies, such as `grid.step.to`.
@@ -64,6 +65,8 @@ impl Grid {
             );
             require!(range.from.0 < range.to.0, "grid.{key}: `from` is {}; it must be below `to`", range.from.0);
             if kind_keys.contains_key(head) {
+                let given = key.split('.').try_fold(&drafts[0].keys, |value, part| value.get(part));
+                require!(given.is_none(), "algorithm.{key}: the grid sets it; leave it out of one or the other");
                 require!(
                     drafts.len() * range.count as usize <= MOST_SETTINGS,
                     "grid: it has more than the limit of {MOST_SETTINGS} settings"
@@ -75,10 +78,10 @@ impl Grid {
         }
 
         let mut candidates = drafts.into_iter().map(Draft::finish).collect::<Result<Vec<Candidate>>>()?;
-        let mildest = candidates[0].algorithm.check(antennas, 1);
-        candidates.retain(|candidate| candidate.algorithm.check(antennas, 1).is_ok());
+        let mildest = candidates[0].contender.algorithm.check(antennas, 1);
+        candidates.retain(|candidate| candidate.contender.algorithm.check(antennas, 1).is_ok());
         if candidates.is_empty() {
-            mildest.map_err(|error| error.at("algorithm"))?;
+            mildest.map_err(|error| error.at("algorithm with the grid's keys"))?;
         }
         Ok(candidates)
     }
@@ -108,6 +111,6 @@ impl Draft {
 
     fn finish(self) -> Result<Candidate> {
         let algorithm: Algorithm = schema::read(&ALGORITHM_SCHEMA, self.keys).map_err(|error| error.at("algorithm"))?;
-        Ok(Candidate { algorithm, values: self.values, edges: self.edges })
+        Ok(Candidate { contender: Contender::from(&algorithm), values: self.values, edges: self.edges })
     }
 }

@@ -4,15 +4,19 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::evidence::Verdict;
-use crate::algorithm::spec::Algorithm;
-use crate::algorithm::{Frame, Method};
+use super::exact_in_turns::ExactInTurns;
+use crate::algorithm::explorer::Team;
+use crate::algorithm::link::Link;
+use crate::algorithm::spec::{Algorithm, Observation, Setting};
+use crate::algorithm::spsa::Spsa;
+use crate::algorithm::{Activation, Frame, Method};
 use crate::error::{Result, bad};
 use crate::linalg::profile::Profile;
 
 /// The verdict that the same test must give with each impostor in the method's place.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize, JsonSchema)]
 pub struct Impostors {
-    /// MXL without noise, on the same step.
+    /// MXL without noise, on the same step and with the same users active.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub exact_gradients: Option<Verdict>,
     /// MXL0+ for MXL0, and MXL0 for the learners with a callback, on the same schedules.
@@ -30,27 +34,51 @@ pub enum Impostor {
     IgnoresFeedback,
 }
 
-/// What a check runs: an algorithm, or that algorithm without its updates.
-#[derive(Clone, Debug, Serialize)]
+/// What a check runs: an algorithm, or an impostor that no manifest can name.
+#[derive(Clone, Debug)]
 pub struct Contender {
     pub algorithm: Algorithm,
     pub listens: bool,
+    /// For a stand-in, who updates in the method whose place it takes; None if all do.
+    pub turns: Option<Activation>,
 }
 
 impl From<&Algorithm> for Contender {
     fn from(algorithm: &Algorithm) -> Self {
-        Self { algorithm: algorithm.clone(), listens: true }
+        Self { algorithm: algorithm.clone(), listens: true, turns: None }
+    }
+}
+
+impl Contender {
+    /// Whether every run on one network is the same.
+    pub fn is_deterministic(&self) -> bool {
+        self.algorithm.is_exact_mxl() && self.turns.is_none()
+    }
+
+    /// The method, if `algorithm` alone does not describe it.
+    pub fn in_turns(&self, setting: Setting) -> Result<Option<Box<dyn Method>>> {
+        let Some(turns) = &self.turns else { return Ok(None) };
+        let team = Team::new(setting.network.tx_antennas(), turns.clone(), setting.seed);
+        if let Algorithm::Mxl { step, .. } = &self.algorithm {
+            return Ok(Some(Box::new(ExactInTurns::new(setting.network, step.for_horizon(setting.frames), &team))));
+        }
+        let Some((rule, zeroth)) = self.algorithm.rule(setting.frames).zip(self.algorithm.zeroth()) else {
+            return Ok(None);
+        };
+        let Observation { feedback, noise } = zeroth.observation;
+        Ok(Some(Box::new(Link::new(Spsa::new(rule, &team), &team, setting.network, feedback, noise)?)))
     }
 }
 
 impl Impostors {
-    /// Every impostor that can take this algorithm's place must be rejected.
-    pub fn all_rejected(algorithm: &Algorithm) -> Self {
+    /// Every impostor that can take this algorithm's place must be rejected, unless another verdict is given.
+    pub fn or_rejected(self, algorithm: &Algorithm) -> Self {
         let refuted = |impostor: Impostor| impostor.in_place_of(algorithm).is_ok().then_some(Verdict::Refuted);
+        let exact_gradients = refuted(Impostor::ExactGradients).filter(|_| !algorithm.is_exact_mxl());
         Self {
-            exact_gradients: refuted(Impostor::ExactGradients).filter(|_| !algorithm.is_exact_mxl()),
-            other_estimator: refuted(Impostor::OtherEstimator),
-            ignores_feedback: refuted(Impostor::IgnoresFeedback),
+            exact_gradients: self.exact_gradients.or(exact_gradients),
+            other_estimator: self.other_estimator.or(refuted(Impostor::OtherEstimator)),
+            ignores_feedback: self.ignores_feedback.or(refuted(Impostor::IgnoresFeedback)),
         }
     }
 
@@ -88,7 +116,9 @@ impl Impostor {
             (Self::OtherEstimator, _) => algorithm.zeroth().cloned().map(Algorithm::Mxl0),
         };
         let missing = || bad!("impostors: `{}` cannot take the place of this {}", self.name(), algorithm.kind());
-        Ok(Contender { algorithm: stand_in.ok_or_else(missing)?, listens: self != Self::IgnoresFeedback })
+        let listens = self != Self::IgnoresFeedback;
+        let turns = Some(algorithm.activation()).filter(|turns| listens && *turns != Activation::All);
+        Ok(Contender { algorithm: stand_in.ok_or_else(missing)?, listens, turns })
     }
 }
 

@@ -7,6 +7,7 @@ mod bench;
 mod checks;
 pub(crate) mod claim;
 pub(crate) mod evidence;
+mod exact_in_turns;
 mod grid;
 mod impostor;
 pub(crate) mod page;

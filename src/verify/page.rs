@@ -47,11 +47,12 @@ pub fn details(outcome: &Outcome) -> (Cells, Vec<String>) {
         };
         let name = format!("{role}{}{mark}", finding.name);
         let looseness = finding.looseness.map_or(String::new(), |factor| format!("{}×", number(factor)));
+        let written = spelling(finding);
         cells.push(vec![
             name,
-            number(finding.measured),
+            written(finding.measured),
             finding.interval.map_or(String::new(), interval),
-            allowed(finding),
+            allowed(finding, written),
             looseness,
             finding.verdict.to_string(),
         ]);
@@ -59,11 +60,20 @@ pub fn details(outcome: &Outcome) -> (Cells, Vec<String>) {
     (cells, notes.iter().enumerate().map(|(index, note)| format!("[{}] {note}", index + 1)).collect())
 }
 
-fn allowed(finding: &Finding) -> String {
+/// Three digits, or as many decimals as it takes to tell the measured value from a limit that it is close to.
+fn spelling(finding: &Finding) -> impl Fn(f64) -> String {
+    let distances = finding.bound.into_iter().flatten().map(|limit| (limit, (limit - finding.measured).abs()));
+    let close = distances.filter(|&(limit, distance)| 1e-7 * limit.abs() < distance && distance < 5e-3 * limit.abs());
+    let nearest = close.map(|(_, distance)| distance).reduce(f64::min);
+    let decimals = nearest.map(|distance| (1.0 - distance.log10().floor()).max(0.0) as usize);
+    move |value| decimals.map_or_else(|| number(value), |decimals| format!("{value:.decimals$}"))
+}
+
+fn allowed(finding: &Finding, written: impl Fn(f64) -> String) -> String {
     match finding.bound {
-        [Some(least), Some(most)] => interval([least, most]),
-        [Some(least), None] => format!("≥ {}", number(least)),
-        [None, most] => format!("≤ {}", number(most)),
+        [Some(least), Some(most)] => format!("[{}, {}]", written(least), written(most)),
+        [Some(least), None] => format!("≥ {}", written(least)),
+        [None, most] => format!("≤ {}", most.map_or_else(|| number(None), written)),
     }
 }
 

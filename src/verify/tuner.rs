@@ -15,7 +15,7 @@ use super::evidence::{Evidence, Finding, Verdict};
 use super::grid::{Candidate, Grid};
 use super::impostor::{Contender, Impostor};
 use super::stats::worst;
-use crate::digest::digest_of;
+use crate::digest::digest;
 use crate::error::{Error, Result, require};
 use crate::experiment::frames::Instance;
 
@@ -60,11 +60,11 @@ impl<'a> Tuner<'a> {
     /// One for each reading.
     pub fn best(&mut self, candidates: &[Candidate]) -> Result<Vec<Best>> {
         require!(!candidates.is_empty(), "grid: none of its settings is allowed here");
-        let key = digest_of(&candidates.iter().map(|candidate| &candidate.algorithm).collect::<Vec<_>>());
+        let key = digest(format!("{:?}", candidates.iter().map(|candidate| &candidate.contender).collect::<Vec<_>>()));
         if !self.known.contains_key(&key) {
             let measured = |&reading: &Reading| {
                 let winner = candidates[self.race(candidates, reading)?].clone();
-                Ok(Best { reading, gaps: self.fresh_gaps(&Contender::from(&winner.algorithm), reading)?, winner })
+                Ok(Best { reading, gaps: self.fresh_gaps(&winner.contender, reading)?, winner })
             };
             let best = self.readings.iter().map(measured).collect::<Result<_>>()?;
             self.known.insert(key.clone(), best);
@@ -78,7 +78,7 @@ impl<'a> Tuner<'a> {
             let own = self.best(candidates)?;
             let deafened = |best: Best| {
                 Ok(Best {
-                    gaps: self.fresh_gaps(&impostor.in_place_of(&best.winner.algorithm)?, best.reading)?,
+                    gaps: self.fresh_gaps(&impostor.in_place_of(&best.winner.contender.algorithm)?, best.reading)?,
                     ..best
                 })
             };
@@ -87,9 +87,9 @@ impl<'a> Tuner<'a> {
         let mut seen = HashSet::new();
         let mut stand_ins = Vec::new();
         for candidate in candidates {
-            let algorithm = impostor.in_place_of(&candidate.algorithm)?.algorithm;
-            if seen.insert(digest_of(&algorithm)) {
-                stand_ins.push(Candidate { algorithm, ..candidate.clone() });
+            let contender = impostor.in_place_of(&candidate.contender.algorithm)?;
+            if seen.insert(format!("{contender:?}")) {
+                stand_ins.push(Candidate { contender, ..candidate.clone() });
             }
         }
         self.best(&stand_ins)
@@ -104,7 +104,7 @@ impl<'a> Tuner<'a> {
 
     /// The index of the winner.
     fn race(&self, candidates: &[Candidate], reading: Reading) -> Result<usize> {
-        let most = if candidates[0].algorithm.is_exact_mxl() { 1 } else { self.tuning_runs(reading) };
+        let most = if candidates[0].contender.is_deterministic() { 1 } else { self.tuning_runs(reading) };
         let mut field: Vec<usize> = (0..candidates.len()).collect();
         // By candidate and member.
         let mut sums = vec![vec![0.0; self.members.len()]; candidates.len()];
@@ -142,8 +142,7 @@ impl<'a> Tuner<'a> {
     /// One run's gap on each member; infinite where it breaks down.
     fn heat(&self, candidate: &Candidate, reading: Reading, run: usize) -> Result<Vec<f64>> {
         let seed = self.bench.seed.child(&format!("tuning {}", reading.frames)).with_run(run as u64);
-        let contender = Contender::from(&candidate.algorithm);
-        let on_member = |instance: &Instance| match trace(&contender, instance, &[reading.frames], seed) {
+        let on_member = |instance: &Instance| match trace(&candidate.contender, instance, &[reading.frames], seed) {
             Err(Error::Numerical(_)) => Ok(f64::INFINITY),
             trace => gap(instance, &trace?[0], reading.measure),
         };
@@ -157,7 +156,9 @@ pub fn record_winners<'a>(evidence: &mut Evidence, label: &str, winners: impl It
     let mut on_edge = 0.0;
     let mut lines = Vec::new();
     for (place, best) in winners {
-        let mut line = format!("{place}: {}", best.winner.values.join(", "));
+        let values =
+            if best.winner.values.is_empty() { "nothing to tune".to_owned() } else { best.winner.values.join(", ") };
+        let mut line = format!("{place}: {values}");
         if !best.winner.edges.is_empty() {
             on_edge += 1.0;
             line += &format!(" (extend {})", best.winner.edges.join(" and "));

@@ -31,9 +31,11 @@ fn a_claim_of_regret_fails_for_impostors_and_on_a_grids_edge() {
     let sandbox = Sandbox::with(&documented("regret").replace("[300, 3000, 30000]", "[300, 1000, 10000]"));
     assert_eq!(verdict(&sandbox, 0, ""), "holds");
     assert_eq!(sandbox.read("results/verify/verdicts.json").matches(r#""required":"refuted""#).count(), 3);
-    let claimed = "--set checks.0.series.0.impostors={} --set checks.0.series.0.algorithm.kind";
-    assert_eq!(verdict(&sandbox, 1, &format!(" {claimed}=mxl0")), "refuted");
-    assert_ne!(verdict(&sandbox, 1, &format!(" {claimed}=mxl")), "holds");
+    for impostor in ["mxl0", "mxl"] {
+        let reply =
+            sandbox.expect(1, &format!("verify m.yaml --json --set checks.0.series.0.algorithm.kind={impostor}"));
+        assert_eq!(json(&reply.stdout)["claims"][0]["findings"][0]["verdict"], "refuted");
+    }
     let narrow = "verify m.yaml --set checks.0.grid.radius.from=0.1 --set checks.0.grid.radius.count=4";
     sandbox.expect(1, narrow).says("m: inconclusive").says("extend grid.radius.from");
 }
@@ -49,7 +51,8 @@ fn a_bad_grid_or_impostor_is_refused() {
         ("series.0.algorithm.nois=1", "the nearest is `noise`"),
         ("series.0.algorithm.kind=mxl1", "unknown value `mxl1`"),
         ("horizons=[100,10]", "must rise"),
-        ("of=total", "expected average, last, transmitted or mean"),
+        ("of=total", "allowed: average, last, transmitted, mean"),
+        ("series.0.algorithm.step=0.1", "the grid sets it"),
     ] {
         sandbox.expect(2, &format!("verify m.yaml --set checks.0.{assignment}")).says(message);
     }

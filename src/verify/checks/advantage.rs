@@ -31,6 +31,7 @@ pub struct Advantage {
     ratio: Positive,
     /// The measure whose gaps are compared. Default: transmitted.
     #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(extend("enum" = Measure::RATES))]
     of: Option<Measure>,
     /// What the test must say of other learners in its place.
     #[serde(default, skip_serializing_if = "Impostors::is_empty")]

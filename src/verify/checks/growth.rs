@@ -28,12 +28,13 @@ pub struct Growth {
     search: Search,
     /// The measure whose gap is tuned and fitted. Default: average, which the corollaries bound.
     #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(extend("enum" = Measure::RATES))]
     of: Option<Measure>,
     /// The least and the greatest slope of the gap against the size, on log-log axes.
     exponent: [f64; 2],
-    /// What the test must say of other learners in its place, each tuned too. Default: all are refuted.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    impostors: Option<Impostors>,
+    /// What the test must say of other learners in its place, each tuned too. Default for each: refuted.
+    #[serde(default, skip_serializing_if = "Impostors::is_empty")]
+    impostors: Impostors,
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
@@ -47,9 +48,14 @@ impl Growth {
     pub fn run(&self, bench: &Bench, evidence: &mut Evidence) -> Result<()> {
         require!(self.sizes.is_sorted_by(|a, b| a < b), "sizes: they must rise");
         let reading = Reading { frames: self.frames.0, measure: self.of.unwrap_or(Measure::Average) };
-        let first =
-            self.search.grid.candidates(&self.algorithm, &bench.source()?.tx_antennas)?.swap_remove(0).algorithm;
-        let impostors: Vec<_> = self.impostors.unwrap_or_else(|| Impostors::all_rejected(&first)).listed().collect();
+        let first = self
+            .search
+            .grid
+            .candidates(&self.algorithm, &bench.source()?.tx_antennas)?
+            .swap_remove(0)
+            .contender
+            .algorithm;
+        let impostors: Vec<_> = self.impostors.or_rejected(&first).listed().collect();
 
         let mut own: Vec<Best> = Vec::new();
         let mut of_impostors: Vec<Vec<Best>> = vec![Vec::new(); impostors.len()];

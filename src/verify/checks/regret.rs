@@ -29,6 +29,7 @@ pub struct Regret {
     search: Search,
     /// The measure whose gap is tuned and fitted. Default: mean.
     #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(extend("enum" = Measure::RATES))]
     of: Option<Measure>,
     /// How far a slope may be from its exponent.
     #[serde(default = "Positive::tenth")]
@@ -47,9 +48,9 @@ struct Series {
     label: Option<String>,
     algorithm: Untuned,
     exponent: f64,
-    /// What the test must say of other learners in its place, each tuned too. Default: all are refuted.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    impostors: Option<Impostors>,
+    /// What the test must say of other learners in its place, each tuned too. Default for each: refuted.
+    #[serde(default, skip_serializing_if = "Impostors::is_empty")]
+    impostors: Impostors,
 }
 
 impl Regret {
@@ -103,7 +104,7 @@ impl Regret {
         for series in &self.series {
             let candidates = self.search.grid.candidates(&series.algorithm, &members[0].network.tx_antennas())?;
             let best = tuner.best(&candidates)?;
-            let algorithm = &best[0].winner.algorithm;
+            let algorithm = &best[0].winner.contender.algorithm;
             let label = series.label.as_deref().unwrap_or(algorithm.kind());
             let test = |best: &[Best]| {
                 let slope = Estimate::slope(&horizons, &gaps(best));
@@ -116,8 +117,7 @@ impl Regret {
             let winners = best.iter().map(|best| (format!("T = {}", number(best.reading.frames as f64)), best));
             record_winners(evidence, &format!("{place}{label}"), winners);
 
-            for (impostor, required) in series.impostors.unwrap_or_else(|| Impostors::all_rejected(algorithm)).listed()
-            {
+            for (impostor, required) in series.impostors.or_rejected(algorithm).listed() {
                 let best = tuner.best_impostor(impostor, &candidates)?;
                 evidence.control_that(required, impostor.name(), test(&best));
                 if impostor == Impostor::ExactGradients {

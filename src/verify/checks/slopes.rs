@@ -51,6 +51,7 @@ struct Series {
     log_factor: bool,
     /// The measure whose gap is fitted. Default: average.
     #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(extend("enum" = Measure::RATES))]
     of: Option<Measure>,
     /// What the test must say of other learners in its place.
     #[serde(default, skip_serializing_if = "Impostors::is_empty")]

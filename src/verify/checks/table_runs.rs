@@ -40,7 +40,7 @@ impl TableRuns {
 
         for (name, edition) in [("printed", TableEdition::Printed), ("corrected", TableEdition::Corrected)] {
             let tuning = TableTuning::Edition(edition);
-            let mut algorithm = candidates[0].algorithm.clone();
+            let mut algorithm = candidates[0].contender.algorithm.clone();
             let zeroth =
                 algorithm.zeroth_mut().ok_or_else(|| bad!("algorithm: the tables are for mxl0+ and ucd-mxl0+"))?;
             zeroth.step = None;
@@ -69,7 +69,7 @@ impl TableRuns {
             }
         }
         let winners = best.iter().map(|best| (format!("`{}`", best.reading.measure.name()), best));
-        record_winners(evidence, candidates[0].algorithm.kind(), winners);
+        record_winners(evidence, candidates[0].contender.algorithm.kind(), winners);
         Ok(())
     }
 }

@@ -33,15 +33,16 @@ pub struct UserUpdates {
     search: Search,
     /// The measure whose gap is tuned and compared. Default: average.
     #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(extend("enum" = Measure::RATES))]
     of: Option<Measure>,
     /// The least and the greatest ratio of UCD's gap to that of MXL0+, at every K.
     ratio: [f64; 2],
     /// Tune only among the settings whose γ/δ meets (Ha).
     #[serde(default)]
     within_hypotheses: bool,
-    /// What the test must say of other learners in UCD's place, at the last count. Default: all are refuted.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    impostors: Option<Impostors>,
+    /// What the test must say of other learners in UCD's place, at the last count. Default for each: refuted.
+    #[serde(default, skip_serializing_if = "Impostors::is_empty")]
+    impostors: Impostors,
 }
 
 impl UserUpdates {
@@ -65,7 +66,7 @@ impl UserUpdates {
             };
             evidence.add(test(&in_turn[index]));
             if index + 1 == self.users.len() {
-                let impostors = self.impostors.unwrap_or_else(|| Impostors::all_rejected(&candidates[0].algorithm));
+                let impostors = self.impostors.or_rejected(&candidates[0].contender.algorithm);
                 for (impostor, required) in impostors.listed() {
                     evidence.control_that(
                         required,
@@ -90,8 +91,9 @@ impl UserUpdates {
         let mut candidates = self.search.grid.candidates(&Untuned::of_kind(kind), &instance.network.tx_antennas())?;
         if self.within_hypotheses {
             let limit = Bounds::corrected(Problem::of(&instance.network)?).ratio_limit();
-            candidates
-                .retain(|candidate| policy_of(&candidate.algorithm, 1).is_some_and(|policy| policy.ratio() < limit));
+            candidates.retain(|candidate| {
+                policy_of(&candidate.contender.algorithm, 1).is_some_and(|policy| policy.ratio() < limit)
+            });
         }
         Ok(candidates)
     }
