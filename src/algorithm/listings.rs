@@ -344,11 +344,17 @@ fn mxl0_auto() {
     let [many, _] = networks();
     // With few dimensions the step and the radius meet their limits.
     let few = random_network(2, &[2], 10.0, 3);
+    // Where the rate is linear, moves agree and the step grows to its limit.
+    let linear = random_network(1, &[6, 6], -30.0, 4);
+    // Where there is only noise, that limits the step after some hundred frames.
+    let drowned = random_network(2, &[2], -80.0, 5);
     for (mut spec, network) in [
         (json!({}), &many),
         (json!({"noise": 0.02}), &many),
         (json!({"noise": 0.5, "feedback": "individual", "activation": 0.6}), &many),
         (json!({"noise": 1e-4, "activation": 0.7}), &few),
+        (json!({}), &linear),
+        (json!({"noise": 1e-4}), &drowned),
     ] {
         spec["kind"] = "mxl0-auto".into();
         let antennas = network.tx_antennas();

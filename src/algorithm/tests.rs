@@ -93,6 +93,14 @@ fn iwmmse_by_hand() {
 }
 
 #[test]
+fn a_user_whom_nobody_hears_stays_uniform() {
+    let network = Network::new(vec![diagonal(2.0, 1.0), diagonal(0.0, 0.0)]).unwrap();
+    for spec in [json!({"kind": "iwmmse"}), json!({"kind": "iwmmse", "decoding": "sic"}), json!({"kind": "swf"})] {
+        assert_same(&steps(spec, &network, 3)[2].1[1], &diagonal(0.5, 0.5), 0.0);
+    }
+}
+
+#[test]
 fn gradient_noise_has_the_stated_size() {
     let network = Network::new(vec![Matrix::zeros(1, 2); 2000]).unwrap();
     let (_, after) = &steps(json!({"kind": "mxl", "step": 1e-4, "noise": 3.0}), &network, 1)[0];

@@ -36,6 +36,9 @@ fn report_draws_the_same_again_and_follows_an_edited_figure() {
         || ["a.svg", "b.svg", "b.csv", "table.csv", "report.html"].map(|name| sandbox.read(&format!("o/{name}")));
     let first = drawn();
     assert!(first[2].contains("mxl0+, learner only") && !first[2].contains("iwf, learner"));
+    let times = crate::sandbox::json(&sandbox.read("o/provenance.json"))["frame_times"][3].clone();
+    let share = times["learner"].as_f64().unwrap() / times["total"].as_f64().unwrap();
+    assert!(0.0 < share && share < 1.0, "the learner's time is a part of the frame's: {times}");
     std::fs::remove_dir_all(sandbox.path("o/mxl-store")).unwrap();
     sandbox.ok("report o");
     assert_eq!(drawn(), first);

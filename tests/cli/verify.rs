@@ -99,5 +99,10 @@ fn a_theorem_is_not_tested_outside_its_hypotheses() {
     sandbox.expect(2, "verify azuma --set checks.mxl0.algorithm.step.horizon_decay=0.5").says("Theorem 2 needs");
     sandbox.expect(2, "verify last-iterate --set checks.0.algorithm.step.decay=0.6").says("do not meet");
     sandbox.expect(2, "verify asynchrony --set checks.users.algorithm.step.scale=1").says("Theorems 4 and 5 need");
+    for observation in ["noise=0.1", "feedback=individual"] {
+        sandbox
+            .expect(2, &format!("verify tails --set checks.0.algorithm.{observation}"))
+            .says("the sum rate, observed without noise");
+    }
     sandbox.expect(2, "verify bias --set checks.0.radi=[0.1]").says("the nearest is `radii`");
 }
