@@ -6,5 +6,5 @@ expected: holds
 network: {users: 2, rx_antennas: 3, tx_antennas: [2, 3]}
 channel: {model: rayleigh, snr_db: -5}
 checks:
-  - {kind: bias, radii: [0.03, 0.01, 0.003, 0.001, 3.0e-4], samples: 4000, runs: 16}
+  - {kind: bias, radii: [0.03, 0.01, 0.003, 0.001, 3.0e-4], samples: 16000, runs: 16}
 full: {checks.0.samples: 50000, checks.0.runs: 32}
