@@ -37,17 +37,22 @@ impl WithMethod for OneFrame {
 
 /// Named pieces of work on a Rayleigh network of the given size, at 0 dB.
 pub fn workloads(rx_antennas: usize, tx_antennas: &[usize]) -> Result<Vec<(String, Work)>> {
-    let (seed, stream) = (Seed::default(), &mut Seed::default().stream("benchmark", 0));
+    let seed = Seed::default();
+    let stream = &mut Seed::default().stream("benchmark", 0);
     let network = Network::new(tx_antennas.iter().map(|&size| gaussian(rx_antennas, size, stream)).collect())?;
     let layout = network.layout();
     let scores = Profile::from_matrices(
         layout,
         &tx_antennas.iter().map(|&size| gaussian_hermitian(size, stream)).collect::<Vec<_>>(),
     );
-    let (mut exponential, mut out) = (Exponential::new(layout), Profile::zeros(layout));
+    let mut exponential = Exponential::new(layout);
+    let mut out = Profile::zeros(layout);
     let mut explorer = Explorer::new(&Team::new(tx_antennas.to_vec(), Default::default(), seed));
-    let (mut meter, mut factored) = (Meter::new(&network), Factored::new(&network));
-    let (first, second, gains) = (Profile::uniform(layout), Profile::uniform(layout), network.gains().to_vec());
+    let mut meter = Meter::new(&network);
+    let mut factored = Factored::new(&network);
+    let first = Profile::uniform(layout);
+    let second = Profile::uniform(layout);
+    let gains = network.gains().to_vec();
 
     let kernels: [(&str, Work); 5] = [
         ("exponential", infallible(move || exponential.apply(black_box(&scores), black_box(&mut out)))),

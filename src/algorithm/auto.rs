@@ -108,7 +108,8 @@ impl Auto {
     #[inline(always)]
     fn perturb(&mut self, isa: impl Isa) {
         for ((batch, state), &mask) in self.roots.layout.batches.iter().zip(&mut self.states).zip(&self.explorer.mask) {
-            let (size, entries) = (batch.antennas, batch.entries.clone());
+            let size = batch.antennas;
+            let entries = batch.entries.clone();
             if mask.is_zero() {
                 self.query.data[entries.clone()].copy_from_slice(&self.iterate.data[entries]);
                 continue;
@@ -121,7 +122,8 @@ impl Auto {
                 self.perturbed.data[index] =
                     self.roots.data[index] + state.radius * self.explorer.directions.data[index];
             }
-            let (perturbed, query) = (&self.perturbed.data[entries.clone()], &mut self.query.data[entries.clone()]);
+            let perturbed = &self.perturbed.data[entries.clone()];
+            let query = &mut self.query.data[entries.clone()];
             unrolled!(size in [2, 3, 4] => normalized_square(isa, size, perturbed, query));
             for (query, &iterate) in query.iter_mut().zip(&self.iterate.data[entries]) {
                 *query = mask.select(*query, iterate);
@@ -131,10 +133,12 @@ impl Auto {
 
     #[inline(always)]
     fn ascend(&mut self, isa: impl Isa, observed: &[Lanes]) {
-        let (one, fading) = (Lanes::splat(1.0), 1.0 / (1.0 + MEMORY * self.dimension));
+        let one = Lanes::splat(1.0);
+        let fading = 1.0 / (1.0 + MEMORY * self.dimension);
         let Profile { layout, data: roots } = &mut self.roots;
         for (index, (batch, state)) in layout.batches.iter().zip(&mut self.states).enumerate() {
-            let (mask, change) = (self.explorer.mask[index], observed[index] - state.baseline);
+            let mask = self.explorer.mask[index];
+            let change = observed[index] - state.baseline;
             state.baseline += change * BASELINE_WEIGHT;
             if mask.is_zero() {
                 continue;
@@ -143,10 +147,13 @@ impl Auto {
             let weight = mask * (one / state.frames.max(one)).max(Lanes::splat(SQUARE_WEIGHT));
             state.mean_square += weight * (change * change - state.mean_square);
             let rms = (state.mean_square + Lanes::splat(1e-200)).sqrt();
-            let (signal, keep) = (mask * change / rms, one - mask * fading);
+            let signal = mask * change / rms;
+            let keep = one - mask * fading;
 
-            let (size, entries) = (batch.antennas, batch.entries.clone());
-            let (root, path) = (&mut roots[entries.clone()], &mut self.path.data[entries.clone()]);
+            let size = batch.antennas;
+            let entries = batch.entries.clone();
+            let root = &mut roots[entries.clone()];
+            let path = &mut self.path.data[entries.clone()];
             for ((root, path), &direction) in
                 root.iter_mut().zip(path.iter_mut()).zip(&self.explorer.directions.data[entries.clone()])
             {

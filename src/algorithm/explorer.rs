@@ -59,7 +59,8 @@ impl Explorer {
             if mask.is_zero() {
                 continue;
             }
-            let (size, entries) = (batch.antennas, &mut data[batch.entries.clone()]);
+            let size = batch.antennas;
+            let entries = &mut data[batch.entries.clone()];
             unrolled!(size in [2, 3, 4] => {
                 for (lane, (&user, active)) in batch.users.iter().zip(mask.0).enumerate() {
                     if active != 0.0 {

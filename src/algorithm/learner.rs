@@ -147,7 +147,8 @@ impl LearnerBuilder {
 
     fn check_team(&self) -> Result<()> {
         limits::check_users(&self.team.antennas)?;
-        let (users, own) = (self.team.antennas.len(), self.team.only_user.unwrap_or(0));
+        let users = self.team.antennas.len();
+        let own = self.team.only_user.unwrap_or(0);
         require!(own < users, "only_user is {own}; the users are 0 to {}", users - 1);
         self.team.activation.check(users)
     }

@@ -210,7 +210,8 @@ fn sounded(effective: &Matrix, rows: usize, spec: &Value, stream: &mut Stream) -
     gaussian(rows, count, stream);
     let projector = &directions * directions.adjoint();
     let seen = &projector * effective * &projector;
-    let (m, n) = (size as f64, count as f64);
+    let m = size as f64;
+    let n = count as f64;
     if spec["estimate"].is_null() || count == size {
         return seen.scale((m / n).powi(2));
     }
@@ -276,7 +277,8 @@ fn iwmmse() {
                     let shifted = &curvature + Matrix::identity(own.nrows(), own.nrows()).scale(multiplier);
                     shifted.lu().solve(&(&own * &*precoder)).unwrap()
                 };
-                let (mut low, mut high) = (0.0, 100.0);
+                let mut low = 0.0;
+                let mut high = 100.0;
                 for _ in 0..60 {
                     let middle = (low + high) / 2.0;
                     if solved(middle).norm() > 1.0 { low = middle } else { high = middle }

@@ -88,7 +88,8 @@ fn debiased(seen: &Matrix, directions: &Matrix, noise: f64) -> Matrix {
     if count == size {
         return projected;
     }
-    let (m, n) = (size as f64, count as f64);
+    let m = size as f64;
+    let n = count as f64;
     let isotropic = Matrix::identity(size, size).scale((m - n) * projected.trace().re);
     (projected.scale(m * m - 1.0) - isotropic).scale(m / (n * (n * m - 1.0)))
 }

@@ -287,7 +287,8 @@ impl Algorithm {
 
     /// The scalar learner of the paper that this names, connected to the network.
     pub fn spsa_link(&self, setting: Setting) -> Option<Result<Link<Spsa>>> {
-        let (rule, observation) = (self.rule(setting.frames)?, self.zeroth()?.observation);
+        let rule = self.rule(setting.frames)?;
+        let observation = self.zeroth()?.observation;
         Some(self.link(setting, observation, |team| Spsa::new(rule, team)))
     }
 

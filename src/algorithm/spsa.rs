@@ -26,7 +26,8 @@ impl Rule {
         self.step.check("step")?;
         self.radius.check("radius")?;
         let most = antennas.iter().copied().max().unwrap_or(1);
-        let (first, limit) = (self.radius.at(1), safe_radius(most));
+        let first = self.radius.at(1);
+        let limit = safe_radius(most);
         require!(
             first < limit,
             "radius is {first:?} at frame 1, which breaks (H0): with {most} antennas it must stay below \
@@ -123,7 +124,8 @@ impl Spsa {
             if mask.is_zero() {
                 continue;
             }
-            let (scores, length) = (&mut data[batch.entries.clone()], self.coefficient[index] * self.step);
+            let scores = &mut data[batch.entries.clone()];
+            let length = self.coefficient[index] * self.step;
             for (score, &direction) in scores.iter_mut().zip(&self.explorer.directions.data[batch.entries.clone()]) {
                 *score += length * direction;
             }
@@ -140,7 +142,8 @@ impl Scalar for Spsa {
     #[inline]
     fn ask(&mut self) -> f64 {
         self.frame += 1;
-        (self.step, self.radius) = (self.rule.step.at(self.frame), self.rule.radius.at(self.frame));
+        self.step = self.rule.step.at(self.frame);
+        self.radius = self.rule.radius.at(self.frame);
         vectorized!(|_isa| {
             self.explorer.draw();
             self.form_query();

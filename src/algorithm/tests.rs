@@ -141,8 +141,9 @@ fn active_sets_follow_their_law() {
         (Activation::PerUser(vec![0.1, 1.0, 0.5]), [0.1, 1.0, 0.5]),
         (sets, [0.2, 1.0, 0.8]),
     ] {
-        let (mut sampler, mut active, mut shares) =
-            (activation::Sampler::new(&law, 3, Seed::default()), Vec::new(), [0.0; 3]);
+        let mut sampler = activation::Sampler::new(&law, 3, Seed::default());
+        let mut active = Vec::new();
+        let mut shares = [0.0; 3];
         for _ in 0..40_000 {
             sampler.draw(&mut active);
             active.iter().for_each(|&user| shares[user] += 1.0 / 40_000.0);

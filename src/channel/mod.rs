@@ -94,7 +94,8 @@ impl Source {
                 bad!("network: this key is missing; a random channel needs users, rx_antennas and tx_antennas")
             })?
             .clone();
-        let (rx_antennas, mut tx_antennas) = (dimensions.rx_antennas, dimensions.tx_antennas.cycled(dimensions.users));
+        let rx_antennas = dimensions.rx_antennas;
+        let mut tx_antennas = dimensions.tx_antennas.cycled(dimensions.users);
         match &model {
             Model::Fading(fading) => fading.check()?,
             Model::Cost2100(settings) => {
@@ -118,7 +119,8 @@ impl Source {
     fn given(realisations: Vec<Vec<Matrix>>, notes: Vec<String>, dimensions: Option<&Dimensions>) -> Result<Self> {
         realisations.iter().try_for_each(|gains| check_gains(gains)).map_err(|error| error.at("channel"))?;
         let counts = |gains: &[Matrix]| gains.iter().map(Matrix::ncols).collect::<Vec<_>>();
-        let (rx_antennas, tx_antennas) = (realisations[0][0].nrows(), counts(&realisations[0]));
+        let rx_antennas = realisations[0][0].nrows();
+        let tx_antennas = counts(&realisations[0]);
         for (run, gains) in realisations.iter().enumerate() {
             require!(counts(gains) == tx_antennas, "channel: run {run} has other users or antenna counts than run 0");
         }

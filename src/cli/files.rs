@@ -63,9 +63,11 @@ pub fn solve(arguments: &Solve) -> Result<Success> {
         write_atomically(path, drafts, |writer| writer.write_all(&encode(&optimum.covariances)))?;
     }
 
-    let (bits, gain) = (|nats: f64| nats / std::f64::consts::LN_2, (optimum.rate - uniform).max(0.0));
+    let bits = |nats: f64| nats / std::f64::consts::LN_2;
+    let gain = (optimum.rate - uniform).max(0.0);
     if arguments.json {
-        let (rx_antennas, tx_antennas) = (network.rx_antennas(), network.tx_antennas());
+        let rx_antennas = network.rx_antennas();
+        let tx_antennas = network.tx_antennas();
         print(json!({
             "uniform": uniform, "optimum": optimum.rate, "certificate": optimum.certificate, "optimum_bits": bits(optimum.rate),
             "gain": gain, "users": ranks.len(), "rx_antennas": rx_antennas, "tx_antennas": tx_antennas, "ranks": ranks,
@@ -133,12 +135,19 @@ pub fn inspect(arguments: &Inspect) -> Result<Success> {
 }
 
 fn magnitudes(arrays: &[&Array]) -> Result<[String; 4]> {
-    let (mut least, mut most, mut energy, mut finite, mut other) = (f64::INFINITY, 0f64, 0.0, 0u64, 0u64);
+    let mut least = f64::INFINITY;
+    let mut most = 0f64;
+    let mut energy = 0.0;
+    let mut finite = 0u64;
+    let mut other = 0u64;
     for array in arrays {
         array.visit(&array.shape.iter().map(|&length| 0..length).collect::<Vec<_>>(), |_, value| {
             let square = value.norm_sqr();
             if value.is_finite() {
-                (least, most, energy, finite) = (least.min(square), most.max(square), energy + square, finite + 1);
+                least = least.min(square);
+                most = most.max(square);
+                energy += square;
+                finite += 1;
             } else {
                 other += 1;
             }

@@ -137,7 +137,8 @@ impl Experiment {
         // Runs that share the processor would time each other.
         let threads = if self.plan.manifest.timing { Threads::ONE } else { threads };
         threads.install(|| {
-            let (started, mut provenance) = (Instant::now(), Provenance { notes: self.notes(), ..Provenance::now() });
+            let started = Instant::now();
+            let mut provenance = Provenance { notes: self.notes(), ..Provenance::now() };
             provenance.notes.iter().for_each(remark);
             let store = Store::open(&self.folder);
             let mut work = Work::new(&self.plan, &store, shard, force);
@@ -146,7 +147,8 @@ impl Experiment {
                 remark(format!("warning: {count} stored runs are damaged, and are computed again"));
             }
             store.remember(&self.plan)?;
-            (provenance.computed, provenance.reused) = (work.pending_runs(), work.reused);
+            provenance.computed = work.pending_runs();
+            provenance.reused = work.reused;
             let bar = progress_bar(work.pending_frames());
             let computed = work.compute(&|frames| bar.inc(frames));
             bar.finish_and_clear();
@@ -167,7 +169,8 @@ impl Experiment {
     }
 
     fn publish(&self, results: &Results, mut provenance: Provenance) -> Result<()> {
-        let (manifest, _lock) = (&self.plan.manifest, self.folder.lock());
+        let manifest = &self.plan.manifest;
+        let _lock = self.folder.lock();
         if manifest.timing {
             provenance.frame_times = results.runs.iter().map(|run| run.outcome.as_ref().ok()?.time).collect();
         }
@@ -200,12 +203,15 @@ fn saved_file(index: usize) -> String {
 
 pub fn report(path: &Path) -> Result<Success> {
     let folder = Folder::new(path);
-    let (mut results, provenance) = (Results::read(&folder)?, Provenance::read(&folder)?);
+    let mut results = Results::read(&folder)?;
+    let provenance = Provenance::read(&folder)?;
     let document = Document::open(&folder.path(report::MANIFEST))?;
     let manifest = Manifest::new(document.value, &results.name)
         .and_then(|manifest| crate::experiment::figure::check(&manifest).map(|()| manifest));
     for (run, time) in results.runs.iter_mut().zip(&provenance.frame_times) {
-        run.outcome.iter_mut().for_each(|outcome| outcome.time = *time);
+        if let Ok(outcome) = &mut run.outcome {
+            outcome.time = *time;
+        }
     }
     present(&folder, &manifest.map_err(|error| error.at(document.path.display()))?, &results, &provenance)?;
     Ok(true)

@@ -39,7 +39,8 @@ pub fn submit(arguments: &Arguments) -> Result<Success> {
     let mut document = Document::open(&arguments.manifest)?;
     arguments.overrides.apply(&mut document)?;
     let experiment = Experiment::new(Plan::new(&document)?, arguments.out.clone())?;
-    let (folder, name) = (&experiment.folder, &experiment.plan.manifest.name);
+    let folder = &experiment.folder;
+    let name = &experiment.plan.manifest.name;
     remark(experiment.tally(&Work::new(&experiment.plan, &Store::open(folder), None, false)));
 
     // The jobs may wait for days, so they get a copy that later edits of the manifest leave alone.

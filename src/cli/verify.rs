@@ -48,7 +48,8 @@ pub fn verify(arguments: &Arguments) -> Result<Success> {
     let folder = Folder::new(&arguments.out);
     [PAGE, page::VERDICTS].iter().try_for_each(|name| folder.check_free(name))?;
     arguments.threads.install(|| {
-        let (started, provenance) = (Instant::now(), Provenance::now());
+        let started = Instant::now();
+        let provenance = Provenance::now();
         let outcomes = claims.iter().map(|claim| check(claim, arguments)).collect::<Result<Vec<Outcome>>>()?;
         let intervals = outcomes.iter().flat_map(Outcome::all_findings).filter(|finding| finding.is_sampled()).count();
         if intervals > MOST_INTERVALS {

@@ -98,7 +98,9 @@ impl<'a> Work<'a> {
                 let outcome = instance.and_then(|instance| {
                     Outcome::compute(job, run, instance, progress).map_err(|error| error.to_string())
                 });
-                outcome.iter().try_for_each(|outcome| store.save(&key, outcome))?;
+                if let Ok(outcome) = &outcome {
+                    store.save(&key, outcome)?;
+                }
                 Ok((key, outcome))
             };
             tasks.into_par_iter().with_max_len(1).map(run_task).collect::<Result<Vec<_>>>()

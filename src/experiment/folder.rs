@@ -83,7 +83,9 @@ pub fn write_atomically(path: &Path, drafts: &Path, fill: impl FnOnce(&mut dyn W
 }
 
 fn is_ours(path: &Path) -> io::Result<bool> {
-    let (mut file, mut head, mut tail) = (File::open(path)?, Vec::new(), Vec::new());
+    let mut file = File::open(path)?;
+    let mut head = Vec::new();
+    let mut tail = Vec::new();
     (&mut file).take(400).read_to_end(&mut head)?;
     file.seek(SeekFrom::Start(file.metadata()?.len().saturating_sub(mark::COMMENT.len() as u64)))?;
     file.read_to_end(&mut tail)?;

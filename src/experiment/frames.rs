@@ -73,13 +73,17 @@ pub fn drive<M: Method>(
     observer: &mut impl Observer<M>,
 ) -> Result<Vec<Checkpoint>> {
     let layout = instance.network.layout();
-    let (mut meter, mut weighted, mut average) =
-        (Meter::new(&instance.network), Profile::zeros(layout), Profile::zeros(layout));
-    let (mut weight, mut feedback, mut trace) = (0.0, 0, Vec::with_capacity(checkpoints.len()));
+    let mut meter = Meter::new(&instance.network);
+    let mut weighted = Profile::zeros(layout);
+    let mut average = Profile::zeros(layout);
+    let mut weight = 0.0;
+    let mut feedback = 0;
+    let mut trace = Vec::with_capacity(checkpoints.len());
     // The mean over a window is a difference of running sums. Summing losses, not rates, keeps that precise.
     let window = |frame: u64| frame.div_ceil(10);
     let mut window_starts = checkpoints.iter().map(|&frame| frame - window(frame)).peekable();
-    let (mut loss, mut loss_at_start) = (0.0, Vec::with_capacity(checkpoints.len()));
+    let mut loss = 0.0;
+    let mut loss_at_start = Vec::with_capacity(checkpoints.len());
 
     for frame in 1..=checkpoints.last().copied().unwrap_or(0) {
         while window_starts.next_if_eq(&(frame - 1)).is_some() {

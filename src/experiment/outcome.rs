@@ -138,14 +138,16 @@ impl WithMethod for Recorder<'_> {
     type Output = Outcome;
 
     fn call(mut self, mut method: impl Method) -> Result<Outcome> {
-        let (job, instance) = (self.job, self.instance);
+        let job = self.job;
+        let instance = self.instance;
         let trace = drive(&mut method, instance, &checkpoints(job.frames, job.checkpoints_per_decade), &mut self)?;
         let per_frame = |seconds: f64| seconds / job.frames as f64;
         let time = job.timed.then(|| FrameTime {
             total: per_frame(self.seconds),
             learner: method.simulation_seconds().map(|simulated| per_frame(self.seconds - simulated)),
         });
-        let (optimum, certificate) = (instance.optimum.rate, instance.optimum.certificate);
+        let optimum = instance.optimum.rate;
+        let certificate = instance.optimum.certificate;
         Ok(Outcome { uniform: instance.uniform, optimum, certificate, trace, time, covariances: self.covariances })
     }
 }

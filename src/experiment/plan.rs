@@ -153,7 +153,8 @@ impl Planner<'_> {
 
     fn add_job(&mut self, manifest: &Manifest, index: usize, point: &Arc<Assignments>) -> Result<()> {
         let entry = &manifest.algorithms[index];
-        let (frames, per_decade) = (entry.frames.unwrap_or(manifest.frames), manifest.checkpoints_per_decade);
+        let frames = entry.frames.unwrap_or(manifest.frames);
+        let per_decade = manifest.checkpoints_per_decade;
         self.runs += manifest.runs;
         self.rows += (manifest.runs * checkpoints(frames, per_decade).len()) as u64;
         require!(
@@ -188,7 +189,8 @@ impl Planner<'_> {
             }
         }
 
-        let (timed, keeps_covariances) = (manifest.timing, manifest.save.contains(&Saved::Covariances));
+        let timed = manifest.timing;
+        let keeps_covariances = manifest.save.contains(&Saved::Covariances);
         self.jobs.push(Job {
             label: entry.label().to_owned(),
             point: point.clone(),
@@ -221,7 +223,8 @@ fn read_numbers(sweep: &mut Assignments) {
 fn points(sweep: &Assignments) -> Result<Vec<Assignments>> {
     let mut points = vec![Assignments::new()];
     for (key, values) in sweep {
-        let (head, tail) = (key.split('.').next().unwrap_or(key), key.rsplit('.').next().unwrap_or(key));
+        let head = key.split('.').next().unwrap_or(key);
+        let tail = key.rsplit('.').next().unwrap_or(key);
         require!(
             !UNSWEEPABLE.contains(&tail) && (head == "algorithms" || !UNSWEEPABLE.contains(&head)),
             "`{key}` cannot be swept"
@@ -255,7 +258,11 @@ fn anchor(manifest: &mut Manifest, folder: &Path) {
         for value in values.as_array_mut().into_iter().flatten() {
             match key.as_str() {
                 "channel.path" => anchor_paths(value, folder),
-                "channel" => value.get_mut("path").into_iter().for_each(|path| anchor_paths(path, folder)),
+                "channel" => {
+                    if let Some(path) = value.get_mut("path") {
+                        anchor_paths(path, folder);
+                    }
+                }
                 _ => {}
             }
         }

@@ -133,11 +133,9 @@ impl Results {
             };
             for trouble in [&failure as &dyn Fn(&Run) -> Option<String>, &Run::warning, &unproven] {
                 let found: Vec<String> = group.iter().filter_map(trouble).collect();
-                warnings.extend(
-                    found
-                        .first()
-                        .map(|first| format!("{}: {} of {} runs {first}", group[0].title(), found.len(), group.len())),
-                );
+                if let Some(first) = found.first() {
+                    warnings.push(format!("{}: {} of {} runs {first}", group[0].title(), found.len(), group.len()));
+                }
             }
         }
         warnings
@@ -180,7 +178,8 @@ impl Results {
                 Some(value) if value.is_number() => value.to_string(),
                 value => csv_text(&value.map(plain_text).unwrap_or_default()).into_owned(),
             };
-            let (label, point): (_, Vec<String>) = (csv_text(&run.algorithm), keys.iter().map(setting).collect());
+            let label = csv_text(&run.algorithm);
+            let point: Vec<String> = keys.iter().map(setting).collect();
             for at in &outcome.trace {
                 let [rates @ .., mean] = Measure::RATES.map(|measure| at.rate.get(measure));
                 let [gaps @ .., mean_gap] = Measure::RATES.map(|measure| outcome.relative_gap_at(at, measure));

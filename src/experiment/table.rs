@@ -29,7 +29,8 @@ impl Sample {
     /// Interpolated linearly, as NumPy and R do by default. None if it is not finite.
     pub fn quantile(&self, level: f64) -> Option<f64> {
         let position = level * self.0.len().checked_sub(1)? as f64;
-        let (low, high) = (self.0[position.floor() as usize], self.0[position.ceil() as usize]);
+        let low = self.0[position.floor() as usize];
+        let high = self.0[position.ceil() as usize];
         Some(low + position.fract() * (high - low)).filter(|value| value.is_finite())
     }
 

@@ -33,11 +33,11 @@ fn close(schema: &mut Value) {
     if map.contains_key("properties") {
         map.insert("additionalProperties".into(), false.into());
     }
-    children(map).for_each(close);
+    children(schema).for_each(close);
 }
 
-fn children(schema: &mut Map<String, Value>) -> impl Iterator<Item = &mut Value> {
-    schema.iter_mut().flat_map(|(keyword, value)| match (keyword.as_str(), value) {
+fn children(schema: &mut Value) -> impl Iterator<Item = &mut Value> {
+    schema.as_object_mut().into_iter().flatten().flat_map(|(keyword, value)| match (keyword.as_str(), value) {
         ("properties", Value::Object(properties)) => properties.values_mut().collect(),
         ("oneOf" | "anyOf" | "items", Value::Array(branches)) => branches.iter_mut().collect(),
         ("items" | "additionalProperties", single) => vec![single],
@@ -49,14 +49,18 @@ fn children(schema: &mut Map<String, Value>) -> impl Iterator<Item = &mut Value>
 pub fn for_editors(mut schema: Value) -> Value {
     accept_numbers_as_text(&mut schema);
     let mut definitions = Map::new();
-    schema.as_object_mut().into_iter().flat_map(children).for_each(|child| define_choices(child, &mut definitions));
+    for child in children(&mut schema) {
+        define_choices(child, &mut definitions);
+    }
     schema["definitions"] = definitions.into();
     schema
 }
 
 /// A claim names channels and algorithms in dozens of places. Spelt out in each, they would take a megabyte.
 fn define_choices(schema: &mut Value, definitions: &mut Map<String, Value>) {
-    schema.as_object_mut().into_iter().flat_map(children).for_each(|child| define_choices(child, definitions));
+    for child in children(schema) {
+        define_choices(child, definitions);
+    }
     if schema["oneOf"].is_array() || schema["anyOf"].is_array() {
         let name = digest_of(schema)[..8].to_owned();
         let reference = json!({"$ref": format!("#/definitions/{name}")});
@@ -72,7 +76,7 @@ fn accept_numbers_as_text(schema: &mut Value) {
         schema["type"] = json!([types(schema), vec!["string"]].concat());
         schema["pattern"] = "^[-+]?[0-9._]+([eE][-+]?[0-9]+)?$".into();
     }
-    schema.as_object_mut().into_iter().flat_map(children).for_each(accept_numbers_as_text);
+    children(schema).for_each(accept_numbers_as_text);
 }
 
 /// Checks `value`, mends its spelling (`1e4` as a count, `MXL0+` as a kind), and converts it.

@@ -110,7 +110,8 @@ impl<'de> Visitor<'de> for Builder<'_> {
     }
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> std::result::Result<Value, A::Error> {
-        let (inner, mut list) = (self.inner()?, Vec::new());
+        let inner = self.inner()?;
+        let mut list = Vec::new();
         while let Some(item) = items.next_element_seed(inner)? {
             list.push(item);
         }
@@ -118,7 +119,8 @@ impl<'de> Visitor<'de> for Builder<'_> {
     }
 
     fn visit_map<A: MapAccess<'de>>(self, mut entries: A) -> std::result::Result<Value, A::Error> {
-        let (inner, mut map) = (self.inner()?, Map::new());
+        let inner = self.inner()?;
+        let mut map = Map::new();
         while let Some(key) = entries.next_key::<String>()? {
             self.spend(key.len() / 64)?;
             if map.contains_key(key.trim()) {

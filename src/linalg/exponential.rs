@@ -55,7 +55,9 @@ impl Exponential {
 /// Λ(Y) = I/2 + tanh(r)/(2r) · Y₀, where ±r are the eigenvalues of the traceless part Y₀.
 #[inline(always)]
 fn closed_form(used: usize, scores: &[Lanes], out: &mut [Lanes]) {
-    let (half_gap, im, re) = ((scores[0] - scores[3]) * 0.5, scores[1], scores[2]);
+    let half_gap = (scores[0] - scores[3]) * 0.5;
+    let im = scores[1];
+    let re = scores[2];
     let radius = (half_gap * half_gap + re * re + im * im + Lanes::splat(1e-300)).sqrt();
     let decay = Lanes::from_fn(|lane| if lane < used { (-2.0 * radius.0[lane]).exp() } else { 1.0 });
     let one = Lanes::splat(1.0);
@@ -68,7 +70,8 @@ fn closed_form(used: usize, scores: &[Lanes], out: &mut [Lanes]) {
 #[inline(always)]
 fn scale_and_square(isa: impl Isa, size: usize, scores: &[Lanes], out: &mut [Lanes], scratch: &mut [ComplexLanes]) {
     let area = size * size;
-    let (scores, out) = (&scores[..area], &mut out[..area]);
+    let scores = &scores[..area];
+    let out = &mut out[..area];
     let (x1, rest) = scratch[..6 * area].split_at_mut(area);
     let (x2, rest) = rest.split_at_mut(area);
     let (x3, rest) = rest.split_at_mut(area);
@@ -110,7 +113,8 @@ fn scale_and_square(isa: impl Isa, size: usize, scores: &[Lanes], out: &mut [Lan
         commuting_product(isa, size, sum, sum, product);
         // Weights of exactly 0 and 1 leave the lanes that are done as they are.
         let take = Lanes::from_fn(|lane| if round < squarings[lane] { 1.0 } else { 0.0 });
-        let (keep, take) = (Lanes::splat(1.0) - take, take / trace(size, product));
+        let keep = Lanes::splat(1.0) - take;
+        let take = take / trace(size, product);
         for index in 0..area {
             sum[index].re = isa.mul_add(take, product[index].re, keep * sum[index].re);
             sum[index].im = isa.mul_add(take, product[index].im, keep * sum[index].im);
@@ -128,7 +132,8 @@ fn scale_and_square(isa: impl Isa, size: usize, scores: &[Lanes], out: &mut [Lan
 /// Writes out the traceless part in full, and returns its Frobenius norm.
 #[inline(always)]
 fn unpack_traceless(size: usize, packed: &[Lanes], full: &mut [ComplexLanes]) -> Lanes {
-    let (mut mean, mut squares) = (Lanes::ZERO, Lanes::ZERO);
+    let mut mean = Lanes::ZERO;
+    let mut squares = Lanes::ZERO;
     for i in 0..size {
         mean += packed[i * size + i] * (1.0 / size as f64);
     }
@@ -138,7 +143,8 @@ fn unpack_traceless(size: usize, packed: &[Lanes], full: &mut [ComplexLanes]) ->
         squares += diagonal * diagonal;
         for j in 0..i {
             let entry = ComplexLanes { re: packed[i * size + j], im: packed[j * size + i] };
-            (full[i * size + j], full[j * size + i]) = (entry, entry.conj());
+            full[i * size + j] = entry;
+            full[j * size + i] = entry.conj();
             squares += (entry.re * entry.re + entry.im * entry.im) * 2.0;
         }
     }
@@ -169,11 +175,13 @@ fn commuting_product(isa: impl Isa, size: usize, a: &[ComplexLanes], b: &[Comple
             for k in 0..size {
                 entry = entry.plus_product(isa, a[i * size + k], b[k * size + j]);
             }
-            (out[i * size + j], out[j * size + i]) = (entry, entry.conj());
+            out[i * size + j] = entry;
+            out[j * size + i] = entry.conj();
         }
         let mut diagonal = Lanes::ZERO;
         for k in 0..size {
-            let (left, right) = (a[i * size + k], b[i * size + k]);
+            let left = a[i * size + k];
+            let right = b[i * size + k];
             diagonal = isa.mul_add(left.im, right.im, isa.mul_add(left.re, right.re, diagonal));
         }
         out[i * size + i] = ComplexLanes { re: diagonal, im: Lanes::ZERO };
@@ -197,41 +205,42 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(cases(200))]
-        #[test]
-        fn agrees_with_eigenvectors(seed: u64, size in 1..11usize, exponents in prop::collection::vec(-20..100i32, 1..7)) {
-            let mut stream = stream(seed);
-            let scores: Vec<_> =
-                exponents.iter().map(|&e| gaussian_hermitian(size, &mut stream).scale(2f64.powi(e))).collect();
-            for (score, found) in scores.iter().zip(fast(&scores)) {
-                assert_same(&found, &normalized_exp(score), 1e-12);
-                prop_assert_eq!(&found, &fast(std::slice::from_ref(score))[0], "a lane felt its neighbours");
+            #![proptest_config(cases(200))]
+            #[test]
+            fn agrees_with_eigenvectors(seed: u64, size in 1..11usize, exponents in prop::collection::vec(-20..100i32, 1..7)) {
+                let mut stream = stream(seed);
+                let scores: Vec<_> =
+                    exponents.iter().map(|&e| gaussian_hermitian(size, &mut stream).scale(2f64.powi(e))).collect();
+                for (score, found) in scores.iter().zip(fast(&scores)) {
+                    assert_same(&found, &normalized_exp(score), 1e-12);
+                    prop_assert_eq!(&found, &fast(std::slice::from_ref(score))[0], "a lane felt its neighbours");
+                }
+            }
+
+            #[test]
+            fn repeated_eigenvalues_lose_only_what_their_conditioning_demands(
+                seed: u64, levels in prop::collection::vec(0..3u8, 2..9), exponent in 0..7i32,
+            ) {
+                let scale = 10f64.powi(exponent);
+                let basis = eigen(&gaussian_hermitian(levels.len(), &mut stream(seed))).unwrap();
+                let score = basis.rebuild(levels.iter().map(|&level| scale * f64::from(level)));
+                let found = fast(std::slice::from_ref(&score)).remove(0);
+                // Rounding Y moves a repeated eigenvalue by ε‖Y‖, whatever the method.
+                assert_same(&found, &normalized_exp(&score), 1e-12 + 2e-14 * scale);
+                assert_close(found.trace().re, 1.0, 1e-15);
+                prop_assert!(eigen(&found).unwrap().smallest() > -1e-15);
+            }
+
+            #[test]
+            fn the_portable_build_agrees(seed: u64, size in 3..9usize) {
+                let score = gaussian_hermitian(size, &mut stream(seed)).scale(5.0);
+                let layout = Layout::new(&[size]);
+    let packed = Profile::from_matrices(&layout, std::slice::from_ref(&score));
+    let mut out = Profile::zeros(&layout);
+                scale_and_square(Portable, size, &packed.data, &mut out.data, &mut Exponential::new(&layout).scratch);
+                assert_same(&out.get(0), &normalized_exp(&score), 1e-12);
             }
         }
-
-        #[test]
-        fn repeated_eigenvalues_lose_only_what_their_conditioning_demands(
-            seed: u64, levels in prop::collection::vec(0..3u8, 2..9), exponent in 0..7i32,
-        ) {
-            let scale = 10f64.powi(exponent);
-            let basis = eigen(&gaussian_hermitian(levels.len(), &mut stream(seed))).unwrap();
-            let score = basis.rebuild(levels.iter().map(|&level| scale * f64::from(level)));
-            let found = fast(std::slice::from_ref(&score)).remove(0);
-            // Rounding Y moves a repeated eigenvalue by ε‖Y‖, whatever the method.
-            assert_same(&found, &normalized_exp(&score), 1e-12 + 2e-14 * scale);
-            assert_close(found.trace().re, 1.0, 1e-15);
-            prop_assert!(eigen(&found).unwrap().smallest() > -1e-15);
-        }
-
-        #[test]
-        fn the_portable_build_agrees(seed: u64, size in 3..9usize) {
-            let score = gaussian_hermitian(size, &mut stream(seed)).scale(5.0);
-            let layout = Layout::new(&[size]);
-            let (packed, mut out) = (Profile::from_matrices(&layout, std::slice::from_ref(&score)), Profile::zeros(&layout));
-            scale_and_square(Portable, size, &packed.data, &mut out.data, &mut Exponential::new(&layout).scratch);
-            assert_same(&out.get(0), &normalized_exp(&score), 1e-12);
-        }
-    }
 
     #[test]
     fn overflowed_scores_give_nan_and_not_a_plausible_matrix() {

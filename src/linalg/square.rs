@@ -5,7 +5,8 @@ use super::lanes::{ComplexLanes, Isa, Lanes};
 /// The squared Frobenius norm of each lane.
 #[inline(always)]
 pub fn squared_norm(size: usize, batch: &[Lanes]) -> Lanes {
-    let (batch, mut sum) = (&batch[..size * size], Lanes::ZERO);
+    let batch = &batch[..size * size];
+    let mut sum = Lanes::ZERO;
     for i in 0..size {
         for j in 0..size {
             let entry = batch[i * size + j];
@@ -17,7 +18,8 @@ pub fn squared_norm(size: usize, batch: &[Lanes]) -> Lanes {
 
 #[inline(always)]
 pub fn normalized_square(isa: impl Isa, size: usize, root: &[Lanes], out: &mut [Lanes]) {
-    let (root, out) = (&root[..size * size], &mut out[..size * size]);
+    let root = &root[..size * size];
+    let out = &mut out[..size * size];
     let scale = Lanes::splat(1.0) / squared_norm(size, root);
     for i in 0..size {
         for j in 0..=i {
@@ -34,7 +36,8 @@ pub fn normalized_square(isa: impl Isa, size: usize, root: &[Lanes], out: &mut [
 
 #[inline(always)]
 fn entry(size: usize, batch: &[Lanes], row: usize, column: usize) -> ComplexLanes {
-    let (own, mirrored) = (batch[row * size + column], batch[column * size + row]);
+    let own = batch[row * size + column];
+    let mirrored = batch[column * size + row];
     match row.cmp(&column) {
         std::cmp::Ordering::Equal => ComplexLanes { re: own, im: Lanes::ZERO },
         std::cmp::Ordering::Greater => ComplexLanes { re: own, im: mirrored },
@@ -53,13 +56,15 @@ mod tests {
     use crate::testing::{assert_same, cases, stream};
 
     proptest! {
-        #![proptest_config(cases(60))]
-        #[test]
-        fn agrees_with_the_dense_product(seed: u64, size in 1..10usize) {
-            let (root, layout) = (gaussian_hermitian(size, &mut stream(seed)), Layout::new(&[size]));
-            let (packed, mut out) = (Profile::from_matrices(&layout, std::slice::from_ref(&root)), Profile::zeros(&layout));
-            vectorized!(|isa| normalized_square(isa, size, &packed.data, &mut out.data));
-            assert_same(&out.get(0), &(&root * &root).unscale(root.norm_squared()), 1e-14);
+            #![proptest_config(cases(60))]
+            #[test]
+            fn agrees_with_the_dense_product(seed: u64, size in 1..10usize) {
+    let root = gaussian_hermitian(size, &mut stream(seed));
+    let layout = Layout::new(&[size]);
+    let packed = Profile::from_matrices(&layout, std::slice::from_ref(&root));
+    let mut out = Profile::zeros(&layout);
+                vectorized!(|isa| normalized_square(isa, size, &packed.data, &mut out.data));
+                assert_same(&out.get(0), &(&root * &root).unscale(root.norm_squared()), 1e-14);
+            }
         }
-    }
 }

@@ -71,12 +71,15 @@ impl Triangle {
     /// A += left·right†, which must be Hermitian.
     #[inline(always)]
     pub fn add_outer(&mut self, isa: impl Isa, left: &[ComplexLanes], right: &[ComplexLanes]) {
-        let (blocks, mut tiles) = (self.blocks, self.tiles.iter_mut());
+        let blocks = self.blocks;
+        let mut tiles = self.tiles.iter_mut();
         for column_block in 0..blocks {
             for (row_block, stored) in (column_block..blocks).zip(tiles.by_ref()) {
-                let (mut tile, mut start) = (*stored, 0);
+                let mut tile = *stored;
+                let mut start = 0;
                 while start < left.len() {
-                    let (rows, columns) = (left[start + row_block], &right[start + column_block]);
+                    let rows = left[start + row_block];
+                    let columns = &right[start + column_block];
                     for (column, sum) in tile.iter_mut().enumerate() {
                         *sum = sum.plus_conjugate_product(isa, columns.broadcast(column), rows);
                     }
@@ -132,8 +135,11 @@ mod tests {
     /// V† (A + U C U†) V through every kernel.
     #[inline(always)]
     fn quadratic_form(isa: impl Isa, a: &Matrix, u: &Matrix, c: &Matrix, v: &Matrix) -> Matrix {
-        let (mut triangle, u, v) = (Triangle::new(as_faer(a)), vectors(as_faer(u)), vectors(as_faer(v)));
-        let (mut left, mut product) = (u.clone(), v.clone());
+        let mut triangle = Triangle::new(as_faer(a));
+        let u = vectors(as_faer(u));
+        let v = vectors(as_faer(v));
+        let mut left = u.clone();
+        let mut product = v.clone();
         triangle.combine(isa, &u, c, &mut left);
         triangle.add_outer(isa, &left, &u);
         triangle.multiply(isa, &v, &mut product);
@@ -141,15 +147,17 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(cases(60))]
-        #[test]
-        fn agrees_with_dense_products(seed: u64, size in 1..20usize, rank in 1..6usize, width in 1..6usize) {
-            let stream = &mut stream(seed);
-            let (a, c) = (gaussian_hermitian(size, stream), gaussian_hermitian(rank, stream));
-            let (u, v) = (gaussian(size, rank, stream), gaussian(size, width, stream));
-            let expected = v.adjoint() * (&a + &u * &c * u.adjoint()) * &v;
-            assert_same(&quadratic_form(Portable, &a, &u, &c, &v), &expected, 1e-12 * expected.norm());
-            assert_same(&vectorized!(|isa| quadratic_form(isa, &a, &u, &c, &v)), &expected, 1e-12 * expected.norm());
+            #![proptest_config(cases(60))]
+            #[test]
+            fn agrees_with_dense_products(seed: u64, size in 1..20usize, rank in 1..6usize, width in 1..6usize) {
+                let stream = &mut stream(seed);
+    let a = gaussian_hermitian(size, stream);
+    let c = gaussian_hermitian(rank, stream);
+    let u = gaussian(size, rank, stream);
+    let v = gaussian(size, width, stream);
+                let expected = v.adjoint() * (&a + &u * &c * u.adjoint()) * &v;
+                assert_same(&quadratic_form(Portable, &a, &u, &c, &v), &expected, 1e-12 * expected.norm());
+                assert_same(&vectorized!(|isa| quadratic_form(isa, &a, &u, &c, &v)), &expected, 1e-12 * expected.norm());
+            }
         }
-    }
 }

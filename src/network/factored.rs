@@ -46,7 +46,8 @@ impl Factored {
     pub fn factorize(&mut self, profile: &Profile) -> Result<f64> {
         let network = &self.network;
         for (user, columns) in network.columns.iter().enumerate() {
-            let (target, covariance) = (self.work.get_mut(.., columns.clone()), profile.get(user));
+            let target = self.work.get_mut(.., columns.clone());
+            let covariance = profile.get(user);
             matmul(target, Accum::Replace, network.gain(user), as_faer(&covariance), Complex64::ONE, Par::Seq);
         }
         triangular::matmul(

@@ -69,7 +69,8 @@ impl Linear {
         let pack = |entry: &dyn Fn(usize, usize) -> Complex64| {
             let mut packed = [Lanes::ZERO; 4];
             for index in 0..rows * rows {
-                let (i, j) = (index / rows, index % rows);
+                let i = index / rows;
+                let j = index % rows;
                 packed[index / WIDTH].0[index % WIDTH] = if i >= j { entry(i, j).re } else { entry(j, i).im };
             }
             packed
@@ -78,7 +79,8 @@ impl Linear {
         for (user, slot) in network.layout.slots.iter().enumerate() {
             let gain = network.gain(user);
             for index in 0..slot.antennas * slot.antennas {
-                let (a, b) = (index / slot.antennas, index % slot.antennas);
+                let a = index / slot.antennas;
+                let b = index % slot.antennas;
                 let outer = |i: usize, j: usize, a: usize, b: usize| gain[(i, a)] * gain[(j, b)].conj();
                 let term = pack(&|i, j| match a.cmp(&b) {
                     std::cmp::Ordering::Equal => outer(i, j, a, a),
@@ -155,11 +157,13 @@ impl Panels {
     fn logdet(&mut self, isa: impl Isa, profile: &Profile) -> f64 {
         self.unpack(profile);
         for top in (0..self.blocks).step_by(2) {
-            let (mut column, mut entry) = (0, 0);
+            let mut column = 0;
+            let mut entry = 0;
             for user in 0..self.slots.len() {
                 let size = self.slots[user].antennas;
                 unrolled!(size in [2, 3, 4, 8] => self.fill_panel(isa, size, top, column, entry));
-                (column, entry) = (column + size, entry + size * size);
+                column += size;
+                entry += size * size;
             }
             for block in 0..top + 2 {
                 self.store_tiles(isa, top, block);
@@ -193,9 +197,11 @@ impl Panels {
     fn fill_panel(&mut self, isa: impl Isa, size: usize, top: usize, column: usize, entry: usize) {
         let covariance = &self.covariances[entry..][..size * size];
         let of = |plane: usize, block: usize| &self.gains[plane][block * self.columns + column..][..size];
-        let (re, im) = ([of(0, top), of(0, top + 1)], [of(1, top), of(1, top + 1)]);
+        let re = [of(0, top), of(0, top + 1)];
+        let im = [of(1, top), of(1, top + 1)];
         let [panel_re, panel_im, panel_sum] = &mut self.panel;
-        let (panel_re, panel_im) = (&mut panel_re[column..][..size], &mut panel_im[column..][..size]);
+        let panel_re = &mut panel_re[column..][..size];
+        let panel_im = &mut panel_im[column..][..size];
         let panel_sum = &mut panel_sum[column..][..size];
         for j in 0..size {
             let mut sums = [ComplexLanes::default(); 2];
@@ -221,7 +227,9 @@ impl Panels {
         for half in 0..2 {
             if top + half >= block {
                 for (column, out) in self.received.tile(top + half, block).iter_mut().enumerate() {
-                    let (p1, p2, p3) = (first[column][half], second[column][half], third[column][half]);
+                    let p1 = first[column][half];
+                    let p2 = second[column][half];
+                    let p3 = third[column][half];
                     *out = ComplexLanes { re: p1 + p2, im: p3 - p1 + p2 };
                 }
             }

@@ -114,7 +114,8 @@ impl Network {
         let users = self.gains.len();
         require!(covariances.len() == users, "{} covariances were given for {users} users", covariances.len());
         for (user, (covariance, gain)) in covariances.iter().zip(&self.gains).enumerate() {
-            let ((rows, columns), size) = (covariance.shape(), gain.ncols());
+            let (rows, columns) = covariance.shape();
+            let size = gain.ncols();
             require!(
                 (rows, columns) == (size, size),
                 "the covariance of user {user} is {rows} × {columns}; it must be {size} × {size}"

@@ -36,10 +36,12 @@ pub fn certificate(gradients: &[Matrix], covariances: &[Matrix]) -> Result<f64> 
 
 pub fn solve(network: &Network) -> Result<Optimum> {
     let users = network.gains().len();
-    let (mut tracker, mut factored) = (Tracker::new(network)?, Factored::new(network));
+    let mut tracker = Tracker::new(network)?;
+    let mut factored = Factored::new(network);
     let mut profile = Profile::uniform(network.layout());
     let mut look = |profile: &Profile| -> Result<Optimum> {
-        let (rate, covariances) = (factored.evaluate(profile)?, profile.matrices());
+        let rate = factored.evaluate(profile)?;
+        let covariances = profile.matrices();
         let gradients: Vec<Matrix> = (0..users).map(|user| factored.gradient(user)).collect();
         Ok(Optimum { rate, certificate: certificate(&gradients, &covariances)?, covariances })
     };
@@ -54,7 +56,8 @@ pub fn solve(network: &Network) -> Result<Optimum> {
         }
         let latest = look(&profile)?;
         if latest.certificate < best.certificate || latest.rate > best.rate * (1.0 + 1e-13) {
-            (best, stalled) = (latest, 0);
+            best = latest;
+            stalled = 0;
         } else {
             stalled += 1;
         }

@@ -26,13 +26,15 @@ proptest! {
 
     #[test]
     fn rates_and_gradients_agree_with_the_formulas((network, profile) in instance()) {
-        let (gains, packed) = (network.gains(), network.profile(&profile).unwrap());
+let gains = network.gains();
+let packed = network.profile(&profile).unwrap();
         let rate = plain::rate(gains, &profile);
         let tolerance = 1e-12 * rate.max(1.0);
         assert_close(network.sum_rate(&profile).unwrap(), rate, tolerance);
         assert_close(Meter::new(&network).portable_rate(&packed).unwrap(), rate, tolerance);
         assert_close(Factored::new(&network).evaluate(&packed).unwrap(), rate, tolerance);
-        let (gradients, rates) = (network.gradients(&profile).unwrap(), network.individual_rates(&profile).unwrap());
+let gradients = network.gradients(&profile).unwrap();
+let rates = network.individual_rates(&profile).unwrap();
         for user in 0..gains.len() {
             let expected = plain::gradient(gains, &profile, user);
             assert_same(&gradients[user], &expected, 1e-12 * expected.norm().max(1.0));
@@ -93,7 +95,8 @@ proptest! {
     #[test]
     fn low_rank_updates_agree_with_fresh_evaluations((network, target) in instance(), group in 1..4usize) {
         let mut tracker = tracker::Tracker::new(&network).unwrap();
-        let (packed, mut current) = (network.profile(&target).unwrap(), network.uniform());
+let packed = network.profile(&target).unwrap();
+let mut current = network.uniform();
         for users in (0..target.len()).collect::<Vec<_>>().chunks(group) {
             tracker.focus(users);
             users.iter().for_each(|&user| current[user] = target[user].clone());

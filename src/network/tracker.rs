@@ -38,7 +38,8 @@ pub struct Tracker {
 impl Tracker {
     /// Starts at the uniform profile.
     pub fn new(network: &Network) -> Result<Self> {
-        let (mut fresh, profile) = (Factored::new(network), Profile::uniform(network.layout()));
+        let mut fresh = Factored::new(network);
+        let profile = Profile::uniform(network.layout());
         let (rate, inverse) = invert(&mut fresh, &profile)?;
         Ok(Self {
             network: network.whitened.clone(),
@@ -58,7 +59,8 @@ impl Tracker {
     /// Whether changing `columns` transmit antennas in low rank is cheaper than a fresh evaluation.
     pub fn pays_off(network: &Network, columns: f64) -> bool {
         let (rows, all_columns) = network.whitened.gains.shape();
-        let (rows, all_columns) = (rows as f64, all_columns as f64);
+        let rows = rows as f64;
+        let all_columns = all_columns as f64;
         // In flops; the constant stands for the small dense solves and their allocations.
         let update = 14.0 * rows * rows * columns + 250.0 * columns.powi(3) + 6e4;
         update < rows * rows * (3.0 * all_columns + 1.5 * rows)
@@ -73,7 +75,8 @@ impl Tracker {
         users.clone_into(&mut self.users);
         self.gathered.clear();
         for &user in users {
-            let (columns, blocks) = (&self.network.columns[user], self.inverse.blocks);
+            let columns = &self.network.columns[user];
+            let blocks = self.inverse.blocks;
             self.gathered.extend(&self.gains[columns.start * blocks..columns.end * blocks]);
         }
         self.solved.resize(self.gathered.len(), ComplexLanes::default());

@@ -43,7 +43,8 @@ impl Whitened {
 
         let mut gains = Mat::zeros(svd.U().ncols(), joined.ncols());
         matmul(&mut gains, Accum::Replace, svd.U().adjoint(), &joined, Complex64::ONE, Par::Seq);
-        let (mut noise, mut base_rate) = (Vec::new(), 0.0);
+        let mut noise = Vec::new();
+        let mut base_rate = 0.0;
         for row in gains.row_iter_mut() {
             let power: f64 = row.as_ref().iter().zip(&share).map(|(entry, share)| entry.norm_sqr() * share).sum();
             row.iter_mut().for_each(|entry| *entry /= (1.0 + power).sqrt());

@@ -29,17 +29,21 @@ impl Scale {
         };
         if high - low <= 1e-9 * high.abs().max(1e-20) {
             let margin = if axis.log || high == 0.0 { 0.5 } else { 0.05 * high.abs() };
-            (low, high) = (low - margin, high + margin);
+            low -= margin;
+            high += margin;
         } else if axis.range.is_none() && !snug {
             let step = if axis.log { 1.0 } else { round_step(high - low) };
             // A curve that only grazes a round value, as a relative gap does 1, should not cost a whole decade.
-            let (margin, slack) = (0.03 * (high - low), 0.3 * step);
+            let margin = 0.03 * (high - low);
+            let slack = 0.3 * step;
             let outwards = |end: f64| {
                 if end - (end / step).floor() * step < slack { end + margin } else { (end / step).ceil() * step }
             };
-            (low, high) = (-outwards(-low), outwards(high));
+            low = -outwards(-low);
+            high = outwards(high);
         }
-        (scale.low, scale.high) = (low, high);
+        scale.low = low;
+        scale.high = high;
         scale
     }
 

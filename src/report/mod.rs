@@ -45,7 +45,8 @@ pub fn write(
     results: &Results,
     provenance: &Provenance,
 ) -> Result<(Vec<table::Row>, Vec<String>)> {
-    let (mut warnings, mut drawings) = (results.warnings(), Vec::new());
+    let mut warnings = results.warnings();
+    let mut drawings = Vec::new();
     for spec in &manifest.figures {
         let chart = figure::chart(spec, results, &mut warnings);
         let drawing = chart.to_svg();

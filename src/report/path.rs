@@ -11,11 +11,14 @@ pub fn clip_line(points: &[Xy]) -> Vec<Vec<Xy>> {
     let mut pieces: Vec<Vec<Xy>> = Vec::new();
     let mut joined = false;
     for pair in points.windows(2) {
-        let (mut enter, mut leave) = (0f64, 1f64);
+        let mut enter = 0f64;
+        let mut leave = 1f64;
         for (from, to) in [(pair[0].0, pair[1].0), (pair[0].1, pair[1].1)] {
             if from != to {
-                let (at_zero, at_one) = (from / (from - to), (from - 1.0) / (from - to));
-                (enter, leave) = (enter.max(at_zero.min(at_one)), leave.min(at_zero.max(at_one)));
+                let at_zero = from / (from - to);
+                let at_one = (from - 1.0) / (from - to);
+                enter = enter.max(at_zero.min(at_one));
+                leave = leave.min(at_zero.max(at_one));
             } else if !(0.0..=1.0).contains(&from) {
                 leave = -1.0;
             }
@@ -24,7 +27,9 @@ pub fn clip_line(points: &[Xy]) -> Vec<Vec<Xy>> {
             if !joined {
                 pieces.push(vec![between(pair[0], pair[1], enter)]);
             }
-            pieces.last_mut().into_iter().for_each(|piece| piece.push(between(pair[0], pair[1], leave)));
+            if let Some(piece) = pieces.last_mut() {
+                piece.push(between(pair[0], pair[1], leave));
+            }
         }
         joined = enter <= leave && leave == 1.0;
     }
@@ -52,18 +57,24 @@ pub fn clip_polygon(mut corners: Vec<Xy>) -> Vec<Xy> {
 /// The dashes of a line, for lengths of line and gap in turn.
 pub fn dashes(points: &[Xy], pattern: &[f64]) -> Vec<Vec<Xy>> {
     let (Some(&start), Some(&first)) = (points.first(), pattern.first()) else { return vec![points.to_vec()] };
-    let (mut stretches, mut left) = (vec![vec![start]], first);
+    let mut stretches = vec![vec![start]];
+    let mut left = first;
     for pair in points.windows(2) {
-        let (length, mut done) = ((pair[1].0 - pair[0].0).hypot(pair[1].1 - pair[0].1), 0.0);
+        let length = (pair[1].0 - pair[0].0).hypot(pair[1].1 - pair[0].1);
+        let mut done = 0.0;
         while length - done > left {
             done += left;
             let cut = between(pair[0], pair[1], done / length);
-            stretches.last_mut().into_iter().for_each(|stretch| stretch.push(cut));
+            if let Some(stretch) = stretches.last_mut() {
+                stretch.push(cut);
+            }
             left = pattern[stretches.len() % pattern.len()];
             stretches.push(vec![cut]);
         }
         left -= length - done;
-        stretches.last_mut().into_iter().for_each(|stretch| stretch.push(pair[1]));
+        if let Some(stretch) = stretches.last_mut() {
+            stretch.push(pair[1]);
+        }
     }
     stretches.into_iter().step_by(2).collect()
 }

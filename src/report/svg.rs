@@ -26,7 +26,8 @@ pub fn draw(chart: &Chart) -> String {
     let is_marked = chart.curves.iter().any(|curve| curve.role == Role::Marked);
     let x = Scale::fit(&chart.x, data().map(|point| point.x), !is_marked);
     let y = Scale::fit(&chart.y, data().flat_map(|point| [point.y, point.band[0], point.band[1]]), false);
-    let (x_ticks, y_ticks) = (x.ticks(), y.ticks());
+    let x_ticks = x.ticks();
+    let y_ticks = y.ticks();
 
     let title = chart.title.as_deref().map_or(Vec::new(), |title| wrap(title, WIDTH - 2.0 * MARGIN));
     let widest =
@@ -52,7 +53,8 @@ pub fn draw(chart: &Chart) -> String {
         legend.draw(&canvas, legend_top);
         canvas.0.present().expect(IN_MEMORY);
     }
-    let (pixels_wide, pixels_high) = (WIDTH / UNITS_PER_PIXEL, (height / UNITS_PER_PIXEL).round());
+    let pixels_wide = WIDTH / UNITS_PER_PIXEL;
+    let pixels_high = (height / UNITS_PER_PIXEL).round();
     format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{pixels_wide}\" height=\"{pixels_high}\" viewBox=\"0 0 {WIDTH} {}\" \
          stroke-linejoin=\"round\">\n<!-- {} -->{}",
@@ -133,7 +135,8 @@ impl Frame {
             for tick in ticks {
                 let across =
                     |share: f64| self.place(if upright { (share, tick.position) } else { (tick.position, share) });
-                let ((x, y), length) = (across(0.0), if tick.label.is_some() { 32.0 } else { 17.0 });
+                let (x, y) = across(0.0);
+                let length = if tick.label.is_some() { 32.0 } else { 17.0 };
                 canvas.line(&[(x, y), if upright { (x - length, y) } else { (x, y + length) }], INK, 6);
                 if let Some(label) = &tick.label {
                     canvas.line(&[across(0.0), across(1.0)], GRID, 5);

@@ -126,9 +126,15 @@ mod tests {
     /// The formulas of docs/errata.md.
     #[test]
     fn the_corrected_edition_is_the_errata() {
-        let (k, m, d, l, lambda, optimum) = (3.0f64, 4.0f64, 15.0f64, 0.2, 0.7, 5.0f64);
+        let k = 3.0f64;
+        let m = 4.0f64;
+        let d = 15.0f64;
+        let l = 0.2;
+        let lambda = 0.7;
+        let optimum = 5.0f64;
         let bounds = Bounds::corrected(Problem { users: k, antennas: m, lipschitz: l, smoothness: lambda });
-        let (gamma, delta) = (0.01, 0.25);
+        let gamma = 0.01;
+        let delta = 0.25;
         let tuning = Tuning { step: gamma, radius: delta };
         let z = 0.75f64.sqrt();
         let h = 1.0 / (z * d * l * k);
@@ -152,10 +158,17 @@ mod tests {
     /// The theorems' own expressions, typed in as they stand in the paper.
     #[test]
     fn the_printed_edition_is_the_paper() {
-        let (k, m, d, l, lambda, optimum) = (3.0f64, 4.0f64, 15.0f64, 0.2, 0.7, 5.0f64);
+        let k = 3.0f64;
+        let m = 4.0f64;
+        let d = 15.0f64;
+        let l = 0.2;
+        let lambda = 0.7;
+        let optimum = 5.0f64;
         let bounds = Bounds::printed(Problem { users: k, antennas: m, lipschitz: l, smoothness: lambda });
-        let (gamma, delta) = (0.01, 0.25);
-        let (tuning, slack) = (Tuning { step: gamma, radius: delta }, 2.0 / (d * l * k) - gamma / delta);
+        let gamma = 0.01;
+        let delta = 0.25;
+        let tuning = Tuning { step: gamma, radius: delta };
+        let slack = 2.0 / (d * l * k) - gamma / delta;
         let shared = k / gamma * m.ln() + 4.0 * k * k * lambda * delta;
         let c = 512.0 * d * k * k / (slack * slack);
         let asynchronous =

@@ -48,7 +48,8 @@ impl Policy {
 
     /// (H0) to (H4), (Ha) and (Hb), for the learners with a callback.
     pub fn with_callback(&self, bounds: &Bounds) -> Vec<(&'static str, bool)> {
-        let (alpha, beta) = (self.step.decay, self.radius.decay);
+        let alpha = self.step.decay;
+        let beta = self.radius.decay;
         vec![
             ("H0", self.h0(&bounds.problem)),
             ("H1", 0.5 < alpha && alpha <= 1.0),
@@ -63,7 +64,8 @@ impl Policy {
 
     /// (H0), and Theorem 1's Σγ = ∞, Σγδ < ∞ and Σγ²/δ² < ∞, for MXL0.
     pub fn without_callback(&self, problem: &Problem) -> Vec<(&'static str, bool)> {
-        let (alpha, beta) = (self.step.decay, self.radius.decay);
+        let alpha = self.step.decay;
+        let beta = self.radius.decay;
         vec![
             ("H0", self.h0(problem)),
             ("Theorem 1(a)", alpha <= 1.0),

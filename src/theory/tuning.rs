@@ -25,7 +25,8 @@ pub struct Case {
 impl Objective {
     /// √T times the bound on the gap: B_π, plus √(C_π log(1/α)) for part (b).
     pub fn new(bounds: &Bounds, case: Case) -> Self {
-        let (Problem { users, antennas, .. }, h) = (bounds.problem, bounds.ratio_limit());
+        let Problem { users, antennas, .. } = bounds.problem;
+        let h = bounds.ratio_limit();
         // The norm of an estimate is `norm`/(h − γ/δ).
         let norm = bounds.callback_norm(Tuning { step: 0.0, radius: 1.0 }) * h;
         let tail = case.risk.map_or(0.0, |risk| (bounds.tail_constant(norm) * -risk.ln()).sqrt());
@@ -47,7 +48,8 @@ impl Objective {
     /// The point of Lemma D.2, and the value that the lemma states for it.
     pub fn lemma(&self) -> (Tuning, f64) {
         let Self { a, b, c, e, h } = *self;
-        let (root, sum) = ((c / a).sqrt(), 2.0 * (a * c).sqrt() + e);
+        let root = (c / a).sqrt();
+        let sum = 2.0 * (a * c).sqrt() + e;
         let tuning = Tuning {
             step: h / (root + (root * 2.0 * b * h / sum).sqrt()),
             radius: (sum / (root * 2.0 * b * h)).sqrt(),
@@ -67,9 +69,11 @@ impl Objective {
             let step = (self.a / (2.0 * self.b / ratio + self.c / (self.h - ratio).powi(2))).sqrt();
             self.at(Tuning { step, radius: step / ratio })
         };
-        let (mut low, mut high) = (0.0, self.h);
+        let mut low = 0.0;
+        let mut high = self.h;
         for _ in 0..100 {
-            let (left, right) = (low + (high - low) / 3.0, high - (high - low) / 3.0);
+            let left = low + (high - low) / 3.0;
+            let right = high - (high - low) / 3.0;
             if best_for(left) < best_for(right) { high = right } else { low = left }
         }
         best_for((low + high) / 2.0)
@@ -79,7 +83,8 @@ impl Objective {
 /// A row of Table II or III as printed, with what its corollary promises for √T times the gap.
 pub fn printed_row(problem: &Problem, case: Case) -> (Tuning, f64) {
     let Problem { users: k, antennas: m, lipschitz: l, smoothness: lambda } = *problem;
-    let (d, log_m) = (problem.dimension(), m.ln());
+    let d = problem.dimension();
+    let log_m = m.ln();
     let (step, radius, promise) = match (case.coordinate, case.risk.map(|risk| -risk.ln())) {
         (false, None) => (
             (log_m / (d * l * k * k)).sqrt() / (lambda.sqrt() + (2.0 * d * l * k).sqrt()),
@@ -107,7 +112,8 @@ pub fn printed_row(problem: &Problem, case: Case) -> (Tuning, f64) {
         (true, Some(log_risk)) => {
             let chi = (2f64.sqrt() * (1.0 - 1.0 / k) + 1.0 / (2.0 * k * log_risk.sqrt())).sqrt();
             let psi = (chi / (k * log_risk.sqrt()).sqrt() + (2.0 / log_m).sqrt() * (1.0 + 1.0 / k)).sqrt();
-            let (size, root) = ((k * d).powf(0.75), log_risk.powf(0.375));
+            let size = (k * d).powf(0.75);
+            let root = log_risk.powf(0.375);
             (
                 psi / ((chi * l * lambda).sqrt() + 2.0 * root * chi * psi * l * size)
                     * log_risk.powf(0.125)

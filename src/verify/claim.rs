@@ -158,7 +158,8 @@ impl Claim {
             all.controls.extend(evidence.controls);
             all.charts.extend(evidence.charts);
         }
-        let (verdict, ClaimSpec { id, statement, expected, .. }) = (all.verdict(), self.spec.clone());
+        let verdict = all.verdict();
+        let ClaimSpec { id, statement, expected, .. } = self.spec.clone();
         Ok(Outcome {
             id,
             verdict,

@@ -162,7 +162,9 @@ impl Evidence {
             points.into_iter().map(|(x, estimate)| Point { x, y: estimate.value, band: estimate.interval() }).collect();
         let curve =
             Curve { label: label.to_owned(), style, points, role: if style.thin { Role::Line } else { Role::Marked } };
-        self.charts.last_mut().into_iter().for_each(|chart| chart.curves.push(curve.clone()));
+        if let Some(chart) = self.charts.last_mut() {
+            chart.curves.push(curve);
+        }
     }
 
     /// The same for the mean of the samples at each x.
@@ -180,7 +182,9 @@ mod tests {
         let verdict = |samples: &[f64], control: Option<f64>| {
             let mut evidence = Evidence::default();
             evidence.add(Finding::at_most("claim", Estimate::mean(&samples.repeat(50)), 1.0));
-            control.into_iter().for_each(|value| evidence.control("wrong", Finding::at_most("claim", value, 1.0)));
+            if let Some(value) = control {
+                evidence.control("wrong", Finding::at_most("claim", value, 1.0));
+            }
             evidence.verdict()
         };
         assert_eq!(verdict(&[0.4, 0.6], Some(2.0)), Verdict::Holds);

@@ -26,7 +26,8 @@ impl From<f64> for Estimate {
 impl Estimate {
     /// Student's interval for the mean of at least two samples.
     pub fn mean(samples: &[f64]) -> Self {
-        let (value, error) = (samples.mean(), samples.std_dev() / (samples.len() as f64).sqrt());
+        let value = samples.mean();
+        let error = samples.std_dev() / (samples.len() as f64).sqrt();
         let interval =
             |risk: f64| [-1.0, 1.0].map(|side| value + side * error * student_quantile(samples.len() - 1, risk / 2.0));
         Self { value, intervals: Some([RISK, 0.05].map(interval)) }
@@ -127,7 +128,8 @@ mod tests {
 
     #[test]
     fn slope_intervals_cover_at_their_level() {
-        let (xs, mut stream) = ([1.0, 10.0, 1000.0], stream(0));
+        let xs = [1.0, 10.0, 1000.0];
+        let mut stream = stream(0);
         let covers = |_: &u32| {
             let ys =
                 xs.map(|x: f64| (0..16).map(|_| x.powf(-0.5) * (0.3 * normal(&mut stream)).exp()).collect::<Vec<_>>());

@@ -35,7 +35,8 @@ fn a_channel_file_counts_by_its_content() {
 fn a_damaged_entry_is_redone_with_a_warning() {
     let sandbox = Sandbox::with(SMALL);
     sandbox.ok("run m.yaml --out o");
-    let (first, stored) = (sandbox.results("o"), sandbox.stored("o"));
+    let first = sandbox.results("o");
+    let stored = sandbox.stored("o");
     fs::write(&stored[0], "").unwrap();
     fs::write(&stored[1], fs::read_to_string(&stored[1]).unwrap().replacen("\"uniform\":", "\"uniform\":1", 1))
         .unwrap();

@@ -56,7 +56,9 @@ fn an_exactly_solvable_case_end_to_end() {
         Sandbox::with("frames: 2\nchannel: {model: inline, users: [[[2, 0], [0, 1j]]]}\nalgorithms: [{kind: iwf}]");
     sandbox.ok("run m.yaml").says("iwf");
     // The powers are (1/2, 1/2), then (7/8, 1/8), so their average is (11/16, 5/16).
-    let (uniform, optimum, average) = (4.5f64.ln(), (4.5f64 * 1.125).ln(), (3.75f64 * 1.3125).ln());
+    let uniform = 4.5f64.ln();
+    let optimum = (4.5f64 * 1.125).ln();
+    let average = (3.75f64 * 1.3125).ln();
     let run = &sandbox.runs("results/m")[0];
     assert_close(&run["uniform"], uniform, 1e-14);
     assert_close(&run["optimum"], optimum, 1e-14);
@@ -179,7 +181,8 @@ algorithms: [{kind: mxl0+, label: a, tuning: printed}]
 fn the_papers_tables_give_the_runs_of_their_formulas() {
     let log = 2f64.ln();
     // Lemma D.2 for Theorem 4's corrected bound: a = 2 log 2, b = 128, c = 48, h = √2/24.
-    let (root, h) = ((24.0 / log).sqrt(), 2f64.sqrt() / 24.0);
+    let root = (24.0 / log).sqrt();
+    let h = 2f64.sqrt() / 24.0;
     let sum = 2.0 * (96.0 * log).sqrt();
     let lemma = [h / (root + (root * 256.0 * h / sum).sqrt()), (sum / (root * 256.0 * h)).sqrt()];
     for (kind, tuning, [step, radius]) in [

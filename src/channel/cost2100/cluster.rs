@@ -59,7 +59,8 @@ impl Clusters {
     pub fn new(set: &'static Parameters, mast: Point, cell_radius: f64) -> Self {
         let mut correlation = Matrix6::identity();
         for &(a, b, value) in set.correlations {
-            (correlation[(a as usize, b as usize)], correlation[(b as usize, a as usize)]) = (value, value);
+            correlation[(a as usize, b as usize)] = value;
+            correlation[(b as usize, a as usize)] = value;
         }
         let mixing = correlation.cholesky().expect("the sets' correlations are positive definite").unpack();
         Self { set, mast, cell_radius, mixing }
@@ -73,7 +74,8 @@ impl Clusters {
 
     /// The cluster that belongs to the visibility region centred on `region`.
     pub fn far(&self, region: Point, stream: &mut Stream) -> Cluster {
-        let (set, spreads) = (self.set, self.spreads(stream));
+        let set = self.set;
+        let spreads = self.spreads(stream);
         let direction = |stream: &mut Stream| {
             let mut offset = |(mean, deviation): (f64, f64)| (mean + deviation * normal(stream)).to_radians();
             heading(region.y.atan2(region.x) + offset(set.azimuth_offset), offset(set.elevation_offset))

@@ -34,7 +34,9 @@ pub struct Environment<'a> {
 
 impl<'a> Environment<'a> {
     pub fn new(settings: &'a Settings, seed: Seed) -> Self {
-        let (set, radius, mast) = (settings.set.parameters(), settings.radius(), Point::z() * settings.bs_height_m);
+        let set = settings.set.parameters();
+        let radius = settings.radius();
+        let mast = Point::z() * settings.bs_height_m;
         let stream = &mut seed.stream("visibility regions", 0);
         let count = (set.mean_clusters * (radius / (set.region_radius - set.region_rim)).powi(2)).round() as usize;
         let regions = (0..count).map(|_| (in_disc(radius, stream), OnceCell::new())).collect();
@@ -72,7 +74,8 @@ impl<'a> Environment<'a> {
 
     /// Cluster powers are not normalised: the total already holds the shadowing.
     pub fn paths(&self, user: Point, stream: &mut Stream) -> Vec<Path> {
-        let (set, direct) = (self.set, user - self.mast);
+        let set = self.set;
+        let direct = user - self.mast;
         let delay = |bs_side: Point, user_side: Point, link: f64| {
             ((bs_side - self.mast).norm() + (user_side - user).norm()) / LIGHT_SPEED + link
         };
@@ -101,7 +104,8 @@ impl<'a> Environment<'a> {
             && ground_distance(user, centre) <= sight.region_radius
         {
             let scattered: f64 = paths.iter().map(|path| path.amplitude.norm_sqr()).sum();
-            let (amplitude, delay) = ((rice * scattered).sqrt().into(), direct.xy().norm() / LIGHT_SPEED);
+            let amplitude = (rice * scattered).sqrt().into();
+            let delay = direct.xy().norm() / LIGHT_SPEED;
             paths.push(Path { amplitude, delay, at_bs: direct.normalize(), at_user: -direct.normalize() });
         }
         paths
@@ -112,8 +116,8 @@ impl<'a> Environment<'a> {
         let user_axis = heading(TAU * uniform(stream), 0.0);
         let mut matrix = Matrix::zeros(rx_antennas, tx_antennas);
         for path in paths {
-            let (rx_turn, tx_turn) =
-                (Complex64::cis(PI * path.at_bs.x), Complex64::cis(PI * path.at_user.dot(&user_axis)));
+            let rx_turn = Complex64::cis(PI * path.at_bs.x);
+            let tx_turn = Complex64::cis(PI * path.at_user.dot(&user_axis));
             let mut first = path.amplitude * Complex64::cis(-TAU * self.carrier_mhz() * path.delay);
             for column in matrix.as_mut_slice().chunks_mut(rx_antennas) {
                 let mut term = first;

@@ -89,7 +89,9 @@ impl Default for Settings {
 
 impl Settings {
     pub fn check(&self) -> Result<()> {
-        let (radius, nearest, widest) = (self.radius(), self.min_distance(), self.set.parameters().widest_radius);
+        let radius = self.radius();
+        let nearest = self.min_distance();
+        let widest = self.set.parameters().widest_radius;
         require!(
             radius <= widest,
             "channel.radius_m: found {radius}; this set's cluster powers hold only up to {widest} m"
@@ -134,7 +136,8 @@ impl Settings {
     }
 
     fn place_user(&self, stream: &mut Stream) -> Point {
-        let (radius, root_3) = (self.radius(), 3f64.sqrt());
+        let radius = self.radius();
+        let root_3 = 3f64.sqrt();
         loop {
             let spot = in_disc(radius, stream);
             let in_hexagon =

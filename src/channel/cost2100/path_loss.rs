@@ -17,7 +17,8 @@ const ORIENTATION_LOSS: f64 = 2.5 + 0.075 * (45.0 - 35.0);
 impl PathLoss {
     /// Lengths are in metres.
     pub fn at(self, distance: f64, carrier_mhz: f64, bs_height: f64, user_height: f64) -> f64 {
-        let (kilometres, log_f) = (distance / 1000.0, carrier_mhz.log10());
+        let kilometres = distance / 1000.0;
+        let log_f = carrier_mhz.log10();
         match self {
             Self::ShortRange(exponent) => 10.0 * exponent * distance.log10() + 20.0 * log_f - 27.56,
             Self::WalfischIkegami => {

@@ -53,7 +53,8 @@ const COMPACT_REFERENCE: [[f64; 3]; 11] = [
 
 fn statistics(settings: &Settings, drop: u64) -> [f64; 11] {
     let seed = Seed::new(1, drop);
-    let (environment, stream) = (Environment::new(settings, seed), &mut seed.stream("channel", 0));
+    let environment = Environment::new(settings, seed);
+    let stream = &mut seed.stream("channel", 0);
     let user = settings.place_user(stream);
     let paths = environment.paths(user, stream);
     let matrix = environment.response(&paths, 128, 4, stream);
@@ -130,7 +131,8 @@ fn near_users_are_more_correlated_than_far_ones_even_in_the_same_direction() {
     let settings = Settings::default();
     let overlap = |separation: f64| {
         let of_drop = |drop| {
-            let (environment, stream) = (Environment::new(&settings, Seed::new(2, drop)), &mut stream(drop));
+            let environment = Environment::new(&settings, Seed::new(2, drop));
+            let stream = &mut stream(drop);
             let [a, b] = [0.0, separation].map(|offset| {
                 let paths = environment.paths(Point::new(0.0, 400.0 + offset, 1.5), stream);
                 let matrix = environment.response(&paths, 32, 4, stream);

@@ -185,7 +185,8 @@ impl Array {
             Storage::Memory(bytes) => bytes.clone(),
             Storage::Deferred(load) => Rc::new(load()?),
             Storage::Stream(span) => {
-                let (mut cursor, mut position) = (span.open().map_err(unreadable)?, 0);
+                let mut cursor = span.open().map_err(unreadable)?;
+                let mut position = 0;
                 let Plane { offset, stride, number } = self.real;
                 let mut entry = vec![0; stride];
                 self.walk(ranges, |index, flat| {

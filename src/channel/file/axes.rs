@@ -101,7 +101,8 @@ pub fn lines_to_paste(name: &str, node: &Node) -> String {
 
 /// The axis that a list of files stands for, and the axes of the variable in each.
 pub fn resolve(given: Option<&[Axis]>, name: &str, node: &Node, is_list: bool) -> Result<(Axis, Vec<Axis>)> {
-    let (rank, implied) = (node.shape().len(), if is_list { Axis::User } else { Axis::At(0) });
+    let rank = node.shape().len();
+    let implied = if is_list { Axis::User } else { Axis::At(0) };
     let Some(given) = given else {
         let plain = rank <= 2 && !matches!(node, Node::Cells { .. });
         require!(
@@ -171,7 +172,11 @@ impl Gathered {
                     .collect::<Result<Vec<_>>>()?;
                 for (flat, item) in items.iter().enumerate() {
                     let mut rest = flat;
-                    let index: Vec<usize> = shape.iter().map(|length| (rest % length, rest /= length).0).collect();
+                    let mut index = Vec::new();
+                    for length in shape {
+                        index.push(rest % length);
+                        rest /= length;
+                    }
                     if index.iter().zip(&ranges).all(|(position, range)| range.contains(position)) {
                         let place =
                             outer.iter().zip(&index).fold(place, |place, (&axis, &position)| place.at(axis, position));
@@ -201,7 +206,10 @@ impl Gathered {
         let [rx, tx, user, run, part] = NAMES.map(|(_, role)| axes.iter().position(|&axis| axis == role));
         require!(part.is_none() || array.imaginary.is_none(), "it is complex already, so no axis can be `re_im`");
         let length = |axis: Option<usize>| axis.map_or(1, |axis| ranges[axis].len());
-        let (rows, columns, users, runs) = (length(rx), length(tx), length(user), length(run));
+        let rows = length(rx);
+        let columns = length(tx);
+        let users = length(user);
+        let runs = length(run);
         require!(users <= limits::USERS, "there are {users} users; allowed are 1 to {}", limits::USERS);
         limits::check_network(rows, &vec![columns; users])?;
         self.bytes = self.bytes.saturating_add(byte_count(&[runs, users, rows * columns + 8], size_of::<Complex64>()));

@@ -54,7 +54,8 @@ mod tests {
 
     #[test]
     fn each_class_becomes_its_version_3_form() {
-        let (address, lengths) = (0x0e00u64.to_le_bytes(), [3u32, 1, 2].map(u32::to_le_bytes).concat());
+        let address = 0x0e00u64.to_le_bytes();
+        let lengths = [3u32, 1, 2].map(u32::to_le_bytes).concat();
         let head = |class| [2, 3, class, 0, 0, 0, 0, 0];
         for (old, new) in [
             ([&head(0)[..], &lengths, &[6, 0, 0, 0], b"abcdef"].concat(), [&[3, 0, 6, 0][..], b"abcdef"].concat()),

@@ -46,7 +46,10 @@ pub fn is_header(bytes: &[u8]) -> bool {
 }
 
 pub fn parse(bytes: Vec<u8>) -> Result<Vec<(String, Node)>> {
-    let (bytes, mut start, mut variables, mut allowance) = (Rc::new(bytes), 0, Vec::new(), Allowance::default());
+    let bytes = Rc::new(bytes);
+    let mut start = 0;
+    let mut variables = Vec::new();
+    let mut allowance = Allowance::default();
     while start < bytes.len() {
         allowance.spend(0)?;
         let damaged = || bad!("the file is truncated or damaged at byte {start}");

@@ -29,7 +29,9 @@ pub fn version(head: &[u8]) -> Option<u16> {
 
 pub fn parse(bytes: Vec<u8>) -> Result<Vec<(String, Node)>> {
     let mut file = Elements { big_endian: bytes[126] == b'M', rest: HEADER_BYTES..bytes.len(), bytes: Rc::new(bytes) };
-    let (mut variables, mut allowance, mut inflated) = (Vec::new(), Allowance::default(), 0);
+    let mut variables = Vec::new();
+    let mut allowance = Allowance::default();
+    let mut inflated = 0;
     while !file.rest.is_empty() {
         let at = file.rest.start;
         let mut variable = || {
@@ -68,7 +70,8 @@ impl Elements {
     /// The next element's type and content.
     fn next(&mut self) -> Result<(usize, Self)> {
         let tag = self.content().get(..8).ok_or_else(|| bad!("the file is truncated: an element is missing"))?;
-        let (first, start) = (self.word(tag), self.rest.start);
+        let first = self.word(tag);
+        let start = self.rest.start;
         // Up to four bytes may share the tag's own eight.
         let (kind, length, header) =
             if first >> 16 == 0 { (first, self.word(&tag[4..]), 8) } else { (first & 0xffff, first >> 16, 4) };
@@ -94,7 +97,8 @@ impl Elements {
 
     /// The inner tag states the size, so a bomb is refused before it is inflated.
     fn inflate(&self, total: &mut u64) -> Result<Self> {
-        let (mut decoder, mut bytes) = (ZlibDecoder::new(self.content()), vec![0; 8]);
+        let mut decoder = ZlibDecoder::new(self.content());
+        let mut bytes = vec![0; 8];
         decoder.read_exact(&mut bytes).map_err(unreadable)?;
         let length = self.word(&bytes[4..]) as u64;
         *total += length;
@@ -110,7 +114,8 @@ impl Elements {
             return Ok((String::new(), Node::Other("empty".to_owned())));
         }
         let flags = self.words()?[0];
-        let (class, opaque) = (flags & 0xff, flags & 0xff == 17);
+        let class = flags & 0xff;
+        let opaque = flags & 0xff == 17;
         let shape = if opaque { Vec::new() } else { self.words()? };
         let name = text(self.next()?.1.content());
         let node = match class {
@@ -179,7 +184,8 @@ impl Elements {
             13 => (Kind::Unsigned, 8),
             _ => return Err(bad!("the file is damaged: numbers have the unknown type {code}")),
         };
-        let (needed, present) = (byte_count(shape, size), data.rest.len());
+        let needed = byte_count(shape, size);
+        let present = data.rest.len();
         require!(
             needed == present as u64,
             "the file is damaged: the shape {shape:?} needs {needed} bytes, and there are {present}"

@@ -91,7 +91,8 @@ pub fn anchor_paths(value: &mut Value, folder: &Path) {
 impl Options {
     fn read(&self, files: &[PathBuf], is_list: bool, runs: usize) -> Result<Loaded> {
         let given = self.axes.as_ref().map(|axes| axes::parse(axes)).transpose()?;
-        let (mut real, mut imaginary) = (Gathered::new(runs), Gathered::new(runs));
+        let mut real = Gathered::new(runs);
+        let mut imaginary = Gathered::new(runs);
         let mut notes: Vec<String> = Vec::new();
         for (index, file) in files.iter().enumerate() {
             let mut read_file = || {

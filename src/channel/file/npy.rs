@@ -78,13 +78,15 @@ fn member(span: Span) -> Result<Node> {
         .collect::<Result<Vec<usize>>>()?;
 
     let real = Plane { offset, stride: number.size * (1 + usize::from(complex)), number };
-    let (needed, present) = (byte_count(&shape, real.stride), span.length.saturating_sub(offset as u64));
+    let needed = byte_count(&shape, real.stride);
+    let present = span.length.saturating_sub(offset as u64);
     require!(
         needed <= present,
         "the file is truncated: the shape {shape:?} needs {needed} bytes, and there are {present}"
     );
     let imaginary = complex.then_some(Plane { offset: offset + number.size, ..real });
-    let (type_name, storage) = (number.name(complex), Storage::Stream(span));
+    let type_name = number.name(complex);
+    let storage = Storage::Stream(span);
     Ok(Node::Array(Array { shape, column_major, loose_rank: false, type_name, storage, real, imaginary }))
 }
 
@@ -96,7 +98,8 @@ fn read_header(reader: &mut impl Read) -> Result<(String, usize)> {
         magic.starts_with(b"\x93NUMPY") && (1..=3).contains(&magic[6]),
         "this is not a .npy array of version 1 to 3"
     );
-    let (mut word, word_size) = ([0; 4], if magic[6] == 1 { 2 } else { 4 });
+    let mut word = [0; 4];
+    let word_size = if magic[6] == 1 { 2 } else { 4 };
     reader.read_exact(&mut word[..word_size]).map_err(unreadable)?;
     let length = u32::from_le_bytes(word) as usize;
     require!(length <= LONGEST_HEADER, "the header claims {length} bytes; the limit is {LONGEST_HEADER}");

@@ -128,7 +128,9 @@ impl Contents {
             }
         }
         let mut variables = Vec::new();
-        top_level.into_iter().for_each(|(name, node)| add(name, node, &mut variables));
+        for (name, node) in top_level {
+            add(name, node, &mut variables);
+        }
         Self { format, variables, notes: Vec::new() }
     }
 

@@ -71,7 +71,8 @@ impl Advantage {
             evidence.plot(algorithm.kind(), Style::of_kind(algorithm.kind(), 0), points);
             Ok(column(marks.len() - 1))
         };
-        let (own, rival) = (finals(&self.algorithm, self.frames)?, finals(best.1, self.rival_frames)?);
+        let own = finals(&self.algorithm, self.frames)?;
+        let rival = finals(best.1, self.rival_frames)?;
         let test = |gaps: &[f64]| {
             let differences: Vec<f64> = gaps.iter().zip(&rival).map(|(gap, rival)| gap - rival).collect();
             let name = format!("gap at T = {} over the best rival's at T = {}", self.frames.0, self.rival_frames.0);

@@ -64,7 +64,8 @@ fn synchronous(algorithm: &Algorithm) -> Result<&crate::algorithm::spec::Zeroth>
 
 impl CoordinateCost {
     pub fn run(&self, bench: &Bench, evidence: &mut Evidence) -> Result<()> {
-        let (coordinate, gains) = (Algorithm::UcdMxl0Plus(synchronous(&self.algorithm)?.clone()), bench.gains(0)?);
+        let coordinate = Algorithm::UcdMxl0Plus(synchronous(&self.algorithm)?.clone());
+        let gains = bench.gains(0)?;
         let mut ratios = Vec::new();
         for &users in &self.users {
             require!(users <= gains.len(), "users: {users} are asked for, and the channel has {}", gains.len());
@@ -81,7 +82,8 @@ impl CoordinateCost {
                     self.runs,
                 )
             };
-            let (together, k) = (gaps("together", Contender::from(&self.algorithm))?, users as f64);
+            let together = gaps("together", Contender::from(&self.algorithm))?;
+            let k = users as f64;
             let test =
                 |ratio| Finding::near(format!("gap of UCD over MXL0+, K = {users}"), ratio, k, k * self.tolerance.0);
             let ratio = Estimate::ratio(&gaps("in turn", Contender::from(&coordinate))?, &together);
@@ -107,7 +109,8 @@ impl CoordinateCost {
 
 impl ReceiveAntennas {
     pub fn run(&self, bench: &Bench, evidence: &mut Evidence) -> Result<()> {
-        let (zeroth, available) = (synchronous(&self.algorithm)?, bench.source()?.rx_antennas);
+        let zeroth = synchronous(&self.algorithm)?;
+        let available = bench.source()?.rx_antennas;
         require!(self.antennas.iter().all(|&count| count <= available), "antennas: the channel has only {available}");
         let gaps = |contender: &Contender, count: usize| {
             bench.repeat("runs", self.runs, |seed: Seed| {
@@ -123,7 +126,8 @@ impl ReceiveAntennas {
         };
         let own = Contender::from(&self.algorithm);
         let all = self.antennas.iter().map(|&count| gaps(&own, count)).collect::<Result<Vec<_>>>()?;
-        let (first, last) = (self.antennas[0], self.antennas[self.antennas.len() - 1]);
+        let first = self.antennas[0];
+        let last = self.antennas[self.antennas.len() - 1];
         let test = |count: usize, gaps: &[f64], at_first: &[f64]| {
             Finding::at_most(
                 format!("gap at N = {count} over that at N = {first}"),

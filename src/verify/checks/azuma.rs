@@ -46,7 +46,8 @@ pub struct Azuma {
 
 impl Azuma {
     pub fn run(&self, bench: &Bench, evidence: &mut Evidence) -> Result<()> {
-        let (instance, frames) = (bench.instance()?, self.frames.0 as f64);
+        let instance = bench.instance()?;
+        let frames = self.frames.0 as f64;
         let guarantee = Guarantee::new(&self.algorithm, &instance, self.frames.0, Edition::Corrected)?;
         let zeroth = self.algorithm.zeroth().ok_or_else(|| not_scalar(&self.algorithm))?;
         require!(self.runs.0 >= 100, "runs: tails need at least 100");
@@ -97,7 +98,8 @@ impl Azuma {
 
         // With the increments' true variance in place of their bound, Azuma's inequality is a Gaussian tail.
         let deviation = tallies.iter().map(|tally| tally.squares).mean().sqrt() / frames;
-        let (mean_gap, gap_deviation) = (gaps.iter().mean(), gaps.iter().std_dev());
+        let mean_gap = gaps.iter().mean();
+        let gap_deviation = gaps.iter().std_dev();
         let standardized: [(&str, Vec<f64>); 2] = [
             ("sum", sums.iter().map(|sum| sum / deviation).collect()),
             ("gap", gaps.iter().map(|gap| (gap - mean_gap) / gap_deviation).collect()),
@@ -135,12 +137,14 @@ impl Azuma {
     fn fresh_mean(&self, bench: &Bench, instance: &Instance) -> Result<Estimate> {
         let mut stopped = probe(&self.algorithm, &instance.network, self.frames.0, bench.seed.child("stopped"))?;
         drive(&mut stopped, instance, &[self.frames.0.div_ceil(2)], &mut ())?;
-        let (stopped, queries) = (stopped.learner, self.fresh_queries.0 as f64);
+        let stopped = stopped.learner;
+        let queries = self.fresh_queries.0 as f64;
         let batches = bench.repeat("fresh", Runs(32), |seed: Seed| {
             let mut explorer =
                 Explorer::new(&Team::new(instance.network.tx_antennas(), self.algorithm.activation(), seed));
-            let (mut increments, mut meter, mut moments) =
-                (Increments::new(instance, seed), Meter::new(&instance.network), [0.0; 2]);
+            let mut increments = Increments::new(instance, seed);
+            let mut meter = Meter::new(&instance.network);
+            let mut moments = [0.0; 2];
             for _ in 0..self.fresh_queries.0 {
                 let mut learner = stopped.clone();
                 learner.explorer = explorer;
@@ -149,7 +153,8 @@ impl Azuma {
                 let rate = meter.rate(learner.query())?;
                 learner.tell(&instance.network.layout().per_batch(|_| rate));
                 let x = increments.after_update(&learner);
-                (moments, explorer) = ([moments[0] + x / queries, moments[1] + x * x / queries], learner.explorer);
+                moments = [moments[0] + x / queries, moments[1] + x * x / queries];
+                explorer = learner.explorer;
             }
             Ok(moments)
         })?;

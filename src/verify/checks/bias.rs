@@ -57,7 +57,8 @@ pub fn mean_estimates(
     let point = probe.iterate().matrices();
     let pulled = |q: &Matrix| q + (centre(q.nrows()) - q).scale(radius / safe_radius(q.nrows()));
     let middle: Vec<Matrix> = point.iter().map(pulled).collect();
-    let (level, slopes) = (network.sum_rate(&middle)?, network.gradients(&middle)?);
+    let level = network.sum_rate(&middle)?;
+    let slopes = network.gradients(&middle)?;
 
     let mut means: Vec<Matrix> = slopes.iter().map(traceless).collect();
     let mut offset = if callback { network.sum_rate(&point)? } else { 0.0 };
@@ -88,8 +89,8 @@ struct Measured {
 impl Bias {
     pub fn run(&self, bench: &Bench, evidence: &mut Evidence) -> Result<()> {
         let network = Network::new(bench.gains(0)?)?;
-        let (bounds, radii) =
-            (Bounds::corrected(Problem::of(&network)?), self.radii.iter().map(|radius| radius.0).collect::<Vec<_>>());
+        let bounds = Bounds::corrected(Problem::of(&network)?);
+        let radii = self.radii.iter().map(|radius| radius.0).collect::<Vec<_>>();
         let limit = safe_radius(bounds.problem.antennas as usize);
         require!(radii.iter().all(|&radius| radius < limit), "radii: each must be below r = {limit:.6}");
         let slope = |name: &str, measured: &Measured| {

@@ -56,8 +56,9 @@ impl ExpectedGap {
             ))
         };
 
-        let (edition, mut means, mut bounds) =
-            (if self.printed { Edition::Printed } else { Edition::Corrected }, Vec::new(), Vec::new());
+        let edition = if self.printed { Edition::Printed } else { Edition::Corrected };
+        let mut means = Vec::new();
+        let mut bounds = Vec::new();
         for &Frames(frames) in &self.horizons {
             bounds.push((frames as f64, guarantee(frames, edition)?.gap.into()));
             let gaps = bench.gaps(

@@ -55,7 +55,8 @@ impl AlongRuns {
         let instance = bench.instance()?;
         let test = |shrinkage: f64| -> Result<Finding> {
             let run = |seed| {
-                let (mut probe, mut most) = (probe(&self.algorithm, &instance.network, self.frames.0, seed)?, 0.0);
+                let mut probe = probe(&self.algorithm, &instance.network, self.frames.0, seed)?;
+                let mut most = 0.0;
                 scale_shrinkage(&mut probe.learner, shrinkage);
                 let look = |learner: &Spsa| {
                     learner

@@ -115,12 +115,15 @@ impl Game {
     /// The largest gain in a user's own rate, and the largest difference between that and the sum rate's change.
     fn deviate(&self, bench: &Bench, instance: &Instance, profile: &[Matrix]) -> Result<[f64; 2]> {
         let network = &instance.network;
-        let (rates, sum, gradients) =
-            (network.individual_rates(profile)?, network.sum_rate(profile)?, network.gradients(profile)?);
+        let rates = network.individual_rates(profile)?;
+        let sum = network.sum_rate(profile)?;
+        let gradients = network.gradients(profile)?;
         let trials = bench.repeat("deviations", self.deviations, |seed: Seed| {
             let deviate = |(user, own): (usize, &Matrix)| {
-                let (stream, mut moved) = (&mut seed.stream("deviation", user), profile.to_vec());
-                let (beam, share) = (gaussian(own.nrows(), 1, stream).normalize(), uniform(stream).powi(4));
+                let stream = &mut seed.stream("deviation", user);
+                let mut moved = profile.to_vec();
+                let beam = gaussian(own.nrows(), 1, stream).normalize();
+                let share = uniform(stream).powi(4);
                 moved[user] = match seed.run() {
                     0 => best_response(&gradients[user], own)?,
                     _ => own.scale(1.0 - share) + (&beam * beam.adjoint()).scale(share),

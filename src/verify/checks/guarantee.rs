@@ -27,8 +27,9 @@ impl Guarantee {
             policy_of(algorithm, frames).zip(algorithm.zeroth()).ok_or_else(|| not_scalar(algorithm))?;
         require!(zeroth.observation.is_the_papers(), "the theorems are for the sum rate, observed without noise");
         let bounds = Bounds { problem: Problem::of(&instance.network)?, edition };
-        let (tuning, horizon, optimum) =
-            (Tuning { step: policy.step.scale, radius: policy.radius.scale }, frames as f64, instance.optimum.rate);
+        let tuning = Tuning { step: policy.step.scale, radius: policy.radius.scale };
+        let horizon = frames as f64;
+        let optimum = instance.optimum.rate;
         if matches!(algorithm, Algorithm::Mxl0(_)) {
             require!(
                 policy.fits_theorem_2(&bounds.problem),

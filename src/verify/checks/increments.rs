@@ -29,7 +29,8 @@ impl<'a> Increments<'a> {
     pub fn before_update(&mut self, learner: &Spsa) -> Result<()> {
         self.terms.clear();
         for &user in &learner.explorer.active {
-            let (direction, mut point) = (learner.explorer.directions.get(user), learner.query().clone());
+            let direction = learner.explorer.directions.get(user);
+            let mut point = learner.query().clone();
             let depth = uniform(&mut self.stream).powf(1.0 / (direction.len() - 1) as f64);
             point.set(user, &(point.get(user) - direction.scale(learner.radius * (1.0 - depth))));
             self.factored.evaluate(&point)?;

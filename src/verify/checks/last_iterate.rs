@@ -63,7 +63,8 @@ impl Approach {
 
 impl LastIterate {
     pub fn run(&self, bench: &Bench, evidence: &mut Evidence) -> Result<()> {
-        let (instance, marks) = (bench.instance()?, checkpoints(self.frames.0, 2));
+        let instance = bench.instance()?;
+        let marks = checkpoints(self.frames.0, 2);
         let algorithm = checked(&self.algorithm, &instance.network, self.frames.0)?;
         require!(self.control.zeroth().is_some(), "control: {}", not_scalar(&self.control));
         let policy = policy_of(&algorithm, self.frames.0).ok_or_else(|| not_scalar(&self.algorithm))?;

@@ -68,9 +68,14 @@ fn sample(antennas: usize, sharpness: f64, stream: &mut Stream) -> Result<[f64; 
         let size = 10f64.powf(2.0 * uniform(stream) - 1.5);
         random_scores(antennas, 1.0, stream).normalize().scale(size)
     };
-    let (y, change, third) = (draw(), draw(), draw());
-    let (moved, reach) = (&y + &change, spectral_norm(&change)?);
-    let (q, q_moved, other) = (mirror(&y, sharpness), mirror(&moved, sharpness), mirror(&third, 1.0));
+    let y = draw();
+    let change = draw();
+    let third = draw();
+    let moved = &y + &change;
+    let reach = spectral_norm(&change)?;
+    let q = mirror(&y, sharpness);
+    let q_moved = mirror(&moved, sharpness);
+    let other = mirror(&third, 1.0);
     let distance = nuclear_norm(&(&q_moved - &q))?;
     let logarithm = eigen(&q)?.map(f64::ln);
     let slope = (conjugate(&(&y + change.scale(1e-5)))? - conjugate(&(&y - change.scale(1e-5)))?) / 2e-5;
@@ -145,8 +150,11 @@ impl Observer<Probe> for Ledger<'_> {
     }
 
     fn updated(&mut self, probe: &Probe) -> Result<()> {
-        let (learner, (before, gap, distances)) = (&probe.learner, &self.before);
-        let (change, mut linear, mut quadratic) = ((self.lyapunov(probe)? - before) / learner.step, 0.0, 0.0);
+        let learner = &probe.learner;
+        let (before, gap, distances) = &self.before;
+        let change = (self.lyapunov(probe)? - before) / learner.step;
+        let mut linear = 0.0;
+        let mut quadratic = 0.0;
         for (user, distance) in distances.iter().enumerate() {
             linear += inner(&learner.estimate(user), distance);
             quadratic += learner.step / 2.0 * spectral_norm(&learner.estimate(user))?.powi(2);
@@ -170,7 +178,8 @@ impl Descent {
         let instance = bench.instance()?;
         let bounds = Bounds::corrected(Problem::of(&instance.network)?);
         let runs = bench.repeat("runs", self.runs, |seed| {
-            let (meter, increments) = (Meter::new(&instance.network), Increments::new(&instance, seed));
+            let meter = Meter::new(&instance.network);
+            let increments = Increments::new(&instance, seed);
             let mut ledger = Ledger {
                 instance: &instance,
                 bounds,

@@ -29,7 +29,8 @@ pub struct Norm {
 
 /// The largest ‖V_k‖_* of a run.
 pub fn largest_norm(mut probe: Probe, instance: &Instance, frames: u64) -> Result<f64> {
-    let (users, mut most) = (instance.network.gains().len(), 0.0);
+    let users = instance.network.gains().len();
+    let mut most = 0.0;
     let look = |learner: &Spsa| {
         (0..users).try_for_each(|user| spectral_norm(&learner.estimate(user)).map(|norm| most = worst([most, norm])))
     };
@@ -40,11 +41,10 @@ pub fn largest_norm(mut probe: Probe, instance: &Instance, frames: u64) -> Resul
 impl Norm {
     pub fn run(&self, bench: &Bench, evidence: &mut Evidence) -> Result<()> {
         let instance = bench.instance()?;
-        let (bounds, radii) = (
-            Bounds::corrected(Problem::of(&instance.network)?),
-            self.radii.iter().map(|radius| radius.0).collect::<Vec<_>>(),
-        );
-        let (limit, ratio) = (safe_radius(bounds.problem.antennas as usize), self.ratio * bounds.ratio_limit());
+        let bounds = Bounds::corrected(Problem::of(&instance.network)?);
+        let radii = self.radii.iter().map(|radius| radius.0).collect::<Vec<_>>();
+        let limit = safe_radius(bounds.problem.antennas as usize);
+        let ratio = self.ratio * bounds.ratio_limit();
         require!(radii.iter().all(|&radius| radius < limit), "radii: each must be below r = {limit:.6}");
         let norms = |callback: bool| -> Result<Vec<Vec<f64>>> {
             let at_radius = |&radius: &f64| {
@@ -59,7 +59,8 @@ impl Norm {
             };
             radii.iter().map(at_radius).collect()
         };
-        let (plain, with_callback) = (norms(false)?, norms(true)?);
+        let plain = norms(false)?;
+        let with_callback = norms(true)?;
 
         let one_shot = |radius: f64| bounds.one_shot_norm(instance.optimum.rate, radius);
         let shares =
@@ -73,7 +74,9 @@ impl Norm {
             [slope, Finding::under("SPSA+'s largest norm, against Lemma D.1", worst(norms.concat()), bound)]
         };
         evidence.findings.extend(tests(&with_callback));
-        tests(&plain).into_iter().for_each(|finding| evidence.control("no callback", finding));
+        for finding in tests(&plain) {
+            evidence.control("no callback", finding);
+        }
 
         evidence.chart(Axis::new("Query radius δ", true), "Largest norm of an estimate");
         evidence.plot_means("SPSA", Style::of_kind("mxl0", 0), &radii, &plain);

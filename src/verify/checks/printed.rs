@@ -98,8 +98,8 @@ impl Printed {
             Item::QueryDistance => {
                 let radius = safe_radius(antennas) / 2.0;
                 let (point, [query, _]) = corner_queries(antennas, radius, 1.0, &mut bench.seed.stream("point", 0))?;
-                let (name, distance) =
-                    (format!("‖Q̂ − Q‖_2 / δ at rank one, M = {antennas}"), (query - point).norm() / radius);
+                let name = format!("‖Q̂ − Q‖_2 / δ at rank one, M = {antennas}");
+                let distance = (query - point).norm() / radius;
                 both(evidence, |edition| {
                     Finding::under(&name, distance, edition.query_distance(problem.antennas) + ROUNDING)
                 });
@@ -125,7 +125,9 @@ impl Printed {
             Item::BiasGradient => self.bias_gradient(bench, evidence)?,
             Item::AzumaExponent => azuma_exponent::check(bench, self.samples, self.miss, evidence)?,
             Item::HaImpliesH3 => {
-                let (bounds, radius, decay) = (Bounds::printed(problem), safe_radius(antennas) / 2.0, 0.6f64);
+                let bounds = Bounds::printed(problem);
+                let radius = safe_radius(antennas) / 2.0;
+                let decay = 0.6f64;
                 both(evidence, |edition| {
                     let room = if edition == Edition::Printed { 1.0 } else { (-decay).exp2() };
                     let law = |scale| PowerLaw { scale, decay, horizon_decay: 0.0 };
@@ -151,7 +153,8 @@ impl Printed {
     fn tuning(&self, problem: &Problem, evidence: &mut Evidence) {
         for (name, case) in CASES {
             let objective = Objective::new(&Bounds::printed(*problem), case);
-            let ((printed, promise), (lemma, value)) = (printed_row(problem, case), objective.lemma());
+            let (printed, promise) = printed_row(problem, case);
+            let (lemma, value) = objective.lemma();
             if matches!(self.item, Item::Tables) {
                 let agrees = |symbol: &str, ratio: f64| {
                     Finding::near(format!("{name}: the table's {symbol} over Lemma D.2's"), ratio, 1.0, 1e-6)
@@ -238,7 +241,9 @@ impl Printed {
 /// H W^(−1/2) is defined only if M = N, and water-filling it is then no best response.
 fn effective_channel(bench: &Bench, evidence: &mut Evidence) -> Result<()> {
     let network = Network::new(bench.gains(0)?)?;
-    let (gains, uniform, size) = (network.gains(), network.uniform(), network.rx_antennas());
+    let gains = network.gains();
+    let uniform = network.uniform();
+    let size = network.rx_antennas();
     require!(gains[0].is_square(), "user 0 needs as many antennas as the receiver");
     let interference =
         gains.iter().zip(&uniform).skip(1).fold(Matrix::identity(size, size), |sum, (g, q)| sum + g * q * g.adjoint());

@@ -42,7 +42,8 @@ impl Observer<Probe> for Watcher<'_> {
     }
 
     fn updated(&mut self, probe: &Probe) -> Result<()> {
-        let (x, tally) = (self.increments.after_update(&probe.learner), &mut self.tally);
+        let x = self.increments.after_update(&probe.learner);
+        let tally = &mut self.tally;
         tally.sum += x;
         tally.signed_sum += x * tally.previous.signum();
         tally.squares += x * x;

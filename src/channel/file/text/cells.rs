@@ -90,7 +90,9 @@ fn row(line: usize, text: &str, delimiter: char) -> Row {
 }
 
 fn split(text: &str, delimiter: char) -> Vec<String> {
-    let (mut pieces, mut quoted, mut bracketed) = (vec![String::new()], false, false);
+    let mut pieces = vec![String::new()];
+    let mut quoted = false;
+    let mut bracketed = false;
     for character in text.chars() {
         let divides = character == delimiter || (delimiter == ' ' && character == '\t');
         match character {
@@ -98,7 +100,9 @@ fn split(text: &str, delimiter: char) -> Vec<String> {
             _ if divides && !quoted && !(bracketed && delimiter == ' ') => pieces.push(String::new()),
             _ => {
                 bracketed = character == '(' || (bracketed && character != ')');
-                pieces.last_mut().into_iter().for_each(|piece| piece.push(character));
+                if let Some(piece) = pieces.last_mut() {
+                    piece.push(character);
+                }
             }
         }
     }

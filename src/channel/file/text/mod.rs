@@ -140,7 +140,8 @@ impl Table {
 
     /// pandas heads its columns 0, 1, 2, …, after an empty corner if it writes its index too.
     fn take_numbered_header(&mut self, options: &Options) -> Result<()> {
-        let (first, below) = (&self.rows[0].cells, &self.rows[1..]);
+        let first = &self.rows[0].cells;
+        let below = &self.rows[1..];
         let has_corner =
             first[0].value.is_none() && below.first().is_some_and(|row| row.cells[0].text != first[0].text);
         let numbers = || first.iter().skip(usize::from(has_corner));
@@ -211,10 +212,12 @@ impl Table {
     }
 
     fn take_row_labels(&mut self, options: &Options) -> Result<()> {
-        let (width, height) = (self.width(), self.rows.len());
+        let width = self.width();
+        let height = self.rows.len();
         let column = || self.rows.iter().map(|row| &row.cells[0]);
         // numpy.savetxt writes row numbers as it writes the data, 1.000e+00.
-        let (numbered, written_whole) = (width > 1 && counts_up(column()), column().all(Cell::is_whole));
+        let numbered = width > 1 && counts_up(column());
+        let written_whole = column().all(Cell::is_whole);
         let others = || self.rows.iter().flat_map(|row| &row.cells[1..]);
         let paired = options
             .entries
@@ -246,7 +249,8 @@ impl Table {
     }
 
     fn entries(&mut self, options: &Options) -> Result<Entries> {
-        let (width, headed) = (self.width(), entries_in(&self.header, self.width()));
+        let width = self.width();
+        let headed = entries_in(&self.header, self.width());
         if self.cells().any(Cell::is_written_complex) {
             require!(
                 options.entries.is_none_or(|entries| entries == Entries::Real),
@@ -295,7 +299,8 @@ fn counts_up<'a>(cells: impl Iterator<Item = &'a Cell>) -> bool {
 fn entries_in(header: &[String], width: usize) -> Option<Entries> {
     let is_imaginary = |name: &String| {
         let has = |words: &[&str]| name.split(|c: char| !c.is_alphabetic()).any(|word| words.contains(&word));
-        let (real, imaginary) = (has(&["re", "real"]), has(&["im", "imag", "imaginary"]));
+        let real = has(&["re", "real"]);
+        let imaginary = has(&["im", "imag", "imaginary"]);
         (real != imaginary).then_some(imaginary)
     };
     let parts: Vec<bool> =
