@@ -190,7 +190,7 @@ impl Results {
         table.flush()
     }
 
-    /// Reads what any build has written, in this format or an earlier one.
+    /// Reads what any build has written in this format, and refuses any other by its number.
     pub fn read(folder: &Folder) -> Result<Self> {
         #[derive(Deserialize)]
         struct Summary<Runs> {

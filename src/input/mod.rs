@@ -31,7 +31,7 @@ impl<T: Clone> OneOrMany<T> {
     }
 }
 
-/// "did you mean …? allowed: …", for a word that is not among `known`.
+/// "the nearest is …; allowed: …", for a word that is not among `known`.
 pub fn suggestion<S: AsRef<str>>(word: &str, known: impl IntoIterator<Item = S>) -> String {
     let known: Vec<String> = known.into_iter().map(|name| name.as_ref().to_owned()).collect();
     let word = shortened(word).to_lowercase();

@@ -1,4 +1,4 @@
-//! Hermitian kernels. Each fast one has a plain twin in [`hermitian`] that property tests hold it to.
+//! Hermitian kernels. Property tests beside each fast one hold it to dense products or to [`hermitian`].
 
 pub(crate) mod exponential;
 pub(crate) mod hermitian;
