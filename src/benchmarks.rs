@@ -6,7 +6,7 @@ use serde_json::json;
 
 use crate::algorithm::Method;
 use crate::algorithm::explorer::{Explorer, Team};
-use crate::algorithm::spec::{Algorithm, Setting, WithMethod};
+use crate::algorithm::spec::{Algorithm, Context, WithMethod};
 use crate::error::Result;
 use crate::linalg::exponential::Exponential;
 use crate::linalg::hermitian::{gaussian, gaussian_hermitian};
@@ -16,9 +16,9 @@ use crate::network::factored::Factored;
 use crate::network::meter::Meter;
 use crate::seed::Seed;
 
-type Work = Box<dyn FnMut() -> Result<()>>;
+type Workload = Box<dyn FnMut() -> Result<()>>;
 
-fn infallible(mut work: impl FnMut() + 'static) -> Work {
+fn infallible(mut work: impl FnMut() + 'static) -> Workload {
     Box::new(move || {
         work();
         Ok(())
@@ -28,15 +28,15 @@ fn infallible(mut work: impl FnMut() + 'static) -> Work {
 struct OneFrame;
 
 impl WithMethod for OneFrame {
-    type Output = Work;
+    type Output = Workload;
 
-    fn call(self, mut method: impl Method + 'static) -> Result<Work> {
+    fn call(self, mut method: impl Method + 'static) -> Result<Workload> {
         Ok(Box::new(move || method.transmit().and_then(|_| method.update())))
     }
 }
 
 /// Named pieces of work on a Rayleigh network of the given size, at 0 dB.
-pub fn workloads(rx_antennas: usize, tx_antennas: &[usize]) -> Result<Vec<(String, Work)>> {
+pub fn workloads(rx_antennas: usize, tx_antennas: &[usize]) -> Result<Vec<(String, Workload)>> {
     let seed = Seed::default();
     let stream = &mut Seed::default().stream("benchmark", 0);
     let network = Network::new(tx_antennas.iter().map(|&size| gaussian(rx_antennas, size, stream)).collect())?;
@@ -54,14 +54,14 @@ pub fn workloads(rx_antennas: usize, tx_antennas: &[usize]) -> Result<Vec<(Strin
     let second = Profile::uniform(layout);
     let gains = network.gains().to_vec();
 
-    let kernels: [(&str, Work); 5] = [
+    let kernels: [(&str, Workload); 5] = [
         ("exponential", infallible(move || exponential.apply(black_box(&scores), black_box(&mut out)))),
         ("directions", infallible(move || black_box(&mut explorer).draw())),
         ("rate", Box::new(move || meter.rate(black_box(&first)).map(drop))),
         ("gradients", Box::new(move || factored.evaluate(black_box(&second)).map(drop))),
         ("optimum", Box::new(move || Network::new(gains.clone())?.optimum().map(drop))),
     ];
-    let mut workloads: Vec<(String, Work)> =
+    let mut workloads: Vec<(String, Workload)> =
         kernels.into_iter().map(|(name, work)| (format!("kernel/{name}"), work)).collect();
     let scalar = |kind: &str| json!({"kind": kind, "step": 1e-7, "radius": 0.02, "activation": (kind == "amxl0+").then_some(0.1)});
     let full = ["iwf", "swf", "iwmmse"]
@@ -70,7 +70,7 @@ pub fn workloads(rx_antennas: usize, tx_antennas: &[usize]) -> Result<Vec<(Strin
         .chain([json!({"kind": "mxl", "step": 1e-3})]);
     for spec in full.chain(["mxl0", "mxl0+", "amxl0+", "ucd-mxl0+", "mxl0-auto"].map(scalar)) {
         let algorithm: Algorithm = serde_json::from_value(spec).expect("the settings above are valid");
-        let frame = algorithm.with_method(Setting { network: &network, frames: 1, seed, timed: false }, OneFrame)?;
+        let frame = algorithm.with_method(Context { network: &network, frames: 1, seed, timed: false }, OneFrame)?;
         workloads.push((format!("frame/{}", algorithm.kind()), frame));
     }
     Ok(workloads)

@@ -4,7 +4,7 @@
 //! feasible, and moves A by γ u Z, where u is the observed change of rate over its recent root mean square. The step γ
 //! grows while successive moves agree and shrinks while they cancel. `docs/auto.md` has the rule in full.
 
-use super::Scalar;
+use super::PackedLearner;
 use super::explorer::{Explorer, Team};
 use crate::linalg::lanes::{Isa, Lanes, unrolled, vectorized};
 use crate::linalg::profile::Profile;
@@ -184,7 +184,7 @@ impl Auto {
     }
 }
 
-impl Scalar for Auto {
+impl PackedLearner for Auto {
     #[inline]
     fn ask(&mut self) -> f64 {
         vectorized!(|isa| {

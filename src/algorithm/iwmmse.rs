@@ -6,7 +6,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Frame, Method, matrix_feedback};
+use super::{Method, Sent, matrix_feedback};
 use crate::error::Result;
 use crate::linalg::Matrix;
 use crate::linalg::hermitian::eigen;
@@ -60,8 +60,8 @@ impl Iwmmse {
 }
 
 impl Method for Iwmmse {
-    fn transmit(&mut self) -> Result<Frame> {
-        Ok(Frame { rate: self.factored.evaluate(&self.iterate)?, weight: 1.0, scalars: self.scalars })
+    fn transmit(&mut self) -> Result<Sent> {
+        Ok(Sent { rate: self.factored.evaluate(&self.iterate)?, weight: 1.0, scalars: self.scalars })
     }
 
     fn update(&mut self) -> Result<()> {

@@ -3,7 +3,7 @@
 use super::auto::Auto;
 use super::explorer::Team;
 use super::spsa::{Rule, Spsa};
-use super::{Activation, Scalar, Schedule};
+use super::{Activation, PackedLearner, Schedule};
 use crate::error::{Error, Result, require};
 use crate::limits;
 use crate::linalg::Matrix;
@@ -26,7 +26,7 @@ use crate::seed::Seed;
 /// # Ok::<(), mxl::Error>(())
 /// ```
 pub struct Learner {
-    method: Box<dyn Scalar + Send + Sync>,
+    method: Box<dyn PackedLearner + Send + Sync>,
     /// The covariances of the frame that awaits its observation.
     pending: Option<Vec<Matrix>>,
 }

@@ -6,7 +6,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::explorer::Team;
-use super::{Frame, Method, Scalar};
+use super::{Method, PackedLearner, Sent};
 use crate::error::Result;
 use crate::linalg::lanes::Lanes;
 use crate::linalg::profile::Profile;
@@ -45,7 +45,7 @@ pub struct Link<L> {
     simulation_time: Option<Duration>,
 }
 
-impl<L: Scalar> Link<L> {
+impl<L: PackedLearner> Link<L> {
     /// `noise` is the standard deviation of each observation.
     pub fn new(learner: L, team: &Team, network: &Network, feedback: Feedback, noise: f64) -> Result<Self> {
         let users = team.antennas.len();
@@ -117,16 +117,16 @@ impl<L: Scalar> Link<L> {
     }
 }
 
-impl<L: Scalar> Method for Link<L> {
+impl<L: PackedLearner> Method for Link<L> {
     #[inline]
-    fn transmit(&mut self) -> Result<Frame> {
+    fn transmit(&mut self) -> Result<Sent> {
         let mut scalars = self.noise_streams.len() as u64;
         if self.learner.needs_offset() {
             self.take_first_offset()?;
             scalars *= 2;
         }
         let weight = self.learner.ask();
-        Ok(Frame { rate: self.simulate(Self::send)?, weight, scalars })
+        Ok(Sent { rate: self.simulate(Self::send)?, weight, scalars })
     }
 
     #[inline]

@@ -31,7 +31,7 @@ use crate::network::Network;
 
 /// What happened in one frame.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Frame {
+pub(crate) struct Sent {
     /// The noise-free sum rate of what was transmitted.
     pub rate: f64,
     /// The weight of Q_t in the ergodic average: γ_t, or 1 for a method without a step.
@@ -42,7 +42,7 @@ pub(crate) struct Frame {
 
 /// A method at work on a network. Frame t is `transmit`, then `update`.
 pub(crate) trait Method {
-    fn transmit(&mut self) -> Result<Frame>;
+    fn transmit(&mut self) -> Result<Sent>;
     /// Moves from Q_t to Q_(t+1).
     fn update(&mut self) -> Result<()>;
     fn iterate(&self) -> &Profile;
@@ -57,7 +57,7 @@ pub(crate) trait Method {
 }
 
 impl Method for Box<dyn Method> {
-    fn transmit(&mut self) -> Result<Frame> {
+    fn transmit(&mut self) -> Result<Sent> {
         (**self).transmit()
     }
 
@@ -75,7 +75,7 @@ impl Method for Box<dyn Method> {
 }
 
 /// A learner that sees one number a frame and never the channel.
-pub(crate) trait Scalar {
+pub(crate) trait PackedLearner {
     /// Whether the next observation must be the rate of the unperturbed Q_1, before any frame.
     fn needs_offset(&self) -> bool {
         false

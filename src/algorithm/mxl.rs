@@ -1,6 +1,6 @@
 //! Matrix exponential learning with gradient feedback: Y_k += γ_t ∇_k R(Q_t), Q = Λ(Y).
 
-use super::{Frame, Method, Schedule, matrix_feedback};
+use super::{Method, Schedule, Sent, matrix_feedback};
 use crate::error::Result;
 use crate::linalg::exponential::Exponential;
 use crate::linalg::hermitian::{gaussian_hermitian, traceless};
@@ -42,10 +42,10 @@ impl Mxl {
 }
 
 impl Method for Mxl {
-    fn transmit(&mut self) -> Result<Frame> {
+    fn transmit(&mut self) -> Result<Sent> {
         self.frame += 1;
         let rate = self.factored.evaluate(&self.iterate)?;
-        Ok(Frame { rate, weight: self.step.at(self.frame), scalars: self.scalars })
+        Ok(Sent { rate, weight: self.step.at(self.frame), scalars: self.scalars })
     }
 
     fn update(&mut self) -> Result<()> {

@@ -12,7 +12,7 @@ use super::pilots::{Estimator, Pilots};
 use super::spsa::{Rule, Spsa};
 use super::table_tuning::TableTuning;
 use super::waterfilling::{Iterative, Responder, Simultaneous};
-use super::{Activation, Method, Scalar, Schedule};
+use super::{Activation, Method, PackedLearner, Schedule};
 use crate::error::{Result, require};
 use crate::network::Network;
 use crate::seed::Seed;
@@ -112,11 +112,11 @@ pub struct Observation {
 #[serde(untagged)]
 pub enum ScheduleSpec {
     Constant(#[schemars(extend("exclusiveMinimum" = 0))] f64),
-    Power(Power),
+    Power(PowerSchedule),
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
-pub struct Power {
+pub struct PowerSchedule {
     #[schemars(extend("exclusiveMinimum" = 0))]
     pub scale: f64,
     #[serde(default)]
@@ -169,15 +169,15 @@ impl Zeroth {
 }
 
 impl ScheduleSpec {
-    pub fn power(self) -> Power {
+    pub fn power(self) -> PowerSchedule {
         match self {
-            Self::Constant(scale) => Power { scale, decay: 0.0, horizon_decay: 0.0 },
+            Self::Constant(scale) => PowerSchedule { scale, decay: 0.0, horizon_decay: 0.0 },
             Self::Power(power) => power,
         }
     }
 
     pub fn for_horizon(self, frames: u64) -> Schedule {
-        let Power { scale, decay, horizon_decay } = self.power();
+        let PowerSchedule { scale, decay, horizon_decay } = self.power();
         Schedule::decaying(scale * (frames as f64).powf(-horizon_decay), decay)
     }
 }
@@ -194,7 +194,7 @@ impl ActivationSpec {
 
 /// Where and for how long an algorithm is to run.
 #[derive(Clone, Copy)]
-pub struct Setting<'a> {
+pub struct Context<'a> {
     pub network: &'a Network,
     pub frames: u64,
     pub seed: Seed,
@@ -286,15 +286,15 @@ impl Algorithm {
     }
 
     /// The scalar learner of the paper that this names, connected to the network.
-    pub fn spsa_link(&self, setting: Setting) -> Option<Result<Link<Spsa>>> {
+    pub fn spsa_link(&self, setting: Context) -> Option<Result<Link<Spsa>>> {
         let rule = self.rule(setting.frames)?;
         let observation = self.zeroth()?.observation;
         Some(self.link(setting, observation, |team| Spsa::new(rule, team)))
     }
 
-    fn link<L: Scalar>(
+    fn link<L: PackedLearner>(
         &self,
-        setting: Setting,
+        setting: Context,
         observation: Observation,
         learner: impl Fn(&Team) -> L,
     ) -> Result<Link<L>> {
@@ -304,8 +304,8 @@ impl Algorithm {
     }
 
     /// Builds the method and hands it to `work`.
-    pub fn with_method<W: WithMethod>(&self, setting: Setting, work: W) -> Result<W::Output> {
-        let Setting { network, frames, seed, .. } = setting;
+    pub fn with_method<W: WithMethod>(&self, setting: Context, work: W) -> Result<W::Output> {
+        let Context { network, frames, seed, .. } = setting;
         let responder = |settings: &Waterfilling| {
             let noise = settings.noise.unwrap_or(1.0);
             let estimator = settings.estimate.unwrap_or_default();

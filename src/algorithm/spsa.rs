@@ -4,7 +4,7 @@
 //! The offset ρ is 0 for MXL0, and the previous observation for the others.
 
 use super::explorer::{Explorer, Team};
-use super::{Scalar, Schedule};
+use super::{PackedLearner, Schedule};
 use crate::error::{Result, require};
 use crate::linalg::Matrix;
 use crate::linalg::exponential::Exponential;
@@ -134,7 +134,7 @@ impl Spsa {
     }
 }
 
-impl Scalar for Spsa {
+impl PackedLearner for Spsa {
     fn needs_offset(&self) -> bool {
         self.needs_offset
     }

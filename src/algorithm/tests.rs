@@ -1,7 +1,7 @@
 use proptest::prelude::*;
 use serde_json::{Value, json};
 
-use super::spec::{Algorithm, Setting, WithMethod};
+use super::spec::{Algorithm, Context, WithMethod};
 use super::*;
 use crate::linalg::Matrix;
 use crate::linalg::hermitian::{eigen, gaussian};
@@ -12,7 +12,7 @@ use crate::testing::{assert_close, assert_same, cases, stream};
 struct Steps(u64);
 
 impl WithMethod for Steps {
-    type Output = Vec<(Frame, Vec<Matrix>)>;
+    type Output = Vec<(Sent, Vec<Matrix>)>;
     fn call(self, mut method: impl Method) -> Result<Self::Output> {
         let step = |_| Ok((method.transmit()?, method.update().map(|()| method.iterate().matrices())?));
         (0..self.0).map(step).collect()
@@ -23,15 +23,15 @@ pub fn seed() -> Seed {
     Seed::new(5, 0)
 }
 
-fn setting(network: &Network, frames: u64) -> Setting<'_> {
-    Setting { network, frames, seed: seed(), timed: false }
+fn setting(network: &Network, frames: u64) -> Context<'_> {
+    Context { network, frames, seed: seed(), timed: false }
 }
 
 fn algorithm(spec: Value) -> Algorithm {
     serde_json::from_value(spec).unwrap()
 }
 
-pub fn steps(spec: Value, network: &Network, frames: u64) -> Vec<(Frame, Vec<Matrix>)> {
+pub fn steps(spec: Value, network: &Network, frames: u64) -> Vec<(Sent, Vec<Matrix>)> {
     algorithm(spec).with_method(setting(network, frames), Steps(frames)).unwrap()
 }
 

@@ -1,7 +1,7 @@
 //! Iterative and simultaneous water-filling, from exact feedback or from noisy pilots.
 
 use super::pilots::{Pilots, Sounder};
-use super::{Frame, Method, matrix_feedback};
+use super::{Method, Sent, matrix_feedback};
 use crate::error::Result;
 use crate::linalg::Matrix;
 use crate::linalg::hermitian::eigen;
@@ -58,8 +58,8 @@ impl Iterative {
 }
 
 impl Method for Iterative {
-    fn transmit(&mut self) -> Result<Frame> {
-        Ok(Frame { rate: self.tracker.rate(), weight: 1.0, scalars: self.responder.scalars_each[self.user] })
+    fn transmit(&mut self) -> Result<Sent> {
+        Ok(Sent { rate: self.tracker.rate(), weight: 1.0, scalars: self.responder.scalars_each[self.user] })
     }
 
     fn update(&mut self) -> Result<()> {
@@ -89,8 +89,8 @@ impl Simultaneous {
 }
 
 impl Method for Simultaneous {
-    fn transmit(&mut self) -> Result<Frame> {
-        Ok(Frame { rate: self.factored.evaluate(&self.iterate)?, weight: 1.0, scalars: self.responder.scalars_all })
+    fn transmit(&mut self) -> Result<Sent> {
+        Ok(Sent { rate: self.factored.evaluate(&self.iterate)?, weight: 1.0, scalars: self.responder.scalars_all })
     }
 
     fn update(&mut self) -> Result<()> {

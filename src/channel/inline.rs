@@ -12,7 +12,7 @@ use crate::linalg::{Complex64, Matrix};
 pub struct Inline {
     /// One matrix G_k per user, as a list of rows: a row per receive antenna.
     #[schemars(length(min = 1))]
-    users: Vec<Vec<Vec<Entry>>>,
+    users: Vec<Vec<Vec<Coefficient>>>,
     #[serde(flatten)]
     power: Power,
 }
@@ -20,21 +20,21 @@ pub struct Inline {
 /// A number, or a text such as 0.3-1.2j.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(untagged)]
-enum Entry {
+enum Coefficient {
     Real(f64),
     Complex(String),
 }
 
 impl Inline {
     pub fn gains(&self) -> Result<Vec<Matrix>> {
-        let user = |(user, rows): (usize, &Vec<Vec<Entry>>)| matrix(rows, &format!("channel.users[{user}]"));
+        let user = |(user, rows): (usize, &Vec<Vec<Coefficient>>)| matrix(rows, &format!("channel.users[{user}]"));
         let mut gains = self.users.iter().enumerate().map(user).collect::<Result<Vec<_>>>()?;
         self.power.apply(&mut gains).map_err(|error| error.at("channel"))?;
         Ok(gains)
     }
 }
 
-fn matrix(rows: &[Vec<Entry>], place: &str) -> Result<Matrix> {
+fn matrix(rows: &[Vec<Coefficient>], place: &str) -> Result<Matrix> {
     let width = rows.first().map_or(0, Vec::len);
     require!(width > 0, "{place}: the matrix is empty; expected a list of rows such as [[1, 0.2j], [0, 1]]");
     let mut entries = Vec::new();
@@ -46,13 +46,15 @@ fn matrix(rows: &[Vec<Entry>], place: &str) -> Result<Matrix> {
         );
         for (j, entry) in row.iter().enumerate() {
             entries.push(match entry {
-                Entry::Real(value) => Complex64::from(*value),
-                Entry::Complex(text) => complex::parse(text).filter(|value| value.is_finite()).ok_or_else(|| {
-                    bad!(
-                        "{place}[{i}][{j}]: found `{}`; expected a finite number such as 0.5 or 0.3-1.2j",
-                        shortened(text)
-                    )
-                })?,
+                Coefficient::Real(value) => Complex64::from(*value),
+                Coefficient::Complex(text) => {
+                    complex::parse(text).filter(|value| value.is_finite()).ok_or_else(|| {
+                        bad!(
+                            "{place}[{i}][{j}]: found `{}`; expected a finite number such as 0.5 or 0.3-1.2j",
+                            shortened(text)
+                        )
+                    })?
+                }
             });
         }
     }

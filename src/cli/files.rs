@@ -38,7 +38,7 @@ pub struct Solve {
 pub struct Inspect {
     file: PathBuf,
     #[command(flatten)]
-    table: text::Options,
+    table: text::TableOptions,
 }
 
 pub fn solve(arguments: &Solve) -> Result<Success> {
@@ -109,7 +109,7 @@ pub fn inspect(arguments: &Inspect) -> Result<Success> {
     let place = arguments.file.display();
     let contents = file::open(&arguments.file, &arguments.table).or_else(|error| {
         // A table whose layout is open can still be shown, number by number.
-        let as_real = text::Options { entries: Some(text::Entries::Real), ..arguments.table };
+        let as_real = text::TableOptions { entries: Some(text::Entries::Real), ..arguments.table };
         let mut contents = file::open(&arguments.file, &as_real).map_err(|_| bad!("{place}: {error}"))?;
         contents.notes.push(error.to_string());
         Ok(contents)

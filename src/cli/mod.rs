@@ -24,11 +24,11 @@ use crate::error::{Error, Result, bad};
 #[command(name = "mxl", version)]
 enum Command {
     /// Run the experiments that manifests describe
-    Run(run::Arguments),
+    Run(run::Run),
     /// Check the paper's theorems empirically
-    Verify(verify::Arguments),
+    Verify(verify::Verify),
     /// Regenerate every figure of the paper
-    Reproduce(reproduce::Arguments),
+    Reproduce(reproduce::Reproduce),
     /// Find the certified optimum of a channel in a file
     Solve(files::Solve),
     /// List the variables, shapes and magnitudes of a channel file
@@ -39,7 +39,7 @@ enum Command {
         dir: PathBuf,
     },
     /// Send a manifest to Slurm, as a job array and a job that assembles it
-    Submit(submit::Arguments),
+    Submit(submit::Submit),
     /// Write out the bundled manifests and their schemas
     Init {
         #[arg(default_value = ".")]

@@ -17,7 +17,7 @@ use crate::verify::claim::Claim;
 const REGRET_FIGURES: [(&str, &str); 2] = [("fixed", "regret"), ("ergodic", "regret-ergodic")];
 
 #[derive(clap::Args)]
-pub struct Arguments {
+pub struct Reproduce {
     /// Fewer and shorter runs, to see that everything works
     #[arg(long)]
     quick: bool,
@@ -37,7 +37,7 @@ fn published(manifest: &Manifest) -> Vec<String> {
     report::figure_files(manifest).into_iter().chain(table).collect()
 }
 
-pub fn reproduce(arguments: &Arguments) -> Result<Success> {
+pub fn reproduce(arguments: &Reproduce) -> Result<Success> {
     let figures = Folder::new(
         arguments.out.clone().unwrap_or_else(|| if arguments.quick { "results/quick" } else { "figures" }.into()),
     );

@@ -26,7 +26,7 @@ const MOST_LINES: usize = 200;
 const MOST_REMARKS: usize = 12;
 
 #[derive(clap::Args)]
-pub struct Arguments {
+pub struct Run {
     #[arg(required = true, value_name = "MANIFEST")]
     manifests: Vec<PathBuf>,
     /// The output folder; with several manifests, their parent [default: results/NAME]
@@ -56,7 +56,7 @@ pub struct Experiment {
     pub folder: Folder,
 }
 
-pub fn run(arguments: &Arguments) -> Result<Success> {
+pub fn run(arguments: &Run) -> Result<Success> {
     // Every manifest is checked before any is run.
     let mut experiments: Vec<Experiment> = Vec::new();
     for path in &arguments.manifests {

@@ -17,7 +17,7 @@ use crate::report::text::shell_word;
 use crate::report::{PAGE, manifest_text};
 
 #[derive(clap::Args)]
-pub struct Arguments {
+pub struct Submit {
     manifest: PathBuf,
     /// The number of array tasks
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=100_000))]
@@ -35,7 +35,7 @@ pub struct Arguments {
     extra: Vec<String>,
 }
 
-pub fn submit(arguments: &Arguments) -> Result<Success> {
+pub fn submit(arguments: &Submit) -> Result<Success> {
     let mut document = Document::open(&arguments.manifest)?;
     arguments.overrides.apply(&mut document)?;
     let experiment = Experiment::new(Plan::new(&document)?, arguments.out.clone())?;

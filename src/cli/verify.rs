@@ -12,11 +12,11 @@ use crate::experiment::provenance::Provenance;
 use crate::input::suggestion;
 use crate::report::PAGE;
 use crate::report::text::aligned;
-use crate::verify::claim::{Claim, MOST_INTERVALS, Outcome};
+use crate::verify::claim::{Claim, MOST_INTERVALS, Report};
 use crate::verify::page;
 
 #[derive(clap::Args)]
-pub struct Arguments {
+pub struct Verify {
     /// Bundled claims by id or pattern, such as 'printed-*', or claim files [default: all bundled]
     #[arg(value_name = "CLAIM")]
     claims: Vec<String>,
@@ -40,7 +40,7 @@ pub struct Arguments {
     threads: Threads,
 }
 
-pub fn verify(arguments: &Arguments) -> Result<Success> {
+pub fn verify(arguments: &Verify) -> Result<Success> {
     let claims = claims(arguments)?;
     if arguments.list {
         return list(&claims, arguments.json);
@@ -50,45 +50,45 @@ pub fn verify(arguments: &Arguments) -> Result<Success> {
     arguments.threads.install(|| {
         let started = Instant::now();
         let provenance = Provenance::now();
-        let outcomes = claims.iter().map(|claim| check(claim, arguments)).collect::<Result<Vec<Outcome>>>()?;
-        let intervals = outcomes.iter().flat_map(Outcome::all_findings).filter(|finding| finding.is_sampled()).count();
+        let reports = claims.iter().map(|claim| check(claim, arguments)).collect::<Result<Vec<Report>>>()?;
+        let intervals = reports.iter().flat_map(Report::all_findings).filter(|finding| finding.is_sampled()).count();
         if intervals > MOST_INTERVALS {
             remark(format!(
                 "warning: there are {intervals} intervals, and their level is corrected for {MOST_INTERVALS}"
             ));
         }
-        let verdicts = page::json(&outcomes, arguments.seed, arguments.full);
-        print(if arguments.json { verdicts.clone() } else { aligned(&page::overview(&outcomes), 4) })?;
+        let verdicts = page::json(&reports, arguments.seed, arguments.full);
+        print(if arguments.json { verdicts.clone() } else { aligned(&page::overview(&reports), 4) })?;
         page::write(
             &folder,
             &claims,
-            &outcomes,
+            &reports,
             &verdicts,
             &Provenance { seconds: started.elapsed().as_secs_f64(), ..provenance },
         )?;
         remark(format!("Figures and details: {}", folder.path(PAGE).display()));
-        Ok(outcomes.iter().all(Outcome::is_as_expected))
+        Ok(reports.iter().all(Report::is_as_expected))
     })
 }
 
-fn check(claim: &Claim, arguments: &Arguments) -> Result<Outcome> {
+fn check(claim: &Claim, arguments: &Verify) -> Result<Report> {
     claim.notes().iter().for_each(remark);
     let started = Instant::now();
-    let outcome = claim.check(arguments.seed)?;
-    let heading = format!("{}: {} ({:.1} s)", outcome.id, outcome.verdict, started.elapsed().as_secs_f64());
+    let report = claim.check(arguments.seed)?;
+    let heading = format!("{}: {} ({:.1} s)", report.id, report.verdict, started.elapsed().as_secs_f64());
     if arguments.json {
         remark(heading);
     } else {
-        let (cells, notes) = page::details(&outcome);
+        let (cells, notes) = page::details(&report);
         print(format!(
             "{heading}\n  {}\n",
             [vec![aligned(&cells, 1)], notes].concat().join("\n").replace('\n', "\n  ")
         ))?;
     }
-    Ok(outcome)
+    Ok(report)
 }
 
-fn claims(arguments: &Arguments) -> Result<Vec<Claim>> {
+fn claims(arguments: &Verify) -> Result<Vec<Claim>> {
     let mut claims: Vec<Claim> = Vec::new();
     let wanted = if arguments.claims.is_empty() { &["*".to_owned()][..] } else { &arguments.claims };
     for name in wanted {

@@ -115,15 +115,15 @@ pub fn drive<M: Method>(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::algorithm::Frame;
+    use crate::algorithm::Sent;
     use crate::testing::assert_close;
 
     /// One antenna whose power in frame t is t, with weight t.
     struct Ramp(Profile, f64);
 
     impl Method for Ramp {
-        fn transmit(&mut self) -> Result<Frame> {
-            Ok(Frame { rate: self.1, weight: self.1, scalars: 3 })
+        fn transmit(&mut self) -> Result<Sent> {
+            Ok(Sent { rate: self.1, weight: self.1, scalars: 3 })
         }
 
         fn update(&mut self) -> Result<()> {

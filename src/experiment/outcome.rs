@@ -9,7 +9,7 @@ use super::measure::Measure;
 use super::plan::Job;
 use super::table_tuning::resolve;
 use crate::algorithm::Method;
-use crate::algorithm::spec::{Setting, WithMethod};
+use crate::algorithm::spec::{Context, WithMethod};
 use crate::error::Result;
 use crate::linalg::{Complex64, Matrix};
 use crate::network::optimum::TOLERANCE;
@@ -40,7 +40,7 @@ pub struct FrameTime {
 impl Outcome {
     /// `progress` is told of each batch of frames done.
     pub fn compute(job: &Job, run: usize, instance: &Instance, progress: &dyn Fn(u64)) -> Result<Self> {
-        let setting = Setting {
+        let setting = Context {
             network: &instance.network,
             frames: job.frames,
             seed: Seed::new(job.seed, run as u64),

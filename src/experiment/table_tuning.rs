@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use crate::algorithm::spec::{Algorithm, Power, ScheduleSpec};
+use crate::algorithm::spec::{Algorithm, PowerSchedule, ScheduleSpec};
 use crate::algorithm::table_tuning::{TableEdition, TableRow};
 use crate::error::{Result, require};
 use crate::linalg::sphere::safe_radius;
@@ -21,7 +21,7 @@ pub fn resolve<'a>(algorithm: &'a Algorithm, network: &Network, frames: u64) -> 
         "tuning: on this channel the table's radius breaks (H0) unless frames is above {:.0}; it is {frames}",
         (tuning.radius / limit).powi(2).floor()
     );
-    let over_root = |scale: f64| Some(ScheduleSpec::Power(Power { scale, decay: 0.0, horizon_decay: 0.5 }));
+    let over_root = |scale: f64| Some(ScheduleSpec::Power(PowerSchedule { scale, decay: 0.0, horizon_decay: 0.5 }));
     let mut resolved = algorithm.clone();
     if let Some(zeroth) = resolved.zeroth_mut() {
         zeroth.step = over_root(tuning.step);

@@ -34,7 +34,7 @@ pub fn draw(chart: &Chart) -> String {
         |ticks: &[Tick]| ticks.iter().filter_map(|tick| tick.label.as_ref()).map(tick_width).fold(0.0, f64::max);
     let left = MARGIN + LINE_HEIGHT + widest(&y_ticks) + 60.0;
     let top = MARGIN + 0.5 * FONT + title.len() as f64 * LINE_HEIGHT;
-    let frame = Frame { left, top, width: WIDTH - left - MARGIN - widest(&x_ticks) / 2.0, x, y };
+    let area = PlotArea { left, top, width: WIDTH - left - MARGIN - widest(&x_ticks) / 2.0, x, y };
     let legend = Legend::new(&chart.curves);
     let legend_top = top + PLOT_HEIGHT + 3.1 * LINE_HEIGHT;
     let height = legend_top + legend.height() + MARGIN - 0.5 * LINE_HEIGHT;
@@ -46,10 +46,10 @@ pub fn draw(chart: &Chart) -> String {
         for (index, line) in title.iter().enumerate() {
             canvas.text(line, (WIDTH / 2.0, MARGIN + (index as f64 + 0.5) * LINE_HEIGHT), FONT, HPos::Center);
         }
-        frame.draw_axes(&canvas, chart, &x_ticks, &y_ticks);
-        chart.curves.iter().for_each(|curve| frame.draw_band(&canvas, curve));
-        chart.curves.iter().for_each(|curve| frame.draw_line(&canvas, curve));
-        frame.draw_remarks(&canvas, chart);
+        area.draw_axes(&canvas, chart, &x_ticks, &y_ticks);
+        chart.curves.iter().for_each(|curve| area.draw_band(&canvas, curve));
+        chart.curves.iter().for_each(|curve| area.draw_line(&canvas, curve));
+        area.draw_remarks(&canvas, chart);
         legend.draw(&canvas, legend_top);
         canvas.0.present().expect(IN_MEMORY);
     }
@@ -111,7 +111,7 @@ impl Canvas<'_> {
 }
 
 /// The axes' place on the canvas.
-struct Frame {
+struct PlotArea {
     left: f64,
     top: f64,
     width: f64,
@@ -119,7 +119,7 @@ struct Frame {
     y: Scale,
 }
 
-impl Frame {
+impl PlotArea {
     /// From the unit square to the canvas.
     fn place(&self, (x, y): Xy) -> Xy {
         (self.left + x * self.width, self.top + (1.0 - y) * PLOT_HEIGHT)

@@ -6,9 +6,9 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::bench::Bench;
 use super::checks::Check;
 use super::evidence::{Evidence, Finding, Verdict};
+use super::lab::Lab;
 pub use super::stats::MOST_INTERVALS;
 use crate::channel::{Channel, Dimensions, Source};
 use crate::error::{Result, bad};
@@ -32,7 +32,7 @@ pub struct ClaimSpec {
     #[serde(default)]
     pub expected: Verdict,
     #[serde(flatten)]
-    setting: Setting,
+    scene: Scene,
     #[schemars(length(min = 1, max = 100))]
     checks: Vec<Part>,
     /// Keys as for --set, which --full applies.
@@ -42,7 +42,7 @@ pub struct ClaimSpec {
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
-struct Setting {
+struct Scene {
     #[serde(skip_serializing_if = "Option::is_none")]
     network: Option<Dimensions>,
     /// As in an experiment. A check without its own uses the claim's.
@@ -61,7 +61,7 @@ struct Part {
     #[serde(flatten)]
     check: Check,
     #[serde(flatten)]
-    setting: Setting,
+    scene: Scene,
 }
 
 /// A claim whose manifest is checked and whose channel files are read.
@@ -72,7 +72,7 @@ pub struct Claim {
 }
 
 #[derive(Debug, Serialize)]
-pub struct Outcome {
+pub struct Report {
     pub id: String,
     pub verdict: Verdict,
     pub expected: Verdict,
@@ -93,12 +93,11 @@ impl Claim {
             }
             check_file_name(&spec.id).map_err(|error| error.at("id"))?;
             let source = |part: &Part| {
-                let shared = if part.setting.channel.is_none() { spec.setting.network.as_ref() } else { None };
-                let channel = part.setting.channel.as_ref().or(spec.setting.channel.as_ref());
+                let shared = if part.scene.channel.is_none() { spec.scene.network.as_ref() } else { None };
+                let channel = part.scene.channel.as_ref().or(spec.scene.channel.as_ref());
                 channel
                     .map(|channel| {
-                        Source::new(channel, part.setting.network.as_ref().or(shared), document.folder(), 1)
-                            .map(Arc::new)
+                        Source::new(channel, part.scene.network.as_ref().or(shared), document.folder(), 1).map(Arc::new)
                     })
                     .transpose()
             };
@@ -124,9 +123,9 @@ impl Claim {
 
     fn run_part(&self, index: usize, seed: u64) -> Result<Evidence> {
         let seed = Seed::new(seed, 0).child(&format!("{} {index}", self.spec.id));
-        let bench = Bench { seed, source: self.sources[index].clone() };
+        let lab = Lab { seed, source: self.sources[index].clone() };
         let mut evidence = Evidence::default();
-        match self.spec.checks[index].check.run(&bench, &mut evidence) {
+        match self.spec.checks[index].check.run(&lab, &mut evidence) {
             Err(crate::Error::Numerical(what)) => {
                 evidence.add(Finding::at_most("a run broke down", f64::NAN, 0.0).note(what))
             }
@@ -135,7 +134,7 @@ impl Claim {
         Ok(evidence)
     }
 
-    pub fn check(&self, seed: u64) -> Result<Outcome> {
+    pub fn check(&self, seed: u64) -> Result<Report> {
         let mut all = Evidence::default();
         for (index, part) in self.spec.checks.iter().enumerate().filter(|(_, part)| !part.skip) {
             let mut evidence = self.run_part(index, seed)?;
@@ -160,7 +159,7 @@ impl Claim {
         }
         let verdict = all.verdict();
         let ClaimSpec { id, statement, expected, .. } = self.spec.clone();
-        Ok(Outcome {
+        Ok(Report {
             id,
             verdict,
             expected,
@@ -172,7 +171,7 @@ impl Claim {
     }
 }
 
-impl Outcome {
+impl Report {
     pub fn is_as_expected(&self) -> bool {
         self.verdict == self.expected
     }

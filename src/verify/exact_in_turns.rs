@@ -2,7 +2,7 @@
 
 use crate::algorithm::activation::Sampler;
 use crate::algorithm::explorer::Team;
-use crate::algorithm::{Frame, Method, Schedule};
+use crate::algorithm::{Method, Schedule, Sent};
 use crate::error::Result;
 use crate::linalg::exponential::Exponential;
 use crate::linalg::hermitian::traceless;
@@ -38,9 +38,9 @@ impl ExactInTurns {
 }
 
 impl Method for ExactInTurns {
-    fn transmit(&mut self) -> Result<Frame> {
+    fn transmit(&mut self) -> Result<Sent> {
         self.frame += 1;
-        Ok(Frame { rate: self.factored.evaluate(&self.iterate)?, weight: self.step.at(self.frame), scalars: 0 })
+        Ok(Sent { rate: self.factored.evaluate(&self.iterate)?, weight: self.step.at(self.frame), scalars: 0 })
     }
 
     fn update(&mut self) -> Result<()> {

@@ -7,8 +7,8 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
-use super::bench::Positive;
 use super::impostor::Contender;
+use super::lab::Positive;
 use crate::algorithm::spec::Algorithm;
 use crate::error::{Result, require};
 use crate::input::{overrides, schema};

@@ -7,9 +7,9 @@ use super::evidence::Verdict;
 use super::exact_in_turns::ExactInTurns;
 use crate::algorithm::explorer::Team;
 use crate::algorithm::link::Link;
-use crate::algorithm::spec::{Algorithm, Observation, Setting};
+use crate::algorithm::spec::{Algorithm, Context, Observation};
 use crate::algorithm::spsa::Spsa;
-use crate::algorithm::{Activation, Frame, Method};
+use crate::algorithm::{Activation, Method, Sent};
 use crate::error::{Result, bad};
 use crate::linalg::profile::Profile;
 
@@ -56,7 +56,7 @@ impl Contender {
     }
 
     /// The method, if `algorithm` alone does not describe it.
-    pub fn in_turns(&self, setting: Setting) -> Result<Option<Box<dyn Method>>> {
+    pub fn in_turns(&self, setting: Context) -> Result<Option<Box<dyn Method>>> {
         let Some(turns) = &self.turns else { return Ok(None) };
         let team = Team::new(setting.network.tx_antennas(), turns.clone(), setting.seed);
         if let Algorithm::Mxl { step, .. } = &self.algorithm {
@@ -126,7 +126,7 @@ impl Impostor {
 pub struct Deaf(pub Box<dyn Method>);
 
 impl Method for Deaf {
-    fn transmit(&mut self) -> Result<Frame> {
+    fn transmit(&mut self) -> Result<Sent> {
         self.0.transmit()
     }
 

@@ -3,15 +3,15 @@
 //! Each claim is a manifest of checks. A check measures, and sets an interval against what the claim allows. It also
 //! runs a control, a variant that the same test must judge the other way; if it does not, the test has shown nothing.
 
-mod bench;
 mod checks;
 pub(crate) mod claim;
 pub(crate) mod evidence;
 mod exact_in_turns;
 mod grid;
 mod impostor;
+mod lab;
 pub(crate) mod page;
 mod stats;
 mod tuner;
 
-pub(crate) use bench::policy_of;
+pub(crate) use lab::policy_of;

@@ -1,6 +1,6 @@
 //! Verdicts as tables, figures and a page.
 
-use super::claim::{Claim, Outcome};
+use super::claim::{Claim, Report};
 use super::evidence::{Finding, Verdict};
 use crate::error::Result;
 use crate::experiment::folder::Folder;
@@ -13,27 +13,27 @@ use crate::report::text::{Cells, interval, number};
 
 pub const VERDICTS: &str = "verdicts.json";
 
-pub fn json(outcomes: &[Outcome], seed: u64, full: bool) -> String {
-    serde_json::json!({"format": FORMAT, "seed": seed, "full": full, "claims": outcomes}).to_string()
+pub fn json(reports: &[Report], seed: u64, full: bool) -> String {
+    serde_json::json!({"format": FORMAT, "seed": seed, "full": full, "claims": reports}).to_string()
 }
 
-pub fn overview(outcomes: &[Outcome]) -> Cells {
-    let row = |outcome: &Outcome| {
-        let remark = if outcome.is_as_expected() { "" } else { "UNEXPECTED" };
-        vec![outcome.id.clone(), outcome.verdict.to_string(), outcome.expected.to_string(), remark.to_owned()]
+pub fn overview(reports: &[Report]) -> Cells {
+    let row = |report: &Report| {
+        let remark = if report.is_as_expected() { "" } else { "UNEXPECTED" };
+        vec![report.id.clone(), report.verdict.to_string(), report.expected.to_string(), remark.to_owned()]
     };
     [["claim", "verdict", "expected", ""].map(String::from).to_vec()]
         .into_iter()
-        .chain(outcomes.iter().map(row))
+        .chain(reports.iter().map(row))
         .collect()
 }
 
 /// The findings of a claim, and the notes that their marks refer to.
-pub fn details(outcome: &Outcome) -> (Cells, Vec<String>) {
+pub fn details(report: &Report) -> (Cells, Vec<String>) {
     let mut notes: Vec<&String> = Vec::new();
     let mut cells =
         vec![["finding", "measured", "interval", "allowed", "loose by", "verdict"].map(String::from).to_vec()];
-    for finding in outcome.all_findings() {
+    for finding in report.all_findings() {
         let mark = finding.note.as_ref().map_or(String::new(), |note| {
             if !notes.contains(&note) {
                 notes.push(note);
@@ -80,7 +80,7 @@ fn allowed(finding: &Finding, written: impl Fn(f64) -> String) -> String {
 pub fn write(
     folder: &Folder,
     claims: &[Claim],
-    outcomes: &[Outcome],
+    reports: &[Report],
     verdicts: &str,
     provenance: &Provenance,
 ) -> Result<()> {
@@ -88,16 +88,14 @@ pub fn write(
     let explanation = "A finding holds if its whole interval is allowed, and is refuted if none of it is. Intervals, and the bands \
                        of the figures, are corrected for the number of findings in the suite. A claim is inconclusive unless every \
                        control is refuted or, where it must pass, holds: such a control shows what else meets the claim. The command under Provenance repeats this page.";
-    page.element("p", explanation).table(&overview(outcomes));
-    for (claim, outcome) in claims.iter().zip(outcomes) {
-        let (cells, notes) = details(outcome);
-        page.element("h2", &format!("{}: {}", outcome.id, outcome.verdict))
-            .element("p", &outcome.statement)
-            .table(&cells);
+    page.element("p", explanation).table(&overview(reports));
+    for (claim, report) in claims.iter().zip(reports) {
+        let (cells, notes) = details(report);
+        page.element("h2", &format!("{}: {}", report.id, report.verdict)).element("p", &report.statement).table(&cells);
         page.list(&notes);
-        for (index, chart) in outcome.charts.iter().enumerate() {
+        for (index, chart) in report.charts.iter().enumerate() {
             let name =
-                if index == 0 { format!("{}.svg", outcome.id) } else { format!("{}.{}.svg", outcome.id, index + 1) };
+                if index == 0 { format!("{}.svg", report.id) } else { format!("{}.{}.svg", report.id, index + 1) };
             let drawing = chart.to_svg();
             folder.write(&name, &drawing)?;
             page.figure(&drawing, &name);

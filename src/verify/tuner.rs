@@ -10,10 +10,10 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use statrs::statistics::Statistics;
 
-use super::bench::{Bench, Reading, Runs, gap, trace};
 use super::evidence::{Evidence, Finding, Verdict};
 use super::grid::{Candidate, Grid};
 use super::impostor::{Contender, Impostor};
+use super::lab::{Lab, Reading, Runs, gap, trace};
 use super::stats::worst;
 use crate::digest::digest;
 use crate::error::{Error, Result, require};
@@ -43,7 +43,7 @@ pub struct Best {
 }
 
 pub struct Tuner<'a> {
-    bench: &'a Bench,
+    lab: &'a Lab,
     search: &'a Search,
     /// One network, or a family that is judged by its worst member.
     members: &'a [Instance],
@@ -53,8 +53,8 @@ pub struct Tuner<'a> {
 }
 
 impl<'a> Tuner<'a> {
-    pub fn new(bench: &'a Bench, search: &'a Search, members: &'a [Instance], readings: Vec<Reading>) -> Self {
-        Self { bench, search, members, readings, known: HashMap::new() }
+    pub fn new(lab: &'a Lab, search: &'a Search, members: &'a [Instance], readings: Vec<Reading>) -> Self {
+        Self { lab, search, members, readings, known: HashMap::new() }
     }
 
     /// One for each reading.
@@ -97,7 +97,7 @@ impl<'a> Tuner<'a> {
 
     /// Of the member on which they are largest.
     pub fn fresh_gaps(&self, contender: &Contender, reading: Reading) -> Result<Vec<f64>> {
-        let on_member = |member| self.bench.gaps("reported", member, contender, reading, self.search.runs);
+        let on_member = |member| self.lab.gaps("reported", member, contender, reading, self.search.runs);
         let all = self.members.iter().map(on_member).collect::<Result<Vec<Vec<f64>>>>()?;
         Ok(all.into_iter().max_by(|a, b| a.mean().total_cmp(&b.mean())).unwrap_or_default())
     }
@@ -141,7 +141,7 @@ impl<'a> Tuner<'a> {
 
     /// One run's gap on each member; infinite where it breaks down.
     fn heat(&self, candidate: &Candidate, reading: Reading, run: usize) -> Result<Vec<f64>> {
-        let seed = self.bench.seed.child(&format!("tuning {}", reading.frames)).with_run(run as u64);
+        let seed = self.lab.seed.child(&format!("tuning {}", reading.frames)).with_run(run as u64);
         let on_member = |instance: &Instance| match trace(&candidate.contender, instance, &[reading.frames], seed) {
             Err(Error::Numerical(_)) => Ok(f64::INFINITY),
             trace => gap(instance, &trace?[0], reading.measure),

@@ -4,14 +4,14 @@ use std::f64::consts::TAU;
 
 use nalgebra::{Matrix6, Vector6};
 
-use super::geometry::{Ellipsoid, LIGHT_SPEED, Point, ground_distance, heading, in_disc};
+use super::geometry::{Ellipsoid, LIGHT_SPEED, Position, ground_distance, heading, in_disc};
 use super::sets::{Parameters, Spread};
 use crate::linalg::Complex64;
 use crate::seed::{Stream, complex_normal, normal, uniform};
 
 pub struct Cluster {
-    pub bs_side: Point,
-    pub user_side: Point,
+    pub bs_side: Position,
+    pub user_side: Position,
     pub link_delay: f64,
     /// A power factor with median 1.
     pub shadowing: f64,
@@ -19,15 +19,15 @@ pub struct Cluster {
 }
 
 pub struct Scatterer {
-    pub bs_side: Point,
-    pub user_side: Point,
+    pub bs_side: Position,
+    pub user_side: Position,
     weight: Complex64,
     /// Where it is heard best, and the width of its Gaussian gain around there.
-    peak: Option<(Point, f64)>,
+    peak: Option<(Position, f64)>,
 }
 
 impl Scatterer {
-    pub fn weight_for(&self, user: Point) -> Option<Complex64> {
+    pub fn weight_for(&self, user: Position) -> Option<Complex64> {
         let gain = self.peak.map_or(1.0, |(peak, width)| (-0.5 * (ground_distance(user, peak) / width).powi(2)).exp());
         (gain * gain >= 0.1).then(|| self.weight * gain)
     }
@@ -36,7 +36,7 @@ impl Scatterer {
 /// Draws the clusters of one parameter set.
 pub struct Clusters {
     set: &'static Parameters,
-    mast: Point,
+    mast: Position,
     cell_radius: f64,
     /// The Cholesky factor of the spreads' correlation.
     mixing: Matrix6<f64>,
@@ -56,7 +56,7 @@ impl Spreads {
 }
 
 impl Clusters {
-    pub fn new(set: &'static Parameters, mast: Point, cell_radius: f64) -> Self {
+    pub fn new(set: &'static Parameters, mast: Position, cell_radius: f64) -> Self {
         let mut correlation = Matrix6::identity();
         for &(a, b, value) in set.correlations {
             correlation[(a as usize, b as usize)] = value;
@@ -66,14 +66,14 @@ impl Clusters {
         Self { set, mast, cell_radius, mixing }
     }
 
-    pub fn local(&self, user: Point, stream: &mut Stream) -> Cluster {
+    pub fn local(&self, user: Position, stream: &mut Stream) -> Cluster {
         let spreads = self.spreads(stream);
         let cloud = Ellipsoid::flat(user, spreads.depth());
         self.fill(&cloud, &cloud, 0.0, &spreads, stream, |position, width, _| (position, width))
     }
 
     /// The cluster that belongs to the visibility region centred on `region`.
-    pub fn far(&self, region: Point, stream: &mut Stream) -> Cluster {
+    pub fn far(&self, region: Position, stream: &mut Stream) -> Cluster {
         let set = self.set;
         let spreads = self.spreads(stream);
         let direction = |stream: &mut Stream| {
@@ -116,7 +116,7 @@ impl Clusters {
         link_delay: f64,
         spreads: &Spreads,
         stream: &mut Stream,
-        peak: impl Fn(Point, f64, &mut Stream) -> (Point, f64),
+        peak: impl Fn(Position, f64, &mut Stream) -> (Position, f64),
     ) -> Cluster {
         let scatterer = |_| {
             let normals = [normal(stream), normal(stream), normal(stream)];

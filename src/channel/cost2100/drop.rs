@@ -5,7 +5,7 @@ use std::f64::consts::{PI, SQRT_2, TAU};
 
 use super::Settings;
 use super::cluster::{Cluster, Clusters};
-use super::geometry::{LIGHT_SPEED, Point, ground_distance, heading, in_disc};
+use super::geometry::{LIGHT_SPEED, Position, ground_distance, heading, in_disc};
 use super::sets::Parameters;
 use crate::channel::power::amplitude;
 use crate::linalg::{Complex64, Matrix};
@@ -16,35 +16,35 @@ pub struct Path {
     /// In microseconds.
     pub delay: f64,
     /// Unit vectors from the base station and from the user.
-    pub at_bs: Point,
-    pub at_user: Point,
+    pub at_bs: Position,
+    pub at_user: Position,
 }
 
 pub struct Environment<'a> {
     settings: &'a Settings,
     set: &'static Parameters,
     seed: Seed,
-    mast: Point,
+    mast: Position,
     clusters: Clusters,
     /// Each region's centre and its cluster, which has its own stream and is drawn when first seen.
-    regions: Vec<(Point, OnceCell<Cluster>)>,
+    regions: Vec<(Position, OnceCell<Cluster>)>,
     /// The centre of the region with line of sight, and the Rice factor.
-    line_of_sight: Option<(Point, f64)>,
+    line_of_sight: Option<(Position, f64)>,
 }
 
 impl<'a> Environment<'a> {
     pub fn new(settings: &'a Settings, seed: Seed) -> Self {
         let set = settings.set.parameters();
         let radius = settings.radius();
-        let mast = Point::z() * settings.bs_height_m;
+        let mast = Position::z() * settings.bs_height_m;
         let stream = &mut seed.stream("visibility regions", 0);
         let count = (set.mean_clusters * (radius / (set.region_radius - set.region_rim)).powi(2)).round() as usize;
         let regions = (0..count).map(|_| (in_disc(radius, stream), OnceCell::new())).collect();
         let line_of_sight = set.line_of_sight.as_ref().map(|sight| {
             let rice = sight.rice.0 * 10f64.powf(sight.rice.1 * normal(stream) / 10.0);
             loop {
-                let centre =
-                    (sight.cutoff_distance - sight.region_radius) * Point::new(uniform(stream), uniform(stream), 0.0);
+                let centre = (sight.cutoff_distance - sight.region_radius)
+                    * Position::new(uniform(stream), uniform(stream), 0.0);
                 if centre.norm() <= sight.cutoff_distance {
                     return (centre, rice);
                 }
@@ -53,12 +53,12 @@ impl<'a> Environment<'a> {
         Self { settings, set, seed, mast, clusters: Clusters::new(set, mast, radius), regions, line_of_sight }
     }
 
-    pub fn path_loss_db(&self, user: Point) -> f64 {
+    pub fn path_loss_db(&self, user: Position) -> f64 {
         self.set.path_loss.at((user - self.mast).norm(), self.carrier_mhz(), self.mast.z, user.z)
     }
 
     /// The far clusters whose regions hold the user, each with the amplitude that the region's rim leaves it.
-    pub fn visible(&self, user: Point) -> impl Iterator<Item = (&Cluster, f64)> {
+    pub fn visible(&self, user: Position) -> impl Iterator<Item = (&Cluster, f64)> {
         let Parameters { region_radius, region_rim, .. } = *self.set;
         let wavelength = LIGHT_SPEED / self.carrier_mhz();
         self.regions.iter().enumerate().filter_map(move |(index, (centre, cluster))| {
@@ -73,10 +73,10 @@ impl<'a> Environment<'a> {
     }
 
     /// Cluster powers are not normalised: the total already holds the shadowing.
-    pub fn paths(&self, user: Point, stream: &mut Stream) -> Vec<Path> {
+    pub fn paths(&self, user: Position, stream: &mut Stream) -> Vec<Path> {
         let set = self.set;
         let direct = user - self.mast;
-        let delay = |bs_side: Point, user_side: Point, link: f64| {
+        let delay = |bs_side: Position, user_side: Position, link: f64| {
             ((bs_side - self.mast).norm() + (user_side - user).norm()) / LIGHT_SPEED + link
         };
         let mut paths = Vec::new();

@@ -21,7 +21,7 @@ use crate::error::{Result, require};
 use crate::linalg::Matrix;
 use crate::seed::{Seed, Stream};
 use drop::Environment;
-use geometry::{Point, in_disc};
+use geometry::{Position, in_disc};
 use sets::Set;
 
 /// The defaults are those of the paper's Table IV.
@@ -39,7 +39,7 @@ pub struct Settings {
     #[schemars(range(min = 1))]
     min_distance_m: Option<f64>,
     /// The shape in which users fall uniformly.
-    cell: Cell,
+    cell: CellShape,
     /// Draw the number of users from a Poisson law with mean network.users, given that it is at least 1.
     pub poisson: bool,
     #[schemars(range(min = 0.1, max = 100))]
@@ -62,7 +62,7 @@ pub struct Settings {
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
-enum Cell {
+enum CellShape {
     Disc,
     /// With its corners on the circle of the cell's radius.
     Hexagon,
@@ -74,7 +74,7 @@ impl Default for Settings {
             set: Set::Macro,
             radius_m: None,
             min_distance_m: None,
-            cell: Cell::Disc,
+            cell: CellShape::Disc,
             poisson: false,
             carrier_ghz: 2.5,
             bandwidth_mhz: 11.2,
@@ -135,15 +135,15 @@ impl Settings {
         seed.stream("user count", 0).sample_iter(law).find(|&count| count >= 1.0).map_or(mean, |count| count as usize)
     }
 
-    fn place_user(&self, stream: &mut Stream) -> Point {
+    fn place_user(&self, stream: &mut Stream) -> Position {
         let radius = self.radius();
         let root_3 = 3f64.sqrt();
         loop {
             let spot = in_disc(radius, stream);
             let in_hexagon =
                 2.0 * spot.y.abs() <= root_3 * radius && root_3 * spot.x.abs() + spot.y.abs() <= root_3 * radius;
-            if spot.norm() >= self.min_distance() && (self.cell == Cell::Disc || in_hexagon) {
-                return Point::new(spot.x, spot.y, self.user_height_m);
+            if spot.norm() >= self.min_distance() && (self.cell == CellShape::Disc || in_hexagon) {
+                return Position::new(spot.x, spot.y, self.user_height_m);
             }
         }
     }

@@ -63,7 +63,7 @@ fn statistics(settings: &Settings, drop: u64) -> [f64; 11] {
         paths.iter().map(|path| of(path) * path.amplitude.norm_sqr() / power).sum::<Complex64>()
     };
     let mean_delay = mean(&|path| path.delay.into()).re;
-    let azimuth_spread = |of: fn(&Path) -> Point| {
+    let azimuth_spread = |of: fn(&Path) -> Position| {
         (-2.0 * mean(&|path| Complex64::cis(of(path).y.atan2(of(path).x))).norm().ln()).sqrt().to_degrees()
     };
     let shares = |rows| {
@@ -134,7 +134,7 @@ fn near_users_are_more_correlated_than_far_ones_even_in_the_same_direction() {
             let environment = Environment::new(&settings, Seed::new(2, drop));
             let stream = &mut stream(drop);
             let [a, b] = [0.0, separation].map(|offset| {
-                let paths = environment.paths(Point::new(0.0, 400.0 + offset, 1.5), stream);
+                let paths = environment.paths(Position::new(0.0, 400.0 + offset, 1.5), stream);
                 let matrix = environment.response(&paths, 32, 4, stream);
                 &matrix * matrix.adjoint()
             });
@@ -151,7 +151,7 @@ fn line_of_sight_carries_the_rice_factor() {
     let settings = Settings { set: Set::CompactLos, ..Settings::default() };
     let rice_db = |drop| {
         let mut paths =
-            Environment::new(&settings, Seed::new(3, drop)).paths(Point::new(30.0, 0.0, 1.5), &mut stream(drop));
+            Environment::new(&settings, Seed::new(3, drop)).paths(Position::new(30.0, 0.0, 1.5), &mut stream(drop));
         let direct = paths.pop().unwrap();
         assert_close(direct.delay, 0.1, 1e-15);
         10.0 * (direct.amplitude.norm_sqr() / paths.iter().map(|path| path.amplitude.norm_sqr()).sum::<f64>()).log10()
@@ -161,7 +161,8 @@ fn line_of_sight_carries_the_rice_factor() {
 
 #[test]
 fn users_fill_the_hexagon_and_their_number_is_poisson() {
-    let settings = Settings { cell: Cell::Hexagon, poisson: true, min_distance_m: Some(1.0), ..Settings::default() };
+    let settings =
+        Settings { cell: CellShape::Hexagon, poisson: true, min_distance_m: Some(1.0), ..Settings::default() };
     let stream = &mut stream(0);
     // The mean squared distance is 5/12 of the squared radius in a hexagon, and 1/2 in a disc.
     let spread: f64 = (0..10_000).map(|_| settings.place_user(stream).xy().norm_squared() / 1e10).sum();

@@ -29,7 +29,7 @@ impl From<String> for AxisSpec {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Axis {
+pub enum Meaning {
     Rx,
     Tx,
     User,
@@ -39,14 +39,19 @@ pub enum Axis {
     At(usize),
 }
 
-const NAMES: [(&str, Axis); 5] =
-    [("rx", Axis::Rx), ("tx", Axis::Tx), ("user", Axis::User), ("run", Axis::Run), ("re_im", Axis::Part)];
+const NAMES: [(&str, Meaning); 5] = [
+    ("rx", Meaning::Rx),
+    ("tx", Meaning::Tx),
+    ("user", Meaning::User),
+    ("run", Meaning::Run),
+    ("re_im", Meaning::Part),
+];
 
-pub fn parse(specs: &[AxisSpec]) -> Result<Vec<Axis>> {
+pub fn parse(specs: &[AxisSpec]) -> Result<Vec<Meaning>> {
     let mut axes = Vec::new();
     for spec in specs {
         axes.push(match spec {
-            AxisSpec::Index(index) => Axis::At(*index),
+            AxisSpec::Index(index) => Meaning::At(*index),
             AxisSpec::Name(name) => {
                 let known = NAMES.iter().find(|(known, _)| known.eq_ignore_ascii_case(name.trim()));
                 let hint = || suggestion(name, NAMES.map(|(known, _)| known));
@@ -57,13 +62,13 @@ pub fn parse(specs: &[AxisSpec]) -> Result<Vec<Axis>> {
             }
         });
     }
-    require!(axes.contains(&Axis::Rx), "axes: one axis must be `rx`, the base station's antennas");
+    require!(axes.contains(&Meaning::Rx), "axes: one axis must be `rx`, the base station's antennas");
     Ok(axes)
 }
 
-pub fn join(axes: &[Axis], separator: &str) -> String {
-    let name = |axis: &Axis| match axis {
-        Axis::At(index) => index.to_string(),
+pub fn join(axes: &[Meaning], separator: &str) -> String {
+    let name = |axis: &Meaning| match axis {
+        Meaning::At(index) => index.to_string(),
         _ => NAMES.iter().filter(|(_, known)| known == axis).map(|(name, _)| *name).collect(),
     };
     axes.iter().map(name).collect::<Vec<_>>().join(separator)
@@ -74,18 +79,18 @@ pub fn lines_to_paste(name: &str, node: &Node) -> String {
     let shape = node.shape();
     let users_last = matches!(node, Node::Array(array) if array.loose_rank);
     let mut roles = match shape.len() {
-        0..=2 => vec![Axis::Rx, Axis::Tx],
-        _ if users_last => vec![Axis::Rx, Axis::Tx, Axis::User],
-        _ => vec![Axis::User, Axis::Rx, Axis::Tx],
+        0..=2 => vec![Meaning::Rx, Meaning::Tx],
+        _ if users_last => vec![Meaning::Rx, Meaning::Tx, Meaning::User],
+        _ => vec![Meaning::User, Meaning::Rx, Meaning::Tx],
     };
     let mut spare = shape.len().saturating_sub(roles.len());
     roles.reverse();
     let mut role = |length: usize| {
         let skip = length == 1 && spare > 0;
         spare -= usize::from(skip);
-        if skip { Axis::At(0) } else { roles.pop().unwrap_or(Axis::At(0)) }
+        if skip { Meaning::At(0) } else { roles.pop().unwrap_or(Meaning::At(0)) }
     };
-    let axes: Vec<Axis> = shape.iter().map(|&length| role(length)).collect();
+    let axes: Vec<Meaning> = shape.iter().map(|&length| role(length)).collect();
     let quoted = if name.chars().all(|c| c.is_ascii_alphanumeric() || "._".contains(c)) {
         name.to_owned()
     } else {
@@ -100,9 +105,9 @@ pub fn lines_to_paste(name: &str, node: &Node) -> String {
 }
 
 /// The axis that a list of files stands for, and the axes of the variable in each.
-pub fn resolve(given: Option<&[Axis]>, name: &str, node: &Node, is_list: bool) -> Result<(Axis, Vec<Axis>)> {
+pub fn resolve(given: Option<&[Meaning]>, name: &str, node: &Node, is_list: bool) -> Result<(Meaning, Vec<Meaning>)> {
     let rank = node.shape().len();
-    let implied = if is_list { Axis::User } else { Axis::At(0) };
+    let implied = if is_list { Meaning::User } else { Meaning::At(0) };
     let Some(given) = given else {
         let plain = rank <= 2 && !matches!(node, Node::Cells { .. });
         require!(
@@ -111,17 +116,17 @@ pub fn resolve(given: Option<&[Axis]>, name: &str, node: &Node, is_list: bool) -
             node.describe(name),
             lines_to_paste(name, node)
         );
-        return Ok((implied, [Axis::Rx, Axis::Tx][..rank].to_vec()));
+        return Ok((implied, [Meaning::Rx, Meaning::Tx][..rank].to_vec()));
     };
-    let names_the_files =
-        !matches!(given[0], Axis::Rx | Axis::Tx | Axis::Part) && (given.len() > rank || given[0] == Axis::User);
+    let names_the_files = !matches!(given[0], Meaning::Rx | Meaning::Tx | Meaning::Part)
+        && (given.len() > rank || given[0] == Meaning::User);
     // A shell turns a pattern with one match into one name, and a table cannot have a third axis anyway.
     let is_list = is_list || (name == super::text::VARIABLE && given.len() == 3);
     if is_list && names_the_files {
         return Ok((given[0], given[1..].to_vec()));
     }
     require!(
-        !(implied == Axis::User && given.contains(&Axis::User)),
+        !(implied == Meaning::User && given.contains(&Meaning::User)),
         "axes: the files of a list are the first axis; name it `user`, `run` or an index, before the {rank} axes of {name}"
     );
     Ok((implied, given.to_vec()))
@@ -147,17 +152,17 @@ impl Gathered {
     }
 
     /// Where item `index` of `count` files belongs, if it is wanted.
-    pub fn enter(&self, axis: Axis, index: usize, count: usize) -> Result<Option<Place>> {
+    pub fn enter(&self, axis: Meaning, index: usize, count: usize) -> Result<Option<Place>> {
         Ok(self.range(axis, count, "the list of files")?.contains(&index).then(|| Place::default().at(axis, index)))
     }
 
-    pub fn gather(&mut self, node: &Node, axes: &[Axis], place: Place, name: &str) -> Result<()> {
+    pub fn gather(&mut self, node: &Node, axes: &[Meaning], place: Place, name: &str) -> Result<()> {
         match node {
             Node::Array(array) => self.gather_array(array, axes, place).map_err(|error| error.at(node.describe(name))),
             Node::Cells { shape, items } => {
-                let outer = axes
-                    .get(..shape.len())
-                    .filter(|outer| !outer.iter().any(|axis| matches!(axis, Axis::Rx | Axis::Tx | Axis::Part)));
+                let outer = axes.get(..shape.len()).filter(|outer| {
+                    !outer.iter().any(|axis| matches!(axis, Meaning::Rx | Meaning::Tx | Meaning::Part))
+                });
                 let outer = outer.ok_or_else(|| {
                     bad!(
                         "{}: the cells come first in `axes`, as `user`, `run` or an index;\n{}",
@@ -189,7 +194,7 @@ impl Gathered {
         }
     }
 
-    fn gather_array(&mut self, array: &Array, axes: &[Axis], place: Place) -> Result<()> {
+    fn gather_array(&mut self, array: &Array, axes: &[Meaning], place: Place) -> Result<()> {
         let mut shape = array.shape.clone();
         if array.loose_rank && shape.iter().skip(axes.len()).all(|&length| length == 1) {
             shape.resize(axes.len(), 1);
@@ -244,18 +249,18 @@ impl Gathered {
     }
 
     /// The wanted part of an axis.
-    fn range(&self, axis: Axis, length: usize, what: &str) -> Result<Range<usize>> {
+    fn range(&self, axis: Meaning, length: usize, what: &str) -> Result<Range<usize>> {
         require!(length > 0, "{what} is empty");
         match axis {
-            Axis::At(index) if index >= length => {
+            Meaning::At(index) if index >= length => {
                 Err(bad!("the index {index} is out of range for {what}; allowed are 0 to {}", length - 1))
             }
-            Axis::At(index) => Ok(index..index + 1),
-            Axis::Run if length < self.runs => {
+            Meaning::At(index) => Ok(index..index + 1),
+            Meaning::Run if length < self.runs => {
                 Err(bad!("runs is {}, but {what} holds only {length} realisations", self.runs))
             }
-            Axis::Run => Ok(0..self.runs),
-            Axis::Part if length != 2 => Err(bad!("{what} has length {length}; `re_im` needs length 2")),
+            Meaning::Run => Ok(0..self.runs),
+            Meaning::Part if length != 2 => Err(bad!("{what} has length {length}; `re_im` needs length 2")),
             _ => Ok(0..length),
         }
     }
@@ -272,10 +277,10 @@ impl Gathered {
 }
 
 impl Place {
-    fn at(self, axis: Axis, index: usize) -> Self {
+    fn at(self, axis: Meaning, index: usize) -> Self {
         match axis {
-            Axis::Run => Self { run: index, ..self },
-            Axis::User => Self { user: index, ..self },
+            Meaning::Run => Self { run: index, ..self },
+            Meaning::User => Self { user: index, ..self },
             _ => self,
         }
     }

@@ -25,7 +25,7 @@ use super::power::Power;
 use crate::error::{Result, bad, require};
 use crate::input::OneOrMany;
 use crate::linalg::{Complex64, Matrix};
-use axes::{Axis, AxisSpec, Gathered};
+use axes::{AxisSpec, Gathered, Meaning};
 use variables::{Contents, Node};
 
 /// Which numbers of which files are the channel.
@@ -53,7 +53,7 @@ pub struct Options {
     pub axes: Option<Vec<AxisSpec>>,
     #[serde(flatten)]
     #[command(flatten)]
-    pub table: text::Options,
+    pub table: text::TableOptions,
     #[serde(flatten)]
     #[command(flatten)]
     pub power: Power,
@@ -107,7 +107,7 @@ impl Options {
                         parts.shape() == node.shape()
                             && !node.is_complex()
                             && !parts.is_complex()
-                            && !axes.contains(&Axis::Part),
+                            && !axes.contains(&Meaning::Part),
                         "`{name}` and `{other}` must be real and of one shape to be the two parts of a channel"
                     );
                     imaginary.gather(&parts, &axes, start, &other)?;
@@ -142,7 +142,7 @@ impl Options {
 }
 
 /// Lists what a file holds. Large arrays are not read yet. The error does not name the file.
-pub fn open(path: &Path, table: &text::Options) -> Result<Contents> {
+pub fn open(path: &Path, table: &text::TableOptions) -> Result<Contents> {
     let file = std::fs::File::open(path).map_err(|error| bad!("cannot open: {error}"))?;
     let metadata = file.metadata().map_err(array::unreadable)?;
     require!(metadata.is_file(), "this is not a regular file; for a folder, give a pattern such as folder/*.csv");
@@ -166,7 +166,7 @@ pub fn open(path: &Path, table: &text::Options) -> Result<Contents> {
         _ => return text::open(path, table),
     };
     require!(
-        *table == text::Options::default(),
+        *table == text::TableOptions::default(),
         "entries, header and row_numbers are for text tables, and this is a {format} file"
     );
     Ok(Contents::new(format, variables))

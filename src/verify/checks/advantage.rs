@@ -12,9 +12,9 @@ use crate::network::optimum::TOLERANCE;
 use crate::report::chart::Axis;
 use crate::report::style::Style;
 use crate::seed::Seed;
-use crate::verify::bench::{Bench, Frames, Positive, Runs, gap, learnable, trace};
 use crate::verify::evidence::{Evidence, Finding};
 use crate::verify::impostor::{Contender, Impostors};
+use crate::verify::lab::{Frames, Lab, Positive, Runs, gap, learnable, trace};
 use crate::verify::stats::Estimate;
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -39,12 +39,12 @@ pub struct Advantage {
 }
 
 impl Advantage {
-    pub fn run(&self, bench: &Bench, evidence: &mut Evidence) -> Result<()> {
+    pub fn run(&self, lab: &Lab, evidence: &mut Evidence) -> Result<()> {
         let measure = self.of.unwrap_or(Measure::Transmitted);
         // The logarithm of the relative gap, by run and checkpoint.
         let log_gaps = |contender: &Contender, marks: &[u64], tuning: bool| {
-            bench.repeat(if tuning { "tuning" } else { "runs" }, self.runs, |seed: Seed| {
-                let instance = learnable(bench.gains(2 * seed.run() as usize + usize::from(tuning))?)?;
+            lab.repeat(if tuning { "tuning" } else { "runs" }, self.runs, |seed: Seed| {
+                let instance = learnable(lab.gains(2 * seed.run() as usize + usize::from(tuning))?)?;
                 let log_gap = |at| Ok((gap(&instance, at, measure)? / instance.initial_gap()).max(TOLERANCE).ln());
                 trace(contender, &instance, marks, seed)?.iter().map(log_gap).collect::<Result<Vec<f64>>>()
             })

@@ -4,16 +4,16 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::guarantee::Guarantee;
-use crate::algorithm::spec::{Algorithm, Power, ScheduleSpec};
+use crate::algorithm::spec::{Algorithm, PowerSchedule, ScheduleSpec};
 use crate::error::{Result, bad, require};
 use crate::linalg::Matrix;
 use crate::report::chart::Axis;
 use crate::report::style::Style;
 use crate::seed::Seed;
 use crate::theory::Edition;
-use crate::verify::bench::{Bench, Frames, Positive, Reading, Runs, learnable, trace};
 use crate::verify::evidence::{Evidence, Finding};
 use crate::verify::impostor::{Contender, Impostors};
+use crate::verify::lab::{Frames, Lab, Positive, Reading, Runs, learnable, trace};
 use crate::verify::stats::Estimate;
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -63,9 +63,9 @@ fn synchronous(algorithm: &Algorithm) -> Result<&crate::algorithm::spec::Zeroth>
 }
 
 impl CoordinateCost {
-    pub fn run(&self, bench: &Bench, evidence: &mut Evidence) -> Result<()> {
+    pub fn run(&self, lab: &Lab, evidence: &mut Evidence) -> Result<()> {
         let coordinate = Algorithm::UcdMxl0Plus(synchronous(&self.algorithm)?.clone());
-        let gains = bench.gains(0)?;
+        let gains = lab.gains(0)?;
         let mut ratios = Vec::new();
         for &users in &self.users {
             require!(users <= gains.len(), "users: {users} are asked for, and the channel has {}", gains.len());
@@ -74,7 +74,7 @@ impl CoordinateCost {
                 Guarantee::new(&coordinate, &instance, self.frames.0, Edition::Corrected)?;
             }
             let gaps = |purpose: &str, contender: Contender| {
-                bench.gaps(
+                lab.gaps(
                     &format!("{purpose} {users}"),
                     &instance,
                     &contender,
@@ -108,16 +108,16 @@ impl CoordinateCost {
 }
 
 impl ReceiveAntennas {
-    pub fn run(&self, bench: &Bench, evidence: &mut Evidence) -> Result<()> {
+    pub fn run(&self, lab: &Lab, evidence: &mut Evidence) -> Result<()> {
         let zeroth = synchronous(&self.algorithm)?;
-        let available = bench.source()?.rx_antennas;
+        let available = lab.source()?.rx_antennas;
         require!(self.antennas.iter().all(|&count| count <= available), "antennas: the channel has only {available}");
         let gaps = |contender: &Contender, count: usize| {
-            bench.repeat("runs", self.runs, |seed: Seed| {
+            lab.repeat("runs", self.runs, |seed: Seed| {
                 let cut = |gain: &Matrix| {
                     gain.rows(0, count).scale(gain.norm() / gain.rows(0, count).norm().max(f64::MIN_POSITIVE))
                 };
-                let instance = learnable(bench.gains(seed.run() as usize)?.iter().map(cut).collect())?;
+                let instance = learnable(lab.gains(seed.run() as usize)?.iter().map(cut).collect())?;
                 if self.within_hypotheses {
                     Guarantee::new(&self.algorithm, &instance, self.frames.0, Edition::Corrected)?;
                 }
@@ -148,7 +148,7 @@ impl ReceiveAntennas {
         let power = zeroth.step.ok_or_else(|| bad!("algorithm: this check needs `step`, not `tuning`"))?.power();
         let mut slowed = zeroth.clone();
         let scale = power.scale * (first as f64 / last as f64).sqrt();
-        slowed.step = Some(ScheduleSpec::Power(Power { scale, ..power }));
+        slowed.step = Some(ScheduleSpec::Power(PowerSchedule { scale, ..power }));
         let slowed = Contender::from(&Algorithm::Mxl0Plus(slowed));
         evidence.control("a step that shrinks like 1/√N", test(last, &gaps(&slowed, last)?, &all[0]));
 

@@ -9,7 +9,7 @@ use super::guarantee::Guarantee;
 use super::increments::Increments;
 use super::tails::gaussian_bound;
 use super::tally::Tally;
-use crate::algorithm::Scalar;
+use crate::algorithm::PackedLearner;
 use crate::algorithm::explorer::{Explorer, Team};
 use crate::algorithm::spec::Algorithm;
 use crate::error::{Result, require};
@@ -20,8 +20,8 @@ use crate::report::style::Style;
 use crate::report::text::number;
 use crate::seed::Seed;
 use crate::theory::Edition;
-use crate::verify::bench::{Bench, Frames, Runs, not_scalar, probe};
 use crate::verify::evidence::{Evidence, Finding};
+use crate::verify::lab::{Frames, Lab, Runs, not_scalar, probe};
 use crate::verify::stats::{Estimate, share_above, worst};
 
 /// A mean counts as zero within this many standard deviations of one increment.
@@ -45,13 +45,13 @@ pub struct Azuma {
 }
 
 impl Azuma {
-    pub fn run(&self, bench: &Bench, evidence: &mut Evidence) -> Result<()> {
-        let instance = bench.instance()?;
+    pub fn run(&self, lab: &Lab, evidence: &mut Evidence) -> Result<()> {
+        let instance = lab.instance()?;
         let frames = self.frames.0 as f64;
         let guarantee = Guarantee::new(&self.algorithm, &instance, self.frames.0, Edition::Corrected)?;
         let zeroth = self.algorithm.zeroth().ok_or_else(|| not_scalar(&self.algorithm))?;
         require!(self.runs.0 >= 100, "runs: tails need at least 100");
-        let tallies = self.tallies(bench, &instance, &self.algorithm, self.runs, false)?;
+        let tallies = self.tallies(lab, &instance, &self.algorithm, self.runs, false)?;
         let zero_mean = |name: &str, tallies: &[Tally], sum: fn(&Tally) -> f64| {
             let deviation = (tallies.iter().map(|tally| tally.squares).mean() / frames).sqrt();
             let means: Vec<f64> = tallies.iter().map(|tally| sum(tally) / frames / deviation).collect();
@@ -61,12 +61,12 @@ impl Azuma {
         evidence.add(zero_mean("the same given the sign of the last", &tallies, |tally| tally.signed_sum));
         evidence.add(Finding::near(
             "the same for fresh queries at one point",
-            self.fresh_mean(bench, &instance)?,
+            self.fresh_mean(lab, &instance)?,
             0.0,
             ZERO,
         ));
         let peeking =
-            self.tallies(bench, &instance, &Algorithm::Mxl0Plus(zeroth.clone()), Runs(self.runs.0 / 8), true)?;
+            self.tallies(lab, &instance, &Algorithm::Mxl0Plus(zeroth.clone()), Runs(self.runs.0 / 8), true)?;
         evidence.control("offset that sees the direction", zero_mean("mean increment", &peeking, |tally| tally.sum));
 
         let increment_bound = 4.0 * guarantee.bounds.problem.users * guarantee.norm;
@@ -122,24 +122,24 @@ impl Azuma {
 
     fn tallies(
         &self,
-        bench: &Bench,
+        lab: &Lab,
         instance: &Instance,
         algorithm: &Algorithm,
         runs: Runs,
         peeks: bool,
     ) -> Result<Vec<Tally>> {
-        bench.repeat(&format!("runs {peeks}"), runs, |seed| {
+        lab.repeat(&format!("runs {peeks}"), runs, |seed| {
             Tally::of_run(algorithm, instance, self.frames.0, peeks, seed)
         })
     }
 
     /// Stops one run halfway, and repeats its next frame many times with the past held fixed.
-    fn fresh_mean(&self, bench: &Bench, instance: &Instance) -> Result<Estimate> {
-        let mut stopped = probe(&self.algorithm, &instance.network, self.frames.0, bench.seed.child("stopped"))?;
+    fn fresh_mean(&self, lab: &Lab, instance: &Instance) -> Result<Estimate> {
+        let mut stopped = probe(&self.algorithm, &instance.network, self.frames.0, lab.seed.child("stopped"))?;
         drive(&mut stopped, instance, &[self.frames.0.div_ceil(2)], &mut ())?;
         let stopped = stopped.learner;
         let queries = self.fresh_queries.0 as f64;
-        let batches = bench.repeat("fresh", Runs(32), |seed: Seed| {
+        let batches = lab.repeat("fresh", Runs(32), |seed: Seed| {
             let mut explorer =
                 Explorer::new(&Team::new(instance.network.tx_antennas(), self.algorithm.activation(), seed));
             let mut increments = Increments::new(instance, seed);

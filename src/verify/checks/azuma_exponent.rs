@@ -11,15 +11,15 @@ use crate::report::style::Style;
 use crate::seed::Seed;
 use crate::theory::Problem;
 use crate::theory::bounds::Bounds;
-use crate::verify::bench::{Bench, Miss, Runs, constant_probe, learnable};
 use crate::verify::evidence::{Evidence, Finding, Verdict};
+use crate::verify::lab::{Lab, Miss, Runs, constant_probe, learnable};
 use crate::verify::stats::share_above;
 
 /// The level that is tested, over √K.
 const LEVEL: f64 = 0.6;
 
-pub fn check(bench: &Bench, samples: Runs, miss: Option<Miss>, evidence: &mut Evidence) -> Result<()> {
-    let instance = bench.instance()?;
+pub fn check(lab: &Lab, samples: Runs, miss: Option<Miss>, evidence: &mut Evidence) -> Result<()> {
+    let instance = lab.instance()?;
     let gains = instance.network.gains();
     let bounds = Bounds::corrected(Problem::of(&instance.network)?);
     let printed = |level: f64| (-level * level / 32.0).exp();
@@ -30,13 +30,13 @@ pub fn check(bench: &Bench, samples: Runs, miss: Option<Miss>, evidence: &mut Ev
         Finding::under(name, share_above(increments, level_for(users)), bound(level_for(users)))
     };
 
-    let increments = first_increments(bench, &instance, samples)?;
+    let increments = first_increments(lab, &instance, samples)?;
     evidence.add(test(&increments, gains.len(), &printed));
     match miss {
         None => evidence.control_that(Verdict::Holds, "corrected", test(&increments, gains.len(), &corrected)),
         Some(Miss(miss)) => {
             let fewer = (((1.0 - miss) * gains.len() as f64).round() as usize).max(1);
-            let increments = first_increments(bench, &learnable(gains[..fewer].to_vec())?, samples)?;
+            let increments = first_increments(lab, &learnable(gains[..fewer].to_vec())?, samples)?;
             evidence.control_that(Verdict::Holds, &format!("{fewer} users"), test(&increments, fewer, &printed));
         }
     }
@@ -54,7 +54,7 @@ pub fn check(bench: &Bench, samples: Runs, miss: Option<Miss>, evidence: &mut Ev
 }
 
 /// X_1/γ of each run, in units of the bound on ‖V‖_*.
-fn first_increments(bench: &Bench, instance: &Instance, samples: Runs) -> Result<Vec<f64>> {
+fn first_increments(lab: &Lab, instance: &Instance, samples: Runs) -> Result<Vec<f64>> {
     let network = &instance.network;
     let bounds = Bounds::corrected(Problem::of(network)?);
     let radius = 1e-6 * safe_radius(bounds.problem.antennas as usize);
@@ -64,7 +64,7 @@ fn first_increments(bench: &Bench, instance: &Instance, samples: Runs) -> Result
     // E[V] is within Lemma B.1's bias of the gradient, which is deducted too, so as to understate the sum.
     let gradients = network.gradients(&network.uniform())?;
     let drift: f64 = gradients.iter().zip(&distances).map(|(gradient, distance)| inner(gradient, distance)).sum();
-    bench.repeat("runs", samples, |seed: Seed| {
+    lab.repeat("runs", samples, |seed: Seed| {
         let mut probe = constant_probe(network, 1e-12, radius, false, seed)?;
         probe.transmit()?;
         probe.update()?;

@@ -18,8 +18,8 @@ use crate::report::style::Style;
 use crate::seed::Seed;
 use crate::theory::bounds::Bounds;
 use crate::theory::{Problem, strengths};
-use crate::verify::bench::{Bench, Frames, Positive, Runs, constant_probe, random_scores};
 use crate::verify::evidence::{Evidence, Finding};
+use crate::verify::lab::{Frames, Lab, Positive, Runs, constant_probe, random_scores};
 use crate::verify::stats::{Estimate, worst};
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -32,7 +32,7 @@ pub struct Bias {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Estimator {
+pub enum Variant {
     Spsa,
     SpsaPlus,
     /// SPSA+ with d + 1 for d.
@@ -43,15 +43,15 @@ pub enum Estimator {
 pub fn mean_estimates(
     network: &Network,
     scores: &[Matrix],
-    estimator: Estimator,
+    estimator: Variant,
     radius: f64,
     samples: u64,
     seed: Seed,
 ) -> Result<Vec<[Matrix; 2]>> {
-    let callback = estimator != Estimator::Spsa;
+    let callback = estimator != Variant::Spsa;
     let mut probe = constant_probe(network, 0.0, radius, callback, seed)?;
     probe.learner.jump_to(scores);
-    if estimator == Estimator::OffByOne {
+    if estimator == Variant::OffByOne {
         probe.learner.dimension.iter_mut().for_each(|dimension| *dimension += Lanes::splat(1.0));
     }
     let point = probe.iterate().matrices();
@@ -87,8 +87,8 @@ struct Measured {
 }
 
 impl Bias {
-    pub fn run(&self, bench: &Bench, evidence: &mut Evidence) -> Result<()> {
-        let network = Network::new(bench.gains(0)?)?;
+    pub fn run(&self, lab: &Lab, evidence: &mut Evidence) -> Result<()> {
+        let network = Network::new(lab.gains(0)?)?;
         let bounds = Bounds::corrected(Problem::of(&network)?);
         let radii = self.radii.iter().map(|radius| radius.0).collect::<Vec<_>>();
         let limit = safe_radius(bounds.problem.antennas as usize);
@@ -98,8 +98,8 @@ impl Bias {
         };
 
         evidence.chart(Axis::new("Query radius δ", true), "Largest bias of a user");
-        for (name, kind, estimator) in [("SPSA", "mxl0", Estimator::Spsa), ("SPSA+", "mxl0+", Estimator::SpsaPlus)] {
-            let measured = self.measure(bench, &network, &bounds, estimator)?;
+        for (name, kind, estimator) in [("SPSA", "mxl0", Variant::Spsa), ("SPSA+", "mxl0+", Variant::SpsaPlus)] {
+            let measured = self.measure(lab, &network, &bounds, estimator)?;
             evidence.add(slope(name, &measured));
             let shares: Vec<f64> =
                 (0..self.runs.0).map(|run| worst(measured.shares.iter().map(|shares| shares[run]))).collect();
@@ -116,7 +116,7 @@ impl Bias {
             ));
             evidence.plot_means(name, Style::of_kind(kind, 0), &radii, &measured.biases);
         }
-        let control = self.measure(bench, &network, &bounds, Estimator::OffByOne)?;
+        let control = self.measure(lab, &network, &bounds, Variant::OffByOne)?;
         evidence.control("d off by one", slope("SPSA+", &control));
         evidence.plot_means("control: d + 1", Style::numbered(1), &radii, &control.biases);
         let largest = bounds.problem.lipschitz * bounds.problem.smoothness.sqrt();
@@ -128,9 +128,9 @@ impl Bias {
         Ok(())
     }
 
-    fn measure(&self, bench: &Bench, network: &Network, bounds: &Bounds, estimator: Estimator) -> Result<Measured> {
+    fn measure(&self, lab: &Lab, network: &Network, bounds: &Bounds, estimator: Variant) -> Result<Measured> {
         // Away from I/M, where the shrinkage would vanish and with it the bias's first order.
-        let stream = &mut bench.seed.stream("point", 0);
+        let stream = &mut lab.seed.stream("point", 0);
         let off_centre = |size: usize| {
             if size == 1 { Matrix::zeros(1, 1) } else { random_scores(size, 1.0, stream).normalize().scale(2.0) }
         };
@@ -142,7 +142,7 @@ impl Bias {
 
         let mut measured = Measured { biases: Vec::new(), shares: Vec::new(), scatter: Vec::new() };
         for &Positive(radius) in &self.radii {
-            let errors = bench.repeat(&format!("{} {radius}", estimator as u8), self.runs, |seed| {
+            let errors = lab.repeat(&format!("{} {radius}", estimator as u8), self.runs, |seed| {
                 let means = mean_estimates(network, &scores, estimator, radius, self.samples.0, seed)?;
                 Ok(means.iter().map(|[mean, gradient]| mean - traceless(gradient)).collect::<Vec<Matrix>>())
             })?;

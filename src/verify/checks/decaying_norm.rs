@@ -14,9 +14,9 @@ use crate::report::text::number;
 use crate::seed::Seed;
 use crate::theory::Problem;
 use crate::theory::bounds::{Bounds, Tuning};
-use crate::verify::bench::{AfterUpdate, Bench, Runs, checked, policy_of, probe};
 use crate::verify::evidence::{Evidence, Finding};
 use crate::verify::impostor::Impostor;
+use crate::verify::lab::{AfterUpdate, Lab, Runs, checked, policy_of, probe};
 use crate::verify::stats::{Estimate, worst};
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -30,8 +30,8 @@ pub struct DecayingNorm {
 }
 
 impl DecayingNorm {
-    pub fn run(&self, bench: &Bench, evidence: &mut Evidence) -> Result<()> {
-        let instance = bench.instance()?;
+    pub fn run(&self, lab: &Lab, evidence: &mut Evidence) -> Result<()> {
+        let instance = lab.instance()?;
         let frames = 10u64.pow(self.decades);
         let algorithm = checked(&self.algorithm, &instance.network, frames)?;
         let policy = policy_of(&algorithm, frames)
@@ -52,7 +52,7 @@ impl DecayingNorm {
         // By decade and run.
         let norms = |algorithm: &Algorithm| -> Result<Vec<Vec<f64>>> {
             let runs =
-                bench.repeat(algorithm.kind(), self.runs, |seed| self.largest_by_decade(algorithm, &instance, seed))?;
+                lab.repeat(algorithm.kind(), self.runs, |seed| self.largest_by_decade(algorithm, &instance, seed))?;
             Ok((0..ends.len()).map(|decade| runs.iter().map(|run| run[decade]).collect()).collect())
         };
         // Ten frames are too few to come near the largest norm, so the fit leaves them out.

@@ -8,7 +8,7 @@ use crate::experiment::frames::Instance;
 use crate::linalg::hermitian::eigen;
 use crate::network::Network;
 use crate::theory::Problem;
-use crate::verify::bench::{Bench, Positive, learnable};
+use crate::verify::lab::{Lab, Positive, learnable};
 
 const MOST_DRAWS: usize = 20_000;
 
@@ -26,10 +26,10 @@ pub struct Draws {
 }
 
 impl Draws {
-    pub fn instances(&self, bench: &Bench) -> Result<Vec<Instance>> {
+    pub fn instances(&self, lab: &Lab) -> Result<Vec<Instance>> {
         let mut instances = Vec::new();
         for draw in 0..MOST_DRAWS {
-            let network = Network::new(bench.gains(draw)?)?;
+            let network = Network::new(lab.gains(draw)?)?;
             let factor = (self.lipschitz.0 / Problem::of(&network)?.lipschitz).sqrt();
             let instance = learnable(network.gains().iter().map(|gain| gain.scale(factor)).collect())?;
             let modes = instance

@@ -11,9 +11,9 @@ use crate::report::chart::Axis;
 use crate::report::style::Style;
 use crate::report::text::number;
 use crate::theory::Edition;
-use crate::verify::bench::{Bench, Frames, Reading, Runs, probe};
 use crate::verify::evidence::{Evidence, Finding};
 use crate::verify::impostor::{Contender, Impostors};
+use crate::verify::lab::{Frames, Lab, Reading, Runs, probe};
 use crate::verify::stats::{Estimate, share_above};
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -33,8 +33,8 @@ pub struct ExpectedGap {
 }
 
 impl ExpectedGap {
-    pub fn run(&self, bench: &Bench, evidence: &mut Evidence) -> Result<()> {
-        let instance = bench.instance()?;
+    pub fn run(&self, lab: &Lab, evidence: &mut Evidence) -> Result<()> {
+        let instance = lab.instance()?;
         let guarantee = |frames: u64, edition| Guarantee::new(&self.algorithm, &instance, frames, edition);
         let test = |frames: u64, edition, gaps: &[f64]| -> Result<Finding> {
             let Guarantee { theorem, gap, .. } = guarantee(frames, edition)?;
@@ -61,13 +61,8 @@ impl ExpectedGap {
         let mut bounds = Vec::new();
         for &Frames(frames) in &self.horizons {
             bounds.push((frames as f64, guarantee(frames, edition)?.gap.into()));
-            let gaps = bench.gaps(
-                "runs",
-                &instance,
-                &Contender::from(&self.algorithm),
-                Reading::ergodic(frames),
-                self.runs,
-            )?;
+            let gaps =
+                lab.gaps("runs", &instance, &Contender::from(&self.algorithm), Reading::ergodic(frames), self.runs)?;
             means.push((frames as f64, Estimate::mean(&gaps)));
             if self.printed && !self.impostors.is_empty() {
                 let corrected = number(guarantee(frames, Edition::Corrected)?.gap);
@@ -83,14 +78,14 @@ impl ExpectedGap {
         let frames = self.horizons[self.horizons.len() - 1].0;
         for (impostor, required) in self.impostors.listed() {
             let contender = impostor.in_place_of(&self.algorithm)?;
-            let gaps = bench.gaps("impostor", &instance, &contender, Reading::ergodic(frames), self.runs)?;
+            let gaps = lab.gaps("impostor", &instance, &contender, Reading::ergodic(frames), self.runs)?;
             evidence.control_that(required, impostor.name(), test(frames, edition, &gaps)?);
             if self.printed {
                 evidence.control_that(required, impostor.name(), tail(frames, edition, &gaps)?);
             }
         }
         if !self.printed {
-            let descending = bench.repeat("control", self.runs, |seed| {
+            let descending = lab.repeat("control", self.runs, |seed| {
                 let mut probe = probe(&self.algorithm, &instance.network, frames, seed)?;
                 probe.learner.dimension.iter_mut().for_each(|dimension| *dimension = -*dimension);
                 Ok(instance.optimum.rate - drive(&mut probe, &instance, &[frames], &mut ())?[0].rate.average)

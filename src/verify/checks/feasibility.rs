@@ -4,7 +4,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::ROUNDING;
-use crate::algorithm::Scalar;
+use crate::algorithm::PackedLearner;
 use crate::algorithm::explorer::Team;
 use crate::algorithm::spec::Algorithm;
 use crate::algorithm::spsa::{Rule, Spsa};
@@ -14,8 +14,8 @@ use crate::linalg::Matrix;
 use crate::linalg::hermitian::{eigen, gaussian_hermitian, traceless};
 use crate::linalg::sphere::safe_radius;
 use crate::seed::{Seed, Stream};
-use crate::verify::bench::{AfterUpdate, Antennas, Bench, Frames, Miss, Runs, probe};
 use crate::verify::evidence::{Evidence, Finding};
+use crate::verify::lab::{AfterUpdate, Antennas, Frames, Lab, Miss, Runs, probe};
 use crate::verify::stats::worst;
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -51,8 +51,8 @@ fn scale_shrinkage(learner: &mut Spsa, share: f64) {
 }
 
 impl AlongRuns {
-    pub fn run(&self, bench: &Bench, evidence: &mut Evidence) -> Result<()> {
-        let instance = bench.instance()?;
+    pub fn run(&self, lab: &Lab, evidence: &mut Evidence) -> Result<()> {
+        let instance = lab.instance()?;
         let test = |shrinkage: f64| -> Result<Finding> {
             let run = |seed| {
                 let mut probe = probe(&self.algorithm, &instance.network, self.frames.0, seed)?;
@@ -68,7 +68,7 @@ impl AlongRuns {
                 drive(&mut probe, &instance, &[self.frames.0], &mut AfterUpdate(look))?;
                 Ok(most)
             };
-            Ok(Finding::at_most("largest violation along runs", worst(bench.repeat("runs", self.runs, run)?), ROUNDING))
+            Ok(Finding::at_most("largest violation along runs", worst(lab.repeat("runs", self.runs, run)?), ROUNDING))
         };
         evidence.add(test(1.0)?);
         evidence.control(&self.miss.name("no shrinkage", "shrinkage"), test(1.0 - self.miss.0)?);
@@ -100,7 +100,7 @@ pub fn corner_queries(
 }
 
 impl AtCorners {
-    pub fn run(&self, bench: &Bench, evidence: &mut Evidence) -> Result<()> {
+    pub fn run(&self, lab: &Lab, evidence: &mut Evidence) -> Result<()> {
         // For every antenna count and point, the violation in the worse direction.
         let violations = |share: f64, shrinkage: f64| -> Result<Vec<f64>> {
             let at_point = |seed: Seed| {
@@ -111,7 +111,7 @@ impl AtCorners {
                 };
                 self.antennas.iter().map(of_size).collect::<Result<Vec<f64>>>()
             };
-            Ok(bench.repeat("points", self.points, at_point)?.concat())
+            Ok(lab.repeat("points", self.points, at_point)?.concat())
         };
         let test = |shrinkage: f64| -> Result<Finding> {
             let all = [violations(0.1, shrinkage)?, violations(1.0 - 1e-9, shrinkage)?].concat();

@@ -14,9 +14,9 @@ use crate::network::waterfill::best_response;
 use crate::report::chart::Axis;
 use crate::report::style::Style;
 use crate::seed::{Seed, uniform};
-use crate::verify::bench::{Bench, Frames, Miss, Positive, Probe, Reading, Runs, probe};
 use crate::verify::evidence::{Evidence, Finding};
 use crate::verify::impostor::Impostors;
+use crate::verify::lab::{Frames, Lab, Miss, Positive, Probe, Reading, Runs, probe};
 use crate::verify::stats::{Estimate, worst};
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -52,19 +52,19 @@ impl Observer<Probe> for CrossedWires {
 }
 
 impl Game {
-    pub fn run(&self, bench: &Bench, evidence: &mut Evidence) -> Result<()> {
-        let instance = bench.instance()?;
+    pub fn run(&self, lab: &Lab, evidence: &mut Evidence) -> Result<()> {
+        let instance = lab.instance()?;
         require!(
             self.algorithm.zeroth().is_some_and(|zeroth| zeroth.observation.is_individual()),
             "algorithm: it needs `feedback: individual`"
         );
         let tolerance = 1e-8 * instance.optimum.rate.max(1.0);
-        let [gain, mismatch] = self.deviate(bench, &instance, &instance.optimum.covariances)?;
+        let [gain, mismatch] = self.deviate(lab, &instance, &instance.optimum.covariances)?;
         evidence.add(Finding::at_most("largest gain of a user who deviates", gain, tolerance));
         evidence.add(Finding::at_most("largest difference between its change and the sum rate's", mismatch, tolerance));
         let mix = |(best, uniform): (&Matrix, Matrix)| best.scale(1.0 - self.miss.0) + uniform.scale(self.miss.0);
         let short: Vec<Matrix> = instance.optimum.covariances.iter().zip(instance.network.uniform()).map(mix).collect();
-        let [gain, _] = self.deviate(bench, &instance, &short)?;
+        let [gain, _] = self.deviate(lab, &instance, &short)?;
         evidence.control(
             &self.miss.name("from the uniform profile", "from a profile that is"),
             Finding::at_most("largest gain", gain, tolerance),
@@ -84,7 +84,7 @@ impl Game {
                     &mut CrossedWires(crossed),
                 )
             };
-            let traces: Vec<Vec<Checkpoint>> = bench.repeat(label, self.runs, run)?;
+            let traces: Vec<Vec<Checkpoint>> = lab.repeat(label, self.runs, run)?;
             let gaps = |index: usize| {
                 traces
                     .iter()
@@ -104,8 +104,7 @@ impl Game {
         evidence.control("another user's rate", crossed);
         let reading = Reading { frames: self.frames.0, measure: Measure::Last };
         for (impostor, required) in self.impostors.listed() {
-            let gaps =
-                bench.gaps("impostor", &instance, &impostor.in_place_of(&self.algorithm)?, reading, self.runs)?;
+            let gaps = lab.gaps("impostor", &instance, &impostor.in_place_of(&self.algorithm)?, reading, self.runs)?;
             let relative: Vec<f64> = gaps.iter().map(|gap| gap / instance.initial_gap()).collect();
             evidence.control_that(required, impostor.name(), test(&relative));
         }
@@ -113,12 +112,12 @@ impl Game {
     }
 
     /// The largest gain in a user's own rate, and the largest difference between that and the sum rate's change.
-    fn deviate(&self, bench: &Bench, instance: &Instance, profile: &[Matrix]) -> Result<[f64; 2]> {
+    fn deviate(&self, lab: &Lab, instance: &Instance, profile: &[Matrix]) -> Result<[f64; 2]> {
         let network = &instance.network;
         let rates = network.individual_rates(profile)?;
         let sum = network.sum_rate(profile)?;
         let gradients = network.gradients(profile)?;
-        let trials = bench.repeat("deviations", self.deviations, |seed: Seed| {
+        let trials = lab.repeat("deviations", self.deviations, |seed: Seed| {
             let deviate = |(user, own): (usize, &Matrix)| {
                 let stream = &mut seed.stream("deviation", user);
                 let mut moved = profile.to_vec();

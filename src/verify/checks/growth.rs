@@ -7,10 +7,10 @@ use crate::error::{Result, require};
 use crate::experiment::measure::Measure;
 use crate::report::chart::Axis;
 use crate::report::style::Style;
-use crate::verify::bench::{Bench, Frames, Positive, Reading};
 use crate::verify::evidence::{Evidence, Finding};
 use crate::verify::grid::Untuned;
 use crate::verify::impostor::Impostors;
+use crate::verify::lab::{Frames, Lab, Positive, Reading};
 use crate::verify::stats::Estimate;
 use crate::verify::tuner::{Best, Search, Tuner, record_winners};
 
@@ -45,13 +45,13 @@ enum Size {
 }
 
 impl Growth {
-    pub fn run(&self, bench: &Bench, evidence: &mut Evidence) -> Result<()> {
+    pub fn run(&self, lab: &Lab, evidence: &mut Evidence) -> Result<()> {
         require!(self.sizes.is_sorted_by(|a, b| a < b), "sizes: they must rise");
         let reading = Reading { frames: self.frames.0, measure: self.of.unwrap_or(Measure::Average) };
         let first = self
             .search
             .grid
-            .candidates(&self.algorithm, &bench.source()?.tx_antennas)?
+            .candidates(&self.algorithm, &lab.source()?.tx_antennas)?
             .swap_remove(0)
             .contender
             .algorithm;
@@ -61,11 +61,11 @@ impl Growth {
         let mut of_impostors: Vec<Vec<Best>> = vec![Vec::new(); impostors.len()];
         for &size in &self.sizes {
             let members = [match self.over {
-                Size::Users => bench.equalized(Some(size), None, self.lipschitz)?,
-                Size::Antennas => bench.equalized(None, Some(size), self.lipschitz)?,
+                Size::Users => lab.equalized(Some(size), None, self.lipschitz)?,
+                Size::Antennas => lab.equalized(None, Some(size), self.lipschitz)?,
             }];
             let candidates = self.search.grid.candidates(&self.algorithm, &members[0].network.tx_antennas())?;
-            let mut tuner = Tuner::new(bench, &self.search, &members, vec![reading]);
+            let mut tuner = Tuner::new(lab, &self.search, &members, vec![reading]);
             own.extend(tuner.best(&candidates)?);
             for (&(impostor, _), best) in impostors.iter().zip(&mut of_impostors) {
                 best.extend(tuner.best_impostor(impostor, &candidates)?);

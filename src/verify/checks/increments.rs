@@ -3,7 +3,7 @@
 //! By Stokes' theorem, E[V_k | past] is the mean gradient over user k's query ball. The exact gradient at one uniform
 //! point of that ball stands in for it: that owes nothing to the estimator under test, and leaves the mean of X_t at 0.
 
-use crate::algorithm::Scalar;
+use crate::algorithm::PackedLearner;
 use crate::algorithm::spsa::Spsa;
 use crate::error::Result;
 use crate::experiment::frames::Instance;

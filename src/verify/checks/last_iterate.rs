@@ -12,9 +12,9 @@ use crate::report::style::Style;
 use crate::seed::Seed;
 use crate::theory::Problem;
 use crate::theory::bounds::Bounds;
-use crate::verify::bench::{Bench, Frames, Positive, Runs, checked, not_scalar, policy_of, watched_trace};
 use crate::verify::evidence::{Evidence, Finding};
 use crate::verify::impostor::{Contender, Impostors};
+use crate::verify::lab::{Frames, Lab, Positive, Runs, checked, not_scalar, policy_of, watched_trace};
 use crate::verify::stats::{Estimate, worst};
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -62,8 +62,8 @@ impl Approach {
 }
 
 impl LastIterate {
-    pub fn run(&self, bench: &Bench, evidence: &mut Evidence) -> Result<()> {
-        let instance = bench.instance()?;
+    pub fn run(&self, lab: &Lab, evidence: &mut Evidence) -> Result<()> {
+        let instance = lab.instance()?;
         let marks = checkpoints(self.frames.0, 2);
         let algorithm = checked(&self.algorithm, &instance.network, self.frames.0)?;
         require!(self.control.zeroth().is_some(), "control: {}", not_scalar(&self.control));
@@ -78,7 +78,7 @@ impl LastIterate {
         require!(unmet.is_empty(), "the schedules do not meet {}, so the theorem promises nothing", unmet.join(", "));
 
         let approach = |purpose: &str, contender: Contender, runs: Runs| {
-            bench.repeat_runs(purpose, &contender, runs, |seed| Approach::of(&contender, &instance, &marks, seed))
+            lab.repeat_runs(purpose, &contender, runs, |seed| Approach::of(&contender, &instance, &marks, seed))
         };
         let own = approach(self.algorithm.kind(), Contender::from(&self.algorithm), self.runs)?;
         let control = approach("control", Contender::from(&self.control), self.runs)?;

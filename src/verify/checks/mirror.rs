@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::ROUNDING;
 use super::increments::Increments;
-use crate::algorithm::Scalar;
+use crate::algorithm::PackedLearner;
 use crate::algorithm::spec::Algorithm;
 use crate::error::{Result, require};
 use crate::experiment::frames::{Instance, Observer, drive};
@@ -18,8 +18,8 @@ use crate::seed::{Stream, uniform};
 use crate::theory::Problem;
 use crate::theory::bounds::Bounds;
 use crate::theory::mirror::{conjugate, coupling, entropy};
-use crate::verify::bench::{Antennas, Bench, Frames, Miss, Probe, Runs, probe, random_scores};
 use crate::verify::evidence::{Evidence, Finding};
+use crate::verify::lab::{Antennas, Frames, Lab, Miss, Probe, Runs, probe, random_scores};
 use crate::verify::stats::worst;
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -91,12 +91,12 @@ fn sample(antennas: usize, sharpness: f64, stream: &mut Stream) -> Result<[f64; 
 }
 
 impl Lemmas {
-    pub fn run(&self, bench: &Bench, evidence: &mut Evidence) -> Result<()> {
+    pub fn run(&self, lab: &Lab, evidence: &mut Evidence) -> Result<()> {
         let test = |sharpness: f64| -> Result<Vec<Finding>> {
             let each_size = |seed: crate::seed::Seed| {
                 self.antennas.iter().map(|size| sample(size.0, sharpness, &mut seed.stream("pair", size.0))).collect()
             };
-            let samples: Vec<Vec<[f64; 7]>> = bench.repeat("pairs", self.pairs, each_size)?;
+            let samples: Vec<Vec<[f64; 7]>> = lab.repeat("pairs", self.pairs, each_size)?;
             let largest = |index: usize| worst(samples.iter().flatten().map(|sample| sample[index]));
             // The inequalities are tight, so the largest ratio must come close to 1 as well.
             let inequalities =
@@ -170,14 +170,14 @@ impl Observer<Probe> for Ledger<'_> {
 }
 
 impl Descent {
-    pub fn run(&self, bench: &Bench, evidence: &mut Evidence) -> Result<()> {
+    pub fn run(&self, lab: &Lab, evidence: &mut Evidence) -> Result<()> {
         require!(
             matches!(self.algorithm, Algorithm::Mxl0(_) | Algorithm::Mxl0Plus(_)),
             "Lemma C.1 is for mxl0 and mxl0+"
         );
-        let instance = bench.instance()?;
+        let instance = lab.instance()?;
         let bounds = Bounds::corrected(Problem::of(&instance.network)?);
-        let runs = bench.repeat("runs", self.runs, |seed| {
+        let runs = lab.repeat("runs", self.runs, |seed| {
             let meter = Meter::new(&instance.network);
             let increments = Increments::new(&instance, seed);
             let mut ledger = Ledger {

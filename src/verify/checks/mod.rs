@@ -28,8 +28,8 @@ mod user_updates;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::bench::Bench;
 use super::evidence::Evidence;
+use super::lab::Lab;
 use crate::error::Result;
 
 /// Room for rounding in a statement that is exact.
@@ -55,7 +55,7 @@ pub enum Check {
     /// The bounds A, B and B_π.
     ExpectedGap(expected_gap::ExpectedGap),
     /// Lemma D.2's tuning against the minimiser of the bound.
-    Tuning(tuning::Grid),
+    Tuning(tuning::LemmaTuning),
     /// Theorems 1 and 3.
     LastIterate(last_iterate::LastIterate),
     /// Lemmas A.1 and A.2.
@@ -85,30 +85,30 @@ pub enum Check {
 }
 
 impl Check {
-    pub fn run(&self, bench: &Bench, evidence: &mut Evidence) -> Result<()> {
+    pub fn run(&self, lab: &Lab, evidence: &mut Evidence) -> Result<()> {
         match self {
-            Self::FeasibleRuns(check) => check.run(bench, evidence),
-            Self::FeasibleCorners(check) => check.run(bench, evidence),
-            Self::Bias(check) => check.run(bench, evidence),
-            Self::Norm(check) => check.run(bench, evidence),
-            Self::Slopes(check) => check.run(bench, evidence),
-            Self::Regret(check) => check.run(bench, evidence),
-            Self::Azuma(check) => check.run(bench, evidence),
-            Self::ExpectedGap(check) => check.run(bench, evidence),
+            Self::FeasibleRuns(check) => check.run(lab, evidence),
+            Self::FeasibleCorners(check) => check.run(lab, evidence),
+            Self::Bias(check) => check.run(lab, evidence),
+            Self::Norm(check) => check.run(lab, evidence),
+            Self::Slopes(check) => check.run(lab, evidence),
+            Self::Regret(check) => check.run(lab, evidence),
+            Self::Azuma(check) => check.run(lab, evidence),
+            Self::ExpectedGap(check) => check.run(lab, evidence),
             Self::Tuning(check) => check.run(evidence),
-            Self::LastIterate(check) => check.run(bench, evidence),
-            Self::MirrorMap(check) => check.run(bench, evidence),
-            Self::Descent(check) => check.run(bench, evidence),
-            Self::CoordinateCost(check) => check.run(bench, evidence),
-            Self::ReceiveAntennas(check) => check.run(bench, evidence),
-            Self::Tails(check) => check.run(bench, evidence),
-            Self::DecayingNorm(check) => check.run(bench, evidence),
-            Self::Growth(check) => check.run(bench, evidence),
-            Self::UserUpdates(check) => check.run(bench, evidence),
-            Self::TableRuns(check) => check.run(bench, evidence),
-            Self::Game(check) => check.run(bench, evidence),
-            Self::Advantage(check) => check.run(bench, evidence),
-            Self::Printed(check) => check.run(bench, evidence),
+            Self::LastIterate(check) => check.run(lab, evidence),
+            Self::MirrorMap(check) => check.run(lab, evidence),
+            Self::Descent(check) => check.run(lab, evidence),
+            Self::CoordinateCost(check) => check.run(lab, evidence),
+            Self::ReceiveAntennas(check) => check.run(lab, evidence),
+            Self::Tails(check) => check.run(lab, evidence),
+            Self::DecayingNorm(check) => check.run(lab, evidence),
+            Self::Growth(check) => check.run(lab, evidence),
+            Self::UserUpdates(check) => check.run(lab, evidence),
+            Self::TableRuns(check) => check.run(lab, evidence),
+            Self::Game(check) => check.run(lab, evidence),
+            Self::Advantage(check) => check.run(lab, evidence),
+            Self::Printed(check) => check.run(lab, evidence),
         }
     }
 }

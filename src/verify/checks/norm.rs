@@ -12,8 +12,8 @@ use crate::report::chart::Axis;
 use crate::report::style::Style;
 use crate::theory::Problem;
 use crate::theory::bounds::{Bounds, Tuning};
-use crate::verify::bench::{AfterUpdate, Bench, Frames, Positive, Probe, Runs, constant_probe};
 use crate::verify::evidence::{Evidence, Finding};
+use crate::verify::lab::{AfterUpdate, Frames, Lab, Positive, Probe, Runs, constant_probe};
 use crate::verify::stats::{Estimate, worst};
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -39,8 +39,8 @@ pub fn largest_norm(mut probe: Probe, instance: &Instance, frames: u64) -> Resul
 }
 
 impl Norm {
-    pub fn run(&self, bench: &Bench, evidence: &mut Evidence) -> Result<()> {
-        let instance = bench.instance()?;
+    pub fn run(&self, lab: &Lab, evidence: &mut Evidence) -> Result<()> {
+        let instance = lab.instance()?;
         let bounds = Bounds::corrected(Problem::of(&instance.network)?);
         let radii = self.radii.iter().map(|radius| radius.0).collect::<Vec<_>>();
         let limit = safe_radius(bounds.problem.antennas as usize);
@@ -55,7 +55,7 @@ impl Norm {
                         self.frames.0,
                     )
                 };
-                bench.repeat(&format!("{callback} {radius}"), self.runs, run)
+                lab.repeat(&format!("{callback} {radius}"), self.runs, run)
             };
             radii.iter().map(at_radius).collect()
         };

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::ROUNDING;
 use super::azuma_exponent;
-use super::bias::{Estimator, mean_estimates};
+use super::bias::{Variant, mean_estimates};
 use super::feasibility::corner_queries;
 use super::norm::largest_norm;
 use super::tuning::CASES;
@@ -19,8 +19,8 @@ use crate::theory::bounds::Bounds;
 use crate::theory::hypotheses::{Policy, PowerLaw};
 use crate::theory::tuning::{Objective, mended_step, printed_row};
 use crate::theory::{Edition, Problem, strengths};
-use crate::verify::bench::{Bench, Miss, Runs, constant_probe};
 use crate::verify::evidence::{Evidence, Finding, Verdict};
+use crate::verify::lab::{Lab, Miss, Runs, constant_probe};
 use crate::verify::stats::worst;
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -82,12 +82,12 @@ fn both(evidence: &mut Evidence, test: impl Fn(Edition) -> Finding) {
 }
 
 impl Printed {
-    pub fn run(&self, bench: &Bench, evidence: &mut Evidence) -> Result<()> {
+    pub fn run(&self, lab: &Lab, evidence: &mut Evidence) -> Result<()> {
         let Constants { users, antennas, lipschitz, smoothness } = self.constants;
         let problem = Problem { users: users as f64, antennas: antennas as f64, lipschitz, smoothness };
         match self.item {
             Item::DirectionNorm => {
-                let norms = bench.repeat("directions", self.samples, |seed| {
+                let norms = lab.repeat("directions", self.samples, |seed| {
                     spectral_norm(&direction(antennas, &mut seed.stream("direction", 0)))
                 })?;
                 let name = format!("largest ‖Z‖_* on the sphere, M = {antennas}");
@@ -97,7 +97,7 @@ impl Printed {
             }
             Item::QueryDistance => {
                 let radius = safe_radius(antennas) / 2.0;
-                let (point, [query, _]) = corner_queries(antennas, radius, 1.0, &mut bench.seed.stream("point", 0))?;
+                let (point, [query, _]) = corner_queries(antennas, radius, 1.0, &mut lab.seed.stream("point", 0))?;
                 let name = format!("‖Q̂ − Q‖_2 / δ at rank one, M = {antennas}");
                 let distance = (query - point).norm() / radius;
                 both(evidence, |edition| {
@@ -105,11 +105,11 @@ impl Printed {
                 });
             }
             Item::EstimateNorm => {
-                let instance = bench.instance()?;
+                let instance = lab.instance()?;
                 let problem = Problem::of(&instance.network)?;
                 let radius = safe_radius(problem.antennas as usize) / 4.0;
                 let norm = largest_norm(
-                    constant_probe(&instance.network, 1e-3, radius, false, bench.seed)?,
+                    constant_probe(&instance.network, 1e-3, radius, false, lab.seed)?,
                     &instance,
                     self.samples.0 as u64,
                 )?;
@@ -121,9 +121,9 @@ impl Printed {
                     )
                 });
             }
-            Item::TangentGradient => self.tangent_gradient(bench, evidence)?,
-            Item::BiasGradient => self.bias_gradient(bench, evidence)?,
-            Item::AzumaExponent => azuma_exponent::check(bench, self.samples, self.miss, evidence)?,
+            Item::TangentGradient => self.tangent_gradient(lab, evidence)?,
+            Item::BiasGradient => self.bias_gradient(lab, evidence)?,
+            Item::AzumaExponent => azuma_exponent::check(lab, self.samples, self.miss, evidence)?,
             Item::HaImpliesH3 => {
                 let bounds = Bounds::printed(problem);
                 let radius = safe_radius(antennas) / 2.0;
@@ -144,7 +144,7 @@ impl Printed {
                 });
             }
             Item::Tables | Item::Corollaries => self.tuning(&problem, evidence),
-            Item::EffectiveChannel => effective_channel(bench, evidence)?,
+            Item::EffectiveChannel => effective_channel(lab, evidence)?,
         }
         Ok(())
     }
@@ -198,12 +198,11 @@ impl Printed {
     }
 
     /// The estimator's mean tends to the tangent gradient, so it tells which formula that is.
-    fn tangent_gradient(&self, bench: &Bench, evidence: &mut Evidence) -> Result<()> {
-        let network = Network::new(bench.gains(0)?)?;
+    fn tangent_gradient(&self, lab: &Lab, evidence: &mut Evidence) -> Result<()> {
+        let network = Network::new(lab.gains(0)?)?;
         let scores: Vec<Matrix> = network.uniform().iter().map(|centre| centre.scale(0.0)).collect();
         let [mean, gradient] =
-            mean_estimates(&network, &scores, Estimator::SpsaPlus, 1e-4, self.samples.0 as u64, bench.seed)?
-                .swap_remove(0);
+            mean_estimates(&network, &scores, Variant::SpsaPlus, 1e-4, self.samples.0 as u64, lab.seed)?.swap_remove(0);
         both(evidence, |edition| {
             let printed = &gradient - Matrix::from_diagonal_element(mean.nrows(), mean.nrows(), gradient.trace());
             let tangent = if edition == Edition::Printed { printed } else { traceless(&gradient) };
@@ -217,13 +216,13 @@ impl Printed {
     }
 
     /// Lemma B.1's bound vanishes with δ, and the trace of ∇_k R, which no estimate has, does not.
-    fn bias_gradient(&self, bench: &Bench, evidence: &mut Evidence) -> Result<()> {
-        let network = Network::new(bench.gains(0)?)?;
+    fn bias_gradient(&self, lab: &Lab, evidence: &mut Evidence) -> Result<()> {
+        let network = Network::new(lab.gains(0)?)?;
         let problem = Problem::of(&network)?;
         let radius = safe_radius(problem.antennas as usize) / 20.0;
         let scores: Vec<Matrix> = network.uniform().iter().map(|centre| centre.scale(0.0)).collect();
         let [mean, gradient] =
-            mean_estimates(&network, &scores, Estimator::SpsaPlus, radius, self.samples.0 as u64, bench.seed)?
+            mean_estimates(&network, &scores, Variant::SpsaPlus, radius, self.samples.0 as u64, lab.seed)?
                 .swap_remove(0);
         let bound = Bounds::corrected(problem).bias(strengths(&network)?[0] * problem.smoothness.sqrt(), radius);
         let test = |target: Matrix| -> Result<Finding> {
@@ -239,8 +238,8 @@ impl Printed {
 }
 
 /// H W^(−1/2) is defined only if M = N, and water-filling it is then no best response.
-fn effective_channel(bench: &Bench, evidence: &mut Evidence) -> Result<()> {
-    let network = Network::new(bench.gains(0)?)?;
+fn effective_channel(lab: &Lab, evidence: &mut Evidence) -> Result<()> {
+    let network = Network::new(lab.gains(0)?)?;
     let gains = network.gains();
     let uniform = network.uniform();
     let size = network.rx_antennas();

@@ -12,17 +12,17 @@ use crate::experiment::measure::Measure;
 use crate::report::chart::Axis;
 use crate::report::style::Style;
 use crate::report::text::number;
-use crate::verify::bench::{Bench, Frames, Positive, Reading, learnable};
 use crate::verify::evidence::{Evidence, Finding};
 use crate::verify::grid::Untuned;
 use crate::verify::impostor::{Impostor, Impostors};
+use crate::verify::lab::{Frames, Lab, Positive, Reading, learnable};
 use crate::verify::stats::Estimate;
 use crate::verify::tuner::{Best, Search, Tuner, record_winners};
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Regret {
     #[schemars(length(min = 1))]
-    series: Vec<Series>,
+    series: Vec<TunedSeries>,
     #[schemars(length(min = 2))]
     horizons: Vec<Frames>,
     #[serde(flatten)]
@@ -43,7 +43,7 @@ pub struct Regret {
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
-struct Series {
+struct TunedSeries {
     #[serde(skip_serializing_if = "Option::is_none")]
     label: Option<String>,
     algorithm: Untuned,
@@ -54,24 +54,24 @@ struct Series {
 }
 
 impl Regret {
-    pub fn run(&self, bench: &Bench, evidence: &mut Evidence) -> Result<()> {
+    pub fn run(&self, lab: &Lab, evidence: &mut Evidence) -> Result<()> {
         require!(self.horizons.is_sorted_by(|a, b| a.0 < b.0), "horizons: they must rise");
-        let families = self.families(bench)?;
+        let families = self.families(lab)?;
         for (index, members) in families.iter().enumerate() {
             let title = (families.len() > 1).then(|| format!("draw {}", index + 1));
-            self.run_on(bench, members, title, evidence)?;
+            self.run_on(lab, members, title, evidence)?;
         }
         Ok(())
     }
 
     /// A network on its own is a family of one.
-    fn families(&self, bench: &Bench) -> Result<Vec<Vec<Instance>>> {
+    fn families(&self, lab: &Lab) -> Result<Vec<Vec<Instance>>> {
         if let Some(draws) = &self.draws {
             require!(self.family.is_empty(), "give `draws` or `family`, not both");
-            return Ok(draws.instances(bench)?.into_iter().map(|instance| vec![instance]).collect());
+            return Ok(draws.instances(lab)?.into_iter().map(|instance| vec![instance]).collect());
         }
         if self.family.is_empty() {
-            return Ok(vec![vec![bench.instance()?]]);
+            return Ok(vec![vec![lab.instance()?]]);
         }
         let member = |(index, inline): (usize, &Inline)| {
             inline.gains().and_then(learnable).map_err(|error| error.at(format!("family[{index}]")))
@@ -84,16 +84,10 @@ impl Regret {
         Ok(vec![members])
     }
 
-    fn run_on(
-        &self,
-        bench: &Bench,
-        members: &[Instance],
-        title: Option<String>,
-        evidence: &mut Evidence,
-    ) -> Result<()> {
+    fn run_on(&self, lab: &Lab, members: &[Instance], title: Option<String>, evidence: &mut Evidence) -> Result<()> {
         let measure = self.of.unwrap_or(Measure::Mean);
         let readings = self.horizons.iter().map(|horizon| Reading { frames: horizon.0, measure }).collect();
-        let mut tuner = Tuner::new(bench, &self.search, members, readings);
+        let mut tuner = Tuner::new(lab, &self.search, members, readings);
         let horizons: Vec<f64> = self.horizons.iter().map(|horizon| horizon.0 as f64).collect();
         let gaps = |best: &[Best]| best.iter().map(|best| best.gaps.clone()).collect::<Vec<_>>();
         let place = title.as_ref().map_or(String::new(), |title| format!("{title}, "));

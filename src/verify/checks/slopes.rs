@@ -14,9 +14,9 @@ use crate::experiment::frames::Instance;
 use crate::experiment::measure::Measure;
 use crate::report::chart::Axis;
 use crate::report::style::Style;
-use crate::verify::bench::{Bench, Frames, Positive, Reading, Runs};
 use crate::verify::evidence::{Evidence, Finding};
 use crate::verify::impostor::{Contender, Impostors};
+use crate::verify::lab::{Frames, Lab, Positive, Reading, Runs};
 use crate::verify::stats::Estimate;
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -25,17 +25,17 @@ pub struct Slopes {
     #[serde(skip_serializing_if = "Option::is_none")]
     draws: Option<Draws>,
     #[schemars(length(min = 1))]
-    series: Vec<Series>,
+    series: Vec<ScheduledSeries>,
     /// A series that the test must reject. Default: the first, with every run stopped at its shortest horizon.
     #[serde(skip_serializing_if = "Option::is_none")]
-    control: Option<Series>,
+    control: Option<ScheduledSeries>,
     /// How far a slope may be from its exponent.
     #[serde(default = "Positive::tenth")]
     tolerance: Positive,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
-struct Series {
+struct ScheduledSeries {
     #[serde(skip_serializing_if = "Option::is_none")]
     label: Option<String>,
     algorithm: Algorithm,
@@ -59,24 +59,23 @@ struct Series {
 }
 
 impl Slopes {
-    pub fn run(&self, bench: &Bench, evidence: &mut Evidence) -> Result<()> {
+    pub fn run(&self, lab: &Lab, evidence: &mut Evidence) -> Result<()> {
         for series in self.series.iter().chain(&self.control) {
             require!(
                 series.horizons[0].0 > 1 && series.horizons.is_sorted_by(|a, b| a.0 < b.0),
                 "horizons: they must rise, from 2 or more"
             );
         }
-        let instances =
-            self.draws.as_ref().map_or_else(|| Ok(vec![bench.instance()?]), |draws| draws.instances(bench))?;
+        let instances = self.draws.as_ref().map_or_else(|| Ok(vec![lab.instance()?]), |draws| draws.instances(lab))?;
         for (draw, instance) in instances.iter().enumerate() {
             let place = if instances.len() > 1 { format!("draw {}, ", draw + 1) } else { String::new() };
             evidence.chart(
                 Axis::new("Horizon T (frames)", true),
                 &format!("Gap, {} (nats)", self.series[0].measure().phrase()),
             );
-            let mut slopes: Vec<(&Series, Estimate)> = Vec::new();
+            let mut slopes: Vec<(&ScheduledSeries, Estimate)> = Vec::new();
             for (index, series) in self.series.iter().enumerate() {
-                let gaps = series.gaps(bench, &format!("{draw} {index}"), instance, &series.contender())?;
+                let gaps = series.gaps(lab, &format!("{draw} {index}"), instance, &series.contender())?;
                 let variant =
                     slopes.iter().filter(|(other, _)| other.algorithm.kind() == series.algorithm.kind()).count();
                 evidence.plot_means(
@@ -88,7 +87,7 @@ impl Slopes {
                 slopes.push((series, series.slope(&gaps)));
                 evidence.add(series.finding(&place, series.slope(&gaps), self.tolerance.0));
                 for (impostor, required) in series.impostors.listed() {
-                    let gaps = series.gaps(bench, "impostor", instance, &impostor.in_place_of(&series.algorithm)?)?;
+                    let gaps = series.gaps(lab, "impostor", instance, &impostor.in_place_of(&series.algorithm)?)?;
                     let finding = series.finding(&place, series.slope(&gaps), self.tolerance.0);
                     evidence.control_that(required, impostor.name(), finding);
                 }
@@ -107,20 +106,20 @@ impl Slopes {
                 ));
             }
             if draw == 0 {
-                self.run_control(bench, instance, evidence)?;
+                self.run_control(lab, instance, evidence)?;
             }
             evidence.title(place.strip_suffix(", ").map(str::to_owned));
         }
         Ok(())
     }
 
-    fn run_control(&self, bench: &Bench, instance: &Instance, evidence: &mut Evidence) -> Result<()> {
+    fn run_control(&self, lab: &Lab, instance: &Instance, evidence: &mut Evidence) -> Result<()> {
         let (series, variant, gaps) = match &self.control {
-            Some(series) => (series, "wrong schedule", series.gaps(bench, "control", instance, &series.contender())?),
+            Some(series) => (series, "wrong schedule", series.gaps(lab, "control", instance, &series.contender())?),
             None => {
                 let series = &self.series[0];
                 let stopped = |index| {
-                    bench.gaps(
+                    lab.gaps(
                         &format!("control {index}"),
                         instance,
                         &series.contender(),
@@ -137,7 +136,7 @@ impl Slopes {
     }
 }
 
-impl Series {
+impl ScheduledSeries {
     fn label(&self) -> &str {
         self.label.as_deref().unwrap_or(self.algorithm.kind())
     }
@@ -154,11 +153,11 @@ impl Series {
         Contender::from(&self.algorithm)
     }
 
-    fn gaps(&self, bench: &Bench, purpose: &str, instance: &Instance, contender: &Contender) -> Result<Vec<Vec<f64>>> {
+    fn gaps(&self, lab: &Lab, purpose: &str, instance: &Instance, contender: &Contender) -> Result<Vec<Vec<f64>>> {
         let reading = |horizon: &Frames| Reading { frames: horizon.0, measure: self.measure() };
         self.horizons
             .iter()
-            .map(|horizon| bench.gaps(purpose, instance, contender, reading(horizon), self.runs))
+            .map(|horizon| lab.gaps(purpose, instance, contender, reading(horizon), self.runs))
             .collect()
     }
 

@@ -7,10 +7,10 @@ use crate::algorithm::table_tuning::{TableEdition, TableTuning};
 use crate::error::{Result, bad};
 use crate::experiment::measure::Measure;
 use crate::experiment::table_tuning::look_up;
-use crate::verify::bench::{Bench, Frames, Positive, Reading, checked};
 use crate::verify::evidence::{Evidence, Finding};
 use crate::verify::grid::Untuned;
 use crate::verify::impostor::{Contender, Impostors};
+use crate::verify::lab::{Frames, Lab, Positive, Reading, checked};
 use crate::verify::stats::Estimate;
 use crate::verify::tuner::{Search, Tuner, record_winners};
 
@@ -29,13 +29,13 @@ pub struct TableRuns {
 }
 
 impl TableRuns {
-    pub fn run(&self, bench: &Bench, evidence: &mut Evidence) -> Result<()> {
-        let members = [bench.instance()?];
+    pub fn run(&self, lab: &Lab, evidence: &mut Evidence) -> Result<()> {
+        let members = [lab.instance()?];
         let network = &members[0].network;
         let frames = self.frames.0;
         let candidates = self.search.grid.candidates(&self.algorithm, &network.tx_antennas())?;
         let readings = [Measure::Average, Measure::Mean].map(|measure| Reading { frames, measure });
-        let mut tuner = Tuner::new(bench, &self.search, &members, readings.to_vec());
+        let mut tuner = Tuner::new(lab, &self.search, &members, readings.to_vec());
         let best = tuner.best(&candidates)?;
 
         for (name, edition) in [("printed", TableEdition::Printed), ("corrected", TableEdition::Corrected)] {

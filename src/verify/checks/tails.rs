@@ -16,8 +16,8 @@ use crate::report::style::Style;
 use crate::report::text::number;
 use crate::seed::uniform;
 use crate::theory::Edition;
-use crate::verify::bench::{Bench, Frames, Runs};
 use crate::verify::evidence::{Evidence, Finding};
+use crate::verify::lab::{Frames, Lab, Runs};
 use crate::verify::stats::share_above;
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -43,12 +43,12 @@ fn standardized(values: &[f64]) -> Vec<f64> {
 }
 
 impl Tails {
-    pub fn run(&self, bench: &Bench, evidence: &mut Evidence) -> Result<()> {
-        let instance = bench.instance()?;
+    pub fn run(&self, lab: &Lab, evidence: &mut Evidence) -> Result<()> {
+        let instance = lab.instance()?;
         let frames = self.frames.0;
         let guarantee = Guarantee::new(&self.algorithm, &instance, frames, Edition::Corrected)?;
         let tallies =
-            bench.repeat("runs", self.runs, |seed| Tally::of_run(&self.algorithm, &instance, frames, false, seed))?;
+            lab.repeat("runs", self.runs, |seed| Tally::of_run(&self.algorithm, &instance, frames, false, seed))?;
         let sums: Vec<f64> = tallies.iter().map(|tally| tally.sum / frames as f64).collect();
         let gaps: Vec<f64> = tallies.iter().map(|tally| tally.gap).collect();
 
@@ -73,7 +73,7 @@ impl Tails {
         }
 
         // Laplace's law has all its moments, and tails that are only exponential.
-        let stream = &mut bench.seed.stream("control", 0);
+        let stream = &mut lab.seed.stream("control", 0);
         let laplace: Vec<f64> = (0..self.runs.0).map(|_| (uniform(stream) / uniform(stream)).ln()).collect();
         let laplace = standardized(&laplace);
         for &level in &self.levels {

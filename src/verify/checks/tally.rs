@@ -6,7 +6,7 @@ use crate::error::Result;
 use crate::experiment::frames::{Instance, Observer, drive};
 use crate::linalg::lanes::Lanes;
 use crate::seed::Seed;
-use crate::verify::bench::{Probe, probe};
+use crate::verify::lab::{Probe, probe};
 use crate::verify::stats::worst;
 
 /// Sums over one run of x = X_t/γ.

@@ -8,13 +8,13 @@ use crate::error::Result;
 use crate::theory::Problem;
 use crate::theory::bounds::{Bounds, Tuning};
 use crate::theory::tuning::{Case, Objective, printed_row};
-use crate::verify::bench::{Antennas, Miss, Positive};
 use crate::verify::evidence::{Evidence, Finding};
+use crate::verify::lab::{Antennas, Miss, Positive};
 use crate::verify::stats::worst;
 
 /// Every combination of these constants.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
-pub struct Grid {
+pub struct LemmaTuning {
     #[schemars(length(min = 1, max = 20), inner(range(min = 2, max = 10_000)))]
     users: Vec<usize>,
     #[schemars(length(min = 1, max = 20))]
@@ -37,7 +37,7 @@ pub const CASES: [(&str, Case); 4] = [
     ("Corollary 2(b)", Case { coordinate: true, risk: Some(0.05) }),
 ];
 
-impl Grid {
+impl LemmaTuning {
     fn problems(&self) -> Vec<Problem> {
         let mut problems = Vec::new();
         for (&users, antennas) in

@@ -10,10 +10,10 @@ use crate::report::chart::Axis;
 use crate::report::style::Style;
 use crate::theory::Problem;
 use crate::theory::bounds::Bounds;
-use crate::verify::bench::{Bench, Frames, Positive, Reading, policy_of};
 use crate::verify::evidence::{Evidence, Finding};
 use crate::verify::grid::{Candidate, Untuned};
 use crate::verify::impostor::Impostors;
+use crate::verify::lab::{Frames, Lab, Positive, Reading, policy_of};
 use crate::verify::stats::Estimate;
 use crate::verify::tuner::{Best, Search, Tuner, record_winners};
 
@@ -46,14 +46,14 @@ pub struct UserUpdates {
 }
 
 impl UserUpdates {
-    pub fn run(&self, bench: &Bench, evidence: &mut Evidence) -> Result<()> {
+    pub fn run(&self, lab: &Lab, evidence: &mut Evidence) -> Result<()> {
         let measure = self.of.unwrap_or(Measure::Average);
         let mut together: Vec<Best> = Vec::new();
         let mut in_turn: Vec<Best> = Vec::new();
         for (index, &users) in self.users.iter().enumerate() {
             require!(self.updates.0 >= users as u64, "updates: {users} users need at least as many");
-            let members = [bench.equalized(Some(users), None, self.lipschitz)?];
-            let tuner = |frames: u64| Tuner::new(bench, &self.search, &members, vec![Reading { frames, measure }]);
+            let members = [lab.equalized(Some(users), None, self.lipschitz)?];
+            let tuner = |frames: u64| Tuner::new(lab, &self.search, &members, vec![Reading { frames, measure }]);
             together.extend(tuner(self.updates.0 / users as u64).best(&self.candidates(TOGETHER, &members[0])?)?);
             let candidates = self.candidates(IN_TURN, &members[0])?;
             let mut tuner = tuner(self.updates.0);

@@ -18,7 +18,7 @@ impl Cell {
     }
 }
 
-pub struct Row {
+pub struct Line {
     /// Counted from 1, as editors do.
     pub line: usize,
     pub is_comment: bool,
@@ -26,7 +26,7 @@ pub struct Row {
     pub cells: Vec<Cell>,
 }
 
-impl Row {
+impl Line {
     pub fn numbers(&self) -> usize {
         self.cells.iter().filter(|cell| cell.value.is_some()).count()
     }
@@ -38,7 +38,7 @@ impl Row {
 }
 
 /// The rows that are not blank.
-pub fn rows(text: &str) -> Vec<Row> {
+pub fn rows(text: &str) -> Vec<Line> {
     let lines: Vec<&str> = text.lines().collect();
     let sample = lines.iter().rev().filter(|line| !is_comment(line)).take(200);
     // The delimiter that makes the most rows wholly numeric wins; of equals, the first. A space stands for any blanks.
@@ -65,7 +65,7 @@ fn is_comment(line: &str) -> bool {
     !is_error && (line.starts_with(['#', '%']) || line.starts_with("//") || line.to_lowercase().starts_with("sep="))
 }
 
-fn row(line: usize, text: &str, delimiter: char) -> Row {
+fn row(line: usize, text: &str, delimiter: char) -> Line {
     let is_comment = is_comment(text);
     let body = if is_comment {
         text.trim_start_matches([' ', '\t', '#', '%', '/'])
@@ -86,7 +86,7 @@ fn row(line: usize, text: &str, delimiter: char) -> Row {
         Cell { text, value }
     };
     let ends_with_delimiter = text.trim_end_matches(' ').ends_with(delimiter);
-    Row { line, is_comment, ends_with_delimiter, cells: pieces.into_iter().map(cell).collect() }
+    Line { line, is_comment, ends_with_delimiter, cells: pieces.into_iter().map(cell).collect() }
 }
 
 fn split(text: &str, delimiter: char) -> Vec<String> {

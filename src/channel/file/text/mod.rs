@@ -19,13 +19,13 @@ use crate::input::decode::read_text;
 use crate::input::shortened;
 use crate::limits::TEXT_BYTES;
 use crate::linalg::{Complex64, Matrix};
-use cells::{Cell, Row};
+use cells::{Cell, Line};
 
 pub const VARIABLE: &str = "table";
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema, clap::Args)]
 #[group(id = "table")]
-pub struct Options {
+pub struct TableOptions {
     /// How a text table of real numbers holds complex ones.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[arg(long, ignore_case = true)]
@@ -51,7 +51,7 @@ pub enum Entries {
     Real,
 }
 
-pub fn open(path: &Path, options: &Options) -> Result<Contents> {
+pub fn open(path: &Path, options: &TableOptions) -> Result<Contents> {
     let text =
         read_text(path, TEXT_BYTES).map_err(|error| error.at("not a NumPy, MATLAB or HDF5 file, nor a table"))?;
     let (matrix, notes) = parse(&text, options)?;
@@ -69,7 +69,7 @@ pub fn open(path: &Path, options: &Options) -> Result<Contents> {
 }
 
 /// The matrix, and what was inferred on the way.
-fn parse(text: &str, options: &Options) -> Result<(Matrix, Vec<String>)> {
+fn parse(text: &str, options: &TableOptions) -> Result<(Matrix, Vec<String>)> {
     require!(!text.starts_with("# Created by Octave"), "this is Octave's own text format; save with `save -v7`");
     let mut table = Table::find(cells::rows(text))?;
     table.take_numbered_header(options)?;
@@ -91,15 +91,15 @@ fn parse(text: &str, options: &Options) -> Result<(Matrix, Vec<String>)> {
 struct Table {
     /// The line above the numbers, in lower case.
     header: Vec<String>,
-    rows: Vec<Row>,
+    rows: Vec<Line>,
     notes: Vec<String>,
 }
 
 impl Table {
     /// Drops titles and footers. A line that looks like a spoiled row of numbers is kept, to be reported.
-    fn find(mut rows: Vec<Row>) -> Result<Self> {
+    fn find(mut rows: Vec<Line>) -> Result<Self> {
         let width = rows.iter().filter(|row| row.is_numeric()).map(|row| row.cells.len()).max().unwrap_or(0);
-        let is_data = |row: &Row| {
+        let is_data = |row: &Line| {
             let is_title = row.cells[0].value.is_none() && row.cells.len() < width;
             let has_fraction = row.cells.iter().any(|cell| cell.value.is_some() && !cell.is_whole());
             !row.is_comment && !is_title && (2 * row.numbers() >= row.cells.len() || has_fraction)
@@ -139,7 +139,7 @@ impl Table {
     }
 
     /// pandas heads its columns 0, 1, 2, …, after an empty corner if it writes its index too.
-    fn take_numbered_header(&mut self, options: &Options) -> Result<()> {
+    fn take_numbered_header(&mut self, options: &TableOptions) -> Result<()> {
         let first = &self.rows[0].cells;
         let below = &self.rows[1..];
         let has_corner =
@@ -211,7 +211,7 @@ impl Table {
         self.width() > 1 && self.rows.iter().all(|row| is_label(&row.cells[0]))
     }
 
-    fn take_row_labels(&mut self, options: &Options) -> Result<()> {
+    fn take_row_labels(&mut self, options: &TableOptions) -> Result<()> {
         let width = self.width();
         let height = self.rows.len();
         let column = || self.rows.iter().map(|row| &row.cells[0]);
@@ -248,7 +248,7 @@ impl Table {
         Ok(())
     }
 
-    fn entries(&mut self, options: &Options) -> Result<Entries> {
+    fn entries(&mut self, options: &TableOptions) -> Result<Entries> {
         let width = self.width();
         let headed = entries_in(&self.header, self.width());
         if self.cells().any(Cell::is_written_complex) {
@@ -282,7 +282,7 @@ impl Table {
     }
 }
 
-fn names(row: &Row) -> Vec<String> {
+fn names(row: &Line) -> Vec<String> {
     row.cells.iter().map(|cell| cell.text.to_lowercase()).collect()
 }
 

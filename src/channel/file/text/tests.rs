@@ -5,7 +5,7 @@ use crate::linalg::hermitian::gaussian;
 use crate::testing::{cases, stream};
 
 fn read(text: &str, entries: Option<Entries>) -> Result<Matrix> {
-    parse(text, &Options { entries, ..Options::default() }).map(|(matrix, _)| matrix)
+    parse(text, &TableOptions { entries, ..TableOptions::default() }).map(|(matrix, _)| matrix)
 }
 
 fn expected() -> Matrix {
@@ -90,7 +90,7 @@ proptest! {
 
     #[test]
     fn any_text_gives_a_finite_matrix_or_an_error(text in "[0-9.,;+ijeé()\"#\t \n-]{0,60}", header: Option<bool>, row_numbers: Option<bool>) {
-        if let Ok((matrix, _)) = parse(&text, &Options { entries: None, header, row_numbers }) {
+        if let Ok((matrix, _)) = parse(&text, &TableOptions { entries: None, header, row_numbers }) {
             prop_assert!(!matrix.is_empty() && matrix.iter().all(|entry| entry.is_finite()));
         }
     }

@@ -11,7 +11,7 @@ use super::impostor::{Contender, Deaf};
 use crate::algorithm::Method;
 use crate::algorithm::explorer::Team;
 use crate::algorithm::link::{Feedback, Link};
-use crate::algorithm::spec::{Algorithm, ScheduleSpec, Setting, WithMethod};
+use crate::algorithm::spec::{Algorithm, Context, ScheduleSpec, WithMethod};
 use crate::algorithm::spsa::{Rule, Spsa};
 use crate::channel::Source;
 use crate::error::{Result, bad, require};
@@ -64,12 +64,12 @@ impl Default for Miss {
     }
 }
 
-pub struct Bench {
+pub struct Lab {
     pub seed: Seed,
     pub source: Option<Arc<Source>>,
 }
 
-impl Bench {
+impl Lab {
     pub fn source(&self) -> Result<&Source> {
         self.source.as_deref().ok_or_else(|| bad!("this check needs a `channel`, its own or the claim's"))
     }
@@ -174,7 +174,7 @@ pub fn watched_trace(
     look: &mut dyn FnMut(&Profile),
 ) -> Result<Vec<Checkpoint>> {
     let frames = checkpoints[checkpoints.len() - 1];
-    let setting = Setting { network: &instance.network, frames, seed, timed: false };
+    let setting = Context { network: &instance.network, frames, seed, timed: false };
     let run = WatchedRun { instance, checkpoints, listens: contender.listens, look };
     let algorithm = checked(&contender.algorithm, &instance.network, frames)?;
     match contender.in_turns(setting)? {
@@ -216,7 +216,7 @@ pub fn checked<'a>(algorithm: &'a Algorithm, network: &Network, frames: u64) -> 
 
 /// One of the paper's scalar learners, open to inspection.
 pub fn probe(algorithm: &Algorithm, network: &Network, frames: u64, seed: Seed) -> Result<Probe> {
-    let link = checked(algorithm, network, frames)?.spsa_link(Setting { network, frames, seed, timed: false });
+    let link = checked(algorithm, network, frames)?.spsa_link(Context { network, frames, seed, timed: false });
     link.unwrap_or_else(|| Err(not_scalar(algorithm)))
 }
 
