@@ -86,7 +86,7 @@ fn draw_regret(figures: &Folder, quick: bool) -> Result<()> {
     for (check, stem) in REGRET_FIGURES {
         remark(format!("{stem}: tuning each method for each horizon"));
         let chart = claim.chart(check, 0)?;
-        figures.write(&format!("{stem}.svg"), chart.to_svg())?;
+        figures.write(&format!("{stem}.svg"), report::svg::draw(&chart))?;
         figures.write_with(&format!("{stem}.csv"), |writer| chart.write_csv(writer))?;
     }
     Ok(())

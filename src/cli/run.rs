@@ -207,7 +207,7 @@ pub fn report(path: &Path) -> Result<Success> {
     let provenance = Provenance::read(&folder)?;
     let document = Document::open(&folder.path(report::MANIFEST))?;
     let manifest = Manifest::new(document.value, &results.name)
-        .and_then(|manifest| crate::experiment::figure::check(&manifest).map(|()| manifest));
+        .and_then(|manifest| crate::experiment::outputs::check(&manifest).map(|()| manifest));
     for (run, time) in results.runs.iter_mut().zip(&provenance.frame_times) {
         if let Ok(outcome) = &mut run.outcome {
             outcome.time = *time;

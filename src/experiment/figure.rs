@@ -1,14 +1,10 @@
 //! What a manifest asks to have drawn and tabulated.
 
-use std::collections::HashSet;
-
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::manifest::{Manifest, check_file_name};
 use super::measure::Measure;
-use crate::error::{Result, require};
-use crate::input::{OneOrMany, suggestion};
+use crate::input::OneOrMany;
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
@@ -127,79 +123,4 @@ impl Figure {
     pub fn follows_frames(&self) -> bool {
         ["frame", "feedback"].contains(&self.x.as_str())
     }
-
-    fn check(&self, manifest: &Manifest) -> Result<()> {
-        let own_sweeps = manifest.algorithms.iter().flat_map(|entry| &entry.sweep);
-        let swept: Vec<_> = manifest.sweep.iter().chain(own_sweeps).collect();
-        if !self.follows_frames() {
-            let keys = ["frame", "feedback"].into_iter().chain(swept.iter().map(|(key, _)| key.as_str()));
-            require!(
-                swept.iter().any(|(key, _)| **key == self.x),
-                "x: unknown value `{}`; {}",
-                self.x,
-                suggestion(&self.x, keys)
-            );
-            let mut values =
-                swept.iter().filter(|(key, _)| **key == self.x).filter_map(|(_, values)| values.as_array()).flatten();
-            require!(
-                values.all(|value| value.is_number()),
-                "x: the values of `{}` must be numbers to lie on an axis",
-                self.x
-            );
-        }
-        let labels: Vec<&str> = manifest.algorithms.iter().map(|entry| entry.label()).collect();
-        for label in &self.algorithms {
-            require!(
-                labels.contains(&label.as_str()),
-                "algorithms: unknown label `{label}`; {}",
-                suggestion(label, &labels)
-            );
-        }
-        let timed = self.y == Quantity::TimePerFrame;
-        require!(
-            self.measures().iter().all(|measure| measure.is_time() == timed),
-            "of: time_per_frame takes total or learner, and the other quantities {}",
-            Measure::RATE_NAMES
-        );
-        require!(
-            !timed || (manifest.timing && !self.follows_frames()),
-            "y: time_per_frame needs `timing: true`, and a key of a sweep as x"
-        );
-        let [low, high] = self.band;
-        require!(
-            0.0 <= low && low <= high && high <= 1.0,
-            "band: found {:?}; expected two rising quantiles from 0 to 1",
-            self.band
-        );
-        let (log_x, log_y) = self.log_axes();
-        require!(self.guides.is_empty() || (log_x && log_y), "guides: they need `log: xy`");
-        for (key, range, log) in [("x_range", self.x_range, log_x), ("y_range", self.y_range, log_y)] {
-            let is_sound =
-                |[low, high]: [f64; 2]| low < high && low >= if log { 1e-100 } else { -1e100 } && high <= 1e100;
-            require!(
-                range.is_none_or(is_sound),
-                "{key}: found {:?}; expected [low, high], above 0 on a log axis",
-                range.unwrap_or_default()
-            );
-        }
-        Ok(())
-    }
-}
-
-/// Checks the figures and the table against the rest of the manifest.
-pub fn check(manifest: &Manifest) -> Result<()> {
-    require!(!manifest.table.of.is_time(), "table.of: expected {}", Measure::RATE_NAMES);
-    // Folded, since some file systems do not tell `Gap.svg` from `gap.svg`.
-    let mut names = HashSet::from(["traces".to_owned()]);
-    let mut claim = |name: &str| {
-        check_file_name(name)?;
-        require!(names.insert(name.to_lowercase()), "`{name}` is taken by another output");
-        Ok(())
-    };
-    claim(&manifest.table.name).map_err(|error| error.at("table.name"))?;
-    for (index, figure) in manifest.figures.iter().enumerate() {
-        claim(&figure.name).map_err(|error| error.at(format!("figures[{index}].name")))?;
-        figure.check(manifest).map_err(|error| error.at(format!("figures[{index}]")))?;
-    }
-    Ok(())
 }

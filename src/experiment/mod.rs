@@ -8,6 +8,7 @@ pub(crate) mod frames;
 pub(crate) mod manifest;
 pub(crate) mod measure;
 pub(crate) mod outcome;
+pub(crate) mod outputs;
 pub(crate) mod plan;
 pub(crate) mod provenance;
 pub(crate) mod results;

@@ -6,9 +6,9 @@ use std::sync::Arc;
 
 use serde_json::Value;
 
-use super::figure;
 use super::frames::checkpoints;
 use super::manifest::{Assignments, Document, Entry, Manifest, Saved};
+use super::outputs;
 use super::table_tuning::resolve;
 use crate::algorithm::Activation;
 use crate::algorithm::spec::Algorithm;
@@ -82,7 +82,7 @@ impl Plan {
         let mut manifest = Manifest::new(document.value.clone(), &document.stem())?;
         read_numbers(&mut manifest.sweep);
         manifest.algorithms.iter_mut().for_each(|entry| read_numbers(&mut entry.sweep));
-        figure::check(&manifest)?;
+        outputs::check(&manifest)?;
 
         // Sweeps start from what was written: defaults filled in for one kind would be stray keys for another.
         let mut base = document.value.clone();

@@ -70,10 +70,6 @@ impl Curve {
 }
 
 impl Chart {
-    pub fn to_svg(&self) -> String {
-        super::svg::draw(self)
-    }
-
     /// Six digits are more than any drawing shows.
     pub fn write_csv(&self, writer: &mut dyn std::io::Write) -> std::io::Result<()> {
         writeln!(writer, "{}low,high", mark::FIGURE)?;

@@ -7,7 +7,7 @@ pub(crate) mod html;
 pub(crate) mod page;
 mod path;
 pub(crate) mod style;
-mod svg;
+pub(crate) mod svg;
 pub(crate) mod text;
 
 use crate::error::Result;
@@ -49,7 +49,7 @@ pub fn write(
     let mut drawings = Vec::new();
     for spec in &manifest.figures {
         let chart = figure::chart(spec, results, &mut warnings);
-        let drawing = chart.to_svg();
+        let drawing = svg::draw(&chart);
         folder.write(&format!("{}.svg", spec.name), &drawing)?;
         folder.write_with(&format!("{}.csv", spec.name), |writer| chart.write_csv(writer))?;
         drawings.push((figure::caption(spec), drawing));

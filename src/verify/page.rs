@@ -7,9 +7,9 @@ use crate::experiment::folder::Folder;
 use crate::experiment::provenance::Provenance;
 use crate::experiment::results::FORMAT;
 use crate::input::yaml;
-use crate::report::PAGE;
 use crate::report::html::Page;
 use crate::report::text::{Cells, interval, number};
+use crate::report::{PAGE, svg};
 
 pub const VERDICTS: &str = "verdicts.json";
 
@@ -96,7 +96,7 @@ pub fn write(
         for (index, chart) in report.charts.iter().enumerate() {
             let name =
                 if index == 0 { format!("{}.svg", report.id) } else { format!("{}.{}.svg", report.id, index + 1) };
-            let drawing = chart.to_svg();
+            let drawing = svg::draw(chart);
             folder.write(&name, &drawing)?;
             page.figure(&drawing, &name);
         }

@@ -2,6 +2,7 @@
 
 pub(crate) mod array;
 pub(crate) mod axes;
+mod choice;
 mod hdf5;
 mod hdf5_layout;
 mod mat4;

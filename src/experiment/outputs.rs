@@ -1,0 +1,82 @@
+//! Whether a manifest's figures and table suit the rest of it.
+
+use std::collections::HashSet;
+
+use super::figure::{Figure, Quantity};
+use super::manifest::{Manifest, check_file_name};
+use super::measure::Measure;
+use crate::error::{Result, require};
+use crate::input::suggestion;
+
+pub fn check(manifest: &Manifest) -> Result<()> {
+    require!(!manifest.table.of.is_time(), "table.of: expected {}", Measure::RATE_NAMES);
+    // Folded, since some file systems do not tell `Gap.svg` from `gap.svg`.
+    let mut names = HashSet::from(["traces".to_owned()]);
+    let mut claim = |name: &str| {
+        check_file_name(name)?;
+        require!(names.insert(name.to_lowercase()), "`{name}` is taken by another output");
+        Ok(())
+    };
+    claim(&manifest.table.name).map_err(|error| error.at("table.name"))?;
+    for (index, figure) in manifest.figures.iter().enumerate() {
+        claim(&figure.name).map_err(|error| error.at(format!("figures[{index}].name")))?;
+        check_figure(figure, manifest).map_err(|error| error.at(format!("figures[{index}]")))?;
+    }
+    Ok(())
+}
+
+fn check_figure(figure: &Figure, manifest: &Manifest) -> Result<()> {
+    let own_sweeps = manifest.algorithms.iter().flat_map(|entry| &entry.sweep);
+    let swept: Vec<_> = manifest.sweep.iter().chain(own_sweeps).collect();
+    if !figure.follows_frames() {
+        let keys = ["frame", "feedback"].into_iter().chain(swept.iter().map(|(key, _)| key.as_str()));
+        require!(
+            swept.iter().any(|(key, _)| **key == figure.x),
+            "x: unknown value `{}`; {}",
+            figure.x,
+            suggestion(&figure.x, keys)
+        );
+        let mut values =
+            swept.iter().filter(|(key, _)| **key == figure.x).filter_map(|(_, values)| values.as_array()).flatten();
+        require!(
+            values.all(|value| value.is_number()),
+            "x: the values of `{}` must be numbers to lie on an axis",
+            figure.x
+        );
+    }
+    let labels: Vec<&str> = manifest.algorithms.iter().map(|entry| entry.label()).collect();
+    for label in &figure.algorithms {
+        require!(
+            labels.contains(&label.as_str()),
+            "algorithms: unknown label `{label}`; {}",
+            suggestion(label, &labels)
+        );
+    }
+    let timed = figure.y == Quantity::TimePerFrame;
+    require!(
+        figure.measures().iter().all(|measure| measure.is_time() == timed),
+        "of: time_per_frame takes total or learner, and the other quantities {}",
+        Measure::RATE_NAMES
+    );
+    require!(
+        !timed || (manifest.timing && !figure.follows_frames()),
+        "y: time_per_frame needs `timing: true`, and a key of a sweep as x"
+    );
+    let [low, high] = figure.band;
+    require!(
+        0.0 <= low && low <= high && high <= 1.0,
+        "band: found {:?}; expected two rising quantiles from 0 to 1",
+        figure.band
+    );
+    let (log_x, log_y) = figure.log_axes();
+    require!(figure.guides.is_empty() || (log_x && log_y), "guides: they need `log: xy`");
+    for (key, range, log) in [("x_range", figure.x_range, log_x), ("y_range", figure.y_range, log_y)] {
+        let is_sound = |[low, high]: [f64; 2]| low < high && low >= if log { 1e-100 } else { -1e100 } && high <= 1e100;
+        require!(
+            range.is_none_or(is_sound),
+            "{key}: found {:?}; expected [low, high], above 0 on a log axis",
+            range.unwrap_or_default()
+        );
+    }
+    Ok(())
+}
