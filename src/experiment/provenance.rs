@@ -41,7 +41,7 @@ impl Provenance {
         let host = std::fs::read_to_string("/proc/sys/kernel/hostname").ok();
         let host = host.or_else(|| ["HOSTNAME", "COMPUTERNAME"].iter().find_map(|name| std::env::var(name).ok()));
         Self {
-            format: super::results::FORMAT,
+            format: super::summary::FORMAT,
             version: env!("CARGO_PKG_VERSION").to_owned(),
             build: BUILD.to_owned(),
             compiler: env!("MXL_COMPILER").to_owned(),

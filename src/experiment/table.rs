@@ -2,13 +2,14 @@
 
 use statrs::distribution::{Binomial, DiscreteCDF};
 
+use super::cells::csv_text;
 use super::figure::TableSpec;
 use super::folder::mark;
 use super::frames::Checkpoint;
 use super::measure::Measure;
 use super::outcome::Outcome;
 use super::plan::describe_point;
-use super::results::{Results, Run, csv_text};
+use super::results::{Results, Run};
 
 /// Values in rising order.
 pub struct Sample(Vec<f64>);

@@ -1,8 +1,8 @@
 //! A figure as data: what is drawn, and not how.
 
 use super::style::Style;
+use crate::experiment::cells::csv_text;
 use crate::experiment::folder::mark;
-use crate::experiment::results::csv_text;
 
 #[derive(Clone, Debug, Default)]
 pub struct Chart {

@@ -5,7 +5,7 @@ use super::evidence::{Finding, Verdict};
 use crate::error::Result;
 use crate::experiment::folder::Folder;
 use crate::experiment::provenance::Provenance;
-use crate::experiment::results::FORMAT;
+use crate::experiment::summary::FORMAT;
 use crate::input::yaml;
 use crate::report::html::Page;
 use crate::report::text::{Cells, interval, number};

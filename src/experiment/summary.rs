@@ -1,0 +1,147 @@
+//! `summary.json`: a record for each run. With the traces, it holds the results whole.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::folder::Folder;
+use super::frames::Checkpoint;
+use super::manifest::Assignments;
+use super::measure::{ByMeasure, Rates};
+use super::outcome::Outcome;
+use super::results::{Results, Run};
+use super::traces::{TRACE_COLUMNS, TRACES};
+use crate::error::{Result, bad, require};
+
+pub const FORMAT: u32 = 1;
+pub const SUMMARY: &str = "summary.json";
+
+/// One element of `runs` in the summary.
+#[derive(Serialize, Deserialize)]
+struct Record {
+    algorithm: String,
+    kind: String,
+    run: usize,
+    point: Assignments,
+    status: String,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    error: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    warning: Option<String>,
+    frames: u64,
+    feedback: Option<u64>,
+    uniform: Option<f64>,
+    optimum: Option<f64>,
+    certificate: Option<f64>,
+    rate: ByMeasure,
+    relative_gap: ByMeasure,
+}
+
+impl Run {
+    fn record(&self) -> Record {
+        let outcome = self.outcome.as_ref().ok();
+        Record {
+            algorithm: self.algorithm.clone(),
+            kind: self.kind.clone(),
+            run: self.run,
+            point: (*self.point).clone(),
+            status: if outcome.is_some() { "completed" } else { "failed" }.to_owned(),
+            error: self.outcome.as_ref().err().cloned(),
+            warning: self.warning(),
+            frames: self.frames,
+            feedback: outcome.map(|outcome| outcome.end().feedback),
+            uniform: outcome.map(|outcome| outcome.uniform),
+            optimum: outcome.map(|outcome| outcome.optimum),
+            certificate: outcome.map(|outcome| outcome.certificate),
+            rate: ByMeasure::from_fn(|measure| outcome?.end().rate.get(measure)),
+            relative_gap: ByMeasure::from_fn(|measure| outcome?.relative_gap_at(outcome?.end(), measure)),
+        }
+    }
+}
+
+impl Results {
+    pub fn write(&self, folder: &Folder) -> Result<()> {
+        folder.write_with(TRACES, |writer| self.write_traces(writer))?;
+        folder.write_with(SUMMARY, |writer| {
+            write!(writer, "{{\"format\":{FORMAT},\"name\":{},\"runs\":[", serde_json::json!(self.name))?;
+            for (index, run) in self.runs.iter().enumerate() {
+                writer.write_all(if index == 0 { b"\n" } else { b",\n" })?;
+                serde_json::to_writer(&mut *writer, &run.record())?;
+            }
+            writer.write_all(b"\n]}\n")
+        })
+    }
+
+    /// Reads what any build has written in this format, and refuses any other by its number.
+    pub fn read(folder: &Folder) -> Result<Self> {
+        #[derive(Deserialize)]
+        struct Summary<Runs> {
+            format: u32,
+            name: String,
+            runs: Runs,
+        }
+        let path = folder.path(SUMMARY);
+        let placed = |error: &dyn std::fmt::Display| bad!("{}: {error}", path.display());
+        let bytes = std::fs::read(&path)
+            .map_err(|error| placed(&format!("{error}; `mxl run` writes this file once all runs are done")))?;
+        let format =
+            serde_json::from_slice::<Summary<serde::de::IgnoredAny>>(&bytes).map_err(|error| placed(&error))?.format;
+        require!(
+            format == FORMAT,
+            "{}: format {format} is not one that this mxl reads, which is {FORMAT}; update mxl",
+            path.display()
+        );
+        let summary: Summary<Vec<Record>> = serde_json::from_slice(&bytes).map_err(|error| placed(&error))?;
+
+        let path = folder.path(TRACES);
+        let runs = join(summary.runs, &path).map_err(|error| error.at(path.display()))?;
+        Ok(Self { name: summary.name, runs })
+    }
+}
+
+/// Gives each completed record its rows of the traces, which come in the same order.
+fn join(records: Vec<Record>, traces: &std::path::Path) -> Result<Vec<Run>> {
+    let mut reader = csv::Reader::from_path(traces).map_err(|error| bad!("{error}"))?;
+    let header = reader.headers().map_err(|error| bad!("{error}"))?.clone();
+    let first =
+        header.iter().position(|name| name == TRACE_COLUMNS[0]).ok_or_else(|| bad!("there is no column `frame`"))?;
+    let mut rows = reader.into_records();
+    let mut next = || {
+        let row = rows.next()?.ok()?;
+        let rate = |offset: usize| row.get(first + offset)?.parse().ok().filter(|rate: &f64| rate.is_finite());
+        let rate = Rates { average: rate(2)?, last: rate(3)?, transmitted: rate(4)?, mean: rate(8) };
+        Some(Checkpoint { frame: row.get(first)?.parse().ok()?, feedback: row.get(first + 1)?.parse().ok()?, rate })
+    };
+    let run = |record: Record| {
+        let outcome = match (record.uniform, record.optimum, record.certificate) {
+            (Some(uniform), Some(optimum), Some(certificate)) => {
+                let mut trace: Vec<Checkpoint> = Vec::new();
+                while trace.last().is_none_or(|last| last.frame < record.frames) {
+                    trace.push(next().ok_or_else(|| {
+                        bad!("the rows of {}, run {}, are missing or damaged", record.algorithm, record.run)
+                    })?);
+                }
+                let matches = trace
+                    .last()
+                    .is_some_and(|last| ByMeasure::from_fn(|measure| last.rate.get(measure)) == record.rate);
+                require!(
+                    matches,
+                    "{}, run {}, differs from the summary; `mxl run` writes both again",
+                    record.algorithm,
+                    record.run
+                );
+                Ok(Outcome { uniform, optimum, certificate, trace, time: None, covariances: Vec::new() })
+            }
+            _ => Err(record.error.unwrap_or(record.status)),
+        };
+        Ok(Run {
+            algorithm: record.algorithm,
+            kind: record.kind,
+            run: record.run,
+            point: Arc::new(record.point),
+            frames: record.frames,
+            outcome,
+        })
+    };
+    records.into_iter().map(run).collect()
+}
