@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::measure::Rates;
+use super::measure::{ByMeasure, Measure, Standing, window};
 use crate::algorithm::Method;
 use crate::error::Result;
 use crate::linalg::Matrix;
@@ -27,6 +27,11 @@ impl Instance {
     pub fn initial_gap(&self) -> f64 {
         self.optimum.rate - self.uniform
     }
+
+    /// R* − R in nats; NaN for a measure that is no rate.
+    pub fn gap(&self, checkpoint: &Checkpoint, measure: Measure) -> f64 {
+        self.optimum.rate - checkpoint.rate.get(measure).unwrap_or(f64::NAN)
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -34,7 +39,7 @@ pub struct Checkpoint {
     pub frame: u64,
     /// Real numbers fed back up to and including this frame.
     pub feedback: u64,
-    pub rate: Rates,
+    pub rate: ByMeasure,
 }
 
 /// Watches a method at work.
@@ -79,8 +84,6 @@ pub fn drive<M: Method>(
     let mut weight = 0.0;
     let mut feedback = 0;
     let mut trace = Vec::with_capacity(checkpoints.len());
-    // The mean over a window is a difference of running sums. Summing losses, not rates, keeps that precise.
-    let window = |frame: u64| frame.div_ceil(10);
     let mut window_starts = checkpoints.iter().map(|&frame| frame - window(frame)).peekable();
     let mut loss = 0.0;
     let mut loss_at_start = Vec::with_capacity(checkpoints.len());
@@ -98,9 +101,15 @@ pub fn drive<M: Method>(
         loss += instance.optimum.rate - sent.rate;
         if frame == checkpoints[trace.len()] {
             average.set_scaled(1.0 / weight, &weighted);
-            let transmitted = instance.optimum.rate - (loss - loss_at_start[trace.len()]) / window(frame) as f64;
-            let mean = Some(instance.optimum.rate - loss / frame as f64);
-            let rate = Rates { average: meter.rate(&average)?, last: meter.rate(method.iterate())?, transmitted, mean };
+            let standing = Standing {
+                frame,
+                optimum: instance.optimum.rate,
+                iterate: method.iterate(),
+                ergodic_average: &average,
+                loss,
+                recent_loss: loss - loss_at_start[trace.len()],
+            };
+            let rate = standing.rates(|profile| meter.rate(profile))?;
             let checkpoint = Checkpoint { frame, feedback, rate };
             observer.checkpoint(method, &checkpoint);
             trace.push(checkpoint);
@@ -146,10 +155,10 @@ mod tests {
         for Checkpoint { frame, feedback, rate } in trace {
             let t = frame as f64;
             assert_eq!(feedback, 3 * frame);
-            assert_close(rate.last, t.ln_1p(), 1e-13);
-            assert_close(rate.average, ((2.0 * t + 1.0) / 3.0).ln_1p(), 1e-13);
-            assert_close(rate.transmitted, t - ((t / 10.0).ceil() - 1.0) / 2.0, 1e-11);
-            assert_close(rate.mean.unwrap(), (t + 1.0) / 2.0, 1e-11);
+            assert_close(rate.get(Measure::Last).unwrap(), t.ln_1p(), 1e-13);
+            assert_close(rate.get(Measure::Average).unwrap(), ((2.0 * t + 1.0) / 3.0).ln_1p(), 1e-13);
+            assert_close(rate.get(Measure::Transmitted).unwrap(), t - ((t / 10.0).ceil() - 1.0) / 2.0, 1e-11);
+            assert_close(rate.get(Measure::Mean).unwrap(), (t + 1.0) / 2.0, 1e-11);
         }
     }
 }

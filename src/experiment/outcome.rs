@@ -73,7 +73,9 @@ impl Outcome {
     }
 
     pub fn ends_below_uniform(&self) -> bool {
-        self.end().rate.last.min(self.end().rate.average) < self.uniform - self.resolution()
+        let mut rates =
+            [Measure::Last, Measure::Average].into_iter().filter_map(|measure| self.end().rate.get(measure));
+        rates.any(|rate| rate < self.uniform - self.resolution())
     }
 
     pub fn covariance_matrices(&self) -> Vec<Matrix> {

@@ -9,7 +9,7 @@ use crate::error::{Result, require};
 use crate::input::suggestion;
 
 pub fn check(manifest: &Manifest) -> Result<()> {
-    require!(!manifest.table.of.is_time(), "table.of: expected {}", Measure::RATE_NAMES);
+    require!(!manifest.table.of.is_time(), "table.of: expected one of {}", Measure::rate_names());
     // Folded, since some file systems do not tell `Gap.svg` from `gap.svg`.
     let mut names = HashSet::from(["traces".to_owned()]);
     let mut claim = |name: &str| {
@@ -55,8 +55,8 @@ fn check_figure(figure: &Figure, manifest: &Manifest) -> Result<()> {
     let timed = figure.y == Quantity::TimePerFrame;
     require!(
         figure.measures().iter().all(|measure| measure.is_time() == timed),
-        "of: time_per_frame takes total or learner, and the other quantities {}",
-        Measure::RATE_NAMES
+        "of: time_per_frame takes total or learner, and the other quantities one of {}",
+        Measure::rate_names()
     );
     require!(
         !timed || (manifest.timing && !figure.follows_frames()),

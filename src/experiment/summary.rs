@@ -7,10 +7,10 @@ use serde::{Deserialize, Serialize};
 use super::folder::Folder;
 use super::frames::Checkpoint;
 use super::manifest::Assignments;
-use super::measure::{ByMeasure, Rates};
+use super::measure::ByMeasure;
 use super::outcome::Outcome;
 use super::results::{Results, Run};
-use super::traces::{TRACE_COLUMNS, TRACES};
+use super::traces::{self, TRACES};
 use crate::error::{Result, bad, require};
 
 pub const FORMAT: u32 = 1;
@@ -61,7 +61,7 @@ impl Run {
 
 impl Results {
     pub fn write(&self, folder: &Folder) -> Result<()> {
-        folder.write_with(TRACES, |writer| self.write_traces(writer))?;
+        folder.write_with(TRACES, |writer| traces::write(self, writer))?;
         folder.write_with(SUMMARY, |writer| {
             write!(writer, "{{\"format\":{FORMAT},\"name\":{},\"runs\":[", serde_json::json!(self.name))?;
             for (index, run) in self.runs.iter().enumerate() {
@@ -100,30 +100,19 @@ impl Results {
 }
 
 /// Gives each completed record its rows of the traces, which come in the same order.
-fn join(records: Vec<Record>, traces: &std::path::Path) -> Result<Vec<Run>> {
-    let mut reader = csv::Reader::from_path(traces).map_err(|error| bad!("{error}"))?;
-    let header = reader.headers().map_err(|error| bad!("{error}"))?.clone();
-    let first =
-        header.iter().position(|name| name == TRACE_COLUMNS[0]).ok_or_else(|| bad!("there is no column `frame`"))?;
-    let mut rows = reader.into_records();
-    let mut next = || {
-        let row = rows.next()?.ok()?;
-        let rate = |offset: usize| row.get(first + offset)?.parse().ok().filter(|rate: &f64| rate.is_finite());
-        let rate = Rates { average: rate(2)?, last: rate(3)?, transmitted: rate(4)?, mean: rate(8) };
-        Some(Checkpoint { frame: row.get(first)?.parse().ok()?, feedback: row.get(first + 1)?.parse().ok()?, rate })
-    };
+fn join(records: Vec<Record>, path: &std::path::Path) -> Result<Vec<Run>> {
+    let mut checkpoints = traces::read(path)?;
     let run = |record: Record| {
         let outcome = match (record.uniform, record.optimum, record.certificate) {
             (Some(uniform), Some(optimum), Some(certificate)) => {
                 let mut trace: Vec<Checkpoint> = Vec::new();
                 while trace.last().is_none_or(|last| last.frame < record.frames) {
-                    trace.push(next().ok_or_else(|| {
+                    let next = checkpoints.next().filter(|next| next.rate.has_the_measures_of(&record.rate));
+                    trace.push(next.ok_or_else(|| {
                         bad!("the rows of {}, run {}, are missing or damaged", record.algorithm, record.run)
                     })?);
                 }
-                let matches = trace
-                    .last()
-                    .is_some_and(|last| ByMeasure::from_fn(|measure| last.rate.get(measure)) == record.rate);
+                let matches = trace.last().is_some_and(|last| last.rate == record.rate);
                 require!(
                     matches,
                     "{}, run {}, differs from the summary; `mxl run` writes both again",

@@ -63,7 +63,7 @@ pub struct Row {
     /// The median rate of the table's measure.
     pub rate: Option<f64>,
     /// At the end, for each of [`Measure::RATES`].
-    pub gaps: [MedianGap; 4],
+    pub gaps: [MedianGap; Measure::RATES.len()],
     /// For each target, the median frames and feedback; None where the median run does not get there.
     pub costs: Vec<[Option<f64>; 2]>,
 }
@@ -109,16 +109,17 @@ fn arrival<'a>(outcome: &'a Outcome, spec: &TableSpec, target: f64) -> Option<&'
 
 pub fn write_csv(rows: &[Row], spec: &TableSpec, writer: &mut dyn std::io::Write) -> std::io::Result<()> {
     let columns = |of: String| format!(",relative_gap_{of},{of}_low,{of}_high");
-    // The columns of `mean` come last, for programs that read the others by position.
-    let [gaps @ .., mean] = &Measure::RATES.map(Measure::name).map(columns);
+    let headings = Measure::RATES.map(Measure::name).map(columns);
+    let (middle, last) = headings.split_at(Measure::IN_THE_MIDDLE);
     let costs: String = spec.targets.iter().map(|target| format!(",frames_to_{target},feedback_to_{target}")).collect();
-    writeln!(writer, "{}frames,rate_{}{}{costs}{mean}", mark::TABLE, spec.of.name(), gaps.concat())?;
+    writeln!(writer, "{}frames,rate_{}{}{costs}{}", mark::TABLE, spec.of.name(), middle.concat(), last.concat())?;
     let mut table = csv::WriterBuilder::new().has_headers(false).from_writer(writer);
     for row in rows {
         let cells = |gap: MedianGap| [gap.median, gap.interval.map(|ends| ends[0]), gap.interval.map(|ends| ends[1])];
-        let [gaps @ .., mean] = row.gaps.map(cells);
+        let gaps = row.gaps.map(cells);
+        let (middle, last) = gaps.split_at(Measure::IN_THE_MIDDLE);
         let names = [csv_text(&row.algorithm), csv_text(&row.point)];
-        table.serialize((names, row.completed, row.frames, row.rate, gaps, &row.costs, mean))?;
+        table.serialize((names, row.completed, row.frames, row.rate, middle, &row.costs, last))?;
     }
     table.flush()
 }

@@ -1,62 +1,97 @@
 //! `traces.csv`: a row for each run and checkpoint.
 
 use std::io::{self, Write};
+use std::path::Path;
 
 use super::cells::csv_text;
+use super::frames::Checkpoint;
 use super::measure::Measure;
+use super::outcome::Outcome;
 use super::plan::plain_text;
 use super::results::Results;
+use crate::error::{Result, bad};
 
 pub const TRACES: &str = "traces.csv";
 
-pub const TRACE_COLUMNS: [&str; 10] = [
-    "frame",
-    "feedback",
-    "rate_average",
-    "rate_last",
-    "rate_transmitted",
-    "relative_gap_average",
-    "relative_gap_last",
-    "relative_gap_transmitted",
-    "rate_mean",
-    "relative_gap_mean",
-];
+/// A column with a number for each checkpoint.
+#[derive(Clone, Copy)]
+enum Column {
+    Rate(Measure),
+    RelativeGap(Measure),
+}
 
-impl Results {
-    pub fn write_traces(&self, writer: &mut dyn Write) -> io::Result<()> {
-        let mut keys: Vec<&String> = Vec::new();
-        for key in self.groups().flat_map(|group| group[0].point.keys()) {
-            if !keys.contains(&key) {
-                keys.push(key);
-            }
-        }
-        // An algorithm's own sweep of `feedback` must not share its name with the count.
-        let column = |key: &&String| {
-            if TRACE_COLUMNS.contains(&key.as_str()) { format!("sweep.{key}") } else { csv_text(key).into_owned() }
-        };
-        let mut table = csv::WriterBuilder::new().has_headers(false).from_writer(writer);
-        table.write_record(
-            ["algorithm", "run"]
-                .map(String::from)
-                .into_iter()
-                .chain(keys.iter().map(column))
-                .chain(TRACE_COLUMNS.map(String::from)),
-        )?;
-        for run in &self.runs {
-            let Ok(outcome) = &run.outcome else { continue };
-            let setting = |key: &&String| match run.point.get(*key) {
-                Some(value) if value.is_number() => value.to_string(),
-                value => csv_text(&value.map(plain_text).unwrap_or_default()).into_owned(),
-            };
-            let label = csv_text(&run.algorithm);
-            let point: Vec<String> = keys.iter().map(setting).collect();
-            for at in &outcome.trace {
-                let [rates @ .., mean] = Measure::RATES.map(|measure| at.rate.get(measure));
-                let [gaps @ .., mean_gap] = Measure::RATES.map(|measure| outcome.relative_gap_at(at, measure));
-                let leading = (&label, run.run, &point);
-                table.serialize((leading, at.frame, at.feedback, rates, gaps, mean, mean_gap))?;
-            }
-        }
-        table.flush()
+impl Column {
+    fn all() -> Vec<Self> {
+        let (middle, last) = Measure::RATES.split_at(Measure::IN_THE_MIDDLE);
+        let mut columns: Vec<Self> = middle.iter().copied().map(Self::Rate).collect();
+        columns.extend(middle.iter().copied().map(Self::RelativeGap));
+        columns.extend(last.iter().flat_map(|&measure| [Self::Rate(measure), Self::RelativeGap(measure)]));
+        columns
     }
+
+    fn name(self) -> String {
+        match self {
+            Self::Rate(measure) => format!("rate_{}", measure.name()),
+            Self::RelativeGap(measure) => format!("relative_gap_{}", measure.name()),
+        }
+    }
+
+    fn value(self, outcome: &Outcome, checkpoint: &Checkpoint) -> Option<f64> {
+        match self {
+            Self::Rate(measure) => checkpoint.rate.get(measure),
+            Self::RelativeGap(measure) => outcome.relative_gap_at(checkpoint, measure),
+        }
+    }
+}
+
+pub fn write(results: &Results, writer: &mut dyn Write) -> io::Result<()> {
+    let mut keys: Vec<&String> = Vec::new();
+    for key in results.groups().flat_map(|group| group[0].point.keys()) {
+        if !keys.contains(&key) {
+            keys.push(key);
+        }
+    }
+    let columns = Column::all();
+    let mut fixed = vec!["frame".to_owned(), "feedback".to_owned()];
+    fixed.extend(columns.iter().map(|column| column.name()));
+    // An algorithm's own sweep of `feedback` must not share its name with the count.
+    let heading = |key: &&String| if fixed.contains(key) { format!("sweep.{key}") } else { csv_text(key).into_owned() };
+    let mut table = csv::WriterBuilder::new().has_headers(false).from_writer(writer);
+    table.serialize((["algorithm", "run"], keys.iter().map(heading).collect::<Vec<_>>(), &fixed))?;
+
+    for run in &results.runs {
+        let Ok(outcome) = &run.outcome else { continue };
+        let setting = |key: &&String| match run.point.get(*key) {
+            Some(value) if value.is_number() => value.to_string(),
+            value => csv_text(&value.map(plain_text).unwrap_or_default()).into_owned(),
+        };
+        let label = csv_text(&run.algorithm);
+        let point: Vec<String> = keys.iter().map(setting).collect();
+        for at in &outcome.trace {
+            let values: Vec<Option<f64>> = columns.iter().map(|column| column.value(outcome, at)).collect();
+            table.serialize((&label, run.run, &point, at.frame, at.feedback, values))?;
+        }
+    }
+    table.flush()
+}
+
+/// The checkpoints of all runs, one run after another. They end at the first damaged row.
+pub fn read(path: &Path) -> Result<impl Iterator<Item = Checkpoint>> {
+    let mut reader = csv::Reader::from_path(path).map_err(|error| bad!("{error}"))?;
+    let header = reader.headers().map_err(|error| bad!("{error}"))?;
+    let place = |name: &str| header.iter().position(|own| own == name);
+    let frame = place("frame").ok_or_else(|| bad!("there is no column `frame`"))?;
+    let rates = Measure::RATES.map(|measure| place(&Column::Rate(measure).name()));
+    let checkpoint = move |row: csv::Result<csv::StringRecord>| {
+        let row = row.ok()?;
+        let mut values = [None; Measure::RATES.len()];
+        for (value, column) in values.iter_mut().zip(rates) {
+            if let Some(cell) = column.and_then(|column| row.get(column)).filter(|cell| !cell.is_empty()) {
+                *value = Some(cell.parse().ok().filter(|rate: &f64| rate.is_finite())?);
+            }
+        }
+        let feedback = row.get(frame + 1)?.parse().ok()?;
+        Some(Checkpoint { frame: row.get(frame)?.parse().ok()?, feedback, rate: values.into() })
+    };
+    Ok(reader.into_records().map_while(checkpoint))
 }

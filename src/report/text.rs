@@ -1,6 +1,7 @@
 //! Numbers, tables and commands as plain text.
 
 use crate::experiment::figure::TableSpec;
+use crate::experiment::measure::Measure;
 use crate::experiment::table::{MedianGap, Row};
 use crate::network::optimum::TOLERANCE;
 
@@ -40,9 +41,10 @@ pub type Cells = Vec<Vec<String>>;
 
 /// The closing table of a run; `detailed` adds intervals and feedback.
 pub fn result_cells(rows: &[Row], spec: &TableSpec, detailed: bool) -> Cells {
-    let mut header = ["algorithm", "runs", "frames", "rate (nats)", "gap: average", "last", "transmitted", "mean"]
-        .map(String::from)
-        .to_vec();
+    let mut header = ["algorithm", "runs", "frames", "rate (nats)"].map(String::from).to_vec();
+    let mut gaps = Measure::RATES.map(Measure::name);
+    gaps[0].insert_str(0, "gap: ");
+    header.extend(gaps);
     let costs = &["frames", "feedback"][..1 + usize::from(detailed)];
     header.extend(spec.targets.iter().flat_map(|target| costs.iter().map(move |cost| format!("{cost} to {target}"))));
     let cells = |row: &Row| {

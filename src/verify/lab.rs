@@ -126,7 +126,7 @@ impl Lab {
         runs: Runs,
     ) -> Result<Vec<f64>> {
         self.repeat_runs(&format!("{purpose} {}", reading.frames), contender, runs, |seed| {
-            gap(instance, &trace(contender, instance, &[reading.frames], seed)?[0], reading.measure)
+            Ok(instance.gap(&trace(contender, instance, &[reading.frames], seed)?[0], reading.measure))
         })
     }
 }
@@ -143,12 +143,6 @@ impl Reading {
     pub fn ergodic(frames: u64) -> Self {
         Self { frames, measure: Measure::Average }
     }
-}
-
-/// R* − R, in nats.
-pub fn gap(instance: &Instance, checkpoint: &Checkpoint, measure: Measure) -> Result<f64> {
-    let rate = checkpoint.rate.get(measure).ok_or_else(|| bad!("of: expected {}", Measure::RATE_NAMES))?;
-    Ok(instance.optimum.rate - rate)
 }
 
 pub fn learnable(gains: Vec<Matrix>) -> Result<Instance> {

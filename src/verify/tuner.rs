@@ -13,7 +13,7 @@ use statrs::statistics::Statistics;
 use super::evidence::{Evidence, Finding, Verdict};
 use super::grid::{Candidate, Grid};
 use super::impostor::{Contender, Impostor};
-use super::lab::{Lab, Reading, Runs, gap, trace};
+use super::lab::{Lab, Reading, Runs, trace};
 use super::stats::worst;
 use crate::digest::digest;
 use crate::error::{Error, Result, require};
@@ -144,7 +144,7 @@ impl<'a> Tuner<'a> {
         let seed = self.lab.seed.child(&format!("tuning {}", reading.frames)).with_run(run as u64);
         let on_member = |instance: &Instance| match trace(&candidate.contender, instance, &[reading.frames], seed) {
             Err(Error::Numerical(_)) => Ok(f64::INFINITY),
-            trace => gap(instance, &trace?[0], reading.measure),
+            trace => Ok(instance.gap(&trace?[0], reading.measure)),
         };
         self.members.iter().map(on_member).collect()
     }

@@ -14,7 +14,7 @@ use crate::report::style::Style;
 use crate::seed::Seed;
 use crate::verify::evidence::{Evidence, Finding};
 use crate::verify::impostor::{Contender, Impostors};
-use crate::verify::lab::{Frames, Lab, Positive, Runs, gap, learnable, trace};
+use crate::verify::lab::{Frames, Lab, Positive, Runs, learnable, trace};
 use crate::verify::stats::Estimate;
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -45,8 +45,8 @@ impl Advantage {
         let log_gaps = |contender: &Contender, marks: &[u64], tuning: bool| {
             lab.repeat(if tuning { "tuning" } else { "runs" }, self.runs, |seed: Seed| {
                 let instance = learnable(lab.gains(2 * seed.run() as usize + usize::from(tuning))?)?;
-                let log_gap = |at| Ok((gap(&instance, at, measure)? / instance.initial_gap()).max(TOLERANCE).ln());
-                trace(contender, &instance, marks, seed)?.iter().map(log_gap).collect::<Result<Vec<f64>>>()
+                let log_gap = |at| (instance.gap(at, measure) / instance.initial_gap()).max(TOLERANCE).ln();
+                Ok(trace(contender, &instance, marks, seed)?.iter().map(log_gap).collect::<Vec<f64>>())
             })
         };
         let mut best = (f64::INFINITY, &self.rivals[0]);

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::guarantee::Guarantee;
 use crate::algorithm::spec::{Algorithm, PowerSchedule, ScheduleSpec};
 use crate::error::{Result, bad, require};
+use crate::experiment::measure::Measure;
 use crate::linalg::Matrix;
 use crate::report::chart::Axis;
 use crate::report::style::Style;
@@ -121,7 +122,7 @@ impl ReceiveAntennas {
                 if self.within_hypotheses {
                     Guarantee::new(&self.algorithm, &instance, self.frames.0, Edition::Corrected)?;
                 }
-                Ok(instance.optimum.rate - trace(contender, &instance, &[self.frames.0], seed)?[0].rate.average)
+                Ok(instance.gap(&trace(contender, &instance, &[self.frames.0], seed)?[0], Measure::Average))
             })
         };
         let own = Contender::from(&self.algorithm);

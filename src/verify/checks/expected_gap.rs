@@ -7,6 +7,7 @@ use super::guarantee::Guarantee;
 use crate::algorithm::spec::Algorithm;
 use crate::error::Result;
 use crate::experiment::frames::drive;
+use crate::experiment::measure::Measure;
 use crate::report::chart::Axis;
 use crate::report::style::Style;
 use crate::report::text::number;
@@ -88,7 +89,7 @@ impl ExpectedGap {
             let descending = lab.repeat("control", self.runs, |seed| {
                 let mut probe = probe(&self.algorithm, &instance.network, frames, seed)?;
                 probe.learner.dimension.iter_mut().for_each(|dimension| *dimension = -*dimension);
-                Ok(instance.optimum.rate - drive(&mut probe, &instance, &[frames], &mut ())?[0].rate.average)
+                Ok(instance.gap(&drive(&mut probe, &instance, &[frames], &mut ())?[0], Measure::Average))
             })?;
             evidence.control("wrong sign", test(frames, edition, &descending)?);
         }

@@ -88,7 +88,7 @@ impl Game {
             let gaps = |index: usize| {
                 traces
                     .iter()
-                    .map(|trace| (instance.optimum.rate - trace[index].rate.last) / instance.initial_gap())
+                    .map(|trace| instance.gap(&trace[index], Measure::Last) / instance.initial_gap())
                     .collect::<Vec<_>>()
             };
             evidence.plot(

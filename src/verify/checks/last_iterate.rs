@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use crate::algorithm::spec::Algorithm;
 use crate::error::{Result, require};
 use crate::experiment::frames::{Instance, checkpoints};
+use crate::experiment::measure::Measure;
 use crate::linalg::Matrix;
 use crate::report::chart::Axis;
 use crate::report::style::Style;
@@ -56,7 +57,7 @@ impl Approach {
         let trace = watched_trace(contender, instance, marks, seed, &mut |sent| {
             distances.push(distance(&sent.matrices()) / initial);
         })?;
-        let gap = (instance.optimum.rate - trace[marks.len() - 1].rate.transmitted) / instance.initial_gap();
+        let gap = instance.gap(&trace[marks.len() - 1], Measure::Transmitted) / instance.initial_gap();
         Ok(Self { gap, distances })
     }
 }

@@ -4,6 +4,7 @@ use super::increments::Increments;
 use crate::algorithm::spec::Algorithm;
 use crate::error::Result;
 use crate::experiment::frames::{Instance, Observer, drive};
+use crate::experiment::measure::Measure;
 use crate::linalg::lanes::Lanes;
 use crate::seed::Seed;
 use crate::verify::lab::{Probe, probe};
@@ -58,6 +59,6 @@ impl Tally {
         let increments = Increments::new(instance, seed);
         let mut watcher = Watcher { increments, tally: Self::default(), peeking: peeks.then(Vec::new) };
         let trace = drive(&mut probe(algorithm, &instance.network, frames, seed)?, instance, &[frames], &mut watcher)?;
-        Ok(Self { gap: instance.optimum.rate - trace[0].rate.average, ..watcher.tally })
+        Ok(Self { gap: instance.gap(&trace[0], Measure::Average), ..watcher.tally })
     }
 }
