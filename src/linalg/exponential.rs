@@ -4,6 +4,7 @@
 //! at every squaring so that nothing overflows. A lane's result does not depend on its neighbours.
 
 use super::lanes::{ComplexLanes, Isa, Lanes, unrolled, vectorized};
+use super::per_user::ActiveSet;
 use super::profile::{Batch, Layout, Profile};
 
 /// Up to this norm the series of degree 16 is exact to rounding: 0.8¹⁷/17! < 1e-16.
@@ -37,8 +38,18 @@ impl Exponential {
         }
     }
 
+    /// The same where only the active users' scores have changed since `out` was last worked out.
     #[inline(always)]
-    pub fn apply_batch(&mut self, batch: &Batch, scores: &[Lanes], out: &mut [Lanes]) {
+    pub fn apply_active(&mut self, active: &ActiveSet, scores: &Profile, out: &mut Profile) {
+        for (batch, mask) in scores.layout.batches.iter().zip(active.masks()) {
+            if !mask.is_zero() {
+                self.apply_batch(batch, &scores.data[batch.entries.clone()], &mut out.data[batch.entries.clone()]);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn apply_batch(&mut self, batch: &Batch, scores: &[Lanes], out: &mut [Lanes]) {
         match batch.antennas {
             1 => out[0] = Lanes::splat(1.0),
             2 => closed_form(batch.users.len(), scores, out),

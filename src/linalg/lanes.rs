@@ -34,18 +34,25 @@ impl Lanes {
     }
 
     #[inline(always)]
-    pub fn min(self, other: Self) -> Self {
+    pub fn min(self, other: impl Into<Self>) -> Self {
+        let other = other.into();
         Self::from_fn(|lane| if other.0[lane] < self.0[lane] { other.0[lane] } else { self.0[lane] })
     }
 
     #[inline(always)]
-    pub fn max(self, other: Self) -> Self {
+    pub fn max(self, other: impl Into<Self>) -> Self {
+        let other = other.into();
         Self::from_fn(|lane| if other.0[lane] > self.0[lane] { other.0[lane] } else { self.0[lane] })
     }
 
     #[inline(always)]
     pub fn sum(self) -> f64 {
         (self.0[0] + self.0[2]) + (self.0[1] + self.0[3])
+    }
+
+    #[inline(always)]
+    pub fn recip(self) -> Self {
+        Self::splat(1.0) / self
     }
 
     #[inline(always)]
@@ -63,15 +70,22 @@ macro_rules! lanewise {
                 Self::from_fn(|lane| self.0[lane].$method(other.0[lane]))
             }
         }
+
+        impl $operator<f64> for Lanes {
+            type Output = Self;
+            #[inline(always)]
+            fn $method(self, other: f64) -> Self {
+                self.$method(Self::splat(other))
+            }
+        }
     )*};
 }
 lanewise!(Add add, Sub sub, Mul mul, Div div);
 
-impl Mul<f64> for Lanes {
-    type Output = Self;
+impl From<f64> for Lanes {
     #[inline(always)]
-    fn mul(self, factor: f64) -> Self {
-        self * Self::splat(factor)
+    fn from(value: f64) -> Self {
+        Self::splat(value)
     }
 }
 

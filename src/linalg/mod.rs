@@ -1,9 +1,11 @@
 //! Hermitian kernels. Property tests beside each fast one hold it to dense products or to [`hermitian`].
 
+pub(crate) mod active;
 pub(crate) mod exponential;
 pub(crate) mod hermitian;
 pub(crate) mod lanes;
 pub(crate) mod logdet;
+pub(crate) mod per_user;
 pub(crate) mod profile;
 pub(crate) mod sphere;
 pub(crate) mod square;

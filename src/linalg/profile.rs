@@ -53,18 +53,12 @@ impl Layout {
     pub fn users(&self) -> usize {
         self.slots.len()
     }
-
-    /// One number for each user, arranged by batch.
-    pub fn per_batch(&self, value: impl Fn(usize) -> f64) -> Vec<Lanes> {
-        let lanes = |batch: &Batch| Lanes::from_fn(|lane| batch.users.get(lane).map_or(0.0, |&user| value(user)));
-        self.batches.iter().map(lanes).collect()
-    }
 }
 
 #[derive(Clone, Debug)]
 pub struct Profile {
     pub layout: Arc<Layout>,
-    pub data: Vec<Lanes>,
+    pub(super) data: Vec<Lanes>,
 }
 
 impl Profile {
@@ -98,6 +92,12 @@ impl Profile {
             std::cmp::Ordering::Greater => Complex64::new(at(row, column), at(column, row)),
             std::cmp::Ordering::Less => Complex64::new(at(column, row), -at(row, column)),
         }
+    }
+
+    /// One real number of the packed layout, for a kernel that has worked out its place beforehand.
+    #[inline(always)]
+    pub fn parameter(&self, index: usize, lane: usize) -> f64 {
+        self.data[index].0[lane % WIDTH]
     }
 
     pub fn get(&self, user: usize) -> Matrix {

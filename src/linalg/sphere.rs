@@ -4,7 +4,9 @@ use std::f64::consts::FRAC_1_SQRT_2;
 
 use super::Matrix;
 use super::hermitian::{gaussian_hermitian, traceless};
-use super::lanes::{Lanes, WIDTH};
+use super::lanes::{Lanes, WIDTH, unrolled};
+use super::per_user::ActiveSet;
+use super::profile::Profile;
 use super::square::squared_norm;
 use crate::seed::{Stream, normal};
 
@@ -13,10 +15,31 @@ pub fn safe_radius(antennas: usize) -> f64 {
     1.0 / ((antennas * (antennas - 1)) as f64).sqrt()
 }
 
+/// Draws a direction for each active user, from its own stream. What the others hold afterwards means nothing.
+#[inline(always)]
+pub fn draw_active(active: &ActiveSet, streams: &mut [Stream], directions: &mut Profile) {
+    let Profile { layout, data } = directions;
+    for (batch, mask) in layout.batches.iter().zip(active.masks()) {
+        if mask.is_zero() {
+            continue;
+        }
+        let size = batch.antennas;
+        let entries = &mut data[batch.entries.clone()];
+        unrolled!(size in [2, 3, 4] => {
+            for (lane, (&user, is_active)) in batch.users.iter().zip(mask.0).enumerate() {
+                if is_active != 0.0 {
+                    draw_lane(size, lane, &mut streams[user], entries);
+                }
+            }
+            normalize(size, entries);
+        });
+    }
+}
+
 /// Fills one lane of a packed batch with a standard normal on the traceless matrices; [`normalize`] then puts the
 /// whole batch on the sphere.
 #[inline(always)]
-pub fn draw_lane(size: usize, lane: usize, stream: &mut Stream, batch: &mut [Lanes]) {
+fn draw_lane(size: usize, lane: usize, stream: &mut Stream, batch: &mut [Lanes]) {
     let batch = &mut batch[..size * size];
     let lane = lane % WIDTH;
     // The diagonal comes from the orthonormal Helmert vectors (1, …, 1, −i, 0, …)/√(i(i+1)).
@@ -35,7 +58,7 @@ pub fn draw_lane(size: usize, lane: usize, stream: &mut Stream, batch: &mut [Lan
 
 /// Scales each lane to unit Frobenius norm. A lane of zeros stays zero.
 #[inline(always)]
-pub fn normalize(size: usize, batch: &mut [Lanes]) {
+fn normalize(size: usize, batch: &mut [Lanes]) {
     let batch = &mut batch[..size * size];
     let factor = Lanes::splat(1.0) / (squared_norm(size, batch) + Lanes::splat(1e-300)).sqrt();
     batch.iter_mut().for_each(|entry| *entry = *entry * factor);
@@ -53,7 +76,7 @@ mod tests {
 
     use super::*;
     use crate::linalg::hermitian::inner;
-    use crate::linalg::profile::{Layout, Profile};
+    use crate::linalg::profile::Layout;
     use crate::testing::{assert_close, cases, stream};
 
     fn packed_direction(size: usize, stream: &mut Stream) -> Matrix {

@@ -99,7 +99,7 @@ impl Linear {
         unrolled!(rows in [2, 4] => {
             let mut sum = self.noise;
             for (index, lane, term) in &self.terms {
-                let weight = Lanes::splat(profile.data[*index].0[lane % WIDTH]);
+                let weight = Lanes::splat(profile.parameter(*index, *lane));
                 for part in 0..(rows * rows).div_ceil(WIDTH) {
                     sum[part] = isa.mul_add(weight, term[part], sum[part]);
                 }

@@ -1,0 +1,115 @@
+//! One number for each user, and the set of active users.
+//!
+//! A formula is written once, as `|k| a[k] * b[k]`, and is worked out for the four users of a batch at a time.
+
+use std::ops::Index;
+use std::sync::Arc;
+
+use super::lanes::Lanes;
+use super::profile::Layout;
+
+/// The k of a formula. It stands for every user.
+#[derive(Clone, Copy)]
+pub struct Each(pub(super) usize);
+
+#[derive(Clone, Debug)]
+pub struct PerUser {
+    layout: Arc<Layout>,
+    batches: Vec<Lanes>,
+}
+
+impl PerUser {
+    pub fn from_fn(layout: &Arc<Layout>, value: impl Fn(usize) -> f64) -> Self {
+        let lanes = |users: &[usize]| Lanes::from_fn(|lane| users.get(lane).map_or(0.0, |&user| value(user)));
+        Self { layout: layout.clone(), batches: layout.batches.iter().map(|batch| lanes(&batch.users)).collect() }
+    }
+
+    pub fn zeros(layout: &Arc<Layout>) -> Self {
+        Self::from_fn(layout, |_| 0.0)
+    }
+
+    /// M_k.
+    pub fn antennas(layout: &Arc<Layout>) -> Self {
+        Self::from_fn(layout, |user| layout.slots[user].antennas as f64)
+    }
+
+    #[inline]
+    pub fn get(&self, user: usize) -> f64 {
+        let slot = self.layout.slots[user];
+        self.batches[slot.batch].0[slot.lane]
+    }
+
+    #[inline]
+    pub fn set(&mut self, user: usize, value: f64) {
+        let slot = self.layout.slots[user];
+        self.batches[slot.batch].0[slot.lane] = value;
+    }
+
+    #[inline(always)]
+    pub fn fill(&mut self, value: f64) {
+        self.batches.fill(Lanes::splat(value));
+    }
+
+    /// Gives every user a new number, from k and its old one.
+    #[inline(always)]
+    pub fn update(&mut self, formula: impl Fn(Each, Lanes) -> Lanes) {
+        for (index, own) in self.batches.iter_mut().enumerate() {
+            *own = formula(Each(index), *own);
+        }
+    }
+
+    /// The same for the active users. The others keep their numbers exactly.
+    #[inline(always)]
+    pub fn update_active(&mut self, active: &ActiveSet, formula: impl Fn(Each, Lanes) -> Lanes) {
+        for (index, (own, mask)) in self.batches.iter_mut().zip(active.masks()).enumerate() {
+            if !mask.is_zero() {
+                *own = mask.select(formula(Each(index), *own), *own);
+            }
+        }
+    }
+}
+
+impl Index<Each> for PerUser {
+    type Output = Lanes;
+
+    #[inline(always)]
+    fn index(&self, each: Each) -> &Lanes {
+        &self.batches[each.0]
+    }
+}
+
+/// The users who act in a frame.
+#[derive(Clone, Debug)]
+pub struct ActiveSet {
+    users: Vec<usize>,
+    /// 1 for an active user, and else 0.
+    mask: PerUser,
+}
+
+impl ActiveSet {
+    pub fn all(layout: &Arc<Layout>) -> Self {
+        Self { users: (0..layout.users()).collect(), mask: PerUser::from_fn(layout, |_| 1.0) }
+    }
+
+    pub fn users(&self) -> &[usize] {
+        &self.users
+    }
+
+    pub fn contains(&self, user: usize) -> bool {
+        self.mask.get(user) != 0.0
+    }
+
+    #[inline]
+    pub fn change(&mut self, choose: impl FnOnce(&mut Vec<usize>)) {
+        choose(&mut self.users);
+        self.mask.fill(0.0);
+        for &user in &self.users {
+            self.mask.set(user, 1.0);
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn masks(&self) -> &[Lanes] {
+        &self.mask.batches
+    }
+}
