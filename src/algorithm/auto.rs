@@ -2,13 +2,16 @@
 //!
 //! A user keeps a Hermitian root A of its covariance, Q = A²/‖A‖². It transmits the square of A + δZ, which is always
 //! feasible, and moves A by γ u Z, where u is the observed change of rate over its recent root mean square. The step γ
-//! grows while successive moves agree and shrinks while they cancel. `docs/auto.md` has the rule in full.
+//! grows while successive moves agree and shrinks while they cancel. `docs/auto.md` has the rule in full, and
+//! `listings.rs` its plain twin.
 
 use super::PackedLearner;
 use super::explorer::{Explorer, Team};
-use crate::linalg::lanes::{Isa, Lanes, unrolled, vectorized};
+use crate::error::Result;
+use crate::linalg::active::Squarer;
+use crate::linalg::lanes::{Isa, vectorized};
+use crate::linalg::per_user::PerUser;
 use crate::linalg::profile::Profile;
-use crate::linalg::square::{normalized_square, squared_norm};
 
 /// Frames at the uniform profile, which show the noise of the observations.
 const LISTENING_FRAMES: u32 = 8;
@@ -32,20 +35,8 @@ const MOST_AGREEMENT: f64 = 4.0;
 const BASELINE_WEIGHT: f64 = 1.0 / 3.0;
 const SQUARE_WEIGHT: f64 = 0.1;
 
-/// The scalars of four users.
-#[derive(Clone, Copy, Debug, Default)]
-struct State {
-    step: Lanes,
-    radius: Lanes,
-    baseline: Lanes,
-    /// σ; while listening, the sum of squared deviations.
-    noise: Lanes,
-    mean_square: Lanes,
-    /// What the squared length of the path would be if moves were independent.
-    energy: Lanes,
-    /// Frames in which the user was active.
-    frames: Lanes,
-}
+/// Keeps 0/0 out of a quotient.
+const TINY: f64 = 1e-200;
 
 #[derive(Clone, Debug)]
 pub struct Auto {
@@ -53,11 +44,28 @@ pub struct Auto {
     dimension: f64,
     listened: u32,
     explorer: Explorer,
-    states: Vec<State>,
-    roots: Profile,
-    /// The fading sum of the moves u Z.
+    antennas: PerUser,
+    /// γ and δ.
+    step: PerUser,
+    radius: PerUser,
+    /// ρ, and c = R̂ − ρ of the latest frame.
+    baseline: PerUser,
+    change: PerUser,
+    /// σ; while listening, the sum of squared deviations.
+    noise: PerUser,
+    /// s², s, and u = c/s.
+    mean_square: PerUser,
+    typical_change: PerUser,
+    signal: PerUser,
+    /// n, the frames in which the user was active.
+    frames: PerUser,
+    /// P, the fading sum of the moves u Z; and E, what ‖P‖² would be if the moves were independent.
     path: Profile,
+    energy: PerUser,
+    /// A, and A + δZ.
+    roots: Profile,
     perturbed: Profile,
+    squarer: Squarer,
     iterate: Profile,
     query: Profile,
 }
@@ -65,27 +73,31 @@ pub struct Auto {
 impl Auto {
     pub fn new(team: &Team) -> Self {
         let explorer = Explorer::new(team);
-        let layout = explorer.directions.layout.clone();
+        let layout = explorer.directions().layout.clone();
         let shares = team.activation.marginals(team.antennas.len());
-        let explored =
-            team.antennas.iter().zip(shares).map(|(size, share)| (size * size - 1) as f64 * share).sum::<f64>();
+        let explored: f64 =
+            team.antennas.iter().zip(shares).map(|(size, share)| (size * size - 1) as f64 * share).sum();
         // Whenever a user is active, at least one user's dimensions are explored.
         let dimension = explored.max(3.0);
-        let mut roots = Profile::uniform(&layout);
-        for batch in &layout.batches {
-            roots.data[batch.entries.clone()].iter_mut().for_each(|entry| *entry = entry.sqrt());
-        }
         Self {
             dimension,
             listened: 0,
             explorer,
-            states: vec![
-                State { step: Lanes::splat(FIRST_STEP / dimension.sqrt()), ..State::default() };
-                layout.batches.len()
-            ],
-            roots,
+            antennas: PerUser::antennas(&layout),
+            step: PerUser::from_fn(&layout, |_| FIRST_STEP / dimension.sqrt()),
+            radius: PerUser::zeros(&layout),
+            baseline: PerUser::zeros(&layout),
+            change: PerUser::zeros(&layout),
+            noise: PerUser::zeros(&layout),
+            mean_square: PerUser::zeros(&layout),
+            typical_change: PerUser::zeros(&layout),
+            signal: PerUser::zeros(&layout),
+            frames: PerUser::zeros(&layout),
             path: Profile::zeros(&layout),
+            energy: PerUser::zeros(&layout),
+            roots: Profile::uniform_roots(&layout),
             perturbed: Profile::zeros(&layout),
+            squarer: Squarer::new(&layout),
             iterate: Profile::uniform(&layout),
             query: Profile::uniform(&layout),
         }
@@ -93,116 +105,112 @@ impl Auto {
 
     /// Welford's running mean and deviation.
     #[cold]
-    fn listen(&mut self, observed: &[Lanes]) {
+    fn listen(&mut self, observed: &PerUser) {
         self.listened += 1;
-        for (state, &observed) in self.states.iter_mut().zip(observed) {
-            let deviation = observed - state.baseline;
-            state.baseline += deviation * (1.0 / f64::from(self.listened));
-            state.noise += deviation * (observed - state.baseline);
-            if self.listened == LISTENING_FRAMES {
-                state.noise = (state.noise * (1.0 / f64::from(LISTENING_FRAMES - 1))).sqrt();
-            }
+        self.change.update(|k, _| observed[k] - self.baseline[k]);
+        self.baseline.update(|k, baseline| baseline + self.change[k] * (1.0 / f64::from(self.listened)));
+        self.noise.update(|k, squares| squares + self.change[k] * (observed[k] - self.baseline[k]));
+        if self.listened == LISTENING_FRAMES {
+            self.noise.update(|_, squares| (squares * (1.0 / f64::from(LISTENING_FRAMES - 1))).sqrt());
         }
     }
 
+    /// Step 1: δ = min(0.4, max(2γ, √(2.5 σ M / √(n + D)))).
+    #[inline(always)]
+    fn choose_radius(&mut self) {
+        self.radius.update_active(self.explorer.active(), |k, _| {
+            let for_noise =
+                self.noise[k] * (self.antennas[k] * NOISY_RADIUS) / (self.frames[k] + self.dimension).sqrt();
+            (self.step[k] * RADIUS_PER_STEP).max(for_noise.sqrt()).min(LARGEST_RADIUS)
+        });
+    }
+
+    /// Step 2: Q̂ = (A + δZ)² / ‖A + δZ‖².
     #[inline(always)]
     fn perturb(&mut self, isa: impl Isa) {
-        for ((batch, state), &mask) in self.roots.layout.batches.iter().zip(&mut self.states).zip(&self.explorer.mask) {
-            let size = batch.antennas;
-            let entries = batch.entries.clone();
-            if mask.is_zero() {
-                self.query.data[entries.clone()].copy_from_slice(&self.iterate.data[entries]);
-                continue;
-            }
-            let for_noise = (state.noise * (NOISY_RADIUS * size as f64)
-                / (state.frames + Lanes::splat(self.dimension)).sqrt())
-            .sqrt();
-            state.radius = (state.step * RADIUS_PER_STEP).max(for_noise).min(Lanes::splat(LARGEST_RADIUS));
-            for index in entries.clone() {
-                self.perturbed.data[index] =
-                    self.roots.data[index] + state.radius * self.explorer.directions.data[index];
-            }
-            let perturbed = &self.perturbed.data[entries.clone()];
-            let query = &mut self.query.data[entries.clone()];
-            unrolled!(size in [2, 3, 4] => normalized_square(isa, size, perturbed, query));
-            for (query, &iterate) in query.iter_mut().zip(&self.iterate.data[entries]) {
-                *query = mask.select(*query, iterate);
-            }
-        }
+        let active = self.explorer.active();
+        self.perturbed.copy_from(&self.roots);
+        self.perturbed.add_active(active, |k| self.radius[k], self.explorer.directions());
+        self.query.copy_from(&self.iterate);
+        self.squarer.apply_active(isa, active, &self.perturbed, &mut self.query);
     }
 
+    /// Step 3: c = R̂ − ρ, ρ += c/3, and u = c/s. Passive users follow the baseline too.
     #[inline(always)]
-    fn ascend(&mut self, isa: impl Isa, observed: &[Lanes]) {
-        let one = Lanes::splat(1.0);
-        let fading = 1.0 / (1.0 + MEMORY * self.dimension);
-        let Profile { layout, data: roots } = &mut self.roots;
-        for (index, (batch, state)) in layout.batches.iter().zip(&mut self.states).enumerate() {
-            let mask = self.explorer.mask[index];
-            let change = observed[index] - state.baseline;
-            state.baseline += change * BASELINE_WEIGHT;
-            if mask.is_zero() {
-                continue;
-            }
-            state.frames += mask;
-            let weight = mask * (one / state.frames.max(one)).max(Lanes::splat(SQUARE_WEIGHT));
-            state.mean_square += weight * (change * change - state.mean_square);
-            let rms = (state.mean_square + Lanes::splat(1e-200)).sqrt();
-            let signal = mask * change / rms;
-            let keep = one - mask * fading;
+    fn normalize_change(&mut self, observed: &PerUser) {
+        let active = self.explorer.active();
+        self.change.update(|k, _| observed[k] - self.baseline[k]);
+        self.baseline.update(|k, baseline| baseline + self.change[k] * BASELINE_WEIGHT);
+        self.frames.update_active(active, |_, frames| frames + 1.0);
+        self.mean_square.update_active(active, |k, old| {
+            old + self.frames[k].recip().max(SQUARE_WEIGHT) * (self.change[k] * self.change[k] - old)
+        });
+        self.typical_change.update_active(active, |k, _| (self.mean_square[k] + TINY).sqrt());
+        self.signal.update_active(active, |k, _| self.change[k] / self.typical_change[k]);
+    }
 
-            let size = batch.antennas;
-            let entries = batch.entries.clone();
-            let root = &mut roots[entries.clone()];
-            let path = &mut self.path.data[entries.clone()];
-            for ((root, path), &direction) in
-                root.iter_mut().zip(path.iter_mut()).zip(&self.explorer.directions.data[entries.clone()])
-            {
-                *root += state.step * signal * direction;
-                *path = keep * *path + signal * direction;
-            }
-            let iterate = &mut self.iterate.data[entries];
-            let (root_norm, path_square) =
-                unrolled!(size in [2, 3, 4] => (squared_norm(size, root).sqrt(), squared_norm(size, path)));
-            // A passive user's numbers must stay exactly as they are, whoever shares its batch.
-            let rescale = mask.select(one / root_norm, one);
-            root.iter_mut().for_each(|entry| *entry = *entry * rescale);
-            let squared = &mut self.perturbed.data[..size * size];
-            unrolled!(size in [2, 3, 4] => normalized_square(isa, size, root, squared));
-            iterate.iter_mut().zip(&*squared).for_each(|(old, &new)| *old = mask.select(new, *old));
+    /// Step 4: A += γuZ, at unit norm.
+    #[inline(always)]
+    fn move_roots(&mut self, isa: impl Isa) {
+        let active = self.explorer.active();
+        self.roots.add_active(active, |k| self.step[k] * self.signal[k], self.explorer.directions());
+        self.roots.normalize_active(active);
+        self.squarer.apply_active(isa, active, &self.roots, &mut self.iterate);
+    }
 
-            state.energy = keep * keep * state.energy + signal * signal;
-            let agreement =
-                (path_square / (state.energy + Lanes::splat(1e-200))).min(Lanes::splat(MOST_AGREEMENT)) - one;
-            let for_noise =
-                state.radius * rms * NOISY_STEP / (state.noise * (state.frames + Lanes::splat(self.dimension)).sqrt());
-            let adapted = (state.step * (one + agreement * (ADAPTATION * fading))).min(for_noise);
-            state.step = mask.select(
-                adapted.min(Lanes::splat(LARGEST_STEP / self.dimension.sqrt())).max(Lanes::splat(LEAST_STEP)),
-                state.step,
-            );
-        }
+    /// Step 5: P ← (1 − f)P + uZ and E ← (1 − f)²E + u².
+    #[inline(always)]
+    fn extend_path(&mut self, fading: f64) {
+        let active = self.explorer.active();
+        let keep = 1.0 - fading;
+        self.path.fade_and_add_active(active, keep, |k| self.signal[k], self.explorer.directions());
+        self.energy.update_active(active, |k, energy| energy * (keep * keep) + self.signal[k] * self.signal[k]);
+    }
+
+    /// Step 6: γ ← γ(1 + 0.4fa) within its limits, for the agreement a = min(‖P‖²/E, 4) − 1.
+    #[inline(always)]
+    fn adapt_step(&mut self, fading: f64) {
+        let largest = LARGEST_STEP / self.dimension.sqrt();
+        self.step.update_active(
+            self.explorer.active(),
+            #[inline(always)]
+            |k, step| {
+                let agreement = (self.path.squared_norm(k) / (self.energy[k] + TINY)).min(MOST_AGREEMENT) - 1.0;
+                let averaging = self.noise[k] * (self.frames[k] + self.dimension).sqrt();
+                let for_noise = self.radius[k] * self.typical_change[k] * NOISY_STEP / averaging;
+                (step * (agreement * (ADAPTATION * fading) + 1.0)).min(for_noise).min(largest).max(LEAST_STEP)
+            },
+        );
     }
 }
 
 impl PackedLearner for Auto {
     #[inline]
-    fn ask(&mut self) -> f64 {
+    fn ask(&mut self) -> Result<f64> {
         vectorized!(|isa| {
             self.explorer.draw();
             if self.listened == LISTENING_FRAMES {
+                self.choose_radius();
                 self.perturb(isa);
             }
         });
-        1.0
+        Ok(1.0)
     }
 
     #[inline]
-    fn tell(&mut self, observed: &[Lanes]) {
+    fn tell(&mut self, observed: &PerUser) -> Result<()> {
         if self.listened < LISTENING_FRAMES {
-            self.listen(observed)
-        } else {
-            vectorized!(|isa| self.ascend(isa, observed))
+            self.listen(observed);
+            return Ok(());
         }
+        let fading = 1.0 / (1.0 + MEMORY * self.dimension);
+        vectorized!(|isa| {
+            self.normalize_change(observed);
+            self.move_roots(isa);
+            self.extend_path(fading);
+            self.adapt_step(fading);
+        });
+        Ok(())
     }
 
     fn query(&self) -> &Profile {
@@ -213,7 +221,7 @@ impl PackedLearner for Auto {
         &self.iterate
     }
 
-    fn explorer(&self) -> &Explorer {
-        &self.explorer
+    fn active(&self) -> &[usize] {
+        self.explorer.active().users()
     }
 }

@@ -1,7 +1,7 @@
 //! The random part of a scalar learner's frame: who is active, and in which direction each explores.
 
 use super::activation::{Activation, Sampler};
-use crate::linalg::lanes::{Lanes, unrolled};
+use crate::linalg::per_user::ActiveSet;
 use crate::linalg::profile::{Layout, Profile};
 use crate::linalg::sphere;
 use crate::seed::{Seed, Stream};
@@ -25,11 +25,8 @@ impl Team {
 
 #[derive(Clone, Debug)]
 pub struct Explorer {
-    /// Z_k. Only the lanes of active users are current.
-    pub directions: Profile,
-    pub active: Vec<usize>,
-    /// By batch: 1 in the lanes of active users, else 0.
-    pub mask: Vec<Lanes>,
+    directions: Profile,
+    active: ActiveSet,
     streams: Vec<Stream>,
     sampler: Sampler,
     only_user: Option<usize>,
@@ -41,8 +38,7 @@ impl Explorer {
         let layout = Layout::new(&team.antennas[own.clone()]);
         Self {
             directions: Profile::zeros(&layout),
-            active: (0..own.len()).collect(),
-            mask: layout.per_batch(|_| 1.0),
+            active: ActiveSet::all(&layout),
             streams: own.map(|user| team.seed.stream("direction", user)).collect(),
             sampler: Sampler::new(&team.activation, team.antennas.len(), team.seed),
             only_user: team.only_user,
@@ -50,38 +46,31 @@ impl Explorer {
     }
 
     #[inline(always)]
+    pub fn active(&self) -> &ActiveSet {
+        &self.active
+    }
+
+    /// Z_k. Only those of the active users are current.
+    #[inline(always)]
+    pub fn directions(&self) -> &Profile {
+        &self.directions
+    }
+
+    #[inline(always)]
     pub fn draw(&mut self) {
         if !matches!(self.sampler, Sampler::All) {
             self.draw_active_set();
         }
-        let Profile { layout, data } = &mut self.directions;
-        for (batch, mask) in layout.batches.iter().zip(&self.mask) {
-            if mask.is_zero() {
-                continue;
-            }
-            let size = batch.antennas;
-            let entries = &mut data[batch.entries.clone()];
-            unrolled!(size in [2, 3, 4] => {
-                for (lane, (&user, active)) in batch.users.iter().zip(mask.0).enumerate() {
-                    if active != 0.0 {
-                        sphere::draw_lane(size, lane, &mut self.streams[user], entries);
-                    }
-                }
-                sphere::normalize(size, entries);
-            });
-        }
+        sphere::draw_active(&self.active, &mut self.streams, &mut self.directions);
     }
 
     fn draw_active_set(&mut self) {
-        self.sampler.draw(&mut self.active);
-        if let Some(own) = self.only_user {
-            self.active.retain(|&user| user == own);
-            self.active.fill(0);
-        }
-        self.mask.fill(Lanes::ZERO);
-        for &user in &self.active {
-            let slot = self.directions.layout.slots[user];
-            self.mask[slot.batch].0[slot.lane] = 1.0;
-        }
+        self.active.change(|users| {
+            self.sampler.draw(users);
+            if let Some(own) = self.only_user {
+                users.retain(|&user| user == own);
+                users.fill(0);
+            }
+        });
     }
 }

@@ -36,14 +36,14 @@ fn directions_and_activation() {
     let mut all = explorer(Activation::All);
     let directions = (0..FRAMES).map(|_| {
         all.draw();
-        all.directions.matrices().iter().map(|z| z[(1, 0)].re).collect()
+        all.directions().matrices().iter().map(|z| z[(1, 0)].re).collect()
     });
     assert_uncorrelated("directions", directions);
     for activation in [Activation::Probability(0.5), Activation::PerUser(vec![0.3; USERS])] {
         let mut some = explorer(activation);
         let active = (0..FRAMES).map(|_| {
             some.draw();
-            (0..USERS).map(|user| f64::from(some.active.contains(&user))).collect()
+            (0..USERS).map(|user| f64::from(some.active().contains(user))).collect()
         });
         assert_uncorrelated("activation", active);
     }

@@ -2,11 +2,12 @@
 
 use super::auto::Auto;
 use super::explorer::Team;
-use super::spsa::{Rule, Spsa};
+use super::spsa::{Offset, Rule, Spsa};
 use super::{Activation, PackedLearner, Schedule};
 use crate::error::{Error, Result, require};
 use crate::limits;
 use crate::linalg::Matrix;
+use crate::linalg::per_user::PerUser;
 use crate::seed::Seed;
 
 /// Learns transmit covariances from one number a frame. It knows the antenna counts and never sees a channel.
@@ -25,10 +26,27 @@ use crate::seed::Seed;
 /// assert!(network.sum_rate(&learner.covariances())? > 0.99 * network.optimum()?.rate);
 /// # Ok::<(), mxl::Error>(())
 /// ```
+#[derive(Clone)]
 pub struct Learner {
-    method: Box<dyn PackedLearner + Send + Sync>,
+    method: Box<dyn BuiltIn>,
     /// The covariances of the frame that awaits its observation.
     pending: Option<Vec<Matrix>>,
+}
+
+trait BuiltIn: PackedLearner + Send + Sync {
+    fn cloned(&self) -> Box<dyn BuiltIn>;
+}
+
+impl<L: PackedLearner + Clone + Send + Sync + 'static> BuiltIn for L {
+    fn cloned(&self) -> Box<dyn BuiltIn> {
+        Box::new(self.clone())
+    }
+}
+
+impl Clone for Box<dyn BuiltIn> {
+    fn clone(&self) -> Self {
+        (**self).cloned()
+    }
 }
 
 /// Chooses who learns and with which seed; one of its last methods picks the algorithm.
@@ -50,7 +68,7 @@ impl Learner {
     pub fn ask(&mut self) -> &[Matrix] {
         self.pending.get_or_insert_with(|| {
             if !self.method.needs_offset() {
-                self.method.ask();
+                self.method.ask().expect("a built-in learner always has a query");
             }
             self.method.query().matrices()
         })
@@ -70,10 +88,10 @@ impl Learner {
         require!(self.pending.is_some(), "`tell` needs an `ask` before it");
         require!(rates.len() == layout.users(), "{} rates were given for {} users", rates.len(), layout.users());
         require!(rates.iter().all(|rate| rate.is_finite()), "the rates are {rates:?}; they must be finite");
-        let observed = layout.per_batch(|user| rates[user]);
-        self.method.tell(&observed);
+        let observed = PerUser::from_fn(layout, |user| rates[user]);
+        self.method.tell(&observed)?;
         self.pending = None;
-        if self.method.iterate().data.iter().flat_map(|lanes| lanes.0).all(f64::is_finite) {
+        if self.method.iterate().is_finite() {
             Ok(())
         } else {
             Err(Error::numerical("the scores overflowed; the step is far too large for the radius"))
@@ -117,7 +135,7 @@ impl LearnerBuilder {
     /// # Errors
     /// If a setting is out of range. The radius δ_t must be below 1/√(M(M − 1)) for every user.
     pub fn mxl0(self, step: impl Into<Schedule>, radius: impl Into<Schedule>) -> Result<Learner> {
-        self.spsa(Rule { step: step.into(), radius: radius.into(), callback: false })
+        self.spsa(Rule { step: step.into(), radius: radius.into(), offset: Offset::Zero })
     }
 
     /// MXL0+, Algorithms 2 and 3: MXL0 with the previous observation subtracted from the current one.
@@ -125,7 +143,7 @@ impl LearnerBuilder {
     /// # Errors
     /// As for [`LearnerBuilder::mxl0`].
     pub fn mxl0_plus(self, step: impl Into<Schedule>, radius: impl Into<Schedule>) -> Result<Learner> {
-        self.spsa(Rule { step: step.into(), radius: radius.into(), callback: true })
+        self.spsa(Rule { step: step.into(), radius: radius.into(), offset: Offset::Previous })
     }
 
     /// MXL0-auto, which adapts its own step and radius. It is not from the paper, and has no convergence proof.

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::explorer::Team;
 use super::{Method, PackedLearner, Sent};
 use crate::error::Result;
-use crate::linalg::lanes::Lanes;
+use crate::linalg::per_user::PerUser;
 use crate::linalg::profile::Profile;
 use crate::network::Network;
 use crate::network::factored::Factored;
@@ -35,9 +35,9 @@ enum Receiver {
 }
 
 pub struct Link<L> {
-    pub learner: L,
-    /// What each user observed in this frame, by batch.
-    pub observed: Vec<Lanes>,
+    learner: L,
+    /// What each user observed in this frame.
+    observed: PerUser,
     receiver: Receiver,
     noise: f64,
     /// One stream for each number fed back in a frame.
@@ -60,12 +60,16 @@ impl<L: PackedLearner> Link<L> {
         };
         Ok(Self {
             learner,
-            observed: network.layout().per_batch(|_| 0.0),
+            observed: PerUser::zeros(network.layout()),
             receiver,
             noise,
             noise_streams: (0..scalars).map(|user| team.seed.stream("observation", user)).collect(),
             simulation_time: None,
         })
+    }
+
+    pub fn learner(&self) -> &L {
+        &self.learner
     }
 
     /// Reading the clock twice a frame would slow small networks, so it is done only on request.
@@ -83,19 +87,18 @@ impl<L: PackedLearner> Link<L> {
         let rate = match &mut self.receiver {
             Receiver::Fresh(meter) => meter.rate(query)?,
             Receiver::LowRank(tracker) => {
-                tracker.focus(if self.learner.needs_offset() { &[] } else { &self.learner.explorer().active });
+                tracker.focus(if self.learner.needs_offset() { &[] } else { self.learner.active() });
                 tracker.rate_with(query)?
             }
             Receiver::Individual(factored) => {
                 let rate = factored.evaluate(query)?;
-                for (user, slot) in query.layout.slots.iter().enumerate() {
-                    self.observed[slot.batch].0[slot.lane] =
-                        noisy(factored.individual_rate(user, &query.get(user))?, user);
+                for user in 0..query.layout.users() {
+                    self.observed.set(user, noisy(factored.individual_rate(user, &query.get(user))?, user));
                 }
                 return Ok(rate);
             }
         };
-        self.observed.fill(Lanes::splat(noisy(rate, 0)));
+        self.observed.fill(noisy(rate, 0));
         Ok(rate)
     }
 
@@ -112,8 +115,7 @@ impl<L: PackedLearner> Link<L> {
     #[cold]
     fn take_first_offset(&mut self) -> Result<()> {
         self.simulate(Self::send)?;
-        self.learner.tell(&self.observed);
-        Ok(())
+        self.learner.tell(&self.observed)
     }
 }
 
@@ -125,13 +127,13 @@ impl<L: PackedLearner> Method for Link<L> {
             self.take_first_offset()?;
             scalars *= 2;
         }
-        let weight = self.learner.ask();
+        let weight = self.learner.ask()?;
         Ok(Sent { rate: self.simulate(Self::send)?, weight, scalars })
     }
 
     #[inline]
     fn update(&mut self) -> Result<()> {
-        self.learner.tell(&self.observed);
+        self.learner.tell(&self.observed)?;
         self.simulate(|link| match &mut link.receiver {
             Receiver::LowRank(tracker) => tracker.commit(link.learner.iterate()),
             _ => Ok(()),

@@ -25,7 +25,7 @@ pub use learner::{Learner, LearnerBuilder};
 pub use schedule::Schedule;
 
 use crate::error::Result;
-use crate::linalg::lanes::Lanes;
+use crate::linalg::per_user::PerUser;
 use crate::linalg::profile::Profile;
 use crate::network::Network;
 
@@ -81,13 +81,14 @@ pub(crate) trait PackedLearner {
         false
     }
     /// Starts a frame, and returns the weight of its iterate.
-    fn ask(&mut self) -> f64;
-    /// Takes each user's observation, arranged by batch.
-    fn tell(&mut self, observed: &[Lanes]);
+    fn ask(&mut self) -> Result<f64>;
+    /// Takes each user's observation.
+    fn tell(&mut self, observed: &PerUser) -> Result<()>;
     /// What to transmit.
     fn query(&self) -> &Profile;
     fn iterate(&self) -> &Profile;
-    fn explorer(&self) -> &explorer::Explorer;
+    /// The users whose query may differ from their iterate, or whose iterate may move, in this frame.
+    fn active(&self) -> &[usize];
 }
 
 /// Table I's overhead of full feedback to `users`: their M × M matrices, or W itself where that is smaller.

@@ -9,7 +9,7 @@ use super::iwmmse::{Decoding, Iwmmse};
 use super::link::{Feedback, Link};
 use super::mxl::Mxl;
 use super::pilots::{Estimator, Pilots};
-use super::spsa::{Rule, Spsa};
+use super::spsa::{Offset, Rule, Spsa};
 use super::table_tuning::TableTuning;
 use super::waterfilling::{Iterative, Responder, Simultaneous};
 use super::{Activation, Method, PackedLearner, Schedule};
@@ -249,7 +249,7 @@ impl Algorithm {
         Some(Rule {
             step: zeroth.step?.for_horizon(frames),
             radius: zeroth.radius?.for_horizon(frames),
-            callback: !matches!(self, Self::Mxl0(_)),
+            offset: if matches!(self, Self::Mxl0(_)) { Offset::Zero } else { Offset::Previous },
         })
     }
 

@@ -3,21 +3,33 @@
 //! An active user transmits Q̂ = Q + (δ/r)(I/M − Q) + δZ, observes R̂, and moves its scores by γ (d/δ)(R̂ − ρ) Z.
 //! The offset ρ is 0 for MXL0, and the previous observation for the others.
 
+use std::sync::Arc;
+
 use super::explorer::{Explorer, Team};
 use super::{PackedLearner, Schedule};
 use crate::error::{Result, require};
 use crate::linalg::Matrix;
+use crate::linalg::active::Perturbation;
 use crate::linalg::exponential::Exponential;
-use crate::linalg::lanes::{Lanes, vectorized};
-use crate::linalg::profile::Profile;
+use crate::linalg::lanes::vectorized;
+use crate::linalg::per_user::{ActiveSet, PerUser};
+use crate::linalg::profile::{Layout, Profile};
 use crate::linalg::sphere::safe_radius;
+
+/// What is subtracted from an observation.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Offset {
+    /// Nothing: SPSA.
+    Zero,
+    /// The observation before it: SPSA+, the paper's callback.
+    Previous,
+}
 
 #[derive(Clone, Copy, Debug)]
 pub struct Rule {
     pub step: Schedule,
     pub radius: Schedule,
-    /// Whether the previous observation is the offset (SPSA+), or there is none (SPSA).
-    pub callback: bool,
+    pub offset: Offset,
 }
 
 impl Rule {
@@ -37,23 +49,51 @@ impl Rule {
     }
 }
 
+/// The paper's (20), which keeps a query feasible by pulling its pivot towards the centre.
+#[derive(Clone, Debug)]
+pub struct SafetyNet {
+    centre: Profile,
+    /// 1/r_k.
+    shrink: PerUser,
+}
+
+impl SafetyNet {
+    pub fn new(layout: &Arc<Layout>) -> Self {
+        let shrink = PerUser::from_fn(layout, |user| 1.0 / safe_radius(layout.slots[user].antennas));
+        Self { centre: Profile::uniform(layout), shrink }
+    }
+
+    #[inline(always)]
+    pub fn form_query(
+        &self,
+        active: &ActiveSet,
+        point: &Profile,
+        directions: &Profile,
+        radius: f64,
+        query: &mut Profile,
+    ) {
+        let perturbation = Perturbation { point, centre: &self.centre, directions, radius };
+        query.set_perturbed(active, &perturbation, |k| self.shrink[k]);
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Spsa {
     rule: Rule,
     frame: u64,
     /// γ_t and δ_t of the current frame.
-    pub step: f64,
-    pub radius: f64,
-    pub explorer: Explorer,
-    pub scores: Profile,
-    /// By batch: 1/r_k, d_k and ρ_k. The controls of `verify` spoil the first two.
-    pub shrink: Vec<Lanes>,
-    pub dimension: Vec<Lanes>,
-    offset: Vec<Lanes>,
-    /// By batch: the latest estimate V_k is this times Z_k.
-    coefficient: Vec<Lanes>,
+    step: f64,
+    radius: f64,
+    explorer: Explorer,
+    safety_net: SafetyNet,
+    /// d_k.
+    dimension: PerUser,
+    /// ρ_k.
+    offset: PerUser,
     needs_offset: bool,
-    centre: Profile,
+    /// The latest estimate V_k is this times Z_k.
+    slope: PerUser,
+    scores: Profile,
     iterate: Profile,
     query: Profile,
     exponential: Exponential,
@@ -62,75 +102,78 @@ pub struct Spsa {
 impl Spsa {
     pub fn new(rule: Rule, team: &Team) -> Self {
         let explorer = Explorer::new(team);
-        let layout = explorer.directions.layout.clone();
-        let antennas = |user: usize| layout.slots[user].antennas;
+        let layout = explorer.directions().layout.clone();
         Self {
             rule,
             frame: 0,
             step: 0.0,
             radius: 0.0,
             explorer,
+            safety_net: SafetyNet::new(&layout),
+            dimension: PerUser::from_fn(&layout, |user| (layout.slots[user].antennas.pow(2) - 1) as f64),
+            offset: PerUser::zeros(&layout),
+            needs_offset: rule.offset == Offset::Previous,
+            slope: PerUser::zeros(&layout),
             scores: Profile::zeros(&layout),
-            shrink: layout.per_batch(|user| 1.0 / safe_radius(antennas(user))),
-            dimension: layout.per_batch(|user| (antennas(user).pow(2) - 1) as f64),
-            offset: layout.per_batch(|_| 0.0),
-            coefficient: layout.per_batch(|_| 0.0),
-            needs_offset: rule.callback,
-            centre: Profile::uniform(&layout),
             iterate: Profile::uniform(&layout),
             query: Profile::uniform(&layout),
             exponential: Exponential::new(&layout),
         }
     }
 
-    /// Moves to Q = Λ(scores).
-    pub fn jump_to(&mut self, scores: &[Matrix]) {
-        self.scores = Profile::from_matrices(&self.scores.layout, scores);
-        self.exponential.apply(&self.scores, &mut self.iterate);
-        self.query = self.iterate.clone();
+    /// A learner that starts at Q = Λ(scores), and not at the uniform profile.
+    pub fn starting_at(rule: Rule, team: &Team, scores: &[Matrix]) -> Self {
+        let mut learner = Self::new(rule, team);
+        learner.scores = Profile::from_matrices(&learner.scores.layout, scores);
+        learner.exponential.apply(&learner.scores, &mut learner.iterate);
+        learner.query.copy_from(&learner.iterate);
+        learner
+    }
+
+    /// A learner with this one's past, and other draws from here on.
+    pub fn forked(&self, explorer: Explorer) -> Self {
+        Self { explorer, ..self.clone() }
+    }
+
+    pub fn explorer(&self) -> &Explorer {
+        &self.explorer
+    }
+
+    pub fn step(&self) -> f64 {
+        self.step
+    }
+
+    pub fn radius(&self) -> f64 {
+        self.radius
+    }
+
+    pub fn scores(&self) -> &Profile {
+        &self.scores
     }
 
     /// The gradient estimate V_k of the frame just told; zero for a user who was passive.
     pub fn estimate(&self, user: usize) -> Matrix {
-        let slot = self.scores.layout.slots[user];
-        self.explorer.directions.get(user).scale(self.coefficient[slot.batch].0[slot.lane])
-    }
-
-    /// Q̂ from the current iterate, directions and radius.
-    #[inline(always)]
-    pub fn form_query(&mut self) {
-        for (index, batch) in self.scores.layout.batches.iter().enumerate() {
-            let radius = self.explorer.mask[index] * self.radius;
-            let pull = radius * self.shrink[index];
-            let entries = batch.entries.clone();
-            let targets = self.centre.data[entries.clone()].iter().zip(&self.explorer.directions.data[entries.clone()]);
-            let own = self.query.data[entries.clone()].iter_mut().zip(&self.iterate.data[entries]);
-            for ((query, &iterate), (&centre, &direction)) in own.zip(targets) {
-                *query = iterate + pull * (centre - iterate) + radius * direction;
-            }
-        }
+        let slope = if self.explorer.active().contains(user) { self.slope.get(user) } else { 0.0 };
+        self.explorer.directions().get(user).scale(slope)
     }
 
     #[inline(always)]
-    fn ascend(&mut self, observed: &[Lanes]) {
-        let Profile { layout, data } = &mut self.scores;
-        for (index, batch) in layout.batches.iter().enumerate() {
-            let mask = self.explorer.mask[index];
-            self.coefficient[index] =
-                mask * self.dimension[index] * (1.0 / self.radius) * (observed[index] - self.offset[index]);
-            if self.rule.callback {
-                self.offset[index] = observed[index];
-            }
-            if mask.is_zero() {
-                continue;
-            }
-            let scores = &mut data[batch.entries.clone()];
-            let length = self.coefficient[index] * self.step;
-            for (score, &direction) in scores.iter_mut().zip(&self.explorer.directions.data[batch.entries.clone()]) {
-                *score += length * direction;
-            }
-            self.exponential.apply_batch(batch, scores, &mut self.iterate.data[batch.entries.clone()]);
+    fn explore(&mut self) {
+        self.explorer.draw();
+        let directions = self.explorer.directions();
+        self.safety_net.form_query(self.explorer.active(), &self.iterate, directions, self.radius, &mut self.query);
+    }
+
+    /// Lines 4 to 7 of Algorithm 2.
+    #[inline(always)]
+    fn ascend(&mut self, observed: &PerUser) {
+        let active = self.explorer.active();
+        self.slope.update(|k, _| self.dimension[k] * (1.0 / self.radius) * (observed[k] - self.offset[k]));
+        if self.rule.offset == Offset::Previous {
+            self.offset.update(|k, _| observed[k]);
         }
+        self.scores.add_active(active, |k| self.slope[k] * self.step, self.explorer.directions());
+        self.exponential.apply_active(active, &self.scores, &mut self.iterate);
     }
 }
 
@@ -140,24 +183,23 @@ impl PackedLearner for Spsa {
     }
 
     #[inline]
-    fn ask(&mut self) -> f64 {
+    fn ask(&mut self) -> Result<f64> {
         self.frame += 1;
         self.step = self.rule.step.at(self.frame);
         self.radius = self.rule.radius.at(self.frame);
-        vectorized!(|_isa| {
-            self.explorer.draw();
-            self.form_query();
-        });
-        self.step
+        vectorized!(|_isa| self.explore());
+        Ok(self.step)
     }
 
     #[inline]
-    fn tell(&mut self, observed: &[Lanes]) {
-        if std::mem::take(&mut self.needs_offset) {
-            self.offset.copy_from_slice(observed);
+    fn tell(&mut self, observed: &PerUser) -> Result<()> {
+        if self.needs_offset {
+            self.offset.update(|k, _| observed[k]);
+            self.needs_offset = false;
         } else {
             vectorized!(|_isa| self.ascend(observed));
         }
+        Ok(())
     }
 
     fn query(&self) -> &Profile {
@@ -168,7 +210,7 @@ impl PackedLearner for Spsa {
         &self.iterate
     }
 
-    fn explorer(&self) -> &Explorer {
-        &self.explorer
+    fn active(&self) -> &[usize] {
+        self.explorer.active().users()
     }
 }

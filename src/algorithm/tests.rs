@@ -156,11 +156,13 @@ fn active_sets_follow_their_law() {
 #[test]
 fn observation_noise_has_the_stated_size_and_leaves_the_realised_rate_alone() {
     let network = Network::new(vec![Matrix::zeros(1, 2)]).unwrap();
-    let spec = algorithm(json!({"kind": "mxl0", "step": 0.1, "radius": 0.1, "noise": 0.5}));
+    let spec = algorithm(json!({"kind": "mxl0", "step": 1e-9, "radius": 0.1, "noise": 0.5}));
     let mut link = spec.spsa_link(setting(&network, 1)).unwrap().unwrap();
     let square = |_| {
         assert_eq!(link.transmit().unwrap().rate, 0.0);
-        link.observed[0].0[0].powi(2)
+        link.update().unwrap();
+        // The estimate is d/δ = 30 times the observation, in a direction of unit norm.
+        link.learner().estimate(0).norm_squared() / 900.0
     };
     assert_close((0..20_000).map(square).sum::<f64>() / 20_000.0, 0.25, 0.0125);
 }
@@ -176,7 +178,7 @@ fn low_rank_frames_do_not_drift_at_60_db() {
         for frame in 1..=frames {
             let rate = link.transmit().unwrap().rate;
             if frame % (frames / 200) == 0 {
-                assert_close(rate, network.sum_rate(&link.learner.query().matrices()).unwrap(), 1e-9 * rate);
+                assert_close(rate, network.sum_rate(&link.learner().query().matrices()).unwrap(), 1e-9 * rate);
             }
             link.update().unwrap();
         }

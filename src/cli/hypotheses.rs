@@ -1,5 +1,6 @@
 //! What `--dry-run` says of a schedule.
 
+use crate::algorithm::spsa::Offset;
 use crate::error::Result;
 use crate::experiment::plan::Job;
 use crate::experiment::table_tuning::resolve;
@@ -19,9 +20,10 @@ pub fn describe(job: &Job) -> Result<Vec<String>> {
         return Ok(Vec::new());
     };
     let problem = Problem::of(&network)?;
+    let has_callback = rule.offset == Offset::Previous;
     let bounds = Bounds::corrected(problem);
-    let mut hypotheses = if rule.callback { policy.with_callback(&bounds) } else { policy.without_callback(&problem) };
-    hypotheses.push(if rule.callback {
+    let mut hypotheses = if has_callback { policy.with_callback(&bounds) } else { policy.without_callback(&problem) };
+    hypotheses.push(if has_callback {
         let decays = [policy.step.decay, policy.radius.decay] == [0.5, 0.5];
         ("the schedules of Theorems 4 and 5", policy.ha(&bounds) && (decays || policy.is_horizon_tuned(0.5, 0.5)))
     } else {
@@ -42,7 +44,7 @@ pub fn describe(job: &Job) -> Result<Vec<String>> {
             number(policy.radius.scale)
         ));
     }
-    if rule.callback {
+    if has_callback {
         lines.push(format!(
             "γ/δ = {}; (Ha) asks for less than {} ({} as printed), with L ≤ {} in run 0",
             number(policy.ratio()),
