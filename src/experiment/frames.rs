@@ -47,8 +47,8 @@ pub trait Observer<M> {
     /// Just before the method transmits, and again just before it updates.
     fn starting(&mut self) {}
 
-    /// Between a frame's transmission and its update. Controls may tamper with the method here.
-    fn transmitted(&mut self, _method: &mut M) -> Result<()> {
+    /// Between a frame's transmission and its update.
+    fn transmitted(&mut self, _method: &M) -> Result<()> {
         Ok(())
     }
 

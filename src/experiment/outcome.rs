@@ -107,7 +107,7 @@ impl<M: Method> Observer<M> for Recorder<'_> {
     }
 
     #[inline]
-    fn transmitted(&mut self, _: &mut M) -> Result<()> {
+    fn transmitted(&mut self, _: &M) -> Result<()> {
         self.stop_clock();
         Ok(())
     }

@@ -9,10 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::impostor::{Contender, Deaf};
 use crate::algorithm::Method;
-use crate::algorithm::explorer::Team;
-use crate::algorithm::link::{Feedback, Link};
 use crate::algorithm::spec::{Algorithm, Context, ScheduleSpec, WithMethod};
-use crate::algorithm::spsa::{Rule, Spsa};
 use crate::channel::Source;
 use crate::error::{Result, bad, require};
 use crate::experiment::frames::{Checkpoint, Instance, Observer, drive};
@@ -25,8 +22,6 @@ use crate::linalg::profile::Profile;
 use crate::network::Network;
 use crate::seed::{Seed, Stream};
 use crate::theory::hypotheses::{Policy, PowerLaw};
-
-pub type Probe = Link<Spsa>;
 
 /// A number of independent runs; an interval needs at least two.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
@@ -206,37 +201,6 @@ impl WithMethod for WatchedRun<'_> {
 pub fn checked<'a>(algorithm: &'a Algorithm, network: &Network, frames: u64) -> Result<Cow<'a, Algorithm>> {
     let ready = algorithm.check(&network.tx_antennas(), frames).and_then(|()| resolve(algorithm, network, frames));
     ready.map_err(|error| error.at(algorithm.kind()))
-}
-
-/// One of the paper's scalar learners, open to inspection.
-pub fn probe(algorithm: &Algorithm, network: &Network, frames: u64, seed: Seed) -> Result<Probe> {
-    let link = checked(algorithm, network, frames)?.spsa_link(Context { network, frames, seed, timed: false });
-    link.unwrap_or_else(|| Err(not_scalar(algorithm)))
-}
-
-pub fn not_scalar(algorithm: &Algorithm) -> crate::Error {
-    bad!("this check is for mxl0, mxl0+, amxl0+ and ucd-mxl0+, not {}", algorithm.kind())
-}
-
-/// The same from constant schedules, which need not be allowed ones.
-pub fn constant_probe(network: &Network, step: f64, radius: f64, callback: bool, seed: Seed) -> Result<Probe> {
-    let team = Team::new(network.tx_antennas(), Default::default(), seed);
-    Link::new(
-        Spsa::new(Rule { step: step.into(), radius: radius.into(), callback }, &team),
-        &team,
-        network,
-        Feedback::Sum,
-        0.0,
-    )
-}
-
-/// An observer that looks after each update, when the frame's query and estimate are still there.
-pub struct AfterUpdate<F>(pub F);
-
-impl<F: FnMut(&Spsa) -> Result<()>> Observer<Probe> for AfterUpdate<F> {
-    fn updated(&mut self, probe: &Probe) -> Result<()> {
-        self.0(&probe.learner)
-    }
 }
 
 pub fn random_scores(antennas: usize, size: f64, stream: &mut Stream) -> Matrix {

@@ -7,10 +7,12 @@ mod checks;
 pub(crate) mod claim;
 pub(crate) mod evidence;
 mod exact_in_turns;
+mod faults;
 mod grid;
 mod impostor;
 mod lab;
 pub(crate) mod page;
+mod probe;
 mod stats;
 mod tuner;
 

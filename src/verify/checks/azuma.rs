@@ -14,6 +14,7 @@ use crate::algorithm::explorer::{Explorer, Team};
 use crate::algorithm::spec::Algorithm;
 use crate::error::{Result, require};
 use crate::experiment::frames::{Instance, drive};
+use crate::linalg::per_user::PerUser;
 use crate::network::meter::Meter;
 use crate::report::chart::Axis;
 use crate::report::style::Style;
@@ -21,7 +22,9 @@ use crate::report::text::number;
 use crate::seed::Seed;
 use crate::theory::Edition;
 use crate::verify::evidence::{Evidence, Finding};
-use crate::verify::lab::{Frames, Lab, Runs, not_scalar, probe};
+use crate::verify::faults::Hearsay;
+use crate::verify::lab::{Frames, Lab, Runs};
+use crate::verify::probe::{not_scalar, probe};
 use crate::verify::stats::{Estimate, share_above, worst};
 
 /// A mean counts as zero within this many standard deviations of one increment.
@@ -51,7 +54,7 @@ impl Azuma {
         let guarantee = Guarantee::new(&self.algorithm, &instance, self.frames.0, Edition::Corrected)?;
         let zeroth = self.algorithm.zeroth().ok_or_else(|| not_scalar(&self.algorithm))?;
         require!(self.runs.0 >= 100, "runs: tails need at least 100");
-        let tallies = self.tallies(lab, &instance, &self.algorithm, self.runs, false)?;
+        let tallies = self.tallies(lab, &instance, &self.algorithm, self.runs, Hearsay::Truth)?;
         let zero_mean = |name: &str, tallies: &[Tally], sum: fn(&Tally) -> f64| {
             let deviation = (tallies.iter().map(|tally| tally.squares).mean() / frames).sqrt();
             let means: Vec<f64> = tallies.iter().map(|tally| sum(tally) / frames / deviation).collect();
@@ -65,8 +68,13 @@ impl Azuma {
             0.0,
             ZERO,
         ));
-        let peeking =
-            self.tallies(lab, &instance, &Algorithm::Mxl0Plus(zeroth.clone()), Runs(self.runs.0 / 8), true)?;
+        let peeking = self.tallies(
+            lab,
+            &instance,
+            &Algorithm::Mxl0Plus(zeroth.clone()),
+            Runs(self.runs.0 / 8),
+            Hearsay::Smoothed,
+        )?;
         evidence.control("offset that sees the direction", zero_mean("mean increment", &peeking, |tally| tally.sum));
 
         let increment_bound = 4.0 * guarantee.bounds.problem.users * guarantee.norm;
@@ -126,18 +134,19 @@ impl Azuma {
         instance: &Instance,
         algorithm: &Algorithm,
         runs: Runs,
-        peeks: bool,
+        hearsay: Hearsay,
     ) -> Result<Vec<Tally>> {
-        lab.repeat(&format!("runs {peeks}"), runs, |seed| {
-            Tally::of_run(algorithm, instance, self.frames.0, peeks, seed)
+        lab.repeat(&format!("runs {}", hearsay != Hearsay::Truth), runs, |seed| {
+            Tally::of_run(algorithm, instance, self.frames.0, hearsay, seed)
         })
     }
 
     /// Stops one run halfway, and repeats its next frame many times with the past held fixed.
     fn fresh_mean(&self, lab: &Lab, instance: &Instance) -> Result<Estimate> {
-        let mut stopped = probe(&self.algorithm, &instance.network, self.frames.0, lab.seed.child("stopped"))?;
+        let mut stopped =
+            probe(&self.algorithm, &instance.network, self.frames.0, lab.seed.child("stopped"), Hearsay::Truth)?;
         drive(&mut stopped, instance, &[self.frames.0.div_ceil(2)], &mut ())?;
-        let stopped = stopped.learner;
+        let stopped = stopped.spsa();
         let queries = self.fresh_queries.0 as f64;
         let batches = lab.repeat("fresh", Runs(32), |seed: Seed| {
             let mut explorer =
@@ -146,15 +155,14 @@ impl Azuma {
             let mut meter = Meter::new(&instance.network);
             let mut moments = [0.0; 2];
             for _ in 0..self.fresh_queries.0 {
-                let mut learner = stopped.clone();
-                learner.explorer = explorer;
-                learner.ask();
+                let mut learner = stopped.forked(explorer);
+                learner.ask()?;
                 increments.before_update(&learner)?;
                 let rate = meter.rate(learner.query())?;
-                learner.tell(&instance.network.layout().per_batch(|_| rate));
+                learner.tell(&PerUser::from_fn(instance.network.layout(), |_| rate))?;
                 let x = increments.after_update(&learner);
                 moments = [moments[0] + x / queries, moments[1] + x * x / queries];
-                explorer = learner.explorer;
+                explorer = learner.explorer().clone();
             }
             Ok(moments)
         })?;

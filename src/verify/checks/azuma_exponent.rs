@@ -1,6 +1,7 @@
 //! Lemma C.1(iii)'s exponent lacks K². In one frame of MXL0, many users' terms add up to a deviation that grows like √K.
 
 use crate::algorithm::Method;
+use crate::algorithm::spsa::Offset;
 use crate::error::Result;
 use crate::experiment::frames::Instance;
 use crate::linalg::Matrix;
@@ -12,7 +13,8 @@ use crate::seed::Seed;
 use crate::theory::Problem;
 use crate::theory::bounds::Bounds;
 use crate::verify::evidence::{Evidence, Finding, Verdict};
-use crate::verify::lab::{Lab, Miss, Runs, constant_probe, learnable};
+use crate::verify::lab::{Lab, Miss, Runs, learnable};
+use crate::verify::probe::constant_probe;
 use crate::verify::stats::share_above;
 
 /// The level that is tested, over √K.
@@ -65,11 +67,11 @@ fn first_increments(lab: &Lab, instance: &Instance, samples: Runs) -> Result<Vec
     let gradients = network.gradients(&network.uniform())?;
     let drift: f64 = gradients.iter().zip(&distances).map(|(gradient, distance)| inner(gradient, distance)).sum();
     lab.repeat("runs", samples, |seed: Seed| {
-        let mut probe = constant_probe(network, 1e-12, radius, false, seed)?;
+        let mut probe = constant_probe(network, 1e-12, radius, Offset::Zero, seed)?;
         probe.transmit()?;
         probe.update()?;
         let total: f64 =
-            distances.iter().enumerate().map(|(user, distance)| inner(&probe.learner.estimate(user), distance)).sum();
+            distances.iter().enumerate().map(|(user, distance)| inner(&probe.spsa().estimate(user), distance)).sum();
         Ok((total - drift - bounds.bias_cost(radius)) / norm)
     })
 }

@@ -7,10 +7,10 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::algorithm::Method;
+use crate::algorithm::spsa::{Offset, Spsa};
 use crate::error::{Result, require};
 use crate::linalg::Matrix;
-use crate::linalg::hermitian::{centre, inner, spectral_norm, traceless};
-use crate::linalg::lanes::Lanes;
+use crate::linalg::hermitian::{inner, spectral_norm, traceless};
 use crate::linalg::sphere::safe_radius;
 use crate::network::Network;
 use crate::report::chart::Axis;
@@ -19,7 +19,9 @@ use crate::seed::Seed;
 use crate::theory::bounds::Bounds;
 use crate::theory::{Problem, strengths};
 use crate::verify::evidence::{Evidence, Finding};
-use crate::verify::lab::{Frames, Lab, Positive, Runs, constant_probe, random_scores};
+use crate::verify::faults::{Hearsay, shrinkage};
+use crate::verify::lab::{Frames, Lab, Positive, Runs, random_scores};
+use crate::verify::probe::{constant_rule, probe_of};
 use crate::verify::stats::{Estimate, worst};
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -48,30 +50,28 @@ pub fn mean_estimates(
     samples: u64,
     seed: Seed,
 ) -> Result<Vec<[Matrix; 2]>> {
-    let callback = estimator != Variant::Spsa;
-    let mut probe = constant_probe(network, 0.0, radius, callback, seed)?;
-    probe.learner.jump_to(scores);
-    if estimator == Variant::OffByOne {
-        probe.learner.dimension.iter_mut().for_each(|dimension| *dimension += Lanes::splat(1.0));
-    }
+    let has_callback = estimator != Variant::Spsa;
+    let rule = constant_rule(0.0, radius, if has_callback { Offset::Previous } else { Offset::Zero });
+    let hearsay = if estimator == Variant::OffByOne { Hearsay::OffByOne } else { Hearsay::Truth };
+    let mut probe = probe_of(network, seed, hearsay, |team| Spsa::starting_at(rule, team, scores))?;
     let point = probe.iterate().matrices();
-    let pulled = |q: &Matrix| q + (centre(q.nrows()) - q).scale(radius / safe_radius(q.nrows()));
+    let pulled = |q: &Matrix| q + shrinkage(q, radius);
     let middle: Vec<Matrix> = point.iter().map(pulled).collect();
     let level = network.sum_rate(&middle)?;
     let slopes = network.gradients(&middle)?;
 
     let mut means: Vec<Matrix> = slopes.iter().map(traceless).collect();
-    let mut offset = if callback { network.sum_rate(&point)? } else { 0.0 };
+    let mut offset = if has_callback { network.sum_rate(&point)? } else { 0.0 };
     for _ in 0..samples {
         let rate = probe.transmit()?.rate;
         probe.update()?;
-        let directions = probe.learner.explorer.directions.matrices();
+        let directions = probe.spsa().explorer().directions().matrices();
         let linear = level + radius * slopes.iter().zip(&directions).map(|(slope, z)| inner(slope, z)).sum::<f64>();
         for (user, (mean, direction)) in means.iter_mut().zip(&directions).enumerate() {
             let of_linear = direction.scale((direction.len() - 1) as f64 / radius * (linear - offset));
-            *mean += (probe.learner.estimate(user) - of_linear).unscale(samples as f64);
+            *mean += (probe.spsa().estimate(user) - of_linear).unscale(samples as f64);
         }
-        offset = if callback { rate } else { 0.0 };
+        offset = if has_callback { rate } else { 0.0 };
     }
     Ok(means.into_iter().zip(network.gradients(&point)?).map(Into::into).collect())
 }

@@ -15,8 +15,10 @@ use crate::seed::Seed;
 use crate::theory::Problem;
 use crate::theory::bounds::{Bounds, Tuning};
 use crate::verify::evidence::{Evidence, Finding};
+use crate::verify::faults::Hearsay;
 use crate::verify::impostor::Impostor;
-use crate::verify::lab::{AfterUpdate, Lab, Runs, checked, policy_of, probe};
+use crate::verify::lab::{Lab, Runs, checked, policy_of};
+use crate::verify::probe::{AfterUpdate, probe};
 use crate::verify::stats::{Estimate, worst};
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -88,7 +90,12 @@ impl DecayingNorm {
             }
             Ok(())
         };
-        drive(&mut probe(algorithm, &instance.network, frames, seed)?, instance, &[frames], &mut AfterUpdate(look))?;
+        drive(
+            &mut probe(algorithm, &instance.network, frames, seed, Hearsay::Truth)?,
+            instance,
+            &[frames],
+            &mut AfterUpdate(look),
+        )?;
         Ok(largest)
     }
 }

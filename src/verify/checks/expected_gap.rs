@@ -13,8 +13,10 @@ use crate::report::style::Style;
 use crate::report::text::number;
 use crate::theory::Edition;
 use crate::verify::evidence::{Evidence, Finding};
+use crate::verify::faults::Hearsay;
 use crate::verify::impostor::{Contender, Impostors};
-use crate::verify::lab::{Frames, Lab, Reading, Runs, probe};
+use crate::verify::lab::{Frames, Lab, Reading, Runs};
+use crate::verify::probe::probe;
 use crate::verify::stats::{Estimate, share_above};
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -87,8 +89,7 @@ impl ExpectedGap {
         }
         if !self.printed {
             let descending = lab.repeat("control", self.runs, |seed| {
-                let mut probe = probe(&self.algorithm, &instance.network, frames, seed)?;
-                probe.learner.dimension.iter_mut().for_each(|dimension| *dimension = -*dimension);
+                let mut probe = probe(&self.algorithm, &instance.network, frames, seed, Hearsay::Negated)?;
                 Ok(instance.gap(&drive(&mut probe, &instance, &[frames], &mut ())?[0], Measure::Average))
             })?;
             evidence.control("wrong sign", test(frames, edition, &descending)?);

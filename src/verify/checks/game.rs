@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::algorithm::spec::Algorithm;
 use crate::error::{Result, require};
-use crate::experiment::frames::{Checkpoint, Instance, Observer, checkpoints, drive};
+use crate::experiment::frames::{Checkpoint, Instance, checkpoints, drive};
 use crate::experiment::measure::Measure;
 use crate::linalg::Matrix;
 use crate::linalg::hermitian::gaussian;
@@ -15,8 +15,10 @@ use crate::report::chart::Axis;
 use crate::report::style::Style;
 use crate::seed::{Seed, uniform};
 use crate::verify::evidence::{Evidence, Finding};
+use crate::verify::faults::Hearsay;
 use crate::verify::impostor::Impostors;
-use crate::verify::lab::{Frames, Lab, Miss, Positive, Probe, Reading, Runs, probe};
+use crate::verify::lab::{Frames, Lab, Miss, Positive, Reading, Runs};
+use crate::verify::probe::probe;
 use crate::verify::stats::{Estimate, worst};
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -35,20 +37,6 @@ pub struct Game {
     /// What the test must say of other learners in its place.
     #[serde(default, skip_serializing_if = "Impostors::is_empty")]
     impostors: Impostors,
-}
-
-/// The control: each user is told the next one's rate.
-struct CrossedWires(bool);
-
-impl Observer<Probe> for CrossedWires {
-    fn transmitted(&mut self, probe: &mut Probe) -> Result<()> {
-        if self.0 {
-            let layout = &probe.learner.scores.layout;
-            let next = |user: usize| layout.slots[(user + 1) % layout.users()];
-            probe.observed = layout.per_batch(|user| probe.observed[next(user).batch].0[next(user).lane]);
-        }
-        Ok(())
-    }
 }
 
 impl Game {
@@ -75,13 +63,13 @@ impl Game {
         let test = |gaps: &[f64]| {
             Finding::at_most("relative gap after learning from individual rates", Estimate::mean(gaps), self.gap.0)
         };
-        let mut learn = |crossed: bool, label: &str, style: Style| -> Result<Finding> {
+        let mut learn = |hearsay: Hearsay, label: &str, style: Style| -> Result<Finding> {
             let run = |seed| {
                 drive(
-                    &mut probe(&self.algorithm, &instance.network, self.frames.0, seed)?,
+                    &mut probe(&self.algorithm, &instance.network, self.frames.0, seed, hearsay)?,
                     &instance,
                     &marks,
-                    &mut CrossedWires(crossed),
+                    &mut (),
                 )
             };
             let traces: Vec<Vec<Checkpoint>> = lab.repeat(label, self.runs, run)?;
@@ -98,8 +86,8 @@ impl Game {
             );
             Ok(test(&gaps(marks.len() - 1)))
         };
-        let own = learn(false, "own rate", Style::of_kind(self.algorithm.kind(), 0))?;
-        let crossed = learn(true, "control: another's rate", Style::reference(2))?;
+        let own = learn(Hearsay::Truth, "own rate", Style::of_kind(self.algorithm.kind(), 0))?;
+        let crossed = learn(Hearsay::Crossed, "control: another's rate", Style::reference(2))?;
         evidence.add(own);
         evidence.control("another user's rate", crossed);
         let reading = Reading { frames: self.frames.0, measure: Measure::Last };

@@ -6,7 +6,8 @@ use crate::experiment::frames::Instance;
 use crate::report::text::number;
 use crate::theory::bounds::{Bounds, Tuning};
 use crate::theory::{Edition, Problem};
-use crate::verify::lab::{checked, not_scalar, policy_of};
+use crate::verify::lab::{checked, policy_of};
+use crate::verify::probe::not_scalar;
 
 pub struct Guarantee {
     pub theorem: &'static str,

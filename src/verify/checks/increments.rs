@@ -28,11 +28,11 @@ impl<'a> Increments<'a> {
     /// To be called between the learner's `ask` and `tell`.
     pub fn before_update(&mut self, learner: &Spsa) -> Result<()> {
         self.terms.clear();
-        for &user in &learner.explorer.active {
-            let direction = learner.explorer.directions.get(user);
+        for &user in learner.active() {
+            let direction = learner.explorer().directions().get(user);
             let mut point = learner.query().clone();
             let depth = uniform(&mut self.stream).powf(1.0 / (direction.len() - 1) as f64);
-            point.set(user, &(point.get(user) - direction.scale(learner.radius * (1.0 - depth))));
+            point.set(user, &(point.get(user) - direction.scale(learner.radius() * (1.0 - depth))));
             self.factored.evaluate(&point)?;
             let distance = learner.iterate().get(user) - &self.instance.optimum.covariances[user];
             let drift = inner(&self.factored.gradient(user), &distance);

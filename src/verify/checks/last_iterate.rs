@@ -15,7 +15,8 @@ use crate::theory::Problem;
 use crate::theory::bounds::Bounds;
 use crate::verify::evidence::{Evidence, Finding};
 use crate::verify::impostor::{Contender, Impostors};
-use crate::verify::lab::{Frames, Lab, Positive, Runs, checked, not_scalar, policy_of, watched_trace};
+use crate::verify::lab::{Frames, Lab, Positive, Runs, checked, policy_of, watched_trace};
+use crate::verify::probe::not_scalar;
 use crate::verify::stats::{Estimate, worst};
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]

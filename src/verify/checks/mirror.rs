@@ -19,7 +19,9 @@ use crate::theory::Problem;
 use crate::theory::bounds::Bounds;
 use crate::theory::mirror::{conjugate, coupling, entropy};
 use crate::verify::evidence::{Evidence, Finding};
-use crate::verify::lab::{Antennas, Frames, Lab, Miss, Probe, Runs, probe, random_scores};
+use crate::verify::faults::Hearsay;
+use crate::verify::lab::{Antennas, Frames, Lab, Miss, Runs, random_scores};
+use crate::verify::probe::{Probe, probe};
 use crate::verify::stats::worst;
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -134,32 +136,32 @@ impl Ledger<'_> {
             .optimum
             .covariances
             .iter()
-            .zip(probe.learner.scores.matrices())
+            .zip(probe.spsa().scores().matrices())
             .map(|(best, scores)| coupling(best, &scores))
             .sum()
     }
 }
 
 impl Observer<Probe> for Ledger<'_> {
-    fn transmitted(&mut self, probe: &mut Probe) -> Result<()> {
-        let iterate = probe.learner.iterate();
+    fn transmitted(&mut self, probe: &Probe) -> Result<()> {
+        let iterate = probe.spsa().iterate();
         let distances =
             iterate.matrices().iter().zip(&self.instance.optimum.covariances).map(|(q, best)| q - best).collect();
         self.before = (self.lyapunov(probe)?, self.instance.optimum.rate - self.meter.rate(iterate)?, distances);
-        self.increments.before_update(&probe.learner)
+        self.increments.before_update(probe.spsa())
     }
 
     fn updated(&mut self, probe: &Probe) -> Result<()> {
-        let learner = &probe.learner;
+        let learner = probe.spsa();
         let (before, gap, distances) = &self.before;
-        let change = (self.lyapunov(probe)? - before) / learner.step;
+        let change = (self.lyapunov(probe)? - before) / learner.step();
         let mut linear = 0.0;
         let mut quadratic = 0.0;
         for (user, distance) in distances.iter().enumerate() {
             linear += inner(&learner.estimate(user), distance);
-            quadratic += learner.step / 2.0 * spectral_norm(&learner.estimate(user))?.powi(2);
+            quadratic += learner.step() / 2.0 * spectral_norm(&learner.estimate(user))?.powi(2);
         }
-        let lemma = -gap + self.increments.after_update(learner) + self.bounds.bias_cost(learner.radius) + quadratic;
+        let lemma = -gap + self.increments.after_update(learner) + self.bounds.bias_cost(learner.radius()) + quadratic;
         for (excess, right) in
             self.excess.iter_mut().zip([lemma, linear + quadratic, linear + (1.0 - self.miss.0) * quadratic])
         {
@@ -190,7 +192,7 @@ impl Descent {
                 miss: self.miss,
             };
             drive(
-                &mut probe(&self.algorithm, &instance.network, self.frames.0, seed)?,
+                &mut probe(&self.algorithm, &instance.network, self.frames.0, seed, Hearsay::Truth)?,
                 &instance,
                 &[self.frames.0],
                 &mut ledger,

@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::algorithm::spsa::Spsa;
+use crate::algorithm::spsa::{Offset, Spsa};
 use crate::error::{Result, require};
 use crate::experiment::frames::{Instance, drive};
 use crate::linalg::hermitian::spectral_norm;
@@ -13,7 +13,8 @@ use crate::report::style::Style;
 use crate::theory::Problem;
 use crate::theory::bounds::{Bounds, Tuning};
 use crate::verify::evidence::{Evidence, Finding};
-use crate::verify::lab::{AfterUpdate, Frames, Lab, Positive, Probe, Runs, constant_probe};
+use crate::verify::lab::{Frames, Lab, Positive, Runs};
+use crate::verify::probe::{AfterUpdate, Probe, constant_probe};
 use crate::verify::stats::{Estimate, worst};
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -46,21 +47,21 @@ impl Norm {
         let limit = safe_radius(bounds.problem.antennas as usize);
         let ratio = self.ratio * bounds.ratio_limit();
         require!(radii.iter().all(|&radius| radius < limit), "radii: each must be below r = {limit:.6}");
-        let norms = |callback: bool| -> Result<Vec<Vec<f64>>> {
+        let norms = |offset: Offset| -> Result<Vec<Vec<f64>>> {
             let at_radius = |&radius: &f64| {
                 let run = |seed| {
                     largest_norm(
-                        constant_probe(&instance.network, ratio * radius, radius, callback, seed)?,
+                        constant_probe(&instance.network, ratio * radius, radius, offset, seed)?,
                         &instance,
                         self.frames.0,
                     )
                 };
-                lab.repeat(&format!("{callback} {radius}"), self.runs, run)
+                lab.repeat(&format!("{} {radius}", offset == Offset::Previous), self.runs, run)
             };
             radii.iter().map(at_radius).collect()
         };
-        let plain = norms(false)?;
-        let with_callback = norms(true)?;
+        let plain = norms(Offset::Zero)?;
+        let with_callback = norms(Offset::Previous)?;
 
         let one_shot = |radius: f64| bounds.one_shot_norm(instance.optimum.rate, radius);
         let shares =

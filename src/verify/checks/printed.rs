@@ -9,6 +9,7 @@ use super::bias::{Variant, mean_estimates};
 use super::feasibility::corner_queries;
 use super::norm::largest_norm;
 use super::tuning::CASES;
+use crate::algorithm::spsa::Offset;
 use crate::error::{Result, require};
 use crate::linalg::Matrix;
 use crate::linalg::hermitian::{eigen, inner, spectral_norm, traceless};
@@ -20,7 +21,8 @@ use crate::theory::hypotheses::{Policy, PowerLaw};
 use crate::theory::tuning::{Objective, mended_step, printed_row};
 use crate::theory::{Edition, Problem, strengths};
 use crate::verify::evidence::{Evidence, Finding, Verdict};
-use crate::verify::lab::{Lab, Miss, Runs, constant_probe};
+use crate::verify::lab::{Lab, Miss, Runs};
+use crate::verify::probe::constant_probe;
 use crate::verify::stats::worst;
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -97,7 +99,7 @@ impl Printed {
             }
             Item::QueryDistance => {
                 let radius = safe_radius(antennas) / 2.0;
-                let (point, [query, _]) = corner_queries(antennas, radius, 1.0, &mut lab.seed.stream("point", 0))?;
+                let (point, [query, _]) = corner_queries(antennas, radius, 0.0, &mut lab.seed.stream("point", 0))?;
                 let name = format!("‖Q̂ − Q‖_2 / δ at rank one, M = {antennas}");
                 let distance = (query - point).norm() / radius;
                 both(evidence, |edition| {
@@ -109,7 +111,7 @@ impl Printed {
                 let problem = Problem::of(&instance.network)?;
                 let radius = safe_radius(problem.antennas as usize) / 4.0;
                 let norm = largest_norm(
-                    constant_probe(&instance.network, 1e-3, radius, false, lab.seed)?,
+                    constant_probe(&instance.network, 1e-3, radius, Offset::Zero, lab.seed)?,
                     &instance,
                     self.samples.0 as u64,
                 )?;

@@ -17,6 +17,7 @@ use crate::report::text::number;
 use crate::seed::uniform;
 use crate::theory::Edition;
 use crate::verify::evidence::{Evidence, Finding};
+use crate::verify::faults::Hearsay;
 use crate::verify::lab::{Frames, Lab, Runs};
 use crate::verify::stats::share_above;
 
@@ -47,8 +48,9 @@ impl Tails {
         let instance = lab.instance()?;
         let frames = self.frames.0;
         let guarantee = Guarantee::new(&self.algorithm, &instance, frames, Edition::Corrected)?;
-        let tallies =
-            lab.repeat("runs", self.runs, |seed| Tally::of_run(&self.algorithm, &instance, frames, false, seed))?;
+        let tallies = lab.repeat("runs", self.runs, |seed| {
+            Tally::of_run(&self.algorithm, &instance, frames, Hearsay::Truth, seed)
+        })?;
         let sums: Vec<f64> = tallies.iter().map(|tally| tally.sum / frames as f64).collect();
         let gaps: Vec<f64> = tallies.iter().map(|tally| tally.gap).collect();
 

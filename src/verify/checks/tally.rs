@@ -5,9 +5,9 @@ use crate::algorithm::spec::Algorithm;
 use crate::error::Result;
 use crate::experiment::frames::{Instance, Observer, drive};
 use crate::experiment::measure::Measure;
-use crate::linalg::lanes::Lanes;
 use crate::seed::Seed;
-use crate::verify::lab::{Probe, probe};
+use crate::verify::faults::Hearsay;
+use crate::verify::probe::{Probe, probe};
 use crate::verify::stats::worst;
 
 /// Sums over one run of x = X_t/γ.
@@ -25,25 +25,15 @@ pub struct Tally {
 struct Watcher<'a> {
     increments: Increments<'a>,
     tally: Tally,
-    /// The control's offset: an average that already includes the current observation.
-    peeking: Option<Vec<Lanes>>,
 }
 
 impl Observer<Probe> for Watcher<'_> {
-    fn transmitted(&mut self, probe: &mut Probe) -> Result<()> {
-        if let Some(average) = &mut self.peeking {
-            average.resize(probe.observed.len(), probe.observed[0]);
-            average
-                .iter_mut()
-                .zip(&probe.observed)
-                .for_each(|(average, &observed)| *average = *average * 0.75 + observed * 0.25);
-            probe.observed.clone_from(average);
-        }
-        self.increments.before_update(&probe.learner)
+    fn transmitted(&mut self, probe: &Probe) -> Result<()> {
+        self.increments.before_update(probe.spsa())
     }
 
     fn updated(&mut self, probe: &Probe) -> Result<()> {
-        let x = self.increments.after_update(&probe.learner);
+        let x = self.increments.after_update(probe.spsa());
         let tally = &mut self.tally;
         tally.sum += x;
         tally.signed_sum += x * tally.previous.signum();
@@ -55,10 +45,17 @@ impl Observer<Probe> for Watcher<'_> {
 }
 
 impl Tally {
-    pub fn of_run(algorithm: &Algorithm, instance: &Instance, frames: u64, peeks: bool, seed: Seed) -> Result<Self> {
+    pub fn of_run(
+        algorithm: &Algorithm,
+        instance: &Instance,
+        frames: u64,
+        hearsay: Hearsay,
+        seed: Seed,
+    ) -> Result<Self> {
         let increments = Increments::new(instance, seed);
-        let mut watcher = Watcher { increments, tally: Self::default(), peeking: peeks.then(Vec::new) };
-        let trace = drive(&mut probe(algorithm, &instance.network, frames, seed)?, instance, &[frames], &mut watcher)?;
+        let mut watcher = Watcher { increments, tally: Self::default() };
+        let trace =
+            drive(&mut probe(algorithm, &instance.network, frames, seed, hearsay)?, instance, &[frames], &mut watcher)?;
         Ok(Self { gap: instance.gap(&trace[0], Measure::Average), ..watcher.tally })
     }
 }
