@@ -4,9 +4,9 @@ use std::hint::black_box;
 
 use serde_json::json;
 
-use crate::algorithm::Method;
 use crate::algorithm::explorer::{Explorer, Team};
-use crate::algorithm::spec::{Algorithm, Context, WithMethod};
+use crate::algorithm::kinds::Algorithm;
+use crate::algorithm::recipe::Context;
 use crate::error::Result;
 use crate::linalg::exponential::Exponential;
 use crate::linalg::hermitian::{gaussian, gaussian_hermitian};
@@ -14,6 +14,7 @@ use crate::linalg::profile::Profile;
 use crate::network::Network;
 use crate::network::factored::Factored;
 use crate::network::meter::Meter;
+use crate::network::uplink::Uplink;
 use crate::seed::Seed;
 
 type Workload = Box<dyn FnMut() -> Result<()>>;
@@ -23,16 +24,6 @@ fn infallible(mut work: impl FnMut() + 'static) -> Workload {
         work();
         Ok(())
     })
-}
-
-struct OneFrame;
-
-impl WithMethod for OneFrame {
-    type Output = Workload;
-
-    fn call(self, mut method: impl Method + 'static) -> Result<Workload> {
-        Ok(Box::new(move || method.transmit().and_then(|_| method.update())))
-    }
 }
 
 /// Named pieces of work on a Rayleigh network of the given size, at 0 dB.
@@ -70,7 +61,10 @@ pub fn workloads(rx_antennas: usize, tx_antennas: &[usize]) -> Result<Vec<(Strin
         .chain([json!({"kind": "mxl", "step": 1e-3})]);
     for spec in full.chain(["mxl0", "mxl0+", "amxl0+", "ucd-mxl0+", "mxl0-auto"].map(scalar)) {
         let algorithm: Algorithm = serde_json::from_value(spec).expect("the settings above are valid");
-        let frame = algorithm.with_method(Context { network: &network, frames: 1, seed, timed: false }, OneFrame)?;
+        let mut method =
+            algorithm.recipe().build(&Context { shape: network.shape(), frames: 1, seed, timed: false })?;
+        let mut uplink = Uplink::new(&network);
+        let frame = Box::new(move || method.transmit(&mut uplink).and_then(|_| method.update(&mut uplink)));
         workloads.push((format!("frame/{}", algorithm.kind()), frame));
     }
     Ok(workloads)

@@ -1,6 +1,8 @@
 //! Which users perturb and update in a frame (the paper's Section V).
 
 use rand::RngExt;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 
 use crate::error::{Result, require};
 use crate::seed::{Seed, Stream, uniform};
@@ -65,6 +67,32 @@ impl Activation {
             );
         }
         Ok(())
+    }
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(untagged)]
+pub enum ActivationSpec {
+    Probability(f64),
+    PerUser(Vec<f64>),
+    Sets(Vec<ActiveSet>),
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct ActiveSet {
+    /// Users, numbered from 0.
+    users: Vec<usize>,
+    #[schemars(range(min = 0, max = 1))]
+    probability: f64,
+}
+
+impl ActivationSpec {
+    pub fn law(&self) -> Activation {
+        match self {
+            Self::Probability(probability) => Activation::Probability(*probability),
+            Self::PerUser(probabilities) => Activation::PerUser(probabilities.clone()),
+            Self::Sets(sets) => Activation::Sets(sets.iter().map(|set| (set.users.clone(), set.probability)).collect()),
+        }
     }
 }
 

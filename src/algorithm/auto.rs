@@ -5,8 +5,14 @@
 //! grows while successive moves agree and shrinks while they cancel. `docs/auto.md` has the rule in full, and
 //! `listings.rs` its plain twin.
 
-use super::PackedLearner;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::activation::ActivationSpec;
 use super::explorer::{Explorer, Team};
+use super::link::Observation;
+use super::recipe::{Context, ScalarRecipe};
+use super::{Activation, PackedLearner};
 use crate::error::Result;
 use crate::linalg::active::Squarer;
 use crate::linalg::lanes::{Isa, vectorized};
@@ -37,6 +43,35 @@ const SQUARE_WEIGHT: f64 = 0.1;
 
 /// Keeps 0/0 out of a quotient.
 const TINY: f64 = 1e-200;
+
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct AutoKeys {
+    #[serde(flatten)]
+    observation: Observation,
+    /// As for amxl0+. Default: every user in every frame.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    activation: Option<ActivationSpec>,
+}
+
+impl ScalarRecipe for AutoKeys {
+    type Learner = Auto;
+
+    fn check(&self, _: &[usize], _: u64) -> Result<()> {
+        Ok(())
+    }
+
+    fn activation(&self) -> Activation {
+        self.activation.as_ref().map_or(Activation::All, ActivationSpec::law)
+    }
+
+    fn observation(&self) -> Observation {
+        self.observation
+    }
+
+    fn learner(&self, context: &Context) -> Result<Auto> {
+        Ok(Auto::new(&context.team(self.activation())))
+    }
+}
 
 #[derive(Clone, Debug)]
 pub struct Auto {

@@ -6,14 +6,14 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Method, Sent, matrix_feedback};
+use super::recipe::{Context, Recipe};
+use super::{Method, Sent};
 use crate::error::Result;
 use crate::linalg::Matrix;
 use crate::linalg::hermitian::eigen;
 use crate::linalg::profile::Profile;
-use crate::network::Network;
 use crate::network::cancellation::{cancelled_grams, strongest_first};
-use crate::network::factored::Factored;
+use crate::network::uplink::Uplink;
 
 /// The receiver whose errors are weighted.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -32,48 +32,55 @@ impl Decoding {
     }
 }
 
-pub struct Iwmmse {
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct IwmmseKeys {
+    /// The receiver: joint (default), or sic with the strongest user first.
+    #[serde(default, skip_serializing_if = "Decoding::is_joint")]
+    decoding: Decoding,
+}
+
+impl Recipe for IwmmseKeys {
+    fn check(&self, _: &[usize], _: u64) -> Result<()> {
+        Ok(())
+    }
+
+    fn build(&self, Context { shape, .. }: &Context) -> Result<Box<dyn Method>> {
+        let root = |size: usize| Matrix::identity(size, size).unscale((size as f64).sqrt());
+        Ok(Box::new(Iwmmse {
+            decoding: self.decoding,
+            scalars: shape.matrix_feedback(0..shape.users()),
+            precoders: shape.tx_antennas().into_iter().map(root).collect(),
+            iterate: Profile::uniform(&shape.layout),
+        }))
+    }
+}
+
+struct Iwmmse {
+    decoding: Decoding,
     scalars: u64,
-    factored: Factored,
-    gains: Vec<Matrix>,
-    /// The order of decoding, under cancellation.
-    order: Option<Vec<usize>>,
-    /// S_k.
-    grams: Vec<Matrix>,
     precoders: Vec<Matrix>,
     iterate: Profile,
 }
 
-impl Iwmmse {
-    pub fn new(network: &Network, decoding: Decoding) -> Self {
-        let root = |size: usize| Matrix::identity(size, size).unscale((size as f64).sqrt());
-        Self {
-            scalars: matrix_feedback(network, 0..network.gains().len()),
-            factored: Factored::new(network),
-            gains: network.gains().to_vec(),
-            order: (decoding == Decoding::Sic).then(|| strongest_first(network.gains())),
-            grams: network.gains().iter().map(|gain| gain.ad_mul(gain)).collect(),
-            precoders: network.tx_antennas().into_iter().map(root).collect(),
-            iterate: Profile::uniform(network.layout()),
-        }
-    }
-}
-
 impl Method for Iwmmse {
-    fn transmit(&mut self) -> Result<Sent> {
-        Ok(Sent { rate: self.factored.evaluate(&self.iterate)?, weight: 1.0, scalars: self.scalars })
+    fn transmit(&mut self, uplink: &mut Uplink) -> Result<Sent> {
+        Ok(Sent { rate: uplink.factored().evaluate(&self.iterate)?, weight: 1.0, scalars: self.scalars })
     }
 
-    fn update(&mut self) -> Result<()> {
-        if let Some(order) = &self.order {
-            self.grams = cancelled_grams(&self.gains, &self.precoders, order)?;
-        }
-        for (user, (gram, precoder)) in self.grams.iter().zip(&mut self.precoders).enumerate() {
+    fn update(&mut self, uplink: &mut Uplink) -> Result<()> {
+        let gains = uplink.network().gains();
+        let cancelled = match self.decoding {
+            Decoding::Joint => None,
+            Decoding::Sic => Some(cancelled_grams(gains, &self.precoders, &strongest_first(gains))?),
+        };
+        for (user, precoder) in self.precoders.iter_mut().enumerate() {
+            let gradient = uplink.factored().gradient(user);
+            let gram = cancelled.as_ref().map_or_else(|| uplink.gram(user), |grams| &grams[user]);
             let scale = gram.trace().re;
             if scale < 1e-100 {
                 continue;
             }
-            let modes = eigen(&(gram - self.factored.gradient(user)).unscale(scale))?;
+            let modes = eigen(&(gram - gradient).unscale(scale))?;
             let mut rotated = modes.vectors.ad_mul(&(gram * &*precoder)).unscale(scale);
             // A row that is only rounding belongs to the null space of G, where the step is 0/0.
             let term =

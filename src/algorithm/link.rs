@@ -5,16 +5,14 @@ use std::time::{Duration, Instant};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::explorer::Team;
-use super::{Method, PackedLearner, Sent};
+use super::{Activation, Method, PackedLearner, Sent};
 use crate::error::Result;
 use crate::linalg::per_user::PerUser;
 use crate::linalg::profile::Profile;
-use crate::network::Network;
-use crate::network::factored::Factored;
-use crate::network::meter::Meter;
+use crate::network::shape::Shape;
 use crate::network::tracker::Tracker;
-use crate::seed::{Stream, normal};
+use crate::network::uplink::Uplink;
+use crate::seed::{Seed, Stream, normal};
 
 /// Which rate a user observes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -27,11 +25,35 @@ pub enum Feedback {
     Individual,
 }
 
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize, JsonSchema)]
+pub struct Observation {
+    /// Which rate a user observes.
+    #[serde(default)]
+    pub feedback: Feedback,
+    /// Standard deviation of the observation, in nats.
+    #[serde(default)]
+    #[schemars(range(min = 0))]
+    pub noise: f64,
+}
+
+impl Observation {
+    pub fn is_individual(&self) -> bool {
+        self.feedback == Feedback::Individual
+    }
+
+    /// Whether it is what the theorems assume: the sum rate, without noise.
+    pub fn is_the_papers(&self) -> bool {
+        !self.is_individual() && self.noise == 0.0
+    }
+}
+
+/// How the rate is worked out.
+#[derive(PartialEq)]
 enum Receiver {
-    Fresh(Box<Meter>),
+    Fresh,
     /// Passive users transmit their iterates, so only the active ones differ from the tracked profile.
-    LowRank(Box<Tracker>),
-    Individual(Box<Factored>),
+    LowRank,
+    Individual,
 }
 
 pub struct Link<L> {
@@ -46,26 +68,22 @@ pub struct Link<L> {
 }
 
 impl<L: PackedLearner> Link<L> {
-    /// `noise` is the standard deviation of each observation.
-    pub fn new(learner: L, team: &Team, network: &Network, feedback: Feedback, noise: f64) -> Result<Self> {
-        let users = team.antennas.len();
-        let marginals = team.activation.marginals(users);
-        let changing: f64 = marginals.iter().zip(&team.antennas).map(|(chance, &size)| chance * size as f64).sum();
-        let (receiver, scalars) = match feedback {
-            Feedback::Individual => (Receiver::Individual(Box::new(Factored::new(network))), users),
-            Feedback::Sum if Tracker::pays_off(network, changing) => {
-                (Receiver::LowRank(Box::new(Tracker::new(network)?)), 1)
-            }
-            Feedback::Sum => (Receiver::Fresh(Box::new(Meter::new(network))), 1),
+    pub fn new(learner: L, shape: &Shape, activation: &Activation, observation: Observation, seed: Seed) -> Self {
+        let marginals = activation.marginals(shape.users());
+        let changing: f64 = marginals.iter().zip(shape.tx_antennas()).map(|(chance, size)| chance * size as f64).sum();
+        let (receiver, scalars) = match observation.feedback {
+            Feedback::Individual => (Receiver::Individual, shape.users()),
+            Feedback::Sum if Tracker::pays_off(shape, changing) => (Receiver::LowRank, 1),
+            Feedback::Sum => (Receiver::Fresh, 1),
         };
-        Ok(Self {
+        Self {
             learner,
-            observed: PerUser::zeros(network.layout()),
+            observed: PerUser::zeros(&shape.layout),
             receiver,
-            noise,
-            noise_streams: (0..scalars).map(|user| team.seed.stream("observation", user)).collect(),
+            noise: observation.noise,
+            noise_streams: (0..scalars).map(|user| seed.stream("observation", user)).collect(),
             simulation_time: None,
-        })
+        }
     }
 
     pub fn learner(&self) -> &L {
@@ -79,18 +97,20 @@ impl<L: PackedLearner> Link<L> {
 
     /// Sends the learner's query, fills `observed`, and returns the noise-free sum rate.
     #[inline]
-    fn send(&mut self) -> Result<f64> {
+    fn send(&mut self, uplink: &mut Uplink) -> Result<f64> {
         let query = self.learner.query();
         let mut noisy = |rate: f64, user: usize| {
             if self.noise > 0.0 { rate + self.noise * normal(&mut self.noise_streams[user]) } else { rate }
         };
-        let rate = match &mut self.receiver {
-            Receiver::Fresh(meter) => meter.rate(query)?,
-            Receiver::LowRank(tracker) => {
+        let rate = match self.receiver {
+            Receiver::Fresh => uplink.rate(query)?,
+            Receiver::LowRank => {
+                let tracker = uplink.tracker(self.learner.iterate())?;
                 tracker.focus(if self.learner.needs_offset() { &[] } else { self.learner.active() });
                 tracker.rate_with(query)?
             }
-            Receiver::Individual(factored) => {
+            Receiver::Individual => {
+                let factored = uplink.factored();
                 let rate = factored.evaluate(query)?;
                 for user in 0..query.layout.users() {
                     self.observed.set(user, noisy(factored.individual_rate(user, &query.get(user))?, user));
@@ -113,31 +133,31 @@ impl<L: PackedLearner> Link<L> {
     }
 
     #[cold]
-    fn take_first_offset(&mut self) -> Result<()> {
-        self.simulate(Self::send)?;
+    fn take_first_offset(&mut self, uplink: &mut Uplink) -> Result<()> {
+        self.simulate(|link| link.send(uplink))?;
         self.learner.tell(&self.observed)
     }
 }
 
 impl<L: PackedLearner> Method for Link<L> {
     #[inline]
-    fn transmit(&mut self) -> Result<Sent> {
+    fn transmit(&mut self, uplink: &mut Uplink) -> Result<Sent> {
         let mut scalars = self.noise_streams.len() as u64;
         if self.learner.needs_offset() {
-            self.take_first_offset()?;
+            self.take_first_offset(uplink)?;
             scalars *= 2;
         }
         let weight = self.learner.ask()?;
-        Ok(Sent { rate: self.simulate(Self::send)?, weight, scalars })
+        Ok(Sent { rate: self.simulate(|link| link.send(uplink))?, weight, scalars })
     }
 
     #[inline]
-    fn update(&mut self) -> Result<()> {
+    fn update(&mut self, uplink: &mut Uplink) -> Result<()> {
         self.learner.tell(&self.observed)?;
-        self.simulate(|link| match &mut link.receiver {
-            Receiver::LowRank(tracker) => tracker.commit(link.learner.iterate()),
-            _ => Ok(()),
-        })
+        if self.receiver != Receiver::LowRank {
+            return Ok(());
+        }
+        self.simulate(|link| uplink.tracker(link.learner.iterate())?.commit(link.learner.iterate()))
     }
 
     fn iterate(&self) -> &Profile {

@@ -1,56 +1,70 @@
 //! Matrix exponential learning with gradient feedback: Y_k += γ_t ∇_k R(Q_t), Q = Λ(Y).
 
-use super::{Method, Schedule, Sent, matrix_feedback};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::recipe::{Context, Recipe};
+use super::schedule::ScheduleSpec;
+use super::{Method, Schedule, Sent};
 use crate::error::Result;
 use crate::linalg::exponential::Exponential;
 use crate::linalg::hermitian::{gaussian_hermitian, traceless};
 use crate::linalg::profile::Profile;
-use crate::network::Network;
-use crate::network::factored::Factored;
-use crate::seed::{Seed, Stream};
+use crate::network::uplink::Uplink;
+use crate::seed::Stream;
 
-pub struct Mxl {
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct MxlKeys {
+    /// The step γ_t.
+    pub step: ScheduleSpec,
+    /// Standard deviation of each entry of the Hermitian noise on a gradient.
+    #[serde(default)]
+    #[schemars(range(min = 0))]
+    pub noise: f64,
+}
+
+impl Recipe for MxlKeys {
+    fn check(&self, _: &[usize], _: u64) -> Result<()> {
+        Ok(())
+    }
+
+    fn build(&self, Context { shape, frames, seed, .. }: &Context) -> Result<Box<dyn Method>> {
+        Ok(Box::new(Mxl {
+            step: self.step.for_horizon(*frames),
+            noise: self.noise,
+            frame: 0,
+            scalars: shape.matrix_feedback(0..shape.users()),
+            streams: (0..shape.users()).map(|user| seed.stream("gradient noise", user)).collect(),
+            exponential: Exponential::new(&shape.layout),
+            scores: Profile::zeros(&shape.layout),
+            gradients: Profile::zeros(&shape.layout),
+            iterate: Profile::uniform(&shape.layout),
+        }))
+    }
+}
+
+struct Mxl {
     step: Schedule,
-    /// The standard deviation of each entry of the Hermitian noise on a gradient.
     noise: f64,
     frame: u64,
     scalars: u64,
     streams: Vec<Stream>,
-    factored: Factored,
     exponential: Exponential,
     scores: Profile,
     gradients: Profile,
     iterate: Profile,
 }
 
-impl Mxl {
-    pub fn new(network: &Network, step: Schedule, noise: f64, seed: Seed) -> Self {
-        let layout = network.layout();
-        Self {
-            step,
-            noise,
-            frame: 0,
-            scalars: matrix_feedback(network, 0..layout.users()),
-            streams: (0..layout.users()).map(|user| seed.stream("gradient noise", user)).collect(),
-            factored: Factored::new(network),
-            exponential: Exponential::new(layout),
-            scores: Profile::zeros(layout),
-            gradients: Profile::zeros(layout),
-            iterate: Profile::uniform(layout),
-        }
-    }
-}
-
 impl Method for Mxl {
-    fn transmit(&mut self) -> Result<Sent> {
+    fn transmit(&mut self, uplink: &mut Uplink) -> Result<Sent> {
         self.frame += 1;
-        let rate = self.factored.evaluate(&self.iterate)?;
+        let rate = uplink.factored().evaluate(&self.iterate)?;
         Ok(Sent { rate, weight: self.step.at(self.frame), scalars: self.scalars })
     }
 
-    fn update(&mut self) -> Result<()> {
+    fn update(&mut self, uplink: &mut Uplink) -> Result<()> {
         for (user, stream) in self.streams.iter_mut().enumerate() {
-            let mut gradient = self.factored.gradient(user);
+            let mut gradient = uplink.factored().gradient(user);
             if self.noise > 0.0 {
                 gradient += gaussian_hermitian(gradient.nrows(), stream).scale(self.noise);
             }

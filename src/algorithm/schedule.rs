@@ -1,5 +1,8 @@
 //! Step sizes and query radii as functions of the frame.
 
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
 use crate::error::{Result, require};
 
 /// The sequence `scale · t^−decay` for t = 1, 2, …
@@ -42,5 +45,39 @@ impl Schedule {
 impl From<f64> for Schedule {
     fn from(value: f64) -> Self {
         Self::constant(value)
+    }
+}
+
+/// A constant, or scale · t^−decay · T^−horizon_decay in frame t of T.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(untagged)]
+pub enum ScheduleSpec {
+    Constant(#[schemars(extend("exclusiveMinimum" = 0))] f64),
+    Power(PowerSchedule),
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct PowerSchedule {
+    #[schemars(extend("exclusiveMinimum" = 0))]
+    pub scale: f64,
+    #[serde(default)]
+    #[schemars(range(min = 0, max = 2))]
+    pub decay: f64,
+    #[serde(default)]
+    #[schemars(range(min = 0, max = 2))]
+    pub horizon_decay: f64,
+}
+
+impl ScheduleSpec {
+    pub fn power(self) -> PowerSchedule {
+        match self {
+            Self::Constant(scale) => PowerSchedule { scale, decay: 0.0, horizon_decay: 0.0 },
+            Self::Power(power) => power,
+        }
+    }
+
+    pub fn for_horizon(self, frames: u64) -> Schedule {
+        let PowerSchedule { scale, decay, horizon_decay } = self.power();
+        Schedule::decaying(scale * (frames as f64).powf(-horizon_decay), decay)
     }
 }

@@ -1,38 +1,42 @@
 use proptest::prelude::*;
 use serde_json::{Value, json};
 
-use super::spec::{Algorithm, Context, WithMethod};
+use super::kinds::Algorithm;
+use super::recipe::Context;
 use super::*;
 use crate::linalg::Matrix;
 use crate::linalg::hermitian::{eigen, gaussian};
+use crate::network::Network;
+use crate::network::uplink::Uplink;
 use crate::seed::Seed;
 use crate::testing::{assert_close, assert_same, cases, stream};
 
-/// Each frame's outcome, and the iterate after its update.
-struct Steps(u64);
-
-impl WithMethod for Steps {
-    type Output = Vec<(Sent, Vec<Matrix>)>;
-    fn call(self, mut method: impl Method) -> Result<Self::Output> {
-        let step = |_| Ok((method.transmit()?, method.update().map(|()| method.iterate().matrices())?));
-        (0..self.0).map(step).collect()
-    }
-}
-
 pub fn seed() -> Seed {
     Seed::new(5, 0)
-}
-
-fn setting(network: &Network, frames: u64) -> Context<'_> {
-    Context { network, frames, seed: seed(), timed: false }
 }
 
 fn algorithm(spec: Value) -> Algorithm {
     serde_json::from_value(spec).unwrap()
 }
 
+fn context(network: &Network, frames: u64) -> Context {
+    Context { shape: network.shape(), frames, seed: seed(), timed: false }
+}
+
+fn start(spec: Value, network: &Network, frames: u64) -> (Box<dyn Method>, Uplink) {
+    (algorithm(spec).recipe().build(&context(network, frames)).unwrap(), Uplink::new(network))
+}
+
+fn step(method: &mut dyn Method, uplink: &mut Uplink) -> (Sent, Vec<Matrix>) {
+    let sent = method.transmit(uplink).unwrap();
+    method.update(uplink).unwrap();
+    (sent, method.iterate().matrices())
+}
+
+/// Each frame's outcome, and the iterate after its update.
 pub fn steps(spec: Value, network: &Network, frames: u64) -> Vec<(Sent, Vec<Matrix>)> {
-    algorithm(spec).with_method(setting(network, frames), Steps(frames)).unwrap()
+    let (mut method, mut uplink) = start(spec, network, frames);
+    (0..frames).map(|_| step(&mut *method, &mut uplink)).collect()
 }
 
 fn diagonal(a: f64, b: f64) -> Matrix {
@@ -156,11 +160,15 @@ fn active_sets_follow_their_law() {
 #[test]
 fn observation_noise_has_the_stated_size_and_leaves_the_realised_rate_alone() {
     let network = Network::new(vec![Matrix::zeros(1, 2)]).unwrap();
-    let spec = algorithm(json!({"kind": "mxl0", "step": 1e-9, "radius": 0.1, "noise": 0.5}));
-    let mut link = spec.spsa_link(setting(&network, 1)).unwrap().unwrap();
+    let context = context(&network, 1);
+    let learner = spsa::Spsa::new(
+        spsa::Rule { step: 1e-9.into(), radius: 0.1.into(), offset: spsa::Offset::Zero },
+        &context.team(Activation::All),
+    );
+    let mut link = context.link(learner, &Activation::All, link::Observation { noise: 0.5, ..Default::default() });
+    let mut uplink = Uplink::new(&network);
     let square = |_| {
-        assert_eq!(link.transmit().unwrap().rate, 0.0);
-        link.update().unwrap();
+        assert_eq!(step(&mut link, &mut uplink).0.rate, 0.0);
         // The estimate is d/δ = 30 times the observation, in a direction of unit norm.
         link.learner().estimate(0).norm_squared() / 900.0
     };
@@ -170,17 +178,43 @@ fn observation_noise_has_the_stated_size_and_leaves_the_realised_rate_alone() {
 #[test]
 fn low_rank_frames_do_not_drift_at_60_db() {
     let network = random_network(40, &[2, 3, 4].repeat(7), 60.0, 2);
-    assert!(crate::network::tracker::Tracker::pays_off(&network, 3.0));
+    assert!(crate::network::tracker::Tracker::pays_off(&network.shape(), 3.0));
     // The second step is far too large, and throws users from one edge of the feasible set to another.
     for (step, frames) in [(1e-3, 1_000_000), (1.0, 20_000)] {
-        let spec = algorithm(json!({"kind": "ucd-mxl0+", "step": step, "radius": 0.02}));
-        let mut link = spec.spsa_link(setting(&network, frames)).unwrap().unwrap();
+        let (mut link, mut uplink) =
+            start(json!({"kind": "ucd-mxl0+", "step": step, "radius": 0.02}), &network, frames);
         for frame in 1..=frames {
-            let rate = link.transmit().unwrap().rate;
+            let rate = link.transmit(&mut uplink).unwrap().rate;
             if frame % (frames / 200) == 0 {
-                assert_close(rate, network.sum_rate(&link.learner().query().matrices()).unwrap(), 1e-9 * rate);
+                assert_close(rate, network.sum_rate(&link.transmission().matrices()).unwrap(), 1e-9 * rate);
             }
-            link.update().unwrap();
+            link.update(&mut uplink).unwrap();
+        }
+    }
+}
+
+#[test]
+fn no_method_keeps_the_channel_that_it_started_on() {
+    let antennas = [2, 3, 4].repeat(7);
+    let networks = [3, 4].map(|seed| random_network(40, &antennas, 0.0, seed));
+    let scalar = |kind: &str| json!({"kind": kind, "step": 1e-4, "radius": 0.05});
+    for spec in [
+        json!({"kind": "iwf"}),
+        json!({"kind": "swf", "pilots": 2}),
+        json!({"kind": "iwmmse"}),
+        json!({"kind": "iwmmse", "decoding": "sic"}),
+        json!({"kind": "mxl", "step": 0.1}),
+        json!({"kind": "mxl0-auto", "feedback": "individual"}),
+        scalar("mxl0"),
+        scalar("mxl0+"),
+        scalar("ucd-mxl0+"),
+    ] {
+        let (mut method, _) = start(spec, &networks[0], 12);
+        for network in networks.iter().cycle().take(12) {
+            let mut uplink = Uplink::new(network);
+            let rate = method.transmit(&mut uplink).unwrap().rate;
+            assert_close(rate, network.sum_rate(&method.transmission().matrices()).unwrap(), 1e-10);
+            method.update(&mut uplink).unwrap();
         }
     }
 }

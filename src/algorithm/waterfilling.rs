@@ -1,19 +1,77 @@
 //! Iterative and simultaneous water-filling, from exact feedback or from noisy pilots.
 
-use super::pilots::{Pilots, Sounder};
-use super::{Method, Sent, matrix_feedback};
-use crate::error::Result;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::pilots::{Estimator, Pilots, Sounder};
+use super::recipe::{Context, Recipe};
+use super::{Method, Sent};
+use crate::error::{Result, require};
 use crate::linalg::Matrix;
 use crate::linalg::hermitian::eigen;
 use crate::linalg::profile::Profile;
-use crate::network::Network;
-use crate::network::factored::Factored;
-use crate::network::tracker::Tracker;
+use crate::network::uplink::Uplink;
 use crate::network::waterfill::{best_response, effective_modes, fill};
-use crate::seed::Seed;
+
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct PilotKeys {
+    /// Estimate the effective channel from this many random pilots a frame (at most M_k). Default: exact feedback.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(range(min = 1))]
+    pilots: Option<usize>,
+    /// Standard deviation of each entry of a received pilot. Default 1, the whitened noise and interference.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(range(min = 0))]
+    noise: Option<f64>,
+    /// How the pilots become an estimate. Default: one-shot.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    estimate: Option<Estimator>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct IterativeKeys(PilotKeys);
+
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct SimultaneousKeys(PilotKeys);
+
+impl PilotKeys {
+    fn check(&self) -> Result<()> {
+        require!(
+            self.pilots.is_some() || self.noise.is_none_or(|noise| noise == 0.0),
+            "noise applies to pilots; set `pilots`, or leave `noise` out for exact feedback"
+        );
+        require!(
+            self.pilots.is_some() || self.estimate.is_none(),
+            "estimate applies to pilots; set `pilots`, or leave `estimate` out for exact feedback"
+        );
+        Ok(())
+    }
+}
+
+impl Recipe for IterativeKeys {
+    fn check(&self, _: &[usize], _: u64) -> Result<()> {
+        self.0.check()
+    }
+
+    fn build(&self, context: &Context) -> Result<Box<dyn Method>> {
+        let iterate = Profile::uniform(&context.shape.layout);
+        Ok(Box::new(Iterative { responder: Responder::new(&self.0, context), user: 0, iterate }))
+    }
+}
+
+impl Recipe for SimultaneousKeys {
+    fn check(&self, _: &[usize], _: u64) -> Result<()> {
+        self.0.check()
+    }
+
+    fn build(&self, context: &Context) -> Result<Box<dyn Method>> {
+        let iterate = Profile::uniform(&context.shape.layout);
+        Ok(Box::new(Simultaneous { responder: Responder::new(&self.0, context), iterate }))
+    }
+}
 
 /// What users learn of their effective channels, and how they answer.
-pub struct Responder {
+struct Responder {
     /// One for each user; None under exact feedback.
     sounders: Option<Vec<Sounder>>,
     /// Fed back to each user who updates alone, and to all together.
@@ -22,14 +80,21 @@ pub struct Responder {
 }
 
 impl Responder {
-    pub fn new(network: &Network, pilots: Option<Pilots>, seed: Seed) -> Self {
-        let users = 0..network.gains().len();
-        let Some(pilots) = pilots else {
-            let scalars_each = users.clone().map(|user| matrix_feedback(network, user..user + 1)).collect();
-            return Self { sounders: None, scalars_each, scalars_all: matrix_feedback(network, users) };
+    fn new(keys: &PilotKeys, context: &Context) -> Self {
+        let shape = &context.shape;
+        let users = 0..shape.users();
+        let Some(count) = keys.pilots else {
+            let scalars_each = users.clone().map(|user| shape.matrix_feedback(user..user + 1)).collect();
+            return Self { sounders: None, scalars_each, scalars_all: shape.matrix_feedback(users) };
         };
+        let pilots = Pilots { count, noise: keys.noise.unwrap_or(1.0), estimator: keys.estimate.unwrap_or_default() };
         let sounder = |user: usize| {
-            Sounder::new(pilots, network.rx_antennas(), network.gains()[user].ncols(), seed.stream("pilots", user))
+            Sounder::new(
+                pilots,
+                shape.rx_antennas,
+                shape.layout.slots[user].antennas,
+                context.seed.stream("pilots", user),
+            )
         };
         let sounders: Vec<Sounder> = users.map(sounder).collect();
         let scalars_each: Vec<u64> = sounders.iter().map(Sounder::scalars).collect();
@@ -44,30 +109,28 @@ impl Responder {
 }
 
 /// In frame t, user (t − 1) mod K water-fills.
-pub struct Iterative {
+struct Iterative {
     responder: Responder,
-    tracker: Tracker,
     user: usize,
     iterate: Profile,
 }
 
-impl Iterative {
-    pub fn new(network: &Network, responder: Responder) -> Result<Self> {
-        Ok(Self { responder, tracker: Tracker::new(network)?, user: 0, iterate: Profile::uniform(network.layout()) })
-    }
-}
-
 impl Method for Iterative {
-    fn transmit(&mut self) -> Result<Sent> {
-        Ok(Sent { rate: self.tracker.rate(), weight: 1.0, scalars: self.responder.scalars_each[self.user] })
+    fn transmit(&mut self, uplink: &mut Uplink) -> Result<Sent> {
+        Ok(Sent {
+            rate: uplink.tracker(&self.iterate)?.rate(),
+            weight: 1.0,
+            scalars: self.responder.scalars_each[self.user],
+        })
     }
 
-    fn update(&mut self) -> Result<()> {
+    fn update(&mut self, uplink: &mut Uplink) -> Result<()> {
         let user = self.user;
-        let response = self.responder.respond(user, self.tracker.focus(&[user]), &self.iterate.get(user))?;
+        let tracker = uplink.tracker(&self.iterate)?;
+        let response = self.responder.respond(user, tracker.focus(&[user]), &self.iterate.get(user))?;
         self.iterate.set(user, &response);
         self.user = (user + 1) % self.iterate.layout.users();
-        self.tracker.commit(&self.iterate)
+        tracker.commit(&self.iterate)
     }
 
     fn iterate(&self) -> &Profile {
@@ -76,26 +139,19 @@ impl Method for Iterative {
 }
 
 /// All users water-fill at once, against the old profile.
-pub struct Simultaneous {
+struct Simultaneous {
     responder: Responder,
-    factored: Factored,
     iterate: Profile,
 }
 
-impl Simultaneous {
-    pub fn new(network: &Network, responder: Responder) -> Self {
-        Self { responder, factored: Factored::new(network), iterate: Profile::uniform(network.layout()) }
-    }
-}
-
 impl Method for Simultaneous {
-    fn transmit(&mut self) -> Result<Sent> {
-        Ok(Sent { rate: self.factored.evaluate(&self.iterate)?, weight: 1.0, scalars: self.responder.scalars_all })
+    fn transmit(&mut self, uplink: &mut Uplink) -> Result<Sent> {
+        Ok(Sent { rate: uplink.factored().evaluate(&self.iterate)?, weight: 1.0, scalars: self.responder.scalars_all })
     }
 
-    fn update(&mut self) -> Result<()> {
+    fn update(&mut self, uplink: &mut Uplink) -> Result<()> {
         for user in 0..self.iterate.layout.users() {
-            let response = self.responder.respond(user, &self.factored.gradient(user), &self.iterate.get(user))?;
+            let response = self.responder.respond(user, &uplink.factored().gradient(user), &self.iterate.get(user))?;
             self.iterate.set(user, &response);
         }
         Ok(())

@@ -116,7 +116,7 @@ impl<'a> Work<'a> {
         let run = |job: &Job, run: usize| {
             Some(Run {
                 algorithm: job.label.clone(),
-                kind: job.algorithm.kind().to_owned(),
+                kind: job.algorithm.kind(),
                 run,
                 point: job.point.clone(),
                 frames: job.frames,

@@ -1,4 +1,4 @@
-//! The one frame loop, for experiments and verification alike. Its memory does not grow with the frames.
+//! The one frame loop, for experiments and verification alike. It owns the channel, and its memory does not grow with the frames.
 
 use serde::{Deserialize, Serialize};
 
@@ -7,7 +7,7 @@ use crate::algorithm::Method;
 use crate::error::Result;
 use crate::linalg::Matrix;
 use crate::linalg::profile::Profile;
-use crate::network::meter::Meter;
+use crate::network::uplink::Uplink;
 use crate::network::{Network, Optimum};
 
 /// A network with the two rates between which progress is measured.
@@ -43,7 +43,7 @@ pub struct Checkpoint {
 }
 
 /// Watches a method at work.
-pub trait Observer<M> {
+pub trait Observer<M: ?Sized> {
     /// Just before the method transmits, and again just before it updates.
     fn starting(&mut self) {}
 
@@ -60,7 +60,7 @@ pub trait Observer<M> {
     fn checkpoint(&mut self, _method: &M, _checkpoint: &Checkpoint) {}
 }
 
-impl<M> Observer<M> for () {}
+impl<M: ?Sized> Observer<M> for () {}
 
 /// Log-spaced frames from 1 to `frames`, both included.
 pub fn checkpoints(frames: u64, per_decade: usize) -> Vec<u64> {
@@ -71,14 +71,14 @@ pub fn checkpoints(frames: u64, per_decade: usize) -> Vec<u64> {
 }
 
 /// Runs up to the last of the rising `checkpoints`, and returns what was measured at each.
-pub fn drive<M: Method>(
+pub fn drive<M: Method + ?Sized>(
     method: &mut M,
     instance: &Instance,
     checkpoints: &[u64],
     observer: &mut impl Observer<M>,
 ) -> Result<Vec<Checkpoint>> {
     let layout = instance.network.layout();
-    let mut meter = Meter::new(&instance.network);
+    let mut uplink = Uplink::new(&instance.network);
     let mut weighted = Profile::zeros(layout);
     let mut average = Profile::zeros(layout);
     let mut weight = 0.0;
@@ -93,7 +93,7 @@ pub fn drive<M: Method>(
             loss_at_start.push(loss);
         }
         observer.starting();
-        let sent = method.transmit()?;
+        let sent = method.transmit(&mut uplink)?;
         observer.transmitted(method)?;
         weighted.add_scaled(sent.weight, method.iterate());
         weight += sent.weight;
@@ -109,13 +109,13 @@ pub fn drive<M: Method>(
                 loss,
                 recent_loss: loss - loss_at_start[trace.len()],
             };
-            let rate = standing.rates(|profile| meter.rate(profile))?;
+            let rate = standing.rates(|profile| uplink.rate(profile))?;
             let checkpoint = Checkpoint { frame, feedback, rate };
             observer.checkpoint(method, &checkpoint);
             trace.push(checkpoint);
         }
         observer.starting();
-        method.update()?;
+        method.update(&mut uplink)?;
         observer.updated(method)?;
     }
     Ok(trace)
@@ -131,11 +131,11 @@ mod tests {
     struct Ramp(Profile, f64);
 
     impl Method for Ramp {
-        fn transmit(&mut self) -> Result<Sent> {
+        fn transmit(&mut self, _: &mut Uplink) -> Result<Sent> {
             Ok(Sent { rate: self.1, weight: self.1, scalars: 3 })
         }
 
-        fn update(&mut self) -> Result<()> {
+        fn update(&mut self, _: &mut Uplink) -> Result<()> {
             self.1 += 1.0;
             self.0.set(0, &Matrix::from_element(1, 1, self.1.into()));
             Ok(())

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
 use super::figure::{Figure, TableSpec};
-use crate::algorithm::spec::Algorithm;
+use crate::algorithm::kinds::Algorithm;
 use crate::channel::{Channel, Dimensions};
 use crate::error::{Result, require};
 use crate::input::{decode, overrides, schema, shortened, yaml};
@@ -104,7 +104,7 @@ fn default_frames() -> u64 {
 
 impl Entry {
     pub fn label(&self) -> &str {
-        self.label.as_deref().unwrap_or(self.algorithm.kind())
+        self.label.as_deref().unwrap_or(self.algorithm.name())
     }
 }
 

@@ -9,10 +9,10 @@ use super::measure::Measure;
 use super::plan::Job;
 use super::table_tuning::resolve;
 use crate::algorithm::Method;
-use crate::algorithm::spec::{Context, WithMethod};
+use crate::algorithm::recipe::Context;
 use crate::error::Result;
 use crate::linalg::{Complex64, Matrix};
-use crate::network::optimum::TOLERANCE;
+use crate::network::optimum::{Optimum, TOLERANCE};
 use crate::seed::Seed;
 
 /// The numbers of a completed run. Stored entries hold this, so a field may be added only with a default.
@@ -40,16 +40,19 @@ pub struct FrameTime {
 impl Outcome {
     /// `progress` is told of each batch of frames done.
     pub fn compute(job: &Job, run: usize, instance: &Instance, progress: &dyn Fn(u64)) -> Result<Self> {
-        let setting = Context {
-            network: &instance.network,
-            frames: job.frames,
-            seed: Seed::new(job.seed, run as u64),
-            timed: job.timed,
-        };
-        resolve(&job.algorithm, &instance.network, job.frames)?.with_method(
-            setting,
-            Recorder { job, instance, progress, reported: 0, covariances: Vec::new(), began: None, seconds: 0.0 },
-        )
+        let network = &instance.network;
+        let seed = Seed::new(job.seed, run as u64);
+        let context = Context { shape: network.shape(), frames: job.frames, seed, timed: job.timed };
+        let mut method = resolve(&job.algorithm, network, job.frames)?.recipe().build(&context)?;
+        let mut recorder = Recorder { job, progress, reported: 0, covariances: Vec::new(), began: None, seconds: 0.0 };
+        let trace = drive(&mut *method, instance, &checkpoints(job.frames, job.checkpoints_per_decade), &mut recorder)?;
+        let per_frame = |seconds: f64| seconds / job.frames as f64;
+        let time = job.timed.then(|| FrameTime {
+            total: per_frame(recorder.seconds),
+            learner: method.simulation_seconds().map(|simulated| per_frame(recorder.seconds - simulated)),
+        });
+        let Optimum { rate: optimum, certificate, .. } = instance.optimum;
+        Ok(Self { uniform: instance.uniform, optimum, certificate, trace, time, covariances: recorder.covariances })
     }
 
     /// Below this, a difference of rates cannot be told from rounding and the optimum's own tolerance.
@@ -89,7 +92,6 @@ impl Outcome {
 
 struct Recorder<'a> {
     job: &'a Job,
-    instance: &'a Instance,
     progress: &'a dyn Fn(u64),
     reported: u64,
     covariances: Vec<Vec<[f64; 2]>>,
@@ -98,7 +100,7 @@ struct Recorder<'a> {
     seconds: f64,
 }
 
-impl<M: Method> Observer<M> for Recorder<'_> {
+impl<M: Method + ?Sized> Observer<M> for Recorder<'_> {
     #[inline]
     fn starting(&mut self) {
         if self.job.timed {
@@ -133,23 +135,5 @@ impl Recorder<'_> {
         if let Some(began) = self.began {
             self.seconds += began.elapsed().as_secs_f64();
         }
-    }
-}
-
-impl WithMethod for Recorder<'_> {
-    type Output = Outcome;
-
-    fn call(mut self, mut method: impl Method) -> Result<Outcome> {
-        let job = self.job;
-        let instance = self.instance;
-        let trace = drive(&mut method, instance, &checkpoints(job.frames, job.checkpoints_per_decade), &mut self)?;
-        let per_frame = |seconds: f64| seconds / job.frames as f64;
-        let time = job.timed.then(|| FrameTime {
-            total: per_frame(self.seconds),
-            learner: method.simulation_seconds().map(|simulated| per_frame(self.seconds - simulated)),
-        });
-        let optimum = instance.optimum.rate;
-        let certificate = instance.optimum.certificate;
-        Ok(Outcome { uniform: instance.uniform, optimum, certificate, trace, time, covariances: self.covariances })
     }
 }

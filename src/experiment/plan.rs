@@ -11,7 +11,7 @@ use super::manifest::{Assignments, Document, Entry, Manifest, Saved};
 use super::outputs;
 use super::table_tuning::resolve;
 use crate::algorithm::Activation;
-use crate::algorithm::spec::Algorithm;
+use crate::algorithm::kinds::Algorithm;
 use crate::channel::file::anchor_paths;
 use crate::channel::{Channel, Source};
 use crate::digest::{digest, digest_of};
@@ -175,7 +175,7 @@ impl Planner<'_> {
         }
         let source = self.sources[&channel].clone();
         let place = format!("algorithms[{index}] ({})", entry.label());
-        entry.algorithm.check(&source.tx_antennas, frames).map_err(|error| error.at(&place))?;
+        entry.algorithm.recipe().check(&source.tx_antennas, frames).map_err(|error| error.at(&place))?;
         require!(
             source.has_fixed_users()
                 || !matches!(entry.algorithm.activation(), Activation::PerUser(_) | Activation::Sets(_)),

@@ -5,11 +5,12 @@ use std::sync::Arc;
 use super::manifest::Assignments;
 use super::outcome::Outcome;
 use super::plan::title;
+use crate::algorithm::kinds::Kind;
 
 #[derive(Debug)]
 pub struct Run {
     pub algorithm: String,
-    pub kind: String,
+    pub kind: Kind,
     pub run: usize,
     pub point: Arc<Assignments>,
     pub frames: u64,
@@ -29,15 +30,7 @@ impl Run {
     }
 
     pub fn warning(&self) -> Option<String> {
-        let cause = match self.kind.as_str() {
-            "mxl0" | "mxl0+" | "amxl0+" | "ucd-mxl0+" => "γ/δ (step over radius) is too large",
-            "mxl" => "the step is too large",
-            "iwf" | "swf" => "too few or too noisy pilots, or users overshooting together",
-            "iwmmse" => "rounding, at an extreme SNR",
-            _ => {
-                "exploring costs more than there is to gain, as under noise on a channel where uniform is nearly optimal"
-            }
-        };
+        let cause = self.kind.about().hint;
         self.outcome
             .as_ref()
             .is_ok_and(Outcome::ends_below_uniform)

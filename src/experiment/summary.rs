@@ -11,6 +11,7 @@ use super::measure::ByMeasure;
 use super::outcome::Outcome;
 use super::results::{Results, Run};
 use super::traces::{self, TRACES};
+use crate::algorithm::kinds::Kind;
 use crate::error::{Result, bad, require};
 
 pub const FORMAT: u32 = 1;
@@ -20,7 +21,7 @@ pub const SUMMARY: &str = "summary.json";
 #[derive(Serialize, Deserialize)]
 struct Record {
     algorithm: String,
-    kind: String,
+    kind: Kind,
     run: usize,
     point: Assignments,
     status: String,
@@ -42,7 +43,7 @@ impl Run {
         let outcome = self.outcome.as_ref().ok();
         Record {
             algorithm: self.algorithm.clone(),
-            kind: self.kind.clone(),
+            kind: self.kind,
             run: self.run,
             point: (*self.point).clone(),
             status: if outcome.is_some() { "completed" } else { "failed" }.to_owned(),

@@ -2,7 +2,8 @@
 
 use std::borrow::Cow;
 
-use crate::algorithm::spec::{Algorithm, PowerSchedule, ScheduleSpec};
+use crate::algorithm::kinds::Algorithm;
+use crate::algorithm::schedule::{PowerSchedule, ScheduleSpec};
 use crate::algorithm::table_tuning::{TableEdition, TableRow};
 use crate::error::{Result, require};
 use crate::linalg::sphere::safe_radius;

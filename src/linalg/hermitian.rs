@@ -93,6 +93,17 @@ pub fn symmetrized(mut matrix: Matrix) -> Matrix {
     matrix
 }
 
+/// The Frobenius distance of a square matrix from its Hermitian part; NaN if an entry is not finite.
+pub fn asymmetry(matrix: &Matrix) -> f64 {
+    let mut squares = 0.0;
+    for column in 0..matrix.ncols() {
+        for row in 0..matrix.nrows() {
+            squares += (matrix[(row, column)] - matrix[(column, row)].conj()).norm_sqr();
+        }
+    }
+    squares.sqrt() / 2.0
+}
+
 /// I/M, the uniform covariance.
 pub fn centre(size: usize) -> Matrix {
     Matrix::from_diagonal_element(size, size, (1.0 / size as f64).into())

@@ -6,13 +6,15 @@ pub(crate) mod meter;
 pub(crate) mod optimum;
 #[cfg(test)]
 pub(crate) mod plain;
+pub(crate) mod shape;
 #[cfg(test)]
 mod tests;
 pub(crate) mod tracker;
+pub(crate) mod uplink;
 pub(crate) mod waterfill;
 pub(crate) mod whitened;
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 pub use optimum::Optimum;
 
@@ -22,16 +24,25 @@ use crate::linalg::profile::{Layout, Profile};
 use crate::linalg::{Matrix, hermitian};
 use factored::Factored;
 use meter::Meter;
+use shape::Shape;
 use whitened::Whitened;
 
 /// A multiple-access channel: K users and one receiver with N antennas.
 ///
 /// User k has the N × M_k gain matrix G_k = √P_k H_k / σ and transmits with a covariance Q_k that is Hermitian,
 /// positive semidefinite and of unit trace. With W = I + Σ G_k Q_k G_k†, the sum rate is log det W, in nats.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Network {
-    gains: Vec<Matrix>,
+    gains: Arc<[Matrix]>,
     whitened: Arc<Whitened>,
+    /// The workspaces of [`Network::sum_rate`]: one for each thread that has been in it at once.
+    idle: Arc<Mutex<Vec<(Meter, Profile)>>>,
+}
+
+impl std::fmt::Debug for Network {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.debug_struct("Network").field("gains", &self.gains).finish_non_exhaustive()
+    }
 }
 
 impl Network {
@@ -42,7 +53,7 @@ impl Network {
     pub fn new(gains: Vec<Matrix>) -> Result<Self> {
         check_gains(&gains)?;
         let whitened = Arc::new(Whitened::new(&gains)?);
-        Ok(Self { gains, whitened })
+        Ok(Self { gains: gains.into(), whitened, idle: Arc::default() })
     }
 
     /// The gain matrices G_k.
@@ -71,7 +82,17 @@ impl Network {
     /// Here and in the methods below: unless there is one finite Hermitian M_k × M_k matrix per user, and W is
     /// positive definite. The trace is not checked, so a user may be silent.
     pub fn sum_rate(&self, covariances: &[Matrix]) -> Result<f64> {
-        Meter::new(self).rate(&self.profile(covariances)?)
+        self.check_covariances(covariances)?;
+        let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
+        let kept = idle().pop();
+        let mut workspace = kept.unwrap_or_else(|| (Meter::new(self), Profile::zeros(self.layout())));
+        let (meter, profile) = &mut workspace;
+        for (user, covariance) in covariances.iter().enumerate() {
+            profile.set(user, covariance);
+        }
+        let rate = meter.rate(profile);
+        idle().push(workspace);
+        rate
     }
 
     /// The rates under single-user decoding, R_k(Q) = R(Q) − R(Q with Q_k = 0).
@@ -104,6 +125,10 @@ impl Network {
         &self.whitened.layout
     }
 
+    pub(crate) fn shape(&self) -> Shape {
+        Shape { rx_antennas: self.rx_antennas(), layout: self.layout().clone() }
+    }
+
     fn factored(&self, covariances: &[Matrix]) -> Result<Factored> {
         let mut factored = Factored::new(self);
         factored.evaluate(&self.profile(covariances)?)?;
@@ -111,22 +136,26 @@ impl Network {
     }
 
     fn profile(&self, covariances: &[Matrix]) -> Result<Profile> {
+        self.check_covariances(covariances)?;
+        Ok(Profile::from_matrices(self.layout(), covariances))
+    }
+
+    fn check_covariances(&self, covariances: &[Matrix]) -> Result<()> {
         let users = self.gains.len();
         require!(covariances.len() == users, "{} covariances were given for {users} users", covariances.len());
-        for (user, (covariance, gain)) in covariances.iter().zip(&self.gains).enumerate() {
+        for (user, (covariance, gain)) in covariances.iter().zip(self.gains()).enumerate() {
             let (rows, columns) = covariance.shape();
             let size = gain.ncols();
             require!(
                 (rows, columns) == (size, size),
                 "the covariance of user {user} is {rows} × {columns}; it must be {size} × {size}"
             );
-            let asymmetry = (covariance - hermitian::symmetrized(covariance.clone())).norm();
             require!(
-                asymmetry <= 1e-9 * covariance.norm(),
+                hermitian::asymmetry(covariance) <= 1e-9 * covariance.norm(),
                 "the covariance of user {user} is not finite and Hermitian"
             );
         }
-        Ok(Profile::from_matrices(self.layout(), covariances))
+        Ok(())
     }
 }
 

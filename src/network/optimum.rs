@@ -36,7 +36,7 @@ pub fn certificate(gradients: &[Matrix], covariances: &[Matrix]) -> Result<f64> 
 
 pub fn solve(network: &Network) -> Result<Optimum> {
     let users = network.gains().len();
-    let mut tracker = Tracker::new(network)?;
+    let mut tracker = Tracker::new(network, Profile::uniform(network.layout()))?;
     let mut factored = Factored::new(network);
     let mut profile = Profile::uniform(network.layout());
     let mut look = |profile: &Profile| -> Result<Optimum> {

@@ -94,7 +94,7 @@ let rates = network.individual_rates(&profile).unwrap();
 
     #[test]
     fn low_rank_updates_agree_with_fresh_evaluations((network, target) in instance(), group in 1..4usize) {
-        let mut tracker = tracker::Tracker::new(&network).unwrap();
+        let mut tracker = tracker::Tracker::new(&network, Profile::uniform(network.layout())).unwrap();
 let packed = network.profile(&target).unwrap();
 let mut current = network.uniform();
         for users in (0..target.len()).collect::<Vec<_>>().chunks(group) {

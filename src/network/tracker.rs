@@ -7,6 +7,7 @@ use faer::{Mat, Par};
 
 use super::Network;
 use super::factored::{Factored, logdet_of_identity_plus, solve_identity_plus};
+use super::shape::Shape;
 use super::whitened::Whitened;
 use crate::error::Result;
 use crate::linalg::Matrix;
@@ -36,10 +37,8 @@ pub struct Tracker {
 }
 
 impl Tracker {
-    /// Starts at the uniform profile.
-    pub fn new(network: &Network) -> Result<Self> {
+    pub fn new(network: &Network, profile: Profile) -> Result<Self> {
         let mut fresh = Factored::new(network);
-        let profile = Profile::uniform(network.layout());
         let (rate, inverse) = invert(&mut fresh, &profile)?;
         Ok(Self {
             network: network.whitened.clone(),
@@ -57,10 +56,9 @@ impl Tracker {
     }
 
     /// Whether changing `columns` transmit antennas in low rank is cheaper than a fresh evaluation.
-    pub fn pays_off(network: &Network, columns: f64) -> bool {
-        let (rows, all_columns) = network.whitened.gains.shape();
-        let rows = rows as f64;
-        let all_columns = all_columns as f64;
+    pub fn pays_off(shape: &Shape, columns: f64) -> bool {
+        let all_columns = shape.tx_antennas().iter().sum::<usize>() as f64;
+        let rows = all_columns.min(shape.rx_antennas as f64);
         // In flops; the constant stands for the small dense solves and their allocations.
         let update = 14.0 * rows * rows * columns + 250.0 * columns.powi(3) + 6e4;
         update < rows * rows * (3.0 * all_columns + 1.5 * rows)

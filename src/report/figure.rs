@@ -2,6 +2,7 @@
 
 use super::chart::{Axis, Chart, Curve, Point, Role};
 use super::style::Style;
+use crate::algorithm::kinds::Kind;
 use crate::experiment::figure::{Figure, Quantity};
 use crate::experiment::frames::Checkpoint;
 use crate::experiment::measure::Measure;
@@ -52,7 +53,7 @@ pub fn chart(figure: &Figure, results: &Results, warnings: &mut Vec<String>) -> 
         ));
     }
 
-    let kinds: Vec<&str> = drawn.iter().map(|(series, _)| series.groups[0][0].kind.as_str()).collect();
+    let kinds: Vec<Kind> = drawn.iter().map(|(series, _)| series.groups[0][0].kind).collect();
     let variant = |index: usize| kinds[..index].iter().filter(|kind| **kind == kinds[index]).count();
     // Dashes alone tell only a few curves apart.
     let by_kind = (0..kinds.len()).all(|index| variant(index) < 3);

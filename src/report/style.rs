@@ -1,45 +1,54 @@
-//! One colour and dash for each algorithm, throughout. The colours are Okabe and Ito's, with two of Paul Tol's; both
-//! sets are made for colour-blind readers, and the dashes tell curves apart in grey too.
+//! One colour and dash for each algorithm, throughout, as `algorithm/kinds.rs` gives them.
 
 use plotters::style::RGBColor;
 
-/// Lengths of line and gap, in line widths; empty for a solid line.
-pub type Dash = &'static [f64];
+use crate::algorithm::kinds::{Kind, Stroke};
 
-const DASHES: [Dash; 6] =
-    [&[], &[5.0, 2.5], &[1.2, 1.8], &[6.0, 2.0, 1.2, 2.0], &[10.0, 2.5], &[5.0, 1.8, 1.2, 1.8, 1.2, 1.8]];
-
-const KINDS: [(&str, RGBColor, usize); 9] = [
-    ("mxl0+", RGBColor(0x00, 0x72, 0xb2), 0),
-    ("ucd-mxl0+", RGBColor(0xd5, 0x5e, 0x00), 3),
-    ("mxl", RGBColor(0x00, 0x9e, 0x73), 4),
-    ("mxl0", RGBColor(0xcc, 0x79, 0xa7), 1),
-    ("iwf", RGBColor(0xe6, 0x9f, 0x00), 0),
-    ("swf", RGBColor(0x56, 0xb4, 0xe9), 1),
-    ("amxl0+", RGBColor(0x88, 0x22, 0x55), 2),
-    ("iwmmse", RGBColor(0x99, 0x99, 0x33), 5),
-    ("mxl0-auto", RGBColor(0x00, 0x00, 0x00), 0),
-];
+const DASHES: [Stroke; 6] =
+    [Stroke::Solid, Stroke::Dashed, Stroke::Dotted, Stroke::DashDot, Stroke::Long, Stroke::DashDotDot];
+/// For curves that no method names: Okabe and Ito's colours, with two of Paul Tol's.
+const PALETTE: [u32; 9] = [0x0072b2, 0xd55e00, 0x009e73, 0xcc79a7, 0xe69f00, 0x56b4e9, 0x882255, 0x999933, 0x000000];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Style {
     pub colour: RGBColor,
-    pub dash: Dash,
+    pub dash: Stroke,
     pub thin: bool,
 }
 
+fn rgb(colour: u32) -> RGBColor {
+    let [_, red, green, blue] = colour.to_be_bytes();
+    RGBColor(red, green, blue)
+}
+
 impl Style {
+    /// Lengths of line and gap, in line widths; empty for a solid line.
+    pub fn pattern(self) -> &'static [f64] {
+        match self.dash {
+            Stroke::Solid => &[],
+            Stroke::Dashed => &[5.0, 2.5],
+            Stroke::Dotted => &[1.2, 1.8],
+            Stroke::DashDot => &[6.0, 2.0, 1.2, 2.0],
+            Stroke::Long => &[10.0, 2.5],
+            Stroke::DashDotDot => &[5.0, 1.8, 1.2, 1.8, 1.2, 1.8],
+        }
+    }
+
     /// Variant 0 is the algorithm's own look; others keep its colour and change the dash.
-    pub fn of_kind(kind: &str, variant: usize) -> Self {
-        let (_, colour, dash) = KINDS.into_iter().find(|(name, ..)| *name == kind).unwrap_or(KINDS[0]);
-        let others = [2, 3, 1, 4, 5, 0].into_iter().filter(|&other| other != dash);
-        let dash = [dash].into_iter().chain(others).cycle().nth(variant).unwrap_or(dash);
-        Self { colour, dash: DASHES[dash], thin: false }
+    pub fn of_kind(kind: Kind, variant: usize) -> Self {
+        let about = kind.about();
+        let mut dashes = vec![about.dash];
+        dashes.extend([2, 3, 1, 4, 5, 0].map(|index| DASHES[index]).into_iter().filter(|&other| other != about.dash));
+        Self { colour: rgb(about.colour), dash: dashes[variant % dashes.len()], thin: false }
     }
 
     /// For curves that differ by something other than the algorithm.
     pub fn numbered(index: usize) -> Self {
-        Self { colour: KINDS[index % KINDS.len()].1, dash: DASHES[(index + index / 18) % DASHES.len()], thin: false }
+        Self {
+            colour: rgb(PALETTE[index % PALETTE.len()]),
+            dash: DASHES[(index + index / 18) % DASHES.len()],
+            thin: false,
+        }
     }
 
     /// For baselines, bounds and guides.

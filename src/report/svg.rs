@@ -79,7 +79,7 @@ impl Canvas<'_> {
     }
 
     fn styled_line(&self, points: &[Xy], style: Style) {
-        let pattern: Vec<f64> = style.dash.iter().map(|length| 16.0 * length).collect();
+        let pattern: Vec<f64> = style.pattern().iter().map(|length| 16.0 * length).collect();
         dashes(points, &pattern)
             .iter()
             .for_each(|dash| self.line(dash, style.colour, if style.thin { 11 } else { 18 }));

@@ -1,35 +1,32 @@
 //! MXL in which only the active users take their exact gradients: the impostor of AMXL0+ and UCD.
 
 use crate::algorithm::activation::Sampler;
-use crate::algorithm::explorer::Team;
-use crate::algorithm::{Method, Schedule, Sent};
+use crate::algorithm::recipe::Context;
+use crate::algorithm::{Activation, Method, Schedule, Sent};
 use crate::error::Result;
 use crate::linalg::exponential::Exponential;
 use crate::linalg::hermitian::traceless;
 use crate::linalg::profile::Profile;
-use crate::network::Network;
-use crate::network::factored::Factored;
+use crate::network::uplink::Uplink;
 
 pub struct ExactInTurns {
     step: Schedule,
     frame: u64,
     sampler: Sampler,
     active: Vec<usize>,
-    factored: Factored,
     exponential: Exponential,
     scores: Profile,
     iterate: Profile,
 }
 
 impl ExactInTurns {
-    pub fn new(network: &Network, step: Schedule, team: &Team) -> Self {
-        let layout = network.layout();
+    pub fn new(context: &Context, step: Schedule, turns: &Activation) -> Self {
+        let layout = &context.shape.layout;
         Self {
             step,
             frame: 0,
-            sampler: Sampler::new(&team.activation, layout.users(), team.seed),
+            sampler: Sampler::new(turns, layout.users(), context.seed),
             active: (0..layout.users()).collect(),
-            factored: Factored::new(network),
             exponential: Exponential::new(layout),
             scores: Profile::zeros(layout),
             iterate: Profile::uniform(layout),
@@ -38,15 +35,15 @@ impl ExactInTurns {
 }
 
 impl Method for ExactInTurns {
-    fn transmit(&mut self) -> Result<Sent> {
+    fn transmit(&mut self, uplink: &mut Uplink) -> Result<Sent> {
         self.frame += 1;
-        Ok(Sent { rate: self.factored.evaluate(&self.iterate)?, weight: self.step.at(self.frame), scalars: 0 })
+        Ok(Sent { rate: uplink.factored().evaluate(&self.iterate)?, weight: self.step.at(self.frame), scalars: 0 })
     }
 
-    fn update(&mut self) -> Result<()> {
+    fn update(&mut self, uplink: &mut Uplink) -> Result<()> {
         self.sampler.draw(&mut self.active);
         for &user in &self.active {
-            let change = traceless(&self.factored.gradient(user)).scale(self.step.at(self.frame));
+            let change = traceless(&uplink.factored().gradient(user)).scale(self.step.at(self.frame));
             self.scores.set(user, &(self.scores.get(user) + change));
         }
         self.exponential.apply(&self.scores, &mut self.iterate);

@@ -9,7 +9,7 @@ use serde_json::{Map, Value};
 
 use super::impostor::Contender;
 use super::lab::Positive;
-use crate::algorithm::spec::Algorithm;
+use crate::algorithm::kinds::{Algorithm, Kind};
 use crate::error::{Result, require};
 use crate::input::{overrides, schema};
 use crate::report::text::number;
@@ -46,8 +46,8 @@ pub struct Candidate {
 }
 
 impl Untuned {
-    pub fn of_kind(kind: &str) -> Self {
-        Self(Map::from_iter([("kind".to_owned(), kind.into())]))
+    pub fn of_kind(kind: Kind) -> Self {
+        Self(Map::from_iter([("kind".to_owned(), kind.name().into())]))
     }
 }
 
@@ -78,8 +78,8 @@ impl Grid {
         }
 
         let mut candidates = drafts.into_iter().map(Draft::finish).collect::<Result<Vec<Candidate>>>()?;
-        let mildest = candidates[0].contender.algorithm.check(antennas, 1);
-        candidates.retain(|candidate| candidate.contender.algorithm.check(antennas, 1).is_ok());
+        let mildest = candidates[0].contender.algorithm.recipe().check(antennas, 1);
+        candidates.retain(|candidate| candidate.contender.algorithm.recipe().check(antennas, 1).is_ok());
         if candidates.is_empty() {
             mildest.map_err(|error| error.at("algorithm with the grid's keys"))?;
         }

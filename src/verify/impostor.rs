@@ -5,13 +5,14 @@ use serde::{Deserialize, Serialize};
 
 use super::evidence::Verdict;
 use super::exact_in_turns::ExactInTurns;
-use crate::algorithm::explorer::Team;
-use crate::algorithm::link::Link;
-use crate::algorithm::spec::{Algorithm, Context, Observation};
+use crate::algorithm::kinds::Algorithm;
+use crate::algorithm::mxl::MxlKeys;
+use crate::algorithm::recipe::Context;
 use crate::algorithm::spsa::Spsa;
 use crate::algorithm::{Activation, Method, Sent};
 use crate::error::{Result, bad};
 use crate::linalg::profile::Profile;
+use crate::network::uplink::Uplink;
 
 /// The verdict that the same test must give with each impostor in the method's place.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize, JsonSchema)]
@@ -55,18 +56,18 @@ impl Contender {
         self.algorithm.is_exact_mxl() && self.turns.is_none()
     }
 
-    /// The method, if `algorithm` alone does not describe it.
-    pub fn in_turns(&self, setting: Context) -> Result<Option<Box<dyn Method>>> {
-        let Some(turns) = &self.turns else { return Ok(None) };
-        let team = Team::new(setting.network.tx_antennas(), turns.clone(), setting.seed);
-        if let Algorithm::Mxl { step, .. } = &self.algorithm {
-            return Ok(Some(Box::new(ExactInTurns::new(setting.network, step.for_horizon(setting.frames), &team))));
-        }
-        let Some((rule, zeroth)) = self.algorithm.rule(setting.frames).zip(self.algorithm.zeroth()) else {
-            return Ok(None);
+    /// `ready` is the algorithm with any `tuning` worked out.
+    pub fn build(&self, ready: &Algorithm, context: &Context) -> Result<Box<dyn Method>> {
+        let method: Box<dyn Method> = match (&self.turns, ready, ready.rule(context.frames).zip(ready.zeroth())) {
+            (Some(turns), Algorithm::Mxl(keys), _) => {
+                Box::new(ExactInTurns::new(context, keys.step.for_horizon(context.frames), turns))
+            }
+            (Some(turns), _, Some((rule, zeroth))) => {
+                Box::new(context.link(Spsa::new(rule, &context.team(turns.clone())), turns, zeroth.observation))
+            }
+            _ => ready.recipe().build(context)?,
         };
-        let Observation { feedback, noise } = zeroth.observation;
-        Ok(Some(Box::new(Link::new(Spsa::new(rule, &team), &team, setting.network, feedback, noise)?)))
+        Ok(if self.listens { method } else { Box::new(Deaf(method)) })
     }
 }
 
@@ -106,14 +107,13 @@ impl Impostor {
     }
 
     pub fn in_place_of(self, algorithm: &Algorithm) -> Result<Contender> {
+        let exact = |step| Algorithm::Mxl(MxlKeys { step, noise: 0.0 });
         let stand_in = match (self, algorithm) {
             (Self::IgnoresFeedback, _) => Some(algorithm.clone()),
-            (Self::ExactGradients, Algorithm::Mxl { step, .. }) => Some(Algorithm::Mxl { step: *step, noise: 0.0 }),
-            (Self::ExactGradients, _) => {
-                algorithm.zeroth().and_then(|zeroth| zeroth.step).map(|step| Algorithm::Mxl { step, noise: 0.0 })
-            }
-            (Self::OtherEstimator, Algorithm::Mxl0(zeroth)) => Some(Algorithm::Mxl0Plus(zeroth.clone())),
-            (Self::OtherEstimator, _) => algorithm.zeroth().cloned().map(Algorithm::Mxl0),
+            (Self::ExactGradients, Algorithm::Mxl(keys)) => Some(exact(keys.step)),
+            (Self::ExactGradients, _) => algorithm.zeroth().and_then(|zeroth| zeroth.step).map(exact),
+            (Self::OtherEstimator, Algorithm::Mxl0(keys)) => Some(Algorithm::Mxl0Plus(keys.zeroth.clone().into())),
+            (Self::OtherEstimator, _) => algorithm.zeroth().map(|zeroth| Algorithm::Mxl0(zeroth.clone().into())),
         };
         let missing = || bad!("impostors: `{}` cannot take the place of this {}", self.name(), algorithm.kind());
         let listens = self != Self::IgnoresFeedback;
@@ -123,14 +123,14 @@ impl Impostor {
 }
 
 /// A method that is never updated.
-pub struct Deaf(pub Box<dyn Method>);
+struct Deaf(Box<dyn Method>);
 
 impl Method for Deaf {
-    fn transmit(&mut self) -> Result<Sent> {
-        self.0.transmit()
+    fn transmit(&mut self, uplink: &mut Uplink) -> Result<Sent> {
+        self.0.transmit(uplink)
     }
 
-    fn update(&mut self) -> Result<()> {
+    fn update(&mut self, _: &mut Uplink) -> Result<()> {
         Ok(())
     }
 

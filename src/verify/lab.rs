@@ -7,9 +7,11 @@ use rayon::prelude::*;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::impostor::{Contender, Deaf};
+use super::impostor::Contender;
 use crate::algorithm::Method;
-use crate::algorithm::spec::{Algorithm, Context, ScheduleSpec, WithMethod};
+use crate::algorithm::kinds::Algorithm;
+use crate::algorithm::recipe::Context;
+use crate::algorithm::schedule::ScheduleSpec;
 use crate::channel::Source;
 use crate::error::{Result, bad, require};
 use crate::experiment::frames::{Checkpoint, Instance, Observer, drive};
@@ -18,7 +20,6 @@ use crate::experiment::table_tuning::resolve;
 use crate::limits;
 use crate::linalg::Matrix;
 use crate::linalg::hermitian::{gaussian_hermitian, spectral_norm, traceless};
-use crate::linalg::profile::Profile;
 use crate::network::Network;
 use crate::seed::{Seed, Stream};
 use crate::theory::hypotheses::{Policy, PowerLaw};
@@ -121,7 +122,7 @@ impl Lab {
         runs: Runs,
     ) -> Result<Vec<f64>> {
         self.repeat_runs(&format!("{purpose} {}", reading.frames), contender, runs, |seed| {
-            Ok(instance.gap(&trace(contender, instance, &[reading.frames], seed)?[0], reading.measure))
+            Ok(instance.gap(&self.trace(contender, instance, &[reading.frames], seed)?[0], reading.measure))
         })
     }
 }
@@ -149,57 +150,41 @@ pub fn learnable(gains: Vec<Matrix>) -> Result<Instance> {
     Ok(instance)
 }
 
-/// One run of any algorithm, exactly as `mxl run` makes it.
-pub fn trace(contender: &Contender, instance: &Instance, checkpoints: &[u64], seed: Seed) -> Result<Vec<Checkpoint>> {
-    watched_trace(contender, instance, checkpoints, seed, &mut |_| {})
-}
-
-/// The same, showing `look` what is transmitted at each checkpoint.
-pub fn watched_trace(
-    contender: &Contender,
-    instance: &Instance,
-    checkpoints: &[u64],
-    seed: Seed,
-    look: &mut dyn FnMut(&Profile),
-) -> Result<Vec<Checkpoint>> {
-    let frames = checkpoints[checkpoints.len() - 1];
-    let setting = Context { network: &instance.network, frames, seed, timed: false };
-    let run = WatchedRun { instance, checkpoints, listens: contender.listens, look };
-    let algorithm = checked(&contender.algorithm, &instance.network, frames)?;
-    match contender.in_turns(setting)? {
-        Some(method) => run.call(method),
-        None => algorithm.with_method(setting, run),
+impl Lab {
+    pub fn context(&self, network: &Network, frames: u64, seed: Seed) -> Context {
+        Context { shape: network.shape(), frames, seed, timed: false }
     }
-}
 
-struct WatchedRun<'a> {
-    instance: &'a Instance,
-    checkpoints: &'a [u64],
-    listens: bool,
-    look: &'a mut dyn FnMut(&Profile),
-}
-
-impl<M: Method> Observer<M> for WatchedRun<'_> {
-    fn checkpoint(&mut self, method: &M, _: &Checkpoint) {
-        (self.look)(method.transmission());
+    /// One run of any algorithm, exactly as `mxl run` makes it.
+    pub fn trace(
+        &self,
+        contender: &Contender,
+        instance: &Instance,
+        marks: &[u64],
+        seed: Seed,
+    ) -> Result<Vec<Checkpoint>> {
+        self.watched_trace(contender, instance, marks, seed, &mut ())
     }
-}
 
-impl WithMethod for WatchedRun<'_> {
-    type Output = Vec<Checkpoint>;
-
-    fn call(mut self, mut method: impl Method + 'static) -> Result<Self::Output> {
-        if self.listens {
-            drive(&mut method, self.instance, self.checkpoints, &mut self)
-        } else {
-            drive(&mut Deaf(Box::new(method)), self.instance, self.checkpoints, &mut self)
-        }
+    pub fn watched_trace(
+        &self,
+        contender: &Contender,
+        instance: &Instance,
+        marks: &[u64],
+        seed: Seed,
+        observer: &mut impl Observer<dyn Method>,
+    ) -> Result<Vec<Checkpoint>> {
+        let frames = marks[marks.len() - 1];
+        let ready = checked(&contender.algorithm, &instance.network, frames)?;
+        let mut method = contender.build(&ready, &self.context(&instance.network, frames, seed))?;
+        drive(&mut *method, instance, marks, observer)
     }
 }
 
 /// The algorithm as it runs on this network, with any `tuning` worked out.
 pub fn checked<'a>(algorithm: &'a Algorithm, network: &Network, frames: u64) -> Result<Cow<'a, Algorithm>> {
-    let ready = algorithm.check(&network.tx_antennas(), frames).and_then(|()| resolve(algorithm, network, frames));
+    let ready =
+        algorithm.recipe().check(&network.tx_antennas(), frames).and_then(|()| resolve(algorithm, network, frames));
     ready.map_err(|error| error.at(algorithm.kind()))
 }
 

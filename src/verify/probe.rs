@@ -4,8 +4,8 @@ use super::faults::{Hearsay, Misinformed};
 use super::lab::checked;
 use crate::algorithm::PackedLearner;
 use crate::algorithm::explorer::Team;
-use crate::algorithm::link::{Feedback, Link};
-use crate::algorithm::spec::Algorithm;
+use crate::algorithm::kinds::Algorithm;
+use crate::algorithm::link::{Link, Observation};
 use crate::algorithm::spsa::{Offset, Rule, Spsa};
 use crate::error::{Error, Result, bad};
 use crate::experiment::frames::Observer;
@@ -31,7 +31,7 @@ pub fn wrapped<L: PackedLearner>(
     let ready = checked(algorithm, network, frames)?;
     let (rule, zeroth) = ready.rule(frames).zip(ready.zeroth()).ok_or_else(|| not_scalar(algorithm))?;
     let team = Team::new(network.tx_antennas(), algorithm.activation(), seed);
-    Link::new(wrap(Spsa::new(rule, &team)), &team, network, zeroth.observation.feedback, zeroth.observation.noise)
+    Ok(Link::new(wrap(Spsa::new(rule, &team)), &network.shape(), &team.activation, zeroth.observation, seed))
 }
 
 pub fn probe(algorithm: &Algorithm, network: &Network, frames: u64, seed: Seed, hearsay: Hearsay) -> Result<Probe> {
@@ -48,12 +48,12 @@ pub fn constant_rule(step: f64, radius: f64, offset: Offset) -> Rule {
 }
 
 /// A probe of the learner that `build` makes, with all users active and the exact sum rate.
-pub fn probe_of(network: &Network, seed: Seed, hearsay: Hearsay, build: impl FnOnce(&Team) -> Spsa) -> Result<Probe> {
+pub fn probe_of(network: &Network, seed: Seed, hearsay: Hearsay, build: impl FnOnce(&Team) -> Spsa) -> Probe {
     let team = Team::new(network.tx_antennas(), Default::default(), seed);
-    Link::new(Misinformed::new(build(&team), hearsay), &team, network, Feedback::Sum, 0.0)
+    Link::new(Misinformed::new(build(&team), hearsay), &network.shape(), &team.activation, Observation::default(), seed)
 }
 
-pub fn constant_probe(network: &Network, step: f64, radius: f64, offset: Offset, seed: Seed) -> Result<Probe> {
+pub fn constant_probe(network: &Network, step: f64, radius: f64, offset: Offset, seed: Seed) -> Probe {
     probe_of(network, seed, Hearsay::Truth, |team| Spsa::new(constant_rule(step, radius, offset), team))
 }
 

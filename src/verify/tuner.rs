@@ -13,7 +13,7 @@ use statrs::statistics::Statistics;
 use super::evidence::{Evidence, Finding, Verdict};
 use super::grid::{Candidate, Grid};
 use super::impostor::{Contender, Impostor};
-use super::lab::{Lab, Reading, Runs, trace};
+use super::lab::{Lab, Reading, Runs};
 use super::stats::worst;
 use crate::digest::digest;
 use crate::error::{Error, Result, require};
@@ -142,10 +142,11 @@ impl<'a> Tuner<'a> {
     /// One run's gap on each member; infinite where it breaks down.
     fn heat(&self, candidate: &Candidate, reading: Reading, run: usize) -> Result<Vec<f64>> {
         let seed = self.lab.seed.child(&format!("tuning {}", reading.frames)).with_run(run as u64);
-        let on_member = |instance: &Instance| match trace(&candidate.contender, instance, &[reading.frames], seed) {
-            Err(Error::Numerical(_)) => Ok(f64::INFINITY),
-            trace => Ok(instance.gap(&trace?[0], reading.measure)),
-        };
+        let on_member =
+            |instance: &Instance| match self.lab.trace(&candidate.contender, instance, &[reading.frames], seed) {
+                Err(Error::Numerical(_)) => Ok(f64::INFINITY),
+                trace => Ok(instance.gap(&trace?[0], reading.measure)),
+            };
         self.members.iter().map(on_member).collect()
     }
 }

@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::algorithm::spec::Algorithm;
+use crate::algorithm::kinds::Algorithm;
 use crate::error::Result;
 use crate::experiment::frames::checkpoints;
 use crate::experiment::measure::Measure;
@@ -14,7 +14,7 @@ use crate::report::style::Style;
 use crate::seed::Seed;
 use crate::verify::evidence::{Evidence, Finding};
 use crate::verify::impostor::{Contender, Impostors};
-use crate::verify::lab::{Frames, Lab, Positive, Runs, learnable, trace};
+use crate::verify::lab::{Frames, Lab, Positive, Runs, learnable};
 use crate::verify::stats::Estimate;
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -46,7 +46,7 @@ impl Advantage {
             lab.repeat(if tuning { "tuning" } else { "runs" }, self.runs, |seed: Seed| {
                 let instance = learnable(lab.gains(2 * seed.run() as usize + usize::from(tuning))?)?;
                 let log_gap = |at| (instance.gap(at, measure) / instance.initial_gap()).max(TOLERANCE).ln();
-                Ok(trace(contender, &instance, marks, seed)?.iter().map(log_gap).collect::<Vec<f64>>())
+                Ok(lab.trace(contender, &instance, marks, seed)?.iter().map(log_gap).collect::<Vec<f64>>())
             })
         };
         let mut best = (f64::INFINITY, &self.rivals[0]);
@@ -68,7 +68,7 @@ impl Advantage {
                 .iter()
                 .enumerate()
                 .map(|(index, &frame)| (frame as f64, Estimate::mean(&column(index)).map(f64::exp)));
-            evidence.plot(algorithm.kind(), Style::of_kind(algorithm.kind(), 0), points);
+            evidence.plot(algorithm.name(), Style::of_kind(algorithm.kind(), 0), points);
             Ok(column(marks.len() - 1))
         };
         let own = finals(&self.algorithm, self.frames)?;

@@ -4,7 +4,9 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::guarantee::Guarantee;
-use crate::algorithm::spec::{Algorithm, PowerSchedule, ScheduleSpec};
+use crate::algorithm::kinds::{Algorithm, Kind};
+use crate::algorithm::schedule::{PowerSchedule, ScheduleSpec};
+use crate::algorithm::zeroth::Zeroth;
 use crate::error::{Result, bad, require};
 use crate::experiment::measure::Measure;
 use crate::linalg::Matrix;
@@ -14,7 +16,7 @@ use crate::seed::Seed;
 use crate::theory::Edition;
 use crate::verify::evidence::{Evidence, Finding};
 use crate::verify::impostor::{Contender, Impostors};
-use crate::verify::lab::{Frames, Lab, Positive, Reading, Runs, learnable, trace};
+use crate::verify::lab::{Frames, Lab, Positive, Reading, Runs, learnable};
 use crate::verify::stats::Estimate;
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -56,16 +58,16 @@ pub struct ReceiveAntennas {
     impostors: Impostors,
 }
 
-fn synchronous(algorithm: &Algorithm) -> Result<&crate::algorithm::spec::Zeroth> {
+fn synchronous(algorithm: &Algorithm) -> Result<&Zeroth> {
     match algorithm {
-        Algorithm::Mxl0Plus(zeroth) => Ok(zeroth),
+        Algorithm::Mxl0Plus(keys) => Ok(&keys.zeroth),
         other => Err(bad!("algorithm: this check is for mxl0+, not {}", other.kind())),
     }
 }
 
 impl CoordinateCost {
     pub fn run(&self, lab: &Lab, evidence: &mut Evidence) -> Result<()> {
-        let coordinate = Algorithm::UcdMxl0Plus(synchronous(&self.algorithm)?.clone());
+        let coordinate = Algorithm::UcdMxl0Plus(synchronous(&self.algorithm)?.clone().into());
         let gains = lab.gains(0)?;
         let mut ratios = Vec::new();
         for &users in &self.users {
@@ -103,7 +105,7 @@ impl CoordinateCost {
         }
         evidence.chart(Axis::new("Users K", true), "Gap of UCD over that of MXL0+");
         evidence.plot("K", Style::reference(1), ratios.iter().map(|&(k, _)| (k, k.into())));
-        evidence.plot("measured", Style::of_kind("ucd-mxl0+", 0), ratios);
+        evidence.plot("measured", Style::of_kind(Kind::UcdMxl0Plus, 0), ratios);
         Ok(())
     }
 }
@@ -122,7 +124,7 @@ impl ReceiveAntennas {
                 if self.within_hypotheses {
                     Guarantee::new(&self.algorithm, &instance, self.frames.0, Edition::Corrected)?;
                 }
-                Ok(instance.gap(&trace(contender, &instance, &[self.frames.0], seed)?[0], Measure::Average))
+                Ok(instance.gap(&lab.trace(contender, &instance, &[self.frames.0], seed)?[0], Measure::Average))
             })
         };
         let own = Contender::from(&self.algorithm);
@@ -150,13 +152,13 @@ impl ReceiveAntennas {
         let mut slowed = zeroth.clone();
         let scale = power.scale * (first as f64 / last as f64).sqrt();
         slowed.step = Some(ScheduleSpec::Power(PowerSchedule { scale, ..power }));
-        let slowed = Contender::from(&Algorithm::Mxl0Plus(slowed));
+        let slowed = Contender::from(&Algorithm::Mxl0Plus(slowed.into()));
         evidence.control("a step that shrinks like 1/√N", test(last, &gaps(&slowed, last)?, &all[0]));
 
         evidence.chart(Axis::new("Receive antennas N", true), "Mean ergodic gap (nats)");
         evidence.plot_means(
             "mxl0+",
-            Style::of_kind("mxl0+", 0),
+            Style::of_kind(Kind::Mxl0Plus, 0),
             &self.antennas.iter().map(|&count| count as f64).collect::<Vec<_>>(),
             &all,
         );

@@ -11,7 +11,7 @@ use super::tails::gaussian_bound;
 use super::tally::Tally;
 use crate::algorithm::PackedLearner;
 use crate::algorithm::explorer::{Explorer, Team};
-use crate::algorithm::spec::Algorithm;
+use crate::algorithm::kinds::Algorithm;
 use crate::error::{Result, require};
 use crate::experiment::frames::{Instance, drive};
 use crate::linalg::per_user::PerUser;
@@ -71,7 +71,7 @@ impl Azuma {
         let peeking = self.tallies(
             lab,
             &instance,
-            &Algorithm::Mxl0Plus(zeroth.clone()),
+            &Algorithm::Mxl0Plus(zeroth.clone().into()),
             Runs(self.runs.0 / 8),
             Hearsay::Smoothed,
         )?;

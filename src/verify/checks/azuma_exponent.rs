@@ -1,12 +1,14 @@
 //! Lemma C.1(iii)'s exponent lacks K². In one frame of MXL0, many users' terms add up to a deviation that grows like √K.
 
 use crate::algorithm::Method;
+use crate::algorithm::kinds::Kind;
 use crate::algorithm::spsa::Offset;
 use crate::error::Result;
 use crate::experiment::frames::Instance;
 use crate::linalg::Matrix;
 use crate::linalg::hermitian::inner;
 use crate::linalg::sphere::safe_radius;
+use crate::network::uplink::Uplink;
 use crate::report::chart::Axis;
 use crate::report::style::Style;
 use crate::seed::Seed;
@@ -47,7 +49,7 @@ pub fn check(lab: &Lab, samples: Runs, miss: Option<Miss>, evidence: &mut Eviden
     evidence.chart(Axis::new("Level, in units of the bound on ‖V‖", false), "Share of runs beyond the level");
     evidence.plot(
         "measured",
-        Style::of_kind("mxl0", 0),
+        Style::of_kind(Kind::Mxl0, 0),
         levels().map(|level| (level, share_above(&increments, level))),
     );
     evidence.plot("printed bound", Style::reference(1), levels().map(|level| (level, printed(level).into())));
@@ -67,9 +69,10 @@ fn first_increments(lab: &Lab, instance: &Instance, samples: Runs) -> Result<Vec
     let gradients = network.gradients(&network.uniform())?;
     let drift: f64 = gradients.iter().zip(&distances).map(|(gradient, distance)| inner(gradient, distance)).sum();
     lab.repeat("runs", samples, |seed: Seed| {
-        let mut probe = constant_probe(network, 1e-12, radius, Offset::Zero, seed)?;
-        probe.transmit()?;
-        probe.update()?;
+        let mut probe = constant_probe(network, 1e-12, radius, Offset::Zero, seed);
+        let mut uplink = Uplink::new(network);
+        probe.transmit(&mut uplink)?;
+        probe.update(&mut uplink)?;
         let total: f64 =
             distances.iter().enumerate().map(|(user, distance)| inner(&probe.spsa().estimate(user), distance)).sum();
         Ok((total - drift - bounds.bias_cost(radius)) / norm)

@@ -7,12 +7,14 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::algorithm::Method;
+use crate::algorithm::kinds::Kind;
 use crate::algorithm::spsa::{Offset, Spsa};
 use crate::error::{Result, require};
 use crate::linalg::Matrix;
 use crate::linalg::hermitian::{inner, spectral_norm, traceless};
 use crate::linalg::sphere::safe_radius;
 use crate::network::Network;
+use crate::network::uplink::Uplink;
 use crate::report::chart::Axis;
 use crate::report::style::Style;
 use crate::seed::Seed;
@@ -53,7 +55,8 @@ pub fn mean_estimates(
     let has_callback = estimator != Variant::Spsa;
     let rule = constant_rule(0.0, radius, if has_callback { Offset::Previous } else { Offset::Zero });
     let hearsay = if estimator == Variant::OffByOne { Hearsay::OffByOne } else { Hearsay::Truth };
-    let mut probe = probe_of(network, seed, hearsay, |team| Spsa::starting_at(rule, team, scores))?;
+    let mut probe = probe_of(network, seed, hearsay, |team| Spsa::starting_at(rule, team, scores));
+    let mut uplink = Uplink::new(network);
     let point = probe.iterate().matrices();
     let pulled = |q: &Matrix| q + shrinkage(q, radius);
     let middle: Vec<Matrix> = point.iter().map(pulled).collect();
@@ -63,8 +66,8 @@ pub fn mean_estimates(
     let mut means: Vec<Matrix> = slopes.iter().map(traceless).collect();
     let mut offset = if has_callback { network.sum_rate(&point)? } else { 0.0 };
     for _ in 0..samples {
-        let rate = probe.transmit()?.rate;
-        probe.update()?;
+        let rate = probe.transmit(&mut uplink)?.rate;
+        probe.update(&mut uplink)?;
         let directions = probe.spsa().explorer().directions().matrices();
         let linear = level + radius * slopes.iter().zip(&directions).map(|(slope, z)| inner(slope, z)).sum::<f64>();
         for (user, (mean, direction)) in means.iter_mut().zip(&directions).enumerate() {
@@ -98,7 +101,9 @@ impl Bias {
         };
 
         evidence.chart(Axis::new("Query radius δ", true), "Largest bias of a user");
-        for (name, kind, estimator) in [("SPSA", "mxl0", Variant::Spsa), ("SPSA+", "mxl0+", Variant::SpsaPlus)] {
+        for (name, kind, estimator) in
+            [("SPSA", Kind::Mxl0, Variant::Spsa), ("SPSA+", Kind::Mxl0Plus, Variant::SpsaPlus)]
+        {
             let measured = self.measure(lab, &network, &bounds, estimator)?;
             evidence.add(slope(name, &measured));
             let shares: Vec<f64> =

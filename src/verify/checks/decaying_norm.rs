@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::algorithm::spec::Algorithm;
+use crate::algorithm::kinds::{Algorithm, Kind};
 use crate::algorithm::spsa::Spsa;
 use crate::error::{Result, bad, require};
 use crate::experiment::frames::{Instance, drive};
@@ -54,7 +54,7 @@ impl DecayingNorm {
         // By decade and run.
         let norms = |algorithm: &Algorithm| -> Result<Vec<Vec<f64>>> {
             let runs =
-                lab.repeat(algorithm.kind(), self.runs, |seed| self.largest_by_decade(algorithm, &instance, seed))?;
+                lab.repeat(algorithm.name(), self.runs, |seed| self.largest_by_decade(algorithm, &instance, seed))?;
             Ok((0..ends.len()).map(|decade| runs.iter().map(|run| run[decade]).collect()).collect())
         };
         // Ten frames are too few to come near the largest norm, so the fit leaves them out.
@@ -72,8 +72,8 @@ impl DecayingNorm {
         }
 
         evidence.chart(Axis::new("Frame t", true), "Largest norm in the decade up to t");
-        evidence.plot_means("SPSA", Style::of_kind("mxl0", 0), &ends, &one_shot);
-        evidence.plot_means("SPSA+", Style::of_kind("mxl0+", 0), &ends, &own);
+        evidence.plot_means("SPSA", Style::of_kind(Kind::Mxl0, 0), &ends, &one_shot);
+        evidence.plot_means("SPSA+", Style::of_kind(Kind::Mxl0Plus, 0), &ends, &own);
         evidence.plot("Lemma D.1", Style::reference(1), ends.iter().map(|&end| (end, bound.into())));
         Ok(())
     }

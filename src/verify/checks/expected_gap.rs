@@ -4,7 +4,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::guarantee::Guarantee;
-use crate::algorithm::spec::Algorithm;
+use crate::algorithm::kinds::Algorithm;
 use crate::error::Result;
 use crate::experiment::frames::drive;
 use crate::experiment::measure::Measure;
@@ -95,7 +95,7 @@ impl ExpectedGap {
             evidence.control("wrong sign", test(frames, edition, &descending)?);
         }
         evidence.chart(Axis::new("Horizon T (frames)", true), "Mean ergodic gap (nats)");
-        evidence.plot(self.algorithm.kind(), Style::of_kind(self.algorithm.kind(), 0), means);
+        evidence.plot(self.algorithm.name(), Style::of_kind(self.algorithm.kind(), 0), means);
         evidence.plot("uniform", Style::reference(0), bounds.iter().map(|&(x, _)| (x, instance.initial_gap().into())));
         evidence.plot(if self.printed { "printed bound" } else { "bound" }, Style::reference(1), bounds);
         Ok(())

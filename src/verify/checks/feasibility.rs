@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::ROUNDING;
 use crate::algorithm::Method;
-use crate::algorithm::spec::Algorithm;
+use crate::algorithm::kinds::Algorithm;
 use crate::algorithm::spsa::SafetyNet;
 use crate::error::Result;
 use crate::experiment::frames::{Observer, drive};

@@ -4,8 +4,8 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::algorithm::spec::Algorithm;
-use crate::error::{Result, require};
+use crate::algorithm::kinds::Algorithm;
+use crate::error::{Result, bad};
 use crate::experiment::frames::{Checkpoint, Instance, checkpoints, drive};
 use crate::experiment::measure::Measure;
 use crate::linalg::Matrix;
@@ -15,10 +15,9 @@ use crate::report::chart::Axis;
 use crate::report::style::Style;
 use crate::seed::{Seed, uniform};
 use crate::verify::evidence::{Evidence, Finding};
-use crate::verify::faults::Hearsay;
+use crate::verify::faults::{Hearsay, Misinformed};
 use crate::verify::impostor::Impostors;
-use crate::verify::lab::{Frames, Lab, Miss, Positive, Reading, Runs};
-use crate::verify::probe::probe;
+use crate::verify::lab::{Frames, Lab, Miss, Positive, Reading, Runs, checked};
 use crate::verify::stats::{Estimate, worst};
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -42,10 +41,9 @@ pub struct Game {
 impl Game {
     pub fn run(&self, lab: &Lab, evidence: &mut Evidence) -> Result<()> {
         let instance = lab.instance()?;
-        require!(
-            self.algorithm.zeroth().is_some_and(|zeroth| zeroth.observation.is_individual()),
-            "algorithm: it needs `feedback: individual`"
-        );
+        let algorithm = checked(&self.algorithm, &instance.network, self.frames.0)?;
+        let scalar = algorithm.recipe().scalar().filter(|scalar| scalar.observation().is_individual());
+        let scalar = scalar.ok_or_else(|| bad!("algorithm: it needs `feedback: individual`"))?;
         let tolerance = 1e-8 * instance.optimum.rate.max(1.0);
         let [gain, mismatch] = self.deviate(lab, &instance, &instance.optimum.covariances)?;
         evidence.add(Finding::at_most("largest gain of a user who deviates", gain, tolerance));
@@ -65,8 +63,10 @@ impl Game {
         };
         let mut learn = |hearsay: Hearsay, label: &str, style: Style| -> Result<Finding> {
             let run = |seed| {
+                let context = lab.context(&instance.network, self.frames.0, seed);
+                let learner = Misinformed::new(scalar.learner(&context)?, hearsay);
                 drive(
-                    &mut probe(&self.algorithm, &instance.network, self.frames.0, seed, hearsay)?,
+                    &mut context.link(learner, &scalar.activation(), scalar.observation()),
                     &instance,
                     &marks,
                     &mut (),

@@ -80,13 +80,13 @@ impl Growth {
         let gaps = |best: &[Best]| best.iter().map(|best| best.gaps.clone()).collect::<Vec<_>>();
         let test = |best: &[Best]| {
             let [least, most] = self.exponent;
-            let name = format!("slope in {symbol} of {}'s best gap", first.kind());
+            let name = format!("slope in {symbol} of {}'s best gap", first.name());
             Finding::within(name, Estimate::slope(&sizes, &gaps(best)), least, most)
         };
         evidence.add(test(&own));
-        record_winners(evidence, first.kind(), sizes.iter().map(|size| format!("{symbol} = {size}")).zip(&own));
+        record_winners(evidence, first.name(), sizes.iter().map(|size| format!("{symbol} = {size}")).zip(&own));
         evidence.chart(Axis::new(axis, true), &format!("Best gap, {} (nats)", reading.measure.phrase()));
-        evidence.plot_means(first.kind(), Style::of_kind(first.kind(), 0), &sizes, &gaps(&own));
+        evidence.plot_means(first.name(), Style::of_kind(first.kind(), 0), &sizes, &gaps(&own));
         for (index, (&(impostor, required), best)) in impostors.iter().zip(&of_impostors).enumerate() {
             evidence.control_that(required, impostor.name(), test(best));
             evidence.plot_means(impostor.name(), Style::reference(index), &sizes, &gaps(best));

@@ -1,6 +1,6 @@
 //! What Theorems 2, 4 and 5 promise for an algorithm on a network.
 
-use crate::algorithm::spec::Algorithm;
+use crate::algorithm::kinds::Algorithm;
 use crate::error::{Result, require};
 use crate::experiment::frames::Instance;
 use crate::report::text::number;

@@ -3,9 +3,10 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::algorithm::spec::Algorithm;
+use crate::algorithm::Method;
+use crate::algorithm::kinds::Algorithm;
 use crate::error::{Result, require};
-use crate::experiment::frames::{Instance, checkpoints};
+use crate::experiment::frames::{Checkpoint, Instance, Observer, checkpoints};
 use crate::experiment::measure::Measure;
 use crate::linalg::Matrix;
 use crate::report::chart::Axis;
@@ -15,7 +16,7 @@ use crate::theory::Problem;
 use crate::theory::bounds::Bounds;
 use crate::verify::evidence::{Evidence, Finding};
 use crate::verify::impostor::{Contender, Impostors};
-use crate::verify::lab::{Frames, Lab, Positive, Runs, checked, policy_of, watched_trace};
+use crate::verify::lab::{Frames, Lab, Positive, Runs, checked, policy_of};
 use crate::verify::probe::not_scalar;
 use crate::verify::stats::{Estimate, worst};
 
@@ -47,19 +48,31 @@ struct Approach {
     distances: Vec<f64>,
 }
 
+/// ‖Q̂_t − Q*‖_2 at each checkpoint.
+struct Distances<'a> {
+    optimum: &'a [Matrix],
+    found: Vec<f64>,
+}
+
+impl Distances<'_> {
+    fn of(&self, profile: &[Matrix]) -> f64 {
+        profile.iter().zip(self.optimum).map(|(q, best)| (q - best).norm_squared()).sum::<f64>().sqrt()
+    }
+}
+
+impl Observer<dyn Method> for Distances<'_> {
+    fn checkpoint(&mut self, method: &(dyn Method + 'static), _: &Checkpoint) {
+        self.found.push(self.of(&method.transmission().matrices()));
+    }
+}
+
 impl Approach {
-    fn of(contender: &Contender, instance: &Instance, marks: &[u64], seed: Seed) -> Result<Self> {
-        let distance = |profile: &[Matrix]| {
-            let squares = profile.iter().zip(&instance.optimum.covariances).map(|(q, best)| (q - best).norm_squared());
-            squares.sum::<f64>().sqrt()
-        };
-        let initial = distance(&instance.network.uniform());
-        let mut distances = Vec::new();
-        let trace = watched_trace(contender, instance, marks, seed, &mut |sent| {
-            distances.push(distance(&sent.matrices()) / initial);
-        })?;
+    fn of(lab: &Lab, contender: &Contender, instance: &Instance, marks: &[u64], seed: Seed) -> Result<Self> {
+        let mut distances = Distances { optimum: &instance.optimum.covariances, found: Vec::new() };
+        let initial = distances.of(&instance.network.uniform());
+        let trace = lab.watched_trace(contender, instance, marks, seed, &mut distances)?;
         let gap = instance.gap(&trace[marks.len() - 1], Measure::Transmitted) / instance.initial_gap();
-        Ok(Self { gap, distances })
+        Ok(Self { gap, distances: distances.found.iter().map(|distance| distance / initial).collect() })
     }
 }
 
@@ -80,9 +93,9 @@ impl LastIterate {
         require!(unmet.is_empty(), "the schedules do not meet {}, so the theorem promises nothing", unmet.join(", "));
 
         let approach = |purpose: &str, contender: Contender, runs: Runs| {
-            lab.repeat_runs(purpose, &contender, runs, |seed| Approach::of(&contender, &instance, &marks, seed))
+            lab.repeat_runs(purpose, &contender, runs, |seed| Approach::of(lab, &contender, &instance, &marks, seed))
         };
-        let own = approach(self.algorithm.kind(), Contender::from(&self.algorithm), self.runs)?;
+        let own = approach(self.algorithm.name(), Contender::from(&self.algorithm), self.runs)?;
         let control = approach("control", Contender::from(&self.control), self.runs)?;
 
         let late = marks.len().saturating_sub(5)..marks.len();
@@ -104,7 +117,9 @@ impl LastIterate {
 
         evidence.chart(Axis::new("Frame t", true), "Relative distance, worst run");
         let kind = self.algorithm.kind();
-        for (label, style, runs) in [(kind, Style::of_kind(kind, 0), own), ("control", Style::reference(2), control)] {
+        for (label, style, runs) in
+            [(self.algorithm.name(), Style::of_kind(kind, 0), own), ("control", Style::reference(2), control)]
+        {
             let point = |(index, &frame): (usize, &u64)| {
                 (frame as f64, worst(runs.iter().map(|run| run.distances[index])).into())
             };

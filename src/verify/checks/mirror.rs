@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::ROUNDING;
 use super::increments::Increments;
 use crate::algorithm::PackedLearner;
-use crate::algorithm::spec::Algorithm;
+use crate::algorithm::kinds::Algorithm;
 use crate::error::{Result, require};
 use crate::experiment::frames::{Instance, Observer, drive};
 use crate::linalg::Matrix;

@@ -3,6 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use crate::algorithm::kinds::Kind;
 use crate::algorithm::spsa::{Offset, Spsa};
 use crate::error::{Result, require};
 use crate::experiment::frames::{Instance, drive};
@@ -51,7 +52,7 @@ impl Norm {
             let at_radius = |&radius: &f64| {
                 let run = |seed| {
                     largest_norm(
-                        constant_probe(&instance.network, ratio * radius, radius, offset, seed)?,
+                        constant_probe(&instance.network, ratio * radius, radius, offset, seed),
                         &instance,
                         self.frames.0,
                     )
@@ -80,8 +81,8 @@ impl Norm {
         }
 
         evidence.chart(Axis::new("Query radius δ", true), "Largest norm of an estimate");
-        evidence.plot_means("SPSA", Style::of_kind("mxl0", 0), &radii, &plain);
-        evidence.plot_means("SPSA+", Style::of_kind("mxl0+", 0), &radii, &with_callback);
+        evidence.plot_means("SPSA", Style::of_kind(Kind::Mxl0, 0), &radii, &plain);
+        evidence.plot_means("SPSA+", Style::of_kind(Kind::Mxl0Plus, 0), &radii, &with_callback);
         evidence.plot("Lemma D.1", Style::reference(1), radii.iter().map(|&radius| (radius, bound.into())));
         Ok(())
     }

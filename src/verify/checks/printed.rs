@@ -111,7 +111,7 @@ impl Printed {
                 let problem = Problem::of(&instance.network)?;
                 let radius = safe_radius(problem.antennas as usize) / 4.0;
                 let norm = largest_norm(
-                    constant_probe(&instance.network, 1e-3, radius, Offset::Zero, lab.seed)?,
+                    constant_probe(&instance.network, 1e-3, radius, Offset::Zero, lab.seed),
                     &instance,
                     self.samples.0 as u64,
                 )?;

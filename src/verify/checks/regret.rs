@@ -5,6 +5,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::draws::Draws;
+use crate::algorithm::kinds::Kind;
 use crate::channel::inline::Inline;
 use crate::error::{Result, require};
 use crate::experiment::frames::Instance;
@@ -99,7 +100,7 @@ impl Regret {
             let candidates = self.search.grid.candidates(&series.algorithm, &members[0].network.tx_antennas())?;
             let best = tuner.best(&candidates)?;
             let algorithm = &best[0].winner.contender.algorithm;
-            let label = series.label.as_deref().unwrap_or(algorithm.kind());
+            let label = series.label.as_deref().unwrap_or(algorithm.name());
             let test = |best: &[Best]| {
                 let slope = Estimate::slope(&horizons, &gaps(best));
                 Finding::near(format!("{place}slope of {label}"), slope, series.exponent, self.tolerance.0)
@@ -121,7 +122,7 @@ impl Regret {
         }
         if let Some((slope, gaps)) = exact {
             let legend = format!("exact gradients, slope {slope:.2}").replace('-', "−");
-            evidence.plot_means(&legend, Style::of_kind("mxl", 1), &horizons, &gaps);
+            evidence.plot_means(&legend, Style::of_kind(Kind::Mxl, 1), &horizons, &gaps);
         }
         Ok(())
     }

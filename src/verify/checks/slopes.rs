@@ -8,7 +8,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::draws::Draws;
-use crate::algorithm::spec::Algorithm;
+use crate::algorithm::kinds::{Algorithm, Kind};
 use crate::error::{Result, require};
 use crate::experiment::frames::Instance;
 use crate::experiment::measure::Measure;
@@ -92,13 +92,13 @@ impl Slopes {
                     evidence.control_that(required, impostor.name(), finding);
                 }
             }
-            let tight = |kind: &str| {
+            let tight = |kind: Kind| {
                 slopes
                     .iter()
                     .find(|(series, _)| series.algorithm.kind() == kind && !series.or_faster)
                     .map(|(_, slope)| slope.interval())
             };
-            if let (Some(slow), Some(fast)) = (tight("mxl0"), tight("mxl0+")) {
+            if let (Some(slow), Some(fast)) = (tight(Kind::Mxl0), tight(Kind::Mxl0Plus)) {
                 evidence.add(Finding::at_least(
                     format!("{place}room between the intervals of mxl0 and mxl0+"),
                     slow[0] - fast[1],
@@ -138,7 +138,7 @@ impl Slopes {
 
 impl ScheduledSeries {
     fn label(&self) -> &str {
-        self.label.as_deref().unwrap_or(self.algorithm.kind())
+        self.label.as_deref().unwrap_or(self.algorithm.name())
     }
 
     fn xs(&self) -> Vec<f64> {

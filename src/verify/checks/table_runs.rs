@@ -69,7 +69,7 @@ impl TableRuns {
             }
         }
         let winners = best.iter().map(|best| (format!("`{}`", best.reading.measure.name()), best));
-        record_winners(evidence, candidates[0].contender.algorithm.kind(), winners);
+        record_winners(evidence, candidates[0].contender.algorithm.name(), winners);
         Ok(())
     }
 }

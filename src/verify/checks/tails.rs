@@ -9,7 +9,7 @@ use statrs::statistics::Statistics;
 
 use super::guarantee::Guarantee;
 use super::tally::Tally;
-use crate::algorithm::spec::Algorithm;
+use crate::algorithm::kinds::Algorithm;
 use crate::error::Result;
 use crate::report::chart::Axis;
 use crate::report::style::Style;

@@ -1,7 +1,7 @@
 //! One run's increments of Lemma C.1, summed up.
 
 use super::increments::Increments;
-use crate::algorithm::spec::Algorithm;
+use crate::algorithm::kinds::Algorithm;
 use crate::error::Result;
 use crate::experiment::frames::{Instance, Observer, drive};
 use crate::experiment::measure::Measure;

@@ -3,6 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use crate::algorithm::kinds::Kind;
 use crate::error::{Result, require};
 use crate::experiment::frames::Instance;
 use crate::experiment::measure::Measure;
@@ -17,8 +18,8 @@ use crate::verify::lab::{Frames, Lab, Positive, Reading, policy_of};
 use crate::verify::stats::Estimate;
 use crate::verify::tuner::{Best, Search, Tuner, record_winners};
 
-const TOGETHER: &str = "mxl0+";
-const IN_TURN: &str = "ucd-mxl0+";
+const TOGETHER: Kind = Kind::Mxl0Plus;
+const IN_TURN: Kind = Kind::UcdMxl0Plus;
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct UserUpdates {
@@ -80,14 +81,14 @@ impl UserUpdates {
         let counts: Vec<f64> = self.users.iter().map(|&users| users as f64).collect();
         evidence.chart(Axis::new("Users K", true), &format!("Best gap, {} (nats)", measure.phrase()));
         for (kind, best) in [(TOGETHER, together), (IN_TURN, in_turn)] {
-            record_winners(evidence, kind, counts.iter().map(|count| format!("K = {count}")).zip(&best));
+            record_winners(evidence, kind.name(), counts.iter().map(|count| format!("K = {count}")).zip(&best));
             let gaps: Vec<Vec<f64>> = best.into_iter().map(|best| best.gaps).collect();
-            evidence.plot_means(kind, Style::of_kind(kind, 0), &counts, &gaps);
+            evidence.plot_means(kind.name(), Style::of_kind(kind, 0), &counts, &gaps);
         }
         Ok(())
     }
 
-    fn candidates(&self, kind: &str, instance: &Instance) -> Result<Vec<Candidate>> {
+    fn candidates(&self, kind: Kind, instance: &Instance) -> Result<Vec<Candidate>> {
         let mut candidates = self.search.grid.candidates(&Untuned::of_kind(kind), &instance.network.tx_antennas())?;
         if self.within_hypotheses {
             let limit = Bounds::corrected(Problem::of(&instance.network)?).ratio_limit();

@@ -1,0 +1,153 @@
+//! Every method, declared once: its name, its keys, its look in figures, and why it may end below the uniform rate.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::Activation;
+use super::auto::AutoKeys;
+use super::iwmmse::IwmmseKeys;
+use super::mxl::MxlKeys;
+use super::recipe::Recipe;
+use super::spsa::Rule;
+use super::waterfilling::{IterativeKeys, SimultaneousKeys};
+use super::zeroth::{AtRandom, InTurn, OneShot, Together, Zeroth, ZerothKeys};
+
+/// What is known of a method apart from any run.
+#[derive(Clone, Copy)]
+pub struct About {
+    /// As 0xRRGGBB, from Okabe and Ito's or Paul Tol's sets for colour-blind readers.
+    pub colour: u32,
+    pub dash: Stroke,
+    /// The likely cause if a run ends below the uniform rate.
+    pub hint: &'static str,
+}
+
+/// Dashes tell curves apart in grey too.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Stroke {
+    Solid,
+    Dashed,
+    Dotted,
+    DashDot,
+    Long,
+    DashDotDot,
+}
+
+macro_rules! kinds {
+    ($($(#[$doc:meta])* $name:literal => $variant:ident($keys:ty), $about:expr;)*) => {
+        #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+        #[serde(tag = "kind")]
+        pub enum Algorithm {
+            $($(#[$doc])* #[serde(rename = $name)] $variant($keys),)*
+        }
+
+        /// A method without its keys.
+        #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+        pub enum Kind {
+            $(#[serde(rename = $name)] $variant,)*
+        }
+
+        impl Algorithm {
+            pub fn kind(&self) -> Kind {
+                match self {
+                    $(Self::$variant(_) => Kind::$variant,)*
+                }
+            }
+
+            pub fn recipe(&self) -> &dyn Recipe {
+                match self {
+                    $(Self::$variant(keys) => keys,)*
+                }
+            }
+        }
+
+        impl Kind {
+            pub fn name(self) -> &'static str {
+                match self {
+                    $(Self::$variant => $name,)*
+                }
+            }
+
+            pub fn about(self) -> About {
+                match self {
+                    $(Self::$variant => $about,)*
+                }
+            }
+        }
+    };
+}
+
+const PILOTS: &str = "too few or too noisy pilots, or users overshooting together";
+const RATIO: &str = "γ/δ (step over radius) is too large";
+const EXPLORING: &str =
+    "exploring costs more than there is to gain, as under noise on a channel where uniform is nearly optimal";
+
+kinds! {
+    /// Iterative water-filling: one user a frame.
+    "iwf" => Iwf(IterativeKeys), About { colour: 0xe69f00, dash: Stroke::Solid, hint: PILOTS };
+    /// Simultaneous water-filling: all users in every frame.
+    "swf" => Swf(SimultaneousKeys), About { colour: 0x56b4e9, dash: Stroke::Dashed, hint: PILOTS };
+    /// Iterative weighted MMSE.
+    "iwmmse" => Iwmmse(IwmmseKeys),
+        About { colour: 0x999933, dash: Stroke::DashDotDot, hint: "rounding, at an extreme SNR" };
+    /// Matrix exponential learning from gradients.
+    "mxl" => Mxl(MxlKeys), About { colour: 0x009e73, dash: Stroke::Long, hint: "the step is too large" };
+    /// The paper's Algorithm 1: one-shot gradient estimates.
+    "mxl0" => Mxl0(ZerothKeys<OneShot>), About { colour: 0xcc79a7, dash: Stroke::Dashed, hint: RATIO };
+    /// Algorithm 2: the previous observation is the offset.
+    "mxl0+" => Mxl0Plus(ZerothKeys<Together>), About { colour: 0x0072b2, dash: Stroke::Solid, hint: RATIO };
+    /// Algorithm 3: a random set of users updates.
+    "amxl0+" => Amxl0Plus(ZerothKeys<AtRandom>), About { colour: 0x882255, dash: Stroke::Dotted, hint: RATIO };
+    /// Algorithm 3 with exactly one user a frame.
+    "ucd-mxl0+" => UcdMxl0Plus(ZerothKeys<InTurn>), About { colour: 0xd55e00, dash: Stroke::DashDot, hint: RATIO };
+    /// Our own scalar learner, with nothing to tune.
+    "mxl0-auto" => Mxl0Auto(AutoKeys), About { colour: 0x000000, dash: Stroke::Solid, hint: EXPLORING };
+}
+
+impl std::fmt::Display for Kind {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        formatter.write_str(self.name())
+    }
+}
+
+/// Works on the keys of one of the four scalar learners that the paper's theorems are about. None for any other method.
+macro_rules! if_the_papers {
+    ($algorithm:expr, |$keys:ident| $work:expr) => {
+        match $algorithm {
+            Algorithm::Mxl0($keys) => Some($work),
+            Algorithm::Mxl0Plus($keys) => Some($work),
+            Algorithm::Amxl0Plus($keys) => Some($work),
+            Algorithm::UcdMxl0Plus($keys) => Some($work),
+            _ => None,
+        }
+    };
+}
+
+impl Algorithm {
+    /// What it is called where it has no label.
+    pub fn name(&self) -> &str {
+        self.kind().name()
+    }
+
+    pub fn activation(&self) -> Activation {
+        self.recipe().scalar().map_or(Activation::All, |scalar| scalar.activation())
+    }
+
+    pub fn zeroth(&self) -> Option<&Zeroth> {
+        if_the_papers!(self, |keys| &keys.zeroth)
+    }
+
+    pub fn zeroth_mut(&mut self) -> Option<&mut Zeroth> {
+        if_the_papers!(self, |keys| &mut keys.zeroth)
+    }
+
+    /// None also while a `tuning` is still to be worked out.
+    pub fn rule(&self, frames: u64) -> Option<Rule> {
+        if_the_papers!(self, |keys| keys.rule(frames)?)
+    }
+
+    /// Whether every run on one network is the same, as with exact gradients.
+    pub fn is_exact_mxl(&self) -> bool {
+        matches!(self, Self::Mxl(MxlKeys { noise: 0.0, .. }))
+    }
+}
