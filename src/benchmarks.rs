@@ -7,7 +7,9 @@ use serde_json::json;
 use crate::algorithm::explorer::{Explorer, Team};
 use crate::algorithm::kinds::Algorithm;
 use crate::algorithm::recipe::Context;
+use crate::algorithm::{CustomLearner, Failure, ScalarLearner};
 use crate::error::Result;
+use crate::linalg::Matrix;
 use crate::linalg::exponential::Exponential;
 use crate::linalg::hermitian::{gaussian, gaussian_hermitian};
 use crate::linalg::profile::Profile;
@@ -24,6 +26,23 @@ fn infallible(mut work: impl FnMut() + 'static) -> Workload {
         work();
         Ok(())
     })
+}
+
+/// A custom learner that only hands out copies, so that the rest of its frame is the harness's cost.
+struct Idle(Vec<Matrix>);
+
+impl ScalarLearner for Idle {
+    fn ask(&mut self) -> std::result::Result<Vec<Matrix>, Failure> {
+        Ok(self.0.clone())
+    }
+
+    fn tell(&mut self, _: f64) -> std::result::Result<(), Failure> {
+        Ok(())
+    }
+
+    fn iterate(&mut self) -> std::result::Result<Option<Vec<Matrix>>, Failure> {
+        Ok(Some(self.0.clone()))
+    }
 }
 
 /// Named pieces of work on a Rayleigh network of the given size, at 0 dB.
@@ -59,10 +78,20 @@ pub fn workloads(rx_antennas: usize, tx_antennas: &[usize]) -> Result<Vec<(Strin
         .map(|kind| json!({"kind": kind}))
         .into_iter()
         .chain([json!({"kind": "mxl", "step": 1e-3})]);
-    for spec in full.chain(["mxl0", "mxl0+", "amxl0+", "ucd-mxl0+", "mxl0-auto"].map(scalar)) {
+    let mut context = Context::new(network.shape(), 1, seed);
+    let uniform = network.uniform();
+    let mut idle = Idle(uniform.clone());
+    context.registry.add(CustomLearner::new("idle", move |_| Ok(Idle(uniform.clone()))));
+    workloads
+        .push(("kernel/idle-learner".to_owned(), infallible(move || drop(black_box((idle.ask(), idle.iterate()))))));
+    let public = network.clone();
+    let covariances = network.uniform();
+    workloads
+        .push(("kernel/sum_rate".to_owned(), Box::new(move || public.sum_rate(black_box(&covariances)).map(drop))));
+    let custom = [json!({"kind": "custom", "name": "idle"})];
+    for spec in full.chain(["mxl0", "mxl0+", "amxl0+", "ucd-mxl0+", "mxl0-auto"].map(scalar)).chain(custom) {
         let algorithm: Algorithm = serde_json::from_value(spec).expect("the settings above are valid");
-        let mut method =
-            algorithm.recipe().build(&Context { shape: network.shape(), frames: 1, seed, timed: false })?;
+        let mut method = algorithm.recipe().build(&context)?;
         let mut uplink = Uplink::new(&network);
         let frame = Box::new(move || method.transmit(&mut uplink).and_then(|_| method.update(&mut uplink)));
         workloads.push((format!("frame/{}", algorithm.kind()), frame));

@@ -12,6 +12,9 @@ pub enum Error {
     /// A computation left the range of double precision.
     #[error("numerical failure: {0}")]
     Numerical(String),
+    /// A custom learner failed, panicked, or gave something that is no covariance. The message names it and the frame.
+    #[error("{0}")]
+    Learner(String),
     /// A result could not be written.
     #[error("cannot write {}: {source}", path.display())]
     #[non_exhaustive]

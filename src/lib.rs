@@ -36,7 +36,7 @@ mod benchmarks;
 #[cfg(test)]
 mod testing;
 
-pub use algorithm::{Activation, Learner, LearnerBuilder, Schedule};
+pub use algorithm::{Activation, CustomLearner, Failure, Learner, LearnerBuilder, ScalarLearner, Schedule, Setup};
 pub use error::{Error, Result};
 pub use linalg::{Complex64, Matrix};
 pub use network::{Network, Optimum};

@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Activation;
 use super::auto::AutoKeys;
+use super::guarded::CustomKeys;
 use super::iwmmse::IwmmseKeys;
 use super::mxl::MxlKeys;
 use super::recipe::Recipe;
@@ -102,6 +103,9 @@ kinds! {
     "ucd-mxl0+" => UcdMxl0Plus(ZerothKeys<InTurn>), About { colour: 0xd55e00, dash: Stroke::DashDot, hint: RATIO };
     /// Our own scalar learner, with nothing to tune.
     "mxl0-auto" => Mxl0Auto(AutoKeys), About { colour: 0x000000, dash: Stroke::Solid, hint: EXPLORING };
+    /// A learner that the calling program has registered.
+    "custom" => Custom(CustomKeys),
+        About { colour: 0x332288, dash: Stroke::DashDot, hint: "the learner's options do not suit this channel" };
 }
 
 impl std::fmt::Display for Kind {
@@ -126,7 +130,11 @@ macro_rules! if_the_papers {
 impl Algorithm {
     /// What it is called where it has no label.
     pub fn name(&self) -> &str {
-        self.kind().name()
+        self.custom_name().unwrap_or(self.kind().name())
+    }
+
+    pub fn custom_name(&self) -> Option<&str> {
+        if let Self::Custom(keys) = self { Some(&keys.name) } else { None }
     }
 
     pub fn activation(&self) -> Activation {

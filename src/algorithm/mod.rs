@@ -4,7 +4,9 @@
 
 pub(crate) mod activation;
 mod auto;
+pub(crate) mod custom;
 pub(crate) mod explorer;
+mod guarded;
 #[cfg(test)]
 mod independence;
 mod iwmmse;
@@ -26,6 +28,7 @@ mod waterfilling;
 pub(crate) mod zeroth;
 
 pub use activation::Activation;
+pub use custom::{CustomLearner, Failure, ScalarLearner, Setup};
 pub use learner::{Learner, LearnerBuilder};
 pub(crate) use method::{Method, PackedLearner, Sent};
 pub use schedule::Schedule;

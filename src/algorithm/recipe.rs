@@ -1,5 +1,6 @@
 //! How a manifest's keys become a method at work.
 
+use super::custom::Registry;
 use super::explorer::Team;
 use super::link::{Link, Observation};
 use super::{Activation, Method, PackedLearner};
@@ -14,9 +15,15 @@ pub struct Context {
     pub frames: u64,
     pub seed: Seed,
     pub timed: bool,
+    pub registry: Registry,
 }
 
 impl Context {
+    /// Without timing, and without custom learners.
+    pub fn new(shape: Shape, frames: u64, seed: Seed) -> Self {
+        Self { shape, frames, seed, timed: false, registry: Registry::default() }
+    }
+
     pub fn team(&self, activation: Activation) -> Team {
         Team::new(self.shape.tx_antennas(), activation, self.seed)
     }

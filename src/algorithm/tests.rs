@@ -20,7 +20,7 @@ fn algorithm(spec: Value) -> Algorithm {
 }
 
 fn context(network: &Network, frames: u64) -> Context {
-    Context { shape: network.shape(), frames, seed: seed(), timed: false }
+    Context::new(network.shape(), frames, seed())
 }
 
 fn start(spec: Value, network: &Network, frames: u64) -> (Box<dyn Method>, Uplink) {

@@ -49,7 +49,7 @@ pub fn reproduce(arguments: &Reproduce) -> Result<Success> {
         if arguments.quick {
             document.apply("quick")?;
         }
-        let plan = Plan::new(&document)?;
+        let plan = Plan::new(&document, &Default::default())?;
         published(&plan.manifest).iter().try_for_each(|name| figures.check_free(name))?;
         experiments.push(Experiment::new(plan, Some(figures.path("runs").join(stem)))?);
     }
@@ -82,7 +82,7 @@ fn draw_regret(figures: &Folder, quick: bool) -> Result<()> {
     } else {
         document.apply("full")?;
     }
-    let claim = Claim::new(&document)?;
+    let claim = Claim::new(&document, Default::default())?;
     for (check, stem) in REGRET_FIGURES {
         remark(format!("{stem}: tuning each method for each horizon"));
         let chart = claim.chart(check, 0)?;

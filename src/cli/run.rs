@@ -67,7 +67,7 @@ pub fn run(arguments: &Run) -> Result<Success> {
             document.apply("quick")?;
         }
         arguments.overrides.apply(&mut document)?;
-        let plan = Plan::new(&document)?;
+        let plan = Plan::new(&document, &Default::default())?;
         let name = &plan.manifest.name;
         require!(
             experiments.iter().all(|earlier| earlier.plan.manifest.name != *name),

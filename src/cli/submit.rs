@@ -38,7 +38,7 @@ pub struct Submit {
 pub fn submit(arguments: &Submit) -> Result<Success> {
     let mut document = Document::open(&arguments.manifest)?;
     arguments.overrides.apply(&mut document)?;
-    let experiment = Experiment::new(Plan::new(&document)?, arguments.out.clone())?;
+    let experiment = Experiment::new(Plan::new(&document, &Default::default())?, arguments.out.clone())?;
     let folder = &experiment.folder;
     let name = &experiment.plan.manifest.name;
     remark(experiment.tally(&Work::new(&experiment.plan, &Store::open(folder), None, false)));

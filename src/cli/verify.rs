@@ -97,7 +97,7 @@ fn claims(arguments: &Verify) -> Result<Vec<Claim>> {
                 document.apply("full")?;
             }
             arguments.overrides.apply(&mut document)?;
-            let claim = Claim::new(&document)?;
+            let claim = Claim::new(&document, Default::default())?;
             require!(
                 claims.iter().all(|other| other.spec.id != claim.spec.id),
                 "{name}: the claim `{}` is given twice",

@@ -98,7 +98,9 @@ impl<'a> Work<'a> {
                 let outcome = instance.and_then(|instance| {
                     Outcome::compute(job, run, instance, progress).map_err(|error| error.to_string())
                 });
-                if let Ok(outcome) = &outcome {
+                if let Ok(outcome) = &outcome
+                    && job.is_storable
+                {
                     store.save(&key, outcome)?;
                 }
                 Ok((key, outcome))

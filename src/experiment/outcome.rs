@@ -9,11 +9,9 @@ use super::measure::Measure;
 use super::plan::Job;
 use super::table_tuning::resolve;
 use crate::algorithm::Method;
-use crate::algorithm::recipe::Context;
 use crate::error::Result;
 use crate::linalg::{Complex64, Matrix};
 use crate::network::optimum::{Optimum, TOLERANCE};
-use crate::seed::Seed;
 
 /// The numbers of a completed run. Stored entries hold this, so a field may be added only with a default.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -41,8 +39,7 @@ impl Outcome {
     /// `progress` is told of each batch of frames done.
     pub fn compute(job: &Job, run: usize, instance: &Instance, progress: &dyn Fn(u64)) -> Result<Self> {
         let network = &instance.network;
-        let seed = Seed::new(job.seed, run as u64);
-        let context = Context { shape: network.shape(), frames: job.frames, seed, timed: job.timed };
+        let context = job.context(network.shape(), run);
         let mut method = resolve(&job.algorithm, network, job.frames)?.recipe().build(&context)?;
         let mut recorder = Recorder { job, progress, reported: 0, covariances: Vec::new(), began: None, seconds: 0.0 };
         let trace = drive(&mut *method, instance, &checkpoints(job.frames, job.checkpoints_per_decade), &mut recorder)?;

@@ -10,15 +10,19 @@ use super::frames::checkpoints;
 use super::manifest::{Assignments, Document, Entry, Manifest, Saved};
 use super::outputs;
 use super::table_tuning::resolve;
-use crate::algorithm::Activation;
+use crate::algorithm::custom::Registry;
 use crate::algorithm::kinds::Algorithm;
+use crate::algorithm::recipe::Context;
+use crate::algorithm::{Activation, CustomLearner};
 use crate::channel::file::anchor_paths;
 use crate::channel::{Channel, Source};
 use crate::digest::{digest, digest_of};
 use crate::error::{Result, bad, require};
 use crate::input::overrides;
 use crate::limits;
+use crate::linalg::profile::Layout;
 use crate::network::Network;
+use crate::network::shape::Shape;
 use crate::seed::Seed;
 
 /// Keys that describe the whole experiment, and so cannot differ between its points.
@@ -38,6 +42,9 @@ pub struct Job {
     pub checkpoints_per_decade: usize,
     pub timed: bool,
     pub keeps_covariances: bool,
+    /// False for a custom learner without a fingerprint, whose code may have changed since any earlier run.
+    pub is_storable: bool,
+    registry: Registry,
     settings: String,
 }
 
@@ -52,6 +59,11 @@ impl Job {
     /// Covers all that decides a run's numbers, and nothing else: no label, no place in the manifest, no run count.
     pub fn key(&self, run: usize) -> String {
         digest(format!("{} {run} {}", self.settings, self.source.identity(self.seed, run)))
+    }
+
+    pub fn context(&self, shape: Shape, run: usize) -> Context {
+        let seed = Seed::new(self.seed, run as u64);
+        Context { shape, frames: self.frames, seed, timed: self.timed, registry: self.registry.clone() }
     }
 
     /// How the job is known to its user.
@@ -74,11 +86,11 @@ pub fn plain_text(value: &Value) -> String {
 }
 
 impl Plan {
-    pub fn new(document: &Document) -> Result<Self> {
-        Self::build(document).map_err(|error| error.at(document.path.display()))
+    pub fn new(document: &Document, registry: &Registry) -> Result<Self> {
+        Self::build(document, registry).map_err(|error| error.at(document.path.display()))
     }
 
-    fn build(document: &Document) -> Result<Self> {
+    fn build(document: &Document, registry: &Registry) -> Result<Self> {
         let mut manifest = Manifest::new(document.value.clone(), &document.stem())?;
         read_numbers(&mut manifest.sweep);
         manifest.algorithms.iter_mut().for_each(|entry| read_numbers(&mut entry.sweep));
@@ -95,6 +107,7 @@ impl Plan {
             base,
             name: &manifest.name,
             folder: document.folder(),
+            registry,
             sources: HashMap::new(),
             jobs: Vec::new(),
             runs: 0,
@@ -117,6 +130,7 @@ struct Planner<'a> {
     base: Value,
     name: &'a str,
     folder: &'a Path,
+    registry: &'a Registry,
     /// Files are read once, however many points use them.
     sources: HashMap<String, Arc<Source>>,
     jobs: Vec<Job>,
@@ -191,7 +205,13 @@ impl Planner<'_> {
 
         let timed = manifest.timing;
         let keeps_covariances = manifest.save.contains(&Saved::Covariances);
-        self.jobs.push(Job {
+        let mut settings = digest_of(&(&entry.algorithm, frames, manifest.seed, per_decade, timed, keeps_covariances));
+        let custom = entry.algorithm.custom_name().map(|name| self.registry.get(name)).transpose();
+        let custom = custom.map_err(|error| error.at(&place))?;
+        if let Some(fingerprint) = custom.and_then(CustomLearner::given_fingerprint) {
+            settings = digest_of(&(settings, fingerprint));
+        }
+        let job = Job {
             label: entry.label().to_owned(),
             point: point.clone(),
             algorithm: entry.algorithm.clone(),
@@ -202,8 +222,16 @@ impl Planner<'_> {
             checkpoints_per_decade: per_decade,
             timed,
             keeps_covariances,
-            settings: digest_of(&(&entry.algorithm, frames, manifest.seed, per_decade, timed, keeps_covariances)),
-        });
+            is_storable: custom.is_none_or(|custom| custom.given_fingerprint().is_some()),
+            registry: self.registry.clone(),
+            settings,
+        };
+        if custom.is_some() {
+            // Only the learner knows its options.
+            let shape = Shape { rx_antennas: job.source.rx_antennas, layout: Layout::new(&job.source.tx_antennas) };
+            job.algorithm.recipe().build(&job.context(shape, 0)).map_err(|error| error.at(&place))?;
+        }
+        self.jobs.push(job);
         Ok(())
     }
 }
@@ -225,8 +253,9 @@ fn points(sweep: &Assignments) -> Result<Vec<Assignments>> {
     for (key, values) in sweep {
         let head = key.split('.').next().unwrap_or(key);
         let tail = key.rsplit('.').next().unwrap_or(key);
+        let is_option = key.split('.').rev().skip(1).any(|part| part == "options");
         require!(
-            !UNSWEEPABLE.contains(&tail) && (head == "algorithms" || !UNSWEEPABLE.contains(&head)),
+            (is_option || !UNSWEEPABLE.contains(&tail)) && (head == "algorithms" || !UNSWEEPABLE.contains(&head)),
             "`{key}` cannot be swept"
         );
         let values = values

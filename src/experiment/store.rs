@@ -24,6 +24,7 @@ pub enum Reason {
     OtherBuild,
     Damaged,
     Forced,
+    Unstorable,
 }
 
 impl std::fmt::Display for Reason {
@@ -34,6 +35,7 @@ impl std::fmt::Display for Reason {
             Self::OtherBuild => "from another build",
             Self::Damaged => "damaged",
             Self::Forced => "forced",
+            Self::Unstorable => "of a learner without a fingerprint",
         })
     }
 }
@@ -62,6 +64,9 @@ impl Store {
     }
 
     pub fn load(&self, job: &Job, run: usize, key: &str) -> std::result::Result<Outcome, Reason> {
+        if !job.is_storable {
+            return Err(Reason::Unstorable);
+        }
         match fs::read(self.entry(BUILD, key)) {
             Ok(bytes) => decode(&bytes).ok_or(Reason::Damaged),
             Err(_) if self.other_builds.iter().any(|build| self.entry(build, key).exists()) => Err(Reason::OtherBuild),

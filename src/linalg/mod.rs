@@ -1,6 +1,7 @@
 //! Hermitian kernels. Property tests beside each fast one hold it to dense products or to [`hermitian`].
 
 pub(crate) mod active;
+pub(crate) mod covariance;
 pub(crate) mod exponential;
 pub(crate) mod hermitian;
 pub(crate) mod lanes;

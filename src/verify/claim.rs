@@ -10,6 +10,7 @@ use super::checks::Check;
 use super::evidence::{Evidence, Finding, Verdict};
 use super::lab::Lab;
 pub use super::stats::MOST_INTERVALS;
+use crate::algorithm::custom::Registry;
 use crate::channel::{Channel, Dimensions, Source};
 use crate::error::{Result, bad};
 use crate::experiment::manifest::{Assignments, Document, check_file_name};
@@ -68,6 +69,7 @@ struct Part {
 pub struct Claim {
     pub spec: ClaimSpec,
     origin: String,
+    registry: Registry,
     sources: Vec<Option<Arc<Source>>>,
 }
 
@@ -84,7 +86,7 @@ pub struct Report {
 }
 
 impl Claim {
-    pub fn new(document: &Document) -> Result<Self> {
+    pub fn new(document: &Document, registry: Registry) -> Result<Self> {
         let origin = document.path.display().to_string();
         let read = || {
             let mut spec: ClaimSpec = schema::read(&SCHEMA, document.value.clone())?;
@@ -102,7 +104,7 @@ impl Claim {
                     .transpose()
             };
             let sources = spec.checks.iter().map(source).collect::<Result<_>>()?;
-            Ok(Self { spec, origin: origin.clone(), sources })
+            Ok(Self { spec, origin: origin.clone(), registry, sources })
         };
         read().map_err(|error: crate::Error| error.at(&origin))
     }
@@ -123,10 +125,10 @@ impl Claim {
 
     fn run_part(&self, index: usize, seed: u64) -> Result<Evidence> {
         let seed = Seed::new(seed, 0).child(&format!("{} {index}", self.spec.id));
-        let lab = Lab { seed, source: self.sources[index].clone() };
+        let lab = Lab { seed, source: self.sources[index].clone(), registry: self.registry.clone() };
         let mut evidence = Evidence::default();
         match self.spec.checks[index].check.run(&lab, &mut evidence) {
-            Err(crate::Error::Numerical(what)) => {
+            Err(crate::Error::Numerical(what) | crate::Error::Learner(what)) => {
                 evidence.add(Finding::at_most("a run broke down", f64::NAN, 0.0).note(what))
             }
             other => other.map_err(|error| error.at(format!("{}: checks[{index}]", self.origin)))?,

@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::impostor::Contender;
 use crate::algorithm::Method;
+use crate::algorithm::custom::Registry;
 use crate::algorithm::kinds::Algorithm;
 use crate::algorithm::recipe::Context;
 use crate::algorithm::schedule::ScheduleSpec;
@@ -63,6 +64,7 @@ impl Default for Miss {
 pub struct Lab {
     pub seed: Seed,
     pub source: Option<Arc<Source>>,
+    pub registry: Registry,
 }
 
 impl Lab {
@@ -152,7 +154,7 @@ pub fn learnable(gains: Vec<Matrix>) -> Result<Instance> {
 
 impl Lab {
     pub fn context(&self, network: &Network, frames: u64, seed: Seed) -> Context {
-        Context { shape: network.shape(), frames, seed, timed: false }
+        Context { shape: network.shape(), frames, seed, timed: false, registry: self.registry.clone() }
     }
 
     /// One run of any algorithm, exactly as `mxl run` makes it.

@@ -144,7 +144,7 @@ impl<'a> Tuner<'a> {
         let seed = self.lab.seed.child(&format!("tuning {}", reading.frames)).with_run(run as u64);
         let on_member =
             |instance: &Instance| match self.lab.trace(&candidate.contender, instance, &[reading.frames], seed) {
-                Err(Error::Numerical(_)) => Ok(f64::INFINITY),
+                Err(Error::Numerical(_) | Error::Learner(_)) => Ok(f64::INFINITY),
                 trace => Ok(instance.gap(&trace?[0], reading.measure)),
             };
         self.members.iter().map(on_member).collect()

@@ -40,7 +40,6 @@ pub struct CoordinateCost {
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct ReceiveAntennas {
-    /// An mxl0+.
     algorithm: Algorithm,
     /// The first so many antennas of the channel, for each count; each user's received power is kept.
     #[schemars(length(min = 2), inner(range(min = 1)))]
@@ -112,10 +111,9 @@ impl CoordinateCost {
 
 impl ReceiveAntennas {
     pub fn run(&self, lab: &Lab, evidence: &mut Evidence) -> Result<()> {
-        let zeroth = synchronous(&self.algorithm)?;
         let available = lab.source()?.rx_antennas;
         require!(self.antennas.iter().all(|&count| count <= available), "antennas: the channel has only {available}");
-        let gaps = |contender: &Contender, count: usize| {
+        let gaps = |contender: &Contender, count: usize, frames: u64| {
             lab.repeat("runs", self.runs, |seed: Seed| {
                 let cut = |gain: &Matrix| {
                     gain.rows(0, count).scale(gain.norm() / gain.rows(0, count).norm().max(f64::MIN_POSITIVE))
@@ -124,11 +122,11 @@ impl ReceiveAntennas {
                 if self.within_hypotheses {
                     Guarantee::new(&self.algorithm, &instance, self.frames.0, Edition::Corrected)?;
                 }
-                Ok(instance.gap(&lab.trace(contender, &instance, &[self.frames.0], seed)?[0], Measure::Average))
+                Ok(instance.gap(&lab.trace(contender, &instance, &[frames], seed)?[0], Measure::Average))
             })
         };
         let own = Contender::from(&self.algorithm);
-        let all = self.antennas.iter().map(|&count| gaps(&own, count)).collect::<Result<Vec<_>>>()?;
+        let all = self.antennas.iter().map(|&count| gaps(&own, count, self.frames.0)).collect::<Result<Vec<_>>>()?;
         let first = self.antennas[0];
         let last = self.antennas[self.antennas.len() - 1];
         let test = |count: usize, gaps: &[f64], at_first: &[f64]| {
@@ -144,21 +142,25 @@ impl ReceiveAntennas {
             evidence.control_that(
                 required,
                 impostor.name(),
-                test(last, &gaps(&contender, last)?, &gaps(&contender, first)?),
+                test(last, &gaps(&contender, last, self.frames.0)?, &gaps(&contender, first, self.frames.0)?),
             );
         }
 
-        let power = zeroth.step.ok_or_else(|| bad!("algorithm: this check needs `step`, not `tuning`"))?.power();
-        let mut slowed = zeroth.clone();
-        let scale = power.scale * (first as f64 / last as f64).sqrt();
-        slowed.step = Some(ScheduleSpec::Power(PowerSchedule { scale, ..power }));
-        let slowed = Contender::from(&Algorithm::Mxl0Plus(slowed.into()));
-        evidence.control("a step that shrinks like 1/√N", test(last, &gaps(&slowed, last)?, &all[0]));
+        let factor = (first as f64 / last as f64).sqrt();
+        let mut slowed = self.algorithm.clone();
+        if let Some(step) = slowed.zeroth_mut().and_then(|zeroth| zeroth.step.as_mut()) {
+            *step = ScheduleSpec::Power(PowerSchedule { scale: step.power().scale * factor, ..step.power() });
+            let slowed = gaps(&Contender::from(&slowed), last, self.frames.0)?;
+            evidence.control("a step that shrinks like 1/√N", test(last, &slowed, &all[0]));
+        } else {
+            let stopped = gaps(&own, last, (self.frames.0 as f64 * factor).ceil() as u64)?;
+            evidence.control("frames that shrink like 1/√N", test(last, &stopped, &all[0]));
+        }
 
         evidence.chart(Axis::new("Receive antennas N", true), "Mean ergodic gap (nats)");
         evidence.plot_means(
-            "mxl0+",
-            Style::of_kind(Kind::Mxl0Plus, 0),
+            self.algorithm.name(),
+            Style::of_kind(self.algorithm.kind(), 0),
             &self.antennas.iter().map(|&count| count as f64).collect::<Vec<_>>(),
             &all,
         );

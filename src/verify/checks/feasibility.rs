@@ -8,7 +8,7 @@ use crate::algorithm::Method;
 use crate::algorithm::kinds::Algorithm;
 use crate::algorithm::spsa::SafetyNet;
 use crate::error::Result;
-use crate::experiment::frames::{Observer, drive};
+use crate::experiment::frames::{Checkpoint, Observer, drive};
 use crate::linalg::Matrix;
 use crate::linalg::exponential::Exponential;
 use crate::linalg::hermitian::{eigen, gaussian_hermitian, traceless};
@@ -18,6 +18,7 @@ use crate::linalg::sphere::safe_radius;
 use crate::seed::{Seed, Stream};
 use crate::verify::evidence::{Evidence, Finding};
 use crate::verify::faults::{ShortShrinkage, shrinkage};
+use crate::verify::impostor::Contender;
 use crate::verify::lab::{Antennas, Frames, Lab, Miss, Runs};
 use crate::verify::probe::wrapped;
 use crate::verify::stats::worst;
@@ -27,7 +28,7 @@ pub struct AlongRuns {
     algorithm: Algorithm,
     frames: Frames,
     runs: Runs,
-    /// The share of the shrinkage that the control lacks. Default: 1.
+    /// The share of the shrinkage that the control lacks or, for a method without any, of power that it has in excess. Default: 1.
     #[serde(default)]
     miss: Miss,
 }
@@ -43,18 +44,26 @@ pub struct AtCorners {
     miss: Miss,
 }
 
-/// How far a matrix is from being Hermitian, positive semidefinite and of unit trace.
-fn violation(query: &Matrix) -> Result<f64> {
-    Ok(worst([-eigen(query)?.smallest(), (query.trace() - 1.0).norm(), (query - query.adjoint()).norm()]))
+/// How far a matrix is from being Hermitian and positive semidefinite, with a trace from `least_power` to 1.
+fn violation(query: &Matrix, least_power: f64) -> Result<f64> {
+    let excess = (query.trace() - query.trace().re.clamp(least_power, 1.0)).norm();
+    Ok(worst([-eigen(query)?.smallest(), excess, (query - query.adjoint()).norm()]))
 }
 
 /// The largest violation of any transmission.
-struct Inspector(f64);
+struct Inspector {
+    /// A factor on what is transmitted, for the control of a method without shrinkage.
+    power: f64,
+    /// The paper's learners use all their power. Others may use less.
+    is_saturated: bool,
+    largest: f64,
+}
 
-impl<M: Method> Observer<M> for Inspector {
+impl<M: Method + ?Sized> Observer<M> for Inspector {
     fn transmitted(&mut self, method: &M) -> Result<()> {
         for query in method.transmission().matrices() {
-            self.0 = worst([self.0, violation(&query)?]);
+            let least_power = if self.is_saturated { 1.0 } else { 0.0 };
+            self.largest = worst([self.largest, violation(&query.scale(self.power), least_power)?]);
         }
         Ok(())
     }
@@ -63,18 +72,32 @@ impl<M: Method> Observer<M> for Inspector {
 impl AlongRuns {
     pub fn run(&self, lab: &Lab, evidence: &mut Evidence) -> Result<()> {
         let instance = lab.instance()?;
-        let test = |lack: f64| -> Result<Finding> {
-            let run = |seed| {
-                let wrap = |learner| ShortShrinkage::new(learner, lack);
-                let mut link = wrapped(&self.algorithm, &instance.network, self.frames.0, seed, wrap)?;
-                let mut inspector = Inspector(0.0);
-                drive(&mut link, &instance, &[self.frames.0], &mut inspector)?;
-                Ok(inspector.0)
-            };
-            Ok(Finding::at_most("largest violation along runs", worst(lab.repeat("runs", self.runs, run)?), ROUNDING))
+        let test = |run: &(dyn Fn(Seed, &mut Inspector) -> Result<Vec<Checkpoint>> + Sync), power: f64| {
+            let violations = lab.repeat("runs", self.runs, |seed| {
+                let mut inspector = Inspector { power, is_saturated: self.algorithm.zeroth().is_some(), largest: 0.0 };
+                run(seed, &mut inspector).map(|_| inspector.largest)
+            });
+            violations.map(|violations| Finding::at_most("largest violation along runs", worst(violations), ROUNDING))
         };
-        evidence.add(test(0.0)?);
-        evidence.control(&self.miss.name("no shrinkage", "shrinkage"), test(self.miss.0)?);
+        let marks = [self.frames.0];
+        let own = Contender::from(&self.algorithm);
+        let as_it_is =
+            |seed: Seed, inspector: &mut Inspector| lab.watched_trace(&own, &instance, &marks, seed, inspector);
+        evidence.add(test(&as_it_is, 1.0)?);
+        if self.algorithm.zeroth().is_none() {
+            evidence.control(&format!("power times {}", 1.0 + self.miss.0), test(&as_it_is, 1.0 + self.miss.0)?);
+            return Ok(());
+        }
+        let short = |seed: Seed, inspector: &mut Inspector| {
+            let wrap = |learner| ShortShrinkage::new(learner, self.miss.0);
+            drive(
+                &mut wrapped(&self.algorithm, &instance.network, self.frames.0, seed, wrap)?,
+                &instance,
+                &marks,
+                inspector,
+            )
+        };
+        evidence.control(&self.miss.name("no shrinkage", "shrinkage"), test(&short, 1.0)?);
         Ok(())
     }
 }
@@ -105,7 +128,7 @@ impl AtCorners {
                 let of_size = |&Antennas(size): &Antennas| {
                     let (_, [along, across]) =
                         corner_queries(size, share * safe_radius(size), lack, &mut seed.stream("point", size))?;
-                    Ok(violation(&along)?.max(violation(&across)?))
+                    Ok(violation(&along, 1.0)?.max(violation(&across, 1.0)?))
                 };
                 self.antennas.iter().map(of_size).collect::<Result<Vec<f64>>>()
             };

@@ -17,13 +17,12 @@ use crate::theory::bounds::Bounds;
 use crate::verify::evidence::{Evidence, Finding};
 use crate::verify::impostor::{Contender, Impostors};
 use crate::verify::lab::{Frames, Lab, Positive, Runs, checked, policy_of};
-use crate::verify::probe::not_scalar;
 use crate::verify::stats::{Estimate, worst};
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct LastIterate {
     algorithm: Algorithm,
-    /// The same method on schedules that break the theorem's conditions.
+    /// A variant that must not get there, such as the same method on schedules that break the theorem's conditions.
     control: Algorithm,
     frames: Frames,
     runs: Runs,
@@ -80,17 +79,7 @@ impl LastIterate {
     pub fn run(&self, lab: &Lab, evidence: &mut Evidence) -> Result<()> {
         let instance = lab.instance()?;
         let marks = checkpoints(self.frames.0, 2);
-        let algorithm = checked(&self.algorithm, &instance.network, self.frames.0)?;
-        require!(self.control.zeroth().is_some(), "control: {}", not_scalar(&self.control));
-        let policy = policy_of(&algorithm, self.frames.0).ok_or_else(|| not_scalar(&self.algorithm))?;
-        let bounds = Bounds::corrected(Problem::of(&instance.network)?);
-        let hypotheses = if matches!(self.algorithm, Algorithm::Mxl0(_)) {
-            policy.without_callback(&bounds.problem)
-        } else {
-            policy.with_callback(&bounds)
-        };
-        let unmet: Vec<&str> = hypotheses.iter().filter(|(_, met)| !met).map(|(name, _)| *name).collect();
-        require!(unmet.is_empty(), "the schedules do not meet {}, so the theorem promises nothing", unmet.join(", "));
+        self.check_hypotheses(&instance)?;
 
         let approach = |purpose: &str, contender: Contender, runs: Runs| {
             lab.repeat_runs(purpose, &contender, runs, |seed| Approach::of(lab, &contender, &instance, &marks, seed))
@@ -125,6 +114,21 @@ impl LastIterate {
             };
             evidence.plot(label, style, marks.iter().enumerate().map(point));
         }
+        Ok(())
+    }
+
+    /// The theorems are about the paper's learners. Any other has no hypotheses to meet.
+    fn check_hypotheses(&self, instance: &Instance) -> Result<()> {
+        let algorithm = checked(&self.algorithm, &instance.network, self.frames.0)?;
+        let Some(policy) = policy_of(&algorithm, self.frames.0) else { return Ok(()) };
+        let bounds = Bounds::corrected(Problem::of(&instance.network)?);
+        let hypotheses = if matches!(self.algorithm, Algorithm::Mxl0(_)) {
+            policy.without_callback(&bounds.problem)
+        } else {
+            policy.with_callback(&bounds)
+        };
+        let unmet: Vec<&str> = hypotheses.iter().filter(|(_, met)| !met).map(|(name, _)| *name).collect();
+        require!(unmet.is_empty(), "the schedules do not meet {}, so the theorem promises nothing", unmet.join(", "));
         Ok(())
     }
 
