@@ -15,6 +15,9 @@ pub enum Error {
     /// A custom learner failed, panicked, or gave something that is no covariance. The message names it and the frame.
     #[error("{0}")]
     Learner(String),
+    /// The caller's callback asked to stop. Runs that had finished are stored, if there is a folder.
+    #[error("cancelled")]
+    Cancelled,
     /// A result could not be written.
     #[error("cannot write {}: {source}", path.display())]
     #[non_exhaustive]

@@ -1,17 +1,20 @@
 //! Matrix exponential learning with zeroth-order feedback for the multi-user MIMO uplink.
 //!
 //! This crate implements O. Bilenne, P. Mertikopoulos and E. V. Belmega, "Fast Optimization with Zeroth-Order Feedback
-//! in Distributed, Multi-User MIMO Systems", *IEEE Transactions on Signal Processing* 68 (2020). Experiments, figures
-//! and checks of the theorems are the work of the `mxl` program. The library offers the two parts that fit into other
-//! people's code:
+//! in Distributed, Multi-User MIMO Systems", *IEEE Transactions on Signal Processing* 68 (2020).
 //!
-//! - [`Learner`] learns transmit covariances from one observed rate a frame, and never sees the channel.
-//! - [`Network`] gives rates, gradients and the certified optimum of a set of gain matrices.
+//! - [`Experiment`] runs a manifest, and gives its [`Results`].
+//! - [`Claim`] checks a claim, such as a rate of convergence, and gives its [`Report`].
+//! - [`ScalarLearner`] is for your own method, which [`CustomLearner`] brings into both.
+//! - [`Learner`] has the built-in scalar learners, for your own simulator or radio.
+//! - [`Network`] gives rates, gradients and the certified optimum, and [`Channel`] draws or reads networks.
 //!
 //! Rates are in nats throughout.
 
 // From the top layer down; a module imports only from the groups below its own.
 mod cli;
+
+mod study;
 
 mod verify;
 
@@ -38,8 +41,14 @@ mod testing;
 
 pub use algorithm::{Activation, CustomLearner, Failure, Learner, LearnerBuilder, ScalarLearner, Schedule, Setup};
 pub use error::{Error, Result};
+pub use experiment::frames::Checkpoint;
+pub use experiment::measure::Measure;
+pub use experiment::results::{Results, Run};
 pub use linalg::{Complex64, Matrix};
 pub use network::{Network, Optimum};
+pub use study::{Channel, Claim, Event, Experiment};
+pub use verify::claim::Report;
+pub use verify::evidence::{Finding, Verdict};
 
 /// For this package's own program and benchmarks. It is no part of the public interface.
 #[doc(hidden)]

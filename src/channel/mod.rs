@@ -34,7 +34,7 @@ pub struct Dimensions {
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(tag = "model", rename_all = "lowercase")]
-pub enum Channel {
+pub enum ChannelSpec {
     /// Independent circular normal entries.
     Rayleigh(fading::Rayleigh),
     /// Rayleigh fading with exponential correlation at both ends.
@@ -78,13 +78,13 @@ enum Model {
 
 impl Source {
     /// Files are looked for relative to `folder`, and only the first `runs` realisations are read.
-    pub fn new(channel: &Channel, dimensions: Option<&Dimensions>, folder: &Path, runs: usize) -> Result<Self> {
+    pub fn new(channel: &ChannelSpec, dimensions: Option<&Dimensions>, folder: &Path, runs: usize) -> Result<Self> {
         let (model, redraw) = match channel {
-            Channel::Rayleigh(rayleigh) => (Model::Fading(rayleigh.uncorrelated()), rayleigh.redraw),
-            Channel::Kronecker(kronecker) => (Model::Fading(kronecker.clone()), kronecker.fading.redraw),
-            Channel::Cost2100(settings) => (Model::Cost2100(settings.clone()), settings.redraw),
-            Channel::Inline(inline) => return Self::given(vec![inline.gains()?], Vec::new(), dimensions),
-            Channel::File(selection) => {
+            ChannelSpec::Rayleigh(rayleigh) => (Model::Fading(rayleigh.uncorrelated()), rayleigh.redraw),
+            ChannelSpec::Kronecker(kronecker) => (Model::Fading(kronecker.clone()), kronecker.fading.redraw),
+            ChannelSpec::Cost2100(settings) => (Model::Cost2100(settings.clone()), settings.redraw),
+            ChannelSpec::Inline(inline) => return Self::given(vec![inline.gains()?], Vec::new(), dimensions),
+            ChannelSpec::File(selection) => {
                 let read = selection.read(folder, runs)?;
                 return Self::given(read.realisations, read.notes, dimensions);
             }

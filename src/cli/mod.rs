@@ -3,6 +3,7 @@
 mod files;
 mod hypotheses;
 mod init;
+mod progress;
 mod reproduce;
 mod run;
 mod submit;
@@ -15,7 +16,8 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
 
-use crate::error::{Error, Result, bad};
+use crate::error::{Error, Result};
+use crate::input::overrides;
 
 /// Matrix exponential learning with zeroth-order feedback for the multi-user MIMO uplink.
 ///
@@ -24,11 +26,11 @@ use crate::error::{Error, Result, bad};
 #[command(name = "mxl", version)]
 enum Command {
     /// Run the experiments that manifests describe
-    Run(run::Run),
+    Run(run::RunArguments),
     /// Check the paper's theorems empirically
-    Verify(verify::Verify),
+    Verify(verify::VerifyArguments),
     /// Regenerate every figure of the paper
-    Reproduce(reproduce::Reproduce),
+    Reproduce(reproduce::ReproduceArguments),
     /// Find the certified optimum of a channel in a file
     Solve(files::Solve),
     /// List the variables, shapes and magnitudes of a channel file
@@ -39,7 +41,7 @@ enum Command {
         dir: PathBuf,
     },
     /// Send a manifest to Slurm, as a job array and a job that assembles it
-    Submit(submit::Submit),
+    Submit(submit::SubmitArguments),
     /// Write out the bundled manifests and their schemas
     Init {
         #[arg(default_value = ".")]
@@ -109,14 +111,9 @@ struct Threads {
 }
 
 impl Threads {
-    const ONE: Self = Self { jobs: Some(NonZeroUsize::MIN) };
-
-    fn install<T: Send>(self, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
-        // Threads far beyond the cores only cost memory.
-        let most = 4 * std::thread::available_parallelism().map_or(1, NonZeroUsize::get);
-        let pool =
-            rayon::ThreadPoolBuilder::new().num_threads(self.jobs.map_or(0, |jobs| jobs.get().min(most))).build();
-        pool.map_err(|error| bad!("--jobs: {error}"))?.install(work)
+    /// 0 for all cores.
+    fn count(self) -> usize {
+        self.jobs.map_or(0, NonZeroUsize::get)
     }
 }
 
@@ -128,10 +125,11 @@ struct Overrides {
 }
 
 impl Overrides {
-    fn apply(&self, document: &mut crate::experiment::manifest::Document) -> Result<()> {
-        self.set.iter().try_for_each(|assignment| {
-            let (key, value) = crate::input::overrides::parse(assignment)?;
-            document.set(&key, &value)
-        })
+    fn apply<T>(&self, mut target: T, set: impl Fn(T, &str, &str) -> Result<T>) -> Result<T> {
+        for assignment in &self.set {
+            let (key, value) = overrides::split(assignment)?;
+            target = set(target, key, value)?;
+        }
+        Ok(target)
     }
 }

@@ -4,20 +4,17 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
-use super::run::Experiment;
+use super::run::default_folder;
 use super::{Overrides, Success, print, remark};
 use crate::digest::digest;
 use crate::error::{Error, Result, bad};
-use crate::experiment::execute::Work;
-use crate::experiment::folder::STORE;
-use crate::experiment::manifest::Document;
-use crate::experiment::plan::Plan;
-use crate::experiment::store::Store;
+use crate::experiment::folder::{Folder, STORE};
 use crate::report::text::shell_word;
 use crate::report::{PAGE, manifest_text};
+use crate::study::Experiment;
 
 #[derive(clap::Args)]
-pub struct Submit {
+pub struct SubmitArguments {
     manifest: PathBuf,
     /// The number of array tasks
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=100_000))]
@@ -35,16 +32,18 @@ pub struct Submit {
     extra: Vec<String>,
 }
 
-pub fn submit(arguments: &Submit) -> Result<Success> {
-    let mut document = Document::open(&arguments.manifest)?;
-    arguments.overrides.apply(&mut document)?;
-    let experiment = Experiment::new(Plan::new(&document, &Default::default())?, arguments.out.clone())?;
-    let folder = &experiment.folder;
-    let name = &experiment.plan.manifest.name;
-    remark(experiment.tally(&Work::new(&experiment.plan, &Store::open(folder), None, false)));
+pub fn submit(arguments: &SubmitArguments) -> Result<Success> {
+    let experiment = Experiment::open(&arguments.manifest)?;
+    let experiment = arguments.overrides.apply(experiment, |experiment, key, value| experiment.set(key, value))?;
+    let out = |name: &str| arguments.out.clone().unwrap_or_else(|| default_folder(name));
+    let execution = experiment.prepare(|name| Some(out(name)))?;
+    let name = &execution.plan.manifest.name;
+    let folder = Folder::new(out(name));
+    let (_, tally) = execution.survey();
+    remark(tally);
 
     // The jobs may wait for days, so they get a copy that later edits of the manifest leave alone.
-    let text = manifest_text(&experiment.plan.manifest);
+    let text = manifest_text(&execution.plan.manifest);
     let copy = format!("{STORE}/slurm/{}.yaml", &digest(&text)[..12]);
     folder.write(&copy, text)?;
     let program = std::env::current_exe().map_err(|error| bad!("cannot find this program's own file: {error}"))?;
@@ -75,7 +74,7 @@ pub fn submit(arguments: &Submit) -> Result<Success> {
         return Ok(true);
     }
     // sbatch reports success for a job that was cancelled before it began, so the store has the last word.
-    let missing = Work::new(&experiment.plan, &Store::open(folder), None, false).pending_runs();
+    let (missing, _) = execution.survey();
     if missing > 0 || !succeeded {
         remark(format!(
             "error: the jobs did not all succeed, and {missing} runs are missing; see the logs. Submitting again redoes only those"

@@ -3,20 +3,21 @@
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
+use super::progress::Gauge;
 use super::{Overrides, Success, Threads, print, remark};
 use crate::error::{Result, require};
 use crate::experiment::bundled;
 use crate::experiment::folder::Folder;
-use crate::experiment::manifest::Document;
 use crate::experiment::provenance::Provenance;
 use crate::input::suggestion;
 use crate::report::PAGE;
 use crate::report::text::aligned;
-use crate::verify::claim::{Claim, MOST_INTERVALS, Report};
+use crate::study::{self, Claim};
+use crate::verify::claim::{CheckedClaim, MOST_INTERVALS, Report};
 use crate::verify::page;
 
 #[derive(clap::Args)]
-pub struct Verify {
+pub struct VerifyArguments {
     /// Bundled claims by id or pattern, such as 'printed-*', or claim files [default: all bundled]
     #[arg(value_name = "CLAIM")]
     claims: Vec<String>,
@@ -40,14 +41,14 @@ pub struct Verify {
     threads: Threads,
 }
 
-pub fn verify(arguments: &Verify) -> Result<Success> {
+pub fn verify(arguments: &VerifyArguments) -> Result<Success> {
     let claims = claims(arguments)?;
     if arguments.list {
         return list(&claims, arguments.json);
     }
     let folder = Folder::new(&arguments.out);
     [PAGE, page::VERDICTS].iter().try_for_each(|name| folder.check_free(name))?;
-    arguments.threads.install(|| {
+    study::threads::install(arguments.threads.count(), || {
         let started = Instant::now();
         let provenance = Provenance::now();
         let reports = claims.iter().map(|claim| check(claim, arguments)).collect::<Result<Vec<Report>>>()?;
@@ -71,33 +72,28 @@ pub fn verify(arguments: &Verify) -> Result<Success> {
     })
 }
 
-fn check(claim: &Claim, arguments: &Verify) -> Result<Report> {
-    claim.notes().iter().for_each(remark);
+fn check(claim: &CheckedClaim, arguments: &VerifyArguments) -> Result<Report> {
     let started = Instant::now();
-    let report = claim.check(arguments.seed)?;
+    let gauge = Gauge::new("checks");
+    let report = study::claim::check(claim, arguments.seed, &|event| gauge.show(event));
+    drop(gauge);
+    let report = report?;
     let heading = format!("{}: {} ({:.1} s)", report.id, report.verdict, started.elapsed().as_secs_f64());
     if arguments.json {
         remark(heading);
     } else {
-        let (cells, notes) = page::details(&report);
-        print(format!(
-            "{heading}\n  {}\n",
-            [vec![aligned(&cells, 1)], notes].concat().join("\n").replace('\n', "\n  ")
-        ))?;
+        print(format!("{heading}\n  {}\n", report.to_string().replace('\n', "\n  ")))?;
     }
     Ok(report)
 }
 
-fn claims(arguments: &Verify) -> Result<Vec<Claim>> {
-    let mut claims: Vec<Claim> = Vec::new();
+fn claims(arguments: &VerifyArguments) -> Result<Vec<CheckedClaim>> {
+    let mut claims: Vec<CheckedClaim> = Vec::new();
     let wanted = if arguments.claims.is_empty() { &["*".to_owned()][..] } else { &arguments.claims };
     for name in wanted {
-        for mut document in documents(name)? {
-            if arguments.full {
-                document.apply("full")?;
-            }
-            arguments.overrides.apply(&mut document)?;
-            let claim = Claim::new(&document, Default::default())?;
+        for claim in named(name)? {
+            let claim = if arguments.full { claim.full()? } else { claim };
+            let claim = arguments.overrides.apply(claim, |claim, key, value| claim.set(key, value))?.prepare()?;
             require!(
                 claims.iter().all(|other| other.spec.id != claim.spec.id),
                 "{name}: the claim `{}` is given twice",
@@ -109,22 +105,22 @@ fn claims(arguments: &Verify) -> Result<Vec<Claim>> {
     Ok(claims)
 }
 
-fn documents(name: &str) -> Result<Vec<Document>> {
+/// The bundled claims that match a pattern, or else the file of that name.
+fn named(name: &str) -> Result<Vec<Claim>> {
+    let ids = || bundled::in_folder("verify").map(|(id, _)| id);
     let pattern = glob::Pattern::new(name).ok();
-    let mut matches: Vec<_> = bundled::in_folder("verify")
-        .filter(|(id, _)| pattern.as_ref().is_some_and(|pattern| pattern.matches(id)))
-        .collect();
+    let mut matches: Vec<&str> =
+        ids().filter(|id| pattern.as_ref().is_some_and(|pattern| pattern.matches(id))).collect();
     // The theorems first, then the misprints.
-    matches.sort_by_key(|(id, _)| id.starts_with("printed-"));
+    matches.sort_by_key(|id| id.starts_with("printed-"));
     if !matches.is_empty() {
-        return matches.into_iter().map(|(id, text)| Document::parse(text, format!("{id}.yaml").as_ref())).collect();
+        return matches.into_iter().map(Claim::bundled).collect();
     }
-    let ids = bundled::in_folder("verify").map(|(id, _)| id);
-    require!(Path::new(name).exists(), "`{name}` is neither a bundled claim nor a file; {}", suggestion(name, ids));
-    Ok(vec![Document::open(name.as_ref())?])
+    require!(Path::new(name).exists(), "`{name}` is neither a bundled claim nor a file; {}", suggestion(name, ids()));
+    Ok(vec![Claim::open(name)?])
 }
 
-fn list(claims: &[Claim], json: bool) -> Result<Success> {
+fn list(claims: &[CheckedClaim], json: bool) -> Result<Success> {
     let specs = claims.iter().map(|claim| &claim.spec);
     if json {
         let entries: Vec<_> = specs

@@ -4,12 +4,12 @@ use std::collections::{BTreeMap, HashMap};
 
 use rayon::prelude::*;
 
-use super::frames::Instance;
+use super::frames::{Instance, Progress};
 use super::outcome::Outcome;
 use super::plan::{Job, Plan};
 use super::results::{Results, Run};
 use super::store::{Reason, Store};
-use crate::error::{Result, bad};
+use crate::error::{Error, Result, bad};
 use crate::seed::Seed;
 
 /// One of `count` shares of a plan.
@@ -41,7 +41,7 @@ struct Task<'a> {
 /// A plan set against a store. Runs with equal keys, as in a sweep over another algorithm's step, count once.
 pub struct Work<'a> {
     plan: &'a Plan,
-    store: &'a Store,
+    store: Option<&'a Store>,
     pending: Vec<Task<'a>>,
     finished: HashMap<String, std::result::Result<Outcome, String>>,
     pub reused: usize,
@@ -49,7 +49,7 @@ pub struct Work<'a> {
 }
 
 impl<'a> Work<'a> {
-    pub fn new(plan: &'a Plan, store: &'a Store, shard: Option<Shard>, force: bool) -> Self {
+    pub fn new(plan: &'a Plan, store: Option<&'a Store>, shard: Option<Shard>, force: bool) -> Self {
         let tasks = plan.jobs.iter().flat_map(|job| (0..job.runs).map(move |run| Task { job, run, key: job.key(run) }));
         let mut tasks: Vec<Task> = tasks.collect();
         // In the order of their keys, slow and quick runs mix evenly over the shards, whatever is stored already.
@@ -60,7 +60,12 @@ impl<'a> Work<'a> {
         let mut work =
             Self { plan, store, pending: Vec::new(), finished: HashMap::new(), reused: 0, reasons: BTreeMap::new() };
         for task in tasks.into_iter().skip(index).step_by(count) {
-            match if force { Err(Reason::Forced) } else { store.load(task.job, task.run, &task.key) } {
+            let stored = match store {
+                _ if force => Err(Reason::Forced),
+                Some(store) => store.load(task.job, task.run, &task.key),
+                None => Err(Reason::New),
+            };
+            match stored {
                 Ok(outcome) => {
                     work.reused += 1;
                     work.finished.insert(task.key, Ok(outcome));
@@ -83,7 +88,7 @@ impl<'a> Work<'a> {
     }
 
     /// Runs on the current rayon pool. A run that breaks down is a result; a store that cannot be written is an error.
-    pub fn compute(&mut self, progress: &(dyn Fn(u64) + Sync)) -> Result<()> {
+    pub fn compute(&mut self, progress: &Progress) -> Result<()> {
         // Runs on the same channel share its optimum.
         let mut by_channel: BTreeMap<String, Vec<Task>> = BTreeMap::new();
         for task in self.pending.drain(..) {
@@ -92,13 +97,15 @@ impl<'a> Work<'a> {
         }
         let store = self.store;
         let run_group = |tasks: Vec<Task>| {
+            progress(0)?;
             let instance = Instance::new(tasks[0].job.source.gains(Seed::new(tasks[0].job.seed, tasks[0].run as u64)));
             let run_task = |Task { job, run, key }: Task| {
-                let instance = instance.as_ref().map_err(ToString::to_string);
-                let outcome = instance.and_then(|instance| {
-                    Outcome::compute(job, run, instance, progress).map_err(|error| error.to_string())
-                });
-                if let Ok(outcome) = &outcome
+                let outcome = match instance.as_ref().map(|instance| Outcome::compute(job, run, instance, progress)) {
+                    Ok(Err(Error::Cancelled)) => return Err(Error::Cancelled),
+                    Ok(outcome) => outcome.map_err(|error| error.to_string()),
+                    Err(error) => Err(error.to_string()),
+                };
+                if let (Some(store), Ok(outcome)) = (store, &outcome)
                     && job.is_storable
                 {
                     store.save(&key, outcome)?;
@@ -127,6 +134,6 @@ impl<'a> Work<'a> {
         };
         let runs =
             self.plan.jobs.iter().flat_map(|job| (0..job.runs).filter_map(move |index| run(job, index))).collect();
-        Results { name: self.plan.manifest.name.clone(), runs }
+        Results { name: self.plan.manifest.name.clone(), runs, figure_warnings: Vec::new() }
     }
 }

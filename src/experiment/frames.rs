@@ -10,6 +10,9 @@ use crate::linalg::profile::Profile;
 use crate::network::uplink::Uplink;
 use crate::network::{Network, Optimum};
 
+/// Is told of the work done since its last call, and fails to cancel the rest.
+pub type Progress<'a> = dyn Fn(u64) -> Result<()> + Sync + 'a;
+
 /// A network with the two rates between which progress is measured.
 pub struct Instance {
     pub network: Network,
@@ -34,13 +37,18 @@ impl Instance {
     }
 }
 
+/// A row of a run's trace.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Checkpoint {
+    /// From 1.
     pub frame: u64,
     /// Real numbers fed back up to and including this frame.
     pub feedback: u64,
-    pub rate: ByMeasure,
+    pub(crate) rate: ByMeasure,
 }
+
+/// Frames between two calls of [`Observer::pulse`]: half a second of the slowest method on the paper's network.
+const PULSE: u64 = 256;
 
 /// Watches a method at work.
 pub trait Observer<M: ?Sized> {
@@ -53,6 +61,11 @@ pub trait Observer<M: ?Sized> {
     }
 
     fn updated(&mut self, _method: &M) -> Result<()> {
+        Ok(())
+    }
+
+    /// After every [`PULSE`] frames and after the last, with the frames since the call before. An error ends the run.
+    fn pulse(&mut self, _frames: u64) -> Result<()> {
         Ok(())
     }
 
@@ -117,7 +130,11 @@ pub fn drive<M: Method + ?Sized>(
         observer.starting();
         method.update(&mut uplink)?;
         observer.updated(method)?;
+        if frame % PULSE == 0 {
+            observer.pulse(PULSE)?;
+        }
     }
+    observer.pulse(checkpoints.last().map_or(0, |frames| frames % PULSE))?;
     Ok(trace)
 }
 

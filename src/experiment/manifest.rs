@@ -10,7 +10,7 @@ use serde_json::{Map, Value};
 
 use super::figure::{Figure, TableSpec};
 use crate::algorithm::kinds::Algorithm;
-use crate::channel::{Channel, Dimensions};
+use crate::channel::{ChannelSpec, Dimensions};
 use crate::error::{Result, require};
 use crate::input::{decode, overrides, schema, shortened, yaml};
 use crate::limits;
@@ -42,7 +42,7 @@ pub struct Manifest {
     /// Left out when the channel is inline or a file.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub network: Option<Dimensions>,
-    pub channel: Channel,
+    pub channel: ChannelSpec,
     #[schemars(length(min = 1, max = 1000))]
     pub algorithms: Vec<Entry>,
     /// Dotted keys, each with a list of values. Every combination is run.
@@ -145,6 +145,11 @@ impl Document {
             sweep.shift_remove(key);
         }
         overrides::set(&mut self.value, key, value).map_err(|error| error.at(format!("{}: {key}", self.path.display())))
+    }
+
+    /// The same with the value as YAML.
+    pub fn set_text(&mut self, key: &str, text: &str) -> Result<()> {
+        self.set(key, &yaml::parse(text).map_err(|error| error.at(format!("the value for {key}")))?)
     }
 
     /// Applies the overrides that the document keeps under `section`.

@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use serde::{Deserialize, Serialize};
 
-use super::frames::{Checkpoint, Instance, Observer, checkpoints, drive};
+use super::frames::{Checkpoint, Instance, Observer, Progress, checkpoints, drive};
 use super::measure::Measure;
 use super::plan::Job;
 use super::table_tuning::resolve;
@@ -37,11 +37,11 @@ pub struct FrameTime {
 
 impl Outcome {
     /// `progress` is told of each batch of frames done.
-    pub fn compute(job: &Job, run: usize, instance: &Instance, progress: &dyn Fn(u64)) -> Result<Self> {
+    pub fn compute(job: &Job, run: usize, instance: &Instance, progress: &Progress) -> Result<Self> {
         let network = &instance.network;
         let context = job.context(network.shape(), run);
         let mut method = resolve(&job.algorithm, network, job.frames)?.recipe().build(&context)?;
-        let mut recorder = Recorder { job, progress, reported: 0, covariances: Vec::new(), began: None, seconds: 0.0 };
+        let mut recorder = Recorder { job, progress, covariances: Vec::new(), began: None, seconds: 0.0 };
         let trace = drive(&mut *method, instance, &checkpoints(job.frames, job.checkpoints_per_decade), &mut recorder)?;
         let per_frame = |seconds: f64| seconds / job.frames as f64;
         let time = job.timed.then(|| FrameTime {
@@ -89,8 +89,7 @@ impl Outcome {
 
 struct Recorder<'a> {
     job: &'a Job,
-    progress: &'a dyn Fn(u64),
-    reported: u64,
+    progress: &'a Progress<'a>,
     covariances: Vec<Vec<[f64; 2]>>,
     /// The clock runs only inside the method, so that checkpoints are not counted.
     began: Option<Instant>,
@@ -117,8 +116,11 @@ impl<M: Method + ?Sized> Observer<M> for Recorder<'_> {
         Ok(())
     }
 
+    fn pulse(&mut self, frames: u64) -> Result<()> {
+        (self.progress)(frames)
+    }
+
     fn checkpoint(&mut self, method: &M, checkpoint: &Checkpoint) {
-        (self.progress)(checkpoint.frame - std::mem::replace(&mut self.reported, checkpoint.frame));
         if self.job.keeps_covariances && checkpoint.frame == self.job.frames {
             let entries = |matrix: &Matrix| matrix.iter().map(|entry| [entry.re, entry.im]).collect();
             self.covariances = method.iterate().matrices().iter().map(entries).collect();

@@ -15,7 +15,7 @@ use crate::algorithm::kinds::Algorithm;
 use crate::algorithm::recipe::Context;
 use crate::algorithm::{Activation, CustomLearner};
 use crate::channel::file::anchor_paths;
-use crate::channel::{Channel, Source};
+use crate::channel::{ChannelSpec, Source};
 use crate::digest::{digest, digest_of};
 use crate::error::{Result, bad, require};
 use crate::input::overrides;
@@ -278,7 +278,7 @@ fn points(sweep: &Assignments) -> Result<Vec<Assignments>> {
 }
 
 fn anchor(manifest: &mut Manifest, folder: &Path) {
-    if let Channel::File(selection) = &mut manifest.channel {
+    if let ChannelSpec::File(selection) = &mut manifest.channel {
         let mut path = serde_json::json!(selection.path);
         anchor_paths(&mut path, folder);
         selection.path = serde_json::from_value(path).expect("anchoring keeps the form");

@@ -7,28 +7,32 @@ use super::outcome::Outcome;
 use super::plan::title;
 use crate::algorithm::kinds::Kind;
 
-#[derive(Debug)]
+/// One repeat of one algorithm at one point of the sweep: a record of `summary.json`, with its trace.
+#[derive(Clone, Debug)]
 pub struct Run {
-    pub algorithm: String,
-    pub kind: Kind,
-    pub run: usize,
-    pub point: Arc<Assignments>,
-    pub frames: u64,
+    pub(crate) algorithm: String,
+    pub(crate) kind: Kind,
+    pub(crate) run: usize,
+    pub(crate) point: Arc<Assignments>,
+    pub(crate) frames: u64,
     /// The numbers, or why there are none.
-    pub outcome: std::result::Result<Outcome, String>,
+    pub(crate) outcome: std::result::Result<Outcome, String>,
 }
 
-#[derive(Debug)]
+/// The runs of an experiment.
+#[derive(Clone, Debug)]
 pub struct Results {
-    pub name: String,
-    pub runs: Vec<Run>,
+    pub(crate) name: String,
+    pub(crate) runs: Vec<Run>,
+    pub(crate) figure_warnings: Vec<String>,
 }
 
 impl Run {
-    pub fn title(&self) -> String {
+    pub(crate) fn title(&self) -> String {
         title(&self.algorithm, &self.point)
     }
 
+    /// Says so if the run ended below the uniform rate, with the likely cause.
     pub fn warning(&self) -> Option<String> {
         let cause = self.kind.about().hint;
         self.outcome
@@ -40,14 +44,15 @@ impl Run {
 
 impl Results {
     /// The repeats of each algorithm at each point.
-    pub fn groups(&self) -> impl Iterator<Item = &[Run]> {
+    pub(crate) fn groups(&self) -> impl Iterator<Item = &[Run]> {
         self.runs.chunk_by(|a, b| a.algorithm == b.algorithm && a.point == b.point)
     }
 
-    pub fn failures(&self) -> usize {
+    pub(crate) fn failures(&self) -> usize {
         self.runs.iter().filter(|run| run.outcome.is_err()).count()
     }
 
+    /// What `mxl run` warns of: failed runs, runs below the uniform rate, and figures that lack something.
     pub fn warnings(&self) -> Vec<String> {
         let mut warnings = Vec::new();
         for group in self.groups() {
@@ -65,6 +70,7 @@ impl Results {
                 }
             }
         }
+        warnings.extend_from_slice(&self.figure_warnings);
         warnings
     }
 }

@@ -61,7 +61,7 @@ impl Run {
 }
 
 impl Results {
-    pub fn write(&self, folder: &Folder) -> Result<()> {
+    pub(crate) fn write(&self, folder: &Folder) -> Result<()> {
         folder.write_with(TRACES, |writer| traces::write(self, writer))?;
         folder.write_with(SUMMARY, |writer| {
             write!(writer, "{{\"format\":{FORMAT},\"name\":{},\"runs\":[", serde_json::json!(self.name))?;
@@ -74,7 +74,7 @@ impl Results {
     }
 
     /// Reads what any build has written in this format, and refuses any other by its number.
-    pub fn read(folder: &Folder) -> Result<Self> {
+    pub(crate) fn read(folder: &Folder) -> Result<Self> {
         #[derive(Deserialize)]
         struct Summary<Runs> {
             format: u32,
@@ -96,7 +96,7 @@ impl Results {
 
         let path = folder.path(TRACES);
         let runs = join(summary.runs, &path).map_err(|error| error.at(path.display()))?;
-        Ok(Self { name: summary.name, runs })
+        Ok(Self { name: summary.name, runs, figure_warnings: Vec::new() })
     }
 }
 

@@ -2,19 +2,19 @@
 
 use serde_json::{Value, json};
 
-use super::{suggestion, yaml};
+use super::suggestion;
 use crate::error::{Result, bad, require};
 use crate::limits::NESTING;
 
 /// Splits `key=value`. The value is YAML, and a label in the key may itself hold `=`, so the last one splits.
-pub fn parse(assignment: &str) -> Result<(String, Value)> {
+pub fn split(assignment: &str) -> Result<(&str, &str)> {
     let split = if assignment.starts_with("algorithms.") && !assignment.contains(".label=") {
         assignment.rsplit_once('=')
     } else {
         assignment.split_once('=')
     };
     let (key, value) = split.ok_or_else(|| bad!("--set {assignment}: expected key=value, such as frames=1e4"))?;
-    Ok((key.trim().to_owned(), yaml::parse(value).map_err(|error| error.at(format!("--set {key}")))?))
+    Ok((key.trim(), value))
 }
 
 /// Sets the value at a dotted key. An item of a list is named by its label, name or kind, by its index, or by `*`.
@@ -91,8 +91,8 @@ mod tests {
             "algorithms.1.noise=1",
             "sweep.network.users=[1]",
         ] {
-            let (key, value) = parse(assignment).unwrap();
-            set(&mut manifest, &key, &value).unwrap();
+            let (key, value) = split(assignment).unwrap();
+            set(&mut manifest, key, &crate::input::yaml::parse(value).unwrap()).unwrap();
         }
         let first = json!({"kind": "MXL", "step": {"scale": 0.3, "decay": 0.5}, "frames": 5});
         let second = json!({"kind": "mxl", "label": "γ=0.1", "step": 2, "frames": 5, "noise": 1});

@@ -38,14 +38,9 @@ pub fn manifest_text(manifest: &Manifest) -> String {
     format!("# The manifest as it was run, {}.\n{}", mark::COMMENT, yaml::write(&manifest.to_value()))
 }
 
-/// Draws the figures, the table and the page. Returns the table's rows and all warnings.
-pub fn write(
-    folder: &Folder,
-    manifest: &Manifest,
-    results: &Results,
-    provenance: &Provenance,
-) -> Result<(Vec<table::Row>, Vec<String>)> {
-    let mut warnings = results.warnings();
+/// Draws the figures, the table and the page. The results gain the figures' warnings.
+pub fn write(folder: &Folder, manifest: &Manifest, results: &mut Results, provenance: &Provenance) -> Result<()> {
+    let mut warnings = Vec::new();
     let mut drawings = Vec::new();
     for spec in &manifest.figures {
         let chart = figure::chart(spec, results, &mut warnings);
@@ -54,8 +49,8 @@ pub fn write(
         folder.write_with(&format!("{}.csv", spec.name), |writer| chart.write_csv(writer))?;
         drawings.push((figure::caption(spec), drawing));
     }
+    results.figure_warnings = warnings;
     let rows = table::rows(results, &manifest.table);
     folder.write_with(&table_file(manifest), |writer| table::write_csv(&rows, &manifest.table, writer))?;
-    folder.write(PAGE, page::of_run(manifest, &drawings, &rows, &warnings, provenance))?;
-    Ok((rows, warnings))
+    folder.write(PAGE, page::of_run(manifest, &drawings, &rows, &results.warnings(), provenance))
 }

@@ -11,8 +11,9 @@ use super::evidence::{Evidence, Finding, Verdict};
 use super::lab::Lab;
 pub use super::stats::MOST_INTERVALS;
 use crate::algorithm::custom::Registry;
-use crate::channel::{Channel, Dimensions, Source};
+use crate::channel::{ChannelSpec, Dimensions, Source};
 use crate::error::{Result, bad};
+use crate::experiment::frames::Progress;
 use crate::experiment::manifest::{Assignments, Document, check_file_name};
 use crate::input::schema;
 use crate::report::chart::Chart;
@@ -48,7 +49,7 @@ struct Scene {
     network: Option<Dimensions>,
     /// As in an experiment. A check without its own uses the claim's.
     #[serde(skip_serializing_if = "Option::is_none")]
-    channel: Option<Channel>,
+    channel: Option<ChannelSpec>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -66,26 +67,34 @@ struct Part {
 }
 
 /// A claim whose manifest is checked and whose channel files are read.
-pub struct Claim {
+pub struct CheckedClaim {
     pub spec: ClaimSpec,
     origin: String,
     registry: Registry,
     sources: Vec<Option<Arc<Source>>>,
 }
 
-#[derive(Debug, Serialize)]
+/// What came of checking a claim. It displays as the table that `mxl verify` prints.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct Report {
+    /// The claim's `id`.
     pub id: String,
+    /// What the evidence says.
     pub verdict: Verdict,
+    /// What the claim expects.
     pub expected: Verdict,
+    /// The claim in words.
     pub statement: String,
+    /// The measurements of the method itself.
     pub findings: Vec<Finding>,
+    /// The same tests on near misses and impostors.
     pub controls: Vec<Finding>,
     #[serde(skip)]
-    pub charts: Vec<Chart>,
+    pub(crate) charts: Vec<Chart>,
 }
 
-impl Claim {
+impl CheckedClaim {
     pub fn new(document: &Document, registry: Registry) -> Result<Self> {
         let origin = document.path.display().to_string();
         let read = || {
@@ -120,12 +129,12 @@ impl Claim {
     pub fn chart(&self, name: &str, seed: u64) -> Result<Chart> {
         let missing = || bad!("{}: no check called `{name}` has a chart", self.origin);
         let index = self.spec.checks.iter().position(|part| part.name.as_deref() == Some(name)).ok_or_else(missing)?;
-        self.run_part(index, seed)?.charts.into_iter().next().ok_or_else(missing)
+        self.run_part(index, seed, &|_| Ok(()))?.charts.into_iter().next().ok_or_else(missing)
     }
 
-    fn run_part(&self, index: usize, seed: u64) -> Result<Evidence> {
+    fn run_part(&self, index: usize, seed: u64, progress: &Progress) -> Result<Evidence> {
         let seed = Seed::new(seed, 0).child(&format!("{} {index}", self.spec.id));
-        let lab = Lab { seed, source: self.sources[index].clone(), registry: self.registry.clone() };
+        let lab = Lab { seed, source: self.sources[index].clone(), registry: self.registry.clone(), progress };
         let mut evidence = Evidence::default();
         match self.spec.checks[index].check.run(&lab, &mut evidence) {
             Err(crate::Error::Numerical(what) | crate::Error::Learner(what)) => {
@@ -136,10 +145,18 @@ impl Claim {
         Ok(evidence)
     }
 
-    pub fn check(&self, seed: u64) -> Result<Report> {
+    /// The indices of the checks that are not skipped.
+    pub fn parts(&self) -> impl Iterator<Item = usize> {
+        (0..self.spec.checks.len()).filter(|&index| !self.spec.checks[index].skip)
+    }
+
+    /// `progress` counts checks.
+    pub fn check(&self, seed: u64, progress: &Progress) -> Result<Report> {
         let mut all = Evidence::default();
-        for (index, part) in self.spec.checks.iter().enumerate().filter(|(_, part)| !part.skip) {
-            let mut evidence = self.run_part(index, seed)?;
+        for index in self.parts() {
+            let part = &self.spec.checks[index];
+            let mut evidence = self.run_part(index, seed, progress)?;
+            progress(1)?;
             if let Some(name) = &part.name {
                 evidence
                     .findings
@@ -174,11 +191,12 @@ impl Claim {
 }
 
 impl Report {
+    /// Whether `mxl verify` would exit with 0 for it.
     pub fn is_as_expected(&self) -> bool {
         self.verdict == self.expected
     }
 
-    pub fn all_findings(&self) -> impl Iterator<Item = &Finding> {
+    pub(crate) fn all_findings(&self) -> impl Iterator<Item = &Finding> {
         self.findings.iter().chain(&self.controls)
     }
 }

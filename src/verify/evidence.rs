@@ -7,12 +7,17 @@ use super::stats::Estimate;
 use crate::report::chart::{Axis, Chart, Curve, Point, Role};
 use crate::report::style::Style;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+/// What the evidence says of a claim or a finding.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
+#[non_exhaustive]
 pub enum Verdict {
+    /// Every interval lies wholly in its range.
     #[default]
     Holds,
+    /// Some interval lies wholly outside.
     Refuted,
+    /// Neither, or a control did not get its verdict.
     Inconclusive,
 }
 
@@ -24,17 +29,23 @@ impl std::fmt::Display for Verdict {
 
 /// One measurement against what the claim allows.
 #[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct Finding {
+    /// What was measured.
     pub name: String,
+    /// Its estimate.
     pub measured: f64,
     /// At the suite's corrected level; it decides the verdict.
     pub interval: Option<[f64; 2]>,
+    /// The same at 95%.
     pub interval_95: Option<[f64; 2]>,
     /// The least and the greatest value allowed.
     pub bound: [Option<f64>; 2],
     /// An upper bound over the measured value.
     pub looseness: Option<f64>,
+    /// Of this finding alone.
     pub verdict: Verdict,
+    /// Such as the settings that won a tuning, or why a run broke down.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub note: Option<String>,
     /// For a control, the verdict that shows the test to work.
@@ -44,7 +55,7 @@ pub struct Finding {
 
 impl Finding {
     /// It holds if the whole interval is allowed, and is refuted if none of it is.
-    pub fn within(name: impl Into<String>, estimate: impl Into<Estimate>, least: f64, most: f64) -> Self {
+    pub(crate) fn within(name: impl Into<String>, estimate: impl Into<Estimate>, least: f64, most: f64) -> Self {
         let estimate = estimate.into();
         let verdict = match estimate.interval() {
             [low, high] if least <= low && high <= most => Verdict::Holds,
@@ -64,30 +75,30 @@ impl Finding {
         }
     }
 
-    pub fn near(name: impl Into<String>, estimate: impl Into<Estimate>, centre: f64, tolerance: f64) -> Self {
+    pub(crate) fn near(name: impl Into<String>, estimate: impl Into<Estimate>, centre: f64, tolerance: f64) -> Self {
         Self::within(name, estimate, centre - tolerance, centre + tolerance)
     }
 
-    pub fn at_least(name: impl Into<String>, estimate: impl Into<Estimate>, least: f64) -> Self {
+    pub(crate) fn at_least(name: impl Into<String>, estimate: impl Into<Estimate>, least: f64) -> Self {
         Self::within(name, estimate, least, f64::INFINITY)
     }
 
-    pub fn at_most(name: impl Into<String>, estimate: impl Into<Estimate>, most: f64) -> Self {
+    pub(crate) fn at_most(name: impl Into<String>, estimate: impl Into<Estimate>, most: f64) -> Self {
         Self::within(name, estimate, f64::NEG_INFINITY, most)
     }
 
     /// Against an upper bound of the theory, whose looseness is of interest.
-    pub fn under(name: impl Into<String>, estimate: impl Into<Estimate>, bound: f64) -> Self {
+    pub(crate) fn under(name: impl Into<String>, estimate: impl Into<Estimate>, bound: f64) -> Self {
         let finding = Self::at_most(name, estimate, bound);
         Self { looseness: (finding.measured > 0.0).then(|| bound / finding.measured), ..finding }
     }
 
     /// Whether it has a sampling error beyond rounding, and so a chance to miss its true value.
-    pub fn is_sampled(&self) -> bool {
+    pub(crate) fn is_sampled(&self) -> bool {
         self.interval.is_some_and(|[low, high]| high - low > 1e-9 * self.measured.abs() + 1e-12)
     }
 
-    pub fn note(self, note: impl Into<String>) -> Self {
+    pub(crate) fn note(self, note: impl Into<String>) -> Self {
         Self { note: Some(note.into()), ..self }
     }
 }

@@ -15,7 +15,7 @@ use crate::algorithm::recipe::Context;
 use crate::algorithm::schedule::ScheduleSpec;
 use crate::channel::Source;
 use crate::error::{Result, bad, require};
-use crate::experiment::frames::{Checkpoint, Instance, Observer, drive};
+use crate::experiment::frames::{Checkpoint, Instance, Observer, Progress, drive};
 use crate::experiment::measure::Measure;
 use crate::experiment::table_tuning::resolve;
 use crate::limits;
@@ -61,13 +61,15 @@ impl Default for Miss {
     }
 }
 
-pub struct Lab {
+pub struct Lab<'a> {
     pub seed: Seed,
     pub source: Option<Arc<Source>>,
     pub registry: Registry,
+    /// Is called with 0 all along, so that a long check can be cancelled.
+    pub progress: &'a Progress<'a>,
 }
 
-impl Lab {
+impl Lab<'_> {
     pub fn source(&self) -> Result<&Source> {
         self.source.as_deref().ok_or_else(|| bad!("this check needs a `channel`, its own or the claim's"))
     }
@@ -100,7 +102,10 @@ impl Lab {
     /// Independent repeats on all cores, in a fixed order.
     pub fn repeat<T: Send>(&self, purpose: &str, runs: Runs, run: impl Fn(Seed) -> Result<T> + Sync) -> Result<Vec<T>> {
         let seed = self.seed.child(purpose);
-        (0..runs.0 as u64).into_par_iter().map(|index| run(seed.with_run(index))).collect()
+        (0..runs.0 as u64)
+            .into_par_iter()
+            .map(|index| (self.progress)(0).and_then(|()| run(seed.with_run(index))))
+            .collect()
     }
 
     /// Repeats on one network. Where they would all be the same, one stands for all.
@@ -152,7 +157,7 @@ pub fn learnable(gains: Vec<Matrix>) -> Result<Instance> {
     Ok(instance)
 }
 
-impl Lab {
+impl Lab<'_> {
     pub fn context(&self, network: &Network, frames: u64, seed: Seed) -> Context {
         Context { shape: network.shape(), frames, seed, timed: false, registry: self.registry.clone() }
     }
@@ -165,7 +170,7 @@ impl Lab {
         marks: &[u64],
         seed: Seed,
     ) -> Result<Vec<Checkpoint>> {
-        self.watched_trace(contender, instance, marks, seed, &mut ())
+        self.watched_trace(contender, instance, marks, seed, &mut Cancellation(self.progress))
     }
 
     pub fn watched_trace(
@@ -180,6 +185,14 @@ impl Lab {
         let ready = checked(&contender.algorithm, &instance.network, frames)?;
         let mut method = contender.build(&ready, &self.context(&instance.network, frames, seed))?;
         drive(&mut *method, instance, marks, observer)
+    }
+}
+
+struct Cancellation<'a>(&'a Progress<'a>);
+
+impl<M: ?Sized> Observer<M> for Cancellation<'_> {
+    fn pulse(&mut self, _: u64) -> Result<()> {
+        self.0(0)
     }
 }
 

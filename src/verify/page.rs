@@ -1,6 +1,6 @@
 //! Verdicts as tables, figures and a page.
 
-use super::claim::{Claim, Report};
+use super::claim::{CheckedClaim, Report};
 use super::evidence::{Finding, Verdict};
 use crate::error::Result;
 use crate::experiment::folder::Folder;
@@ -8,7 +8,7 @@ use crate::experiment::provenance::Provenance;
 use crate::experiment::summary::FORMAT;
 use crate::input::yaml;
 use crate::report::html::Page;
-use crate::report::text::{Cells, interval, number};
+use crate::report::text::{Cells, aligned, interval, number};
 use crate::report::{PAGE, svg};
 
 pub const VERDICTS: &str = "verdicts.json";
@@ -28,8 +28,16 @@ pub fn overview(reports: &[Report]) -> Cells {
         .collect()
 }
 
+impl std::fmt::Display for Report {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        let (cells, notes) = details(self);
+        formatter.write_str(&aligned(&cells, 1))?;
+        notes.iter().try_for_each(|note| write!(formatter, "\n{note}"))
+    }
+}
+
 /// The findings of a claim, and the notes that their marks refer to.
-pub fn details(report: &Report) -> (Cells, Vec<String>) {
+fn details(report: &Report) -> (Cells, Vec<String>) {
     let mut notes: Vec<&String> = Vec::new();
     let mut cells =
         vec![["finding", "measured", "interval", "allowed", "loose by", "verdict"].map(String::from).to_vec()];
@@ -79,7 +87,7 @@ fn allowed(finding: &Finding, written: impl Fn(f64) -> String) -> String {
 
 pub fn write(
     folder: &Folder,
-    claims: &[Claim],
+    claims: &[CheckedClaim],
     reports: &[Report],
     verdicts: &str,
     provenance: &Provenance,

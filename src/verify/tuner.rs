@@ -43,7 +43,7 @@ pub struct Best {
 }
 
 pub struct Tuner<'a> {
-    lab: &'a Lab,
+    lab: &'a Lab<'a>,
     search: &'a Search,
     /// One network, or a family that is judged by its worst member.
     members: &'a [Instance],
@@ -53,7 +53,7 @@ pub struct Tuner<'a> {
 }
 
 impl<'a> Tuner<'a> {
-    pub fn new(lab: &'a Lab, search: &'a Search, members: &'a [Instance], readings: Vec<Reading>) -> Self {
+    pub fn new(lab: &'a Lab<'a>, search: &'a Search, members: &'a [Instance], readings: Vec<Reading>) -> Self {
         Self { lab, search, members, readings, known: HashMap::new() }
     }
 

@@ -1,0 +1,84 @@
+//! The output folder of an experiment: written, read back, and drawn again.
+
+use std::path::Path;
+
+use crate::channel::file::save;
+use crate::error::Result;
+use crate::experiment::folder::Folder;
+use crate::experiment::manifest::{Document, Manifest, Saved};
+use crate::experiment::outputs;
+use crate::experiment::plan::Plan;
+use crate::experiment::provenance::{self, Provenance};
+use crate::experiment::results::Results;
+use crate::experiment::summary::SUMMARY;
+use crate::experiment::traces::TRACES;
+use crate::report;
+use crate::seed::Seed;
+
+pub fn check_free(folder: &Folder, plan: &Plan) -> Result<()> {
+    let manifest = &plan.manifest;
+    let mut names = [SUMMARY, TRACES, provenance::FILE, report::PAGE, report::MANIFEST].map(String::from).to_vec();
+    names.extend(report::figure_files(manifest));
+    names.push(report::table_file(manifest));
+    if !manifest.save.is_empty() {
+        names.extend((0..plan.run_count()).map(saved_file));
+    }
+    names.iter().try_for_each(|name| folder.check_free(name))
+}
+
+/// The results gain the figures' warnings.
+pub fn write(folder: &Folder, plan: &Plan, results: &mut Results, mut provenance: Provenance) -> Result<()> {
+    let manifest = &plan.manifest;
+    let _lock = folder.lock();
+    if manifest.timing {
+        provenance.frame_times = results.runs.iter().map(|run| run.outcome.as_ref().ok()?.time).collect();
+    }
+    folder.write(report::MANIFEST, report::manifest_text(manifest))?;
+    provenance.write(folder)?;
+    results.write(folder)?;
+    if !manifest.save.is_empty() {
+        save_matrices(folder, plan, results)?;
+    }
+    report::write(folder, manifest, results, &provenance)
+}
+
+fn save_matrices(folder: &Folder, plan: &Plan, results: &Results) -> Result<()> {
+    let planned = plan.jobs.iter().flat_map(|job| (0..job.runs).map(move |run| (job, Seed::new(job.seed, run as u64))));
+    for (index, ((job, seed), run)) in planned.zip(&results.runs).enumerate() {
+        let gains = if plan.manifest.save.contains(&Saved::Channels) { job.source.gains(seed) } else { Vec::new() };
+        folder.write(&saved_file(index), save::npz(&[("G", &gains), ("Q", &run.covariances())]))?;
+    }
+    Ok(())
+}
+
+/// `index` is the run's place in the summary.
+fn saved_file(index: usize) -> String {
+    format!("matrices/{index}.npz")
+}
+
+/// Draws the figures, the table and the report again, from the stored results and the manifest beside them.
+pub fn redraw(folder: &Folder) -> Result<(Manifest, Results)> {
+    let mut results = Results::read(folder)?;
+    let provenance = Provenance::read(folder)?;
+    let document = Document::open(&folder.path(report::MANIFEST))?;
+    let placed = |error: crate::Error| error.at(document.path.display());
+    let manifest = Manifest::new(document.value.clone(), &results.name).map_err(placed)?;
+    outputs::check(&manifest).map_err(placed)?;
+    for (run, time) in results.runs.iter_mut().zip(&provenance.frame_times) {
+        if let Ok(outcome) = &mut run.outcome {
+            outcome.time = *time;
+        }
+    }
+    report::write(folder, &manifest, &mut results, &provenance)?;
+    Ok((manifest, results))
+}
+
+impl Results {
+    /// Reads the output folder of an earlier experiment, of this release or an earlier one.
+    ///
+    /// # Errors
+    /// If its `summary.json` or `traces.csv` is missing or damaged.
+    pub fn open(folder: impl AsRef<Path>) -> Result<Self> {
+        Self::read(&Folder::new(folder.as_ref()))
+    }
+}

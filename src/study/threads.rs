@@ -1,0 +1,16 @@
+//! How many threads a job gets.
+
+use std::num::NonZeroUsize;
+
+use crate::error::{Result, bad};
+
+/// Runs `work` on so many threads; with 0, on the caller's rayon pool, which by default has all cores.
+pub fn install<T: Send>(threads: usize, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
+    if threads == 0 {
+        return work();
+    }
+    // Threads far beyond the cores only cost memory.
+    let most = 4 * std::thread::available_parallelism().map_or(1, NonZeroUsize::get);
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.min(most)).build();
+    pool.map_err(|error| bad!("cannot start {threads} threads: {error}"))?.install(work)
+}
