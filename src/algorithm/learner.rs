@@ -1,6 +1,7 @@
 //! The scalar learners behind an ask/tell interface, for someone else's simulator or radio.
 
 use super::auto::Auto;
+use super::custom::{Failure, ScalarLearner};
 use super::explorer::Team;
 use super::spsa::{Offset, Rule, Spsa};
 use super::{Activation, PackedLearner, Schedule};
@@ -101,6 +102,25 @@ impl Learner {
     /// The current iterate Q_t, without the perturbation of a query.
     pub fn covariances(&self) -> Vec<Matrix> {
         self.method.iterate().matrices()
+    }
+}
+
+/// So that a custom learner can start from a built-in one.
+impl ScalarLearner for Learner {
+    fn ask(&mut self) -> std::result::Result<Vec<Matrix>, Failure> {
+        Ok(Learner::ask(self).to_vec())
+    }
+
+    fn tell(&mut self, rate: f64) -> std::result::Result<(), Failure> {
+        Ok(Learner::tell(self, rate)?)
+    }
+
+    fn tell_each(&mut self, rates: &[f64]) -> std::result::Result<(), Failure> {
+        Ok(Learner::tell_each(self, rates)?)
+    }
+
+    fn iterate(&mut self) -> std::result::Result<Option<Vec<Matrix>>, Failure> {
+        Ok(Some(self.covariances()))
     }
 }
 
