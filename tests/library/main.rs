@@ -1,0 +1,6 @@
+//! Manifests, claims and channels, as a Rust program uses them.
+
+mod checks;
+mod custom;
+mod experiment;
+mod learners;
