@@ -50,6 +50,11 @@ pub use study::{Channel, Claim, Event, Experiment};
 pub use verify::claim::Report;
 pub use verify::evidence::{Finding, Verdict};
 
+/// Runs the page's example as a test.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+struct LibraryPage;
+
 /// For this package's own program and benchmarks. It is no part of the public interface.
 #[doc(hidden)]
 pub mod internal {
