@@ -139,11 +139,7 @@ impl Document {
         self.path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
     }
 
-    /// An override wins over a sweep of the same key.
     pub fn set(&mut self, key: &str, value: &Value) -> Result<()> {
-        if let Some(Value::Object(sweep)) = self.value.get_mut("sweep") {
-            sweep.shift_remove(key);
-        }
         overrides::set(&mut self.value, key, value).map_err(|error| error.at(format!("{}: {key}", self.path.display())))
     }
 

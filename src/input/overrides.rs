@@ -18,6 +18,7 @@ pub fn split(assignment: &str) -> Result<(&str, &str)> {
 }
 
 /// Sets the value at a dotted key. An item of a list is named by its label, name or kind, by its index, or by `*`.
+/// The value wins over a sweep of the same key, the manifest's or an algorithm's.
 pub fn set(target: &mut Value, key: &str, value: &Value) -> Result<()> {
     require!(key.split('.').count() <= NESTING, "the key is nested deeper than the limit of {NESTING}");
     require!(!key.is_empty() && !key.ends_with('.'), "`{key}` is not a key");
@@ -43,7 +44,12 @@ fn descend(target: &mut Value, key: &str, value: &Value) -> Result<()> {
             sweep[rest] = value.clone();
             Ok(())
         }
-        Value::Object(map) => descend(map.entry(head).or_insert(Value::Null), rest, value),
+        Value::Object(map) => {
+            if let Some(Value::Object(sweep)) = map.get_mut("sweep") {
+                sweep.shift_remove(key);
+            }
+            descend(map.entry(head).or_insert(Value::Null), rest, value)
+        }
         Value::Null => {
             *target = json!({});
             descend(target, key, value)
@@ -80,6 +86,16 @@ fn find_item<'a>(items: &[Value], key: &'a str) -> Result<(usize, &'a str)> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_value_wins_over_a_sweep_of_its_key_at_either_level() {
+        let own = json!({"label": "a", "sweep": {"step": [1, 2], "radius": [3, 4]}});
+        let mut manifest = json!({"sweep": {"frames": [5, 6]}, "algorithms": [own]});
+        set(&mut manifest, "frames", &json!(7)).unwrap();
+        set(&mut manifest, "algorithms.a.step", &json!(8)).unwrap();
+        let own = json!({"label": "a", "sweep": {"radius": [3, 4]}, "step": 8});
+        assert_eq!(manifest, json!({"sweep": {}, "algorithms": [own], "frames": 7}));
+    }
 
     #[test]
     fn items_are_found_by_label_kind_index_or_star() {
