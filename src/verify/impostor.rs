@@ -115,7 +115,8 @@ impl Impostor {
             (Self::OtherEstimator, Algorithm::Mxl0(keys)) => Some(Algorithm::Mxl0Plus(keys.zeroth.clone().into())),
             (Self::OtherEstimator, _) => algorithm.zeroth().map(|zeroth| Algorithm::Mxl0(zeroth.clone().into())),
         };
-        let missing = || bad!("impostors: `{}` cannot take the place of this {}", self.name(), algorithm.kind());
+        let missing =
+            || bad!("impostors: {} cannot take the place of `{}`; ignores_feedback can", self.name(), algorithm.name());
         let listens = self != Self::IgnoresFeedback;
         let turns = Some(algorithm.activation()).filter(|turns| listens && *turns != Activation::All);
         Ok(Contender { algorithm: stand_in.ok_or_else(missing)?, listens, turns })

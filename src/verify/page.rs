@@ -62,7 +62,10 @@ fn details(report: &Report) -> (Cells, Vec<String>) {
             finding.interval.map_or(String::new(), interval),
             allowed(finding, written),
             looseness,
-            finding.verdict.to_string(),
+            match finding.required.filter(|&required| required != finding.verdict) {
+                Some(required) => format!("{} (required: {required})", finding.verdict),
+                None => finding.verdict.to_string(),
+            },
         ]);
     }
     (cells, notes.iter().enumerate().map(|(index, note)| format!("[{}] {note}", index + 1)).collect())

@@ -79,7 +79,11 @@ impl Advantage {
             Finding::at_most(name, Estimate::mean(&differences).map(f64::exp), self.ratio.0)
         };
         evidence.add(test(&own).note(format!("The best rival was {}.", serde_json::json!(best.1))));
-        evidence.control("the rival itself", test(&log_gaps(&best.1.into(), &[self.frames.0], false)?.concat()));
+        let mut itself = test(&log_gaps(&best.1.into(), &[self.frames.0], false)?.concat());
+        if self.frames.0 == self.rival_frames.0 && self.ratio.0 >= 1.0 {
+            itself = itself.note("With equal frames the rival meets this ratio too, so ask for one below 1.");
+        }
+        evidence.control("the rival itself", itself);
         for (impostor, required) in self.impostors.listed() {
             let gaps = log_gaps(&impostor.in_place_of(&self.algorithm)?, &[self.frames.0], false)?;
             evidence.control_that(required, impostor.name(), test(&gaps.concat()));
