@@ -66,6 +66,13 @@ impl Job {
         Context { shape, frames: self.frames, seed, timed: self.timed, registry: self.registry.clone() }
     }
 
+    /// Which version of a custom learner it runs, if that has a fingerprint.
+    pub fn learner_note(&self) -> Option<String> {
+        let name = self.algorithm.custom_name()?;
+        let fingerprint = self.registry.get(name).ok()?.given_fingerprint()?;
+        Some(format!("learner `{name}`: its fingerprint has the digest {}", digest(fingerprint)))
+    }
+
     /// How the job is known to its user.
     pub fn title(&self) -> String {
         title(&self.label, &self.point)

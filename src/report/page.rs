@@ -30,8 +30,13 @@ pub fn of_run(
         manifest.table.of.name()
     );
     page.element("h2", "Results").element("p", &explanation).table(&result_cells(rows, &manifest.table, true));
-    page.element("h2", "To repeat it").element("p", &format!("Save the manifest below as {MANIFEST}, and run:"));
-    page.element("pre", &format!("mxl run {MANIFEST}")).element("pre", &manifest_text(manifest));
+    let (action, command) = if manifest.algorithms.iter().any(|entry| entry.algorithm.custom_name().is_some()) {
+        ("in a program that has its custom learners, call", format!("Experiment::open({MANIFEST:?})?.learner(…).run()"))
+    } else {
+        ("run", format!("mxl run {MANIFEST}"))
+    };
+    page.element("h2", "To repeat it").element("p", &format!("Save the manifest below as {MANIFEST}, and {action}:"));
+    page.element("pre", &command).element("pre", &manifest_text(manifest));
     page.provenance(provenance);
     page.finish()
 }

@@ -1,6 +1,6 @@
 //! A checked plan on its way to results.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Instant;
@@ -56,7 +56,8 @@ impl Execution {
             ]
             .concat()
         };
-        distinct.flat_map(notes).collect()
+        let learners: BTreeSet<String> = self.plan.jobs.iter().filter_map(Job::learner_note).collect();
+        distinct.flat_map(notes).chain(learners).collect()
     }
 
     /// How many runs are still to be computed, and a line that says why. It writes nothing.
