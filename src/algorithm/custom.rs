@@ -43,15 +43,30 @@ pub trait ScalarLearner {
 #[derive(Debug)]
 pub struct Setup<'a> {
     antennas: &'a [usize],
+    frames: u64,
     seed: u64,
     options: &'a Map<String, Value>,
     asked_for: RefCell<BTreeSet<String>>,
 }
 
-impl Setup<'_> {
+impl<'a> Setup<'a> {
+    pub(crate) fn new(antennas: &'a [usize], frames: u64, seed: u64, options: &'a Map<String, Value>) -> Self {
+        Self { antennas, frames, seed, options, asked_for: RefCell::default() }
+    }
+
+    /// The options that the learner has asked for, and has not been given.
+    pub(crate) fn left_out(&self) -> Vec<String> {
+        self.asked_for.borrow().iter().filter(|key| !self.options.contains_key(*key)).cloned().collect()
+    }
+
     /// The antenna count of each user.
     pub fn antennas(&self) -> &[usize] {
         self.antennas
+    }
+
+    /// The run's horizon T, for a step such as 1/√T.
+    pub fn frames(&self) -> u64 {
+        self.frames
     }
 
     /// For all of the learner's randomness. It depends on the manifest's seed and on the run's number alone.
@@ -107,17 +122,11 @@ impl CustomLearner {
         self.fingerprint.as_deref()
     }
 
-    pub(crate) fn start(
-        &self,
-        antennas: &[usize],
-        seed: u64,
-        options: &Map<String, Value>,
-    ) -> std::result::Result<Box<dyn ScalarLearner>, Failure> {
-        let setup = Setup { antennas, seed, options, asked_for: RefCell::default() };
-        let learner = (self.build)(&setup)?;
-        let asked_for = setup.asked_for.into_inner();
-        match options.keys().find(|key| !asked_for.contains(*key)) {
-            Some(key) => Err(format!("options: unknown key `{key}`; {}", suggestion(key, &asked_for)).into()),
+    pub(crate) fn start(&self, setup: &Setup) -> std::result::Result<Box<dyn ScalarLearner>, Failure> {
+        let learner = (self.build)(setup)?;
+        let asked_for = setup.asked_for.borrow();
+        match setup.options.keys().find(|key| !asked_for.contains(*key)) {
+            Some(key) => Err(format!("options: unknown key `{key}`; {}", suggestion(key, asked_for.iter())).into()),
             None => Ok(learner),
         }
     }

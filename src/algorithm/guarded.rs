@@ -7,7 +7,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
-use super::custom::{Failure, ScalarLearner};
+use super::custom::{Failure, Registry, ScalarLearner, Setup};
 use super::link::Observation;
 use super::recipe::{Context, ScalarRecipe};
 use super::{Activation, PackedLearner};
@@ -29,6 +29,17 @@ pub struct CustomKeys {
     observation: Observation,
 }
 
+impl CustomKeys {
+    /// The options that the learner reads, and that are left to its defaults.
+    pub fn options_left_out(&self, registry: &Registry, antennas: &[usize]) -> Result<Vec<String>> {
+        let setup = Setup::new(antennas, 1, 0, &self.options);
+        let registered = registry.get(&self.name)?;
+        // Whether it can start is found out when it is run.
+        caught(|| registered.start(&setup).map(drop)).ok();
+        Ok(setup.left_out())
+    }
+}
+
 impl ScalarRecipe for CustomKeys {
     type Learner = Guarded;
 
@@ -45,10 +56,11 @@ impl ScalarRecipe for CustomKeys {
         self.observation
     }
 
-    fn learner(&self, Context { shape, seed, registry, .. }: &Context) -> Result<Guarded> {
+    fn learner(&self, Context { shape, frames, seed, registry, .. }: &Context) -> Result<Guarded> {
         let registered = registry.get(&self.name)?;
         let seed = seed.stream("custom learner", 0).random();
-        let learner = caught(|| registered.start(&shape.tx_antennas(), seed, &self.options))
+        let antennas = shape.tx_antennas();
+        let learner = caught(|| registered.start(&Setup::new(&antennas, *frames, seed, &self.options)))
             .map_err(|problem| bad!("learner `{}` cannot start: {problem}", self.name))?;
         Ok(Guarded {
             name: self.name.clone(),
@@ -125,6 +137,27 @@ impl Guarded {
     #[cold]
     fn failure(&self, call: &str, problem: &str) -> Error {
         Error::Learner(format!("learner `{}`, frame {}, in `{call}`: {problem}", self.name, self.frame))
+    }
+}
+
+/// Takes the place of a learner that is being dropped.
+struct Gone;
+
+impl ScalarLearner for Gone {
+    fn ask(&mut self) -> std::result::Result<Vec<Matrix>, Failure> {
+        Err("it is gone".into())
+    }
+
+    fn tell(&mut self, _: f64) -> std::result::Result<(), Failure> {
+        Err("it is gone".into())
+    }
+}
+
+impl Drop for Guarded {
+    /// The run is over by now, so a panic here costs nothing.
+    fn drop(&mut self) {
+        let learner = std::mem::replace(&mut self.learner, Box::new(Gone));
+        catch_unwind(AssertUnwindSafe(|| drop(learner))).ok();
     }
 }
 

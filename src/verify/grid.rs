@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
 use super::impostor::Contender;
-use super::lab::Positive;
+use super::lab::{Lab, Positive};
 use crate::algorithm::kinds::{Algorithm, Kind};
 use crate::error::{Result, require};
 use crate::input::{overrides, schema};
@@ -54,14 +54,14 @@ impl Untuned {
 impl Grid {
     /// The points that suit users with these antennas. A range may run past a limit such as (H0)'s; the last point
     /// within it is then on no edge, since there is nothing better to try.
-    pub fn candidates(&self, untuned: &Untuned, antennas: &[usize]) -> Result<Vec<Candidate>> {
+    pub fn candidates(&self, lab: &Lab, untuned: &Untuned, antennas: &[usize]) -> Result<Vec<Candidate>> {
         let mut drafts = vec![Draft { keys: Value::Object(untuned.0.clone()), values: Vec::new(), edges: Vec::new() }];
         let kind_keys = schema::keys_of_variant(&ALGORITHM_SCHEMA, &drafts[0].keys, "algorithm")?;
         for (key, range) in &self.0 {
             let head = key.split('.').next().unwrap_or(key);
             require!(
                 schema::is_key_of_any_variant(&ALGORITHM_SCHEMA, head),
-                "grid: no algorithm has the key `{key}`; try step and radius"
+                "grid: no algorithm has the key `{key}`; try step and radius, or options.KEY for a custom learner"
             );
             require!(range.from.0 < range.to.0, "grid.{key}: `from` is {}; it must be below `to`", range.from.0);
             if kind_keys.contains_key(head) {
@@ -78,6 +78,7 @@ impl Grid {
         }
 
         let mut candidates = drafts.into_iter().map(Draft::finish).collect::<Result<Vec<Candidate>>>()?;
+        require_tuned(lab, &candidates[0], antennas)?;
         let mildest = candidates[0].contender.algorithm.recipe().check(antennas, 1);
         candidates.retain(|candidate| candidate.contender.algorithm.recipe().check(antennas, 1).is_ok());
         if candidates.is_empty() {
@@ -85,6 +86,22 @@ impl Grid {
         }
         Ok(candidates)
     }
+}
+
+/// A custom learner would else run on its defaults, and be called best-tuned.
+fn require_tuned(lab: &Lab, candidate: &Candidate, antennas: &[usize]) -> Result<()> {
+    let Algorithm::Custom(keys) = &candidate.contender.algorithm else { return Ok(()) };
+    if !candidate.values.is_empty() {
+        return Ok(());
+    }
+    let left_out = keys.options_left_out(&lab.registry, antennas)?;
+    require!(
+        left_out.is_empty(),
+        "grid: it tunes nothing of the learner `{}`; give it options.{}, or fix that in the algorithm's `options`",
+        keys.name,
+        left_out.join(" and options.")
+    );
+    Ok(())
 }
 
 #[derive(Clone)]

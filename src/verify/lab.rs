@@ -14,7 +14,7 @@ use crate::algorithm::kinds::Algorithm;
 use crate::algorithm::recipe::Context;
 use crate::algorithm::schedule::ScheduleSpec;
 use crate::channel::Source;
-use crate::error::{Result, bad, require};
+use crate::error::{Error, Result, bad, require};
 use crate::experiment::frames::{Checkpoint, Instance, Observer, Progress, drive};
 use crate::experiment::measure::Measure;
 use crate::experiment::table_tuning::resolve;
@@ -184,7 +184,12 @@ impl Lab<'_> {
         let frames = marks[marks.len() - 1];
         let ready = checked(&contender.algorithm, &instance.network, frames)?;
         let mut method = contender.build(&ready, &self.context(&instance.network, frames, seed))?;
-        drive(&mut *method, instance, marks, observer)
+        drive(&mut *method, instance, marks, observer).map_err(|error| match error {
+            Error::Learner(what) => {
+                Error::Learner(format!("{what}; run {} of {}, T = {frames}", seed.run(), serde_json::json!(ready)))
+            }
+            other => other,
+        })
     }
 }
 

@@ -1,7 +1,7 @@
 use std::ops::ControlFlow;
 use std::sync::Mutex;
 
-use mxl::{Claim, CustomLearner, Error, Event, Experiment, Measure, Verdict};
+use mxl::{Claim, CustomLearner, Error, Event, Experiment, Learner, Measure, Setup, Verdict};
 
 use crate::learners::{borrowed, faulty};
 
@@ -84,6 +84,26 @@ fn a_fault_fails_its_own_run_and_names_the_learner_the_user_and_the_frame() {
 }
 
 #[test]
+fn a_panic_after_the_last_frame_loses_nothing() {
+    let results = experiment("{kind: custom, name: faulty, options: {fault: clinging}}").run().unwrap();
+    assert!(results.runs()[0].rate(Measure::Mean).is_some());
+}
+
+#[test]
+fn a_learner_knows_its_horizon_and_the_report_its_version() {
+    let folder = tempfile::tempdir().unwrap();
+    let aware = CustomLearner::new("aware", |setup: &Setup| {
+        assert_eq!(setup.frames(), 70);
+        Ok(Learner::builder(setup.antennas()).auto()?)
+    });
+    let experiment = experiment("{kind: custom, name: aware, frames: 70}").learner(aware.fingerprint("abc"));
+    assert_eq!(experiment.out(folder.path()).run().unwrap().runs()[0].error(), None);
+    let report = std::fs::read_to_string(folder.path().join("report.html")).unwrap();
+    // The SHA-256 of "abc".
+    assert!(report.contains("digest ba7816bf") && report.contains("Experiment::open"));
+}
+
+#[test]
 fn a_wrong_name_or_option_is_refused_before_any_work() {
     for (keys, message) in [
         ("name: borowed", "the nearest is `borrowed`"),
@@ -163,6 +183,23 @@ fn a_claim_about_a_learner_that_breaks_or_does_not_learn_does_not_hold() {
     assert_eq!(slopes("none").verdict, Verdict::Refuted);
     assert_eq!(slopes("strong").verdict, Verdict::Inconclusive);
     assert!(slopes("strong").to_string().contains("learner `faulty`, frame 7"));
+    assert!(slopes("strong").to_string().contains(r#""fault":"strong"}"#));
     let refusal = claim("kind: descent, algorithm: {MINE}, frames: 9, runs: 2").check(0).unwrap_err();
     assert!(refusal.to_string().contains("is for mxl0 and mxl0+"));
+}
+
+#[test]
+fn a_grid_that_leaves_a_custom_learner_untuned_is_refused() {
+    let check =
+        "kind: regret, series: [{algorithm: {MINE}, exponent: -0.5}], horizons: [30, 300], runs: 4, tuning_runs: 3,
+                 grid: {step: {from: 0.01, to: 1, count: 3}}";
+    assert!(claim(check).check(0).unwrap_err().to_string().contains("options.step"));
+}
+
+#[test]
+fn a_control_that_misses_its_verdict_is_marked() {
+    let check = "kind: advantage, algorithm: {MINE}, frames: 500, rival_frames: 500, runs: 8, ratio: 1,
+                 rivals: [{kind: mxl0, step: 1.0e-4, radius: 0.2}]";
+    let report = claim(check).check(0).unwrap().to_string();
+    assert!(report.contains("holds (required: refuted)") && report.contains("ask for one below 1"), "{report}");
 }

@@ -53,6 +53,12 @@ impl ScalarLearner for Faulty {
     }
 }
 
+impl Drop for Faulty {
+    fn drop(&mut self) {
+        assert!(self.fault != "clinging", "will not go");
+    }
+}
+
 pub fn faulty() -> CustomLearner {
     CustomLearner::new("faulty", |setup: &Setup| {
         let half = |&size: &usize| Matrix::identity(size, size).unscale(2.0 * size as f64);

@@ -51,7 +51,7 @@ impl Growth {
         let first = self
             .search
             .grid
-            .candidates(&self.algorithm, &lab.source()?.tx_antennas)?
+            .candidates(lab, &self.algorithm, &lab.source()?.tx_antennas)?
             .swap_remove(0)
             .contender
             .algorithm;
@@ -64,7 +64,7 @@ impl Growth {
                 Size::Users => lab.equalized(Some(size), None, self.lipschitz)?,
                 Size::Antennas => lab.equalized(None, Some(size), self.lipschitz)?,
             }];
-            let candidates = self.search.grid.candidates(&self.algorithm, &members[0].network.tx_antennas())?;
+            let candidates = self.search.grid.candidates(lab, &self.algorithm, &members[0].network.tx_antennas())?;
             let mut tuner = Tuner::new(lab, &self.search, &members, vec![reading]);
             own.extend(tuner.best(&candidates)?);
             for (&(impostor, _), best) in impostors.iter().zip(&mut of_impostors) {

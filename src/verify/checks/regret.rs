@@ -97,7 +97,7 @@ impl Regret {
         evidence.title(title);
         let mut exact = None;
         for series in &self.series {
-            let candidates = self.search.grid.candidates(&series.algorithm, &members[0].network.tx_antennas())?;
+            let candidates = self.search.grid.candidates(lab, &series.algorithm, &members[0].network.tx_antennas())?;
             let best = tuner.best(&candidates)?;
             let algorithm = &best[0].winner.contender.algorithm;
             let label = series.label.as_deref().unwrap_or(algorithm.name());

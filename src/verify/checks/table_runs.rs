@@ -33,7 +33,7 @@ impl TableRuns {
         let members = [lab.instance()?];
         let network = &members[0].network;
         let frames = self.frames.0;
-        let candidates = self.search.grid.candidates(&self.algorithm, &network.tx_antennas())?;
+        let candidates = self.search.grid.candidates(lab, &self.algorithm, &network.tx_antennas())?;
         let readings = [Measure::Average, Measure::Mean].map(|measure| Reading { frames, measure });
         let mut tuner = Tuner::new(lab, &self.search, &members, readings.to_vec());
         let best = tuner.best(&candidates)?;

@@ -55,8 +55,12 @@ impl UserUpdates {
             require!(self.updates.0 >= users as u64, "updates: {users} users need at least as many");
             let members = [lab.equalized(Some(users), None, self.lipschitz)?];
             let tuner = |frames: u64| Tuner::new(lab, &self.search, &members, vec![Reading { frames, measure }]);
-            together.extend(tuner(self.updates.0 / users as u64).best(&self.candidates(TOGETHER, &members[0])?)?);
-            let candidates = self.candidates(IN_TURN, &members[0])?;
+            together.extend(tuner(self.updates.0 / users as u64).best(&self.candidates(
+                lab,
+                TOGETHER,
+                &members[0],
+            )?)?);
+            let candidates = self.candidates(lab, IN_TURN, &members[0])?;
             let mut tuner = tuner(self.updates.0);
             in_turn.extend(tuner.best(&candidates)?);
 
@@ -88,8 +92,9 @@ impl UserUpdates {
         Ok(())
     }
 
-    fn candidates(&self, kind: Kind, instance: &Instance) -> Result<Vec<Candidate>> {
-        let mut candidates = self.search.grid.candidates(&Untuned::of_kind(kind), &instance.network.tx_antennas())?;
+    fn candidates(&self, lab: &Lab, kind: Kind, instance: &Instance) -> Result<Vec<Candidate>> {
+        let mut candidates =
+            self.search.grid.candidates(lab, &Untuned::of_kind(kind), &instance.network.tx_antennas())?;
         if self.within_hypotheses {
             let limit = Bounds::corrected(Problem::of(&instance.network)?).ratio_limit();
             candidates.retain(|candidate| {
