@@ -9,6 +9,7 @@ algorithms:
   - {kind: iwf, label: IWF}
   - {kind: swf, label: SWF}
   - {kind: iwmmse, label: IW-MMSE}
+  - {kind: iwmmse, label: "IW-MMSE, SIC", decoding: sic}
   - {kind: mxl, label: MXL, step: 0.2}
 figures:
   - {name: fig1a, y: rate, of: last, baselines: true, band: [0.5, 0.5]}

@@ -1,7 +1,7 @@
 # yaml-language-server: $schema=../schema/manifest.json
 description: >-
-  Figure 1b, limited feedback: water-filling from 1 or M pilots a frame, and the scalar learners.
-  Steps and radii are from tuning/tune-fig1.yaml.
+  Figure 1b, limited feedback: water-filling from 1 or M pilots a frame, and the scalar learners. The pilots have the
+  SNR of the data unless the label says otherwise. Steps and radii are from tuning/tune-fig1.yaml.
 seed: 1
 runs: 8
 frames: 30000
@@ -10,12 +10,23 @@ channel: {model: cost2100}
 algorithms:
   - {kind: iwf, label: "IWF, 1 pilot", pilots: 1}
   - {kind: iwf, label: "IWF, M pilots", pilots: 8}
+  - {kind: iwf, label: "IWF, M averaged", pilots: 8, estimate: averaged}
+  - {kind: iwf, label: "IWF, M averaged, +20 dB", pilots: 8, estimate: averaged, noise: 0.1}
   - {kind: swf, label: "SWF, 1 pilot", pilots: 1, frames: 1000}
   - {kind: swf, label: "SWF, M pilots", pilots: 8, frames: 1000}
-  - {kind: mxl0, label: MXL0, step: 1.0e-10, radius: 0.015}
-  - {kind: mxl0+, label: MXL0+, step: 7.5e-5, radius: 0.005}
+  - {kind: swf, label: "SWF, M averaged", pilots: 8, estimate: averaged, frames: 1000}
+  - {kind: mxl0, label: MXL0, step: 1.5e-11, radius: 0.005}
+  - {kind: mxl0+, label: MXL0+, step: 8.0e-5, radius: 0.005}
+  - {kind: mxl0+, label: "MXL0+, noise 0.1", noise: 0.1, step: 1.02e-4, radius: 0.032}
 figures:
-  - {name: fig1b, y: rate, of: transmitted, baselines: true, band: [0.5, 0.5]}
-  - {name: fig1b-gap, of: transmitted, baselines: true}
+  - name: fig1b
+    y: rate
+    of: transmitted
+    baselines: true
+    band: [0.5, 0.5]
+    algorithms: &drawn
+      ["IWF, 1 pilot", "IWF, M pilots", "IWF, M averaged", "SWF, 1 pilot", "SWF, M pilots", "SWF, M averaged",
+       MXL0, MXL0+, "MXL0+, noise 0.1"]
+  - {name: fig1b-gap, of: transmitted, baselines: true, algorithms: *drawn}
 table: {of: transmitted}
 quick: {runs: 2, algorithms.*.frames: 300}

@@ -7,9 +7,9 @@ network: {users: 50, rx_antennas: 128, tx_antennas: 3}
 channel: {model: cost2100}
 algorithms:
   - {kind: mxl, label: MXL, step: 0.5, frames: 200}
-  - {kind: mxl0, label: MXL0, step: 3.0e-9, radius: 0.1}
+  - {kind: mxl0, label: MXL0, step: 4.0e-9, radius: 0.4}
   - {kind: mxl0+, label: MXL0+, step: 3.0e-4, radius: 0.03}
-  - {kind: ucd-mxl0+, label: UCD-MXL0+, step: 2.0e-3, radius: 0.01, frames: 200000}
+  - {kind: ucd-mxl0+, label: UCD-MXL0+, step: 2.0e-3, radius: 0.04, frames: 200000}
 figures:
   - {name: fig4, x: feedback, of: last, y_range: [1.0e-4, 3]}
   - {name: fig4-frames, of: last, y_range: [1.0e-4, 3]}

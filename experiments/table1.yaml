@@ -5,12 +5,13 @@ description: >-
 seed: 1
 runs: 8
 frames: 1000
+checkpoints_per_decade: 100
 network: {users: 20, rx_antennas: 16, tx_antennas: 3}
 channel: {model: cost2100}
 algorithms:
   - {kind: iwf, label: IWF}
   - {kind: swf, label: SWF}
-  - {kind: iwmmse, label: IW-MMSE, frames: 10000}
+  - {kind: iwmmse, label: IW-MMSE, decoding: sic, frames: 10000}
   - {kind: mxl, label: MXL, step: 0.5}
   - {kind: mxl0, label: MXL0, step: 3.0e-7, radius: 0.4, frames: 1000000}
   - {kind: mxl0+, label: MXL0+, step: 1.5e-3, radius: 0.015, frames: 1000000}
