@@ -10,6 +10,8 @@ channel: {model: cost2100}
 algorithms:
   - {kind: iwf, label: "IWF, 1 pilot", pilots: 1}
   - {kind: iwf, label: "IWF, M pilots", pilots: 8}
+  - {kind: iwf, label: "IWF, M debiased", pilots: 8, estimate: debiased, frames: 1000}
+  - {kind: iwf, label: "IWF, M pilots, +20 dB", pilots: 8, noise: 0.1, frames: 1000}
   - {kind: iwf, label: "IWF, M averaged", pilots: 8, estimate: averaged}
   - {kind: iwf, label: "IWF, M averaged, +20 dB", pilots: 8, estimate: averaged, noise: 0.1}
   - {kind: swf, label: "SWF, 1 pilot", pilots: 1, frames: 1000}
