@@ -17,6 +17,7 @@ pub mod mark {
     pub const TRACES: &str = "algorithm,run,";
     pub const TABLE: &str = "algorithm,point,completed,";
     pub const FIGURE: &str = "curve,x,median,";
+    pub const FIGURE_OF_MEANS: &str = "curve,x,mean,";
 }
 
 #[derive(Clone, Debug)]
@@ -90,7 +91,7 @@ fn is_ours(path: &Path) -> io::Result<bool> {
     file.seek(SeekFrom::Start(file.metadata()?.len().saturating_sub(mark::COMMENT.len() as u64)))?;
     file.read_to_end(&mut tail)?;
     let head = String::from_utf8_lossy(&head);
-    let starts = [mark::SUMMARY, mark::TRACES, mark::TABLE, mark::FIGURE];
+    let starts = [mark::SUMMARY, mark::TRACES, mark::TABLE, mark::FIGURE, mark::FIGURE_OF_MEANS];
     // An empty file has nothing to lose, and is what a power cut can leave of ours.
     Ok(head.is_empty()
         || head.contains(mark::COMMENT)

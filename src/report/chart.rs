@@ -2,7 +2,6 @@
 
 use super::style::Style;
 use crate::experiment::cells::csv_text;
-use crate::experiment::folder::mark;
 
 #[derive(Clone, Debug, Default)]
 pub struct Chart {
@@ -71,8 +70,8 @@ impl Curve {
 
 impl Chart {
     /// Six digits are more than any drawing shows.
-    pub fn write_csv(&self, writer: &mut dyn std::io::Write) -> std::io::Result<()> {
-        writeln!(writer, "{}low,high", mark::FIGURE)?;
+    pub fn write_csv(&self, first_columns: &str, writer: &mut dyn std::io::Write) -> std::io::Result<()> {
+        writeln!(writer, "{first_columns}low,high")?;
         let mut table = csv::WriterBuilder::new().has_headers(false).from_writer(writer);
         for curve in &self.curves {
             for point in &curve.points {

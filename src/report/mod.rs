@@ -46,7 +46,7 @@ pub fn write(folder: &Folder, manifest: &Manifest, results: &mut Results, proven
         let chart = figure::chart(spec, results, &mut warnings);
         let drawing = svg::draw(&chart);
         folder.write(&format!("{}.svg", spec.name), &drawing)?;
-        folder.write_with(&format!("{}.csv", spec.name), |writer| chart.write_csv(writer))?;
+        folder.write_with(&format!("{}.csv", spec.name), |writer| chart.write_csv(mark::FIGURE, writer))?;
         drawings.push((figure::caption(spec), drawing));
     }
     results.figure_warnings = warnings;

@@ -8,7 +8,7 @@ use super::threads;
 use crate::error::{Error, Result};
 use crate::experiment::bundled;
 use crate::experiment::figure::TableSpec;
-use crate::experiment::folder::Folder;
+use crate::experiment::folder::{Folder, mark};
 use crate::experiment::manifest::Manifest;
 use crate::report;
 
@@ -65,7 +65,7 @@ impl Reproduction {
             monitor.note(&format!("{stem}: tuning each method for each horizon"))?;
             let chart = threads::install(self.threads, || claim.chart(check, 0))?;
             self.figures.write(&format!("{stem}.svg"), report::svg::draw(&chart))?;
-            self.figures.write_with(&format!("{stem}.csv"), |writer| chart.write_csv(writer))?;
+            self.figures.write_with(&format!("{stem}.csv"), |writer| chart.write_csv(mark::FIGURE_OF_MEANS, writer))?;
             monitor.advance(1, REGRET_FIGURES.len() as u64)?;
         }
         Ok(())
