@@ -16,7 +16,7 @@ use super::{Activation, PackedLearner};
 use crate::error::Result;
 use crate::linalg::active::Squarer;
 use crate::linalg::lanes::{Isa, vectorized};
-use crate::linalg::per_user::PerUser;
+use crate::linalg::per_user::{Active, Each, Number, PerUser};
 use crate::linalg::profile::Profile;
 
 /// Frames at the uniform profile, which show the noise of the observations.
@@ -83,15 +83,12 @@ pub struct Auto {
     /// γ and δ.
     step: PerUser,
     radius: PerUser,
-    /// ρ, and c = R̂ − ρ of the latest frame.
+    /// ρ.
     baseline: PerUser,
-    change: PerUser,
     /// σ; while listening, the sum of squared deviations.
     noise: PerUser,
-    /// s², s, and u = c/s.
+    /// s².
     mean_square: PerUser,
-    typical_change: PerUser,
-    signal: PerUser,
     /// n, the frames in which the user was active.
     frames: PerUser,
     /// P, the fading sum of the moves u Z; and E, what ‖P‖² would be if the moves were independent.
@@ -122,11 +119,8 @@ impl Auto {
             step: PerUser::from_fn(&layout, |_| FIRST_STEP / dimension.sqrt()),
             radius: PerUser::zeros(&layout),
             baseline: PerUser::zeros(&layout),
-            change: PerUser::zeros(&layout),
             noise: PerUser::zeros(&layout),
             mean_square: PerUser::zeros(&layout),
-            typical_change: PerUser::zeros(&layout),
-            signal: PerUser::zeros(&layout),
             frames: PerUser::zeros(&layout),
             path: Profile::zeros(&layout),
             energy: PerUser::zeros(&layout),
@@ -142,9 +136,11 @@ impl Auto {
     #[cold]
     fn listen(&mut self, observed: &PerUser) {
         self.listened += 1;
-        self.change.update(|k, _| observed[k] - self.baseline[k]);
-        self.baseline.update(|k, baseline| baseline + self.change[k] * (1.0 / f64::from(self.listened)));
-        self.noise.update(|k, squares| squares + self.change[k] * (observed[k] - self.baseline[k]));
+        for k in self.explorer.active().everyone() {
+            let change = observed[k] - self.baseline[k];
+            self.baseline[k] += change * (1.0 / f64::from(self.listened));
+            self.noise[k] += change * (observed[k] - self.baseline[k]);
+        }
         if self.listened == LISTENING_FRAMES {
             self.noise.update(|_, squares| (squares * (1.0 / f64::from(LISTENING_FRAMES - 1))).sqrt());
         }
@@ -152,70 +148,63 @@ impl Auto {
 
     /// Step 1: δ = min(0.4, max(2γ, √(2.5 σ M / √(n + D)))).
     #[inline(always)]
-    fn choose_radius(&mut self) {
-        self.radius.update_active(self.explorer.active(), |k, _| {
-            let for_noise =
-                self.noise[k] * (self.antennas[k] * NOISY_RADIUS) / (self.frames[k] + self.dimension).sqrt();
-            (self.step[k] * RADIUS_PER_STEP).max(for_noise.sqrt()).min(LARGEST_RADIUS)
-        });
+    fn choose_radius(&mut self, k: Active) {
+        let for_noise = self.noise[k] * (self.antennas[k] * NOISY_RADIUS) / (self.frames[k] + self.dimension).sqrt();
+        self.radius.assign(k, (self.step[k] * RADIUS_PER_STEP).max(for_noise.sqrt()).min(LARGEST_RADIUS));
     }
 
     /// Step 2: Q̂ = (A + δZ)² / ‖A + δZ‖².
     #[inline(always)]
-    fn perturb(&mut self, isa: impl Isa) {
-        let active = self.explorer.active();
-        self.perturbed.copy_from(&self.roots);
-        self.perturbed.add_active(active, |k| self.radius[k], self.explorer.directions());
-        self.query.copy_from(&self.iterate);
-        self.squarer.apply_active(isa, active, &self.perturbed, &mut self.query);
+    fn perturb(&mut self, isa: impl Isa, each: Each, k: Active) {
+        self.perturbed.copy(each, &self.roots);
+        self.perturbed.add(k, self.radius[k], self.explorer.directions());
+        self.squarer.apply(isa, k, &self.perturbed, &mut self.query);
     }
 
-    /// Step 3: c = R̂ − ρ, ρ += c/3, and u = c/s. Passive users follow the baseline too.
+    /// Step 3: c = R̂ − ρ, and ρ += c/3. Passive users follow the baseline too.
     #[inline(always)]
-    fn normalize_change(&mut self, observed: &PerUser) {
-        let active = self.explorer.active();
-        self.change.update(|k, _| observed[k] - self.baseline[k]);
-        self.baseline.update(|k, baseline| baseline + self.change[k] * BASELINE_WEIGHT);
-        self.frames.update_active(active, |_, frames| frames + 1.0);
-        self.mean_square.update_active(active, |k, old| {
-            old + self.frames[k].recip().max(SQUARE_WEIGHT) * (self.change[k] * self.change[k] - old)
-        });
-        self.typical_change.update_active(active, |k, _| (self.mean_square[k] + TINY).sqrt());
-        self.signal.update_active(active, |k, _| self.change[k] / self.typical_change[k]);
+    fn follow_baseline(&mut self, k: Each, observed: &PerUser) -> Number {
+        let change = observed[k] - self.baseline[k];
+        self.baseline[k] += change * BASELINE_WEIGHT;
+        change
+    }
+
+    /// The rest of step 3: s, by which u = c/s.
+    #[inline(always)]
+    fn typical_change(&mut self, k: Active, change: Number) -> Number {
+        let frames = self.frames[k] + 1.0;
+        let old = self.mean_square[k];
+        let mean_square = old + frames.recip().max(SQUARE_WEIGHT) * (change * change - old);
+        self.frames.assign(k, frames);
+        self.mean_square.assign(k, mean_square);
+        (mean_square + TINY).sqrt()
     }
 
     /// Step 4: A += γuZ, at unit norm.
     #[inline(always)]
-    fn move_roots(&mut self, isa: impl Isa) {
-        let active = self.explorer.active();
-        self.roots.add_active(active, |k| self.step[k] * self.signal[k], self.explorer.directions());
-        self.roots.normalize_active(active);
-        self.squarer.apply_active(isa, active, &self.roots, &mut self.iterate);
+    fn move_roots(&mut self, isa: impl Isa, k: Active, signal: Number) {
+        self.roots.add(k, self.step[k] * signal, self.explorer.directions());
+        self.roots.normalize(k);
+        self.squarer.apply(isa, k, &self.roots, &mut self.iterate);
     }
 
     /// Step 5: P ← (1 − f)P + uZ and E ← (1 − f)²E + u².
     #[inline(always)]
-    fn extend_path(&mut self, fading: f64) {
-        let active = self.explorer.active();
+    fn extend_path(&mut self, k: Active, signal: Number, fading: f64) {
         let keep = 1.0 - fading;
-        self.path.fade_and_add_active(active, keep, |k| self.signal[k], self.explorer.directions());
-        self.energy.update_active(active, |k, energy| energy * (keep * keep) + self.signal[k] * self.signal[k]);
+        self.path.fade_and_add(k, keep, signal, self.explorer.directions());
+        self.energy.assign(k, self.energy[k] * (keep * keep) + signal * signal);
     }
 
     /// Step 6: γ ← γ(1 + 0.4fa) within its limits, for the agreement a = min(‖P‖²/E, 4) − 1.
     #[inline(always)]
-    fn adapt_step(&mut self, fading: f64) {
+    fn adapt_step(&mut self, k: Active, typical_change: Number, fading: f64) {
         let largest = LARGEST_STEP / self.dimension.sqrt();
-        self.step.update_active(
-            self.explorer.active(),
-            #[inline(always)]
-            |k, step| {
-                let agreement = (self.path.squared_norm(k) / (self.energy[k] + TINY)).min(MOST_AGREEMENT) - 1.0;
-                let averaging = self.noise[k] * (self.frames[k] + self.dimension).sqrt();
-                let for_noise = self.radius[k] * self.typical_change[k] * NOISY_STEP / averaging;
-                (step * (agreement * (ADAPTATION * fading) + 1.0)).min(for_noise).min(largest).max(LEAST_STEP)
-            },
-        );
+        let agreement = (self.path.squared_norm(k) / (self.energy[k] + TINY)).min(MOST_AGREEMENT) - 1.0;
+        let averaging = self.noise[k] * (self.frames[k] + self.dimension).sqrt();
+        let for_noise = self.radius[k] * typical_change * NOISY_STEP / averaging;
+        let adapted = self.step[k] * (agreement * (ADAPTATION * fading) + 1.0);
+        self.step.assign(k, adapted.min(for_noise).min(largest).max(LEAST_STEP));
     }
 }
 
@@ -225,8 +214,12 @@ impl PackedLearner for Auto {
         vectorized!(|isa| {
             self.explorer.draw();
             if self.listened == LISTENING_FRAMES {
-                self.choose_radius();
-                self.perturb(isa);
+                for each in self.explorer.active().everyone() {
+                    self.query.copy(each, &self.iterate);
+                    let Some(k) = self.explorer.active().among(each) else { continue };
+                    self.choose_radius(k);
+                    self.perturb(isa, each, k);
+                }
             }
         });
         Ok(1.0)
@@ -240,10 +233,15 @@ impl PackedLearner for Auto {
         }
         let fading = 1.0 / (1.0 + MEMORY * self.dimension);
         vectorized!(|isa| {
-            self.normalize_change(observed);
-            self.move_roots(isa);
-            self.extend_path(fading);
-            self.adapt_step(fading);
+            for each in self.explorer.active().everyone() {
+                let change = self.follow_baseline(each, observed);
+                let Some(k) = self.explorer.active().among(each) else { continue };
+                let typical_change = self.typical_change(k, change);
+                let signal = change / typical_change;
+                self.move_roots(isa, k, signal);
+                self.extend_path(k, signal, fading);
+                self.adapt_step(k, typical_change, fading);
+            }
         });
         Ok(())
     }

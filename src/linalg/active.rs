@@ -2,7 +2,7 @@
 //! their batch.
 
 use super::lanes::{Isa, Lanes, unrolled};
-use super::per_user::{ActiveSet, Each};
+use super::per_user::{Active, ActiveSet, Each, Number};
 use super::profile::{Layout, Profile};
 use super::square::{normalized_square, squared_norm};
 
@@ -10,52 +10,74 @@ impl Profile {
     /// X_k += a_k B_k.
     #[inline(always)]
     pub fn add_active(&mut self, active: &ActiveSet, factor: impl Fn(Each) -> Lanes, other: &Self) {
-        for (index, (batch, mask)) in self.layout.batches.iter().zip(active.masks()).enumerate() {
-            if !mask.is_zero() {
-                let factor = mask.select(factor(Each(index)), Lanes::ZERO);
-                for (own, &term) in self.data[batch.entries.clone()].iter_mut().zip(&other.data[batch.entries.clone()])
-                {
-                    *own += factor * term;
-                }
+        for each in active.everyone() {
+            if let Some(k) = active.among(each) {
+                self.add(k, factor(each), other);
             }
         }
     }
 
-    /// X_k = keep·X_k + a_k B_k.
+    /// X_k += a B_k.
     #[inline(always)]
-    pub fn fade_and_add_active(&mut self, active: &ActiveSet, keep: f64, factor: impl Fn(Each) -> Lanes, other: &Self) {
-        for (index, (batch, mask)) in self.layout.batches.iter().zip(active.masks()).enumerate() {
-            if !mask.is_zero() {
-                let keep = mask.select(keep.into(), 1.0.into());
-                let factor = mask.select(factor(Each(index)), Lanes::ZERO);
-                for (own, &term) in self.data[batch.entries.clone()].iter_mut().zip(&other.data[batch.entries.clone()])
-                {
-                    *own = keep * *own + factor * term;
-                }
+    pub fn add(&mut self, k: Active, factor: Number, other: &Self) {
+        let factor = k.mask.select(factor, Lanes::ZERO);
+        let (size, start) = self.place(k);
+        unrolled!(size in [2, 3, 4] => {
+            for (own, &term) in self.data[start..][..size * size].iter_mut().zip(&other.data[start..][..size * size]) {
+                *own += factor * term;
             }
-        }
+        })
+    }
+
+    /// X_k = keep·X_k + a B_k.
+    #[inline(always)]
+    pub fn fade_and_add(&mut self, k: Active, keep: f64, factor: Number, other: &Self) {
+        let keep = k.mask.select(keep.into(), 1.0.into());
+        let factor = k.mask.select(factor, Lanes::ZERO);
+        let (size, start) = self.place(k);
+        unrolled!(size in [2, 3, 4] => {
+            for (own, &term) in self.data[start..][..size * size].iter_mut().zip(&other.data[start..][..size * size]) {
+                *own = keep * *own + factor * term;
+            }
+        })
     }
 
     /// X_k = X_k / ‖X_k‖_2.
     #[inline(always)]
-    pub fn normalize_active(&mut self, active: &ActiveSet) {
-        for (batch, mask) in self.layout.batches.iter().zip(active.masks()) {
-            if !mask.is_zero() {
-                let size = batch.antennas;
-                let entries = &mut self.data[batch.entries.clone()];
-                let norm = unrolled!(size in [2, 3, 4] => squared_norm(size, entries)).sqrt();
-                let factor = mask.select(norm.recip(), 1.0.into());
-                entries.iter_mut().for_each(|entry| *entry = *entry * factor);
+    pub fn normalize(&mut self, k: Active) {
+        let (size, start) = self.place(k);
+        unrolled!(size in [2, 3, 4] => {
+            let entries = &mut self.data[start..][..size * size];
+            let factor = k.mask.select(squared_norm(size, entries).sqrt().recip(), 1.0.into());
+            for entry in entries {
+                *entry = *entry * factor;
             }
-        }
+        })
     }
 
     /// ‖X_k‖_2².
     #[inline(always)]
-    pub fn squared_norm(&self, each: Each) -> Lanes {
+    pub fn squared_norm(&self, k: Active) -> Number {
+        let (size, start) = self.place(k);
+        unrolled!(size in [2, 3, 4] => squared_norm(size, &self.data[start..][..size * size]))
+    }
+
+    /// X_k = B_k, for active and passive users.
+    #[inline(always)]
+    pub fn copy(&mut self, each: Each, other: &Self) {
         let batch = &self.layout.batches[each.0];
         let size = batch.antennas;
-        unrolled!(size in [2, 3, 4] => squared_norm(size, &self.data[batch.entries.clone()]))
+        let start = batch.entries.start;
+        unrolled!(size in [2, 3, 4] => {
+            self.data[start..][..size * size].copy_from_slice(&other.data[start..][..size * size]);
+        })
+    }
+
+    /// M_k, and where the M_k² entries start.
+    #[inline(always)]
+    fn place(&self, k: Active) -> (usize, usize) {
+        let batch = &self.layout.batches[k.batch];
+        (batch.antennas, batch.entries.start)
     }
 
     /// X_k = P_k + δ (s_k (C_k − P_k) + Z_k) for the active users, and P_k for the others.
@@ -113,17 +135,15 @@ impl Squarer {
     }
 
     #[inline(always)]
-    pub fn apply_active(&mut self, isa: impl Isa, active: &ActiveSet, roots: &Profile, out: &mut Profile) {
-        for (batch, mask) in roots.layout.batches.iter().zip(active.masks()) {
-            if !mask.is_zero() {
-                let size = batch.antennas;
-                let root = &roots.data[batch.entries.clone()];
-                unrolled!(size in [2, 3, 4] => normalized_square(isa, size, root, &mut self.scratch));
-                for (old, &new) in out.data[batch.entries.clone()].iter_mut().zip(&self.scratch) {
-                    *old = mask.select(new, *old);
-                }
+    pub fn apply(&mut self, isa: impl Isa, k: Active, roots: &Profile, out: &mut Profile) {
+        let (size, start) = roots.place(k);
+        unrolled!(size in [2, 3, 4] => {
+            let squared = &mut self.scratch[..size * size];
+            normalized_square(isa, size, &roots.data[start..][..size * size], squared);
+            for (old, &new) in out.data[start..][..size * size].iter_mut().zip(&*squared) {
+                *old = k.mask.select(new, *old);
             }
-        }
+        })
     }
 }
 
@@ -153,6 +173,7 @@ mod tests {
             active.change(|chosen| chosen.retain(|&user| users[user].1));
             let a = PerUser::from_fn(&layout, |user| user as f64 - 2.5);
 
+            let actives = || active.everyone().filter_map(|each| active.among(each));
             let check = |operation: &dyn Fn(&mut Profile), formula: &dyn Fn(usize) -> Matrix| {
                 let mut found = x.clone();
                 operation(&mut found);
@@ -161,21 +182,24 @@ mod tests {
                 }
             };
             check(&|x| x.add_active(&active, |k| a[k], &b), &|k| x.get(k) + b.get(k).scale(a.get(k)));
-            check(&|x| x.fade_and_add_active(&active, 0.3, |k| a[k], &b), &|k| x.get(k).scale(0.3) + b.get(k).scale(a.get(k)));
-            check(&|x| x.normalize_active(&active), &|k| x.get(k).normalize());
+            check(&|x| actives().for_each(|k| x.fade_and_add(k, 0.3, a[k], &b)), &|k| x.get(k).scale(0.3) + b.get(k).scale(a.get(k)));
+            check(&|x| actives().for_each(|k| x.normalize(k)), &|k| x.get(k).normalize());
             check(
                 &|out| out.set_perturbed(&active, &Perturbation { point: &x, centre: &c, directions: &b, radius: 0.2 }, |k| a[k]),
                 &|k| x.get(k) + ((c.get(k) - x.get(k)).scale(a.get(k)) + b.get(k)).scale(0.2),
             );
             check(
-                &|out| vectorized!(|isa| Squarer::new(&layout).apply_active(isa, &active, &b, out)),
+                &|out| vectorized!(|isa| actives().for_each(|k| Squarer::new(&layout).apply(isa, k, &b, out))),
                 &|k| (b.get(k) * b.get(k)).unscale(b.get(k).norm_squared()),
             );
 
             let mut mapped = Profile::zeros(&layout);
             Exponential::new(&layout).apply_active(&active, &b, &mut mapped);
             let mut norms = a.clone();
-            norms.update_active(&active, |k, _| b.squared_norm(k));
+            actives().for_each(|k| norms.assign(k, b.squared_norm(k)));
+            let mut copied = x.clone();
+            active.everyone().for_each(|each| copied.copy(each, &b));
+            assert_eq!(copied.matrices(), b.matrices());
             for (user, &(_, is_active)) in users.iter().enumerate() {
                 assert_close(norms.get(user), if is_active { b.get(user).norm_squared() } else { a.get(user) }, 1e-12);
                 if is_active {

@@ -2,7 +2,7 @@
 //!
 //! A formula is written once, as `|k| a[k] * b[k]`, and is worked out for the four users of a batch at a time.
 
-use std::ops::Index;
+use std::ops::{Index, IndexMut};
 use std::sync::Arc;
 
 use super::lanes::Lanes;
@@ -11,6 +11,16 @@ use super::profile::Layout;
 /// The k of a formula. It stands for every user.
 #[derive(Clone, Copy)]
 pub struct Each(pub(super) usize);
+
+/// The k of a formula that stands for the active users. What is assigned through it leaves the others exactly as they are.
+#[derive(Clone, Copy)]
+pub struct Active {
+    pub(super) batch: usize,
+    pub(super) mask: Lanes,
+}
+
+/// What a formula gives: a number for each user that its k stands for.
+pub type Number = Lanes;
 
 #[derive(Clone, Debug)]
 pub struct PerUser {
@@ -58,14 +68,26 @@ impl PerUser {
         }
     }
 
-    /// The same for the active users. The others keep their numbers exactly.
     #[inline(always)]
-    pub fn update_active(&mut self, active: &ActiveSet, formula: impl Fn(Each, Lanes) -> Lanes) {
-        for (index, (own, mask)) in self.batches.iter_mut().zip(active.masks()).enumerate() {
-            if !mask.is_zero() {
-                *own = mask.select(formula(Each(index), *own), *own);
-            }
-        }
+    pub fn assign(&mut self, k: Active, value: Number) {
+        let own = &mut self.batches[k.batch];
+        *own = k.mask.select(value, *own);
+    }
+}
+
+impl Index<Active> for PerUser {
+    type Output = Lanes;
+
+    #[inline(always)]
+    fn index(&self, k: Active) -> &Lanes {
+        &self.batches[k.batch]
+    }
+}
+
+impl IndexMut<Each> for PerUser {
+    #[inline(always)]
+    fn index_mut(&mut self, each: Each) -> &mut Lanes {
+        &mut self.batches[each.0]
     }
 }
 
@@ -106,6 +128,19 @@ impl ActiveSet {
         for &user in &self.users {
             self.mask.set(user, 1.0);
         }
+    }
+
+    /// Goes through all users, active or not.
+    #[inline(always)]
+    pub fn everyone(&self) -> impl Iterator<Item = Each> + use<> {
+        (0..self.mask.batches.len()).map(Each)
+    }
+
+    /// The active ones among the users that k stands for, if there are any.
+    #[inline(always)]
+    pub fn among(&self, each: Each) -> Option<Active> {
+        let mask = self.mask[each];
+        if mask.is_zero() { None } else { Some(Active { batch: each.0, mask }) }
     }
 
     #[inline(always)]
