@@ -16,9 +16,9 @@ def project():
 def mxl(project, tmp_path):
     program = Path(os.environ.get("MXL", project / "target/release/mxl")).resolve()
 
-    def call(*arguments):
+    def call(*arguments, code=0):
         done = subprocess.run([program, *map(str, arguments)], cwd=tmp_path, capture_output=True, text=True)
-        assert done.returncode == 0, done.stdout + done.stderr
+        assert done.returncode == code, done.stdout + done.stderr
         return done.stdout
 
     return call

@@ -23,6 +23,10 @@ def test_every_reference_answer_through_solve_and_run(mxl, data, tmp_path):
         ]
         channel = {"model": "file", "path": str(data / file)} | options
         (tmp_path / "m.yaml").write_text(json.dumps({"channel": channel, "algorithms": [{"kind": "iwf"}]}))
+        if {"frame", "subcarrier"} & set(options.get("axes", [])):
+            # Channels are static and narrowband, so these must be refused.
+            mxl("run", "m.yaml", code=2)
+            continue
         mxl("run", "m.yaml")
         solved = json.loads(mxl("solve", *sorted(data.glob(file)), *flags, "--json"))
         for found in solved, json.loads((tmp_path / "results/m/summary.json").read_text())["runs"][0]:
