@@ -4,3 +4,4 @@ mod checks;
 mod custom;
 mod experiment;
 mod learners;
+mod release;
