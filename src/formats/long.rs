@@ -3,11 +3,12 @@
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 
 use super::array::{Array, AxisName, Dialect, byte_count, strides};
+use super::keys::Key;
 use super::parts::{self, Pair};
 use super::span::check_size;
 use super::variables::Node;
 use crate::error::{Result, bad, require};
-use crate::input::{natural_order, shortened};
+use crate::input::shortened;
 use crate::limits::FILE_ITEMS;
 use crate::linalg::Complex64;
 
@@ -135,39 +136,6 @@ impl Columns {
             return table.ragged(&grid, group, other, &remark);
         }
         table.arrays(&[grid], |_| Ok(0), &remark).map(|mut arrays| arrays.remove(0))
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-enum Key<'a> {
-    Number(f64),
-    Text(&'a str),
-}
-
-impl Eq for Key<'_> {}
-
-impl Ord for Key<'_> {
-    fn cmp(&self, other: &Self) -> std::cmp::Ordering {
-        match (self, other) {
-            (Self::Number(own), Self::Number(other)) => own.total_cmp(other),
-            (Self::Text(own), Self::Text(other)) => natural_order(own, other),
-            _ => matches!(self, Self::Text(_)).cmp(&matches!(other, Self::Text(_))),
-        }
-    }
-}
-
-impl PartialOrd for Key<'_> {
-    fn partial_cmp(&self, other: &Self) -> Option<std::cmp::Ordering> {
-        Some(self.cmp(other))
-    }
-}
-
-impl std::fmt::Display for Key<'_> {
-    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
-        match self {
-            Self::Number(value) => value.fmt(formatter),
-            Self::Text(text) => shortened(text).fmt(formatter),
-        }
     }
 }
 

@@ -4,6 +4,7 @@ pub(crate) mod array;
 pub(crate) mod contents;
 mod foreign;
 mod hdf5;
+pub(crate) mod keys;
 mod literal;
 pub(crate) mod long;
 mod mat4;
