@@ -16,7 +16,7 @@ use crate::seed::Seed;
 pub struct ChannelFlags {
     #[command(flatten)]
     pub options: Options,
-    /// Use only these indices of an axis, such as user=5000:5004, rx=0:64:2 or user=3,7
+    /// Use only these indices of an axis, such as user=5000:5004, rx=0:64:2, user=3,7 or frame=0:17,18:
     #[arg(long, value_name = "AXIS=INDICES")]
     select: Vec<String>,
     /// Take so many at random, such as user=8

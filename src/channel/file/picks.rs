@@ -1,5 +1,6 @@
 //! Which indices of an axis are used: `select` and `draw`.
 
+use std::borrow::Cow;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use rand::RngExt;
@@ -12,7 +13,7 @@ use crate::input::shortened;
 use crate::limits;
 use crate::seed::Seed;
 
-/// An index from 0, a list of them, or a half-open range such as "5000:5004" or "0:64:2".
+/// An index from 0, a list of them, or half-open ranges such as "5000:5004", "0:64:2" or "0:17,18:".
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(untagged)]
 pub enum Subset {
@@ -61,63 +62,93 @@ impl<T> ByAxis<T> {
     }
 }
 
-#[derive(Clone, Debug)]
-enum Indices {
-    List(Vec<usize>),
-    Range { start: usize, end: Option<usize>, step: usize },
+/// Evenly spaced indices. One without a `count` goes on to the end of its axis.
+#[derive(Clone, Copy, Debug)]
+struct Stretch {
+    start: usize,
+    step: usize,
+    count: Option<usize>,
 }
 
-impl Indices {
-    const ALL: Self = Self::Range { start: 0, end: None, step: 1 };
+impl Stretch {
+    const ALL: Self = Self { start: 0, step: 1, count: None };
 
-    fn new(subset: &Subset) -> Result<Self> {
-        let indices = match subset {
-            Subset::Index(index) => Self::List(vec![*index]),
-            Subset::List(list) => Self::List(list.clone()),
-            Subset::Text(text) => Self::parse(text).ok_or_else(|| {
-                bad!("found `{}`; expected indices from 0: a list, or a range such as 0:8 or 0:64:2", shortened(text))
-            })?,
-        };
-        if let Self::List(list) = &indices {
-            require!(list.iter().collect::<BTreeSet<_>>().len() == list.len(), "an index is listed twice");
-        }
-        Ok(indices)
+    fn single(index: usize) -> Self {
+        Self { start: index, step: 1, count: Some(1) }
     }
 
     fn parse(text: &str) -> Option<Self> {
-        let text = text.trim().trim_matches(['[', ']']);
-        if !text.contains(':') {
-            return text.split(',').map(|index| index.trim().parse().ok()).collect::<Option<_>>().map(Self::List);
-        }
         let bound = |part: &str| if part.trim().is_empty() { Some(None) } else { part.trim().parse().ok().map(Some) };
         let (start, end, step) = match text.split(':').map(bound).collect::<Option<Vec<Option<usize>>>>()?[..] {
+            [index] => return index.map(Self::single),
             [start, end] => (start, end, None),
             [start, end, step] => (start, end, step),
             _ => return None,
         };
         let start = start.unwrap_or(0);
         let step = step.unwrap_or(1);
-        (step > 0 && end.is_none_or(|end| start < end)).then_some(Self::Range { start, end, step })
+        let is_sound = step > 0 && end.is_none_or(|end| start < end);
+        is_sound.then(|| Self { start, step, count: end.map(|end| (end - start).div_ceil(step)) })
+    }
+
+    fn count(self, length: usize) -> usize {
+        self.count.unwrap_or(length.saturating_sub(self.start).div_ceil(self.step).max(1))
+    }
+
+    fn last(self, length: usize) -> usize {
+        self.start + (self.count(length) - 1) * self.step
+    }
+}
+
+/// Stretches that do not overlap, each with the count of the indices before it.
+#[derive(Clone, Debug)]
+struct Indices(Cow<'static, [(usize, Stretch)]>);
+
+static ALL_INDICES: Indices = Indices(Cow::Borrowed(&[(0, Stretch::ALL)]));
+
+impl Indices {
+    fn new(subset: &Subset) -> Result<Self> {
+        let stretches: Vec<Stretch> = match subset {
+            Subset::Index(index) => vec![Stretch::single(*index)],
+            Subset::List(list) => list.iter().copied().map(Stretch::single).collect(),
+            Subset::Text(text) => {
+                let pieces = text.trim().trim_matches(['[', ']']).split(',');
+                pieces.map(Stretch::parse).collect::<Option<_>>().ok_or_else(|| {
+                    bad!(
+                        "found `{}`; expected indices from 0, or ranges such as 0:8, 0:64:2 or 0:17,18:40",
+                        shortened(text)
+                    )
+                })?
+            }
+        };
+        require!(
+            stretches.iter().rev().skip(1).all(|stretch| stretch.count.is_some()),
+            "only the last range may be without an end"
+        );
+        let mut rising = stretches.clone();
+        rising.sort_by_key(|stretch| stretch.start);
+        if let Some(pair) = rising.windows(2).find(|pair| pair[0].last(usize::MAX) >= pair[1].start) {
+            return Err(bad!("the index {} is listed twice, or lies within another range", pair[1].start));
+        }
+        let mut before = 0usize;
+        let mut placed = Vec::new();
+        for stretch in stretches {
+            placed.push((before, stretch));
+            before = before.saturating_add(stretch.count.unwrap_or(0));
+        }
+        Ok(Self(placed.into()))
     }
 
     /// How many there are on an axis of this length. None may lie beyond it.
     fn count(&self, length: usize) -> Result<usize> {
-        let (last, count) = match *self {
-            Self::List(ref list) => (list.iter().copied().max().unwrap_or(0), list.len()),
-            Self::Range { start, end, step } => {
-                let count = end.unwrap_or(length).saturating_sub(start).div_ceil(step).max(1);
-                (start + (count - 1) * step, count)
-            }
-        };
+        let last = self.0.iter().map(|(_, stretch)| stretch.last(length)).max().unwrap_or(0);
         require!(last < length, "the index {last} is out of range; allowed are 0 to {}", length - 1);
-        Ok(count)
+        Ok(self.0.iter().map(|(_, stretch)| stretch.count(length)).sum())
     }
 
     fn nth(&self, position: usize) -> usize {
-        match self {
-            Self::List(list) => list[position],
-            Self::Range { start, step, .. } => start + position * step,
-        }
+        let (before, stretch) = self.0[self.0.partition_point(|(before, _)| *before <= position) - 1];
+        stretch.start + (position - before) * stretch.step
     }
 }
 
@@ -165,7 +196,7 @@ impl Picker {
     }
 
     fn indices(&self, role: Role) -> &Indices {
-        self.selected.get(&role).unwrap_or(&Indices::ALL)
+        self.selected.get(&role).unwrap_or(&ALL_INDICES)
     }
 
     pub fn picks(&self, role: Role, length: usize, request: &Request) -> Result<Picks> {
@@ -238,12 +269,20 @@ mod tests {
             let indices = Indices::new(&Subset::Text(text.to_owned()))?;
             Ok::<Vec<usize>, crate::Error>((0..indices.count(7)?).map(|position| indices.nth(position)).collect())
         };
-        for (text, expected) in
-            [("2:5", &[2, 3, 4][..]), ("5:", &[5, 6]), (":2", &[0, 1]), ("::3", &[0, 3, 6]), ("[4, 1]", &[4, 1])]
-        {
+        for (text, expected) in [
+            ("2:5", &[2, 3, 4][..]),
+            ("5:", &[5, 6]),
+            (":2", &[0, 1]),
+            ("::3", &[0, 3, 6]),
+            ("[4, 1]", &[4, 1]),
+            ("0:2,3,5:", &[0, 1, 3, 5, 6]),
+            ("4:7:2, :2", &[4, 6, 0, 1]),
+        ] {
             assert_eq!(indices(text).unwrap(), expected);
         }
-        for text in ["5:8", "7:", "3:3", "-1:", "0:4:0", "1,1", "1:2:3:4", ""] {
+        for text in
+            ["5:8", "7:", "3:3", "-1:", "0:4:0", "1,1", "1:2:3:4", "", "0:3,2:5", "3:,0:2", "5,2:", "0:2,", "0:2,7"]
+        {
             assert!(indices(text).is_err(), "{text}");
         }
     }
