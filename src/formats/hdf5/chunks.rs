@@ -20,8 +20,9 @@ use crate::formats::span::{check_size, unreadable};
 use crate::input::shortened;
 
 const LZF: u16 = 32000;
+const LZ4: u16 = 32004;
 /// deflate, shuffle, Fletcher-32, szip, n-bit, scale-offset, LZF and LZ4.
-const FILTERS: [u16; 8] = [1, 2, 3, 4, 5, 6, LZF, 32004];
+const FILTERS: [u16; 8] = [1, 2, 3, 4, 5, 6, LZF, LZ4];
 /// A chunk of this size outlasts a batch of entries, so the last one is kept.
 const WORTH_KEEPING: usize = 8 << 20;
 
@@ -147,6 +148,9 @@ impl Chunks {
         let registry = FilterRegistry::new();
         let mut bytes = self.volume.span.bytes(entry.address, entry.size as usize)?;
         for filter in filters {
+            if filter.id == LZ4 {
+                bytes = with_block_sizes(&bytes).ok_or_else(|| unreadable("an LZ4 block is cut short"))?;
+            }
             bytes = match filter.id {
                 LZF => lzf::decompress(&bytes, most).map_err(unreadable)?,
                 _ => registry.apply_with_limit(filter, &bytes, self.fill.len(), Some(most)).map_err(fault)?,
@@ -159,6 +163,24 @@ impl Chunks {
         }
         Ok(bytes)
     }
+}
+
+/// HDF5's LZ4 filter states the size of its blocks once, and hdf5-reader expects it before each block.
+fn with_block_sizes(packed: &[u8]) -> Option<Vec<u8>> {
+    let (total, rest) = packed.split_first_chunk::<8>()?;
+    let (block_size, mut rest) = rest.split_first_chunk::<4>()?;
+    let mut left = u64::from_be_bytes(*total);
+    let mut restated = total.to_vec();
+    while left > 0 {
+        let size = left.min(u32::from_be_bytes(*block_size).into());
+        let packed_size = u32::from_be_bytes(*rest.first_chunk()?) as usize;
+        let (block, after) = rest.split_at_checked(4 + packed_size)?;
+        restated.extend((size as u32).to_be_bytes());
+        restated.extend(block);
+        left -= size;
+        rest = after;
+    }
+    Some(restated)
 }
 
 /// An element that is asked for.

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use hdf5_reader::io::Cursor;
 use hdf5_reader::messages::dataspace::DataspaceType;
 use hdf5_reader::messages::layout::DataLayout;
 use hdf5_reader::messages::{self, HdfMessage};
@@ -63,10 +64,13 @@ impl Dataset {
                     Some(HdfMessage::FilterPipeline(pipeline)) => pipeline.filters,
                     _ => Vec::new(),
                 };
+                // No limit is written as the largest length, which hdf5-reader knows only in eight bytes.
+                let widened =
+                    |length| if Cursor::is_undefined_offset(length, volume.length_size) { u64::MAX } else { length };
                 let chunks = Chunks {
                     volume: volume.clone(),
                     shape: shape.clone(),
-                    largest_shape: space.max_dims.unwrap_or(space.dims),
+                    largest_shape: space.max_dims.unwrap_or(space.dims).into_iter().map(widened).collect(),
                     chunk_shape: dims,
                     index_address: address,
                     indexing: chunk_indexing,

@@ -10,6 +10,7 @@ const COMPACT: u8 = 0;
 const CONTIGUOUS: u8 = 1;
 const CHUNKED: u8 = 2;
 const VIRTUAL: u8 = 3;
+const SINGLE_CHUNK: u8 = 1;
 
 pub struct Layout {
     pub data: DataLayout,
@@ -23,8 +24,9 @@ pub fn parse(volume: &Volume, body: &[u8]) -> Result<Layout> {
         "a virtual dataset, which is not read; give its source files, or copy it to an ordinary dataset"
     );
     let has_raw_edges = matches!(body, [4 | 5, CHUNKED, flags, ..] if flags & 1 == 1);
-    let body = upgraded(body, volume.offset_size.into()).unwrap_or_else(|| body.to_vec());
-    match volume.parse(MSG_DATA_LAYOUT, &body)? {
+    let restated = upgraded(body, volume.offset_size.into()).or_else(|| widened(body, volume.length_size.into()));
+    let body = restated.as_deref().unwrap_or(body);
+    match volume.parse(MSG_DATA_LAYOUT, body)? {
         HdfMessage::DataLayout(message) => Ok(Layout { data: message.layout, has_raw_edges }),
         _ => Err(bad!("the file is damaged: a dataset has no layout")),
     }
@@ -47,6 +49,20 @@ fn upgraded(body: &[u8], offset_size: usize) -> Option<Vec<u8>> {
         }
         _ => [&[3, class, rank], address, lengths].concat(),
     })
+}
+
+/// Versions 4 and 5 with their count of bytes in eight bytes, which hdf5-reader expects whatever the file's lengths.
+fn widened(body: &[u8], length_size: usize) -> Option<Vec<u8>> {
+    let end = match *body {
+        [4 | 5, CONTIGUOUS, ..] => body.len(),
+        [4 | 5, CHUNKED, flags, rank, width, ..] if flags & 2 != 0 => {
+            let index_type = 5 + usize::from(rank) * usize::from(width);
+            (body.get(index_type) == Some(&SINGLE_CHUNK)).then_some(index_type + 1 + length_size)?
+        }
+        _ => return None,
+    };
+    let (before, after) = body.split_at_checked(end)?;
+    Some([before, [0; 8].get(length_size..)?, after].concat())
 }
 
 #[cfg(test)]

@@ -13,9 +13,8 @@ use hdf5_reader::messages::link_info::LinkInfoMessage;
 use hdf5_reader::messages::symbol_table_msg::SymbolTableMessage;
 use hdf5_reader::messages::{HdfMessage, MSG_LINK, MSG_LINK_INFO, MSG_SYMBOL_TABLE};
 use hdf5_reader::storage::Storage;
-use hdf5_reader::symbol_table::SymbolTableNode;
 
-use super::volume::{Links, Volume, fault, find_start};
+use super::volume::{Links, Volume, fault, find_start, symbol};
 use crate::error::{Result, bad, require};
 use crate::formats::span::Span;
 use crate::input::shortened;
@@ -117,9 +116,15 @@ fn add_symbols(volume: &Volume, table: &SymbolTableMessage, links: &mut Links) -
     };
     let leaves = hdf5_reader::btree_v1::collect_btree_v1_leaves_storage;
     for (_, address) in leaves(volume, table.btree_address, offset_size, length_size, None, &[], None)? {
-        let count = Cursor::new(&volume.read_range(address, 8)?.as_ref()[6..]).read_u16_le()?;
-        let bytes = volume.read_range(address, 8 + usize::from(count) * (2 * usize::from(offset_size) + 24))?;
-        for entry in SymbolTableNode::parse(&mut Cursor::new(bytes.as_ref()), offset_size, length_size)?.entries {
+        let &[b'S', b'N', b'O', b'D', 1, _, low, high] = volume.read_range(address, 8)?.as_ref() else {
+            return Err(Fault::InvalidSymbolTableNodeSignature);
+        };
+        let count = usize::from(u16::from_le_bytes([low, high]));
+        let bytes =
+            volume.read_range(address + 8, count * (usize::from(offset_size) + usize::from(length_size) + 24))?;
+        let mut cursor = Cursor::new(bytes.as_ref());
+        for _ in 0..count {
+            let entry = symbol(&mut cursor, offset_size, length_size)?;
             let target = match entry.cache_type {
                 SOFT_LINK => LinkTarget::Soft { path: text(Cursor::new(&entry.scratch).read_u32_le()?.into())? },
                 _ => LinkTarget::Hard { address: entry.object_header_address },

@@ -14,6 +14,7 @@ use hdf5_reader::messages::shared::{self, SharedMessage};
 use hdf5_reader::messages::{self, HdfMessage, MSG_CONTINUATION};
 use hdf5_reader::storage::{Storage, StorageBuffer};
 use hdf5_reader::superblock::Superblock;
+use hdf5_reader::symbol_table::SymbolTableEntry;
 
 use crate::error::{Error, Result, bad, require};
 use crate::formats::span::{Packing, Span, unreadable};
@@ -58,6 +59,14 @@ pub fn fault(error: Fault) -> Error {
     }
 }
 
+/// An entry of an old group. The place of its name has the size of a length, and hdf5-reader takes it for an address.
+pub fn symbol(cursor: &mut Cursor, offset_size: u8, length_size: u8) -> std::result::Result<SymbolTableEntry, Fault> {
+    let name = cursor.read_length(length_size)?.to_le_bytes();
+    let name = name.get(..offset_size.into()).ok_or(Fault::OffsetOutOfBounds(0))?;
+    let restated = [name, cursor.read_bytes(usize::from(offset_size) + 24)?].concat();
+    SymbolTableEntry::parse(&mut Cursor::new(&restated), offset_size, length_size)
+}
+
 impl Storage for Volume {
     fn len(&self) -> u64 {
         self.span.length()
@@ -71,20 +80,24 @@ impl Storage for Volume {
 impl Volume {
     pub fn open(file: &Span, start: u64) -> Result<Arc<Self>> {
         let span = file.part(start, file.length() - start, Packing::Plain);
-        let superblock = Superblock::parse(&mut Cursor::new(&span.head(256)?)).map_err(fault)?;
+        let head = span.head(256)?;
+        let superblock = Superblock::parse(&mut Cursor::new(&head)).map_err(fault)?;
         require!(
             superblock.eof_address <= file.length(),
             "the file is truncated: it has {} of {} bytes",
             file.length(),
             superblock.eof_address
         );
-        Ok(Arc::new(Self {
-            span,
-            offset_size: superblock.offset_size,
-            length_size: superblock.length_size,
-            root: superblock.root_object_header_address().map_err(fault)?,
-            listed: Mutex::default(),
-        }))
+        let Superblock { version, offset_size, length_size, .. } = superblock;
+        let root = if version < 2 {
+            // The root's entry follows four addresses.
+            let mut cursor = Cursor::new(&head);
+            cursor.set_position(24 + 4 * u64::from(version) + 4 * u64::from(offset_size));
+            symbol(&mut cursor, offset_size, length_size).map(|entry| entry.object_header_address)
+        } else {
+            superblock.root_object_header_address()
+        };
+        Ok(Arc::new(Self { span, offset_size, length_size, root: root.map_err(fault)?, listed: Mutex::default() }))
     }
 
     pub fn is_undefined(&self, address: u64) -> bool {
