@@ -48,7 +48,7 @@ pub fn inspect(arguments: &Inspect) -> Result<Success> {
         if used < count {
             notes.push(format!("{name}: the magnitudes are those of its first {used} entries"));
         }
-        notes.extend(arrays.iter().find_map(|array| array.remark.as_ref()).map(|remark| format!("{name}: {remark}")));
+        notes.extend(variable.node.remarks().iter().map(|remark| format!("{name}: {remark}")));
         let magnitudes = magnitudes(&arrays, used).map_err(|error| error.at(format!("{place}: {name}")))?;
         cells
             .push([name.clone(), variable.node.shape_text(), types.join(", ")].into_iter().chain(magnitudes).collect());

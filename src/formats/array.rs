@@ -34,7 +34,7 @@ pub enum Dialect {
 /// What a file calls an axis.
 #[derive(Clone, Debug, PartialEq)]
 pub enum AxisName {
-    /// The heading of a column of indices.
+    /// The heading of a column of indices, or the name of a dimension.
     Index(String),
     /// The words that count along it in labels, as `a` and `b` do in `a0_b0, a0_b1, a1_b0`. There may be none.
     Labels(Vec<String>),
@@ -49,12 +49,12 @@ pub struct Array {
     pub dialect: Dialect,
     pub type_name: String,
     pub is_complex: bool,
-    /// Whether it is one field of some records.
-    pub is_field: bool,
+    /// Whether it is one field of some records, or the coordinates along another array's axis.
+    pub is_accessory: bool,
     /// Empty, or one for each axis.
     pub axis_names: Vec<AxisName>,
     /// What whoever uses it should be told.
-    pub remark: Option<String>,
+    pub remarks: Vec<String>,
     pub entries: Arc<dyn Entries>,
 }
 
@@ -67,9 +67,9 @@ impl Array {
             dialect: Dialect::NumPy,
             type_name,
             is_complex,
-            is_field: false,
+            is_accessory: false,
             axis_names: Vec::new(),
-            remark: None,
+            remarks: Vec::new(),
             entries: Arc::new(entries),
         }
     }
@@ -151,7 +151,17 @@ impl Array {
         }
         let second = other.in_order(self.column_major).entries;
         let entries = Arc::new(Joined { first: self.entries.clone(), second, join });
-        Ok(Self { is_complex: true, entries, ..self.clone() })
+        let remarks = [&self.remarks[..], &other.remarks].concat();
+        Ok(Self { is_complex: true, entries, remarks, ..self.clone() })
+    }
+
+    /// With NaN in place of the values that mark a missing entry.
+    pub fn without(&self, fill_values: &[Complex64]) -> Self {
+        if fill_values.is_empty() {
+            return self.clone();
+        }
+        let entries = Arc::new(Masked { stored: self.entries.clone(), fill_values: fill_values.to_vec() });
+        Self { entries, ..self.clone() }
     }
 
     fn in_order(&self, column_major: bool) -> Self {
@@ -175,6 +185,27 @@ impl Entries for Joined {
     fn read(&self, places: &[usize]) -> Result<Vec<Complex64>> {
         let pairs = self.first.read(places)?.into_iter().zip(self.second.read(places)?);
         pairs.map(|(first, second)| (self.join)(first.re, second.re)).collect()
+    }
+}
+
+struct Masked {
+    stored: Arc<dyn Entries>,
+    fill_values: Vec<Complex64>,
+}
+
+impl Entries for Masked {
+    fn read(&self, places: &[usize]) -> Result<Vec<Complex64>> {
+        let mut values = self.stored.read(places)?;
+        for fill in self.fill_values.iter().filter(|fill| fill.is_finite()) {
+            // A fill value may be stated with more digits than the entries have, and once for both parts.
+            let is_fill = |found: Complex64| (found - fill).l1_norm() <= 1e-7 * fill.l1_norm();
+            for value in &mut values {
+                if is_fill(*value) || (value.re == value.im && is_fill(value.re.into())) {
+                    *value = f64::NAN.into();
+                }
+            }
+        }
+        Ok(values)
     }
 }
 

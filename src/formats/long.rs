@@ -299,7 +299,7 @@ impl<'a, I: Iterator<Item = Row<'a>>, R: Fn() -> I> Table<'_, R> {
         }
         let is_complex = values.iter().any(|value| value.im != 0.0);
         let array = Array::new(shape, table_type(is_complex), is_complex, values);
-        Node::Array(Array { dialect: Dialect::Table, axis_names, remark: Some(remark.to_owned()), ..array })
+        Node::Array(Array { dialect: Dialect::Table, axis_names, remarks: vec![remark.to_owned()], ..array })
     }
 }
 

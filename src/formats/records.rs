@@ -86,6 +86,11 @@ impl Stored {
         {
             return Ok(table);
         }
+        self.plain_node(element)
+    }
+
+    /// The same, but never a long table.
+    pub fn plain_node(&self, element: &Element) -> Result<Node> {
         self.part(element, &Within::default())
     }
 
@@ -126,7 +131,7 @@ impl Stored {
         }
         let member = |(name, offset, field): &(String, usize, Element)| {
             let node = self.part(field, &Within { offset: within.offset + offset, ..within.clone() })?;
-            Ok((name.clone(), node.map_arrays(&|array| Ok(Array { is_field: true, ..array.clone() }))?))
+            Ok((name.clone(), node.map_arrays(&|array| Ok(Array { is_accessory: true, ..array.clone() }))?))
         };
         fields.iter().map(member).collect::<Result<_>>().map(Node::Struct)
     }

@@ -1,10 +1,13 @@
 //! The things in a file: arrays, cells and structs.
 
+use std::collections::HashSet;
 use std::sync::{Arc, OnceLock};
 
 use super::array::{Array, AxisName};
 use crate::error::{Result, bad, require};
 use crate::limits::{FILE_ITEMS, NESTING};
+
+const MOST_REMARKS: usize = 8;
 
 #[derive(Clone)]
 pub enum Node {
@@ -159,6 +162,13 @@ impl Node {
             }
             _ => Vec::new(),
         }
+    }
+
+    /// Those of all its arrays, each once.
+    pub fn remarks(&self) -> Vec<String> {
+        let mut seen = HashSet::new();
+        let remarks = self.arrays().into_iter().flat_map(|array| &array.remarks);
+        remarks.filter(|remark| seen.insert(*remark)).take(MOST_REMARKS).cloned().collect()
     }
 
     pub fn is_complex(&self) -> bool {

@@ -22,7 +22,7 @@ pub fn candidates(variables: &[Variable]) -> Vec<&Variable> {
     let standing = |variable: &Variable| {
         let of = |leaf: &&Node| match leaf {
             Node::Unread(_) => 3,
-            Node::Array(array) if array.count() > 1 => 3 - u8::from(array.is_field),
+            Node::Array(array) if array.count() > 1 => 3 - u8::from(array.is_accessory),
             Node::Array(array) => array.count() as u8,
             _ => 0,
         };

@@ -334,7 +334,7 @@ fn read(array: &Array, start: usize, lanes: &[Lane], targets: &mut [Matrix]) -> 
             value.is_finite(),
             "the entry at {:?}, counting from 0, is {}; every entry must be finite",
             array.index_of(place),
-            if value.is_nan() { "NaN" } else { "infinite" }
+            if value.is_nan() { "NaN or the file's fill value, and so missing" } else { "infinite" }
         );
         let step = |role: Role| steps[slots[role as usize]];
         let position = |role: Role| lanes[role as usize].positions[step(role)];

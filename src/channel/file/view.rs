@@ -142,7 +142,7 @@ impl View {
     pub fn notes(&self) -> Vec<String> {
         let mut notes = vec![format!("{} as [{}]", self.node.describe(&self.name), axes::join(&self.axes, ", "))];
         notes.extend_from_slice(&self.contents.notes);
-        notes.extend(self.node.arrays().iter().find_map(|array| array.remark.clone()));
+        notes.extend(self.node.remarks());
         if self.has_large_phases.load(Ordering::Relaxed) {
             notes.push(
                 "warning: some phases exceed 2π; they are taken as radians unless their name ends in _deg".to_owned(),

@@ -21,6 +21,8 @@ pub struct Dataset {
     pub stored: Stored,
     pub element: Element,
     pub has_references: bool,
+    /// The element that stands where nothing was written.
+    pub fill: Vec<u8>,
 }
 
 impl Dataset {
@@ -44,14 +46,13 @@ impl Dataset {
         let shape: Vec<usize> = space.dims.iter().map(|&length| length as usize).collect();
         let needed = byte_count(&shape, size);
         let layout = layout::parse(volume, &volume.body(header, messages::MSG_DATA_LAYOUT)?.ok_or_else(incomplete)?)?;
+        let fill = fill(volume, header, size)?;
         let store: Arc<dyn Store> = match layout.data {
             DataLayout::Compact { data } => {
                 require!(needed <= data.len() as u64, "the file is damaged: a dataset is shorter than its shape");
                 Arc::new(Contiguous { span: Span::of_bytes(data), start: 0, size })
             }
-            DataLayout::Contiguous { address, .. } if volume.is_undefined(address) => {
-                Arc::new(Unwritten(fill(volume, header, size)?))
-            }
+            DataLayout::Contiguous { address, .. } if volume.is_undefined(address) => Arc::new(Unwritten(fill.clone())),
             DataLayout::Contiguous { address, size: stated } => {
                 require!(needed <= stated, "the file is damaged: a dataset is shorter than its shape");
                 require!(address.saturating_add(needed) <= volume.span.length(), "the file is truncated");
@@ -76,7 +77,7 @@ impl Dataset {
                     indexing: chunk_indexing,
                     filters,
                     has_raw_edges: layout.has_raw_edges,
-                    fill: fill(volume, header, size)?,
+                    fill: fill.clone(),
                     kept: Default::default(),
                 };
                 chunks.check()?;
@@ -84,7 +85,7 @@ impl Dataset {
             }
         };
         let stored = Stored { shape, column_major: false, store };
-        Ok(Some(Self { stored, element, has_references: datatype::is_reference(&description) }))
+        Ok(Some(Self { stored, element, fill, has_references: datatype::is_reference(&description) }))
     }
 }
 

@@ -9,12 +9,11 @@ use hdf5_reader::fractal_heap::{FractalHeap, FractalHeapDirectBlockCache};
 use hdf5_reader::io::Cursor;
 use hdf5_reader::local_heap::LocalHeap;
 use hdf5_reader::messages::link::{self, LinkTarget};
-use hdf5_reader::messages::link_info::LinkInfoMessage;
 use hdf5_reader::messages::symbol_table_msg::SymbolTableMessage;
 use hdf5_reader::messages::{HdfMessage, MSG_LINK, MSG_LINK_INFO, MSG_SYMBOL_TABLE};
 use hdf5_reader::storage::Storage;
 
-use super::volume::{Links, Volume, fault, find_start, symbol};
+use super::volume::{Links, SHARED_FLAG, Volume, fault, find_start, symbol};
 use crate::error::{Result, bad, require};
 use crate::formats::span::Span;
 use crate::input::shortened;
@@ -52,12 +51,19 @@ impl Object {
         if let Some(HdfMessage::SymbolTable(table)) = volume.message(&header, MSG_SYMBOL_TABLE)? {
             add_symbols(volume, &table, &mut links).map_err(fault)?;
         }
-        if let Some(HdfMessage::LinkInfo(info)) = volume.message(&header, MSG_LINK_INFO)?
-            && !volume.is_undefined(info.fractal_heap_address)
-        {
-            add_dense_links(volume, &info, &mut links).map_err(fault)?;
+        if let Some(HdfMessage::LinkInfo(info)) = volume.message(&header, MSG_LINK_INFO)? {
+            for body in heap_objects(volume, info.fractal_heap_address, info.btree_name_index_address).map_err(fault)? {
+                add_link(volume, &body, &mut links).map_err(fault)?;
+            }
         }
         Ok(listed.entry(self.address).or_insert(Arc::new(links)).clone())
+    }
+
+    /// What this group calls the object at an address.
+    pub fn name_of(&self, wanted: u64) -> Option<String> {
+        let links = self.links().ok()?;
+        let found = links.iter().find(|(_, link)| matches!(link, LinkTarget::Hard { address } if *address == wanted));
+        found.map(|(name, _)| name.clone())
     }
 
     /// Where one of this group's links leads.
@@ -88,13 +94,21 @@ impl Object {
         Ok(object)
     }
 
-    /// A linked file is looked for beside this one, and by its bare name if it has moved with it.
+    /// A linked file is looked for from this one's folder. As in the HDF5 library, one with an absolute path may have
+    /// moved there.
     fn neighbour(&self, name: &Path) -> Result<Arc<Volume>> {
         let folder = self.volume.span.path().parent().unwrap_or(Path::new(""));
-        let places = [folder.join(name), folder.join(name.file_name().unwrap_or_default())];
-        let file =
-            Span::of_file(places.iter().find(|place| place.exists()).ok_or_else(|| bad!("that file is missing"))?)?;
-        Volume::open(&file, find_start(&file)?.ok_or_else(|| bad!("that is no HDF5 file"))?)
+        let is_absolute = name.is_absolute() || name.to_string_lossy().get(1..3) == Some(":/");
+        let has_moved = is_absolute && !folder.join(name).exists();
+        let place = folder.join(if has_moved { name.file_name().unwrap_or_default() } else { name.as_os_str() });
+        require!(place.exists(), "that file is missing");
+        let file = Span::of_file(&place)?;
+        let volume = Volume::open(&file, find_start(&file)?.ok_or_else(|| bad!("that is no HDF5 file"))?)?;
+        if has_moved {
+            let remark = format!("warning: the linked {} is missing, and {} is read", name.display(), place.display());
+            volume.remark.get_or_init(|| remark);
+        }
+        Ok(volume)
     }
 }
 
@@ -135,20 +149,24 @@ fn add_symbols(volume: &Volume, table: &SymbolTableMessage, links: &mut Links) -
     Ok(())
 }
 
-/// A large new group has its links in a fractal heap.
-fn add_dense_links(volume: &Volume, info: &LinkInfoMessage, links: &mut Links) -> std::result::Result<(), Fault> {
+/// Many links or attributes lie in a fractal heap, with a B-tree of their names.
+pub fn heap_objects(volume: &Volume, heap: u64, tree: u64) -> std::result::Result<Vec<Vec<u8>>, Fault> {
+    if volume.is_undefined(heap) {
+        return Ok(Vec::new());
+    }
     let Volume { offset_size, length_size, .. } = *volume;
-    let heap = FractalHeap::parse_at_storage(volume, info.fractal_heap_address, offset_size, length_size)?;
-    let tree = BTreeV2Header::parse_at_storage(volume, info.btree_name_index_address, offset_size, length_size)?;
+    let heap = FractalHeap::parse_at_storage(volume, heap, offset_size, length_size)?;
+    let tree = BTreeV2Header::parse_at_storage(volume, tree, offset_size, length_size)?;
     let mut blocks = FractalHeapDirectBlockCache::default();
+    let mut objects = Vec::new();
     for record in btree_v2::collect_btree_v2_records_storage(volume, &tree, offset_size, length_size, None, &[], None)?
     {
-        let BTreeV2Record::LinkNameHash { heap_id, .. } = record else { return Err(Fault::UnsupportedLinkType(0)) };
-        add_link(
-            volume,
-            &heap.get_object_storage_cached(&heap_id, volume, offset_size, length_size, &mut blocks)?,
-            links,
-        )?;
+        let heap_id = match record {
+            BTreeV2Record::AttributeNameHash { flags, .. } if flags & SHARED_FLAG != 0 => continue,
+            BTreeV2Record::LinkNameHash { heap_id, .. } | BTreeV2Record::AttributeNameHash { heap_id, .. } => heap_id,
+            _ => return Err(Fault::UnsupportedLinkType(0)),
+        };
+        objects.push(heap.get_object_storage_cached(&heap_id, volume, offset_size, length_size, &mut blocks)?);
     }
-    Ok(())
+    Ok(objects)
 }

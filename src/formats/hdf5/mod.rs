@@ -1,5 +1,6 @@
 //! HDF5, and MAT files of version 7.3, which are HDF5 with the axes reversed.
 
+mod attributes;
 mod chunks;
 mod dataset;
 mod datatype;
@@ -7,22 +8,24 @@ mod layout;
 mod links;
 mod volume;
 
-use std::collections::HashMap;
-
 use hdf5_reader::io::Cursor;
-use hdf5_reader::messages::{self, HdfMessage};
+use hdf5_reader::messages;
 
 pub use volume::{SIGNATURE, find_start};
 
-use super::array::{Array, byte_count};
+use super::array::{Array, AxisName, byte_count};
 use super::long::IndexNames;
 use super::span::Span;
 use super::variables::Node;
 use crate::error::{Result, require};
 use crate::limits::{FILE_ITEMS, NESTING};
+use attributes::Attributes;
 use dataset::Dataset;
 use links::Object;
-use volume::{Header, Volume};
+use volume::Volume;
+
+/// Attributes that change what the numbers mean.
+const UNAPPLIED: [&str; 7] = ["scale_factor", "add_offset", "units", "unit", "valid_range", "valid_min", "valid_max"];
 
 /// `start` is the place of the superblock.
 pub fn open(file: &Span, start: u64, is_matlab: bool, index_names: IndexNames) -> Result<Vec<(String, Node)>> {
@@ -64,14 +67,14 @@ impl Walk {
             return Ok(Node::Other("a link to a group around it".to_owned()));
         }
         let header = object.volume.header(object.address)?;
-        let attributes = attributes(&object.volume, &header);
+        let attributes = Attributes::read(&object.volume, &header)?;
         for (applies, what) in [
-            (attributes.contains_key("MATLAB_sparse"), "sparse; save it with full()"),
+            (attributes.has("MATLAB_sparse"), "sparse; save it with full()"),
             // Read as plain HDF5, its matrices would come out transposed.
-            (attributes.contains_key("OCTAVE_NEW_FORMAT"), "Octave's own HDF5; save it with `save -v7`"),
-            (attributes.contains_key("MATLAB_empty"), "empty"),
-            (attributes.contains_key("MATLAB_object_decode"), "a MATLAB object; save its numbers as an array"),
-            (attributes.get("MATLAB_class").is_some_and(|class| class.starts_with(b"char")), "text"),
+            (attributes.has("OCTAVE_NEW_FORMAT"), "Octave's own HDF5; save it with `save -v7`"),
+            (attributes.has("MATLAB_empty"), "empty"),
+            (attributes.has("MATLAB_object_decode"), "a MATLAB object; save its numbers as an array"),
+            (attributes.starts_with("MATLAB_class", "char"), "text"),
             (header.has(messages::MSG_DATATYPE) && !header.has(messages::MSG_DATASPACE), "a named type"),
         ] {
             if applies {
@@ -91,14 +94,49 @@ impl Walk {
         if self.is_matlab && dataset.has_references {
             return self.cells(object, &dataset);
         }
-        let scaling =
-            ["scale_factor", "add_offset", "units", "unit"].into_iter().find(|name| attributes.contains_key(*name));
+        let unapplied = UNAPPLIED.into_iter().find(|name| attributes.has(name));
+        let unapplied = unapplied.map(|name| format!("warning: its attribute {name} is not applied"));
+        let fill_values = attributes.fill_values(&dataset)?;
+        let axis_names = self.axis_names(&attributes, &object.volume);
         let finish = |array: &Array| {
-            let array = if self.is_matlab { array.clone().in_matlab() } else { array.clone() };
-            let remark = scaling.map(|name| format!("warning: its attribute {name} is not applied"));
-            Ok(Array { remark: remark.or(array.remark.clone()), ..array })
+            let mut array = array.without(&fill_values);
+            array.remarks.extend(unapplied.clone());
+            array.remarks.extend(object.volume.remark.get().cloned());
+            array.is_accessory |= attributes.starts_with("CLASS", "DIMENSION_SCALE");
+            if array.axis_names.is_empty() && axis_names.len() == array.shape.len() {
+                array.axis_names = axis_names.clone();
+            }
+            Ok(if self.is_matlab { array.in_matlab() } else { array })
         };
         dataset.stored.node(&dataset.element, self.index_names)?.map_arrays(&finish)
+    }
+
+    /// The labels of a dataset's axes, or else the names of its netCDF dimensions, if any of them has a meaning.
+    fn axis_names(&self, attributes: &Attributes, volume: &Volume) -> Vec<AxisName> {
+        let label = |text: &Vec<u8>| String::from_utf8_lossy(text).into_owned();
+        let dimension = |reference: &Vec<u8>| {
+            let address = Cursor::new(reference).read_offset(volume.offset_size).unwrap_or(u64::MAX);
+            self.enclosing.iter().rev().find_map(|group| group.name_of(address)).unwrap_or_default()
+        };
+        // A dimension is often named for its length, as `n_tx` and `Nt` are.
+        let heading = |name: &String| {
+            let name = match name.to_lowercase().as_str() {
+                "nr" => "rx".to_owned(),
+                "nt" => "tx".to_owned(),
+                name => name.to_owned(),
+            };
+            let mut stems = ["num", "n"].iter().filter_map(|prefix| name.strip_prefix(prefix));
+            stems.find(|stem| (self.index_names.is_index)(stem)).map_or(name.clone(), |stem| stem.replace('_', ""))
+        };
+        let labels: Vec<String> = attributes.by_axis("DIMENSION_LABELS", volume).iter().map(label).collect();
+        let dimensions: Vec<String> = attributes.by_axis("DIMENSION_LIST", volume).iter().map(dimension).collect();
+        for names in [labels, dimensions] {
+            let headings: Vec<String> = names.iter().map(heading).collect();
+            if headings.iter().any(|heading| (self.index_names.is_index)(heading)) {
+                return headings.into_iter().map(AxisName::Index).collect();
+            }
+        }
+        Vec::new()
     }
 
     fn cells(&self, object: &Object, references: &Dataset) -> Result<Node> {
@@ -117,13 +155,4 @@ impl Walk {
         };
         Ok(Node::cells(shape, addresses.into_iter().map(item).collect()))
     }
-}
-
-/// Those in the header itself, where MATLAB and Octave keep theirs. One that cannot be read is none of those.
-fn attributes(volume: &Volume, header: &Header) -> HashMap<String, Vec<u8>> {
-    let attribute = |body: &[u8]| match volume.parse(messages::MSG_ATTRIBUTE, body) {
-        Ok(HdfMessage::Attribute(attribute)) => Some((attribute.name, attribute.raw_data)),
-        _ => None,
-    };
-    header.bodies(messages::MSG_ATTRIBUTE).filter_map(attribute).collect()
 }

@@ -4,7 +4,7 @@
 //! headers are walked here, and its parts serve for messages, B-trees, heaps and filters.
 
 use std::collections::{BTreeMap, HashMap, HashSet, VecDeque};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use hdf5_reader::checksum::jenkins_lookup3;
 use hdf5_reader::error::Error as Fault;
@@ -21,7 +21,7 @@ use crate::formats::span::{Packing, Span, unreadable};
 
 pub const SIGNATURE: &[u8] = b"\x89HDF\r\n\x1a\n";
 const LONGEST_HEADER: u64 = 64 << 20;
-const SHARED_FLAG: u8 = 2;
+pub const SHARED_FLAG: u8 = 2;
 
 pub type Links = BTreeMap<String, LinkTarget>;
 
@@ -33,6 +33,8 @@ pub struct Volume {
     pub root: u64,
     /// By the group's address.
     pub listed: Mutex<HashMap<u64, Arc<Links>>>,
+    /// What to tell whoever uses it, if it stands in for a missing file.
+    pub remark: OnceLock<String>,
 }
 
 /// An object's messages, each with its type and flags.
@@ -97,7 +99,14 @@ impl Volume {
         } else {
             superblock.root_object_header_address()
         };
-        Ok(Arc::new(Self { span, offset_size, length_size, root: root.map_err(fault)?, listed: Mutex::default() }))
+        Ok(Arc::new(Self {
+            span,
+            offset_size,
+            length_size,
+            root: root.map_err(fault)?,
+            listed: Mutex::default(),
+            remark: OnceLock::new(),
+        }))
     }
 
     pub fn is_undefined(&self, address: u64) -> bool {
