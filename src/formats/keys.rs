@@ -8,6 +8,12 @@ pub enum Key<'a> {
     Text(&'a str),
 }
 
+impl Key<'_> {
+    pub fn is_whole(&self) -> bool {
+        matches!(self, Self::Number(value) if value.fract() == 0.0)
+    }
+}
+
 impl Eq for Key<'_> {}
 
 impl Ord for Key<'_> {

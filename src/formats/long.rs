@@ -21,6 +21,8 @@ pub struct IndexNames {
     pub is_index: fn(&str) -> bool,
     /// Whether, for each value of the first index, the second may have other values.
     pub may_differ: fn(&str, &str) -> bool,
+    /// Whether two indices may count the same thing, as the number and the time of a packet do.
+    pub may_coincide: fn(&str, &str) -> bool,
 }
 
 #[derive(Clone, Copy)]
@@ -67,16 +69,20 @@ pub struct Columns {
 }
 
 impl Columns {
-    /// None unless the headings show columns of indices.
-    pub fn of_long_table(names: &[String], index_names: IndexNames) -> Option<Self> {
+    /// None unless the headings show columns of indices. `complex` are the columns whose type is known to be complex.
+    pub fn of_long_table(names: &[String], complex: &[usize], index_names: IndexNames) -> Option<Self> {
         let paired: HashSet<usize> = parts::pairs(names).iter().flat_map(|pair| [pair.first, pair.second]).collect();
+        let complex_stems: HashSet<String> = complex.iter().map(|&column| stem(&names[column])).collect();
         let mut columns = Self { indices: Vec::new(), others: Vec::new(), values: Vec::new(), index_names };
         for (column, name) in names.iter().enumerate() {
-            if paired.contains(&column) {
+            if paired.contains(&column)
+                || (complex_stems.contains(&stem(name)) && !(index_names.is_index)(name))
+                || complex.contains(&column)
+            {
                 columns.values.push(column);
             } else if (index_names.is_index)(name) {
                 columns.indices.push(column);
-            } else if !paired.is_empty() || COUNTERS.contains(&name.as_str()) {
+            } else if !paired.is_empty() || !complex.is_empty() || COUNTERS.contains(&name.as_str()) {
                 columns.others.push(column);
             } else {
                 columns.values.push(column);
@@ -88,12 +94,16 @@ impl Columns {
         (has_indices && distinct.len() == columns.indices.len() && !columns.values.is_empty()).then_some(columns)
     }
 
-    /// Pairs where the headings say so, and else an entry for each column of values.
-    pub fn entries_by_name(&self, names: &[String]) -> Vec<Entry> {
-        match parts::pairs(names) {
-            pairs if pairs.is_empty() => self.values.iter().map(|&column| Entry::Whole(column)).collect(),
-            pairs => pairs.into_iter().map(Entry::Parts).collect(),
-        }
+    /// Pairs where the headings say so, and an entry for each other column of values.
+    pub fn entries_by_name(&self, names: &[String], complex: &[usize]) -> Vec<Entry> {
+        let mut pairs = parts::pairs(names);
+        pairs.retain(|pair| !complex.contains(&pair.first) && !complex.contains(&pair.second));
+        let paired: HashSet<usize> = pairs.iter().flat_map(|pair| [pair.first, pair.second]).collect();
+        let whole = self.values.iter().filter(|column| !paired.contains(column)).map(|&column| Entry::Whole(column));
+        let pairs = parts::without_repeats(pairs, names, complex).into_iter().map(Entry::Parts);
+        let mut entries: Vec<Entry> = whole.chain(pairs).collect();
+        entries.sort_by_key(|entry| entry.first());
+        entries
     }
 
     /// An array with an axis for each index, and one more if a row has several entries. `unit` is what a row is called.
@@ -114,6 +124,12 @@ impl Columns {
             grid = table.grid(&indices)?;
         }
         require!(grid.rows > 0, "there is no row of numbers");
+        while (grid.rows as u64) < grid.count()
+            && let Some(position) = table.redundant_index(&grid, self.index_names)?
+        {
+            unused.push(indices.remove(position));
+            grid = table.grid(&indices)?;
+        }
         for (column, keys) in indices.iter().zip(&grid.keys).filter(|(column, _)| self.others.contains(column)) {
             require!(
                 keys.iter().all(|key| !matches!(key, Key::Number(value) if value.fract() != 0.0)),
@@ -198,6 +214,31 @@ impl<'a, I: Iterator<Item = Row<'a>>, R: Fn() -> I> Table<'_, R> {
             }
         }
         Ok(Grid { columns: columns.to_vec(), keys: keys.into_iter().map(Vec::from_iter).collect(), rows })
+    }
+
+    /// The position of an index whose value follows from that of another which counts the same thing.
+    fn redundant_index(&self, grid: &Grid<'a>, index_names: IndexNames) -> Result<Option<usize>> {
+        // Of two that follow from each other, the one stays that shows the order and the gaps best.
+        let mut positions: Vec<usize> = (0..grid.columns.len()).collect();
+        positions.sort_by_key(|&at| !grid.keys[at].iter().all(Key::is_whole));
+        for &position in positions.iter().rev() {
+            let column = grid.columns[position];
+            let coincides = |other: &&usize| {
+                **other != column && (index_names.may_coincide)(&self.names[column], &self.names[**other])
+            };
+            for &other in grid.columns.iter().filter(coincides) {
+                let mut known = BTreeMap::new();
+                let mut follows = true;
+                for row in (self.rows)() {
+                    let key = self.key(&row, column)?;
+                    follows &= *known.entry(self.key(&row, other)?).or_insert(key) == key;
+                }
+                if follows {
+                    return Ok(Some(position));
+                }
+            }
+        }
+        Ok(None)
     }
 
     /// A cell for each value of one index, in which another has values of its own.
@@ -295,12 +336,29 @@ impl<'a, I: Iterator<Item = Row<'a>>, R: Fn() -> I> Table<'_, R> {
             grid.columns.iter().map(|&column| AxisName::Index(self.names[column].clone())).collect();
         if self.entries.len() > 1 {
             shape.push(self.entries.len());
-            axis_names.push(labels(self.entries.iter().map(|entry| self.names[entry.first()].as_str())));
+            let names = || self.entries.iter().map(|entry| self.names[entry.first()].as_str());
+            // Columns such as `h` and `h_est` are no antennas unless the user says so.
+            axis_names.push(if are_series(names()) {
+                labels(names())
+            } else {
+                AxisName::Index(shortened(&format!("the columns {}", names().collect::<Vec<_>>().join(" and "))))
+            });
         }
         let is_complex = values.iter().any(|value| value.im != 0.0);
         let array = Array::new(shape, table_type(is_complex), is_complex, values);
         Node::Array(Array { dialect: Dialect::Table, axis_names, remarks: vec![remark.to_owned()], ..array })
     }
+}
+
+/// A name's letters.
+pub fn stem(name: &str) -> String {
+    name.replace(|c: char| !c.is_alphabetic(), "")
+}
+
+/// Whether names differ only in their numbers, or in one letter.
+fn are_series<'a>(names: impl Iterator<Item = &'a str>) -> bool {
+    let stems: Vec<String> = names.map(stem).collect();
+    stems.iter().all(|own| strsim::hamming(own, &stems[0]).is_ok_and(|distance| distance <= 1))
 }
 
 pub fn table_type(is_complex: bool) -> String {

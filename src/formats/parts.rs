@@ -1,6 +1,6 @@
 //! Which two of some columns, fields or variables are, by their names, the parts of one complex number.
 
-use std::collections::{HashMap, VecDeque};
+use std::collections::{HashMap, HashSet, VecDeque};
 use std::f64::consts::TAU;
 
 use crate::error::{Result, require};
@@ -97,14 +97,34 @@ pub fn pairs<S: AsRef<str>>(names: &[S]) -> Vec<Pair> {
     found
 }
 
-/// In lower case, without punctuation and units.
+/// Leaves out an amplitude and a phase that give again what a real and an imaginary part give, or one of the `whole`
+/// complex columns. The digits in their names show which number they give.
+pub fn without_repeats<S: AsRef<str>>(mut pairs: Vec<Pair>, names: &[S], whole: &[usize]) -> Vec<Pair> {
+    let digits = |position: usize| names[position].as_ref().replace(|c: char| !c.is_ascii_digit(), "");
+    let cartesian = pairs.iter().filter(|pair| pair.form == Form::Cartesian).map(|pair| pair.first);
+    let given: HashSet<String> = cartesian.chain(whole.iter().copied()).map(digits).collect();
+    pairs.retain(|pair| pair.form == Form::Cartesian || !given.contains(&digits(pair.first)));
+    pairs
+}
+
+/// Whether a word is one of the units that change how a part is read.
+pub fn is_unit(word: &str) -> bool {
+    [DEGREES, RADIANS, DECIBELS].as_flattened().contains(&word)
+}
+
+/// In lower case, without punctuation and units. A unit that alone tells the part, as in `S21(dB)`, becomes its name.
 fn bare(name: &str) -> String {
-    let name = name.to_lowercase();
-    let is_unit = |word: &&str| [DEGREES, RADIANS, DECIBELS].as_flattened().contains(word);
-    name.split(|c: char| !c.is_alphanumeric())
-        .filter(|word| !word.is_empty() && !is_unit(word))
-        .collect::<Vec<_>>()
-        .join("_")
+    let name = name.to_lowercase().replace('°', " deg");
+    let mut words = Vec::new();
+    for word in name.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()) {
+        let parts = if DECIBELS.contains(&word) { AMPLITUDES } else { PHASES };
+        if !is_unit(word) {
+            words.push(word);
+        } else if !parts.iter().any(|part| name.contains(part)) {
+            words.push(parts[0]);
+        }
+    }
+    words.join("_")
 }
 
 #[cfg(test)]
@@ -120,6 +140,10 @@ mod tests {
         for names in ["r,i", "I,Q", "Real,Imaginary", "Hr,Hi", "H.real,H.imag", "Re(h1),Im(h1)", "mag_dB,phase (deg)"] {
             assert_eq!(positions(names), [(0, 1)], "{names}");
         }
+        for names in ["S21(DB),S21(DEG)", "S21(MAG),S21(DEG)", "S21 [dB],S21 Phase (°)", "h_db,h_rad"] {
+            assert_eq!(positions(names), [(0, 1)], "{names}");
+        }
+        assert_eq!(positions("S21(DB),S31(DEG),snr_db,aoa_deg"), []);
         assert_eq!(positions("im2,re1,re2,im1"), [(1, 3), (2, 0)]);
         assert_eq!(positions("re,re,im,im"), [(0, 2), (1, 3)]);
         assert_eq!(positions("i,j,re,im"), [(2, 3)]);

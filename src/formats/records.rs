@@ -4,13 +4,15 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::array::{Array, Entries, byte_count};
-use super::long::{Columns, Field, IndexNames, Row};
+use super::long::{Columns, Entry, Field, IndexNames, Row};
 use super::number::Number;
 use super::parts::{self, Form};
 use super::span::{Span, check_size};
 use super::variables::Node;
 use crate::error::{Result, require};
 use crate::linalg::Complex64;
+
+pub const SEQUENCES: &str = "sequences of variable length, which are not read";
 
 /// The bytes of an array's elements.
 pub trait Store: Send + Sync {
@@ -122,18 +124,23 @@ impl Stored {
         for (name, offset, field) in fields {
             require!(offset.saturating_add(field.size) <= size, "the file is damaged: the field `{name}` is misplaced");
         }
+        let member = |(name, offset, field): &(String, usize, Element)| {
+            let node = self.part(field, &Within { offset: within.offset + offset, ..within.clone() })?;
+            Ok((name.clone(), node.map_arrays(&|array| Ok(Array { is_accessory: true, ..array.clone() }))?))
+        };
+        let members: Vec<(String, Node)> = fields.iter().map(member).collect::<Result<_>>()?;
         let names: Vec<&String> = fields.iter().map(|(name, ..)| name).collect();
-        if let [pair] = parts::pairs(&names)[..]
+        let has_arrays = fields.iter().any(|(_, _, field)| matches!(field.content, Content::Array(..)));
+        // Beside a field that could be the channel, `gain` and `phase` may be a receiver's settings.
+        if let [pair] = parts::without_repeats(parts::pairs(&names), &names, &[])[..]
+            && !members.iter().any(|(_, node)| node.is_complex())
+            && (pair.form == Form::Cartesian || !has_arrays)
             && let (_, first_offset, Element { content: Content::Real(first), .. }) = fields[pair.first]
             && let (_, second_offset, Element { content: Content::Real(second), .. }) = fields[pair.second]
         {
             return Ok(self.array(within, (first_offset, first), Some((second_offset, second, pair.form))));
         }
-        let member = |(name, offset, field): &(String, usize, Element)| {
-            let node = self.part(field, &Within { offset: within.offset + offset, ..within.clone() })?;
-            Ok((name.clone(), node.map_arrays(&|array| Ok(Array { is_accessory: true, ..array.clone() }))?))
-        };
-        fields.iter().map(member).collect::<Result<_>>().map(Node::Struct)
+        Ok(Node::Struct(members))
     }
 
     fn array(&self, within: &Within, first: (usize, Number), second: Option<(usize, Number, Form)>) -> Node {
@@ -144,30 +151,40 @@ impl Stored {
     }
 
     fn long_table(&self, fields: &[(String, usize, Element)], index_names: IndexNames) -> Result<Option<Node>> {
-        let is_number = |field: &Element| matches!(field.content, Content::Real(_) | Content::Complex(_));
         if fields.iter().any(|(_, _, field)| matches!(field.content, Content::Array(..))) {
             return Ok(None);
         }
-        let numeric: Vec<_> = fields.iter().filter(|(_, _, field)| is_number(field)).collect();
-        let names: Vec<String> = numeric.iter().map(|(name, ..)| name.to_lowercase()).collect();
-        let Some(columns) = Columns::of_long_table(&names, index_names) else { return Ok(None) };
-        if !names.iter().any(|name| (index_names.is_index)(name)) {
+        let mut names = Vec::new();
+        let mut arrays = Vec::new();
+        let mut may_hide_numbers = false;
+        for (name, offset, field) in fields {
+            match self.part(field, &Within { offset: *offset, ..Within::default() })? {
+                Node::Array(array) => {
+                    names.push(name.to_lowercase());
+                    arrays.push(array);
+                }
+                Node::Other(what) if what != SEQUENCES => {}
+                _ => may_hide_numbers = true,
+            }
+        }
+        let complex: Vec<usize> = (0..arrays.len()).filter(|&column| arrays[column].is_complex).collect();
+        let Some(columns) = Columns::of_long_table(&names, &complex, index_names) else { return Ok(None) };
+        let entries = columns.entries_by_name(&names, &complex);
+        let is_real = complex.is_empty() && matches!(entries[0], Entry::Whole(_));
+        if !names.iter().any(|name| (index_names.is_index)(name)) || (is_real && may_hide_numbers) {
             return Ok(None);
         }
         check_size(byte_count(&[self.shape[0], names.len()], size_of::<Complex64>()))?;
         let mut values: Vec<Vec<Complex64>> = Vec::new();
-        for (_, offset, field) in numeric {
+        for array in arrays {
             let mut column = Vec::new();
-            for array in self.part(field, &Within { offset: *offset, ..Within::default() })?.arrays() {
-                array.scan(array.count(), |value| column.push(value))?;
-            }
+            array.scan(array.count(), |value| column.push(value))?;
             values.push(column);
         }
         let row = |index: usize| {
             let fields = values.iter().map(|column| Field { text: "", value: Some(column[index]) }).collect();
             Row { number: index, fields }
         };
-        let entries = columns.entries_by_name(&names);
         columns.pivot(&names, &entries, "record", || (0..self.shape[0]).map(row)).map(Some)
     }
 }

@@ -11,6 +11,7 @@ use crate::testing::{cases, stream};
 pub const NAMES: IndexNames = IndexNames {
     is_index: |name| ["user", "rx", "tx"].contains(&name),
     may_differ: |group, other| (group, other) == ("user", "tx"),
+    may_coincide: |_, _| false,
 };
 
 /// The start of every array that can be read, row by row. What cannot be read is an error.

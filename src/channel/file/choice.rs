@@ -18,6 +18,7 @@ pub struct Choice {
 }
 
 /// Scalars beside a larger array are settings, and so are the fields of records. What cannot be read could be anything.
+/// But an array that is real and has no channel's name never outranks a variable that is complex or has one.
 pub fn candidates(variables: &[Variable]) -> Vec<&Variable> {
     let standing = |variable: &Variable| {
         let of = |leaf: &&Node| match leaf {
@@ -29,7 +30,10 @@ pub fn candidates(variables: &[Variable]) -> Vec<&Variable> {
         variable.node.leaves().iter().map(of).max().unwrap_or(0)
     };
     let best = variables.iter().map(standing).max().unwrap_or(0).max(1);
-    variables.iter().filter(|variable| standing(variable) == best).collect()
+    let is_likely = |variable: &Variable| variable.node.is_complex() || mentions_a_channel(&variable.name);
+    let is_settled = variables.iter().all(|variable| standing(variable) < best)
+        || variables.iter().any(|variable| standing(variable) == best && is_likely(variable));
+    variables.iter().filter(|variable| standing(variable) == best || (!is_settled && is_likely(variable))).collect()
 }
 
 /// The candidates, with numbered ones as patterns and the two parts of a number together.
@@ -66,13 +70,16 @@ pub fn is_channel_name(name: &str) -> bool {
     CHANNEL_NAMES.contains(&name.to_lowercase().as_str())
 }
 
+fn mentions_a_channel(name: &str) -> bool {
+    name.split(|c: char| !c.is_alphabetic()).any(is_channel_name)
+}
+
 /// The one that its name, or else its being complex, sets apart.
 pub fn likeliest(choices: &[Choice]) -> Option<&Choice> {
-    let tests: [&dyn Fn(&Choice) -> bool; 3] = [
-        &|choice| is_channel_name(&choice.variable),
-        &|choice| choice.variable.split(|c: char| !c.is_alphabetic()).any(is_channel_name),
-        &|choice| choices.len() == 1 || choice.node.is_complex() || choice.companion.is_some(),
-    ];
+    let tests: [&dyn Fn(&Choice) -> bool; 3] =
+        [&|choice| is_channel_name(&choice.variable), &|choice| mentions_a_channel(&choice.variable), &|choice| {
+            choices.len() == 1 || choice.node.is_complex() || choice.companion.is_some()
+        }];
     let passing = tests.iter().map(|test| choices.iter().filter(|choice| test(choice)).collect::<Vec<_>>());
     passing
         .into_iter()

@@ -9,10 +9,14 @@ use crate::formats::variables::Node;
 pub const INDEX_NAMES: IndexNames = IndexNames {
     is_index: |heading| lookup(heading).is_some(),
     may_differ: |group, other| role(group) == Some(Role::User) && matches!(role(other), Some(Role::Tx | Role::Sum)),
+    may_coincide: |first, second| sequence(first).is_some() && sequence(first) == sequence(second),
 };
 
+/// Headings that count in time, but need not count frames.
+const TIMES: [&str; 6] = ["slot", "symbol", "time", "timestamp", "packet", "sample"];
+
 /// Headings of indices, with the role that each has for certain.
-const WORDS: [(&[&str], Option<Role>); 8] = [
+const WORDS: [(&[&str], Option<Role>); 9] = [
     (&["rx", "rxant", "rxantenna", "receiveantenna", "bsant", "bsantenna", "row"], Some(Role::Rx)),
     (
         &["tx", "txant", "txantenna", "transmitantenna", "ueant", "ueantenna", "userantenna", "col", "column"],
@@ -23,14 +27,34 @@ const WORDS: [(&[&str], Option<Role>); 8] = [
     (&["path", "tap", "ray", "cluster"], Some(Role::Sum)),
     (&["frame", "snapshot"], Some(Role::Frame)),
     (&["subcarrier", "sc", "tone", "freq", "frequency"], Some(Role::Subcarrier)),
-    (&["slot", "symbol", "time", "timestamp", "packet", "sample", "carrier", "bs", "cell", "panel", "link"], None),
+    (&TIMES, None),
+    (&["carrier", "bs", "cell", "panel", "link"], None),
 ];
 
-fn lookup(heading: &str) -> Option<Option<Role>> {
+fn is_among(heading: &str, words: &[&str]) -> bool {
     let word = heading.replace(|c: char| !c.is_alphanumeric(), "");
     let endings = ["", "s", "id", "idx", "index", "no", "nr", "num", "number", "hz", "mhz", "ghz", "ms"];
-    let stems: Vec<&str> = endings.iter().filter_map(|ending| word.strip_suffix(ending)).collect();
-    WORDS.iter().find(|(words, _)| stems.iter().any(|stem| words.contains(stem))).map(|(_, role)| *role)
+    endings.iter().filter_map(|ending| word.strip_suffix(ending)).any(|stem| words.contains(&stem))
+}
+
+fn lookup(heading: &str) -> Option<Option<Role>> {
+    WORDS.iter().find(|(words, _)| is_among(heading, words)).map(|(_, role)| *role)
+}
+
+/// `Frame` for a heading that counts in time, and `Subcarrier` for one that counts in frequency.
+fn sequence(heading: &str) -> Option<Role> {
+    match role(heading) {
+        None if is_among(heading, &TIMES) => Some(Role::Frame),
+        None if is_among(heading, &["carrier"]) => Some(Role::Subcarrier),
+        own => own.filter(|role| matches!(role, Role::Frame | Role::Subcarrier)),
+    }
+}
+
+/// Whether a heading that is not known for certain suits a matrix's rows or columns, as `i` or `receiver` does.
+fn suits(heading: &str, role: Role) -> bool {
+    let starts = if role == Role::Rx { ["rx", "rec", "out"] } else { ["tx", "trans", "in"] };
+    let is_letter = heading.len() == 1 && !["t", "f"].contains(&heading);
+    is_letter || starts.iter().any(|start| heading.starts_with(start))
 }
 
 pub fn role(heading: &str) -> Option<Role> {
@@ -63,7 +87,7 @@ pub fn default_axes(node: &Node) -> Option<Vec<Axis>> {
         let axis = match name {
             AxisName::Index(heading) => match lookup(heading) {
                 Some(Some(role)) if role != Role::Sum => Axis::Of(role),
-                None if is_bare_matrix => Axis::Of(spare.pop()?),
+                None if is_bare_matrix => Axis::Of(spare.pop().filter(|&role| suits(heading, role))?),
                 _ if length == 1 => Axis::At(0),
                 _ => return None,
             },

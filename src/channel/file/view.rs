@@ -115,7 +115,40 @@ impl View {
         if names_the_files {
             self.file_axis = self.axes.remove(0);
         }
+        self.check_lone_struct()?;
         headings::check_order(&self.node, &self.axes)
+    }
+
+    /// MATLAB saves an array of one struct as a struct, and drops last axes of length 1. A spare name could be either.
+    fn check_lone_struct(&self) -> Result<()> {
+        let mut inner = &self.node;
+        let mut depth = 0;
+        let mut outer_axes = 0;
+        while let Node::Cells(cells) = inner
+            && let Some(first) = cells.items.first()
+        {
+            inner = first;
+            depth += 1;
+            outer_axes += cells.squeezed_shape().len();
+        }
+        let structs = self.name.trim_start_matches('/').matches(['.', '/']).count();
+        let is_matlab = matches!(inner, Node::Array(array) if array.dialect == Dialect::Matlab && array.count() > 1);
+        if !is_matlab || structs <= depth || self.axes.len() <= self.node.shape().len() {
+            return Ok(());
+        }
+        let could_count_structs = |axis: &Axis| match axis {
+            Axis::Of(role) => !matches!(role, Role::Rx | Role::Tx | Role::Part),
+            Axis::At(index) => *index == 0 && depth == 0,
+        };
+        require!(
+            !self.axes.iter().take(outer_axes + 1).all(could_count_structs),
+            "{} lies in a single struct, so the spare name in [{}] could be for a struct array of one, or for a last axis \
+             of length 1; name only its {} axes",
+            self.node.describe(&self.name),
+            axes::join(&self.axes, ", "),
+            self.node.shape().len()
+        );
+        Ok(())
     }
 
     fn ask_for_axes(&self, file: &Path, options: &Options, is_list: bool) -> crate::Error {
@@ -172,8 +205,8 @@ fn only_candidate(contents: &Contents, file: &Path, options: &Options) -> Result
         [] => Err(bad!("the file holds no numeric array{listing}")),
         _ => {
             let choices = choice::choices(contents, &candidates);
-            let advice =
-                choice::likeliest(&choices).map(|choice| format!("\n{}", hint::advice(choice, file, &options.table)));
+            let likeliest = choice::likeliest(&choices).filter(|choice| !choice.node.arrays().is_empty());
+            let advice = likeliest.map(|choice| format!("\n{}", hint::advice(choice, file, &options.table)));
             Err(bad!(
                 "several variables could be the channel; name one with `variable` (--variable):{listing}{}",
                 advice.unwrap_or_default()

@@ -5,7 +5,7 @@ use hdf5_reader::io::Cursor;
 use hdf5_reader::messages::datatype::parse_datatype_description;
 
 use crate::formats::number::{Kind, Number};
-use crate::formats::records::{Content, Element};
+use crate::formats::records::{Content, Element, SEQUENCES};
 use crate::limits::NESTING;
 
 const INTEGER: u8 = 0;
@@ -50,9 +50,7 @@ fn element(cursor: &mut Cursor, depth: usize) -> Result<Element> {
             cursor.set_position(start);
             parse_datatype_description(cursor)?;
             let is_sequence = class == VARIABLE_LENGTH && bits & 0x0f == 0;
-            Content::Other(
-                if is_sequence { "sequences of variable length, which are not read" } else { "not numeric" }.to_owned(),
-            )
+            Content::Other(if is_sequence { SEQUENCES } else { "not numeric" }.to_owned())
         }
     };
     Ok(Element { size, content })

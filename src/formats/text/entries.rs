@@ -2,12 +2,16 @@
 
 use std::collections::HashMap;
 
-use super::Entries;
 use super::table::{Table, Values};
+use super::{Entries, TableOptions};
 use crate::error::{Result, bad, require};
-use crate::formats::long::Entry;
+use crate::formats::long::{Entry, stem};
 use crate::formats::parts::{self, Form, Pair, has_word};
 use crate::input::shortened;
+
+/// Fewer complex cells than this are no sign that a real column is something else, nor are fewer rising rows.
+const TELLING_CELLS: usize = 3;
+const TELLING_ROWS: usize = 8;
 
 /// `columns` are those of the values, and `names` their headings, or none.
 pub fn resolve(
@@ -15,22 +19,28 @@ pub fn resolve(
     columns: &[usize],
     names: &[String],
     values: &Values,
-    stated: Option<Entries>,
+    options: &TableOptions,
 ) -> Result<Vec<Entry>> {
+    let stated = options.entries;
     let width = columns.len();
     let whole = || columns.iter().map(|&column| Entry::Whole(column)).collect();
-    if stated.is_none() && !table.header_is_comment && (values.are_written_complex || by_header(names, width).is_none())
-    {
-        check_kinship(names, values.are_written_complex)?;
+    let are_written_complex = values.complex_cells.iter().any(|&count| count > 0);
+    let headed = by_header(names, width).filter(|_| !are_written_complex);
+    if stated.is_none() && headed.is_none() {
+        if !table.header_is_comment {
+            check_kinship(names, are_written_complex)?;
+        }
+        if options.row_numbers != Some(false) {
+            check_likeness(table, columns, names, values)?;
+        }
     }
-    if values.are_written_complex {
+    if are_written_complex {
         require!(
             stated.is_none_or(|stated| stated == Entries::Real),
             "the entries are complex already; leave `entries` out"
         );
         return Ok(whole());
     }
-    let headed = by_header(names, width);
     if headed.is_none() && !table.header_is_comment {
         let is_unpaired_part = |name: &&String| stated.is_none() && has_word(name, &["im", "imag", "imaginary"]);
         let is_polar = |name: &&String| parts::is_in_decibels(name) || has_word(name, &["phase", "angle", "deg"]);
@@ -72,13 +82,17 @@ pub fn resolve(
             ));
         }
     };
+    let count = pairs.len();
+    let pairs = if names.len() == width { parts::without_repeats(pairs, names, &[]) } else { pairs };
+    if pairs.len() < count {
+        table.notes.push("amplitudes and phases left out, as there are real and imaginary parts".to_owned());
+    }
     let placed = |pair: Pair| Entry::Parts(Pair { first: columns[pair.first], second: columns[pair.second], ..pair });
     Ok(pairs.into_iter().map(placed).collect())
 }
 
 /// Refuses a column whose name sets it apart from the entries, as `snr_db` is beside `tx0, tx1`.
 fn check_kinship(names: &[String], are_complex: bool) -> Result<()> {
-    let stem = |name: &String| name.replace(|c: char| !c.is_alphabetic(), "");
     let mut counts: HashMap<String, usize> = HashMap::new();
     for name in names.iter().filter(|name| name.contains(|c: char| c.is_ascii_digit())) {
         *counts.entry(stem(name)).or_default() += 1;
@@ -86,8 +100,8 @@ fn check_kinship(names: &[String], are_complex: bool) -> Result<()> {
     let has_series = counts.values().any(|&count| count > 1);
     let is_stray = |name: &&String| {
         (has_series && counts.get(&stem(name)).is_none_or(|&count| count == 1))
-            || (are_complex
-                && (parts::is_in_decibels(name) || has_word(name, &["snr", "sinr", "rssi", "rsrp", "distance"])))
+            || (are_complex && parts::is_in_decibels(name))
+            || has_word(name, &["snr", "sinr", "rssi", "rsrp", "distance"])
     };
     match names.iter().find(is_stray) {
         Some(name) => Err(bad!(
@@ -96,6 +110,33 @@ fn check_kinship(names: &[String], are_complex: bool) -> Result<()> {
         )),
         None => Ok(()),
     }
+}
+
+/// Refuses a column whose numbers set it apart from the entries: it is real beside complex ones, or rises as times do.
+fn check_likeness(table: &Table, columns: &[usize], names: &[String], values: &Values) -> Result<()> {
+    let has_rows = |count: usize| table.rows().nth(count - 1).is_some();
+    let is_complex = values.complex_cells.iter().sum::<usize>() >= TELLING_CELLS && has_rows(2);
+    let times = || table.rows().map(|row| row.first().value.filter(|value| value.im == 0.0).map(|value| value.re));
+    let first_rises = has_rows(TELLING_ROWS) && times().is_sorted_by(|a, b| a.is_some() && a < b);
+    let stems: Vec<String> = names.iter().map(|name| stem(name)).collect();
+    let is_series = stems.iter().all(|own| *own == stems[0]) && stems.first().is_some_and(|own| !own.is_empty());
+    if columns.len() == 1 || is_series {
+        return Ok(());
+    }
+    for &column in columns {
+        let sign = match column {
+            _ if is_complex && values.complex_cells[column] == 0 => "is real beside complex columns",
+            0 if first_rises => "rises from row to row",
+            _ => continue,
+        };
+        let remedy = if column == 0 { "give `row_numbers: true` (--row-numbers)" } else { "leave it out of the file" };
+        return Err(bad!(
+            "column {} {sign}, and may hold times or other readings; if so, {remedy}, and if it holds gains, give \
+             `entries: real` (--entries)",
+            column + 1
+        ));
+    }
+    Ok(())
 }
 
 /// The pairs that the last `width` names of a header make, if every one is in a pair.

@@ -114,7 +114,7 @@ fn long_columns(table: &Table, index_names: IndexNames) -> Option<(Vec<String>, 
     if names.len() + 1 == table.width && !table.header_is_comment {
         names.insert(0, String::new());
     }
-    let columns = Columns::of_long_table(&names, index_names).filter(|_| names.len() == table.width)?;
+    let columns = Columns::of_long_table(&names, &[], index_names).filter(|_| names.len() == table.width)?;
     // Words above a matrix may happen to be as many as its columns, as in `# rx by tx` or `User 3`.
     let is_title = matches!(&names[..], [_, last] if last.parse::<u64>().is_ok());
     let mut indices = table.rows().next()?.cells().enumerate().filter(|(column, _)| !columns.values.contains(column));
@@ -127,7 +127,7 @@ fn long_columns(table: &Table, index_names: IndexNames) -> Option<(Vec<String>, 
 fn long_table(table: &mut Table, names: &[String], columns: &Columns, options: &TableOptions) -> Result<Node> {
     let values = table.check_cells(|column| columns.values.binary_search(&column).is_ok())?;
     let value_names: Vec<String> = columns.values.iter().map(|&column| names[column].clone()).collect();
-    let entries = entries::resolve(table, &columns.values, &value_names, &values, options.entries)?;
+    let entries = entries::resolve(table, &columns.values, &value_names, &values, options)?;
     let first_line = table.line_number(table.body.start);
     let rows = || {
         let numbered = (first_line..).zip(table.lines()).filter(|(_, line)| line.is_row());
@@ -150,7 +150,7 @@ fn matrices(text: &Arc<String>, table: &mut Table, options: &TableOptions, index
     let columns: Vec<usize> = (usize::from(has_labels)..table.width).collect();
     let names =
         table.header.len().checked_sub(columns.len()).map_or(Vec::new(), |spare| table.header[spare..].to_vec());
-    let entries = entries::resolve(table, &columns, &names, &values, options.entries)?;
+    let entries = entries::resolve(table, &columns, &names, &values, options)?;
 
     let row_labels = table.rows().map(|row| row.first().text).take_while(|_| has_text_labels);
     let axis_names = vec![long::labels(row_labels), long::labels(names.iter().map(String::as_str))];

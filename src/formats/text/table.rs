@@ -1,10 +1,12 @@
 //! Where in a text its table lies, under which header, and whether its cells are sound.
 
+use std::collections::HashSet;
 use std::ops::Range;
 
 use super::cells::Line;
 use crate::error::{Result, bad, require};
 use crate::formats::long::Field;
+use crate::formats::parts;
 use crate::input::shortened;
 
 const DELIMITERS: [u8; 5] = *b";\t|, ";
@@ -27,9 +29,9 @@ pub struct Table<'a> {
 }
 
 /// What the cells of values turned out to be.
-#[derive(Default)]
 pub struct Values {
-    pub are_written_complex: bool,
+    /// For each column, how many cells are written as complex numbers.
+    pub complex_cells: Vec<usize>,
     pub have_imaginary_parts: bool,
 }
 
@@ -118,6 +120,9 @@ impl<'a> Table<'a> {
 
     fn take_header(&mut self, first: Line, usual: usize) -> Result<()> {
         let Some(above) = self.lines_above().next_back() else { return Ok(()) };
+        if self.take_header_with_units(above) {
+            return Ok(());
+        }
         self.header = above.names();
         self.header_is_comment = above.is_comment;
         if above.is_comment && self.header.len() != self.width {
@@ -133,6 +138,25 @@ impl<'a> Table<'a> {
             shortened(&self.header[usual])
         );
         Ok(())
+    }
+
+    /// Instruments write a line of units between the names and the numbers. False if `lower` is no such line.
+    fn take_header_with_units(&mut self, lower: Line) -> bool {
+        let Some(upper) = self.lines_above().nth_back(1) else { return false };
+        let unit = |cell: &String| cell.replace('°', "deg").replace(['(', ')'], "");
+        let units: Vec<String> = lower.names().iter().map(unit).collect();
+        let repeats = units.iter().collect::<HashSet<_>>().len() < units.len() && parts::pairs(&units).is_empty();
+        let are_units = repeats || units.iter().any(|unit| unit == "-" || parts::is_unit(unit));
+        let mut names = upper.names();
+        if !are_units || upper.is_comment || lower.is_comment || names.len() != self.width || units.len() > self.width {
+            return false;
+        }
+        for (name, unit) in names.iter_mut().zip(&units).filter(|(_, unit)| parts::is_unit(unit)) {
+            *name += &format!(" ({unit})");
+        }
+        self.header = names;
+        self.notes.push(format!("line {} taken as units", self.line_number(lower.offset)));
+        true
     }
 
     /// A title or a footer with a digit in it could be a row that was cut short.
@@ -201,7 +225,7 @@ impl<'a> Table<'a> {
 
     /// Every row must have the first one's width, and finite numbers in the columns of values.
     pub fn check_cells(&self, is_value: impl Fn(usize) -> bool) -> Result<Values> {
-        let mut values = Values::default();
+        let mut values = Values { complex_cells: vec![0; self.width], have_imaginary_parts: false };
         let mut with_comma = None;
         let mut with_point = None;
         for row in self.rows() {
@@ -220,7 +244,9 @@ impl<'a> Table<'a> {
                     )
                 })?;
                 values.have_imaginary_parts |= value.im != 0.0;
-                values.are_written_complex = values.are_written_complex || cell.is_written_complex();
+                if let Some(count) = values.complex_cells.get_mut(column) {
+                    *count += usize::from(cell.is_written_complex());
+                }
                 let has = |mark: u8| cell.text.bytes().any(|byte| byte == mark);
                 if with_comma.is_none() && has(b',') && !cell.is_pair() {
                     with_comma = Some(cell.text);
