@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::keys::Irregularity;
 use crate::error::{Result, bad, require};
 use crate::linalg::Complex64;
 
@@ -53,6 +54,8 @@ pub struct Array {
     pub is_accessory: bool,
     /// Empty, or one for each axis.
     pub axis_names: Vec<AxisName>,
+    /// For its first axes, or for none.
+    pub irregularities: Vec<Option<Irregularity>>,
     /// What whoever uses it should be told.
     pub remarks: Vec<String>,
     pub entries: Arc<dyn Entries>,
@@ -69,6 +72,7 @@ impl Array {
             is_complex,
             is_accessory: false,
             axis_names: Vec::new(),
+            irregularities: Vec::new(),
             remarks: Vec::new(),
             entries: Arc::new(entries),
         }
@@ -141,7 +145,9 @@ impl Array {
             "reshape: {lengths:?} does not hold its {} entries",
             self.count()
         );
-        Ok(Self { shape, axis_names: Vec::new(), ..self.in_order(self.dialect == Dialect::Matlab) })
+        let kept_axes = shape.iter().zip(&self.shape).take_while(|(new, old)| new == old).count();
+        let irregularities = self.irregularities.iter().take(kept_axes).cloned().collect();
+        Ok(Self { shape, axis_names: Vec::new(), irregularities, ..self.in_order(self.dialect == Dialect::Matlab) })
     }
 
     /// The complex array that `join` makes of two real ones, entry by entry.

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use super::keys::{Irregularity, Key};
 use super::variables::{Allowance, Node};
 use crate::error::{Result, bad, require};
 use crate::input::{natural_order, suggestion};
@@ -82,11 +83,13 @@ impl Contents {
             suggestion(wanted, self.variables().iter().map(|variable| &variable.name))
         );
         near.sort_by(|a, b| natural_order(&a.name, &b.name));
+        let names: Vec<Key> = near.iter().map(|variable| Key::Text(&variable.name)).collect();
+        let irregularity = Irregularity::as_listed("the variable's name", &names);
         let item = |variable: Variable| match variable.node {
             Node::Unread(cause) => Node::Unread(format!("{}: {cause}", variable.name)),
             node => node,
         };
-        Ok(Node::cells(&[near.len()], near.into_iter().map(item).collect()))
+        Ok(Node::listed_cells(None, irregularity, near.into_iter().map(item).collect()))
     }
 
     /// Loads only what could have a name that starts so.

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 
 use super::array::{Array, AxisName, Dialect, byte_count, strides};
-use super::keys::Key;
+use super::keys::{Irregularity, Key};
 use super::parts::{self, Pair};
 use super::span::check_size;
 use super::variables::Node;
@@ -159,6 +159,7 @@ impl Columns {
 struct Grid<'a> {
     columns: Vec<usize>,
     keys: Vec<Vec<Key<'a>>>,
+    irregularities: Vec<Option<Irregularity>>,
     rows: usize,
 }
 
@@ -201,11 +202,15 @@ impl<'a, I: Iterator<Item = Row<'a>>, R: Fn() -> I> Table<'_, R> {
 
     fn grid(&self, columns: &[usize]) -> Result<Grid<'a>> {
         let mut keys = vec![BTreeSet::new(); columns.len()];
+        let mut met = vec![Vec::new(); columns.len()];
         let mut rows = 0;
         for row in (self.rows)() {
             rows += 1;
-            for (keys, &column) in keys.iter_mut().zip(columns) {
-                keys.insert(self.key(&row, column)?);
+            for ((keys, met), &column) in keys.iter_mut().zip(&mut met).zip(columns) {
+                let key = self.key(&row, column)?;
+                if keys.insert(key) {
+                    met.push(key);
+                }
                 require!(
                     keys.len() <= FILE_ITEMS,
                     "{} has more than the limit of {FILE_ITEMS} values",
@@ -213,14 +218,18 @@ impl<'a, I: Iterator<Item = Row<'a>>, R: Fn() -> I> Table<'_, R> {
                 );
             }
         }
-        Ok(Grid { columns: columns.to_vec(), keys: keys.into_iter().map(Vec::from_iter).collect(), rows })
+        let keys: Vec<Vec<Key>> = keys.into_iter().map(Vec::from_iter).collect();
+        let irregularity = |at: usize| Irregularity::once_sorted(&self.list(&[columns[at]]), &met[at], &keys[at]);
+        let irregularities = (0..columns.len()).map(irregularity).collect();
+        Ok(Grid { columns: columns.to_vec(), keys, irregularities, rows })
     }
 
     /// The position of an index whose value follows from that of another which counts the same thing.
     fn redundant_index(&self, grid: &Grid<'a>, index_names: IndexNames) -> Result<Option<usize>> {
         // Of two that follow from each other, the one stays that shows the order and the gaps best.
         let mut positions: Vec<usize> = (0..grid.columns.len()).collect();
-        positions.sort_by_key(|&at| !grid.keys[at].iter().all(Key::is_whole));
+        let is_refused = |at: usize| matches!(grid.irregularities[at], Some(Irregularity::Refusal(_)));
+        positions.sort_by_key(|&at| (is_refused(at), !grid.keys[at].iter().all(Key::is_whole)));
         for &position in positions.iter().rev() {
             let column = grid.columns[position];
             let coincides = |other: &&usize| {
@@ -258,7 +267,8 @@ impl<'a, I: Iterator<Item = Row<'a>>, R: Fn() -> I> Table<'_, R> {
                 _ if at == other => keys.iter().copied().collect(),
                 _ => whole.keys[at].clone(),
             };
-            Grid { columns: whole.columns.clone(), keys: (0..whole.keys.len()).map(of).collect(), rows }
+            let keys = (0..whole.keys.len()).map(of).collect();
+            Grid { columns: whole.columns.clone(), keys, irregularities: whole.irregularities.clone(), rows }
         };
         let grids: Vec<Grid> = own.into_iter().map(grid).collect();
         let cell_of = |row: &Row<'a>| {
@@ -270,9 +280,10 @@ impl<'a, I: Iterator<Item = Row<'a>>, R: Fn() -> I> Table<'_, R> {
             if let Node::Array(array) = item {
                 array.shape.remove(group);
                 array.axis_names.remove(group);
+                array.irregularities.remove(group);
             }
         }
-        Ok(Node::named_cells(&self.names[whole.columns[group]], items))
+        Ok(Node::listed_cells(Some(self.names[whole.columns[group]].clone()), None, items))
     }
 
     /// Every place of each grid must have exactly one row.
@@ -346,7 +357,13 @@ impl<'a, I: Iterator<Item = Row<'a>>, R: Fn() -> I> Table<'_, R> {
         }
         let is_complex = values.iter().any(|value| value.im != 0.0);
         let array = Array::new(shape, table_type(is_complex), is_complex, values);
-        Node::Array(Array { dialect: Dialect::Table, axis_names, remarks: vec![remark.to_owned()], ..array })
+        Node::Array(Array {
+            dialect: Dialect::Table,
+            axis_names,
+            irregularities: grid.irregularities.clone(),
+            remarks: vec![remark.to_owned()],
+            ..array
+        })
     }
 }
 

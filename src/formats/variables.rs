@@ -4,6 +4,7 @@ use std::collections::HashSet;
 use std::sync::{Arc, OnceLock};
 
 use super::array::{Array, AxisName};
+use super::keys::Irregularity;
 use crate::error::{Result, bad, require};
 use crate::limits::{FILE_ITEMS, NESTING};
 
@@ -30,6 +31,7 @@ pub struct Cells {
     pub items: Arc<[Node]>,
     /// What the file calls their one axis.
     pub name: Option<String>,
+    pub irregularity: Option<Irregularity>,
 }
 
 pub struct Deferred {
@@ -66,11 +68,12 @@ impl Cells {
 
 impl Node {
     pub fn cells(shape: &[usize], items: Vec<Self>) -> Self {
-        Self::Cells(Cells { shape: shape.to_vec(), items: items.into(), name: None })
+        Self::Cells(Cells { shape: shape.to_vec(), items: items.into(), name: None, irregularity: None })
     }
 
-    pub fn named_cells(name: &str, items: Vec<Self>) -> Self {
-        Self::Cells(Cells { shape: vec![items.len()], items: items.into(), name: Some(name.to_owned()) })
+    /// Cells along one axis that the file names or labels.
+    pub fn listed_cells(name: Option<String>, irregularity: Option<Irregularity>, items: Vec<Self>) -> Self {
+        Self::Cells(Cells { shape: vec![items.len()], items: items.into(), name, irregularity })
     }
 
     pub fn deferred(load: impl Fn() -> Result<Self> + Send + Sync + 'static) -> Self {
@@ -161,6 +164,16 @@ impl Node {
                 [vec![AxisName::Index(name.clone())], items.first().map_or(Vec::new(), Self::axis_names)].concat()
             }
             _ => Vec::new(),
+        }
+    }
+
+    /// The first that an axis has, in any cell.
+    pub fn irregularity(&self, axis: usize) -> Option<&Irregularity> {
+        match self {
+            Self::Array(array) => array.irregularities.get(axis)?.as_ref(),
+            Self::Cells(cells) if axis == 0 => cells.irregularity.as_ref(),
+            Self::Cells(cells) => cells.items.iter().find_map(|item| item.irregularity(axis - 1)),
+            _ => None,
         }
     }
 

@@ -3,13 +3,14 @@
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
-use super::axes::Role;
+use super::axes::{Axis, Role};
 use super::gather::{Gathering, Place};
 use super::picks::{Picker, Request};
 use super::shelf::Shelf;
 use super::view::View;
 use super::{Options, Selection};
 use crate::error::{Result, require};
+use crate::formats::keys::{Irregularity, Key};
 use crate::input::{OneOrMany, paths, shell_word};
 use crate::linalg::Matrix;
 
@@ -111,8 +112,20 @@ impl Dataset {
         let unused = loaded.available.filter(|&available| available > runs);
         let unused =
             unused.map_or(String::new(), |available| format!("; the first {runs} of {available} realisations"));
+        warnings.extend(self.warn_of_file_names());
         warnings.extend(self.warn_of_real_entries(loaded));
         [vec![format!("read {}: {}{unused}", self.origin(), described.join(" | "))], warnings].concat()
+    }
+
+    /// Of files that are frames, and whose names show that they are out of order or that some are missing.
+    fn warn_of_file_names(&self) -> Option<String> {
+        self.view(0).ok().filter(|view| view.file_axis == Axis::Of(Role::Frame))?;
+        let files = || self.files.iter().map(|(file, _)| file);
+        let folder = self.files[0].0.ancestors().find(|folder| files().all(|file| file.starts_with(folder)));
+        let name = |file: &PathBuf| paths::to_text(file.strip_prefix(folder.unwrap_or(Path::new(""))).unwrap_or(file));
+        let names: Vec<String> = files().map(name).collect();
+        let keys: Vec<Key> = names.iter().map(|name| Key::Text(name)).collect();
+        Irregularity::as_listed("the file's name", &keys)?.warning().ok()
     }
 
     fn warn_of_real_entries(&self, loaded: &Loaded) -> Option<String> {

@@ -11,6 +11,7 @@ use super::{Options, headings, hint};
 use crate::error::{Result, bad, require};
 use crate::formats::array::{AxisName, Dialect, Join};
 use crate::formats::contents::Contents;
+use crate::formats::keys::Irregularity;
 use crate::formats::parts::{AngleUnit, Form};
 use crate::formats::text;
 use crate::formats::variables::Node;
@@ -24,6 +25,8 @@ pub struct View {
     /// The axis that a list of files stands for.
     pub file_axis: Axis,
     pub axes: Vec<Axis>,
+    /// Of frames that are reordered or closed up.
+    warnings: Vec<String>,
     /// Set once a phase is read that radians hardly explain.
     has_large_phases: Arc<AtomicBool>,
 }
@@ -45,8 +48,15 @@ impl View {
             "{} is not a numeric array",
             node.describe(&name)
         );
-        let mut view =
-            Self { contents, name, node, file_axis: Axis::At(0), axes: Vec::new(), has_large_phases: Arc::default() };
+        let mut view = Self {
+            contents,
+            name,
+            node,
+            file_axis: Axis::At(0),
+            axes: Vec::new(),
+            warnings: Vec::new(),
+            has_large_phases: Arc::default(),
+        };
         if let Some((key, other)) = &companion {
             view.join(key, other)?;
         }
@@ -70,6 +80,9 @@ impl View {
             view.node.shape().len(),
             view.name
         );
+        for position in (0..view.axes.len()).filter(|&position| view.axes[position] == Axis::Of(Role::Frame)) {
+            view.warnings.extend(view.node.irregularity(position).map(Irregularity::warning).transpose()?);
+        }
         Ok(view)
     }
 
@@ -176,6 +189,7 @@ impl View {
         let mut notes = vec![format!("{} as [{}]", self.node.describe(&self.name), axes::join(&self.axes, ", "))];
         notes.extend_from_slice(&self.contents.notes);
         notes.extend(self.node.remarks());
+        notes.extend_from_slice(&self.warnings);
         if self.has_large_phases.load(Ordering::Relaxed) {
             notes.push(
                 "warning: some phases exceed 2π; they are taken as radians unless their name ends in _deg".to_owned(),

@@ -7,6 +7,7 @@ use super::table::Table;
 use super::{Blocks, ROW_NAMES};
 use crate::error::{Result, bad, require};
 use crate::formats::array::AxisName;
+use crate::formats::keys::{Irregularity, Key};
 use crate::formats::long::{IndexNames, labels};
 use crate::input::natural_order;
 use crate::limits::FILE_ITEMS;
@@ -16,6 +17,7 @@ pub struct Division {
     pub blocks: Vec<Range<usize>>,
     /// What the blocks count, if they are an axis. It is empty where the file does not say.
     pub name: Option<String>,
+    pub irregularity: Option<Irregularity>,
 }
 
 /// What stands before a row.
@@ -27,7 +29,7 @@ struct Gap<'a> {
 
 pub fn divide(table: &mut Table, stated: Option<Blocks>, index_names: IndexNames) -> Result<Division> {
     let (mut gaps, height) = gaps(table);
-    let whole = Division { blocks: std::iter::once(0..height).collect(), name: None };
+    let whole = Division { blocks: std::iter::once(0..height).collect(), name: None, irregularity: None };
     let headings = alike_headings(table, &gaps);
     // Blocks are what their comments count only if there is no other comment, and the count rises.
     let is_counted = gaps.iter().map(|gap| gap.comments).sum::<usize>() + 1 == headings.len()
@@ -68,7 +70,8 @@ pub fn divide(table: &mut Table, stated: Option<Blocks>, index_names: IndexNames
         return Ok(whole);
     }
     require!(gaps.len() < FILE_ITEMS, "there are more than the limit of {FILE_ITEMS} blocks");
-    Ok(Division { blocks, name: Some(counted) })
+    let keys: Vec<Key> = headings.into_iter().map(Key::Text).collect();
+    Ok(Division { blocks, name: Some(counted), irregularity: Irregularity::as_listed("the heading", &keys) })
 }
 
 /// With the count of rows. Of very many gaps, only the first are kept.

@@ -20,6 +20,7 @@ use serde::{Deserialize, Serialize};
 use super::array::{Array, Dialect};
 use super::contents::Contents;
 use super::foreign;
+use super::keys::{Irregularity, Key};
 use super::long::{self, Columns, Entry, IndexNames, Row};
 use super::variables::Node;
 use crate::error::{Result, bad};
@@ -136,7 +137,12 @@ fn long_table(table: &mut Table, names: &[String], columns: &Columns, options: &
     columns.pivot(names, &entries, "line", rows)
 }
 
-fn matrices(text: &Arc<String>, table: &mut Table, options: &TableOptions, index_names: IndexNames) -> Result<Node> {
+fn matrices<'t>(
+    text: &Arc<String>,
+    table: &mut Table<'t>,
+    options: &TableOptions,
+    index_names: IndexNames,
+) -> Result<Node> {
     let has_text_labels = labels::are_text(table);
     let values = table.check_cells(|column| column > 0 || !has_text_labels)?;
     let division = blocks::divide(table, options.blocks, index_names)?;
@@ -157,12 +163,16 @@ fn matrices(text: &Arc<String>, table: &mut Table, options: &TableOptions, index
     let is_complex = values.have_imaginary_parts || matches!(entries[0], Entry::Parts(_));
     let width = entries.len();
     let rows = matrix::Rows::new(text, table, entries);
-    let array = |block: &std::ops::Range<usize>| {
+    let key = |label: long::Field<'t>| label.value.map_or(Key::Text(label.text), |value| Key::Number(value.re));
+    let mut keys = table.rows().take_while(|_| has_labels).map(|row| key(row.first()));
+    let mut array = |block: &std::ops::Range<usize>| {
+        let keys: Vec<Key> = keys.by_ref().take(block.len()).collect();
+        let irregularities = vec![Irregularity::as_listed("the first column", &keys)];
         let array = Array::new(vec![block.len(), width], long::table_type(is_complex), is_complex, rows.block(block));
-        Node::Array(Array { dialect: Dialect::Table, axis_names: axis_names.clone(), ..array })
+        Node::Array(Array { dialect: Dialect::Table, axis_names: axis_names.clone(), irregularities, ..array })
     };
     Ok(match division.name {
-        Some(name) => Node::named_cells(&name, division.blocks.iter().map(array).collect()),
         None => array(&division.blocks[0]),
+        name => Node::listed_cells(name, division.irregularity, division.blocks.iter().map(array).collect()),
     })
 }
