@@ -73,6 +73,10 @@ impl Realisation {
         let mut whole = Self { frames: Some(frames), level_db: f64::NEG_INFINITY, ..self };
         for start in (0..frames).step_by(window) {
             let end = frames.min(start + window);
+            // With the frame before it, so that a change of size between two windows is refused too.
+            if start > 0 {
+                read(dataset, request, start - 1..start + 1)?;
+            }
             let part = Self::still(read(dataset, request, start..end)?, whole.subcarriers);
             whole.digest = digest(format!("{} {}", whole.digest, part.digest));
             whole.level_db =

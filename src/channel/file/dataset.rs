@@ -72,23 +72,27 @@ impl Dataset {
         let first = self.view(0)?;
         let mut gathering = Gathering::new(&self.picker, request);
         let mut views: Vec<Arc<View>> = Vec::new();
-        for (index, (file, _)) in self.files.iter().enumerate() {
-            let entered = gathering.enter(Place::default(), first.file_axis, index, self.files.len(), &first.axes);
-            let Some(place) = entered.map_err(|error| error.at(self.origin()))? else { continue };
-            let view = self.view(index)?;
-            require!(
-                view.file_axis == first.file_axis,
-                "{}: {} has other axes than the first file",
-                file.display(),
-                view.node.describe(&view.name)
-            );
-            gathering.add(&view.node, &view.axes, place, &view.name).map_err(|error| error.at(file.display()))?;
-            let notes = view.notes();
-            let has_room = views.len() < MOST_DESCRIBED || (views.len() < 2 * MOST_DESCRIBED && notes.len() > 1);
-            if has_room && views.iter().all(|described| described.notes() != notes) {
-                views.push(view);
+        gathering.gather(&[&[first.file_axis], &first.axes[..]].concat(), |gathering| {
+            views.clear();
+            for (index, (file, _)) in self.files.iter().enumerate() {
+                let entered = gathering.enter(Place::default(), first.file_axis, index, self.files.len(), &first.axes);
+                let Some(place) = entered.map_err(|error| error.at(self.origin()))? else { continue };
+                let view = self.view(index)?;
+                require!(
+                    view.file_axis == first.file_axis,
+                    "{}: {} has other axes than the first file",
+                    file.display(),
+                    view.node.describe(&view.name)
+                );
+                gathering.add(&view.node, &view.axes, place, &view.name).map_err(|error| error.at(file.display()))?;
+                let notes = view.notes();
+                let has_room = views.len() < MOST_DESCRIBED || (views.len() < 2 * MOST_DESCRIBED && notes.len() > 1);
+                if has_room && views.iter().all(|described| described.notes() != notes) {
+                    views.push(view);
+                }
             }
-        }
+            Ok(())
+        })?;
         let count =
             |role: Role| gathering.lengths.get(&role).map(|&length| self.picker.available(role, length)).transpose();
         let available = count(Role::Run)?;

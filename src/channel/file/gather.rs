@@ -5,16 +5,21 @@ use std::rc::Rc;
 
 use super::axes::{Axis, Role, join};
 use super::picks::{Picker, Picks, Request};
-use crate::error::{Result, bad, require};
+use crate::error::{Error, Result, bad, require};
 use crate::formats::array::{Array, Dialect, byte_count};
 use crate::formats::span::check_size;
 use crate::formats::variables::{Cells, Node};
 use crate::limits;
 use crate::linalg::{Complex64, Matrix};
 
-/// A part of a merged axis: which of how many.
+/// Files or cells that are parts of one of these axes may differ in length.
+const JOINABLE: [Role; 4] = [Role::Frame, Role::Run, Role::User, Role::Subcarrier];
+
+/// A share of a merged axis: which of how many.
 #[derive(Clone, Copy)]
 struct Share {
+    /// The part within which it counts, if the axis is joined from parts.
+    part: Option<usize>,
     index: usize,
     length: usize,
 }
@@ -25,7 +30,7 @@ pub struct Place([Option<Share>; Role::ALL.len()]);
 
 impl Place {
     fn share(self, role: Role) -> Share {
-        self.0[role as usize].unwrap_or(Share { index: 0, length: 1 })
+        self.0[role as usize].unwrap_or(Share { part: None, index: 0, length: 1 })
     }
 }
 
@@ -43,6 +48,10 @@ pub struct Gathering<'a> {
     request: &'a Request,
     /// By role and length.
     picks: HashMap<(Role, usize), Rc<Picks>>,
+    /// Where each part of a joined axis ends.
+    ends: HashMap<Role, Vec<usize>>,
+    /// The roles whose parts are being measured. Nothing is read meanwhile.
+    measured: Vec<Role>,
     /// As first met.
     pub lengths: HashMap<Role, usize>,
     /// By run and user. The subcarriers of a frame, and then the frames, stand side by side.
@@ -59,6 +68,8 @@ impl<'a> Gathering<'a> {
             picker,
             request,
             picks: HashMap::new(),
+            ends: HashMap::new(),
+            measured: Vec::new(),
             lengths: HashMap::new(),
             gains: BTreeMap::new(),
             subcarriers: 1,
@@ -66,6 +77,37 @@ impl<'a> Gathering<'a> {
             entries_of_first_run: 0,
             entries_read: 0,
         }
+    }
+
+    /// Lets `walk` enter and add everything: first to measure the parts, if `axes` joins any, and then to read.
+    pub fn gather(&mut self, axes: &[Axis], mut walk: impl FnMut(&mut Self) -> Result<()>) -> Result<()> {
+        let is_repeated = |role: &Role| axes.iter().filter(|&&axis| axis == Axis::Of(*role)).count() > 1;
+        self.measured = JOINABLE.into_iter().filter(is_repeated).collect();
+        if !self.measured.is_empty() {
+            walk(self)?;
+            self.measured.clear();
+        }
+        walk(self)
+    }
+
+    /// Where a share with `inner` indices starts on its merged axis, and the length of that axis as far as it is known.
+    fn locate(&mut self, role: Role, share: Share, inner: usize) -> Result<(usize, usize)> {
+        let too_many = || bad!("there are too many {}", role.things());
+        let length = share.length.checked_mul(inner).ok_or_else(too_many)?;
+        let Some(part) = share.part else { return Ok((share.index * inner, length)) };
+        let ends = self.ends.entry(role).or_default();
+        require!(part <= ends.len(), "an earlier part has no {}", role.things());
+        let start = part.checked_sub(1).map_or(0, |before| ends[before]);
+        if part == ends.len() {
+            ends.push(start.checked_add(length).ok_or_else(too_many)?);
+        }
+        require!(
+            ends[part] - start == length,
+            "it makes {length} {} of part {part}, and an earlier array {}; all must have the same",
+            role.things(),
+            ends[part] - start
+        );
+        Ok((start + share.index * inner, ends[ends.len() - 1]))
     }
 
     /// The place of item `index` of `length` files or cells, if it is wanted. `inner` are the axes after theirs.
@@ -77,21 +119,50 @@ impl<'a> Gathering<'a> {
         length: usize,
         inner: &[Axis],
     ) -> Result<Option<Place>> {
+        let is_measuring = !self.measured.is_empty();
+        if is_measuring && !self.measured.iter().any(|&role| axis == Axis::Of(role) || inner.contains(&Axis::Of(role)))
+        {
+            return Ok(None);
+        }
         let role = match axis {
             Axis::At(wanted) => return Ok((fixed(wanted, length)? == index).then_some(place)),
             Axis::Of(role) => role,
         };
+        let goes_on = inner.contains(&axis);
         let outer = place.share(role);
-        let share = Share { index: outer.index * length + index, length: outer.length * length };
+        let share = if goes_on && JOINABLE.contains(&role) && place.0[role as usize].is_none() {
+            Share { part: Some(index), ..outer }
+        } else {
+            Share { index: outer.index * length + index, length: outer.length * length, ..outer }
+        };
         place.0[role as usize] = Some(share);
-        let is_wanted = inner.contains(&axis)
-            || self.picks(role, share.length)?.binary_search_by_key(&share.index, |pick| pick.0).is_ok();
+        if goes_on {
+            return Ok(Some(place));
+        }
+        let (index, length) = self.locate(role, share, 1)?;
+        let is_wanted = if self.measured.contains(&role) {
+            self.measured.iter().any(|&role| inner.contains(&Axis::Of(role)))
+        } else {
+            self.picks(role, length)?.binary_search_by_key(&index, |pick| pick.0).is_ok()
+        };
         Ok(is_wanted.then_some(place))
     }
 
     pub fn add(&mut self, node: &Node, axes: &[Axis], place: Place, name: &str) -> Result<()> {
+        // Where this is one frame, the others can be used without it.
+        let frame = place.0[Role::Frame as usize].filter(|_| !axes.contains(&Axis::Of(Role::Frame)));
+        let frame = frame.map(|share| self.locate(Role::Frame, share, 1)).transpose()?;
+        let placed = |error: Error| match frame {
+            Some((frame, count)) if frame > 0 && frame + 1 < count => {
+                bad!("{error}. This is frame {frame}, which --select frame=:{frame},{}: leaves out", frame + 1)
+            }
+            Some((frame, _)) => bad!("{error}. This is frame {frame}, which `select` can leave out"),
+            None => error,
+        };
         match node {
-            Node::Array(array) => self.add_array(array, axes, place).map_err(|error| error.at(node.describe(name))),
+            Node::Array(array) => {
+                self.add_array(array, axes, place).map_err(|error| placed(error.at(node.describe(name))))
+            }
             Node::Cells(cells) => {
                 let shape = self.shape_of_cells(node, cells, axes).map_err(|error| error.at(node.describe(name)))?;
                 'items: for (flat, item) in cells.items.iter().enumerate() {
@@ -110,7 +181,7 @@ impl<'a> Gathering<'a> {
                 Ok(())
             }
             Node::Unread(cause) => Err(bad!("{name}: {cause}")),
-            _ => Err(bad!("{} is not a numeric array", node.describe(name))),
+            _ => Err(placed(bad!("{} is not a numeric array", node.describe(name)))),
         }
     }
 
@@ -173,15 +244,17 @@ impl<'a> Gathering<'a> {
                     * fixed(index, shape[position]).map_err(|error| error.at(format!("axis {position}")))?;
             }
         }
-        let mut lanes = Vec::new();
-        for role in Role::ALL {
-            let own = (0..axes.len()).filter(|&position| axes[position] == Axis::Of(role));
-            lanes.push(self.lane(
-                role,
-                &own.map(|position| (shape[position], strides[position])).collect::<Vec<_>>(),
-                place,
-            )?);
+        let own = |role: Role| -> Vec<(usize, usize)> {
+            let positions = (0..axes.len()).filter(|&position| axes[position] == Axis::Of(role));
+            positions.map(|position| (shape[position], strides[position])).collect()
+        };
+        if !self.measured.is_empty() {
+            for role in self.measured.clone() {
+                self.locate(role, place.share(role), own(role).iter().map(|(length, _)| length).product())?;
+            }
+            return Ok(());
         }
+        let lanes = Role::ALL.into_iter().map(|role| self.lane(role, &own(role), place)).collect::<Result<Vec<_>>>()?;
         require!(
             lanes[Role::Part as usize].count == 1 || !array.is_complex,
             "it is complex already, so no axis can be `re_im`"
@@ -203,7 +276,7 @@ impl<'a> Gathering<'a> {
         }
         let outer = place.share(role);
         let inner: usize = own.iter().map(|(length, _)| length).product();
-        let length = outer.length.checked_mul(inner).ok_or_else(|| bad!("there are too many {}", role.things()))?;
+        let (from, length) = self.locate(role, outer, inner)?;
         let first = *self.lengths.entry(role).or_insert(length);
         let is_split = is_outer && !own.is_empty();
         let may_differ = || match role {
@@ -216,12 +289,11 @@ impl<'a> Gathering<'a> {
             length == first || (!is_split && may_differ()),
             "it has {inner} {} and the first {} has {}; all must have the same",
             role.things(),
-            if role == Role::Rx { "user" } else { "array" },
+            if role == Role::Rx && place.0[Role::Frame as usize].is_none() { "user" } else { "array" },
             if own.is_empty() { first } else { first / outer.length }
         );
         require!(role != Role::Part || length == 2, "`re_im` needs an axis of length 2, and this has {length}");
         let picks = self.picks(role, length)?;
-        let from = outer.index * inner;
         let here =
             &picks[picks.partition_point(|pick| pick.0 < from)..picks.partition_point(|pick| pick.0 < from + inner)];
         let offset = |&(index, _): &(usize, usize)| {
@@ -275,9 +347,10 @@ impl<'a> Gathering<'a> {
             if let Some(earlier) = self.gains.remove(&key) {
                 require!(
                     earlier.shape() == shape,
-                    "it gives user {} a matrix of {shape:?}, and an earlier array one of {:?}",
+                    "user {} has {} transmit antennas here, and {} in an earlier array",
                     key.1,
-                    earlier.shape()
+                    lane(Role::Tx).count,
+                    earlier.ncols() / (subcarriers * frames).max(1)
                 );
                 targets.push(earlier);
                 continue;
