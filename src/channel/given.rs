@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use super::file::Selection;
 use super::file::dataset::{Dataset, Loaded};
@@ -22,8 +22,9 @@ pub struct Given {
     realisations: Realisations,
     /// As messages name it.
     pub origin: String,
-    /// What was read, and how.
-    pub notes: Vec<String>,
+    /// The files, with the count of runs that they were read for.
+    files: Option<(Arc<Dataset>, usize)>,
+    notes: OnceLock<Vec<String>>,
 }
 
 enum Realisations {
@@ -44,8 +45,14 @@ impl Given {
         Self {
             realisations: Realisations::Fixed(vec![realisation.into()]),
             origin: "channel".to_owned(),
-            notes: Vec::new(),
+            files: None,
+            notes: OnceLock::new(),
         }
+    }
+
+    /// What was read, and how. It speaks of the realisations that were asked for before the first call.
+    pub fn notes(&self) -> &[String] {
+        self.notes.get_or_init(|| self.files.as_ref().map_or(Vec::new(), |(dataset, runs)| dataset.notes(*runs)))
     }
 
     /// How many of so many runs have a realisation of their own.
@@ -139,14 +146,14 @@ impl Reader {
         let first = if dataset.picker.draws() { runs - 1 } else { 0 };
         let request = Request { runs: first..runs, frames: 0..1, seed: Seed::new(seed, first as u64) };
         let loaded = dataset.read(&request)?;
-        let notes = dataset.notes(&loaded, runs);
+        let files = Some((dataset.clone(), runs));
         let origin = dataset.origin();
         let realisations = if dataset.picker.draws() {
             Realisations::Drawn { dataset, runs, known: Mutex::default(), budget: self.budget.clone() }
         } else {
             Realisations::Fixed(self.budget.complete(loaded, &dataset, &request)?)
         };
-        let given = Arc::new(Given { realisations, origin, notes });
+        let given = Arc::new(Given { realisations, origin, files, notes: OnceLock::new() });
         self.known.insert(key, (runs, given.clone()));
         Ok(given)
     }

@@ -9,6 +9,7 @@ pub(crate) mod inline;
 mod moving_fading;
 pub(crate) mod power;
 mod realisation;
+pub(crate) mod summary;
 
 use std::sync::Arc;
 
@@ -29,6 +30,7 @@ use crate::seed::Seed;
 use given::{Given, Reader};
 use moving_fading::MovingFading;
 use power::Power;
+use summary::{Summary, describe_size};
 
 /// The size of a randomly drawn network.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -170,11 +172,16 @@ impl Source {
         let mut sizes = std::collections::BTreeSet::new();
         let mut frames = first.frames;
         let mut is_any_usable = false;
+        let mut level_db = first.level_db;
         for run in 0..given.distinct(runs) {
             let realisation = given.realisation(Seed::new(seed, run as u64))?;
             is_any_usable |= realisation.check(power).map_err(|error| error.at(&given.origin))?;
             let own = realisation.tx_antennas.clone();
             frames = frames.min(realisation.frames);
+            // A realisation that is all zero says nothing of the files' scale.
+            if !level_db.is_finite() {
+                level_db = realisation.level_db;
+            }
             require!(
                 given.is_drawn() || own == tx_antennas,
                 "channel: run {run} has other users or antenna counts than run 0"
@@ -193,12 +200,10 @@ impl Source {
             first.first(power).map_err(|error| error.at(&given.origin))?;
         }
         sizes.remove(&tx_antennas);
-        let notes = given
-            .notes
-            .iter()
-            .cloned()
-            .chain(power.warning(first.level_db).filter(|_| !given.notes.is_empty()))
-            .collect();
+        let mut notes = given.notes().to_vec();
+        if !notes.is_empty() {
+            notes.extend(power.warning(level_db));
+        }
         Ok(Self {
             origin: Origin::Given(given, power.clone()),
             tx_antennas,
@@ -273,13 +278,16 @@ impl Source {
         Ok(())
     }
 
-    /// A run's users and antennas, with the range of SNR in its first frame, in a line.
-    pub fn describe(&self, seed: Seed) -> Result<String> {
-        let mut parts = Vec::new();
-        self.replay(seed, 1, |band| parts.push(describe(&band)))?;
-        parts.extend((self.subcarriers > 1).then(|| format!("{} subcarriers", self.subcarriers)));
-        parts.extend(self.moves.then(|| self.frames.map_or("moving".to_owned(), |frames| format!("{frames} frames"))));
-        Ok(parts.join(", "))
+    /// Of all frames of a given channel, and of so many `frames` of a model.
+    pub fn summary(&self, seed: Seed, frames: u64) -> Result<Summary> {
+        if let Origin::Given(given, power) = &self.origin {
+            let summary = Summary::of_realisation(&*given.realisation(seed)?, power);
+            return summary.map_err(|error| error.at(format!("{}, run {}", given.origin, seed.run())));
+        }
+        match self.course(seed)? {
+            Some(course) => Summary::of_course(&*course, frames),
+            None => Ok(Summary::of_gains(&self.gains(seed)?)),
+        }
     }
 
     /// Of a plain channel.
@@ -313,33 +321,6 @@ impl Source {
 
     pub fn has_fixed_users(&self) -> bool {
         !matches!(&self.origin, Origin::Random { model: Model::Cost2100(settings), .. } if settings.poisson)
-    }
-}
-
-fn describe_size(rx_antennas: usize, tx_antennas: &[usize]) -> String {
-    let counts: std::collections::BTreeSet<usize> = tx_antennas.iter().copied().collect();
-    let counts = counts.iter().map(usize::to_string).collect::<Vec<_>>().join("/");
-    let users = if tx_antennas.len() == 1 { "1 user".to_owned() } else { format!("{} users", tx_antennas.len()) };
-    format!("{users}, {rx_antennas} receive antennas, {counts} transmit antennas")
-}
-
-/// Each user's mean |entry|² over the subcarriers of a frame.
-pub fn levels_db(band: &[Vec<Matrix>]) -> Vec<f64> {
-    let level = |user: usize| power::mean_snr_db(&band.iter().map(|gains| gains[user].clone()).collect::<Vec<_>>());
-    (0..band[0].len()).map(level).collect()
-}
-
-fn describe(band: &[Vec<Matrix>]) -> String {
-    let gains = &band[0];
-    let size = describe_size(gains[0].nrows(), &gains.iter().map(Matrix::ncols).collect::<Vec<_>>());
-    let levels: Vec<f64> = levels_db(band).into_iter().filter(|level| level.is_finite()).collect();
-    let silent = match gains.len() - levels.len() {
-        0 => String::new(),
-        count => format!(" ({count} with a zero channel)"),
-    };
-    match (levels.iter().copied().reduce(f64::min), levels.iter().copied().reduce(f64::max)) {
-        (Some(low), Some(high)) => format!("{size}, SNR {low:.1} to {high:.1} dB{silent}"),
-        _ => format!("{size}{silent}"),
     }
 }
 

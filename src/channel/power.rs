@@ -73,6 +73,16 @@ pub fn amplitude(decibels: f64) -> f64 {
     10f64.powf(decibels / 20.0)
 }
 
+/// The sum of two powers.
+pub fn add_decibels(first: f64, second: f64) -> f64 {
+    let larger = first.max(second);
+    if larger.is_finite() {
+        larger + 10.0 * (1.0 + 10f64.powf((first.min(second) - larger) / 10.0)).log10()
+    } else {
+        larger
+    }
+}
+
 /// The mean |entry|² over all users; −∞ for a zero channel.
 pub fn mean_snr_db(gains: &[Matrix]) -> f64 {
     // Scaled by the largest entry, so that squares neither overflow nor vanish.

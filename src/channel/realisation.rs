@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::file::dataset::Dataset;
 use super::file::picks::Request;
-use super::power::{Power, mean_snr_db};
+use super::power::{Power, add_decibels, mean_snr_db};
 use crate::digest::{digest, digest_of_numbers};
 use crate::error::{Result, require};
 use crate::limits;
@@ -28,6 +28,10 @@ pub struct Realisation {
     pub digest: String,
     /// The mean |entry|² of all frames and subcarriers.
     pub level_db: f64,
+    /// The same for each user.
+    user_levels_db: Vec<f64>,
+    /// How many frames are zero throughout.
+    pub zero_frames: usize,
     /// The largest |entry|.
     peak: f64,
 }
@@ -45,6 +49,8 @@ impl Realisation {
             frames: None,
             digest: digest_of_numbers(shapes.chain(entries().flat_map(|entry| [entry.re, entry.im]))),
             level_db: mean_snr_db(&gains),
+            user_levels_db: gains.chunks(1).map(mean_snr_db).collect(),
+            zero_frames: 0,
             peak: largest * entries().map(|entry| (entry / largest).norm_sqr()).fold(0.0, f64::max).sqrt(),
             gains,
         }
@@ -56,7 +62,14 @@ impl Realisation {
         if frames == 1 {
             return all;
         }
-        Self { subcarriers, frames: Some(frames), digest: digest(format!("{} {frames}", all.digest)), ..all }
+        let zero_frames = zero_frames(&all.gains, frames);
+        Self {
+            subcarriers,
+            frames: Some(frames),
+            zero_frames,
+            digest: digest(format!("{} {frames}", all.digest)),
+            ..all
+        }
     }
 
     /// Goes through all the frames that follow this first one. They are kept if they take at most `room` bytes.
@@ -71,6 +84,7 @@ impl Realisation {
             limits::ENTRIES_READ
         );
         let mut whole = Self { frames: Some(frames), level_db: f64::NEG_INFINITY, ..self };
+        whole.user_levels_db.fill(f64::NEG_INFINITY);
         for start in (0..frames).step_by(window) {
             let end = frames.min(start + window);
             // With the frame before it, so that a change of size between two windows is refused too.
@@ -79,8 +93,12 @@ impl Realisation {
             }
             let part = Self::still(read(dataset, request, start..end)?, whole.subcarriers);
             whole.digest = digest(format!("{} {}", whole.digest, part.digest));
-            whole.level_db =
-                add_decibels(whole.level_db, part.level_db + 10.0 * ((end - start) as f64 / frames as f64).log10());
+            let weight_db = 10.0 * ((end - start) as f64 / frames as f64).log10();
+            whole.level_db = add_decibels(whole.level_db, part.level_db + weight_db);
+            for (level, own) in whole.user_levels_db.iter_mut().zip(&part.user_levels_db) {
+                *level = add_decibels(*level, own + weight_db);
+            }
+            whole.zero_frames += zero_frames(&part.gains, end - start);
             whole.peak = whole.peak.max(part.peak);
         }
         if is_kept {
@@ -100,6 +118,12 @@ impl Realisation {
         let factors = power.factors(self.level_db, self.gains.len())?;
         let own = self.gains.iter().zip(&self.tx_antennas).zip(factors);
         Ok(own.map(|((gain, &antennas), factor)| gain.columns(0, antennas).scale(factor)).collect())
+    }
+
+    /// Each user's mean |entry|² over all frames and subcarriers, once it is scaled.
+    pub fn levels_db(&self, power: &Power) -> Result<Vec<f64>> {
+        let factors = power.factors(self.level_db, self.gains.len())?;
+        Ok(self.user_levels_db.iter().zip(factors).map(|(level, factor)| level + 20.0 * factor.log10()).collect())
     }
 
     /// Whether it can be scaled at all. It is an error if the result is past a limit.
@@ -141,13 +165,13 @@ fn read(dataset: &Dataset, request: &Request, frames: std::ops::Range<usize>) ->
     Ok(dataset.read(&Request { frames, ..request.clone() })?.realisations.remove(0))
 }
 
-fn add_decibels(first: f64, second: f64) -> f64 {
-    let larger = first.max(second);
-    if larger.is_finite() {
-        larger + 10.0 * (1.0 + 10f64.powf((first.min(second) - larger) / 10.0)).log10()
-    } else {
-        larger
-    }
+/// Of so many frames that stand side by side.
+fn zero_frames(gains: &[Matrix], frames: usize) -> usize {
+    let is_zero = |frame: usize, gain: &Matrix| {
+        let size = gain.len() / frames;
+        gain.as_slice()[frame * size..][..size].iter().all(|entry| *entry == Complex64::ZERO)
+    };
+    (0..frames).filter(|&frame| gains.iter().all(|gain| is_zero(frame, gain))).count()
 }
 
 /// A realisation with its power.

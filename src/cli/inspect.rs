@@ -2,6 +2,8 @@
 
 use std::path::PathBuf;
 
+use statrs::function::gamma::ln_gamma;
+
 use super::channel_flags::ChannelFlags;
 use super::{Success, patience, print};
 use crate::channel::Source;
@@ -11,7 +13,7 @@ use crate::formats::array::Array;
 use crate::formats::contents::Contents;
 use crate::formats::text::{Blocks, Entries, TableOptions};
 use crate::formats::{self, variables::Node};
-use crate::linalg::{Complex64, Matrix};
+use crate::linalg::Matrix;
 use crate::report::text::{aligned, number};
 use crate::seed::Seed;
 
@@ -63,7 +65,7 @@ pub fn inspect(arguments: &Inspect) -> Result<Success> {
     if arguments.channel.options.axes.is_some() {
         let (source, seed) = arguments.channel.source(std::slice::from_ref(&arguments.file))?;
         source.notes.iter().try_for_each(print)?;
-        print(source.describe(seed)?)?;
+        print(source.summary(seed, 1)?)?;
         print_likeness(&source, seed)?;
     } else if let Some(advice) =
         file::advice(&contents, &variables, &arguments.file, &arguments.channel.options.table).filter(|_| is_settled)
@@ -73,26 +75,47 @@ pub fn inspect(arguments: &Inspect) -> Result<Success> {
     Ok(true)
 }
 
-/// How alike neighbouring frames and subcarriers are. Near 0, the axis may be something else.
-fn print_likeness(source: &Source, seed: Seed) -> Result<()> {
-    // Σ a†b, Σ|a|² and Σ|b|², over frames and over subcarriers.
-    let mut sums = [[Complex64::ZERO; 3]; 2];
-    let mut add = |axis: usize, first: &[Matrix], second: &[Matrix]| {
+/// How alike some pairs of matrices A and B are: Σ|tr A†B| / √(Σ‖A‖² Σ‖B‖²). No rate feels a phase that all entries of
+/// a user's matrix share, so each product loses its phase before it is added.
+#[derive(Default)]
+struct Likeness {
+    products: f64,
+    energies: [f64; 2],
+    /// What the products would be if all entries were independent and circular normal.
+    by_chance: f64,
+}
+
+impl Likeness {
+    fn add(&mut self, first: &[Matrix], second: &[Matrix]) {
         for (a, b) in first.iter().zip(second) {
-            for (sum, term) in sums[axis].iter_mut().zip([a.dotc(b), a.dotc(a), b.dotc(b)]) {
-                *sum += term;
-            }
+            self.products += a.dotc(b).norm();
+            self.energies[0] += a.norm_squared();
+            self.energies[1] += b.norm_squared();
+            // The mean |cosine| between two random directions among n complex entries is Γ(3/2) Γ(n) / Γ(n + 1/2).
+            let entries = a.len() as f64;
+            self.by_chance += a.norm() * b.norm() * (ln_gamma(1.5) + ln_gamma(entries) - ln_gamma(entries + 0.5)).exp();
         }
-    };
+    }
+}
+
+/// Near what chance gives, the axis may be something other than frames or subcarriers.
+fn print_likeness(source: &Source, seed: Seed) -> Result<()> {
+    let mut in_time = Likeness::default();
+    let mut in_frequency = Likeness::default();
     let mut previous: Vec<Vec<Matrix>> = Vec::new();
     source.replay(seed, source.frames.unwrap_or(1), |band| {
-        previous.iter().zip(&band).for_each(|(earlier, own)| add(0, earlier, own));
-        band.windows(2).for_each(|pair| add(1, &pair[0], &pair[1]));
+        previous.iter().zip(&band).for_each(|(earlier, own)| in_time.add(earlier, own));
+        band.windows(2).for_each(|pair| in_frequency.add(&pair[0], &pair[1]));
         previous = band;
     })?;
-    for (axis, [product, first, second]) in ["frame", "subcarrier"].into_iter().zip(sums) {
-        if first.re * second.re > 0.0 {
-            print(format!("correlation with the next {axis}: {:.4}", product.norm() / (first.re * second.re).sqrt()))?;
+    for (axis, likeness) in [("frame", in_time), ("subcarrier", in_frequency)] {
+        let scale = likeness.energies[0].sqrt() * likeness.energies[1].sqrt();
+        if scale > 0.0 {
+            print(format!(
+                "correlation with the next {axis}: {:.4}, apart from a common phase; unrelated matrices give about {:.2}",
+                likeness.products / scale,
+                likeness.by_chance / scale
+            ))?;
         }
     }
     Ok(())

@@ -6,7 +6,7 @@ use serde_json::json;
 
 use super::channel_flags::ChannelFlags;
 use super::{Success, patience, print, remark};
-use crate::channel::{self, Source};
+use crate::channel::summary::tenths;
 use crate::error::{Result, bad, require};
 use crate::experiment::folder::write_atomically;
 use crate::experiment::instance::{Instance, Span};
@@ -15,7 +15,6 @@ use crate::input::paths;
 use crate::linalg::Matrix;
 use crate::linalg::hermitian::eigen;
 use crate::report::text::aligned;
-use crate::seed::Seed;
 
 /// A mode with less of the power than this does not count towards a user's rank.
 const RANK_THRESHOLD: f64 = 1e-6;
@@ -40,12 +39,13 @@ pub fn solve(arguments: &Solve) -> Result<Success> {
     let target = arguments.save.as_deref().map(|path| Ok((path, encoder(path, &files)?))).transpose()?;
     let (source, seed) = arguments.channel.source(&arguments.files)?;
     source.notes.iter().for_each(remark);
-    remark(source.describe(seed)?);
     let frames = source.frames.unwrap_or(1);
+    let summary = source.summary(seed, frames)?;
+    remark(&summary);
     let too_long =
         |error| bad!("{}: every frame is used, and {error}; give fewer, as with --select frame=::10", files[0]);
     source.check_room(frames).map_err(too_long)?;
-    let levels = levels_db(&source, seed, frames)?;
+    let levels = summary.levels_db;
 
     patience::doing("finding the optimum");
     let Instance { network, uniform, optimum, .. } =
@@ -77,21 +77,12 @@ pub fn solve(arguments: &Solve) -> Result<Success> {
     }
     print(format!("certificate {:>13.1e} nats: the true optimum is at most this much higher\n", optimum.certificate))?;
     let row = |(user, gain): (usize, &Matrix)| {
-        let snr = format!("{:.1}", levels[user]);
+        let snr = tenths(levels[user]);
         vec![user.to_string(), gain.ncols().to_string(), snr, ranks[user].to_string()]
     };
     let header = ["user", "antennas", "SNR (dB)", "rank"].map(String::from).to_vec();
     print(aligned(&[header].into_iter().chain(network.gains().iter().enumerate().map(row)).collect(), 0))?;
     Ok(true)
-}
-
-/// Each user's mean |entry|² over all frames and subcarriers.
-fn levels_db(source: &Source, seed: Seed, frames: u64) -> Result<Vec<f64>> {
-    let mut sums = vec![0.0; source.tx_antennas.len()];
-    source.replay(seed, frames, |band| {
-        sums.iter_mut().zip(channel::levels_db(&band)).for_each(|(sum, level)| *sum += 10f64.powf(level / 10.0));
-    })?;
-    Ok(sums.into_iter().map(|sum| 10.0 * (sum / frames as f64).log10()).collect())
 }
 
 type Encoder = fn(&[Matrix]) -> Vec<u8>;

@@ -49,7 +49,10 @@ impl Execution {
         let mut seen = HashSet::new();
         let distinct = self.plan.jobs.iter().filter(|job| seen.insert(Arc::as_ptr(&job.source))).take(MOST_CHANNELS);
         let notes = |job: &Job| {
-            let first = job.source.describe(Seed::new(job.seed, 0)).unwrap_or_else(|error| error.to_string());
+            let sharing = self.plan.jobs.iter().filter(|other| Arc::ptr_eq(&other.source, &job.source));
+            let frames = sharing.map(|other| other.frames).fold(job.frames, u64::max);
+            let summary = job.source.summary(Seed::new(job.seed, 0), frames);
+            let first = summary.map_or_else(|error| error.to_string(), |summary| summary.to_string());
             job.source.notes.iter().cloned().chain([format!("channel of run 0: {first}")]).collect::<Vec<_>>()
         };
         let learners: BTreeSet<String> = self.plan.jobs.iter().filter_map(Job::learner_note).collect();

@@ -1,7 +1,7 @@
 //! The files of a channel, ready to be read for any run.
 
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use super::axes::{Axis, Role};
 use super::gather::{Gathering, Place};
@@ -14,8 +14,9 @@ use crate::formats::keys::{Irregularity, Key};
 use crate::input::{OneOrMany, paths, shell_word};
 use crate::linalg::Matrix;
 
-/// Of files that differ, only so many are described.
+/// Of files that differ, only so many are described, or twice as many if something was inferred.
 const MOST_DESCRIBED: usize = 4;
+const MOST_WARNINGS: usize = 16;
 
 pub struct Dataset {
     files: Vec<(PathBuf, OnceLock<Arc<View>>)>,
@@ -23,6 +24,34 @@ pub struct Dataset {
     options: Options,
     pub picker: Picker,
     shelf: Arc<Shelf>,
+    seen: Mutex<Seen>,
+}
+
+/// What all readings so far have met, in whichever frames and runs.
+#[derive(Default)]
+struct Seen {
+    descriptions: Vec<String>,
+    warnings: Vec<String>,
+    has_real_parts: bool,
+    has_imaginary_parts: bool,
+    /// How many realisations the files have, if they have an axis for them.
+    runs: Option<usize>,
+}
+
+impl Seen {
+    fn add(&mut self, view: &View) {
+        let (warnings, plain): (Vec<String>, Vec<String>) =
+            view.notes().into_iter().partition(|note| note.starts_with("warning"));
+        let keep = |kept: &mut Vec<String>, note: String, most: usize| {
+            if kept.len() < most && !kept.contains(&note) {
+                kept.push(note);
+            }
+        };
+        keep(&mut self.descriptions, plain.join("; "), MOST_DESCRIBED * plain.len().min(2));
+        for warning in warnings {
+            keep(&mut self.warnings, warning, MOST_WARNINGS);
+        }
+    }
 }
 
 pub struct Loaded {
@@ -32,9 +61,6 @@ pub struct Loaded {
     pub subcarriers: usize,
     /// How many the files have, if they have an axis for them.
     pub frames: Option<usize>,
-    views: Vec<Arc<View>>,
-    /// How many realisations the files have, if they have an axis for them.
-    available: Option<usize>,
 }
 
 impl Dataset {
@@ -46,7 +72,14 @@ impl Dataset {
             OneOrMany::Many(_) => true,
         };
         let files = files.into_iter().map(|file| (file, OnceLock::new())).collect();
-        Ok(Self { files, is_list, options: selection.options.clone(), picker, shelf: shelf.clone() })
+        Ok(Self {
+            files,
+            is_list,
+            options: selection.options.clone(),
+            picker,
+            shelf: shelf.clone(),
+            seen: Mutex::default(),
+        })
     }
 
     pub fn origin(&self) -> String {
@@ -71,9 +104,7 @@ impl Dataset {
     pub fn read(&self, request: &Request) -> Result<Loaded> {
         let first = self.view(0)?;
         let mut gathering = Gathering::new(&self.picker, request);
-        let mut views: Vec<Arc<View>> = Vec::new();
         gathering.gather(&[&[first.file_axis], &first.axes[..]].concat(), |gathering| {
-            views.clear();
             for (index, (file, _)) in self.files.iter().enumerate() {
                 let entered = gathering.enter(Place::default(), first.file_axis, index, self.files.len(), &first.axes);
                 let Some(place) = entered.map_err(|error| error.at(self.origin()))? else { continue };
@@ -85,40 +116,43 @@ impl Dataset {
                     view.node.describe(&view.name)
                 );
                 gathering.add(&view.node, &view.axes, place, &view.name).map_err(|error| error.at(file.display()))?;
-                let notes = view.notes();
-                let has_room = views.len() < MOST_DESCRIBED || (views.len() < 2 * MOST_DESCRIBED && notes.len() > 1);
-                if has_room && views.iter().all(|described| described.notes() != notes) {
-                    views.push(view);
-                }
+                self.seen().add(&view);
             }
             Ok(())
         })?;
         let count =
             |role: Role| gathering.lengths.get(&role).map(|&length| self.picker.available(role, length)).transpose();
-        let available = count(Role::Run)?;
+        let runs = count(Role::Run)?;
         let frames = count(Role::Frame)?;
         let subcarriers = gathering.subcarriers;
         let realisations = gathering.finish().map_err(|error| error.at(self.origin()))?;
-        Ok(Loaded { realisations, subcarriers, frames, views, available })
+        let entries = || realisations.iter().flatten().flatten();
+        let has_real_parts = entries().any(|entry| entry.re != 0.0);
+        let has_imaginary_parts = entries().any(|entry| entry.im != 0.0);
+        let mut seen = self.seen();
+        seen.has_real_parts |= has_real_parts;
+        seen.has_imaginary_parts |= has_imaginary_parts;
+        seen.runs = seen.runs.or(runs);
+        Ok(Loaded { realisations, subcarriers, frames })
     }
 
-    /// What was read, and then any warnings.
-    pub fn notes(&self, loaded: &Loaded, runs: usize) -> Vec<String> {
-        let mut warnings: Vec<String> = Vec::new();
-        let mut described = Vec::new();
-        for view in &loaded.views {
-            let (own, plain): (Vec<String>, Vec<String>) =
-                view.notes().into_iter().partition(|note| note.starts_with("warning"));
-            warnings.extend(own);
-            described.push(plain.join("; "));
-        }
-        warnings.dedup();
-        let unused = loaded.available.filter(|&available| available > runs);
+    fn seen(&self) -> MutexGuard<'_, Seen> {
+        self.seen.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// What has been read for so many runs, and then any warnings.
+    pub fn notes(&self, runs: usize) -> Vec<String> {
+        let seen = self.seen();
+        let unused = seen.runs.filter(|&available| available > runs);
         let unused =
             unused.map_or(String::new(), |available| format!("; the first {runs} of {available} realisations"));
-        warnings.extend(self.warn_of_file_names());
-        warnings.extend(self.warn_of_real_entries(loaded));
-        [vec![format!("read {}: {}{unused}", self.origin(), described.join(" | "))], warnings].concat()
+        let mut notes = vec![format!("read {}: {}{unused}", self.origin(), seen.descriptions.join(" | "))];
+        notes.extend_from_slice(&seen.warnings);
+        notes.extend(self.warn_of_file_names());
+        if seen.has_real_parts && !seen.has_imaginary_parts {
+            notes.push(self.warn_of_real_entries());
+        }
+        notes
     }
 
     /// Of files that are frames, and whose names show that they are out of order or that some are missing.
@@ -132,17 +166,13 @@ impl Dataset {
         Irregularity::as_listed("the file's name", &keys)?.warning().ok()
     }
 
-    fn warn_of_real_entries(&self, loaded: &Loaded) -> Option<String> {
-        let mut entries = loaded.realisations.iter().flatten().flatten();
-        if entries.clone().any(|entry| entry.im != 0.0) || entries.all(|entry| entry.re == 0.0) {
-            return None;
-        }
-        let remedy = match loaded.views[0].missing_part() {
+    fn warn_of_real_entries(&self) -> String {
+        let remedy = match self.view(0).ok().and_then(|view| view.missing_part()) {
             Some((key, name)) => {
                 format!("the file seems to have its other part: add `{key}: {name}` (--{key} {})", shell_word(&name))
             }
             None => "if it has imaginary parts or phases, see `re_im`, `imaginary`, `phase` and `entries`".to_owned(),
         };
-        Some(format!("warning: every entry of the channel is real; {remedy}"))
+        format!("warning: every entry of the channel is real; {remedy}")
     }
 }

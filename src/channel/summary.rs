@@ -1,0 +1,105 @@
+//! A run's channel in a line: its size, and its users' SNR over all frames and subcarriers.
+
+use std::collections::BTreeSet;
+
+use super::power::{Power, add_decibels, mean_snr_db};
+use super::realisation::Realisation;
+use crate::error::Result;
+use crate::linalg::Matrix;
+use crate::network::course::Course;
+
+/// A model's frames have to be computed, so those of a long run are sampled: about so many entries, in so many frames.
+const SAMPLE_ENTRIES: usize = 1 << 18;
+const FEWEST_FRAMES: usize = 16;
+const MOST_FRAMES: usize = 1000;
+
+pub struct Summary {
+    rx_antennas: usize,
+    tx_antennas: Vec<usize>,
+    /// Each user's mean |entry|²; −∞ for a zero channel.
+    pub levels_db: Vec<f64>,
+    subcarriers: usize,
+    /// What is said of its frames, if it moves.
+    frames: Option<String>,
+}
+
+impl Summary {
+    pub fn of_gains(gains: &[Matrix]) -> Self {
+        Self {
+            rx_antennas: gains[0].nrows(),
+            tx_antennas: gains.iter().map(Matrix::ncols).collect(),
+            levels_db: gains.chunks(1).map(mean_snr_db).collect(),
+            subcarriers: 1,
+            frames: None,
+        }
+    }
+
+    pub fn of_realisation(realisation: &Realisation, power: &Power) -> Result<Self> {
+        let frames = |frames: usize| match realisation.zero_frames {
+            0 => format!("{frames} frames"),
+            count => format!("{frames} frames ({count} all zero)"),
+        };
+        Ok(Self {
+            rx_antennas: realisation.rx_antennas(),
+            tx_antennas: realisation.tx_antennas.clone(),
+            levels_db: realisation.levels_db(power)?,
+            subcarriers: realisation.subcarriers,
+            frames: realisation.frames.map(frames),
+        })
+    }
+
+    /// Of a model, in a run of so many frames.
+    pub fn of_course(course: &dyn Course, frames: u64) -> Result<Self> {
+        let shape = course.shape();
+        let most = (SAMPLE_ENTRIES / (shape.entries() * shape.subcarriers)).clamp(FEWEST_FRAMES, MOST_FRAMES);
+        let count = if shape.moves { frames.min(most as u64) } else { 1 };
+        let weight_db = -10.0 * (count as f64 * shape.subcarriers as f64).log10();
+        let mut levels_db = vec![f64::NEG_INFINITY; shape.users()];
+        let mut motion = course.start();
+        for index in 0..count {
+            for entries in motion.frame(index * frames / count)?.chunks_exact(shape.entries()) {
+                for (level, gain) in levels_db.iter_mut().zip(shape.matrices(entries)) {
+                    *level = add_decibels(*level, mean_snr_db(&[gain]) + weight_db);
+                }
+            }
+        }
+        let used = if count < frames { format!("{count} of {frames}") } else { format!("all {frames}") };
+        Ok(Self {
+            rx_antennas: shape.rx_antennas,
+            tx_antennas: shape.tx_antennas(),
+            levels_db,
+            subcarriers: shape.subcarriers,
+            frames: shape.moves.then(|| format!("moving (SNR over {used} frames)")),
+        })
+    }
+}
+
+impl std::fmt::Display for Summary {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        formatter.write_str(&describe_size(self.rx_antennas, &self.tx_antennas))?;
+        let heard = || self.levels_db.iter().copied().filter(|level| level.is_finite());
+        if let Some((low, high)) = heard().reduce(f64::min).zip(heard().reduce(f64::max)) {
+            write!(formatter, ", SNR {} to {} dB", tenths(low), tenths(high))?;
+        }
+        let silent = self.levels_db.len() - heard().count();
+        if silent > 0 {
+            write!(formatter, " ({silent} with a zero channel)")?;
+        }
+        if self.subcarriers > 1 {
+            write!(formatter, ", {} subcarriers", self.subcarriers)?;
+        }
+        self.frames.iter().try_for_each(|frames| write!(formatter, ", {frames}"))
+    }
+}
+
+/// To one decimal, with no sign on a level that rounds to zero.
+pub fn tenths(level_db: f64) -> String {
+    format!("{level_db:.1}").replace("-0.0", "0.0")
+}
+
+pub fn describe_size(rx_antennas: usize, tx_antennas: &[usize]) -> String {
+    let counts: BTreeSet<usize> = tx_antennas.iter().copied().collect();
+    let counts = counts.iter().map(usize::to_string).collect::<Vec<_>>().join("/");
+    let users = if tx_antennas.len() == 1 { "1 user".to_owned() } else { format!("{} users", tx_antennas.len()) };
+    format!("{users}, {rx_antennas} receive antennas, {counts} transmit antennas")
+}
