@@ -39,6 +39,8 @@ pub enum AxisName {
     Index(String),
     /// The words that count along it in labels, as `a` and `b` do in `a0_b0, a0_b1, a1_b0`. There may be none.
     Labels(Vec<String>),
+    /// The headings of columns that make no series, as `h` and `h_est`. They are antennas only if the user says so.
+    Unrelated(String),
 }
 
 /// The count of its entries fits a `usize`.

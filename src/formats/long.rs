@@ -65,15 +65,23 @@ pub struct Columns {
     /// Neither known as indices nor as values. They serve as indices if the known ones do not tell the rows apart.
     others: Vec<usize>,
     pub values: Vec<usize>,
+    /// Those of the values that are known to be complex.
+    pub complex: Vec<usize>,
     index_names: IndexNames,
 }
 
 impl Columns {
-    /// None unless the headings show columns of indices. `complex` are the columns whose type is known to be complex.
+    /// None unless the headings show columns of indices. `complex` are the columns that are known to be complex.
     pub fn of_long_table(names: &[String], complex: &[usize], index_names: IndexNames) -> Option<Self> {
         let paired: HashSet<usize> = parts::pairs(names).iter().flat_map(|pair| [pair.first, pair.second]).collect();
         let complex_stems: HashSet<String> = complex.iter().map(|&column| stem(&names[column])).collect();
-        let mut columns = Self { indices: Vec::new(), others: Vec::new(), values: Vec::new(), index_names };
+        let mut columns = Self {
+            indices: Vec::new(),
+            others: Vec::new(),
+            values: Vec::new(),
+            complex: complex.to_vec(),
+            index_names,
+        };
         for (column, name) in names.iter().enumerate() {
             if paired.contains(&column)
                 || (complex_stems.contains(&stem(name)) && !(index_names.is_index)(name))
@@ -95,7 +103,8 @@ impl Columns {
     }
 
     /// Pairs where the headings say so, and an entry for each other column of values.
-    pub fn entries_by_name(&self, names: &[String], complex: &[usize]) -> Vec<Entry> {
+    pub fn entries_by_name(&self, names: &[String]) -> Vec<Entry> {
+        let complex = &self.complex;
         let mut pairs = parts::pairs(names);
         pairs.retain(|pair| !complex.contains(&pair.first) && !complex.contains(&pair.second));
         let paired: HashSet<usize> = pairs.iter().flat_map(|pair| [pair.first, pair.second]).collect();
@@ -347,13 +356,7 @@ impl<'a, I: Iterator<Item = Row<'a>>, R: Fn() -> I> Table<'_, R> {
             grid.columns.iter().map(|&column| AxisName::Index(self.names[column].clone())).collect();
         if self.entries.len() > 1 {
             shape.push(self.entries.len());
-            let names = || self.entries.iter().map(|entry| self.names[entry.first()].as_str());
-            // Columns such as `h` and `h_est` are no antennas unless the user says so.
-            axis_names.push(if are_series(names()) {
-                labels(names())
-            } else {
-                AxisName::Index(shortened(&format!("the columns {}", names().collect::<Vec<_>>().join(" and "))))
-            });
+            axis_names.push(entry_axis(self.entries.iter().map(|entry| self.names[entry.first()].as_str())));
         }
         let is_complex = values.iter().any(|value| value.im != 0.0);
         let array = Array::new(shape, table_type(is_complex), is_complex, values);
@@ -372,10 +375,13 @@ pub fn stem(name: &str) -> String {
     name.replace(|c: char| !c.is_alphabetic(), "")
 }
 
-/// Whether names differ only in their numbers, or in one letter.
-fn are_series<'a>(names: impl Iterator<Item = &'a str>) -> bool {
-    let stems: Vec<String> = names.map(stem).collect();
-    stems.iter().all(|own| strsim::hamming(own, &stems[0]).is_ok_and(|distance| distance <= 1))
+/// The axis along a row's entries. Their headings make a series if they differ only in numbers or in two letters.
+pub fn entry_axis<'a>(headings: impl Iterator<Item = &'a str> + Clone) -> AxisName {
+    let stems: Vec<String> = headings.clone().map(stem).collect();
+    if stems.iter().all(|own| strsim::hamming(own, &stems[0]).is_ok_and(|distance| distance <= 2)) {
+        return labels(headings);
+    }
+    AxisName::Unrelated(shortened(&headings.collect::<Vec<_>>().join(" and ")))
 }
 
 pub fn table_type(is_complex: bool) -> String {

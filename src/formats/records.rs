@@ -169,7 +169,7 @@ impl Stored {
         }
         let complex: Vec<usize> = (0..arrays.len()).filter(|&column| arrays[column].is_complex).collect();
         let Some(columns) = Columns::of_long_table(&names, &complex, index_names) else { return Ok(None) };
-        let entries = columns.entries_by_name(&names, &complex);
+        let entries = columns.entries_by_name(&names);
         let is_real = complex.is_empty() && matches!(entries[0], Entry::Whole(_));
         if !names.iter().any(|name| (index_names.is_index)(name)) || (is_real && may_hide_numbers) {
             return Ok(None);

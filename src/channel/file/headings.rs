@@ -67,6 +67,7 @@ pub fn describe(names: &[AxisName]) -> String {
         AxisName::Index(heading) => heading.clone(),
         AxisName::Labels(words) if words.is_empty() => "?".to_owned(),
         AxisName::Labels(words) => words.join(" and "),
+        AxisName::Unrelated(headings) => format!("the columns {headings}"),
     };
     names.iter().map(text).collect::<Vec<_>>().join(", ")
 }
@@ -91,6 +92,7 @@ pub fn default_axes(node: &Node) -> Option<Vec<Axis>> {
                 _ if length == 1 => Axis::At(0),
                 _ => return None,
             },
+            AxisName::Unrelated(_) => return None,
             AxisName::Labels(words) => {
                 let own = spare.pop()?;
                 let contradicts = |word: &String| lookup(word).is_some_and(|role| role != Some(own));

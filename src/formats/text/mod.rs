@@ -22,6 +22,7 @@ use super::contents::Contents;
 use super::foreign;
 use super::keys::{Irregularity, Key};
 use super::long::{self, Columns, Entry, IndexNames, Row};
+use super::parts;
 use super::variables::Node;
 use crate::error::{Result, bad};
 use crate::input::decode::read_text;
@@ -115,7 +116,11 @@ fn long_columns(table: &Table, index_names: IndexNames) -> Option<(Vec<String>, 
     if names.len() + 1 == table.width && !table.header_is_comment {
         names.insert(0, String::new());
     }
-    let columns = Columns::of_long_table(&names, &[], index_names).filter(|_| names.len() == table.width)?;
+    // Beside a complex column, an amplitude and a phase need not be the channel.
+    let cells = table.rows().next()?.cells().take(if parts::pairs(&names).is_empty() { 0 } else { names.len() });
+    let complex: Vec<usize> =
+        cells.enumerate().filter_map(|(column, cell)| cell.is_written_complex().then_some(column)).collect();
+    let columns = Columns::of_long_table(&names, &complex, index_names).filter(|_| names.len() == table.width)?;
     // Words above a matrix may happen to be as many as its columns, as in `# rx by tx` or `User 3`.
     let is_title = matches!(&names[..], [_, last] if last.parse::<u64>().is_ok());
     let mut indices = table.rows().next()?.cells().enumerate().filter(|(column, _)| !columns.values.contains(column));
@@ -128,7 +133,11 @@ fn long_columns(table: &Table, index_names: IndexNames) -> Option<(Vec<String>, 
 fn long_table(table: &mut Table, names: &[String], columns: &Columns, options: &TableOptions) -> Result<Node> {
     let values = table.check_cells(|column| columns.values.binary_search(&column).is_ok())?;
     let value_names: Vec<String> = columns.values.iter().map(|&column| names[column].clone()).collect();
-    let entries = entries::resolve(table, &columns.values, &value_names, &values, options)?;
+    let entries = if columns.complex.is_empty() {
+        entries::resolve(table, &columns.values, &value_names, &values, options)?
+    } else {
+        columns.entries_by_name(names)
+    };
     let first_line = table.line_number(table.body.start);
     let rows = || {
         let numbered = (first_line..).zip(table.lines()).filter(|(_, line)| line.is_row());
@@ -159,7 +168,14 @@ fn matrices<'t>(
     let entries = entries::resolve(table, &columns, &names, &values, options)?;
 
     let row_labels = table.rows().map(|row| row.first().text).take_while(|_| has_text_labels);
-    let axis_names = vec![long::labels(row_labels), long::labels(names.iter().map(String::as_str))];
+    // Words in a comment, or between blanks, may be a title.
+    let are_headings = !names.is_empty() && !table.header_is_comment && table.delimiter != b' ';
+    let column_axis = if are_headings && options.entries.is_none() {
+        long::entry_axis(entries.iter().map(|entry| names[entry.first() - columns[0]].as_str()))
+    } else {
+        long::labels(names.iter().map(String::as_str))
+    };
+    let axis_names = vec![long::labels(row_labels), column_axis];
     let is_complex = values.have_imaginary_parts || matches!(entries[0], Entry::Parts(_));
     let width = entries.len();
     let rows = matrix::Rows::new(text, table, entries);
