@@ -87,11 +87,13 @@ impl Realisation {
         whole.user_levels_db.fill(f64::NEG_INFINITY);
         for start in (0..frames).step_by(window) {
             let end = frames.min(start + window);
-            // With the frame before it, so that a change of size between two windows is refused too.
-            if start > 0 {
-                read(dataset, request, start - 1..start + 1)?;
-            }
             let part = Self::still(read(dataset, request, start..end)?, whole.subcarriers);
+            let tx_antennas: Vec<usize> = part.tx_antennas.iter().map(|columns| columns / (end - start)).collect();
+            require!(
+                (part.rx_antennas(), &tx_antennas) == (whole.rx_antennas(), &whole.tx_antennas),
+                "{}: frame {start} has other users or antenna counts than the frames before it",
+                dataset.origin()
+            );
             whole.digest = digest(format!("{} {}", whole.digest, part.digest));
             let weight_db = 10.0 * ((end - start) as f64 / frames as f64).log10();
             whole.level_db = add_decibels(whole.level_db, part.level_db + weight_db);

@@ -149,15 +149,15 @@ impl<'a> Gathering<'a> {
     }
 
     pub fn add(&mut self, node: &Node, axes: &[Axis], place: Place, name: &str) -> Result<()> {
-        // Where this is one frame, the others can be used without it.
+        // Where this is one of the later frames, the others may be of use without it.
         let frame = place.0[Role::Frame as usize].filter(|_| !axes.contains(&Axis::Of(Role::Frame)));
         let frame = frame.map(|share| self.locate(Role::Frame, share, 1)).transpose()?;
         let placed = |error: Error| match frame {
-            Some((frame, count)) if frame > 0 && frame + 1 < count => {
-                bad!("{error}. This is frame {frame}, which --select frame=:{frame},{}: leaves out", frame + 1)
+            Some((frame, count)) if frame > 0 => {
+                let later = if frame + 1 < count { format!(",{}:", frame + 1) } else { String::new() };
+                bad!("{error}. This is frame {frame}, which --select frame=:{frame}{later} leaves out")
             }
-            Some((frame, _)) => bad!("{error}. This is frame {frame}, which `select` can leave out"),
-            None => error,
+            _ => error,
         };
         match node {
             Node::Array(array) => {
