@@ -146,6 +146,17 @@ impl Columns {
                 shortened(&names[*column])
             );
         }
+        let numbered_stem =
+            |column: usize| names[column].contains(|c: char| c.is_ascii_digit()).then(|| stem(&names[column]));
+        let stems: HashSet<String> = self.values.iter().copied().filter_map(numbered_stem).collect();
+        if let Some(&lone) =
+            unused.iter().find(|&&column| numbered_stem(column).is_some_and(|own| stems.contains(&own)))
+        {
+            return Err(bad!(
+                "the column {} is one part of a complex number, and lacks the other",
+                table.list(&[lone])
+            ));
+        }
         let mut remark = format!("indexed by {}", table.list(&indices));
         if !unused.is_empty() {
             remark += &format!(", without the column {}", table.list(&unused));

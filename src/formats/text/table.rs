@@ -120,10 +120,8 @@ impl<'a> Table<'a> {
 
     fn take_header(&mut self, first: Line, usual: usize) -> Result<()> {
         let Some(above) = self.lines_above().next_back() else { return Ok(()) };
-        if self.take_header_with_units(above) {
-            return Ok(());
-        }
-        self.header = above.names();
+        let (above, header) = self.header_over_units(above, first).unwrap_or((above, above.names()));
+        self.header = header;
         self.header_is_comment = above.is_comment;
         if above.is_comment && self.header.len() != self.width {
             // numpy.savetxt leaves the header's delimiter to its user.
@@ -140,23 +138,23 @@ impl<'a> Table<'a> {
         Ok(())
     }
 
-    /// Instruments write a line of units between the names and the numbers. False if `lower` is no such line.
-    fn take_header_with_units(&mut self, lower: Line) -> bool {
-        let Some(upper) = self.lines_above().nth_back(1) else { return false };
+    /// Instruments write a line of units between the names and the numbers. None if `lower` is no such line.
+    fn header_over_units(&mut self, lower: Line, first: Line) -> Option<(Line<'a>, Vec<String>)> {
+        let upper = self.lines_above().nth_back(1)?;
         let unit = |cell: &String| cell.replace('°', "deg").replace(['(', ')'], "");
         let units: Vec<String> = lower.names().iter().map(unit).collect();
         let repeats = units.iter().collect::<HashSet<_>>().len() < units.len() && parts::pairs(&units).is_empty();
         let are_units = repeats || units.iter().any(|unit| unit == "-" || parts::is_unit(unit));
         let mut names = upper.names();
-        if !are_units || upper.is_comment || lower.is_comment || names.len() != self.width || units.len() > self.width {
-            return false;
+        let fits = names.len() == self.width || (names.len() == self.width + 1 && first.ends_with_delimiter());
+        if !are_units || !fits || upper.is_comment || lower.is_comment || units.len() > names.len() {
+            return None;
         }
         for (name, unit) in names.iter_mut().zip(&units).filter(|(_, unit)| parts::is_unit(unit)) {
             *name += &format!(" ({unit})");
         }
-        self.header = names;
         self.notes.push(format!("line {} taken as units", self.line_number(lower.offset)));
-        true
+        Some((upper, names))
     }
 
     /// A title or a footer with a digit in it could be a row that was cut short.
