@@ -4,6 +4,8 @@ use std::os::unix::ffi::OsStrExt;
 
 use crate::sandbox::{PROGRAM, Reply, Sandbox, assert_close, json, project, reply};
 
+const RAGGED: &str = "trace.mat --variable trace.csi --axes frame,tx,rx,subcarrier";
+
 fn case(folder: &str) -> Sandbox {
     let sandbox = Sandbox::new();
     sandbox.copy_in(&project("tests/fixtures/cases").join(folder), ".");
@@ -39,6 +41,23 @@ fn each_file_gives_its_rate() {
         ("split-axis", "pairs.mat --reshape 2,2,6 --axes rx,user,run --snr-db 10", "optimum", 4.6495807),
         ("polar", "H.mat --variable amp --phase phase --axes rx,user", "optimum", 4.6702599),
         ("per-user-power", "h.npy --axes user,rx,tx --tx-power-dbm 20,10,0 --noise-dbm 0", "optimum", 14.9286337),
+        ("h5-complex-field", "snr.h5", "optimum", 4.8377492),
+        ("records-extra-field", "h.npy", "optimum", 4.8377492),
+        ("time-column", "h.csv --axes frame,rx --row-numbers true", "optimum", 1.3928877),
+        ("struct-array-of-one", "h.mat --variable ue.H --axes rx,tx", "uniform", 1.797141),
+        ("frames-reordered", "fraction.csv --axes frame,rx,tx --select frame=0:3", "optimum", 0.9000680),
+        ("nc-dimension-names", "matrix.nc --variable H", "uniform", 3.5772734),
+        ("nc-dimension-names", "matrix.nc", "uniform", 3.5772734),
+        ("h5-four-byte-lengths", "h.h5 --axes user,rx,tx", "optimum", 6.2214216),
+        ("h5-four-byte-lengths", "old.h5 --axes user,rx,tx", "optimum", 6.2214216),
+        ("h5-lz4-blocks", "h.h5 --axes user,rx,tx", "optimum", 20.3260204),
+        ("both-forms", "h.csv", "optimum", 0.8762580),
+        ("packet-and-timestamp", "h.csv --axes frame,rx,tx", "optimum", 0.8762580),
+        ("units-row", "h.csv", "optimum", 0.8762580),
+        ("vna-header", "h.csv --reshape=-1,2,2 --axes subcarrier,rx,tx", "optimum", 0.8762580),
+        ("ragged-packets", &format!("{RAGGED} --select frame=:6,7:"), "optimum", 1.6312081),
+        ("skip-packets", "h.npy --axes frame,rx,tx --select frame=0:17,18:40,41:60", "optimum", 1.2254865),
+        ("trace-in-parts", "part0.npy part1.npy part2.npy --axes frame,frame,rx,tx", "optimum", 1.1770451),
     ] {
         let reply = case(folder).ok(&format!("solve {arguments} --json"));
         assert!(!reply.stderr.contains("warning"), "{folder}: {}", reply.stderr);
@@ -61,9 +80,45 @@ fn each_refusal_names_its_cause() {
         ("yaml-space-tab", "run m.yaml", "not tabs"),
         ("yaml-star-path", "run m.yaml", "in quotes"),
         ("sweep-points-limit", "run m.yaml", "160000 points"),
+        ("time-column", "solve h.csv --axes frame,rx", "column 1 is real beside complex columns"),
+        ("struct-array-of-one", "solve h.mat --variable ue.H --axes user,rx,tx", "a struct array of one"),
+        ("struct-array-of-one", "solve h.mat --axes 0,rx,tx", "a struct array of one"),
+        ("nc-fill", "solve h.nc --variable H --axes user,rx,tx,re_im --snr-db 10", "the file's fill value"),
+        ("h5-link-search", "solve h.h5", "day2/ue.h5: that file is missing"),
+        ("ragged-packets", &format!("solve {RAGGED}"), "This is frame 6, which --select frame=:6,7: leaves out"),
     ] {
         case(folder).expect(2, line).says(cause);
     }
+}
+
+#[test]
+fn what_a_file_leaves_to_be_said_is_said() {
+    for (folder, arguments, remark) in [
+        ("long-index-gap", "h.csv", "warning: `frame` jumps from 2 to 7, so frames 3 to 6 are missing"),
+        ("nc-dense-attributes", "few.nc --axes user,rx,tx,re_im", "warning: its attribute scale_factor"),
+        ("nc-dense-attributes", "many.nc --axes user,rx,tx,re_im", "warning: its attribute scale_factor"),
+        ("nc-fill", "h.nc --axes user,rx,tx,re_im --select user=0,2", "2 users"),
+        ("records-extra-field", "h.npy", "without the column `snr`"),
+        ("trace-in-parts", "part0.npy part2.npy part1.npy --axes frame,frame,rx,tx", "from part2.npy to part1.npy"),
+        ("first-frame-summary", "fade.npy --axes frame,rx,tx --snr-db 10", "SNR 10.0 to 10.0 dB, 50 frames"),
+        ("first-frame-summary", "amplitudes.npy --axes frame,rx,tx --snr-db 10", "every entry of the channel is real"),
+        ("first-frame-summary", "amplitudes.npy --axes frame,rx,tx --snr-db 10", "50 frames (1 all zero)"),
+    ] {
+        case(folder).ok(&format!("solve {arguments}")).says(remark);
+    }
+}
+
+#[test]
+fn inspect_speaks_of_all_frames_and_ignores_a_common_phase() {
+    case("first-frame-summary").ok("inspect fade.npy --axes frame,rx,tx --snr-db 10").says("SNR 10.0 to 10.0 dB");
+    for axis in ["frame", "subcarrier"] {
+        let reply = case("packet-phase").ok(&format!("inspect h.npy --axes {axis},rx,tx"));
+        reply.says(&format!("correlation with the next {axis}: 1.0000"));
+    }
+    // Neighbours are at 45°, and two random directions among two entries have a mean |cosine| of 2/3.
+    let sandbox = Sandbox::new();
+    sandbox.write("h.csv", "5j,0j\n3.5355339j,3.5355339j\n0j,-5j");
+    sandbox.ok("inspect h.csv --axes frame,rx").says("next frame: 0.7071").says("about 0.67");
 }
 
 fn hinted(reply: &Reply, start: &str) -> Option<String> {

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import scipy.io
+import scipy.sparse
 
 RANDOM = np.random.default_rng(0)
 
@@ -53,7 +54,7 @@ def test_every_hdf5_layout_gives_its_slices(read, tmp_path, version):
     with h5py.File(tmp_path / "h.h5", "w", libver=(version, "latest"), userblock_size=1024) as file:
         for index, layout in enumerate(LAYOUTS):
             file.create_dataset(f"g/d{index}", data=data, **layout)
-            sparse = file.create_dataset(f"g/s{index}", data.shape, float, fillvalue=2.5, **layout)
+            sparse = file.create_dataset(f"g/s{index}", data.shape, float, **layout)
             sparse[6:8, 1:] = data[6:8, 1:].real
     with h5py.File(tmp_path / "h.h5") as file:
         for name, dataset in file["g"].items():
@@ -164,3 +165,97 @@ def test_a_series_too_long_to_keep_reads_the_same_from_every_format(mxl, tmp_pat
         mxl("run", "m.yaml", "--force")
         with np.load(tmp_path / "results/m/matrices/0.npz") as saved:
             np.testing.assert_allclose(saved["G_1"], used[1].transpose(2, 3, 0, 1), rtol=1e-6)
+
+
+@pytest.mark.parametrize("sizes", [(8, 4), (4, 4), (4, 8), (2, 2)])
+@pytest.mark.parametrize("version", [h5py.h5f.LIBVER_EARLIEST, h5py.h5f.LIBVER_LATEST])
+def test_hdf5_with_short_addresses_and_lengths(read, tmp_path, sizes, version):
+    data = gaussian(3, 4, 2)
+    layouts = [
+        {},
+        {"chunks": (3, 4, 2), "compression": "gzip"},
+        {"chunks": (1, 2, 1), "maxshape": (3, None, 2)},
+        {"chunks": (1, 2, 1), "maxshape": (None, None, 2), "compression": "gzip"},
+    ]
+    creation = h5py.h5p.create(h5py.h5p.FILE_CREATE)
+    creation.set_sizes(*sizes)
+    access = h5py.h5p.create(h5py.h5p.FILE_ACCESS)
+    access.set_libver_bounds(version, h5py.h5f.LIBVER_LATEST)
+    with h5py.File(h5py.h5f.create(bytes(tmp_path / "h.h5"), fcpl=creation, fapl=access)) as file:
+        for index, layout in enumerate(layouts):
+            dataset = file.create_dataset(f"g/d{index}", data=data, **layout)
+            dataset.attrs.update({f"note{note}": note for note in range(9)})
+            for axis, label in zip(dataset.dims, ["user", "n_tx", "Nr"], strict=True):
+                axis.label = label
+    for index in range(len(layouts)):
+        np.testing.assert_array_equal(read("h.h5", variable=f"g.d{index}"), data.transpose(0, 2, 1))
+
+
+def test_fill_values_are_no_gains(mxl, read, tmp_path):
+    data = gaussian(3, 4, 2)
+    with h5py.File(tmp_path / "h.h5", "w") as file:
+        file.create_dataset("chunks", data.shape, complex, fillvalue=-999 + 0j, chunks=(1, 4, 2))[:2] = data[:2]
+        file.create_dataset("plain", data.shape, float, fillvalue=9.97e36)[:2] = data[:2].real
+        marked = file.create_dataset("marked", data=data.real.astype(">f4"))
+        marked[2, 1, 1] = -999.9
+        marked.attrs["missing_value"] = [-1e30, -999.9]
+    for name, expected in ("chunks", data), ("plain", data.real), ("marked", data.real.astype("f4")):
+        mxl("solve", "h.h5", "--variable", name, "--axes", "user,rx,tx", code=2)
+        found = read("h.h5", variable=name, axes=["user", "rx", "tx"], select={"user": ":2"})
+        np.testing.assert_array_equal(found, expected[:2])
+
+
+def test_a_linked_file_that_has_moved_is_named(mxl, tmp_path):
+    with h5py.File(tmp_path / "far.h5", "w") as file:
+        file["H"] = gaussian(4, 2)
+    with h5py.File(tmp_path / "h.h5", "w") as file:
+        file["H"] = h5py.ExternalLink(str(tmp_path / "gone/far.h5"), "H")
+    assert "gone/far.h5 is missing" in mxl("inspect", "h.h5")
+
+
+def test_other_fields_and_variables_never_become_the_channel(mxl, read, tmp_path):
+    data = gaussian(3, 4, 1)
+    user, rx, _ = np.indices(data.shape).reshape(3, -1)
+    h = data.ravel()
+
+    def save(**fields):
+        records = np.rec.fromarrays([user, rx, *fields.values()], names=["user", "rx", *fields])
+        np.save(tmp_path / "h.npy", records)
+        with h5py.File(tmp_path / "h.h5", "w") as file:
+            file["csi"] = records
+        return "h.npy", "h.h5"
+
+    for fields in {"w": abs(h)}, {"gain": 3 * abs(h), "phase": 0.0 * rx}:
+        for file in save(h=h, **fields):
+            np.testing.assert_array_equal(read(file), data)
+    for file in save(h=h, h_est=0.9 * h):
+        mxl("solve", file, code=2)
+        np.testing.assert_array_equal(read(file, axes=["user", "rx", 0]), data)
+    for file in save(h=h.astype(np.clongdouble), quality=abs(h)):
+        mxl("solve", file, code=2)
+
+    records = np.rec.fromarrays([data[0], abs(data[1]), data[2].real], names=["h", "gain", "phase"])
+    np.save(tmp_path / "matrix.npy", records)
+    np.savez(tmp_path / "beside.npz", csi=records, freq=np.arange(5.0))
+    scipy.io.savemat(tmp_path / "sparse.mat", {"H": scipy.sparse.csc_matrix(data[0]), "snr": np.arange(4.0)})
+    for file in "matrix.npy", "beside.npz", "sparse.mat":
+        mxl("solve", file, code=2)
+
+
+def test_parts_of_unequal_length_are_joined_in_their_order(mxl, read, tmp_path):
+    data = gaussian(25, 3, 2)
+    for index, part in enumerate(np.split(data, [7, 20])):
+        cells = np.empty((len(part), 1), object)
+        cells[:, 0] = list(part)
+        scipy.io.savemat(tmp_path / f"part{index}.mat", {"H": cells})
+        np.save(tmp_path / f"part{index}.npy", part)
+    for path in "part*.mat", "part*.npy":
+        np.testing.assert_array_equal(read(path, axes=["user", "user", "rx", "tx"]), data)
+        for frame in 6, 7, 24:
+            found = read(path, axes=["frame", "frame", "rx", "tx"], select={"frame": frame})
+            np.testing.assert_array_equal(found[0].reshape(3, 2), data[frame])
+    unequal = np.empty((2, 2), object)
+    unequal[0] = np.split(data, [3])
+    unequal[1] = np.split(data, [2])
+    scipy.io.savemat(tmp_path / "users.mat", {"H": unequal})
+    mxl("solve", "users.mat", "--axes", "user,frame,frame,rx,tx", code=2)
