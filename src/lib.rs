@@ -34,10 +34,12 @@ mod network;
 mod input;
 
 mod digest;
+mod digits;
 mod error;
 mod limits;
 mod linalg;
 mod seed;
+mod warning;
 
 mod benchmarks;
 #[cfg(test)]

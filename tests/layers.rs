@@ -16,8 +16,8 @@ const LAYERS: [&[&str]; 12] = [
     // Helpers for tests use the layers below, and any test may use them.
     &["testing"],
     &["linalg"],
-    &["digest", "limits", "seed"],
-    &["error"],
+    &["digest", "digits", "limits", "seed"],
+    &["error", "warning"],
 ];
 
 fn text_under(path: &Path) -> String {

@@ -25,13 +25,11 @@ pub struct About {
     pub dash: Stroke,
     /// The likely cause if a run ends below the uniform rate.
     pub hint: &'static str,
-    /// Whether its transmissions are judged in place of its average, as it may refuse to move and yet probe hard.
-    pub answers_for_transmissions: bool,
 }
 
 impl About {
     const fn new(colour: u32, dash: Stroke, hint: &'static str) -> Self {
-        Self { colour, dash, hint, answers_for_transmissions: false }
+        Self { colour, dash, hint }
     }
 }
 
@@ -91,9 +89,10 @@ macro_rules! kinds {
 }
 
 const PILOTS: &str = "too few or too noisy pilots, users overshooting together, or a channel that outruns its feedback";
-const RATIO: &str = "γ/δ (step over radius) is too large";
+const RATIO: &str =
+    "γ/δ (step over radius) is too large, or probing at the radius δ costs more than the run has gained";
 const EXPLORING: &str =
-    "exploring costs more than there is to gain, as under noise on a channel where uniform is nearly optimal";
+    "exploring costs more than there is to gain, as under noise or fading on a channel where uniform is nearly optimal";
 
 const INEXACT: &str = "noise, rounding or motion spoils its probes; mxl0-robust is made for those";
 const DROWNED: &str =
@@ -120,10 +119,10 @@ kinds! {
     /// Our own scalar learner, with nothing to tune.
     "mxl0-auto" => Mxl0Auto(AutoKeys), About::new(0x000000, Stroke::Solid, EXPLORING);
     /// Our own water-filling from rates alone: the fewest frames, where the rates are exact.
-    "iwf0" => Iwf0(Iwf0Keys), About { answers_for_transmissions: true, ..About::new(0x44aa99, Stroke::DashDot, INEXACT) };
+    "iwf0" => Iwf0(Iwf0Keys), About::new(0x44aa99, Stroke::DashDot, INEXACT);
     /// Our own scalar learner for fading, noise and rounding, with nothing to tune.
     "mxl0-robust" => Mxl0Robust(RobustKeys),
-        About { answers_for_transmissions: true, ..About::new(0xaa4499, Stroke::Long, DROWNED) };
+        About::new(0xaa4499, Stroke::Long, DROWNED);
     /// A learner that the calling program has registered.
     "custom" => Custom(CustomKeys),
         About::new(0x332288, Stroke::DashDot, "the learner's options do not suit this channel");

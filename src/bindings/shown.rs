@@ -14,11 +14,12 @@ use crate::experiment::traces::{self, Series};
 use crate::input::paths;
 use crate::linalg::Matrix;
 use crate::report::html::Page;
-use crate::report::text::{aligned, result_cells};
+use crate::report::text::{TABLE_LEGEND, aligned, result_cells};
 use crate::report::{figure, svg};
 use crate::study::{Event, Experiment, publish};
 use crate::verify::claim::Report;
-use crate::verify::page::details;
+use crate::verify::page::{culprit, details};
+use crate::warning::{self, WarningKind};
 
 /// A sweep can have thousands of points; the records have them all.
 const MOST_ROWS: usize = 200;
@@ -56,7 +57,7 @@ pub fn open_results(folder: &Path) -> Result<ShownResults> {
 fn show_results(manifest: &Manifest, mut results: Results, notes: Vec<String>) -> ShownResults {
     let rows = table::rows(&results, &manifest.table);
     let first_rows = &rows[..rows.len().min(MOST_ROWS)];
-    let mut footer = "Medians over runs; gaps are relative.".to_owned();
+    let mut footer = TABLE_LEGEND.to_owned();
     if rows.len() > MOST_ROWS {
         footer += &format!(" There are {} more rows in `table`.", rows.len() - MOST_ROWS);
     }
@@ -68,11 +69,14 @@ fn show_results(manifest: &Manifest, mut results: Results, notes: Vec<String>) -
     let mut figure_warnings = Vec::new();
     let mut figures = Map::new();
     for spec in &manifest.figures {
-        let drawing = svg::draw(&figure::chart(spec, &results, &mut figure_warnings));
-        page.figure(&drawing, &figure::caption(spec));
+        let chart = figure::chart(spec, &results, &mut figure_warnings);
+        let drawing = svg::draw(&chart);
+        page.figure(&drawing, &figure::caption(spec, &chart));
         figures.insert(spec.name.clone(), drawing.into());
     }
-    results.figure_warnings = figure_warnings;
+    // Results that were written to a folder have these warnings already.
+    results.other_warnings.retain(|warning| warning.kind != WarningKind::Figure);
+    results.other_warnings.extend(figure_warnings);
     let warnings = results.warnings();
     page.list(&warnings);
 
@@ -82,6 +86,7 @@ fn show_results(manifest: &Manifest, mut results: Results, notes: Vec<String>) -
         ("table", table::records(&rows, &manifest.table)),
         ("figures", figures.into()),
         ("warnings", warnings.into()),
+        ("announced", json!(warning::announced(results.typed_warnings(), "`Results.warnings`"))),
         ("notes", notes.into()),
         ("text", text.into()),
         ("html", page.into_fragment().into()),
@@ -105,7 +110,12 @@ pub fn show_report(report: &Report) -> Shown {
 
     let mut fields = json!(report).as_object().cloned().unwrap_or_default();
     fields.insert("figures".to_owned(), figures.into());
-    fields.insert("text".to_owned(), format!("{heading}\n{report}").into());
+    // pytest keeps only the start and the end of a long message, so the finding that failed stands at both.
+    let text = match culprit(report) {
+        Some((name, sentence)) => format!("{heading}, by `{name}`\n{report}\n{sentence}"),
+        None => format!("{heading}\n{report}"),
+    };
+    fields.insert("text".to_owned(), text.into());
     fields.insert("html".to_owned(), page.into_fragment().into());
     fields
 }

@@ -11,13 +11,13 @@ use crate::experiment::manifest::Manifest;
 use crate::experiment::results::Results;
 use crate::experiment::table;
 use crate::report;
-use crate::report::text::{aligned, result_cells};
+use crate::report::text::{TABLE_LEGEND, aligned, result_cells};
 use crate::study::execution::Execution;
 use crate::study::{Experiment, publish};
+use crate::warning;
 
 /// A sweep can have thousands of points; the files have them all.
 const MOST_LINES: usize = 200;
-const MOST_REMARKS: usize = 12;
 
 #[derive(clap::Args)]
 pub struct RunArguments {
@@ -115,7 +115,7 @@ pub fn execute(execution: &Execution) -> Result<Success> {
     let results = execution.run(&|event| gauge.show(event));
     drop(gauge);
     let results = results?;
-    warn(&results.warnings());
+    warn(&results);
     if let Some(Shard { index, count }) = execution.conduct.shard {
         print(format!("shard {index}/{count} is done; once all are, `mxl run` without --shard assembles them"))?;
     } else if let Some(folder) = &execution.folder {
@@ -127,7 +127,7 @@ pub fn execute(execution: &Execution) -> Result<Success> {
 pub fn report(path: &Path) -> Result<Success> {
     let folder = Folder::new(path);
     let (manifest, results) = publish::redraw(&folder)?;
-    warn(&results.warnings());
+    warn(&results);
     present(&folder, &manifest, &results)?;
     Ok(true)
 }
@@ -138,12 +138,9 @@ fn present(folder: &Folder, manifest: &Manifest, results: &Results) -> Result<()
     if rows.len() > MOST_LINES {
         print(format!("… and {} more rows in {}", rows.len() - MOST_LINES, report::table_file(manifest)))?;
     }
-    print(format!("Medians over runs; gaps are relative. Figures and details: {}", folder.path(report::PAGE).display()))
+    print(format!("{TABLE_LEGEND} Figures and details: {}", folder.path(report::PAGE).display()))
 }
 
-fn warn(warnings: &[String]) {
-    warnings.iter().take(MOST_REMARKS).for_each(|warning| remark(format!("warning: {warning}")));
-    if warnings.len() > MOST_REMARKS {
-        remark(format!("warning: … and {} more, which the report lists", warnings.len() - MOST_REMARKS));
-    }
+fn warn(results: &Results) {
+    warning::announced(results.typed_warnings(), "the report").iter().for_each(remark);
 }

@@ -140,6 +140,6 @@ impl<'a> Work<'a> {
         };
         let runs =
             self.plan.jobs.iter().flat_map(|job| (0..job.runs).filter_map(move |index| run(job, index))).collect();
-        Results { name: self.plan.manifest.name.clone(), runs, figure_warnings: Vec::new() }
+        Results { name: self.plan.manifest.name.clone(), runs, other_warnings: Vec::new() }
     }
 }

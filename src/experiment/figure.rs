@@ -19,7 +19,7 @@ pub struct Figure {
     /// One measure, or several to draw together. Default: average, or total for time_per_frame.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub of: Option<OneOrMany<Measure>>,
-    /// The logarithmic axes. Default: both, or x alone for a rate.
+    /// The logarithmic axes. Default: those whose values suit one, and never decibels.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub log: Option<LogAxes>,
     /// The labels to draw. Default: all.
@@ -114,10 +114,25 @@ impl Figure {
         }
     }
 
-    /// Whether x and y are logarithmic.
-    pub fn log_axes(&self) -> (bool, bool) {
-        let axes = self.log.unwrap_or(if self.y == Quantity::Rate { LogAxes::X } else { LogAxes::Xy });
-        (matches!(axes, LogAxes::X | LogAxes::Xy), matches!(axes, LogAxes::Y | LogAxes::Xy))
+    /// Whether x and y are logarithmic, if the manifest says so. Guide lines ask for both, but not on decibels.
+    pub fn chosen_log_axes(&self) -> Option<(bool, bool)> {
+        let for_guides = (!self.guides.is_empty() && !self.has_x_in_decibels()).then_some(LogAxes::Xy);
+        let axes = self.log.or(for_guides)?;
+        Some((matches!(axes, LogAxes::X | LogAxes::Xy), matches!(axes, LogAxes::Y | LogAxes::Xy)))
+    }
+
+    /// Whether a word of the swept key is a unit of decibels, as in `channel.snr_db`.
+    pub fn has_x_in_decibels(&self) -> bool {
+        let key = self.x.to_lowercase();
+        key.split(['.', '_']).any(|word| ["db", "dbm", "dbw", "dbi"].contains(&word) || word.ends_with("snrdb"))
+    }
+
+    pub fn is_relative(&self) -> bool {
+        self.y == Quantity::RelativeGap
+    }
+
+    pub fn includes(&self, label: &str) -> bool {
+        self.algorithms.is_empty() || self.algorithms.iter().any(|own| own == label)
     }
 
     pub fn follows_frames(&self) -> bool {

@@ -5,10 +5,11 @@ use std::time::{Duration, Instant};
 use serde::{Deserialize, Serialize};
 
 use super::instance::Instance;
-use super::measure::{ByMeasure, Measure, Standing, window};
+use super::measure::{ByMeasure, Measure, RunningSum, window};
 use crate::algorithm::Method;
 use crate::error::Result;
 use crate::linalg::profile::Profile;
+use crate::network::uplink::Uplink;
 
 /// Is told of the work done since its last call, and fails to cancel the rest.
 pub type Progress<'a> = dyn Fn(u64) -> Result<()> + Sync + 'a;
@@ -21,12 +22,23 @@ pub struct Checkpoint {
     /// Real numbers fed back up to and including this frame.
     pub feedback: u64,
     pub(crate) rate: ByMeasure,
+    /// On a channel that moves, the gaps of the realised rates in nats. Each frame is set against the best fixed
+    /// covariances on that same frame, so that fading cancels.
+    #[serde(default, skip_serializing_if = "ByMeasure::is_empty")]
+    pub(crate) framewise_gap: ByMeasure,
+}
+
+impl Checkpoint {
+    /// The gap in nats, on a channel with this optimum.
+    pub(crate) fn gap(&self, measure: Measure, optimum: f64) -> Option<f64> {
+        self.framewise_gap.get(measure).or_else(|| Some(optimum - self.rate.get(measure)?))
+    }
 }
 
 impl Instance {
     /// R* − R in nats; NaN for a measure that is no rate.
     pub fn gap(&self, checkpoint: &Checkpoint, measure: Measure) -> f64 {
-        self.optimum.rate - checkpoint.rate.get(measure).unwrap_or(f64::NAN)
+        checkpoint.gap(measure, self.optimum.rate).unwrap_or(f64::NAN)
     }
 }
 
@@ -62,6 +74,11 @@ impl Pace {
 
 /// Watches a method at work.
 pub trait Observer<M: ?Sized> {
+    /// A channel that moves has reached this frame.
+    fn moved(&mut self, _frame: u64, _uplink: &mut Uplink) -> Result<()> {
+        Ok(())
+    }
+
     /// Just before the method transmits, and again just before it updates.
     fn starting(&mut self) {}
 
@@ -111,18 +128,22 @@ pub fn drive<M: Method + ?Sized>(
     let mut trace = Vec::with_capacity(checkpoints.len());
     let mut window_starts = checkpoints.iter().map(|&frame| frame - window(frame)).peekable();
     let mut pace = Pace::new();
-    let mut loss = 0.0;
-    let mut loss_at_start = Vec::with_capacity(checkpoints.len());
+    // Losses against the reference are summed, and not rates, which keeps small gaps precise.
+    let mut losses = RunningSum::default();
+    let mut references = RunningSum::default();
 
     for frame in 1..=checkpoints.last().copied().unwrap_or(0) {
         while window_starts.next_if_eq(&(frame - 1)).is_some() {
-            loss_at_start.push(loss);
+            losses.start_window();
+            references.start_window();
         }
         // Against the best fixed profile on this very frame, fading cancels.
         let mut reference = instance.optimum.rate;
         if let Some(motion) = &mut motion {
             uplink.load(motion.frame(frame - 1)?);
             reference = uplink.rate(&best)?;
+            references.add(reference);
+            observer.moved(frame, &mut uplink)?;
         }
         observer.starting();
         let sent = method.transmit(&mut uplink)?;
@@ -130,22 +151,24 @@ pub fn drive<M: Method + ?Sized>(
         weighted.add_scaled(sent.weight, method.iterate());
         weight += sent.weight;
         feedback += sent.scalars;
-        loss += reference - sent.rate;
+        losses.add(reference - sent.rate);
         if frame == checkpoints[trace.len()] {
             average.set_scaled(1.0 / weight, &weighted);
-            let standing = Standing {
-                frame,
-                optimum: instance.optimum.rate,
-                iterate: method.iterate(),
-                ergodic_average: &average,
-                loss,
-                recent_loss: loss - loss_at_start[trace.len()],
-            };
-            let rate = standing.rates(|profile| match instance.moving() {
+            let mut rate_at = |profile: &Profile| match instance.moving() {
                 Some((_, sample)) => sample.sum_rate(&profile.matrices()),
                 None => uplink.rate(profile),
-            })?;
-            let checkpoint = Checkpoint { frame, feedback, rate };
+            };
+            let rate_of_average = rate_at(&average)?;
+            let rate_of_last = rate_at(method.iterate())?;
+            let mean = |sum: &RunningSum, measure: Measure| sum.mean(measure, trace.len(), frame);
+            let rate = ByMeasure::from_fn(|measure| match measure {
+                Measure::Average => Some(rate_of_average),
+                Measure::Last => Some(rate_of_last),
+                _ if motion.is_some() => Some(mean(&references, measure)? - mean(&losses, measure)?),
+                _ => Some(instance.optimum.rate - mean(&losses, measure)?),
+            });
+            let framewise_gap = ByMeasure::from_fn(|measure| mean(&losses, measure).filter(|_| motion.is_some()));
+            let checkpoint = Checkpoint { frame, feedback, rate, framewise_gap };
             observer.checkpoint(method, &checkpoint);
             trace.push(checkpoint);
         }
@@ -165,7 +188,6 @@ mod tests {
     use super::*;
     use crate::algorithm::Sent;
     use crate::linalg::Matrix;
-    use crate::network::uplink::Uplink;
     use crate::testing::assert_close;
 
     /// One antenna whose power in frame t is t, with weight t.
@@ -193,7 +215,7 @@ mod tests {
         let mut ramp = Ramp(Profile::uniform(instance.network.layout()), 1.0);
         let trace = drive(&mut ramp, &instance, &checkpoints(95, 20), &mut ()).unwrap();
         assert_eq!((trace[0].frame, trace[trace.len() - 1].frame), (1, 95));
-        for Checkpoint { frame, feedback, rate } in trace {
+        for Checkpoint { frame, feedback, rate, .. } in trace {
             let t = frame as f64;
             assert_eq!(feedback, 3 * frame);
             assert_close(rate.get(Measure::Last).unwrap(), t.ln_1p(), 1e-13);

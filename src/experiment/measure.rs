@@ -5,9 +5,6 @@ use std::collections::BTreeMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use crate::error::Result;
-use crate::linalg::profile::Profile;
-
 /// A reading of a run: a rate in nats, or a time per frame.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
@@ -33,6 +30,9 @@ impl Measure {
     /// CSV files have the columns of so many measures in their middle. Those of the others come last, for programs that
     /// read by position.
     pub(crate) const IN_THE_MIDDLE: usize = 3;
+
+    /// The measures that are means of the rates realised in the frames.
+    pub(crate) const REALISED: [Self; 2] = [Self::Transmitted, Self::Mean];
 
     /// The names of [`Self::RATES`], for a message.
     pub(crate) fn rate_names() -> String {
@@ -60,36 +60,36 @@ impl Measure {
     }
 }
 
-/// How far a run has come at a checkpoint: all that its measures are read from.
-pub(crate) struct Standing<'a> {
-    pub frame: u64,
-    pub optimum: f64,
-    pub iterate: &'a Profile,
-    pub ergodic_average: &'a Profile,
-    /// Sums of R* less the rate realised, over all frames and over the last [`window`]. Summing losses, not rates,
-    /// keeps their differences precise.
-    pub loss: f64,
-    pub recent_loss: f64,
-}
-
 /// The frames over which `transmitted` is a mean.
 pub(crate) fn window(frame: u64) -> u64 {
     frame.div_ceil(10)
 }
 
-impl Standing<'_> {
-    pub fn rates(&self, mut rate_at: impl FnMut(&Profile) -> Result<f64>) -> Result<ByMeasure> {
-        let mut rates = ByMeasure::default();
-        for (rate, measure) in rates.0.iter_mut().zip(Measure::RATES) {
-            *rate = match measure {
-                Measure::Average => Some(rate_at(self.ergodic_average)?),
-                Measure::Last => Some(rate_at(self.iterate)?),
-                Measure::Transmitted => Some(self.optimum - self.recent_loss / window(self.frame) as f64),
-                Measure::Mean => Some(self.optimum - self.loss / self.frame as f64),
-                Measure::Total | Measure::Learner => None,
-            };
+/// The sum of one value for each frame, from which the means of `transmitted` and `mean` are read at each checkpoint.
+#[derive(Default)]
+pub(crate) struct RunningSum {
+    sum: f64,
+    /// The sum as it stood when the [`window`] of each checkpoint began.
+    at_window_starts: Vec<f64>,
+}
+
+impl RunningSum {
+    #[inline]
+    pub fn add(&mut self, value: f64) {
+        self.sum += value;
+    }
+
+    pub fn start_window(&mut self) {
+        self.at_window_starts.push(self.sum);
+    }
+
+    /// The mean at the checkpoint with this index and frame. None for a measure that is no mean over frames.
+    pub fn mean(&self, measure: Measure, checkpoint: usize, frame: u64) -> Option<f64> {
+        match measure {
+            Measure::Transmitted => Some((self.sum - self.at_window_starts[checkpoint]) / window(frame) as f64),
+            Measure::Mean => Some(self.sum / frame as f64),
+            _ => None,
         }
-        Ok(rates)
     }
 }
 
@@ -104,6 +104,10 @@ impl ByMeasure {
 
     pub fn get(&self, measure: Measure) -> Option<f64> {
         self.0[Measure::RATES.iter().position(|&rate| rate == measure)?]
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.iter().all(Option::is_none)
     }
 
     pub fn has_the_measures_of(&self, other: &Self) -> bool {

@@ -6,13 +6,15 @@ use serde::{Deserialize, Serialize};
 
 use super::frames::{Checkpoint, Observer, Progress, checkpoints, drive};
 use super::instance::Instance;
-use super::measure::Measure;
+use super::measure::{Measure, window};
 use super::plan::Job;
 use super::table_tuning::resolve;
 use crate::algorithm::Method;
 use crate::error::Result;
+use crate::linalg::profile::Profile;
 use crate::linalg::{Complex64, Matrix};
 use crate::network::optimum::{Optimum, TOLERANCE};
+use crate::network::uplink::Uplink;
 
 /// The numbers of a completed run. Stored entries hold this, so a field may be added only with a default.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -20,12 +22,23 @@ pub struct Outcome {
     pub uniform: f64,
     pub optimum: f64,
     pub certificate: f64,
+    /// On a channel that moves, the mean rate of uniform covariances in the frames that `transmitted` ends with.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub uniform_transmitted: Option<f64>,
     pub trace: Vec<Checkpoint>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub time: Option<FrameTime>,
     /// Q_T of each user, column by column, as [re, im].
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub covariances: Vec<Vec<[f64; 2]>>,
+}
+
+/// A loss against the uniform rate.
+#[derive(Clone, Copy, Debug)]
+pub struct Shortfall {
+    pub nats: f64,
+    /// The loss over the uniform rate.
+    pub share: f64,
 }
 
 /// Seconds per frame.
@@ -42,7 +55,15 @@ impl Outcome {
         let network = &instance.network;
         let context = job.context(instance.shape(), run);
         let mut method = resolve(&job.algorithm, network, job.frames)?.recipe().build(&context)?;
-        let mut recorder = Recorder { job, progress, covariances: Vec::new(), began: None, seconds: 0.0 };
+        let mut recorder = Recorder {
+            job,
+            progress,
+            uniform: Profile::uniform(network.layout()),
+            uniform_transmitted: None,
+            covariances: Vec::new(),
+            began: None,
+            seconds: 0.0,
+        };
         let trace = drive(&mut *method, instance, &checkpoints(job.frames, job.checkpoints_per_decade), &mut recorder)?;
         let per_frame = |seconds: f64| seconds / job.frames as f64;
         let time = job.timed.then(|| FrameTime {
@@ -50,7 +71,8 @@ impl Outcome {
             learner: method.simulation_seconds().map(|simulated| per_frame(recorder.seconds - simulated)),
         });
         let Optimum { rate: optimum, certificate, .. } = instance.optimum;
-        Ok(Self { uniform: instance.uniform, optimum, certificate, trace, time, covariances: recorder.covariances })
+        let Recorder { uniform_transmitted, covariances, .. } = recorder;
+        Ok(Self { uniform: instance.uniform, optimum, certificate, uniform_transmitted, trace, time, covariances })
     }
 
     /// Below this, a difference of rates cannot be told from rounding and the optimum's own tolerance.
@@ -58,28 +80,29 @@ impl Outcome {
         TOLERANCE * self.optimum.max(1.0)
     }
 
-    /// None where uniform is already optimal.
-    pub fn relative_gap(&self, rate: f64) -> Option<f64> {
-        let initial = self.optimum - self.uniform;
-        (initial > self.resolution()).then(|| (self.optimum - rate) / initial)
+    /// R* − R(uniform), by which a relative gap is divided. None where uniform is already optimal.
+    pub fn initial_gap(&self) -> Option<f64> {
+        Some(self.optimum - self.uniform).filter(|&gap| gap > self.resolution())
     }
 
-    /// None also where the results lack the measure.
+    /// In nats. None where the results lack the measure.
+    pub fn gap_at(&self, checkpoint: &Checkpoint, measure: Measure) -> Option<f64> {
+        checkpoint.gap(measure, self.optimum)
+    }
+
     pub fn relative_gap_at(&self, checkpoint: &Checkpoint, measure: Measure) -> Option<f64> {
-        self.relative_gap(checkpoint.rate.get(measure)?)
+        Some(self.gap_at(checkpoint, measure)? / self.initial_gap()?)
     }
 
     pub fn end(&self) -> &Checkpoint {
         &self.trace[self.trace.len() - 1]
     }
 
-    pub fn ends_below_uniform(&self, counts_transmissions: bool) -> bool {
-        let rate = |measure: Measure| self.end().rate.get(measure);
-        // Who beats every fixed profile follows a moving channel, however poor its iterate is as a fixed one.
-        let best_fixed = self.optimum + self.certificate + self.resolution();
-        let follows = rate(Measure::Transmitted).is_some_and(|rate| rate > best_fixed);
-        let measures = [Measure::Last, if counts_transmissions { Measure::Transmitted } else { Measure::Average }];
-        !follows && measures.into_iter().filter_map(rate).any(|rate| rate < self.uniform - self.resolution())
+    /// How much less the run transmitted at its end than uniform covariances would have in the same frames, if it did.
+    pub fn shortfall(&self) -> Option<Shortfall> {
+        let uniform = self.uniform_transmitted.unwrap_or(self.uniform);
+        let nats = uniform - self.end().rate.get(Measure::Transmitted)?;
+        (nats > self.resolution()).then(|| Shortfall { nats, share: nats / uniform })
     }
 
     pub fn covariance_matrices(&self) -> Vec<Matrix> {
@@ -94,6 +117,8 @@ impl Outcome {
 struct Recorder<'a> {
     job: &'a Job,
     progress: &'a Progress<'a>,
+    uniform: Profile,
+    uniform_transmitted: Option<f64>,
     covariances: Vec<Vec<[f64; 2]>>,
     /// The clock runs only inside the method, so that checkpoints are not counted.
     began: Option<Instant>,
@@ -101,6 +126,14 @@ struct Recorder<'a> {
 }
 
 impl<M: Method + ?Sized> Observer<M> for Recorder<'_> {
+    fn moved(&mut self, frame: u64, uplink: &mut Uplink) -> Result<()> {
+        let last_frames = window(self.job.frames);
+        if frame > self.job.frames - last_frames {
+            *self.uniform_transmitted.get_or_insert(0.0) += uplink.rate(&self.uniform)? / last_frames as f64;
+        }
+        Ok(())
+    }
+
     #[inline]
     fn starting(&mut self) {
         if self.job.timed {

@@ -66,8 +66,8 @@ fn check_figure(figure: &Figure, manifest: &Manifest) -> Result<()> {
         "band: found {:?}; expected two rising quantiles from 0 to 1",
         figure.band
     );
-    let (log_x, log_y) = figure.log_axes();
-    require!(figure.guides.is_empty() || (log_x && log_y), "guides: they need `log: xy`");
+    let (log_x, log_y) = figure.chosen_log_axes().unwrap_or_default();
+    require!(figure.guides.is_empty() || figure.log.is_none() || (log_x && log_y), "guides: they need `log: xy`");
     for (key, range, log) in [("x_range", figure.x_range, log_x), ("y_range", figure.y_range, log_y)] {
         let is_sound = |[low, high]: [f64; 2]| low < high && low >= if log { 1e-100 } else { -1e100 } && high <= 1e100;
         require!(

@@ -4,7 +4,7 @@ use std::time::SystemTime;
 
 use serde::{Deserialize, Serialize};
 
-use super::folder::Folder;
+use super::folder::{FORMAT, Folder};
 use super::outcome::FrameTime;
 use crate::error::{Result, bad};
 
@@ -41,7 +41,7 @@ impl Provenance {
         let host = std::fs::read_to_string("/proc/sys/kernel/hostname").ok();
         let host = host.or_else(|| ["HOSTNAME", "COMPUTERNAME"].iter().find_map(|name| std::env::var(name).ok()));
         Self {
-            format: super::summary::FORMAT,
+            format: FORMAT,
             version: env!("CARGO_PKG_VERSION").to_owned(),
             build: BUILD.to_owned(),
             compiler: env!("MXL_COMPILER").to_owned(),

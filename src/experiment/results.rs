@@ -2,10 +2,12 @@
 
 use std::sync::Arc;
 
-use super::outcome::Outcome;
+use super::outcome::{Outcome, Shortfall};
 use super::plan::title;
 use super::sweep::Assignments;
-use crate::algorithm::kinds::{About, Kind};
+use crate::algorithm::kinds::Kind;
+use crate::digits::number;
+use crate::warning::{Warning, WarningKind};
 
 /// One repeat of one algorithm at one point of the sweep: a record of `summary.json`, with its trace.
 #[derive(Clone, Debug)]
@@ -24,7 +26,8 @@ pub struct Run {
 pub struct Results {
     pub(crate) name: String,
     pub(crate) runs: Vec<Run>,
-    pub(crate) figure_warnings: Vec<String>,
+    /// The warnings that are not about single runs, such as those of the figures.
+    pub(crate) other_warnings: Vec<Warning>,
 }
 
 impl Run {
@@ -32,14 +35,51 @@ impl Run {
         title(&self.algorithm, &self.point)
     }
 
-    /// Says so if the run ended below the uniform rate, with the likely cause.
+    /// Says so if the run ended up transmitting less than the uniform rate, with the loss and its likely cause.
     pub fn warning(&self) -> Option<String> {
-        let About { hint: cause, answers_for_transmissions, .. } = self.kind.about();
-        self.outcome
-            .as_ref()
-            .is_ok_and(|outcome| outcome.ends_below_uniform(answers_for_transmissions))
-            .then(|| format!("ended below the uniform rate; likely cause: {cause}"))
+        Some(self.below_uniform("", self.shortfall()?))
     }
+
+    fn shortfall(&self) -> Option<Shortfall> {
+        self.outcome.as_ref().ok()?.shortfall()
+    }
+
+    fn below_uniform(&self, qualifier: &str, Shortfall { nats, share }: Shortfall) -> String {
+        format!(
+            "ended below the uniform rate, transmitting {qualifier}{} nats ({}%) less; likely cause: {}",
+            number(nats),
+            number(100.0 * share),
+            self.kind.about().hint
+        )
+    }
+
+    fn has_loose_certificate(&self) -> bool {
+        self.outcome.as_ref().is_ok_and(|outcome| outcome.certificate > 1e3 * outcome.resolution())
+    }
+}
+
+/// At most one warning of each kind for the repeats of one algorithm at one point.
+fn warnings_of(group: &[Run]) -> Vec<Warning> {
+    let mut warnings = Vec::new();
+    let mut warn = |kind: WarningKind, count: usize, what: &str| {
+        warnings.push(Warning::new(kind, format!("{}: {count} of {} runs {what}", group[0].title(), group.len())));
+    };
+    let errors: Vec<&String> = group.iter().filter_map(|run| run.outcome.as_ref().err()).collect();
+    if let Some(first) = errors.first() {
+        warn(WarningKind::FailedRun, errors.len(), &format!("failed: {first}"));
+    }
+    let mut shortfalls: Vec<Shortfall> = group.iter().filter_map(Run::shortfall).collect();
+    shortfalls.sort_by(|a, b| a.nats.total_cmp(&b.nats));
+    if let Some(&largest) = shortfalls.last() {
+        let qualifier = if shortfalls.len() > 1 { "up to " } else { "" };
+        warn(WarningKind::BelowUniform, shortfalls.len(), &group[0].below_uniform(qualifier, largest));
+    }
+    let loose = group.iter().filter(|run| run.has_loose_certificate()).count();
+    if loose > 0 {
+        let what = "had an optimum that is certified only loosely; see `certificate` in summary.json";
+        warn(WarningKind::LooseCertificate, loose, what);
+    }
+    warnings
 }
 
 impl Results {
@@ -52,25 +92,23 @@ impl Results {
         self.runs.iter().filter(|run| run.outcome.is_err()).count()
     }
 
-    /// What `mxl run` warns of: failed runs, runs below the uniform rate, and figures that lack something.
-    pub fn warnings(&self) -> Vec<String> {
-        let mut warnings = Vec::new();
-        for group in self.groups() {
-            let failure = |run: &Run| run.outcome.as_ref().err().map(|error| format!("failed: {error}"));
-            let unproven = |run: &Run| {
-                let loose = run.outcome.as_ref().is_ok_and(|outcome| outcome.certificate > 1e3 * outcome.resolution());
-                loose.then(|| {
-                    "had an optimum that is certified only loosely; see `certificate` in summary.json".to_owned()
-                })
-            };
-            for trouble in [&failure as &dyn Fn(&Run) -> Option<String>, &Run::warning, &unproven] {
-                let found: Vec<String> = group.iter().filter_map(trouble).collect();
-                if let Some(first) = found.first() {
-                    warnings.push(format!("{}: {} of {} runs {first}", group[0].title(), found.len(), group.len()));
-                }
-            }
-        }
-        warnings.extend_from_slice(&self.figure_warnings);
+    /// Whether any run was on a channel that moves.
+    pub(crate) fn has_framewise_gaps(&self) -> bool {
+        let mut outcomes = self.runs.iter().filter_map(|run| run.outcome.as_ref().ok());
+        outcomes.any(|outcome| !outcome.end().framewise_gap.is_empty())
+    }
+
+    /// The gravest come first.
+    pub(crate) fn typed_warnings(&self) -> Vec<Warning> {
+        let mut warnings: Vec<Warning> = self.groups().flat_map(warnings_of).collect();
+        warnings.extend_from_slice(&self.other_warnings);
+        warnings.sort_by_key(|warning| warning.kind);
         warnings
+    }
+
+    /// What `mxl run` warns of: first the failed runs, and then such things as figures that lack something, and runs
+    /// that transmit less than the uniform rate.
+    pub fn warnings(&self) -> Vec<String> {
+        self.typed_warnings().into_iter().map(|warning| warning.message).collect()
     }
 }

@@ -4,17 +4,18 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::folder::Folder;
+use super::folder::{FORMAT, Folder};
 use super::frames::Checkpoint;
 use super::measure::ByMeasure;
 use super::outcome::Outcome;
+use super::provenance::Provenance;
 use super::results::{Results, Run};
 use super::sweep::Assignments;
 use super::traces::{self, TRACES};
 use crate::algorithm::kinds::Kind;
 use crate::error::{Result, bad, require};
+use crate::warning::{Warning, WarningKind};
 
-pub const FORMAT: u32 = 1;
 pub const SUMMARY: &str = "summary.json";
 
 /// One element of `runs` in the summary.
@@ -32,6 +33,8 @@ struct Record {
     frames: u64,
     feedback: Option<u64>,
     uniform: Option<f64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    uniform_transmitted: Option<f64>,
     optimum: Option<f64>,
     certificate: Option<f64>,
     rate: ByMeasure,
@@ -52,6 +55,7 @@ impl Run {
             frames: self.frames,
             feedback: outcome.map(|outcome| outcome.end().feedback),
             uniform: outcome.map(|outcome| outcome.uniform),
+            uniform_transmitted: outcome.and_then(|outcome| outcome.uniform_transmitted),
             optimum: outcome.map(|outcome| outcome.optimum),
             certificate: outcome.map(|outcome| outcome.certificate),
             rate: ByMeasure::from_fn(|measure| outcome?.end().rate.get(measure)),
@@ -101,8 +105,24 @@ impl Results {
 
         let path = folder.path(TRACES);
         let runs = join(summary.runs, &path).map_err(|error| error.at(path.display()))?;
-        Ok(Self { name: summary.name, runs, figure_warnings: Vec::new() })
+        let mut results = Self { name: summary.name, runs, other_warnings: Vec::new() };
+        if !results.has_framewise_gaps() && Provenance::read(folder).is_ok_and(|provenance| names_motion(&provenance)) {
+            results.other_warnings.extend((results.failures() < results.runs.len()).then(unrealised_rates));
+        }
+        Ok(results)
     }
+}
+
+/// Results without the columns of gaps say only in their notes that the channel moved.
+fn names_motion(provenance: &Provenance) -> bool {
+    let mut channels = provenance.notes.iter().filter(|note| note.starts_with("channel of run 0"));
+    channels.any(|note| note.ends_with("moving") || note.ends_with(" frames"))
+}
+
+fn unrealised_rates() -> Warning {
+    let message = "an earlier release stored these results. Their gaps are right, but where the channel moves, the \
+                   rates of `transmitted` and `mean` are the optimum less the gap; `mxl run` computes the rates realised";
+    Warning::new(WarningKind::EarlierRelease, message)
 }
 
 /// Gives each completed record its rows of the traces, which come in the same order.
@@ -125,7 +145,20 @@ fn join(records: Vec<Record>, path: &std::path::Path) -> Result<Vec<Run>> {
                     record.algorithm,
                     record.run
                 );
-                Ok(Outcome { uniform, optimum, certificate, trace, time: None, covariances: Vec::new() })
+                let uniform_transmitted = record.uniform_transmitted;
+                if uniform_transmitted.is_none() {
+                    // This channel stands still, and has the columns of gaps only for the sake of another.
+                    trace.iter_mut().for_each(|checkpoint| checkpoint.framewise_gap = ByMeasure::default());
+                }
+                Ok(Outcome {
+                    uniform,
+                    optimum,
+                    certificate,
+                    uniform_transmitted,
+                    trace,
+                    time: None,
+                    covariances: Vec::new(),
+                })
             }
             _ => Err(record.error.unwrap_or(record.status)),
         };

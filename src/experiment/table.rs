@@ -64,6 +64,8 @@ pub struct Row {
     pub frames: u64,
     /// The median rate of the table's measure.
     pub rate: Option<f64>,
+    /// The median rate that was transmitted, which is shown whatever the table's measure is.
+    pub transmitted_rate: Option<f64>,
     /// At the end, for each of [`Measure::RATES`].
     pub gaps: [MedianGap; Measure::RATES.len()],
     /// For each target, the median frames and feedback; None where the median run does not get there.
@@ -82,18 +84,22 @@ fn row(group: &[Run], spec: &TableSpec) -> Row {
         MedianGap { median: gaps.median(), interval: gaps.median_interval() }
     };
     let cost = |target: f64, of: fn(&Checkpoint) -> u64| {
-        let with_gap = outcomes.iter().filter(|outcome| outcome.relative_gap(0.0).is_some());
+        let with_gap = outcomes.iter().filter(|outcome| outcome.initial_gap().is_some());
         with_gap
             .map(|outcome| arrival(outcome, spec, target).map_or(f64::INFINITY, |at| of(at) as f64))
             .collect::<Sample>()
             .median()
+    };
+    let median_rate = |measure: Measure| {
+        outcomes.iter().filter_map(|outcome| outcome.end().rate.get(measure)).collect::<Sample>().median()
     };
     Row {
         algorithm: group[0].algorithm.clone(),
         point: describe_point(&group[0].point),
         completed: outcomes.len(),
         frames: group[0].frames,
-        rate: outcomes.iter().filter_map(|outcome| outcome.end().rate.get(spec.of)).collect::<Sample>().median(),
+        rate: median_rate(spec.of),
+        transmitted_rate: median_rate(Measure::Transmitted),
         gaps: Measure::RATES.map(median_gap),
         costs: spec
             .targets

@@ -7,7 +7,7 @@ use serde_json::Value;
 
 use super::cells::csv_text;
 use super::frames::Checkpoint;
-use super::measure::Measure;
+use super::measure::{ByMeasure, Measure};
 use super::outcome::Outcome;
 use super::plan::plain_text;
 use super::results::{Results, Run};
@@ -20,14 +20,19 @@ pub const TRACES: &str = "traces.csv";
 enum Column {
     Rate(Measure),
     RelativeGap(Measure),
+    /// The gap in nats, which on a channel that moves does not follow from the rate.
+    Gap(Measure),
 }
 
 impl Column {
-    fn all() -> Vec<Self> {
+    fn all(results: &Results) -> Vec<Self> {
         let (middle, last) = Measure::RATES.split_at(Measure::IN_THE_MIDDLE);
         let mut columns: Vec<Self> = middle.iter().copied().map(Self::Rate).collect();
         columns.extend(middle.iter().copied().map(Self::RelativeGap));
         columns.extend(last.iter().flat_map(|&measure| [Self::Rate(measure), Self::RelativeGap(measure)]));
+        if results.has_framewise_gaps() {
+            columns.extend(Measure::REALISED.map(Self::Gap));
+        }
         columns
     }
 
@@ -35,6 +40,7 @@ impl Column {
         match self {
             Self::Rate(measure) => format!("rate_{}", measure.name()),
             Self::RelativeGap(measure) => format!("relative_gap_{}", measure.name()),
+            Self::Gap(measure) => format!("gap_{}", measure.name()),
         }
     }
 
@@ -42,6 +48,7 @@ impl Column {
         match self {
             Self::Rate(measure) => checkpoint.rate.get(measure),
             Self::RelativeGap(measure) => outcome.relative_gap_at(checkpoint, measure),
+            Self::Gap(measure) => outcome.gap_at(checkpoint, measure),
         }
     }
 }
@@ -91,7 +98,7 @@ pub fn series(results: &Results) -> Vec<(String, Series)> {
     }
     all.push(("frame".to_owned(), Series::Counts(rows().map(|(.., at)| at.frame as i64).collect())));
     all.push(("feedback".to_owned(), Series::Counts(rows().map(|(.., at)| at.feedback as i64).collect())));
-    for column in Column::all() {
+    for column in Column::all(results) {
         let values = rows().map(|(_, outcome, at)| column.value(outcome, at).unwrap_or(f64::NAN));
         all.push((column.name(), Series::Numbers(values.collect())));
     }
@@ -100,7 +107,7 @@ pub fn series(results: &Results) -> Vec<(String, Series)> {
 
 pub fn write(results: &Results, writer: &mut dyn Write) -> io::Result<()> {
     let keys = swept_keys(results);
-    let columns = Column::all();
+    let columns = Column::all(results);
     let swept: Vec<String> = keys.iter().map(|key| csv_text(&heading(key)).into_owned()).collect();
     let measures: Vec<String> = columns.iter().map(|column| column.name()).collect();
     let mut table = csv::WriterBuilder::new().has_headers(false).from_writer(writer);
@@ -129,16 +136,26 @@ pub fn read(path: &Path) -> Result<impl Iterator<Item = Checkpoint>> {
     let place = |name: &str| header.iter().position(|own| own == name);
     let frame = place("frame").ok_or_else(|| bad!("there is no column `frame`"))?;
     let rates = Measure::RATES.map(|measure| place(&Column::Rate(measure).name()));
+    let gaps = Measure::RATES.map(|measure| place(&Column::Gap(measure).name()));
     let checkpoint = move |row: csv::Result<csv::StringRecord>| {
         let row = row.ok()?;
-        let mut values = [None; Measure::RATES.len()];
-        for (value, column) in values.iter_mut().zip(rates) {
-            if let Some(cell) = column.and_then(|column| row.get(column)).filter(|cell| !cell.is_empty()) {
-                *value = Some(cell.parse().ok().filter(|rate: &f64| rate.is_finite())?);
-            }
-        }
-        let feedback = row.get(frame + 1)?.parse().ok()?;
-        Some(Checkpoint { frame: row.get(frame)?.parse().ok()?, feedback, rate: values.into() })
+        Some(Checkpoint {
+            frame: row.get(frame)?.parse().ok()?,
+            feedback: row.get(frame + 1)?.parse().ok()?,
+            rate: numbers(&row, rates)?,
+            framewise_gap: numbers(&row, gaps)?,
+        })
     };
     Ok(reader.into_records().map_while(checkpoint))
+}
+
+/// The cells of a row in each measure's column. None if one is damaged.
+fn numbers(row: &csv::StringRecord, columns: [Option<usize>; Measure::RATES.len()]) -> Option<ByMeasure> {
+    let mut values = [None; Measure::RATES.len()];
+    for (value, column) in values.iter_mut().zip(columns) {
+        if let Some(cell) = column.and_then(|column| row.get(column)).filter(|cell| !cell.is_empty()) {
+            *value = Some(cell.parse().ok().filter(|number: &f64| number.is_finite())?);
+        }
+    }
+    Some(values.into())
 }

@@ -11,24 +11,16 @@ pub struct Tick {
 
 /// An axis with a finite range that is not empty.
 pub struct Scale {
-    log: bool,
-    floor: Option<f64>,
+    axis: Axis,
     /// In decades on a log axis.
     low: f64,
     high: f64,
-    names: Vec<String>,
 }
 
 impl Scale {
     /// `snug` ends the axis at the data, where otherwise it is rounded outwards to a tick.
     pub fn fit(axis: &Axis, values: impl Iterator<Item = f64>, snug: bool) -> Self {
-        let mut scale = Self {
-            log: axis.log,
-            floor: axis.floor.filter(|_| axis.log),
-            low: 0.0,
-            high: 1.0,
-            names: axis.names.clone(),
-        };
+        let mut scale = Self { axis: axis.clone(), low: 0.0, high: 1.0 };
         if !axis.names.is_empty() {
             return Self { low: -0.3, high: axis.names.len() as f64 - 0.7, ..scale };
         }
@@ -58,8 +50,8 @@ impl Scale {
     }
 
     fn transform(&self, value: f64) -> Option<f64> {
-        let value = self.floor.filter(|&floor| value < floor).unwrap_or(value);
-        Some(if self.log { value.log10() } else { value }).filter(|value| value.abs() < 1e150)
+        let value = self.axis.placed(value)?;
+        Some(if self.axis.log { value.log10() } else { value }).filter(|value| value.abs() < 1e150)
     }
 
     /// 0 and 1 at the ends, and beyond them outside the range. None where the value has no place.
@@ -70,13 +62,13 @@ impl Scale {
     pub fn ticks(&self) -> Vec<Tick> {
         let span = self.high - self.low;
         let mut ticks = Vec::new();
-        if !self.names.is_empty() {
-            let every = self.names.len().div_ceil(8);
-            for (index, name) in self.names.iter().enumerate() {
-                let label = (index % every == 0).then(|| (name.chars().take(10).collect(), String::new()));
+        if !self.axis.names.is_empty() {
+            let every = self.axis.names.len().div_ceil(8);
+            for (index, name) in self.axis.names.iter().enumerate() {
+                let label = (index % every == 0).then(|| (abbreviated(name), String::new()));
                 ticks.push(Tick { position: (index as f64 - self.low) / span, label });
             }
-        } else if self.log && span >= 0.7 {
+        } else if self.axis.log && span >= 0.7 {
             let every = (span / 8.0).ceil() as i32;
             for decade in self.low.floor() as i32..=self.high.ceil() as i32 {
                 for multiple in 1..if every == 1 { 10 } else { 2 } {
@@ -92,7 +84,7 @@ impl Scale {
                 }
             }
         } else {
-            let [low, high] = [self.low, self.high].map(|end| if self.log { 10f64.powf(end) } else { end });
+            let [low, high] = [self.low, self.high].map(|end| if self.axis.log { 10f64.powf(end) } else { end });
             let step = round_step(high - low);
             for value in (0..10).map(|index| ((low / step - 1e-9).ceil() + f64::from(index)) * step + 0.0) {
                 let label = Some((minus(linear_label(value, step, high.max(-low))), String::new()));
@@ -102,6 +94,12 @@ impl Scale {
         ticks.retain(|tick| (-1e-9..=1.0 + 1e-9).contains(&tick.position));
         ticks
     }
+}
+
+/// An ellipsis shows that a long name was cut to fit under its tick.
+fn abbreviated(name: &str) -> String {
+    const MOST: usize = 10;
+    if name.chars().count() <= MOST { name.to_owned() } else { name.chars().take(MOST - 1).chain(['…']).collect() }
 }
 
 /// 1, 2 or 5 times a power of ten, for at most seven ticks.
@@ -128,15 +126,18 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
+    use crate::report::chart::Floor;
     use crate::testing::cases;
 
     #[test]
     fn a_log_axis_is_labelled_in_powers_of_ten_and_shows_zero_at_its_floor() {
-        let scale = Scale::fit(&Axis { floor: Some(1e-3), ..Axis::new("", true) }, [0.0, 0.6].into_iter(), false);
+        let floor = Some(Floor { level: 1e-3, rounding: 2e-3 });
+        let scale = Scale::fit(&Axis { floor, ..Axis::new("", true) }, [0.0, 0.6].into_iter(), false);
         let exponents: Vec<String> =
             scale.ticks().into_iter().filter_map(|tick| tick.label).map(|label| label.1).collect();
         assert_eq!(exponents, ["−3", "−2", "−1", "0"]);
         assert_eq!(scale.position(0.0), scale.position(1e-3));
+        assert_eq!([scale.position(-1e-3), scale.position(-0.1)], [scale.position(1e-3), None]);
     }
 
     proptest! {

@@ -18,10 +18,17 @@ pub struct Axis {
     pub log: bool,
     /// Fitted to the curves when absent.
     pub range: Option<[f64; 2]>,
-    /// On a log axis, smaller values, zero among them, are drawn at this level.
-    pub floor: Option<f64>,
+    pub floor: Option<Floor>,
     /// If there are any, the values are 0, 1, 2, …, and these stand for them.
     pub names: Vec<String>,
+}
+
+/// Where a logarithmic axis draws the values that cannot be told from zero.
+#[derive(Clone, Copy, Debug)]
+pub struct Floor {
+    pub level: f64,
+    /// Rounding can take a zero so far below 0. A value under that is really negative, and has no place.
+    pub rounding: f64,
 }
 
 #[derive(Clone, Debug)]
@@ -42,7 +49,7 @@ pub enum Role {
 }
 
 /// A value with the band around it.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Point {
     pub x: f64,
     pub y: f64,
@@ -59,6 +66,20 @@ impl Axis {
     pub fn new(label: impl Into<String>, log: bool) -> Self {
         Self { label: label.into(), log, ..Self::default() }
     }
+
+    /// The value as a logarithmic axis would draw it.
+    pub fn on_log_scale(&self, value: f64) -> f64 {
+        self.floor.filter(|floor| (-floor.rounding..floor.level).contains(&value)).map_or(value, |floor| floor.level)
+    }
+
+    /// The value as this axis draws it. None if the axis has no place for it.
+    pub fn placed(&self, value: f64) -> Option<f64> {
+        if self.log { Some(self.on_log_scale(value)).filter(|&value| value > 0.0) } else { Some(value) }
+    }
+
+    fn cuts_off(&self, value: f64) -> bool {
+        self.range.zip(self.placed(value)).is_some_and(|([low, high], value)| value < low || value > high)
+    }
 }
 
 impl Curve {
@@ -71,6 +92,20 @@ impl Curve {
 }
 
 impl Chart {
+    /// Those of all curves but the guides.
+    pub fn points(&self) -> impl Iterator<Item = &Point> {
+        self.curves.iter().filter(|curve| curve.role != Role::Guide).flat_map(|curve| &curve.points)
+    }
+
+    /// How many points a logarithmic axis hides.
+    pub fn points_without_place(&self) -> usize {
+        self.points().filter(|point| self.x.placed(point.x).and(self.y.placed(point.y)).is_none()).count()
+    }
+
+    pub fn is_outside_ranges(&self, point: &Point) -> bool {
+        self.x.cuts_off(point.x) || self.y.cuts_off(point.y)
+    }
+
     /// Six digits are more than any drawing shows.
     pub fn write_csv(&self, first_columns: &str, writer: &mut dyn std::io::Write) -> std::io::Result<()> {
         writeln!(writer, "{first_columns}low,high")?;

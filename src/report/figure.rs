@@ -1,11 +1,13 @@
 //! From a manifest's figure and the results to a chart: the median over runs, with a band of quantiles.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 
 use serde_json::Value;
 
-use super::chart::{Axis, Chart, Curve, Point, Role};
+use super::chart::{Axis, Chart, Curve, Floor, Point, Role};
+use super::series::{Series, series};
 use super::style::Style;
+use super::{omissions, scales};
 use crate::algorithm::kinds::Kind;
 use crate::experiment::figure::{Figure, Quantity};
 use crate::experiment::frames::Checkpoint;
@@ -15,49 +17,57 @@ use crate::experiment::plan::plain_text;
 use crate::experiment::results::{Results, Run};
 use crate::experiment::table::Sample;
 use crate::network::optimum::TOLERANCE;
+use crate::warning::{Warning, WarningKind};
 
 /// More than this cannot be told apart.
 const MOST_CURVES: usize = 24;
+/// A gap further below zero than this is drawn as negative, however loosely one run knows its optimum.
+const MOST_ROUNDING: f64 = 1e-4;
 
-/// The runs behind one curve: one group when x follows the frames, and one for each x otherwise.
-struct Series<'a> {
-    label: String,
-    measure: Measure,
-    groups: Vec<&'a [Run]>,
-}
-
-pub fn chart(figure: &Figure, results: &Results, warnings: &mut Vec<String>) -> Chart {
+pub fn chart(figure: &Figure, results: &Results, warnings: &mut Vec<Warning>) -> Chart {
     let names = names_of_x(figure, results);
     let mut drawn: Vec<(Series, Vec<Point>)> = Vec::new();
     for series in series(figure, results) {
         let points = points(figure, &names, &series.groups, |outcome, at| value(figure.y, series.measure, outcome, at));
-        if points.is_empty() {
-            continue;
-        }
-        if drawn.len() == MOST_CURVES {
-            warnings.push(format!(
-                "figure {}: only the first {MOST_CURVES} curves are drawn; narrow it with `algorithms` or a swept `x`",
-                figure.name
-            ));
-            break;
-        }
         drawn.push((series, points));
     }
-    let ends = || results.runs.iter().filter_map(|run| run.outcome.as_ref().ok()).map(Outcome::end);
-    let is_absent = |measure: &&Measure| !measure.is_time() && ends().any(|end| end.rate.get(**measure).is_none());
-    if let Some(absent) = figure.measures().iter().find(is_absent) {
-        warnings.push(format!(
-            "figure {}: these results were stored without the measure `{}`; `mxl run` computes it",
-            figure.name,
-            absent.name()
+    let mut omitted = omissions::missing_values(figure, &drawn);
+    omitted.extend(omissions::algorithms_without_x(figure, results));
+    drawn.retain(|(_, points)| !points.is_empty());
+    if drawn.len() > MOST_CURVES {
+        omitted.push(format!(
+            "only the first {MOST_CURVES} curves are drawn, of {}; narrow it with `algorithms` or a swept `x`",
+            drawn.len()
         ));
-    } else if drawn.is_empty() && results.failures() < results.runs.len() {
-        warnings.push(format!(
-            "figure {}: nothing to draw; where uniform is already optimal there is no relative gap, so try `y: rate`",
-            figure.name
-        ));
+        drawn.truncate(MOST_CURVES);
     }
 
+    let mut chart = Chart {
+        title: figure.title.clone(),
+        x: Axis { range: figure.x_range, names: names.clone(), ..Axis::new(x_label(figure), false) },
+        y: Axis { range: figure.y_range, floor: floor(figure, results), ..Axis::new(y_label(figure), false) },
+        curves: curves(figure, &drawn),
+    };
+    scales::choose(figure, &mut chart);
+    let xs: Sample = chart.points().filter_map(|point| chart.x.placed(point.x)).collect();
+    if let (Some(from), Some(to)) = (xs.quantile(0.0), xs.quantile(1.0)) {
+        let span = figure.x_range.unwrap_or([from, to]);
+        let baselines = baselines(figure, &names, &drawn, span);
+        let guide = |(index, &slope): (usize, &f64)| guide(slope, &chart.curves, span, baselines.len() + index);
+        let mut guides: Vec<Curve> = figure.guides.iter().enumerate().map(guide).collect();
+        if !guides.is_empty() && !chart.x.log {
+            omitted.push("the guides are not drawn, as they need logarithmic axes".to_owned());
+            guides.clear();
+        }
+        chart.curves.extend(baselines.into_iter().chain(guides));
+    }
+    omitted.extend(omissions::hidden_points(&chart));
+    let warning = |message: &String| Warning::new(WarningKind::Figure, format!("figure {}: {message}", figure.name));
+    warnings.extend(omitted.iter().map(warning));
+    chart
+}
+
+fn curves(figure: &Figure, drawn: &[(Series, Vec<Point>)]) -> Vec<Curve> {
     let kinds: Vec<Kind> = drawn.iter().map(|(series, _)| series.groups[0][0].kind).collect();
     let variant = |index: usize| kinds[..index].iter().filter(|kind| **kind == kinds[index]).count();
     // Dashes alone tell only a few curves apart.
@@ -68,29 +78,15 @@ pub fn chart(figure: &Figure, results: &Results, warnings: &mut Vec<String>) -> 
         points: points.clone(),
         role: if figure.follows_frames() { Role::Line } else { Role::Marked },
     };
-    let mut curves: Vec<Curve> = drawn.iter().enumerate().map(curve).collect();
+    drawn.iter().enumerate().map(curve).collect()
+}
 
-    let xs: Sample = curves.iter().flat_map(|curve| &curve.points).map(|point| point.x).collect();
-    if let (Some(from), Some(to)) = (xs.quantile(0.0), xs.quantile(1.0)) {
-        let span = figure.x_range.unwrap_or([from, to]);
-        let baselines = baselines(figure, &names, &drawn[0].0, span);
-        let guide = |(index, &slope): (usize, &f64)| guide(slope, &curves, span, baselines.len() + index);
-        let guides: Vec<Curve> = figure.guides.iter().enumerate().map(guide).collect();
-        curves.extend(baselines.into_iter().chain(guides));
-    }
-
-    let (log_x, log_y) = figure.log_axes();
-    let floor = matches!(figure.y, Quantity::Gap | Quantity::RelativeGap).then_some(TOLERANCE);
-    Chart {
-        title: figure.title.clone(),
-        x: Axis {
-            range: figure.x_range,
-            names: names.clone(),
-            ..Axis::new(x_label(figure), log_x && names.is_empty())
-        },
-        y: Axis { range: figure.y_range, floor, ..Axis::new(y_label(figure), log_y) },
-        curves,
-    }
+/// A gap is zero as far as the optimum is known.
+fn floor(figure: &Figure, results: &Results) -> Option<Floor> {
+    let outcomes = results.runs.iter().filter_map(|run| run.outcome.as_ref().ok());
+    let in_units = |outcome: &Outcome| of_gap(figure.y, outcome, outcome.resolution() + outcome.certificate.max(0.0));
+    let rounding = outcomes.filter_map(in_units).fold(TOLERANCE, f64::max).min(MOST_ROUNDING);
+    matches!(figure.y, Quantity::Gap | Quantity::RelativeGap).then_some(Floor { level: TOLERANCE, rounding })
 }
 
 /// The values of a swept x in their order, if any is a text, as `iid` is. They then stand evenly spaced.
@@ -104,70 +100,14 @@ fn names_of_x(figure: &Figure, results: &Results) -> Vec<String> {
     values().map(plain_text).filter(|name| seen.insert(name.clone())).collect()
 }
 
-pub fn caption(figure: &Figure) -> String {
+pub fn caption(figure: &Figure, chart: &Chart) -> String {
     let [low, high] = figure.band;
-    format!("{}: medians over runs, with bands from the {low} to the {high} quantile.", figure.name)
-}
-
-fn series<'a>(figure: &Figure, results: &'a Results) -> Vec<Series<'a>> {
-    let mut found: Vec<Series> = Vec::new();
-    let mut places = HashMap::new();
-    let is_wanted = |run: &Run| {
-        (figure.algorithms.is_empty() || figure.algorithms.contains(&run.algorithm))
-            && (figure.follows_frames() || run.point.contains_key(&figure.x))
-    };
-    let paired = paired_with_x(figure, results);
-    for group in results.groups().filter(|group| is_wanted(&group[0])) {
-        for (index, &measure) in figure.measures().iter().enumerate() {
-            let Run { algorithm, point, .. } = &group[0];
-            // Another algorithm's setting makes no difference to this one.
-            let is_own = |key: &str| {
-                key.strip_prefix("algorithms.").is_none_or(|rest| !is_about_another(rest, algorithm, results))
-            };
-            let settings = point.iter().filter(|(key, _)| {
-                (figure.follows_frames() || **key != figure.x) && is_own(key) && !paired.contains(&(algorithm, key))
-            });
-            let mut parts = vec![algorithm.clone()];
-            parts.extend(settings.map(|(key, value)| format!("{} = {}", short_key(key, algorithm), plain_text(value))));
-            parts.extend(
-                (figure.measures().len() > 1 && (index > 0 || !measure.is_time())).then(|| measure.phrase().to_owned()),
-            );
-            let label = parts.join(", ");
-            let place = *places.entry(label.clone()).or_insert(found.len());
-            if place == found.len() {
-                found.push(Series { label, measure, groups: Vec::new() });
-            }
-            found[place].groups.push(group);
-        }
+    let mut caption = format!("{}: medians over runs, with bands from the {low} to the {high} quantile.", figure.name);
+    let outside = chart.points().filter(|point| chart.is_outside_ranges(point)).count();
+    if outside > 0 {
+        caption += &format!(" {} outside the ranges of the axes.", omissions::counted(outside, "point"));
     }
-    found
-}
-
-/// For each algorithm, the keys that change with x and only with x. They do not make curves of their own.
-fn paired_with_x<'a>(figure: &Figure, results: &'a Results) -> HashSet<(&'a String, &'a String)> {
-    let mut pairs: HashMap<_, HashSet<_>> = HashMap::new();
-    for run in results.groups().map(|group| &group[0]).filter(|_| !figure.follows_frames()) {
-        for (key, value) in run.point.iter() {
-            pairs.entry((&run.algorithm, key)).or_default().insert((run.point.get(&figure.x), value));
-        }
-    }
-    pairs.retain(|_, pairs| {
-        let xs: HashSet<_> = pairs.iter().map(|pair| pair.0).collect();
-        let values: HashSet<_> = pairs.iter().map(|pair| pair.1).collect();
-        xs.len() == pairs.len() && values.len() > 1
-    });
-    pairs.into_keys().collect()
-}
-
-fn is_about_another(key: &str, algorithm: &str, results: &Results) -> bool {
-    let names = |label: &str| key.strip_prefix(label).is_some_and(|rest| rest.starts_with('.'));
-    !names(algorithm) && results.runs.iter().any(|run| names(&run.algorithm))
-}
-
-fn short_key<'a>(key: &'a str, algorithm: &str) -> &'a str {
-    let prefixes =
-        [format!("algorithms.{algorithm}."), "algorithms.*.".to_owned(), "network.".to_owned(), "channel.".to_owned()];
-    prefixes.iter().find_map(|prefix| key.strip_prefix(prefix)).unwrap_or(key)
+    caption
 }
 
 fn points(
@@ -214,33 +154,47 @@ fn value(quantity: Quantity, measure: Measure, outcome: &Outcome, at: &Checkpoin
     match measure {
         Measure::Total => Some(1e6 * outcome.time?.total),
         Measure::Learner => Some(1e6 * outcome.time?.learner?),
-        _ => of_rate(quantity, outcome, at.rate.get(measure)?),
+        _ if quantity == Quantity::Rate => at.rate.get(measure),
+        _ => of_gap(quantity, outcome, outcome.gap_at(at, measure)?),
     }
 }
 
-fn of_rate(quantity: Quantity, outcome: &Outcome, rate: f64) -> Option<f64> {
+/// The quantity of a fixed choice of covariances with this gap in nats.
+fn of_gap(quantity: Quantity, outcome: &Outcome, gap: f64) -> Option<f64> {
     match quantity {
-        Quantity::RelativeGap => outcome.relative_gap(rate),
-        Quantity::Gap => Some(outcome.optimum - rate),
-        Quantity::Rate => Some(rate),
+        Quantity::RelativeGap => Some(gap / outcome.initial_gap()?),
+        Quantity::Gap => Some(gap),
+        Quantity::Rate => Some(outcome.optimum - gap),
         Quantity::TimePerFrame => None,
     }
 }
 
-/// The median levels on the channels of the first curve.
-fn baselines(figure: &Figure, names: &[String], first: &Series, span: [f64; 2]) -> Vec<Curve> {
+/// The median uniform level, and for a rate the optimum's, once for each set of channels that the curves are on.
+fn baselines(figure: &Figure, names: &[String], drawn: &[(Series, Vec<Point>)], span: [f64; 2]) -> Vec<Curve> {
     let wanted = if figure.baselines { 1 + usize::from(figure.y == Quantity::Rate) } else { 0 };
-    let curve = |(index, label): (usize, &str)| {
-        let level =
-            |outcome: &Outcome, _: &Checkpoint| of_rate(figure.y, outcome, [outcome.uniform, outcome.optimum][index]);
-        let mut points: Vec<Point> =
-            points(figure, names, &first.groups, level).iter().map(|point| Point::exact(point.x, point.y)).collect();
-        if figure.follows_frames() {
-            points = points.first().map_or(Vec::new(), |first| span.map(|x| Point::exact(x, first.y)).to_vec());
+    let mut curves = Vec::new();
+    for (index, name) in ["uniform", "optimum"].into_iter().enumerate().take(wanted) {
+        let level = |outcome: &Outcome, _: &Checkpoint| {
+            of_gap(figure.y, outcome, if name == "uniform" { outcome.optimum - outcome.uniform } else { 0.0 })
+        };
+        let mut levels: Vec<(&String, Vec<Point>)> = Vec::new();
+        for (series, _) in drawn {
+            let medians = points(figure, names, &series.groups, level);
+            let own: Vec<Point> = match medians.first() {
+                Some(first) if figure.follows_frames() => span.map(|x| Point::exact(x, first.y)).to_vec(),
+                _ => medians.iter().map(|point| Point::exact(point.x, point.y)).collect(),
+            };
+            if !levels.iter().any(|(_, known)| own.iter().all(|point| known.contains(point))) {
+                levels.push((&series.label, own));
+            }
         }
-        Curve { label: label.to_owned(), style: Style::reference(index), points, role: Role::Line }
-    };
-    ["uniform", "optimum"].into_iter().enumerate().take(wanted).map(curve).collect()
+        let is_shared = levels.len() == 1;
+        for (variant, (owner, points)) in levels.into_iter().enumerate() {
+            let label = if is_shared { name.to_owned() } else { format!("{name} for {owner}") };
+            curves.push(Curve { label, style: Style::reference(index + wanted * variant), points, role: Role::Line });
+        }
+    }
+    curves
 }
 
 /// Guides start together, in the middle of the axis and a little above the lowest curve there.

@@ -4,8 +4,11 @@ mod axis;
 pub(crate) mod chart;
 pub(crate) mod figure;
 pub(crate) mod html;
+mod omissions;
 pub(crate) mod page;
 mod path;
+mod scales;
+mod series;
 pub(crate) mod style;
 pub(crate) mod svg;
 pub(crate) mod text;
@@ -47,9 +50,9 @@ pub fn write(folder: &Folder, manifest: &Manifest, results: &mut Results, proven
         let drawing = svg::draw(&chart);
         folder.write(&format!("{}.svg", spec.name), &drawing)?;
         folder.write_with(&format!("{}.csv", spec.name), |writer| chart.write_csv(mark::FIGURE, writer))?;
-        drawings.push((figure::caption(spec), drawing));
+        drawings.push((figure::caption(spec, &chart), drawing));
     }
-    results.figure_warnings = warnings;
+    results.other_warnings.extend(warnings);
     let rows = table::rows(results, &manifest.table);
     folder.write_with(&table_file(manifest), |writer| table::write_csv(&rows, &manifest.table, writer))?;
     folder.write(PAGE, page::of_run(manifest, &drawings, &rows, &results.warnings(), provenance))

@@ -24,8 +24,8 @@ pub fn of_run(
         drawings.iter().for_each(|(caption, svg)| page.figure(svg, caption));
     }
     let explanation = format!(
-        "Medians over runs. A gap is relative: (R* − R) / (R* − R(uniform)). In brackets is the 95% interval of the median, \
-         which takes six runs. The rate and the targets refer to the measure “{}”; a target counts as reached at the first \
+        "Medians over runs. Rates are in nats. A gap is relative: (R* − R) / (R* − R(uniform)). In brackets is the 95% interval of the median, \
+         which takes six runs. The targets refer to the measure “{}”; a target counts as reached at the first \
          checkpoint from which the gap stays there. Feedback is in real numbers.",
         manifest.table.of.name()
     );

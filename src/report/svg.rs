@@ -7,6 +7,7 @@ use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use super::axis::{Scale, Tick};
 use super::chart::{Chart, Curve, Role};
+use super::omissions::counted;
 use super::path::{Xy, clip_line, clip_polygon, dashes};
 use super::style::Style;
 use crate::experiment::folder::mark;
@@ -22,10 +23,9 @@ const SAMPLE: f64 = 260.0;
 const INK: RGBColor = RGBColor(0x22, 0x22, 0x22);
 
 pub fn draw(chart: &Chart) -> String {
-    let data = || chart.curves.iter().filter(|curve| curve.role != Role::Guide).flat_map(|curve| &curve.points);
     let is_marked = chart.curves.iter().any(|curve| curve.role == Role::Marked);
-    let x = Scale::fit(&chart.x, data().map(|point| point.x), !is_marked);
-    let y = Scale::fit(&chart.y, data().flat_map(|point| [point.y, point.band[0], point.band[1]]), false);
+    let x = Scale::fit(&chart.x, chart.points().map(|point| point.x), !is_marked);
+    let y = Scale::fit(&chart.y, chart.points().flat_map(|point| [point.y, point.band[0], point.band[1]]), false);
     let x_ticks = x.ticks();
     let y_ticks = y.ticks();
 
@@ -206,7 +206,14 @@ impl PlotArea {
         if points.peek().is_none() {
             canvas.text("nothing to draw", self.place((0.5, 0.5)), FONT, HPos::Center);
         }
-        let floor = chart.y.floor.filter(|&floor| chart.y.log && points.any(|point| point.y <= floor));
+        let hidden = chart.points_without_place();
+        if hidden > 0 {
+            let (x, y) = self.place((1.0, 1.0));
+            let remark = format!("{} at or below 0, and not drawn", counted(hidden, "point"));
+            canvas.text(&remark, (x - 30.0, y + 0.6 * FONT), 0.8 * FONT, HPos::Right);
+        }
+        let floor = chart.y.floor.map(|floor| floor.level);
+        let floor = floor.filter(|&floor| chart.y.log && points.any(|point| chart.y.on_log_scale(point.y) == floor));
         if let Some(level) = floor.and_then(|floor| self.y.position(floor)).filter(|level| (0.0..=1.0).contains(level))
         {
             let (x, y) = self.place((0.0, level));

@@ -1,47 +1,50 @@
 //! Numbers, tables and commands as plain text.
 
+pub use crate::digits::number;
 use crate::experiment::figure::TableSpec;
 use crate::experiment::measure::Measure;
 use crate::experiment::table::{MedianGap, Row};
 use crate::network::optimum::TOLERANCE;
 
-/// Three significant digits, or a dash for a number that does not exist.
-pub fn number(value: impl Into<Option<f64>>) -> String {
-    match value.into() {
-        None => "–".to_owned(),
-        Some(value) if value.fract() == 0.0 && value.abs() < 1e6 => format!("{}", value + 0.0),
-        Some(value) if (1e-3..1e6).contains(&value.abs()) => {
-            format!("{value:.*}", (2.0 - value.abs().log10().floor()).max(0.0) as usize)
-        }
-        Some(value) => format!("{value:.2e}"),
-    }
-}
-
 pub fn interval([low, high]: [f64; 2]) -> String {
     format!("[{}, {}]", number(low), number(high))
 }
 
-/// A gap under the optimum's tolerance is rounding, whatever its digits and sign.
+/// A gap within the optimum's tolerance of zero is rounding, whatever its digits and sign.
 fn gap_number(gap: f64) -> String {
-    if gap < TOLERANCE { format!("< {TOLERANCE:e}") } else { number(gap) }
+    if gap.abs() < TOLERANCE { format!("< {TOLERANCE:e}") } else { number(gap) }
+}
+
+/// Four decimals, unless they would leave fewer than three digits.
+fn rate_number(rate: Option<f64>) -> String {
+    match rate {
+        Some(rate) if rate.abs() >= 0.01 => format!("{rate:.4}"),
+        small => number(small),
+    }
 }
 
 fn gap_cell(gap: &MedianGap, with_interval: bool) -> String {
     let median = gap.median.map_or_else(|| number(None), gap_number);
     match gap.interval {
-        Some([low, high]) if with_interval && high >= TOLERANCE => {
+        Some([low, high]) if with_interval && high.max(-low) >= TOLERANCE => {
             format!("{median}\n[{}, {}]", gap_number(low), gap_number(high))
         }
         _ => median,
     }
 }
 
+/// What the numbers of [`result_cells`] are.
+pub const TABLE_LEGEND: &str = "Medians over runs; rates are in nats, and gaps are relative.";
+
 /// A table whose first row is its header.
 pub type Cells = Vec<Vec<String>>;
 
 /// The closing table of a run; `detailed` adds intervals and feedback.
 pub fn result_cells(rows: &[Row], spec: &TableSpec, detailed: bool) -> Cells {
-    let mut header = ["algorithm", "runs", "frames", "rate (nats)"].map(String::from).to_vec();
+    let mut header = ["algorithm", "runs", "frames"].map(String::from).to_vec();
+    let adds_transmitted = spec.of != Measure::Transmitted;
+    header.push(format!("rate: {}", spec.of.name()));
+    header.extend(adds_transmitted.then(|| "rate: transmitted".to_owned()));
     let mut gaps = Measure::RATES.map(Measure::name);
     gaps[0].insert_str(0, "gap: ");
     header.extend(gaps);
@@ -50,8 +53,8 @@ pub fn result_cells(rows: &[Row], spec: &TableSpec, detailed: bool) -> Cells {
     let cells = |row: &Row| {
         let title =
             if row.point.is_empty() { row.algorithm.clone() } else { format!("{} ({})", row.algorithm, row.point) };
-        let rate = row.rate.map_or_else(|| number(None), |rate| format!("{rate:.4}"));
-        let mut cells = vec![title, row.completed.to_string(), row.frames.to_string(), rate];
+        let mut cells = vec![title, row.completed.to_string(), row.frames.to_string(), rate_number(row.rate)];
+        cells.extend(adds_transmitted.then(|| rate_number(row.transmitted_rate)));
         cells.extend(row.gaps.iter().map(|gap| gap_cell(gap, detailed)));
         cells.extend(
             row.costs.iter().flat_map(|both| both[..costs.len()].iter().map(|cost| number(cost.map(f64::round)))),

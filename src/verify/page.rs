@@ -3,9 +3,8 @@
 use super::claim::{CheckedClaim, Report};
 use super::evidence::{Finding, Verdict};
 use crate::error::Result;
-use crate::experiment::folder::Folder;
+use crate::experiment::folder::{FORMAT, Folder};
 use crate::experiment::provenance::Provenance;
-use crate::experiment::summary::FORMAT;
 use crate::input::yaml;
 use crate::report::html::Page;
 use crate::report::text::{Cells, aligned, interval, number};
@@ -34,6 +33,22 @@ impl std::fmt::Display for Report {
         formatter.write_str(&aligned(&cells, 1))?;
         notes.iter().try_for_each(|note| write!(formatter, "\n{note}"))
     }
+}
+
+/// The finding that keeps a claim from holding: its name, and a sentence with its numbers.
+pub fn culprit(report: &Report) -> Option<(&str, String)> {
+    let missed_control = report.controls.iter().find(|control| control.required != Some(control.verdict));
+    let with_verdict = |verdict: Verdict| report.findings.iter().find(|finding| finding.verdict == verdict);
+    let finding = missed_control.or(with_verdict(Verdict::Refuted)).or(with_verdict(Verdict::Inconclusive))?;
+    let written = spelling(finding);
+    let spread = finding.interval.map_or(String::new(), |ends| format!(" {}", interval(ends)));
+    let numbers =
+        format!("measured {}{spread}, where {} is allowed", written(finding.measured), allowed(finding, &written));
+    let sentence = match finding.required {
+        Some(required) => format!("The control `{}` must come out as `{required}`, but {numbers}.", finding.name),
+        None => format!("The finding `{}` {numbers}.", finding.name),
+    };
+    Some((&finding.name, sentence))
 }
 
 /// The findings of a claim, and the notes that their marks refer to.

@@ -9,6 +9,7 @@ mod resume;
 mod run;
 mod sandbox;
 mod setup;
+mod shown;
 mod submit;
 mod sweeps;
 mod verify;

@@ -17,6 +17,7 @@ fn json(name: &str) -> Value {
 #[test]
 fn its_folder_of_a_moving_channel_opens_with_every_number() {
     let results = Results::open(frozen("moving")).unwrap();
+    assert!(results.warnings()[0].contains("the optimum less the gap"), "its rates were not those realised");
     let again = Experiment::open(frozen("moving/manifest.resolved.yaml")).unwrap().run().unwrap();
     let records = json("moving/summary.json")["runs"].as_array().unwrap().clone();
     assert_eq!([records.len(), results.runs().len(), again.runs().len()], [6; 3]);

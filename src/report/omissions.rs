@@ -1,0 +1,96 @@
+//! What a figure cannot show, so that no point is lost in silence.
+
+use super::chart::{Chart, Curve, Point, Role};
+use super::series::Series;
+use crate::experiment::figure::Figure;
+use crate::experiment::measure::Measure;
+use crate::experiment::outcome::Outcome;
+use crate::experiment::results::Results;
+
+/// The algorithms that the figure should have, but whose sweeps lack its x.
+pub fn algorithms_without_x(figure: &Figure, results: &Results) -> Option<String> {
+    let runs = results.groups().map(|group| &group[0]).filter(|run| figure.includes(&run.algorithm));
+    let lacking = runs.filter(|run| !figure.follows_frames() && !run.point.contains_key(&figure.x));
+    let labels = listed(lacking.map(|run| run.algorithm.as_str()))?;
+    Some(format!("runs of {labels} are not drawn, as their sweep has no `{}`", figure.x))
+}
+
+/// The points that have no value. Each series comes with the points that it does have.
+pub fn missing_values(figure: &Figure, curves: &[(Series, Vec<Point>)]) -> Vec<String> {
+    let mut messages = Vec::new();
+    let mut failed = Vec::new();
+    let mut without_gap = Vec::new();
+    for (series, _) in curves {
+        for group in &series.groups {
+            let outcomes: Vec<&Outcome> = group.iter().filter_map(|run| run.outcome.as_ref().ok()).collect();
+            let is_absent = |outcome: &&Outcome| outcome.end().rate.get(series.measure).is_none();
+            if outcomes.is_empty() {
+                failed.push(series.label.as_str());
+            } else if !series.measure.is_time() && outcomes.iter().any(is_absent) {
+                return vec![stored_without(series.measure)];
+            } else if figure.is_relative() && outcomes.iter().all(|outcome| outcome.initial_gap().is_none()) {
+                without_gap.push(series.label.as_str());
+            }
+        }
+    }
+    let unit = if figure.follows_frames() { "curve" } else { "point" };
+    if let Some(labels) = listed(failed.iter().copied()) {
+        messages.push(format!("{} not drawn, as all runs failed there: {labels}", counted(failed.len(), unit)));
+    }
+    if let Some(labels) = listed(without_gap.iter().copied()) {
+        let lost = match curves.iter().all(|(_, points)| points.is_empty()) {
+            true => "nothing to draw".to_owned(),
+            false => format!("{} not drawn ({labels})", counted(without_gap.len(), unit)),
+        };
+        messages.push(format!("{lost}; where uniform is already optimal there is no relative gap, so try `y: rate`"));
+    }
+    messages
+}
+
+fn stored_without(measure: Measure) -> String {
+    format!("these results were stored without the measure `{}`; `mxl run` computes it", measure.name())
+}
+
+/// The points that the axes hide. A line that only runs out of a range shows that itself, and the caption counts it.
+pub fn hidden_points(chart: &Chart) -> Vec<String> {
+    let mut messages = Vec::new();
+    let without_place = chart.points_without_place();
+    if without_place > 0 {
+        messages.push(format!(
+            "{} not drawn, as a logarithmic axis has no place for zero or less; choose another `log`",
+            counted(without_place, "point")
+        ));
+    }
+    let outside = |curve: &Curve| curve.points.iter().filter(|point| chart.is_outside_ranges(point)).count();
+    let is_lost = |curve: &&Curve| match curve.role {
+        Role::Line => outside(curve) > 0 && outside(curve) == curve.points.len(),
+        Role::Marked => outside(curve) > 0,
+        Role::Guide => false,
+    };
+    let lost: Vec<&Curve> = chart.curves.iter().filter(is_lost).collect();
+    if let Some(labels) = listed(lost.iter().map(|curve| curve.label.as_str())) {
+        let count = lost.into_iter().map(outside).sum();
+        messages.push(format!("{} outside `x_range` or `y_range`: {labels}", counted(count, "point")));
+    }
+    messages
+}
+
+/// Such as "1 point is" or "3 points are".
+pub fn counted(count: usize, noun: &str) -> String {
+    if count == 1 { format!("1 {noun} is") } else { format!("{count} {noun}s are") }
+}
+
+/// The first few distinct labels, if there are any.
+fn listed<'a>(labels: impl Iterator<Item = &'a str>) -> Option<String> {
+    const MOST: usize = 4;
+    let mut distinct: Vec<String> = Vec::new();
+    for label in labels.map(|label| format!("`{label}`")) {
+        if !distinct.contains(&label) {
+            if distinct.len() == MOST {
+                return Some(distinct.join(", ") + " and others");
+            }
+            distinct.push(label);
+        }
+    }
+    (!distinct.is_empty()).then(|| distinct.join(", "))
+}
