@@ -5,3 +5,4 @@ mod custom;
 mod experiment;
 mod learners;
 mod release;
+mod store_keys;
