@@ -2,12 +2,15 @@
 
 import inspect
 import numbers
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+
+# A list may contain itself, and no array of ours has more axes than this.
+MOST_AXES = 6
 
 
 def numeric(values: Any) -> NDArray[Any]:
@@ -16,14 +19,23 @@ def numeric(values: Any) -> NDArray[Any]:
         # PyTorch hands no tensor to NumPy that has a gradient, a lazy conjugate, another device or a type of its own.
         values = values.detach().cpu().resolve_conj().resolve_neg()
         values = values.cdouble() if values.is_complex() else values.double()
-    if np.ma.is_masked(values):
+    if has_masked_entries(values):
         raise ValueError("some entries are masked; expected a number in each")
     array = np.asarray(values)
     if array.dtype.kind in "biufc":
         return array
     if array.dtype.kind == "O" and all(isinstance(entry, numbers.Number) for entry in array.flat):
-        return array.astype(complex if any(isinstance(entry, complex) for entry in array.flat) else float)
+        return array.astype(complex if any(np.iscomplexobj(entry) for entry in array.flat) else float)
     raise ValueError(f"found {repr(values)[:60]}; expected numbers")
+
+
+def has_masked_entries(values: Any, depth: int = 0) -> bool:
+    """NumPy drops the masks of arrays that stand inside a list, so every level is looked at."""
+    if np.ma.is_masked(values):
+        return True
+    if isinstance(values, Sequence) and not isinstance(values, str | bytes | range | memoryview) and depth < MOST_AXES:
+        return any(has_masked_entries(item, depth + 1) for item in values if not isinstance(item, numbers.Number))
+    return False
 
 
 @dataclass(frozen=True)

@@ -31,6 +31,13 @@ fn each_user<'py>(what: &str, users: &Bound<'py, PyAny>) -> PyResult<Vec<Bound<'
     if let Ok(list) = users.cast_exact::<PyList>() {
         return Ok(list.iter().collect());
     }
+    // The rows of an `np.matrix` are matrices again, and would each pass for a user.
+    if let Ok(&[_, columns]) = users.cast::<PyUntypedArray>().map(|array| array.shape()) {
+        return Err(bad(format!(
+            "{what}: found one matrix, whose rows have the shape [{columns}]; expected a list with one matrix for each \
+             user, so for one user write [matrix]"
+        )));
+    }
     let is_sequence =
         !(users.is_instance_of::<PyDict>() || users.is_instance_of::<PyString>() || users.is_instance_of::<PyBytes>());
     let items = users.try_iter().ok().filter(|_| is_sequence);

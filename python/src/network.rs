@@ -17,9 +17,12 @@ use crate::worker::wait_for;
 const BRIEF: usize = 1 << 16;
 const LONG: usize = 1 << 27;
 
-/// An uplink, from one gain matrix G_k = √P_k H_k / σ for each user: an array-like [rx, tx], real or complex.
+/// An uplink, from a list with one gain matrix G_k = √P_k H_k / σ for each user: an array-like [rx, tx], real or complex.
 ///
-/// With axes for frames or subcarriers in front, as [frame, subcarrier, rx, tx], rates and gradients are means over
+/// One array in place of the list must have the users first, as [user, rx, tx]. For MATLAB's `H(:, :, k)`, which is
+/// [rx, tx, user], pass `np.moveaxis(H, -1, 0)`. Print the network to see how its axes were read.
+///
+/// With axes for frames or subcarriers in front of each matrix, as [frame, subcarrier, rx, tx], rates and gradients are means over
 /// them, and the optimum is the best fixed profile. Rates are in nats. `covariances` is one Hermitian matrix a user.
 #[pyclass(module = "mxl", frozen)]
 pub struct Network {
@@ -131,7 +134,13 @@ impl Network {
     }
 
     fn __repr__(&self) -> String {
+        let tx_antennas = self.tx_antennas();
+        let users = if tx_antennas.len() == 1 { "1 user".to_owned() } else { format!("{} users", tx_antennas.len()) };
         let mean = if self.outer.is_empty() { String::new() } else { format!(", the mean over {:?}", self.outer) };
-        format!("<mxl.Network: rx_antennas {}, tx_antennas {:?}{mean}>", self.rx_antennas(), self.tx_antennas())
+        let axes = ["", "frame or subcarrier, ", "frame, subcarrier, "][self.outer.len()];
+        format!(
+            "<mxl.Network: {users}, rx_antennas {}, tx_antennas {tx_antennas:?}{mean}; read as [user, {axes}rx, tx]>",
+            self.rx_antennas()
+        )
     }
 }

@@ -53,6 +53,8 @@ FORMS = [
     lambda a: a.astype(np.complex64),
     lambda a: a.astype(np.clongdouble),
     lambda a: a.astype(object),
+    lambda a: np.array([np.complex64(entry) for entry in a.flat], dtype=object).reshape(a.shape),
+    lambda a: list(np.ma.masked_invalid(a)),
 ]
 
 
@@ -81,6 +83,11 @@ def test_any_real_type_reads_the_same(kind):
         ([[[None]]], "expected numbers"),
         ([[[np.nan]]], "must be finite"),
         ([np.ma.masked_equal([[1, 2]], 2)], "masked"),
+        ([[np.ma.masked_equal([1, 2], 2), [3, 4]]], "masked"),
+        ([[np.ma.masked_equal([[1, 2]], 2)] * 3], "masked"),
+        ([[(1, np.ma.masked)]], "masked"),
+        (np.eye(2).view(np.matrix), "one matrix"),
+        (np.ma.array(np.eye(2).view(np.matrix)), "one matrix"),
         ([np.eye(2), np.eye(3)], "receive antennas"),
         ([np.ones((2, 0))], "shape"),
         ([np.ones((4, 2, 2)), np.ones((3, 2, 2))], "in front"),
@@ -98,6 +105,13 @@ def test_bad_gains_are_refused(gains, message):
 def test_bad_covariances_are_refused(covariances):
     with pytest.raises(ValueError, match="covariance"):
         mxl.Network([np.eye(2)]).sum_rate(covariances)
+
+
+def test_a_network_says_how_its_axes_were_read():
+    matlab = np.ones((4, 2, 3))
+    assert repr(mxl.Network(matlab)).startswith("<mxl.Network: 4 users, rx_antennas 2, tx_antennas [3, 3, 3, 3]")
+    right = mxl.Network(np.moveaxis(matlab, -1, 0))
+    assert repr(right) == "<mxl.Network: 3 users, rx_antennas 4, tx_antennas [2, 2, 2]; read as [user, rx, tx]>"
 
 
 KINDS = {
