@@ -11,7 +11,6 @@ pub enum WarningKind {
     EarlierRelease,
     LooseCertificate,
     Figure,
-    Store,
     BelowUniform,
 }
 
@@ -19,6 +18,13 @@ pub enum WarningKind {
 pub struct Warning {
     pub kind: WarningKind,
     pub message: String,
+}
+
+/// A line for people on what was read.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Note {
+    Remark(String),
+    Warning(Warning),
 }
 
 /// A sweep can have thousands of warnings, and only so many are announced.
@@ -33,6 +39,25 @@ impl Warning {
 impl std::fmt::Display for Warning {
     fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
         write!(formatter, "warning: {}", self.message)
+    }
+}
+
+impl Note {
+    pub fn channel_warning(message: impl Into<String>) -> Self {
+        Self::Warning(Warning::new(WarningKind::Channel, message))
+    }
+
+    pub fn as_warning(&self) -> Option<&Warning> {
+        if let Self::Warning(warning) = self { Some(warning) } else { None }
+    }
+}
+
+impl std::fmt::Display for Note {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        match self {
+            Self::Remark(text) => formatter.write_str(text),
+            Self::Warning(warning) => warning.fmt(formatter),
+        }
     }
 }
 

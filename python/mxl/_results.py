@@ -26,7 +26,7 @@ class Results:
         table: The rows of the table of medians, for `pandas.DataFrame`.
         figures: Each figure's SVG, by its name.
         covariances: Each run's last iterate, if the manifest has `save: [covariances]`.
-        warnings: Of failed runs, runs below the uniform rate, and figures that lack something.
+        warnings: All that `RunWarning` says of the runs and the figures, with the failed runs first.
         notes: What was read, and how.
     """
 

@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from contextlib import closing
 from dataclasses import dataclass
 from typing import Any, SupportsIndex
@@ -20,11 +20,15 @@ Keys = Mapping[str, Any]
 Learners = Mapping[str, Callable[..., object]]
 Progress = Callable[[int, int], object]
 
-MOST_WARNINGS = 12
-
 
 class RunWarning(UserWarning):
-    """What the command would warn of, such as a run that failed or ended below the uniform rate."""
+    """What the command would warn of, such as a run that failed or ended below the uniform rate.
+
+    Attributes:
+        kind: What it is about, such as "failed-run", "channel", "figure" or "below-uniform".
+    """
+
+    kind: str = ""
 
 
 @dataclass(frozen=True)
@@ -64,14 +68,17 @@ def run(
     """
     with closing(Gauge("the frames")) as gauge:
         conduct = Conduct(recipes(learners), set, threads, listener(progress, gauge))
-        results = Results(**_mxl.run(manifest, out, bool(quick), bool(force), conduct))
-    warn(warnings_among(results.notes) + results.warnings)
-    return results
+        fields = _mxl.run(manifest, out, bool(quick), bool(force), conduct)
+    warn(fields.pop("announced"))
+    return Results(**fields)
 
 
 def open_results(folder: Path) -> Results:
     """Reads the output folder of an earlier run, from Python or from the command."""
-    return Results(**_mxl.open_results(folder))
+    fields = _mxl.open_results(folder)
+    # The other warnings were raised when the results were computed.
+    warn([warning for warning in fields.pop("announced") if warning["kind"] == "earlier-release"])
+    return Results(**fields)
 
 
 def verify(
@@ -117,8 +124,8 @@ def channel(
     """
     with closing(Gauge("the channel")) as gauge:
         keys = {"channel": channel} if network is None else {"channel": channel, "network": network}
-        gains, notes = _mxl.channel(keys, seed, run, frames, gauge)
-    warn(warnings_among(notes))
+        gains, announced = _mxl.channel(keys, seed, run, frames, gauge)
+    warn(announced)
     return gains
 
 
@@ -128,10 +135,8 @@ def listener(progress: bool | Progress, gauge: Gauge) -> Progress | None:
     return gauge if progress else None
 
 
-def warnings_among(notes: Iterable[str]) -> list[str]:
-    return [note.removeprefix("warning: ") for note in notes if note.startswith("warning: ")]
-
-
-def warn(messages: list[str]) -> None:
-    for message in messages[:MOST_WARNINGS]:
-        warnings.warn(message, RunWarning, stacklevel=3)
+def warn(announced: list[dict[str, str]]) -> None:
+    for fields in announced:
+        warning = RunWarning(fields["message"])
+        warning.kind = fields["kind"]
+        warnings.warn(warning, stacklevel=3)

@@ -43,7 +43,7 @@ pub struct Conduct<'py> {
     progress: Option<Bound<'py, PyAny>>,
 }
 
-/// Runs a manifest, and gives the fields of `Results`.
+/// Runs a manifest, and gives the fields of `Results`, with the warnings to raise as `announced`.
 #[pyfunction]
 pub fn run<'py>(
     manifest: &Bound<'py, PyAny>,
@@ -137,7 +137,7 @@ pub fn verify<'py>(
     values::dict(py, &shown)
 }
 
-/// Draws or reads a channel, and gives each user's gains, and notes on what was read.
+/// Draws or reads a channel, and gives each user's gains, and the warnings about them.
 #[pyfunction]
 pub fn channel<'py>(
     keys: &Bound<'py, PyAny>,
@@ -145,7 +145,7 @@ pub fn channel<'py>(
     run: &Bound<'py, PyAny>,
     frames: Option<&Bound<'py, PyAny>>,
     progress: &Bound<'py, PyAny>,
-) -> PyResult<(Bound<'py, PyList>, Vec<String>)> {
+) -> PyResult<(Bound<'py, PyList>, Bound<'py, PyAny>)> {
     let py = keys.py();
     let keys = values::read("", keys)?;
     let seed = whole("seed", seed)?;
@@ -153,7 +153,7 @@ pub fn channel<'py>(
     let frames = frames.map(|frames| whole("frames", frames)).transpose()?;
     let drawn = wait_for(py, &Arc::default(), Some(progress), move |_| internal::draw(keys, seed, run, frames))?;
     let networks: Vec<_> = drawn.networks.iter().map(Vec::as_slice).collect();
-    Ok((arrays::stacks(py, &drawn.outer, &networks)?, drawn.notes))
+    Ok((arrays::stacks(py, &drawn.outer, &networks)?, values::object(py, &drawn.warnings)?))
 }
 
 /// The `mxl` command. It gives the exit code, or ends the process itself for `--help` and for bad flags.

@@ -7,6 +7,7 @@ use crate::limits::FILE_BYTES;
 use crate::linalg::{Complex64, Matrix};
 use crate::network::{Ensemble, Network, Optimum, optimum};
 use crate::study::Channel;
+use crate::warning::{self, Note};
 
 /// Refuses an array before it is copied.
 pub fn check_array_size(entries: usize) -> Result<()> {
@@ -99,8 +100,8 @@ pub struct Drawn {
     pub outer: Vec<usize>,
     /// The gains of each network, frame after frame.
     pub networks: Vec<Vec<Matrix>>,
-    /// What was read, and warnings about it.
-    pub notes: Vec<String>,
+    /// The warnings about what was read, each with its `kind` and `message`.
+    pub warnings: Value,
 }
 
 /// As [`Channel::frames`], from the keys `channel` and `network`.
@@ -108,5 +109,7 @@ pub fn draw(keys: Value, seed: u64, run: usize, frames: Option<u64>) -> Result<D
     let (bands, source) = Channel::from_value(keys)?.read(seed, run, frames)?;
     let is_one = source.is_plain() && frames.is_none();
     let outer = if is_one { Vec::new() } else { vec![bands.len(), source.subcarriers] };
-    Ok(Drawn { outer, networks: bands.into_iter().flatten().collect(), notes: source.notes })
+    let warnings = source.notes.iter().filter_map(Note::as_warning).cloned().collect();
+    let warnings = serde_json::json!(warning::announced(warnings, "`mxl inspect`"));
+    Ok(Drawn { outer, networks: bands.into_iter().flatten().collect(), warnings })
 }

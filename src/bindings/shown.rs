@@ -19,7 +19,7 @@ use crate::report::{figure, svg};
 use crate::study::{Event, Experiment, publish};
 use crate::verify::claim::Report;
 use crate::verify::page::{culprit, details};
-use crate::warning::{self, WarningKind};
+use crate::warning::{self, Note, WarningKind};
 
 /// A sweep can have thousands of points; the records have them all.
 const MOST_ROWS: usize = 200;
@@ -45,16 +45,17 @@ pub fn run(
 ) -> Result<ShownResults> {
     let execution = experiment.prepare(|_| out.map(paths::with_home))?;
     let results = execution.run(&callback)?;
-    Ok(show_results(&execution.plan.manifest, results, execution.notes()))
+    Ok(show_results(&execution.plan.manifest, results, &execution.notes()))
 }
 
 /// As [`Results::open`].
 pub fn open_results(folder: &Path) -> Result<ShownResults> {
     let (manifest, results, provenance) = publish::read(&Folder::new(paths::with_home(folder.to_owned())))?;
-    Ok(show_results(&manifest, results, provenance.notes))
+    let notes: Vec<Note> = provenance.notes.into_iter().map(Note::Remark).collect();
+    Ok(show_results(&manifest, results, &notes))
 }
 
-fn show_results(manifest: &Manifest, mut results: Results, notes: Vec<String>) -> ShownResults {
+fn show_results(manifest: &Manifest, mut results: Results, notes: &[Note]) -> ShownResults {
     let rows = table::rows(&results, &manifest.table);
     let first_rows = &rows[..rows.len().min(MOST_ROWS)];
     let mut footer = TABLE_LEGEND.to_owned();
@@ -79,6 +80,8 @@ fn show_results(manifest: &Manifest, mut results: Results, notes: Vec<String>) -
     results.other_warnings.extend(figure_warnings);
     let warnings = results.warnings();
     page.list(&warnings);
+    let mut all_warnings = results.typed_warnings();
+    all_warnings.extend(notes.iter().filter_map(Note::as_warning).cloned());
 
     let fields = [
         ("name", json!(results.name)),
@@ -86,8 +89,8 @@ fn show_results(manifest: &Manifest, mut results: Results, notes: Vec<String>) -
         ("table", table::records(&rows, &manifest.table)),
         ("figures", figures.into()),
         ("warnings", warnings.into()),
-        ("announced", json!(warning::announced(results.typed_warnings(), "`Results.warnings`"))),
-        ("notes", notes.into()),
+        ("announced", json!(warning::announced(all_warnings, "`Results.warnings` or `Results.notes`"))),
+        ("notes", notes.iter().map(Note::to_string).collect()),
         ("text", text.into()),
         ("html", page.into_fragment().into()),
     ];

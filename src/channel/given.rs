@@ -14,6 +14,7 @@ use crate::digest::digest_of;
 use crate::error::{Result, require};
 use crate::limits;
 use crate::seed::Seed;
+use crate::warning::Note;
 
 /// Series of frames are kept in memory, once for all algorithms, until all channels together take so many bytes.
 const KEPT_FRAMES_BYTES: u64 = 48 << 20;
@@ -24,7 +25,7 @@ pub struct Given {
     pub origin: String,
     /// The files, with the count of runs that they were read for.
     files: Option<(Arc<Dataset>, usize)>,
-    notes: OnceLock<Vec<String>>,
+    notes: OnceLock<Vec<Note>>,
 }
 
 enum Realisations {
@@ -51,7 +52,7 @@ impl Given {
     }
 
     /// What was read, and how. It speaks of the realisations that were asked for before the first call.
-    pub fn notes(&self) -> &[String] {
+    pub fn notes(&self) -> &[Note] {
         self.notes.get_or_init(|| self.files.as_ref().map_or(Vec::new(), |(dataset, runs)| dataset.notes(*runs)))
     }
 

@@ -27,6 +27,7 @@ use crate::linalg::{Complex64, Matrix};
 use crate::network::course::Course;
 use crate::network::shape::Shape;
 use crate::seed::Seed;
+use crate::warning::Note;
 use given::{Given, Reader};
 use moving_fading::MovingFading;
 use power::Power;
@@ -81,7 +82,7 @@ pub struct Source {
     /// How many frames the files have, if they have an axis for them.
     pub frames: Option<u64>,
     /// What was read, and how.
-    pub notes: Vec<String>,
+    pub notes: Vec<Note>,
 }
 
 #[derive(Debug)]

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use crate::error::{Result, bad, require};
 use crate::input::OneOrMany;
 use crate::linalg::Matrix;
+use crate::warning::Note;
 
 /// Below this mean SNR, given entries are most likely raw path gains.
 const SUSPICIOUS_SNR_DB: f64 = -50.0;
@@ -58,13 +59,13 @@ impl Power {
         Ok(changes_db.into_iter().map(amplitude).collect())
     }
 
-    pub fn warning(&self, level: f64) -> Option<String> {
+    pub fn warning(&self, level: f64) -> Option<Note> {
         let is_scaled = self.snr_db.is_some() || self.tx_power_dbm.is_some();
         (!is_scaled && level.is_finite() && level < SUSPICIOUS_SNR_DB).then(|| {
-            format!(
-                "warning: the mean SNR is {level:.0} dB, which looks like path loss without a transmit power; give \
+            Note::channel_warning(format!(
+                "the mean SNR is {level:.0} dB, which looks like path loss without a transmit power; give \
                  tx_power_dbm and noise_dbm, or snr_db (as flags: --tx-power-dbm, --noise-dbm, --snr-db)"
-            )
+            ))
         })
     }
 }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::keys::Irregularity;
 use crate::error::{Result, bad, require};
 use crate::linalg::Complex64;
+use crate::warning::Note;
 
 /// So many entries are asked of a file at once.
 const BATCH: usize = 1 << 19;
@@ -59,7 +60,7 @@ pub struct Array {
     /// For its first axes, or for none.
     pub irregularities: Vec<Option<Irregularity>>,
     /// What whoever uses it should be told.
-    pub remarks: Vec<String>,
+    pub remarks: Vec<Note>,
     pub entries: Arc<dyn Entries>,
 }
 

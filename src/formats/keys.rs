@@ -4,6 +4,7 @@ use std::cmp::Ordering;
 
 use crate::error::{Result, bad};
 use crate::input::{natural_order, shortened};
+use crate::warning::Note;
 
 /// A step so many times the usual one is a gap.
 const GAP: f64 = 1.5;
@@ -95,9 +96,9 @@ pub enum Irregularity {
 }
 
 impl Irregularity {
-    pub fn warning(&self) -> Result<String> {
+    pub fn warning(&self) -> Result<Note> {
         match self {
-            Self::Warning(text) => Ok(format!("warning: {text}")),
+            Self::Warning(text) => Ok(Note::channel_warning(text)),
             Self::Refusal(text) => Err(bad!("{text}")),
         }
     }

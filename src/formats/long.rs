@@ -11,6 +11,7 @@ use crate::error::{Result, bad, require};
 use crate::input::shortened;
 use crate::limits::FILE_ITEMS;
 use crate::linalg::Complex64;
+use crate::warning::Note;
 
 /// Headings of a column that only counts the rows.
 pub const COUNTERS: [&str; 8] = ["", "index", "idx", "n", "no", "id", "#", "unnamed: 0"];
@@ -375,7 +376,7 @@ impl<'a, I: Iterator<Item = Row<'a>>, R: Fn() -> I> Table<'_, R> {
             dialect: Dialect::Table,
             axis_names,
             irregularities: grid.irregularities.clone(),
-            remarks: vec![remark.to_owned()],
+            remarks: vec![Note::Remark(remark.to_owned())],
             ..array
         })
     }

@@ -7,6 +7,7 @@ use super::array::{Array, AxisName};
 use super::keys::Irregularity;
 use crate::error::{Result, bad, require};
 use crate::limits::{FILE_ITEMS, NESTING};
+use crate::warning::Note;
 
 const MOST_REMARKS: usize = 8;
 
@@ -178,7 +179,7 @@ impl Node {
     }
 
     /// Those of all its arrays, each once.
-    pub fn remarks(&self) -> Vec<String> {
+    pub fn remarks(&self) -> Vec<Note> {
         let mut seen = HashSet::new();
         let remarks = self.arrays().into_iter().flat_map(|array| &array.remarks);
         remarks.filter(|remark| seen.insert(*remark)).take(MOST_REMARKS).cloned().collect()

@@ -98,7 +98,7 @@ impl Claim {
 
 pub fn check(claim: &CheckedClaim, seed: u64, callback: &Callback) -> Result<Report> {
     let monitor = Monitor::new(callback);
-    claim.notes().iter().try_for_each(|note| monitor.note(note))?;
+    claim.notes().iter().try_for_each(|note| monitor.note(&note.to_string()))?;
     let total = claim.parts().count() as u64;
     claim.check(seed, &|checks| monitor.advance(checks, total))
 }

@@ -15,6 +15,7 @@ use crate::experiment::provenance::Provenance;
 use crate::experiment::results::Results;
 use crate::experiment::store::{Reason, Store};
 use crate::seed::Seed;
+use crate::warning::Note;
 
 /// A sweep can have thousands of channels, and only so many are described.
 const MOST_CHANNELS: usize = 12;
@@ -45,7 +46,7 @@ impl Execution {
     }
 
     /// What was read, and the size and SNR of each channel's first realisation.
-    pub fn notes(&self) -> Vec<String> {
+    pub fn notes(&self) -> Vec<Note> {
         let mut seen = HashSet::new();
         let distinct = self.plan.jobs.iter().filter(|job| seen.insert(Arc::as_ptr(&job.source))).take(MOST_CHANNELS);
         let notes = |job: &Job| {
@@ -53,11 +54,20 @@ impl Execution {
             let frames = sharing.map(|other| other.frames).fold(job.frames, u64::max);
             let summary = job.source.summary(Seed::new(job.seed, 0), frames);
             let first = summary.map_or_else(|error| error.to_string(), |summary| summary.to_string());
-            job.source.notes.iter().cloned().chain([format!("channel of run 0: {first}")]).collect::<Vec<_>>()
+            job.source
+                .notes
+                .iter()
+                .cloned()
+                .chain([Note::Remark(format!("channel of run 0: {first}"))])
+                .collect::<Vec<_>>()
         };
         let learners: BTreeSet<String> = self.plan.jobs.iter().filter_map(Job::learner_note).collect();
         let mut said = HashSet::new();
-        distinct.flat_map(notes).chain(learners).filter(|note| said.insert(note.clone())).collect()
+        distinct
+            .flat_map(notes)
+            .chain(learners.into_iter().map(Note::Remark))
+            .filter(|note| said.insert(note.clone()))
+            .collect()
     }
 
     /// How many runs are still to be computed, and a line that says why. It writes nothing.
@@ -75,7 +85,8 @@ impl Execution {
 
     fn run_here(&self, monitor: &Monitor) -> Result<Results> {
         let started = Instant::now();
-        let mut provenance = Provenance { notes: self.notes(), ..Provenance::now() };
+        let mut provenance =
+            Provenance { notes: self.notes().iter().map(Note::to_string).collect(), ..Provenance::now() };
         provenance.notes.iter().try_for_each(|note| monitor.note(note))?;
         let store = self.folder.as_ref().map(Store::open);
         let mut work = self.work(store.as_ref());

@@ -20,6 +20,7 @@ use crate::experiment::sweep::Assignments;
 use crate::input::schema;
 use crate::report::chart::Chart;
 use crate::seed::Seed;
+use crate::warning::Note;
 
 pub static SCHEMA: LazyLock<Value> = LazyLock::new(schema::of::<ClaimSpec>);
 
@@ -122,8 +123,8 @@ impl CheckedClaim {
     }
 
     /// What was read from files.
-    pub fn notes(&self) -> Vec<&String> {
-        let mut notes: Vec<&String> = self.sources.iter().flatten().flat_map(|source| &source.notes).collect();
+    pub fn notes(&self) -> Vec<&Note> {
+        let mut notes: Vec<&Note> = self.sources.iter().flatten().flat_map(|source| &source.notes).collect();
         notes.dedup();
         notes
     }

@@ -13,6 +13,7 @@ use crate::error::{Result, require};
 use crate::formats::keys::{Irregularity, Key};
 use crate::input::{OneOrMany, paths, shell_word};
 use crate::linalg::Matrix;
+use crate::warning::Note;
 
 /// Of files that differ, only so many are described, or twice as many if something was inferred.
 const MOST_DESCRIBED: usize = 4;
@@ -31,7 +32,7 @@ pub struct Dataset {
 #[derive(Default)]
 struct Seen {
     descriptions: Vec<String>,
-    warnings: Vec<String>,
+    warnings: Vec<Note>,
     has_real_parts: bool,
     has_imaginary_parts: bool,
     /// How many realisations the files have, if they have an axis for them.
@@ -40,17 +41,19 @@ struct Seen {
 
 impl Seen {
     fn add(&mut self, view: &View) {
-        let (warnings, plain): (Vec<String>, Vec<String>) =
-            view.notes().into_iter().partition(|note| note.starts_with("warning"));
-        let keep = |kept: &mut Vec<String>, note: String, most: usize| {
-            if kept.len() < most && !kept.contains(&note) {
-                kept.push(note);
-            }
-        };
-        keep(&mut self.descriptions, plain.join("; "), MOST_DESCRIBED * plain.len().min(2));
+        let (warnings, remarks): (Vec<Note>, Vec<Note>) =
+            view.notes().into_iter().partition(|note| note.as_warning().is_some());
+        let remarks: Vec<String> = remarks.iter().map(Note::to_string).collect();
+        keep(&mut self.descriptions, remarks.join("; "), MOST_DESCRIBED * remarks.len().min(2));
         for warning in warnings {
             keep(&mut self.warnings, warning, MOST_WARNINGS);
         }
+    }
+}
+
+fn keep<T: PartialEq>(kept: &mut Vec<T>, item: T, most: usize) {
+    if kept.len() < most && !kept.contains(&item) {
+        kept.push(item);
     }
 }
 
@@ -141,12 +144,13 @@ impl Dataset {
     }
 
     /// What has been read for so many runs, and then any warnings.
-    pub fn notes(&self, runs: usize) -> Vec<String> {
+    pub fn notes(&self, runs: usize) -> Vec<Note> {
         let seen = self.seen();
         let unused = seen.runs.filter(|&available| available > runs);
         let unused =
             unused.map_or(String::new(), |available| format!("; the first {runs} of {available} realisations"));
-        let mut notes = vec![format!("read {}: {}{unused}", self.origin(), seen.descriptions.join(" | "))];
+        let mut notes =
+            vec![Note::Remark(format!("read {}: {}{unused}", self.origin(), seen.descriptions.join(" | ")))];
         notes.extend_from_slice(&seen.warnings);
         notes.extend(self.warn_of_file_names());
         if seen.has_real_parts && !seen.has_imaginary_parts {
@@ -156,7 +160,7 @@ impl Dataset {
     }
 
     /// Of files that are frames, and whose names show that they are out of order or that some are missing.
-    fn warn_of_file_names(&self) -> Option<String> {
+    fn warn_of_file_names(&self) -> Option<Note> {
         self.view(0).ok().filter(|view| view.file_axis == Axis::Of(Role::Frame))?;
         let files = || self.files.iter().map(|(file, _)| file);
         let folder = self.files[0].0.ancestors().find(|folder| files().all(|file| file.starts_with(folder)));
@@ -166,13 +170,13 @@ impl Dataset {
         Irregularity::as_listed("the file's name", &keys)?.warning().ok()
     }
 
-    fn warn_of_real_entries(&self) -> String {
+    fn warn_of_real_entries(&self) -> Note {
         let remedy = match self.view(0).ok().and_then(|view| view.missing_part()) {
             Some((key, name)) => {
                 format!("the file seems to have its other part: add `{key}: {name}` (--{key} {})", shell_word(&name))
             }
             None => "if it has imaginary parts or phases, see `re_im`, `imaginary`, `phase` and `entries`".to_owned(),
         };
-        format!("warning: every entry of the channel is real; {remedy}")
+        Note::channel_warning(format!("every entry of the channel is real; {remedy}"))
     }
 }

@@ -15,6 +15,7 @@ use crate::formats::keys::Irregularity;
 use crate::formats::parts::{AngleUnit, Form};
 use crate::formats::text;
 use crate::formats::variables::Node;
+use crate::warning::Note;
 
 const MOST_LISTED: usize = 40;
 
@@ -26,7 +27,7 @@ pub struct View {
     pub file_axis: Axis,
     pub axes: Vec<Axis>,
     /// Of frames that are reordered or closed up.
-    warnings: Vec<String>,
+    warnings: Vec<Note>,
     /// Set once a phase is read that radians hardly explain.
     has_large_phases: Arc<AtomicBool>,
 }
@@ -185,15 +186,16 @@ impl View {
     }
 
     /// What was read and how, and then any warnings.
-    pub fn notes(&self) -> Vec<String> {
-        let mut notes = vec![format!("{} as [{}]", self.node.describe(&self.name), axes::join(&self.axes, ", "))];
-        notes.extend_from_slice(&self.contents.notes);
+    pub fn notes(&self) -> Vec<Note> {
+        let mut notes =
+            vec![Note::Remark(format!("{} as [{}]", self.node.describe(&self.name), axes::join(&self.axes, ", ")))];
+        notes.extend(self.contents.notes.iter().cloned().map(Note::Remark));
         notes.extend(self.node.remarks());
         notes.extend_from_slice(&self.warnings);
         if self.has_large_phases.load(Ordering::Relaxed) {
-            notes.push(
-                "warning: some phases exceed 2π; they are taken as radians unless their name ends in _deg".to_owned(),
-            );
+            notes.push(Note::channel_warning(
+                "some phases exceed 2π; they are taken as radians unless their name ends in _deg",
+            ));
         }
         notes
     }

@@ -17,6 +17,7 @@ use super::volume::{Links, SHARED_FLAG, Volume, fault, find_start, symbol};
 use crate::error::{Result, bad, require};
 use crate::formats::span::Span;
 use crate::input::shortened;
+use crate::warning::Note;
 
 /// As in the HDF5 library.
 const MOST_HOPS: usize = 16;
@@ -105,8 +106,8 @@ impl Object {
         let file = Span::of_file(&place)?;
         let volume = Volume::open(&file, find_start(&file)?.ok_or_else(|| bad!("that is no HDF5 file"))?)?;
         if has_moved {
-            let remark = format!("warning: the linked {} is missing, and {} is read", name.display(), place.display());
-            volume.remark.get_or_init(|| remark);
+            let remark = format!("the linked {} is missing, and {} is read", name.display(), place.display());
+            volume.remark.get_or_init(|| Note::channel_warning(remark));
         }
         Ok(volume)
     }

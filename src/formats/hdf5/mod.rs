@@ -19,6 +19,7 @@ use super::span::Span;
 use super::variables::Node;
 use crate::error::{Result, require};
 use crate::limits::{FILE_ITEMS, NESTING};
+use crate::warning::Note;
 use attributes::Attributes;
 use dataset::Dataset;
 use links::Object;
@@ -95,7 +96,7 @@ impl Walk {
             return self.cells(object, &dataset);
         }
         let unapplied = UNAPPLIED.into_iter().find(|name| attributes.has(name));
-        let unapplied = unapplied.map(|name| format!("warning: its attribute {name} is not applied"));
+        let unapplied = unapplied.map(|name| Note::channel_warning(format!("its attribute {name} is not applied")));
         let fill_values = attributes.fill_values(&dataset)?;
         let axis_names = self.axis_names(&attributes, &object.volume);
         let finish = |array: &Array| {

@@ -18,6 +18,7 @@ use hdf5_reader::symbol_table::SymbolTableEntry;
 
 use crate::error::{Error, Result, bad, require};
 use crate::formats::span::{Packing, Span, unreadable};
+use crate::warning::Note;
 
 pub const SIGNATURE: &[u8] = b"\x89HDF\r\n\x1a\n";
 const LONGEST_HEADER: u64 = 64 << 20;
@@ -34,7 +35,7 @@ pub struct Volume {
     /// By the group's address.
     pub listed: Mutex<HashMap<u64, Arc<Links>>>,
     /// What to tell whoever uses it, if it stands in for a missing file.
-    pub remark: OnceLock<String>,
+    pub remark: OnceLock<Note>,
 }
 
 /// An object's messages, each with its type and flags.
