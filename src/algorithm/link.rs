@@ -124,7 +124,7 @@ impl<L: PackedLearner> Link<L> {
                 let factored = uplink.factored();
                 let rate = factored.evaluate(query)?;
                 for user in 0..query.layout.users() {
-                    self.observed.set(user, observe(factored.individual_rate(user, &query.get(user))?, user));
+                    self.observed.set(user, observe(factored.individual_rate(user, query)?, user));
                 }
                 return Ok(rate);
             }

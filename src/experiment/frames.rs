@@ -140,7 +140,7 @@ pub fn drive<M: Method + ?Sized>(
         // Against the best fixed profile on this very frame, fading cancels.
         let mut reference = instance.optimum.rate;
         if let Some(motion) = &mut motion {
-            uplink.load(motion.frame(frame - 1)?);
+            uplink.load(motion.frame(frame - 1)?)?;
             reference = uplink.rate(&best)?;
             references.add(reference);
             observer.moved(frame, &mut uplink)?;

@@ -90,6 +90,11 @@ impl Tiled {
         determinant.total()
     }
 
+    /// The pivots of the latest [`Self::logdet`].
+    pub fn pivots(&self) -> impl Iterator<Item = f64> {
+        self.inverse_pivots.iter().map(|inverse| inverse.recip())
+    }
+
     /// The tile that starts at column `done`, less what the columns before it account for.
     #[inline(always)]
     fn reduced_tile(&self, isa: impl Isa, row_block: usize, done: usize) -> [ComplexLanes; WIDTH] {

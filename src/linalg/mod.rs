@@ -1,12 +1,14 @@
 //! Hermitian kernels. Property tests beside each fast one hold it to dense products or to [`hermitian`].
 
 pub(crate) mod active;
+pub(crate) mod beams;
 pub(crate) mod covariance;
 pub(crate) mod exponential;
 pub(crate) mod hermitian;
 pub(crate) mod lanes;
 pub(crate) mod logdet;
 pub(crate) mod per_user;
+pub(crate) mod precise_product;
 pub(crate) mod profile;
 pub(crate) mod sphere;
 pub(crate) mod square;

@@ -46,7 +46,7 @@ impl Ensemble {
         let shape = Shape::new(networks[0][0].nrows(), Layout::new(&antennas));
         let mut packed = Packed::with_capacity(&shape, networks.len());
         for gains in networks {
-            packed.push(&gains.iter().flatten().copied().collect::<Vec<_>>());
+            packed.push(&shape, &gains.iter().flatten().copied().collect::<Vec<_>>())?;
         }
         Ok(Self { shape, packed })
     }
@@ -62,7 +62,9 @@ impl Ensemble {
         let mut motion = course.start();
         for frame in frames {
             pulse()?;
-            motion.frame(frame)?.chunks_exact(shape.entries()).for_each(|entries| packed.push(entries));
+            for entries in motion.frame(frame)?.chunks_exact(shape.entries()) {
+                packed.push(&shape, entries)?;
+            }
         }
         Ok(Self { shape, packed })
     }
@@ -78,7 +80,7 @@ impl Ensemble {
     /// Here and in the methods below: as for [`Network::sum_rate`](super::Network::sum_rate).
     pub fn sum_rate(&self, covariances: &[Matrix]) -> Result<f64> {
         check_covariances(&self.shape.layout, covariances)?;
-        self.mean(vectorized!(|isa| self.packed.sum(isa, covariances, None)))
+        self.mean(vectorized!(|isa| self.packed.sum(isa, covariances, None))?)
     }
 
     /// The means of G_k† W⁻¹ G_k.
@@ -108,7 +110,7 @@ impl Ensemble {
         check_covariances(&self.shape.layout, covariances)?;
         let triangle = |size: usize| size * (size + 1) / 2;
         let mut sums = vec![ComplexLanes::default(); covariances.iter().map(|own| triangle(own.nrows())).sum()];
-        let rate = self.mean(vectorized!(|isa| self.packed.sum(isa, covariances, Some(&mut sums))))?;
+        let rate = self.mean(vectorized!(|isa| self.packed.sum(isa, covariances, Some(&mut sums)))?)?;
         let mut means = sums.iter().map(|sum| Complex64::new(sum.re.sum(), sum.im.sum()) / self.packed.count as f64);
         let gradient = |covariance: &Matrix| {
             let size = covariance.nrows();
@@ -165,7 +167,7 @@ mod tests {
 
             let shape = Shape { subcarriers: networks.len(), ..ensemble.shape.clone() };
             let mut moving = Uplink::moving(&shape);
-            moving.load(&networks.iter().flatten().flatten().copied().collect::<Vec<_>>());
+            moving.load(&networks.iter().flatten().flatten().copied().collect::<Vec<_>>()).unwrap();
             let still = Uplink::of_band(&networks.iter().map(|gains| Network::new(gains.clone()).unwrap()).collect::<Vec<_>>());
             let packed = Profile::from_matrices(&shape.layout, &profile);
             for mut uplink in [moving, still] {

@@ -11,12 +11,16 @@ use faer::linalg::triangular_solve::solve_lower_triangular_in_place;
 use faer::{Accum, Mat, MatRef, Par};
 
 use super::Network;
+use super::precision::is_safe;
 use super::whitened::Whitened;
 use crate::error::{Error, Result};
 use crate::linalg::hermitian::symmetrized;
 use crate::linalg::logdet::LogProduct;
 use crate::linalg::profile::Profile;
 use crate::linalg::{Complex64, LARGE, Matrix, as_faer, as_faer_mut, from_faer, product};
+
+/// The determinant lemma may magnify the rounding of an individual rate so much, which leaves it right to 1e-8 nats.
+const LARGEST_MAGNIFICATION: f64 = 1e8;
 
 pub struct Factored {
     network: Arc<Whitened>,
@@ -25,6 +29,9 @@ pub struct Factored {
     /// G Q while W is formed, then L⁻¹ G.
     work: Mat<Complex64>,
     stack: MemBuffer,
+    /// R(Q) of the latest factorisation, and whether that had to go beam by beam.
+    rate: f64,
+    is_nearly_singular: bool,
 }
 
 impl Factored {
@@ -32,19 +39,38 @@ impl Factored {
         let network = network.whitened.clone();
         let (rows, columns) = network.gains.shape();
         let stack = MemBuffer::new(cholesky_in_place_scratch::<Complex64>(rows, Par::Seq, Default::default()));
-        Self { network, factor: Mat::zeros(rows, rows), work: Mat::zeros(rows, columns), stack }
+        let factor = Mat::zeros(rows, rows);
+        Self { network, factor, work: Mat::zeros(rows, columns), stack, rate: 0.0, is_nearly_singular: false }
     }
 
     /// Returns R(Q), and readies the gradients at Q.
     pub fn evaluate(&mut self, profile: &Profile) -> Result<f64> {
         let rate = self.factorize(profile)?;
+        self.ready_gradients();
+        Ok(rate)
+    }
+
+    /// Readies the gradients after [`Self::factorize`].
+    pub fn ready_gradients(&mut self) {
         self.work.copy_from(&self.network.gains);
         solve_lower_triangular_in_place(self.factor.as_ref(), self.work.as_mut(), Par::Seq);
-        Ok(rate)
     }
 
     /// Returns R(Q), and readies only [`Self::factor`].
     pub fn factorize(&mut self, profile: &Profile) -> Result<f64> {
+        let logdet = self.form_and_factorize(profile);
+        let has_safe_pivots = || self.factor.diagonal().column_vector().iter().map(Complex64::norm_sqr).all(is_safe);
+        self.is_nearly_singular = self.network.is_strong && !(logdet.is_finite() && has_safe_pivots());
+        if self.is_nearly_singular {
+            (self.rate, self.factor) = self.network.factorize_by_beams(profile)?;
+        } else {
+            self.rate = self.network.rate(logdet)?;
+        }
+        Ok(self.rate)
+    }
+
+    /// Returns the whitened log det W, which is NaN unless W is positive definite.
+    fn form_and_factorize(&mut self, profile: &Profile) -> f64 {
         let network = &self.network;
         for (user, columns) in network.columns.iter().enumerate() {
             let target = self.work.get_mut(.., columns.clone());
@@ -67,15 +93,26 @@ impl Factored {
         }
         let stack = MemStack::new(&mut self.stack);
         if cholesky_in_place(self.factor.as_mut(), Default::default(), Par::Seq, stack, Default::default()).is_err() {
-            return network.rate(f64::NAN);
+            return f64::NAN;
         }
         let mut determinant = LogProduct::EMPTY;
         (0..network.rows()).for_each(|row| determinant.push(self.factor[(row, row)].re));
-        network.rate(2.0 * determinant.total())
+        2.0 * determinant.total()
+    }
+
+    pub fn is_nearly_singular(&self) -> bool {
+        self.is_nearly_singular
     }
 
     pub fn factor(&self) -> MatRef<'_, Complex64> {
         self.factor.as_ref()
+    }
+
+    /// G† W⁻¹ G of these users' joined gains.
+    pub fn joint_gradient(&self, users: &[usize]) -> Matrix {
+        let columns: Vec<usize> = users.iter().flat_map(|&user| self.network.columns[user].clone()).collect();
+        let solved = Matrix::from_fn(self.work.nrows(), columns.len(), |row, index| self.work[(row, columns[index])]);
+        symmetrized(solved.ad_mul(&solved))
     }
 
     pub fn gradient(&self, user: usize) -> Matrix {
@@ -85,9 +122,22 @@ impl Factored {
         symmetrized(gradient)
     }
 
-    /// R_k = −log det(I − ∇_k R Q_k), by the determinant lemma.
-    pub fn individual_rate(&self, user: usize, covariance: &Matrix) -> Result<f64> {
-        logdet_of_identity_plus(-product(&self.gradient(user), covariance)).map(|logdet| -logdet)
+    /// R_k at the profile that was evaluated: −log det(I − ∇_k R Q_k) by the determinant lemma, or where that cancels
+    /// too many digits, the difference of two sum rates.
+    pub fn individual_rate(&self, user: usize, profile: &Profile) -> Result<f64> {
+        let covariance = profile.get(user);
+        let gradient = self.gradient(user);
+        if let Ok(logdet) = logdet_of_identity_plus(-product(&gradient, &covariance)) {
+            // The least eigenvalue of I − ∇Q is 1/(1 + SINR), for the SINR of the user's best stream.
+            let sinr_bound = (-logdet).exp().min(self.network.total_power);
+            if gradient.norm() * sinr_bound.max(1.0) < LARGEST_MAGNIFICATION {
+                return Ok(-logdet);
+            }
+        }
+        let mut others = profile.clone();
+        others.set(user, &covariance.scale(0.0));
+        let (rate_of_others, _) = self.network.factorize_by_beams(&others)?;
+        Ok(self.rate - rate_of_others)
     }
 }
 

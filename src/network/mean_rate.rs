@@ -1,17 +1,25 @@
 //! The sum of log det W, and of its gradients, over many networks of one shape. Four networks share the SIMD lanes.
 
+use super::precision::{factorize_by_beams, is_safe, is_strong, total_power};
 use super::shape::Shape;
+use super::whitened::Whitened;
+use crate::error::Result;
 use crate::linalg::lanes::{ComplexLanes, Isa, Lanes, WIDTH};
 use crate::linalg::logdet::LogProduct;
-use crate::linalg::{Complex64, Matrix};
+use crate::linalg::{Complex64, Matrix, from_faer};
 
 /// [G_1 … G_K] of four networks at a time, row by row. Rows and networks are padded with zeros, which add nothing.
+/// A strong network is stored whitened.
 #[derive(Clone, Debug)]
 pub struct Packed {
     /// N, made even.
     rows: usize,
     columns: usize,
     groups: Vec<ComplexLanes>,
+    /// The diagonal of each group's noise covariance, which is 1 unless a network is whitened.
+    noise: Vec<Lanes>,
+    /// The sum of what whitening has taken out of the rates.
+    base_rate: f64,
     pub count: usize,
 }
 
@@ -26,11 +34,29 @@ impl Packed {
     pub fn with_capacity(shape: &Shape, count: usize) -> Self {
         let rows = shape.rx_antennas.next_multiple_of(2);
         let columns = shape.columns();
-        Self { rows, columns, groups: Vec::with_capacity(count.div_ceil(WIDTH) * rows * columns), count: 0 }
+        let groups = Vec::with_capacity(count.div_ceil(WIDTH) * rows * columns);
+        let noise = Vec::with_capacity(count.div_ceil(WIDTH) * rows);
+        Self { rows, columns, groups, noise, base_rate: 0.0, count: 0 }
     }
 
     /// Takes one network's gains, column by column.
-    pub fn push(&mut self, entries: &[Complex64]) {
+    pub fn push(&mut self, shape: &Shape, entries: &[Complex64]) -> Result<()> {
+        let first_row = self.count / WIDTH * self.rows;
+        self.noise.resize(first_row + self.rows, Lanes::splat(1.0));
+        if !is_strong(total_power(entries), shape.rx_antennas) {
+            self.push_gains(entries);
+            return Ok(());
+        }
+        let whitened = Whitened::new(&shape.matrices(entries))?;
+        for (lanes, &noise) in self.noise[first_row..].iter_mut().zip(&whitened.noise) {
+            lanes.0[self.count % WIDTH] = noise;
+        }
+        self.base_rate += whitened.base_rate;
+        self.push_gains(from_faer(whitened.gains.as_ref()).as_slice());
+        Ok(())
+    }
+
+    fn push_gains(&mut self, entries: &[Complex64]) {
         let size = self.rows * self.columns;
         let lane = self.count % WIDTH;
         let start = self.count / WIDTH * size;
@@ -47,22 +73,32 @@ impl Packed {
 
     /// The sum of the rates, which is not finite unless every W is positive definite. The gradients are added to `sums`.
     #[inline(always)]
-    pub fn sum(&self, isa: impl Isa, covariances: &[Matrix], mut sums: Option<&mut [ComplexLanes]>) -> f64 {
+    pub fn sum(&self, isa: impl Isa, covariances: &[Matrix], mut sums: Option<&mut [ComplexLanes]>) -> Result<f64> {
         let mut work = Workspace {
             product: vec![ComplexLanes::default(); self.rows * self.columns],
             received: vec![ComplexLanes::default(); self.rows * self.rows],
             inverse_pivots: vec![Lanes::ZERO; self.rows],
         };
         let mut determinant = LogProduct::EMPTY;
-        for gains in self.groups.chunks_exact(self.rows * self.columns) {
+        for (gains, noise) in self.groups.chunks_exact(self.rows * self.columns).zip(self.noise.chunks_exact(self.rows))
+        {
             self.multiply(isa, gains, covariances, &mut work);
-            self.receive(isa, gains, &mut work);
-            self.factorize(isa, &mut work, &mut determinant);
+            self.receive(isa, gains, noise, &mut work);
+            if !self.factorize(isa, &mut work) {
+                work.received = factorize_by_beams(noise, gains, covariances)?;
+                for (row, inverse) in work.inverse_pivots.iter_mut().enumerate() {
+                    *inverse = work.received[row * self.rows + row].re.recip();
+                }
+            }
+            for row in 0..self.rows {
+                let pivots = work.received[row * self.rows + row].re;
+                pivots.0.into_iter().for_each(|pivot| determinant.push(pivot));
+            }
             if let Some(sums) = sums.as_deref_mut() {
                 self.add_gradients(isa, gains, covariances, &mut work, sums);
             }
         }
-        determinant.total()
+        Ok(self.base_rate + determinant.total())
     }
 
     #[inline(always)]
@@ -92,9 +128,9 @@ impl Packed {
         }
     }
 
-    /// W = I + B G†, in tiles of 2 × 2.
+    /// W = noise + B G†, in tiles of 2 × 2.
     #[inline(always)]
-    fn receive(&self, isa: impl Isa, gains: &[ComplexLanes], work: &mut Workspace) {
+    fn receive(&self, isa: impl Isa, gains: &[ComplexLanes], noise: &[Lanes], work: &mut Workspace) {
         let Self { rows, columns, .. } = *self;
         for i in (0..rows).step_by(2) {
             let left = [&work.product[i * columns..][..columns], &work.product[(i + 1) * columns..][..columns]];
@@ -110,18 +146,20 @@ impl Packed {
                 work.received[(i + 1) * rows + j..][..2].copy_from_slice(&tile[2..]);
             }
         }
-        for i in 0..rows {
-            work.received[i * rows + i].re += Lanes::splat(1.0);
+        for (i, &noise) in noise.iter().enumerate() {
+            work.received[i * rows + i].re += noise;
         }
     }
 
-    /// Leaves L D below the diagonal.
+    /// Leaves D on the diagonal and L D below it. It stops, and returns false, at a pivot that is not safe.
     #[inline(always)]
-    fn factorize(&self, isa: impl Isa, work: &mut Workspace, determinant: &mut LogProduct) {
+    fn factorize(&self, isa: impl Isa, work: &mut Workspace) -> bool {
         let rows = self.rows;
         for k in 0..rows {
             let pivot = work.received[k * rows + k].re;
-            pivot.0.into_iter().for_each(|pivot| determinant.push(pivot));
+            if !pivot.0.into_iter().all(is_safe) {
+                return false;
+            }
             work.inverse_pivots[k] = pivot.recip();
             for i in k + 1..rows {
                 let multiplier = work.received[i * rows + k].scale(work.inverse_pivots[k] * -1.0);
@@ -132,6 +170,7 @@ impl Packed {
                 }
             }
         }
+        true
     }
 
     /// ∇_k = X_k† D⁻¹ X_k with X = L⁻¹ G: each user's lower triangle, row by row.

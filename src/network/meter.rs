@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::Network;
+use super::precision::is_safe;
 use super::shape::Shape;
 use super::whitened::Whitened;
 use crate::error::Result;
@@ -11,7 +12,7 @@ use crate::linalg::lanes::{ComplexLanes, Isa, Lanes, WIDTH, unrolled, vectorized
 use crate::linalg::logdet::{Tiled, packed_logdet};
 use crate::linalg::profile::{Profile, Slot};
 
-/// Evaluates R(Q) without allocating.
+/// Evaluates R(Q). It allocates only where W is nearly singular.
 #[derive(Clone, Debug)]
 pub struct Meter {
     network: Arc<Whitened>,
@@ -28,7 +29,8 @@ impl Meter {
     pub fn new(network: &Network) -> Self {
         let network = network.whitened.clone();
         let few_antennas = network.layout.batches.iter().all(|batch| batch.antennas <= 4);
-        let kernel = if network.rows() <= 4 && few_antennas {
+        // Only the panels keep their pivots, which a strong network must look at.
+        let kernel = if network.rows() <= 4 && few_antennas && !network.is_strong {
             Kernel::Linear(Linear::new(&network))
         } else {
             Kernel::Panels(Panels::new(&network))
@@ -52,7 +54,13 @@ impl Meter {
     pub fn rate(&mut self, profile: &Profile) -> Result<f64> {
         let logdet = match &mut self.kernel {
             Kernel::Linear(kernel) => vectorized!(|isa| kernel.logdet(isa, profile)),
-            Kernel::Panels(kernel) => vectorized!(|isa| kernel.logdet(isa, profile)),
+            Kernel::Panels(kernel) => {
+                let logdet = vectorized!(|isa| kernel.logdet(isa, profile));
+                if self.network.is_strong && !kernel.received.pivots().all(is_safe) {
+                    return self.network.factorize_by_beams(profile).map(|(rate, _)| rate);
+                }
+                logdet
+            }
         };
         self.network.rate(logdet)
     }

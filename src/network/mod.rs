@@ -10,6 +10,9 @@ pub(crate) mod meter;
 pub(crate) mod optimum;
 #[cfg(test)]
 pub(crate) mod plain;
+mod precision;
+#[cfg(test)]
+mod precision_tests;
 pub(crate) mod shape;
 #[cfg(test)]
 mod tests;
@@ -65,7 +68,7 @@ impl Network {
         Ok(Self { gains: gains.into(), whitened, idle: Arc::default() })
     }
 
-    /// For one frame of a channel that moves, where whitening would cost more than the frame.
+    /// For one frame of a channel that moves and is not strong, where whitening would cost more than the frame.
     fn passing(shape: &Shape, entries: &[Complex64]) -> Self {
         Self {
             gains: shape.matrices(entries).into(),
@@ -116,7 +119,8 @@ impl Network {
     /// The rates under single-user decoding, R_k(Q) = R(Q) − R(Q with Q_k = 0).
     pub fn individual_rates(&self, covariances: &[Matrix]) -> Result<Vec<f64>> {
         let factored = self.factored(covariances)?;
-        covariances.iter().enumerate().map(|(user, covariance)| factored.individual_rate(user, covariance)).collect()
+        let profile = Profile::from_matrices(self.layout(), covariances);
+        (0..covariances.len()).map(|user| factored.individual_rate(user, &profile)).collect()
     }
 
     /// The gradients ∇_k R = G_k† W⁻¹ G_k.

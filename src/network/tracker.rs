@@ -19,6 +19,7 @@ use crate::linalg::{Matrix, product};
 const WEAR_LIMIT: f64 = 2000.0;
 
 /// Use: [`Tracker::focus`] on some users, ask what other covariances of theirs would give, then [`Tracker::commit`].
+/// While W is nearly singular its inverse is of no use, and every answer comes from a fresh factorisation.
 pub struct Tracker {
     network: Arc<Whitened>,
     fresh: Factored,
@@ -71,6 +72,10 @@ impl Tracker {
     /// Picks the users that may change next, and returns G† W⁻¹ G of their joined gains: for one user, its gradient.
     pub fn focus(&mut self, users: &[usize]) -> &Matrix {
         users.clone_into(&mut self.users);
+        if self.fresh.is_nearly_singular() {
+            self.gradient = self.fresh.joint_gradient(users);
+            return &self.gradient;
+        }
         self.gathered.clear();
         for &user in users {
             let columns = &self.network.columns[user];
@@ -87,6 +92,11 @@ impl Tracker {
 
     /// The rate if the users in focus took their covariances from `profile`.
     pub fn rate_with(&self, profile: &Profile) -> Result<f64> {
+        if self.fresh.is_nearly_singular() {
+            let mut changed = self.profile.clone();
+            self.users.iter().for_each(|&user| changed.set(user, &profile.get(user)));
+            return self.network.factorize_by_beams(&changed).map(|(rate, _)| rate);
+        }
         Ok(self.rate + logdet_of_identity_plus(product(&self.change(profile), &self.gradient))?)
     }
 
@@ -95,6 +105,9 @@ impl Tracker {
         let change = self.change(profile);
         for &user in &self.users {
             self.profile.set(user, &profile.get(user));
+        }
+        if self.fresh.is_nearly_singular() {
+            return self.refresh();
         }
         let product = product(&change, &self.gradient);
         let Ok(core) = solve_identity_plus(product.clone(), &change) else { return self.refresh() };
@@ -138,6 +151,9 @@ impl Tracker {
 /// The rate and W⁻¹, afresh.
 fn invert(factored: &mut Factored, profile: &Profile) -> Result<(f64, Triangle)> {
     let rate = factored.factorize(profile)?;
+    if factored.is_nearly_singular() {
+        factored.ready_gradients();
+    }
     let mut inverse = Mat::identity(factored.factor().nrows(), factored.factor().nrows());
     solve_lower_triangular_in_place(factored.factor(), inverse.as_mut(), Par::Seq);
     solve_upper_triangular_in_place(factored.factor().adjoint(), inverse.as_mut(), Par::Seq);

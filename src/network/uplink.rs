@@ -4,6 +4,7 @@
 use super::Network;
 use super::factored::Factored;
 use super::meter::Meter;
+use super::precision::{is_strong, total_power};
 use super::shape::Shape;
 use super::tracker::Tracker;
 use crate::error::Result;
@@ -17,6 +18,8 @@ pub struct Uplink {
     entries: Vec<Complex64>,
     networks: Vec<Network>,
     meters: Vec<Meter>,
+    /// Whether the meters belong to this frame's networks, and cannot be loaded with the next frame's gains.
+    has_strong_frame: bool,
     factored: Band,
     tracker: Option<Tracker>,
     grams: Option<Vec<Matrix>>,
@@ -41,6 +44,7 @@ impl Uplink {
             entries: Vec::new(),
             networks: Vec::new(),
             meters: Vec::new(),
+            has_strong_frame: false,
             factored: Band(Vec::new()),
             tracker: None,
             grams: None,
@@ -48,17 +52,28 @@ impl Uplink {
     }
 
     /// Starts a frame with other gains.
-    pub fn load(&mut self, entries: &[Complex64]) {
+    pub fn load(&mut self, entries: &[Complex64]) -> Result<()> {
         entries.clone_into(&mut self.entries);
-        self.meters.resize_with(self.shape.subcarriers, || Meter::loadable(&self.shape));
-        for (meter, entries) in self.meters.iter_mut().zip(entries.chunks_exact(entries.len() / self.shape.subcarriers))
-        {
-            meter.load(entries);
-        }
         self.networks.clear();
         self.factored.0.clear();
         self.tracker = None;
         self.grams = None;
+        let subcarriers = entries.chunks_exact(entries.len() / self.shape.subcarriers);
+        let is_strong = subcarriers.clone().any(|entries| is_strong(total_power(entries), self.shape.rx_antennas));
+        if is_strong || self.has_strong_frame {
+            self.meters.clear();
+        }
+        self.has_strong_frame = is_strong;
+        if is_strong {
+            let whitened = subcarriers.map(|entries| Network::unchecked(self.shape.matrices(entries)));
+            self.networks = whitened.collect::<Result<_>>()?;
+            return Ok(());
+        }
+        self.meters.resize_with(self.shape.subcarriers, || Meter::loadable(&self.shape));
+        for (meter, entries) in self.meters.iter_mut().zip(subcarriers) {
+            meter.load(entries);
+        }
+        Ok(())
     }
 
     pub fn networks(&mut self) -> &[Network] {
@@ -125,8 +140,8 @@ impl Band {
         mean_matrix(self.0.iter().map(|factored| factored.gradient(user)))
     }
 
-    pub fn individual_rate(&self, user: usize, covariance: &Matrix) -> Result<f64> {
-        mean(self.0.iter().map(|factored| factored.individual_rate(user, covariance)))
+    pub fn individual_rate(&self, user: usize, profile: &Profile) -> Result<f64> {
+        mean(self.0.iter().map(|factored| factored.individual_rate(user, profile)))
     }
 }
 

@@ -7,12 +7,14 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use faer::linalg::matmul::matmul;
-use faer::{Accum, Mat, MatRef, Par};
+use faer::{Mat, MatRef};
 
+use super::precision::{factorize_by_beams, is_strong, total_power};
 use super::shape::Shape;
 use crate::error::{Error, Result};
-use crate::linalg::profile::Layout;
+use crate::linalg::lanes::{ComplexLanes, Lanes};
+use crate::linalg::precise_product::precise_adjoint_product;
+use crate::linalg::profile::{Layout, Profile};
 use crate::linalg::{Complex64, Matrix, as_faer};
 
 #[derive(Debug)]
@@ -25,6 +27,10 @@ pub struct Whitened {
     pub columns: Vec<Range<usize>>,
     /// −log det D, which is R(uniform) up to rounding.
     pub base_rate: f64,
+    /// Σ ‖G_k‖², which no user's SINR exceeds.
+    pub total_power: f64,
+    /// Whether the gains are so high that W can be too nearly singular for the quick kernels.
+    pub is_strong: bool,
 }
 
 impl Whitened {
@@ -42,8 +48,11 @@ impl Whitened {
         let uniform = Mat::from_fn(joined.nrows(), joined.ncols(), |i, j| joined[(i, j)] * (share[j].sqrt() / largest));
         let svd = uniform.thin_svd().map_err(|_| Error::numerical("the channel's SVD did not converge"))?;
 
-        let mut gains = Mat::zeros(svd.U().ncols(), joined.ncols());
-        matmul(&mut gains, Accum::Replace, svd.U().adjoint(), &joined, Complex64::ONE, Par::Seq);
+        let total_power = users.iter().map(|gain| total_power(gain.as_slice())).sum();
+        let is_strong = is_strong(total_power, joined.nrows());
+        // At 200 dB, the usual rounding of U† G would shift a weak mode of a strong user by 1e-6.
+        let mut gains =
+            if is_strong { precise_adjoint_product(svd.U(), joined.as_ref()) } else { svd.U().adjoint() * &joined };
         let mut noise = Vec::new();
         let mut base_rate = 0.0;
         for row in gains.row_iter_mut() {
@@ -52,10 +61,10 @@ impl Whitened {
             noise.push(1.0 / (1.0 + power));
             base_rate += power.ln_1p();
         }
-        Ok(Self { layout: Layout::new(&antennas), noise, gains, columns, base_rate })
+        Ok(Self { layout: Layout::new(&antennas), noise, gains, columns, base_rate, total_power, is_strong })
     }
 
-    /// In the receiver's own coordinates, with D = I.
+    /// In the receiver's own coordinates, with D = I. That is precise only for a network that is not strong.
     pub fn as_it_is(shape: &Shape, entries: &[Complex64]) -> Self {
         let mut columns: Vec<Range<usize>> = Vec::with_capacity(shape.users());
         for slot in &shape.layout.slots {
@@ -63,7 +72,16 @@ impl Whitened {
             columns.push(start..start + slot.antennas);
         }
         let gains = MatRef::from_column_major_slice(entries, shape.rx_antennas, shape.columns()).to_owned();
-        Self { layout: shape.layout.clone(), noise: vec![1.0; shape.rx_antennas], gains, columns, base_rate: 0.0 }
+        let noise = vec![1.0; shape.rx_antennas];
+        Self {
+            layout: shape.layout.clone(),
+            noise,
+            gains,
+            columns,
+            base_rate: 0.0,
+            total_power: total_power(entries),
+            is_strong: false,
+        }
     }
 
     pub fn rows(&self) -> usize {
@@ -72,6 +90,21 @@ impl Whitened {
 
     pub fn gain(&self, user: usize) -> MatRef<'_, Complex64> {
         self.gains.get(.., self.columns[user].clone())
+    }
+
+    /// The sum rate, and Cholesky's factor of W. It is slow, and precise even where W is nearly singular.
+    pub fn factorize_by_beams(&self, profile: &Profile) -> Result<(f64, Mat<Complex64>)> {
+        let rows = self.rows();
+        let noise: Vec<Lanes> = self.noise.iter().copied().map(Lanes::splat).collect();
+        let entries = self.gains.row_iter().flat_map(|row| row.iter());
+        let gains: Vec<ComplexLanes> = entries.map(|entry| ComplexLanes::splat(entry.re, entry.im)).collect();
+        let factor = factorize_by_beams(&noise, &gains, &profile.matrices())?;
+        let entry = |row: usize, column: usize| {
+            let lanes = factor[row * rows + column];
+            Complex64::new(lanes.re.0[0], lanes.im.0[0])
+        };
+        let rate = self.rate((0..rows).map(|row| entry(row, row).re.ln()).sum())?;
+        Ok((rate, Mat::from_fn(rows, rows, |row, column| entry(row, column) / entry(column, column).re.sqrt())))
     }
 
     /// The sum rate that belongs to a whitened log-determinant.
