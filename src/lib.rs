@@ -10,7 +10,7 @@
 //! - [`Network`] gives rates, gradients and the certified optimum, and [`Ensemble`] the same for the mean over
 //!   frames or subcarriers. [`Channel`] draws or reads them.
 //!
-//! Rates are in nats throughout.
+//! Rates are in nats throughout, unless a [`Learner`] is given another [`Unit`].
 
 // From the top layer down; a module imports only from the groups below its own.
 mod bindings;
@@ -45,7 +45,9 @@ mod benchmarks;
 #[cfg(test)]
 mod testing;
 
-pub use algorithm::{Activation, CustomLearner, Failure, Learner, LearnerBuilder, ScalarLearner, Schedule, Setup};
+pub use algorithm::{
+    Activation, CustomLearner, Failure, Learner, LearnerBuilder, ScalarLearner, Schedule, Setup, Unit,
+};
 pub use error::{Error, Result};
 pub use experiment::frames::Checkpoint;
 pub use experiment::measure::Measure;

@@ -5,11 +5,11 @@ use std::ops::{Deref, DerefMut};
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
-use super::PackedLearner;
 use super::auto::Auto;
 use super::iwf0::Iwf0;
 use super::robust::Robust;
 use super::spsa::Spsa;
+use super::{PackedLearner, Unit};
 use crate::error::{Result, bad, require};
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -20,17 +20,21 @@ pub enum BuiltIn {
     Robust(Box<Robust>),
 }
 
-impl BuiltIn {
+/// A learner, whether it awaits a rate, and the unit of its rates, which earlier releases did not save.
+#[derive(Serialize, Deserialize)]
+pub struct Saved(pub BuiltIn, pub bool, #[serde(default)] pub Unit);
+
+impl Saved {
     /// CBOR with the names of the fields, and then its digest, since the kernels trust the lengths in it.
-    pub fn save(&self, is_pending: bool) -> Vec<u8> {
+    pub fn to_bytes(&self) -> Vec<u8> {
         let mut bytes = Vec::new();
-        ciborium::into_writer(&(self, is_pending), &mut bytes).expect("memory can be written");
+        ciborium::into_writer(self, &mut bytes).expect("memory can be written");
         let digest = Sha256::digest(&bytes);
         bytes.extend_from_slice(&digest);
         bytes
     }
 
-    pub fn restore(bytes: &[u8]) -> Result<(Self, bool)> {
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
         let (state, digest) = bytes.split_at(bytes.len().saturating_sub(Sha256::output_size()));
         require!(Sha256::digest(state)[..] == *digest, "the saved learner is damaged");
         ciborium::from_reader(state).map_err(|error| bad!("the learner was saved by another release of mxl: {error}"))

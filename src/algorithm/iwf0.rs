@@ -12,7 +12,9 @@ use serde::{Deserialize, Serialize};
 
 use super::explorer::Team;
 use super::link::Observation;
+use super::misfit::{Forecast, Misfits};
 use super::recipe::{Context, ScalarRecipe};
+use super::rounding::Rounding;
 use super::{Activation, PackedLearner};
 use crate::error::Result;
 use crate::linalg::hermitian::{eigen, inner};
@@ -29,6 +31,9 @@ const LARGEST_SHARE: f64 = 0.5;
 /// rounding would spoil V.
 const COST_PER_GAIN: f64 = 1e-3;
 const LEAST_COST: f64 = 1e-10;
+/// Rates that are rounded to a step q raise that least cost to this times ∛(q² tr VQ). The error of V loses a rate in
+/// proportion to tr VQ·(q/cost)², and the cube root balances that loss against the cost itself.
+const ROUNDED_COST: f64 = 2.0;
 /// After readings that no channel explains, ε grows so much, and then falls by no more than half a turn.
 const GROWTH: f64 = 10.0;
 /// How far they may miss that, as a share.
@@ -120,6 +125,18 @@ pub struct Iwf0 {
     active: Vec<usize>,
     iterate: Profile,
     query: Profile,
+    /// For each user. A learner that an earlier release saved has none, and finds out in its next turns.
+    #[serde(default)]
+    roundings: Vec<Rounding>,
+    #[serde(default)]
+    misfits: Misfits,
+}
+
+/// A user's answer to the readings of its turn.
+struct Answer {
+    response: Matrix,
+    next_share: f64,
+    forecast: Forecast,
 }
 
 impl Iwf0 {
@@ -139,30 +156,54 @@ impl Iwf0 {
             active: Vec::new(),
             iterate: Profile::uniform(&layout),
             query: Profile::uniform(&layout),
+            roundings: Vec::new(),
+            misfits: Misfits::default(),
         }
+    }
+
+    /// Whether the readings have kept fitting no channel.
+    pub fn fits_no_channel(&self) -> bool {
+        self.misfits.has_alarm()
+    }
+
+    /// The water-filling on the channel that this turn's readings show, if they show one. `step` is that of their rounding.
+    fn answer(&self, user: usize, step: f64) -> Option<Answer> {
+        let share = self.shares[user];
+        let covariance = self.iterate.get(user);
+        let backed_off = covariance.scale(1.0 - share);
+        let gradient = plausible(&gradient(&self.rates, share), &backed_off)?;
+        let response = best_response(&gradient, &backed_off).ok()?;
+        let rise = |to: &Matrix| logdet_of_identity_plus(product(&gradient, &(to - &backed_off))).ok();
+        let promised_rise = rise(&response)?;
+        let gain = promised_rise - rise(&covariance)?;
+
+        let cost_per_share = inner(&gradient, &covariance).max(inner(&gradient, &response));
+        let least_cost = LEAST_COST * self.rates[0].abs().max(1.0);
+        let rounded_cost = ROUNDED_COST * (step * step * cost_per_share).cbrt();
+        let cost = (COST_PER_GAIN * gain).max(least_cost).max(rounded_cost);
+
+        // Each of the M² entries of V is off by a few times the error of a reading over ε.
+        let magnification = 4.0 * covariance.nrows() as f64 / share * (&response - &backed_off).norm();
+        let forecast = Forecast { user, rate: self.rates[0] + promised_rise, gain, step, magnification };
+        Some(Answer { response, next_share: cost / cost_per_share, forecast })
     }
 
     /// Ends a user's turn: it water-fills, and sets the next ε by what that gained.
     fn respond(&mut self, user: usize) {
-        let share = self.shares[user];
-        let covariance = self.iterate.get(user);
-        let backed_off = covariance.scale(1.0 - share);
-        let answer = plausible(&gradient(&self.rates, share), &backed_off).and_then(|gradient| {
-            let response = best_response(&gradient, &backed_off).ok()?;
-            let rise = |to: &Matrix| logdet_of_identity_plus(product(&gradient, &(to - &backed_off))).ok();
-            let gain = rise(&response)? - rise(&covariance)?;
-            let cost = (COST_PER_GAIN * gain).max(LEAST_COST * self.rates[0].abs().max(1.0));
-            Some((cost / inner(&gradient, &covariance).max(inner(&gradient, &response)), response))
-        });
-        match answer {
-            Some((wanted, response)) => {
+        self.roundings.resize(self.shares.len(), Rounding::default());
+        self.roundings[user].observe(&self.rates);
+        let step = self.roundings[user].step();
+        match self.answer(user, step) {
+            Some(Answer { response, next_share, forecast }) => {
                 self.iterate.set(user, &response);
                 self.floors[user] /= 2.0;
-                self.shares[user] = wanted.max(self.floors[user]).min(LARGEST_SHARE);
+                self.shares[user] = next_share.max(self.floors[user]).min(LARGEST_SHARE);
+                self.misfits.expect(forecast);
             }
             None => {
-                self.floors[user] = (GROWTH * share).min(LARGEST_SHARE);
+                self.floors[user] = (GROWTH * self.shares[user]).min(LARGEST_SHARE);
                 self.shares[user] = self.floors[user];
+                self.misfits.reject(user, &self.rates, step);
             }
         }
     }
@@ -183,7 +224,9 @@ impl PackedLearner for Iwf0 {
     fn tell(&mut self, observed: &PerUser) -> Result<()> {
         let Some(&(frames, user)) = self.turns.get(self.turn) else { return Ok(()) };
         self.rates.push(user.map_or(0.0, |user| observed.get(user)));
+        self.misfits.listen(|user| observed.get(user));
         if self.rates.len() == frames {
+            self.misfits.judge_forecast();
             if let Some(user) = user {
                 self.respond(user);
             }

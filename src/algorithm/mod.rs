@@ -19,15 +19,18 @@ pub(crate) mod link;
 #[cfg(test)]
 mod listings;
 pub(crate) mod method;
+mod misfit;
 pub(crate) mod mxl;
 mod pilots;
 pub(crate) mod recipe;
 mod robust;
+mod rounding;
 pub(crate) mod schedule;
 pub(crate) mod spsa;
 pub(crate) mod table_tuning;
 #[cfg(test)]
 mod tests;
+mod unit;
 mod waterfilling;
 pub(crate) mod zeroth;
 
@@ -36,3 +39,4 @@ pub use custom::{CustomLearner, Failure, ScalarLearner, Setup};
 pub use learner::{Learner, LearnerBuilder};
 pub(crate) use method::{Method, PackedLearner, Sent};
 pub use schedule::Schedule;
+pub use unit::Unit;

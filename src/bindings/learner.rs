@@ -6,8 +6,8 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 use serde_json::Value;
 
-use crate::algorithm::Learner;
 use crate::algorithm::kinds::{Algorithm, Kind};
+use crate::algorithm::{Learner, Unit};
 use crate::error::{Result, bad, require};
 use crate::input::schema;
 use crate::limits;
@@ -23,11 +23,37 @@ struct Keys {
     #[schemars(range(min = 1, max = limits::FRAMES))]
     frames: Option<u64>,
     only_user: Option<usize>,
+    unit: Option<UnitKey>,
 }
 
-/// Takes an algorithm's keys, with `antennas`, `seed`, and perhaps `frames` and `only_user`.
+/// A name, or the number that one nat is in the caller's unit.
+#[derive(Deserialize, JsonSchema)]
+#[serde(untagged)]
+enum UnitKey {
+    PerNat(#[schemars(extend("exclusiveMinimum" = 0))] f64),
+    Named(UnitName),
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+enum UnitName {
+    Nats,
+    Bits,
+}
+
+impl From<UnitKey> for Unit {
+    fn from(key: UnitKey) -> Self {
+        match key {
+            UnitKey::PerNat(number) => Self::PerNat(number),
+            UnitKey::Named(UnitName::Nats) => Self::Nats,
+            UnitKey::Named(UnitName::Bits) => Self::Bits,
+        }
+    }
+}
+
+/// Takes an algorithm's keys, with `antennas`, `seed`, and perhaps `frames`, `only_user` and `unit`.
 pub fn learner(keys: Value) -> Result<Learner> {
-    let Keys { algorithm, antennas, seed, frames, only_user } = schema::read(&SCHEMA, keys)?;
+    let Keys { algorithm, antennas, seed, frames, only_user, unit } = schema::read(&SCHEMA, keys)?;
     let kind = algorithm.kind();
     let no_learner = || bad!("kind: `{kind}` is no built-in learner from one number a frame; it runs in a manifest");
     let observation = algorithm.recipe().scalar().ok_or_else(no_learner)?.observation();
@@ -47,7 +73,7 @@ pub fn learner(keys: Value) -> Result<Learner> {
     limits::check_users(&antennas)?;
     algorithm.recipe().check(&antennas, frames)?;
 
-    let mut builder = Learner::builder(&antennas).seed(seed);
+    let mut builder = Learner::builder(&antennas).seed(seed).unit(unit.map_or(Unit::Nats, Unit::from));
     if let Some(user) = only_user {
         builder = builder.only_user(user);
     }

@@ -4,6 +4,7 @@ mod bad_input;
 mod cases;
 mod files;
 mod moving;
+mod precision;
 mod report;
 mod resume;
 mod run;

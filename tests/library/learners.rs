@@ -170,3 +170,128 @@ fn robust_follows_a_change_soon_after_it_has_converged_on_exact_rates() {
         assert!(gap < 0.01, "network {seed}: {gap}");
     }
 }
+
+const CROWDED: &str = "network: {users: 8, rx_antennas: 8, tx_antennas: 3}\nchannel: {model: rayleigh, snr_db: 10}";
+
+fn single(rate: f64) -> f64 {
+    f64::from(rate as f32)
+}
+
+fn iwf0_in(unit: impl Into<mxl::Unit>, network: &mxl::Network) -> Learner {
+    Learner::builder(&network.tx_antennas()).unit(unit).iwf0().unwrap()
+}
+
+#[test]
+fn iwf0_learns_from_single_precision_in_any_unit_without_an_alarm() {
+    let network = mxl::Network::new(gains(1, CROWDED)).unwrap();
+    for one_nat in [1.0, std::f64::consts::LOG2_E, 2.9e7, 1e-3] {
+        let mut learner = iwf0_in(one_nat, &network);
+        for _ in 0..4 {
+            let gap = gap_after(&mut learner, &network, 2000, |rate| single(rate * one_nat));
+            assert!(gap < 1e-3, "one nat is {one_nat}: {gap}");
+        }
+        assert!(!learner.fits_no_channel());
+    }
+}
+
+#[test]
+fn iwf0_finds_a_rounding_that_begins_later() {
+    let network = mxl::Network::new(gains(1, CROWDED)).unwrap();
+    let mut learner = iwf0_in(mxl::Unit::Nats, &network);
+    assert!(gap_after(&mut learner, &network, 4000, |rate| rate) < 1e-7);
+    assert!(gap_after(&mut learner, &network, 4000, single) < 1e-3);
+    assert!(!learner.fits_no_channel());
+}
+
+#[test]
+fn iwf0_raises_its_alarm_for_a_unit_that_is_too_small_or_too_large() {
+    let network = mxl::Network::new(gains(1, CROWDED)).unwrap();
+    for one_nat in [std::f64::consts::LOG2_E, 2.9e7, 0.1] {
+        for read in [|rate| rate, single] {
+            let mut learner = iwf0_in(mxl::Unit::Nats, &network);
+            gap_after(&mut learner, &network, 2000, |rate| read(rate * one_nat));
+            assert!(learner.fits_no_channel(), "one nat is {one_nat}");
+        }
+    }
+}
+
+#[test]
+fn iwf0_raises_no_alarm_at_any_snr_nor_for_a_channel_that_is_replaced() {
+    for snr in ["-40", "0", "60", "[0, -100, 10, 40]"] {
+        for read in [|rate| rate, single] {
+            let mut learner = Learner::builder(&[2, 4, 1, 3]).iwf0().unwrap();
+            for seed in 1..5 {
+                let network = mxl::Network::new(gains(seed, &format!("{UNEQUAL}{snr}}}"))).unwrap();
+                gap_after(&mut learner, &network, 1003, read);
+            }
+            assert!(!learner.fits_no_channel(), "{snr} dB");
+        }
+    }
+}
+
+#[test]
+fn iwf0_raises_no_alarm_for_small_rates_that_were_computed_in_single_precision() {
+    for seed in 1..5 {
+        let network = mxl::Network::new(gains(seed, &format!("{UNEQUAL}-30}}"))).unwrap();
+        let mut learner = iwf0_in(mxl::Unit::Nats, &network);
+        // The determinant is rounded near 1, so the error of its logarithm is far above that logarithm's last digit.
+        gap_after(&mut learner, &network, 2000, |rate| f64::from((rate.exp() as f32).ln()));
+        assert!(!learner.fits_no_channel(), "network {seed}");
+    }
+}
+
+const KINDS: [fn(mxl::LearnerBuilder) -> mxl::Result<Learner>; 5] = [
+    |builder| builder.mxl0(1e-3, 0.1),
+    |builder| builder.mxl0_plus(1e-2, 0.1),
+    mxl::LearnerBuilder::auto,
+    mxl::LearnerBuilder::robust,
+    mxl::LearnerBuilder::iwf0,
+];
+
+fn saved_and_restored(learner: &Learner) -> Learner {
+    mxl::internal::restore_learner(&mxl::internal::save_learner(learner)).unwrap()
+}
+
+#[test]
+fn every_learner_does_in_its_unit_what_it_does_in_nats_and_keeps_the_unit_when_saved() {
+    let network = mxl::Network::new(gains(1, &format!("{UNEQUAL}0}}"))).unwrap();
+    for (unit, one_nat) in [(mxl::Unit::Bits, 1.0 / 2f64.ln()), (2e7.into(), 2e7)] {
+        for kind in KINDS {
+            let builder = Learner::builder(&[2, 4, 1, 3]);
+            let mut in_nats = kind(builder.clone()).unwrap();
+            let mut in_unit = kind(builder.unit(unit)).unwrap();
+            for _ in 0..2 {
+                let expected = gap_after(&mut in_nats, &network, 40, |rate| rate);
+                let found = gap_after(&mut in_unit, &network, 40, |rate| rate * one_nat);
+                assert!((found - expected).abs() < 1e-7, "{unit:?}: {found} for {expected}");
+                in_unit = saved_and_restored(&in_unit);
+            }
+        }
+    }
+    for one_nat in [0.0, -1.0, f64::NAN, f64::INFINITY] {
+        assert!(Learner::builder(&[2]).unit(one_nat).auto().unwrap_err().to_string().starts_with("unit is"));
+    }
+}
+
+#[test]
+fn a_learner_that_has_overflowed_fails_from_then_on_and_never_gives_nan() {
+    let is_finite = |matrices: &[Matrix]| matrices.iter().flatten().all(|entry| entry.is_finite());
+    for (kind, overflows) in KINDS.into_iter().zip([true, true, true, false, false]) {
+        let mut learner = kind(Learner::builder(&[2, 3])).unwrap();
+        let has_overflowed = (0..200).any(|frame| {
+            assert!(is_finite(learner.try_ask().unwrap()));
+            learner.tell(if frame % 3 == 0 { 1.7e308 } else { -1.7e308 }).is_err()
+        });
+        assert_eq!(has_overflowed, overflows, "only mxl0-robust and iwf0 ignore such readings");
+        if !has_overflowed {
+            continue;
+        }
+        for mut learner in [saved_and_restored(&learner), learner] {
+            assert!(is_finite(learner.ask()) && is_finite(&learner.covariances()));
+            assert!(matches!(learner.try_ask(), Err(mxl::Error::Numerical(_))));
+            assert!(matches!(learner.try_covariances(), Err(mxl::Error::Numerical(_))));
+            assert!(matches!(learner.tell(1.0), Err(mxl::Error::Numerical(_))));
+            assert!(ScalarLearner::ask(&mut learner).is_err() && ScalarLearner::iterate(&mut learner).is_err());
+        }
+    }
+}
