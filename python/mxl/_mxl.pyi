@@ -33,7 +33,15 @@ class Network:
 
 @final
 class Learner:
-    def __new__(cls, kind: str, antennas: ArrayLike, seed: SupportsIndex | None = None, **keys: Any) -> Learner: ...
+    def __new__(
+        cls,
+        kind: str,
+        antennas: ArrayLike,
+        seed: SupportsIndex | None = None,
+        *,
+        unit: str | float | None = None,
+        **keys: Any,
+    ) -> Learner: ...
     def ask(self) -> _Matrices: ...
     def tell(self, rate: SupportsFloat) -> None: ...
     def tell_each(self, rates: ArrayLike) -> None: ...

@@ -1,5 +1,6 @@
 //! `mxl.Learner`.
 
+use std::ffi::CStr;
 use std::sync::{Mutex, PoisonError};
 
 use mxl::internal;
@@ -9,11 +10,18 @@ use pyo3::types::{PyBytes, PyDict, PyList};
 use crate::errors::{raised, unexpected};
 use crate::{arrays, values};
 
+const NO_CHANNEL: &CStr =
+    c"iwf0: the rates that it is told keep fitting no channel in its unit. If they are in another \
+    unit, give `unit`, such as unit=\"bits\" for bit/s/Hz. If they are noisy, or the channel moves, use mxl0-robust";
+
 /// A built-in learner for your own simulator or radio. It knows the antenna counts, and never sees a channel.
 ///
 /// `kind` and `keys` are those of an algorithm in a manifest, such as `Learner("mxl0+", [2, 4], step=5e-3, radius=0.01)`.
 /// `seed` gives the draws of run 0 of a manifest with that seed. `frames` is the horizon that `horizon_decay` needs, and
 /// `only_user` runs one user alone, as its own device would. A pickled or copied learner goes on with the same numbers.
+///
+/// `unit` is that of the rates that you tell: "nats" (the default), "bits" for bit/s/Hz, or the number that one nat is in
+/// your unit. `iwf0` gives one `RunWarning` when its rates keep fitting no channel in that unit.
 #[pyclass(module = "mxl", frozen)]
 pub struct Learner(Mutex<mxl::Learner>);
 
@@ -26,16 +34,29 @@ impl Learner {
     fn with<T>(&self, work: impl FnOnce(&mut mxl::Learner) -> T) -> T {
         work(&mut self.0.lock().unwrap_or_else(PoisonError::into_inner))
     }
+
+    /// Updates the learner, and warns in the one frame in which it finds that its rates fit no channel.
+    fn update(&self, py: Python, tell: impl FnOnce(&mut mxl::Learner) -> mxl::Result<()>) -> PyResult<()> {
+        let is_news = self.with(|learner| {
+            let was_known = learner.fits_no_channel();
+            tell(learner).map(|()| learner.fits_no_channel() && !was_known)
+        });
+        if is_news.map_err(raised)? {
+            PyErr::warn(py, &py.import("mxl")?.getattr("RunWarning")?, NO_CHANNEL, 1)?;
+        }
+        Ok(())
+    }
 }
 
 #[pymethods]
 impl Learner {
     #[new]
-    #[pyo3(signature = (kind, antennas, seed = None, **keys))]
+    #[pyo3(signature = (kind, antennas, seed = None, *, unit = None, **keys))]
     fn new(
         kind: &Bound<PyAny>,
         antennas: &Bound<PyAny>,
         seed: Option<&Bound<PyAny>>,
+        unit: Option<&Bound<PyAny>>,
         keys: Option<&Bound<PyDict>>,
     ) -> PyResult<Self> {
         let all = keys.map_or_else(|| Ok(PyDict::new(kind.py())), PyDictMethods::copy)?;
@@ -45,31 +66,35 @@ impl Learner {
             Some(seed) => all.set_item("seed", seed)?,
             None => all.set_item("seed", 0)?,
         }
+        if let Some(unit) = unit {
+            all.set_item("unit", unit)?;
+        }
         Self::wrap(internal::learner(values::read("", &all)?))
     }
 
     /// The covariances to transmit now, one new array for each user. Asking again before `tell` gives the same values.
+    /// After a `tell` that overflowed, this raises ArithmeticError, as `tell` and `iterate` do.
     fn ask<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyList>> {
-        arrays::list(py, &self.with(|learner| learner.ask().to_vec()))
+        arrays::list(py, &self.with(|learner| learner.try_ask().map(<[_]>::to_vec)).map_err(raised)?)
     }
 
-    /// Takes the rate that all users observed, in nats, and updates.
+    /// Takes the rate that all users observed, in the learner's unit, and updates.
     fn tell(&self, rate: &Bound<PyAny>) -> PyResult<()> {
-        let rate = real("rate", rate)?;
-        self.with(|learner| learner.tell(rate)).map_err(raised)
+        let number = real("rate", rate)?;
+        self.update(rate.py(), |learner| learner.tell(number))
     }
 
     /// Like `tell`, with each user's own rate.
     fn tell_each(&self, rates: &Bound<PyAny>) -> PyResult<()> {
         let array = arrays::numeric("rates", rates)?;
         let items = array.try_iter().map_err(|_| unexpected("rates", rates, "one rate for each user"))?;
-        let rates = items.map(|rate| real("rates", &rate?)).collect::<PyResult<Vec<f64>>>()?;
-        self.with(|learner| learner.tell_each(&rates)).map_err(raised)
+        let numbers = items.map(|rate| real("rates", &rate?)).collect::<PyResult<Vec<f64>>>()?;
+        self.update(rates.py(), |learner| learner.tell_each(&numbers))
     }
 
     /// The current covariances, without the perturbation of a query.
     fn iterate<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyList>> {
-        arrays::list(py, &self.with(|learner| learner.covariances()))
+        arrays::list(py, &self.with(|learner| learner.try_covariances()).map_err(raised)?)
     }
 
     /// The same as `iterate`, by its name in Rust.
@@ -95,7 +120,7 @@ fn real(place: &str, rate: &Bound<PyAny>) -> PyResult<f64> {
     }
     let array = arrays::numeric(place, rate)?;
     let number = array.call_method0("item").and_then(|item| item.extract());
-    number.map_err(|_| unexpected(place, rate, "one real number, in nats"))
+    number.map_err(|_| unexpected(place, rate, "one real number"))
 }
 
 /// Unpickles a learner.
