@@ -1,23 +1,27 @@
 //! Every method as its listing has it, over plain matrices and with its own draws from the named streams. The tuned
-//! code must follow these frame by frame.
+//! code must follow these frame by frame, on channels that stand still or move, with one subcarrier or several.
 
+mod branches;
+mod channel;
+mod iwf0;
 mod ours;
 
 use rand::RngExt;
 use serde_json::{Value, json};
 
-use super::tests::{random_network, seed, steps};
+use super::tests::seed;
 use crate::linalg::hermitian::{centre, eigen, gaussian, gaussian_hermitian, normalized_exp};
 use crate::linalg::{Complex64, Matrix};
+use crate::network::plain;
 use crate::network::waterfill::fill;
-use crate::network::{Network, plain};
 use crate::seed::{Stream, normal, uniform};
 use crate::testing::{assert_close, assert_same};
+use branches::{Limits, assert_each_branch_went_both_ways, branch};
+use channel::{Band, Channel, turned};
 
 /// Five users of one size fill more than a batch of lanes.
 const ANTENNAS: [usize; 9] = [2, 3, 2, 1, 2, 5, 2, 3, 2];
 const USERS: usize = ANTENNAS.len();
-const FRAMES: u64 = 200;
 
 /// What a listing does in one frame.
 struct Listed {
@@ -27,9 +31,9 @@ struct Listed {
 }
 
 #[track_caller]
-fn assert_follows(spec: &Value, network: &Network, tolerance: f64, mut listing: impl FnMut(u64) -> Listed) {
-    for (frame, (sent, next)) in (1..).zip(steps(spec.clone(), network, FRAMES)) {
-        let listed = listing(frame);
+fn assert_follows(spec: &Value, channel: &Channel, tolerance: f64, mut listing: impl FnMut(u64, &Band) -> Listed) {
+    for (frame, (sent, next)) in (1..).zip(channel.run(spec)) {
+        let listed = listing(frame, &channel.band(frame));
         assert!(
             (sent.rate - listed.rate).abs() <= tolerance,
             "{spec}, frame {frame}: {} for {}",
@@ -38,22 +42,35 @@ fn assert_follows(spec: &Value, network: &Network, tolerance: f64, mut listing: 
         );
         assert_close(sent.weight / listed.weight, 1.0, 1e-14);
         for (found, expected) in next.iter().zip(&listed.next) {
-            assert_same(found, expected, tolerance);
+            let distance = (found - expected).norm();
+            assert!(distance <= tolerance, "{spec}, frame {frame}: the next iterate is off by {distance:e}");
         }
     }
 }
 
+fn small() -> Channel {
+    Channel::new(5, &ANTENNAS, 1, 0.0, 1)
+}
+
 /// At 40 receive antennas the learners with few active users take the low-rank path.
-fn networks() -> [Network; 2] {
-    [random_network(5, &ANTENNAS, 0.0, 1), random_network(40, &[ANTENNAS; 3].concat(), -10.0, 2)]
+fn large() -> Channel {
+    Channel::new(40, &[ANTENNAS; 3].concat(), 1, -10.0, 2)
+}
+
+fn still_band() -> Channel {
+    Channel::new(5, &ANTENNAS, 3, 0.0, 1).lasting(60)
+}
+
+fn moving_band() -> Channel {
+    still_band().moving(|frame| turned(0.02 * frame)).lasting(120)
 }
 
 fn streams(purpose: &str, users: usize) -> Vec<Stream> {
     (0..users).map(|user| seed().stream(purpose, user)).collect()
 }
 
-fn zeros(network: &Network) -> Vec<Matrix> {
-    network.tx_antennas().into_iter().map(|size| Matrix::zeros(size, size)).collect()
+fn zeros(channel: &Channel) -> Vec<Matrix> {
+    channel.tx_antennas().into_iter().map(|size| Matrix::zeros(size, size)).collect()
 }
 
 /// Normal coordinates in an orthonormal basis of the traceless Hermitian matrices, scaled to the sphere.
@@ -74,7 +91,7 @@ fn direction(size: usize, stream: &mut Stream) -> Matrix {
 /// Who is active, what they draw, and what they hear.
 struct World<'a> {
     spec: &'a Value,
-    network: &'a Network,
+    antennas: Vec<usize>,
     directions: Vec<Stream>,
     coins: Vec<Stream>,
     common: Stream,
@@ -82,11 +99,12 @@ struct World<'a> {
 }
 
 impl<'a> World<'a> {
-    fn new(spec: &'a Value, network: &'a Network) -> Self {
-        let users = network.gains().len();
+    fn new(spec: &'a Value, channel: &Channel) -> Self {
+        let antennas = channel.tx_antennas();
+        let users = antennas.len();
         let common = seed().stream("active set", 0);
         let [directions, coins, noises] = ["direction", "activation", "observation"].map(|name| streams(name, users));
-        Self { spec, network, directions, coins, common, noises }
+        Self { spec, antennas, directions, coins, common, noises }
     }
 
     fn active(&mut self) -> Vec<usize> {
@@ -110,33 +128,34 @@ impl<'a> World<'a> {
 
     /// The active users with their directions.
     fn draw(&mut self) -> Vec<(usize, Matrix)> {
-        let antennas = self.network.tx_antennas();
-        self.active().into_iter().map(|user| (user, direction(antennas[user], &mut self.directions[user]))).collect()
+        self.active()
+            .into_iter()
+            .map(|user| (user, direction(self.antennas[user], &mut self.directions[user])))
+            .collect()
     }
 
-    fn observe(&mut self, profile: &[Matrix]) -> Vec<f64> {
-        let gains = self.network.gains();
-        let rate = plain::rate(gains, profile);
+    fn observe(&mut self, band: &Band, profile: &[Matrix]) -> Vec<f64> {
+        let rate = band.rate(profile);
         let noise = self.spec["noise"].as_f64().unwrap_or(0.0);
         let round = |rate: f64| self.spec["resolution"].as_f64().map_or(rate, |step| (rate / step).round() * step);
         if self.spec["feedback"].is_null() {
-            return vec![round(rate + noise * normal(&mut self.noises[0])); gains.len()];
+            return vec![round(rate + noise * normal(&mut self.noises[0])); profile.len()];
         }
-        let own = |user: usize| rate - plain::rate(gains, &plain::without(profile, user));
-        (0..gains.len()).map(|user| round(own(user) + noise * normal(&mut self.noises[user]))).collect()
+        let own = |user: usize| rate - band.rate(&plain::without(profile, user));
+        (0..profile.len()).map(|user| round(own(user) + noise * normal(&mut self.noises[user]))).collect()
     }
 }
 
 /// Algorithms 1 to 3.
 #[test]
 fn scalar_learners() {
-    let [small, large] = networks();
+    let [small, large, still_band, moving_band] = [small(), large(), still_band(), moving_band()];
     let sets = json!([
         {"users": [0, 2, 4, 8], "probability": 0.5},
         {"users": [], "probability": 0.125},
         {"users": [1, 3, 5, 6, 7, 8], "probability": 0.375},
     ]);
-    for (mut spec, network) in [
+    for (mut spec, channel) in [
         (json!({"kind": "mxl0"}), &small),
         (json!({"kind": "mxl0+"}), &small),
         (json!({"kind": "mxl0+", "noise": 0.05}), &small),
@@ -145,16 +164,26 @@ fn scalar_learners() {
         (json!({"kind": "amxl0+", "activation": sets}), &small),
         (json!({"kind": "ucd-mxl0+"}), &small),
         (json!({"kind": "ucd-mxl0+"}), &large),
+        (json!({"kind": "mxl0+"}), &still_band),
+        (json!({"kind": "mxl0"}), &moving_band),
+        (json!({"kind": "mxl0+"}), &moving_band),
+        (json!({"kind": "mxl0+", "feedback": "individual"}), &moving_band),
+        (json!({"kind": "amxl0+", "activation": 0.5}), &moving_band),
+        (json!({"kind": "ucd-mxl0+"}), &moving_band),
+        (json!({"kind": "ucd-mxl0+"}), &large.clone().moving(|frame| turned(0.02 * frame)).lasting(20)),
     ] {
         let has_callback = spec["kind"] != "mxl0";
         let scale = if has_callback { 0.01 } else { 0.001 };
         spec["step"] = json!({"scale": scale, "decay": 0.5, "horizon_decay": 0.25});
         spec["radius"] = json!({"scale": 0.2, "decay": 0.3});
-        let mut world = World::new(&spec, network);
-        let mut scores = zeros(network);
-        let mut offsets = if has_callback { world.observe(&network.uniform()) } else { vec![0.0; scores.len()] };
-        assert_follows(&spec, network, 1e-10, |frame| {
-            let step = scale / (frame as f64).sqrt() / (FRAMES as f64).powf(0.25);
+        let mut world = World::new(&spec, channel);
+        let mut scores = zeros(channel);
+        let mut offsets = vec![0.0; scores.len()];
+        if has_callback {
+            offsets = world.observe(&channel.band(1), &channel.uniform());
+        }
+        assert_follows(&spec, channel, 1e-10, |frame, band| {
+            let step = scale / (frame as f64).sqrt() / (channel.frames as f64).powf(0.25);
             let radius = 0.2 / (frame as f64).powf(0.3);
             let drawn = world.draw();
             let mut query: Vec<Matrix> = scores.iter().map(normalized_exp).collect();
@@ -163,41 +192,32 @@ fn scalar_learners() {
                 let pull = (centre(size) - &query[*user]).scale(radius * ((size * (size - 1)) as f64).sqrt());
                 query[*user] += pull + z.scale(radius);
             }
-            let observed = world.observe(&query);
+            let observed = world.observe(band, &query);
             for (user, z) in &drawn {
                 scores[*user] += z.scale(step * (z.len() - 1) as f64 / radius * (observed[*user] - offsets[*user]));
             }
             if has_callback {
                 offsets = observed;
             }
-            Listed {
-                rate: plain::rate(network.gains(), &query),
-                weight: step,
-                next: scores.iter().map(normalized_exp).collect(),
-            }
+            Listed { rate: band.rate(&query), weight: step, next: scores.iter().map(normalized_exp).collect() }
         });
     }
 }
 
 #[test]
 fn mxl() {
-    let [network, _] = networks();
-    for noise in [0.0, 0.3] {
+    for (noise, channel) in [(0.0, &small()), (0.3, &small()), (0.0, &still_band()), (0.3, &moving_band())] {
         let spec = json!({"kind": "mxl", "step": {"scale": 0.8, "decay": 0.6}, "noise": noise});
         let mut noises = streams("gradient noise", USERS);
-        let mut scores = zeros(&network);
-        assert_follows(&spec, &network, 1e-10, |frame| {
+        let mut scores = zeros(channel);
+        assert_follows(&spec, channel, 1e-10, |frame, band| {
             let step = 0.8 / (frame as f64).powf(0.6);
             let profile: Vec<Matrix> = scores.iter().map(normalized_exp).collect();
             for user in 0..USERS {
                 let error = gaussian_hermitian(ANTENNAS[user], &mut noises[user]).scale(noise);
-                scores[user] += (plain::gradient(network.gains(), &profile, user) + error).scale(step);
+                scores[user] += (band.gradient(&profile, user) + error).scale(step);
             }
-            Listed {
-                rate: plain::rate(network.gains(), &profile),
-                weight: step,
-                next: scores.iter().map(normalized_exp).collect(),
-            }
+            Listed { rate: band.rate(&profile), weight: step, next: scores.iter().map(normalized_exp).collect() }
         });
     }
 }
@@ -215,7 +235,7 @@ fn sounded(effective: &Matrix, rows: usize, spec: &Value, stream: &mut Stream) -
     let seen = &projector * effective * &projector;
     let m = size as f64;
     let n = count as f64;
-    if spec["estimate"].is_null() || count == size {
+    if branch("one-shot", spec["estimate"].is_null()) || branch("a pilot for each antenna", count == size) {
         return seen.scale((m / n).powi(2));
     }
     let own = n * (n * m - 1.0) / (m * (m * m - 1.0));
@@ -225,24 +245,26 @@ fn sounded(effective: &Matrix, rows: usize, spec: &Value, stream: &mut Stream) -
 
 #[test]
 fn water_filling() {
-    let [network, _] = networks();
+    // These methods refuse a band.
+    let channels = [small(), small().moving(|frame| turned(0.02 * frame)).lasting(60)];
     let feedbacks = [
         json!({}),
         json!({"pilots": 2, "noise": 0.0}),
         json!({"pilots": 2, "noise": 0.0, "estimate": "debiased"}),
         json!({"pilots": 1, "noise": 0.0, "estimate": "averaged"}),
     ];
-    for (kind, mut spec) in ["iwf", "swf"].into_iter().flat_map(|kind| feedbacks.clone().map(|spec| (kind, spec))) {
+    let methods = ["iwf", "swf"].into_iter().flat_map(|kind| feedbacks.clone().map(|spec| (kind, spec)));
+    for ((kind, mut spec), channel) in methods.flat_map(|method| channels.each_ref().map(|own| (method.clone(), own))) {
         spec["kind"] = kind.into();
         let mut pilots = streams("pilots", USERS);
         let mut histories: Vec<Vec<Matrix>> = vec![Vec::new(); USERS];
-        let mut profile = network.uniform();
-        assert_follows(&spec, &network, 1e-8, |frame| {
+        let mut profile = channel.uniform();
+        assert_follows(&spec, channel, 1e-8, |frame, band| {
             let before = profile.clone();
             for user in (0..USERS).filter(|&user| kind == "swf" || user == (frame as usize - 1) % USERS) {
-                let mut known = plain::gradient(network.gains(), &plain::without(&before, user), user);
+                let mut known = band.effective_channel(&before, user);
                 if !spec["pilots"].is_null() {
-                    known = sounded(&known, network.rx_antennas(), &spec, &mut pilots[user]);
+                    known = sounded(&known, band.0[0][user].nrows(), &spec, &mut pilots[user]);
                 }
                 if spec["estimate"] == "averaged" {
                     histories[user].push(known);
@@ -254,28 +276,27 @@ fn water_filling() {
                 }
                 profile[user] = fill(&eigen(&known).unwrap());
             }
-            Listed { rate: plain::rate(network.gains(), &before), weight: 1.0, next: profile.clone() }
+            Listed { rate: band.rate(&before), weight: 1.0, next: profile.clone() }
         });
     }
+    assert_each_branch_went_both_ways();
 }
 
 /// With plain inverses, and the multiplier by bisection.
 #[test]
 fn iwmmse() {
-    let [network, _] = networks();
-    let gains = network.gains();
-    let power = |user: usize| gains[user].norm_squared() / ANTENNAS[user] as f64;
-    for decoding in ["joint", "sic"] {
-        let mut precoders: Vec<Matrix> = network.uniform().iter().map(|q| q.map(|entry| entry.sqrt())).collect();
+    let channels = [small(), still_band(), moving_band()];
+    for (decoding, channel) in channels.iter().flat_map(|channel| [("joint", channel), ("sic", channel)]) {
+        let mut precoders: Vec<Matrix> = channel.uniform().iter().map(|q| q.map(|entry| entry.sqrt())).collect();
         let covariances = |precoders: &[Matrix]| precoders.iter().map(|v| v * v.adjoint()).collect::<Vec<_>>();
-        assert_follows(&json!({"kind": "iwmmse", "decoding": decoding}), &network, 1e-8, |_| {
+        assert_follows(&json!({"kind": "iwmmse", "decoding": decoding}), channel, 1e-8, |_, band| {
             let before = covariances(&precoders);
             for (user, precoder) in precoders.iter_mut().enumerate() {
-                let interferes = |other: usize| decoding == "sic" && power(other) < power(user);
+                let interferes = |other: usize| decoding == "sic" && band.power(other) < band.power(user);
                 let later: Vec<Matrix> =
                     (0..USERS).map(|other| before[other].scale(f64::from(interferes(other)))).collect();
-                let own = plain::gradient(gains, &later, user);
-                let curvature = &own - plain::gradient(gains, &before, user);
+                let own = band.gradient(&later, user);
+                let curvature = &own - band.gradient(&before, user);
                 let solved = |multiplier: f64| {
                     let shifted = &curvature + Matrix::identity(own.nrows(), own.nrows()).scale(multiplier);
                     shifted.lu().solve(&(&own * &*precoder)).unwrap()
@@ -288,7 +309,7 @@ fn iwmmse() {
                 }
                 *precoder = solved(high);
             }
-            Listed { rate: plain::rate(gains, &before), weight: 1.0, next: covariances(&precoders) }
+            Listed { rate: band.rate(&before), weight: 1.0, next: covariances(&precoders) }
         });
     }
 }
@@ -326,57 +347,64 @@ impl AutoUser {
 
     fn radius(&self, dimension: f64) -> f64 {
         let for_noise = (2.5 * self.noise * self.root.nrows() as f64 / (self.frames + dimension).sqrt()).sqrt();
-        (2.0 * self.step).max(for_noise).min(0.4)
+        (2.0 * self.step).at_least("δ is set by the noise", for_noise).at_most("δ is 0.4", 0.4)
     }
 
     fn ascend(&mut self, z: &Matrix, change: f64, dimension: f64) {
         let radius = self.radius(dimension);
         self.frames += 1.0;
-        self.mean_square += (change * change - self.mean_square) / self.frames.min(10.0);
-        let signal = change / self.mean_square.sqrt();
+        self.mean_square += (change * change - self.mean_square) / self.frames.at_most("s² forgets", 10.0);
+        let signal = change / (self.mean_square + 1e-200).sqrt();
         self.root = (&self.root + z.scale(self.step * signal)).normalize();
         let fading = 1.0 / (1.0 + dimension / 3.0);
         self.path = self.path.scale(1.0 - fading) + z.scale(signal);
         self.energy = (1.0 - fading).powi(2) * self.energy + signal * signal;
-        let agreement = (self.path.norm_squared() / self.energy).min(4.0) - 1.0;
+        let agreement = (self.path.norm_squared() / (self.energy + 1e-200)).at_most("the agreement is 3", 4.0) - 1.0;
         let for_noise = 5.0 * radius * self.mean_square.sqrt() / (self.noise * (self.frames + dimension).sqrt());
-        self.step = (self.step * (1.0 + 0.4 * fading * agreement)).min(for_noise).min(1.0 / dimension.sqrt()).max(1e-8);
+        self.step = (self.step * (1.0 + 0.4 * fading * agreement))
+            .at_most("γ is set by the noise", for_noise)
+            .at_most("γ is 1/√D", 1.0 / dimension.sqrt())
+            .at_least("γ is 1e-8", 1e-8);
     }
 }
 
 #[test]
 fn mxl0_auto() {
-    let [many, _] = networks();
+    let many = small();
     // With few dimensions the step and the radius meet their limits.
-    let few = random_network(2, &[2], 10.0, 3);
+    let few = Channel::new(2, &[2], 1, 10.0, 3);
     // Where the rate is linear, moves agree and the step grows to its limit.
-    let linear = random_network(1, &[6, 6], -30.0, 4);
+    let linear = Channel::new(1, &[6, 6], 1, -30.0, 4);
     // Where there is only noise, that limits the step after some hundred frames.
-    let drowned = random_network(2, &[2], -80.0, 5);
-    for (mut spec, network) in [
+    let drowned = Channel::new(2, &[2], 1, -80.0, 5);
+    // Fading at the start passes for noise. In the long outage that follows, the step falls to its least value.
+    let outage =
+        few.clone().moving(|frame| if (20.0..500.0).contains(&frame) { [0.0; 2] } else { turned(0.1 * frame) });
+    for (mut spec, channel) in [
         (json!({}), &many),
         (json!({"noise": 0.02}), &many),
         (json!({"noise": 0.5, "feedback": "individual", "activation": 0.6}), &many),
         (json!({"noise": 1e-4, "activation": 0.7}), &few),
         (json!({}), &linear),
         (json!({"noise": 1e-4}), &drowned),
+        (json!({}), &outage.lasting(800)),
+        (json!({}), &moving_band()),
+        (json!({"feedback": "individual", "activation": 0.6}), &moving_band()),
+        (json!({"noise": 1e-4, "activation": 0.7}), &Channel::new(2, &[2, 3], 2, 0.0, 6)),
     ] {
         spec["kind"] = "mxl0-auto".into();
-        let antennas = network.tx_antennas();
+        let antennas = channel.tx_antennas();
         let share = spec["activation"].as_f64().unwrap_or(1.0);
-        let dimension = antennas.iter().map(|size| share * (size * size - 1) as f64).sum::<f64>().max(3.0);
-        let mut world = World::new(&spec, network);
+        let dimension =
+            antennas.iter().map(|size| share * (size * size - 1) as f64).sum::<f64>().at_least("D is 3", 3.0);
+        let mut world = World::new(&spec, channel);
         let mut heard: Vec<Vec<f64>> = Vec::new();
         let mut users: Vec<AutoUser> = Vec::new();
-        assert_follows(&spec, network, 1e-8, |frame| {
+        assert_follows(&spec, channel, 1e-8, |frame, band| {
             let drawn = world.draw();
             if frame <= 8 {
-                heard.push(world.observe(&network.uniform()));
-                return Listed {
-                    rate: plain::rate(network.gains(), &network.uniform()),
-                    weight: 1.0,
-                    next: network.uniform(),
-                };
+                heard.push(world.observe(band, &channel.uniform()));
+                return Listed { rate: band.rate(&channel.uniform()), weight: 1.0, next: channel.uniform() };
             }
             if users.is_empty() {
                 let own = |user: usize| heard.iter().map(|rates| rates[user]).collect::<Vec<f64>>();
@@ -388,7 +416,7 @@ fn mxl0_auto() {
             for (user, z) in &drawn {
                 query[*user] = normalized_square(&(&users[*user].root + z.scale(users[*user].radius(dimension))));
             }
-            for (index, (user, observed)) in users.iter_mut().zip(world.observe(&query)).enumerate() {
+            for (index, (user, observed)) in users.iter_mut().zip(world.observe(band, &query)).enumerate() {
                 let change = observed - user.baseline;
                 user.baseline += change / 3.0;
                 if let Some((_, z)) = drawn.iter().find(|(active, _)| *active == index) {
@@ -396,7 +424,8 @@ fn mxl0_auto() {
                 }
             }
             let next = users.iter().map(|user| normalized_square(&user.root)).collect();
-            Listed { rate: plain::rate(network.gains(), &query), weight: 1.0, next }
+            Listed { rate: band.rate(&query), weight: 1.0, next }
         });
     }
+    assert_each_branch_went_both_ways();
 }

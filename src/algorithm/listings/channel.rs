@@ -1,0 +1,101 @@
+//! The channels on which listings are followed, with their rates and gradients by the plain formulas.
+
+use serde_json::Value;
+
+use crate::algorithm::Sent;
+use crate::algorithm::kinds::Algorithm;
+use crate::algorithm::recipe::Context;
+use crate::algorithm::tests::{random_network, seed};
+use crate::linalg::{Complex64, Matrix};
+use crate::network::shape::Shape;
+use crate::network::uplink::{Uplink, mean_matrix};
+use crate::network::{Network, plain};
+
+/// On each subcarrier, a mixture of two random networks.
+#[derive(Clone)]
+pub struct Channel {
+    subcarriers: Vec<[Network; 2]>,
+    /// The weights of the two networks in a frame. Without it, the first network stands still.
+    motion: Option<fn(f64) -> [f64; 2]>,
+    pub frames: u64,
+}
+
+/// One frame's gains: for each subcarrier, those of each user.
+pub struct Band(pub Vec<Vec<Matrix>>);
+
+/// The weights of a channel that has turned so far from its first network to its second.
+pub fn turned(angle: f64) -> [f64; 2] {
+    [angle.cos(), angle.sin()]
+}
+
+impl Channel {
+    /// It stands still, and lasts for 200 frames.
+    pub fn new(rx_antennas: usize, tx_antennas: &[usize], subcarriers: u64, snr_db: f64, seed: u64) -> Self {
+        let draw = |index: u64| random_network(rx_antennas, tx_antennas, snr_db, seed + 100 * index);
+        let subcarriers = (0..subcarriers).map(|index| [draw(2 * index), draw(2 * index + 1)]).collect();
+        Self { subcarriers, motion: None, frames: 200 }
+    }
+
+    pub fn moving(self, motion: fn(f64) -> [f64; 2]) -> Self {
+        Self { motion: Some(motion), ..self }
+    }
+
+    pub fn lasting(self, frames: u64) -> Self {
+        Self { frames, ..self }
+    }
+
+    pub fn tx_antennas(&self) -> Vec<usize> {
+        self.subcarriers[0][0].tx_antennas()
+    }
+
+    pub fn uniform(&self) -> Vec<Matrix> {
+        self.subcarriers[0][0].uniform()
+    }
+
+    /// The gains of a frame, counted from 1.
+    pub fn band(&self, frame: u64) -> Band {
+        let weights = self.motion.map_or([1.0, 0.0], |motion| motion(frame as f64));
+        let mix = |(first, second): (&Matrix, &Matrix)| first.scale(weights[0]) + second.scale(weights[1]);
+        let gains = |[first, second]: &[Network; 2]| first.gains().iter().zip(second.gains()).map(mix).collect();
+        Band(self.subcarriers.iter().map(gains).collect())
+    }
+
+    /// Runs the tuned code on one uplink, as the frame loop does. It gives each frame's outcome and the next iterate.
+    pub fn run(&self, spec: &Value) -> Vec<(Sent, Vec<Matrix>)> {
+        let still: Vec<Network> = self.subcarriers.iter().map(|[first, _]| first.clone()).collect();
+        let shape = Shape { subcarriers: still.len(), moves: self.motion.is_some(), ..still[0].shape() };
+        let mut uplink = if shape.moves { Uplink::moving(&shape) } else { Uplink::of_band(&still) };
+        let algorithm: Algorithm = serde_json::from_value(spec.clone()).unwrap();
+        let mut method = algorithm.recipe().build(&Context::new(shape.clone(), self.frames, seed())).unwrap();
+        let step = |frame: u64| {
+            if shape.moves {
+                let entries: Vec<Complex64> = self.band(frame).0.iter().flatten().flatten().copied().collect();
+                uplink.load(&entries).unwrap();
+            }
+            let sent = method.transmit(&mut uplink).unwrap();
+            method.update(&mut uplink).unwrap();
+            (sent, method.iterate().matrices())
+        };
+        (1..=self.frames).map(step).collect()
+    }
+}
+
+impl Band {
+    pub fn rate(&self, covariances: &[Matrix]) -> f64 {
+        self.0.iter().map(|gains| plain::rate(gains, covariances)).sum::<f64>() / self.0.len() as f64
+    }
+
+    pub fn gradient(&self, covariances: &[Matrix], user: usize) -> Matrix {
+        mean_matrix(self.0.iter().map(|gains| plain::gradient(gains, covariances, user)))
+    }
+
+    /// G† W_k⁻¹ G, where W_k is W without this user.
+    pub fn effective_channel(&self, covariances: &[Matrix], user: usize) -> Matrix {
+        self.gradient(&plain::without(covariances, user), user)
+    }
+
+    /// What is received of a user at the uniform covariances, summed over the band.
+    pub fn power(&self, user: usize) -> f64 {
+        self.0.iter().map(|gains| gains[user].norm_squared() / gains[user].ncols() as f64).sum()
+    }
+}
