@@ -2,9 +2,10 @@ import math
 import pickle
 import warnings
 
-import mxl
 import numpy as np
 import pytest
+
+import mxl
 
 BITS = 1 / math.log(2)
 
