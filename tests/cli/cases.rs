@@ -6,7 +6,7 @@ use crate::sandbox::{PROGRAM, Reply, Sandbox, assert_close, json, project, reply
 
 const RAGGED: &str = "trace.mat --variable trace.csi --axes frame,tx,rx,subcarrier";
 
-fn case(folder: &str) -> Sandbox {
+pub fn case(folder: &str) -> Sandbox {
     let sandbox = Sandbox::new();
     sandbox.copy_in(&project("tests/fixtures/cases").join(folder), ".");
     sandbox

@@ -1,12 +1,7 @@
 //! Very strong channels and rounded rates. The optima come from an independent solver.
 
-use crate::sandbox::{Sandbox, assert_close, json, project};
-
-fn case(folder: &str) -> Sandbox {
-    let sandbox = Sandbox::new();
-    sandbox.copy_in(&project("tests/fixtures/cases").join(folder), ".");
-    sandbox
-}
+use crate::cases::case;
+use crate::sandbox::{Sandbox, assert_close, json};
 
 #[test]
 fn a_strong_user_beside_weak_ones_has_the_right_optimum() {
