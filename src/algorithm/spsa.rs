@@ -45,7 +45,7 @@ impl Rule {
         require!(
             first < limit,
             "radius is {first:?} at frame 1, which breaks (H0): with {most} antennas it must stay below \
-             1/√(M(M − 1)) = {limit:.6}"
+             r = 1/√(M(M − 1)) = {limit:.6}"
         );
         Ok(())
     }

@@ -19,7 +19,9 @@ pub fn resolve<'a>(algorithm: &'a Algorithm, network: &Network, frames: u64) -> 
     let limit = safe_radius(network.tx_antennas().into_iter().max().unwrap_or(1));
     require!(
         tuning.radius / (frames as f64).sqrt() < limit,
-        "tuning: on this channel the table's radius breaks (H0) unless frames is above {:.0}; it is {frames}",
+        "tuning: on this channel the table's radius is {:.6}, and (H0) needs it below r = {limit:.6}. It is too large \
+         unless frames is above {:.0}; it is {frames}",
+        tuning.radius / (frames as f64).sqrt(),
         (tuning.radius / limit).powi(2).floor()
     );
     let over_root = |scale: f64| Some(ScheduleSpec::Power(PowerSchedule { scale, decay: 0.0, horizon_decay: 0.5 }));

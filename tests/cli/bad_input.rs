@@ -55,7 +55,7 @@ fn bad_values_are_refused_with_what_is_allowed() {
         ("algorithms.1.noise=-1", "expected a number of at least 0"),
         ("algorithms.1.step=.nan", "not a finite number"),
         ("channel.snr_db=.inf", "not a finite number"),
-        ("algorithms.1.radius=0.41", "breaks (H0): with 3 antennas it must stay below 1/√(M(M − 1)) = 0.408248"),
+        ("algorithms.1.radius=0.41", "breaks (H0): with 3 antennas it must stay below r = 1/√(M(M − 1)) = 0.408248"),
         ("algorithms.1.radius={scale: 0.5, decay: 1}", "at frame 1, which breaks (H0)"),
         ("sweep.network.tx_antennas=[2, 30]", "with network.tx_antennas=30: algorithms[1] (mxl0+): radius"),
         ("algorithms.1.label=iwf", "duplicate label `iwf`"),
