@@ -1,5 +1,6 @@
 """What the calls give back: plain data, which can be pickled."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -58,6 +59,7 @@ class Report:
         findings: The measurements of the method itself, for `pandas.DataFrame`.
         controls: The same tests on near misses and impostors.
         figures: Each figure's SVG.
+        caveats: Limits on how far the verdict reaches, such as that only the first draw of a channel was used.
     """
 
     id: str
@@ -69,6 +71,8 @@ class Report:
     figures: list[str]
     text: str
     html: str
+    # The default belongs to the class, so a report that was pickled without this field has it too.
+    caveats: Sequence[str] = ()
 
     def __bool__(self) -> bool:
         """Whether the verdict is the expected one, so that `assert mxl.verify(...)` can fail."""
