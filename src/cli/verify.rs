@@ -52,7 +52,7 @@ pub fn verify(arguments: &VerifyArguments) -> Result<Success> {
         let started = Instant::now();
         let provenance = Provenance::now();
         let reports = claims.iter().map(|claim| check(claim, arguments)).collect::<Result<Vec<Report>>>()?;
-        let intervals = reports.iter().flat_map(Report::all_findings).filter(|finding| finding.is_sampled()).count();
+        let intervals: usize = reports.iter().map(Report::sampled_intervals).sum();
         if intervals > MOST_INTERVALS {
             remark(format!(
                 "warning: there are {intervals} intervals, and their level is corrected for {MOST_INTERVALS}"

@@ -93,6 +93,9 @@ pub struct Report {
     pub findings: Vec<Finding>,
     /// The same tests on near misses and impostors.
     pub controls: Vec<Finding>,
+    /// Limits on how far the verdict reaches, such as that only the first draw of a random channel was used.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub caveats: Vec<String>,
     #[serde(skip)]
     pub(crate) charts: Vec<Chart>,
 }
@@ -138,7 +141,7 @@ impl CheckedClaim {
 
     fn run_part(&self, index: usize, seed: u64, progress: &Progress) -> Result<Evidence> {
         let seed = Seed::new(seed, 0).child(&format!("{} {index}", self.spec.id));
-        let lab = Lab { seed, source: self.sources[index].clone(), registry: self.registry.clone(), progress };
+        let lab = Lab::new(seed, self.sources[index].clone(), self.registry.clone(), progress);
         let mut evidence = Evidence::default();
         match self.spec.checks[index].check.run(&lab, &mut evidence) {
             Err(crate::Error::Numerical(what) | crate::Error::Learner(what)) => {
@@ -146,6 +149,7 @@ impl CheckedClaim {
             }
             other => other.map_err(|error| error.at(format!("{}: checks[{index}]", self.origin)))?,
         }
+        evidence.is_of_first_draw = lab.left_draws_out();
         Ok(evidence)
     }
 
@@ -157,10 +161,14 @@ impl CheckedClaim {
     /// `progress` counts checks.
     pub fn check(&self, seed: u64, progress: &Progress) -> Result<Report> {
         let mut all = Evidence::default();
+        let mut on_first_draw = Vec::new();
         for index in self.parts() {
             let part = &self.spec.checks[index];
             let mut evidence = self.run_part(index, seed, progress)?;
             progress(1)?;
+            if evidence.is_of_first_draw {
+                on_first_draw.push(part.name.as_ref().map_or(format!("checks[{index}]"), |name| format!("`{name}`")));
+            }
             if let Some(name) = &part.name {
                 evidence
                     .findings
@@ -189,15 +197,33 @@ impl CheckedClaim {
             statement,
             findings: all.findings,
             controls: all.controls,
+            caveats: Vec::from_iter(first_draw_caveat(&on_first_draw)),
             charts: all.charts,
         })
     }
+}
+
+/// A verdict on one draw would otherwise be read as a verdict on the channel's model.
+fn first_draw_caveat(checks: &[String]) -> Option<String> {
+    let reach = match checks {
+        [] => return None,
+        [_] => "Its findings are about that one network.",
+        _ => "The findings of each are about one network.",
+    };
+    Some(format!("Only the first draw of the channel is used in {}. {reach}", checks.join(", ")))
 }
 
 impl Report {
     /// Whether `mxl verify` would exit with 0 for it.
     pub fn is_as_expected(&self) -> bool {
         self.verdict == self.expected
+    }
+
+    /// How many of its intervals have a chance of their own to miss. Where one method is another's impostor, the control
+    /// repeats that method's interval.
+    pub(crate) fn sampled_intervals(&self) -> usize {
+        let is_new = |control: &&Finding| self.findings.iter().all(|finding| finding.interval != control.interval);
+        self.findings.iter().chain(self.controls.iter().filter(is_new)).filter(|finding| finding.is_sampled()).count()
     }
 
     pub(crate) fn all_findings(&self) -> impl Iterator<Item = &Finding> {

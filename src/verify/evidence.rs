@@ -108,6 +108,8 @@ pub struct Evidence {
     pub findings: Vec<Finding>,
     pub controls: Vec<Finding>,
     pub charts: Vec<Chart>,
+    /// Whether it is from the first draw of a channel that has others.
+    pub is_of_first_draw: bool,
 }
 
 impl Evidence {

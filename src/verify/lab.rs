@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use rayon::prelude::*;
 use schemars::JsonSchema;
@@ -68,9 +69,14 @@ pub struct Lab<'a> {
     pub registry: Registry,
     /// Is called with 0 all along, so that a long check can be cancelled.
     pub progress: &'a Progress<'a>,
+    took_first_draw: AtomicBool,
 }
 
-impl Lab<'_> {
+impl<'a> Lab<'a> {
+    pub fn new(seed: Seed, source: Option<Arc<Source>>, registry: Registry, progress: &'a Progress<'a>) -> Self {
+        Self { seed, source, registry, progress, took_first_draw: AtomicBool::new(false) }
+    }
+
     pub fn source(&self) -> Result<&Source> {
         self.source.as_deref().ok_or_else(|| bad!("this check needs a `channel`, its own or the claim's"))
     }
@@ -84,6 +90,19 @@ impl Lab<'_> {
         source.gains(self.seed.with_run(draw as u64))
     }
 
+    /// For a check that runs on one network.
+    pub fn first_gains(&self) -> Result<Vec<Matrix>> {
+        self.took_first_draw.store(true, Ordering::Relaxed);
+        self.gains(0)
+    }
+
+    /// Whether the check ran on the first draw of a channel that has others.
+    pub fn left_draws_out(&self) -> bool {
+        // Two draws from a small file may be the same by chance, so several are compared.
+        let has_other_draws = |source: &Source| (1..16).any(|run| source.identity(0, run) != source.identity(0, 0));
+        self.took_first_draw.load(Ordering::Relaxed) && self.source.as_deref().is_some_and(has_other_draws)
+    }
+
     /// A draw of any channel, for runs of so many frames.
     pub fn any_instance(&self, draw: usize, frames: u64) -> Result<Instance> {
         let source = self.source()?;
@@ -95,12 +114,12 @@ impl Lab<'_> {
 
     /// The first draw of the channel.
     pub fn instance(&self) -> Result<Instance> {
-        learnable(self.gains(0)?)
+        learnable(self.first_gains()?)
     }
 
     /// The first draw, cut to its first users or their first antennas, with every user scaled to the same ‖G_k‖².
     pub fn equalized(&self, users: Option<usize>, antennas: Option<usize>, strength: Positive) -> Result<Instance> {
-        let gains = self.gains(0)?;
+        let gains = self.first_gains()?;
         let users = users.unwrap_or(gains.len());
         require!(users <= gains.len(), "{users} users are asked for, and the channel has {}", gains.len());
         let equalize = |gain: &Matrix| {

@@ -51,7 +51,7 @@ pub fn culprit(report: &Report) -> Option<(&str, String)> {
     Some((&finding.name, sentence))
 }
 
-/// The findings of a claim, and the notes that their marks refer to.
+/// The findings of a claim, and the notes that their marks refer to, followed by its caveats.
 pub fn details(report: &Report) -> (Cells, Vec<String>) {
     let mut notes: Vec<&String> = Vec::new();
     let mut cells =
@@ -83,7 +83,8 @@ pub fn details(report: &Report) -> (Cells, Vec<String>) {
             },
         ]);
     }
-    (cells, notes.iter().enumerate().map(|(index, note)| format!("[{}] {note}", index + 1)).collect())
+    let numbered = notes.iter().enumerate().map(|(index, note)| format!("[{}] {note}", index + 1));
+    (cells, numbered.chain(report.caveats.iter().cloned()).collect())
 }
 
 /// Three digits, or as many decimals as it takes to tell the measured value from a limit that it is close to.

@@ -67,7 +67,7 @@ fn synchronous(algorithm: &Algorithm) -> Result<&Zeroth> {
 impl CoordinateCost {
     pub fn run(&self, lab: &Lab, evidence: &mut Evidence) -> Result<()> {
         let coordinate = Algorithm::UcdMxl0Plus(synchronous(&self.algorithm)?.clone().into());
-        let gains = lab.gains(0)?;
+        let gains = lab.first_gains()?;
         let mut ratios = Vec::new();
         for &users in &self.users {
             require!(users <= gains.len(), "users: {users} are asked for, and the channel has {}", gains.len());

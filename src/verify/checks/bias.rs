@@ -91,7 +91,7 @@ struct Measured {
 
 impl Bias {
     pub fn run(&self, lab: &Lab, evidence: &mut Evidence) -> Result<()> {
-        let network = Network::new(lab.gains(0)?)?;
+        let network = Network::new(lab.first_gains()?)?;
         let bounds = Bounds::corrected(Problem::of(&network)?);
         let radii = self.radii.iter().map(|radius| radius.0).collect::<Vec<_>>();
         let limit = safe_radius(bounds.problem.antennas as usize);

@@ -201,7 +201,7 @@ impl Printed {
 
     /// The estimator's mean tends to the tangent gradient, so it tells which formula that is.
     fn tangent_gradient(&self, lab: &Lab, evidence: &mut Evidence) -> Result<()> {
-        let network = Network::new(lab.gains(0)?)?;
+        let network = Network::new(lab.first_gains()?)?;
         let scores: Vec<Matrix> = network.uniform().iter().map(|centre| centre.scale(0.0)).collect();
         let [mean, gradient] =
             mean_estimates(&network, &scores, Variant::SpsaPlus, 1e-4, self.samples.0 as u64, lab.seed)?.swap_remove(0);
@@ -219,7 +219,7 @@ impl Printed {
 
     /// Lemma B.1's bound vanishes with δ, and the trace of ∇_k R, which no estimate has, does not.
     fn bias_gradient(&self, lab: &Lab, evidence: &mut Evidence) -> Result<()> {
-        let network = Network::new(lab.gains(0)?)?;
+        let network = Network::new(lab.first_gains()?)?;
         let problem = Problem::of(&network)?;
         let radius = safe_radius(problem.antennas as usize) / 20.0;
         let scores: Vec<Matrix> = network.uniform().iter().map(|centre| centre.scale(0.0)).collect();
@@ -241,7 +241,7 @@ impl Printed {
 
 /// H W^(−1/2) is defined only if M = N, and water-filling it is then no best response.
 fn effective_channel(lab: &Lab, evidence: &mut Evidence) -> Result<()> {
-    let network = Network::new(lab.gains(0)?)?;
+    let network = Network::new(lab.first_gains()?)?;
     let gains = network.gains();
     let uniform = network.uniform();
     let size = network.rx_antennas();
