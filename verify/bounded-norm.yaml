@@ -1,7 +1,8 @@
 # yaml-language-server: $schema=../schema/claim.json
 statement: >-
-  As δ shrinks, from run to run or within one, the norm of SPSA grows like 1/δ, while that of SPSA+ stays level and
-  under the bound of Lemma D.1. Neither estimator passes in the other's place. Exact gradients are bounded too.
+  As δ shrinks, from run to run or within one, the norm of SPSA grows like 1/δ, while that of SPSA+ does not grow,
+  and is under the bound of Lemma D.1. Neither estimator passes in the other's place. Exact gradients are bounded
+  too.
 expected: holds
 channel:
   model: inline

@@ -41,6 +41,9 @@ pub fn describe(job: &Job) -> Result<Vec<String>> {
         .filter(|(_, met)| !names(*met).is_empty())
         .map(|(verb, met)| format!("{verb}: {}", names(met)))
         .collect();
+    if !zeroth.observation.is_the_papers() {
+        lines.push("the theorems also assume the exact sum rate, and say nothing of this feedback".to_owned());
+    }
     if zeroth.tuning.is_some() {
         lines.push(format!(
             "the table gives γ = {} and δ = {} in run 0, each over √T",

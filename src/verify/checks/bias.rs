@@ -6,13 +6,13 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::premises::require_safe_radii;
 use crate::algorithm::Method;
 use crate::algorithm::kinds::Kind;
 use crate::algorithm::spsa::{Offset, Spsa};
-use crate::error::{Result, require};
+use crate::error::Result;
 use crate::linalg::Matrix;
 use crate::linalg::hermitian::{inner, spectral_norm, traceless};
-use crate::linalg::sphere::safe_radius;
 use crate::network::Network;
 use crate::network::uplink::Uplink;
 use crate::report::chart::Axis;
@@ -94,8 +94,7 @@ impl Bias {
         let network = Network::new(lab.first_gains()?)?;
         let bounds = Bounds::corrected(Problem::of(&network)?);
         let radii = self.radii.iter().map(|radius| radius.0).collect::<Vec<_>>();
-        let limit = safe_radius(bounds.problem.antennas as usize);
-        require!(radii.iter().all(|&radius| radius < limit), "radii: each must be below r = {limit:.6}");
+        require_safe_radii(&radii, &bounds.problem)?;
         let slope = |name: &str, measured: &Measured| {
             Finding::near(format!("slope of {name}'s bias in δ"), Estimate::slope(&radii, &measured.biases), 1.0, 0.1)
         };

@@ -3,6 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::premises::{require_exact_rates, schedule_demands};
 use crate::algorithm::kinds::{Algorithm, Kind};
 use crate::algorithm::spsa::Spsa;
 use crate::error::{Result, bad, require};
@@ -11,7 +12,6 @@ use crate::experiment::instance::Instance;
 use crate::linalg::hermitian::spectral_norm;
 use crate::report::chart::Axis;
 use crate::report::style::Style;
-use crate::report::text::number;
 use crate::seed::Seed;
 use crate::theory::Problem;
 use crate::theory::bounds::{Bounds, Tuning};
@@ -34,6 +34,7 @@ pub struct DecayingNorm {
 
 impl DecayingNorm {
     pub fn run(&self, lab: &Lab, evidence: &mut Evidence) -> Result<()> {
+        require_exact_rates(&self.algorithm)?;
         let instance = lab.instance()?;
         let frames = 10u64.pow(self.decades);
         let algorithm = checked(&self.algorithm, &instance.network, frames)?;
@@ -42,11 +43,13 @@ impl DecayingNorm {
             .ok_or_else(|| bad!("algorithm: Lemma D.1 is for mxl0+, amxl0+ and ucd-mxl0+"))?;
         let bounds = Bounds::corrected(Problem::of(&instance.network)?);
         require!(
-            0.0 < policy.radius.decay
-                && policy.radius.decay <= policy.step.decay
-                && policy.ratio() < bounds.ratio_limit(),
-            "Lemma D.1 needs a radius that decays no faster than the step, and here γ/δ below {}",
-            number(bounds.ratio_limit())
+            0.0 < policy.radius.decay && policy.radius.decay <= policy.step.decay,
+            "this check of Lemma D.1 needs a radius that decays, and no faster than the step"
+        );
+        require!(
+            policy.ratio() < bounds.ratio_limit(),
+            "Lemma D.1 needs (Ha): {}",
+            schedule_demands(&policy, &bounds.problem, bounds.ratio_limit())
         );
         let first = Tuning { step: policy.ratio(), radius: 1.0 };
         let bound = bounds.decaying_callback_norm(first, [policy.step.decay, policy.radius.decay], frames);
@@ -58,10 +61,11 @@ impl DecayingNorm {
                 lab.repeat(algorithm.name(), self.runs, |seed| self.largest_by_decade(algorithm, &instance, seed))?;
             Ok((0..ends.len()).map(|decade| runs.iter().map(|run| run[decade]).collect()).collect())
         };
-        // Ten frames are too few to come near the largest norm, so the fit leaves them out.
+        // Ten frames are too few to come near the largest norm, so the fit leaves them out. The lemma lets the
+        // norm fall, as it does near a full-rank optimum, where the tangent gradient vanishes.
         let tests = |norms: &[Vec<f64>]| {
             [
-                Finding::near("slope of the largest norm in t", Estimate::slope(&ends[1..], &norms[1..]), 0.0, 0.1),
+                Finding::at_most("slope of the largest norm in t", Estimate::slope(&ends[1..], &norms[1..]), 0.1),
                 Finding::under("largest norm, against (D.9)", worst(norms.concat()), bound),
             ]
         };

@@ -1,9 +1,9 @@
 //! What Theorems 2, 4 and 5 promise for an algorithm on a network.
 
+use super::premises::{radius_demand, require_exact_rates, schedule_demands};
 use crate::algorithm::kinds::Algorithm;
 use crate::error::{Result, require};
 use crate::experiment::instance::Instance;
-use crate::report::text::number;
 use crate::theory::bounds::{Bounds, Tuning};
 use crate::theory::{Edition, Problem};
 use crate::verify::lab::{checked, policy_of};
@@ -24,17 +24,21 @@ impl Guarantee {
     /// Refuses an algorithm that does not meet the theorem's hypotheses, since nothing is then promised.
     pub fn new(algorithm: &Algorithm, instance: &Instance, frames: u64, edition: Edition) -> Result<Self> {
         let algorithm = &*checked(algorithm, &instance.network, frames)?;
-        let (policy, zeroth) =
-            policy_of(algorithm, frames).zip(algorithm.zeroth()).ok_or_else(|| not_scalar(algorithm))?;
-        require!(zeroth.observation.is_the_papers(), "the theorems are for the sum rate, observed without noise");
+        let policy = policy_of(algorithm, frames).ok_or_else(|| not_scalar(algorithm))?;
+        require_exact_rates(algorithm)?;
         let bounds = Bounds { problem: Problem::of(&instance.network)?, edition };
         let tuning = Tuning { step: policy.step.scale, radius: policy.radius.scale };
         let horizon = frames as f64;
         let optimum = instance.optimum.rate;
         if matches!(algorithm, Algorithm::Mxl0(_)) {
             require!(
+                policy.is_horizon_tuned(0.75, 0.25),
+                "Theorem 2 needs horizon_decay 0.75 for the step and 0.25 for the radius, and no decay"
+            );
+            require!(
                 policy.fits_theorem_2(&bounds.problem),
-                "Theorem 2 needs horizon_decay 0.75 for the step and 0.25 for the radius, whose scale must be below r"
+                "Theorem 2 needs δ < r: {}",
+                radius_demand("the radius's scale", tuning.radius, &bounds.problem)
             );
             let norm = bounds.theorem_2_norm(optimum, tuning.radius / horizon.powf(0.25));
             // The printed tail takes Lemma B.1's norm, and the printed A twice that.
@@ -48,9 +52,13 @@ impl Guarantee {
             });
         }
         require!(
-            policy.is_horizon_tuned(0.5, 0.5) && policy.ha(&bounds),
-            "Theorems 4 and 5 need horizon_decay 0.5 for step and radius, and (Ha): here γ/δ below {} and δ below r",
-            number(bounds.ratio_limit())
+            policy.is_horizon_tuned(0.5, 0.5),
+            "Theorems 4 and 5 need horizon_decay 0.5 for step and radius, and no decay"
+        );
+        require!(
+            policy.ha(&bounds),
+            "Theorems 4 and 5 need (Ha): {}",
+            schedule_demands(&policy, &bounds.problem, bounds.ratio_limit())
         );
         let marginals = algorithm.activation().marginals(instance.network.gains().len());
         Ok(Self {

@@ -3,6 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::premises::{require_exact_rates, schedule_demands};
 use crate::algorithm::Method;
 use crate::algorithm::kinds::Algorithm;
 use crate::error::{Result, require};
@@ -122,6 +123,7 @@ impl LastIterate {
     fn check_hypotheses(&self, instance: &Instance) -> Result<()> {
         let algorithm = checked(&self.algorithm, &instance.network, self.frames.0)?;
         let Some(policy) = policy_of(&algorithm, self.frames.0) else { return Ok(()) };
+        require_exact_rates(&algorithm)?;
         let bounds = Bounds::corrected(Problem::of(&instance.network)?);
         let hypotheses = if matches!(self.algorithm, Algorithm::Mxl0(_)) {
             policy.without_callback(&bounds.problem)
@@ -129,7 +131,13 @@ impl LastIterate {
             policy.with_callback(&bounds)
         };
         let unmet: Vec<&str> = hypotheses.iter().filter(|(_, met)| !met).map(|(name, _)| *name).collect();
-        require!(unmet.is_empty(), "the schedules do not meet {}, so the theorem promises nothing", unmet.join(", "));
+        let mut refusal = format!("the schedules do not meet {}, so the theorem promises nothing", unmet.join(", "));
+        if unmet.contains(&"H3") || unmet.contains(&"Ha") {
+            // (H3) limits γ_1/δ_2, and so is stricter than (Ha).
+            let ratio_limit = bounds.ratio_limit() / policy.radius.decay.exp2();
+            refusal += &format!(": {}", schedule_demands(&policy, &bounds.problem, ratio_limit));
+        }
+        require!(unmet.is_empty(), "{refusal}");
         Ok(())
     }
 

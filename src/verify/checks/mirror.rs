@@ -38,7 +38,7 @@ pub struct Lemmas {
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Descent {
-    /// mxl0 or mxl0+.
+    /// mxl0 or mxl0+. The inequality holds for any estimate, and so for any observation.
     algorithm: Algorithm,
     frames: Frames,
     runs: Runs,

@@ -17,6 +17,7 @@ mod increments;
 mod last_iterate;
 mod mirror;
 mod norm;
+mod premises;
 mod printed;
 mod probing;
 mod regret;

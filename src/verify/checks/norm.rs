@@ -3,13 +3,13 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::premises::require_safe_radii;
 use crate::algorithm::kinds::Kind;
 use crate::algorithm::spsa::{Offset, Spsa};
-use crate::error::{Result, require};
+use crate::error::Result;
 use crate::experiment::frames::drive;
 use crate::experiment::instance::Instance;
 use crate::linalg::hermitian::spectral_norm;
-use crate::linalg::sphere::safe_radius;
 use crate::report::chart::Axis;
 use crate::report::style::Style;
 use crate::theory::Problem;
@@ -46,9 +46,8 @@ impl Norm {
         let instance = lab.instance()?;
         let bounds = Bounds::corrected(Problem::of(&instance.network)?);
         let radii = self.radii.iter().map(|radius| radius.0).collect::<Vec<_>>();
-        let limit = safe_radius(bounds.problem.antennas as usize);
+        require_safe_radii(&radii, &bounds.problem)?;
         let ratio = self.ratio * bounds.ratio_limit();
-        require!(radii.iter().all(|&radius| radius < limit), "radii: each must be below r = {limit:.6}");
         let norms = |offset: Offset| -> Result<Vec<Vec<f64>>> {
             let at_radius = |&radius: &f64| {
                 let run = |seed| {

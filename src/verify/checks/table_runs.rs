@@ -3,6 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::premises::require_exact_rates;
 use crate::algorithm::table_tuning::{TableEdition, TableTuning};
 use crate::error::{Result, bad};
 use crate::experiment::measure::Measure;
@@ -34,6 +35,7 @@ impl TableRuns {
         let network = &members[0].network;
         let frames = self.frames.0;
         let candidates = self.search.grid.candidates(lab, &self.algorithm, &network.tx_antennas())?;
+        candidates.iter().try_for_each(|candidate| require_exact_rates(&candidate.contender.algorithm))?;
         let readings = [Measure::Average, Measure::Mean].map(|measure| Reading { frames, measure });
         let mut tuner = Tuner::new(lab, &self.search, &members, readings.to_vec());
         let best = tuner.best(&candidates)?;

@@ -3,6 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::premises::require_exact_rates;
 use crate::algorithm::kinds::Kind;
 use crate::error::{Result, require};
 use crate::experiment::instance::Instance;
@@ -96,6 +97,7 @@ impl UserUpdates {
         let mut candidates =
             self.search.grid.candidates(lab, &Untuned::of_kind(kind), &instance.network.tx_antennas())?;
         if self.within_hypotheses {
+            candidates.iter().try_for_each(|candidate| require_exact_rates(&candidate.contender.algorithm))?;
             let limit = Bounds::corrected(Problem::of(&instance.network)?).ratio_limit();
             candidates.retain(|candidate| {
                 policy_of(&candidate.contender.algorithm, 1).is_some_and(|policy| policy.ratio() < limit)

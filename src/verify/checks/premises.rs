@@ -1,0 +1,42 @@
+//! Refusals of what lies outside a theorem's hypotheses, where a run could not refute it.
+
+use crate::algorithm::kinds::Algorithm;
+use crate::error::{Result, require};
+use crate::linalg::sphere::safe_radius;
+use crate::report::text::number;
+use crate::theory::Problem;
+use crate::theory::hypotheses::Policy;
+
+/// Every theorem of the paper assumes that its learners are told the sum rate exactly.
+pub fn require_exact_rates(algorithm: &Algorithm) -> Result<()> {
+    require!(
+        algorithm.zeroth().is_none_or(|zeroth| zeroth.observation.is_the_papers()),
+        "algorithm: the theorems are for the sum rate, observed without noise or rounding. Leave out `noise`, \
+         `resolution` and `feedback`, or measure with the kinds `gap`, `slopes` and `regret`, which take them"
+    );
+    Ok(())
+}
+
+pub fn require_safe_radii(radii: &[f64], problem: &Problem) -> Result<()> {
+    for (index, &radius) in radii.iter().enumerate() {
+        let is_safe = radius < safe_radius(problem.antennas as usize);
+        require!(is_safe, "{}", radius_demand(&format!("radii[{index}]"), radius, problem));
+    }
+    Ok(())
+}
+
+/// In words, how a radius stands to r.
+pub fn radius_demand(key: &str, radius: f64, problem: &Problem) -> String {
+    let antennas = problem.antennas as usize;
+    format!("{key} is {radius}, and with {antennas} antennas it must be below r = {:.6}", safe_radius(antennas))
+}
+
+/// In words, how a schedule stands to r and to a limit on γ/δ. A smaller radius raises γ/δ, so both are always given.
+pub fn schedule_demands(policy: &Policy, problem: &Problem, ratio_limit: f64) -> String {
+    format!(
+        "{}; γ/δ, the step over the radius, is {}, and on this network it must be below {}",
+        radius_demand("the radius's scale", policy.radius.scale, problem),
+        number(policy.ratio()),
+        number(ratio_limit)
+    )
+}
