@@ -1,7 +1,7 @@
 # yaml-language-server: $schema=../schema/claim.json
 statement: >-
   The increments of Lemma C.1 have mean zero given the past, and are under their bound. Both estimators meet this, as
-  would any other whose mean is the smoothed gradient. `tails` tests the tails.
+  would any other whose mean is the smoothed gradient. `freedman` tests the tails of their sum.
 expected: holds
 channel:
   model: inline

@@ -1,8 +1,9 @@
 # yaml-language-server: $schema=../schema/claim.json
 statement: >-
-  At 3.5 and 4 measured deviations, the upper tails of Lemma C.1's sum and of the ergodic gap are under exp(−x²/2). This
-  is Azuma's inequality with the measured deviation in place of the far larger one of Theorems 2(b), 4 and 5. It rules
-  out heavy tails, and does not tell the estimators apart: both meet it.
+  On this network, at x = 3.5 and 4 measured deviations, the upper tails of Lemma C.1's sum and of the ergodic gap are
+  under the Gaussian exp(−x²/2). This measures their shape, and is no theorem: it is false on some other networks, which
+  refutes nothing in the paper. Both estimators meet it, and so does a learner that never moves. `freedman` checks a
+  bound that is a theorem.
 expected: holds
 channel:
   model: inline

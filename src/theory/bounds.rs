@@ -62,7 +62,7 @@ impl Bounds {
     }
 
     /// (D.9) for γ/t^α and δ/t^β, over the frames up to `frames`: (1 + 2^α)(κ√d/h) max_t Σ_s q^(t−s) (t/s)^β, with
-    /// q = γ/(hδ).
+    /// q = γ/(hδ). The sum is over s ≤ t; as printed it has no end, and diverges.
     pub fn decaying_callback_norm(&self, tuning: Tuning, [alpha, beta]: [f64; 2], frames: u64) -> f64 {
         let contraction = tuning.step / tuning.radius / self.ratio_limit();
         let mut sum: f64 = 1.0;
@@ -118,10 +118,34 @@ impl Bounds {
     }
 }
 
+/// Freedman's inequality: the chance that a martingale gets as far as `level`·√T from zero within T frames, if each
+/// increment has a variance of at most 1 given the past, and a size of at most `increment_bound`.
+pub fn freedman_tail(level: f64, increment_bound: f64, frames: f64) -> f64 {
+    let inflation = 1.0 + increment_bound * level / (3.0 * frames.sqrt());
+    (2.0 * (-level * level / (2.0 * inflation)).exp()).min(1.0)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::testing::assert_close;
+
+    /// The chance that a walk of fair steps of ±1 ever reaches the level is exact, from the law of its position.
+    #[test]
+    fn freedmans_bound_holds_for_a_coin_and_is_within_a_factor_of_eight() {
+        let frames = 400;
+        for barrier in [40, 50, 60] {
+            let mut inside = vec![0.0; 2 * barrier + 1];
+            inside[barrier] = 1.0;
+            for _ in 0..frames {
+                let stepped = inside.windows(3).map(|around| (around[0] + around[2]) / 2.0);
+                inside = [0.0].into_iter().chain(stepped).chain([0.0]).collect();
+            }
+            let chance = 1.0 - inside.iter().sum::<f64>();
+            let bound = freedman_tail(barrier as f64 / 20.0, 1.0, f64::from(frames));
+            assert!(chance < bound && bound < 8.0 * chance, "{chance} and {bound}");
+        }
+    }
 
     /// The formulas of docs/errata.md.
     #[test]

@@ -9,7 +9,7 @@ use serde_json::Value;
 type Overrides = &'static [(&'static str, &'static str)];
 
 /// A claim, the index of one of its checks, and the overrides that shrink it.
-const SMALL: [(&str, usize, Overrides); 24] = [
+const SMALL: [(&str, usize, Overrides); 25] = [
     ("feasibility", 1, &[("runs", "2")]),
     ("feasibility", 3, &[("points", "4")]),
     ("bias", 0, &[("samples", "2000"), ("runs", "8"), ("radii", "[0.01, 1.0e-3]")]),
@@ -19,6 +19,7 @@ const SMALL: [(&str, usize, Overrides); 24] = [
     ("noisy-gradients", 0, &[("horizons", "[100, 3000]")]),
     ("azuma", 1, &[("runs", "800"), ("frames", "32"), ("fresh_queries", "800")]),
     ("tails", 0, &[("frames", "4"), ("runs", "40000"), ("levels", "[4]")]),
+    ("freedman", 2, &[("runs", "100")]),
     ("expected-gap", 1, &[("horizons", "[100000]")]),
     ("expected-gap", 3, &[]),
     ("last-iterate", 1, &[("frames", "30000"), ("gap", "0.1"), ("distance", "0.3"), ("impostors.other_estimator", "")]),

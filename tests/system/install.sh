@@ -32,7 +32,7 @@ for way in path package git; do
     # The three have the same code, so one checks all claims.
     if [ "$way" = path ]; then claims='*'; else claims='printed-*'; fi
     "$mxl" verify "$claims" >verify.log || { cat verify.log; exit 1; }
-    tail -n 29 verify.log
+    tail -n 30 verify.log
     "$mxl" reproduce --quick >reproduce.log 2>&1 || { cat reproduce.log; exit 1; }
     test ! -e figures
     for figure in "$project"/figures/*.{svg,csv}; do test -s "results/quick/${figure##*/}"; done

@@ -43,7 +43,7 @@ pub struct Azuma {
     runs: Runs,
     /// Queries at one point, for each of 32 batches.
     fresh_queries: Frames,
-    /// Leave out the tests of tails, which are too lax to fail here; the kind `tails` has sharp ones.
+    /// Leave out the tests of tails, which are too lax to fail here; the kind `freedman` has one that can.
     #[serde(default)]
     increments_only: bool,
 }
@@ -105,7 +105,7 @@ impl Azuma {
             guarantee.gap + margin(guarantee.tail_constant),
         ));
 
-        // With the increments' true variance in place of their bound, Azuma's inequality is a Gaussian tail.
+        // With a measured deviation in place of the increments' bound, the Gaussian tail is no theorem.
         let deviation = tallies.iter().map(|tally| tally.squares).mean().sqrt() / frames;
         let mean_gap = gaps.iter().mean();
         let gap_deviation = gaps.iter().std_dev();

@@ -9,10 +9,12 @@ mod decaying_norm;
 mod draws;
 mod expected_gap;
 mod feasibility;
+mod freedman;
 mod game;
 mod gap;
 mod growth;
 mod guarantee;
+mod increment_scale;
 mod increments;
 mod last_iterate;
 mod mirror;
@@ -69,8 +71,10 @@ pub enum Check {
     CoordinateCost(asynchrony::CoordinateCost),
     /// The gap does not grow with N.
     ReceiveAntennas(asynchrony::ReceiveAntennas),
-    /// The tails of Lemma C.1's sum and of the gap are Gaussian, far enough out for heavy ones to fail.
+    /// The tails of Lemma C.1's sum and of the gap are no heavier than Gaussian ones. It is a measurement, not a theorem.
     Tails(tails::Tails),
+    /// Freedman's inequality for Lemma C.1's increments, each scaled by a bound on its deviation.
+    Freedman(freedman::Freedman),
     /// SPSA+'s norm stays bounded while the radius decays.
     DecayingNorm(decaying_norm::DecayingNorm),
     /// How the best-tuned gap grows with K or M.
@@ -109,6 +113,7 @@ impl Check {
             Self::CoordinateCost(check) => check.run(lab, evidence),
             Self::ReceiveAntennas(check) => check.run(lab, evidence),
             Self::Tails(check) => check.run(lab, evidence),
+            Self::Freedman(check) => check.run(lab, evidence),
             Self::DecayingNorm(check) => check.run(lab, evidence),
             Self::Growth(check) => check.run(lab, evidence),
             Self::UserUpdates(check) => check.run(lab, evidence),

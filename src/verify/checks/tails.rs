@@ -1,5 +1,8 @@
 //! The tails of Lemma C.1's sum and of the gap, against a Gaussian bound with their measured deviation.
 //!
+//! This measures a shape, and is no theorem: a bounded martingale may have heavier tails than its own deviation
+//! suggests, and on some networks this one has. The kind `freedman` checks a bound that is a theorem.
+//!
 //! By Cantelli's inequality no law has more than 1/(1 + x²) beyond x deviations, so near the mean any law meets
 //! exp(−x²/2). Heavy tails show from about x = 3.5, which takes some 1e5 runs.
 
@@ -32,7 +35,7 @@ pub struct Tails {
     levels: Vec<f64>,
 }
 
-/// exp(−x²/2), which is Azuma's inequality with the true variance in place of the increments' bound.
+/// exp(−x²/2), which bounds the share of a Gaussian law beyond x deviations.
 pub fn gaussian_bound(level: f64) -> f64 {
     (-level * level / 2.0).exp()
 }
@@ -66,7 +69,11 @@ impl Tails {
                 .enumerate()
         {
             let allowed = (constant / (2.0 * frames as f64)).sqrt() / (&values).std_dev();
-            let note = format!("The theory's own bound is that of a deviation {} times as large.", number(allowed));
+            let note = format!(
+                "With a measured deviation this bound is no theorem. The theory's own is that of a deviation {} times as \
+                 large.",
+                number(allowed)
+            );
             let own = standardized(&values);
             for &level in &self.levels {
                 evidence.add(test(name, &own, level).note(&note));
