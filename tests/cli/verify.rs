@@ -1,4 +1,4 @@
-use crate::sandbox::{Sandbox, json, project};
+use crate::sandbox::{SMALL, Sandbox, json, project};
 
 /// The examples of docs/claims.md: a claim of each of the kinds `regret` and `slopes`.
 fn documented(kind: &str) -> String {
@@ -99,10 +99,125 @@ fn a_theorem_is_not_tested_outside_its_hypotheses() {
     sandbox.expect(2, "verify azuma --set checks.mxl0.algorithm.step.horizon_decay=0.5").says("Theorem 2 needs");
     sandbox.expect(2, "verify last-iterate --set checks.0.algorithm.step.decay=0.6").says("do not meet");
     sandbox.expect(2, "verify asynchrony --set checks.users.algorithm.step.scale=1").says("Theorems 4 and 5 need");
-    for observation in ["noise=0.1", "feedback=individual"] {
-        sandbox
-            .expect(2, &format!("verify tails --set checks.0.algorithm.{observation}"))
-            .says("the sum rate, observed without noise");
-    }
     sandbox.expect(2, "verify bias --set checks.0.radi=[0.1]").says("the nearest is `radii`");
+}
+
+/// The command for one check of a bundled claim, with keys of that check set.
+fn one_check(claim: &str, index: usize, assignments: &[&str]) -> String {
+    let own = ["skip=false"].iter().chain(assignments).map(|assignment| format!(" --set checks.{index}.{assignment}"));
+    format!("verify {claim} --set checks.*.skip=true{}", own.collect::<String>())
+}
+
+#[test]
+fn no_theorem_is_tested_on_other_feedback_than_the_exact_sum_rate() {
+    let sandbox = Sandbox::new();
+    let checks = [
+        ("asynchrony", 0),
+        ("asynchrony", 3),
+        ("azuma", 0),
+        ("bounded-norm", 1),
+        ("corollaries", 0),
+        ("expected-gap", 1),
+        ("freedman", 0),
+        ("last-iterate", 0),
+        ("last-iterate", 1),
+        ("tails", 0),
+    ];
+    for (claim, index) in checks {
+        for key in ["algorithm.noise=0.1", "algorithm.resolution=0.1", "algorithm.feedback=individual"] {
+            sandbox.expect(2, &one_check(claim, index, &[key])).says("the sum rate, observed without noise");
+        }
+    }
+    let tuned_noise = ["grid.noise.from=0.1", "grid.noise.to=1", "grid.noise.count=3"];
+    sandbox.expect(2, &one_check("asynchrony", 1, &tuned_noise)).says("the sum rate, observed without noise");
+}
+
+#[test]
+fn a_dry_run_says_that_the_theorems_leave_noise_out() {
+    let sandbox = Sandbox::with(SMALL);
+    let remark = "assume the exact sum rate";
+    sandbox.ok("run m.yaml --dry-run --set algorithms.1.noise=0.1").says(remark);
+    assert!(!sandbox.ok("run m.yaml --dry-run").stdout.contains(remark));
+}
+
+#[test]
+fn estimates_that_shrink_near_a_full_rank_optimum_do_not_refute_their_bound() {
+    let check = one_check("bounded-norm", 1, &["algorithm.step.scale=0.03"]);
+    let reply = Sandbox::new().ok(&format!("{check} --json --set channel.users=[[[2,0],[0,1.2]]]"));
+    let slope = json(&reply.stdout)["claims"][0]["findings"][0]["measured"].as_f64().unwrap();
+    assert!(slope < -0.1, "{slope}");
+}
+
+/// The network of docs/claims.md, whose users have three antennas.
+const THREE_ANTENNAS: &str =
+    "channel.users=[[[0.7+0.3j,0.2-0.5j,-0.4j],[0.1,0.9j,0.5-0.2j]],[[-0.3+0.6j,0.8,0.2j],[0.4-0.4j,-0.1j,0.6+0.3j]]]";
+
+#[test]
+fn a_refused_radius_is_named_with_r() {
+    let sandbox = Sandbox::new();
+    for (claim, index, assignments, radius) in [
+        ("azuma", 0, &[][..], "the radius's scale is 0.7,"),
+        ("azuma", 1, &[], "the radius's scale is 0.7,"),
+        ("bounded-norm", 0, &["radii=[0.1,0.45]"], "radii[1] is 0.45,"),
+        ("bounded-norm", 1, &[], "radius is 0.5 "),
+        ("expected-gap", 2, &[], "the radius's scale is 0.7,"),
+        ("last-iterate", 1, &[], "radius is 0.7 "),
+    ] {
+        let command = format!("{} --set {THREE_ANTENNAS}", one_check(claim, index, assignments));
+        sandbox.expect(2, &command).says(radius).says("below r = ").says("0.408248");
+    }
+    sandbox.expect(2, "verify bias --set checks.0.radii=[0.5,0.1]").says("radii[0] is 0.5,").says("r = 0.408248");
+}
+
+#[test]
+fn a_claim_holds_on_three_antennas_with_the_limits_that_its_refusal_gives() {
+    let sandbox = Sandbox::new();
+    let command =
+        |claim: &str, assignments: &[&str]| format!("{} --set {THREE_ANTENNAS}", one_check(claim, 1, assignments));
+    let radius = "algorithm.radius.scale=0.35";
+    sandbox
+        .expect(2, &command("bounded-norm", &[radius]))
+        .says("is 0.400, and on this network it must be below 0.0499");
+    sandbox
+        .expect(2, &command("last-iterate", &[radius]))
+        .says("is 0.800, and on this network it must be below 0.0366");
+    sandbox.ok(&command("bounded-norm", &[radius, "algorithm.step.scale=0.0056"]));
+}
+
+#[test]
+fn a_claim_says_when_it_uses_only_the_first_draw() {
+    let sandbox = Sandbox::new();
+    let caveat = "Only the first draw of the channel is used in `mxl0+`.";
+    let on_one_draw = one_check("mirror-map", 2, &["frames=200"]);
+    sandbox.ok(&on_one_draw).says(caveat);
+    for file in ["report.html", "verdicts.json"] {
+        assert!(sandbox.read(&format!("results/verify/{file}")).contains(caveat));
+    }
+    let without_network = one_check("mirror-map", 0, &["antennas=[2]"]);
+    let on_many_draws = one_check("iwf0", 0, &["runs=4"]);
+    let on_a_given_network = one_check("bounded-norm", 1, &["decades=3"]);
+    for command in [without_network, on_many_draws, on_a_given_network] {
+        assert!(!sandbox.ok(&command).stdout.contains("first draw"), "{command}");
+    }
+}
+
+#[test]
+fn tails_says_that_it_is_no_theorem_and_passes_a_learner_that_never_moves() {
+    let still = ["algorithm.step.scale=1e-9", "frames=4", "runs=40000", "levels=[4]"];
+    Sandbox::new().ok(&one_check("tails", 1, &still)).says("this bound is no theorem");
+}
+
+/// On the first network `tails` is refuted. The second is strong, and has a user with one antenna.
+#[test]
+fn freedmans_inequality_holds_on_other_networks_with_little_room() {
+    let sandbox = Sandbox::new();
+    for users in [
+        "[[[0.6,0],[0,0.58],[0,0],[0,0]],[[0,0],[0,0],[0.6,0],[0,0.58]]]",
+        "[[[6,1j,2],[2,1,-3j]],[[1,-2],[1j,5]],[[3],[1j]]]",
+    ] {
+        let check = one_check("freedman", 1, &["runs=100", "algorithm.step=1e-3", "algorithm.radius=0.01"]);
+        let reply = sandbox.ok(&format!("{check} --json --set channel.users={users}"));
+        let deviation = json(&reply.stdout)["claims"][0]["findings"][1]["measured"].as_f64().unwrap();
+        assert!(deviation > 0.2, "{deviation}");
+    }
 }
