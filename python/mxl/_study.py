@@ -28,7 +28,8 @@ class RunWarning(UserWarning):
         kind: What it is about, such as "failed-run", "channel", "figure" or "below-uniform".
     """
 
-    kind: str = ""
+    # A `Learner` raises its warning from the compiled part, which sets no kind.
+    kind: str = "learner"
 
 
 @dataclass(frozen=True)

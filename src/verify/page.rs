@@ -39,7 +39,9 @@ impl std::fmt::Display for Report {
 pub fn culprit(report: &Report) -> Option<(&str, String)> {
     let missed_control = report.controls.iter().find(|control| control.required != Some(control.verdict));
     let with_verdict = |verdict: Verdict| report.findings.iter().find(|finding| finding.verdict == verdict);
-    let finding = missed_control.or(with_verdict(Verdict::Refuted)).or(with_verdict(Verdict::Inconclusive))?;
+    let has_broken = report.findings.iter().find(|finding| finding.measured.is_nan());
+    let finding =
+        has_broken.or(with_verdict(Verdict::Refuted)).or(missed_control).or(with_verdict(Verdict::Inconclusive))?;
     let written = spelling(finding);
     let spread = finding.interval.map_or(String::new(), |ends| format!(" {}", interval(ends)));
     let numbers =

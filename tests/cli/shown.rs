@@ -1,12 +1,7 @@
 //! Nothing is dropped or disguised on its way to the reader.
 
-use crate::sandbox::{SMALL, Sandbox, assert_close, project};
-
-fn case(name: &str) -> Sandbox {
-    let sandbox = Sandbox::new();
-    sandbox.copy_in(&project("tests/fixtures/cases").join(name), ".");
-    sandbox
-}
+use crate::cases::case;
+use crate::sandbox::{SMALL, Sandbox, assert_close};
 
 /// The places of a figure's marks across the page.
 fn marks(svg: &str) -> Vec<i32> {
