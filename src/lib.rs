@@ -32,6 +32,7 @@ mod formats;
 mod network;
 
 mod input;
+mod measure;
 
 mod digest;
 mod digits;
@@ -50,9 +51,9 @@ pub use algorithm::{
 };
 pub use error::{Error, Result};
 pub use experiment::frames::Checkpoint;
-pub use experiment::measure::Measure;
 pub use experiment::results::{Results, Run};
 pub use linalg::{Complex64, Matrix};
+pub use measure::Measure;
 pub use network::{Ensemble, Network, Optimum};
 pub use study::{Channel, Claim, Event, Experiment};
 pub use verify::claim::Report;

@@ -12,7 +12,7 @@ const LAYERS: [&[&str]; 12] = [
     &["experiment"],
     &["algorithm", "channel", "theory"],
     &["formats", "network"],
-    &["input"],
+    &["input", "measure"],
     // Helpers for tests use the layers below, and any test may use them.
     &["testing"],
     &["linalg"],

@@ -27,9 +27,9 @@ mod robust;
 mod rounding;
 pub(crate) mod schedule;
 pub(crate) mod spsa;
-pub(crate) mod table_tuning;
 #[cfg(test)]
 mod tests;
+pub(crate) mod tuning;
 mod unit;
 mod waterfilling;
 pub(crate) mod zeroth;

@@ -9,7 +9,7 @@ use super::link::Observation;
 use super::recipe::{Context, ScalarRecipe};
 use super::schedule::ScheduleSpec;
 use super::spsa::{Offset, Rule, Spsa};
-use super::table_tuning::TableTuning;
+use super::tuning::TableTuning;
 use crate::error::{Result, bad, require};
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]

@@ -3,7 +3,7 @@
 use crate::algorithm::spsa::Offset;
 use crate::error::Result;
 use crate::experiment::plan::Job;
-use crate::experiment::table_tuning::resolve;
+use crate::experiment::tuning::tables::resolve;
 use crate::network::Network;
 use crate::report::text::number;
 use crate::seed::Seed;

@@ -5,10 +5,10 @@ use std::time::{Duration, Instant};
 use serde::{Deserialize, Serialize};
 
 use super::instance::Instance;
-use super::measure::{ByMeasure, Measure, RunningSum, window};
 use crate::algorithm::Method;
 use crate::error::Result;
 use crate::linalg::profile::Profile;
+use crate::measure::{ByMeasure, Measure, RunningSum, window};
 use crate::network::uplink::Uplink;
 
 /// Is told of the work done since its last call, and fails to cancel the rest.

@@ -6,13 +6,13 @@ use serde::{Deserialize, Serialize};
 
 use super::frames::{Checkpoint, Observer, Progress, checkpoints, drive};
 use super::instance::Instance;
-use super::measure::{Measure, window};
 use super::plan::Job;
-use super::table_tuning::resolve;
+use super::tuning::tables::resolve;
 use crate::algorithm::Method;
 use crate::error::Result;
 use crate::linalg::profile::Profile;
 use crate::linalg::{Complex64, Matrix};
+use crate::measure::{Measure, window};
 use crate::network::optimum::{Optimum, TOLERANCE};
 use crate::network::uplink::Uplink;
 

@@ -4,9 +4,9 @@ use std::collections::HashSet;
 
 use super::figure::{Figure, Quantity};
 use super::manifest::{Manifest, check_file_name};
-use super::measure::Measure;
 use crate::error::{Result, require};
 use crate::input::suggestion;
+use crate::measure::Measure;
 
 pub fn check(manifest: &Manifest) -> Result<()> {
     require!(!manifest.table.of.is_time(), "table.of: expected one of {}", Measure::rate_names());

@@ -10,7 +10,7 @@ use super::frames::checkpoints;
 use super::manifest::{Document, Entry, Manifest, Saved};
 use super::outputs;
 use super::sweep::Assignments;
-use super::table_tuning::resolve;
+use super::tuning::tables::resolve;
 use crate::algorithm::custom::Registry;
 use crate::algorithm::kinds::Algorithm;
 use crate::algorithm::recipe::Context;

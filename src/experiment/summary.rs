@@ -6,7 +6,6 @@ use serde::{Deserialize, Serialize};
 
 use super::folder::{FORMAT, Folder};
 use super::frames::Checkpoint;
-use super::measure::ByMeasure;
 use super::outcome::Outcome;
 use super::provenance::Provenance;
 use super::results::{Results, Run};
@@ -14,6 +13,7 @@ use super::sweep::Assignments;
 use super::traces::{self, TRACES};
 use crate::algorithm::kinds::Kind;
 use crate::error::{Result, bad, require};
+use crate::measure::ByMeasure;
 use crate::warning::{Warning, WarningKind};
 
 pub const SUMMARY: &str = "summary.json";

@@ -8,10 +8,10 @@ use super::cells::csv_text;
 use super::figure::TableSpec;
 use super::folder::mark;
 use super::frames::Checkpoint;
-use super::measure::Measure;
 use super::outcome::Outcome;
 use super::plan::describe_point;
 use super::results::{Results, Run};
+use crate::measure::Measure;
 
 /// Values in rising order.
 pub struct Sample(Vec<f64>);

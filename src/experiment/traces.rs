@@ -7,11 +7,11 @@ use serde_json::Value;
 
 use super::cells::csv_text;
 use super::frames::Checkpoint;
-use super::measure::{ByMeasure, Measure};
 use super::outcome::Outcome;
 use super::plan::plain_text;
 use super::results::{Results, Run};
 use crate::error::{Result, bad};
+use crate::measure::{ByMeasure, Measure};
 
 pub const TRACES: &str = "traces.csv";
 

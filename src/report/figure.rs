@@ -11,11 +11,11 @@ use super::{omissions, scales};
 use crate::algorithm::kinds::Kind;
 use crate::experiment::figure::{Figure, Quantity};
 use crate::experiment::frames::Checkpoint;
-use crate::experiment::measure::Measure;
 use crate::experiment::outcome::Outcome;
 use crate::experiment::plan::plain_text;
 use crate::experiment::results::{Results, Run};
 use crate::experiment::table::Sample;
+use crate::measure::Measure;
 use crate::network::optimum::TOLERANCE;
 use crate::warning::{Warning, WarningKind};
 

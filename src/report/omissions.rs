@@ -3,9 +3,9 @@
 use super::chart::{Chart, Curve, Point, Role};
 use super::series::Series;
 use crate::experiment::figure::Figure;
-use crate::experiment::measure::Measure;
 use crate::experiment::outcome::Outcome;
 use crate::experiment::results::Results;
+use crate::measure::Measure;
 
 /// The algorithms that the figure should have, but whose sweeps lack its x.
 pub fn algorithms_without_x(figure: &Figure, results: &Results) -> Option<String> {

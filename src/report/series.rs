@@ -3,9 +3,9 @@
 use std::collections::{HashMap, HashSet};
 
 use crate::experiment::figure::Figure;
-use crate::experiment::measure::Measure;
 use crate::experiment::plan::plain_text;
 use crate::experiment::results::{Results, Run};
+use crate::measure::Measure;
 
 /// The runs behind one curve: one group when x follows the frames, and one for each x otherwise.
 pub struct Series<'a> {

@@ -2,8 +2,8 @@
 
 pub use crate::digits::number;
 use crate::experiment::figure::TableSpec;
-use crate::experiment::measure::Measure;
 use crate::experiment::table::{MedianGap, Row};
+use crate::measure::Measure;
 use crate::network::optimum::TOLERANCE;
 
 pub fn interval([low, high]: [f64; 2]) -> String {

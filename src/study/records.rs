@@ -3,10 +3,10 @@
 use serde::de::DeserializeOwned;
 
 use crate::experiment::frames::Checkpoint;
-use crate::experiment::measure::Measure;
 use crate::experiment::outcome::Outcome;
 use crate::experiment::results::{Results, Run};
 use crate::linalg::Matrix;
+use crate::measure::Measure;
 
 impl Results {
     /// In the manifest's order: by point of the sweep, algorithm, and repeat.

@@ -7,7 +7,7 @@ use super::guarantee::Guarantee;
 use crate::algorithm::kinds::Algorithm;
 use crate::error::Result;
 use crate::experiment::frames::drive;
-use crate::experiment::measure::Measure;
+use crate::measure::Measure;
 use crate::report::chart::Axis;
 use crate::report::style::Style;
 use crate::report::text::number;

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::algorithm::kinds::Algorithm;
 use crate::error::Result;
-use crate::experiment::measure::Measure;
+use crate::measure::Measure;
 use crate::seed::Seed;
 use crate::verify::evidence::{Evidence, Finding, Verdict};
 use crate::verify::impostor::{Contender, Impostors};

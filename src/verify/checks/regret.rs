@@ -9,7 +9,7 @@ use crate::algorithm::kinds::Kind;
 use crate::channel::inline::Inline;
 use crate::error::{Result, require};
 use crate::experiment::instance::Instance;
-use crate::experiment::measure::Measure;
+use crate::measure::Measure;
 use crate::report::chart::Axis;
 use crate::report::style::Style;
 use crate::report::text::number;

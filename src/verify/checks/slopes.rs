@@ -11,7 +11,7 @@ use super::draws::Draws;
 use crate::algorithm::kinds::{Algorithm, Kind};
 use crate::error::{Result, require};
 use crate::experiment::instance::Instance;
-use crate::experiment::measure::Measure;
+use crate::measure::Measure;
 use crate::report::chart::Axis;
 use crate::report::style::Style;
 use crate::verify::evidence::{Evidence, Finding};

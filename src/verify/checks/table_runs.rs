@@ -4,10 +4,10 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::premises::require_exact_rates;
-use crate::algorithm::table_tuning::{TableEdition, TableTuning};
+use crate::algorithm::tuning::{TableEdition, TableTuning};
 use crate::error::{Result, bad};
-use crate::experiment::measure::Measure;
-use crate::experiment::table_tuning::look_up;
+use crate::experiment::tuning::tables::look_up;
+use crate::measure::Measure;
 use crate::verify::evidence::{Evidence, Finding};
 use crate::verify::grid::Untuned;
 use crate::verify::impostor::{Contender, Impostors};

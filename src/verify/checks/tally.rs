@@ -5,7 +5,7 @@ use crate::algorithm::kinds::Algorithm;
 use crate::error::Result;
 use crate::experiment::frames::{Observer, drive};
 use crate::experiment::instance::Instance;
-use crate::experiment::measure::Measure;
+use crate::measure::Measure;
 use crate::seed::Seed;
 use crate::verify::faults::Hearsay;
 use crate::verify::probe::{Probe, probe};

@@ -7,7 +7,7 @@ use super::premises::require_exact_rates;
 use crate::algorithm::kinds::Kind;
 use crate::error::{Result, require};
 use crate::experiment::instance::Instance;
-use crate::experiment::measure::Measure;
+use crate::measure::Measure;
 use crate::report::chart::Axis;
 use crate::report::style::Style;
 use crate::theory::Problem;

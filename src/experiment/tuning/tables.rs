@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use crate::algorithm::kinds::Algorithm;
 use crate::algorithm::schedule::{PowerSchedule, ScheduleSpec};
-use crate::algorithm::table_tuning::{TableEdition, TableRow};
+use crate::algorithm::tuning::{TableEdition, TableRow};
 use crate::error::{Result, require};
 use crate::linalg::sphere::safe_radius;
 use crate::network::Network;

@@ -1,0 +1,3 @@
+//! The choice of a method's settings.
+
+pub(crate) mod tables;
