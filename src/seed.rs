@@ -41,7 +41,12 @@ impl Seed {
 
     /// An unrelated seed for a named part of a larger job.
     pub fn child(self, purpose: &str) -> Self {
-        Self::new(self.stream(purpose, 0).random(), 0)
+        Self::new(self.derived_number(purpose), 0)
+    }
+
+    /// The number of such a seed.
+    pub fn derived_number(self, purpose: &str) -> u64 {
+        self.stream(purpose, 0).random()
     }
 }
 

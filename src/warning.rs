@@ -10,6 +10,7 @@ pub enum WarningKind {
     Channel,
     EarlierRelease,
     LooseCertificate,
+    Tuning,
     Figure,
     BelowUniform,
 }

@@ -10,6 +10,7 @@ use serde_json::{Map, Value};
 use super::custom::{Failure, Registry, ScalarLearner, Setup};
 use super::link::Observation;
 use super::recipe::{Context, ScalarRecipe};
+use super::tuning::{Tuning, refuse_any};
 use super::{Activation, PackedLearner};
 use crate::error::{Error, Result, bad};
 use crate::linalg::covariance::{Defect, defect};
@@ -25,6 +26,9 @@ pub struct CustomKeys {
     /// Handed to the learner. They can be swept, as options.KEY.
     #[serde(default, skip_serializing_if = "Map::is_empty")]
     options: Map<String, Value>,
+    /// Chooses options by a `search`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub tuning: Option<Tuning>,
     #[serde(flatten)]
     observation: Observation,
 }
@@ -44,7 +48,7 @@ impl ScalarRecipe for CustomKeys {
     type Learner = Guarded;
 
     fn check(&self, _: &[usize], _: u64) -> Result<()> {
-        Ok(())
+        refuse_any(self.tuning.as_ref())
     }
 
     /// Anyone may change in any frame.

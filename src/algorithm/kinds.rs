@@ -12,6 +12,7 @@ use super::mxl::MxlKeys;
 use super::recipe::Recipe;
 use super::robust::RobustKeys;
 use super::spsa::Rule;
+use super::tuning::{SearchConfig, TableRow, Tuning};
 use super::waterfilling::{IterativeKeys, SimultaneousKeys};
 use super::zeroth::{AtRandom, InTurn, OneShot, Together, Zeroth, ZerothKeys};
 use crate::error::{Result, bad, require};
@@ -162,9 +163,29 @@ impl Algorithm {
         if let Some(objection) = self.recipe().objection_to_bands().filter(|_| shape.subcarriers > 1) {
             return Err(bad!("the channel has {} subcarriers; {objection}", shape.subcarriers));
         }
-        let is_from_tables = self.zeroth().is_some_and(|zeroth| zeroth.tuning.is_some());
-        require!(shape.is_plain() || !is_from_tables, "tuning: the paper's tables assume a static, narrowband channel");
+        require!(
+            shape.is_plain() || self.table_row().is_none(),
+            "tuning: the paper's tables assume a static, narrowband channel"
+        );
         Ok(())
+    }
+
+    fn tuning(&self) -> Option<&Tuning> {
+        match self {
+            Self::Mxl(keys) => keys.tuning.as_ref(),
+            Self::Custom(keys) => keys.tuning.as_ref(),
+            _ => self.zeroth()?.tuning.as_ref(),
+        }
+    }
+
+    /// The search that is to choose its keys, if it asks for one.
+    pub fn search(&self) -> Option<SearchConfig> {
+        self.tuning()?.search()
+    }
+
+    /// The row of the paper's tables that is to give its step and radius, if it asks for one.
+    pub fn table_row(&self) -> Option<TableRow> {
+        self.tuning()?.table_row()
     }
 
     pub fn activation(&self) -> Activation {

@@ -4,7 +4,8 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::recipe::{Context, Recipe};
-use super::schedule::ScheduleSpec;
+use super::schedule::{ScheduleSpec, required};
+use super::tuning::{Tuning, refuse_any};
 use super::{Method, Schedule, Sent};
 use crate::error::Result;
 use crate::linalg::exponential::Exponential;
@@ -16,7 +17,11 @@ use crate::seed::Stream;
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct MxlKeys {
     /// The step γ_t.
-    pub step: ScheduleSpec,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub step: Option<ScheduleSpec>,
+    /// Chooses the step by a search.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub tuning: Option<Tuning>,
     /// Standard deviation of each entry of the Hermitian noise on a gradient.
     #[serde(default)]
     #[schemars(range(min = 0))]
@@ -25,12 +30,13 @@ pub struct MxlKeys {
 
 impl Recipe for MxlKeys {
     fn check(&self, _: &[usize], _: u64) -> Result<()> {
-        Ok(())
+        refuse_any(self.tuning.as_ref())?;
+        required("step", self.step).map(drop)
     }
 
     fn build(&self, Context { shape, frames, seed, .. }: &Context) -> Result<Box<dyn Method>> {
         Ok(Box::new(Mxl {
-            step: self.step.for_horizon(*frames),
+            step: required("step", self.step)?.for_horizon(*frames),
             noise: self.noise,
             frame: 0,
             scalars: shape.matrix_feedback(0..shape.users()),

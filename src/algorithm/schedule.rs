@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::error::{Result, require};
+use crate::error::{Result, bad, require};
 
 /// The sequence `scale · t^−decay` for t = 1, 2, …
 ///
@@ -80,4 +80,14 @@ impl ScheduleSpec {
         let PowerSchedule { scale, decay, horizon_decay } = self.power();
         Schedule::decaying(scale * (frames as f64).powf(-horizon_decay), decay)
     }
+}
+
+/// The schedule of a method that is not tuned.
+pub fn required(key: &str, schedule: Option<ScheduleSpec>) -> Result<ScheduleSpec> {
+    schedule.ok_or_else(|| {
+        bad!(
+            "{key}: this key is missing; expected a number above 0, or a mapping with keys among scale, decay, \
+             horizon_decay. In a manifest, `tuning: best` chooses it"
+        )
+    })
 }

@@ -1,14 +1,47 @@
-//! The paper's own steps and radii, as a manifest asks for them. `experiment/table_tuning.rs` works them out.
+//! How a manifest asks for a method's settings to be chosen. `experiment/tuning/` chooses them.
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
 
-/// An edition alone stands for row (a) with the network's own constants.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
+use crate::error::{Result, require};
+use crate::input::OneOrMany;
+use crate::measure::Measure;
+
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(untagged)]
-pub enum TableTuning {
-    Edition(TableEdition),
-    Row(TableRow),
+pub enum Tuning {
+    Named(TuningName),
+    Search(SearchConfig),
+    Table(TableRow),
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+pub enum TuningName {
+    /// Search for the step and radius that the entry leaves out, over constant and decaying schedules.
+    Best,
+    /// Row (a) of the paper's Table II or III, as printed.
+    Printed,
+    /// Row (a) with the corrected constants.
+    Corrected,
+}
+
+/// A search for the setting with the least mean gap in nats, on other runs than are reported.
+#[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct SearchConfig {
+    /// The algorithm's own dotted keys, each with a list or a range, as in a sweep. A custom learner needs it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub search: Option<OneOrMany<Map<String, Value>>>,
+    /// The measure whose gap at the horizon decides. Default: transmitted.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(extend("enum" = Measure::RATES))]
+    pub of: Option<Measure>,
+    /// The runs on which the winner is judged. Default: 24.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(range(min = 1, max = 10_000))]
+    pub runs: Option<usize>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -20,6 +53,7 @@ pub enum TableEdition {
     Corrected,
 }
 
+/// The step and radius of the paper's Table II (mxl0+) or III (ucd-mxl0+).
 #[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct TableRow {
     pub edition: TableEdition,
@@ -37,11 +71,44 @@ pub struct TableRow {
     pub smoothness: Option<f64>,
 }
 
-impl TableTuning {
-    pub fn row(self) -> TableRow {
+impl Tuning {
+    pub fn table_row(&self) -> Option<TableRow> {
         match self {
-            Self::Edition(edition) => TableRow { edition, risk: None, lipschitz: None, smoothness: None },
-            Self::Row(row) => row,
+            Self::Named(TuningName::Printed) => Some(TableRow::in_expectation(TableEdition::Printed)),
+            Self::Named(TuningName::Corrected) => Some(TableRow::in_expectation(TableEdition::Corrected)),
+            Self::Table(row) => Some(*row),
+            Self::Named(TuningName::Best) | Self::Search(_) => None,
         }
     }
+
+    pub fn search(&self) -> Option<SearchConfig> {
+        match self {
+            Self::Named(TuningName::Best) => Some(SearchConfig::default()),
+            Self::Search(config) => Some(config.clone()),
+            Self::Named(_) | Self::Table(_) => None,
+        }
+    }
+}
+
+impl TableRow {
+    /// Row (a), with the network's own constants.
+    pub fn in_expectation(edition: TableEdition) -> Self {
+        Self { edition, risk: None, lipschitz: None, smoothness: None }
+    }
+}
+
+/// A search must have ended before a method is checked or built.
+pub fn refuse_search(tuning: Option<&Tuning>) -> Result<()> {
+    require!(
+        tuning.and_then(Tuning::search).is_none(),
+        "tuning: a search runs in a manifest, or in the checks `gap` and `advantage`; here, give the keys themselves"
+    );
+    Ok(())
+}
+
+/// For the methods of which the paper's tables say nothing.
+pub fn refuse_any(tuning: Option<&Tuning>) -> Result<()> {
+    refuse_search(tuning)?;
+    require!(tuning.is_none(), "tuning: the paper's tables are for mxl0+ and ucd-mxl0+; try `best` or a `search`");
+    Ok(())
 }

@@ -7,9 +7,9 @@ use super::Activation;
 use super::activation::ActivationSpec;
 use super::link::Observation;
 use super::recipe::{Context, ScalarRecipe};
-use super::schedule::ScheduleSpec;
+use super::schedule::{ScheduleSpec, required};
 use super::spsa::{Offset, Rule, Spsa};
-use super::tuning::TableTuning;
+use super::tuning::{Tuning, refuse_search};
 use crate::error::{Result, bad, require};
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -20,21 +20,20 @@ pub struct Zeroth {
     /// The query radius δ_t, below 1/√(M(M − 1)).
     #[serde(skip_serializing_if = "Option::is_none")]
     pub radius: Option<ScheduleSpec>,
-    /// In place of step and radius: those of the paper's Table II (mxl0+) or III (ucd-mxl0+), printed or corrected.
+    /// Chooses step and radius: by a search (best), or from the paper's Table II or III (printed, corrected).
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub tuning: Option<TableTuning>,
+    pub tuning: Option<Tuning>,
     #[serde(flatten)]
     pub observation: Observation,
 }
 
 impl Zeroth {
     fn check(&self) -> Result<()> {
+        refuse_search(self.tuning.as_ref())?;
         for (key, schedule) in [("step", self.step), ("radius", self.radius)] {
-            require!(
-                schedule.is_some() || self.tuning.is_some(),
-                "{key}: this key is missing; expected a number above 0, or a mapping with keys among scale, decay, \
-                 horizon_decay"
-            );
+            if self.tuning.is_none() {
+                required(key, schedule)?;
+            }
             require!(schedule.is_none() || self.tuning.is_none(), "{key}: `tuning` sets it; give one or the other");
         }
         Ok(())

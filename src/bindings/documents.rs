@@ -25,7 +25,7 @@ impl Written {
             Self::Name(path) => paths::with_home(path),
         };
         let name = path.to_string_lossy();
-        let names = || bundled::in_folder(folder).map(|(name, _)| name);
+        let names = || bundled::under(folder).map(|(name, _)| name);
         if names().any(|own| own == name) {
             return bundled::document(folder, &name);
         }

@@ -62,7 +62,10 @@ pub fn learner(keys: Value) -> Result<Learner> {
         "`noise` and `resolution` belong to a manifest's simulated link; here, disturb the rate that you tell"
     );
     if let Some(zeroth) = algorithm.zeroth() {
-        require!(zeroth.tuning.is_none(), "tuning: the paper's tables need the channel; give step and radius");
+        require!(
+            zeroth.tuning.is_none(),
+            "tuning: it needs the channel, and so a manifest; give step and radius, such as a record's `tuned`"
+        );
         let mut schedules = [zeroth.step, zeroth.radius].into_iter().flatten();
         require!(
             frames.is_some() || schedules.all(|schedule| schedule.power().horizon_decay == 0.0),

@@ -15,7 +15,7 @@ use crate::input::paths;
 use crate::linalg::Matrix;
 use crate::report::html::Page;
 use crate::report::text::{TABLE_LEGEND, aligned, result_cells};
-use crate::report::{figure, svg};
+use crate::report::{figure, svg, tuning};
 use crate::study::{Event, Experiment, publish};
 use crate::verify::claim::Report;
 use crate::verify::page::{culprit, details};
@@ -62,11 +62,13 @@ fn show_results(manifest: &Manifest, mut results: Results, notes: &[Note]) -> Sh
     if rows.len() > MOST_ROWS {
         footer += &format!(" There are {} more rows in `table`.", rows.len() - MOST_ROWS);
     }
-    let text = format!("{}\n{footer}", aligned(&result_cells(first_rows, &manifest.table, false), 1));
+    let mut text = format!("{}\n{footer}", aligned(&result_cells(first_rows, &manifest.table, false), 1));
+    text.extend(tuning::as_text(&results, MOST_ROWS).map(|winners| format!("\n\n{winners}")));
 
     let mut page = Page::fragment();
     page.element("h4", &manifest.name).table(&result_cells(first_rows, &manifest.table, true));
     page.element("p", &footer);
+    tuning::add_to_page(&mut page, "h5", &results);
     let mut figure_warnings = Vec::new();
     let mut figures = Map::new();
     for spec in &manifest.figures {

@@ -1,6 +1,7 @@
 //! Channels that are given, inline or in files. Their entries are held once, and scaled for each point of a sweep.
 
 use std::collections::HashMap;
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
@@ -32,7 +33,12 @@ enum Realisations {
     /// One for all runs, or one for each.
     Fixed(Vec<Arc<Realisation>>),
     /// Those of the seeds that have been asked for.
-    Drawn { dataset: Arc<Dataset>, runs: usize, known: Mutex<HashMap<Seed, Arc<Realisation>>>, budget: Arc<Budget> },
+    Drawn {
+        dataset: Arc<Dataset>,
+        runs: Range<usize>,
+        known: Mutex<HashMap<Seed, Arc<Realisation>>>,
+        budget: Arc<Budget>,
+    },
 }
 
 impl std::fmt::Debug for Given {
@@ -56,6 +62,11 @@ impl Given {
         self.notes.get_or_init(|| self.files.as_ref().map_or(Vec::new(), |(dataset, runs)| dataset.notes(*runs)))
     }
 
+    /// How many realisations the files have, if they have an axis for them.
+    pub fn available(&self) -> Option<usize> {
+        self.files.as_ref()?.0.realisations()
+    }
+
     /// How many of so many runs have a realisation of their own.
     pub fn distinct(&self, runs: usize) -> usize {
         match &self.realisations {
@@ -76,7 +87,7 @@ impl Given {
                 if let Some(realisation) = known.get(&seed) {
                     return Ok(realisation.clone());
                 }
-                let run = seed.run() as usize % runs;
+                let run = runs.start + seed.run() as usize % runs.len();
                 let request = Request { runs: run..run + 1, frames: 0..1, seed };
                 let realisation = budget.complete(dataset.read(&request)?, dataset, &request)?.remove(0);
                 known.insert(seed, realisation.clone());
@@ -138,19 +149,20 @@ impl Reader {
         Self { folder: folder.to_owned(), shelf: Arc::default(), budget: Arc::default(), known: HashMap::new() }
     }
 
-    pub fn read(&mut self, selection: &Selection, seed: u64, runs: usize) -> Result<Arc<Given>> {
-        let key = digest_of(&Selection { power: Power::default(), ..selection.clone() });
+    pub fn read(&mut self, selection: &Selection, seed: u64, wanted: Range<usize>) -> Result<Arc<Given>> {
+        let runs = wanted.end;
+        let key = digest_of(&(Selection { power: Power::default(), ..selection.clone() }, wanted.start));
         if let Some((_, given)) = self.known.get(&key).filter(|(known_runs, _)| *known_runs >= runs) {
             return Ok(given.clone());
         }
         let dataset = Arc::new(Dataset::new(selection, &self.folder, &self.shelf)?);
-        let first = if dataset.picker.draws() { runs - 1 } else { 0 };
-        let request = Request { runs: first..runs, frames: 0..1, seed: Seed::new(seed, first as u64) };
+        let first = if dataset.picker.draws() { runs - 1 } else { wanted.start };
+        let request = Request { runs: first..runs, frames: 0..1, seed: Seed::new(seed, (first - wanted.start) as u64) };
         let loaded = dataset.read(&request)?;
         let files = Some((dataset.clone(), runs));
         let origin = dataset.origin();
         let realisations = if dataset.picker.draws() {
-            Realisations::Drawn { dataset, runs, known: Mutex::default(), budget: self.budget.clone() }
+            Realisations::Drawn { dataset, runs: wanted, known: Mutex::default(), budget: self.budget.clone() }
         } else {
             Realisations::Fixed(self.budget.complete(loaded, &dataset, &request)?)
         };

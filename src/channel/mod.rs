@@ -11,6 +11,7 @@ pub(crate) mod power;
 mod realisation;
 pub(crate) mod summary;
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use schemars::JsonSchema;
@@ -81,6 +82,8 @@ pub struct Source {
     pub moves: bool,
     /// How many frames the files have, if they have an axis for them.
     pub frames: Option<u64>,
+    /// How many realisations the files have, if they have an axis for them.
+    pub realisations: Option<usize>,
     /// What was read, and how.
     pub notes: Vec<Note>,
 }
@@ -106,6 +109,18 @@ impl Source {
         seed: u64,
         runs: usize,
     ) -> Result<Self> {
+        Self::of_runs(channel, dimensions, reader, seed, 0..runs)
+    }
+
+    /// The same where run 0 takes another realisation of the files than their first.
+    pub fn of_runs(
+        channel: &ChannelSpec,
+        dimensions: Option<&Dimensions>,
+        reader: &mut Reader,
+        seed: u64,
+        realisations: Range<usize>,
+    ) -> Result<Self> {
+        let runs = realisations.len();
         let (model, redraw) = match channel {
             ChannelSpec::Rayleigh(rayleigh) => (Model::Fading(rayleigh.uncorrelated()), rayleigh.redraw),
             ChannelSpec::Kronecker(kronecker) => (Model::Fading(kronecker.clone()), kronecker.fading.redraw),
@@ -116,7 +131,13 @@ impl Source {
             }
             ChannelSpec::File(selection) => {
                 selection.power.check()?;
-                return Self::given(reader.read(selection, seed, runs)?, &selection.power, dimensions, seed, runs);
+                return Self::given(
+                    reader.read(selection, seed, realisations)?,
+                    &selection.power,
+                    dimensions,
+                    seed,
+                    runs,
+                );
             }
         };
         let dimensions = dimensions
@@ -156,6 +177,7 @@ impl Source {
             subcarriers,
             moves,
             frames: None,
+            realisations: None,
             notes: Vec::new(),
         })
     }
@@ -206,6 +228,7 @@ impl Source {
             notes.extend(power.warning(level_db));
         }
         Ok(Self {
+            realisations: given.available(),
             origin: Origin::Given(given, power.clone()),
             tx_antennas,
             other_tx_antennas: Vec::from_iter(sizes),
@@ -318,6 +341,16 @@ impl Source {
             },
             Origin::Random { redraw, digest, .. } => format!("{digest} {seed} {}", if *redraw { run } else { 0 }),
         }
+    }
+
+    /// Whether a model gives each run another network.
+    pub fn is_redrawn(&self) -> bool {
+        matches!(self.origin, Origin::Random { redraw: true, .. })
+    }
+
+    /// The antenna counts that any run may have.
+    pub fn all_tx_antennas(&self) -> impl Iterator<Item = &Vec<usize>> {
+        [&self.tx_antennas].into_iter().chain(&self.other_tx_antennas)
     }
 
     pub fn has_fixed_users(&self) -> bool {

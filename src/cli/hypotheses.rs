@@ -2,7 +2,7 @@
 
 use crate::algorithm::spsa::Offset;
 use crate::error::Result;
-use crate::experiment::plan::Job;
+use crate::experiment::job::Job;
 use crate::experiment::tuning::tables::resolve;
 use crate::network::Network;
 use crate::report::text::number;

@@ -7,11 +7,12 @@ use super::{Overrides, Success, Threads, hypotheses, patience, print, remark};
 use crate::error::{Result, require};
 use crate::experiment::execute::Shard;
 use crate::experiment::folder::Folder;
+use crate::experiment::job::Search;
 use crate::experiment::manifest::Manifest;
 use crate::experiment::results::Results;
 use crate::experiment::table;
-use crate::report;
 use crate::report::text::{TABLE_LEGEND, aligned, result_cells};
+use crate::report::{self, tuning};
 use crate::study::execution::Execution;
 use crate::study::{Experiment, publish};
 use crate::warning;
@@ -42,6 +43,9 @@ pub struct RunArguments {
     /// Compute only share I of N, from 0; a plain run afterwards assembles the shares
     #[arg(long, value_name = "I/N")]
     shard: Option<Shard>,
+    /// Only tune and store the winners. With --shard, tune that share of the methods and points
+    #[arg(long, conflicts_with = "dry_run")]
+    tune_only: bool,
     /// Exit with 0 even if runs break down, so that a job script can tell that from a folder that cannot be written
     #[arg(long, hide = true)]
     keep_going: bool,
@@ -91,22 +95,46 @@ pub fn run(arguments: &RunArguments) -> Result<Success> {
     }
     let mut success = true;
     for execution in &executions {
-        success &= if arguments.dry_run { describe(execution)? } else { execute(execution)? };
+        success &= if arguments.dry_run {
+            describe(execution)?
+        } else if arguments.tune_only {
+            tune(execution)?
+        } else {
+            execute(execution)?
+        };
     }
     Ok(success || arguments.keep_going)
 }
 
 fn describe(execution: &Execution) -> Result<Success> {
-    let (_, tally) = execution.survey();
-    print(tally)?;
+    let survey = execution.survey();
+    survey.lines.iter().try_for_each(print)?;
     execution.notes().iter().try_for_each(print)?;
-    for job in execution.plan.jobs.iter().take(MOST_LINES) {
+    for job in survey.plan.jobs.iter().take(MOST_LINES) {
         print(format!("{}: {}, {} × {} frames", job.title(), job.algorithm.kind(), job.runs, job.frames))?;
-        hypotheses::describe(job)?.iter().try_for_each(|line| print(format!("  {line}")))?;
+        if let Some(search) = &job.search {
+            let Search { tuner, channel, .. } = &**search;
+            print(format!("  to be tuned over {}", tuner.searched.join("; ")))?;
+            print(format!("  in at most {} frames, on {}", tuner.most_frames(), channel.description))?;
+        } else {
+            job.tuned.iter().try_for_each(|tuned| print(format!("  tuned to {}", tuning::winner_text(tuned))))?;
+            hypotheses::describe(job)?.iter().try_for_each(|line| print(format!("  {line}")))?;
+        }
+    }
+    if survey.searches > 0 {
+        print(format!("tuning and runs would take at most {} frames in all", survey.most_frames))?;
     }
     if let Some(folder) = &execution.folder {
         print(format!("results would go to {}", folder.root().display()))?;
     }
+    Ok(true)
+}
+
+fn tune(execution: &Execution) -> Result<Success> {
+    let gauge = Gauge::new("frames");
+    execution.tune(&|event| gauge.show(event))?;
+    drop(gauge);
+    print("the winners are stored; `mxl run` without --tune-only uses them")?;
     Ok(true)
 }
 
@@ -138,7 +166,9 @@ fn present(folder: &Folder, manifest: &Manifest, results: &Results) -> Result<()
     if rows.len() > MOST_LINES {
         print(format!("… and {} more rows in {}", rows.len() - MOST_LINES, report::table_file(manifest)))?;
     }
-    print(format!("{TABLE_LEGEND} Figures and details: {}", folder.path(report::PAGE).display()))
+    print(TABLE_LEGEND)?;
+    tuning::as_text(results, MOST_LINES).iter().try_for_each(|text| print(format!("\n{text}\n")))?;
+    print(format!("Figures and details: {}", folder.path(report::PAGE).display()))
 }
 
 fn warn(results: &Results) {

@@ -16,6 +16,16 @@ pub struct Job {
     pub has_succeeded: bool,
 }
 
+impl Job {
+    /// The options of a job that starts once this one has succeeded, and is cancelled if it fails.
+    pub fn options_to_follow(&self) -> Vec<String> {
+        // A job can depend only on one of its own cluster.
+        let mut options = Vec::from_iter(self.cluster.as_ref().map(|cluster| format!("--clusters={cluster}")));
+        options.extend([format!("--dependency=afterok:{}", self.id), "--kill-on-invalid-dep=yes".to_owned()]);
+        options
+    }
+}
+
 /// None if sbatch refused the job, which it explains itself.
 pub fn submit(options: &[String], script: &str) -> Result<Option<Job>> {
     let call = || {

@@ -1,4 +1,4 @@
-//! `mxl submit`: a Slurm job array of shards, and a job that assembles them.
+//! `mxl submit`: Slurm job arrays that tune and that run the shards, and a job that assembles them.
 
 use std::path::{Path, PathBuf};
 
@@ -25,7 +25,7 @@ pub struct SubmitArguments {
     /// Return only when the results are assembled
     #[arg(long)]
     wait: bool,
-    /// Passed to sbatch for both jobs
+    /// Passed to sbatch for every job
     #[arg(last = true, value_name = "SBATCH_ARGS")]
     extra: Vec<String>,
 }
@@ -46,8 +46,8 @@ pub fn submit(arguments: &SubmitArguments, launcher: Option<Vec<PathBuf>>) -> Re
     let execution = experiment.prepare(|name| Some(out(name)))?;
     let name = &execution.plan.manifest.name;
     let folder = Folder::new(out(name));
-    let (_, tally) = execution.survey();
-    remark(tally);
+    let survey = execution.survey();
+    survey.lines.iter().for_each(remark);
     let mut extra = arguments.extra.clone();
     let throttle = sbatch::take_throttle(&mut extra, arguments.shards as usize)?;
     let shards = (arguments.shards as usize).min(execution.plan.run_count());
@@ -84,24 +84,33 @@ pub fn submit(arguments: &SubmitArguments, launcher: Option<Vec<PathBuf>>) -> Re
         (vec![name, format!("--output={}/{}.log", logs.replace('%', "%%"), log.pattern)], script)
     };
 
-    // A run that breaks down is a result for the assembly to report. A task that dies or cannot write holds it back.
-    let (mut options, script) =
-        job("", TASK_LOG, format!("exec {run} --shard \"$SLURM_ARRAY_TASK_ID/{shards}\" --keep-going"));
-    options.extend_from_slice(&extra);
-    options.push(format!("--array=0-{}{throttle}", shards - 1));
-    let Some(array) = sbatch::submit(&options, &script)? else {
-        if let Some(most) = sbatch::max_array_size().filter(|&most| most < shards) {
+    let submit_array = |suffix: &str, tasks: usize, flag: &str, earlier: Option<&sbatch::Job>| {
+        let (mut options, script) =
+            job(suffix, TASK_LOG, format!("exec {run} --shard \"$SLURM_ARRAY_TASK_ID/{tasks}\" {flag}"));
+        options.extend_from_slice(&extra);
+        options.extend(earlier.map_or(Vec::new(), sbatch::Job::options_to_follow));
+        options.push(format!("--array=0-{}{throttle}", tasks - 1));
+        let array = sbatch::submit(&options, &script)?;
+        if let Some(most) = array.is_none().then(sbatch::max_array_size).flatten().filter(|&most| most < tasks) {
             return Err(bad!("--shards {shards}: this Slurm's MaxArraySize allows at most {most}"));
         }
-        return Ok(false);
+        Ok(array)
     };
+
+    let mut tuning = None;
+    if survey.searches > 0 {
+        let tasks = shards.min(survey.searches);
+        let Some(array) = submit_array("-tune", tasks, "--tune-only", None)? else { return Ok(false) };
+        print(format!("submitted job array {} of {tasks} tasks, which tune first", array.id))?;
+        tuning = Some(array);
+    }
+    // A run that breaks down is a result for the assembly to report. A task that dies or cannot write holds it back.
+    let Some(array) = submit_array("", shards, "--keep-going", tuning.as_ref())? else { return Ok(false) };
     print(format!("submitted job array {} of {shards} shards; logs go to {logs}", array.id))?;
 
     let (mut options, script) = job("-assemble", ASSEMBLY_LOG, format!("exec {run}"));
-    options.extend(extra);
-    // A job can depend only on one of its own cluster.
-    options.extend(array.cluster.map(|cluster| format!("--clusters={cluster}")));
-    options.extend([format!("--dependency=afterok:{}", array.id), "--kill-on-invalid-dep=yes".to_owned()]);
+    options.extend_from_slice(&extra);
+    options.extend(array.options_to_follow());
     options.extend(arguments.wait.then(|| "--wait".to_owned()));
     patience::doing("waiting for Slurm");
     let Some(assembly) = sbatch::submit(&options, &script)? else { return Ok(false) };
@@ -111,7 +120,7 @@ pub fn submit(arguments: &SubmitArguments, launcher: Option<Vec<PathBuf>>) -> Re
         return Ok(true);
     }
     // sbatch reports success for a job that was cancelled before it began, so the store has the last word.
-    let (missing, _) = execution.survey();
+    let missing = execution.survey().runs;
     if missing > 0 || !succeeded {
         remark(format!(
             "error: the jobs did not all succeed, and {missing} runs are missing; see the logs. Submitting again redoes only those"

@@ -7,16 +7,21 @@ use crate::input::suggestion;
 /// Relative paths with their texts, in alphabetical order.
 pub const FILES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/bundled.rs"));
 
-/// The manifests directly in a folder: their stems and texts.
-pub fn in_folder(folder: &str) -> impl Iterator<Item = (&'static str, &'static str)> {
+/// The paths of the manifests under a folder, without `.yaml`, and their texts.
+pub fn under(folder: &str) -> impl Iterator<Item = (&'static str, &'static str)> {
     FILES.iter().filter_map(move |(path, text)| {
-        let stem = path.strip_prefix(folder)?.strip_prefix('/')?.strip_suffix(".yaml")?;
-        (!stem.contains('/')).then_some((stem, *text))
+        Some((path.strip_prefix(folder)?.strip_prefix('/')?.strip_suffix(".yaml")?, *text))
     })
 }
 
-pub fn document(folder: &str, stem: &str) -> Result<Document> {
-    let unknown = || bad!("`{stem}` is not bundled; {}", suggestion(stem, in_folder(folder).map(|(own, _)| own)));
-    let (_, text) = in_folder(folder).find(|(own, _)| *own == stem).ok_or_else(unknown)?;
-    Document::parse(text, format!("{stem}.yaml").as_ref())
+/// The manifests directly in a folder: their stems and texts.
+pub fn in_folder(folder: &str) -> impl Iterator<Item = (&'static str, &'static str)> {
+    under(folder).filter(|(stem, _)| !stem.contains('/'))
+}
+
+/// `name` is a stem such as `quickstart`, or a path such as `suite/static-v1`.
+pub fn document(folder: &str, name: &str) -> Result<Document> {
+    let unknown = || bad!("`{name}` is not bundled; {}", suggestion(name, under(folder).map(|(own, _)| own)));
+    let (_, text) = under(folder).find(|(own, _)| *own == name).ok_or_else(unknown)?;
+    Document::parse(text, format!("{}.yaml", name.rsplit('/').next().unwrap_or(name)).as_ref())
 }

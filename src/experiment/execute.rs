@@ -6,8 +6,9 @@ use rayon::prelude::*;
 
 use super::frames::Progress;
 use super::instance::{Instance, Span};
+use super::job::Job;
 use super::outcome::Outcome;
-use super::plan::{Job, Plan};
+use super::plan::Plan;
 use super::results::{Results, Run};
 use super::store::{Reason, Store};
 use crate::error::{Error, Result, bad};
@@ -18,6 +19,10 @@ use crate::seed::Seed;
 pub struct Shard {
     pub index: usize,
     pub count: usize,
+}
+
+impl Shard {
+    pub const WHOLE: Self = Self { index: 0, count: 1 };
 }
 
 impl std::str::FromStr for Shard {
@@ -51,12 +56,13 @@ pub struct Work<'a> {
 
 impl<'a> Work<'a> {
     pub fn new(plan: &'a Plan, store: Option<&'a Store>, shard: Option<Shard>, force: bool) -> Self {
-        let tasks = plan.jobs.iter().flat_map(|job| (0..job.runs).map(move |run| Task { job, run, key: job.key(run) }));
+        let tasks =
+            plan.jobs.iter().flat_map(|job| job.keys().enumerate().map(move |(run, key)| Task { job, run, key }));
         let mut tasks: Vec<Task> = tasks.collect();
         // In the order of their keys, slow and quick runs mix evenly over the shards, whatever is stored already.
         tasks.sort_by(|a, b| a.key.cmp(&b.key));
         tasks.dedup_by(|a, b| a.key == b.key);
-        let Shard { index, count } = shard.unwrap_or(Shard { index: 0, count: 1 });
+        let Shard { index, count } = shard.unwrap_or(Shard::WHOLE);
 
         let mut work =
             Self { plan, store, pending: Vec::new(), finished: HashMap::new(), reused: 0, reasons: BTreeMap::new() };
@@ -85,7 +91,7 @@ impl<'a> Work<'a> {
     }
 
     pub fn pending_frames(&self) -> u64 {
-        self.pending.iter().map(|task| task.job.frames).sum()
+        self.pending.iter().fold(0, |sum, task| sum.saturating_add(task.job.frames))
     }
 
     /// Runs on the current rayon pool. A run that breaks down is a result; a store that cannot be written is an error.
@@ -128,18 +134,23 @@ impl<'a> Work<'a> {
 
     /// The finished runs in the plan's own order, which no thread, shard or interruption can change.
     pub fn results(self) -> Results {
-        let run = |job: &Job, run: usize| {
+        let run = |job: &Job, run: usize, key: String| {
             Some(Run {
                 algorithm: job.label.clone(),
                 kind: job.algorithm.kind(),
                 run,
                 point: job.point.clone(),
                 frames: job.frames,
-                outcome: self.finished.get(&job.key(run))?.clone(),
+                outcome: self.finished.get(&key)?.clone(),
+                tuned: job.tuned.clone(),
             })
         };
-        let runs =
-            self.plan.jobs.iter().flat_map(|job| (0..job.runs).filter_map(move |index| run(job, index))).collect();
+        let runs = self
+            .plan
+            .jobs
+            .iter()
+            .flat_map(|job| job.keys().enumerate().filter_map(move |(index, key)| run(job, index, key)))
+            .collect();
         Results { name: self.plan.manifest.name.clone(), runs, other_warnings: Vec::new() }
     }
 }

@@ -102,6 +102,15 @@ pub trait Observer<M: ?Sized> {
 
 impl<M: ?Sized> Observer<M> for () {}
 
+/// Only passes on the progress, so that a run can be cancelled.
+pub struct Pulses<'a>(pub &'a Progress<'a>);
+
+impl<M: ?Sized> Observer<M> for Pulses<'_> {
+    fn pulse(&mut self, frames: u64) -> Result<()> {
+        self.0(frames)
+    }
+}
+
 /// Log-spaced frames from 1 to `frames`, both included.
 pub fn checkpoints(frames: u64, per_decade: usize) -> Vec<u64> {
     let spaced = (0..).map(|index| 10f64.powf(f64::from(index) / per_decade as f64).round() as u64);
@@ -155,15 +164,15 @@ pub fn drive<M: Method + ?Sized>(
         if frame == checkpoints[trace.len()] {
             average.set_scaled(1.0 / weight, &weighted);
             let mut rate_at = |profile: &Profile| match instance.moving() {
-                Some((_, sample)) => sample.sum_rate(&profile.matrices()),
-                None => uplink.rate(profile),
+                Some((_, sample)) => sample.map(|sample| sample.sum_rate(&profile.matrices())).transpose(),
+                None => uplink.rate(profile).map(Some),
             };
             let rate_of_average = rate_at(&average)?;
             let rate_of_last = rate_at(method.iterate())?;
             let mean = |sum: &RunningSum, measure: Measure| sum.mean(measure, trace.len(), frame);
             let rate = ByMeasure::from_fn(|measure| match measure {
-                Measure::Average => Some(rate_of_average),
-                Measure::Last => Some(rate_of_last),
+                Measure::Average => rate_of_average,
+                Measure::Last => rate_of_last,
                 _ if motion.is_some() => Some(mean(&references, measure)? - mean(&losses, measure)?),
                 _ => Some(instance.optimum.rate - mean(&losses, measure)?),
             });

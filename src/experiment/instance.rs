@@ -28,7 +28,7 @@ enum Extent {
     Plain,
     Band(Vec<Network>),
     /// With the frames on which the rate of a profile is judged.
-    Moving(Box<dyn Course>, Ensemble),
+    Moving(Box<dyn Course>, Option<Ensemble>),
 }
 
 /// Which frames of a channel that moves the yardstick is taken on.
@@ -75,8 +75,16 @@ impl Instance {
             network: band[0].clone(),
             uniform: ensemble.sum_rate(&ensemble.uniform())?,
             optimum: ensemble.optimum_with(pulse)?,
-            extent: if shape.moves { Extent::Moving(course, ensemble) } else { Extent::Band(band) },
+            extent: if shape.moves { Extent::Moving(course, Some(ensemble)) } else { Extent::Band(band) },
         })
+    }
+
+    /// Frees the sample of a channel that moves. Runs on it then have only the measures that are realised.
+    pub fn without_sample(mut self) -> Self {
+        if let Extent::Moving(_, sample) = &mut self.extent {
+            *sample = None;
+        }
+        self
     }
 
     pub fn shape(&self) -> Shape {
@@ -96,8 +104,8 @@ impl Instance {
     }
 
     /// Of a channel that moves: its course, and the frames on which the rate of a profile is judged.
-    pub fn moving(&self) -> Option<(&dyn Course, &Ensemble)> {
-        if let Extent::Moving(course, sample) = &self.extent { Some((&**course, sample)) } else { None }
+    pub fn moving(&self) -> Option<(&dyn Course, Option<&Ensemble>)> {
+        if let Extent::Moving(course, sample) = &self.extent { Some((&**course, sample.as_ref())) } else { None }
     }
 
     /// R* − R(uniform).

@@ -28,6 +28,9 @@ pub struct Manifest {
     /// Shown in the report.
     #[serde(default, skip_serializing_if = "String::is_empty")]
     pub description: String,
+    /// Names a point of a sweep in tables and figures, in place of its network, channel and frames.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    scenario: Option<String>,
     #[serde(default)]
     pub seed: u64,
     /// Independent repeats.

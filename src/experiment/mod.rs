@@ -1,4 +1,4 @@
-//! Manifest → plan → runs → stored results.
+//! Manifest → plan → tuning → runs → stored results.
 
 mod anchor;
 pub(crate) mod bundled;
@@ -8,12 +8,14 @@ pub(crate) mod figure;
 pub(crate) mod folder;
 pub(crate) mod frames;
 pub(crate) mod instance;
+pub(crate) mod job;
 pub(crate) mod manifest;
 pub(crate) mod outcome;
 pub(crate) mod outputs;
 mod overrule;
 pub(crate) mod plan;
 pub(crate) mod provenance;
+pub(crate) mod range;
 pub(crate) mod results;
 pub(crate) mod store;
 pub(crate) mod summary;

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::frames::{Checkpoint, Observer, Progress, checkpoints, drive};
 use super::instance::Instance;
-use super::plan::Job;
+use super::job::Job;
 use super::tuning::tables::resolve;
 use crate::algorithm::Method;
 use crate::error::Result;

@@ -8,10 +8,10 @@ use super::sweep::{self, Assignments};
 use crate::error::Result;
 use crate::input::overrides::{self, places};
 
-/// Takes what would overwrite `key` out of the sweeps of a manifest.
+/// Takes what would overwrite `key` out of the sweeps and searches of a manifest.
 pub fn clear_sweeps(manifest: &mut Value, key: &str, value: &Value) -> Result<()> {
     let fixed = places(manifest, key);
-    if fixed.iter().flatten().any(|step| step == "sweep") {
+    if fixed.iter().flatten().any(|step| step == "sweep" || step == "search") {
         return Ok(());
     }
     let before = manifest.clone();
@@ -23,6 +23,9 @@ pub fn clear_sweeps(manifest: &mut Value, key: &str, value: &Value) -> Result<()
     {
         if let Some(sweep) = entry.get_mut("sweep") {
             ruling.clear(sweep, &format!("algorithms.{index}."))?;
+        }
+        if let Some(search) = entry.pointer_mut("/tuning/search") {
+            ruling.clear(search, &format!("algorithms.{index}."))?;
         }
     }
     Ok(())

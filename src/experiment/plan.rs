@@ -7,85 +7,31 @@ use serde_json::Value;
 
 use super::anchor::anchored;
 use super::frames::checkpoints;
+use super::job::{Job, Search};
 use super::manifest::{Document, Entry, Manifest, Saved};
 use super::outputs;
-use super::sweep::Assignments;
+use super::sweep::{Assignments, describe_point};
+use super::tuning::channel::{Reported, TuningChannel};
 use super::tuning::tables::resolve;
+use super::tuning::tuner::{Tuner, tuning_runs};
+use crate::algorithm::Activation;
 use crate::algorithm::custom::Registry;
 use crate::algorithm::kinds::Algorithm;
-use crate::algorithm::recipe::Context;
-use crate::algorithm::{Activation, CustomLearner};
+use crate::algorithm::tuning::SearchConfig;
 use crate::channel::Source;
 use crate::channel::given::Reader;
-use crate::digest::{digest, digest_of};
+use crate::digest::digest_of;
 use crate::error::{Result, require};
 use crate::input::overrides;
 use crate::limits;
 use crate::network::Network;
-use crate::network::shape::Shape;
 use crate::seed::Seed;
-
-/// One algorithm at one point of the sweep, to be repeated `runs` times.
-#[derive(Debug)]
-pub struct Job {
-    pub label: String,
-    pub point: Arc<Assignments>,
-    pub algorithm: Algorithm,
-    pub frames: u64,
-    pub seed: u64,
-    pub runs: usize,
-    pub source: Arc<Source>,
-    pub checkpoints_per_decade: usize,
-    pub timed: bool,
-    pub keeps_covariances: bool,
-    /// False for a custom learner without a fingerprint, whose code may have changed since any earlier run.
-    pub is_storable: bool,
-    registry: Registry,
-    settings: String,
-}
 
 #[derive(Debug)]
 pub struct Plan {
     /// With defaults filled in and paths made absolute, so that it runs from anywhere.
     pub manifest: Manifest,
     pub jobs: Vec<Job>,
-}
-
-impl Job {
-    /// Covers all that decides a run's numbers, and nothing else: no label, no place in the manifest, no run count.
-    pub fn key(&self, run: usize) -> String {
-        digest(format!("{} {run} {}", self.settings, self.source.identity(self.seed, run)))
-    }
-
-    pub fn context(&self, shape: Shape, run: usize) -> Context {
-        let seed = Seed::new(self.seed, run as u64);
-        Context { shape, frames: self.frames, seed, timed: self.timed, registry: self.registry.clone() }
-    }
-
-    /// Which version of a custom learner it runs, if that has a fingerprint.
-    pub fn learner_note(&self) -> Option<String> {
-        let name = self.algorithm.custom_name()?;
-        let fingerprint = self.registry.get(name).ok()?.given_fingerprint()?;
-        Some(format!("learner `{name}`: its fingerprint has the digest {}", digest(fingerprint)))
-    }
-
-    /// How the job is known to its user.
-    pub fn title(&self) -> String {
-        title(&self.label, &self.point)
-    }
-}
-
-pub fn title(label: &str, point: &Assignments) -> String {
-    if point.is_empty() { label.to_owned() } else { format!("{label} ({})", describe_point(point)) }
-}
-
-pub fn describe_point(point: &Assignments) -> String {
-    point.iter().map(|(key, value)| format!("{key}={}", plain_text(value))).collect::<Vec<_>>().join(", ")
-}
-
-/// A value without the quotes of JSON.
-pub fn plain_text(value: &Value) -> String {
-    value.as_str().map_or_else(|| value.to_string(), str::to_owned)
 }
 
 impl Plan {
@@ -222,7 +168,8 @@ impl Planner<'_> {
         }
         let source = self.sources[&channel].clone();
         let place = format!("algorithms[{index}] ({})", entry.label());
-        for tx_antennas in [&source.tx_antennas].into_iter().chain(&source.other_tx_antennas) {
+        let search = entry.algorithm.search();
+        for tx_antennas in source.all_tx_antennas().filter(|_| search.is_none()) {
             entry.algorithm.recipe().check(tx_antennas, frames).map_err(|error| error.at(&place))?;
         }
         source.check_horizon(frames).map_err(|error| error.at(&place))?;
@@ -235,7 +182,7 @@ impl Planner<'_> {
                 || !matches!(entry.algorithm.activation(), Activation::PerUser(_) | Activation::Sets(_)),
             "{place}: with a Poisson number of users, activation must be one probability"
         );
-        if entry.algorithm.zeroth().is_some_and(|zeroth| zeroth.tuning.is_some()) {
+        if entry.algorithm.table_row().is_some() {
             // The tables depend on the channel, so whether they can be used differs from run to run.
             for run in 0..manifest.runs as u64 {
                 let Ok(gains) = source.gains(Seed::new(manifest.seed, run)) else { continue };
@@ -244,15 +191,9 @@ impl Planner<'_> {
             }
         }
 
-        let timed = manifest.timing;
-        let keeps_covariances = manifest.save.contains(&Saved::Covariances);
-        let mut settings = digest_of(&(&entry.algorithm, frames, manifest.seed, per_decade, timed, keeps_covariances));
         let custom = entry.algorithm.custom_name().map(|name| self.registry.get(name)).transpose();
         let custom = custom.map_err(|error| error.at(&place))?;
-        if let Some(fingerprint) = custom.and_then(CustomLearner::given_fingerprint) {
-            settings = digest_of(&(settings, fingerprint));
-        }
-        let job = Job {
+        let mut job = Job {
             label: entry.label().to_owned(),
             point: point.clone(),
             algorithm: entry.algorithm.clone(),
@@ -261,17 +202,39 @@ impl Planner<'_> {
             runs: manifest.runs,
             source,
             checkpoints_per_decade: per_decade,
-            timed,
-            keeps_covariances,
+            timed: manifest.timing,
+            keeps_covariances: manifest.save.contains(&Saved::Covariances),
             is_storable: custom.is_none_or(|custom| custom.given_fingerprint().is_some()),
             registry: self.registry.clone(),
-            settings,
+            search: None,
+            tuned: None,
         };
+        if let Some(config) = search {
+            job.search = Some(self.search(manifest, &job, &config).map_err(|error| error.at(&place))?.into());
+        }
         if custom.is_some() {
-            // Only the learner knows its options.
-            job.algorithm.recipe().build(&job.context(job.source.shape(), 0)).map_err(|error| error.at(&place))?;
+            try_constructor(&job).map_err(|error| error.at(&place))?;
         }
         self.jobs.push(job);
         Ok(())
     }
+
+    fn search(&mut self, manifest: &Manifest, job: &Job, config: &SearchConfig) -> Result<Search> {
+        let dimensions = manifest.network.as_ref();
+        let reported =
+            Reported { spec: &manifest.channel, dimensions, source: &job.source, seed: job.seed, runs: job.runs };
+        let in_tuning = |error: crate::Error| error.at("the channel for tuning");
+        let channel = TuningChannel::new(&reported, tuning_runs(config), &mut self.reader).map_err(in_tuning)?;
+        channel.source.check_horizon(job.frames).map_err(in_tuning)?;
+        let antennas: Vec<&Vec<usize>> = job.source.all_tx_antennas().chain(channel.source.all_tx_antennas()).collect();
+        Ok(Search::new(job, Tuner::new(&job.algorithm, config, &antennas, job.frames)?, channel))
+    }
+}
+
+/// Only a custom learner knows its options, so it is built once for each setting.
+fn try_constructor(job: &Job) -> Result<()> {
+    let settings: Vec<&Algorithm> =
+        job.search.as_ref().map_or(vec![&job.algorithm], |search| search.tuner.listed().collect());
+    let context = job.context(job.source.shape(), 0);
+    settings.into_iter().try_for_each(|algorithm| algorithm.recipe().build(&context).map(drop))
 }

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::outcome::{Outcome, Shortfall};
-use super::plan::title;
-use super::sweep::Assignments;
+use super::sweep::{Assignments, title};
+use super::tuning::tuner::Tuned;
 use crate::algorithm::kinds::Kind;
 use crate::digits::number;
 use crate::warning::{Warning, WarningKind};
@@ -19,6 +19,7 @@ pub struct Run {
     pub(crate) frames: u64,
     /// The numbers, or why there are none.
     pub(crate) outcome: std::result::Result<Outcome, String>,
+    pub(crate) tuned: Option<Arc<Tuned>>,
 }
 
 /// The runs of an experiment.
@@ -58,7 +59,7 @@ impl Run {
     }
 }
 
-/// At most one warning of each kind for the repeats of one algorithm at one point.
+/// The warnings about the repeats of one algorithm at one point.
 fn warnings_of(group: &[Run]) -> Vec<Warning> {
     let mut warnings = Vec::new();
     let mut warn = |kind: WarningKind, count: usize, what: &str| {
@@ -78,6 +79,9 @@ fn warnings_of(group: &[Run]) -> Vec<Warning> {
     if loose > 0 {
         let what = "had an optimum that is certified only loosely; see `certificate` in summary.json";
         warn(WarningKind::LooseCertificate, loose, what);
+    }
+    for doubt in group[0].tuned.iter().flat_map(|tuned| &tuned.effort.doubts) {
+        warnings.push(Warning::new(WarningKind::Tuning, format!("{}: tuning: {doubt}", group[0].title())));
     }
     warnings
 }

@@ -7,9 +7,13 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::PathBuf;
 
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
 use super::folder::{Folder, STORE, write_atomically};
+use super::job::Job;
 use super::outcome::Outcome;
-use super::plan::{Job, Plan};
+use super::plan::Plan;
 use super::provenance::BUILD;
 use crate::digest::digest;
 use crate::error::Result;
@@ -68,7 +72,7 @@ impl Store {
             return Err(Reason::Unstorable);
         }
         match fs::read(self.entry(BUILD, key)) {
-            Ok(bytes) => decode(&bytes).ok_or(Reason::Damaged),
+            Ok(bytes) => decode(&bytes).filter(|outcome: &Outcome| !outcome.trace.is_empty()).ok_or(Reason::Damaged),
             Err(_) if self.other_builds.iter().any(|build| self.entry(build, key).exists()) => Err(Reason::OtherBuild),
             Err(_) => {
                 let was_other =
@@ -78,8 +82,13 @@ impl Store {
         }
     }
 
-    pub fn save(&self, key: &str, outcome: &Outcome) -> Result<()> {
-        let body = serde_json::to_string(outcome).expect("an outcome has only text keys") + "\n";
+    /// An entry that is no run, such as a trial of the tuner. None if it is missing or damaged.
+    pub fn read<T: DeserializeOwned>(&self, key: &str) -> Option<T> {
+        decode(&fs::read(self.entry(BUILD, key)).ok()?)
+    }
+
+    pub fn save(&self, key: &str, entry: &impl Serialize) -> Result<()> {
+        let body = serde_json::to_string(entry).expect("an entry has only text keys") + "\n";
         let path = self.entry(BUILD, key);
         write_atomically(&path, path.parent().unwrap_or(&self.root), |writer| {
             write!(writer, "{}\n{body}", digest(&body))
@@ -88,7 +97,7 @@ impl Store {
 
     /// Also shows, before any work, that the folder can be written.
     pub fn remember(&self, plan: &Plan) -> Result<()> {
-        let keys = |job: &Job| (0..job.runs).map(|run| job.key(run)[..8].to_owned()).collect::<BTreeSet<_>>();
+        let keys = |job: &Job| job.keys().map(|key| key[..8].to_owned()).collect::<BTreeSet<_>>();
         let planned: BTreeMap<_, _> = plan.jobs.iter().map(|job| (job.title(), keys(job))).collect();
         write_atomically(&self.root.join("planned.json"), &self.root, |writer| {
             Ok(serde_json::to_writer(writer, &planned)?)
@@ -100,7 +109,7 @@ impl Store {
     }
 }
 
-fn decode(bytes: &[u8]) -> Option<Outcome> {
+fn decode<T: DeserializeOwned>(bytes: &[u8]) -> Option<T> {
     let (stated, body) = std::str::from_utf8(bytes).ok()?.split_once('\n')?;
-    serde_json::from_str(body).ok().filter(|outcome: &Outcome| stated == digest(body) && !outcome.trace.is_empty())
+    serde_json::from_str(body).ok().filter(|_| stated == digest(body))
 }

@@ -11,6 +11,7 @@ use super::provenance::Provenance;
 use super::results::{Results, Run};
 use super::sweep::Assignments;
 use super::traces::{self, TRACES};
+use super::tuning::tuner::{Effort, Tuned};
 use crate::algorithm::kinds::Kind;
 use crate::error::{Result, bad, require};
 use crate::measure::ByMeasure;
@@ -39,6 +40,10 @@ struct Record {
     certificate: Option<f64>,
     rate: ByMeasure,
     relative_gap: ByMeasure,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    tuned: Option<Assignments>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    tuning: Option<Effort>,
 }
 
 impl Run {
@@ -60,6 +65,8 @@ impl Run {
             certificate: outcome.map(|outcome| outcome.certificate),
             rate: ByMeasure::from_fn(|measure| outcome?.end().rate.get(measure)),
             relative_gap: ByMeasure::from_fn(|measure| outcome?.relative_gap_at(outcome?.end(), measure)),
+            tuned: self.tuned.as_ref().map(|tuned| tuned.keys.clone()),
+            tuning: self.tuned.as_ref().map(|tuned| tuned.effort.clone()),
         }
     }
 }
@@ -169,6 +176,7 @@ fn join(records: Vec<Record>, path: &std::path::Path) -> Result<Vec<Run>> {
             point: Arc::new(record.point),
             frames: record.frames,
             outcome,
+            tuned: record.tuned.zip(record.tuning).map(|(keys, effort)| Tuned { keys, effort }.into()),
         })
     };
     records.into_iter().map(run).collect()

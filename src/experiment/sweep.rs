@@ -6,12 +6,15 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
+use super::range::Range;
 use crate::error::{Result, bad, require};
-use crate::input::{schema, shortened, yaml};
+use crate::input::{shortened, yaml};
 use crate::limits::SWEEP_POINTS;
 
 /// Dotted keys with their values.
 pub type Assignments = Map<String, Value>;
+
+pub const SCENARIO: &str = "scenario";
 
 /// Keys that describe the whole experiment, and so cannot differ between its points.
 const UNSWEEPABLE: [&str; 10] =
@@ -101,7 +104,7 @@ pub fn values(key: &str, written: &Value, is_paired: bool) -> Result<Vec<Value>>
     );
     let mut values = match written {
         Value::Object(range) if range.contains_key("from") || !is_paired => {
-            Range::values(written).map_err(|error| error.at(key))?
+            Range::read(written).and_then(Range::values).map_err(|error| error.at(key))?
         }
         _ if is_paired => vec![written.clone()],
         Value::Array(values) if !values.is_empty() => values.clone(),
@@ -123,57 +126,28 @@ pub fn values(key: &str, written: &Value, is_paired: bool) -> Result<Vec<Value>>
     Ok(values)
 }
 
-/// Both ends are included; `to` only if a step reaches it.
-#[derive(Deserialize, JsonSchema)]
-struct Range {
-    from: f64,
-    to: f64,
-    step: Option<f64>,
-    #[schemars(range(min = 2, max = SWEEP_POINTS))]
-    count: Option<usize>,
-    #[serde(default)]
-    log: bool,
+/// How a job is known to its user.
+pub fn title(label: &str, point: &Assignments) -> String {
+    if point.is_empty() { label.to_owned() } else { format!("{label} ({})", describe_point(point)) }
 }
 
-impl Range {
-    fn values(written: &Value) -> Result<Vec<Value>> {
-        static SCHEMA: std::sync::LazyLock<Value> = std::sync::LazyLock::new(schema::of::<Range>);
-        let Self { from, to, step, count, log } = schema::read(&SCHEMA, written.clone())?;
-        let (step, count) = match (step, count) {
-            (Some(step), None) if !log => {
-                let steps = (to - from) / step + 1e-9;
-                require!(step != 0.0 && steps >= 0.0, "a step of {step} never leads from {from} to {to}");
-                require!(steps < SWEEP_POINTS as f64, "there are more than the limit of {SWEEP_POINTS} points");
-                (step, steps as usize + 1)
-            }
-            (None, Some(count)) if log => {
-                require!(from > 0.0 && to > 0.0, "with `log`, from and to must be above 0");
-                ((to.log10() - from.log10()) / (count - 1) as f64, count)
-            }
-            (None, Some(count)) => ((to - from) / (count - 1) as f64, count),
-            _ => {
-                return Err(bad!(
-                    "a range is {{from, to, step}}, {{from, to, count}} or {{from, to, count, log: true}}"
-                ));
-            }
-        };
-        let is_whole = !log && from.fract() == 0.0 && step.fract() == 0.0;
-        let value = |index: usize| {
-            let steps = index as f64 * step;
-            let value = if log { from * 10f64.powf(steps) } else { from + steps };
-            let is_zero = !log && value.abs() < 1e-9 * step.abs();
-            // Twelve digits make 0.30000000000000004 the 0.3 that was meant.
-            let value: f64 = if is_whole {
-                value
-            } else if is_zero {
-                0.0
-            } else {
-                format!("{value:.11e}").parse().unwrap_or(value)
-            };
-            if value.fract() == 0.0 && value.abs() < 9e15 { Value::from(value as i64) } else { Value::from(value) }
-        };
-        Ok((0..count).map(value).collect())
-    }
+pub fn describe_point(point: &Assignments) -> String {
+    let describe = |(key, value): (&String, &Value)| match key.as_str() {
+        SCENARIO => plain_text(value),
+        _ => format!("{key}={}", plain_text(value)),
+    };
+    named_settings(point).map(describe).collect::<Vec<_>>().join(", ")
+}
+
+/// The keys by which a point is named. A `scenario` stands for the network, the channel and the horizons.
+pub fn named_settings(point: &Assignments) -> impl Iterator<Item = (&String, &Value)> {
+    let is_implied = |key: &str| key.starts_with("network") || key.starts_with("channel") || key.ends_with("frames");
+    point.iter().filter(move |(key, _)| !(point.contains_key(SCENARIO) && is_implied(key)))
+}
+
+/// A value without the quotes of JSON.
+pub fn plain_text(value: &Value) -> String {
+    value.as_str().map_or_else(|| value.to_string(), str::to_owned)
 }
 
 #[cfg(test)]

@@ -9,8 +9,8 @@ use super::figure::TableSpec;
 use super::folder::mark;
 use super::frames::Checkpoint;
 use super::outcome::Outcome;
-use super::plan::describe_point;
 use super::results::{Results, Run};
+use super::sweep::describe_point;
 use crate::measure::Measure;
 
 /// Values in rising order.

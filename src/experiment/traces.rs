@@ -8,8 +8,8 @@ use serde_json::Value;
 use super::cells::csv_text;
 use super::frames::Checkpoint;
 use super::outcome::Outcome;
-use super::plan::plain_text;
 use super::results::{Results, Run};
+use super::sweep::plain_text;
 use crate::error::{Result, bad};
 use crate::measure::{ByMeasure, Measure};
 

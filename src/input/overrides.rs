@@ -18,6 +18,7 @@ pub fn split(assignment: &str) -> Result<(&str, &str)> {
 }
 
 /// Sets the value at a dotted key. An item of a list is named by its label, name or kind, by its index, or by `*`.
+/// `+` stands for the end of a list, where the value is added.
 pub fn set(target: &mut Value, key: &str, value: &Value) -> Result<()> {
     require!(key.split('.').count() <= NESTING, "the key is nested deeper than the limit of {NESTING}");
     require!(!key.is_empty() && !key.ends_with('.'), "`{key}` is not a key");
@@ -32,12 +33,16 @@ fn descend(target: &mut Value, key: &str, value: &Value) -> Result<()> {
     let (head, rest) = key.split_once('.').unwrap_or((key, ""));
     match target {
         Value::Array(items) if head == "*" => items.iter_mut().try_for_each(|item| descend(item, rest, value)),
+        Value::Array(items) if key == "+" => {
+            items.extend(value.as_array().cloned().unwrap_or_else(|| vec![value.clone()]));
+            Ok(())
+        }
         Value::Array(items) => {
             let (index, rest) = find_item(items, key)?;
             descend(&mut items[index], rest, value)
         }
-        Value::Object(map) if head == "sweep" && !rest.is_empty() => {
-            // The keys of a sweep are dotted themselves.
+        Value::Object(map) if ["sweep", "search"].contains(&head) && !rest.is_empty() => {
+            // The keys of a sweep or a search are dotted themselves.
             let sweep = map.entry(head).or_insert(Value::Null);
             require!(sweep.is_object() || sweep.is_null(), "a list of paired values can only be set as a whole");
             sweep[rest] = value.clone();
@@ -45,6 +50,11 @@ fn descend(target: &mut Value, key: &str, value: &Value) -> Result<()> {
         }
         Value::Object(map) => descend(map.entry(head).or_insert(Value::Null), rest, value),
         Value::Null => {
+            *target = json!({});
+            descend(target, key, value)
+        }
+        // `tuning: best` is short for a search with every default.
+        Value::String(word) if word == "best" => {
             *target = json!({});
             descend(target, key, value)
         }

@@ -103,8 +103,14 @@ fn check(schema: &Value, value: &mut Value, place: &str) -> Result<()> {
         return check(variant(variants, value, place)?, value, place);
     }
     if let Some(branches) = schema["anyOf"].as_array() {
-        // The first branch of the right shape decides, so that its own message is the one shown.
-        let branch = branches.iter().find(|branch| has_shape(branch, value));
+        // One branch of the right shape decides, so that its own message is the one shown. Among mappings it is the one
+        // that knows the most keys.
+        let known = |branch: &Value| {
+            let keys = value.as_object().into_iter().flat_map(Map::keys);
+            keys.filter(|key| branch["properties"].get(key).is_some()).count()
+        };
+        let fitting = branches.iter().filter(|branch| has_shape(branch, value));
+        let branch = fitting.min_by_key(|branch| std::cmp::Reverse(known(branch)));
         return check(branch.ok_or_else(|| mismatch(schema, value, place))?, value, place);
     }
     let allowed = types(schema);

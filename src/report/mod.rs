@@ -12,6 +12,7 @@ mod series;
 pub(crate) mod style;
 pub(crate) mod svg;
 pub(crate) mod text;
+pub(crate) mod tuning;
 
 use crate::error::Result;
 use crate::experiment::folder::{Folder, mark};
@@ -55,5 +56,5 @@ pub fn write(folder: &Folder, manifest: &Manifest, results: &mut Results, proven
     results.other_warnings.extend(warnings);
     let rows = table::rows(results, &manifest.table);
     folder.write_with(&table_file(manifest), |writer| table::write_csv(&rows, &manifest.table, writer))?;
-    folder.write(PAGE, page::of_run(manifest, &drawings, &rows, &results.warnings(), provenance))
+    folder.write(PAGE, page::of_run(manifest, &drawings, &rows, results, provenance))
 }

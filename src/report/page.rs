@@ -2,22 +2,24 @@
 
 use super::html::Page;
 use super::text::result_cells;
-use super::{MANIFEST, manifest_text};
+use super::{MANIFEST, manifest_text, tuning};
 use crate::experiment::manifest::Manifest;
 use crate::experiment::provenance::Provenance;
+use crate::experiment::results::Results;
 use crate::experiment::table::Row;
 
 pub fn of_run(
     manifest: &Manifest,
     drawings: &[(String, String)],
     rows: &[Row],
-    warnings: &[String],
+    results: &Results,
     provenance: &Provenance,
 ) -> String {
     let mut page = Page::new(&manifest.name);
     page.element("p", &manifest.description).list(&provenance.notes);
+    let warnings = results.warnings();
     if !warnings.is_empty() {
-        page.element("h2", "Warnings").list(warnings);
+        page.element("h2", "Warnings").list(&warnings);
     }
     if !drawings.is_empty() {
         page.element("h2", "Figures");
@@ -30,6 +32,7 @@ pub fn of_run(
         manifest.table.of.name()
     );
     page.element("h2", "Results").element("p", &explanation).table(&result_cells(rows, &manifest.table, true));
+    tuning::add_to_page(&mut page, "h2", results);
     let (action, command) = if manifest.algorithms.iter().any(|entry| entry.algorithm.custom_name().is_some()) {
         (
             "in a program that has its custom learners, call",

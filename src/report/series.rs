@@ -3,8 +3,8 @@
 use std::collections::{HashMap, HashSet};
 
 use crate::experiment::figure::Figure;
-use crate::experiment::plan::plain_text;
 use crate::experiment::results::{Results, Run};
+use crate::experiment::sweep::{SCENARIO, named_settings, plain_text};
 use crate::measure::Measure;
 
 /// The runs behind one curve: one group when x follows the frames, and one for each x otherwise.
@@ -27,11 +27,14 @@ pub fn series<'a>(figure: &Figure, results: &'a Results) -> Vec<Series<'a>> {
             let is_own = |key: &str| {
                 key.strip_prefix("algorithms.").is_none_or(|rest| !is_about_another(rest, algorithm, results))
             };
-            let settings = point.iter().filter(|(key, _)| {
+            let settings = named_settings(point).filter(|(key, _)| {
                 (figure.follows_frames() || **key != figure.x) && is_own(key) && !paired.contains(&(algorithm, key))
             });
             let mut parts = vec![algorithm.clone()];
-            parts.extend(settings.map(|(key, value)| format!("{} = {}", short_key(key, algorithm), plain_text(value))));
+            parts.extend(settings.map(|(key, value)| match key.as_str() {
+                SCENARIO => plain_text(value),
+                _ => format!("{} = {}", short_key(key, algorithm), plain_text(value)),
+            }));
             parts.extend(
                 (figure.measures().len() > 1 && (index > 0 || !measure.is_time())).then(|| measure.phrase().to_owned()),
             );

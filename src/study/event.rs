@@ -56,6 +56,12 @@ impl<'a> Monitor<'a> {
         self.tell((is_due || is_last).then_some(Event::Progress { done, total }))
     }
 
+    /// Counts as done whatever is missing up to `done`, as for work that turns out not to be needed.
+    pub fn skip_to(&self, done: u64, total: u64) -> Result<()> {
+        let missing = done.saturating_sub(self.done.load(Ordering::Relaxed));
+        if missing == 0 { Ok(()) } else { self.advance(missing, total) }
+    }
+
     /// Asks the callback, however lately it was asked.
     pub fn confirm(&self, total: u64) -> Result<()> {
         self.tell(Some(Event::Progress { done: self.done.load(Ordering::Relaxed), total }))

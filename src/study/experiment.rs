@@ -49,7 +49,7 @@ impl Experiment {
         Document::parse(text, Path::new("manifest")).map(Self::new)
     }
 
-    /// Takes one of the manifests that `mxl init` writes, such as `quickstart` or `fig3`.
+    /// Takes one of the manifests that `mxl init` writes, such as `quickstart` or `suite/static-v1`.
     pub fn bundled(name: &str) -> Result<Self> {
         bundled::document("experiments", name).map(Self::new)
     }

@@ -4,9 +4,10 @@ use std::path::Path;
 
 use crate::error::Result;
 use crate::experiment::folder::Folder;
+use crate::experiment::job::Job;
 use crate::experiment::manifest::{Document, Manifest, Saved};
 use crate::experiment::outputs;
-use crate::experiment::plan::{Job, Plan};
+use crate::experiment::plan::Plan;
 use crate::experiment::provenance::{self, Provenance};
 use crate::experiment::results::Results;
 use crate::experiment::summary::SUMMARY;

@@ -36,6 +36,13 @@ impl Run {
         T::deserialize(self.point.get(key)?).ok()
     }
 
+    /// The value that `tuning` chose for a dotted key, such as `step` or `options.spread`, if that value is a `T`.
+    pub fn tuned<T: DeserializeOwned>(&self, key: &str) -> Option<T> {
+        let mut parts = key.split('.');
+        let whole = self.tuned.as_ref()?.keys.get(parts.next()?)?;
+        T::deserialize(parts.try_fold(whole, |value, part| value.get(part))?).ok()
+    }
+
     /// The horizon.
     pub fn frames(&self) -> u64 {
         self.frames

@@ -59,8 +59,8 @@ impl Contender {
     /// `ready` is the algorithm with any `tuning` worked out.
     pub fn build(&self, ready: &Algorithm, context: &Context) -> Result<Box<dyn Method>> {
         let method: Box<dyn Method> = match (&self.turns, ready, ready.rule(context.frames).zip(ready.zeroth())) {
-            (Some(turns), Algorithm::Mxl(keys), _) => {
-                Box::new(ExactInTurns::new(context, keys.step.for_horizon(context.frames), turns))
+            (Some(turns), Algorithm::Mxl(MxlKeys { step: Some(step), .. }), _) => {
+                Box::new(ExactInTurns::new(context, step.for_horizon(context.frames), turns))
             }
             (Some(turns), _, Some((rule, zeroth))) => {
                 Box::new(context.link(Spsa::new(rule, &context.team(turns.clone())), turns, zeroth.observation))
@@ -107,10 +107,10 @@ impl Impostor {
     }
 
     pub fn in_place_of(self, algorithm: &Algorithm) -> Result<Contender> {
-        let exact = |step| Algorithm::Mxl(MxlKeys { step, noise: 0.0 });
+        let exact = |step| Algorithm::Mxl(MxlKeys { step: Some(step), tuning: None, noise: 0.0 });
         let stand_in = match (self, algorithm) {
             (Self::IgnoresFeedback, _) => Some(algorithm.clone()),
-            (Self::ExactGradients, Algorithm::Mxl(keys)) => Some(exact(keys.step)),
+            (Self::ExactGradients, Algorithm::Mxl(keys)) => keys.step.map(exact),
             (Self::ExactGradients, _) => algorithm.zeroth().and_then(|zeroth| zeroth.step).map(exact),
             (Self::OtherEstimator, Algorithm::Mxl0(keys)) => Some(Algorithm::Mxl0Plus(keys.zeroth.clone().into())),
             (Self::OtherEstimator, _) => algorithm.zeroth().map(|zeroth| Algorithm::Mxl0(zeroth.clone().into())),

@@ -16,7 +16,7 @@ use crate::algorithm::recipe::Context;
 use crate::algorithm::schedule::ScheduleSpec;
 use crate::channel::Source;
 use crate::error::{Error, Result, bad, require};
-use crate::experiment::frames::{Checkpoint, Observer, Progress, drive};
+use crate::experiment::frames::{Checkpoint, Observer, Progress, Pulses, drive};
 use crate::experiment::instance::{Instance, Span};
 use crate::experiment::tuning::tables::resolve;
 use crate::limits;
@@ -163,8 +163,13 @@ impl<'a> Lab<'a> {
         runs: Runs,
     ) -> Result<Vec<f64>> {
         self.repeat_runs(&format!("{purpose} {}", reading.frames), contender, runs, |seed| {
-            Ok(instance.gap(&self.trace(contender, instance, &[reading.frames], seed)?[0], reading.measure))
+            self.gap(contender, instance, reading, seed)
         })
+    }
+
+    /// R* − R at the end of one run.
+    pub fn gap(&self, contender: &Contender, instance: &Instance, reading: Reading, seed: Seed) -> Result<f64> {
+        Ok(instance.gap(&self.trace(contender, instance, &[reading.frames], seed)?[0], reading.measure))
     }
 }
 
@@ -207,7 +212,7 @@ impl Lab<'_> {
         marks: &[u64],
         seed: Seed,
     ) -> Result<Vec<Checkpoint>> {
-        self.watched_trace(contender, instance, marks, seed, &mut Cancellation(self.progress))
+        self.watched_trace(contender, instance, marks, seed, &mut Pulses(&|_| (self.progress)(0)))
     }
 
     pub fn watched_trace(
@@ -230,14 +235,6 @@ impl Lab<'_> {
             }
             other => other,
         })
-    }
-}
-
-struct Cancellation<'a>(&'a Progress<'a>);
-
-impl<M: ?Sized> Observer<M> for Cancellation<'_> {
-    fn pulse(&mut self, _: u64) -> Result<()> {
-        self.0(0)
     }
 }
 

@@ -3,6 +3,7 @@
 //! Each claim is a manifest of checks. A check measures, and sets an interval against what the claim allows. It also
 //! runs a control, a variant that the same test must judge the other way; if it does not, the test has shown nothing.
 
+mod best;
 mod checks;
 pub(crate) mod claim;
 pub(crate) mod evidence;
@@ -14,6 +15,6 @@ mod lab;
 pub(crate) mod page;
 mod probe;
 mod stats;
-mod tuner;
+mod tuned;
 
 pub(crate) use lab::policy_of;

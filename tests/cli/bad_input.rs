@@ -60,7 +60,7 @@ fn bad_values_are_refused_with_what_is_allowed() {
         ("sweep.network.tx_antennas=[2, 30]", "with network.tx_antennas=30: algorithms[1] (mxl0+): radius"),
         ("algorithms.1.label=iwf", "duplicate label `iwf`"),
         ("algorithms=[]", "algorithms: found []"),
-        ("algorithms=[{kind: mxl}]", "algorithms[0].step: this key is missing"),
+        ("algorithms=[{kind: mxl}]", "algorithms[0] (mxl): step: this key is missing"),
         ("algorithms=[{kind: amxl0+, step: 1, radius: 0.1, activation: [1, 1]}]", "2 probabilities for 3 users"),
         (
             "algorithms=[{kind: amxl0+, step: 1, radius: 0.1, activation: [{users: [0, 1], probability: 1}]}]",

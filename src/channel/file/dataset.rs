@@ -139,6 +139,11 @@ impl Dataset {
         Ok(Loaded { realisations, subcarriers, frames })
     }
 
+    /// How many the files have, if they have an axis for them. It is known once they have been read.
+    pub fn realisations(&self) -> Option<usize> {
+        self.seen().runs
+    }
+
     fn seen(&self) -> MutexGuard<'_, Seen> {
         self.seen.lock().unwrap_or_else(PoisonError::into_inner)
     }

@@ -71,7 +71,7 @@ fn faults_are_placed() {
         let mut file = tempfile::NamedTempFile::new().unwrap();
         file.write_all(&save::mat(&[("G", users)])).unwrap();
         Reader::new(Path::new(""))
-            .read(&selection(file.path(), &format!("axes: [{axes}]")), 0, 1)
+            .read(&selection(file.path(), &format!("axes: [{axes}]")), 0, 0..1)
             .unwrap_err()
             .to_string()
     };
@@ -93,8 +93,8 @@ fn a_file_is_read_once_for_all_powers() {
     file.write_all(&save::npz(&[("G", &[Matrix::identity(2, 2)])])).unwrap();
     let path = file.path().to_owned();
     let mut reader = Reader::new(Path::new(""));
-    let first = reader.read(&selection(&path, "snr_db: 0"), 0, 1).unwrap();
+    let first = reader.read(&selection(&path, "snr_db: 0"), 0, 0..1).unwrap();
     drop(file);
-    assert!(std::sync::Arc::ptr_eq(&first, &reader.read(&selection(&path, "snr_db: 10"), 0, 1).unwrap()));
-    assert!(reader.read(&selection(&path, "axes: [tx, rx]"), 0, 1).is_err());
+    assert!(std::sync::Arc::ptr_eq(&first, &reader.read(&selection(&path, "snr_db: 10"), 0, 0..1).unwrap()));
+    assert!(reader.read(&selection(&path, "axes: [tx, rx]"), 0, 0..1).is_err());
 }

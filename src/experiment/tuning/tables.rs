@@ -14,8 +14,8 @@ use crate::theory::tuning::{Case, Objective, printed_row};
 
 /// The algorithm with schedules of its own in place of a `tuning`; any other as it is.
 pub fn resolve<'a>(algorithm: &'a Algorithm, network: &Network, frames: u64) -> Result<Cow<'a, Algorithm>> {
-    let Some(wanted) = algorithm.zeroth().and_then(|zeroth| zeroth.tuning) else { return Ok(Cow::Borrowed(algorithm)) };
-    let (tuning, _) = look_up(algorithm, wanted.row(), network)?;
+    let Some(wanted) = algorithm.table_row() else { return Ok(Cow::Borrowed(algorithm)) };
+    let (tuning, _) = look_up(algorithm, wanted, network)?;
     let limit = safe_radius(network.tx_antennas().into_iter().max().unwrap_or(1));
     require!(
         tuning.radius / (frames as f64).sqrt() < limit,

@@ -9,8 +9,9 @@ use crate::measure::Measure;
 use crate::seed::Seed;
 use crate::verify::evidence::{Evidence, Finding, Verdict};
 use crate::verify::impostor::{Contender, Impostors};
-use crate::verify::lab::{Frames, Lab, Positive, Runs};
+use crate::verify::lab::{Frames, Lab, Positive, Reading, Runs};
 use crate::verify::stats::Estimate;
+use crate::verify::tuned::tuned;
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Gap {
@@ -31,26 +32,34 @@ pub struct Gap {
 impl Gap {
     pub fn run(&self, lab: &Lab, evidence: &mut Evidence) -> Result<()> {
         let frames = self.frames.0;
+        let reading = Reading { frames, measure: Measure::Transmitted };
+        let algorithm = tuned(lab, &self.algorithm, reading)?;
+        let others = self.others.iter().map(|other| tuned(lab, other, reading)).collect::<Result<Vec<Algorithm>>>()?;
         let mut controls = Vec::new();
-        for (impostor, required) in self.impostors.or_rejected(&self.algorithm).listed() {
-            controls.push((impostor.name(), impostor.in_place_of(&self.algorithm)?, required));
+        for (impostor, required) in self.impostors.or_rejected(&algorithm).listed() {
+            controls.push((impostor.name(), impostor.in_place_of(&algorithm)?, required));
         }
-        controls.extend(self.others.iter().map(|other| (other.name(), other.into(), Verdict::Refuted)));
-        let own = Contender::from(&self.algorithm);
+        controls.extend(others.iter().map(|other| (other.name(), other.into(), Verdict::Refuted)));
+        let own = Contender::from(&algorithm);
         let contenders: Vec<&Contender> = [&own].into_iter().chain(controls.iter().map(|control| &control.1)).collect();
         let gaps = lab.repeat("runs", self.runs, |seed: Seed| {
             let instance = lab.any_instance(seed.run() as usize, frames)?;
-            let gap = |contender: &&Contender| {
-                let end = lab.trace(contender, &instance, &[frames], seed)?[0];
-                Ok(instance.gap(&end, Measure::Transmitted) / instance.initial_gap())
-            };
+            let gap =
+                |contender: &&Contender| Ok(lab.gap(contender, &instance, reading, seed)? / instance.initial_gap());
             contenders.iter().map(gap).collect::<Result<Vec<f64>>>()
         })?;
         let test = |index: usize| {
             let mean = Estimate::mean(&gaps.iter().map(|run| run[index]).collect::<Vec<_>>());
             Finding::at_most(format!("mean relative gap, transmitted, at T = {frames}"), mean, self.gap.0)
         };
-        evidence.add(test(0));
+        let all_tuned = [(&self.algorithm, &algorithm)].into_iter().chain(self.others.iter().zip(&others));
+        let winners = all_tuned.filter(|(written, _)| written.search().is_some());
+        let winners: Vec<String> = winners.map(|(_, winner)| serde_json::json!(winner).to_string()).collect();
+        evidence.add(if winners.is_empty() {
+            test(0)
+        } else {
+            test(0).note(format!("Tuning gave {}.", winners.join(" and ")))
+        });
         for (index, (name, _, required)) in controls.iter().enumerate() {
             evidence.control_that(*required, name, test(index + 1));
         }

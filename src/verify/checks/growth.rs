@@ -7,12 +7,12 @@ use crate::error::{Result, require};
 use crate::measure::Measure;
 use crate::report::chart::Axis;
 use crate::report::style::Style;
+use crate::verify::best::{Best, GridSearch, Search, record_winners};
 use crate::verify::evidence::{Evidence, Finding};
 use crate::verify::grid::Untuned;
 use crate::verify::impostor::Impostors;
 use crate::verify::lab::{Frames, Lab, Positive, Reading};
 use crate::verify::stats::Estimate;
-use crate::verify::tuner::{Best, Search, Tuner, record_winners};
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Growth {
@@ -48,13 +48,8 @@ impl Growth {
     pub fn run(&self, lab: &Lab, evidence: &mut Evidence) -> Result<()> {
         require!(self.sizes.is_sorted_by(|a, b| a < b), "sizes: they must rise");
         let reading = Reading { frames: self.frames.0, measure: self.of.unwrap_or(Measure::Average) };
-        let first = self
-            .search
-            .grid
-            .candidates(lab, &self.algorithm, &lab.source()?.tx_antennas)?
-            .swap_remove(0)
-            .contender
-            .algorithm;
+        let first =
+            self.search.grid.candidates(lab, &self.algorithm, &lab.source()?.tx_antennas)?.swap_remove(0).algorithm;
         let impostors: Vec<_> = self.impostors.or_rejected(&first).listed().collect();
 
         let mut own: Vec<Best> = Vec::new();
@@ -65,7 +60,7 @@ impl Growth {
                 Size::Antennas => lab.equalized(None, Some(size), self.lipschitz)?,
             }];
             let candidates = self.search.grid.candidates(lab, &self.algorithm, &members[0].network.tx_antennas())?;
-            let mut tuner = Tuner::new(lab, &self.search, &members, vec![reading]);
+            let mut tuner = GridSearch::new(lab, &self.search, &members, vec![reading]);
             own.extend(tuner.best(&candidates)?);
             for (&(impostor, _), best) in impostors.iter().zip(&mut of_impostors) {
                 best.extend(tuner.best_impostor(impostor, &candidates)?);

@@ -13,12 +13,12 @@ use crate::measure::Measure;
 use crate::report::chart::Axis;
 use crate::report::style::Style;
 use crate::report::text::number;
+use crate::verify::best::{Best, GridSearch, Search, record_winners};
 use crate::verify::evidence::{Evidence, Finding};
 use crate::verify::grid::Untuned;
 use crate::verify::impostor::{Impostor, Impostors};
 use crate::verify::lab::{Frames, Lab, Positive, Reading, learnable};
 use crate::verify::stats::Estimate;
-use crate::verify::tuner::{Best, Search, Tuner, record_winners};
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Regret {
@@ -88,7 +88,7 @@ impl Regret {
     fn run_on(&self, lab: &Lab, members: &[Instance], title: Option<String>, evidence: &mut Evidence) -> Result<()> {
         let measure = self.of.unwrap_or(Measure::Mean);
         let readings = self.horizons.iter().map(|horizon| Reading { frames: horizon.0, measure }).collect();
-        let mut tuner = Tuner::new(lab, &self.search, members, readings);
+        let mut tuner = GridSearch::new(lab, &self.search, members, readings);
         let horizons: Vec<f64> = self.horizons.iter().map(|horizon| horizon.0 as f64).collect();
         let gaps = |best: &[Best]| best.iter().map(|best| best.gaps.clone()).collect::<Vec<_>>();
         let place = title.as_ref().map_or(String::new(), |title| format!("{title}, "));
@@ -99,7 +99,7 @@ impl Regret {
         for series in &self.series {
             let candidates = self.search.grid.candidates(lab, &series.algorithm, &members[0].network.tx_antennas())?;
             let best = tuner.best(&candidates)?;
-            let algorithm = &best[0].winner.contender.algorithm;
+            let algorithm = &best[0].winner.algorithm;
             let label = series.label.as_deref().unwrap_or(algorithm.name());
             let test = |best: &[Best]| {
                 let slope = Estimate::slope(&horizons, &gaps(best));

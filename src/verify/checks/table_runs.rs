@@ -4,16 +4,16 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::premises::require_exact_rates;
-use crate::algorithm::tuning::{TableEdition, TableTuning};
+use crate::algorithm::tuning::{TableEdition, TableRow, Tuning};
 use crate::error::{Result, bad};
 use crate::experiment::tuning::tables::look_up;
 use crate::measure::Measure;
+use crate::verify::best::{GridSearch, Search, record_winners};
 use crate::verify::evidence::{Evidence, Finding};
 use crate::verify::grid::Untuned;
 use crate::verify::impostor::{Contender, Impostors};
 use crate::verify::lab::{Frames, Lab, Positive, Reading, checked};
 use crate::verify::stats::Estimate;
-use crate::verify::tuner::{Search, Tuner, record_winners};
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct TableRuns {
@@ -35,20 +35,20 @@ impl TableRuns {
         let network = &members[0].network;
         let frames = self.frames.0;
         let candidates = self.search.grid.candidates(lab, &self.algorithm, &network.tx_antennas())?;
-        candidates.iter().try_for_each(|candidate| require_exact_rates(&candidate.contender.algorithm))?;
+        candidates.iter().try_for_each(|candidate| require_exact_rates(&candidate.algorithm))?;
         let readings = [Measure::Average, Measure::Mean].map(|measure| Reading { frames, measure });
-        let mut tuner = Tuner::new(lab, &self.search, &members, readings.to_vec());
+        let mut tuner = GridSearch::new(lab, &self.search, &members, readings.to_vec());
         let best = tuner.best(&candidates)?;
 
         for (name, edition) in [("printed", TableEdition::Printed), ("corrected", TableEdition::Corrected)] {
-            let tuning = TableTuning::Edition(edition);
-            let mut algorithm = candidates[0].contender.algorithm.clone();
+            let row = TableRow::in_expectation(edition);
+            let mut algorithm = candidates[0].algorithm.clone();
             let zeroth =
                 algorithm.zeroth_mut().ok_or_else(|| bad!("algorithm: the tables are for mxl0+ and ucd-mxl0+"))?;
             zeroth.step = None;
             zeroth.radius = None;
-            zeroth.tuning = Some(tuning);
-            let (_, promise) = look_up(&algorithm, tuning.row(), network)?;
+            zeroth.tuning = Some(Tuning::Table(row));
+            let (_, promise) = look_up(&algorithm, row, network)?;
             let algorithm = checked(&algorithm, network, frames)?;
             let own = Contender::from(&*algorithm);
 
@@ -71,7 +71,7 @@ impl TableRuns {
             }
         }
         let winners = best.iter().map(|best| (format!("`{}`", best.reading.measure.name()), best));
-        record_winners(evidence, candidates[0].contender.algorithm.name(), winners);
+        record_winners(evidence, candidates[0].algorithm.name(), winners);
         Ok(())
     }
 }

@@ -7,17 +7,18 @@ use super::premises::require_exact_rates;
 use crate::algorithm::kinds::Kind;
 use crate::error::{Result, require};
 use crate::experiment::instance::Instance;
+use crate::experiment::tuning::space::Candidate;
 use crate::measure::Measure;
 use crate::report::chart::Axis;
 use crate::report::style::Style;
 use crate::theory::Problem;
 use crate::theory::bounds::Bounds;
+use crate::verify::best::{Best, GridSearch, Search, record_winners};
 use crate::verify::evidence::{Evidence, Finding};
-use crate::verify::grid::{Candidate, Untuned};
+use crate::verify::grid::Untuned;
 use crate::verify::impostor::Impostors;
 use crate::verify::lab::{Frames, Lab, Positive, Reading, policy_of};
 use crate::verify::stats::Estimate;
-use crate::verify::tuner::{Best, Search, Tuner, record_winners};
 
 const TOGETHER: Kind = Kind::Mxl0Plus;
 const IN_TURN: Kind = Kind::UcdMxl0Plus;
@@ -55,7 +56,7 @@ impl UserUpdates {
         for (index, &users) in self.users.iter().enumerate() {
             require!(self.updates.0 >= users as u64, "updates: {users} users need at least as many");
             let members = [lab.equalized(Some(users), None, self.lipschitz)?];
-            let tuner = |frames: u64| Tuner::new(lab, &self.search, &members, vec![Reading { frames, measure }]);
+            let tuner = |frames: u64| GridSearch::new(lab, &self.search, &members, vec![Reading { frames, measure }]);
             together.extend(tuner(self.updates.0 / users as u64).best(&self.candidates(
                 lab,
                 TOGETHER,
@@ -72,7 +73,7 @@ impl UserUpdates {
             };
             evidence.add(test(&in_turn[index]));
             if index + 1 == self.users.len() {
-                let impostors = self.impostors.or_rejected(&candidates[0].contender.algorithm);
+                let impostors = self.impostors.or_rejected(&candidates[0].algorithm);
                 for (impostor, required) in impostors.listed() {
                     evidence.control_that(
                         required,
@@ -97,11 +98,10 @@ impl UserUpdates {
         let mut candidates =
             self.search.grid.candidates(lab, &Untuned::of_kind(kind), &instance.network.tx_antennas())?;
         if self.within_hypotheses {
-            candidates.iter().try_for_each(|candidate| require_exact_rates(&candidate.contender.algorithm))?;
+            candidates.iter().try_for_each(|candidate| require_exact_rates(&candidate.algorithm))?;
             let limit = Bounds::corrected(Problem::of(&instance.network)?).ratio_limit();
-            candidates.retain(|candidate| {
-                policy_of(&candidate.contender.algorithm, 1).is_some_and(|policy| policy.ratio() < limit)
-            });
+            candidates
+                .retain(|candidate| policy_of(&candidate.algorithm, 1).is_some_and(|policy| policy.ratio() < limit));
         }
         Ok(candidates)
     }

@@ -1,0 +1,70 @@
+//! The channels on which a manifest's methods are tuned: others than are reported, wherever there are others.
+
+use std::sync::Arc;
+
+use crate::channel::given::Reader;
+use crate::channel::{ChannelSpec, Dimensions, Source};
+use crate::error::Result;
+use crate::seed::Seed;
+
+#[derive(Clone, Debug)]
+pub struct TuningChannel {
+    pub source: Arc<Source>,
+    /// The seed from which the channels are drawn.
+    pub seed: u64,
+    /// For the report.
+    pub description: String,
+    /// Says so if the reported runs could have left realisations for tuning, and did not.
+    pub doubt: Option<String>,
+}
+
+/// The channel of a manifest's reported runs.
+pub struct Reported<'a> {
+    pub spec: &'a ChannelSpec,
+    pub dimensions: Option<&'a Dimensions>,
+    pub source: &'a Arc<Source>,
+    pub seed: u64,
+    pub runs: usize,
+}
+
+/// The seed of the trials of a manifest with this seed.
+pub fn tuning_seed(seed: u64) -> u64 {
+    Seed::new(seed, 0).derived_number("tuning")
+}
+
+impl TuningChannel {
+    pub fn new(reported: &Reported, tuning_runs: usize, reader: &mut Reader) -> Result<Self> {
+        let Reported { spec, dimensions, source, seed, runs } = *reported;
+        let other_draws = Self {
+            source: source.clone(),
+            seed: tuning_seed(seed),
+            description: "other draws of the channel".to_owned(),
+            doubt: None,
+        };
+        Ok(match source.realisations {
+            // Those at the end of the files stay the same when more runs are reported.
+            Some(available) if available > runs => {
+                let held_out = runs.max(available.saturating_sub(tuning_runs))..available;
+                Self {
+                    description: format!("the last {} of the files' {available} realisations", held_out.len()),
+                    source: Source::of_runs(spec, dimensions, reader, other_draws.seed, held_out)?.into(),
+                    ..other_draws
+                }
+            }
+            Some(available) if available > 1 && !spec.draws() => Self {
+                description: "the reported realisations; only the seeds differ".to_owned(),
+                doubt: Some(format!(
+                    "all {available} realisations of the files are reported, so it ran on these and only the seeds \
+                     differ; lower `runs` to leave some for tuning"
+                )),
+                ..other_draws
+            },
+            _ if spec.draws() || source.is_redrawn() => other_draws,
+            _ => Self {
+                seed,
+                description: "the one realisation that there is; only the seeds differ".to_owned(),
+                ..other_draws
+            },
+        })
+    }
+}

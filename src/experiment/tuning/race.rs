@@ -1,0 +1,122 @@
+//! A race between settings. Poor ones drop out after a few runs, so that most runs go to the good ones.
+//!
+//! There are four rounds, which end after 1/27, 1/9, 1/3 and all of the runs, and the best third of the settings go on
+//! from each. Run i has the same channel and the same random directions for every setting.
+
+use std::collections::HashMap;
+
+use rayon::prelude::*;
+
+use super::space::Candidate;
+use crate::algorithm::kinds::Algorithm;
+use crate::error::{Error, Result};
+
+/// At least so many settings of a list that was given stay in the race to its end.
+pub const FINALISTS: usize = 5;
+/// A setting further out must be better by this share to win. Where the optimum has rank one, all very large steps
+/// give the same run, and there is nothing to find beyond them.
+pub const PLATEAU: f64 = 0.01;
+
+/// One run of one setting, by the run's number. It gives the gap in nats on each network that must share the setting.
+pub type Trial<'a> = dyn Fn(&Algorithm, usize) -> Result<Vec<f64>> + Sync + 'a;
+
+/// It remembers every trial, so that later races among the same settings repeat none.
+pub struct Race<'a> {
+    trial: &'a Trial<'a>,
+    runs: usize,
+    /// By setting, run and network.
+    gaps: HashMap<String, Vec<Vec<f64>>>,
+}
+
+impl<'a> Race<'a> {
+    pub fn new(runs: usize, trial: &'a Trial<'a>) -> Self {
+        Self { trial, runs, gaps: HashMap::new() }
+    }
+
+    /// The index of the best of at least one candidate. The field never shrinks below so many `finalists`.
+    pub fn winner(&mut self, candidates: &[Candidate], finalists: usize) -> Result<usize> {
+        let mut field: Vec<usize> = (0..candidates.len()).collect();
+        for runs in rounds(self.runs) {
+            self.run_up_to(runs, field.iter().map(|&index| &candidates[index]))?;
+            let score = |&index: &usize| {
+                let gap = self.gap_over(runs, &candidates[index]);
+                if candidates[index].edges.is_empty() { gap } else { gap + PLATEAU * gap.abs() }
+            };
+            field.sort_by(|a, b| score(a).total_cmp(&score(b)));
+            field.truncate(survivors(field.len(), finalists));
+        }
+        Ok(field[0])
+    }
+
+    /// The mean gap over all runs. It is infinite if a run broke down.
+    pub fn mean_gap(&mut self, candidate: &Candidate) -> Result<f64> {
+        self.run_up_to(self.runs, [candidate].into_iter())?;
+        Ok(self.gap_over(self.runs, candidate))
+    }
+
+    pub fn settings_tried(&self) -> usize {
+        self.gaps.len()
+    }
+
+    pub fn trials(&self) -> usize {
+        self.gaps.values().map(Vec::len).sum()
+    }
+
+    fn run_up_to<'c>(&mut self, runs: usize, candidates: impl Iterator<Item = &'c Candidate>) -> Result<()> {
+        let mut missing: Vec<(&Candidate, usize)> = Vec::new();
+        for candidate in candidates {
+            let done = self.gaps.get(&candidate.identity).map_or(0, Vec::len);
+            missing.extend((done..runs).map(|run| (candidate, run)));
+        }
+        let run_trial = |&(candidate, run): &(&Candidate, usize)| (self.trial)(&candidate.algorithm, run);
+        let results = missing.par_iter().with_max_len(1).map(run_trial).collect::<Result<Vec<_>>>()?;
+        for ((candidate, run), gaps) in missing.into_iter().zip(results) {
+            let known = self.gaps.entry(candidate.identity.clone()).or_default();
+            // A list may name one setting twice.
+            if known.len() == run {
+                known.push(gaps);
+            }
+        }
+        Ok(())
+    }
+
+    /// The mean gap over the first runs, on the network where it is largest.
+    fn gap_over(&self, runs: usize, candidate: &Candidate) -> f64 {
+        let gaps = &self.gaps[&candidate.identity][..runs];
+        let mean = |network: usize| gaps.iter().map(|run| run[network]).sum::<f64>() / runs as f64;
+        let means = (0..gaps[0].len()).map(mean);
+        means.map(|mean| if mean.is_nan() { f64::INFINITY } else { mean }).fold(f64::NEG_INFINITY, f64::max)
+    }
+}
+
+/// A run that breaks down only loses the race.
+pub fn infinite_if_broken(gap: Result<f64>) -> Result<f64> {
+    match gap {
+        Err(Error::Numerical(_) | Error::Learner(_)) => Ok(f64::INFINITY),
+        other => other,
+    }
+}
+
+/// The trials that a race among so many new candidates takes.
+pub fn trials_of(candidates: usize, finalists: usize, runs: usize) -> usize {
+    let mut field = candidates;
+    let mut done = 0;
+    let mut trials = 0;
+    for runs in rounds(runs) {
+        trials += field * (runs - done);
+        field = survivors(field, finalists);
+        done = runs;
+    }
+    trials
+}
+
+/// The count of runs after each round.
+fn rounds(runs: usize) -> Vec<usize> {
+    let mut rounds = [27, 9, 3, 1].map(|part| runs.div_ceil(part)).to_vec();
+    rounds.dedup();
+    rounds
+}
+
+fn survivors(field: usize, finalists: usize) -> usize {
+    finalists.max(field / 3).min(field)
+}

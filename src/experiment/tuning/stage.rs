@@ -1,0 +1,181 @@
+//! Tunes the jobs of a plan. Each trial is stored as a run is, and the search is replayed from the stored trials.
+
+use std::collections::{BTreeMap, HashMap};
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, OnceLock};
+
+use rayon::prelude::*;
+
+use super::channel::tuning_seed;
+use super::race::infinite_if_broken;
+use super::tuner::Tuned;
+use crate::algorithm::kinds::Algorithm;
+use crate::algorithm::recipe::Context;
+use crate::digest::digest_of;
+use crate::error::{Error, Result};
+use crate::experiment::execute::Shard;
+use crate::experiment::frames::{Progress, Pulses, drive};
+use crate::experiment::instance::{Instance, Span};
+use crate::experiment::job::{Job, Search};
+use crate::experiment::plan::Plan;
+use crate::experiment::store::Store;
+use crate::measure::Measure;
+use crate::seed::Seed;
+
+/// The channel of each tuning run, made when it is first needed. It is None where it cannot be had.
+type Instances = Vec<OnceLock<Option<Instance>>>;
+
+/// The searches of a plan, set against a store. Equal searches, as in a sweep over another algorithm's key, count once.
+pub struct TuningStage<'a> {
+    plan: &'a Plan,
+    store: Option<&'a Store>,
+    force: bool,
+    pending: Vec<(&'a Job, &'a Search)>,
+    /// By the identity of the search.
+    winners: HashMap<String, (Algorithm, Arc<Tuned>)>,
+}
+
+impl<'a> TuningStage<'a> {
+    /// With a `shard`, only that share of the searches is looked at.
+    pub fn new(plan: &'a Plan, store: Option<&'a Store>, shard: Option<Shard>, force: bool) -> Self {
+        let searches = plan.jobs.iter().filter_map(|job| Some((job, job.search.as_deref()?)));
+        let distinct: BTreeMap<&String, (&Job, &Search)> = searches.map(|both| (&both.1.identity, both)).collect();
+        let Shard { index, count } = shard.unwrap_or(Shard::WHOLE);
+        let mut stage = Self { plan, store, force, pending: Vec::new(), winners: HashMap::new() };
+        for (job, search) in distinct.into_values().skip(index).step_by(count) {
+            let stored_only = |algorithm: &Algorithm, run: usize| {
+                stage.stored_gap(job, &trial_key(job, search, algorithm, run)).ok_or(Error::Cancelled)
+            };
+            match tune(search, &stored_only) {
+                Ok(winner) => drop(stage.winners.insert(search.identity.clone(), winner)),
+                Err(_) => stage.pending.push((job, search)),
+            }
+        }
+        stage
+    }
+
+    pub fn stored(&self) -> usize {
+        self.winners.len()
+    }
+
+    pub fn pending(&self) -> usize {
+        self.pending.len()
+    }
+
+    /// An upper bound on the frames that are still to be run.
+    pub fn most_frames(&self) -> u64 {
+        self.pending.iter().fold(0, |sum, (_, search)| sum.saturating_add(search.tuner.most_frames()))
+    }
+
+    /// Runs on the current rayon pool. `progress` is told of [`Self::most_frames`] in all.
+    pub fn compute(&mut self, progress: &Progress) -> Result<()> {
+        // Searches on the same channels share their optima.
+        let mut by_channel: BTreeMap<String, Vec<(&Job, &Search)>> = BTreeMap::new();
+        for (job, search) in std::mem::take(&mut self.pending) {
+            let horizon = job.source.moves.then_some((job.frames, search.tuner.measure));
+            by_channel.entry(digest_of(&(&search.channel_identity, horizon))).or_default().push((job, search));
+        }
+        let groups: Vec<Vec<(&Job, &Search)>> = by_channel.into_values().collect();
+        // Only a few groups are at work at once, since each holds all its channels.
+        for chunk in groups.chunks(rayon::current_num_threads()) {
+            let tune_group = |group: &Vec<(&Job, &Search)>| {
+                let instances: Instances = (0..group[0].1.tuner.runs).map(|_| OnceLock::new()).collect();
+                let tune_one = |&(job, search): &(&Job, &Search)| {
+                    Ok((search.identity.clone(), self.search(job, search, &instances, progress)?))
+                };
+                group.par_iter().with_max_len(1).map(tune_one).collect::<Result<Vec<_>>>()
+            };
+            let winners = chunk.par_iter().with_max_len(1).map(tune_group).collect::<Result<Vec<_>>>()?;
+            self.winners.extend(winners.into_iter().flatten());
+        }
+        Ok(())
+    }
+
+    /// The plan with the winners that are known so far.
+    pub fn tuned_plan(&self) -> Plan {
+        let with_winner = |job: &Job| match job.search.as_ref().and_then(|search| self.winners.get(&search.identity)) {
+            Some((algorithm, tuned)) => job.with_winner(algorithm, tuned),
+            None => job.clone(),
+        };
+        Plan { manifest: self.plan.manifest.clone(), jobs: self.plan.jobs.iter().map(with_winner).collect() }
+    }
+
+    fn search(
+        &self,
+        job: &Job,
+        search: &Search,
+        instances: &Instances,
+        progress: &Progress,
+    ) -> Result<(Algorithm, Arc<Tuned>)> {
+        let spent = AtomicU64::new(0);
+        let counted = |frames: u64| {
+            spent.fetch_add(frames, Ordering::Relaxed);
+            progress(frames)
+        };
+        let trial = |algorithm: &Algorithm, run: usize| {
+            let key = trial_key(job, search, algorithm, run);
+            if let Some(gap) = self.stored_gap(job, &key) {
+                return Ok(gap);
+            }
+            let instance = instances[run].get_or_init(|| instance(search, run, progress).ok());
+            // A channel that is missing because the work was cancelled must not be taken for a bad one.
+            progress(0)?;
+            // A channel that cannot be had, such as an all-zero realisation, favours no setting.
+            let gap = instance
+                .as_ref()
+                .map_or(Ok(0.0), |instance| run_trial(job, search, algorithm, instance, run, &counted));
+            // A custom learner may have failed for a passing reason, so that is tried again.
+            let is_lasting = !matches!(gap, Err(Error::Learner(_)));
+            let gap = infinite_if_broken(gap)?;
+            if let Some(store) = self.store.filter(|_| job.is_storable && is_lasting) {
+                store.save(&key, &gap.is_finite().then_some(gap))?;
+            }
+            Ok(gap)
+        };
+        let winner = tune(search, &trial)?;
+        progress(search.tuner.most_frames().saturating_sub(spent.into_inner()))?;
+        Ok(winner)
+    }
+
+    fn stored_gap(&self, job: &Job, key: &str) -> Option<f64> {
+        let store = self.store.filter(|_| job.is_storable && !self.force)?;
+        Some(store.read::<Option<f64>>(key)?.unwrap_or(f64::INFINITY))
+    }
+}
+
+fn tune(search: &Search, gap: &(dyn Fn(&Algorithm, usize) -> Result<f64> + Sync)) -> Result<(Algorithm, Arc<Tuned>)> {
+    let trial = |algorithm: &Algorithm, run: usize| Ok(vec![gap(algorithm, run)?]);
+    let (algorithm, mut tuned) = search.tuner.tune(&trial, &search.channel.description)?;
+    tuned.effort.doubts.extend(search.channel.doubt.clone());
+    Ok((algorithm, tuned.into()))
+}
+
+/// Covers all that decides a trial's gap.
+fn trial_key(job: &Job, search: &Search, algorithm: &Algorithm, run: usize) -> String {
+    let channel = search.channel.source.identity(search.channel.seed, run);
+    digest_of(&("trial", algorithm, job.fingerprint(), job.frames, job.seed, search.tuner.measure, run, channel))
+}
+
+fn instance(search: &Search, run: usize, progress: &Progress) -> Result<Instance> {
+    let seed = Seed::new(search.channel.seed, run as u64);
+    let instance = Instance::of(&search.channel.source, seed, Span::Sample(search.tuner.frames), &|| progress(0))?;
+    Ok(if Measure::REALISED.contains(&search.tuner.measure) { instance.without_sample() } else { instance })
+}
+
+fn run_trial(
+    job: &Job,
+    search: &Search,
+    algorithm: &Algorithm,
+    instance: &Instance,
+    run: usize,
+    progress: &Progress,
+) -> Result<f64> {
+    let seed = Seed::new(tuning_seed(job.seed), run as u64);
+    let context = Context { seed, timed: false, ..job.context(instance.shape(), run) };
+    // The users of this draw may differ from those that were checked, and a custom learner may refuse to start.
+    let checked = algorithm.recipe().check(&context.shape.tx_antennas(), job.frames);
+    let method = checked.and_then(|()| algorithm.recipe().build(&context));
+    let mut method = method.map_err(|error| Error::Learner(error.to_string()))?;
+    let trace = drive(&mut *method, instance, &[job.frames], &mut Pulses(progress))?;
+    Ok(instance.gap(&trace[0], search.tuner.measure))
+}

@@ -1,0 +1,225 @@
+//! From an algorithm with `tuning: best` or a `search` to the same algorithm with its winning keys.
+
+use std::collections::HashSet;
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+
+use super::climb::Lattice;
+use super::race::{FINALISTS, Race, Trial, trials_of};
+use super::space::{self, Candidate, Draft, Edge};
+use crate::algorithm::kinds::{Algorithm, Kind};
+use crate::algorithm::tuning::SearchConfig;
+use crate::digits::number;
+use crate::error::{Result, bad, require};
+use crate::experiment::sweep::{Assignments, plain_text};
+use crate::measure::Measure;
+
+const DEFAULT_RUNS: usize = 24;
+
+/// A search that has been checked, and can start.
+#[derive(Clone, Debug)]
+pub struct Tuner {
+    pub measure: Measure,
+    pub runs: usize,
+    pub frames: u64,
+    /// What is searched, in words.
+    pub searched: Vec<String>,
+    /// The points of the `search` that are complete settings.
+    listed: Vec<Candidate>,
+    /// Those that still lack a step or a radius.
+    lattices: Vec<Lattice>,
+}
+
+/// What a search cost and found, as a record of `summary.json` has it under `tuning`.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Effort {
+    pub searched: Vec<String>,
+    pub of: Measure,
+    pub runs: usize,
+    /// How many settings were tried.
+    pub settings: usize,
+    /// The frames of all trials together.
+    pub frames: u64,
+    /// The channels that the trials ran on, in words.
+    pub channels: String,
+    /// Why the winner may not be the best.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub doubts: Vec<String>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Tuned {
+    /// The algorithm's keys that the search has touched, each with its whole value.
+    pub keys: Assignments,
+    pub effort: Effort,
+}
+
+impl Tuner {
+    /// The users of every run have one of these lists of `antennas`.
+    pub fn new(algorithm: &Algorithm, config: &SearchConfig, antennas: &[&Vec<usize>], frames: u64) -> Result<Self> {
+        let mut keys = json!(algorithm);
+        keys.as_object_mut().and_then(|keys| keys.shift_remove("tuning"));
+        let in_search = |error: crate::Error| error.at("tuning.search");
+        let points = config.search.as_ref().map_or(Ok(vec![Assignments::new()]), space::points).map_err(in_search)?;
+        let mut tuner = Self {
+            measure: config.of.unwrap_or(Measure::Transmitted),
+            runs: tuning_runs(config),
+            frames,
+            searched: describe(&points),
+            listed: Vec::new(),
+            lattices: Vec::new(),
+        };
+        let most_antennas = antennas.iter().copied().flatten().copied().max().unwrap_or(1);
+        let check = |candidate: &Candidate| {
+            antennas.iter().try_for_each(|antennas| candidate.algorithm.recipe().check(antennas, frames))
+        };
+        let mut first_refusal = None;
+        for mut draft in Draft::new(keys).at_each(&points).map_err(in_search)? {
+            let edges = std::mem::take(&mut draft.edges);
+            let lattice = |draft: Draft| Lattice::new(draft, algorithm.kind(), most_antennas, frames);
+            let example = lattice(draft.clone()).example().map_err(in_search)?;
+            // A range may run past a limit such as δ < r. The last value within it is then on no edge.
+            if let Err(refusal) = check(&example) {
+                first_refusal.get_or_insert(refusal);
+                continue;
+            }
+            let can_go_on = |edge: &Edge| {
+                let beyond = just_beyond(&draft, edge).and_then(|draft| lattice(draft).example());
+                beyond.and_then(|candidate| check(&candidate)).is_ok()
+            };
+            draft.edges = edges.into_iter().filter(can_go_on).collect();
+            let open = lattice(draft.clone());
+            if open.open_keys().is_empty() {
+                tuner.listed.push(draft.finish()?);
+            } else {
+                tuner.lattices.push(open);
+            }
+        }
+        if let Some(refusal) = first_refusal.filter(|_| tuner.listed.is_empty() && tuner.lattices.is_empty()) {
+            return Err(refusal);
+        }
+        tuner.searched.extend(tuner.lattices.first().map_or(Vec::new(), Lattice::open_keys));
+        require!(!tuner.searched.is_empty(), "tuning: {}", nothing_to_tune(algorithm.kind()));
+        Ok(tuner)
+    }
+
+    /// The complete settings of its `search`.
+    pub fn listed(&self) -> impl Iterator<Item = &Algorithm> {
+        self.listed.iter().map(|candidate| &candidate.algorithm)
+    }
+
+    /// An upper bound on the frames of all its trials.
+    pub fn most_frames(&self) -> u64 {
+        let climbs: usize = self.lattices.iter().map(|lattice| lattice.most_trials(self.runs)).sum();
+        // The summits of the climbs join the listed settings in the last race, with all their runs done.
+        let entrants = if self.listed.is_empty() { 0 } else { self.listed.len() + self.lattices.len() };
+        self.frames.saturating_mul((climbs + trials_of(entrants, FINALISTS, self.runs)) as u64)
+    }
+
+    /// `channels` says in words what the trials run on.
+    pub fn tune(&self, trial: &Trial, channels: &str) -> Result<(Algorithm, Tuned)> {
+        let mut race = Race::new(self.runs, trial);
+        let mut candidates = self.listed.clone();
+        let mut unsettled = HashSet::new();
+        for lattice in &self.lattices {
+            let summit = lattice.climb(&mut race)?;
+            unsettled.extend((!summit.is_settled).then(|| summit.candidate.identity.clone()));
+            candidates.push(summit.candidate);
+        }
+        let finalists = if self.listed.is_empty() { candidates.len() } else { FINALISTS };
+        let winner = candidates.swap_remove(race.winner(&candidates, finalists)?);
+
+        let mut doubts: Vec<String> = winner.edges.iter().map(|edge| edge_doubt(edge, &winner)).collect();
+        if unsettled.contains(&winner.identity) {
+            doubts.push("the search reached its limit of work while it was still improving".to_owned());
+        }
+        if race.mean_gap(&winner)? == f64::INFINITY {
+            doubts = vec!["every setting broke down in some run".to_owned()];
+        }
+        let effort = Effort {
+            searched: self.searched.clone(),
+            of: self.measure,
+            runs: self.runs,
+            settings: race.settings_tried(),
+            frames: self.frames.saturating_mul(race.trials() as u64),
+            channels: channels.to_owned(),
+            doubts,
+        };
+        let keys = touched_keys(&winner);
+        Ok((winner.algorithm, Tuned { keys, effort }))
+    }
+}
+
+pub fn tuning_runs(config: &SearchConfig) -> usize {
+    config.runs.unwrap_or(DEFAULT_RUNS)
+}
+
+/// The draft with a value slightly further out than this edge.
+fn just_beyond(draft: &Draft, edge: &Edge) -> Result<Draft> {
+    let value = draft.chosen[&edge.key].as_f64().ok_or_else(|| bad!("an edge has a number"))?;
+    let margin = if value == 0.0 { 0.01 } else { 0.05 * value.abs() };
+    draft.with(&edge.key, json!(if edge.is_greatest { value + margin } else { value - margin }))
+}
+
+fn edge_doubt(edge: &Edge, winner: &Candidate) -> String {
+    let side = if edge.is_greatest { "greatest" } else { "least" };
+    let value = winner.chosen.get(&edge.key).map_or(String::new(), |value| format!(" = {}", short_text(value)));
+    format!("the winner `{}`{value} is the {side} value searched, on the edge of the range; extend the range", edge.key)
+}
+
+fn nothing_to_tune(kind: Kind) -> &'static str {
+    if kind == Kind::Custom {
+        "a custom learner needs `search`, as in {search: {options.step: {from: 1.0e-3, to: 1, count: 7, log: true}}}"
+    } else {
+        "the entry gives every schedule itself; leave out those that are to be tuned, or give a `search`"
+    }
+}
+
+fn touched_keys(winner: &Candidate) -> Assignments {
+    let all = json!(winner.algorithm);
+    let whole = |(key, value): (&String, &Value)| match key.split_once('.') {
+        Some((head, _)) => (head.to_owned(), all[head].clone()),
+        None => (key.clone(), value.clone()),
+    };
+    winner.chosen.iter().map(whole).collect()
+}
+
+/// Each key with the values that it takes.
+fn describe(points: &[Assignments]) -> Vec<String> {
+    let mut seen = HashSet::new();
+    let keys = points.iter().flat_map(Assignments::keys).filter(|key| seen.insert(*key));
+    let describe_key = |key: &String| {
+        let mut seen = HashSet::new();
+        let values: Vec<&Value> =
+            points.iter().filter_map(|point| point.get(key)).filter(|value| seen.insert(*value)).collect();
+        let numbers = || values.iter().filter_map(|value| value.as_f64());
+        match numbers().reduce(f64::min).zip(numbers().reduce(f64::max)) {
+            Some((least, most)) if values.len() > 3 && numbers().count() == values.len() => {
+                format!("{key}, {} values from {} to {}", values.len(), number(least), number(most))
+            }
+            _ => format!("{key} = {}", values.iter().map(|value| short_text(value)).collect::<Vec<_>>().join(" or ")),
+        }
+    };
+    keys.map(describe_key).collect()
+}
+
+/// A value as a manifest would have it, with numbers of at most three digits.
+pub fn short_text(value: &Value) -> String {
+    match value {
+        Value::Number(_) if value.is_f64() => {
+            let digits = number(value.as_f64());
+            if digits.contains('.') && !digits.contains('e') {
+                digits.trim_end_matches('0').trim_end_matches('.').to_owned()
+            } else {
+                digits
+            }
+        }
+        Value::Object(keys) => {
+            let entries: Vec<String> =
+                keys.iter().map(|(key, value)| format!("{key}: {}", short_text(value))).collect();
+            format!("{{{}}}", entries.join(", "))
+        }
+        other => plain_text(other),
+    }
+}

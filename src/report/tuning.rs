@@ -1,0 +1,69 @@
+//! What each method's tuning searched, cost and found, so that a reader can judge whether the effort was equal.
+
+use super::html::Page;
+use super::text::{Cells, aligned};
+use crate::digits::number;
+use crate::experiment::results::{Results, Run};
+use crate::experiment::tuning::tuner::{Tuned, short_text};
+
+/// The winning keys as a manifest would have them.
+pub fn winner_text(tuned: &Tuned) -> String {
+    tuned.keys.iter().map(|(key, value)| format!("{key}: {}", short_text(value))).collect::<Vec<_>>().join(", ")
+}
+
+/// For a terminal. None if nothing was tuned.
+pub fn as_text(results: &Results, most_rows: usize) -> Option<String> {
+    let mut cells = winners(results)?;
+    let left_out = cells.split_off(cells.len().min(1 + most_rows)).len();
+    let mut lines = vec![aligned(&cells, 2)];
+    lines.extend((left_out > 0).then(|| format!("… and {left_out} more rows, which the report has")));
+    lines.extend(searches(results));
+    Some(lines.join("\n"))
+}
+
+/// Adds nothing if nothing was tuned.
+pub fn add_to_page(page: &mut Page, heading: &'static str, results: &Results) {
+    let Some(cells) = winners(results) else { return };
+    let explanation = "Each of these methods tried many settings, for each point of the sweep, on other runs than are \
+                       reported. The winner had the least mean gap there. Compare the frames to judge whether the \
+                       effort was equal.";
+    page.element(heading, "Tuning").element("p", explanation).list(&searches(results));
+    page.table(&cells);
+}
+
+/// The first run of each algorithm and point that was tuned.
+fn tuned_groups(results: &Results) -> impl Iterator<Item = (&Run, &Tuned)> {
+    results.groups().filter_map(|group| Some((&group[0], group[0].tuned.as_deref()?)))
+}
+
+fn winners(results: &Results) -> Option<Cells> {
+    let mut cells = vec![["tuned", "winner", "settings tried", "frames spent"].map(String::from).to_vec()];
+    for (run, tuned) in tuned_groups(results) {
+        cells.push(vec![
+            run.title(),
+            winner_text(tuned),
+            tuned.effort.settings.to_string(),
+            number(tuned.effort.frames as f64),
+        ]);
+    }
+    (cells.len() > 1).then_some(cells)
+}
+
+/// A sentence for each distinct search.
+fn searches(results: &Results) -> Vec<String> {
+    let mut sentences = Vec::new();
+    for (run, Tuned { effort, .. }) in tuned_groups(results) {
+        let sentence = format!(
+            "{}: searched {}. Judged by the gap of `{}` over {} runs, on {}.",
+            run.algorithm,
+            effort.searched.join("; "),
+            effort.of.name(),
+            effort.runs,
+            effort.channels
+        );
+        if !sentences.contains(&sentence) {
+            sentences.push(sentence);
+        }
+    }
+    sentences
+}

@@ -1,0 +1,71 @@
+//! Tuning for the checks that run on many draws of a channel, on draws that they do not report.
+
+use std::sync::OnceLock;
+
+use super::impostor::Contender;
+use super::lab::{Lab, Reading};
+use crate::algorithm::kinds::Algorithm;
+use crate::error::{Error, Result, require};
+use crate::experiment::instance::{Instance, Span};
+use crate::experiment::tuning::race::{FINALISTS, Race, infinite_if_broken};
+use crate::experiment::tuning::space::Candidate;
+use crate::experiment::tuning::tuner::Tuner;
+use crate::measure::Measure;
+
+/// The draws of one tuning, each made when it is first needed.
+struct Draws<'a> {
+    lab: &'a Lab<'a>,
+    reading: Reading,
+    instances: Vec<OnceLock<Result<Instance>>>,
+}
+
+impl<'a> Draws<'a> {
+    fn new(lab: &'a Lab<'a>, reading: Reading, runs: usize) -> Result<Self> {
+        lab.source()?.check_horizon(reading.frames)?;
+        Ok(Self { lab, reading, instances: (0..runs).map(|_| OnceLock::new()).collect() })
+    }
+
+    fn trial(&self, algorithm: &Algorithm, run: usize) -> Result<Vec<f64>> {
+        let Self { lab, reading, .. } = *self;
+        let seed = lab.seed.child("tuning").with_run(run as u64);
+        let draw = || {
+            let source = lab.source()?;
+            // A model that is not redrawn keeps the network of the check's own seed.
+            let channel_seed = if source.is_redrawn() { seed } else { lab.seed.with_run(u64::MAX - run as u64) };
+            let instance = Instance::of(source, channel_seed, Span::Sample(reading.frames), &|| (lab.progress)(0))?;
+            Ok(if Measure::REALISED.contains(&reading.measure) { instance.without_sample() } else { instance })
+        };
+        match self.instances[run].get_or_init(draw) {
+            Ok(instance) => {
+                Ok(vec![infinite_if_broken(lab.gap(&Contender::from(algorithm), instance, reading, seed))?])
+            }
+            Err(Error::Cancelled) => Err(Error::Cancelled),
+            Err(error) => Err(Error::Input(error.to_string())),
+        }
+    }
+}
+
+/// The algorithm with its winning keys if it asks for a search, and any other as it is. The search is judged by the
+/// check's own measure, unless it names another.
+pub fn tuned(lab: &Lab, algorithm: &Algorithm, reading: Reading) -> Result<Algorithm> {
+    let Some(mut config) = algorithm.search() else { return Ok(algorithm.clone()) };
+    config.of.get_or_insert(reading.measure);
+    let antennas: Vec<&Vec<usize>> = lab.source()?.all_tx_antennas().collect();
+    let tuner =
+        Tuner::new(algorithm, &config, &antennas, reading.frames).map_err(|error| error.at(algorithm.kind()))?;
+    let draws = Draws::new(lab, Reading { measure: tuner.measure, ..reading }, tuner.runs)?;
+    let (winner, tuned) = tuner.tune(&|algorithm, run| draws.trial(algorithm, run), "")?;
+    // A claim against a method that could be tuned better would say too much.
+    require!(tuned.effort.doubts.is_empty(), "{}: tuning: {}", algorithm.kind(), tuned.effort.doubts.join("; "));
+    Ok(winner)
+}
+
+/// The best of several algorithms, each tuned first if it asks for that.
+pub fn best_of(lab: &Lab, algorithms: &[Algorithm], reading: Reading, runs: usize) -> Result<Algorithm> {
+    let candidate = |algorithm| tuned(lab, algorithm, reading).map(Candidate::from);
+    let mut field = algorithms.iter().map(candidate).collect::<Result<Vec<Candidate>>>()?;
+    let draws = Draws::new(lab, reading, runs)?;
+    let trial = |algorithm: &Algorithm, run: usize| draws.trial(algorithm, run);
+    let winner = if field.len() == 1 { 0 } else { Race::new(runs, &trial).winner(&field, FINALISTS)? };
+    Ok(field.swap_remove(winner).algorithm)
+}
