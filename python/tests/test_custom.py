@@ -121,3 +121,38 @@ def test_a_claim_tells_it_from_one_that_learns_nothing():
 
     assert mxl.verify(claim(2000), {"mine": Mine}).verdict == "holds"
     assert mxl.verify(claim(2000), {"mine": Deaf}).verdict == "refuted"
+
+
+@pytest.mark.filterwarnings("ignore:.*below the uniform rate")
+def test_it_is_tuned_with_whole_numbers_and_its_winner_gives_the_same_runs(manifest):
+    seen = set()
+
+    def counting(antennas, seed, slowness, unused):
+        seen.add(slowness)
+        return Mine(antennas, seed, 1 / slowness)
+
+    entry = {"kind": "custom", "name": "mine", "options": {"unused": "kept"}}
+    search = {"options.slowness": {"from": 1, "to": 10_000, "count": 6, "log": True}}
+    tuned = mxl.run(manifest | {"algorithms": [entry | {"tuning": {"search": search, "runs": 4}}]}, {"mine": counting})
+    assert seen == {1, 6, 40, 251, 1585, 10_000} and all(type(value) is int for value in seen)
+    winner = tuned.runs[0]["tuned"]
+    assert winner == {"options": {"unused": "kept", "slowness": 40}} and "slowness: 40" in repr(tuned)
+    written = mxl.run(manifest | {"algorithms": [entry | winner]}, {"mine": counting})
+    assert [run["rate"] for run in written.runs] == [run["rate"] for run in tuned.runs]
+
+
+def test_an_exception_in_a_trial_comes_out_as_itself_and_spoils_no_later_tuning(manifest):
+    class Fragile(Mine):
+        fingerprint = "1"
+        is_broken = True
+
+        def tell(self, rate):
+            if self.is_broken:
+                raise KeyError("mine")
+            super().tell(rate)
+
+    manifest["algorithms"][0]["tuning"] = {"search": {"options.step": [1e-6, 0.01, 100]}, "runs": 3}
+    with pytest.raises(KeyError, match="mine"):
+        mxl.run(manifest, {"mine": Fragile}, "out")
+    Fragile.is_broken = False
+    assert mxl.run(manifest, {"mine": Fragile}, "out").runs[0]["tuned"] == {"options": {"step": 0.01}}

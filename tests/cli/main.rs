@@ -13,4 +13,5 @@ mod setup;
 mod shown;
 mod submit;
 mod sweeps;
+mod tuning;
 mod verify;

@@ -19,3 +19,23 @@ fn the_assembly_is_one_job_on_the_cluster_of_the_array() {
     assert!(assembly.starts_with("--parsable") && !assembly.contains("--array"), "{assembly}");
     assert!(assembly.contains("--clusters=a,b --clusters=b --dependency=afterok:7"), "{assembly}");
 }
+
+#[test]
+fn tuning_is_an_array_of_its_own_before_the_runs_until_it_is_stored() {
+    let tuned = SMALL.replace("step: 2.0e-3, radius: 0.05", "tuning: {runs: 1}, sweep: {noise: [0, 0.1]}");
+    let sandbox = Sandbox::with(&tuned);
+    sandbox
+        .write("bin/sbatch", "#!/bin/sh\necho \"$*\" >>calls\nread line; read line; echo \"$line\" >>calls\necho 7\n");
+    std::fs::set_permissions(sandbox.path("bin/sbatch"), std::fs::Permissions::from_mode(0o755)).unwrap();
+    let submit = || {
+        sandbox.write("calls", "");
+        let mut command = sandbox.command(PROGRAM);
+        assert_eq!(reply(command.args("submit m.yaml --shards 4".split(' ')).env("PATH", sandbox.path("bin"))).code, 0);
+        sandbox.read("calls").lines().map(str::to_owned).collect::<Vec<_>>()
+    };
+    let calls = submit();
+    assert!(calls[0].ends_with("--array=0-1") && calls[1].ends_with("/2\" --tune-only"), "{calls:#?}");
+    assert!(calls[2].contains("--dependency=afterok:7") && calls[2].ends_with("--array=0-3"), "{calls:#?}");
+    sandbox.ok("run m.yaml --tune-only");
+    assert_eq!([calls.len(), submit().len()], [6, 4]);
+}

@@ -6,3 +6,4 @@ mod experiment;
 mod learners;
 mod release;
 mod store_keys;
+mod tuning;

@@ -18,6 +18,11 @@ algorithms: [{kind: iwf}]";
 /// Two values for each key, by the end of its name: `key | first | second | other settings that it needs`. The first
 /// line that fits counts. In a channel or an algorithm, other settings are its own keys.
 const DECISIVE: &str = "
+tuning.runs | 1 | 9
+tuning.of | last | transmitted
+mxl.tuning.search | {step: [0.1]} | {step: [0.2]}
+custom.tuning.search | {options.step: [0.1]} | {options.step: [0.2]}
+tuning.search | {step: [0.001], radius: [0.1]} | {step: [0.002], radius: [0.1]}
 seed | 1 | 2
 runs | 1 | 2
 frames | 11 | 13
@@ -99,6 +104,7 @@ table.of | last | mean
 table.targets | [0.1] | [0.2]
 table.name | a | b
 description | a | b
+scenario | a | b
 quick | {runs: 2} | {runs: 3}
 label | a | b
 sweep | {} | {frames: [12]}
@@ -143,7 +149,14 @@ fn context(path: &str) -> (Vec<(String, String)>, String, String) {
         }
         ["algorithms", kind, key] => {
             let sets = "[{users: [0], probability: 0.5}, {users: [1], probability: 0.5}]";
+            let steps = "{from: 0.01, to: 30, count: 40, log: true}";
             let mut keys = match kind {
+                "custom" if key.starts_with("tuning") => {
+                    format!("name: first, tuning: {{search: {{options.step: {steps}}}}}")
+                }
+                _ if ["tuning.runs", "tuning.of", "tuning.search"].contains(&key) => {
+                    "tuning: {runs: 2}, noise: 0.3".to_owned()
+                }
                 _ if key.starts_with("tuning") => "tuning: {edition: printed}, frames: 3000".to_owned(),
                 "mxl" => "step: {scale: 0.01}".to_owned(),
                 "mxl0" | "mxl0+" | "amxl0+" | "ucd-mxl0+" => "step: {scale: 0.01}, radius: {scale: 0.1}".to_owned(),
@@ -198,8 +211,10 @@ fn each_key_of_the_schema_gives_a_new_run_or_the_same_numbers() {
     let schema: Value = serde_json::from_slice(&text).unwrap();
     let mut paths = BTreeSet::new();
     leaves(&schema, &schema, "", &mut paths);
-    // The tables are not for MXL0, which refuses these keys.
-    paths.retain(|path| !path.starts_with(".algorithms.mxl0.tuning"));
+    // The paper's tables are not for these methods, which refuse their keys.
+    let is_of_tables =
+        |path: &str| ["edition", "risk", "lipschitz", "smoothness"].iter().any(|key| path.ends_with(key));
+    paths.retain(|path| !is_of_tables(path) || path.contains("mxl0+"));
     assert!(paths.contains(".channel.file.snr_db") && paths.contains(".algorithms.mxl0+.step.decay"), "{paths:?}");
 
     let mut faults = Vec::new();

@@ -111,6 +111,14 @@ same_results "$odd"
 [ -z "$(find . -name '*-ran')" ]
 [ "$(squeue --noheader --array --states all --format %k | grep -cx passed-on)" -eq 4 ]
 
+echo "-- tuning runs before the main array, which then tunes nothing"
+tuned=(--set 'algorithms.1={kind: mxl0+, tuning: best, sweep: {noise: [0, 0.01, 0.1]}}')
+"$MXL" run m.yaml --out tuned-here "${tuned[@]}" >/dev/null 2>&1
+"$MXL" submit m.yaml --shards 2 --out tuned --wait "${tuned[@]}"
+cmp tuned/summary.json tuned-here/summary.json
+cmp tuned/traces.csv tuned-here/traces.csv
+[ "$(cat tuned/mxl-store/slurm/*.log | grep -oE '[0-9]+ to do' | sort | cut -d' ' -f1 | xargs)" = "0 0 0 1 2" ]
+
 echo "-- after a lost task, submitting again redoes only its runs"
 "$MXL" submit m.yaml --shards 3 --out again -- --hold | tee submitted.txt
 read -r array assembly <<<"$(grep -oE 'job (array )?[0-9]+' submitted.txt | grep -oE '[0-9]+' | xargs)"
