@@ -33,8 +33,8 @@ checks:
     updates: 8000
     within_hypotheses: true
     grid:
-      step: {from: 0.004, to: 2.048, count: 10}
-      radius: {from: 0.04375, to: 1.4, count: 6}
+      step: {from: 0.004, to: 2.048, count: 10, log: true}
+      radius: {from: 0.04375, to: 1.4, count: 6, log: true}
     tuning_runs: 27
     runs: 128
     ratio: [0.5, 2]
@@ -43,8 +43,8 @@ checks:
     name: tuned freely
     within_hypotheses: false
     grid:
-      step: {from: 0.015625, to: 16384, count: 11}
-      radius: {from: 0.04375, to: 1.4, count: 6}
+      step: {from: 0.015625, to: 16384, count: 11, log: true}
+      radius: {from: 0.04375, to: 1.4, count: 6, log: true}
     ratio: [0, 1]
     impostors: {exact_gradients: holds}
   - name: antennas

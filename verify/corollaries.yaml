@@ -17,8 +17,8 @@ checks:
     algorithm: {kind: mxl0+}
     frames: 50000
     grid:
-      step: {from: 3.90625e-3, to: 4096, count: 11}
-      radius: {from: 6.8359375e-4, to: 2.8, count: 7}
+      step: {from: 3.90625e-3, to: 4096, count: 11, log: true}
+      radius: {from: 6.8359375e-4, to: 2.8, count: 7, log: true}
     tuning_runs: 9
     runs: 32
     factor: 2
@@ -35,8 +35,8 @@ checks:
     lipschitz: 0.4
     frames: 3000
     grid:
-      step: {from: 0.015625, to: 4096, count: 10}
-      radius: {from: 0.021875, to: 1.4, count: 7}
+      step: {from: 0.015625, to: 4096, count: 10, log: true}
+      radius: {from: 0.021875, to: 1.4, count: 7, log: true}
     tuning_runs: 54
     runs: 256
     # From just above the slope of 1, which adding up the users' own gaps would give, to the corollary's order.
@@ -49,8 +49,8 @@ checks:
     exponent: [1.2, 3]
 full:
   checks.Table II.grid: &finer
-    step: {from: 3.90625e-3, to: 4096, count: 21}
-    radius: {from: 6.8359375e-4, to: 1.4, count: 12}
+    step: {from: 3.90625e-3, to: 4096, count: 21, log: true}
+    radius: {from: 6.8359375e-4, to: 1.4, count: 12, log: true}
   checks.Table III.grid: *finer
   checks.K.frames: 10000
   checks.M.frames: 10000

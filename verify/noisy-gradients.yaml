@@ -13,7 +13,7 @@ checks:
       - {label: MXL with noise, algorithm: {kind: mxl, noise: 1}, exponent: -0.5}
     horizons: [300, 3000, 30000]
     grid:
-      step: {from: 1.220703125e-4, to: 4, count: 16}
+      step: {from: 1.220703125e-4, to: 4, count: 16, log: true}
     tuning_runs: 9
     runs: 96
 full:

@@ -22,8 +22,8 @@ checks:
     horizons: [1000, 10000, 100000]
     # Both methods get the same grid, in factors of 2. A radius of 1.4 is past (H0), and is left out.
     grid:
-      step: {from: 1.25e-3, to: 2.56, count: 12}
-      radius: {from: 6.8359375e-4, to: 1.4, count: 12}
+      step: {from: 1.25e-3, to: 2.56, count: 12, log: true}
+      radius: {from: 6.8359375e-4, to: 1.4, count: 12, log: true}
     tuning_runs: 18
     runs: 64
   - <<: *fixed
@@ -43,8 +43,8 @@ checks:
     tolerance: 0.2
     # The best steps are large, so this grid runs on until they all give the same run.
     grid:
-      step: {from: 0.0625, to: 4096, count: 9}
-      radius: {from: 0.04375, to: 1.4, count: 6}
+      step: {from: 0.0625, to: 4096, count: 9, log: true}
+      radius: {from: 0.04375, to: 1.4, count: 6, log: true}
     runs: 96
   # Two weak users, G_1 = 0.1·diag(1, 0) and G_2 = 0.1·diag(1, √(1 − ε)). The second has less to gain, and is harder to
   # learn, as ε falls through 0.6, 0.2 and 0.07. One tuning must serve all three, as in the theorems' worst case.
@@ -56,8 +56,8 @@ checks:
       - users: [*first, [[0.1, 0], [0, 0.0894427]]]
       - users: [*first, [[0.1, 0], [0, 0.0964365]]]
     grid:
-      step: {from: 0.025, to: 51.2, count: 12}
-      radius: {from: 3.41796875e-4, to: 1.4, count: 13}
+      step: {from: 0.025, to: 51.2, count: 12, log: true}
+      radius: {from: 3.41796875e-4, to: 1.4, count: 13, log: true}
   # The last three show how far the two exponents reach. Their own exponents are measured, and no theorem gives them.
   - <<: *fixed
     name: noise
@@ -67,8 +67,8 @@ checks:
       - {label: MXL0+, algorithm: {kind: mxl0+, noise: 0.01}, exponent: -0.36}
     tolerance: 0.07  # the two slopes are close, and 0.1 could not tell them apart
     grid:
-      step: {from: 1.25e-3, to: 10.24, count: 14}
-      radius: {from: 2.734375e-3, to: 1.4, count: 10}
+      step: {from: 1.25e-3, to: 10.24, count: 14, log: true}
+      radius: {from: 2.734375e-3, to: 1.4, count: 10, log: true}
     runs: 96
   - <<: *fixed
     name: full rank
@@ -82,8 +82,8 @@ checks:
       - {label: MXL0, algorithm: {kind: mxl0}, exponent: -0.2}
       - {label: MXL0+, algorithm: {kind: mxl0+}, exponent: -0.7}
     grid:
-      step: {from: 1.220703125e-6, to: 0.32, count: 19}
-      radius: {from: 2.734375e-3, to: 1.4, count: 10}
+      step: {from: 1.220703125e-6, to: 0.32, count: 19, log: true}
+      radius: {from: 2.734375e-3, to: 1.4, count: 10, log: true}
     runs: 256
   - <<: *fixed
     name: four users
@@ -104,8 +104,8 @@ checks:
       - {label: MXL0, algorithm: {kind: mxl0}, exponent: -0.05, impostors: {ignores_feedback: holds}}
       - {label: MXL0+, algorithm: {kind: mxl0+}, exponent: -0.5}
     grid:
-      step: {from: 4.8828125e-6, to: 0.04, count: 14}
-      radius: {from: 7.8125e-4, to: 0.8, count: 11}
+      step: {from: 4.8828125e-6, to: 0.04, count: 14, log: true}
+      radius: {from: 7.8125e-4, to: 0.8, count: 11, log: true}
     tuning_runs: 9
     runs: 96
 full:
@@ -115,6 +115,6 @@ full:
   checks.ergodic.horizons: *longer
   checks.weak users.horizons: *longer
   checks.fixed.grid: &wider
-    step: {from: 3.125e-4, to: 2.56, count: 14}
-    radius: {from: 1.708984375e-4, to: 1.4, count: 14}
+    step: {from: 3.125e-4, to: 2.56, count: 14, log: true}
+    radius: {from: 1.708984375e-4, to: 1.4, count: 14, log: true}
   checks.random.grid: *wider

@@ -1,8 +1,8 @@
 # yaml-language-server: $schema=../schema/claim.json
 statement: >-
   On one Kronecker network, with four users at 0 dB, correlations of 0.7, and a Doppler shift times frame length of 0.035,
-  mxl0-robust transmits within 0.04 of the best fixed profile after 300·D frames. Neither MXL0+ with the steps tuned for
-  this channel nor our other two learners do. This claim is ours, not the paper's.
+  mxl0-robust transmits within 0.04 of the best fixed profile after 300·D frames. Neither MXL0+, tuned for
+  this channel, nor our other two learners do. This claim is ours, not the paper's.
 expected: holds
 checks:
   - name: fading
@@ -14,7 +14,7 @@ checks:
     runs: 24
     gap: 0.04
     others:
-      - {kind: mxl0+, step: {scale: 0.123, decay: 0.5}, radius: {scale: 0.388, decay: 0.25}}
+      - {kind: mxl0+, tuning: {runs: 8}}
       - {kind: mxl0-auto}
       - {kind: iwf0}
 full: {checks.*.runs: 256}
