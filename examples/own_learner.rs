@@ -1,4 +1,4 @@
-//! A learner of one's own, run beside MXL0+ and put to a claim: `cargo run --release --example own_learner`.
+//! A learner of one's own, tuned, run beside MXL0+ and put to a claim: `cargo run --release --example own_learner`.
 
 use std::process::ExitCode;
 
@@ -7,12 +7,12 @@ use rand::{RngExt, SeedableRng};
 
 const MANIFEST: &str = "
 runs: 5
-frames: 100000
+frames: 3000
 network: {users: 4, rx_antennas: 4, tx_antennas: 3}
 channel: {model: rayleigh}
 algorithms:
-  - {kind: custom, name: climber, options: {spread: 0.1}}
-  - {kind: mxl0+, step: 1.0e-3, radius: 0.01}";
+  - {kind: custom, name: climber, tuning: {search: {options.spread: [0.01, 0.1, 1]}}}
+  - {kind: mxl0+, tuning: best}";
 
 const CLAIM: &str = "
 statement: Without noise the climber's regret stays bounded, so the gap of its mean rate falls like 1/T.

@@ -1,4 +1,4 @@
-"""CMA-ES and L-BFGS as custom learners, tuned, beside ours. Needs cma, scipy and pandas. --small is a quick look."""
+"""CMA-ES and L-BFGS as custom learners, tuned, beside ours. Needs cma and scipy. --small is a quick look."""
 
 import sys
 from queue import SimpleQueue
@@ -7,7 +7,6 @@ from typing import Any
 
 import cma
 import numpy as np
-import pandas as pd
 from scipy.optimize import minimize
 
 import mxl
@@ -51,26 +50,27 @@ class Optimiser:
         self.rates.put(None)
 
 
-def median_gaps(algorithms: list[dict[str, Any]], seed: int, runs: int) -> Any:
-    manifest = {"seed": seed, "runs": 2 if SMALL else runs, "frames": frames, "figures": []}
-    manifest |= {"network": {"users": 4, "rx_antennas": 4, "tx_antennas": 3}, "channel": {"model": "rayleigh"}}
-    manifest["algorithms"] = [each | {"noise": noise, "label": str(index)} for index, each in enumerate(algorithms)]
-    results = mxl.run(manifest, learners={"optimiser": Optimiser}, threads=1)
-    return pd.DataFrame(results.table)["relative_gap_transmitted"]
-
-
-def entry(method: str, spread: float, size: int) -> dict[str, Any]:
-    return {"kind": "custom", "name": "optimiser", "options": {"method": method, "spread": spread, "size": size}}
+def optimiser(method: str, spreads: list[float], sizes: list[int]) -> dict[str, Any]:
+    tuning = TUNING | {"search": {"options.spread": spreads, "options.size": sizes}}
+    return {"kind": "custom", "name": "optimiser", "label": method, "options": {"method": method}, "tuning": tuning}
 
 
 SMALL = "--small" in sys.argv
-GRIDS: list[list[dict[str, Any]]] = [
-    [entry("cma", s, n) for s in (0.01, 0.03, 0.06, 0.12, 0.25, 0.5) for n in (3, 4, 6, 10, 16, 32)],
-    [entry("l-bfgs", s, n) for s in (1e-15, 1e-12, 1e-8, 1e-4, 0.01, 0.04, 0.1, 0.3, 1) for n in (1, 3, 10, 40)],
-    [{"kind": "mxl0+", "radius": 0.4 / 2**i, "step": 3.2 / 2 ** (i + j)} for i in range(6) for j in range(6)],
-]
-for noise, frames in [(0.1, 160)] if SMALL else [(0, 160), (0, 960), (0.01, 960), (0.1, 960)]:
-    tuned = [grid[median_gaps(grid, seed=1000, runs=8).idxmin()] for grid in GRIDS]
-    entries = tuned + [{"kind": kind} for kind in ("iwf0", "mxl0-auto", "mxl0-robust")]
-    for algorithm, gap in zip(entries, median_gaps(entries, seed=1, runs=32), strict=True):
-        print(f"noise {noise}, {frames} frames: gap {gap:.2g} for {algorithm.get('options', algorithm)}", flush=True)
+TUNING = {"runs": 2 if SMALL else 24}
+CASES = [(0.1, 160)] if SMALL else [(0, 160), (0, 960), (0.01, 960), (0.1, 960)]
+MANIFEST = {
+    "seed": 1,
+    "runs": 2 if SMALL else 32,
+    "network": {"users": 4, "rx_antennas": 4, "tx_antennas": 3},
+    "channel": {"model": "rayleigh"},
+    "algorithms": [
+        optimiser("cma", [0.01, 0.03, 0.06, 0.12, 0.25, 0.5], [3, 4, 6, 10, 16, 32]),
+        optimiser("l-bfgs", [1e-15, 1e-12, 1e-8, 1e-4, 0.01, 0.04, 0.1, 0.3, 1], [1, 3, 10, 40]),
+        {"kind": "mxl0+", "tuning": TUNING},
+        *({"kind": kind} for kind in ("iwf0", "mxl0-auto", "mxl0-robust")),
+    ],
+    "sweep": [{"algorithms.*.noise": noise, "frames": frames} for noise, frames in CASES],
+    "figures": [],
+    "table": {"of": "transmitted", "targets": []},
+}
+print(mxl.run(MANIFEST, learners={"optimiser": Optimiser}, threads=1))
