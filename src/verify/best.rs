@@ -15,7 +15,7 @@ use crate::digest::digest;
 use crate::digits::number;
 use crate::error::{Result, require};
 use crate::experiment::instance::Instance;
-use crate::experiment::tuning::race::{FINALISTS, Race, infinite_if_broken};
+use crate::experiment::tuning::race::{LIST, Race, infinite_if_broken};
 use crate::experiment::tuning::space::{Candidate, Edge};
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -110,7 +110,7 @@ impl<'a> GridSearch<'a> {
             let on_member = |instance| infinite_if_broken(self.lab.gap(&contender, instance, reading, seed));
             self.members.iter().map(on_member).collect()
         };
-        Race::new(runs, &trial).winner(field, FINALISTS)
+        Race::new(runs, &trial).winner(field, LIST)
     }
 
     /// Short horizons are noisier and cheaper than the longest, so they get up to ten times the runs.

@@ -7,7 +7,7 @@ use super::lab::{Lab, Reading};
 use crate::algorithm::kinds::Algorithm;
 use crate::error::{Error, Result, require};
 use crate::experiment::instance::{Instance, Span};
-use crate::experiment::tuning::race::{FINALISTS, Race, infinite_if_broken};
+use crate::experiment::tuning::race::{LIST, Race, infinite_if_broken};
 use crate::experiment::tuning::space::Candidate;
 use crate::experiment::tuning::tuner::Tuner;
 use crate::measure::Measure;
@@ -66,6 +66,6 @@ pub fn best_of(lab: &Lab, algorithms: &[Algorithm], reading: Reading, runs: usiz
     let mut field = algorithms.iter().map(candidate).collect::<Result<Vec<Candidate>>>()?;
     let draws = Draws::new(lab, reading, runs)?;
     let trial = |algorithm: &Algorithm, run: usize| draws.trial(algorithm, run);
-    let winner = if field.len() == 1 { 0 } else { Race::new(runs, &trial).winner(&field, FINALISTS)? };
+    let winner = if field.len() == 1 { 0 } else { Race::new(runs, &trial).winner(&field, LIST)? };
     Ok(field.swap_remove(winner).algorithm)
 }

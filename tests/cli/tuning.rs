@@ -207,3 +207,17 @@ fn a_value_that_is_set_is_no_longer_searched() {
     sandbox.ok("run m.yaml --out o --set algorithms.0.step=0.003");
     assert_eq!(sandbox.runs("o")[0]["tuned"].as_object().unwrap().keys().collect::<Vec<_>>(), ["radius"]);
 }
+
+#[test]
+fn the_search_does_not_strand_among_steps_that_are_all_far_too_large() {
+    let sandbox = Sandbox::with(
+        "seed: 1\nruns: 16\nframes: 9600\ncheckpoints_per_decade: 1\nnetwork: {users: 4, rx_antennas: 4, tx_antennas: 3}
+channel: {model: kronecker, rx_correlation: 0.7, tx_correlation: 0.7}
+algorithms:
+  - {kind: mxl0+, resolution: 1, tuning: best}
+  - {kind: mxl0+, resolution: 1, label: huge, step: 1000, radius: 0.2}",
+    );
+    sandbox.ok("run m.yaml --out o");
+    let gaps: Vec<f64> = sandbox.runs("o").chunks(16).map(mean_gap).collect();
+    assert!(gaps[0] < 0.85 * gaps[1], "{gaps:?}");
+}

@@ -8,7 +8,7 @@ use std::collections::HashSet;
 
 use serde_json::{Value, json};
 
-use super::race::{PLATEAU, Race, trials_of};
+use super::race::{LIST, PLATEAU, Race, Rules};
 use super::space::{Candidate, Draft};
 use crate::algorithm::kinds::Kind;
 use crate::error::Result;
@@ -20,9 +20,12 @@ const STRIDES: [(i32, usize); 3] = [(4, 1), (2, 1), (1, 3)];
 const DECAY_STRIDE: f64 = 0.25;
 /// The sum of steps that decay faster than 1/t is bounded, so such a learner stops learning.
 const LARGEST_DECAY: f64 = 1.0;
-const MOST_RACES: usize = 40;
+const MOST_RACES: usize = 36;
 const MOST_NEIGHBOURS: usize = 12;
-const SCAN_FINALISTS: usize = 2;
+/// All steps that are far too large give the same runs, and no neighbour leads away from them. So the scan must not
+/// take one by the luck of a single run.
+const SCAN: Rules = Rules { parts: &[9, 3, 1], finalists: 2 };
+const NEIGHBOURS: Rules = Rules { finalists: 1, ..LIST };
 
 /// A pair of schedules, by their values a quarter into the run, so that a change of decay alone changes little.
 /// A level is a factor of √2.
@@ -80,7 +83,7 @@ impl Lattice {
     }
 
     pub fn most_trials(&self, runs: usize) -> usize {
-        trials_of(self.scan().len(), SCAN_FINALISTS, runs) + MOST_RACES * trials_of(MOST_NEIGHBOURS, 1, runs)
+        SCAN.trials(self.scan().len(), runs) + MOST_RACES * NEIGHBOURS.trials(MOST_NEIGHBOURS, runs)
     }
 
     /// One of its candidates, which is refused if all are.
@@ -91,7 +94,7 @@ impl Lattice {
     pub fn climb(&self, race: &mut Race) -> Result<Summit> {
         let mut tried = HashSet::new();
         let scan = self.untried(self.scan(), &tried)?;
-        let (mut point, mut best) = fastest(race, scan, SCAN_FINALISTS)?;
+        let (mut point, mut best) = fastest(race, scan, SCAN)?;
         tried.insert(best.identity.clone());
         let mut races = 0;
         for (stride, patience) in STRIDES {
@@ -105,7 +108,7 @@ impl Lattice {
                     return Ok(Summit { candidate: best, is_settled: false });
                 }
                 races += 1;
-                let (next, challenger) = fastest(race, neighbours, 1)?;
+                let (next, challenger) = fastest(race, neighbours, NEIGHBOURS)?;
                 tried.insert(challenger.identity.clone());
                 if is_clearly_less(race.mean_gap(&challenger)?, race.mean_gap(&best)?) {
                     point = next;
@@ -212,9 +215,9 @@ impl Lattice {
     }
 }
 
-fn fastest(race: &mut Race, field: Vec<(Point, Candidate)>, finalists: usize) -> Result<(Point, Candidate)> {
+fn fastest(race: &mut Race, field: Vec<(Point, Candidate)>, rules: Rules) -> Result<(Point, Candidate)> {
     let (points, mut candidates): (Vec<Point>, Vec<Candidate>) = field.into_iter().unzip();
-    let winner = race.winner(&candidates, finalists)?;
+    let winner = race.winner(&candidates, rules)?;
     Ok((points[winner], candidates.swap_remove(winner)))
 }
 

@@ -1,7 +1,7 @@
 //! A race between settings. Poor ones drop out after a few runs, so that most runs go to the good ones.
 //!
-//! There are four rounds, which end after 1/27, 1/9, 1/3 and all of the runs, and the best third of the settings go on
-//! from each. Run i has the same channel and the same random directions for every setting.
+//! Each round has three times the runs of the one before, and the best third of the settings go on from it.
+//! Run i has the same channel and the same random directions for every setting.
 
 use std::collections::HashMap;
 
@@ -11,8 +11,17 @@ use super::space::Candidate;
 use crate::algorithm::kinds::Algorithm;
 use crate::error::{Error, Result};
 
-/// At least so many settings of a list that was given stay in the race to its end.
-pub const FINALISTS: usize = 5;
+/// How soon and how far the field of a race shrinks.
+#[derive(Clone, Copy)]
+pub struct Rules {
+    /// A round ends after each of these parts of the runs, as in 9 for a ninth.
+    pub parts: &'static [usize],
+    /// At least so many settings stay in the race to its end.
+    pub finalists: usize,
+}
+
+/// For a list of settings that a user has given.
+pub const LIST: Rules = Rules { parts: &[27, 9, 3, 1], finalists: 5 };
 /// A setting further out must be better by this share to win. Where the optimum has rank one, all very large steps
 /// give the same run, and there is nothing to find beyond them.
 pub const PLATEAU: f64 = 0.01;
@@ -33,17 +42,17 @@ impl<'a> Race<'a> {
         Self { trial, runs, gaps: HashMap::new() }
     }
 
-    /// The index of the best of at least one candidate. The field never shrinks below so many `finalists`.
-    pub fn winner(&mut self, candidates: &[Candidate], finalists: usize) -> Result<usize> {
+    /// The index of the best of at least one candidate.
+    pub fn winner(&mut self, candidates: &[Candidate], rules: Rules) -> Result<usize> {
         let mut field: Vec<usize> = (0..candidates.len()).collect();
-        for runs in rounds(self.runs) {
+        for runs in rules.rounds(self.runs) {
             self.run_up_to(runs, field.iter().map(|&index| &candidates[index]))?;
             let score = |&index: &usize| {
                 let gap = self.gap_over(runs, &candidates[index]);
                 if candidates[index].edges.is_empty() { gap } else { gap + PLATEAU * gap.abs() }
             };
             field.sort_by(|a, b| score(a).total_cmp(&score(b)));
-            field.truncate(survivors(field.len(), finalists));
+            field.truncate(rules.survivors(field.len()));
         }
         Ok(field[0])
     }
@@ -97,26 +106,28 @@ pub fn infinite_if_broken(gap: Result<f64>) -> Result<f64> {
     }
 }
 
-/// The trials that a race among so many new candidates takes.
-pub fn trials_of(candidates: usize, finalists: usize, runs: usize) -> usize {
-    let mut field = candidates;
-    let mut done = 0;
-    let mut trials = 0;
-    for runs in rounds(runs) {
-        trials += field * (runs - done);
-        field = survivors(field, finalists);
-        done = runs;
+impl Rules {
+    /// The trials that a race among so many new candidates takes.
+    pub fn trials(self, candidates: usize, runs: usize) -> usize {
+        let mut field = candidates;
+        let mut done = 0;
+        let mut trials = 0;
+        for runs in self.rounds(runs) {
+            trials += field * (runs - done);
+            field = self.survivors(field);
+            done = runs;
+        }
+        trials
     }
-    trials
-}
 
-/// The count of runs after each round.
-fn rounds(runs: usize) -> Vec<usize> {
-    let mut rounds = [27, 9, 3, 1].map(|part| runs.div_ceil(part)).to_vec();
-    rounds.dedup();
-    rounds
-}
+    /// The count of runs after each round.
+    fn rounds(self, runs: usize) -> Vec<usize> {
+        let mut rounds: Vec<usize> = self.parts.iter().map(|&part| runs.div_ceil(part)).collect();
+        rounds.dedup();
+        rounds
+    }
 
-fn survivors(field: usize, finalists: usize) -> usize {
-    finalists.max(field / 3).min(field)
+    fn survivors(self, field: usize) -> usize {
+        self.finalists.max(field / 3).min(field)
+    }
 }

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use super::climb::Lattice;
-use super::race::{FINALISTS, Race, Trial, trials_of};
+use super::race::{LIST, Race, Rules, Trial};
 use super::space::{self, Candidate, Draft, Edge};
 use crate::algorithm::kinds::{Algorithm, Kind};
 use crate::algorithm::tuning::SearchConfig;
@@ -114,7 +114,7 @@ impl Tuner {
         let climbs: usize = self.lattices.iter().map(|lattice| lattice.most_trials(self.runs)).sum();
         // The summits of the climbs join the listed settings in the last race, with all their runs done.
         let entrants = if self.listed.is_empty() { 0 } else { self.listed.len() + self.lattices.len() };
-        self.frames.saturating_mul((climbs + trials_of(entrants, FINALISTS, self.runs)) as u64)
+        self.frames.saturating_mul((climbs + LIST.trials(entrants, self.runs)) as u64)
     }
 
     /// `channels` says in words what the trials run on.
@@ -127,8 +127,8 @@ impl Tuner {
             unsettled.extend((!summit.is_settled).then(|| summit.candidate.identity.clone()));
             candidates.push(summit.candidate);
         }
-        let finalists = if self.listed.is_empty() { candidates.len() } else { FINALISTS };
-        let winner = candidates.swap_remove(race.winner(&candidates, finalists)?);
+        let rules = if self.listed.is_empty() { Rules { parts: &[1], ..LIST } } else { LIST };
+        let winner = candidates.swap_remove(race.winner(&candidates, rules)?);
 
         let mut doubts: Vec<String> = winner.edges.iter().map(|edge| edge_doubt(edge, &winner)).collect();
         if unsettled.contains(&winner.identity) {
