@@ -8,7 +8,7 @@ use std::collections::HashSet;
 
 use serde_json::{Value, json};
 
-use super::race::{LIST, PLATEAU, Race, Rules};
+use super::race::{ALL_RUNS, LIST, PLATEAU, Race, Rules};
 use super::space::{Candidate, Draft};
 use crate::algorithm::kinds::Kind;
 use crate::error::Result;
@@ -22,9 +22,8 @@ const DECAY_STRIDE: f64 = 0.25;
 const LARGEST_DECAY: f64 = 1.0;
 const MOST_RACES: usize = 36;
 const MOST_NEIGHBOURS: usize = 12;
-/// All steps that are far too large give the same runs, and no neighbour leads away from them. So the scan must not
-/// take one by the luck of a single run.
-const SCAN: Rules = Rules { parts: &[9, 3, 1], finalists: 2 };
+/// The climb may never leave a poor start, so a scan must not take one by the luck of a single run.
+const SCAN: Rules = Rules { parts: &[9, 3, 1], finalists: 1 };
 const NEIGHBOURS: Rules = Rules { finalists: 1, ..LIST };
 
 /// A pair of schedules, by their values a quarter into the run, so that a change of decay alone changes little.
@@ -83,18 +82,23 @@ impl Lattice {
     }
 
     pub fn most_trials(&self, runs: usize) -> usize {
-        SCAN.trials(self.scan().len(), runs) + MOST_RACES * NEIGHBOURS.trials(MOST_NEIGHBOURS, runs)
+        let scans: usize = self.scans().iter().map(|scan| SCAN.trials(scan.len(), runs)).sum();
+        scans + MOST_RACES * NEIGHBOURS.trials(MOST_NEIGHBOURS, runs)
     }
 
     /// One of its candidates, which is refused if all are.
     pub fn example(&self) -> Result<Candidate> {
-        self.candidate(self.scan()[0])
+        self.candidate(self.scans()[0][0])
     }
 
     pub fn climb(&self, race: &mut Race) -> Result<Summit> {
         let mut tried = HashSet::new();
-        let scan = self.untried(self.scan(), &tried)?;
-        let (mut point, mut best) = fastest(race, scan, SCAN)?;
+        // Steps that are far too large all give the same runs, and those of one scan could crowd out the other's best.
+        let mut starts = Vec::new();
+        for scan in self.scans() {
+            starts.push(fastest(race, self.untried(scan, &tried)?, SCAN)?);
+        }
+        let (mut point, mut best) = fastest(race, starts, ALL_RUNS)?;
         tried.insert(best.identity.clone());
         let mut races = 0;
         for (stride, patience) in STRIDES {
@@ -133,17 +137,17 @@ impl Lattice {
         }
     }
 
-    /// Wide radii show the effect of the step even under noise. MXL0 multiplies its step by the whole rate, and so
-    /// needs far smaller ones than the others.
-    fn scan(&self) -> Vec<Point> {
+    /// One scan of constant schedules, and one of decaying ones. Wide radii show the effect of the step even under
+    /// noise. MXL0 multiplies its step by the whole rate, and so needs far smaller ones than the others.
+    fn scans(&self) -> [Vec<Point>; 2] {
         let ratios = if self.kind == Kind::Mxl0 { -60..=8 } else { -28..=24 };
-        let mut points = Vec::new();
-        for (index, ratio) in (0..).zip(ratios.step_by(4)) {
-            let shrink = if self.freedom("step") == Freedom::Given { 2 * index } else { 0 };
-            points.push(Point { ratio, shrink: shrink + 2, step_decay: 0.0, radius_decay: 0.0 });
-            points.push(Point { ratio, shrink, step_decay: 0.5, radius_decay: 0.25 });
-        }
-        points.into_iter().map(|point| self.constrained(point)).collect()
+        [(2, 0.0, 0.0), (0, 0.5, 0.25)].map(|(widest, step_decay, radius_decay)| {
+            let point = |(index, ratio): (i32, i32)| {
+                let shrink = if self.freedom("step") == Freedom::Given { widest + 2 * index } else { widest };
+                self.constrained(Point { ratio, shrink, step_decay, radius_decay })
+            };
+            (0..).zip(ratios.clone().step_by(4)).map(point).collect()
+        })
     }
 
     fn neighbours(&self, point: Point, stride: i32) -> Vec<Point> {

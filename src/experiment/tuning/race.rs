@@ -22,6 +22,8 @@ pub struct Rules {
 
 /// For a list of settings that a user has given.
 pub const LIST: Rules = Rules { parts: &[27, 9, 3, 1], finalists: 5 };
+/// For a few settings that have each won a race of their own.
+pub const ALL_RUNS: Rules = Rules { parts: &[1], finalists: 1 };
 /// A setting further out must be better by this share to win. Where the optimum has rank one, all very large steps
 /// give the same run, and there is nothing to find beyond them.
 pub const PLATEAU: f64 = 0.01;
