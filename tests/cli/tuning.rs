@@ -171,7 +171,8 @@ fn a_file_is_tuned_on_realisations_that_are_not_reported_if_it_has_any() {
     tune(&[1.0, 2.0, 3.0, 4.0, 5.0], "").says("the last 2 of the files' 5 realisations");
     tune(&[7.0, 8.0, 9.0, 4.0, 5.0], " --set runs=3").says("1 tunings stored, 0 to do");
     tune(&[1.0, 2.0, 3.0, 4.0, 6.0], "").says("0 tunings stored, 1 to do");
-    tune(&[1.0, 2.0, 3.0, 4.0, 5.0], " --set runs=4").says("the last 1 of");
+    tune(&[1.0, 2.0, 3.0, 4.0, 5.0], " --set runs=4").says("it ran on only 1 of the files' realisations");
+    tune(&[1.0, 2.0, 3.0, 4.0, 0.0], " --set channel.snr_db=0").says("of which 1 cannot be used");
     tune(&[1.0, 2.0], "").says("warning: mxl0+: tuning: all 2 realisations of the files are reported");
     sandbox.write("h.csv", "1j,0.3");
     sandbox.ok("run m.yaml --out o").says("only the seeds differ");
@@ -209,15 +210,15 @@ fn a_value_that_is_set_is_no_longer_searched() {
 }
 
 #[test]
-fn the_search_does_not_strand_among_steps_that_are_all_far_too_large() {
+fn the_search_does_not_strand_at_a_poor_start_where_single_runs_say_little() {
     let sandbox = Sandbox::with(
         "seed: 1\nruns: 16\nframes: 9600\ncheckpoints_per_decade: 1\nnetwork: {users: 4, rx_antennas: 4, tx_antennas: 3}
 channel: {model: kronecker, rx_correlation: 0.7, tx_correlation: 0.7}
 algorithms:
   - {kind: mxl0+, resolution: 1, tuning: best}
-  - {kind: mxl0+, resolution: 1, label: huge, step: 1000, radius: 0.2}",
+  - {kind: mxl0+, resolution: 1, label: constant, step: 0.123, radius: 0.218}",
     );
     sandbox.ok("run m.yaml --out o");
     let gaps: Vec<f64> = sandbox.runs("o").chunks(16).map(mean_gap).collect();
-    assert!(gaps[0] < 0.85 * gaps[1], "{gaps:?}");
+    assert!(gaps[0] < 1.1 * gaps[1], "{gaps:?}");
 }

@@ -7,6 +7,9 @@ use crate::channel::{ChannelSpec, Dimensions, Source};
 use crate::error::Result;
 use crate::seed::Seed;
 
+/// A winner on fewer realisations than this may suit only those.
+const FEWEST_REALISATIONS: usize = 4;
+
 #[derive(Clone, Debug)]
 pub struct TuningChannel {
     pub source: Arc<Source>,
@@ -14,7 +17,7 @@ pub struct TuningChannel {
     pub seed: u64,
     /// For the report.
     pub description: String,
-    /// Says so if the reported runs could have left realisations for tuning, and did not.
+    /// Says so if the reported runs leave too few realisations for tuning.
     pub doubt: Option<String>,
 }
 
@@ -45,9 +48,21 @@ impl TuningChannel {
             // Those at the end of the files stay the same when more runs are reported.
             Some(available) if available > runs => {
                 let held_out = runs.max(available.saturating_sub(tuning_runs))..available;
+                let count = held_out.len();
+                let source = Source::of_runs(spec, dimensions, reader, other_draws.seed, held_out)?;
+                let is_usable = |&run: &u64| source.replay(Seed::new(other_draws.seed, run), 1, drop).is_ok();
+                let usable = (0..count as u64).filter(is_usable).count();
+                let unusable = if usable < count {
+                    format!(", of which {} cannot be used", count - usable)
+                } else {
+                    String::new()
+                };
                 Self {
-                    description: format!("the last {} of the files' {available} realisations", held_out.len()),
-                    source: Source::of_runs(spec, dimensions, reader, other_draws.seed, held_out)?.into(),
+                    description: format!("the last {count} of the files' {available} realisations{unusable}"),
+                    doubt: (usable < tuning_runs.min(FEWEST_REALISATIONS)).then(|| {
+                        format!("it ran on only {usable} of the files' realisations; lower `runs` to leave it more")
+                    }),
+                    source: source.into(),
                     ..other_draws
                 }
             }
