@@ -11,7 +11,7 @@ algorithms:
   - {kind: iwf, label: IWF}
   - {kind: swf, label: SWF}
   - {kind: iwmmse, label: IW-MMSE}
-  - {kind: mxl, label: MXL, step: 20}
+  - {kind: mxl, label: MXL, step: 36.9}
 figures:
   - {name: overloaded, of: last, y_range: [1.0e-5, 10]}
 quick: {runs: 2, frames: 100}

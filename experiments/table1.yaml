@@ -1,7 +1,7 @@
 # yaml-language-server: $schema=../schema/manifest.json
 description: >-
   Table I, with measured frames and feedback to reach relative gaps of 0.1 and 0.01 at the last iterate.
-  Steps are from tuning/tune-fig3.yaml.
+  Steps are from tuning/tune-table1.yaml.
 seed: 1
 runs: 8
 frames: 1000
@@ -12,10 +12,10 @@ algorithms:
   - {kind: iwf, label: IWF}
   - {kind: swf, label: SWF}
   - {kind: iwmmse, label: IW-MMSE, decoding: sic, frames: 10000}
-  - {kind: mxl, label: MXL, step: 0.5}
+  - {kind: mxl, label: MXL, step: 0.577}
   - {kind: mxl0, label: MXL0, step: 3.0e-7, radius: 0.4, frames: 1000000}
-  - {kind: mxl0+, label: MXL0+, step: 1.5e-3, radius: 0.015, frames: 1000000}
-  - {kind: ucd-mxl0+, label: UCD-MXL0+, step: 1.5e-3, radius: 0.005, frames: 1000000}
+  - {kind: mxl0+, label: MXL0+, step: 1.13e-3, radius: 0.018, frames: 1000000}
+  - {kind: ucd-mxl0+, label: UCD-MXL0+, step: 3.19e-3, radius: 0.0127, frames: 1000000}
   - {kind: mxl0-auto, label: MXL0-auto, frames: 10000}
   - {kind: iwf0, label: IWF0, frames: 10000}
   - {kind: mxl0-robust, label: MXL0-robust, frames: 30000}
