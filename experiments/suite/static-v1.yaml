@@ -9,7 +9,7 @@ algorithms:
   - {kind: iwf0}
   - {kind: mxl0-auto}
   - {kind: mxl0-robust}
-  - {kind: mxl0+, tuning: best}
+  - {kind: mxl0+, tuning: {runs: 8}}
   - {kind: mxl0-auto, label: "mxl0-auto, early"}
 figures: []
 table: {of: transmitted, targets: [0.01]}
