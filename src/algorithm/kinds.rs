@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Activation;
 use super::auto::AutoKeys;
+use super::codebook::CodebookConfig;
 use super::guarded::CustomKeys;
 use super::iwf0::Iwf0Keys;
 use super::iwmmse::IwmmseKeys;
@@ -13,6 +14,7 @@ use super::recipe::Recipe;
 use super::robust::RobustKeys;
 use super::spsa::Rule;
 use super::tuning::{SearchConfig, TableRow, Tuning};
+use super::uniform::UniformConfig;
 use super::waterfilling::{IterativeKeys, SimultaneousKeys};
 use super::zeroth::{AtRandom, InTurn, OneShot, Together, Zeroth, ZerothKeys};
 use crate::error::{Result, bad, require};
@@ -21,17 +23,13 @@ use crate::network::shape::Shape;
 /// What is known of a method apart from any run.
 #[derive(Clone, Copy)]
 pub struct About {
+    /// What the method is, for a reader of the report who knows none of our pages.
+    pub full_name: &'static str,
     /// As 0xRRGGBB, from Okabe and Ito's or Paul Tol's sets for colour-blind readers.
     pub colour: u32,
     pub dash: Stroke,
     /// The likely cause if a run ends below the uniform rate.
     pub hint: &'static str,
-}
-
-impl About {
-    const fn new(colour: u32, dash: Stroke, hint: &'static str) -> Self {
-        Self { colour, dash, hint }
-    }
 }
 
 /// Dashes tell curves apart in grey too.
@@ -100,33 +98,114 @@ const DROWNED: &str =
     "the disturbance is large beside what there is to gain, or the run is too short to average it out";
 
 kinds! {
+    /// Equal power on all antennas, with no feedback.
+    "uniform" => Uniform(UniformConfig), About {
+        full_name: "uniform power. Each user spreads its power evenly over its antennas, and needs no feedback",
+        colour: 0x777777,
+        dash: Stroke::Dotted,
+        hint: "rounding, at an extreme SNR",
+    };
+    /// The 5G NR uplink codebook.
+    "codebook" => Codebook(CodebookConfig), About {
+        full_name: "the 5G NR uplink codebook. The base station sounds the channel, and tells each user one precoder \
+                    of a fixed list. The sounding is free and exact here, which favours the codebook",
+        colour: 0xcc3311,
+        dash: Stroke::Dashed,
+        hint: "the channel moves too far between soundings, or `coherence` leaves antennas off",
+    };
     /// Iterative water-filling: one user a frame.
-    "iwf" => Iwf(IterativeKeys), About::new(0xe69f00, Stroke::Solid, PILOTS);
+    "iwf" => Iwf(IterativeKeys), About {
+        full_name: "iterative water-filling (IWF). One user a frame is told its effective channel, and takes its best \
+                    covariance",
+        colour: 0xe69f00,
+        dash: Stroke::Solid,
+        hint: PILOTS,
+    };
     /// Simultaneous water-filling: all users in every frame.
-    "swf" => Swf(SimultaneousKeys), About::new(0x56b4e9, Stroke::Dashed, PILOTS);
+    "swf" => Swf(SimultaneousKeys), About {
+        full_name: "simultaneous water-filling (SWF). In every frame all users are told their effective channels, and \
+                    take their best covariances at once",
+        colour: 0x56b4e9,
+        dash: Stroke::Dashed,
+        hint: PILOTS,
+    };
     /// Iterative weighted MMSE.
-    "iwmmse" => Iwmmse(IwmmseKeys),
-        About::new(0x999933, Stroke::DashDotDot, "rounding, at an extreme SNR");
+    "iwmmse" => Iwmmse(IwmmseKeys), About {
+        full_name: "iterative weighted minimum mean square error (IW-MMSE). Each user updates its precoder from a \
+                    matrix that is fed back",
+        colour: 0x999933,
+        dash: Stroke::DashDotDot,
+        hint: "rounding at an extreme SNR, or a channel that outruns its feedback",
+    };
     /// Matrix exponential learning from gradients.
-    "mxl" => Mxl(MxlKeys), About::new(0x009e73, Stroke::Long, "the step is too large");
+    "mxl" => Mxl(MxlKeys), About {
+        full_name: "matrix exponential learning (MXL). In every frame each user is told the gradient of the sum rate",
+        colour: 0x009e73,
+        dash: Stroke::Long,
+        hint: "the step is too large",
+    };
     /// The paper's Algorithm 1: one-shot gradient estimates.
-    "mxl0" => Mxl0(ZerothKeys<OneShot>), About::new(0xcc79a7, Stroke::Dashed, RATIO);
+    "mxl0" => Mxl0(ZerothKeys<OneShot>), About {
+        full_name: "matrix exponential learning from one number a frame (MXL0). Each user perturbs its covariance at \
+                    random, and estimates the gradient from the rate",
+        colour: 0xcc79a7,
+        dash: Stroke::Dashed,
+        hint: RATIO,
+    };
     /// Algorithm 2: the previous observation is the offset.
-    "mxl0+" => Mxl0Plus(ZerothKeys<Together>), About::new(0x0072b2, Stroke::Solid, RATIO);
+    "mxl0+" => Mxl0Plus(ZerothKeys<Together>), About {
+        full_name: "matrix exponential learning from one number a frame, less the previous rate (MXL0+). Each user \
+                    perturbs its covariance at random, and estimates the gradient from the change in the rate",
+        colour: 0x0072b2,
+        dash: Stroke::Solid,
+        hint: RATIO,
+    };
     /// Algorithm 3: a random set of users updates.
-    "amxl0+" => Amxl0Plus(ZerothKeys<AtRandom>), About::new(0x882255, Stroke::Dotted, RATIO);
+    "amxl0+" => Amxl0Plus(ZerothKeys<AtRandom>), About {
+        full_name: "asynchronous matrix exponential learning from one number a frame (AMXL0+). In each frame a random \
+                    set of users learns from the change in the rate",
+        colour: 0x882255,
+        dash: Stroke::Dotted,
+        hint: RATIO,
+    };
     /// Algorithm 3 with exactly one user a frame.
-    "ucd-mxl0+" => UcdMxl0Plus(ZerothKeys<InTurn>), About::new(0xd55e00, Stroke::DashDot, RATIO);
+    "ucd-mxl0+" => UcdMxl0Plus(ZerothKeys<InTurn>), About {
+        full_name: "matrix exponential learning by uniform coordinate descent (UCD-MXL0+). In each frame one random \
+                    user learns from the change in the rate",
+        colour: 0xd55e00,
+        dash: Stroke::DashDot,
+        hint: RATIO,
+    };
     /// Our own scalar learner, with nothing to tune.
-    "mxl0-auto" => Mxl0Auto(AutoKeys), About::new(0x000000, Stroke::Solid, EXPLORING);
+    "mxl0-auto" => Mxl0Auto(AutoKeys), About {
+        full_name: "a tuning-free learner from one number a frame, which sets its own step. It is made for a channel \
+                    that stands still",
+        colour: 0x000000,
+        dash: Stroke::Solid,
+        hint: EXPLORING,
+    };
     /// Our own water-filling from rates alone: the fewest frames, where the rates are exact.
-    "iwf0" => Iwf0(Iwf0Keys), About::new(0x44aa99, Stroke::DashDot, INEXACT);
+    "iwf0" => Iwf0(Iwf0Keys), About {
+        full_name: "water-filling from rates alone, a tuning-free learner. Users take turns to probe their channel \
+                    with one number a frame, which must be exact",
+        colour: 0x44aa99,
+        dash: Stroke::DashDot,
+        hint: INEXACT,
+    };
     /// Our own scalar learner for fading, noise and rounding, with nothing to tune.
-    "mxl0-robust" => Mxl0Robust(RobustKeys),
-        About::new(0xaa4499, Stroke::Long, DROWNED);
+    "mxl0-robust" => Mxl0Robust(RobustKeys), About {
+        full_name: "a tuning-free learner from one number a frame, which is made for fading, noise and rounded rates",
+        colour: 0xaa4499,
+        dash: Stroke::Long,
+        hint: DROWNED,
+    };
     /// A learner that the calling program has registered.
-    "custom" => Custom(CustomKeys),
-        About::new(0x332288, Stroke::DashDot, "the learner's options do not suit this channel");
+    "custom" => Custom(CustomKeys), About {
+        full_name: "a learner from one number a frame that the author of this experiment has written",
+        colour: 0x332288,
+        dash: Stroke::DashDot,
+        hint: "the learner's options do not suit this channel",
+    };
 }
 
 impl std::fmt::Display for Kind {

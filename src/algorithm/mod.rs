@@ -5,6 +5,7 @@
 pub(crate) mod activation;
 mod auto;
 mod built_in;
+mod codebook;
 pub(crate) mod custom;
 mod disturbance;
 pub(crate) mod explorer;
@@ -21,6 +22,7 @@ mod listings;
 pub(crate) mod method;
 mod misfit;
 pub(crate) mod mxl;
+pub(crate) mod nr_precoders;
 mod pilots;
 pub(crate) mod recipe;
 mod robust;
@@ -30,6 +32,7 @@ pub(crate) mod spsa;
 #[cfg(test)]
 mod tests;
 pub(crate) mod tuning;
+mod uniform;
 mod unit;
 mod waterfilling;
 pub(crate) mod zeroth;

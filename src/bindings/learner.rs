@@ -87,7 +87,9 @@ pub fn learner(keys: Value) -> Result<Learner> {
         Kind::Mxl0Auto => builder.activation(algorithm.activation()).auto(),
         Kind::Iwf0 => builder.iwf0(),
         Kind::Mxl0Robust => builder.robust(),
-        Kind::Iwf | Kind::Swf | Kind::Iwmmse | Kind::Mxl | Kind::Custom => Err(no_learner()),
+        Kind::Uniform | Kind::Codebook | Kind::Iwf | Kind::Swf | Kind::Iwmmse | Kind::Mxl | Kind::Custom => {
+            Err(no_learner())
+        }
     }
 }
 

@@ -1,6 +1,7 @@
 //! The command line: arguments, progress, messages and exit codes.
 
 mod channel_flags;
+mod codebook;
 mod hypotheses;
 mod init;
 mod inspect;
@@ -59,6 +60,9 @@ enum Command {
         #[arg(long)]
         claim: bool,
     },
+    /// Print the precoders of `kind: codebook` as CSV, to check them against another source
+    #[command(hide = true)]
+    Codebook,
     /// Print a completion script for a shell
     Completions { shell: clap_complete::Shell },
 }
@@ -85,6 +89,7 @@ pub fn main_with(arguments: Vec<OsString>, launcher: Option<Vec<PathBuf>>) -> u8
         Command::Submit(arguments) => submit::submit(&arguments, launcher),
         Command::Init { dir } => init::init(&dir),
         Command::Schema { claim } => print(init::schema_text(claim)).map(|()| true),
+        Command::Codebook => codebook::list(),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Command::command(), "mxl", &mut script);

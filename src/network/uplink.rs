@@ -137,7 +137,12 @@ impl Band {
     }
 
     pub fn gradient(&self, user: usize) -> Matrix {
-        mean_matrix(self.0.iter().map(|factored| factored.gradient(user)))
+        mean_matrix(self.gradients(user))
+    }
+
+    /// The user's gradient on each subcarrier.
+    pub fn gradients(&self, user: usize) -> impl ExactSizeIterator<Item = Matrix> {
+        self.0.iter().map(move |factored| factored.gradient(user))
     }
 
     pub fn individual_rate(&self, user: usize, profile: &Profile) -> Result<f64> {

@@ -1,6 +1,7 @@
 //! Every method as its listing has it, over plain matrices and with its own draws from the named streams. The tuned
 //! code must follow these frame by frame, on channels that stand still or move, with one subcarrier or several.
 
+mod baselines;
 mod branches;
 mod channel;
 mod iwf0;
