@@ -6,7 +6,9 @@ pub fn number(value: impl Into<Option<f64>>) -> String {
         None => "–".to_owned(),
         Some(value) if value.fract() == 0.0 && value.abs() < 1e6 => format!("{}", value + 0.0),
         Some(value) if (1e-3..1e6).contains(&value.abs()) => {
-            format!("{value:.*}", (2.0 - value.abs().log10().floor()).max(0.0) as usize)
+            // A value that rounds up to a power of ten must not gain a digit by that.
+            let magnitude = (value.abs() * 1.0005).log10().floor();
+            format!("{value:.*}", (2.0 - magnitude).max(0.0) as usize)
         }
         Some(value) => format!("{value:.2e}"),
     }

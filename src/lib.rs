@@ -50,6 +50,7 @@ pub use algorithm::{
     Activation, CustomLearner, Failure, Learner, LearnerBuilder, ScalarLearner, Schedule, Setup, Unit,
 };
 pub use error::{Error, Result};
+pub use experiment::comparison::Comparison;
 pub use experiment::frames::Checkpoint;
 pub use experiment::results::{Results, Run};
 pub use linalg::{Complex64, Matrix};

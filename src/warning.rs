@@ -12,6 +12,7 @@ pub enum WarningKind {
     LooseCertificate,
     Tuning,
     Figure,
+    Output,
     BelowUniform,
 }
 

@@ -24,7 +24,8 @@ class Results:
     Attributes:
         runs: The records of summary.json, for `pandas.json_normalize`.
         traces: The columns of traces.csv, for `pandas.DataFrame`. An absent number is NaN.
-        table: The rows of the table of medians, for `pandas.DataFrame`.
+        table: The rows of table.csv, for `pandas.DataFrame`.
+        comparison: The rows of comparison.csv, if the manifest's table has `against`.
         figures: Each figure's SVG, by its name.
         covariances: Each run's last iterate, if the manifest has `save: [covariances]`.
         warnings: All that `RunWarning` says of the runs and the figures, with the failed runs first.
@@ -41,6 +42,8 @@ class Results:
     notes: list[str]
     text: str
     html: str
+    # The default belongs to the class, so results that were pickled without this field have it too.
+    comparison: Sequence[dict[str, Any]] = ()
 
     def __repr__(self) -> str:
         return self.text

@@ -141,6 +141,7 @@ def test_it_is_tuned_with_whole_numbers_and_its_winner_gives_the_same_runs(manif
     assert [run["rate"] for run in written.runs] == [run["rate"] for run in tuned.runs]
 
 
+@pytest.mark.filterwarnings("ignore:.*on the edge")
 def test_an_exception_in_a_trial_comes_out_as_itself_and_spoils_no_later_tuning(manifest):
     class Fragile(Mine):
         fingerprint = "1"
@@ -151,8 +152,9 @@ def test_an_exception_in_a_trial_comes_out_as_itself_and_spoils_no_later_tuning(
                 raise KeyError("mine")
             super().tell(rate)
 
-    manifest["algorithms"][0]["tuning"] = {"search": {"options.step": [1e-6, 0.01, 100]}, "runs": 3}
+    manifest["algorithms"][0]["tuning"] = {"search": {"options.step": [1e-6, 1e-4, 0.01]}, "runs": 3}
     with pytest.raises(KeyError, match="mine"):
         mxl.run(manifest, {"mine": Fragile}, "out")
     Fragile.is_broken = False
-    assert mxl.run(manifest, {"mine": Fragile}, "out").runs[0]["tuned"] == {"options": {"step": 0.01}}
+    resumed = mxl.run(manifest, {"mine": Fragile}, "out").runs
+    assert resumed == mxl.run(manifest, {"mine": Fragile}).runs and resumed[0]["tuned"] == {"options": {"step": 0.01}}

@@ -100,3 +100,12 @@ def test_a_claim_has_the_commands_findings(command):
     assert report and report.verdict == "holds"
     assert (report.findings, report.controls) == (written["findings"], written["controls"])
     assert not mxl.verify("iwf0", set={"checks.rayleigh.frames": 20})
+
+
+def test_the_comparison_is_the_commands(manifest):
+    manifest |= {"algorithms": BUILT_IN, "unit": "bits", "table": {"against": "iwf"}}
+    for results in [mxl.run(manifest, out="out"), mxl.open_results("out")]:
+        found, written = pd.DataFrame(results.comparison), pd.read_csv("out/comparison.csv")
+        assert list(found) == list(written) and list(found["feedback"]) == ["sum", "individual"]
+        np.testing.assert_allclose(found[["difference", "p_adjusted"]], written[["difference", "p_adjusted"]])
+        assert "against iwf" in repr(results) and "against iwf" in results._repr_html_()

@@ -39,9 +39,9 @@ def test_it():
     assert report.verdict == "holds", report
 """)
     output, _ = script("import pytest; pytest.main(['-q', 'test_claim.py'])").communicate(timeout=120)
-    [line] = [line for line in output.splitlines() if line.startswith("E") and "AssertionError" in line]
-    assert "..." in line and "`rayleigh: mean relative gap, transmitted, at T = 20`" in line
-    assert "where ≤ 0.0100 is allowed" in line
+    message = "\n".join(line for line in output.splitlines() if line.startswith("E"))
+    assert "..." in message and "`rayleigh: mean relative gap, transmitted, at T = 20`" in message
+    assert "where ≤ 0.0100 is allowed" in message
 
 
 def test_progress_is_one_line_in_a_saved_notebook():

@@ -9,20 +9,17 @@ use crate::error::Result;
 use crate::experiment::folder::Folder;
 use crate::experiment::manifest::Manifest;
 use crate::experiment::results::Results;
-use crate::experiment::table;
 use crate::experiment::traces::{self, Series};
+use crate::experiment::{comparison, table};
 use crate::input::paths;
 use crate::linalg::Matrix;
 use crate::report::html::Page;
-use crate::report::text::{TABLE_LEGEND, aligned, result_cells};
-use crate::report::{figure, svg, tuning};
+use crate::report::tables::{MOST_LINES, Tables};
+use crate::report::{figure, svg};
 use crate::study::{Event, Experiment, publish};
 use crate::verify::claim::Report;
 use crate::verify::page::{culprit, details};
 use crate::warning::{self, Note, WarningKind};
-
-/// A sweep can have thousands of points; the records have them all.
-const MOST_ROWS: usize = 200;
 
 /// By the names of their fields in Python.
 pub type Shown = Map<String, Value>;
@@ -56,30 +53,24 @@ pub fn open_results(folder: &Path) -> Result<ShownResults> {
 }
 
 fn show_results(manifest: &Manifest, mut results: Results, notes: &[Note]) -> ShownResults {
-    let rows = table::rows(&results, &manifest.table);
-    let first_rows = &rows[..rows.len().min(MOST_ROWS)];
-    let mut footer = TABLE_LEGEND.to_owned();
-    if rows.len() > MOST_ROWS {
-        footer += &format!(" There are {} more rows in `table`.", rows.len() - MOST_ROWS);
-    }
-    let mut text = format!("{}\n{footer}", aligned(&result_cells(first_rows, &manifest.table, false), 1));
-    text.extend(tuning::as_text(&results, MOST_ROWS).map(|winners| format!("\n\n{winners}")));
-
-    let mut page = Page::fragment();
-    page.element("h4", &manifest.name).table(&result_cells(first_rows, &manifest.table, true));
-    page.element("p", &footer);
-    tuning::add_to_page(&mut page, "h5", &results);
     let mut figure_warnings = Vec::new();
-    let mut figures = Map::new();
-    for spec in &manifest.figures {
-        let chart = figure::chart(spec, &results, &mut figure_warnings);
-        let drawing = svg::draw(&chart);
-        page.figure(&drawing, &figure::caption(spec, &chart));
-        figures.insert(spec.name.clone(), drawing.into());
-    }
+    let charts: Vec<_> =
+        manifest.figures.iter().map(|spec| figure::chart(spec, &results, &mut figure_warnings)).collect();
     // Results that were written to a folder have these warnings already.
     results.other_warnings.retain(|warning| warning.kind != WarningKind::Figure);
     results.other_warnings.extend(figure_warnings);
+
+    let rows = table::rows(&results, &manifest.table);
+    let tables = Tables::new(&results, &manifest.table, &rows);
+    let mut page = Page::fragment();
+    page.element("h4", &manifest.name);
+    let mut figures = Map::new();
+    for (spec, chart) in manifest.figures.iter().zip(&charts) {
+        let drawing = svg::draw(chart);
+        page.figure(&drawing, &figure::caption(spec, chart));
+        figures.insert(spec.name.clone(), drawing.into());
+    }
+    tables.add_to_page(&mut page, "h5", MOST_LINES);
     let warnings = results.warnings();
     page.list(&warnings);
     let mut all_warnings = results.typed_warnings();
@@ -93,7 +84,8 @@ fn show_results(manifest: &Manifest, mut results: Results, notes: &[Note]) -> Sh
         ("warnings", warnings.into()),
         ("announced", json!(warning::announced(all_warnings, "`Results.warnings` or `Results.notes`"))),
         ("notes", notes.iter().map(Note::to_string).collect()),
-        ("text", text.into()),
+        ("comparison", json!(comparison::records(&tables.comparisons, &results))),
+        ("text", tables.as_text().into()),
         ("html", page.into_fragment().into()),
     ];
     ShownResults {

@@ -11,14 +11,11 @@ use crate::experiment::job::Search;
 use crate::experiment::manifest::Manifest;
 use crate::experiment::results::Results;
 use crate::experiment::table;
-use crate::report::text::{TABLE_LEGEND, aligned, result_cells};
-use crate::report::{self, tuning};
+use crate::report;
+use crate::report::tables::{MOST_LINES, Tables};
 use crate::study::execution::Execution;
 use crate::study::{Experiment, publish};
 use crate::warning;
-
-/// A sweep can have thousands of points; the files have them all.
-const MOST_LINES: usize = 200;
 
 #[derive(clap::Args)]
 pub struct RunArguments {
@@ -117,7 +114,7 @@ fn describe(execution: &Execution) -> Result<Success> {
             print(format!("  to be tuned over {}", tuner.searched.join("; ")))?;
             print(format!("  in at most {} frames, on {}", tuner.most_frames(), channel.description))?;
         } else {
-            job.tuned.iter().try_for_each(|tuned| print(format!("  tuned to {}", tuning::winner_text(tuned))))?;
+            job.tuned.iter().try_for_each(|tuned| print(format!("  tuned to {}", tuned.winner_text())))?;
             hypotheses::describe(job)?.iter().try_for_each(|line| print(format!("  {line}")))?;
         }
     }
@@ -162,12 +159,7 @@ pub fn report(path: &Path) -> Result<Success> {
 
 fn present(folder: &Folder, manifest: &Manifest, results: &Results) -> Result<()> {
     let rows = table::rows(results, &manifest.table);
-    print(aligned(&result_cells(&rows[..rows.len().min(MOST_LINES)], &manifest.table, false), 1))?;
-    if rows.len() > MOST_LINES {
-        print(format!("… and {} more rows in {}", rows.len() - MOST_LINES, report::table_file(manifest)))?;
-    }
-    print(TABLE_LEGEND)?;
-    tuning::as_text(results, MOST_LINES).iter().try_for_each(|text| print(format!("\n{text}\n")))?;
+    print(Tables::new(results, &manifest.table, &rows).as_text())?;
     print(format!("Figures and details: {}", folder.path(report::PAGE).display()))
 }
 

@@ -151,6 +151,11 @@ impl<'a> Work<'a> {
             .iter()
             .flat_map(|job| job.keys().enumerate().filter_map(move |(index, key)| run(job, index, key)))
             .collect();
-        Results { name: self.plan.manifest.name.clone(), runs, other_warnings: Vec::new() }
+        Results {
+            name: self.plan.manifest.name.clone(),
+            runs,
+            unit: self.plan.manifest.unit,
+            other_warnings: Vec::new(),
+        }
     }
 }

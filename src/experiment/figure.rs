@@ -3,6 +3,8 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::statistics::Statistic;
+use crate::algorithm::Unit;
 use crate::input::OneOrMany;
 use crate::measure::Measure;
 
@@ -16,7 +18,7 @@ pub struct Figure {
     /// frame, feedback, or a key of a sweep.
     pub x: String,
     pub y: Quantity,
-    /// One measure, or several to draw together. Default: average, or total for time_per_frame.
+    /// One measure, or several to draw together. Default: average; transmitted for a gain; total for time_per_frame.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub of: Option<OneOrMany<Measure>>,
     /// The logarithmic axes. Default: those whose values suit one, and never decibels.
@@ -25,7 +27,10 @@ pub struct Figure {
     /// The labels to draw. Default: all.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub algorithms: Vec<String>,
-    /// The quantiles over runs between which the band lies.
+    /// A median has a band of quantiles, and a mean its 95% interval.
+    #[serde(skip_serializing_if = "Statistic::is_median")]
+    pub statistic: Statistic,
+    /// The quantiles over runs between which a median's band lies. Two equal ones give no band, also for a mean.
     pub band: [f64; 2],
     /// Slopes of straight guide lines, on log-log axes.
     #[serde(skip_serializing_if = "Vec::is_empty")]
@@ -46,9 +51,11 @@ pub struct Figure {
 pub enum Quantity {
     /// (R* − R) / (R* − R(uniform)).
     RelativeGap,
-    /// R* − R, in nats.
+    /// R* − R.
     Gap,
     Rate,
+    /// The rate gained over uniform, in per cent. Needs a key of a sweep as x.
+    Gain,
     /// Needs `timing: true`, and a key of a sweep as x.
     TimePerFrame,
 }
@@ -62,22 +69,58 @@ pub enum LogAxes {
     Xy,
 }
 
+/// The unit of the rates that people read. Keys and the files for programs are always in nats.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+pub enum ShownUnit {
+    #[default]
+    Nats,
+    /// bit/s/Hz.
+    Bits,
+}
+
+impl ShownUnit {
+    pub fn is_nats(&self) -> bool {
+        *self == Self::Nats
+    }
+
+    /// The number that one nat is in this unit.
+    pub fn one_nat(self) -> f64 {
+        if self.is_nats() { Unit::Nats } else { Unit::Bits }.one_nat()
+    }
+
+    pub fn name(self) -> &'static str {
+        if self.is_nats() { "nats" } else { "bit/s/Hz" }
+    }
+}
+
 /// The table of final gaps, and of the cost of reaching given ones.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
 pub struct TableSpec {
     /// The stem of its CSV.
     pub name: String,
-    /// The measure that is to reach the targets.
+    /// The measure of its rates, its targets and its comparison.
     pub of: Measure,
     /// Relative gaps.
     #[schemars(length(max = 10), inner(range(min = 0)))]
     pub targets: Vec<f64>,
+    #[serde(skip_serializing_if = "Statistic::is_median")]
+    pub statistic: Statistic,
+    /// The label of an algorithm with which all others are compared, in comparison.csv.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub against: Option<String>,
 }
 
 impl Default for TableSpec {
     fn default() -> Self {
-        Self { name: "table".to_owned(), of: Measure::Last, targets: vec![0.1, 0.01] }
+        Self {
+            name: "table".to_owned(),
+            of: Measure::Last,
+            targets: vec![0.1, 0.01],
+            statistic: Statistic::Median,
+            against: None,
+        }
     }
 }
 
@@ -91,6 +134,7 @@ impl Default for Figure {
             of: None,
             log: None,
             algorithms: Vec::new(),
+            statistic: Statistic::Median,
             band: [0.25, 0.75],
             guides: Vec::new(),
             baselines: false,
@@ -110,6 +154,7 @@ impl Figure {
         match &self.of {
             Some(measures) => measures.as_slice(),
             None if self.y == Quantity::TimePerFrame => &[Measure::Total],
+            None if self.y == Quantity::Gain => &[Measure::Transmitted],
             None => &[Measure::Average],
         }
     }

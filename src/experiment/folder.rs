@@ -18,6 +18,8 @@ pub mod mark {
     pub const SUMMARY: &str = "{\"format\":";
     pub const TRACES: &str = "algorithm,run,";
     pub const TABLE: &str = "algorithm,point,completed,";
+    /// It follows the swept keys in the first line.
+    pub const COMPARISON: &str = ",difference,low,high,p_value,p_adjusted,";
     pub const FIGURE: &str = "curve,x,median,";
     pub const FIGURE_OF_MEANS: &str = "curve,x,mean,";
 }
@@ -89,13 +91,16 @@ fn is_ours(path: &Path) -> io::Result<bool> {
     let mut file = File::open(path)?;
     let mut head = Vec::new();
     let mut tail = Vec::new();
-    (&mut file).take(400).read_to_end(&mut head)?;
+    (&mut file).take(4096).read_to_end(&mut head)?;
     file.seek(SeekFrom::Start(file.metadata()?.len().saturating_sub(mark::COMMENT.len() as u64)))?;
     file.read_to_end(&mut tail)?;
-    let head = String::from_utf8_lossy(&head);
+    let is_comparison =
+        String::from_utf8_lossy(&head).lines().next().is_some_and(|line| line.contains(mark::COMPARISON));
+    let head = String::from_utf8_lossy(&head[..head.len().min(400)]);
     let starts = [mark::SUMMARY, mark::TRACES, mark::TABLE, mark::FIGURE, mark::FIGURE_OF_MEANS];
     // An empty file has nothing to lose, and is what a power cut can leave of ours.
     Ok(head.is_empty()
+        || is_comparison
         || head.contains(mark::COMMENT)
         || tail == mark::COMMENT.as_bytes()
         || starts.iter().any(|start| head.starts_with(start)))

@@ -8,7 +8,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::figure::{Figure, TableSpec};
+use super::figure::{Figure, ShownUnit, TableSpec};
 use super::overrule;
 use super::sweep::{Assignments, Sweep};
 use crate::algorithm::kinds::Algorithm;
@@ -41,6 +41,9 @@ pub struct Manifest {
     #[serde(default = "default_frames")]
     #[schemars(range(min = 1, max = limits::FRAMES))]
     pub frames: u64,
+    /// For the rates in figures, printed tables, LaTeX, the report and comparison.csv.
+    #[serde(default, skip_serializing_if = "ShownUnit::is_nats")]
+    pub unit: ShownUnit,
     /// Left out when the channel is inline or a file.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub network: Option<Dimensions>,

@@ -3,6 +3,7 @@
 mod anchor;
 pub(crate) mod bundled;
 pub(crate) mod cells;
+pub(crate) mod comparison;
 pub(crate) mod execute;
 pub(crate) mod figure;
 pub(crate) mod folder;
@@ -17,6 +18,7 @@ pub(crate) mod plan;
 pub(crate) mod provenance;
 pub(crate) mod range;
 pub(crate) mod results;
+pub(crate) mod statistics;
 pub(crate) mod store;
 pub(crate) mod summary;
 pub(crate) mod sweep;

@@ -98,9 +98,21 @@ impl Outcome {
         &self.trace[self.trace.len() - 1]
     }
 
+    /// The rate that uniform covariances end with by this measure. On a channel that moves, that depends on its frames.
+    pub fn uniform_by(&self, measure: Measure) -> f64 {
+        self.uniform_transmitted.filter(|_| measure == Measure::Transmitted).unwrap_or(self.uniform)
+    }
+
+    /// The same for the best fixed covariances.
+    pub fn optimum_by(&self, measure: Measure) -> f64 {
+        let end = self.end();
+        let on_same_frames = end.framewise_gap.get(measure).zip(end.rate.get(measure));
+        on_same_frames.filter(|_| measure == Measure::Transmitted).map_or(self.optimum, |(gap, rate)| rate + gap)
+    }
+
     /// How much less the run transmitted at its end than uniform covariances would have in the same frames, if it did.
     pub fn shortfall(&self) -> Option<Shortfall> {
-        let uniform = self.uniform_transmitted.unwrap_or(self.uniform);
+        let uniform = self.uniform_by(Measure::Transmitted);
         let nats = uniform - self.end().rate.get(Measure::Transmitted)?;
         (nats > self.resolution()).then(|| Shortfall { nats, share: nats / uniform })
     }

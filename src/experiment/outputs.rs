@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 
+use super::comparison;
 use super::figure::{Figure, Quantity};
 use super::manifest::{Manifest, check_file_name};
 use crate::error::{Result, require};
@@ -17,6 +18,15 @@ pub fn check(manifest: &Manifest) -> Result<()> {
         require!(names.insert(name.to_lowercase()), "`{name}` is taken by another output");
         Ok(())
     };
+    if let Some(label) = &manifest.table.against {
+        claim(comparison::STEM)?;
+        let labels: Vec<&str> = manifest.algorithms.iter().map(|entry| entry.label()).collect();
+        require!(
+            labels.contains(&label.as_str()),
+            "table.against: unknown label `{label}`; {}",
+            suggestion(label, &labels)
+        );
+    }
     claim(&manifest.table.name).map_err(|error| error.at("table.name"))?;
     for (index, figure) in manifest.figures.iter().enumerate() {
         claim(&figure.name).map_err(|error| error.at(format!("figures[{index}].name")))?;
@@ -60,6 +70,7 @@ fn check_figure(figure: &Figure, manifest: &Manifest) -> Result<()> {
         !timed || (manifest.timing && !figure.follows_frames()),
         "y: time_per_frame needs `timing: true`, and a key of a sweep as x"
     );
+    require!(figure.y != Quantity::Gain || !figure.follows_frames(), "y: gain needs a key of a sweep as x");
     let [low, high] = figure.band;
     require!(
         0.0 <= low && low <= high && high <= 1.0,

@@ -24,8 +24,13 @@ pub fn clear_sweeps(manifest: &mut Value, key: &str, value: &Value) -> Result<()
         if let Some(sweep) = entry.get_mut("sweep") {
             ruling.clear(sweep, &format!("algorithms.{index}."))?;
         }
-        if let Some(search) = entry.pointer_mut("/tuning/search") {
+        let is_custom = entry["kind"] == "custom";
+        if let Some(search) = entry.pointer_mut("/tuning/search").filter(|search| **search != json!({})) {
             ruling.clear(search, &format!("algorithms.{index}."))?;
+            // A custom learner has nothing else to be tuned.
+            if is_custom && *search == json!({}) {
+                entry["tuning"].take();
+            }
         }
     }
     Ok(())

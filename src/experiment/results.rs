@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::figure::ShownUnit;
 use super::outcome::{Outcome, Shortfall};
 use super::sweep::{Assignments, title};
 use super::tuning::tuner::Tuned;
@@ -27,6 +28,8 @@ pub struct Run {
 pub struct Results {
     pub(crate) name: String,
     pub(crate) runs: Vec<Run>,
+    /// In which people are shown its rates.
+    pub(crate) unit: ShownUnit,
     /// The warnings that are not about single runs, such as those of the figures.
     pub(crate) other_warnings: Vec<Warning>,
 }
@@ -38,17 +41,23 @@ impl Run {
 
     /// Says so if the run ended up transmitting less than the uniform rate, with the loss and its likely cause.
     pub fn warning(&self) -> Option<String> {
-        Some(self.below_uniform("", self.shortfall()?))
+        Some(self.below_uniform("", self.shortfall()?, ShownUnit::Nats))
+    }
+
+    /// Whether it is known to have been on a channel that moves.
+    pub(crate) fn moves(&self) -> bool {
+        self.outcome.as_ref().is_ok_and(|outcome| !outcome.end().framewise_gap.is_empty())
     }
 
     fn shortfall(&self) -> Option<Shortfall> {
         self.outcome.as_ref().ok()?.shortfall()
     }
 
-    fn below_uniform(&self, qualifier: &str, Shortfall { nats, share }: Shortfall) -> String {
+    fn below_uniform(&self, qualifier: &str, Shortfall { nats, share }: Shortfall, unit: ShownUnit) -> String {
         format!(
-            "ended below the uniform rate, transmitting {qualifier}{} nats ({}%) less; likely cause: {}",
-            number(nats),
+            "ended below the uniform rate, transmitting {qualifier}{} {} ({}%) less; likely cause: {}",
+            number(nats * unit.one_nat()),
+            unit.name(),
             number(100.0 * share),
             self.kind.about().hint
         )
@@ -60,7 +69,7 @@ impl Run {
 }
 
 /// The warnings about the repeats of one algorithm at one point.
-fn warnings_of(group: &[Run]) -> Vec<Warning> {
+fn warnings_of(group: &[Run], unit: ShownUnit) -> Vec<Warning> {
     let mut warnings = Vec::new();
     let mut warn = |kind: WarningKind, count: usize, what: &str| {
         warnings.push(Warning::new(kind, format!("{}: {count} of {} runs {what}", group[0].title(), group.len())));
@@ -73,7 +82,7 @@ fn warnings_of(group: &[Run]) -> Vec<Warning> {
     shortfalls.sort_by(|a, b| a.nats.total_cmp(&b.nats));
     if let Some(&largest) = shortfalls.last() {
         let qualifier = if shortfalls.len() > 1 { "up to " } else { "" };
-        warn(WarningKind::BelowUniform, shortfalls.len(), &group[0].below_uniform(qualifier, largest));
+        warn(WarningKind::BelowUniform, shortfalls.len(), &group[0].below_uniform(qualifier, largest, unit));
     }
     let loose = group.iter().filter(|run| run.has_loose_certificate()).count();
     if loose > 0 {
@@ -98,13 +107,12 @@ impl Results {
 
     /// Whether any run was on a channel that moves.
     pub(crate) fn has_framewise_gaps(&self) -> bool {
-        let mut outcomes = self.runs.iter().filter_map(|run| run.outcome.as_ref().ok());
-        outcomes.any(|outcome| !outcome.end().framewise_gap.is_empty())
+        self.runs.iter().any(Run::moves)
     }
 
     /// The gravest come first.
     pub(crate) fn typed_warnings(&self) -> Vec<Warning> {
-        let mut warnings: Vec<Warning> = self.groups().flat_map(warnings_of).collect();
+        let mut warnings: Vec<Warning> = self.groups().flat_map(|group| warnings_of(group, self.unit)).collect();
         warnings.extend_from_slice(&self.other_warnings);
         warnings.sort_by_key(|warning| warning.kind);
         warnings

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::figure::ShownUnit;
 use super::folder::{FORMAT, Folder};
 use super::frames::Checkpoint;
 use super::outcome::Outcome;
@@ -112,7 +113,7 @@ impl Results {
 
         let path = folder.path(TRACES);
         let runs = join(summary.runs, &path).map_err(|error| error.at(path.display()))?;
-        let mut results = Self { name: summary.name, runs, other_warnings: Vec::new() };
+        let mut results = Self { name: summary.name, runs, unit: ShownUnit::Nats, other_warnings: Vec::new() };
         if !results.has_framewise_gaps() && Provenance::read(folder).is_ok_and(|provenance| names_motion(&provenance)) {
             results.other_warnings.extend((results.failures() < results.runs.len()).then(unrealised_rates));
         }

@@ -1,6 +1,4 @@
-//! Medians over repeats: final gaps, and the cost of reaching given ones.
-
-use statrs::distribution::{Binomial, DiscreteCDF};
+//! `table.csv`: final rates and gaps over the repeats, and the cost of reaching given gaps.
 
 use serde_json::{Value, json};
 
@@ -10,78 +8,36 @@ use super::folder::mark;
 use super::frames::Checkpoint;
 use super::outcome::Outcome;
 use super::results::{Results, Run};
+use super::statistics::{Centre, Sample};
 use super::sweep::describe_point;
 use crate::measure::Measure;
 
-/// Values in rising order.
-pub struct Sample(Vec<f64>);
-
-impl FromIterator<f64> for Sample {
-    fn from_iter<I: IntoIterator<Item = f64>>(values: I) -> Self {
-        let mut values: Vec<f64> = values.into_iter().filter(|value| !value.is_nan()).collect();
-        values.sort_by(f64::total_cmp);
-        Self(values)
-    }
-}
-
-impl Sample {
-    pub fn len(&self) -> usize {
-        self.0.len()
-    }
-
-    /// Interpolated linearly, as NumPy and R do by default. None if it is not finite.
-    pub fn quantile(&self, level: f64) -> Option<f64> {
-        let position = level * self.0.len().checked_sub(1)? as f64;
-        let low = self.0[position.floor() as usize];
-        let high = self.0[position.ceil() as usize];
-        Some(low + position.fract() * (high - low)).filter(|value| value.is_finite())
-    }
-
-    pub fn median(&self) -> Option<f64> {
-        self.quantile(0.5)
-    }
-
-    /// The narrowest pair of order statistics that holds the median with at least 95% confidence. It takes six values.
-    pub fn median_interval(&self) -> Option<[f64; 2]> {
-        let law = Binomial::new(0.5, self.len() as u64).ok()?;
-        let ranks: Vec<u64> = (0..self.len() as u64 / 2).collect();
-        let outside = ranks.partition_point(|&rank| law.cdf(rank) <= 0.025).checked_sub(1)?;
-        Some([self.0[outside], self.0[self.len() - 1 - outside]])
-    }
-}
-
-/// The median relative gap, and its 95% interval.
-#[derive(Clone, Copy)]
-pub struct MedianGap {
-    pub median: Option<f64>,
-    pub interval: Option<[f64; 2]>,
-}
-
-pub struct Row {
-    pub algorithm: String,
-    pub point: String,
+/// The repeats of one algorithm at one point. Rates are in nats.
+pub struct Row<'a> {
+    /// The first of them.
+    pub run: &'a Run,
     pub completed: usize,
-    pub frames: u64,
-    /// The median rate of the table's measure.
-    pub rate: Option<f64>,
-    /// The median rate that was transmitted, which is shown whatever the table's measure is.
-    pub transmitted_rate: Option<f64>,
+    /// By the table's measure.
+    pub rate: Centre,
+    /// It is shown whatever the table's measure is.
+    pub transmitted_rate: Centre,
+    /// What uniform and the best covariances give by the table's measure, on the same channels.
+    pub uniform: Centre,
+    pub optimum: Centre,
     /// At the end, for each of [`Measure::RATES`].
-    pub gaps: [MedianGap; Measure::RATES.len()],
+    pub gaps: [Centre; Measure::RATES.len()],
     /// For each target, the median frames and feedback; None where the median run does not get there.
     pub costs: Vec<[Option<f64>; 2]>,
 }
 
-pub fn rows(results: &Results, spec: &TableSpec) -> Vec<Row> {
+pub fn rows<'a>(results: &'a Results, spec: &TableSpec) -> Vec<Row<'a>> {
     results.groups().map(|group| row(group, spec)).collect()
 }
 
-fn row(group: &[Run], spec: &TableSpec) -> Row {
+fn row<'a>(group: &'a [Run], spec: &TableSpec) -> Row<'a> {
     let outcomes: Vec<&Outcome> = group.iter().filter_map(|run| run.outcome.as_ref().ok()).collect();
-    let median_gap = |measure: Measure| {
-        let gaps: Sample =
-            outcomes.iter().filter_map(|outcome| outcome.relative_gap_at(outcome.end(), measure)).collect();
-        MedianGap { median: gaps.median(), interval: gaps.median_interval() }
+    let centre = |value: &dyn Fn(&Outcome) -> Option<f64>| {
+        spec.statistic.of(&outcomes.iter().filter_map(|outcome| value(outcome)).collect())
     };
     let cost = |target: f64, of: fn(&Checkpoint) -> u64| {
         let with_gap = outcomes.iter().filter(|outcome| outcome.initial_gap().is_some());
@@ -90,17 +46,14 @@ fn row(group: &[Run], spec: &TableSpec) -> Row {
             .collect::<Sample>()
             .median()
     };
-    let median_rate = |measure: Measure| {
-        outcomes.iter().filter_map(|outcome| outcome.end().rate.get(measure)).collect::<Sample>().median()
-    };
     Row {
-        algorithm: group[0].algorithm.clone(),
-        point: describe_point(&group[0].point),
+        run: &group[0],
         completed: outcomes.len(),
-        frames: group[0].frames,
-        rate: median_rate(spec.of),
-        transmitted_rate: median_rate(Measure::Transmitted),
-        gaps: Measure::RATES.map(median_gap),
+        rate: centre(&|outcome| outcome.end().rate.get(spec.of)),
+        transmitted_rate: centre(&|outcome| outcome.end().rate.get(Measure::Transmitted)),
+        uniform: centre(&|outcome| Some(outcome.uniform_by(spec.of))),
+        optimum: centre(&|outcome| Some(outcome.optimum_by(spec.of))),
+        gaps: Measure::RATES.map(|measure| centre(&|outcome| outcome.relative_gap_at(outcome.end(), measure))),
         costs: spec
             .targets
             .iter()
@@ -121,16 +74,25 @@ fn headings(spec: &TableSpec) -> String {
     let headings = Measure::RATES.map(Measure::name).map(columns);
     let (middle, last) = headings.split_at(Measure::IN_THE_MIDDLE);
     let costs: String = spec.targets.iter().map(|target| format!(",frames_to_{target},feedback_to_{target}")).collect();
-    format!("{}frames,rate_{}{}{costs}{}", mark::TABLE, spec.of.name(), middle.concat(), last.concat())
+    format!(
+        "{}frames,rate_{}{}{costs}{},rate_low,rate_high,uniform,optimum",
+        mark::TABLE,
+        spec.of.name(),
+        middle.concat(),
+        last.concat()
+    )
 }
 
-impl Row {
+impl Row<'_> {
     /// The columns after `frames`.
     fn numbers(&self) -> Vec<Option<f64>> {
-        let cells = |gap: MedianGap| [gap.median, gap.interval.map(|ends| ends[0]), gap.interval.map(|ends| ends[1])];
+        let cells =
+            |centre: Centre| [centre.value, centre.interval.map(|ends| ends[0]), centre.interval.map(|ends| ends[1])];
         let gaps = self.gaps.map(cells);
         let (middle, last) = gaps.split_at(Measure::IN_THE_MIDDLE);
-        [&[self.rate], middle.as_flattened(), self.costs.as_flattened(), last.as_flattened()].concat()
+        let [rate, low, high] = cells(self.rate);
+        let closing = [low, high, self.uniform.value, self.optimum.value];
+        [&[rate], middle.as_flattened(), self.costs.as_flattened(), last.as_flattened(), &closing].concat()
     }
 }
 
@@ -138,8 +100,9 @@ pub fn write_csv(rows: &[Row], spec: &TableSpec, writer: &mut dyn std::io::Write
     writeln!(writer, "{}", headings(spec))?;
     let mut table = csv::WriterBuilder::new().has_headers(false).from_writer(writer);
     for row in rows {
-        let names = [csv_text(&row.algorithm), csv_text(&row.point)];
-        table.serialize((names, row.completed, row.frames, row.numbers()))?;
+        let point = describe_point(&row.run.point);
+        let names = [csv_text(&row.run.algorithm), csv_text(&point)];
+        table.serialize((names, row.completed, row.run.frames, row.numbers()))?;
     }
     table.flush()
 }
@@ -148,26 +111,14 @@ pub fn write_csv(rows: &[Row], spec: &TableSpec, writer: &mut dyn std::io::Write
 pub fn records(rows: &[Row], spec: &TableSpec) -> Value {
     let headings = headings(spec);
     let record = |row: &Row| {
-        let first = [json!(row.algorithm), json!(row.point), json!(row.completed), json!(row.frames)];
+        let first = [
+            json!(row.run.algorithm),
+            json!(describe_point(&row.run.point)),
+            json!(row.completed),
+            json!(row.run.frames),
+        ];
         let cells = first.into_iter().chain(row.numbers().into_iter().map(Value::from));
         headings.split(',').zip(cells).collect::<Value>()
     };
     rows.iter().map(record).collect()
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn quantiles_and_the_textbook_intervals_of_a_median() {
-        let ranks = |count: u32| (1..=count).rev().map(f64::from).collect::<Sample>();
-        assert_eq!(ranks(4).quantile(0.25), Some(1.75));
-        assert_eq!(ranks(0).median(), None);
-        assert_eq!([1.0, f64::INFINITY].into_iter().collect::<Sample>().median(), None);
-        assert_eq!(
-            [5, 6, 16, 100].map(|count| ranks(count).median_interval()),
-            [None, Some([1.0, 6.0]), Some([4.0, 13.0]), Some([40.0, 61.0])]
-        );
-    }
 }

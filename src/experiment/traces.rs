@@ -53,7 +53,7 @@ impl Column {
     }
 }
 
-fn swept_keys(results: &Results) -> Vec<&String> {
+pub fn swept_keys(results: &Results) -> Vec<&String> {
     let mut keys: Vec<&String> = Vec::new();
     for key in results.groups().flat_map(|group| group[0].point.keys()) {
         if !keys.contains(&key) {

@@ -10,11 +10,13 @@ use crate::error::{Error, Result, bad, require};
 use crate::limits::{MANIFEST_VALUES, NESTING};
 
 /// The values of these keys are names, and stay as they are written, however much `1.10` looks like a number.
-const TEXT_KEYS: [&str; 12] = [
+const TEXT_KEYS: [&str; 14] = [
     "name",
     "label",
     "description",
     "title",
+    "against",
+    "scenario",
     "x_label",
     "path",
     "variable",

@@ -1,6 +1,6 @@
 //! Ranges and ticks. plotters hangs on empty or infinite ranges and mislabels log axes, so they are made here.
 
-use super::chart::Axis;
+use super::chart::{Axis, Chart, Role};
 
 pub struct Tick {
     /// From 0 to 1 along the axis.
@@ -18,8 +18,15 @@ pub struct Scale {
 }
 
 impl Scale {
+    /// The x and the y of a chart.
+    pub fn fit_both(chart: &Chart) -> (Self, Self) {
+        let is_marked = chart.curves.iter().any(|curve| curve.role == Role::Marked);
+        let x = Self::fit(&chart.x, chart.points().map(|point| point.x), !is_marked);
+        (x, Self::fit(&chart.y, chart.points().flat_map(|point| [point.y, point.band[0], point.band[1]]), false))
+    }
+
     /// `snug` ends the axis at the data, where otherwise it is rounded outwards to a tick.
-    pub fn fit(axis: &Axis, values: impl Iterator<Item = f64>, snug: bool) -> Self {
+    fn fit(axis: &Axis, values: impl Iterator<Item = f64>, snug: bool) -> Self {
         let mut scale = Self { axis: axis.clone(), low: 0.0, high: 1.0 };
         if !axis.names.is_empty() {
             return Self { low: -0.3, high: axis.names.len() as f64 - 0.7, ..scale };
@@ -57,6 +64,16 @@ impl Scale {
     /// 0 and 1 at the ends, and beyond them outside the range. None where the value has no place.
     pub fn position(&self, value: f64) -> Option<f64> {
         self.transform(value).map(|value| (value - self.low) / (self.high - self.low))
+    }
+
+    /// The inverse of [`Self::position`].
+    pub fn value_at(&self, position: f64) -> f64 {
+        let span = self.high - self.low;
+        match self.low + position * span {
+            exponent if self.axis.log => 10f64.powf(exponent),
+            rounding if rounding.abs() < 1e-12 * span => 0.0,
+            value => value,
+        }
     }
 
     pub fn ticks(&self) -> Vec<Tick> {

@@ -49,7 +49,7 @@ pub enum Role {
 }
 
 /// A value with the band around it.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug)]
 pub struct Point {
     pub x: f64,
     pub y: f64,
@@ -83,6 +83,17 @@ impl Axis {
 }
 
 impl Curve {
+    /// The corners of its band, at the positions that the axes give to values. There are none without a band.
+    pub fn band_outline(&self, x: impl Fn(f64) -> Option<f64>, y: impl Fn(f64) -> Option<f64>) -> Vec<(f64, f64)> {
+        if self.points.iter().all(|point| point.band[0] == point.band[1]) {
+            return Vec::new();
+        }
+        // An edge with no place on a log axis lies below it.
+        let corner = |point: &Point, side: usize| Some((x(point.x)?, y(point.band[side]).unwrap_or(-1.0)));
+        let lower = self.points.iter().filter_map(|point| corner(point, 0));
+        lower.chain(self.points.iter().rev().filter_map(|point| corner(point, 1))).collect()
+    }
+
     /// A grey line of the given log-log slope through `anchor`, from `from` to `to`.
     pub fn guide(slope: f64, anchor: (f64, f64), [from, to]: [f64; 2], index: usize) -> Self {
         let point = |x: f64| Point::exact(x, anchor.1 * (x / anchor.0).powf(slope));
@@ -100,6 +111,12 @@ impl Chart {
     /// How many points a logarithmic axis hides.
     pub fn points_without_place(&self) -> usize {
         self.points().filter(|point| self.x.placed(point.x).and(self.y.placed(point.y)).is_none()).count()
+    }
+
+    /// The level of the y axis's floor, if any point is drawn on it.
+    pub fn shown_floor(&self) -> Option<f64> {
+        let level = self.y.floor.filter(|_| self.y.log)?.level;
+        self.points().any(|point| self.y.on_log_scale(point.y) == level).then_some(level)
     }
 
     pub fn is_outside_ranges(&self, point: &Point) -> bool {

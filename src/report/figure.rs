@@ -1,20 +1,20 @@
-//! From a manifest's figure and the results to a chart: the median over runs, with a band of quantiles.
+//! From a manifest's figure and the results to a chart.
 
 use std::collections::HashSet;
 
 use serde_json::Value;
 
 use super::chart::{Axis, Chart, Curve, Floor, Point, Role};
+use super::points::Plotter;
 use super::series::{Series, series};
 use super::style::Style;
 use super::{omissions, scales};
 use crate::algorithm::kinds::Kind;
-use crate::experiment::figure::{Figure, Quantity};
-use crate::experiment::frames::Checkpoint;
+use crate::experiment::figure::{Figure, Quantity, ShownUnit};
 use crate::experiment::outcome::Outcome;
-use crate::experiment::results::{Results, Run};
+use crate::experiment::results::Results;
+use crate::experiment::statistics::{Sample, Statistic};
 use crate::experiment::sweep::plain_text;
-use crate::experiment::table::Sample;
 use crate::measure::Measure;
 use crate::network::optimum::TOLERANCE;
 use crate::warning::{Warning, WarningKind};
@@ -26,9 +26,10 @@ const MOST_ROUNDING: f64 = 1e-4;
 
 pub fn chart(figure: &Figure, results: &Results, warnings: &mut Vec<Warning>) -> Chart {
     let names = names_of_x(figure, results);
+    let plotter = Plotter { figure, unit: results.unit, names: &names };
     let mut drawn: Vec<(Series, Vec<Point>)> = Vec::new();
     for series in series(figure, results) {
-        let points = points(figure, &names, &series.groups, |outcome, at| value(figure.y, series.measure, outcome, at));
+        let points = plotter.points(&series);
         drawn.push((series, points));
     }
     let mut omitted = omissions::missing_values(figure, &drawn);
@@ -45,14 +46,18 @@ pub fn chart(figure: &Figure, results: &Results, warnings: &mut Vec<Warning>) ->
     let mut chart = Chart {
         title: figure.title.clone(),
         x: Axis { range: figure.x_range, names: names.clone(), ..Axis::new(x_label(figure), false) },
-        y: Axis { range: figure.y_range, floor: floor(figure, results), ..Axis::new(y_label(figure), false) },
+        y: Axis {
+            range: figure.y_range,
+            floor: floor(&plotter, results),
+            ..Axis::new(y_label(figure, results.unit), false)
+        },
         curves: curves(figure, &drawn),
     };
     scales::choose(figure, &mut chart);
     let xs: Sample = chart.points().filter_map(|point| chart.x.placed(point.x)).collect();
     if let (Some(from), Some(to)) = (xs.quantile(0.0), xs.quantile(1.0)) {
         let span = figure.x_range.unwrap_or([from, to]);
-        let baselines = baselines(figure, &names, &drawn, span);
+        let baselines = plotter.baselines(&drawn, span);
         let guide = |(index, &slope): (usize, &f64)| guide(slope, &chart.curves, span, baselines.len() + index);
         let mut guides: Vec<Curve> = figure.guides.iter().enumerate().map(guide).collect();
         if !guides.is_empty() && !chart.x.log {
@@ -82,11 +87,13 @@ fn curves(figure: &Figure, drawn: &[(Series, Vec<Point>)]) -> Vec<Curve> {
 }
 
 /// A gap is zero as far as the optimum is known.
-fn floor(figure: &Figure, results: &Results) -> Option<Floor> {
+fn floor(plotter: &Plotter, results: &Results) -> Option<Floor> {
     let outcomes = results.runs.iter().filter_map(|run| run.outcome.as_ref().ok());
-    let in_units = |outcome: &Outcome| of_gap(figure.y, outcome, outcome.resolution() + outcome.certificate.max(0.0));
+    let in_units = |outcome: &Outcome| {
+        plotter.quantity(outcome, Measure::Last, 0.0, outcome.resolution() + outcome.certificate.max(0.0))
+    };
     let rounding = outcomes.filter_map(in_units).fold(TOLERANCE, f64::max).min(MOST_ROUNDING);
-    matches!(figure.y, Quantity::Gap | Quantity::RelativeGap).then_some(Floor { level: TOLERANCE, rounding })
+    matches!(plotter.figure.y, Quantity::Gap | Quantity::RelativeGap).then_some(Floor { level: TOLERANCE, rounding })
 }
 
 /// The values of a swept x in their order, if any is a text, as `iid` is. They then stand evenly spaced.
@@ -102,99 +109,18 @@ fn names_of_x(figure: &Figure, results: &Results) -> Vec<String> {
 
 pub fn caption(figure: &Figure, chart: &Chart) -> String {
     let [low, high] = figure.band;
-    let mut caption = format!("{}: medians over runs, with bands from the {low} to the {high} quantile.", figure.name);
+    let summary = match (figure.statistic, low < high) {
+        (Statistic::Median, true) => format!("medians over runs, with bands from the {low} to the {high} quantile"),
+        (Statistic::Median, false) => "medians over runs".to_owned(),
+        (Statistic::Mean, true) => "means over runs, with their 95% intervals as bands".to_owned(),
+        (Statistic::Mean, false) => "means over runs".to_owned(),
+    };
+    let mut caption = format!("{}: {summary}.", figure.name);
     let outside = chart.points().filter(|point| chart.is_outside_ranges(point)).count();
     if outside > 0 {
         caption += &format!(" {} outside the ranges of the axes.", omissions::counted(outside, "point"));
     }
     caption
-}
-
-fn points(
-    figure: &Figure,
-    names: &[String],
-    groups: &[&[Run]],
-    value: impl Fn(&Outcome, &Checkpoint) -> Option<f64>,
-) -> Vec<Point> {
-    let outcomes = |group| completed(group).into_iter();
-    let summary = |x: f64, sample: Sample| {
-        Some(Point {
-            x,
-            y: sample.median()?,
-            band: [sample.quantile(figure.band[0])?, sample.quantile(figure.band[1])?],
-        })
-    };
-    if !figure.follows_frames() {
-        let place = |x: &Value| match names {
-            [] => x.as_f64(),
-            _ => names.iter().position(|name| *name == plain_text(x)).map(|index| index as f64),
-        };
-        let at_end = |group| outcomes(group).filter_map(|outcome| value(outcome, outcome.end())).collect();
-        let mut points: Vec<Point> =
-            groups.iter().filter_map(|&group| summary(place(&group[0].point[&figure.x])?, at_end(group))).collect();
-        points.sort_by(|a, b| a.x.total_cmp(&b.x));
-        points.dedup_by(|a, b| a.x == b.x);
-        return points;
-    }
-    let outcomes: Vec<&Outcome> = outcomes(groups[0]).collect();
-    let at = |index: usize| {
-        let column = || outcomes.iter().filter_map(|outcome| Some((*outcome, outcome.trace.get(index)?)));
-        let x: Sample =
-            column().map(|(_, at)| if figure.x == "frame" { at.frame } else { at.feedback } as f64).collect();
-        summary(x.median()?, column().filter_map(|(outcome, at)| value(outcome, at)).collect())
-    };
-    (0..outcomes.first().map_or(0, |outcome| outcome.trace.len())).filter_map(at).collect()
-}
-
-fn completed(group: &[Run]) -> Vec<&Outcome> {
-    group.iter().filter_map(|run| run.outcome.as_ref().ok()).collect()
-}
-
-fn value(quantity: Quantity, measure: Measure, outcome: &Outcome, at: &Checkpoint) -> Option<f64> {
-    match measure {
-        Measure::Total => Some(1e6 * outcome.time?.total),
-        Measure::Learner => Some(1e6 * outcome.time?.learner?),
-        _ if quantity == Quantity::Rate => at.rate.get(measure),
-        _ => of_gap(quantity, outcome, outcome.gap_at(at, measure)?),
-    }
-}
-
-/// The quantity of a fixed choice of covariances with this gap in nats.
-fn of_gap(quantity: Quantity, outcome: &Outcome, gap: f64) -> Option<f64> {
-    match quantity {
-        Quantity::RelativeGap => Some(gap / outcome.initial_gap()?),
-        Quantity::Gap => Some(gap),
-        Quantity::Rate => Some(outcome.optimum - gap),
-        Quantity::TimePerFrame => None,
-    }
-}
-
-/// The median uniform level, and for a rate the optimum's, once for each set of channels that the curves are on.
-fn baselines(figure: &Figure, names: &[String], drawn: &[(Series, Vec<Point>)], span: [f64; 2]) -> Vec<Curve> {
-    let wanted = if figure.baselines { 1 + usize::from(figure.y == Quantity::Rate) } else { 0 };
-    let mut curves = Vec::new();
-    for (index, name) in ["uniform", "optimum"].into_iter().enumerate().take(wanted) {
-        let level = |outcome: &Outcome, _: &Checkpoint| {
-            of_gap(figure.y, outcome, if name == "uniform" { outcome.optimum - outcome.uniform } else { 0.0 })
-        };
-        let mut levels: Vec<(&String, Vec<Point>)> = Vec::new();
-        for (series, _) in drawn {
-            let medians = points(figure, names, &series.groups, level);
-            let own: Vec<Point> = match medians.first() {
-                Some(first) if figure.follows_frames() => span.map(|x| Point::exact(x, first.y)).to_vec(),
-                _ => medians.iter().map(|point| Point::exact(point.x, point.y)).collect(),
-            };
-            if !levels.iter().any(|(_, known)| own.iter().all(|point| known.contains(point))) {
-                levels.push((&series.label, own));
-            }
-        }
-        let is_shared = levels.len() == 1;
-        for (variant, (owner, points)) in levels.into_iter().enumerate() {
-            let label = if is_shared { name.to_owned() } else { format!("{name} for {owner}") };
-            curves.push(Curve { label, style: Style::reference(index + wanted * variant), points, role: Role::Line });
-        }
-    }
-    curves
 }
 
 /// Guides start together, in the middle of the axis and a little above the lowest curve there.
@@ -206,7 +132,12 @@ fn guide(slope: f64, curves: &[Curve], [from, to]: [f64; 2], index: usize) -> Cu
 }
 
 fn x_label(figure: &Figure) -> String {
-    let known = match figure.x.as_str() {
+    figure.x_label.as_deref().unwrap_or(key_label(&figure.x)).to_owned()
+}
+
+/// What readers call a key.
+pub fn key_label(key: &str) -> &str {
+    match key {
         "frame" => "Frame t",
         "feedback" => "Feedback sent (real numbers)",
         "frames" => "Horizon T (frames)",
@@ -217,17 +148,18 @@ fn x_label(figure: &Figure) -> String {
         "channel.doppler" => "Doppler shift × frame length",
         "channel.speed_kmh" => "Speed (km/h)",
         other => other,
-    };
-    figure.x_label.as_deref().unwrap_or(known).to_owned()
+    }
 }
 
-fn y_label(figure: &Figure) -> String {
+fn y_label(figure: &Figure, rates: ShownUnit) -> String {
     let (name, unit) = match figure.y {
-        Quantity::RelativeGap => ("Relative gap", ""),
-        Quantity::Gap => ("Gap", " (nats)"),
-        Quantity::Rate => ("Sum rate", " (nats)"),
-        Quantity::TimePerFrame => ("Time per frame", " (µs)"),
+        Quantity::RelativeGap => ("Relative gap", None),
+        Quantity::Gap => ("Gap", Some(rates.name())),
+        Quantity::Rate => ("Sum rate", Some(rates.name())),
+        Quantity::Gain => ("Gain over uniform", Some("%")),
+        Quantity::TimePerFrame => ("Time per frame", Some("µs")),
     };
+    let unit = unit.map_or(String::new(), |unit| format!(" ({unit})"));
     match figure.measures() {
         [only] if *only != Measure::Total => format!("{name}, {}{unit}", only.phrase()),
         _ => format!("{name}{unit}"),

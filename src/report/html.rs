@@ -15,7 +15,8 @@ figcaption{font-size:.85rem;color:#555}
 pre{background:#f5f5f5;padding:.75rem;font-size:.85rem}
 table{border-collapse:collapse;font-size:.85rem;font-variant-numeric:tabular-nums;overflow-wrap:normal}
 th,td{padding:.3rem .6rem;border-bottom:1px solid #ddd;text-align:right;vertical-align:top}
-td{white-space:pre}
+td{white-space:pre-line}
+p,li{max-width:50rem}
 th:first-child,td:first-child{text-align:left;white-space:normal;min-width:8rem}
 dl{display:grid;grid-template-columns:max-content 1fr;gap:.2rem 1rem}
 dt{color:#555}dd{margin:0}";

@@ -1,23 +1,22 @@
 //! The report of a run.
 
 use super::html::Page;
-use super::text::result_cells;
-use super::{MANIFEST, manifest_text, tuning};
+use super::tables::Tables;
+use super::{MANIFEST, manifest_text};
 use crate::experiment::manifest::Manifest;
 use crate::experiment::provenance::Provenance;
 use crate::experiment::results::Results;
-use crate::experiment::table::Row;
+use crate::measure::Measure;
 
-pub fn of_run(
-    manifest: &Manifest,
-    drawings: &[(String, String)],
-    rows: &[Row],
-    results: &Results,
-    provenance: &Provenance,
-) -> String {
+const INTRODUCTION: &str = "Several users transmit to one base station. Each user chooses its transmit covariance, which \
+    says how it spreads its power over its antennas and directions. The aim is the largest sum of the users' rates. A \
+    frame is one transmission and the feedback on it, and a run is one sequence of frames. Run i has the same channel for \
+    every method.";
+
+pub fn of_run(manifest: &Manifest, drawings: &[(String, String)], tables: &Tables, provenance: &Provenance) -> String {
     let mut page = Page::new(&manifest.name);
-    page.element("p", &manifest.description).list(&provenance.notes);
-    let warnings = results.warnings();
+    page.element("p", &manifest.description).element("p", INTRODUCTION);
+    let warnings = tables.results.warnings();
     if !warnings.is_empty() {
         page.element("h2", "Warnings").list(&warnings);
     }
@@ -25,14 +24,10 @@ pub fn of_run(
         page.element("h2", "Figures");
         drawings.iter().for_each(|(caption, svg)| page.figure(svg, caption));
     }
-    let explanation = format!(
-        "Medians over runs. Rates are in nats. A gap is relative: (R* − R) / (R* − R(uniform)). In brackets is the 95% interval of the median, \
-         which takes six runs. The targets refer to the measure “{}”; a target counts as reached at the first \
-         checkpoint from which the gap stays there. Feedback is in real numbers.",
-        manifest.table.of.name()
-    );
-    page.element("h2", "Results").element("p", &explanation).table(&result_cells(rows, &manifest.table, true));
-    tuning::add_to_page(&mut page, "h2", results);
+    page.element("h2", "Methods").list(&methods(tables.results));
+    page.element("h2", "Measures").list(&measures(tables.results));
+    tables.add_to_page(&mut page, "h2", usize::MAX);
+    page.element("h2", "Channels").list(&provenance.notes);
     let (action, command) = if manifest.algorithms.iter().any(|entry| entry.algorithm.custom_name().is_some()) {
         (
             "in a program that has its custom learners, call",
@@ -47,4 +42,26 @@ pub fn of_run(
     page.element("pre", &command).element("pre", &manifest_text(manifest));
     page.provenance(provenance);
     page.finish()
+}
+
+fn methods(results: &Results) -> Vec<String> {
+    let mut seen = std::collections::HashSet::new();
+    let firsts = results.groups().map(|group| &group[0]).filter(|run| seen.insert(&run.algorithm));
+    firsts.map(|run| format!("{}: {}.", run.algorithm, run.kind.about().full_name)).collect()
+}
+
+fn measures(results: &Results) -> Vec<String> {
+    let mut sentences = Vec::from(Measure::RATES.map(|measure| format!("{}: {}.", measure.name(), measure.meaning())));
+    sentences.push("uniform: the sum rate if every user spreads its power evenly. All methods start there.".to_owned());
+    sentences.push("optimum: the largest sum rate that any covariances can give on the channel.".to_owned());
+    if results.has_framewise_gaps() {
+        let best_fixed = "best fixed: the optimum's stand-in on a channel that moves. It is the rate of the best \
+                          covariances that stay the same for the whole run, so a method that follows the channel can beat it. \
+                          A short stretch of frames may favour uniform or these, so that even uniform has no gap of exactly 1.";
+        sentences.push(best_fixed.to_owned());
+    }
+    let gap = "gap: the optimum less a method's rate. The relative gap divides that by the optimum less uniform, so it is \
+               1 for no gain and 0 at the optimum.";
+    sentences.push(gap.to_owned());
+    sentences
 }

@@ -23,9 +23,7 @@ const SAMPLE: f64 = 260.0;
 const INK: RGBColor = RGBColor(0x22, 0x22, 0x22);
 
 pub fn draw(chart: &Chart) -> String {
-    let is_marked = chart.curves.iter().any(|curve| curve.role == Role::Marked);
-    let x = Scale::fit(&chart.x, chart.points().map(|point| point.x), !is_marked);
-    let y = Scale::fit(&chart.y, chart.points().flat_map(|point| [point.y, point.band[0], point.band[1]]), false);
+    let (x, y) = Scale::fit_both(chart);
     let x_ticks = x.ticks();
     let y_ticks = y.ticks();
 
@@ -171,19 +169,11 @@ impl PlotArea {
     }
 
     fn draw_band(&self, canvas: &Canvas, curve: &Curve) {
-        if curve.points.iter().all(|point| point.band[0] == point.band[1]) {
+        let outline = curve.band_outline(|x| self.x.position(x), |y| self.y.position(y));
+        if outline.is_empty() {
             return;
         }
-        // An edge with no place on a log axis lies below it.
-        let edge = |side: usize| {
-            curve.points.iter().filter_map(move |point| {
-                Some((self.x.position(point.x)?, self.y.position(point.band[side]).unwrap_or(-1.0)))
-            })
-        };
-        let corners: Vec<_> = clip_polygon(edge(0).chain(edge(1).rev()).collect())
-            .into_iter()
-            .map(|corner| whole(self.place(corner)))
-            .collect();
+        let corners: Vec<_> = clip_polygon(outline).into_iter().map(|corner| whole(self.place(corner))).collect();
         canvas.0.draw(&Polygon::new(corners, curve.style.colour.mix(0.16).filled())).expect(IN_MEMORY);
     }
 
@@ -202,8 +192,7 @@ impl PlotArea {
     }
 
     fn draw_remarks(&self, canvas: &Canvas, chart: &Chart) {
-        let mut points = chart.curves.iter().flat_map(|curve| &curve.points).peekable();
-        if points.peek().is_none() {
+        if chart.points().next().is_none() {
             canvas.text("nothing to draw", self.place((0.5, 0.5)), FONT, HPos::Center);
         }
         let hidden = chart.points_without_place();
@@ -212,8 +201,7 @@ impl PlotArea {
             let remark = format!("{} at or below 0, and not drawn", counted(hidden, "point"));
             canvas.text(&remark, (x - 30.0, y + 0.6 * FONT), 0.8 * FONT, HPos::Right);
         }
-        let floor = chart.y.floor.map(|floor| floor.level);
-        let floor = floor.filter(|&floor| chart.y.log && points.any(|point| chart.y.on_log_scale(point.y) == floor));
+        let floor = chart.shown_floor();
         if let Some(level) = floor.and_then(|floor| self.y.position(floor)).filter(|level| (0.0..=1.0).contains(level))
         {
             let (x, y) = self.place((0.0, level));

@@ -4,12 +4,7 @@ use super::html::Page;
 use super::text::{Cells, aligned};
 use crate::digits::number;
 use crate::experiment::results::{Results, Run};
-use crate::experiment::tuning::tuner::{Tuned, short_text};
-
-/// The winning keys as a manifest would have them.
-pub fn winner_text(tuned: &Tuned) -> String {
-    tuned.keys.iter().map(|(key, value)| format!("{key}: {}", short_text(value))).collect::<Vec<_>>().join(", ")
-}
+use crate::experiment::tuning::tuner::Tuned;
 
 /// For a terminal. None if nothing was tuned.
 pub fn as_text(results: &Results, most_rows: usize) -> Option<String> {
@@ -41,7 +36,7 @@ fn winners(results: &Results) -> Option<Cells> {
     for (run, tuned) in tuned_groups(results) {
         cells.push(vec![
             run.title(),
-            winner_text(tuned),
+            tuned.winner_text(),
             tuned.effort.settings.to_string(),
             number(tuned.effort.frames as f64),
         ]);

@@ -21,6 +21,7 @@ pub fn check_free(folder: &Folder, plan: &Plan) -> Result<()> {
     let mut names = [SUMMARY, TRACES, provenance::FILE, report::PAGE, report::MANIFEST].map(String::from).to_vec();
     names.extend(report::figure_files(manifest));
     names.push(report::table_file(manifest));
+    names.extend(report::comparison_file(manifest));
     if !manifest.save.is_empty() {
         names.extend((0..plan.run_count()).map(saved_file));
     }
@@ -96,6 +97,7 @@ pub fn read(folder: &Folder) -> Result<(Manifest, Results, Provenance)> {
     let placed = |error: crate::Error| error.at(document.path.display());
     let manifest = Manifest::new(document.value.clone(), &results.name).map_err(placed)?;
     outputs::check(&manifest).map_err(placed)?;
+    results.unit = manifest.unit;
     for (run, time) in results.runs.iter_mut().zip(&provenance.frame_times) {
         if let Ok(outcome) = &mut run.outcome {
             outcome.time = *time;

@@ -1,8 +1,9 @@
 //! Intervals over independent runs.
 
-use statrs::distribution::{ContinuousCDF, StudentsT};
 use statrs::function::beta::beta_reg;
 use statrs::statistics::Statistics;
+
+use crate::experiment::statistics::{bisect, student_quantile};
 
 /// The chance that any interval of the bundled suite misses its true value …
 pub const SUITE_RISK: f64 = 0.01;
@@ -75,19 +76,6 @@ impl Estimate {
     pub fn interval(&self) -> [f64; 2] {
         self.intervals.map_or([self.value; 2], |both| both[0])
     }
-}
-
-/// statrs's own inverses can hang or panic in far tails, so its distribution functions are inverted here.
-fn student_quantile(freedom: usize, tail: f64) -> f64 {
-    StudentsT::new(0.0, 1.0, freedom as f64).map_or(f64::INFINITY, |law| bisect(0.0, 1e6, |t| law.sf(t) > tail))
-}
-
-fn bisect(mut low: f64, mut high: f64, is_below: impl Fn(f64) -> bool) -> f64 {
-    for _ in 0..64 {
-        let middle = (low + high) / 2.0;
-        if is_below(middle) { low = middle } else { high = middle }
-    }
-    (low + high) / 2.0
 }
 
 pub fn share_above(values: &[f64], threshold: f64) -> Estimate {

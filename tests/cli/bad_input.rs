@@ -72,7 +72,7 @@ fn bad_values_are_refused_with_what_is_allowed() {
         ("channel={model: inline, users: [[[1]]]}", "network: this differs from the channel"),
         ("channel={model: cost2100, set: compact-nlos, radius_m: 1000}", "only up to 150 m"),
         ("figures=[{algorithms: [iwff]}]", "the nearest is `iwf`"),
-        ("figures=[{y_range: [0, 1]}]", "above 0 on a log axis"),
+        ("figures=[{log: y, y_range: [0, 1]}]", "above 0 on a log axis"),
         ("sweep.name=[a]", "cannot be swept"),
     ] {
         refused(SMALL, &[setting], message);

@@ -2,6 +2,7 @@
 
 mod bad_input;
 mod cases;
+mod comparison;
 mod files;
 mod moving;
 mod precision;

@@ -72,7 +72,7 @@ fn the_table_gives_the_cost_of_reaching_each_target() {
     sandbox.ok("run m.yaml --out o");
     let table = sandbox.read("o/table.csv");
     let rows: Vec<&str> = table.lines().collect();
-    assert!(rows[0].ends_with("frames_to_0.01,feedback_to_0.01,relative_gap_mean,mean_low,mean_high"), "{table}");
+    assert!(rows[0].contains("frames_to_0.01,feedback_to_0.01,relative_gap_mean,mean_low,mean_high"), "{table}");
     let costs = |row: &str| row.split(',').skip(14).take(4).collect::<Vec<_>>().join(",");
     assert_eq!([costs(rows[1]), costs(rows[2])], ["2.0,8.0,2.0,8.0", ",,,"]);
     // IWF loses the whole gap in the first of its nine frames, and nothing after.

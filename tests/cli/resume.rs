@@ -161,7 +161,10 @@ fn results_of_format_1_open_whole() {
     fs::remove_file(sandbox.path("old/table.csv")).unwrap();
     fs::remove_file(sandbox.path("old/convergence.csv")).unwrap();
     sandbox.ok("report old").says("mxl0+ (network.users=3)");
-    assert_eq!(sandbox.read("old/table.csv"), with_empty_columns(&frozen[0], ",relative_gap_mean,mean_low,mean_high"));
+    let table = sandbox.read("old/table.csv");
+    let widened = with_empty_columns(&frozen[0], ",relative_gap_mean,mean_low,mean_high");
+    assert_eq!(table.lines().count(), widened.lines().count());
+    assert!(table.lines().zip(widened.lines()).all(|(new, old)| new.starts_with(&format!("{old},"))), "{table}");
     assert_eq!(sandbox.read("old/convergence.csv"), frozen[1]);
 
     sandbox.ok("run old/manifest.resolved.yaml --out old --dry-run").says("8 to compute (8 from another build)");

@@ -220,7 +220,7 @@ fn a_table_is_refused_where_it_does_not_apply() {
         ("algorithms.a.kind=amxl0+ --set algorithms.a.activation=0.3", "activation 1/K"),
         ("algorithms.a.step=0.1", "step: `tuning` sets it"),
         ("algorithms.a.tuning=", "step: this key is missing"),
-        ("algorithms.a.tuning=best", "allowed: printed, corrected"),
+        ("algorithms.a.tuning=worst", "allowed: best, printed, corrected"),
         ("channel.snr_db=-40", "unless frames is above"),
         ("channel.users=[[[1]]]", "two antennas"),
     ] {

@@ -1,6 +1,7 @@
 //! Manifests, claims and channels, as a Rust program uses them.
 
 mod checks;
+mod comparison;
 mod custom;
 mod experiment;
 mod learners;

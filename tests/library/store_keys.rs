@@ -19,6 +19,7 @@ algorithms: [{kind: iwf}]";
 /// line that fits counts. In a channel or an algorithm, other settings are its own keys.
 const DECISIVE: &str = "
 tuning.runs | 1 | 9
+mxl.tuning.of | last | average
 tuning.of | last | transmitted
 mxl.tuning.search | {step: [0.1]} | {step: [0.2]}
 custom.tuning.search | {options.step: [0.1]} | {options.step: [0.2]}
@@ -70,6 +71,8 @@ iwf.noise | 0.1 | 1 | pilots=2
 swf.noise | 0.1 | 1 | pilots=2
 noise | 0 | 0.1
 estimate | one-shot | averaged | pilots=2
+period | 1 | 2
+coherence | full | none
 decoding | joint | sic
 scale | 0.01 | 0.02
 decay | 0 | 0.5
@@ -100,6 +103,10 @@ figures.baselines | true | false
 figures.x_range | [1, 2] | [1, 3]
 figures.y_range | [1, 2] | [1, 3]
 figures.x_label | a | b
+figures.statistic | mean | median
+table.statistic | mean | median
+table.against | null | iwf
+unit | nats | bits
 table.of | last | mean
 table.targets | [0.1] | [0.2]
 table.name | a | b

@@ -50,6 +50,9 @@ fn a_custom_learner_needs_a_search_and_is_warned_of_its_edge() {
     assert!(results.warnings()[0].contains("`options.slowness` = 1000 is the least"), "{:?}", results.warnings());
     let refusal = |experiment: Experiment| experiment.learner(learner()).run().unwrap_err().to_string();
     assert!(refusal(searching("{}").set("algorithms.0.tuning", "best").unwrap()).contains("needs `search`"));
+    assert!(refusal(searching("{slowness: [1, 2]}")).contains("write `options.slowness`"));
+    let fixed = searching("{options.slowness: [1, 2]}").set("algorithms.0.options.slowness", 7).unwrap();
+    assert_eq!(fixed.learner(learner()).run().unwrap().runs()[0].tuned::<u32>("options.slowness"), None);
     assert!(refusal(searching("{options.slowess: [1, 2]}")).contains("unknown key `slowess`"));
 }
 

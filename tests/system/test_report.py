@@ -54,7 +54,9 @@ def test_a_run_report_fits_and_labels_stay_text(mxl, browser, tmp_path, width):
     mxl("run", "m.yaml", "--out", "o")
     page = shown(browser, tmp_path / "o/report.html", width)
     assert page.title() == "m"
-    assert page.locator("td:first-child").all_text_contents() == LABELS
+    assert page.locator("table").first.locator("td:first-child").all_text_contents() == [*LABELS, "uniform", "optimum"]
+    fits = "[...document.querySelectorAll('.scroll')].every(table => table.scrollWidth <= table.clientWidth)"
+    assert page.evaluate(fits) or width < 800
     assert set(LABELS[:2]) <= {text.strip() for text in page.locator("svg text").all_text_contents()}
 
 

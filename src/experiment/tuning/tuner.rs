@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use super::climb::Lattice;
-use super::race::{LIST, Race, Rules, Trial};
+use super::race::{ALL_RUNS, LIST, Race, Trial};
 use super::space::{self, Candidate, Draft, Edge};
 use crate::algorithm::kinds::{Algorithm, Kind};
 use crate::algorithm::tuning::SearchConfig;
@@ -55,6 +55,13 @@ pub struct Tuned {
     pub effort: Effort,
 }
 
+impl Tuned {
+    /// The winning keys as a manifest would have them.
+    pub fn winner_text(&self) -> String {
+        self.keys.iter().map(|(key, value)| format!("{key}: {}", short_text(value))).collect::<Vec<_>>().join(", ")
+    }
+}
+
 impl Tuner {
     /// The users of every run have one of these lists of `antennas`.
     pub fn new(algorithm: &Algorithm, config: &SearchConfig, antennas: &[&Vec<usize>], frames: u64) -> Result<Self> {
@@ -62,6 +69,9 @@ impl Tuner {
         keys.as_object_mut().and_then(|keys| keys.shift_remove("tuning"));
         let in_search = |error: crate::Error| error.at("tuning.search");
         let points = config.search.as_ref().map_or(Ok(vec![Assignments::new()]), space::points).map_err(in_search)?;
+        for key in points[0].keys().filter(|_| algorithm.kind() == Kind::Custom) {
+            require!(key.starts_with("options"), "tuning.search: `{key}` is no option; write `options.{key}`");
+        }
         let mut tuner = Self {
             measure: config.of.unwrap_or(Measure::Transmitted),
             runs: tuning_runs(config),
@@ -127,7 +137,7 @@ impl Tuner {
             unsettled.extend((!summit.is_settled).then(|| summit.candidate.identity.clone()));
             candidates.push(summit.candidate);
         }
-        let rules = if self.listed.is_empty() { Rules { parts: &[1], ..LIST } } else { LIST };
+        let rules = if self.listed.is_empty() { ALL_RUNS } else { LIST };
         let winner = candidates.swap_remove(race.winner(&candidates, rules)?);
 
         let mut doubts: Vec<String> = winner.edges.iter().map(|edge| edge_doubt(edge, &winner)).collect();
@@ -165,7 +175,10 @@ fn just_beyond(draft: &Draft, edge: &Edge) -> Result<Draft> {
 fn edge_doubt(edge: &Edge, winner: &Candidate) -> String {
     let side = if edge.is_greatest { "greatest" } else { "least" };
     let value = winner.chosen.get(&edge.key).map_or(String::new(), |value| format!(" = {}", short_text(value)));
-    format!("the winner `{}`{value} is the {side} value searched, on the edge of the range; extend the range", edge.key)
+    format!(
+        "the winner `{}`{value} is the {side} value searched, on the edge of the range; extend the range if it can go further",
+        edge.key
+    )
 }
 
 fn nothing_to_tune(kind: Kind) -> &'static str {
@@ -196,7 +209,9 @@ fn describe(points: &[Assignments]) -> Vec<String> {
         let numbers = || values.iter().filter_map(|value| value.as_f64());
         match numbers().reduce(f64::min).zip(numbers().reduce(f64::max)) {
             Some((least, most)) if values.len() > 3 && numbers().count() == values.len() => {
-                format!("{key}, {} values from {} to {}", values.len(), number(least), number(most))
+                let noun = if values.iter().all(|value| value.is_i64()) { "whole numbers" } else { "values" };
+                let [least, most] = [least, most].map(|end| short_text(&json!(end)));
+                format!("{key}, {} {noun} from {least} to {most}", values.len())
             }
             _ => format!("{key} = {}", values.iter().map(|value| short_text(value)).collect::<Vec<_>>().join(" or ")),
         }
@@ -205,7 +220,7 @@ fn describe(points: &[Assignments]) -> Vec<String> {
 }
 
 /// A value as a manifest would have it, with numbers of at most three digits.
-pub fn short_text(value: &Value) -> String {
+fn short_text(value: &Value) -> String {
     match value {
         Value::Number(_) if value.is_f64() => {
             let digits = number(value.as_f64());

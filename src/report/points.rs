@@ -1,0 +1,137 @@
+//! The points of a figure's curves: one quantity of the runs, summed up by their median or their mean.
+
+use serde_json::Value;
+
+use super::chart::{Curve, Point, Role};
+use super::series::Series;
+use super::style::Style;
+use crate::algorithm::kinds::Kind;
+use crate::experiment::figure::{Figure, Quantity, ShownUnit};
+use crate::experiment::frames::Checkpoint;
+use crate::experiment::outcome::Outcome;
+use crate::experiment::results::Run;
+use crate::experiment::statistics::{Sample, Statistic};
+use crate::experiment::sweep::plain_text;
+use crate::measure::Measure;
+
+pub struct Plotter<'a> {
+    pub figure: &'a Figure,
+    pub unit: ShownUnit,
+    /// The values of a swept x, if any is a word.
+    pub names: &'a [String],
+}
+
+impl Plotter<'_> {
+    pub fn points(&self, series: &Series) -> Vec<Point> {
+        let measure = series.measure;
+        self.points_of(&series.groups, |outcome, at| match measure {
+            Measure::Total => Some(1e6 * outcome.time?.total),
+            Measure::Learner => Some(1e6 * outcome.time?.learner?),
+            _ => self.quantity(outcome, measure, at.rate.get(measure)?, outcome.gap_at(at, measure)?),
+        })
+    }
+
+    /// The figure's quantity, from a rate and its gap in nats.
+    pub fn quantity(&self, outcome: &Outcome, measure: Measure, rate: f64, gap: f64) -> Option<f64> {
+        match self.figure.y {
+            Quantity::RelativeGap => Some(gap / outcome.initial_gap()?),
+            Quantity::Gap => Some(gap * self.unit.one_nat()),
+            Quantity::Rate => Some(rate * self.unit.one_nat()),
+            Quantity::Gain => Some(100.0 * (rate / outcome.uniform_by(measure) - 1.0)).filter(|gain| gain.is_finite()),
+            Quantity::TimePerFrame => None,
+        }
+    }
+
+    /// The uniform level, and for a rate or a gain the optimum's, once for each set of channels that the curves are on.
+    pub fn baselines(&self, drawn: &[(Series, Vec<Point>)], span: [f64; 2]) -> Vec<Curve> {
+        let has_uniform = drawn.iter().any(|(series, _)| series.groups[0][0].kind == Kind::Uniform);
+        let has_optimum = matches!(self.figure.y, Quantity::Rate | Quantity::Gain);
+        let wanted = [("uniform", !has_uniform), ("optimum", has_optimum)].into_iter().enumerate();
+        let mut curves = Vec::new();
+        for (index, (name, _)) in wanted.filter(|(_, (_, is_wanted))| self.figure.baselines && *is_wanted) {
+            let mut levels: Vec<(&Series, Vec<Point>)> = Vec::new();
+            for (series, _) in drawn {
+                let own = self.level(series, name == "uniform", span);
+                if !levels.iter().any(|(_, known)| own.iter().all(|point| is_among(point, known))) {
+                    levels.push((series, own));
+                }
+            }
+            let is_shared = levels.len() == 1;
+            for (variant, (owner, points)) in levels.into_iter().enumerate() {
+                let moves = owner.groups.iter().any(|group| group[0].moves());
+                let name = if name == "optimum" && moves { "best fixed" } else { name };
+                let label = if is_shared { name.to_owned() } else { format!("{name} for {}", owner.label) };
+                curves.push(Curve { label, style: Style::reference(index + 2 * variant), points, role: Role::Line });
+            }
+        }
+        curves
+    }
+
+    /// The points of uniform or of the best covariances on the channels of one curve.
+    fn level(&self, series: &Series, is_uniform: bool, span: [f64; 2]) -> Vec<Point> {
+        // A level along the frames is that of the whole run, and not of its last frames.
+        let measure = if self.figure.follows_frames() { Measure::Mean } else { series.measure };
+        let points = self.points_of(&series.groups, |outcome, _| match is_uniform {
+            true => self.quantity(outcome, measure, outcome.uniform_by(measure), outcome.optimum - outcome.uniform),
+            false => self.quantity(outcome, measure, outcome.optimum_by(measure), 0.0),
+        });
+        match points.first() {
+            Some(first) if self.figure.follows_frames() => span.map(|x| Point::exact(x, first.y)).to_vec(),
+            _ => points.iter().map(|point| Point::exact(point.x, point.y)).collect(),
+        }
+    }
+
+    fn points_of(&self, groups: &[&[Run]], value: impl Fn(&Outcome, &Checkpoint) -> Option<f64>) -> Vec<Point> {
+        if self.figure.follows_frames() {
+            return self.along_frames(&completed(groups[0]), value);
+        }
+        let at_end = |group: &&[Run]| {
+            let sample = completed(group).into_iter().filter_map(|outcome| value(outcome, outcome.end())).collect();
+            self.summary(self.place(&group[0].point[&self.figure.x])?, &sample)
+        };
+        let mut points: Vec<Point> = groups.iter().filter_map(at_end).collect();
+        points.sort_by(|a, b| a.x.total_cmp(&b.x));
+        // A sweep over another algorithm's key repeats this one's runs.
+        points.dedup_by(|a, b| a.x == b.x);
+        points
+    }
+
+    fn along_frames(&self, outcomes: &[&Outcome], value: impl Fn(&Outcome, &Checkpoint) -> Option<f64>) -> Vec<Point> {
+        let at = |index: usize| {
+            let column = || outcomes.iter().filter_map(|outcome| Some((*outcome, outcome.trace.get(index)?)));
+            let x = |at: &Checkpoint| if self.figure.x == "frame" { at.frame } else { at.feedback } as f64;
+            let xs: Sample = column().map(|(_, at)| x(at)).collect();
+            self.summary(xs.median()?, &column().filter_map(|(outcome, at)| value(outcome, at)).collect())
+        };
+        (0..outcomes.first().map_or(0, |outcome| outcome.trace.len())).filter_map(at).collect()
+    }
+
+    fn place(&self, x: &Value) -> Option<f64> {
+        match self.names {
+            [] => x.as_f64(),
+            names => names.iter().position(|name| *name == plain_text(x)).map(|index| index as f64),
+        }
+    }
+
+    fn summary(&self, x: f64, sample: &Sample) -> Option<Point> {
+        let [low, high] = self.figure.band;
+        match self.figure.statistic {
+            Statistic::Median => {
+                Some(Point { x, y: sample.median()?, band: [sample.quantile(low)?, sample.quantile(high)?] })
+            }
+            Statistic::Mean => {
+                let y = sample.mean()?;
+                Some(Point { x, y, band: sample.mean_interval().filter(|_| low < high).unwrap_or([y, y]) })
+            }
+        }
+    }
+}
+
+/// Up to rounding, since a level on a channel that moves is worked out from each method's own rate and gap.
+fn is_among(point: &Point, points: &[Point]) -> bool {
+    points.iter().any(|other| other.x == point.x && (other.y - point.y).abs() <= 1e-9 * point.y.abs().max(1.0))
+}
+
+fn completed(group: &[Run]) -> Vec<&Outcome> {
+    group.iter().filter_map(|run| run.outcome.as_ref().ok()).collect()
+}

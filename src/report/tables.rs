@@ -1,0 +1,259 @@
+//! The tables of a run as people read them, in a terminal, a notebook or the report.
+
+use super::html::Page;
+use super::labels::Labels;
+use super::lines::{Line, lines};
+use super::text::{Cells, aligned, interval, number};
+use super::tuning;
+use crate::experiment::comparison::Comparison;
+use crate::experiment::figure::TableSpec;
+use crate::experiment::results::{Results, Run};
+use crate::experiment::statistics::{Centre, Statistic};
+use crate::experiment::sweep::title;
+use crate::experiment::table::Row;
+use crate::measure::Measure;
+use crate::network::optimum::TOLERANCE;
+
+/// A sweep can have thousands of points; the files have them all.
+pub const MOST_LINES: usize = 200;
+/// A difference is called real where its adjusted p-value is below this.
+const SIGNIFICANCE: f64 = 0.05;
+
+pub struct Tables<'a> {
+    pub results: &'a Results,
+    pub spec: &'a TableSpec,
+    pub lines: Vec<Line<'a>>,
+    /// Empty unless the table has `against`.
+    pub comparisons: Vec<Comparison>,
+}
+
+impl<'a> Tables<'a> {
+    pub fn new(results: &'a Results, spec: &'a TableSpec, rows: &'a [Row<'a>]) -> Self {
+        let comparisons = spec.against.iter().flat_map(|label| results.compare(label, spec.of).unwrap_or_default());
+        Self { results, spec, lines: lines(rows, results), comparisons: comparisons.collect() }
+    }
+
+    pub fn as_text(&self) -> String {
+        let shown = &self.lines[..self.lines.len().min(MOST_LINES)];
+        let rates = self.rate_cells(shown);
+        let cells = joined(joined(rates, gap_cells(shown, false)), self.cost_cells(shown, false));
+        let mut parts = vec![aligned(&cells, 1)];
+        parts.extend(cut(self.lines.len(), &format!("{}.csv", self.spec.name)));
+        parts.push(self.legend());
+        if let Some((cells, explanation)) = self.comparison_cells(MOST_LINES) {
+            parts.push(format!("\n{}", aligned(&cells, 1)));
+            parts.extend(cut(self.comparisons.len(), "comparison.csv"));
+            parts.push(explanation);
+        }
+        parts.extend(tuning::as_text(self.results, MOST_LINES).map(|text| format!("\n{text}")));
+        parts.join("\n")
+    }
+
+    /// Several narrow tables, which fit a page where one wide table would not.
+    pub fn add_to_page(&self, page: &mut Page, heading: &'static str, most_lines: usize) {
+        let shown = &self.lines[..self.lines.len().min(most_lines)];
+        let methods: Vec<&Line> = shown.iter().filter(|line| !line.is_reference).collect();
+        let names = || column("algorithm", methods.iter().map(|line| title(line.label, &line.point)));
+        page.element(heading, "Rates").element("p", &self.legend()).table(&self.rate_cells(shown));
+        if shown.len() < self.lines.len() {
+            page.element("p", &format!("There are {} more rows in the table's CSV.", self.lines.len() - shown.len()));
+        }
+        if let Some((cells, explanation)) = self.comparison_cells(most_lines) {
+            page.element(heading, "Is it better?").element("p", &explanation).table(&cells);
+        }
+        page.element(heading, "Relative gaps").table(&joined(names(), gap_cells(methods.iter().copied(), true)));
+        if !self.spec.targets.is_empty() {
+            let explanation = format!(
+                "The median frames, and real numbers fed back, after which the relative gap of “{}” stays under each \
+                 target. A dash means that the median run does not get there.",
+                self.spec.of.name()
+            );
+            page.element(heading, "Cost").element("p", &explanation);
+            page.table(&joined(names(), self.cost_cells(methods.iter().copied(), true)));
+        }
+        tuning::add_to_page(page, heading, self.results);
+    }
+
+    pub fn legend(&self) -> String {
+        let has_intervals = self.lines.iter().any(|line| line.rate.interval.is_some());
+        format!(
+            "{} over runs{}; rates are in {}, and gaps are relative.",
+            if self.spec.statistic == Statistic::Mean { "Means" } else { "Medians" },
+            if has_intervals { ", with 95% intervals in brackets" } else { "" },
+            self.results.unit.name()
+        )
+    }
+
+    fn rate_cells(&self, lines: &[Line]) -> Cells {
+        let mut header = ["algorithm", "runs", "frames"].map(String::from).to_vec();
+        let adds_transmitted = self.spec.of != Measure::Transmitted;
+        header.push(format!("rate: {}", self.spec.of.name()));
+        header.extend(adds_transmitted.then(|| "rate: transmitted".to_owned()));
+        let cells = |line: &Line| {
+            let Row { run, completed, transmitted_rate, .. } = line.row;
+            let frames = if line.is_reference && !run.moves() { String::new() } else { run.frames.to_string() };
+            let spread = rate_interval(&line.rate).map_or(String::new(), |ends| format!(" {ends}"));
+            let rate = format!("{}{spread}", rate_number(line.rate.value));
+            let mut cells = vec![title(line.label, &line.point), completed.to_string(), frames, rate];
+            let transmitted = rate_number(transmitted_rate.scaled(self.results.unit.one_nat()).value);
+            cells.extend(adds_transmitted.then(|| if line.is_reference { String::new() } else { transmitted }));
+            cells
+        };
+        [header].into_iter().chain(lines.iter().map(cells)).collect()
+    }
+
+    fn cost_cells<'b>(&self, lines: impl IntoIterator<Item = &'b Line<'b>>, with_feedback: bool) -> Cells {
+        let costs = &["frames", "feedback"][..1 + usize::from(with_feedback)];
+        let headings =
+            self.spec.targets.iter().flat_map(|target| costs.iter().map(move |cost| format!("{cost} to {target}")));
+        let cells = |line: &Line| {
+            let own = line.row.costs.iter().flat_map(|both| &both[..costs.len()]);
+            own.map(|cost| if line.is_reference { String::new() } else { number(cost.map(f64::round)) }).collect()
+        };
+        [headings.collect()].into_iter().chain(lines.into_iter().map(cells)).collect()
+    }
+
+    /// With the sentences that explain it. None if there is no comparison.
+    fn comparison_cells(&self, most_lines: usize) -> Option<(Cells, String)> {
+        let against = self.spec.against.as_deref().filter(|_| !self.comparisons.is_empty())?;
+        let labels = Labels::new(self.results);
+        let one_nat = self.results.unit.one_nat();
+        let first = format!("against {against}");
+        let mut cells =
+            vec![[&first, "difference", "95% interval", "p", "p adjusted", "its rate is"].map(String::from).to_vec()];
+        for comparison in self.comparisons.iter().take(most_lines) {
+            let with_owner = |(key, value): (String, _)| match comparison.others_keys.contains(&key) {
+                true => (format!("algorithms.{against}.{key}"), value),
+                false => (key, value),
+            };
+            let point = labels.narrowed(&comparison.point, &[&comparison.algorithm, against]);
+            cells.push(vec![
+                title(&comparison.algorithm, &point.into_iter().map(with_owner).collect()),
+                difference_number(comparison.difference.map(|nats| one_nat * nats)),
+                comparison.interval.map_or_else(|| number(None), |ends| interval(ends.map(|end| one_nat * end))),
+                p_number(comparison.p_value),
+                p_number(comparison.p_adjusted),
+                conclusion(comparison),
+            ]);
+        }
+        let explanation = format!(
+            "A difference is the mean over runs of the final rate “{}” less that of {against} on the same channel, in {}.\n\
+             p is that of a two-sided paired t-test. Holm's method adjusts it for all rows, and below {SIGNIFICANCE} the \
+             difference is called real.",
+            self.spec.of.name(),
+            self.results.unit.name()
+        );
+        let caveats: String = self.caveats().iter().map(|caveat| format!("\n{caveat}")).collect();
+        Some((cells, explanation + &caveats))
+    }
+
+    /// What a reader must know to judge the rates, and cannot see in them.
+    pub fn caveats(&self) -> Vec<&'static str> {
+        let has_one_channel = |group: &[Run]| {
+            let optima: Vec<f64> = group.iter().filter_map(|run| Some(run.outcome.as_ref().ok()?.optimum)).collect();
+            optima.len() > 1 && optima.iter().all(|&optimum| optimum == optima[0])
+        };
+        let mut caveats = Vec::new();
+        if self.results.groups().any(has_one_channel) {
+            caveats.push("The runs share one channel, so intervals and tests speak only of that channel.");
+        }
+        if self.results.has_framewise_gaps() && !Measure::REALISED.contains(&self.spec.of) {
+            caveats.push(
+                "The channel moves, and this measure judges covariances as if they stayed fixed. That wrongs a method \
+                 that follows the channel; the measure “transmitted” is what users got.",
+            );
+        }
+        caveats
+    }
+}
+
+fn conclusion(comparison: &Comparison) -> String {
+    let verdict = comparison.p_adjusted.zip(comparison.difference).map(|(p_value, difference)| match difference {
+        _ if p_value >= SIGNIFICANCE => "not shown to differ",
+        0.0.. => "higher",
+        _ => "lower",
+    });
+    verdict.into_iter().chain(comparison.note.as_deref()).collect::<Vec<_>>().join("; ")
+}
+
+fn gap_cells<'b>(lines: impl IntoIterator<Item = &'b Line<'b>>, with_intervals: bool) -> Cells {
+    let mut header = Measure::RATES.map(Measure::name).to_vec();
+    header[0].insert_str(0, "gap: ");
+    let cells = |line: &Line| {
+        let cell = |gap: &Centre| if line.is_reference { String::new() } else { gap_cell(gap, with_intervals) };
+        line.row.gaps.iter().map(cell).collect()
+    };
+    [header].into_iter().chain(lines.into_iter().map(cells)).collect()
+}
+
+fn gap_cell(gap: &Centre, with_interval: bool) -> String {
+    let centre = gap_number(gap.value);
+    match gap.interval {
+        Some([low, high]) if with_interval && high.max(-low) >= TOLERANCE => {
+            format!("{centre}\n[{}, {}]", gap_number(Some(low)), gap_number(Some(high)))
+        }
+        _ => centre,
+    }
+}
+
+/// A gap within the optimum's tolerance of zero is rounding, whatever its digits and sign.
+pub fn gap_number(gap: Option<f64>) -> String {
+    match gap {
+        Some(gap) if gap.abs() < TOLERANCE => format!("< {TOLERANCE:e}"),
+        Some(1.0) => "1.00".to_owned(),
+        other => number(other),
+    }
+}
+
+/// Four decimals, unless they would leave fewer than three digits.
+fn rate_number(rate: Option<f64>) -> String {
+    match rate {
+        Some(rate) if rate.abs() >= 0.01 => format!("{rate:.4}"),
+        small => number(small),
+    }
+}
+
+/// The decimals that the width of a rate's interval calls for.
+fn decimals(rate: &Centre) -> Option<usize> {
+    let [low, high] = rate.interval?;
+    let width = (high - low).max(1e-3 * high.min(1.0)).max(1e-12);
+    Some((1.0 - width.log10().floor()).max(2.0) as usize)
+}
+
+pub fn rate_interval(rate: &Centre) -> Option<String> {
+    let ([low, high], decimals) = rate.interval.zip(decimals(rate))?;
+    Some(format!("[{low:.decimals$}, {high:.decimals$}]"))
+}
+
+/// With no more decimals than its interval has.
+pub fn rate_as_far_as_known(rate: &Centre) -> String {
+    match rate.value.zip(decimals(rate)) {
+        Some((value, decimals)) => format!("{value:.decimals$}"),
+        None => rate_number(rate.value),
+    }
+}
+
+pub fn difference_number(difference: Option<f64>) -> String {
+    match difference {
+        Some(difference) if difference >= TOLERANCE => format!("+{}", number(difference)),
+        other => gap_number(other),
+    }
+}
+
+/// The digits of a very small p-value rest on tails that no sample can show to be normal.
+pub fn p_number(p_value: Option<f64>) -> String {
+    if p_value.is_some_and(|p_value| p_value < 1e-6) { "< 1e-6".to_owned() } else { number(p_value) }
+}
+
+fn cut(lines: usize, file: &str) -> Option<String> {
+    (lines > MOST_LINES).then(|| format!("… and {} more rows; see {file}", lines - MOST_LINES))
+}
+
+fn column(heading: &str, cells: impl Iterator<Item = String>) -> Cells {
+    [heading.to_owned()].into_iter().chain(cells).map(|cell| vec![cell]).collect()
+}
+
+/// Two tables of equally many rows, side by side.
+fn joined(left: Cells, right: Cells) -> Cells {
+    left.into_iter().zip(right).map(|(left, right)| [left, right].concat()).collect()
+}
