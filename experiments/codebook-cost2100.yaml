@@ -1,0 +1,24 @@
+# yaml-language-server: $schema=../schema/manifest.json
+description: The comparison of fig-codebook.yaml on COST 2100, for users who stand, walk and drive.
+seed: 1
+runs: 16
+frames: 12000
+unit: bits
+checkpoints_per_decade: 10
+network: {users: 4, rx_antennas: 4, tx_antennas: 4}
+channel: {model: cost2100}
+algorithms:
+  - {kind: codebook, label: "codebook, period 1"}
+  - {kind: codebook, label: "codebook, period 4", period: 4}
+  - {kind: codebook, label: "codebook, period 16", period: 16}
+  - {kind: codebook, label: "codebook, period 64", period: 64}
+  - {kind: mxl0+, label: MXL0+, tuning: best}
+  - {kind: mxl0-auto, label: MXL0-auto}
+  - {kind: iwf0, label: IWF0}
+  - {kind: mxl0-robust, label: MXL0-robust}
+sweep:
+  channel.speed_kmh: [0, 3, 30]
+figures:
+  - {name: gain, x: channel.speed_kmh, y: gain, of: transmitted, statistic: mean, band: [0.5, 0.5], baselines: true}
+table: {of: transmitted, statistic: mean, targets: [], against: "codebook, period 4"}
+quick: {runs: 2, frames: 200, algorithms.MXL0+.tuning.runs: 1}
