@@ -1,0 +1,64 @@
+"""What else explains the Kronecker results of docs/codebook.md for walking users. Prints its table of controls.
+
+usage: python3 benches/codebook_controls.py, with the Python package installed
+"""
+
+import tempfile
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+import mxl
+
+ANTENNAS, RUNS, FRAMES = 4, 16, 12000
+NETWORK = {"users": 4, "rx_antennas": ANTENNAS, "tx_antennas": ANTENNAS}
+CHANNEL = {"model": "kronecker", "rx_correlation": 0.7, "tx_correlation": 0.7, "doppler": 0.035}
+WIDEST_ANGLE = np.pi / 3
+ALGORITHMS = [
+    {"kind": "codebook", "label": "codebook, period 4", "period": 4},
+    {"kind": "mxl0-robust"},
+    {"kind": "codebook", "label": "codebook, sounded once", "period": FRAMES},
+    {"kind": "codebook", "label": "codebook, period 4, coherent pairs", "period": 4, "coherence": "partial"},
+    {"kind": "codebook", "label": "codebook, period 4, no coherence", "period": 4, "coherence": "none"},
+]
+
+
+def turned(gains: NDArray[np.complex128]) -> NDArray[np.complex128]:
+    """Turns each user's array of half-wavelength spacing by its own angle. The axes are [run, user, frame, rx, tx]."""
+    angles = np.random.default_rng(1).uniform(-WIDEST_ANGLE, WIDEST_ANGLE, (*gains.shape[:2], 1, 1, 1))
+    return np.asarray(gains * np.exp(1j * np.pi * np.sin(angles) * np.arange(ANTENNAS)), np.complex128)
+
+
+def mean_rate(gains: NDArray[np.complex128], precoder: NDArray[np.float64]) -> float:
+    beams = gains @ precoder
+    received = np.eye(ANTENNAS) + (beams @ beams.conj().swapaxes(-1, -2)).sum(axis=1)
+    return float(np.linalg.slogdet(received)[1].mean())
+
+
+def print_controls(gains: NDArray[np.complex128]) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "h.npy"
+        np.save(path, gains)
+        channel = {"model": "file", "path": str(path), "axes": ["run", "user", "frame", "rx", "tx"]}
+        table = {"of": "transmitted", "against": ALGORITHMS[0]["label"]}
+        manifest = {"runs": RUNS, "frames": FRAMES, "channel": channel, "algorithms": ALGORITHMS, "table": table}
+        results = mxl.run(manifest, progress=False)
+    for start in range(0, len(results.runs), RUNS):
+        runs = results.runs[start : start + RUNS]
+        gain = np.mean([run["rate"]["transmitted"] / run["uniform_transmitted"] - 1 for run in runs])
+        print(f"{runs[0]['algorithm']}: {gain:+.1%}")
+    last_tenth = gains[:, :, -FRAMES // 10 :]
+    uniform = mean_rate(last_tenth, np.eye(ANTENNAS) / np.sqrt(ANTENNAS))
+    fixed_beam = mean_rate(last_tenth, np.ones((ANTENNAS, 1)) / np.sqrt(ANTENNAS))
+    print(f"one fixed beam: {fixed_beam / uniform - 1:+.1%}")
+    print(results.comparison)
+
+
+if __name__ == "__main__":
+    aligned = np.array([mxl.channel(CHANNEL, NETWORK, seed=1, run=run, frames=FRAMES) for run in range(RUNS)])[
+        :, :, :, 0
+    ]
+    for title, each in (("As in the study", aligned), ("Users turned", turned(aligned))):
+        print(f"\n{title}")
+        print_controls(each)
