@@ -6,9 +6,9 @@ frames: 1000000
 network: {users: 20, rx_antennas: 16, tx_antennas: 3}
 channel: {model: cost2100}
 algorithms:
-  - {kind: mxl0, label: MXL0, step: 3.0e-7, radius: 0.4}
-  - {kind: mxl0+, label: MXL0+, step: 4.5e-3, radius: 0.045}
-  - {kind: ucd-mxl0+, label: UCD-MXL0+, step: 4.5e-3, radius: 0.015}
+  - {kind: mxl0, label: MXL0, step: 1.56e-6, radius: 0.408}
+  - {kind: mxl0+, label: MXL0+, step: 3.19e-3, radius: 0.0255}
+  - {kind: ucd-mxl0+, label: UCD-MXL0+, step: 6.37e-3, radius: 0.0255}
 figures:
   - {name: fig3, guides: [-0.25, -0.5]}
 table: {of: average}

@@ -1,5 +1,5 @@
 # yaml-language-server: $schema=../../schema/manifest.json
-description: Finds the constant steps and radii of ottawa.yaml, by the gap of the averaged iterate.
+description: Finds constant steps and radii for ottawa.yaml, by the gap of the averaged iterate.
 seed: 1
 runs: 1
 frames: 100000
