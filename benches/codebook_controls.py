@@ -15,8 +15,9 @@ ANTENNAS, RUNS, FRAMES = 4, 16, 12000
 NETWORK = {"users": 4, "rx_antennas": ANTENNAS, "tx_antennas": ANTENNAS}
 CHANNEL = {"model": "kronecker", "rx_correlation": 0.7, "tx_correlation": 0.7, "doppler": 0.035}
 WIDEST_ANGLE = np.pi / 3
+RIVAL = "codebook, period 4"
 ALGORITHMS = [
-    {"kind": "codebook", "label": "codebook, period 4", "period": 4},
+    {"kind": "codebook", "label": RIVAL, "period": 4},
     {"kind": "mxl0-robust"},
     {"kind": "codebook", "label": "codebook, sounded once", "period": FRAMES},
     {"kind": "codebook", "label": "codebook, period 4, coherent pairs", "period": 4, "coherence": "partial"},
@@ -41,7 +42,7 @@ def print_controls(gains: NDArray[np.complex128]) -> None:
         path = Path(folder) / "h.npy"
         np.save(path, gains)
         channel = {"model": "file", "path": str(path), "axes": ["run", "user", "frame", "rx", "tx"]}
-        table = {"of": "transmitted", "against": ALGORITHMS[0]["label"]}
+        table = {"of": "transmitted", "against": RIVAL}
         manifest = {"runs": RUNS, "frames": FRAMES, "channel": channel, "algorithms": ALGORITHMS, "table": table}
         results = mxl.run(manifest, progress=False)
     for start in range(0, len(results.runs), RUNS):
