@@ -21,20 +21,22 @@ const SAMPLE_WIDTH: usize = 8;
 pub fn draw(chart: &Chart, caption: &str) -> String {
     let (x, y) = Scale::fit_both(chart);
     let plot = Plot { x, y };
+    let width = format!("{:.3}\\columnwidth", share_of_the_column(&plot.y));
     let mut options = vec![
-        "scale only axis, width=0.8\\columnwidth, height=0.55\\columnwidth".to_owned(),
+        format!("scale only axis, width={width}, height=0.55\\columnwidth"),
         "font=\\footnotesize, grid=major, grid style={black!12}, scaled ticks=false".to_owned(),
         "xlabel near ticks, ylabel near ticks".to_owned(),
-        "xlabel style={text width=0.8\\columnwidth, align=center}".to_owned(),
+        format!("xlabel style={{text width={width}, align=center}}"),
         "ylabel style={text width=0.6\\columnwidth, align=center}".to_owned(),
         axis_options('x', &chart.x, &plot.x),
         axis_options('y', &chart.y, &plot.y),
         legend_options(chart),
     ];
     options.extend(
-        chart.title.iter().map(|title| {
-            format!("title={{{}}}, title style={{text width=0.8\\columnwidth, align=center}}", text(title))
-        }),
+        chart
+            .title
+            .iter()
+            .map(|title| format!("title={{{}}}, title style={{text width={width}, align=center}}", text(title))),
     );
 
     let mut lines = vec!["\\begin{tikzpicture}".to_owned(), format!("\\begin{{axis}}[\n  {}]", options.join(",\n  "))];
@@ -52,6 +54,13 @@ pub fn draw(chart: &Chart, caption: &str) -> String {
     }
     lines.push("\\end{axis}\n\\end{tikzpicture}%\n".to_owned());
     heading("pgfplots", caption) + &lines.join("\n")
+}
+
+/// Long labels on the vertical ticks take their room from the axes, so that the figure stays in its column.
+fn share_of_the_column(vertical: &Scale) -> f64 {
+    let labels = vertical.ticks().into_iter().filter_map(|tick| tick.label);
+    let longest = labels.map(|(base, exponent)| base.chars().count() + exponent.chars().count()).max().unwrap_or(0);
+    (0.8 - 0.018 * longest.saturating_sub(3) as f64).max(0.5)
 }
 
 /// The ticks are those of the SVG, so that both show the same.
