@@ -65,7 +65,7 @@ MANIFEST = {
     "channel": {"model": "rayleigh"},
     "algorithms": [
         optimiser("cma", [0.01, 0.03, 0.06, 0.12, 0.25, 0.5], [3, 4, 6, 10, 16, 32]),
-        optimiser("l-bfgs", [1e-15, 1e-12, 1e-8, 1e-4, 0.01, 0.04, 0.1, 0.3, 1], [1, 3, 10, 40]),
+        optimiser("l-bfgs", [1e-12, 1e-8, 1e-4, 0.01, 0.04, 0.1, 0.3, 1, 3], [1, 3, 10, 40]),
         {"kind": "mxl0+", "tuning": TUNING},
         *({"kind": kind} for kind in ("iwf0", "mxl0-auto", "mxl0-robust")),
     ],
