@@ -4,24 +4,24 @@ use std::hint::black_box;
 
 use serde_json::json;
 
+use crate::algorithm::config::Context;
 use crate::algorithm::explorer::{Explorer, Team};
 use crate::algorithm::kinds::Algorithm;
-use crate::algorithm::recipe::Context;
 use crate::algorithm::{CustomLearner, Failure, ScalarLearner};
 use crate::channel::given::Reader;
 use crate::channel::{Dimensions, Source};
 use crate::error::Result;
-use crate::experiment::frames::drive;
-use crate::experiment::instance::{Instance, Span};
+use crate::experiment::runs::frames::drive;
+use crate::experiment::runs::instance::{Instance, Span};
 use crate::input::{OneOrMany, yaml};
 use crate::linalg::Matrix;
 use crate::linalg::exponential::Exponential;
 use crate::linalg::hermitian::{gaussian, gaussian_hermitian};
 use crate::linalg::profile::Profile;
 use crate::network::Network;
-use crate::network::factored::Factored;
-use crate::network::meter::Meter;
-use crate::network::uplink::Uplink;
+use crate::network::cholesky::Factored;
+use crate::network::rate::Meter;
+use crate::network::receiver::Uplink;
 use crate::seed::Seed;
 
 type Workload = Box<dyn FnMut() -> Result<()>>;

@@ -16,7 +16,7 @@
 mod bindings;
 mod cli;
 
-mod study;
+mod api;
 
 mod verify;
 
@@ -49,14 +49,14 @@ mod testing;
 pub use algorithm::{
     Activation, CustomLearner, Failure, Learner, LearnerBuilder, ScalarLearner, Schedule, Setup, Unit,
 };
+pub use api::{Channel, Claim, Event, Experiment};
 pub use error::{Error, Result};
-pub use experiment::comparison::Comparison;
-pub use experiment::frames::Checkpoint;
+pub use experiment::results::comparison::Comparison;
 pub use experiment::results::{Results, Run};
+pub use experiment::runs::frames::Checkpoint;
 pub use linalg::{Complex64, Matrix};
 pub use measure::Measure;
 pub use network::{Ensemble, Network, Optimum};
-pub use study::{Channel, Claim, Event, Experiment};
 pub use verify::claim::Report;
 pub use verify::evidence::{Finding, Verdict};
 

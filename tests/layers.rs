@@ -6,7 +6,7 @@ use std::path::Path;
 
 const LAYERS: [&[&str]; 12] = [
     &["cli", "bindings", "benchmarks"],
-    &["study"],
+    &["api"],
     &["verify"],
     &["report"],
     &["experiment"],

@@ -3,7 +3,7 @@
 use crate::error::Result;
 use crate::linalg::per_user::PerUser;
 use crate::linalg::profile::Profile;
-use crate::network::uplink::Uplink;
+use crate::network::receiver::Uplink;
 
 /// What happened in one frame.
 #[derive(Clone, Copy, Debug)]

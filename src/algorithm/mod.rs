@@ -3,43 +3,28 @@
 //! A method is a file here with its keys and their [`recipe`], and one entry in [`kinds`].
 
 pub(crate) mod activation;
-mod auto;
-mod built_in;
-mod codebook;
+pub(crate) mod adaptive;
+pub(crate) mod baseline;
+pub(crate) mod config;
 pub(crate) mod custom;
-mod disturbance;
 pub(crate) mod explorer;
-mod guarded;
+pub(crate) mod feedback;
 #[cfg(test)]
 mod independence;
-pub(crate) mod iwf0;
-mod iwmmse;
 pub(crate) mod kinds;
-mod learner;
-pub(crate) mod link;
 #[cfg(test)]
 mod listings;
 pub(crate) mod method;
-mod misfit;
-pub(crate) mod mxl;
-pub(crate) mod nr_precoders;
-mod pilots;
-pub(crate) mod recipe;
-mod robust;
-mod rounding;
+pub(crate) mod paper;
 pub(crate) mod schedule;
-pub(crate) mod spsa;
+pub(crate) mod standalone;
 #[cfg(test)]
 mod tests;
 pub(crate) mod tuning;
-mod uniform;
-mod unit;
-mod waterfilling;
-pub(crate) mod zeroth;
 
 pub use activation::Activation;
-pub use custom::{CustomLearner, Failure, ScalarLearner, Setup};
-pub use learner::{Learner, LearnerBuilder};
+pub use custom::registry::{CustomLearner, Failure, ScalarLearner, Setup};
 pub(crate) use method::{Method, PackedLearner, Sent};
 pub use schedule::Schedule;
-pub use unit::Unit;
+pub use standalone::learner::{Learner, LearnerBuilder};
+pub use standalone::unit::Unit;

@@ -1,13 +1,13 @@
 use proptest::prelude::*;
 use serde_json::{Value, json};
 
+use super::config::Context;
 use super::kinds::Algorithm;
-use super::recipe::Context;
 use super::*;
 use crate::linalg::Matrix;
 use crate::linalg::hermitian::{eigen, gaussian};
 use crate::network::Network;
-use crate::network::uplink::Uplink;
+use crate::network::receiver::Uplink;
 use crate::seed::Seed;
 use crate::testing::{assert_close, assert_same, cases, stream};
 
@@ -161,11 +161,11 @@ fn active_sets_follow_their_law() {
 fn observation_noise_has_the_stated_size_and_leaves_the_realised_rate_alone() {
     let network = Network::new(vec![Matrix::zeros(1, 2)]).unwrap();
     let context = context(&network, 1);
-    let learner = spsa::Spsa::new(
-        spsa::Rule { step: 1e-9.into(), radius: 0.1.into(), offset: spsa::Offset::Zero },
+    let learner = paper::mxl0::Spsa::new(
+        paper::mxl0::Rule { step: 1e-9.into(), radius: 0.1.into(), offset: paper::mxl0::Offset::Zero },
         &context.team(Activation::All),
     );
-    let mut link = context.link(learner, &Activation::All, link::Observation { noise: 0.5, ..Default::default() });
+    let mut link = context.link(learner, &Activation::All, feedback::Observation { noise: 0.5, ..Default::default() });
     let mut uplink = Uplink::new(&network);
     let square = |_| {
         assert_eq!(step(&mut link, &mut uplink).0.rate, 0.0);
@@ -178,7 +178,7 @@ fn observation_noise_has_the_stated_size_and_leaves_the_realised_rate_alone() {
 #[test]
 fn low_rank_frames_do_not_drift_at_60_db() {
     let network = random_network(40, &[2, 3, 4].repeat(7), 60.0, 2);
-    assert!(crate::network::tracker::Tracker::pays_off(&network.shape(), 3.0));
+    assert!(crate::network::low_rank::Tracker::pays_off(&network.shape(), 3.0));
     // The second step is far too large, and throws users from one edge of the feasible set to another.
     for (step, frames) in [(1e-3, 1_000_000), (1.0, 20_000)] {
         let (mut link, mut uplink) =

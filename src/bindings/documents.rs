@@ -4,11 +4,10 @@ use std::path::PathBuf;
 
 use serde_json::Value;
 
+use crate::api::{Claim, Experiment};
 use crate::error::{Result, require};
-use crate::experiment::bundled;
-use crate::experiment::manifest::Document;
+use crate::experiment::manifest::{Document, bundled};
 use crate::input::{paths, suggestion};
-use crate::study::{Claim, Experiment};
 
 /// A manifest or a claim as the caller has it.
 pub enum Written {

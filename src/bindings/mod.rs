@@ -10,7 +10,7 @@ pub use learner::{learner, restore_learner, save_learner};
 pub use networks::{Drawn, Scene, check_array_size, draw};
 pub use shown::{Shown, ShownResults, open_results, run, show_report};
 
-pub use crate::experiment::traces::Series;
+pub use crate::experiment::results::traces::Series;
 
 /// How deep a manifest may be nested.
 pub const NESTING: usize = crate::limits::NESTING;

@@ -2,11 +2,11 @@
 
 use serde_json::Value;
 
+use crate::api::Channel;
 use crate::error::{Result, require};
 use crate::limits::FILE_BYTES;
 use crate::linalg::{Complex64, Matrix};
 use crate::network::{Ensemble, Network, Optimum, optimum};
-use crate::study::Channel;
 use crate::warning::{self, Note};
 
 /// Refuses an array before it is copied.

@@ -5,18 +5,17 @@ use std::path::{Path, PathBuf};
 
 use serde_json::{Map, Value, json};
 
+use crate::api::{Event, Experiment, publish};
 use crate::error::Result;
-use crate::experiment::folder::Folder;
 use crate::experiment::manifest::Manifest;
-use crate::experiment::results::Results;
-use crate::experiment::traces::{self, Series};
-use crate::experiment::{comparison, table};
+use crate::experiment::results::traces::{self, Series};
+use crate::experiment::results::{Results, comparison, table};
+use crate::experiment::store::folder::Folder;
 use crate::input::paths;
 use crate::linalg::Matrix;
 use crate::report::html::Page;
 use crate::report::tables::{MOST_LINES, Tables};
 use crate::report::{figure, svg};
-use crate::study::{Event, Experiment, publish};
 use crate::verify::claim::Report;
 use crate::verify::page::{culprit, details};
 use crate::warning::{self, Note, WarningKind};

@@ -7,8 +7,8 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use super::file::Selection;
 use super::file::dataset::{Dataset, Loaded};
+use super::file::open_files::Shelf;
 use super::file::picks::Request;
-use super::file::shelf::Shelf;
 use super::power::Power;
 use super::realisation::Realisation;
 use crate::digest::digest_of;

@@ -25,7 +25,7 @@ use crate::input::OneOrMany;
 use crate::limits;
 use crate::linalg::profile::Layout;
 use crate::linalg::{Complex64, Matrix};
-use crate::network::course::Course;
+use crate::network::process::Course;
 use crate::network::shape::Shape;
 use crate::seed::Seed;
 use crate::warning::Note;

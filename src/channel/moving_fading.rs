@@ -7,7 +7,7 @@ use super::fading::{Doppler, Kronecker};
 use crate::error::Result;
 use crate::linalg::Complex64;
 use crate::linalg::lanes::vectorized;
-use crate::network::course::{Course, Motion};
+use crate::network::process::{Course, Motion};
 use crate::network::shape::Shape;
 use crate::seed::{Seed, Stream, complex_normal};
 

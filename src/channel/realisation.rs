@@ -11,7 +11,7 @@ use crate::limits;
 use crate::linalg::profile::Layout;
 use crate::linalg::{Complex64, Matrix};
 use crate::network::check_gains;
-use crate::network::course::{Course, Motion};
+use crate::network::process::{Course, Motion};
 use crate::network::shape::Shape;
 
 /// Frames are read from files in windows of about so many entries.

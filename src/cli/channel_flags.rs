@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::patience;
+use super::heartbeat;
 use crate::channel::file::picks::{ByAxis, Subset};
 use crate::channel::file::{Options, Selection};
 use crate::channel::given::Reader;
@@ -32,7 +32,7 @@ pub struct ChannelFlags {
 impl ChannelFlags {
     /// With the seed of its one run.
     pub fn source(&self, files: &[PathBuf]) -> Result<(Source, Seed)> {
-        patience::doing("reading the channel");
+        heartbeat::doing("reading the channel");
         let files: Vec<String> = files.iter().map(paths::to_text).collect();
         let selection = Selection {
             path: if let [only] = &files[..] { OneOrMany::One(only.clone()) } else { OneOrMany::Many(files) },

@@ -1,7 +1,7 @@
 //! `mxl codebook`.
 
 use super::{Success, print};
-use crate::algorithm::nr_precoders::{Coherence, precoders};
+use crate::algorithm::baseline::nr_precoders::{Coherence, precoders};
 use crate::error::Result;
 
 pub fn list() -> Result<Success> {

@@ -1,8 +1,8 @@
 //! What `--dry-run` says of a schedule.
 
-use crate::algorithm::spsa::Offset;
+use crate::algorithm::paper::mxl0::Offset;
 use crate::error::Result;
-use crate::experiment::job::Job;
+use crate::experiment::plan::job::Job;
 use crate::experiment::tuning::tables::resolve;
 use crate::network::Network;
 use crate::report::text::number;

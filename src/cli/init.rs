@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::{Success, print, remark};
 use crate::error::{Error, Result};
-use crate::experiment::{bundled, manifest};
+use crate::experiment::manifest::{self, bundled};
 use crate::input::schema;
 use crate::verify::claim;
 

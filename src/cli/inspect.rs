@@ -5,14 +5,15 @@ use std::path::PathBuf;
 use statrs::function::gamma::ln_gamma;
 
 use super::channel_flags::ChannelFlags;
-use super::{Success, patience, print};
+use super::{Success, heartbeat, print};
 use crate::channel::Source;
 use crate::channel::file::{self, INDEX_NAMES};
 use crate::error::{Result, bad};
+use crate::formats;
 use crate::formats::array::Array;
 use crate::formats::contents::Contents;
 use crate::formats::text::{Blocks, Entries, TableOptions};
-use crate::formats::{self, variables::Node};
+use crate::formats::variables::Node;
 use crate::linalg::Matrix;
 use crate::report::text::{aligned, number};
 use crate::seed::Seed;
@@ -30,7 +31,7 @@ pub struct Inspect {
 }
 
 pub fn inspect(arguments: &Inspect) -> Result<Success> {
-    patience::doing("reading the file");
+    heartbeat::doing("reading the file");
     let place = arguments.file.display();
     let (contents, is_settled) = open(arguments)?;
     let variables = contents.variables();

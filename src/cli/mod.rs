@@ -2,10 +2,10 @@
 
 mod channel_flags;
 mod codebook;
+mod heartbeat;
 mod hypotheses;
 mod init;
 mod inspect;
-mod patience;
 mod progress;
 mod reproduce;
 mod run;
@@ -78,7 +78,7 @@ pub fn main() -> ExitCode {
 /// The same inside another program, such as Python. `launcher` is then the words with which a job can start it again.
 pub fn main_with(arguments: Vec<OsString>, launcher: Option<Vec<PathBuf>>) -> u8 {
     let command = Command::parse_from(arguments);
-    patience::start();
+    heartbeat::start();
     let outcome = match command {
         Command::Run(arguments) => run::run(&arguments),
         Command::Verify(arguments) => verify::verify(&arguments),
@@ -107,7 +107,7 @@ pub fn main_with(arguments: Vec<OsString>, launcher: Option<Vec<PathBuf>>) -> u8
 
 /// A result, on stdout. A reader that has had enough, such as `head`, is no error.
 fn print(text: impl std::fmt::Display) -> Result<()> {
-    patience::note_output();
+    heartbeat::note_output();
     match writeln!(std::io::stdout(), "{text}") {
         Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
             Err(Error::writing("standard output".as_ref())(error))
@@ -118,7 +118,7 @@ fn print(text: impl std::fmt::Display) -> Result<()> {
 
 /// Progress or a warning, on stderr.
 fn remark(text: impl std::fmt::Display) {
-    patience::note_output();
+    heartbeat::note_output();
     // There is nowhere left to report that this failed.
     let _ = writeln!(std::io::stderr(), "{text}");
 }

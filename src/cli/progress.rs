@@ -5,8 +5,8 @@ use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
-use super::{patience, remark};
-use crate::study::Event;
+use super::{heartbeat, remark};
+use crate::api::Event;
 
 /// The bar shows only on a terminal, and goes when this is dropped. Elsewhere there is a line now and then.
 pub struct Gauge {
@@ -20,9 +20,9 @@ impl Gauge {
         let style = ProgressStyle::with_template(&template).expect("the template is valid");
         let bar = ProgressBar::new(1).with_style(style).with_finish(ProgressFinish::AndClear);
         if bar.is_hidden() {
-            patience::doing(format!("0% of {unit}"));
+            heartbeat::doing(format!("0% of {unit}"));
         } else {
-            patience::pause();
+            heartbeat::pause();
             bar.enable_steady_tick(Duration::from_millis(250));
         }
         Self { bar, unit }
@@ -32,7 +32,7 @@ impl Gauge {
         match event {
             Event::Note(text) => self.bar.suspend(|| remark(text)),
             Event::Progress { done, total } if self.bar.is_hidden() => {
-                patience::doing(format!(
+                heartbeat::doing(format!(
                     "{:.0}% of {}",
                     (100.0 * done as f64 / total.max(1) as f64).floor(),
                     self.unit
@@ -49,6 +49,6 @@ impl Gauge {
 
 impl Drop for Gauge {
     fn drop(&mut self) {
-        patience::doing("working");
+        heartbeat::doing("working");
     }
 }

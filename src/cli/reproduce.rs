@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use super::progress::Gauge;
 use super::{Success, Threads, print, run};
+use crate::api::reproduce::Reproduction;
 use crate::error::Result;
-use crate::experiment::folder::Folder;
-use crate::study::reproduce::Reproduction;
+use crate::experiment::store::folder::Folder;
 
 #[derive(clap::Args)]
 pub struct ReproduceArguments {

@@ -3,19 +3,17 @@
 use std::path::{Path, PathBuf};
 
 use super::progress::Gauge;
-use super::{Overrides, Success, Threads, hypotheses, patience, print, remark};
+use super::{Overrides, Success, Threads, heartbeat, hypotheses, print, remark};
+use crate::api::execution::Execution;
+use crate::api::{Experiment, publish};
 use crate::error::{Result, require};
-use crate::experiment::execute::Shard;
-use crate::experiment::folder::Folder;
-use crate::experiment::job::Search;
 use crate::experiment::manifest::Manifest;
-use crate::experiment::results::Results;
-use crate::experiment::table;
-use crate::report;
+use crate::experiment::plan::job::Search;
+use crate::experiment::results::{Results, table};
+use crate::experiment::runs::execute::Shard;
+use crate::experiment::store::folder::Folder;
 use crate::report::tables::{MOST_LINES, Tables};
-use crate::study::execution::Execution;
-use crate::study::{Experiment, publish};
-use crate::warning;
+use crate::{report, warning};
 
 #[derive(clap::Args)]
 pub struct RunArguments {
@@ -77,7 +75,7 @@ impl RunArguments {
 }
 
 pub fn run(arguments: &RunArguments) -> Result<Success> {
-    patience::doing("reading and checking");
+    heartbeat::doing("reading and checking");
     // Every manifest is checked before any is run.
     let mut executions: Vec<Execution> = Vec::new();
     for path in &arguments.manifests {

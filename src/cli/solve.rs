@@ -5,11 +5,11 @@ use std::path::{Path, PathBuf};
 use serde_json::json;
 
 use super::channel_flags::ChannelFlags;
-use super::{Success, patience, print, remark};
+use super::{Success, heartbeat, print, remark};
 use crate::channel::summary::tenths;
 use crate::error::{Result, bad, require};
-use crate::experiment::folder::write_atomically;
-use crate::experiment::instance::{Instance, Span};
+use crate::experiment::runs::instance::{Instance, Span};
+use crate::experiment::store::folder::write_atomically;
 use crate::formats::save;
 use crate::input::paths;
 use crate::linalg::Matrix;
@@ -47,7 +47,7 @@ pub fn solve(arguments: &Solve) -> Result<Success> {
     source.check_room(frames).map_err(too_long)?;
     let levels = summary.levels_db;
 
-    patience::doing("finding the optimum");
+    heartbeat::doing("finding the optimum");
     let Instance { network, uniform, optimum, .. } =
         Instance::of(&source, seed, Span::All(frames), &|| Ok(())).map_err(|error| error.at(&files[0]))?;
     // Any covariance is optimal for a user whom nobody hears.

@@ -3,13 +3,13 @@
 use std::path::{Path, PathBuf};
 
 use super::run::default_folder;
-use super::{Overrides, Success, patience, print, remark, sbatch};
+use super::{Overrides, Success, heartbeat, print, remark, sbatch};
+use crate::api::Experiment;
 use crate::digest::digest;
 use crate::error::{Error, Result, bad};
-use crate::experiment::folder::{Folder, STORE};
+use crate::experiment::store::folder::{Folder, STORE};
 use crate::input::shell_word;
 use crate::report::{PAGE, manifest_text};
-use crate::study::Experiment;
 
 #[derive(clap::Args)]
 pub struct SubmitArguments {
@@ -112,7 +112,7 @@ pub fn submit(arguments: &SubmitArguments, launcher: Option<Vec<PathBuf>>) -> Re
     options.extend_from_slice(&extra);
     options.extend(array.options_to_follow());
     options.extend(arguments.wait.then(|| "--wait".to_owned()));
-    patience::doing("waiting for Slurm");
+    heartbeat::doing("waiting for Slurm");
     let Some(assembly) = sbatch::submit(&options, &script)? else { return Ok(false) };
     let succeeded = assembly.has_succeeded;
     print(format!("submitted job {}, which assembles {}", assembly.id, folder.path(PAGE).display()))?;

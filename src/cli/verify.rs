@@ -5,14 +5,14 @@ use std::time::Instant;
 
 use super::progress::Gauge;
 use super::{Overrides, Success, Threads, print, remark};
+use crate::api::{self, Claim};
 use crate::error::{Result, require};
-use crate::experiment::bundled;
-use crate::experiment::folder::Folder;
-use crate::experiment::provenance::Provenance;
+use crate::experiment::manifest::bundled;
+use crate::experiment::store::folder::Folder;
+use crate::experiment::store::provenance::Provenance;
 use crate::input::suggestion;
 use crate::report::PAGE;
 use crate::report::text::aligned;
-use crate::study::{self, Claim};
 use crate::verify::claim::{CheckedClaim, MOST_INTERVALS, Report};
 use crate::verify::page;
 
@@ -48,7 +48,7 @@ pub fn verify(arguments: &VerifyArguments) -> Result<Success> {
     }
     let folder = Folder::new(&arguments.out);
     [PAGE, page::VERDICTS].iter().try_for_each(|name| folder.check_free(name))?;
-    study::threads::install(arguments.threads.count(), || {
+    api::threads::install(arguments.threads.count(), || {
         let started = Instant::now();
         let provenance = Provenance::now();
         let reports = claims.iter().map(|claim| check(claim, arguments)).collect::<Result<Vec<Report>>>()?;
@@ -75,7 +75,7 @@ pub fn verify(arguments: &VerifyArguments) -> Result<Success> {
 fn check(claim: &CheckedClaim, arguments: &VerifyArguments) -> Result<Report> {
     let started = Instant::now();
     let gauge = Gauge::new("checks");
-    let report = study::claim::check(claim, arguments.seed, &|event| gauge.show(event));
+    let report = api::claim::check(claim, arguments.seed, &|event| gauge.show(event));
     drop(gauge);
     let report = report?;
     let heading = format!("{}: {} ({:.1} s)", report.id, report.verdict, started.elapsed().as_secs_f64());

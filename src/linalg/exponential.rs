@@ -206,8 +206,9 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
+    use crate::linalg::Matrix;
     use crate::linalg::hermitian::{eigen, gaussian_hermitian, normalized_exp};
-    use crate::linalg::{Matrix, lanes::Portable};
+    use crate::linalg::lanes::Portable;
     use crate::testing::{assert_close, assert_same, cases, stream};
 
     fn fast(scores: &[Matrix]) -> Vec<Matrix> {

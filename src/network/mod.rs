@@ -1,23 +1,23 @@
 //! The uplink: rates, gradients, water-filling and the certified optimum.
 
 pub(crate) mod cancellation;
-pub(crate) mod course;
+pub(crate) mod cholesky;
 pub(crate) mod ensemble;
-pub(crate) mod factored;
+pub(crate) mod low_rank;
 mod mean_optimum;
 mod mean_rate;
-pub(crate) mod meter;
 pub(crate) mod optimum;
 #[cfg(test)]
 pub(crate) mod plain;
 mod precision;
 #[cfg(test)]
 mod precision_tests;
+pub(crate) mod process;
+pub(crate) mod rate;
+pub(crate) mod receiver;
 pub(crate) mod shape;
 #[cfg(test)]
 mod tests;
-pub(crate) mod tracker;
-pub(crate) mod uplink;
 pub(crate) mod waterfill;
 pub(crate) mod whitened;
 
@@ -30,8 +30,8 @@ use crate::error::{Result, require};
 use crate::limits;
 use crate::linalg::profile::{Layout, Profile};
 use crate::linalg::{Complex64, Matrix, hermitian};
-use factored::Factored;
-use meter::Meter;
+use cholesky::Factored;
+use rate::Meter;
 use shape::Shape;
 use whitened::Whitened;
 

@@ -1,8 +1,8 @@
 //! The optimum, with a proof of how close it is.
 
 use super::Network;
-use super::factored::Factored;
-use super::tracker::Tracker;
+use super::cholesky::Factored;
+use super::low_rank::Tracker;
 use super::waterfill::best_response;
 use crate::error::Result;
 use crate::linalg::hermitian::{eigen, inner, symmetrized};

@@ -1,6 +1,6 @@
 //! Water-filling: one user's best covariance against fixed interference.
 
-use super::factored::solve_identity_plus;
+use super::cholesky::solve_identity_plus;
 use crate::error::Result;
 use crate::linalg::hermitian::{Eigen, eigen};
 use crate::linalg::{Matrix, product};

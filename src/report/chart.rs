@@ -1,7 +1,7 @@
 //! A figure as data: what is drawn, and not how.
 
 use super::style::Style;
-use crate::experiment::cells::csv_text;
+use crate::experiment::results::cells::csv_text;
 
 #[derive(Clone, Debug, Default)]
 pub struct Chart {

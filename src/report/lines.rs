@@ -4,10 +4,10 @@ use std::collections::HashSet;
 
 use super::labels::{Labels, is_of_channel};
 use crate::algorithm::kinds::Kind;
+use crate::experiment::manifest::sweep::Assignments;
 use crate::experiment::results::Results;
-use crate::experiment::statistics::Centre;
-use crate::experiment::sweep::Assignments;
-use crate::experiment::table::Row;
+use crate::experiment::results::statistics::Centre;
+use crate::experiment::results::table::Row;
 
 pub struct Line<'a> {
     pub label: &'a str,

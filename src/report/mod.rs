@@ -20,12 +20,11 @@ pub(crate) mod text;
 mod tuning;
 
 use crate::error::Result;
-use crate::experiment::folder::{Folder, mark};
 use crate::experiment::manifest::Manifest;
-use crate::experiment::provenance::Provenance;
-use crate::experiment::results::Results;
-use crate::experiment::statistics::Statistic;
-use crate::experiment::{comparison, table};
+use crate::experiment::results::statistics::Statistic;
+use crate::experiment::results::{Results, comparison, table};
+use crate::experiment::store::folder::{Folder, mark};
+use crate::experiment::store::provenance::Provenance;
 use crate::input::yaml;
 use crate::warning::{Warning, WarningKind};
 use tables::Tables;

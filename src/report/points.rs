@@ -6,12 +6,12 @@ use super::chart::{Curve, Point, Role};
 use super::series::Series;
 use super::style::Style;
 use crate::algorithm::kinds::Kind;
-use crate::experiment::figure::{Figure, Quantity, ShownUnit};
-use crate::experiment::frames::Checkpoint;
-use crate::experiment::outcome::Outcome;
+use crate::experiment::manifest::figure::{Figure, Quantity, ShownUnit};
+use crate::experiment::manifest::sweep::plain_text;
 use crate::experiment::results::Run;
-use crate::experiment::statistics::{Sample, Statistic};
-use crate::experiment::sweep::plain_text;
+use crate::experiment::results::statistics::{Sample, Statistic};
+use crate::experiment::runs::frames::Checkpoint;
+use crate::experiment::runs::outcome::Outcome;
 use crate::measure::Measure;
 
 pub struct Plotter<'a> {

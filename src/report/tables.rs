@@ -5,12 +5,12 @@ use super::labels::Labels;
 use super::lines::{Line, lines};
 use super::text::{Cells, aligned, interval, number};
 use super::tuning;
-use crate::experiment::comparison::Comparison;
-use crate::experiment::figure::TableSpec;
+use crate::experiment::manifest::figure::TableSpec;
+use crate::experiment::manifest::sweep::title;
+use crate::experiment::results::comparison::Comparison;
+use crate::experiment::results::statistics::{Centre, Statistic};
+use crate::experiment::results::table::Row;
 use crate::experiment::results::{Results, Run};
-use crate::experiment::statistics::{Centre, Statistic};
-use crate::experiment::sweep::title;
-use crate::experiment::table::Row;
 use crate::measure::Measure;
 use crate::network::optimum::TOLERANCE;
 

@@ -14,7 +14,7 @@ use crate::algorithm::kinds::Algorithm;
 use crate::digest::digest;
 use crate::digits::number;
 use crate::error::{Result, require};
-use crate::experiment::instance::Instance;
+use crate::experiment::runs::instance::Instance;
 use crate::experiment::tuning::race::{LIST, Race, infinite_if_broken};
 use crate::experiment::tuning::space::{Candidate, Edge};
 

@@ -1,13 +1,13 @@
 //! MXL in which only the active users take their exact gradients: the impostor of AMXL0+ and UCD.
 
 use crate::algorithm::activation::Sampler;
-use crate::algorithm::recipe::Context;
+use crate::algorithm::config::Context;
 use crate::algorithm::{Activation, Method, Schedule, Sent};
 use crate::error::Result;
 use crate::linalg::exponential::Exponential;
 use crate::linalg::hermitian::traceless;
 use crate::linalg::profile::Profile;
-use crate::network::uplink::Uplink;
+use crate::network::receiver::Uplink;
 
 pub struct ExactInTurns {
     step: Schedule,

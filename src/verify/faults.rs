@@ -1,7 +1,7 @@
 //! Wrappers that spoil a learner from outside, for controls.
 
 use crate::algorithm::PackedLearner;
-use crate::algorithm::spsa::Spsa;
+use crate::algorithm::paper::mxl0::Spsa;
 use crate::error::Result;
 use crate::linalg::Matrix;
 use crate::linalg::hermitian::centre;

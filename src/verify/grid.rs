@@ -9,8 +9,8 @@ use serde_json::{Map, Value};
 use super::lab::Lab;
 use crate::algorithm::kinds::{Algorithm, Kind};
 use crate::error::{Result, require};
-use crate::experiment::range::Range;
-use crate::experiment::sweep::{Assignments, Sweep};
+use crate::experiment::manifest::range::Range;
+use crate::experiment::manifest::sweep::{Assignments, Sweep};
 use crate::experiment::tuning::space::{ALGORITHM_SCHEMA, Candidate, Draft};
 use crate::input::schema;
 

@@ -5,14 +5,14 @@ use serde::{Deserialize, Serialize};
 
 use super::evidence::Verdict;
 use super::exact_in_turns::ExactInTurns;
+use crate::algorithm::config::Context;
 use crate::algorithm::kinds::Algorithm;
-use crate::algorithm::mxl::MxlKeys;
-use crate::algorithm::recipe::Context;
-use crate::algorithm::spsa::Spsa;
+use crate::algorithm::paper::mxl::MxlKeys;
+use crate::algorithm::paper::mxl0::Spsa;
 use crate::algorithm::{Activation, Method, Sent};
 use crate::error::{Result, bad};
 use crate::linalg::profile::Profile;
-use crate::network::uplink::Uplink;
+use crate::network::receiver::Uplink;
 
 /// The verdict that the same test must give with each impostor in the method's place.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize, JsonSchema)]

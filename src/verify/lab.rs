@@ -10,14 +10,14 @@ use serde::{Deserialize, Serialize};
 
 use super::impostor::Contender;
 use crate::algorithm::Method;
-use crate::algorithm::custom::Registry;
+use crate::algorithm::config::Context;
+use crate::algorithm::custom::registry::Registry;
 use crate::algorithm::kinds::Algorithm;
-use crate::algorithm::recipe::Context;
 use crate::algorithm::schedule::ScheduleSpec;
 use crate::channel::Source;
 use crate::error::{Error, Result, bad, require};
-use crate::experiment::frames::{Checkpoint, Observer, Progress, Pulses, drive};
-use crate::experiment::instance::{Instance, Span};
+use crate::experiment::runs::frames::{Checkpoint, Observer, Progress, Pulses, drive};
+use crate::experiment::runs::instance::{Instance, Span};
 use crate::experiment::tuning::tables::resolve;
 use crate::limits;
 use crate::linalg::Matrix;

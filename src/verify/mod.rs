@@ -13,8 +13,8 @@ mod grid;
 mod impostor;
 mod lab;
 pub(crate) mod page;
-mod probe;
 mod stats;
 mod tuned;
+mod watched;
 
 pub(crate) use lab::policy_of;

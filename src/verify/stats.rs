@@ -3,7 +3,7 @@
 use statrs::function::beta::beta_reg;
 use statrs::statistics::Statistics;
 
-use crate::experiment::statistics::{bisect, student_quantile};
+use crate::experiment::results::statistics::{bisect, student_quantile};
 
 /// The chance that any interval of the bundled suite misses its true value …
 pub const SUITE_RISK: f64 = 0.01;

@@ -6,7 +6,7 @@ use super::impostor::Contender;
 use super::lab::{Lab, Reading};
 use crate::algorithm::kinds::Algorithm;
 use crate::error::{Error, Result, require};
-use crate::experiment::instance::{Instance, Span};
+use crate::experiment::runs::instance::{Instance, Span};
 use crate::experiment::tuning::race::{LIST, Race, infinite_if_broken};
 use crate::experiment::tuning::space::Candidate;
 use crate::experiment::tuning::tuner::Tuner;

@@ -3,12 +3,12 @@
 use serde_json::Value;
 
 use crate::algorithm::Sent;
+use crate::algorithm::config::Context;
 use crate::algorithm::kinds::Algorithm;
-use crate::algorithm::recipe::Context;
 use crate::algorithm::tests::{random_network, seed};
 use crate::linalg::{Complex64, Matrix};
+use crate::network::receiver::{Uplink, mean_matrix};
 use crate::network::shape::Shape;
-use crate::network::uplink::{Uplink, mean_matrix};
 use crate::network::{Network, plain};
 
 /// On each subcarrier, a mixture of two random networks.

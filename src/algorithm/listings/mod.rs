@@ -5,7 +5,7 @@ mod baselines;
 mod branches;
 mod channel;
 mod iwf0;
-mod ours;
+mod robust;
 
 use rand::RngExt;
 use serde_json::{Value, json};

@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::linalg::Complex64;
 use crate::linalg::lanes::{ComplexLanes, Isa, Lanes, WIDTH, turn_all, vectorized};
 use crate::linalg::profile::Layout;
-use crate::network::course::{Course, Motion};
+use crate::network::process::{Course, Motion};
 use crate::network::shape::Shape;
 
 /// Rounding errors of the turning are dropped after so many frames.

@@ -5,8 +5,8 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use super::axes::{Axis, Role};
 use super::gather::{Gathering, Place};
+use super::open_files::Shelf;
 use super::picks::{Picker, Request};
-use super::shelf::Shelf;
 use super::view::View;
 use super::{Options, Selection};
 use crate::error::{Result, require};

@@ -6,8 +6,8 @@ pub(crate) mod dataset;
 mod gather;
 mod headings;
 mod hint;
+pub(crate) mod open_files;
 pub(crate) mod picks;
-pub(crate) mod shelf;
 #[cfg(test)]
 mod tests;
 mod view;

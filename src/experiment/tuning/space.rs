@@ -7,8 +7,8 @@ use serde_json::Value;
 
 use crate::algorithm::kinds::Algorithm;
 use crate::error::{Result, require};
-use crate::experiment::range::as_written;
-use crate::experiment::sweep::{Assignments, Sweep};
+use crate::experiment::manifest::range::as_written;
+use crate::experiment::manifest::sweep::{Assignments, Sweep};
 use crate::input::{OneOrMany, overrides, schema};
 
 const MOST_SETTINGS: usize = 10_000;

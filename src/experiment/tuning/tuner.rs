@@ -12,7 +12,7 @@ use crate::algorithm::kinds::{Algorithm, Kind};
 use crate::algorithm::tuning::SearchConfig;
 use crate::digits::number;
 use crate::error::{Result, bad, require};
-use crate::experiment::sweep::{Assignments, plain_text};
+use crate::experiment::manifest::sweep::{Assignments, plain_text};
 use crate::measure::Measure;
 
 const DEFAULT_RUNS: usize = 24;

@@ -19,11 +19,10 @@ use serde::{Deserialize, Serialize};
 
 use super::array::{Array, Dialect};
 use super::contents::Contents;
-use super::foreign;
 use super::keys::{Irregularity, Key};
 use super::long::{self, Columns, Entry, IndexNames, Row};
-use super::parts;
 use super::variables::Node;
+use super::{foreign, parts};
 use crate::error::{Result, bad};
 use crate::input::decode::read_text;
 use crate::limits::TEXT_BYTES;

@@ -3,11 +3,11 @@
 use super::premises::{radius_demand, require_exact_rates, schedule_demands};
 use crate::algorithm::kinds::Algorithm;
 use crate::error::{Result, require};
-use crate::experiment::instance::Instance;
+use crate::experiment::runs::instance::Instance;
 use crate::theory::bounds::{Bounds, Tuning};
 use crate::theory::{Edition, Problem};
 use crate::verify::lab::{checked, policy_of};
-use crate::verify::probe::not_scalar;
+use crate::verify::watched::not_scalar;
 
 pub struct Guarantee {
     pub theorem: &'static str,

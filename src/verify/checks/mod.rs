@@ -1,34 +1,14 @@
 //! One file for each kind of check.
 
-mod advantage;
-mod asynchrony;
-mod azuma;
-mod azuma_exponent;
-mod bias;
-mod decaying_norm;
-mod draws;
-mod expected_gap;
-mod feasibility;
-mod freedman;
-mod game;
-mod gap;
-mod growth;
+mod comparison;
+mod convergence;
+mod corollaries;
+mod estimates;
 mod guarantee;
-mod increment_scale;
-mod increments;
-mod last_iterate;
-mod mirror;
-mod norm;
+mod martingale;
 mod premises;
 mod printed;
-mod probing;
-mod regret;
-mod slopes;
-mod table_runs;
-mod tails;
-mod tally;
-mod tuning;
-mod user_updates;
+mod scaling;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -44,53 +24,53 @@ const ROUNDING: f64 = 1e-12;
 #[serde(tag = "kind", rename_all = "kebab-case")]
 pub enum Check {
     /// Queries are covariances along real runs.
-    FeasibleRuns(feasibility::AlongRuns),
+    FeasibleRuns(estimates::feasibility::AlongRuns),
     /// They are at the worst points and directions too, up to δ = r and no further.
-    FeasibleCorners(feasibility::AtCorners),
+    FeasibleCorners(estimates::feasibility::AtCorners),
     /// The estimators' bias is O(δ).
-    Bias(bias::Bias),
+    Bias(estimates::bias::Bias),
     /// SPSA's norm grows like 1/δ, and SPSA+'s does not.
-    Norm(norm::Norm),
+    Norm(estimates::norm::Norm),
     /// The slope of the gap against the horizon, under given schedules.
-    Slopes(slopes::Slopes),
+    Slopes(convergence::slopes::Slopes),
     /// The same with each method at its best for each horizon.
-    Regret(regret::Regret),
+    Regret(convergence::regret::Regret),
     /// Lemma C.1's martingale, and the tails of Theorems 2, 4 and 5.
-    Azuma(azuma::Azuma),
+    Azuma(martingale::azuma::Azuma),
     /// The bounds A, B and B_π.
-    ExpectedGap(expected_gap::ExpectedGap),
+    ExpectedGap(convergence::expected_gap::ExpectedGap),
     /// Lemma D.2's tuning against the minimiser of the bound.
-    Tuning(tuning::LemmaTuning),
+    Tuning(corollaries::lemma::LemmaTuning),
     /// Theorems 1 and 3.
-    LastIterate(last_iterate::LastIterate),
+    LastIterate(convergence::last_iterate::LastIterate),
     /// Lemmas A.1 and A.2.
-    MirrorMap(mirror::Lemmas),
+    MirrorMap(convergence::mirror::Lemmas),
     /// Lemma C.1(i) along runs.
-    Descent(mirror::Descent),
+    Descent(convergence::mirror::Descent),
     /// UCD needs K times the frames.
-    CoordinateCost(asynchrony::CoordinateCost),
+    CoordinateCost(scaling::asynchrony::CoordinateCost),
     /// The gap does not grow with N.
-    ReceiveAntennas(asynchrony::ReceiveAntennas),
+    ReceiveAntennas(scaling::asynchrony::ReceiveAntennas),
     /// The tails of Lemma C.1's sum and of the gap are no heavier than Gaussian ones. It is a measurement, not a theorem.
-    Tails(tails::Tails),
+    Tails(martingale::tails::Tails),
     /// Freedman's inequality for Lemma C.1's increments, each scaled by a bound on its deviation.
-    Freedman(freedman::Freedman),
+    Freedman(martingale::freedman::Freedman),
     /// SPSA+'s norm stays bounded while the radius decays.
-    DecayingNorm(decaying_norm::DecayingNorm),
+    DecayingNorm(estimates::decaying_norm::DecayingNorm),
     /// How the best-tuned gap grows with K or M.
-    Growth(growth::Growth),
+    Growth(scaling::growth::Growth),
     /// Counted in user updates, tuned UCD does as well as tuned MXL0+.
-    UserUpdates(user_updates::UserUpdates),
+    UserUpdates(scaling::user_updates::UserUpdates),
     /// Runs with the tuning of Table II or III, against their promise and against the best tuning.
-    TableRuns(table_runs::TableRuns),
+    TableRuns(corollaries::table_runs::TableRuns),
     /// The optimum is a Nash equilibrium, which individual feedback reaches.
-    Game(game::Game),
+    Game(convergence::game::Game),
     /// One method beats the best of several rivals.
-    Advantage(advantage::Advantage),
+    Advantage(comparison::advantage::Advantage),
     /// One method's gap is small after so many frames, where those of others are not.
-    Gap(gap::Gap),
+    Gap(comparison::gap::Gap),
     /// A turn of iwf0 gives the effective channel exactly.
-    Probing(probing::Probing),
+    Probing(estimates::effective_channel::Probing),
     /// A statement as it is printed, against its counterexample.
     Printed(printed::Printed),
 }

@@ -4,12 +4,12 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::ROUNDING;
-use super::azuma_exponent;
-use super::bias::{Variant, mean_estimates};
-use super::feasibility::corner_queries;
-use super::norm::largest_norm;
-use super::tuning::CASES;
-use crate::algorithm::spsa::Offset;
+use super::corollaries::lemma::CASES;
+use super::estimates::bias::{Variant, mean_estimates};
+use super::estimates::feasibility::corner_queries;
+use super::estimates::norm::largest_norm;
+use super::martingale::azuma_exponent;
+use crate::algorithm::paper::mxl0::Offset;
 use crate::error::{Result, require};
 use crate::linalg::Matrix;
 use crate::linalg::hermitian::{eigen, inner, spectral_norm, traceless};
@@ -22,8 +22,8 @@ use crate::theory::tuning::{Objective, mended_step, printed_row};
 use crate::theory::{Edition, Problem, strengths};
 use crate::verify::evidence::{Evidence, Finding, Verdict};
 use crate::verify::lab::{Lab, Miss, Runs};
-use crate::verify::probe::constant_probe;
 use crate::verify::stats::worst;
+use crate::verify::watched::constant_probe;
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Printed {

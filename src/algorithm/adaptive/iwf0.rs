@@ -1,0 +1,250 @@
+//! IWF0: iterative water-filling from rates alone. It is ours, not the paper's.
+//!
+//! Users take turns on a common clock. In its turn a user backs off to Q° = (1 − ε)Q, and then adds ε vv† for M² unit
+//! vectors v. By the determinant lemma each changes the rate by log(1 + ε v†Vv), where V is the gradient at Q°. That gives
+//! V exactly, and with it the effective channel, on which the user water-fills. `docs/learners.md` has the derivation, and
+//! `listings/` the plain twin.
+
+use std::f64::consts::FRAC_1_SQRT_2;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::misfit::{Forecast, Misfits};
+use super::rounding::Rounding;
+use crate::algorithm::config::{Context, ScalarRecipe};
+use crate::algorithm::explorer::Team;
+use crate::algorithm::feedback::Observation;
+use crate::algorithm::{Activation, PackedLearner};
+use crate::error::Result;
+use crate::linalg::hermitian::{eigen, inner};
+use crate::linalg::per_user::PerUser;
+use crate::linalg::profile::{Layout, Profile};
+use crate::linalg::{Complex64, Matrix, product};
+use crate::network::cholesky::logdet_of_identity_plus;
+use crate::network::waterfill::best_response;
+
+/// The first ε, and the largest.
+const FIRST_SHARE: f64 = 1e-3;
+const LARGEST_SHARE: f64 = 0.5;
+/// Backing off may cost this share of what the user's last turn gained; and at least this share of the rate, below which
+/// rounding would spoil V.
+const COST_PER_GAIN: f64 = 1e-3;
+const LEAST_COST: f64 = 1e-10;
+/// Rates that are rounded to a step q raise that least cost to this times ∛(q² tr VQ). The error of V loses a rate in
+/// proportion to tr VQ·(q/cost)², and the cube root balances that loss against the cost itself.
+const ROUNDED_COST: f64 = 2.0;
+/// After readings that no channel explains, ε grows so much, and then falls by no more than half a turn.
+const GROWTH: f64 = 10.0;
+/// How far they may miss that, as a share.
+const SLACK: f64 = 0.05;
+
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct Iwf0Keys {
+    #[serde(flatten)]
+    observation: Observation,
+}
+
+impl ScalarRecipe for Iwf0Keys {
+    type Learner = Iwf0;
+
+    fn check(&self, _: &[usize], _: u64) -> Result<()> {
+        Ok(())
+    }
+
+    fn activation(&self) -> Activation {
+        Activation::One
+    }
+
+    fn observation(&self) -> Observation {
+        self.observation
+    }
+
+    fn learner(&self, context: &Context) -> Result<Iwf0> {
+        Ok(Iwf0::new(&context.team(Activation::All)))
+    }
+}
+
+/// The transmission in frame `index` of a turn. After the one at Q°, frame 1 + Mi + j probes e_i if i = j, (e_i + e_j)/√2
+/// if i > j, and (e_i + i e_j)/√2 if i < j.
+pub fn probe(covariance: &Matrix, share: f64, index: usize) -> Matrix {
+    let mut sent = covariance.scale(1.0 - share);
+    let Some(index) = index.checked_sub(1) else { return sent };
+    let i = index / sent.nrows();
+    let j = index % sent.nrows();
+    let vector: &[(usize, Complex64)] = match i.cmp(&j) {
+        std::cmp::Ordering::Equal => &[(i, Complex64::ONE)],
+        std::cmp::Ordering::Greater => &[(i, FRAC_1_SQRT_2.into()), (j, FRAC_1_SQRT_2.into())],
+        std::cmp::Ordering::Less => &[(i, FRAC_1_SQRT_2.into()), (j, Complex64::I * FRAC_1_SQRT_2)],
+    };
+    for (row, own) in vector {
+        for (column, other) in vector {
+            sent[(*row, *column)] += own * other.conj() * share;
+        }
+    }
+    sent
+}
+
+/// V, from the M² + 1 rates of a turn.
+pub fn gradient(rates: &[f64], share: f64) -> Matrix {
+    let size = rates.len().saturating_sub(1).isqrt();
+    let form = |i: usize, j: usize| (rates[1 + size * i + j] - rates[0]).exp_m1() / share;
+    Matrix::from_fn(size, size, |row, column| {
+        let high = row.max(column);
+        let low = row.min(column);
+        let mean = (form(row, row) + form(column, column)) / 2.0;
+        let below = Complex64::new(form(high, low) - mean, form(low, high) - mean);
+        match row.cmp(&column) {
+            std::cmp::Ordering::Equal => mean.into(),
+            std::cmp::Ordering::Greater => below,
+            std::cmp::Ordering::Less => below.conj(),
+        }
+    })
+}
+
+/// The positive part of V, if a channel could have given it: 0 ⪯ V ≠ 0, and V Q° has no eigenvalue above 1.
+fn plausible(gradient: &Matrix, backed_off: &Matrix) -> Option<Matrix> {
+    let modes = eigen(gradient).ok()?;
+    let root = modes.map(|value| value.max(0.0).sqrt());
+    let fits = modes.largest() > 0.0
+        && modes.smallest() >= -SLACK * modes.largest()
+        && eigen(&product(&product(&root, backed_off), &root)).ok()?.largest() <= 1.0 + SLACK;
+    fits.then(|| modes.map(|value| value.max(0.0)))
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Iwf0 {
+    /// The turns of a round: how many frames each has, and whose it is among the users that run here.
+    turns: Vec<(usize, Option<usize>)>,
+    turn: usize,
+    /// Those of this turn so far.
+    rates: Vec<f64>,
+    /// ε, and the least that it may fall to.
+    shares: Vec<f64>,
+    floors: Vec<f64>,
+    active: Vec<usize>,
+    iterate: Profile,
+    query: Profile,
+    /// For each user. A learner that an earlier release saved has none, and finds out in its next turns.
+    #[serde(default)]
+    roundings: Vec<Rounding>,
+    #[serde(default)]
+    misfits: Misfits,
+}
+
+/// A user's answer to the readings of its turn.
+struct Answer {
+    response: Matrix,
+    next_share: f64,
+    forecast: Forecast,
+}
+
+impl Iwf0 {
+    pub fn new(team: &Team) -> Self {
+        let own = team.own_users();
+        let layout = Layout::new(&team.antennas[own.clone()]);
+        // One antenna leaves nothing to choose.
+        let choosers = team.antennas.iter().enumerate().filter(|(_, size)| **size > 1);
+        Self {
+            turns: choosers
+                .map(|(user, size)| (size * size + 1, own.contains(&user).then(|| user - own.start)))
+                .collect(),
+            turn: 0,
+            rates: Vec::new(),
+            shares: vec![FIRST_SHARE; own.len()],
+            floors: vec![0.0; own.len()],
+            active: Vec::new(),
+            iterate: Profile::uniform(&layout),
+            query: Profile::uniform(&layout),
+            roundings: Vec::new(),
+            misfits: Misfits::default(),
+        }
+    }
+
+    /// Whether the readings have kept fitting no channel.
+    pub fn fits_no_channel(&self) -> bool {
+        self.misfits.has_alarm()
+    }
+
+    /// The water-filling on the channel that this turn's readings show, if they show one. `step` is that of their rounding.
+    fn answer(&self, user: usize, step: f64) -> Option<Answer> {
+        let share = self.shares[user];
+        let covariance = self.iterate.get(user);
+        let backed_off = covariance.scale(1.0 - share);
+        let gradient = plausible(&gradient(&self.rates, share), &backed_off)?;
+        let response = best_response(&gradient, &backed_off).ok()?;
+        let rise = |to: &Matrix| logdet_of_identity_plus(product(&gradient, &(to - &backed_off))).ok();
+        let promised_rise = rise(&response)?;
+        let gain = promised_rise - rise(&covariance)?;
+
+        let cost_per_share = inner(&gradient, &covariance).max(inner(&gradient, &response));
+        let least_cost = LEAST_COST * self.rates[0].abs().max(1.0);
+        let rounded_cost = ROUNDED_COST * (step * step * cost_per_share).cbrt();
+        let cost = (COST_PER_GAIN * gain).max(least_cost).max(rounded_cost);
+
+        // Each of the M² entries of V is off by a few times the error of a reading over ε.
+        let magnification = 4.0 * covariance.nrows() as f64 / share * (&response - &backed_off).norm();
+        let forecast = Forecast { user, rate: self.rates[0] + promised_rise, gain, step, magnification };
+        Some(Answer { response, next_share: cost / cost_per_share, forecast })
+    }
+
+    /// Ends a user's turn: it water-fills, and sets the next ε by what that gained.
+    fn respond(&mut self, user: usize) {
+        self.roundings.resize(self.shares.len(), Rounding::default());
+        self.roundings[user].observe(&self.rates);
+        let step = self.roundings[user].step();
+        match self.answer(user, step) {
+            Some(Answer { response, next_share, forecast }) => {
+                self.iterate.set(user, &response);
+                self.floors[user] /= 2.0;
+                self.shares[user] = next_share.max(self.floors[user]).min(LARGEST_SHARE);
+                self.misfits.expect(forecast);
+            }
+            None => {
+                self.floors[user] = (GROWTH * self.shares[user]).min(LARGEST_SHARE);
+                self.shares[user] = self.floors[user];
+                self.misfits.reject(user, &self.rates, step);
+            }
+        }
+    }
+}
+
+impl PackedLearner for Iwf0 {
+    fn ask(&mut self) -> Result<f64> {
+        for user in self.active.drain(..) {
+            self.query.set(user, &self.iterate.get(user));
+        }
+        if let Some(&(_, Some(user))) = self.turns.get(self.turn) {
+            self.query.set(user, &probe(&self.iterate.get(user), self.shares[user], self.rates.len()));
+            self.active.push(user);
+        }
+        Ok(1.0)
+    }
+
+    fn tell(&mut self, observed: &PerUser) -> Result<()> {
+        let Some(&(frames, user)) = self.turns.get(self.turn) else { return Ok(()) };
+        self.rates.push(user.map_or(0.0, |user| observed.get(user)));
+        self.misfits.listen(|user| observed.get(user));
+        if self.rates.len() == frames {
+            self.misfits.judge_forecast();
+            if let Some(user) = user {
+                self.respond(user);
+            }
+            self.rates.clear();
+            self.turn = (self.turn + 1) % self.turns.len();
+        }
+        Ok(())
+    }
+
+    fn query(&self) -> &Profile {
+        &self.query
+    }
+
+    fn iterate(&self) -> &Profile {
+        &self.iterate
+    }
+
+    fn active(&self) -> &[usize] {
+        &self.active
+    }
+}

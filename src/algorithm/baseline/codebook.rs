@@ -1,0 +1,174 @@
+//! What 5G does today: the base station sounds the channel, and tells each user one precoder of the NR codebook.
+//!
+//! The standard leaves the choice to vendors. Here the base station sees the channel exactly in frames 1, 1 + period,
+//! and so on. It goes once through the users in order, and gives each the precoder W with the largest sum rate, against
+//! the others' latest ones. From the next frame on, that user transmits Q = W W† over the whole band.
+
+use nalgebra::{Matrix4, Vector4};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::nr_precoders::{Coherence, precoders};
+use crate::algorithm::config::{Context, Recipe};
+use crate::algorithm::{Method, Sent};
+use crate::error::{Result, require};
+use crate::limits;
+use crate::linalg::profile::Profile;
+use crate::linalg::{Complex64, Matrix};
+use crate::network::receiver::Uplink;
+
+/// Rates that differ by less are a tie, which the earlier precoder wins on every processor.
+const TIE: f64 = 1e-12;
+
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+pub struct CodebookConfig {
+    /// The frames from one sounding of the channel to the next.
+    #[schemars(range(min = 1, max = limits::FRAMES))]
+    period: u64,
+    coherence: Coherence,
+}
+
+impl Default for CodebookConfig {
+    fn default() -> Self {
+        Self { period: 1, coherence: Coherence::Full }
+    }
+}
+
+impl Recipe for CodebookConfig {
+    fn check(&self, antennas: &[usize], _: u64) -> Result<()> {
+        for (user, &count) in antennas.iter().enumerate() {
+            require!(
+                [1, 2, 4].contains(&count),
+                "user {user} has {count} transmit antennas; `codebook` has precoders for 2 and 4, and leaves a user \
+                 with 1 as it is"
+            );
+            require!(
+                count != 2 || self.coherence != Coherence::Partial,
+                "coherence: the standard has `partial` only for 4 antennas, and user {user} has 2; use `full` or `none`"
+            );
+        }
+        Ok(())
+    }
+
+    fn build(&self, context: &Context) -> Result<Box<dyn Method>> {
+        let entries = |ports: usize| precoders(ports, self.coherence).iter().map(Entry::new).collect();
+        Ok(Box::new(Codebook {
+            period: self.period,
+            frame: 0,
+            two_ports: entries(2),
+            four_ports: entries(4),
+            channel_moves: context.shape.moves,
+            is_settled: false,
+            iterate: Profile::uniform(&context.shape.layout),
+        }))
+    }
+}
+
+/// A precoder, with its columns padded to four ports.
+struct Entry {
+    layers: Vec<Vector4<Complex64>>,
+    covariance: Matrix,
+}
+
+impl Entry {
+    fn new(precoder: &Matrix) -> Self {
+        let columns = padded(precoder);
+        let layers = (0..precoder.ncols()).map(|layer| columns.column(layer).into_owned()).collect();
+        Self { layers, covariance: precoder * precoder.adjoint() }
+    }
+
+    /// log det(I + W† A W), which is what the user adds to the sum rate if its effective channel is A.
+    fn rate(&self, effective: &Matrix4<Complex64>) -> f64 {
+        let rank = self.layers.len();
+        let mut matrix = Matrix4::<Complex64>::identity();
+        for (column, layer) in self.layers.iter().enumerate() {
+            let received = effective * layer;
+            for row in column..rank {
+                matrix[(row, column)] += self.layers[row].dotc(&received);
+            }
+        }
+        let mut determinant = 1.0;
+        for step in 0..rank {
+            // Only rounding can take a pivot of I plus a positive matrix below 1.
+            let pivot = matrix[(step, step)].re.max(1.0);
+            determinant *= pivot;
+            for column in step + 1..rank {
+                let factor = matrix[(column, step)].conj() / pivot;
+                for row in column..rank {
+                    let eliminated = matrix[(row, step)] * factor;
+                    matrix[(row, column)] -= eliminated;
+                }
+            }
+        }
+        determinant.ln()
+    }
+}
+
+fn padded(matrix: &Matrix) -> Matrix4<Complex64> {
+    Matrix4::from_fn(|row, column| matrix.get((row, column)).copied().unwrap_or_default())
+}
+
+struct Codebook {
+    period: u64,
+    frame: u64,
+    two_ports: Vec<Entry>,
+    four_ports: Vec<Entry>,
+    channel_moves: bool,
+    /// Whether the channel stands still and the last sounding changed nothing, so that no later one will.
+    is_settled: bool,
+    iterate: Profile,
+}
+
+impl Codebook {
+    fn is_sounding(&self) -> bool {
+        (self.frame - 1).is_multiple_of(self.period)
+    }
+
+    /// Gives the user its best precoder, and says whether that is another than it had.
+    fn choose(&mut self, user: usize, uplink: &mut Uplink) -> Result<bool> {
+        let before = self.iterate.get(user);
+        let entries = match before.nrows() {
+            2 => &self.two_ports,
+            4 => &self.four_ports,
+            _ => return Ok(false),
+        };
+        // The gradient of a silent user is its effective channel G† W_k⁻¹ G.
+        self.iterate.set(user, &before.scale(0.0));
+        let band = uplink.factored();
+        band.evaluate(&self.iterate)?;
+        let effective: Vec<Matrix4<Complex64>> = band.gradients(user).map(|gradient| padded(&gradient)).collect();
+        let mut best = (&entries[0], f64::NEG_INFINITY);
+        for entry in entries {
+            let rate: f64 = effective.iter().map(|subcarrier| entry.rate(subcarrier)).sum();
+            if rate * (1.0 - TIE) > best.1 {
+                best = (entry, rate);
+            }
+        }
+        self.iterate.set(user, &best.0.covariance);
+        Ok(self.iterate.get(user) != before)
+    }
+}
+
+impl Method for Codebook {
+    fn transmit(&mut self, uplink: &mut Uplink) -> Result<Sent> {
+        self.frame += 1;
+        let scalars = if self.is_sounding() { self.iterate.layout.users() as u64 } else { 0 };
+        Ok(Sent { rate: uplink.rate(&self.iterate)?, weight: 1.0, scalars })
+    }
+
+    fn update(&mut self, uplink: &mut Uplink) -> Result<()> {
+        if self.is_sounding() && !self.is_settled {
+            let mut has_changed = false;
+            for user in 0..self.iterate.layout.users() {
+                has_changed |= self.choose(user, uplink)?;
+            }
+            self.is_settled = !has_changed && !self.channel_moves;
+        }
+        Ok(())
+    }
+
+    fn iterate(&self) -> &Profile {
+        &self.iterate
+    }
+}

@@ -1,0 +1,128 @@
+//! Iterative weighted MMSE for the uplink.
+//!
+//! With Q_k = V_k V_k†, all users set V_k ← (S_k − ∇_k R + μ_k I)⁻¹ S_k V_k, where μ_k ≥ 0 is the least that keeps the
+//! trace at most 1. S_k = G_k† N_k⁻¹ G_k, and N_k is the noise against which user k is decoded. The rate never falls.
+//! Over a band, S_k and the gradient are means.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::algorithm::config::{Context, Recipe};
+use crate::algorithm::{Method, Sent};
+use crate::error::Result;
+use crate::linalg::Matrix;
+use crate::linalg::hermitian::eigen;
+use crate::linalg::profile::Profile;
+use crate::network::Network;
+use crate::network::cancellation::{cancelled_grams, strongest_first};
+use crate::network::receiver::{Uplink, mean_matrix};
+
+/// The receiver whose errors are weighted.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+pub enum Decoding {
+    /// All users at once.
+    #[default]
+    Joint,
+    /// Successive interference cancellation, strongest user first.
+    Sic,
+}
+
+impl Decoding {
+    pub fn is_joint(&self) -> bool {
+        *self == Self::Joint
+    }
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct IwmmseKeys {
+    /// The receiver: joint (default), or sic with the strongest user first.
+    #[serde(default, skip_serializing_if = "Decoding::is_joint")]
+    decoding: Decoding,
+}
+
+impl Recipe for IwmmseKeys {
+    fn check(&self, _: &[usize], _: u64) -> Result<()> {
+        Ok(())
+    }
+
+    fn build(&self, Context { shape, .. }: &Context) -> Result<Box<dyn Method>> {
+        let root = |size: usize| Matrix::identity(size, size).unscale((size as f64).sqrt());
+        Ok(Box::new(Iwmmse {
+            decoding: self.decoding,
+            scalars: shape.matrix_feedback(0..shape.users()),
+            precoders: shape.tx_antennas().into_iter().map(root).collect(),
+            iterate: Profile::uniform(&shape.layout),
+        }))
+    }
+}
+
+struct Iwmmse {
+    decoding: Decoding,
+    scalars: u64,
+    precoders: Vec<Matrix>,
+    iterate: Profile,
+}
+
+impl Iwmmse {
+    fn cancelled_grams(&self, networks: &[Network]) -> Result<Vec<Matrix>> {
+        let band: Vec<&[Matrix]> = networks.iter().map(Network::gains).collect();
+        let order = strongest_first(&band);
+        let grams =
+            band.iter().map(|gains| cancelled_grams(gains, &self.precoders, &order)).collect::<Result<Vec<_>>>()?;
+        Ok((0..order.len()).map(|user| mean_matrix(grams.iter().map(|grams| grams[user].clone()))).collect())
+    }
+}
+
+impl Method for Iwmmse {
+    fn transmit(&mut self, uplink: &mut Uplink) -> Result<Sent> {
+        Ok(Sent { rate: uplink.factored().evaluate(&self.iterate)?, weight: 1.0, scalars: self.scalars })
+    }
+
+    fn update(&mut self, uplink: &mut Uplink) -> Result<()> {
+        let cancelled = match self.decoding {
+            Decoding::Joint => None,
+            Decoding::Sic => Some(self.cancelled_grams(uplink.networks())?),
+        };
+        for (user, precoder) in self.precoders.iter_mut().enumerate() {
+            let gradient = uplink.factored().gradient(user);
+            let gram = cancelled.as_ref().map_or_else(|| uplink.gram(user), |grams| &grams[user]);
+            let scale = gram.trace().re;
+            if scale < 1e-100 {
+                continue;
+            }
+            let modes = eigen(&(gram - gradient).unscale(scale))?;
+            let mut rotated = modes.vectors.ad_mul(&(gram * &*precoder)).unscale(scale);
+            // A row that is only rounding belongs to the null space of G, where the step is 0/0.
+            let term =
+                |(row, value): (usize, &f64)| Some((rotated.row(row).norm(), value.max(0.0))).filter(|t| t.0 > 1e-14);
+            let terms: Vec<Option<(f64, f64)>> = modes.values.iter().enumerate().map(term).collect();
+            let multiplier = least_multiplier(&terms.iter().flatten().copied().collect::<Vec<_>>());
+            for (mut row, term) in rotated.row_iter_mut().zip(terms) {
+                row.scale_mut(term.map_or(0.0, |(_, value)| 1.0 / (value + multiplier)));
+            }
+            *precoder = modes.vectors * rotated;
+            self.iterate.set(user, &(&*precoder * precoder.adjoint()));
+        }
+        Ok(())
+    }
+
+    fn iterate(&self) -> &Profile {
+        &self.iterate
+    }
+}
+
+/// The least μ ≥ 0 with Σ (b/(a + μ))² ≤ 1 over the pairs (b, a).
+fn least_multiplier(terms: &[(f64, f64)]) -> f64 {
+    // Newton's method on 1/√Σ, which is concave in μ, climbs to the root from any point below it.
+    let mut multiplier = terms.iter().map(|(b, a)| b - a).fold(0.0, f64::max);
+    for _ in 0..50 {
+        let power: f64 = terms.iter().map(|(b, a)| (b / (a + multiplier)).powi(2)).sum();
+        if power <= 1.0 + 1e-15 {
+            break;
+        }
+        let slope: f64 = terms.iter().map(|(b, a)| b * b / (a + multiplier).powi(3)).sum();
+        multiplier += power * (power.sqrt() - 1.0) / slope;
+    }
+    multiplier
+}

@@ -1,0 +1,218 @@
+//! The paper's scalar learners: MXL0, MXL0+ and AMXL0+ (Algorithms 1 to 3).
+//!
+//! An active user transmits Q̂ = Q + (δ/r)(I/M − Q) + δZ, observes R̂, and moves its scores by γ (d/δ)(R̂ − ρ) Z.
+//! The offset ρ is 0 for MXL0, and the previous observation for the others.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use crate::algorithm::explorer::{Explorer, Team};
+use crate::algorithm::{PackedLearner, Schedule};
+use crate::error::{Result, require};
+use crate::linalg::Matrix;
+use crate::linalg::active::Perturbation;
+use crate::linalg::exponential::Exponential;
+use crate::linalg::lanes::vectorized;
+use crate::linalg::per_user::{ActiveSet, PerUser};
+use crate::linalg::profile::{Layout, Profile};
+use crate::linalg::sphere::safe_radius;
+
+/// What is subtracted from an observation.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Offset {
+    /// Nothing: SPSA.
+    Zero,
+    /// The observation before it: SPSA+, the paper's callback.
+    Previous,
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Rule {
+    pub step: Schedule,
+    pub radius: Schedule,
+    pub offset: Offset,
+}
+
+impl Rule {
+    /// Schedules never grow, so (H0) holds at every frame if it holds at the first.
+    pub fn check(&self, antennas: &[usize]) -> Result<()> {
+        self.step.check("step")?;
+        self.radius.check("radius")?;
+        let most = antennas.iter().copied().max().unwrap_or(1);
+        let first = self.radius.at(1);
+        let limit = safe_radius(most);
+        require!(
+            first < limit,
+            "radius is {first:?} at frame 1, which breaks (H0): with {most} antennas it must stay below \
+             r = 1/√(M(M − 1)) = {limit:.6}"
+        );
+        Ok(())
+    }
+}
+
+/// The paper's (20), which keeps a query feasible by pulling its pivot towards the centre.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct SafetyNet {
+    centre: Profile,
+    /// 1/r_k.
+    shrink: PerUser,
+}
+
+impl SafetyNet {
+    pub fn new(layout: &Arc<Layout>) -> Self {
+        let shrink = PerUser::from_fn(layout, |user| 1.0 / safe_radius(layout.slots[user].antennas));
+        Self { centre: Profile::uniform(layout), shrink }
+    }
+
+    #[inline(always)]
+    pub fn form_query(
+        &self,
+        active: &ActiveSet,
+        point: &Profile,
+        directions: &Profile,
+        radius: f64,
+        query: &mut Profile,
+    ) {
+        let perturbation = Perturbation { point, centre: &self.centre, directions, radius };
+        query.set_perturbed(active, &perturbation, |k| self.shrink[k]);
+    }
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Spsa {
+    rule: Rule,
+    frame: u64,
+    /// γ_t and δ_t of the current frame.
+    step: f64,
+    radius: f64,
+    explorer: Explorer,
+    safety_net: SafetyNet,
+    /// d_k.
+    dimension: PerUser,
+    /// ρ_k.
+    offset: PerUser,
+    needs_offset: bool,
+    /// The latest estimate V_k is this times Z_k.
+    slope: PerUser,
+    scores: Profile,
+    iterate: Profile,
+    query: Profile,
+    exponential: Exponential,
+}
+
+impl Spsa {
+    pub fn new(rule: Rule, team: &Team) -> Self {
+        let explorer = Explorer::new(team);
+        let layout = explorer.directions().layout.clone();
+        Self {
+            rule,
+            frame: 0,
+            step: 0.0,
+            radius: 0.0,
+            explorer,
+            safety_net: SafetyNet::new(&layout),
+            dimension: PerUser::from_fn(&layout, |user| (layout.slots[user].antennas.pow(2) - 1) as f64),
+            offset: PerUser::zeros(&layout),
+            needs_offset: rule.offset == Offset::Previous,
+            slope: PerUser::zeros(&layout),
+            scores: Profile::zeros(&layout),
+            iterate: Profile::uniform(&layout),
+            query: Profile::uniform(&layout),
+            exponential: Exponential::new(&layout),
+        }
+    }
+
+    /// A learner that starts at Q = Λ(scores), and not at the uniform profile.
+    pub fn starting_at(rule: Rule, team: &Team, scores: &[Matrix]) -> Self {
+        let mut learner = Self::new(rule, team);
+        learner.scores = Profile::from_matrices(&learner.scores.layout, scores);
+        learner.exponential.apply(&learner.scores, &mut learner.iterate);
+        learner.query.copy_from(&learner.iterate);
+        learner
+    }
+
+    /// A learner with this one's past, and other draws from here on.
+    pub fn forked(&self, explorer: Explorer) -> Self {
+        Self { explorer, ..self.clone() }
+    }
+
+    pub fn explorer(&self) -> &Explorer {
+        &self.explorer
+    }
+
+    pub fn step(&self) -> f64 {
+        self.step
+    }
+
+    pub fn radius(&self) -> f64 {
+        self.radius
+    }
+
+    pub fn scores(&self) -> &Profile {
+        &self.scores
+    }
+
+    /// The gradient estimate V_k of the frame just told; zero for a user who was passive.
+    pub fn estimate(&self, user: usize) -> Matrix {
+        let slope = if self.explorer.active().contains(user) { self.slope.get(user) } else { 0.0 };
+        self.explorer.directions().get(user).scale(slope)
+    }
+
+    #[inline(always)]
+    fn explore(&mut self) {
+        self.explorer.draw();
+        let directions = self.explorer.directions();
+        self.safety_net.form_query(self.explorer.active(), &self.iterate, directions, self.radius, &mut self.query);
+    }
+
+    /// Lines 4 to 7 of Algorithm 2.
+    #[inline(always)]
+    fn ascend(&mut self, observed: &PerUser) {
+        let active = self.explorer.active();
+        self.slope.update(|k, _| self.dimension[k] * (1.0 / self.radius) * (observed[k] - self.offset[k]));
+        if self.rule.offset == Offset::Previous {
+            self.offset.update(|k, _| observed[k]);
+        }
+        self.scores.add_active(active, |k| self.slope[k] * self.step, self.explorer.directions());
+        self.exponential.apply_active(active, &self.scores, &mut self.iterate);
+    }
+}
+
+impl PackedLearner for Spsa {
+    fn needs_offset(&self) -> bool {
+        self.needs_offset
+    }
+
+    #[inline]
+    fn ask(&mut self) -> Result<f64> {
+        self.frame += 1;
+        self.step = self.rule.step.at(self.frame);
+        self.radius = self.rule.radius.at(self.frame);
+        vectorized!(|_isa| self.explore());
+        Ok(self.step)
+    }
+
+    #[inline]
+    fn tell(&mut self, observed: &PerUser) -> Result<()> {
+        if self.needs_offset {
+            self.offset.update(|k, _| observed[k]);
+            self.needs_offset = false;
+        } else {
+            vectorized!(|_isa| self.ascend(observed));
+        }
+        Ok(())
+    }
+
+    fn query(&self) -> &Profile {
+        &self.query
+    }
+
+    fn iterate(&self) -> &Profile {
+        &self.iterate
+    }
+
+    fn active(&self) -> &[usize] {
+        self.explorer.active().users()
+    }
+}

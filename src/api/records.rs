@@ -1,0 +1,106 @@
+//! Results as a calling program reads them. The names are those of `summary.json` and `traces.csv`.
+
+use serde::de::DeserializeOwned;
+
+use crate::experiment::results::{Results, Run};
+use crate::experiment::runs::frames::Checkpoint;
+use crate::experiment::runs::outcome::Outcome;
+use crate::linalg::Matrix;
+use crate::measure::Measure;
+
+impl Results {
+    /// In the manifest's order: by point of the sweep, algorithm, and repeat.
+    pub fn runs(&self) -> &[Run] {
+        &self.runs
+    }
+}
+
+impl Run {
+    /// The label of its algorithm.
+    pub fn algorithm(&self) -> &str {
+        &self.algorithm
+    }
+
+    /// The manifest's `kind`.
+    pub fn kind(&self) -> &str {
+        self.kind.name()
+    }
+
+    /// Which repeat it is, from 0.
+    pub fn run(&self) -> usize {
+        self.run
+    }
+
+    /// The value of a swept key, if the run has that key and the value is a `T`.
+    pub fn point<T: DeserializeOwned>(&self, key: &str) -> Option<T> {
+        T::deserialize(self.point.get(key)?).ok()
+    }
+
+    /// The value that `tuning` chose for a dotted key, such as `step` or `options.spread`, if that value is a `T`.
+    pub fn tuned<T: DeserializeOwned>(&self, key: &str) -> Option<T> {
+        let mut parts = key.split('.');
+        let whole = self.tuned.as_ref()?.keys.get(parts.next()?)?;
+        T::deserialize(parts.try_fold(whole, |value, part| value.get(part))?).ok()
+    }
+
+    /// The horizon.
+    pub fn frames(&self) -> u64 {
+        self.frames
+    }
+
+    /// Why the run failed. It then has no numbers.
+    pub fn error(&self) -> Option<&str> {
+        self.outcome.as_ref().err().map(String::as_str)
+    }
+
+    /// The rate of the uniform profile, in nats.
+    pub fn uniform(&self) -> Option<f64> {
+        Some(self.completed()?.uniform)
+    }
+
+    /// The largest sum rate, in nats.
+    pub fn optimum(&self) -> Option<f64> {
+        Some(self.completed()?.optimum)
+    }
+
+    /// The true maximum is at most this much above [`Run::optimum`].
+    pub fn certificate(&self) -> Option<f64> {
+        Some(self.completed()?.certificate)
+    }
+
+    /// At the last frame, in nats.
+    pub fn rate(&self, measure: Measure) -> Option<f64> {
+        self.trace().last()?.rate(measure)
+    }
+
+    /// (R* − R) / (R* − R(uniform)) at the last frame. None also where uniform is already optimal.
+    pub fn relative_gap(&self, measure: Measure) -> Option<f64> {
+        self.relative_gap_at(self.trace().last()?, measure)
+    }
+
+    /// The same at one of the run's checkpoints.
+    pub fn relative_gap_at(&self, checkpoint: &Checkpoint, measure: Measure) -> Option<f64> {
+        self.completed()?.relative_gap_at(checkpoint, measure)
+    }
+
+    /// The checkpoints, from the first frame to the last.
+    pub fn trace(&self) -> &[Checkpoint] {
+        self.completed().map_or(&[], |outcome| &outcome.trace)
+    }
+
+    /// The last iterate. It is empty unless the manifest has `save: [covariances]`, and after [`Results::open`].
+    pub fn covariances(&self) -> Vec<Matrix> {
+        self.completed().map_or(Vec::new(), Outcome::covariance_matrices)
+    }
+
+    fn completed(&self) -> Option<&Outcome> {
+        self.outcome.as_ref().ok()
+    }
+}
+
+impl Checkpoint {
+    /// In nats. None for a measure that is no rate, or that stored results lack.
+    pub fn rate(&self, measure: Measure) -> Option<f64> {
+        self.rate.get(measure)
+    }
+}

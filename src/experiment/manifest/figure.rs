@@ -1,0 +1,186 @@
+//! What a manifest asks to have drawn and tabulated.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::algorithm::Unit;
+use crate::experiment::results::statistics::Statistic;
+use crate::input::OneOrMany;
+use crate::measure::Measure;
+
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+pub struct Figure {
+    /// The stem of the SVG and of its CSV.
+    pub name: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub title: Option<String>,
+    /// frame, feedback, or a key of a sweep.
+    pub x: String,
+    pub y: Quantity,
+    /// One measure, or several to draw together. Default: average; transmitted for a gain; total for time_per_frame.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub of: Option<OneOrMany<Measure>>,
+    /// The logarithmic axes. Default: those whose values suit one, and never decibels.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub log: Option<LogAxes>,
+    /// The labels to draw. Default: all.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub algorithms: Vec<String>,
+    /// A median has a band of quantiles, and a mean its 95% interval.
+    #[serde(skip_serializing_if = "Statistic::is_median")]
+    pub statistic: Statistic,
+    /// The quantiles over runs between which a median's band lies. Two equal ones give no band, also for a mean.
+    pub band: [f64; 2],
+    /// Slopes of straight guide lines, on log-log axes.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    #[schemars(length(max = 4), inner(range(min = -10, max = 10)))]
+    pub guides: Vec<f64>,
+    /// Draw the uniform profile's level, and for a rate also the optimum's.
+    pub baselines: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub x_range: Option<[f64; 2]>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub y_range: Option<[f64; 2]>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub x_label: Option<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Quantity {
+    /// (R* − R) / (R* − R(uniform)).
+    RelativeGap,
+    /// R* − R.
+    Gap,
+    Rate,
+    /// The rate gained over uniform, in per cent. Needs a key of a sweep as x.
+    Gain,
+    /// Needs `timing: true`, and a key of a sweep as x.
+    TimePerFrame,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+pub enum LogAxes {
+    None,
+    X,
+    Y,
+    Xy,
+}
+
+/// The unit of the rates that people read. Keys and the files for programs are always in nats.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+pub enum ShownUnit {
+    #[default]
+    Nats,
+    /// bit/s/Hz.
+    Bits,
+}
+
+impl ShownUnit {
+    pub fn is_nats(&self) -> bool {
+        *self == Self::Nats
+    }
+
+    /// The number that one nat is in this unit.
+    pub fn one_nat(self) -> f64 {
+        if self.is_nats() { Unit::Nats } else { Unit::Bits }.one_nat()
+    }
+
+    pub fn name(self) -> &'static str {
+        if self.is_nats() { "nats" } else { "bit/s/Hz" }
+    }
+}
+
+/// The table of final gaps, and of the cost of reaching given ones.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+pub struct TableSpec {
+    /// The stem of its CSV.
+    pub name: String,
+    /// The measure of its rates, its targets and its comparison.
+    pub of: Measure,
+    /// Relative gaps.
+    #[schemars(length(max = 10), inner(range(min = 0)))]
+    pub targets: Vec<f64>,
+    #[serde(skip_serializing_if = "Statistic::is_median")]
+    pub statistic: Statistic,
+    /// The label of an algorithm with which all others are compared, in comparison.csv.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub against: Option<String>,
+}
+
+impl Default for TableSpec {
+    fn default() -> Self {
+        Self {
+            name: "table".to_owned(),
+            of: Measure::Last,
+            targets: vec![0.1, 0.01],
+            statistic: Statistic::Median,
+            against: None,
+        }
+    }
+}
+
+impl Default for Figure {
+    fn default() -> Self {
+        Self {
+            name: "convergence".to_owned(),
+            title: None,
+            x: "frame".to_owned(),
+            y: Quantity::RelativeGap,
+            of: None,
+            log: None,
+            algorithms: Vec::new(),
+            statistic: Statistic::Median,
+            band: [0.25, 0.75],
+            guides: Vec::new(),
+            baselines: false,
+            x_range: None,
+            y_range: None,
+            x_label: None,
+        }
+    }
+}
+
+impl Figure {
+    pub fn defaults() -> Vec<Self> {
+        vec![Self::default()]
+    }
+
+    pub fn measures(&self) -> &[Measure] {
+        match &self.of {
+            Some(measures) => measures.as_slice(),
+            None if self.y == Quantity::TimePerFrame => &[Measure::Total],
+            None if self.y == Quantity::Gain => &[Measure::Transmitted],
+            None => &[Measure::Average],
+        }
+    }
+
+    /// Whether x and y are logarithmic, if the manifest says so. Guide lines ask for both, but not on decibels.
+    pub fn chosen_log_axes(&self) -> Option<(bool, bool)> {
+        let for_guides = (!self.guides.is_empty() && !self.has_x_in_decibels()).then_some(LogAxes::Xy);
+        let axes = self.log.or(for_guides)?;
+        Some((matches!(axes, LogAxes::X | LogAxes::Xy), matches!(axes, LogAxes::Y | LogAxes::Xy)))
+    }
+
+    /// Whether a word of the swept key is a unit of decibels, as in `channel.snr_db`.
+    pub fn has_x_in_decibels(&self) -> bool {
+        let key = self.x.to_lowercase();
+        key.split(['.', '_']).any(|word| ["db", "dbm", "dbw", "dbi"].contains(&word) || word.ends_with("snrdb"))
+    }
+
+    pub fn is_relative(&self) -> bool {
+        self.y == Quantity::RelativeGap
+    }
+
+    pub fn includes(&self, label: &str) -> bool {
+        self.algorithms.is_empty() || self.algorithms.iter().any(|own| own == label)
+    }
+
+    pub fn follows_frames(&self) -> bool {
+        ["frame", "feedback"].contains(&self.x.as_str())
+    }
+}

@@ -1,0 +1,230 @@
+//! What a manifest may say. `docs/manifest.md` is the reference for users.
+
+pub(crate) mod absolute_paths;
+pub(crate) mod bundled;
+pub(crate) mod figure;
+pub(crate) mod outputs;
+mod precedence;
+pub(crate) mod range;
+pub(crate) mod sweep;
+
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use super::manifest::figure::{Figure, ShownUnit, TableSpec};
+use super::manifest::sweep::{Assignments, Sweep};
+use crate::algorithm::kinds::Algorithm;
+use crate::channel::{ChannelSpec, Dimensions};
+use crate::error::{Result, require};
+use crate::input::{decode, overrides, paths, schema, shortened, yaml};
+use crate::limits;
+
+pub static SCHEMA: LazyLock<Value> = LazyLock::new(schema::of::<Manifest>);
+
+/// An mxl experiment.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct Manifest {
+    /// Names the default output folder. Default: the file's stem.
+    #[serde(default)]
+    pub name: String,
+    /// Shown in the report.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub description: String,
+    /// Names a point of a sweep in tables and figures, in place of its network, channel and frames.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    scenario: Option<String>,
+    #[serde(default)]
+    pub seed: u64,
+    /// Independent repeats.
+    #[serde(default = "number::<1>")]
+    #[schemars(range(min = 1, max = limits::PLANNED_RUNS))]
+    pub runs: usize,
+    /// The horizon T; an algorithm may set its own.
+    #[serde(default = "default_frames")]
+    #[schemars(range(min = 1, max = limits::FRAMES))]
+    pub frames: u64,
+    /// For the rates in figures, printed tables, LaTeX, the report and comparison.csv.
+    #[serde(default, skip_serializing_if = "ShownUnit::is_nats")]
+    pub unit: ShownUnit,
+    /// Left out when the channel is inline or a file.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub network: Option<Dimensions>,
+    pub channel: ChannelSpec,
+    #[schemars(length(min = 1, max = 1000))]
+    pub algorithms: Vec<Entry>,
+    /// Dotted keys, each with a list or a range of values; or a list of mappings, for values that go together.
+    #[serde(default, skip_serializing_if = "Sweep::is_empty")]
+    pub sweep: Sweep,
+    /// Default: one convergence plot.
+    #[serde(default = "Figure::defaults")]
+    #[schemars(length(max = 100))]
+    pub figures: Vec<Figure>,
+    #[serde(default)]
+    pub table: TableSpec,
+    /// Rows of traces.csv for each tenfold of frames.
+    #[serde(default = "number::<20>")]
+    #[schemars(range(min = 1, max = 1000))]
+    pub checkpoints_per_decade: usize,
+    /// Measure time per frame, one run at a time.
+    #[serde(default)]
+    pub timing: bool,
+    /// Matrices to save for each run.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub save: Vec<Saved>,
+    /// Keys as for --set, which --quick applies.
+    #[serde(default, skip_serializing)]
+    #[allow(unused, reason = "it is read from the document, and declared here for the schema")]
+    quick: Assignments,
+    /// The sections whose `model` or `kind` is swept. The defaults of one would be stray keys for another.
+    #[serde(skip)]
+    as_written: Assignments,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct Entry {
+    #[serde(flatten)]
+    pub algorithm: Algorithm,
+    /// Unique in the manifest. Default: the kind.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub label: Option<String>,
+    /// This algorithm's own horizon.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(range(min = 1, max = limits::FRAMES))]
+    pub frames: Option<u64>,
+    /// A sweep over this algorithm's own keys, such as step.scale.
+    #[serde(default, skip_serializing_if = "Sweep::is_empty")]
+    pub sweep: Sweep,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+pub enum Saved {
+    Channels,
+    /// Q_T, the last iterate.
+    Covariances,
+}
+
+fn number<const VALUE: usize>() -> usize {
+    VALUE
+}
+
+fn default_frames() -> u64 {
+    1000
+}
+
+impl Entry {
+    pub fn label(&self) -> &str {
+        self.label.as_deref().unwrap_or(self.algorithm.name())
+    }
+}
+
+/// A YAML document before it is checked, with where it came from.
+#[derive(Clone, Debug)]
+pub struct Document {
+    pub value: Value,
+    pub path: PathBuf,
+}
+
+impl Document {
+    pub fn open(path: &Path) -> Result<Self> {
+        let path = &paths::with_home(path.to_owned());
+        let text = decode::read_text(path, limits::MANIFEST_BYTES).map_err(|error| error.at(path.display()))?;
+        Self::parse(&text, path)
+    }
+
+    pub fn parse(text: &str, path: &Path) -> Result<Self> {
+        let value = yaml::parse(text).map_err(|error| error.at(path.display()))?;
+        require!(
+            value.is_object(),
+            "{}: expected a YAML mapping of keys to values; `mxl init` writes examples",
+            path.display()
+        );
+        Ok(Self { value, path: path.to_owned() })
+    }
+
+    pub fn folder(&self) -> &Path {
+        self.path.parent().unwrap_or(Path::new(""))
+    }
+
+    pub fn stem(&self) -> String {
+        self.path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
+    }
+
+    pub fn set(&mut self, key: &str, value: &Value) -> Result<()> {
+        precedence::clear_sweeps(&mut self.value, key, value)
+            .and_then(|()| overrides::set(&mut self.value, key, value))
+            .map_err(|error| error.at(format!("{}: {key}", self.path.display())))
+    }
+
+    /// The same with the value as YAML.
+    pub fn set_text(&mut self, key: &str, text: &str) -> Result<()> {
+        self.set(key, &yaml::parse_for(key, text).map_err(|error| error.at(format!("the value for {key}")))?)
+    }
+
+    /// Applies the overrides that the document keeps under `section`.
+    pub fn apply(&mut self, section: &str) -> Result<()> {
+        let assignments = self.value[section].as_object().cloned().unwrap_or_default();
+        assignments.iter().try_for_each(|(key, value)| self.set(key, value))
+    }
+}
+
+impl Manifest {
+    pub fn new(value: Value, default_name: &str) -> Result<Self> {
+        let has_sweep = |value: &Value| !value["sweep"].is_null();
+        let is_swept =
+            has_sweep(&value) || value["algorithms"].as_array().is_some_and(|entries| entries.iter().any(has_sweep));
+        let written = if is_swept { value.clone() } else { Value::Null };
+        let mut manifest: Self = schema::read(&SCHEMA, value)?;
+        for (section, tag) in [("channel", "model"), ("algorithms", "kind")] {
+            if manifest.sweeps().flat_map(Sweep::keys).any(|key| key.rsplit('.').next() == Some(tag)) {
+                manifest.as_written.insert(section.to_owned(), written[section].clone());
+            }
+        }
+        if manifest.name.is_empty() {
+            manifest.name = default_name.to_owned();
+        }
+        check_file_name(&manifest.name).map_err(|error| error.at("name"))?;
+        let mut labels = HashSet::new();
+        for (index, label) in manifest.algorithms.iter().map(Entry::label).enumerate() {
+            require!(
+                !label.trim().is_empty() && label.chars().count() <= 200 && !label.contains(char::is_control),
+                "algorithms[{index}].label: found {:?}; expected 1 to 200 characters on one line",
+                shortened(label)
+            );
+            require!(
+                labels.insert(label),
+                "algorithms[{index}]: duplicate label `{label}`; give each algorithm its own `label`"
+            );
+        }
+        Ok(manifest)
+    }
+
+    /// Its own, and those of its algorithms.
+    pub fn sweeps(&self) -> impl Iterator<Item = &Sweep> {
+        [&self.sweep].into_iter().chain(self.algorithms.iter().map(|entry| &entry.sweep))
+    }
+
+    pub fn to_value(&self) -> Value {
+        let mut value = serde_json::to_value(self).expect("a manifest has only text keys");
+        for (section, written) in &self.as_written {
+            value[section] = written.clone();
+        }
+        value
+    }
+}
+
+/// A name that becomes a file's must stay inside the output folder, on every system.
+pub fn check_file_name(name: &str) -> Result<()> {
+    let forbidden = |character: char| character.is_control() || "/\\:".contains(character);
+    require!(
+        (1..=120).contains(&name.len()) && !name.starts_with('.') && !name.contains(forbidden),
+        "{:?} cannot name a file; use 1 to 120 characters, without / \\ or : and with no dot in front",
+        shortened(name)
+    );
+    Ok(())
+}

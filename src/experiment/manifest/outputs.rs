@@ -1,0 +1,91 @@
+//! Whether a manifest's figures and table suit the rest of it.
+
+use std::collections::HashSet;
+
+use super::figure::{Figure, Quantity};
+use super::{Manifest, check_file_name};
+use crate::error::{Result, require};
+use crate::experiment::results::comparison;
+use crate::input::suggestion;
+use crate::measure::Measure;
+
+pub fn check(manifest: &Manifest) -> Result<()> {
+    require!(!manifest.table.of.is_time(), "table.of: expected one of {}", Measure::rate_names());
+    // Folded, since some file systems do not tell `Gap.svg` from `gap.svg`.
+    let mut names = HashSet::from(["traces".to_owned()]);
+    let mut claim = |name: &str| {
+        check_file_name(name)?;
+        require!(names.insert(name.to_lowercase()), "`{name}` is taken by another output");
+        Ok(())
+    };
+    if let Some(label) = &manifest.table.against {
+        claim(comparison::STEM)?;
+        let labels: Vec<&str> = manifest.algorithms.iter().map(|entry| entry.label()).collect();
+        require!(
+            labels.contains(&label.as_str()),
+            "table.against: unknown label `{label}`; {}",
+            suggestion(label, &labels)
+        );
+    }
+    claim(&manifest.table.name).map_err(|error| error.at("table.name"))?;
+    for (index, figure) in manifest.figures.iter().enumerate() {
+        claim(&figure.name).map_err(|error| error.at(format!("figures[{index}].name")))?;
+        check_figure(figure, manifest).map_err(|error| error.at(format!("figures[{index}]")))?;
+    }
+    Ok(())
+}
+
+fn check_figure(figure: &Figure, manifest: &Manifest) -> Result<()> {
+    let mut swept = Vec::new();
+    for sweep in manifest.sweeps().filter(|_| !figure.follows_frames()) {
+        swept.extend(sweep.grids()?.0.into_iter().flatten());
+    }
+    if !figure.follows_frames() {
+        let mut keys: Vec<&str> = swept.iter().map(|(key, _)| key.as_str()).chain(["frame", "feedback"]).collect();
+        keys.sort_unstable();
+        keys.dedup();
+        require!(keys.contains(&figure.x.as_str()), "x: unknown value `{}`; {}", figure.x, suggestion(&figure.x, keys));
+        let mut values = swept.iter().filter(|(key, _)| *key == figure.x).flat_map(|(_, values)| values);
+        require!(
+            values.all(|value| value.is_number() || value.is_string()),
+            "x: the values of `{}` must be numbers or words to lie on an axis",
+            figure.x
+        );
+    }
+    let labels: Vec<&str> = manifest.algorithms.iter().map(|entry| entry.label()).collect();
+    for label in &figure.algorithms {
+        require!(
+            labels.contains(&label.as_str()),
+            "algorithms: unknown label `{label}`; {}",
+            suggestion(label, &labels)
+        );
+    }
+    let timed = figure.y == Quantity::TimePerFrame;
+    require!(
+        figure.measures().iter().all(|measure| measure.is_time() == timed),
+        "of: time_per_frame takes total or learner, and the other quantities one of {}",
+        Measure::rate_names()
+    );
+    require!(
+        !timed || (manifest.timing && !figure.follows_frames()),
+        "y: time_per_frame needs `timing: true`, and a key of a sweep as x"
+    );
+    require!(figure.y != Quantity::Gain || !figure.follows_frames(), "y: gain needs a key of a sweep as x");
+    let [low, high] = figure.band;
+    require!(
+        0.0 <= low && low <= high && high <= 1.0,
+        "band: found {:?}; expected two rising quantiles from 0 to 1",
+        figure.band
+    );
+    let (log_x, log_y) = figure.chosen_log_axes().unwrap_or_default();
+    require!(figure.guides.is_empty() || figure.log.is_none() || (log_x && log_y), "guides: they need `log: xy`");
+    for (key, range, log) in [("x_range", figure.x_range, log_x), ("y_range", figure.y_range, log_y)] {
+        let is_sound = |[low, high]: [f64; 2]| low < high && low >= if log { 1e-100 } else { -1e100 } && high <= 1e100;
+        require!(
+            range.is_none_or(is_sound),
+            "{key}: found {:?}; expected [low, high], above 0 on a log axis",
+            range.unwrap_or_default()
+        );
+    }
+    Ok(())
+}

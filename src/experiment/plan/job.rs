@@ -1,0 +1,94 @@
+//! One algorithm at one point of the sweep.
+
+use std::sync::Arc;
+
+use crate::algorithm::config::Context;
+use crate::algorithm::custom::registry::Registry;
+use crate::algorithm::kinds::Algorithm;
+use crate::channel::Source;
+use crate::digest::{digest, digest_of};
+use crate::experiment::manifest::sweep::{Assignments, title};
+use crate::experiment::tuning::channel::TuningChannel;
+use crate::experiment::tuning::tuner::{Tuned, Tuner};
+use crate::network::shape::Shape;
+use crate::seed::Seed;
+
+/// It is to be repeated `runs` times.
+#[derive(Clone, Debug)]
+pub struct Job {
+    pub label: String,
+    pub point: Arc<Assignments>,
+    pub algorithm: Algorithm,
+    pub frames: u64,
+    pub seed: u64,
+    pub runs: usize,
+    pub source: Arc<Source>,
+    pub checkpoints_per_decade: usize,
+    pub timed: bool,
+    pub keeps_covariances: bool,
+    /// False for a custom learner without a fingerprint, whose code may have changed since any earlier run.
+    pub is_storable: bool,
+    pub registry: Registry,
+    /// The search that must end before it can run.
+    pub search: Option<Arc<Search>>,
+    /// What its search has found.
+    pub tuned: Option<Arc<Tuned>>,
+}
+
+/// The search for a job's settings.
+#[derive(Debug)]
+pub struct Search {
+    pub tuner: Tuner,
+    pub channel: TuningChannel,
+    /// Equal for searches whose trials have the same channels.
+    pub channel_identity: String,
+    /// Equal for searches that have the same trials and the same winner.
+    pub identity: String,
+}
+
+impl Search {
+    pub fn new(job: &Job, tuner: Tuner, channel: TuningChannel) -> Self {
+        let identities: Vec<String> = (0..tuner.runs).map(|run| channel.source.identity(channel.seed, run)).collect();
+        let channel_identity = digest_of(&identities);
+        let identity = digest_of(&(&job.algorithm, job.frames, job.seed, &channel_identity, &channel.description));
+        Self { tuner, channel, channel_identity, identity }
+    }
+}
+
+impl Job {
+    /// The key of each run. It covers all that decides the run's numbers, and nothing else: no label, no place in the
+    /// manifest, no run count.
+    pub fn keys(&self) -> impl Iterator<Item = String> {
+        let Self { algorithm, frames, seed, checkpoints_per_decade, timed, keeps_covariances, .. } = self;
+        let mut settings = digest_of(&(algorithm, frames, seed, checkpoints_per_decade, timed, keeps_covariances));
+        if let Some(fingerprint) = self.fingerprint() {
+            settings = digest_of(&(settings, fingerprint));
+        }
+        (0..self.runs).map(move |run| digest(format!("{settings} {run} {}", self.source.identity(self.seed, run))))
+    }
+
+    pub fn context(&self, shape: Shape, run: usize) -> Context {
+        let seed = Seed::new(self.seed, run as u64);
+        Context { shape, frames: self.frames, seed, timed: self.timed, registry: self.registry.clone() }
+    }
+
+    /// That of its custom learner, if it has one.
+    pub fn fingerprint(&self) -> Option<&str> {
+        self.registry.get(self.algorithm.custom_name()?).ok()?.given_fingerprint()
+    }
+
+    /// Which version of a custom learner it runs, if that has a fingerprint.
+    pub fn learner_note(&self) -> Option<String> {
+        let name = self.algorithm.custom_name()?;
+        Some(format!("learner `{name}`: its fingerprint has the digest {}", digest(self.fingerprint()?)))
+    }
+
+    pub fn title(&self) -> String {
+        title(&self.label, &self.point)
+    }
+
+    /// The same job as if the manifest had the winner's keys in place of `tuning`.
+    pub fn with_winner(&self, algorithm: &Algorithm, tuned: &Arc<Tuned>) -> Self {
+        Self { algorithm: algorithm.clone(), search: None, tuned: Some(tuned.clone()), ..self.clone() }
+    }
+}

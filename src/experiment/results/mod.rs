@@ -1,0 +1,133 @@
+//! The runs of an experiment, and what went wrong in them.
+
+pub(crate) mod cells;
+pub(crate) mod comparison;
+pub(crate) mod statistics;
+pub(crate) mod summary;
+pub(crate) mod table;
+pub(crate) mod traces;
+
+use std::sync::Arc;
+
+use super::manifest::figure::ShownUnit;
+use super::manifest::sweep::{Assignments, title};
+use super::runs::outcome::{Outcome, Shortfall};
+use super::tuning::tuner::Tuned;
+use crate::algorithm::kinds::Kind;
+use crate::digits::number;
+use crate::warning::{Warning, WarningKind};
+
+/// One repeat of one algorithm at one point of the sweep: a record of `summary.json`, with its trace.
+#[derive(Clone, Debug)]
+pub struct Run {
+    pub(crate) algorithm: String,
+    pub(crate) kind: Kind,
+    pub(crate) run: usize,
+    pub(crate) point: Arc<Assignments>,
+    pub(crate) frames: u64,
+    /// The numbers, or why there are none.
+    pub(crate) outcome: std::result::Result<Outcome, String>,
+    pub(crate) tuned: Option<Arc<Tuned>>,
+}
+
+/// The runs of an experiment.
+#[derive(Clone, Debug)]
+pub struct Results {
+    pub(crate) name: String,
+    pub(crate) runs: Vec<Run>,
+    /// In which people are shown its rates.
+    pub(crate) unit: ShownUnit,
+    /// The warnings that are not about single runs, such as those of the figures.
+    pub(crate) other_warnings: Vec<Warning>,
+}
+
+impl Run {
+    pub(crate) fn title(&self) -> String {
+        title(&self.algorithm, &self.point)
+    }
+
+    /// Says so if the run ended up transmitting less than the uniform rate, with the loss and its likely cause.
+    pub fn warning(&self) -> Option<String> {
+        Some(self.below_uniform("", self.shortfall()?, ShownUnit::Nats))
+    }
+
+    /// Whether it is known to have been on a channel that moves.
+    pub(crate) fn moves(&self) -> bool {
+        self.outcome.as_ref().is_ok_and(|outcome| !outcome.end().framewise_gap.is_empty())
+    }
+
+    fn shortfall(&self) -> Option<Shortfall> {
+        self.outcome.as_ref().ok()?.shortfall()
+    }
+
+    fn below_uniform(&self, qualifier: &str, Shortfall { nats, share }: Shortfall, unit: ShownUnit) -> String {
+        format!(
+            "ended below the uniform rate, transmitting {qualifier}{} {} ({}%) less; likely cause: {}",
+            number(nats * unit.one_nat()),
+            unit.name(),
+            number(100.0 * share),
+            self.kind.about().hint
+        )
+    }
+
+    fn has_loose_certificate(&self) -> bool {
+        self.outcome.as_ref().is_ok_and(|outcome| outcome.certificate > 1e3 * outcome.resolution())
+    }
+}
+
+/// The warnings about the repeats of one algorithm at one point.
+fn warnings_of(group: &[Run], unit: ShownUnit) -> Vec<Warning> {
+    let mut warnings = Vec::new();
+    let mut warn = |kind: WarningKind, count: usize, what: &str| {
+        warnings.push(Warning::new(kind, format!("{}: {count} of {} runs {what}", group[0].title(), group.len())));
+    };
+    let errors: Vec<&String> = group.iter().filter_map(|run| run.outcome.as_ref().err()).collect();
+    if let Some(first) = errors.first() {
+        warn(WarningKind::FailedRun, errors.len(), &format!("failed: {first}"));
+    }
+    let mut shortfalls: Vec<Shortfall> = group.iter().filter_map(Run::shortfall).collect();
+    shortfalls.sort_by(|a, b| a.nats.total_cmp(&b.nats));
+    if let Some(&largest) = shortfalls.last() {
+        let qualifier = if shortfalls.len() > 1 { "up to " } else { "" };
+        warn(WarningKind::BelowUniform, shortfalls.len(), &group[0].below_uniform(qualifier, largest, unit));
+    }
+    let loose = group.iter().filter(|run| run.has_loose_certificate()).count();
+    if loose > 0 {
+        let what = "had an optimum that is certified only loosely; see `certificate` in summary.json";
+        warn(WarningKind::LooseCertificate, loose, what);
+    }
+    for doubt in group[0].tuned.iter().flat_map(|tuned| &tuned.effort.doubts) {
+        warnings.push(Warning::new(WarningKind::Tuning, format!("{}: tuning: {doubt}", group[0].title())));
+    }
+    warnings
+}
+
+impl Results {
+    /// The repeats of each algorithm at each point.
+    pub(crate) fn groups(&self) -> impl Iterator<Item = &[Run]> {
+        self.runs.chunk_by(|a, b| a.algorithm == b.algorithm && a.point == b.point)
+    }
+
+    pub(crate) fn failures(&self) -> usize {
+        self.runs.iter().filter(|run| run.outcome.is_err()).count()
+    }
+
+    /// Whether any run was on a channel that moves.
+    pub(crate) fn has_framewise_gaps(&self) -> bool {
+        self.runs.iter().any(Run::moves)
+    }
+
+    /// The gravest come first.
+    pub(crate) fn typed_warnings(&self) -> Vec<Warning> {
+        let mut warnings: Vec<Warning> = self.groups().flat_map(|group| warnings_of(group, self.unit)).collect();
+        warnings.extend_from_slice(&self.other_warnings);
+        warnings.sort_by_key(|warning| warning.kind);
+        warnings
+    }
+
+    /// What `mxl run` warns of: first the failed runs, and then such things as figures that lack something, and runs
+    /// that transmit less than the uniform rate.
+    pub fn warnings(&self) -> Vec<String> {
+        self.typed_warnings().into_iter().map(|warning| warning.message).collect()
+    }
+}

@@ -1,0 +1,184 @@
+//! `summary.json`: a record for each run. With the traces, it holds the results whole.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::traces::{self, TRACES};
+use super::{Results, Run};
+use crate::algorithm::kinds::Kind;
+use crate::error::{Result, bad, require};
+use crate::experiment::manifest::figure::ShownUnit;
+use crate::experiment::manifest::sweep::Assignments;
+use crate::experiment::runs::frames::Checkpoint;
+use crate::experiment::runs::outcome::Outcome;
+use crate::experiment::store::folder::{FORMAT, Folder};
+use crate::experiment::store::provenance::Provenance;
+use crate::experiment::tuning::tuner::{Effort, Tuned};
+use crate::measure::ByMeasure;
+use crate::warning::{Warning, WarningKind};
+
+pub const SUMMARY: &str = "summary.json";
+
+/// One element of `runs` in the summary.
+#[derive(Serialize, Deserialize)]
+struct Record {
+    algorithm: String,
+    kind: Kind,
+    run: usize,
+    point: Assignments,
+    status: String,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    error: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    warning: Option<String>,
+    frames: u64,
+    feedback: Option<u64>,
+    uniform: Option<f64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    uniform_transmitted: Option<f64>,
+    optimum: Option<f64>,
+    certificate: Option<f64>,
+    rate: ByMeasure,
+    relative_gap: ByMeasure,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    tuned: Option<Assignments>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    tuning: Option<Effort>,
+}
+
+impl Run {
+    fn record(&self) -> Record {
+        let outcome = self.outcome.as_ref().ok();
+        Record {
+            algorithm: self.algorithm.clone(),
+            kind: self.kind,
+            run: self.run,
+            point: (*self.point).clone(),
+            status: if outcome.is_some() { "completed" } else { "failed" }.to_owned(),
+            error: self.outcome.as_ref().err().cloned(),
+            warning: self.warning(),
+            frames: self.frames,
+            feedback: outcome.map(|outcome| outcome.end().feedback),
+            uniform: outcome.map(|outcome| outcome.uniform),
+            uniform_transmitted: outcome.and_then(|outcome| outcome.uniform_transmitted),
+            optimum: outcome.map(|outcome| outcome.optimum),
+            certificate: outcome.map(|outcome| outcome.certificate),
+            rate: ByMeasure::from_fn(|measure| outcome?.end().rate.get(measure)),
+            relative_gap: ByMeasure::from_fn(|measure| outcome?.relative_gap_at(outcome?.end(), measure)),
+            tuned: self.tuned.as_ref().map(|tuned| tuned.keys.clone()),
+            tuning: self.tuned.as_ref().map(|tuned| tuned.effort.clone()),
+        }
+    }
+}
+
+impl Results {
+    /// The `runs` of the summary.
+    pub(crate) fn records(&self) -> serde_json::Value {
+        self.runs.iter().map(|run| serde_json::json!(run.record())).collect()
+    }
+
+    pub(crate) fn write(&self, folder: &Folder) -> Result<()> {
+        folder.write_with(TRACES, |writer| traces::write(self, writer))?;
+        folder.write_with(SUMMARY, |writer| {
+            write!(writer, "{{\"format\":{FORMAT},\"name\":{},\"runs\":[", serde_json::json!(self.name))?;
+            for (index, run) in self.runs.iter().enumerate() {
+                writer.write_all(if index == 0 { b"\n" } else { b",\n" })?;
+                serde_json::to_writer(&mut *writer, &run.record())?;
+            }
+            writer.write_all(b"\n]}\n")
+        })
+    }
+
+    /// Reads what any build has written in this format, and refuses any other by its number.
+    pub(crate) fn read(folder: &Folder) -> Result<Self> {
+        #[derive(Deserialize)]
+        struct Summary<Runs> {
+            format: u32,
+            name: String,
+            runs: Runs,
+        }
+        let path = folder.path(SUMMARY);
+        let placed = |error: &dyn std::fmt::Display| bad!("{}: {error}", path.display());
+        let bytes = std::fs::read(&path)
+            .map_err(|error| placed(&format!("{error}; `mxl run` writes this file once all runs are done")))?;
+        let format =
+            serde_json::from_slice::<Summary<serde::de::IgnoredAny>>(&bytes).map_err(|error| placed(&error))?.format;
+        require!(
+            format == FORMAT,
+            "{}: format {format} is not one that this mxl reads, which is {FORMAT}; update mxl",
+            path.display()
+        );
+        let summary: Summary<Vec<Record>> = serde_json::from_slice(&bytes).map_err(|error| placed(&error))?;
+
+        let path = folder.path(TRACES);
+        let runs = join(summary.runs, &path).map_err(|error| error.at(path.display()))?;
+        let mut results = Self { name: summary.name, runs, unit: ShownUnit::Nats, other_warnings: Vec::new() };
+        if !results.has_framewise_gaps() && Provenance::read(folder).is_ok_and(|provenance| names_motion(&provenance)) {
+            results.other_warnings.extend((results.failures() < results.runs.len()).then(unrealised_rates));
+        }
+        Ok(results)
+    }
+}
+
+/// Results without the columns of gaps say only in their notes that the channel moved.
+fn names_motion(provenance: &Provenance) -> bool {
+    let mut channels = provenance.notes.iter().filter(|note| note.starts_with("channel of run 0"));
+    channels.any(|note| note.ends_with("moving") || note.ends_with(" frames"))
+}
+
+fn unrealised_rates() -> Warning {
+    let message = "an earlier release stored these results. Their gaps are right, but where the channel moves, the \
+                   rates of `transmitted` and `mean` are the optimum less the gap; `mxl run` computes the rates realised";
+    Warning::new(WarningKind::EarlierRelease, message)
+}
+
+/// Gives each completed record its rows of the traces, which come in the same order.
+fn join(records: Vec<Record>, path: &std::path::Path) -> Result<Vec<Run>> {
+    let mut checkpoints = traces::read(path)?;
+    let run = |record: Record| {
+        let outcome = match (record.uniform, record.optimum, record.certificate) {
+            (Some(uniform), Some(optimum), Some(certificate)) => {
+                let mut trace: Vec<Checkpoint> = Vec::new();
+                while trace.last().is_none_or(|last| last.frame < record.frames) {
+                    let next = checkpoints.next().filter(|next| next.rate.has_the_measures_of(&record.rate));
+                    trace.push(next.ok_or_else(|| {
+                        bad!("the rows of {}, run {}, are missing or damaged", record.algorithm, record.run)
+                    })?);
+                }
+                let matches = trace.last().is_some_and(|last| last.rate == record.rate);
+                require!(
+                    matches,
+                    "{}, run {}, differs from the summary; `mxl run` writes both again",
+                    record.algorithm,
+                    record.run
+                );
+                let uniform_transmitted = record.uniform_transmitted;
+                if uniform_transmitted.is_none() {
+                    // This channel stands still, and has the columns of gaps only for the sake of another.
+                    trace.iter_mut().for_each(|checkpoint| checkpoint.framewise_gap = ByMeasure::default());
+                }
+                Ok(Outcome {
+                    uniform,
+                    optimum,
+                    certificate,
+                    uniform_transmitted,
+                    trace,
+                    time: None,
+                    covariances: Vec::new(),
+                })
+            }
+            _ => Err(record.error.unwrap_or(record.status)),
+        };
+        Ok(Run {
+            algorithm: record.algorithm,
+            kind: record.kind,
+            run: record.run,
+            point: Arc::new(record.point),
+            frames: record.frames,
+            outcome,
+            tuned: record.tuned.zip(record.tuning).map(|(keys, effort)| Tuned { keys, effort }.into()),
+        })
+    };
+    records.into_iter().map(run).collect()
+}

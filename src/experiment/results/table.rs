@@ -1,0 +1,124 @@
+//! `table.csv`: final rates and gaps over the repeats, and the cost of reaching given gaps.
+
+use serde_json::{Value, json};
+
+use super::cells::csv_text;
+use super::statistics::{Centre, Sample};
+use super::{Results, Run};
+use crate::experiment::manifest::figure::TableSpec;
+use crate::experiment::manifest::sweep::describe_point;
+use crate::experiment::runs::frames::Checkpoint;
+use crate::experiment::runs::outcome::Outcome;
+use crate::experiment::store::folder::mark;
+use crate::measure::Measure;
+
+/// The repeats of one algorithm at one point. Rates are in nats.
+pub struct Row<'a> {
+    /// The first of them.
+    pub run: &'a Run,
+    pub completed: usize,
+    /// By the table's measure.
+    pub rate: Centre,
+    /// It is shown whatever the table's measure is.
+    pub transmitted_rate: Centre,
+    /// What uniform and the best covariances give by the table's measure, on the same channels.
+    pub uniform: Centre,
+    pub optimum: Centre,
+    /// At the end, for each of [`Measure::RATES`].
+    pub gaps: [Centre; Measure::RATES.len()],
+    /// For each target, the median frames and feedback; None where the median run does not get there.
+    pub costs: Vec<[Option<f64>; 2]>,
+}
+
+pub fn rows<'a>(results: &'a Results, spec: &TableSpec) -> Vec<Row<'a>> {
+    results.groups().map(|group| row(group, spec)).collect()
+}
+
+fn row<'a>(group: &'a [Run], spec: &TableSpec) -> Row<'a> {
+    let outcomes: Vec<&Outcome> = group.iter().filter_map(|run| run.outcome.as_ref().ok()).collect();
+    let centre = |value: &dyn Fn(&Outcome) -> Option<f64>| {
+        spec.statistic.of(&outcomes.iter().filter_map(|outcome| value(outcome)).collect())
+    };
+    let cost = |target: f64, of: fn(&Checkpoint) -> u64| {
+        let with_gap = outcomes.iter().filter(|outcome| outcome.initial_gap().is_some());
+        with_gap
+            .map(|outcome| arrival(outcome, spec, target).map_or(f64::INFINITY, |at| of(at) as f64))
+            .collect::<Sample>()
+            .median()
+    };
+    Row {
+        run: &group[0],
+        completed: outcomes.len(),
+        rate: centre(&|outcome| outcome.end().rate.get(spec.of)),
+        transmitted_rate: centre(&|outcome| outcome.end().rate.get(Measure::Transmitted)),
+        uniform: centre(&|outcome| Some(outcome.uniform_by(spec.of))),
+        optimum: centre(&|outcome| Some(outcome.optimum_by(spec.of))),
+        gaps: Measure::RATES.map(|measure| centre(&|outcome| outcome.relative_gap_at(outcome.end(), measure))),
+        costs: spec
+            .targets
+            .iter()
+            .map(|&target| [cost(target, |at| at.frame), cost(target, |at| at.feedback)])
+            .collect(),
+    }
+}
+
+/// The first checkpoint from which the gap stays at or below the target.
+fn arrival<'a>(outcome: &'a Outcome, spec: &TableSpec, target: f64) -> Option<&'a Checkpoint> {
+    let is_there = |at: &&Checkpoint| outcome.relative_gap_at(at, spec.of).is_some_and(|gap| gap <= target);
+    outcome.trace.iter().rev().take_while(is_there).last()
+}
+
+/// The first line of the file.
+fn headings(spec: &TableSpec) -> String {
+    let columns = |of: String| format!(",relative_gap_{of},{of}_low,{of}_high");
+    let headings = Measure::RATES.map(Measure::name).map(columns);
+    let (middle, last) = headings.split_at(Measure::IN_THE_MIDDLE);
+    let costs: String = spec.targets.iter().map(|target| format!(",frames_to_{target},feedback_to_{target}")).collect();
+    format!(
+        "{}frames,rate_{}{}{costs}{},rate_low,rate_high,uniform,optimum",
+        mark::TABLE,
+        spec.of.name(),
+        middle.concat(),
+        last.concat()
+    )
+}
+
+impl Row<'_> {
+    /// The columns after `frames`.
+    fn numbers(&self) -> Vec<Option<f64>> {
+        let cells =
+            |centre: Centre| [centre.value, centre.interval.map(|ends| ends[0]), centre.interval.map(|ends| ends[1])];
+        let gaps = self.gaps.map(cells);
+        let (middle, last) = gaps.split_at(Measure::IN_THE_MIDDLE);
+        let [rate, low, high] = cells(self.rate);
+        let closing = [low, high, self.uniform.value, self.optimum.value];
+        [&[rate], middle.as_flattened(), self.costs.as_flattened(), last.as_flattened(), &closing].concat()
+    }
+}
+
+pub fn write_csv(rows: &[Row], spec: &TableSpec, writer: &mut dyn std::io::Write) -> std::io::Result<()> {
+    writeln!(writer, "{}", headings(spec))?;
+    let mut table = csv::WriterBuilder::new().has_headers(false).from_writer(writer);
+    for row in rows {
+        let point = describe_point(&row.run.point);
+        let names = [csv_text(&row.run.algorithm), csv_text(&point)];
+        table.serialize((names, row.completed, row.run.frames, row.numbers()))?;
+    }
+    table.flush()
+}
+
+/// The rows of the file, as mappings.
+pub fn records(rows: &[Row], spec: &TableSpec) -> Value {
+    let headings = headings(spec);
+    let record = |row: &Row| {
+        let first = [
+            json!(row.run.algorithm),
+            json!(describe_point(&row.run.point)),
+            json!(row.completed),
+            json!(row.run.frames),
+        ];
+        let cells = first.into_iter().chain(row.numbers().into_iter().map(Value::from));
+        headings.split(',').zip(cells).collect::<Value>()
+    };
+    rows.iter().map(record).collect()
+}

@@ -1,0 +1,236 @@
+//! The one frame loop, for experiments and verification alike. It owns the channel, and its memory does not grow with the frames.
+
+use std::time::{Duration, Instant};
+
+use serde::{Deserialize, Serialize};
+
+use super::instance::Instance;
+use crate::algorithm::Method;
+use crate::error::Result;
+use crate::linalg::profile::Profile;
+use crate::measure::{ByMeasure, Measure, RunningSum, window};
+use crate::network::receiver::Uplink;
+
+/// Is told of the work done since its last call, and fails to cancel the rest.
+pub type Progress<'a> = dyn Fn(u64) -> Result<()> + Sync + 'a;
+
+/// A row of a run's trace.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Checkpoint {
+    /// From 1.
+    pub frame: u64,
+    /// Real numbers fed back up to and including this frame.
+    pub feedback: u64,
+    pub(crate) rate: ByMeasure,
+    /// On a channel that moves, the gaps of the realised rates in nats. Each frame is set against the best fixed
+    /// covariances on that same frame, so that fading cancels.
+    #[serde(default, skip_serializing_if = "ByMeasure::is_empty")]
+    pub(crate) framewise_gap: ByMeasure,
+}
+
+impl Checkpoint {
+    /// The gap in nats, on a channel with this optimum.
+    pub(crate) fn gap(&self, measure: Measure, optimum: f64) -> Option<f64> {
+        self.framewise_gap.get(measure).or_else(|| Some(optimum - self.rate.get(measure)?))
+    }
+}
+
+impl Instance {
+    /// R* − R in nats; NaN for a measure that is no rate.
+    pub fn gap(&self, checkpoint: &Checkpoint, measure: Measure) -> f64 {
+        checkpoint.gap(measure, self.optimum.rate).unwrap_or(f64::NAN)
+    }
+}
+
+/// Spaces the calls of [`Observer::pulse`], so that slow frames can be cancelled soon and quick ones pay nothing for it.
+struct Pace {
+    stride: u64,
+    frames: u64,
+    since: Instant,
+}
+
+impl Pace {
+    const LONGEST_STRIDE: u64 = 256;
+    const QUICK: Duration = Duration::from_millis(10);
+
+    fn new() -> Self {
+        Self { stride: 1, frames: 0, since: Instant::now() }
+    }
+
+    /// Counts a frame, and gives the frames since the last pulse if the next is due.
+    #[inline]
+    fn count(&mut self) -> Option<u64> {
+        self.frames += 1;
+        if self.frames < self.stride {
+            return None;
+        }
+        let now = Instant::now();
+        let stride = if now - self.since < Self::QUICK { 2 * self.stride } else { self.stride / 2 };
+        self.stride = stride.clamp(1, Self::LONGEST_STRIDE);
+        self.since = now;
+        Some(std::mem::take(&mut self.frames))
+    }
+}
+
+/// Watches a method at work.
+pub trait Observer<M: ?Sized> {
+    /// A channel that moves has reached this frame.
+    fn moved(&mut self, _frame: u64, _uplink: &mut Uplink) -> Result<()> {
+        Ok(())
+    }
+
+    /// Just before the method transmits, and again just before it updates.
+    fn starting(&mut self) {}
+
+    /// Between a frame's transmission and its update.
+    fn transmitted(&mut self, _method: &M) -> Result<()> {
+        Ok(())
+    }
+
+    fn updated(&mut self, _method: &M) -> Result<()> {
+        Ok(())
+    }
+
+    /// Every few frames and after the last, with the frames since the call before. An error ends the run.
+    fn pulse(&mut self, _frames: u64) -> Result<()> {
+        Ok(())
+    }
+
+    /// The method is still at Q_t.
+    fn checkpoint(&mut self, _method: &M, _checkpoint: &Checkpoint) {}
+}
+
+impl<M: ?Sized> Observer<M> for () {}
+
+/// Only passes on the progress, so that a run can be cancelled.
+pub struct Pulses<'a>(pub &'a Progress<'a>);
+
+impl<M: ?Sized> Observer<M> for Pulses<'_> {
+    fn pulse(&mut self, frames: u64) -> Result<()> {
+        self.0(frames)
+    }
+}
+
+/// Log-spaced frames from 1 to `frames`, both included.
+pub fn checkpoints(frames: u64, per_decade: usize) -> Vec<u64> {
+    let spaced = (0..).map(|index| 10f64.powf(f64::from(index) / per_decade as f64).round() as u64);
+    let mut checkpoints: Vec<u64> = spaced.take_while(|&frame| frame < frames).chain([frames]).collect();
+    checkpoints.dedup();
+    checkpoints
+}
+
+/// Runs up to the last of the rising `checkpoints`, and returns what was measured at each.
+pub fn drive<M: Method + ?Sized>(
+    method: &mut M,
+    instance: &Instance,
+    checkpoints: &[u64],
+    observer: &mut impl Observer<M>,
+) -> Result<Vec<Checkpoint>> {
+    let layout = instance.network.layout();
+    let mut uplink = instance.uplink();
+    let mut motion = instance.moving().map(|(course, _)| course.start());
+    let best = Profile::from_matrices(layout, &instance.optimum.covariances);
+    let mut weighted = Profile::zeros(layout);
+    let mut average = Profile::zeros(layout);
+    let mut weight = 0.0;
+    let mut feedback = 0;
+    let mut trace = Vec::with_capacity(checkpoints.len());
+    let mut window_starts = checkpoints.iter().map(|&frame| frame - window(frame)).peekable();
+    let mut pace = Pace::new();
+    // Losses against the reference are summed, and not rates, which keeps small gaps precise.
+    let mut losses = RunningSum::default();
+    let mut references = RunningSum::default();
+
+    for frame in 1..=checkpoints.last().copied().unwrap_or(0) {
+        while window_starts.next_if_eq(&(frame - 1)).is_some() {
+            losses.start_window();
+            references.start_window();
+        }
+        // Against the best fixed profile on this very frame, fading cancels.
+        let mut reference = instance.optimum.rate;
+        if let Some(motion) = &mut motion {
+            uplink.load(motion.frame(frame - 1)?)?;
+            reference = uplink.rate(&best)?;
+            references.add(reference);
+            observer.moved(frame, &mut uplink)?;
+        }
+        observer.starting();
+        let sent = method.transmit(&mut uplink)?;
+        observer.transmitted(method)?;
+        weighted.add_scaled(sent.weight, method.iterate());
+        weight += sent.weight;
+        feedback += sent.scalars;
+        losses.add(reference - sent.rate);
+        if frame == checkpoints[trace.len()] {
+            average.set_scaled(1.0 / weight, &weighted);
+            let mut rate_at = |profile: &Profile| match instance.moving() {
+                Some((_, sample)) => sample.map(|sample| sample.sum_rate(&profile.matrices())).transpose(),
+                None => uplink.rate(profile).map(Some),
+            };
+            let rate_of_average = rate_at(&average)?;
+            let rate_of_last = rate_at(method.iterate())?;
+            let mean = |sum: &RunningSum, measure: Measure| sum.mean(measure, trace.len(), frame);
+            let rate = ByMeasure::from_fn(|measure| match measure {
+                Measure::Average => rate_of_average,
+                Measure::Last => rate_of_last,
+                _ if motion.is_some() => Some(mean(&references, measure)? - mean(&losses, measure)?),
+                _ => Some(instance.optimum.rate - mean(&losses, measure)?),
+            });
+            let framewise_gap = ByMeasure::from_fn(|measure| mean(&losses, measure).filter(|_| motion.is_some()));
+            let checkpoint = Checkpoint { frame, feedback, rate, framewise_gap };
+            observer.checkpoint(method, &checkpoint);
+            trace.push(checkpoint);
+        }
+        observer.starting();
+        method.update(&mut uplink)?;
+        observer.updated(method)?;
+        if let Some(frames) = pace.count() {
+            observer.pulse(frames)?;
+        }
+    }
+    observer.pulse(pace.frames)?;
+    Ok(trace)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::algorithm::Sent;
+    use crate::linalg::Matrix;
+    use crate::testing::assert_close;
+
+    /// One antenna whose power in frame t is t, with weight t.
+    struct Ramp(Profile, f64);
+
+    impl Method for Ramp {
+        fn transmit(&mut self, _: &mut Uplink) -> Result<Sent> {
+            Ok(Sent { rate: self.1, weight: self.1, scalars: 3 })
+        }
+
+        fn update(&mut self, _: &mut Uplink) -> Result<()> {
+            self.1 += 1.0;
+            self.0.set(0, &Matrix::from_element(1, 1, self.1.into()));
+            Ok(())
+        }
+
+        fn iterate(&self) -> &Profile {
+            &self.0
+        }
+    }
+
+    #[test]
+    fn the_measures_follow_their_definitions() {
+        let instance = Instance::new(vec![Matrix::identity(1, 1)]).unwrap();
+        let mut ramp = Ramp(Profile::uniform(instance.network.layout()), 1.0);
+        let trace = drive(&mut ramp, &instance, &checkpoints(95, 20), &mut ()).unwrap();
+        assert_eq!((trace[0].frame, trace[trace.len() - 1].frame), (1, 95));
+        for Checkpoint { frame, feedback, rate, .. } in trace {
+            let t = frame as f64;
+            assert_eq!(feedback, 3 * frame);
+            assert_close(rate.get(Measure::Last).unwrap(), t.ln_1p(), 1e-13);
+            assert_close(rate.get(Measure::Average).unwrap(), ((2.0 * t + 1.0) / 3.0).ln_1p(), 1e-13);
+            assert_close(rate.get(Measure::Transmitted).unwrap(), t - ((t / 10.0).ceil() - 1.0) / 2.0, 1e-11);
+            assert_close(rate.get(Measure::Mean).unwrap(), (t + 1.0) / 2.0, 1e-11);
+        }
+    }
+}

@@ -1,0 +1,187 @@
+//! One run: how it is made, and what is kept of it.
+
+use std::time::Instant;
+
+use serde::{Deserialize, Serialize};
+
+use super::frames::{Checkpoint, Observer, Progress, checkpoints, drive};
+use super::instance::Instance;
+use crate::algorithm::Method;
+use crate::error::Result;
+use crate::experiment::plan::job::Job;
+use crate::experiment::tuning::tables::resolve;
+use crate::linalg::profile::Profile;
+use crate::linalg::{Complex64, Matrix};
+use crate::measure::{Measure, window};
+use crate::network::optimum::{Optimum, TOLERANCE};
+use crate::network::receiver::Uplink;
+
+/// The numbers of a completed run. Stored entries hold this, so a field may be added only with a default.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Outcome {
+    pub uniform: f64,
+    pub optimum: f64,
+    pub certificate: f64,
+    /// On a channel that moves, the mean rate of uniform covariances in the frames that `transmitted` ends with.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub uniform_transmitted: Option<f64>,
+    pub trace: Vec<Checkpoint>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub time: Option<FrameTime>,
+    /// Q_T of each user, column by column, as [re, im].
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub covariances: Vec<Vec<[f64; 2]>>,
+}
+
+/// A loss against the uniform rate.
+#[derive(Clone, Copy, Debug)]
+pub struct Shortfall {
+    pub nats: f64,
+    /// The loss over the uniform rate.
+    pub share: f64,
+}
+
+/// Seconds per frame.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct FrameTime {
+    pub total: f64,
+    /// Without the simulated measurement; only a scalar learner has this.
+    pub learner: Option<f64>,
+}
+
+impl Outcome {
+    /// `progress` is told of each batch of frames done.
+    pub fn compute(job: &Job, run: usize, instance: &Instance, progress: &Progress) -> Result<Self> {
+        let network = &instance.network;
+        let context = job.context(instance.shape(), run);
+        let mut method = resolve(&job.algorithm, network, job.frames)?.recipe().build(&context)?;
+        let mut recorder = Recorder {
+            job,
+            progress,
+            uniform: Profile::uniform(network.layout()),
+            uniform_transmitted: None,
+            covariances: Vec::new(),
+            began: None,
+            seconds: 0.0,
+        };
+        let trace = drive(&mut *method, instance, &checkpoints(job.frames, job.checkpoints_per_decade), &mut recorder)?;
+        let per_frame = |seconds: f64| seconds / job.frames as f64;
+        let time = job.timed.then(|| FrameTime {
+            total: per_frame(recorder.seconds),
+            learner: method.simulation_seconds().map(|simulated| per_frame(recorder.seconds - simulated)),
+        });
+        let Optimum { rate: optimum, certificate, .. } = instance.optimum;
+        let Recorder { uniform_transmitted, covariances, .. } = recorder;
+        Ok(Self { uniform: instance.uniform, optimum, certificate, uniform_transmitted, trace, time, covariances })
+    }
+
+    /// Below this, a difference of rates cannot be told from rounding and the optimum's own tolerance.
+    pub fn resolution(&self) -> f64 {
+        TOLERANCE * self.optimum.max(1.0)
+    }
+
+    /// R* − R(uniform), by which a relative gap is divided. None where uniform is already optimal.
+    pub fn initial_gap(&self) -> Option<f64> {
+        Some(self.optimum - self.uniform).filter(|&gap| gap > self.resolution())
+    }
+
+    /// In nats. None where the results lack the measure.
+    pub fn gap_at(&self, checkpoint: &Checkpoint, measure: Measure) -> Option<f64> {
+        checkpoint.gap(measure, self.optimum)
+    }
+
+    pub fn relative_gap_at(&self, checkpoint: &Checkpoint, measure: Measure) -> Option<f64> {
+        Some(self.gap_at(checkpoint, measure)? / self.initial_gap()?)
+    }
+
+    pub fn end(&self) -> &Checkpoint {
+        &self.trace[self.trace.len() - 1]
+    }
+
+    /// The rate that uniform covariances end with by this measure. On a channel that moves, that depends on its frames.
+    pub fn uniform_by(&self, measure: Measure) -> f64 {
+        self.uniform_transmitted.filter(|_| measure == Measure::Transmitted).unwrap_or(self.uniform)
+    }
+
+    /// The same for the best fixed covariances.
+    pub fn optimum_by(&self, measure: Measure) -> f64 {
+        let end = self.end();
+        let on_same_frames = end.framewise_gap.get(measure).zip(end.rate.get(measure));
+        on_same_frames.filter(|_| measure == Measure::Transmitted).map_or(self.optimum, |(gap, rate)| rate + gap)
+    }
+
+    /// How much less the run transmitted at its end than uniform covariances would have in the same frames, if it did.
+    pub fn shortfall(&self) -> Option<Shortfall> {
+        let uniform = self.uniform_by(Measure::Transmitted);
+        let nats = uniform - self.end().rate.get(Measure::Transmitted)?;
+        (nats > self.resolution()).then(|| Shortfall { nats, share: nats / uniform })
+    }
+
+    pub fn covariance_matrices(&self) -> Vec<Matrix> {
+        let matrix = |entries: &Vec<[f64; 2]>| {
+            let size = entries.len().isqrt();
+            Matrix::from_iterator(size, size, entries.iter().map(|&[re, im]| Complex64::new(re, im)))
+        };
+        self.covariances.iter().map(matrix).collect()
+    }
+}
+
+struct Recorder<'a> {
+    job: &'a Job,
+    progress: &'a Progress<'a>,
+    uniform: Profile,
+    uniform_transmitted: Option<f64>,
+    covariances: Vec<Vec<[f64; 2]>>,
+    /// The clock runs only inside the method, so that checkpoints are not counted.
+    began: Option<Instant>,
+    seconds: f64,
+}
+
+impl<M: Method + ?Sized> Observer<M> for Recorder<'_> {
+    fn moved(&mut self, frame: u64, uplink: &mut Uplink) -> Result<()> {
+        let last_frames = window(self.job.frames);
+        if frame > self.job.frames - last_frames {
+            *self.uniform_transmitted.get_or_insert(0.0) += uplink.rate(&self.uniform)? / last_frames as f64;
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn starting(&mut self) {
+        if self.job.timed {
+            self.began = Some(Instant::now());
+        }
+    }
+
+    #[inline]
+    fn transmitted(&mut self, _: &M) -> Result<()> {
+        self.stop_clock();
+        Ok(())
+    }
+
+    #[inline]
+    fn updated(&mut self, _: &M) -> Result<()> {
+        self.stop_clock();
+        Ok(())
+    }
+
+    fn pulse(&mut self, frames: u64) -> Result<()> {
+        (self.progress)(frames)
+    }
+
+    fn checkpoint(&mut self, method: &M, checkpoint: &Checkpoint) {
+        if self.job.keeps_covariances && checkpoint.frame == self.job.frames {
+            let entries = |matrix: &Matrix| matrix.iter().map(|entry| [entry.re, entry.im]).collect();
+            self.covariances = method.iterate().matrices().iter().map(entries).collect();
+        }
+    }
+}
+
+impl Recorder<'_> {
+    #[inline]
+    fn stop_clock(&mut self) {
+        if let Some(began) = self.began {
+            self.seconds += began.elapsed().as_secs_f64();
+        }
+    }
+}

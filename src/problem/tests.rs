@@ -1,0 +1,167 @@
+use proptest::prelude::*;
+
+use super::*;
+use crate::linalg::hermitian::{eigen, gaussian, gaussian_hermitian, inner};
+use crate::testing::{assert_close, assert_same, cases, covariance, stream};
+
+/// Mixed antenna counts with full, rank-one and zero channels, and a profile with ranks 1 to 3.
+fn instance() -> impl Strategy<Value = (Network, Vec<Matrix>)> {
+    let user = (prop_oneof![1..5usize, 1..10usize], 0..6u8, 1..4usize);
+    (any::<u64>(), prop_oneof![1..5usize, 1..30usize], prop::collection::vec(user, 1..10)).prop_map(
+        |(seed, rows, users)| {
+            let mut stream = stream(seed);
+            let gain = |&(size, kind, _): &(usize, u8, usize)| match kind {
+                0 => Matrix::zeros(rows, size),
+                1 => gaussian(rows, 1, &mut stream) * gaussian(1, size, &mut stream),
+                _ => gaussian(rows, size, &mut stream),
+            };
+            let network = Network::new(users.iter().map(gain).collect()).unwrap();
+            (network, users.iter().map(|&(size, _, rank)| covariance(size, rank, &mut stream)).collect())
+        },
+    )
+}
+
+proptest! {
+    #![proptest_config(cases(120))]
+
+    #[test]
+    fn rates_and_gradients_agree_with_the_formulas((network, profile) in instance()) {
+let gains = network.gains();
+let packed = network.profile(&profile).unwrap();
+        let rate = plain::rate(gains, &profile);
+        let tolerance = 1e-12 * rate.max(1.0);
+        assert_close(network.sum_rate(&profile).unwrap(), rate, tolerance);
+        assert_close(Meter::new(&network).portable_rate(&packed).unwrap(), rate, tolerance);
+        assert_close(Factored::new(&network).evaluate(&packed).unwrap(), rate, tolerance);
+let gradients = network.gradients(&profile).unwrap();
+let rates = network.individual_rates(&profile).unwrap();
+        for user in 0..gains.len() {
+            let expected = plain::gradient(gains, &profile, user);
+            assert_same(&gradients[user], &expected, 1e-12 * expected.norm().max(1.0));
+            assert_close(rates[user], rate - plain::rate(gains, &plain::without(&profile, user)), 10.0 * tolerance);
+        }
+    }
+
+    #[test]
+    fn the_gradient_matches_finite_differences((network, profile) in instance(), seed: u64) {
+        let direction = gaussian_hermitian(profile[0].nrows(), &mut stream(seed));
+        let moved = |by: f64| {
+            let mut moved = profile.clone();
+            moved[0] += direction.scale(by);
+            network.sum_rate(&moved).unwrap()
+        };
+        let slope = inner(&network.gradients(&profile).unwrap()[0], &direction);
+        assert_close((moved(1e-7) - moved(-1e-7)) / 2e-7, slope, 1e-5 * slope.abs().max(1.0));
+    }
+
+    #[test]
+    fn the_certificate_bounds_the_gap_and_vanishes_at_the_optimum((network, profile) in instance()) {
+        let optimum = network.optimum().unwrap();
+        prop_assert!(optimum.certificate <= 1e-9 * optimum.rate.max(1.0));
+        assert_close(plain::rate(network.gains(), &optimum.covariances), optimum.rate, 1e-10);
+        for covariance in &optimum.covariances {
+            assert_close(covariance.trace().re, 1.0, 1e-12);
+            prop_assert!(eigen(covariance).unwrap().smallest() > -1e-14);
+        }
+        let gap = optimum.rate - network.sum_rate(&profile).unwrap();
+        prop_assert!(-1e-7 <= gap && gap <= network.certificate(&profile).unwrap() + 1e-11);
+    }
+
+    #[test]
+    fn the_best_response_water_fills_the_effective_channel((network, profile) in instance()) {
+        let effective = plain::gradient(network.gains(), &plain::without(&profile, 0), 0);
+        let gradient = &network.gradients(&profile).unwrap()[0];
+        let modes = waterfill::effective_modes(gradient, &profile[0]).unwrap();
+        assert_same(&modes.map(|value| value), &effective, 1e-10 * effective.norm());
+        let expected = waterfill::fill(&eigen(&effective).unwrap());
+        assert_same(&waterfill::best_response(gradient, &profile[0]).unwrap(), &expected, 1e-11);
+    }
+
+    #[test]
+    fn cancellation_leaves_each_user_the_interference_of_weaker_ones((network, profile) in instance()) {
+        let gains = network.gains();
+        let root = |covariance| eigen(covariance).unwrap().map(|power| power.max(0.0).sqrt());
+        let precoders: Vec<Matrix> = profile.iter().map(root).collect();
+        let order = cancellation::strongest_first(&[gains]);
+        let grams = cancellation::cancelled_grams(gains, &precoders, &order).unwrap();
+        let mut undecoded = profile.clone();
+        for user in order {
+            undecoded = plain::without(&undecoded, user);
+            let expected = plain::gradient(gains, &undecoded, user);
+            assert_same(&grams[user], &expected, 1e-11 * expected.norm());
+        }
+    }
+
+    #[test]
+    fn low_rank_updates_agree_with_fresh_evaluations((network, target) in instance(), group in 1..4usize) {
+        let mut tracker = low_rank::Tracker::new(&network, Profile::uniform(network.layout())).unwrap();
+let packed = network.profile(&target).unwrap();
+let mut current = network.uniform();
+        for users in (0..target.len()).collect::<Vec<_>>().chunks(group) {
+            tracker.focus(users);
+            users.iter().for_each(|&user| current[user] = target[user].clone());
+            let expected = plain::rate(network.gains(), &current);
+            assert_close(tracker.rate_with(&packed).unwrap(), expected, 1e-12 * expected.max(1.0));
+            tracker.commit(&packed).unwrap();
+            assert_close(tracker.rate(), expected, 1e-12 * expected.max(1.0));
+        }
+    }
+}
+
+fn diagonal(rows: usize, first_row: usize, values: &[f64]) -> Matrix {
+    Matrix::from_fn(rows, values.len(), |i, j| if i == first_row + j { values[j].into() } else { 0.0.into() })
+}
+
+#[test]
+fn one_user_has_the_textbook_capacity() {
+    // Gains 4 and 1: the level is 9/8, so the powers are 7/8 and 1/8.
+    let optimum = Network::new(vec![diagonal(3, 0, &[2.0, 1.0])]).unwrap().optimum().unwrap();
+    assert_close(optimum.rate, (4.5f64 * 1.125).ln(), 1e-14);
+    assert_same(&optimum.covariances[0], &diagonal(2, 0, &[0.875, 0.125]), 1e-14);
+}
+
+#[test]
+fn orthogonal_users_keep_full_precision_100_db_apart() {
+    let rotation = eigen(&gaussian_hermitian(6, &mut stream(0))).unwrap().vectors;
+    let users =
+        [diagonal(6, 0, &[1e5, 0.0]), diagonal(6, 2, &[2.0, 1.0]), diagonal(6, 4, &[1e-3]), Matrix::zeros(6, 3)];
+    let network = Network::new(users.iter().map(|gain| &rotation * gain).collect()).unwrap();
+    let optimum = network.optimum().unwrap();
+    assert_close(optimum.rate, 1e10f64.ln_1p() + (4.5f64 * 1.125).ln() + 1e-6f64.ln_1p(), 1e-10);
+    assert_close(network.individual_rates(&optimum.covariances).unwrap()[1], (4.5f64 * 1.125).ln(), 1e-10);
+}
+
+#[test]
+fn a_network_of_silent_users_has_rate_zero() {
+    let optimum = Network::new(vec![Matrix::zeros(3, 2); 2]).unwrap().optimum().unwrap();
+    assert_eq!((optimum.rate, optimum.certificate), (0.0, 0.0));
+}
+
+#[test]
+fn bad_input_is_an_error() {
+    let message = |gains| Network::new(gains).unwrap_err().to_string();
+    assert!(message(vec![]).contains("0 users"));
+    assert!(message(vec![Matrix::zeros(2, 2), Matrix::zeros(3, 2)]).contains("user 1 has 3 receive antennas"));
+    assert!(message(vec![diagonal(2, 0, &[1.0, f64::NAN])]).contains("row 1, column 1"));
+    let network = Network::new(vec![diagonal(2, 0, &[2.0, 2.0])]).unwrap();
+    assert!(network.sum_rate(&[]).is_err());
+    assert!(network.sum_rate(&[Matrix::zeros(3, 3)]).is_err());
+    let indefinite = [diagonal(2, 0, &[-1.0, -1.0])];
+    assert!(network.sum_rate(&indefinite).is_err() && network.gradients(&indefinite).is_err());
+}
+
+#[test]
+fn many_antennas_give_the_plain_rate_and_certificate() {
+    use crate::linalg::hermitian::gaussian;
+    let mut stream = crate::testing::stream(1);
+    for rx_antennas in [5, 30] {
+        let gains: Vec<Matrix> = [26, 2, 40].map(|size| gaussian(rx_antennas, size, &mut stream).scale(0.3)).into();
+        let network = Network::new(gains.clone()).unwrap();
+        let best = network.optimum().unwrap();
+        let gradients: Vec<Matrix> = (0..3).map(|user| plain::gradient(&gains, &best.covariances, user)).collect();
+        assert!(optimum::certificate(&gradients, &best.covariances).unwrap() < 1e-7);
+        assert_close(best.rate, plain::rate(&gains, &best.covariances), 1e-10);
+        assert_close(best.rate, optimum::water_fill(&network, &|| Ok(())).unwrap().rate, 1e-7);
+        best.covariances.iter().for_each(|covariance| assert_close(covariance.trace().re, 1.0, 1e-12));
+    }
+}

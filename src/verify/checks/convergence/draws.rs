@@ -1,0 +1,52 @@
+//! Random networks whose optima are rank-deficient.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::error::{Result, bad};
+use crate::experiment::runs::instance::Instance;
+use crate::linalg::hermitian::eigen;
+use crate::network::Network;
+use crate::theory::Problem;
+use crate::verify::lab::{Lab, Positive, learnable};
+
+const MOST_DRAWS: usize = 20_000;
+
+/// Draws are taken in order and chosen by their optimum alone, before any learner runs.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct Draws {
+    #[schemars(range(min = 1, max = 100))]
+    count: usize,
+    /// Each draw is scaled to this L = max ‖G_k‖², so that one step suits all.
+    lipschitz: Positive,
+    /// Keep a draw if, at the optimum, every user's weakest mode has a gradient this share of L below its strongest.
+    /// The optimum is then rank-deficient, where the exponents are tight.
+    #[schemars(range(min = 0, max = 1))]
+    margin: f64,
+}
+
+impl Draws {
+    pub fn instances(&self, lab: &Lab) -> Result<Vec<Instance>> {
+        let mut instances = Vec::new();
+        for draw in 0..MOST_DRAWS {
+            let network = Network::new(lab.gains(draw)?)?;
+            let factor = (self.lipschitz.0 / Problem::of(&network)?.lipschitz).sqrt();
+            let instance = learnable(network.gains().iter().map(|gain| gain.scale(factor)).collect())?;
+            let modes = instance
+                .network
+                .gradients(&instance.optimum.covariances)?
+                .iter()
+                .map(eigen)
+                .collect::<Result<Vec<_>>>()?;
+            if modes.iter().all(|modes| {
+                modes.values.len() == 1 || modes.largest() - modes.smallest() >= self.margin * self.lipschitz.0
+            }) {
+                instances.push(instance);
+            }
+            if instances.len() == self.count {
+                return Ok(instances);
+            }
+        }
+        Err(bad!("draws: only {} of {MOST_DRAWS} have a margin of {}; lower it", instances.len(), self.margin))
+    }
+}

@@ -1,0 +1,103 @@
+//! The mean ergodic gap is under A/T^¼, B/√T and B_π/√T (Theorems 2, 4 and 5).
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::algorithm::kinds::Algorithm;
+use crate::error::Result;
+use crate::experiment::runs::frames::drive;
+use crate::measure::Measure;
+use crate::report::chart::Axis;
+use crate::report::style::Style;
+use crate::report::text::number;
+use crate::theory::Edition;
+use crate::verify::checks::guarantee::Guarantee;
+use crate::verify::evidence::{Evidence, Finding};
+use crate::verify::faults::Hearsay;
+use crate::verify::impostor::{Contender, Impostors};
+use crate::verify::lab::{Frames, Lab, Reading, Runs};
+use crate::verify::stats::{Estimate, share_above};
+use crate::verify::watched::probe;
+
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct ExpectedGap {
+    /// With the horizon-tuned schedules of its theorem.
+    algorithm: Algorithm,
+    /// At the last, the bound must be below the initial gap, or no method could break it.
+    #[schemars(length(min = 1))]
+    horizons: Vec<Frames>,
+    runs: Runs,
+    /// Test the theorem with its printed constants, with the corrected ones as the control unless `impostors` are given.
+    #[serde(default)]
+    printed: bool,
+    /// What the test must say of other learners in its place.
+    #[serde(default, skip_serializing_if = "Impostors::is_empty")]
+    impostors: Impostors,
+}
+
+impl ExpectedGap {
+    pub fn run(&self, lab: &Lab, evidence: &mut Evidence) -> Result<()> {
+        let instance = lab.instance()?;
+        let guarantee = |frames: u64, edition| Guarantee::new(&self.algorithm, &instance, frames, edition);
+        let test = |frames: u64, edition, gaps: &[f64]| -> Result<Finding> {
+            let Guarantee { theorem, gap, .. } = guarantee(frames, edition)?;
+            let finding =
+                Finding::under(format!("mean gap at T = {frames}, against {theorem}(a)"), Estimate::mean(gaps), gap);
+            Ok(if gap > instance.initial_gap() {
+                finding.note("This bound is above the gap of the uniform profile.")
+            } else {
+                finding
+            })
+        };
+        let tail = |frames: u64, edition, gaps: &[f64]| -> Result<Finding> {
+            let Guarantee { theorem, gap, tail_constant, .. } = guarantee(frames, edition)?;
+            let threshold = gap + (2f64.ln() * tail_constant / frames as f64).sqrt();
+            Ok(Finding::at_most(
+                format!("share of runs beyond the level where {theorem}(b) allows half"),
+                share_above(gaps, threshold),
+                0.5,
+            ))
+        };
+
+        let edition = if self.printed { Edition::Printed } else { Edition::Corrected };
+        let mut means = Vec::new();
+        let mut bounds = Vec::new();
+        for &Frames(frames) in &self.horizons {
+            bounds.push((frames as f64, guarantee(frames, edition)?.gap.into()));
+            let gaps =
+                lab.gaps("runs", &instance, &Contender::from(&self.algorithm), Reading::ergodic(frames), self.runs)?;
+            means.push((frames as f64, Estimate::mean(&gaps)));
+            if self.printed && !self.impostors.is_empty() {
+                let corrected = number(guarantee(frames, Edition::Corrected)?.gap);
+                evidence.add(test(frames, edition, &gaps)?.note(format!("The corrected bound is {corrected} here.")));
+                evidence.add(tail(frames, edition, &gaps)?);
+            } else if self.printed {
+                evidence.erratum(test(frames, edition, &gaps)?, test(frames, Edition::Corrected, &gaps)?);
+                evidence.erratum(tail(frames, edition, &gaps)?, tail(frames, Edition::Corrected, &gaps)?);
+            } else {
+                evidence.add(test(frames, edition, &gaps)?);
+            }
+        }
+        let frames = self.horizons[self.horizons.len() - 1].0;
+        for (impostor, required) in self.impostors.listed() {
+            let contender = impostor.in_place_of(&self.algorithm)?;
+            let gaps = lab.gaps("impostor", &instance, &contender, Reading::ergodic(frames), self.runs)?;
+            evidence.control_that(required, impostor.name(), test(frames, edition, &gaps)?);
+            if self.printed {
+                evidence.control_that(required, impostor.name(), tail(frames, edition, &gaps)?);
+            }
+        }
+        if !self.printed {
+            let descending = lab.repeat("control", self.runs, |seed| {
+                let mut probe = probe(&self.algorithm, &instance.network, frames, seed, Hearsay::Negated)?;
+                Ok(instance.gap(&drive(&mut probe, &instance, &[frames], &mut ())?[0], Measure::Average))
+            })?;
+            evidence.control("wrong sign", test(frames, edition, &descending)?);
+        }
+        evidence.chart(Axis::new("Horizon T (frames)", true), "Mean ergodic gap (nats)");
+        evidence.plot(self.algorithm.name(), Style::of_kind(self.algorithm.kind(), 0), means);
+        evidence.plot("uniform", Style::reference(0), bounds.iter().map(|&(x, _)| (x, instance.initial_gap().into())));
+        evidence.plot(if self.printed { "printed bound" } else { "bound" }, Style::reference(1), bounds);
+        Ok(())
+    }
+}

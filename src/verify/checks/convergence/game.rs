@@ -1,0 +1,126 @@
+//! The sum rate is a potential for the individual rates: no user gains by leaving the optimum, and learning from
+//! individual rates reaches it too.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::algorithm::kinds::Algorithm;
+use crate::error::{Result, bad};
+use crate::experiment::runs::frames::{Checkpoint, checkpoints, drive};
+use crate::experiment::runs::instance::Instance;
+use crate::linalg::Matrix;
+use crate::linalg::hermitian::gaussian;
+use crate::measure::Measure;
+use crate::network::waterfill::best_response;
+use crate::report::chart::Axis;
+use crate::report::style::Style;
+use crate::seed::{Seed, uniform};
+use crate::verify::evidence::{Evidence, Finding};
+use crate::verify::faults::{Hearsay, Misinformed};
+use crate::verify::impostor::Impostors;
+use crate::verify::lab::{Frames, Lab, Miss, Positive, Reading, Runs, checked};
+use crate::verify::stats::{Estimate, worst};
+
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct Game {
+    /// Random deviations of each user, beside its best response.
+    deviations: Runs,
+    /// A scalar learner with individual feedback.
+    algorithm: Algorithm,
+    frames: Frames,
+    runs: Runs,
+    /// The mean relative gap that its last iterate must reach.
+    gap: Positive,
+    /// The control deviates from this share of the way from the optimum to the uniform profile. Default: 1.
+    #[serde(default)]
+    miss: Miss,
+    /// What the test must say of other learners in its place.
+    #[serde(default, skip_serializing_if = "Impostors::is_empty")]
+    impostors: Impostors,
+}
+
+impl Game {
+    pub fn run(&self, lab: &Lab, evidence: &mut Evidence) -> Result<()> {
+        let instance = lab.instance()?;
+        let algorithm = checked(&self.algorithm, &instance.network, self.frames.0)?;
+        let scalar = algorithm.recipe().scalar().filter(|scalar| scalar.observation().is_individual());
+        let scalar = scalar.ok_or_else(|| bad!("algorithm: it needs `feedback: individual`"))?;
+        let tolerance = 1e-8 * instance.optimum.rate.max(1.0);
+        let [gain, mismatch] = self.deviate(lab, &instance, &instance.optimum.covariances)?;
+        evidence.add(Finding::at_most("largest gain of a user who deviates", gain, tolerance));
+        evidence.add(Finding::at_most("largest difference between its change and the sum rate's", mismatch, tolerance));
+        let mix = |(best, uniform): (&Matrix, Matrix)| best.scale(1.0 - self.miss.0) + uniform.scale(self.miss.0);
+        let short: Vec<Matrix> = instance.optimum.covariances.iter().zip(instance.network.uniform()).map(mix).collect();
+        let [gain, _] = self.deviate(lab, &instance, &short)?;
+        evidence.control(
+            &self.miss.name("from the uniform profile", "from a profile that is"),
+            Finding::at_most("largest gain", gain, tolerance),
+        );
+
+        evidence.chart(Axis::new("Frame t", true), "Mean relative gap, last iterate");
+        let marks = checkpoints(self.frames.0, 3);
+        let test = |gaps: &[f64]| {
+            Finding::at_most("relative gap after learning from individual rates", Estimate::mean(gaps), self.gap.0)
+        };
+        let mut learn = |hearsay: Hearsay, label: &str, style: Style| -> Result<Finding> {
+            let run = |seed| {
+                let context = lab.context(&instance.network, self.frames.0, seed);
+                let learner = Misinformed::new(scalar.learner(&context)?, hearsay);
+                drive(
+                    &mut context.link(learner, &scalar.activation(), scalar.observation()),
+                    &instance,
+                    &marks,
+                    &mut (),
+                )
+            };
+            let traces: Vec<Vec<Checkpoint>> = lab.repeat(label, self.runs, run)?;
+            let gaps = |index: usize| {
+                traces
+                    .iter()
+                    .map(|trace| instance.gap(&trace[index], Measure::Last) / instance.initial_gap())
+                    .collect::<Vec<_>>()
+            };
+            evidence.plot(
+                label,
+                style,
+                marks.iter().enumerate().map(|(index, &frame)| (frame as f64, Estimate::mean(&gaps(index)))),
+            );
+            Ok(test(&gaps(marks.len() - 1)))
+        };
+        let own = learn(Hearsay::Truth, "own rate", Style::of_kind(self.algorithm.kind(), 0))?;
+        let crossed = learn(Hearsay::Crossed, "control: another's rate", Style::reference(2))?;
+        evidence.add(own);
+        evidence.control("another user's rate", crossed);
+        let reading = Reading { frames: self.frames.0, measure: Measure::Last };
+        for (impostor, required) in self.impostors.listed() {
+            let gaps = lab.gaps("impostor", &instance, &impostor.in_place_of(&self.algorithm)?, reading, self.runs)?;
+            let relative: Vec<f64> = gaps.iter().map(|gap| gap / instance.initial_gap()).collect();
+            evidence.control_that(required, impostor.name(), test(&relative));
+        }
+        Ok(())
+    }
+
+    /// The largest gain in a user's own rate, and the largest difference between that and the sum rate's change.
+    fn deviate(&self, lab: &Lab, instance: &Instance, profile: &[Matrix]) -> Result<[f64; 2]> {
+        let network = &instance.network;
+        let rates = network.individual_rates(profile)?;
+        let sum = network.sum_rate(profile)?;
+        let gradients = network.gradients(profile)?;
+        let trials = lab.repeat("deviations", self.deviations, |seed: Seed| {
+            let deviate = |(user, own): (usize, &Matrix)| {
+                let stream = &mut seed.stream("deviation", user);
+                let mut moved = profile.to_vec();
+                let beam = gaussian(own.nrows(), 1, stream).normalize();
+                let share = uniform(stream).powi(4);
+                moved[user] = match seed.run() {
+                    0 => best_response(&gradients[user], own)?,
+                    _ => own.scale(1.0 - share) + (&beam * beam.adjoint()).scale(share),
+                };
+                let gain = network.individual_rates(&moved)?[user] - rates[user];
+                Ok([gain, (gain - (network.sum_rate(&moved)? - sum)).abs()])
+            };
+            profile.iter().enumerate().map(deviate).collect::<Result<Vec<_>>>()
+        })?;
+        Ok([0, 1].map(|index| worst(trials.iter().flatten().map(|trial| trial[index]))))
+    }
+}

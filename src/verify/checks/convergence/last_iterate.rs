@@ -1,0 +1,152 @@
+//! Under the schedules of Theorems 1 and 3, the transmitted profile approaches the optimum in every run.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::algorithm::Method;
+use crate::algorithm::kinds::Algorithm;
+use crate::error::{Result, require};
+use crate::experiment::runs::frames::{Checkpoint, Observer, checkpoints};
+use crate::experiment::runs::instance::Instance;
+use crate::linalg::Matrix;
+use crate::measure::Measure;
+use crate::report::chart::Axis;
+use crate::report::style::Style;
+use crate::seed::Seed;
+use crate::theory::Problem;
+use crate::theory::bounds::Bounds;
+use crate::verify::checks::premises::{require_exact_rates, schedule_demands};
+use crate::verify::evidence::{Evidence, Finding};
+use crate::verify::impostor::{Contender, Impostors};
+use crate::verify::lab::{Frames, Lab, Positive, Runs, checked, policy_of};
+use crate::verify::stats::{Estimate, worst};
+
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct LastIterate {
+    algorithm: Algorithm,
+    /// A variant that must not get there, such as the same method on schedules that break the theorem's conditions.
+    control: Algorithm,
+    frames: Frames,
+    runs: Runs,
+    /// The relative gap of the transmitted rate that every run must reach.
+    gap: Positive,
+    /// And its distance from the optimum, as a share of the uniform profile's. The optimum must be unique.
+    distance: Positive,
+    /// What the test must say of other learners in its place.
+    #[serde(default, skip_serializing_if = "Impostors::is_empty")]
+    impostors: Impostors,
+}
+
+/// An impostor gets at most this many runs. Fewer can only make its worst run look better.
+const IMPOSTOR_RUNS: usize = 4;
+
+/// How one run approached the optimum.
+#[derive(Clone)]
+struct Approach {
+    /// Relative, of the transmitted rate at the end.
+    gap: f64,
+    /// ‖Q̂_t − Q*‖_2 at each checkpoint, as a share of the uniform profile's.
+    distances: Vec<f64>,
+}
+
+/// ‖Q̂_t − Q*‖_2 at each checkpoint.
+struct Distances<'a> {
+    optimum: &'a [Matrix],
+    found: Vec<f64>,
+}
+
+impl Distances<'_> {
+    fn of(&self, profile: &[Matrix]) -> f64 {
+        profile.iter().zip(self.optimum).map(|(q, best)| (q - best).norm_squared()).sum::<f64>().sqrt()
+    }
+}
+
+impl Observer<dyn Method> for Distances<'_> {
+    fn checkpoint(&mut self, method: &(dyn Method + 'static), _: &Checkpoint) {
+        self.found.push(self.of(&method.transmission().matrices()));
+    }
+}
+
+impl Approach {
+    fn of(lab: &Lab, contender: &Contender, instance: &Instance, marks: &[u64], seed: Seed) -> Result<Self> {
+        let mut distances = Distances { optimum: &instance.optimum.covariances, found: Vec::new() };
+        let initial = distances.of(&instance.network.uniform());
+        let trace = lab.watched_trace(contender, instance, marks, seed, &mut distances)?;
+        let gap = instance.gap(&trace[marks.len() - 1], Measure::Transmitted) / instance.initial_gap();
+        Ok(Self { gap, distances: distances.found.iter().map(|distance| distance / initial).collect() })
+    }
+}
+
+impl LastIterate {
+    pub fn run(&self, lab: &Lab, evidence: &mut Evidence) -> Result<()> {
+        let instance = lab.instance()?;
+        let marks = checkpoints(self.frames.0, 2);
+        self.check_hypotheses(&instance)?;
+
+        let approach = |purpose: &str, contender: Contender, runs: Runs| {
+            lab.repeat_runs(purpose, &contender, runs, |seed| Approach::of(lab, &contender, &instance, &marks, seed))
+        };
+        let own = approach(self.algorithm.name(), Contender::from(&self.algorithm), self.runs)?;
+        let control = approach("control", Contender::from(&self.control), self.runs)?;
+
+        let late = marks.len().saturating_sub(5)..marks.len();
+        let frames: Vec<f64> = marks[late.clone()].iter().map(|&frame| frame as f64).collect();
+        let distances: Vec<Vec<f64>> = late.map(|index| own.iter().map(|run| run.distances[index]).collect()).collect();
+        let slope = Estimate::slope(&frames, &distances);
+        // A control that levels off has a slope of zero, which no interval can refute, so only the ends are controlled.
+        evidence.add(Finding::at_most("slope of the mean distance over the last two decades", slope, 0.0));
+        evidence.findings.extend(self.ends(&own));
+        for finding in self.ends(&control) {
+            evidence.control("wrong schedule", finding);
+        }
+        for (impostor, required) in self.impostors.listed() {
+            let runs = Runs(self.runs.0.min(IMPOSTOR_RUNS));
+            for finding in self.ends(&approach("impostor", impostor.in_place_of(&self.algorithm)?, runs)?) {
+                evidence.control_that(required, impostor.name(), finding);
+            }
+        }
+
+        evidence.chart(Axis::new("Frame t", true), "Relative distance, worst run");
+        let kind = self.algorithm.kind();
+        for (label, style, runs) in
+            [(self.algorithm.name(), Style::of_kind(kind, 0), own), ("control", Style::reference(2), control)]
+        {
+            let point = |(index, &frame): (usize, &u64)| {
+                (frame as f64, worst(runs.iter().map(|run| run.distances[index])).into())
+            };
+            evidence.plot(label, style, marks.iter().enumerate().map(point));
+        }
+        Ok(())
+    }
+
+    /// The theorems are about the paper's learners. Any other has no hypotheses to meet.
+    fn check_hypotheses(&self, instance: &Instance) -> Result<()> {
+        let algorithm = checked(&self.algorithm, &instance.network, self.frames.0)?;
+        let Some(policy) = policy_of(&algorithm, self.frames.0) else { return Ok(()) };
+        require_exact_rates(&algorithm)?;
+        let bounds = Bounds::corrected(Problem::of(&instance.network)?);
+        let hypotheses = if matches!(self.algorithm, Algorithm::Mxl0(_)) {
+            policy.without_callback(&bounds.problem)
+        } else {
+            policy.with_callback(&bounds)
+        };
+        let unmet: Vec<&str> = hypotheses.iter().filter(|(_, met)| !met).map(|(name, _)| *name).collect();
+        let mut refusal = format!("the schedules do not meet {}, so the theorem promises nothing", unmet.join(", "));
+        if unmet.contains(&"H3") || unmet.contains(&"Ha") {
+            // (H3) limits γ_1/δ_2, and so is stricter than (Ha).
+            let ratio_limit = bounds.ratio_limit() / policy.radius.decay.exp2();
+            refusal += &format!(": {}", schedule_demands(&policy, &bounds.problem, ratio_limit));
+        }
+        require!(unmet.is_empty(), "{refusal}");
+        Ok(())
+    }
+
+    fn ends(&self, runs: &[Approach]) -> [Finding; 2] {
+        let gap = worst(runs.iter().map(|run| run.gap));
+        let distance = worst(runs.iter().filter_map(|run| run.distances.last().copied()));
+        [
+            Finding::at_most("relative gap transmitted, worst run", gap, self.gap.0),
+            Finding::at_most("relative distance to the optimum, worst run", distance, self.distance.0),
+        ]
+    }
+}

@@ -1,0 +1,77 @@
+//! Runs with the tuning of Table II or III: against their corollary's promise, and against the best tuning.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::algorithm::tuning::{TableEdition, TableRow, Tuning};
+use crate::error::{Result, bad};
+use crate::experiment::tuning::tables::look_up;
+use crate::measure::Measure;
+use crate::verify::best::{GridSearch, Search, record_winners};
+use crate::verify::checks::premises::require_exact_rates;
+use crate::verify::evidence::{Evidence, Finding};
+use crate::verify::grid::Untuned;
+use crate::verify::impostor::{Contender, Impostors};
+use crate::verify::lab::{Frames, Lab, Positive, Reading, checked};
+use crate::verify::stats::Estimate;
+
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct TableRuns {
+    /// {kind: mxl0+} for Table II, or {kind: ucd-mxl0+} for Table III.
+    algorithm: Untuned,
+    /// Enough for the promise to be below the initial gap, or no method could break it.
+    frames: Frames,
+    #[serde(flatten)]
+    search: Search,
+    /// The table's gap is at least this many times the best tuning's, by the measures average and mean.
+    factor: Positive,
+    /// What the test of the promise must say of other learners on the table's schedules.
+    impostors: Impostors,
+}
+
+impl TableRuns {
+    pub fn run(&self, lab: &Lab, evidence: &mut Evidence) -> Result<()> {
+        let members = [lab.instance()?];
+        let network = &members[0].network;
+        let frames = self.frames.0;
+        let candidates = self.search.grid.candidates(lab, &self.algorithm, &network.tx_antennas())?;
+        candidates.iter().try_for_each(|candidate| require_exact_rates(&candidate.algorithm))?;
+        let readings = [Measure::Average, Measure::Mean].map(|measure| Reading { frames, measure });
+        let mut tuner = GridSearch::new(lab, &self.search, &members, readings.to_vec());
+        let best = tuner.best(&candidates)?;
+
+        for (name, edition) in [("printed", TableEdition::Printed), ("corrected", TableEdition::Corrected)] {
+            let row = TableRow::in_expectation(edition);
+            let mut algorithm = candidates[0].algorithm.clone();
+            let zeroth =
+                algorithm.zeroth_mut().ok_or_else(|| bad!("algorithm: the tables are for mxl0+ and ucd-mxl0+"))?;
+            zeroth.step = None;
+            zeroth.radius = None;
+            zeroth.tuning = Some(Tuning::Table(row));
+            let (_, promise) = look_up(&algorithm, row, network)?;
+            let algorithm = checked(&algorithm, network, frames)?;
+            let own = Contender::from(&*algorithm);
+
+            let keeps_promise = |contender: &Contender| -> Result<Finding> {
+                let gap = Estimate::mean(&tuner.fresh_gaps(contender, Reading::ergodic(frames))?);
+                Ok(Finding::under(
+                    format!("{name}: mean ergodic gap, against the promise"),
+                    gap,
+                    promise / (frames as f64).sqrt(),
+                ))
+            };
+            evidence.add(keeps_promise(&own)?);
+            for (impostor, required) in self.impostors.listed() {
+                evidence.control_that(required, impostor.name(), keeps_promise(&impostor.in_place_of(&algorithm)?)?);
+            }
+            for best in &best {
+                let ratio = Estimate::ratio(&tuner.fresh_gaps(&own, best.reading)?, &best.gaps);
+                let name = format!("{name}: gap of `{}` over the best tuning's", best.reading.measure.name());
+                evidence.add(Finding::at_least(name, ratio, self.factor.0));
+            }
+        }
+        let winners = best.iter().map(|best| (format!("`{}`", best.reading.measure.name()), best));
+        record_winners(evidence, candidates[0].algorithm.name(), winners);
+        Ok(())
+    }
+}

@@ -1,0 +1,171 @@
+//! The bias of SPSA and SPSA+ is O(δ), and under Lemma B.1's bound.
+//!
+//! An estimate's noise is O(1/δ) or O(1), far above its bias. So each sample is reduced by the same estimate of the
+//! linear model of R at the query ball's centre, whose mean is known exactly. What is left has noise O(δ).
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::algorithm::Method;
+use crate::algorithm::kinds::Kind;
+use crate::algorithm::paper::mxl0::{Offset, Spsa};
+use crate::error::Result;
+use crate::linalg::Matrix;
+use crate::linalg::hermitian::{inner, spectral_norm, traceless};
+use crate::network::Network;
+use crate::network::receiver::Uplink;
+use crate::report::chart::Axis;
+use crate::report::style::Style;
+use crate::seed::Seed;
+use crate::theory::bounds::Bounds;
+use crate::theory::{Problem, strengths};
+use crate::verify::checks::premises::require_safe_radii;
+use crate::verify::evidence::{Evidence, Finding};
+use crate::verify::faults::{Hearsay, shrinkage};
+use crate::verify::lab::{Frames, Lab, Positive, Runs, random_scores};
+use crate::verify::stats::{Estimate, worst};
+use crate::verify::watched::{constant_rule, probe_of};
+
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct Bias {
+    #[schemars(length(min = 2))]
+    radii: Vec<Positive>,
+    /// Queries in each run.
+    samples: Frames,
+    runs: Runs,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Variant {
+    Spsa,
+    SpsaPlus,
+    /// SPSA+ with d + 1 for d.
+    OffByOne,
+}
+
+/// The mean estimate of each user and its exact gradient, at Q = Λ(scores).
+pub fn mean_estimates(
+    network: &Network,
+    scores: &[Matrix],
+    estimator: Variant,
+    radius: f64,
+    samples: u64,
+    seed: Seed,
+) -> Result<Vec<[Matrix; 2]>> {
+    let has_callback = estimator != Variant::Spsa;
+    let rule = constant_rule(0.0, radius, if has_callback { Offset::Previous } else { Offset::Zero });
+    let hearsay = if estimator == Variant::OffByOne { Hearsay::OffByOne } else { Hearsay::Truth };
+    let mut probe = probe_of(network, seed, hearsay, |team| Spsa::starting_at(rule, team, scores));
+    let mut uplink = Uplink::new(network);
+    let point = probe.iterate().matrices();
+    let pulled = |q: &Matrix| q + shrinkage(q, radius);
+    let middle: Vec<Matrix> = point.iter().map(pulled).collect();
+    let level = network.sum_rate(&middle)?;
+    let slopes = network.gradients(&middle)?;
+
+    let mut means: Vec<Matrix> = slopes.iter().map(traceless).collect();
+    let mut offset = if has_callback { network.sum_rate(&point)? } else { 0.0 };
+    for _ in 0..samples {
+        let rate = probe.transmit(&mut uplink)?.rate;
+        probe.update(&mut uplink)?;
+        let directions = probe.spsa().explorer().directions().matrices();
+        let linear = level + radius * slopes.iter().zip(&directions).map(|(slope, z)| inner(slope, z)).sum::<f64>();
+        for (user, (mean, direction)) in means.iter_mut().zip(&directions).enumerate() {
+            let of_linear = direction.scale((direction.len() - 1) as f64 / radius * (linear - offset));
+            *mean += (probe.spsa().estimate(user) - of_linear).unscale(samples as f64);
+        }
+        offset = if has_callback { rate } else { 0.0 };
+    }
+    Ok(means.into_iter().zip(network.gradients(&point)?).map(Into::into).collect())
+}
+
+/// For each radius and run.
+struct Measured {
+    /// The largest bias of any user.
+    biases: Vec<Vec<f64>>,
+    /// The largest over its user's bound.
+    shares: Vec<Vec<f64>>,
+    /// The distance from the mean over all runs.
+    scatter: Vec<Vec<f64>>,
+}
+
+impl Bias {
+    pub fn run(&self, lab: &Lab, evidence: &mut Evidence) -> Result<()> {
+        let network = Network::new(lab.first_gains()?)?;
+        let bounds = Bounds::corrected(Problem::of(&network)?);
+        let radii = self.radii.iter().map(|radius| radius.0).collect::<Vec<_>>();
+        require_safe_radii(&radii, &bounds.problem)?;
+        let slope = |name: &str, measured: &Measured| {
+            Finding::near(format!("slope of {name}'s bias in δ"), Estimate::slope(&radii, &measured.biases), 1.0, 0.1)
+        };
+
+        evidence.chart(Axis::new("Query radius δ", true), "Largest bias of a user");
+        for (name, kind, estimator) in
+            [("SPSA", Kind::Mxl0, Variant::Spsa), ("SPSA+", Kind::Mxl0Plus, Variant::SpsaPlus)]
+        {
+            let measured = self.measure(lab, &network, &bounds, estimator)?;
+            evidence.add(slope(name, &measured));
+            let shares: Vec<f64> =
+                (0..self.runs.0).map(|run| worst(measured.shares.iter().map(|shares| shares[run]))).collect();
+            evidence.add(Finding::under(format!("{name}'s bias over Lemma B.1's bound"), Estimate::mean(&shares), 1.0));
+            let noise = measured
+                .scatter
+                .iter()
+                .zip(&measured.biases)
+                .map(|(scatter, biases)| scatter.iter().sum::<f64>() / biases.iter().sum::<f64>());
+            evidence.add(Finding::at_most(
+                format!("{name}'s sampling error in one run, over its bias"),
+                worst(noise),
+                0.2,
+            ));
+            evidence.plot_means(name, Style::of_kind(kind, 0), &radii, &measured.biases);
+        }
+        let control = self.measure(lab, &network, &bounds, Variant::OffByOne)?;
+        evidence.control("d off by one", slope("SPSA+", &control));
+        evidence.plot_means("control: d + 1", Style::numbered(1), &radii, &control.biases);
+        let largest = bounds.problem.lipschitz * bounds.problem.smoothness.sqrt();
+        evidence.plot(
+            "Lemma B.1",
+            Style::reference(1),
+            radii.iter().map(|&radius| (radius, bounds.bias(largest, radius).into())),
+        );
+        Ok(())
+    }
+
+    fn measure(&self, lab: &Lab, network: &Network, bounds: &Bounds, estimator: Variant) -> Result<Measured> {
+        // Away from I/M, where the shrinkage would vanish and with it the bias's first order.
+        let stream = &mut lab.seed.stream("point", 0);
+        let off_centre = |size: usize| {
+            if size == 1 { Matrix::zeros(1, 1) } else { random_scores(size, 1.0, stream).normalize().scale(2.0) }
+        };
+        let scores: Vec<Matrix> = network.tx_antennas().into_iter().map(off_centre).collect();
+        let strengths = strengths(network)?;
+        let largest = |matrices: &mut dyn Iterator<Item = Matrix>| {
+            matrices.map(|matrix| spectral_norm(&matrix)).collect::<Result<Vec<_>>>().map(worst)
+        };
+
+        let mut measured = Measured { biases: Vec::new(), shares: Vec::new(), scatter: Vec::new() };
+        for &Positive(radius) in &self.radii {
+            let errors = lab.repeat(&format!("{} {radius}", estimator as u8), self.runs, |seed| {
+                let means = mean_estimates(network, &scores, estimator, radius, self.samples.0, seed)?;
+                Ok(means.iter().map(|[mean, gradient]| mean - traceless(gradient)).collect::<Vec<Matrix>>())
+            })?;
+            let each_run = |view: &dyn Fn(usize, &Matrix) -> Matrix| -> Result<Vec<f64>> {
+                errors
+                    .iter()
+                    .map(|users| largest(&mut users.iter().enumerate().map(|(user, error)| view(user, error))))
+                    .collect()
+            };
+            let bound = |user: usize| bounds.bias(strengths[user] * bounds.problem.smoothness.sqrt(), radius);
+            let pooled =
+                |user: usize| errors.iter().map(|users| users[user].unscale(errors.len() as f64)).sum::<Matrix>();
+            measured.biases.push(each_run(&|_, error| error.clone())?);
+            // A silent user's bound is 0, which only the limit of many samples could meet.
+            measured
+                .shares
+                .push(each_run(&|user, error| error.scale(if bound(user) > 0.0 { 1.0 / bound(user) } else { 0.0 }))?);
+            measured.scatter.push(each_run(&|user, error| error - pooled(user))?);
+        }
+        Ok(measured)
+    }
+}

@@ -1,0 +1,106 @@
+//! Lemma D.1 with a decaying radius: SPSA+'s estimates stay bounded all along a run.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::algorithm::kinds::{Algorithm, Kind};
+use crate::algorithm::paper::mxl0::Spsa;
+use crate::error::{Result, bad, require};
+use crate::experiment::runs::frames::drive;
+use crate::experiment::runs::instance::Instance;
+use crate::linalg::hermitian::spectral_norm;
+use crate::report::chart::Axis;
+use crate::report::style::Style;
+use crate::seed::Seed;
+use crate::theory::Problem;
+use crate::theory::bounds::{Bounds, Tuning};
+use crate::verify::checks::premises::{require_exact_rates, schedule_demands};
+use crate::verify::evidence::{Evidence, Finding};
+use crate::verify::faults::Hearsay;
+use crate::verify::impostor::Impostor;
+use crate::verify::lab::{Lab, Runs, checked, policy_of};
+use crate::verify::stats::{Estimate, worst};
+use crate::verify::watched::{AfterUpdate, probe};
+
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct DecayingNorm {
+    /// A learner with a callback, whose radius decays no faster than its step.
+    algorithm: Algorithm,
+    /// A run has 10^decades frames.
+    #[schemars(range(min = 3, max = 9))]
+    decades: u32,
+    runs: Runs,
+}
+
+impl DecayingNorm {
+    pub fn run(&self, lab: &Lab, evidence: &mut Evidence) -> Result<()> {
+        require_exact_rates(&self.algorithm)?;
+        let instance = lab.instance()?;
+        let frames = 10u64.pow(self.decades);
+        let algorithm = checked(&self.algorithm, &instance.network, frames)?;
+        let policy = policy_of(&algorithm, frames)
+            .filter(|_| !matches!(self.algorithm, Algorithm::Mxl0(_)))
+            .ok_or_else(|| bad!("algorithm: Lemma D.1 is for mxl0+, amxl0+ and ucd-mxl0+"))?;
+        let bounds = Bounds::corrected(Problem::of(&instance.network)?);
+        require!(
+            0.0 < policy.radius.decay && policy.radius.decay <= policy.step.decay,
+            "this check of Lemma D.1 needs a radius that decays, and no faster than the step"
+        );
+        require!(
+            policy.ratio() < bounds.ratio_limit(),
+            "Lemma D.1 needs (Ha): {}",
+            schedule_demands(&policy, &bounds.problem, bounds.ratio_limit())
+        );
+        let first = Tuning { step: policy.ratio(), radius: 1.0 };
+        let bound = bounds.decaying_callback_norm(first, [policy.step.decay, policy.radius.decay], frames);
+
+        let ends: Vec<f64> = (1..=self.decades).map(|decade| 10f64.powf(f64::from(decade))).collect();
+        // By decade and run.
+        let norms = |algorithm: &Algorithm| -> Result<Vec<Vec<f64>>> {
+            let runs =
+                lab.repeat(algorithm.name(), self.runs, |seed| self.largest_by_decade(algorithm, &instance, seed))?;
+            Ok((0..ends.len()).map(|decade| runs.iter().map(|run| run[decade]).collect()).collect())
+        };
+        // Ten frames are too few to come near the largest norm, so the fit leaves them out. The lemma lets the
+        // norm fall, as it does near a full-rank optimum, where the tangent gradient vanishes.
+        let tests = |norms: &[Vec<f64>]| {
+            [
+                Finding::at_most("slope of the largest norm in t", Estimate::slope(&ends[1..], &norms[1..]), 0.1),
+                Finding::under("largest norm, against (D.9)", worst(norms.concat()), bound),
+            ]
+        };
+        let own = norms(&algorithm)?;
+        let one_shot = norms(&Impostor::OtherEstimator.in_place_of(&algorithm)?.algorithm)?;
+        evidence.findings.extend(tests(&own));
+        for finding in tests(&one_shot) {
+            evidence.control("no callback", finding);
+        }
+
+        evidence.chart(Axis::new("Frame t", true), "Largest norm in the decade up to t");
+        evidence.plot_means("SPSA", Style::of_kind(Kind::Mxl0, 0), &ends, &one_shot);
+        evidence.plot_means("SPSA+", Style::of_kind(Kind::Mxl0Plus, 0), &ends, &own);
+        evidence.plot("Lemma D.1", Style::reference(1), ends.iter().map(|&end| (end, bound.into())));
+        Ok(())
+    }
+
+    fn largest_by_decade(&self, algorithm: &Algorithm, instance: &Instance, seed: Seed) -> Result<Vec<f64>> {
+        let frames = 10u64.pow(self.decades);
+        let mut largest = vec![0.0; self.decades as usize];
+        let mut done = 0u64;
+        let look = |learner: &Spsa| {
+            let most = &mut largest[done.max(1).ilog10() as usize];
+            done += 1;
+            for user in 0..instance.network.gains().len() {
+                *most = worst([*most, spectral_norm(&learner.estimate(user))?]);
+            }
+            Ok(())
+        };
+        drive(
+            &mut probe(algorithm, &instance.network, frames, seed, Hearsay::Truth)?,
+            instance,
+            &[frames],
+            &mut AfterUpdate(look),
+        )?;
+        Ok(largest)
+    }
+}

@@ -1,0 +1,147 @@
+//! For δ < r every query is a covariance, and r is the largest such radius.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::algorithm::Method;
+use crate::algorithm::kinds::Algorithm;
+use crate::algorithm::paper::mxl0::SafetyNet;
+use crate::error::Result;
+use crate::experiment::runs::frames::{Checkpoint, Observer, drive};
+use crate::linalg::Matrix;
+use crate::linalg::exponential::Exponential;
+use crate::linalg::hermitian::{eigen, gaussian_hermitian, traceless};
+use crate::linalg::per_user::ActiveSet;
+use crate::linalg::profile::{Layout, Profile};
+use crate::linalg::sphere::safe_radius;
+use crate::seed::{Seed, Stream};
+use crate::verify::checks::ROUNDING;
+use crate::verify::evidence::{Evidence, Finding};
+use crate::verify::faults::{ShortShrinkage, shrinkage};
+use crate::verify::impostor::Contender;
+use crate::verify::lab::{Antennas, Frames, Lab, Miss, Runs};
+use crate::verify::stats::worst;
+use crate::verify::watched::wrapped;
+
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct AlongRuns {
+    algorithm: Algorithm,
+    frames: Frames,
+    runs: Runs,
+    /// The share of the shrinkage that the control lacks or, for a method without any, of power that it has in excess. Default: 1.
+    #[serde(default)]
+    miss: Miss,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct AtCorners {
+    #[schemars(length(min = 1))]
+    antennas: Vec<Antennas>,
+    /// Random rank-one points for each antenna count.
+    points: Runs,
+    /// The share of the shrinkage that the control lacks. Default: 1.
+    #[serde(default)]
+    miss: Miss,
+}
+
+/// How far a matrix is from being Hermitian and positive semidefinite, with a trace from `least_power` to 1.
+fn violation(query: &Matrix, least_power: f64) -> Result<f64> {
+    let excess = (query.trace() - query.trace().re.clamp(least_power, 1.0)).norm();
+    Ok(worst([-eigen(query)?.smallest(), excess, (query - query.adjoint()).norm()]))
+}
+
+/// The largest violation of any transmission.
+struct Inspector {
+    /// A factor on what is transmitted, for the control of a method without shrinkage.
+    power: f64,
+    /// The paper's learners use all their power. Others may use less.
+    is_saturated: bool,
+    largest: f64,
+}
+
+impl<M: Method + ?Sized> Observer<M> for Inspector {
+    fn transmitted(&mut self, method: &M) -> Result<()> {
+        for query in method.transmission().matrices() {
+            let least_power = if self.is_saturated { 1.0 } else { 0.0 };
+            self.largest = worst([self.largest, violation(&query.scale(self.power), least_power)?]);
+        }
+        Ok(())
+    }
+}
+
+impl AlongRuns {
+    pub fn run(&self, lab: &Lab, evidence: &mut Evidence) -> Result<()> {
+        let instance = lab.instance()?;
+        let test = |run: &(dyn Fn(Seed, &mut Inspector) -> Result<Vec<Checkpoint>> + Sync), power: f64| {
+            let violations = lab.repeat("runs", self.runs, |seed| {
+                let mut inspector = Inspector { power, is_saturated: self.algorithm.zeroth().is_some(), largest: 0.0 };
+                run(seed, &mut inspector).map(|_| inspector.largest)
+            });
+            violations.map(|violations| Finding::at_most("largest violation along runs", worst(violations), ROUNDING))
+        };
+        let marks = [self.frames.0];
+        let own = Contender::from(&self.algorithm);
+        let as_it_is =
+            |seed: Seed, inspector: &mut Inspector| lab.watched_trace(&own, &instance, &marks, seed, inspector);
+        evidence.add(test(&as_it_is, 1.0)?);
+        if self.algorithm.zeroth().is_none() {
+            evidence.control(&format!("power times {}", 1.0 + self.miss.0), test(&as_it_is, 1.0 + self.miss.0)?);
+            return Ok(());
+        }
+        let short = |seed: Seed, inspector: &mut Inspector| {
+            let wrap = |learner| ShortShrinkage::new(learner, self.miss.0);
+            drive(
+                &mut wrapped(&self.algorithm, &instance.network, self.frames.0, seed, wrap)?,
+                &instance,
+                &marks,
+                inspector,
+            )
+        };
+        evidence.control(&self.miss.name("no shrinkage", "shrinkage"), test(&short, 1.0)?);
+        Ok(())
+    }
+}
+
+/// The learner's queries at a random rank-one point vv†, in the directions that drain v and a vector across it.
+/// The second is the worst while δ < r, and the first beyond. They lack this share of their shrinkage.
+pub fn corner_queries(antennas: usize, radius: f64, lack: f64, stream: &mut Stream) -> Result<(Matrix, [Matrix; 2])> {
+    let basis = eigen(&gaussian_hermitian(antennas, stream))?;
+    let projector = |index: usize| basis.rebuild((0..antennas).map(|mode| f64::from(mode == index)));
+    let layout = Layout::new(&[antennas]);
+    let packed = |matrix: Matrix| Profile::from_matrices(&layout, &[matrix]);
+    let mut point = Profile::zeros(&layout);
+    Exponential::new(&layout).apply(&packed(projector(0).scale(100.0)), &mut point);
+    let queries = [0, 1].map(|index| {
+        let direction = packed(-traceless(&projector(index)).normalize());
+        let mut query = Profile::zeros(&layout);
+        SafetyNet::new(&layout).form_query(&ActiveSet::all(&layout), &point, &direction, radius, &mut query);
+        query.get(0) - shrinkage(&point.get(0), radius).scale(lack)
+    });
+    Ok((point.get(0), queries))
+}
+
+impl AtCorners {
+    pub fn run(&self, lab: &Lab, evidence: &mut Evidence) -> Result<()> {
+        // For every antenna count and point, the violation in the worse direction.
+        let violations = |share: f64, lack: f64| -> Result<Vec<f64>> {
+            let at_point = |seed: Seed| {
+                let of_size = |&Antennas(size): &Antennas| {
+                    let (_, [along, across]) =
+                        corner_queries(size, share * safe_radius(size), lack, &mut seed.stream("point", size))?;
+                    Ok(violation(&along, 1.0)?.max(violation(&across, 1.0)?))
+                };
+                self.antennas.iter().map(of_size).collect::<Result<Vec<f64>>>()
+            };
+            Ok(lab.repeat("points", self.points, at_point)?.concat())
+        };
+        let test = |lack: f64| -> Result<Finding> {
+            let all = [violations(0.1, lack)?, violations(1.0 - 1e-9, lack)?].concat();
+            Ok(Finding::at_most("largest violation at rank one, δ < r", worst(all), ROUNDING))
+        };
+        evidence.add(test(0.0)?);
+        let least = -worst(violations(1.001, 0.0)?.into_iter().map(|violation| -violation));
+        evidence.add(Finding::at_least("least violation at rank one, δ = 1.001 r", least, 1e3 * ROUNDING));
+        evidence.control(&self.miss.name("no shrinkage", "shrinkage"), test(self.miss.0)?);
+        Ok(())
+    }
+}

@@ -1,0 +1,89 @@
+//! As δ shrinks, SPSA's estimates grow like 1/δ, and SPSA+'s stay under Lemma D.1's bound.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::algorithm::kinds::Kind;
+use crate::algorithm::paper::mxl0::{Offset, Spsa};
+use crate::error::Result;
+use crate::experiment::runs::frames::drive;
+use crate::experiment::runs::instance::Instance;
+use crate::linalg::hermitian::spectral_norm;
+use crate::report::chart::Axis;
+use crate::report::style::Style;
+use crate::theory::Problem;
+use crate::theory::bounds::{Bounds, Tuning};
+use crate::verify::checks::premises::require_safe_radii;
+use crate::verify::evidence::{Evidence, Finding};
+use crate::verify::lab::{Frames, Lab, Positive, Runs};
+use crate::verify::stats::{Estimate, worst};
+use crate::verify::watched::{AfterUpdate, Probe, constant_probe};
+
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct Norm {
+    #[schemars(length(min = 2))]
+    radii: Vec<Positive>,
+    /// γ/δ as a share of what (Ha) allows.
+    #[schemars(range(min = 0.001, max = 0.999))]
+    ratio: f64,
+    frames: Frames,
+    runs: Runs,
+}
+
+/// The largest ‖V_k‖_* of a run.
+pub fn largest_norm(mut probe: Probe, instance: &Instance, frames: u64) -> Result<f64> {
+    let users = instance.network.gains().len();
+    let mut most = 0.0;
+    let look = |learner: &Spsa| {
+        (0..users).try_for_each(|user| spectral_norm(&learner.estimate(user)).map(|norm| most = worst([most, norm])))
+    };
+    drive(&mut probe, instance, &[frames], &mut AfterUpdate(look))?;
+    Ok(most)
+}
+
+impl Norm {
+    pub fn run(&self, lab: &Lab, evidence: &mut Evidence) -> Result<()> {
+        let instance = lab.instance()?;
+        let bounds = Bounds::corrected(Problem::of(&instance.network)?);
+        let radii = self.radii.iter().map(|radius| radius.0).collect::<Vec<_>>();
+        require_safe_radii(&radii, &bounds.problem)?;
+        let ratio = self.ratio * bounds.ratio_limit();
+        let norms = |offset: Offset| -> Result<Vec<Vec<f64>>> {
+            let at_radius = |&radius: &f64| {
+                let run = |seed| {
+                    largest_norm(
+                        constant_probe(&instance.network, ratio * radius, radius, offset, seed),
+                        &instance,
+                        self.frames.0,
+                    )
+                };
+                lab.repeat(&format!("{} {radius}", offset == Offset::Previous), self.runs, run)
+            };
+            radii.iter().map(at_radius).collect()
+        };
+        let plain = norms(Offset::Zero)?;
+        let with_callback = norms(Offset::Previous)?;
+
+        let one_shot = |radius: f64| bounds.one_shot_norm(instance.optimum.rate, radius);
+        let shares =
+            radii.iter().zip(&plain).flat_map(|(&radius, norms)| norms.iter().map(move |norm| norm / one_shot(radius)));
+        evidence.add(Finding::near("slope of SPSA's largest norm in δ", Estimate::slope(&radii, &plain), -1.0, 0.1));
+        evidence.add(Finding::under("SPSA's largest norm over Lemma B.1's bound", worst(shares), 1.0));
+
+        let bound = bounds.callback_norm(Tuning { step: ratio, radius: 1.0 });
+        let tests = |norms: &[Vec<f64>]| {
+            let slope = Finding::near("slope of SPSA+'s largest norm in δ", Estimate::slope(&radii, norms), 0.0, 0.1);
+            [slope, Finding::under("SPSA+'s largest norm, against Lemma D.1", worst(norms.concat()), bound)]
+        };
+        evidence.findings.extend(tests(&with_callback));
+        for finding in tests(&plain) {
+            evidence.control("no callback", finding);
+        }
+
+        evidence.chart(Axis::new("Query radius δ", true), "Largest norm of an estimate");
+        evidence.plot_means("SPSA", Style::of_kind(Kind::Mxl0, 0), &radii, &plain);
+        evidence.plot_means("SPSA+", Style::of_kind(Kind::Mxl0Plus, 0), &radii, &with_callback);
+        evidence.plot("Lemma D.1", Style::reference(1), radii.iter().map(|&radius| (radius, bound.into())));
+        Ok(())
+    }
+}

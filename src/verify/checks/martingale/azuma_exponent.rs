@@ -1,0 +1,80 @@
+//! Lemma C.1(iii)'s exponent lacks K². In one frame of MXL0, many users' terms add up to a deviation that grows like √K.
+
+use crate::algorithm::Method;
+use crate::algorithm::kinds::Kind;
+use crate::algorithm::paper::mxl0::Offset;
+use crate::error::Result;
+use crate::experiment::runs::instance::Instance;
+use crate::linalg::Matrix;
+use crate::linalg::hermitian::inner;
+use crate::linalg::sphere::safe_radius;
+use crate::network::receiver::Uplink;
+use crate::report::chart::Axis;
+use crate::report::style::Style;
+use crate::seed::Seed;
+use crate::theory::Problem;
+use crate::theory::bounds::Bounds;
+use crate::verify::evidence::{Evidence, Finding, Verdict};
+use crate::verify::lab::{Lab, Miss, Runs, learnable};
+use crate::verify::stats::share_above;
+use crate::verify::watched::constant_probe;
+
+/// The level that is tested, over √K.
+const LEVEL: f64 = 0.6;
+
+pub fn check(lab: &Lab, samples: Runs, miss: Option<Miss>, evidence: &mut Evidence) -> Result<()> {
+    let instance = lab.instance()?;
+    let gains = instance.network.gains();
+    let bounds = Bounds::corrected(Problem::of(&instance.network)?);
+    let printed = |level: f64| (-level * level / 32.0).exp();
+    let corrected = |level: f64| (-level * level / bounds.tail_constant(1.0)).exp();
+    let level_for = |users: usize| LEVEL * (users as f64).sqrt();
+    let test = |increments: &[f64], users: usize, bound: &dyn Fn(f64) -> f64| {
+        let name = format!("share of runs with X/γ beyond {LEVEL}·√K·‖V‖_*");
+        Finding::under(name, share_above(increments, level_for(users)), bound(level_for(users)))
+    };
+
+    let increments = first_increments(lab, &instance, samples)?;
+    evidence.add(test(&increments, gains.len(), &printed));
+    match miss {
+        None => evidence.control_that(Verdict::Holds, "corrected", test(&increments, gains.len(), &corrected)),
+        Some(Miss(miss)) => {
+            let fewer = (((1.0 - miss) * gains.len() as f64).round() as usize).max(1);
+            let increments = first_increments(lab, &learnable(gains[..fewer].to_vec())?, samples)?;
+            evidence.control_that(Verdict::Holds, &format!("{fewer} users"), test(&increments, fewer, &printed));
+        }
+    }
+
+    let levels = || (0..=8).map(|step| level_for(gains.len()) * f64::from(step) / 6.0);
+    evidence.chart(Axis::new("Level, in units of the bound on ‖V‖", false), "Share of runs beyond the level");
+    evidence.plot(
+        "measured",
+        Style::of_kind(Kind::Mxl0, 0),
+        levels().map(|level| (level, share_above(&increments, level))),
+    );
+    evidence.plot("printed bound", Style::reference(1), levels().map(|level| (level, printed(level).into())));
+    evidence.plot("with K²", Style::reference(0), levels().map(|level| (level, corrected(level).into())));
+    Ok(())
+}
+
+/// X_1/γ of each run, in units of the bound on ‖V‖_*.
+fn first_increments(lab: &Lab, instance: &Instance, samples: Runs) -> Result<Vec<f64>> {
+    let network = &instance.network;
+    let bounds = Bounds::corrected(Problem::of(network)?);
+    let radius = 1e-6 * safe_radius(bounds.problem.antennas as usize);
+    let norm = bounds.one_shot_norm(instance.optimum.rate, radius);
+    let distances: Vec<Matrix> =
+        network.uniform().iter().zip(&instance.optimum.covariances).map(|(q, best)| q - best).collect();
+    // E[V] is within Lemma B.1's bias of the gradient, which is deducted too, so as to understate the sum.
+    let gradients = network.gradients(&network.uniform())?;
+    let drift: f64 = gradients.iter().zip(&distances).map(|(gradient, distance)| inner(gradient, distance)).sum();
+    lab.repeat("runs", samples, |seed: Seed| {
+        let mut probe = constant_probe(network, 1e-12, radius, Offset::Zero, seed);
+        let mut uplink = Uplink::new(network);
+        probe.transmit(&mut uplink)?;
+        probe.update(&mut uplink)?;
+        let total: f64 =
+            distances.iter().enumerate().map(|(user, distance)| inner(&probe.spsa().estimate(user), distance)).sum();
+        Ok((total - drift - bounds.bias_cost(radius)) / norm)
+    })
+}

@@ -1,0 +1,150 @@
+//! Freedman's inequality for the increments of Lemma C.1, each divided by a bound on its deviation that the past gives.
+//!
+//! If increments have mean zero and a variance of at most 1 given the past, and none exceeds b, then their running sum
+//! gets as far as x√T from zero within T frames with a chance of at most 2 exp(−x²/(2 + 2bx/(3√T))). Nothing in this bound is
+//! measured. So it is a theorem on any network, and runs that break it have an estimator with the wrong mean or size.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::increment_scale::{IncrementScale, largest_scaled_increment};
+use super::increments::Increments;
+use crate::algorithm::PackedLearner;
+use crate::algorithm::kinds::Algorithm;
+use crate::error::Result;
+use crate::experiment::runs::frames::{Observer, drive};
+use crate::experiment::runs::instance::Instance;
+use crate::network::rate::Meter;
+use crate::report::chart::Axis;
+use crate::report::style::Style;
+use crate::seed::Seed;
+use crate::theory::bounds::freedman_tail;
+use crate::verify::checks::premises::require_exact_rates;
+use crate::verify::evidence::{Evidence, Finding};
+use crate::verify::faults::Hearsay;
+use crate::verify::lab::{Frames, Lab, Positive, Runs};
+use crate::verify::stats::{Estimate, share_above, worst};
+use crate::verify::watched::{Probe, probe};
+
+/// The control gets this many runs. Nearly all of them must stray, which few runs can show.
+const CONTROL_RUNS: Runs = Runs(32);
+
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct Freedman {
+    /// One of the paper's scalar learners, on any schedules.
+    algorithm: Algorithm,
+    /// The control's sum drifts like T and the level grows like √T, so the control needs enough frames to be rejected.
+    frames: Frames,
+    runs: Runs,
+    /// The x of the level x√T. The larger it is, the more runs it takes to show that the bound holds.
+    level: Positive,
+}
+
+/// One run's scaled increments.
+#[derive(Clone, Copy, Default)]
+struct Walk {
+    sum: f64,
+    /// The largest distance of the sum from zero so far.
+    excursion: f64,
+    squares: f64,
+    largest_increment: f64,
+}
+
+struct Walker<'a> {
+    increments: Increments<'a>,
+    scale: IncrementScale<'a>,
+    meter: Meter,
+    has_callback: bool,
+    /// The offset ρ that the paper prescribes for the next frame, whichever one the learner takes.
+    offset: f64,
+    deviation_bound: f64,
+    walk: Walk,
+}
+
+impl Observer<Probe> for Walker<'_> {
+    fn transmitted(&mut self, probe: &Probe) -> Result<()> {
+        let learner = probe.spsa();
+        self.deviation_bound = self.scale.deviation_bound(learner, self.offset)?;
+        if self.has_callback {
+            self.offset = self.meter.rate(learner.query())?;
+        }
+        self.increments.before_update(learner)
+    }
+
+    fn updated(&mut self, probe: &Probe) -> Result<()> {
+        // Both the bound and the increment are zero in a frame in which no user is active.
+        if self.deviation_bound == 0.0 {
+            return Ok(());
+        }
+        let increment = self.increments.after_update(probe.spsa()) / self.deviation_bound;
+        let walk = &mut self.walk;
+        walk.sum += increment;
+        walk.excursion = worst([walk.excursion, walk.sum.abs()]);
+        walk.squares += increment * increment;
+        walk.largest_increment = worst([walk.largest_increment, increment.abs()]);
+        Ok(())
+    }
+}
+
+impl Freedman {
+    pub fn run(&self, lab: &Lab, evidence: &mut Evidence) -> Result<()> {
+        require_exact_rates(&self.algorithm)?;
+        let instance = lab.instance()?;
+        let frames = self.frames.0 as f64;
+        let increment_bound = largest_scaled_increment(&instance.network);
+        let bound = |level: f64| freedman_tail(level, increment_bound, frames);
+        let share_beyond = |walks: &[Walk], level: f64| {
+            let excursions: Vec<f64> = walks.iter().map(|walk| walk.excursion).collect();
+            share_above(&excursions, level * frames.sqrt())
+        };
+        let test = |walks: &[Walk]| {
+            let level = self.level.0;
+            let name = format!("share of runs whose sum strays by {level}·√T, against Freedman's bound");
+            Finding::under(name, share_beyond(walks, level), bound(level))
+        };
+
+        let walks = lab.repeat("runs", self.runs, |seed| self.walk(&instance, Hearsay::Truth, seed))?;
+        let mean_squares: Vec<f64> = walks.iter().map(|walk| walk.squares / frames).collect();
+        let largest = worst(walks.iter().map(|walk| walk.largest_increment));
+        evidence.add(test(&walks));
+        evidence.add(Finding::under("deviation of a scaled increment", Estimate::mean(&mean_squares).map(root), 1.0));
+        evidence.add(Finding::under("largest scaled increment", largest, increment_bound));
+        let peeking = lab.repeat("control", CONTROL_RUNS, |seed| self.walk(&instance, Hearsay::Smoothed, seed))?;
+        evidence.control("offset that sees the direction", test(&peeking));
+
+        let levels = || (0..=16).map(|step| f64::from(step) / 4.0);
+        evidence.chart(Axis::new("Level x, in units of √T", false), "Share of runs whose sum strays by x");
+        for (label, style, walks) in [
+            (self.algorithm.name(), Style::of_kind(self.algorithm.kind(), 0), &walks),
+            ("control", Style::reference(2), &peeking),
+        ] {
+            // A share of zero has no place on a logarithmic axis, so a curve ends at its last run.
+            let shares = levels().map(|level| (level, share_beyond(walks, level)));
+            evidence.plot(label, style, shares.take_while(|(_, share)| share.value > 0.0));
+        }
+        evidence.plot("Freedman's bound", Style::reference(1), levels().map(|level| (level, bound(level).into())));
+        Ok(())
+    }
+
+    fn walk(&self, instance: &Instance, hearsay: Hearsay, seed: Seed) -> Result<Walk> {
+        let network = &instance.network;
+        let mut probe = probe(&self.algorithm, network, self.frames.0, seed, hearsay)?;
+        let has_callback = probe.spsa().needs_offset();
+        let mut walker = Walker {
+            increments: Increments::new(instance, seed),
+            scale: IncrementScale::new(instance)?,
+            meter: Meter::new(network),
+            has_callback,
+            offset: if has_callback { network.sum_rate(&network.uniform())? } else { 0.0 },
+            deviation_bound: 0.0,
+            walk: Walk::default(),
+        };
+        drive(&mut probe, instance, &[self.frames.0], &mut walker)?;
+        Ok(walker.walk)
+    }
+}
+
+/// The interval of a mean square may reach below zero.
+fn root(square: f64) -> f64 {
+    if square < 0.0 { 0.0 } else { square.sqrt() }
+}

@@ -1,0 +1,67 @@
+//! The paper's scalar learners at work, open to being read.
+
+use super::faults::{Hearsay, Misinformed};
+use super::lab::checked;
+use crate::algorithm::PackedLearner;
+use crate::algorithm::explorer::Team;
+use crate::algorithm::feedback::{Link, Observation};
+use crate::algorithm::kinds::Algorithm;
+use crate::algorithm::paper::mxl0::{Offset, Rule, Spsa};
+use crate::error::{Error, Result, bad};
+use crate::experiment::runs::frames::Observer;
+use crate::network::Network;
+use crate::seed::Seed;
+
+pub type Probe = Link<Misinformed<Spsa>>;
+
+impl Probe {
+    pub fn spsa(&self) -> &Spsa {
+        self.learner().inner()
+    }
+}
+
+/// One of the paper's scalar learners as `mxl run` makes it, inside a wrapper.
+pub fn wrapped<L: PackedLearner>(
+    algorithm: &Algorithm,
+    network: &Network,
+    frames: u64,
+    seed: Seed,
+    wrap: impl FnOnce(Spsa) -> L,
+) -> Result<Link<L>> {
+    let ready = checked(algorithm, network, frames)?;
+    let (rule, zeroth) = ready.rule(frames).zip(ready.zeroth()).ok_or_else(|| not_scalar(algorithm))?;
+    let team = Team::new(network.tx_antennas(), algorithm.activation(), seed);
+    Ok(Link::new(wrap(Spsa::new(rule, &team)), &network.shape(), &team.activation, zeroth.observation, seed))
+}
+
+pub fn probe(algorithm: &Algorithm, network: &Network, frames: u64, seed: Seed, hearsay: Hearsay) -> Result<Probe> {
+    wrapped(algorithm, network, frames, seed, |learner| Misinformed::new(learner, hearsay))
+}
+
+pub fn not_scalar(algorithm: &Algorithm) -> Error {
+    bad!("this check is for mxl0, mxl0+, amxl0+ and ucd-mxl0+, not {}", algorithm.kind())
+}
+
+/// Constant schedules, which need not be allowed ones.
+pub fn constant_rule(step: f64, radius: f64, offset: Offset) -> Rule {
+    Rule { step: step.into(), radius: radius.into(), offset }
+}
+
+/// A probe of the learner that `build` makes, with all users active and the exact sum rate.
+pub fn probe_of(network: &Network, seed: Seed, hearsay: Hearsay, build: impl FnOnce(&Team) -> Spsa) -> Probe {
+    let team = Team::new(network.tx_antennas(), Default::default(), seed);
+    Link::new(Misinformed::new(build(&team), hearsay), &network.shape(), &team.activation, Observation::default(), seed)
+}
+
+pub fn constant_probe(network: &Network, step: f64, radius: f64, offset: Offset, seed: Seed) -> Probe {
+    probe_of(network, seed, Hearsay::Truth, |team| Spsa::new(constant_rule(step, radius, offset), team))
+}
+
+/// An observer that looks after each update, when the frame's query and estimate are still there.
+pub struct AfterUpdate<F>(pub F);
+
+impl<F: FnMut(&Spsa) -> Result<()>> Observer<Probe> for AfterUpdate<F> {
+    fn updated(&mut self, probe: &Probe) -> Result<()> {
+        self.0(probe.spsa())
+    }
+}
