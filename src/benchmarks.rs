@@ -8,19 +8,19 @@ use crate::algorithm::config::Context;
 use crate::algorithm::explorer::{Explorer, Team};
 use crate::algorithm::kinds::Algorithm;
 use crate::algorithm::{CustomLearner, Failure, ScalarLearner};
-use crate::channel::given::Reader;
+use crate::channel::supplied::Reader;
 use crate::channel::{Dimensions, Source};
 use crate::error::Result;
 use crate::experiment::runs::frames::drive;
-use crate::experiment::runs::instance::{Instance, Span};
+use crate::experiment::runs::instance::{Instance, ReferenceFrames};
 use crate::input::{OneOrMany, yaml};
 use crate::linalg::Matrix;
 use crate::linalg::exponential::Exponential;
 use crate::linalg::hermitian::{gaussian, gaussian_hermitian};
 use crate::linalg::profile::Profile;
 use crate::network::Network;
-use crate::network::cholesky::Factored;
-use crate::network::rate::Meter;
+use crate::network::cholesky::CholeskyEvaluator;
+use crate::network::rate::RateEvaluator;
 use crate::network::receiver::Uplink;
 use crate::seed::Seed;
 
@@ -60,7 +60,7 @@ pub fn frames_on(
         Dimensions { users: tx_antennas.len(), rx_antennas, tx_antennas: OneOrMany::Many(tx_antennas.to_vec()) };
     let channel = serde_json::from_value(yaml::parse(channel)?).expect("the benchmark's channel is valid");
     let source = Source::new(&channel, Some(&dimensions), &mut Reader::new("".as_ref()), 0, 1)?;
-    let instance = Instance::of(&source, Seed::default(), Span::Sample(4), &|| Ok(()))?;
+    let instance = Instance::of(&source, Seed::default(), ReferenceFrames::Sample(4), &|| Ok(()))?;
     let algorithm: Algorithm =
         serde_json::from_value(json!({"kind": "mxl0+", "step": 1e-7, "radius": 0.02})).expect("it is valid");
     Ok(move |frames: u64| {
@@ -82,8 +82,8 @@ pub fn workloads(rx_antennas: usize, tx_antennas: &[usize]) -> Result<Vec<(Strin
     let mut exponential = Exponential::new(layout);
     let mut out = Profile::zeros(layout);
     let mut explorer = Explorer::new(&Team::new(tx_antennas.to_vec(), Default::default(), seed));
-    let mut meter = Meter::new(&network);
-    let mut factored = Factored::new(&network);
+    let mut meter = RateEvaluator::new(&network);
+    let mut factored = CholeskyEvaluator::new(&network);
     let first = Profile::uniform(layout);
     let second = Profile::uniform(layout);
     let gains = network.gains().to_vec();

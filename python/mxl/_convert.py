@@ -39,7 +39,7 @@ def has_masked_entries(values: Any, depth: int = 0) -> bool:
 
 
 @dataclass(frozen=True)
-class Recipe:
+class LearnerConfig:
     """A custom learner's constructor, and what it takes."""
 
     name: str
@@ -50,13 +50,13 @@ class Recipe:
     takes_frames: bool
 
 
-def recipes(learners: Mapping[str, Callable[..., object]] | None) -> list[Recipe]:
+def learner_configs(learners: Mapping[str, Callable[..., object]] | None) -> list[LearnerConfig]:
     if not isinstance(learners, Mapping | None):
         raise ValueError(f"learners: found {learners!r}; expected a dict of names and classes")
-    return [recipe(name, build) for name, build in (learners or {}).items()]
+    return [learner_config(name, build) for name, build in (learners or {}).items()]
 
 
-def recipe(name: str, build: Callable[..., object]) -> Recipe:
+def learner_config(name: str, build: Callable[..., object]) -> LearnerConfig:
     if not isinstance(name, str) or not callable(build):
         raise ValueError(f"learners: found {name!r}: {build!r}; expected a name, and a class or a function")
     fingerprint = getattr(build, "fingerprint", None)
@@ -69,10 +69,10 @@ def recipe(name: str, build: Callable[..., object]) -> Recipe:
         parameters = list(inspect.signature(build).parameters.values())
     except ValueError:
         # A compiled constructor may not tell.
-        return Recipe(name, build, fingerprint, [], takes_any_option=True, takes_frames=False)
+        return LearnerConfig(name, build, fingerprint, [], takes_any_option=True, takes_frames=False)
     positional = [each for each in parameters if each.kind <= each.POSITIONAL_OR_KEYWORD]
     named = [each.name for each in positional[2:] + [each for each in parameters if each.kind == each.KEYWORD_ONLY]]
-    return Recipe(
+    return LearnerConfig(
         name,
         build,
         fingerprint,

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ._results import Optimum
-from ._study import Conduct
+from ._study import RunOptions
 
 _Matrices: TypeAlias = list[NDArray[np.complex128]]
 _Path: TypeAlias = str | PathLike[str]
@@ -50,10 +50,10 @@ class Learner:
 
 def restore_learner(state: bytes) -> Learner: ...
 def run(
-    manifest: _Path | Mapping[str, Any], out: _Path | None, quick: bool, force: bool, conduct: Conduct
+    manifest: _Path | Mapping[str, Any], out: _Path | None, quick: bool, force: bool, options: RunOptions
 ) -> dict[str, Any]: ...
 def open_results(folder: _Path) -> dict[str, Any]: ...
-def verify(claim: _Path | Mapping[str, Any], seed: SupportsIndex, full: bool, conduct: Conduct) -> dict[str, Any]: ...
+def verify(claim: _Path | Mapping[str, Any], seed: SupportsIndex, full: bool, options: RunOptions) -> dict[str, Any]: ...
 def channel(
     keys: Mapping[str, Any],
     seed: SupportsIndex,

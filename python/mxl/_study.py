@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _mxl
-from ._convert import Recipe, recipes
+from ._convert import LearnerConfig, learner_configs
 from ._progress import Gauge
 from ._results import Report, Results
 
@@ -33,8 +33,8 @@ class RunWarning(UserWarning):
 
 
 @dataclass(frozen=True)
-class Conduct:
-    learners: list[Recipe]
+class RunOptions:
+    learners: list[LearnerConfig]
     overrides: Keys | None
     threads: int
     progress: Progress | None
@@ -68,8 +68,8 @@ def run(
         ValueError: For bad input. A learner's own exception comes out as itself.
     """
     with closing(Gauge("the frames")) as gauge:
-        conduct = Conduct(recipes(learners), set, threads, listener(progress, gauge))
-        fields = _mxl.run(manifest, out, bool(quick), bool(force), conduct)
+        options = RunOptions(learner_configs(learners), set, threads, listener(progress, gauge))
+        fields = _mxl.run(manifest, out, bool(quick), bool(force), options)
     warn(fields.pop("announced"))
     return Results(**fields)
 
@@ -101,8 +101,8 @@ def verify(
     The other arguments are those of `run`, and progress is counted in checks.
     """
     with closing(Gauge("the checks")) as gauge:
-        conduct = Conduct(recipes(learners), set, threads, listener(progress, gauge))
-        return Report(**_mxl.verify(claim, seed, bool(full), conduct))
+        options = RunOptions(learner_configs(learners), set, threads, listener(progress, gauge))
+        return Report(**_mxl.verify(claim, seed, bool(full), options))
 
 
 def channel(

@@ -12,9 +12,9 @@ use serde_json::Value;
 use crate::worker::Signals;
 use crate::{arrays, values};
 
-/// `mxl._convert.Recipe`.
+/// `mxl._convert.LearnerConfig`.
 #[derive(FromPyObject)]
-pub struct Recipe {
+pub struct LearnerConfig {
     name: String,
     build: Py<PyAny>,
     fingerprint: Option<String>,
@@ -23,7 +23,7 @@ pub struct Recipe {
     takes_frames: bool,
 }
 
-impl Recipe {
+impl LearnerConfig {
     pub fn register(mut self, signals: &Arc<Signals>) -> CustomLearner {
         let signals = signals.clone();
         let fingerprint = self.fingerprint.take();

@@ -4,12 +4,12 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use mxl::internal::{self, Series, ShownResults, Written};
+use mxl::internal::{self, DocumentSource, ExportedResults, Series};
 use numpy::PyArray1;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyList};
 
-use crate::custom::Recipe;
+use crate::custom::LearnerConfig;
 use crate::errors::{unexpected, whole};
 use crate::worker::{Signals, on_pool, wait_for};
 use crate::{arrays, values};
@@ -18,11 +18,11 @@ fn path(place: &str, object: &Bound<PyAny>, expected: &str) -> PyResult<PathBuf>
     object.extract().map_err(|_| unexpected(place, object, expected))
 }
 
-fn written(what: &str, object: &Bound<PyAny>) -> PyResult<Written> {
+fn written(what: &str, object: &Bound<PyAny>) -> PyResult<DocumentSource> {
     if values::is_mapping(object)? {
-        return values::read("", object).map(Written::Keys);
+        return values::read("", object).map(DocumentSource::Keys);
     }
-    path(what, object, "a dict, a path or the name of a bundled one").map(Written::Name)
+    path(what, object, "a dict, a path or the name of a bundled one").map(DocumentSource::Name)
 }
 
 /// Dotted keys with their values as YAML, of which JSON is a part.
@@ -34,10 +34,10 @@ fn assignments(overrides: &Bound<PyAny>) -> PyResult<Vec<(String, String)>> {
     }
 }
 
-/// What `run` and `verify` have in common: `mxl._study.Conduct`.
+/// What `run` and `verify` have in common: `mxl._study.RunOptions`.
 #[derive(FromPyObject)]
-pub struct Conduct<'py> {
-    learners: Vec<Recipe>,
+pub struct RunOptions<'py> {
+    learners: Vec<LearnerConfig>,
     overrides: Bound<'py, PyAny>,
     threads: Bound<'py, PyAny>,
     progress: Option<Bound<'py, PyAny>>,
@@ -50,17 +50,17 @@ pub fn run<'py>(
     out: Option<&Bound<'py, PyAny>>,
     quick: bool,
     force: bool,
-    conduct: Conduct<'py>,
+    options: RunOptions<'py>,
 ) -> PyResult<Bound<'py, PyDict>> {
     let py = manifest.py();
     let written = written("manifest", manifest)?;
     let out = out.map(|out| path("out", out, "the path of a folder")).transpose()?;
-    let assignments = assignments(&conduct.overrides)?;
-    let threads = whole("threads", &conduct.threads)?;
+    let assignments = assignments(&options.overrides)?;
+    let threads = whole("threads", &options.threads)?;
     let signals = Arc::<Signals>::default();
-    let learners: Vec<_> = conduct.learners.into_iter().map(|recipe| recipe.register(&signals)).collect();
+    let learners: Vec<_> = options.learners.into_iter().map(|config| config.register(&signals)).collect();
 
-    let shown = wait_for(py, &signals, conduct.progress.as_ref(), move |signals| {
+    let shown = wait_for(py, &signals, options.progress.as_ref(), move |signals| {
         let calls_python = !learners.is_empty();
         let mut experiment = internal::experiment(written)?.force(force);
         if quick {
@@ -83,7 +83,7 @@ pub fn open_results<'py>(folder: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyDi
     result_fields(py, wait_for(py, &Arc::default(), None, move |_| internal::open_results(&folder))?)
 }
 
-fn result_fields(py: Python, shown: ShownResults) -> PyResult<Bound<PyDict>> {
+fn result_fields(py: Python, shown: ExportedResults) -> PyResult<Bound<PyDict>> {
     let traces = PyDict::new(py);
     for (name, series) in shown.traces {
         match series {
@@ -111,17 +111,17 @@ pub fn verify<'py>(
     claim: &Bound<'py, PyAny>,
     seed: &Bound<'py, PyAny>,
     full: bool,
-    conduct: Conduct<'py>,
+    options: RunOptions<'py>,
 ) -> PyResult<Bound<'py, PyDict>> {
     let py = claim.py();
     let written = written("claim", claim)?;
     let seed = whole("seed", seed)?;
-    let assignments = assignments(&conduct.overrides)?;
-    let threads = whole("threads", &conduct.threads)?;
+    let assignments = assignments(&options.overrides)?;
+    let threads = whole("threads", &options.threads)?;
     let signals = Arc::<Signals>::default();
-    let learners: Vec<_> = conduct.learners.into_iter().map(|recipe| recipe.register(&signals)).collect();
+    let learners: Vec<_> = options.learners.into_iter().map(|config| config.register(&signals)).collect();
 
-    let shown = wait_for(py, &signals, conduct.progress.as_ref(), move |signals| {
+    let shown = wait_for(py, &signals, options.progress.as_ref(), move |signals| {
         let calls_python = !learners.is_empty();
         let mut claim = internal::claim(written)?;
         if full {

@@ -72,21 +72,21 @@ impl Activation {
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(untagged)]
-pub enum ActivationSpec {
+pub enum ActivationConfig {
     Probability(f64),
     PerUser(Vec<f64>),
-    Sets(Vec<ActiveSet>),
+    Sets(Vec<ActivationSet>),
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
-pub struct ActiveSet {
+pub struct ActivationSet {
     /// Users, numbered from 0.
     users: Vec<usize>,
     #[schemars(range(min = 0, max = 1))]
     probability: f64,
 }
 
-impl ActivationSpec {
+impl ActivationConfig {
     pub fn law(&self) -> Activation {
         match self {
             Self::Probability(probability) => Activation::Probability(*probability),

@@ -2,8 +2,8 @@
 
 use super::custom::registry::Registry;
 use super::explorer::Team;
-use super::feedback::{Link, Observation};
-use super::{Activation, Method, PackedLearner};
+use super::feedback::{Observation, ScalarFeedback};
+use super::{Activation, FrameLearner, Method};
 use crate::error::Result;
 use crate::network::shape::Shape;
 use crate::seed::Seed;
@@ -28,8 +28,13 @@ impl Context {
         Team::new(self.shape.tx_antennas(), activation, self.seed)
     }
 
-    pub fn link<L: PackedLearner>(&self, learner: L, activation: &Activation, observation: Observation) -> Link<L> {
-        Link::new(learner, &self.shape, activation, observation, self.seed).timed(self.timed)
+    pub fn link<L: FrameLearner>(
+        &self,
+        learner: L,
+        activation: &Activation,
+        observation: Observation,
+    ) -> ScalarFeedback<L> {
+        ScalarFeedback::new(learner, &self.shape, activation, observation, self.seed).timed(self.timed)
     }
 }
 
@@ -50,7 +55,7 @@ pub trait Recipe {
 
 /// The keys of a scalar learner. They are a [`Recipe`] by way of the link, which is compiled for each learner.
 pub trait ScalarRecipe: Sync {
-    type Learner: PackedLearner + 'static;
+    type Learner: FrameLearner + 'static;
 
     fn check(&self, antennas: &[usize], frames: u64) -> Result<()>;
     fn activation(&self) -> Activation;
@@ -62,7 +67,7 @@ pub trait ScalarRecipe: Sync {
 pub trait Wrappable: Sync {
     fn activation(&self) -> Activation;
     fn observation(&self) -> Observation;
-    fn learner(&self, context: &Context) -> Result<Box<dyn PackedLearner>>;
+    fn learner(&self, context: &Context) -> Result<Box<dyn FrameLearner>>;
 }
 
 impl<R: ScalarRecipe> Recipe for R {
@@ -90,7 +95,7 @@ impl<R: ScalarRecipe> Wrappable for R {
         ScalarRecipe::observation(self)
     }
 
-    fn learner(&self, context: &Context) -> Result<Box<dyn PackedLearner>> {
+    fn learner(&self, context: &Context) -> Result<Box<dyn FrameLearner>> {
         Ok(Box::new(ScalarRecipe::learner(self, context)?))
     }
 }

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::activation::{Activation, Sampler};
-use crate::linalg::per_user::ActiveSet;
+use crate::linalg::per_user::ActiveUsers;
 use crate::linalg::profile::{Layout, Profile};
 use crate::linalg::sphere;
 use crate::seed::{Seed, Stream};
@@ -33,7 +33,7 @@ impl Team {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Explorer {
     directions: Profile,
-    active: ActiveSet,
+    active: ActiveUsers,
     streams: Vec<Stream>,
     sampler: Sampler,
     only_user: Option<usize>,
@@ -45,7 +45,7 @@ impl Explorer {
         let layout = Layout::new(&team.antennas[own.clone()]);
         Self {
             directions: Profile::zeros(&layout),
-            active: ActiveSet::all(&layout),
+            active: ActiveUsers::all(&layout),
             streams: own.map(|user| team.seed.stream("direction", user)).collect(),
             sampler: Sampler::new(&team.activation, team.antennas.len(), team.seed),
             only_user: team.only_user,
@@ -53,7 +53,7 @@ impl Explorer {
     }
 
     #[inline(always)]
-    pub fn active(&self) -> &ActiveSet {
+    pub fn active(&self) -> &ActiveUsers {
         &self.active
     }
 

@@ -5,11 +5,11 @@ use std::time::{Duration, Instant};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Activation, Method, PackedLearner, Sent};
+use super::{Activation, FrameLearner, FrameOutcome, Method};
 use crate::error::Result;
 use crate::linalg::per_user::PerUser;
 use crate::linalg::profile::Profile;
-use crate::network::low_rank::Tracker;
+use crate::network::low_rank::LowRankEvaluator;
 use crate::network::receiver::Uplink;
 use crate::network::shape::Shape;
 use crate::seed::{Seed, Stream, normal};
@@ -64,7 +64,7 @@ enum Receiver {
     Individual,
 }
 
-pub struct Link<L> {
+pub struct ScalarFeedback<L> {
     learner: L,
     /// What each user observed in this frame.
     observed: PerUser,
@@ -76,13 +76,15 @@ pub struct Link<L> {
     simulation_time: Option<Duration>,
 }
 
-impl<L: PackedLearner> Link<L> {
+impl<L: FrameLearner> ScalarFeedback<L> {
     pub fn new(learner: L, shape: &Shape, activation: &Activation, observation: Observation, seed: Seed) -> Self {
         let marginals = activation.marginals(shape.users());
         let changing: f64 = marginals.iter().zip(shape.tx_antennas()).map(|(chance, size)| chance * size as f64).sum();
         let (receiver, scalars) = match observation.feedback {
             Feedback::Individual => (Receiver::Individual, shape.users()),
-            Feedback::Sum if shape.is_plain() && Tracker::pays_off(shape, changing) => (Receiver::LowRank, 1),
+            Feedback::Sum if shape.is_static_narrowband() && LowRankEvaluator::pays_off(shape, changing) => {
+                (Receiver::LowRank, 1)
+            }
             Feedback::Sum => (Receiver::Fresh, 1),
         };
         Self {
@@ -155,16 +157,16 @@ fn rounded(rate: f64, resolution: f64) -> f64 {
     if multiples.is_finite() { multiples * resolution } else { rate }
 }
 
-impl<L: PackedLearner> Method for Link<L> {
+impl<L: FrameLearner> Method for ScalarFeedback<L> {
     #[inline]
-    fn transmit(&mut self, uplink: &mut Uplink) -> Result<Sent> {
+    fn transmit(&mut self, uplink: &mut Uplink) -> Result<FrameOutcome> {
         let mut scalars = self.noise_streams.len() as u64;
         if self.learner.needs_offset() {
             self.take_first_offset(uplink)?;
             scalars *= 2;
         }
         let weight = self.learner.ask()?;
-        Ok(Sent { rate: self.simulate(|link| link.send(uplink))?, weight, scalars })
+        Ok(FrameOutcome { rate: self.simulate(|link| link.send(uplink))?, weight, scalars })
     }
 
     #[inline]

@@ -4,16 +4,16 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::Activation;
-use super::adaptive::auto::AutoKeys;
-use super::adaptive::iwf0::Iwf0Keys;
-use super::adaptive::robust::RobustKeys;
+use super::adaptive::auto::AutoConfig;
+use super::adaptive::iwf0::Iwf0Config;
+use super::adaptive::robust::RobustConfig;
 use super::baseline::codebook::CodebookConfig;
-use super::baseline::iwmmse::IwmmseKeys;
+use super::baseline::iwmmse::IwmmseConfig;
 use super::baseline::uniform::UniformConfig;
-use super::baseline::waterfilling::{IterativeKeys, SimultaneousKeys};
+use super::baseline::waterfilling::{IwfConfig, SwfConfig};
 use super::config::Recipe;
-use super::custom::guarded::CustomKeys;
-use super::paper::mxl::MxlKeys;
+use super::custom::guarded::CustomConfig;
+use super::paper::mxl::MxlConfig;
 use super::paper::mxl0::Rule;
 use super::paper::mxl0_config::{AtRandom, InTurn, OneShot, Together, Zeroth, ZerothKeys};
 use super::tuning::{SearchConfig, TableRow, Tuning};
@@ -114,7 +114,7 @@ kinds! {
         hint: "the channel moves too far between soundings, or `coherence` leaves antennas off",
     };
     /// Iterative water-filling: one user a frame.
-    "iwf" => Iwf(IterativeKeys), About {
+    "iwf" => Iwf(IwfConfig), About {
         full_name: "iterative water-filling (IWF). One user a frame is told its effective channel, and takes its best \
                     covariance",
         colour: 0xe69f00,
@@ -122,7 +122,7 @@ kinds! {
         hint: PILOTS,
     };
     /// Simultaneous water-filling: all users in every frame.
-    "swf" => Swf(SimultaneousKeys), About {
+    "swf" => Swf(SwfConfig), About {
         full_name: "simultaneous water-filling (SWF). In every frame all users are told their effective channels, and \
                     take their best covariances at once",
         colour: 0x56b4e9,
@@ -130,7 +130,7 @@ kinds! {
         hint: PILOTS,
     };
     /// Iterative weighted MMSE.
-    "iwmmse" => Iwmmse(IwmmseKeys), About {
+    "iwmmse" => Iwmmse(IwmmseConfig), About {
         full_name: "iterative weighted minimum mean square error (IW-MMSE). Each user updates its precoder from a \
                     matrix that is fed back",
         colour: 0x999933,
@@ -138,7 +138,7 @@ kinds! {
         hint: "rounding at an extreme SNR, or a channel that outruns its feedback",
     };
     /// Matrix exponential learning from gradients.
-    "mxl" => Mxl(MxlKeys), About {
+    "mxl" => Mxl(MxlConfig), About {
         full_name: "matrix exponential learning (MXL). In every frame each user is told the gradient of the sum rate",
         colour: 0x009e73,
         dash: Stroke::Long,
@@ -177,7 +177,7 @@ kinds! {
         hint: RATIO,
     };
     /// Our own scalar learner, with nothing to tune.
-    "mxl0-auto" => Mxl0Auto(AutoKeys), About {
+    "mxl0-auto" => Mxl0Auto(AutoConfig), About {
         full_name: "a tuning-free learner from one number a frame, which sets its own step. It is made for a channel \
                     that stands still",
         colour: 0x000000,
@@ -185,7 +185,7 @@ kinds! {
         hint: EXPLORING,
     };
     /// Our own water-filling from rates alone: the fewest frames, where the rates are exact.
-    "iwf0" => Iwf0(Iwf0Keys), About {
+    "iwf0" => Iwf0(Iwf0Config), About {
         full_name: "water-filling from rates alone, a tuning-free learner. Users take turns to probe their channel \
                     with one number a frame, which must be exact",
         colour: 0x44aa99,
@@ -193,14 +193,14 @@ kinds! {
         hint: INEXACT,
     };
     /// Our own scalar learner for fading, noise and rounding, with nothing to tune.
-    "mxl0-robust" => Mxl0Robust(RobustKeys), About {
+    "mxl0-robust" => Mxl0Robust(RobustConfig), About {
         full_name: "a tuning-free learner from one number a frame, which is made for fading, noise and rounded rates",
         colour: 0xaa4499,
         dash: Stroke::Long,
         hint: DROWNED,
     };
     /// A learner that the calling program has registered.
-    "custom" => Custom(CustomKeys), About {
+    "custom" => Custom(CustomConfig), About {
         full_name: "a learner from one number a frame that the author of this experiment has written",
         colour: 0x332288,
         dash: Stroke::DashDot,
@@ -243,7 +243,7 @@ impl Algorithm {
             return Err(bad!("the channel has {} subcarriers; {objection}", shape.subcarriers));
         }
         require!(
-            shape.is_plain() || self.table_row().is_none(),
+            shape.is_static_narrowband() || self.table_row().is_none(),
             "tuning: the paper's tables assume a static, narrowband channel"
         );
         Ok(())
@@ -286,6 +286,6 @@ impl Algorithm {
 
     /// Whether every run on one network is the same, as with exact gradients.
     pub fn is_exact_mxl(&self) -> bool {
-        matches!(self, Self::Mxl(MxlKeys { noise: 0.0, .. }))
+        matches!(self, Self::Mxl(MxlConfig { noise: 0.0, .. }))
     }
 }

@@ -7,7 +7,7 @@ use crate::network::receiver::Uplink;
 
 /// What happened in one frame.
 #[derive(Clone, Copy, Debug)]
-pub struct Sent {
+pub struct FrameOutcome {
     /// The noise-free sum rate of what was transmitted.
     pub rate: f64,
     /// The weight of Q_t in the ergodic average: γ_t, or 1 for a method without a step.
@@ -18,7 +18,7 @@ pub struct Sent {
 
 /// A method at work. Frame t is `transmit`, then `update`, both on that frame's uplink; the method keeps no channel.
 pub trait Method {
-    fn transmit(&mut self, uplink: &mut Uplink) -> Result<Sent>;
+    fn transmit(&mut self, uplink: &mut Uplink) -> Result<FrameOutcome>;
     /// Moves from Q_t to Q_(t+1).
     fn update(&mut self, uplink: &mut Uplink) -> Result<()>;
     /// Q_t, once frame t is transmitted.
@@ -34,7 +34,7 @@ pub trait Method {
 }
 
 /// A learner that sees one number a frame and never the channel, over the packed profiles of the frame loop.
-pub trait PackedLearner {
+pub trait FrameLearner {
     /// Whether the next observation must be the rate of the unperturbed Q_1, before any frame.
     fn needs_offset(&self) -> bool {
         false
@@ -50,7 +50,7 @@ pub trait PackedLearner {
     fn active(&self) -> &[usize];
 }
 
-impl PackedLearner for Box<dyn PackedLearner> {
+impl FrameLearner for Box<dyn FrameLearner> {
     fn needs_offset(&self) -> bool {
         (**self).needs_offset()
     }

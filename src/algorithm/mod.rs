@@ -24,7 +24,7 @@ pub(crate) mod tuning;
 
 pub use activation::Activation;
 pub use custom::registry::{CustomLearner, Failure, ScalarLearner, Setup};
-pub(crate) use method::{Method, PackedLearner, Sent};
+pub(crate) use method::{FrameLearner, FrameOutcome, Method};
 pub use schedule::Schedule;
 pub use standalone::learner::{Learner, LearnerBuilder};
 pub use standalone::unit::Unit;

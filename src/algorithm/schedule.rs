@@ -51,7 +51,7 @@ impl From<f64> for Schedule {
 /// A constant, or scale · t^−decay · T^−horizon_decay in frame t of T.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(untagged)]
-pub enum ScheduleSpec {
+pub enum ScheduleConfig {
     Constant(#[schemars(extend("exclusiveMinimum" = 0))] f64),
     Power(PowerSchedule),
 }
@@ -68,7 +68,7 @@ pub struct PowerSchedule {
     pub horizon_decay: f64,
 }
 
-impl ScheduleSpec {
+impl ScheduleConfig {
     pub fn power(self) -> PowerSchedule {
         match self {
             Self::Constant(scale) => PowerSchedule { scale, decay: 0.0, horizon_decay: 0.0 },
@@ -83,7 +83,7 @@ impl ScheduleSpec {
 }
 
 /// The schedule of a method that is not tuned.
-pub fn required(key: &str, schedule: Option<ScheduleSpec>) -> Result<ScheduleSpec> {
+pub fn required(key: &str, schedule: Option<ScheduleConfig>) -> Result<ScheduleConfig> {
     schedule.ok_or_else(|| {
         bad!(
             "{key}: this key is missing; expected a number above 0, or a mapping with keys among scale, decay, \

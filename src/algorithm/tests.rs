@@ -27,14 +27,14 @@ fn start(spec: Value, network: &Network, frames: u64) -> (Box<dyn Method>, Uplin
     (algorithm(spec).recipe().build(&context(network, frames)).unwrap(), Uplink::new(network))
 }
 
-fn step(method: &mut dyn Method, uplink: &mut Uplink) -> (Sent, Vec<Matrix>) {
+fn step(method: &mut dyn Method, uplink: &mut Uplink) -> (FrameOutcome, Vec<Matrix>) {
     let sent = method.transmit(uplink).unwrap();
     method.update(uplink).unwrap();
     (sent, method.iterate().matrices())
 }
 
 /// Each frame's outcome, and the iterate after its update.
-pub fn steps(spec: Value, network: &Network, frames: u64) -> Vec<(Sent, Vec<Matrix>)> {
+pub fn steps(spec: Value, network: &Network, frames: u64) -> Vec<(FrameOutcome, Vec<Matrix>)> {
     let (mut method, mut uplink) = start(spec, network, frames);
     (0..frames).map(|_| step(&mut *method, &mut uplink)).collect()
 }
@@ -161,7 +161,7 @@ fn active_sets_follow_their_law() {
 fn observation_noise_has_the_stated_size_and_leaves_the_realised_rate_alone() {
     let network = Network::new(vec![Matrix::zeros(1, 2)]).unwrap();
     let context = context(&network, 1);
-    let learner = paper::mxl0::Spsa::new(
+    let learner = paper::mxl0::Mxl0::new(
         paper::mxl0::Rule { step: 1e-9.into(), radius: 0.1.into(), offset: paper::mxl0::Offset::Zero },
         &context.team(Activation::All),
     );
@@ -178,7 +178,7 @@ fn observation_noise_has_the_stated_size_and_leaves_the_realised_rate_alone() {
 #[test]
 fn low_rank_frames_do_not_drift_at_60_db() {
     let network = random_network(40, &[2, 3, 4].repeat(7), 60.0, 2);
-    assert!(crate::network::low_rank::Tracker::pays_off(&network.shape(), 3.0));
+    assert!(crate::network::low_rank::LowRankEvaluator::pays_off(&network.shape(), 3.0));
     // The second step is far too large, and throws users from one edge of the feasible set to another.
     for (step, frames) in [(1e-3, 1_000_000), (1.0, 20_000)] {
         let (mut link, mut uplink) =

@@ -7,8 +7,8 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 use serde_json::Value;
 
-use crate::channel::given::Reader;
-use crate::channel::{ChannelSpec, Dimensions, Source};
+use crate::channel::supplied::Reader;
+use crate::channel::{ChannelConfig, Dimensions, Source};
 use crate::error::{Result, bad, require};
 use crate::experiment::manifest::Document;
 use crate::input::schema;
@@ -17,15 +17,15 @@ use crate::linalg::Matrix;
 use crate::network::Network;
 use crate::seed::Seed;
 
-static SCHEMA: LazyLock<Value> = LazyLock::new(schema::of::<ChannelKeys>);
+static SCHEMA: LazyLock<Value> = LazyLock::new(schema::of::<ChannelSection>);
 
 /// The gains of one frame, by subcarrier and by user.
-type Band = Vec<Vec<Matrix>>;
+type FrameGains = Vec<Vec<Matrix>>;
 
 #[derive(Clone, Debug, Deserialize, JsonSchema)]
-struct ChannelKeys {
+struct ChannelSection {
     network: Option<Dimensions>,
-    channel: ChannelSpec,
+    channel: ChannelConfig,
 }
 
 /// A random model, inline matrices or files, as a source of networks.
@@ -40,7 +40,7 @@ struct ChannelKeys {
 /// # Ok::<(), mxl::Error>(())
 /// ```
 #[derive(Clone, Debug)]
-pub struct Channel(ChannelKeys);
+pub struct Channel(ChannelSection);
 
 impl Channel {
     /// Takes a manifest's keys `channel` and, for a random model, `network`. Paths are relative to the working folder.
@@ -64,7 +64,7 @@ impl Channel {
         let source =
             Source::new(&self.0.channel, self.0.network.as_ref(), &mut Reader::new(Path::new("")), seed, runs)?;
         require!(
-            source.is_plain(),
+            source.is_static_narrowband(),
             "this channel moves or has subcarriers, and so is no one network; use `Channel::frames`"
         );
         (0..runs as u64).map(|run| Network::new(source.gains(Seed::new(seed, run))?)).collect()
@@ -82,7 +82,7 @@ impl Channel {
     }
 
     /// The same with the source, which says what was read.
-    pub(crate) fn read(&self, seed: u64, run: usize, frames: Option<u64>) -> Result<(Vec<Band>, Source)> {
+    pub(crate) fn read(&self, seed: u64, run: usize, frames: Option<u64>) -> Result<(Vec<FrameGains>, Source)> {
         require!(run < PLANNED_RUNS, "run is {run}; allowed are 0 to {}", PLANNED_RUNS - 1);
         let source =
             Source::new(&self.0.channel, self.0.network.as_ref(), &mut Reader::new(Path::new("")), seed, run + 1)?;

@@ -14,7 +14,7 @@ use crate::experiment::results::Results;
 use crate::experiment::runs::execute::{Shard, Work};
 use crate::experiment::store::folder::Folder;
 use crate::experiment::store::provenance::Provenance;
-use crate::experiment::store::{Reason, Store};
+use crate::experiment::store::{Reason, RunStore};
 use crate::experiment::tuning::stage::TuningStage;
 use crate::seed::Seed;
 use crate::warning::Note;
@@ -24,7 +24,7 @@ const MOST_CHANNELS: usize = 12;
 
 /// How a plan is worked through. None of it changes a number.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Conduct {
+pub struct RunOptions {
     pub threads: usize,
     pub force: bool,
     /// Compute and store only this share, and publish nothing.
@@ -34,7 +34,7 @@ pub struct Conduct {
 pub struct Execution {
     pub plan: Plan,
     pub folder: Option<Folder>,
-    pub conduct: Conduct,
+    pub options: RunOptions,
 }
 
 pub struct Survey {
@@ -50,12 +50,12 @@ pub struct Survey {
 
 impl Execution {
     /// Refuses a folder in which someone else's file would be replaced.
-    pub fn new(plan: Plan, folder: Option<PathBuf>, conduct: Conduct) -> Result<Self> {
+    pub fn new(plan: Plan, folder: Option<PathBuf>, options: RunOptions) -> Result<Self> {
         let folder = folder.map(Folder::new);
         if let Some(folder) = &folder {
             publish::check_free(folder, &plan)?;
         }
-        Ok(Self { plan, folder, conduct })
+        Ok(Self { plan, folder, options })
     }
 
     /// What was read, and the size and SNR of each channel's first realisation.
@@ -85,7 +85,7 @@ impl Execution {
 
     /// What is still to be computed. It writes nothing.
     pub fn survey(&self) -> Survey {
-        let store = self.folder.as_ref().map(Store::open);
+        let store = self.folder.as_ref().map(RunStore::open);
         let tuning = self.tuning(store.as_ref());
         let plan = tuning.tuned_plan();
         let work = self.work(&plan, store.as_ref());
@@ -95,17 +95,17 @@ impl Execution {
     }
 
     pub fn run(&self, callback: &Callback) -> Result<Results> {
-        threads::install(self.conduct.threads, || self.run_here(&Monitor::new(callback)))
+        threads::install(self.options.threads, || self.run_here(&Monitor::new(callback)))
     }
 
     /// Computes and stores the searches alone. With a shard, it takes that share of them.
     pub fn tune(&self, callback: &Callback) -> Result<()> {
         let monitor = Monitor::new(callback);
-        let store = self.folder.as_ref().map(Store::open);
-        let mut tuning = TuningStage::new(&self.plan, store.as_ref(), self.conduct.shard, self.conduct.force);
+        let store = self.folder.as_ref().map(RunStore::open);
+        let mut tuning = TuningStage::new(&self.plan, store.as_ref(), self.options.shard, self.options.force);
         self.tuning_tally(&tuning).iter().try_for_each(|line| monitor.note(line))?;
         let total = tuning.most_frames();
-        threads::install(self.conduct.threads, || tuning.compute(&|frames| monitor.advance(frames, total)))
+        threads::install(self.options.threads, || tuning.compute(&|frames| monitor.advance(frames, total)))
     }
 
     fn run_here(&self, monitor: &Monitor) -> Result<Results> {
@@ -113,7 +113,7 @@ impl Execution {
         let mut provenance =
             Provenance { notes: self.notes().iter().map(Note::to_string).collect(), ..Provenance::now() };
         provenance.notes.iter().try_for_each(|note| monitor.note(note))?;
-        let store = self.folder.as_ref().map(Store::open);
+        let store = self.folder.as_ref().map(RunStore::open);
         let mut tuning = self.tuning(store.as_ref());
         self.tuning_tally(&tuning).iter().try_for_each(|line| monitor.note(line))?;
         // Until the winners are known, neither are the runs that are stored, so all of them are counted.
@@ -151,19 +151,19 @@ impl Execution {
             monitor.confirm(total)?;
         }
         provenance.seconds = started.elapsed().as_secs_f64();
-        if let (Some(folder), None) = (&self.folder, self.conduct.shard) {
+        if let (Some(folder), None) = (&self.folder, self.options.shard) {
             publish::write(folder, &plan, &mut results, provenance)?;
         }
         Ok(results)
     }
 
     /// A shard of the runs needs every winner, since the runs are shared out by their keys.
-    fn tuning<'a>(&'a self, store: Option<&'a Store>) -> TuningStage<'a> {
-        TuningStage::new(&self.plan, store, None, self.conduct.force)
+    fn tuning<'a>(&'a self, store: Option<&'a RunStore>) -> TuningStage<'a> {
+        TuningStage::new(&self.plan, store, None, self.options.force)
     }
 
-    fn work<'a>(&self, plan: &'a Plan, store: Option<&'a Store>) -> Work<'a> {
-        Work::new(plan, store, self.conduct.shard, self.conduct.force)
+    fn work<'a>(&self, plan: &'a Plan, store: Option<&'a RunStore>) -> Work<'a> {
+        Work::new(plan, store, self.options.shard, self.options.force)
     }
 
     fn tuning_tally(&self, tuning: &TuningStage) -> Option<String> {

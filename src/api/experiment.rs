@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
 use super::event::Event;
-use super::execution::{Conduct, Execution};
+use super::execution::{Execution, RunOptions};
 use crate::algorithm::CustomLearner;
 use crate::algorithm::custom::registry::Registry;
 use crate::error::Result;
@@ -31,7 +31,7 @@ pub struct Experiment {
     document: Document,
     registry: Registry,
     out: Option<PathBuf>,
-    conduct: Conduct,
+    options: RunOptions,
 }
 
 impl Experiment {
@@ -54,7 +54,7 @@ impl Experiment {
     }
 
     pub(crate) fn new(document: Document) -> Self {
-        Self { document, registry: Registry::default(), out: None, conduct: Conduct::default() }
+        Self { document, registry: Registry::default(), out: None, options: RunOptions::default() }
     }
 
     /// Overrides a dotted key, as `--set` does. The value is read as YAML.
@@ -85,13 +85,13 @@ impl Experiment {
 
     /// Computes again what is stored already.
     pub fn force(mut self, force: bool) -> Self {
-        self.conduct.force = force;
+        self.options.force = force;
         self
     }
 
     /// Uses so many threads. The default, 0, is all cores. The numbers do not depend on it.
     pub fn threads(mut self, threads: usize) -> Self {
-        self.conduct.threads = threads;
+        self.options.threads = threads;
         self
     }
 
@@ -113,6 +113,6 @@ impl Experiment {
     pub(crate) fn prepare(&self, folder: impl FnOnce(&str) -> Option<PathBuf>) -> Result<Execution> {
         let plan = Plan::new(&self.document, &self.registry)?;
         let folder = folder(&plan.manifest.name);
-        Execution::new(plan, folder, self.conduct)
+        Execution::new(plan, folder, self.options)
     }
 }

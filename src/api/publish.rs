@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use crate::error::Result;
-use crate::experiment::manifest::{Document, Manifest, Saved, outputs};
+use crate::experiment::manifest::{Document, Manifest, SavedData, outputs};
 use crate::experiment::plan::Plan;
 use crate::experiment::plan::job::Job;
 use crate::experiment::results::Results;
@@ -47,7 +47,7 @@ fn save_matrices(folder: &Folder, plan: &Plan, results: &Results) -> Result<()> 
     let planned = plan.jobs.iter().flat_map(|job| (0..job.runs).map(move |run| (job, Seed::new(job.seed, run as u64))));
     for (index, ((job, seed), run)) in planned.zip(&results.runs).enumerate() {
         // A channel that cannot be had has failed its run already.
-        let gains = if plan.manifest.save.contains(&Saved::Channels) {
+        let gains = if plan.manifest.save.contains(&SavedData::Channels) {
             channel(job, seed).unwrap_or_default()
         } else {
             Vec::new()

@@ -6,7 +6,7 @@ use super::execution::Execution;
 use super::experiment::Experiment;
 use super::threads;
 use crate::error::{Error, Result};
-use crate::experiment::manifest::figure::TableSpec;
+use crate::experiment::manifest::figure::TableConfig;
 use crate::experiment::manifest::{Manifest, bundled};
 use crate::experiment::store::folder::{Folder, mark};
 use crate::report;
@@ -23,7 +23,7 @@ pub struct Reproduction {
 
 /// The figures, and the table if the manifest gave it a name.
 fn published(manifest: &Manifest) -> Vec<String> {
-    let table = (manifest.table.name != TableSpec::default().name).then(|| report::table_file(manifest));
+    let table = (manifest.table.name != TableConfig::default().name).then(|| report::table_file(manifest));
     report::figure_files(manifest).into_iter().chain(table).collect()
 }
 

@@ -10,14 +10,14 @@ use crate::experiment::manifest::{Document, bundled};
 use crate::input::{paths, suggestion};
 
 /// A manifest or a claim as the caller has it.
-pub enum Written {
+pub enum DocumentSource {
     /// The name of a bundled one, or else a file.
     Name(PathBuf),
     /// Its keys. Paths among them are relative to the working folder.
     Keys(Value),
 }
 
-impl Written {
+impl DocumentSource {
     fn document(self, what: &str, folder: &str) -> Result<Document> {
         let path = match self {
             Self::Keys(value) => return Ok(Document { value, path: what.into() }),
@@ -38,11 +38,11 @@ impl Written {
 }
 
 /// As [`Experiment::open`] or [`Experiment::bundled`].
-pub fn experiment(written: Written) -> Result<Experiment> {
+pub fn experiment(written: DocumentSource) -> Result<Experiment> {
     written.document("manifest", "experiments").map(Experiment::new)
 }
 
 /// As [`Claim::open`] or [`Claim::bundled`].
-pub fn claim(written: Written) -> Result<Claim> {
+pub fn claim(written: DocumentSource) -> Result<Claim> {
     written.document("claim", "verify").map(Claim::new)
 }

@@ -3,12 +3,12 @@
 mod documents;
 mod learner;
 mod networks;
-mod shown;
+mod results;
 
-pub use documents::{Written, claim, experiment};
+pub use documents::{DocumentSource, claim, experiment};
 pub use learner::{learner, restore_learner, save_learner};
-pub use networks::{Drawn, Scene, check_array_size, draw};
-pub use shown::{Shown, ShownResults, open_results, run, show_report};
+pub use networks::{ChannelArrays, Scene, check_array_size, draw};
+pub use results::{ExportedResults, Fields, open_results, run, show_report};
 
 pub use crate::experiment::results::traces::Series;
 

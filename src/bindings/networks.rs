@@ -95,7 +95,7 @@ impl Scene {
 }
 
 /// The channel of one run.
-pub struct Drawn {
+pub struct ChannelArrays {
     /// The numbers of frames and of subcarriers. It is empty for one static, narrowband network.
     pub outer: Vec<usize>,
     /// The gains of each network, frame after frame.
@@ -105,11 +105,11 @@ pub struct Drawn {
 }
 
 /// As [`Channel::frames`], from the keys `channel` and `network`.
-pub fn draw(keys: Value, seed: u64, run: usize, frames: Option<u64>) -> Result<Drawn> {
+pub fn draw(keys: Value, seed: u64, run: usize, frames: Option<u64>) -> Result<ChannelArrays> {
     let (bands, source) = Channel::from_value(keys)?.read(seed, run, frames)?;
-    let is_one = source.is_plain() && frames.is_none();
+    let is_one = source.is_static_narrowband() && frames.is_none();
     let outer = if is_one { Vec::new() } else { vec![bands.len(), source.subcarriers] };
     let warnings = source.notes.iter().filter_map(Note::as_warning).cloned().collect();
     let warnings = serde_json::json!(warning::announced(warnings, "`mxl inspect`"));
-    Ok(Drawn { outer, networks: bands.into_iter().flatten().collect(), warnings })
+    Ok(ChannelArrays { outer, networks: bands.into_iter().flatten().collect(), warnings })
 }

@@ -16,14 +16,14 @@ pub struct Inline {
     users: Vec<Vec<Vec<Level<Level<Leaf>>>>>,
     /// Of each user's lists. Default: [rx, tx], or [frame, subcarrier, rx, tx] if there are four.
     #[serde(skip_serializing_if = "Option::is_none")]
-    axes: Option<Vec<Axis>>,
+    axes: Option<Vec<InlineAxis>>,
     #[serde(flatten)]
     pub power: Power,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
-enum Axis {
+enum InlineAxis {
     Frame,
     Subcarrier,
     Rx,
@@ -136,8 +136,8 @@ impl Block {
     }
 
     /// The frames, the subcarriers, and all their matrices side by side.
-    fn arrange(&self, axes: Option<&[Axis]>) -> Result<([usize; 2], Matrix)> {
-        use Axis::{Frame, Rx, Subcarrier, Tx};
+    fn arrange(&self, axes: Option<&[InlineAxis]>) -> Result<([usize; 2], Matrix)> {
+        use InlineAxis::{Frame, Rx, Subcarrier, Tx};
         let axes = match (axes, self.shape.len()) {
             (Some(axes), _) => axes,
             (None, 2) => &[Rx, Tx],
@@ -149,7 +149,7 @@ impl Block {
                 ));
             }
         };
-        let count = |axis: Axis| axes.iter().filter(|own| **own == axis).count();
+        let count = |axis: InlineAxis| axes.iter().filter(|own| **own == axis).count();
         require!(
             count(Rx) == 1 && count(Tx) == 1 && count(Frame) < 2 && count(Subcarrier) < 2,
             "channel.axes: expected rx and tx once each, and frame and subcarrier at most once"
@@ -161,10 +161,11 @@ impl Block {
             self.shape,
             axes.len()
         );
-        let position = |axis: Axis| axes.iter().position(|own| *own == axis);
-        let length = |axis: Axis| position(axis).map_or(1, |position| self.shape[position]);
-        let stride =
-            |axis: Axis| position(axis).map_or(0, |position| self.shape[position + 1..].iter().product::<usize>());
+        let position = |axis: InlineAxis| axes.iter().position(|own| *own == axis);
+        let length = |axis: InlineAxis| position(axis).map_or(1, |position| self.shape[position]);
+        let stride = |axis: InlineAxis| {
+            position(axis).map_or(0, |position| self.shape[position + 1..].iter().product::<usize>())
+        };
         let [frames, subcarriers, rows, columns] = [Frame, Subcarrier, Rx, Tx].map(length);
         let strides = [Frame, Subcarrier, Rx, Tx].map(stride);
         let matrix = Matrix::from_fn(rows, frames * subcarriers * columns, |row, column| {

@@ -4,12 +4,12 @@ mod clarke;
 pub(crate) mod cost2100;
 mod fading;
 pub(crate) mod file;
-pub(crate) mod given;
 pub(crate) mod inline;
 mod moving_fading;
 pub(crate) mod power;
 mod realisation;
 pub(crate) mod summary;
+pub(crate) mod supplied;
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -25,14 +25,14 @@ use crate::input::OneOrMany;
 use crate::limits;
 use crate::linalg::profile::Layout;
 use crate::linalg::{Complex64, Matrix};
-use crate::network::process::Course;
+use crate::network::process::ChannelProcess;
 use crate::network::shape::Shape;
 use crate::seed::Seed;
 use crate::warning::Note;
-use given::{Given, Reader};
 use moving_fading::MovingFading;
 use power::Power;
 use summary::{Summary, describe_size};
+use supplied::{Reader, SuppliedChannel};
 
 /// The size of a randomly drawn network.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -49,7 +49,7 @@ pub struct Dimensions {
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(tag = "model", rename_all = "lowercase")]
-pub enum ChannelSpec {
+pub enum ChannelConfig {
     /// Independent circular normal entries.
     Rayleigh(fading::Rayleigh),
     /// Rayleigh fading with exponential correlation at both ends.
@@ -62,7 +62,7 @@ pub enum ChannelSpec {
     File(Box<file::Selection>),
 }
 
-impl ChannelSpec {
+impl ChannelConfig {
     /// Whether the seed decides which entries of files are read.
     pub fn draws(&self) -> bool {
         matches!(self, Self::File(selection) if !selection.draw.is_empty())
@@ -91,7 +91,7 @@ pub struct Source {
 #[derive(Debug)]
 enum Origin {
     Random { model: Model, dimensions: Dimensions, redraw: bool, digest: String },
-    Given(Arc<Given>, Power),
+    Supplied(Arc<SuppliedChannel>, Power),
 }
 
 #[derive(Debug)]
@@ -103,7 +103,7 @@ enum Model {
 impl Source {
     /// Of files, the realisations of so many runs with this seed are read and checked.
     pub fn new(
-        channel: &ChannelSpec,
+        channel: &ChannelConfig,
         dimensions: Option<&Dimensions>,
         reader: &mut Reader,
         seed: u64,
@@ -114,7 +114,7 @@ impl Source {
 
     /// The same where run 0 takes another realisation of the files than their first.
     pub fn of_runs(
-        channel: &ChannelSpec,
+        channel: &ChannelConfig,
         dimensions: Option<&Dimensions>,
         reader: &mut Reader,
         seed: u64,
@@ -122,16 +122,22 @@ impl Source {
     ) -> Result<Self> {
         let runs = realisations.len();
         let (model, redraw) = match channel {
-            ChannelSpec::Rayleigh(rayleigh) => (Model::Fading(rayleigh.uncorrelated()), rayleigh.redraw),
-            ChannelSpec::Kronecker(kronecker) => (Model::Fading(kronecker.clone()), kronecker.fading.redraw),
-            ChannelSpec::Cost2100(settings) => (Model::Cost2100(settings.clone()), settings.redraw),
-            ChannelSpec::Inline(inline) => {
+            ChannelConfig::Rayleigh(rayleigh) => (Model::Fading(rayleigh.uncorrelated()), rayleigh.redraw),
+            ChannelConfig::Kronecker(kronecker) => (Model::Fading(kronecker.clone()), kronecker.fading.redraw),
+            ChannelConfig::Cost2100(settings) => (Model::Cost2100(settings.clone()), settings.redraw),
+            ChannelConfig::Inline(inline) => {
                 inline.power.check().map_err(|error| error.at("channel"))?;
-                return Self::given(Given::inline(inline.realisation()?).into(), &inline.power, dimensions, seed, runs);
+                return Self::supplied(
+                    SuppliedChannel::inline(inline.realisation()?).into(),
+                    &inline.power,
+                    dimensions,
+                    seed,
+                    runs,
+                );
             }
-            ChannelSpec::File(selection) => {
+            ChannelConfig::File(selection) => {
                 selection.power.check()?;
-                return Self::given(
+                return Self::supplied(
                     reader.read(selection, seed, realisations)?,
                     &selection.power,
                     dimensions,
@@ -182,23 +188,23 @@ impl Source {
         })
     }
 
-    fn given(
-        given: Arc<Given>,
+    fn supplied(
+        supplied: Arc<SuppliedChannel>,
         power: &Power,
         dimensions: Option<&Dimensions>,
         seed: u64,
         runs: usize,
     ) -> Result<Self> {
-        let first = given.realisation(Seed::new(seed, 0))?;
+        let first = supplied.realisation(Seed::new(seed, 0))?;
         let rx_antennas = first.rx_antennas();
         let tx_antennas = first.tx_antennas.clone();
         let mut sizes = std::collections::BTreeSet::new();
         let mut frames = first.frames;
         let mut is_any_usable = false;
         let mut level_db = first.level_db;
-        for run in 0..given.distinct(runs) {
-            let realisation = given.realisation(Seed::new(seed, run as u64))?;
-            is_any_usable |= realisation.check(power).map_err(|error| error.at(&given.origin))?;
+        for run in 0..supplied.distinct(runs) {
+            let realisation = supplied.realisation(Seed::new(seed, run as u64))?;
+            is_any_usable |= realisation.check(power).map_err(|error| error.at(&supplied.origin))?;
             let own = realisation.tx_antennas.clone();
             frames = frames.min(realisation.frames);
             // A realisation that is all zero says nothing of the files' scale.
@@ -206,13 +212,12 @@ impl Source {
                 level_db = realisation.level_db;
             }
             require!(
-                given.is_drawn() || own == tx_antennas,
+                supplied.is_drawn() || own == tx_antennas,
                 "channel: run {run} has other users or antenna counts than run 0"
             );
             require!(
-                dimensions.is_none_or(
-                    |given| given.rx_antennas == rx_antennas && given.tx_antennas.cycled(given.users) == own
-                ),
+                dimensions.is_none_or(|supplied| supplied.rx_antennas == rx_antennas
+                    && supplied.tx_antennas.cycled(supplied.users) == own),
                 "network: this differs from the channel, which has {}; leave `network` out",
                 describe_size(rx_antennas, &own)
             );
@@ -220,16 +225,16 @@ impl Source {
         }
         // A realisation that cannot be scaled fails its own run alone, unless all are so.
         if !is_any_usable {
-            first.first(power).map_err(|error| error.at(&given.origin))?;
+            first.first(power).map_err(|error| error.at(&supplied.origin))?;
         }
         sizes.remove(&tx_antennas);
-        let mut notes = given.notes().to_vec();
+        let mut notes = supplied.notes().to_vec();
         if !notes.is_empty() {
             notes.extend(power.warning(level_db));
         }
         Ok(Self {
-            realisations: given.available(),
-            origin: Origin::Given(given, power.clone()),
+            realisations: supplied.available(),
+            origin: Origin::Supplied(supplied, power.clone()),
             tx_antennas,
             other_tx_antennas: Vec::from_iter(sizes),
             rx_antennas,
@@ -251,7 +256,7 @@ impl Source {
     }
 
     /// Whether it is static and narrowband.
-    pub fn is_plain(&self) -> bool {
+    pub fn is_static_narrowband(&self) -> bool {
         self.subcarriers == 1 && !self.moves
     }
 
@@ -269,18 +274,18 @@ impl Source {
     }
 
     /// A run's channel over frames and subcarriers; None for a plain one.
-    pub fn course(&self, seed: Seed) -> Result<Option<Box<dyn Course>>> {
+    pub fn process(&self, seed: Seed) -> Result<Option<Box<dyn ChannelProcess>>> {
         Ok(Some(match &self.origin {
-            _ if self.is_plain() => return Ok(None),
-            Origin::Given(given, power) => {
-                let recording = given.realisation(seed)?.course(power);
-                Box::new(recording.map_err(|error| error.at(format!("{}, run {}", given.origin, seed.run())))?)
+            _ if self.is_static_narrowband() => return Ok(None),
+            Origin::Supplied(supplied, power) => {
+                let recording = supplied.realisation(seed)?.process(power);
+                Box::new(recording.map_err(|error| error.at(format!("{}, run {}", supplied.origin, seed.run())))?)
             }
             Origin::Random { model, dimensions, redraw, .. } => {
                 let seed = if *redraw { seed } else { seed.with_run(0) };
                 match model {
                     Model::Fading(fading) => Box::new(MovingFading::new(fading, self.shape(), seed)),
-                    Model::Cost2100(settings) => Box::new(settings.course(dimensions, seed)),
+                    Model::Cost2100(settings) => Box::new(settings.process(dimensions, seed)),
                 }
             }
         }))
@@ -289,27 +294,27 @@ impl Source {
     /// Hands over a run's gains in each of so many frames, subcarrier by subcarrier.
     pub fn replay(&self, seed: Seed, frames: u64, mut take: impl FnMut(Vec<Vec<Matrix>>)) -> Result<()> {
         self.check_horizon(frames)?;
-        let Some(course) = self.course(seed)? else {
+        let Some(process) = self.process(seed)? else {
             let gains = self.gains(seed)?;
             (0..frames).for_each(|_| take(vec![gains.clone()]));
             return Ok(());
         };
-        let shape = course.shape();
-        let mut motion = course.start();
+        let shape = process.shape();
+        let mut cursor = process.start();
         for frame in 0..frames {
-            take(motion.frame(frame)?.chunks_exact(shape.entries()).map(|entries| shape.matrices(entries)).collect());
+            take(cursor.frame(frame)?.chunks_exact(shape.entries()).map(|entries| shape.matrices(entries)).collect());
         }
         Ok(())
     }
 
     /// Of all frames of a given channel, and of so many `frames` of a model.
     pub fn summary(&self, seed: Seed, frames: u64) -> Result<Summary> {
-        if let Origin::Given(given, power) = &self.origin {
-            let summary = Summary::of_realisation(&*given.realisation(seed)?, power);
-            return summary.map_err(|error| error.at(format!("{}, run {}", given.origin, seed.run())));
+        if let Origin::Supplied(supplied, power) = &self.origin {
+            let summary = Summary::of_realisation(&*supplied.realisation(seed)?, power);
+            return summary.map_err(|error| error.at(format!("{}, run {}", supplied.origin, seed.run())));
         }
-        match self.course(seed)? {
-            Some(course) => Summary::of_course(&*course, frames),
+        match self.process(seed)? {
+            Some(process) => Summary::of_process(&*process, frames),
             None => Ok(Summary::of_gains(&self.gains(seed)?)),
         }
     }
@@ -317,10 +322,10 @@ impl Source {
     /// Of a plain channel.
     pub fn gains(&self, seed: Seed) -> Result<Vec<Matrix>> {
         match &self.origin {
-            Origin::Given(given, power) => given
+            Origin::Supplied(supplied, power) => supplied
                 .realisation(seed)?
                 .first(power)
-                .map_err(|error| error.at(format!("{}, run {}", given.origin, seed.run()))),
+                .map_err(|error| error.at(format!("{}, run {}", supplied.origin, seed.run()))),
             Origin::Random { model, dimensions, redraw, .. } => {
                 let seed = if *redraw { seed } else { seed.with_run(0) };
                 Ok(match model {
@@ -334,7 +339,7 @@ impl Source {
     /// Equal for two runs only if their gains are, or their failures.
     pub fn identity(&self, seed: u64, run: usize) -> String {
         match &self.origin {
-            Origin::Given(given, power) => match given.realisation(Seed::new(seed, run as u64)) {
+            Origin::Supplied(supplied, power) => match supplied.realisation(Seed::new(seed, run as u64)) {
                 Ok(realisation) if realisation.level_db.is_finite() => format!("{} {power:?}", realisation.digest),
                 Ok(zero) => format!("{} {power:?} {run}", zero.digest),
                 Err(error) => error.to_string(),

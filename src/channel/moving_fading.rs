@@ -7,7 +7,7 @@ use super::fading::{Doppler, Kronecker};
 use crate::error::Result;
 use crate::linalg::Complex64;
 use crate::linalg::lanes::vectorized;
-use crate::network::process::{Course, Motion};
+use crate::network::process::{ChannelProcess, FrameCursor};
 use crate::network::shape::Shape;
 use crate::seed::{Seed, Stream, complex_normal};
 
@@ -40,25 +40,25 @@ impl MovingFading {
     }
 }
 
-impl Course for MovingFading {
+impl ChannelProcess for MovingFading {
     fn shape(&self) -> &Shape {
         &self.shape
     }
 
-    fn start(&self) -> Box<dyn Motion + '_> {
-        Box::new(Follower { course: self, block: None, entries: vec![Complex64::ZERO; self.shape.entries()] })
+    fn start(&self) -> Box<dyn FrameCursor + '_> {
+        Box::new(Follower { process: self, block: None, entries: vec![Complex64::ZERO; self.shape.entries()] })
     }
 }
 
 struct Follower<'a> {
-    course: &'a MovingFading,
+    process: &'a MovingFading,
     block: Option<Block>,
     entries: Vec<Complex64>,
 }
 
-impl Motion for Follower<'_> {
+impl FrameCursor for Follower<'_> {
     fn frame(&mut self, frame: u64) -> Result<&[Complex64]> {
-        let MovingFading { shape, model, amplitudes, white } = self.course;
+        let MovingFading { shape, model, amplitudes, white } = self.process;
         let rows = shape.rx_antennas;
         let ranges = || {
             shape.layout.slots.iter().scan(0, |start, slot| {
@@ -100,9 +100,9 @@ mod tests {
     /// Of many users with 2 × 2 entries.
     fn frames(keys: &str, frames: &[u64]) -> Vec<Vec<Complex64>> {
         let model: Kronecker = serde_json::from_value(crate::input::yaml::parse(keys).unwrap()).unwrap();
-        let course = MovingFading::new(&model, Shape::new(2, Layout::new(&[2; USERS])), Seed::default());
-        let mut motion = course.start();
-        frames.iter().map(|&frame| motion.frame(frame).unwrap().to_vec()).collect()
+        let process = MovingFading::new(&model, Shape::new(2, Layout::new(&[2; USERS])), Seed::default());
+        let mut cursor = process.start();
+        frames.iter().map(|&frame| cursor.frame(frame).unwrap().to_vec()).collect()
     }
 
     /// E[a_first · conj(b_second)] over the users.

@@ -11,7 +11,7 @@ use crate::limits;
 use crate::linalg::profile::Layout;
 use crate::linalg::{Complex64, Matrix};
 use crate::network::check_gains;
-use crate::network::process::{Course, Motion};
+use crate::network::process::{ChannelProcess, FrameCursor};
 use crate::network::shape::Shape;
 
 /// Frames are read from files in windows of about so many entries.
@@ -148,7 +148,7 @@ impl Realisation {
         self.gains.iter().map(|gain| ((gain.len() + 8) * size_of::<Complex64>()) as u64).sum()
     }
 
-    pub fn course(self: Arc<Self>, power: &Power) -> Result<Recording> {
+    pub fn process(self: Arc<Self>, power: &Power) -> Result<Recording> {
         let factors = power.factors(self.level_db, self.gains.len())?;
         let still = Shape::new(self.rx_antennas(), Layout::new(&self.tx_antennas));
         Ok(Recording {
@@ -183,12 +183,12 @@ pub struct Recording {
     realisation: Arc<Realisation>,
 }
 
-impl Course for Recording {
+impl ChannelProcess for Recording {
     fn shape(&self) -> &Shape {
         &self.shape
     }
 
-    fn start(&self) -> Box<dyn Motion + '_> {
+    fn start(&self) -> Box<dyn FrameCursor + '_> {
         Box::new(Playback { recording: self, window: None, entries: Vec::new() })
     }
 }
@@ -200,7 +200,7 @@ struct Playback<'a> {
     entries: Vec<Complex64>,
 }
 
-impl Motion for Playback<'_> {
+impl FrameCursor for Playback<'_> {
     fn frame(&mut self, frame: u64) -> Result<&[Complex64]> {
         let Recording { shape, factors, realisation } = self.recording;
         let mut frame = realisation.frames.map_or(0, |_| frame as usize);

@@ -6,7 +6,7 @@ use super::power::{Power, add_decibels, mean_snr_db};
 use super::realisation::Realisation;
 use crate::error::Result;
 use crate::linalg::Matrix;
-use crate::network::process::Course;
+use crate::network::process::ChannelProcess;
 
 /// A model's frames have to be computed, so those of a long run are sampled: about so many entries, in so many frames.
 const SAMPLE_ENTRIES: usize = 1 << 18;
@@ -49,15 +49,15 @@ impl Summary {
     }
 
     /// Of a model, in a run of so many frames.
-    pub fn of_course(course: &dyn Course, frames: u64) -> Result<Self> {
-        let shape = course.shape();
+    pub fn of_process(process: &dyn ChannelProcess, frames: u64) -> Result<Self> {
+        let shape = process.shape();
         let most = (SAMPLE_ENTRIES / (shape.entries() * shape.subcarriers)).clamp(FEWEST_FRAMES, MOST_FRAMES);
         let count = if shape.moves { frames.min(most as u64) } else { 1 };
         let weight_db = -10.0 * (count as f64 * shape.subcarriers as f64).log10();
         let mut levels_db = vec![f64::NEG_INFINITY; shape.users()];
-        let mut motion = course.start();
+        let mut cursor = process.start();
         for index in 0..count {
-            for entries in motion.frame(index * frames / count)?.chunks_exact(shape.entries()) {
+            for entries in cursor.frame(index * frames / count)?.chunks_exact(shape.entries()) {
                 for (level, gain) in levels_db.iter_mut().zip(shape.matrices(entries)) {
                     *level = add_decibels(*level, mean_snr_db(&[gain]) + weight_db);
                 }

@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 use super::heartbeat;
 use crate::channel::file::picks::{ByAxis, Subset};
 use crate::channel::file::{Options, Selection};
-use crate::channel::given::Reader;
 use crate::channel::power::Power;
-use crate::channel::{ChannelSpec, Source};
+use crate::channel::supplied::Reader;
+use crate::channel::{ChannelConfig, Source};
 use crate::error::Result;
 use crate::input::{OneOrMany, paths};
 use crate::seed::Seed;
@@ -42,7 +42,7 @@ impl ChannelFlags {
             power: self.power.clone(),
         };
         let source =
-            Source::new(&ChannelSpec::File(selection.into()), None, &mut Reader::new(Path::new("")), self.seed, 1)?;
+            Source::new(&ChannelConfig::File(selection.into()), None, &mut Reader::new(Path::new("")), self.seed, 1)?;
         Ok((source, Seed::new(self.seed, 0)))
     }
 }

@@ -7,14 +7,14 @@ use crate::experiment::tuning::tables::resolve;
 use crate::network::Network;
 use crate::report::text::number;
 use crate::seed::Seed;
-use crate::theory::Problem;
+use crate::theory::NetworkConstants;
 use crate::theory::bounds::Bounds;
 use crate::verify::policy_of;
 
 /// Lines on the hypotheses that a scalar learner meets on the channel of run 0; none for other methods.
 pub fn describe(job: &Job) -> Result<Vec<String>> {
     let Some(zeroth) = job.algorithm.zeroth() else { return Ok(Vec::new()) };
-    if !job.source.is_plain() {
+    if !job.source.is_static_narrowband() {
         return Ok(vec!["the theorems assume a static, narrowband channel, and say nothing of this one".to_owned()]);
     }
     let Ok(gains) = job.source.gains(Seed::new(job.seed, 0)) else { return Ok(Vec::new()) };
@@ -23,15 +23,16 @@ pub fn describe(job: &Job) -> Result<Vec<String>> {
     let (Some(policy), Some(rule)) = (policy_of(&algorithm, job.frames), algorithm.rule(job.frames)) else {
         return Ok(Vec::new());
     };
-    let problem = Problem::of(&network)?;
-    let has_callback = rule.offset == Offset::Previous;
-    let bounds = Bounds::corrected(problem);
-    let mut hypotheses = if has_callback { policy.with_callback(&bounds) } else { policy.without_callback(&problem) };
-    hypotheses.push(if has_callback {
+    let constants = NetworkConstants::of(&network)?;
+    let subtracts_previous = rule.offset == Offset::Previous;
+    let bounds = Bounds::corrected(constants);
+    let mut hypotheses =
+        if subtracts_previous { policy.with_offset(&bounds) } else { policy.without_offset(&constants) };
+    hypotheses.push(if subtracts_previous {
         let decays = [policy.step.decay, policy.radius.decay] == [0.5, 0.5];
         ("the schedules of Theorems 4 and 5", policy.ha(&bounds) && (decays || policy.is_horizon_tuned(0.5, 0.5)))
     } else {
-        ("the schedules of Theorem 2", policy.fits_theorem_2(&problem))
+        ("the schedules of Theorem 2", policy.fits_theorem_2(&constants))
     });
     let names = |met: bool| {
         hypotheses.iter().filter(|(_, own)| *own == met).map(|(name, _)| *name).collect::<Vec<_>>().join(", ")
@@ -51,13 +52,13 @@ pub fn describe(job: &Job) -> Result<Vec<String>> {
             number(policy.radius.scale)
         ));
     }
-    if has_callback {
+    if subtracts_previous {
         lines.push(format!(
             "γ/δ = {}; (Ha) asks for less than {} ({} as printed), with L ≤ {} in run 0",
             number(policy.ratio()),
             number(bounds.ratio_limit()),
-            number(Bounds::printed(problem).ratio_limit()),
-            number(problem.lipschitz)
+            number(Bounds::printed(constants).ratio_limit()),
+            number(constants.lipschitz)
         ));
     }
     Ok(lines)

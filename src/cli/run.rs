@@ -69,7 +69,7 @@ impl RunArguments {
         let experiment = if self.quick { experiment.quick()? } else { experiment };
         let experiment = self.overrides.apply(experiment, |experiment, key, value| experiment.set(key, value))?;
         let mut execution = experiment.prepare(|name| Some(self.folder(name)))?;
-        execution.conduct.shard = self.shard;
+        execution.options.shard = self.shard;
         Ok(execution)
     }
 }
@@ -139,7 +139,7 @@ pub fn execute(execution: &Execution) -> Result<Success> {
     drop(gauge);
     let results = results?;
     warn(&results);
-    if let Some(Shard { index, count }) = execution.conduct.shard {
+    if let Some(Shard { index, count }) = execution.options.shard {
         print(format!("shard {index}/{count} is done; once all are, `mxl run` without --shard assembles them"))?;
     } else if let Some(folder) = &execution.folder {
         present(folder, &execution.plan.manifest, &results)?;

@@ -8,7 +8,7 @@ use super::channel_flags::ChannelFlags;
 use super::{Success, heartbeat, print, remark};
 use crate::channel::summary::tenths;
 use crate::error::{Result, bad, require};
-use crate::experiment::runs::instance::{Instance, Span};
+use crate::experiment::runs::instance::{Instance, ReferenceFrames};
 use crate::experiment::store::folder::write_atomically;
 use crate::formats::save;
 use crate::input::paths;
@@ -49,7 +49,7 @@ pub fn solve(arguments: &Solve) -> Result<Success> {
 
     heartbeat::doing("finding the optimum");
     let Instance { network, uniform, optimum, .. } =
-        Instance::of(&source, seed, Span::All(frames), &|| Ok(())).map_err(|error| error.at(&files[0]))?;
+        Instance::of(&source, seed, ReferenceFrames::All(frames), &|| Ok(())).map_err(|error| error.at(&files[0]))?;
     // Any covariance is optimal for a user whom nobody hears.
     let rank = |(level, covariance): (&f64, &Matrix)| {
         Ok(eigen(covariance)?.values.iter().filter(|&&power| power > RANK_THRESHOLD && level.is_finite()).count())

@@ -177,14 +177,14 @@ impl Columns {
 }
 
 /// The rising values of some columns of indices, among so many rows.
-struct Grid<'a> {
+struct IndexGrid<'a> {
     columns: Vec<usize>,
     keys: Vec<Vec<Key<'a>>>,
     irregularities: Vec<Option<Irregularity>>,
     rows: usize,
 }
 
-impl Grid<'_> {
+impl IndexGrid<'_> {
     fn shape(&self) -> Vec<usize> {
         self.keys.iter().map(Vec::len).collect()
     }
@@ -221,7 +221,7 @@ impl<'a, I: Iterator<Item = Row<'a>>, R: Fn() -> I> Table<'_, R> {
         }
     }
 
-    fn grid(&self, columns: &[usize]) -> Result<Grid<'a>> {
+    fn grid(&self, columns: &[usize]) -> Result<IndexGrid<'a>> {
         let mut keys = vec![BTreeSet::new(); columns.len()];
         let mut met = vec![Vec::new(); columns.len()];
         let mut rows = 0;
@@ -242,11 +242,11 @@ impl<'a, I: Iterator<Item = Row<'a>>, R: Fn() -> I> Table<'_, R> {
         let keys: Vec<Vec<Key>> = keys.into_iter().map(Vec::from_iter).collect();
         let irregularity = |at: usize| Irregularity::once_sorted(&self.list(&[columns[at]]), &met[at], &keys[at]);
         let irregularities = (0..columns.len()).map(irregularity).collect();
-        Ok(Grid { columns: columns.to_vec(), keys, irregularities, rows })
+        Ok(IndexGrid { columns: columns.to_vec(), keys, irregularities, rows })
     }
 
     /// The position of an index whose value follows from that of another which counts the same thing.
-    fn redundant_index(&self, grid: &Grid<'a>, index_names: IndexNames) -> Result<Option<usize>> {
+    fn redundant_index(&self, grid: &IndexGrid<'a>, index_names: IndexNames) -> Result<Option<usize>> {
         // Of two that follow from each other, the one stays that shows the order and the gaps best.
         let mut positions: Vec<usize> = (0..grid.columns.len()).collect();
         let is_refused = |at: usize| matches!(grid.irregularities[at], Some(Irregularity::Refusal(_)));
@@ -272,7 +272,7 @@ impl<'a, I: Iterator<Item = Row<'a>>, R: Fn() -> I> Table<'_, R> {
     }
 
     /// A cell for each value of one index, in which another has values of its own.
-    fn ragged(&self, whole: &Grid<'a>, group: usize, other: usize, remark: &str) -> Result<Node> {
+    fn ragged(&self, whole: &IndexGrid<'a>, group: usize, other: usize, remark: &str) -> Result<Node> {
         let mut own: BTreeMap<Key, (BTreeSet<Key>, usize)> = BTreeMap::new();
         for row in (self.rows)() {
             let (keys, rows) = own.entry(self.key(&row, whole.columns[group])?).or_default();
@@ -289,9 +289,9 @@ impl<'a, I: Iterator<Item = Row<'a>>, R: Fn() -> I> Table<'_, R> {
                 _ => whole.keys[at].clone(),
             };
             let keys = (0..whole.keys.len()).map(of).collect();
-            Grid { columns: whole.columns.clone(), keys, irregularities: whole.irregularities.clone(), rows }
+            IndexGrid { columns: whole.columns.clone(), keys, irregularities: whole.irregularities.clone(), rows }
         };
-        let grids: Vec<Grid> = own.into_iter().map(grid).collect();
+        let grids: Vec<IndexGrid> = own.into_iter().map(grid).collect();
         let cell_of = |row: &Row<'a>| {
             let key = self.key(row, whole.columns[group])?;
             Ok(whole.keys[group].partition_point(|known| *known < key))
@@ -310,7 +310,7 @@ impl<'a, I: Iterator<Item = Row<'a>>, R: Fn() -> I> Table<'_, R> {
     /// Every place of each grid must have exactly one row.
     fn arrays(
         &self,
-        grids: &[Grid<'a>],
+        grids: &[IndexGrid<'a>],
         grid_of: impl Fn(&Row<'a>) -> Result<usize>,
         remark: &str,
     ) -> Result<Vec<Node>> {
@@ -362,7 +362,7 @@ impl<'a, I: Iterator<Item = Row<'a>>, R: Fn() -> I> Table<'_, R> {
         Ok(grids.iter().zip(values).map(|(grid, values)| self.array(grid, values, remark)).collect())
     }
 
-    fn array(&self, grid: &Grid, values: Vec<Complex64>, remark: &str) -> Node {
+    fn array(&self, grid: &IndexGrid, values: Vec<Complex64>, remark: &str) -> Node {
         let mut shape = grid.shape();
         let mut axis_names: Vec<AxisName> =
             grid.columns.iter().map(|&column| AxisName::Index(self.names[column].clone())).collect();

@@ -3,7 +3,7 @@
 use super::array::{Array, byte_count};
 use super::number::{Kind, Number, word};
 use super::records::Planes;
-use super::span::Span;
+use super::span::ByteSpan;
 use super::variables::{Allowance, Node};
 use crate::error::{Result, bad, require};
 
@@ -47,7 +47,7 @@ pub fn is_header(bytes: &[u8]) -> bool {
     header(bytes).is_some()
 }
 
-pub fn open(file: &Span) -> Result<Vec<(String, Node)>> {
+pub fn open(file: &ByteSpan) -> Result<Vec<(String, Node)>> {
     let mut cursor = file.cursor();
     let mut start = 0;
     let mut variables = Vec::new();

@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::array::{Array, byte_count};
 use super::number::{Kind, Number, word};
 use super::records::Planes;
-use super::span::{Cursor, Packing, Span};
+use super::span::{ByteSpan, Cursor, Packing};
 use super::variables::{Allowance, Node};
 use crate::error::{Result, bad, require};
 
@@ -29,7 +29,7 @@ pub fn version(head: &[u8]) -> Option<u16> {
 }
 
 /// Reads only the variables' names.
-pub fn open(file: &Span) -> Result<Vec<(String, Node)>> {
+pub fn open(file: &ByteSpan) -> Result<Vec<(String, Node)>> {
     let big_endian = file.bytes(126, 1)? == b"M";
     let mut parser = Parser::new(file, big_endian);
     let mut rest = HEADER_BYTES as u64..file.length();
@@ -57,14 +57,14 @@ struct Heading {
 }
 
 struct Parser<'a> {
-    span: &'a Span,
+    span: &'a ByteSpan,
     cursor: Cursor<'a>,
     big_endian: bool,
     allowance: Allowance,
 }
 
 impl<'a> Parser<'a> {
-    fn new(span: &'a Span, big_endian: bool) -> Self {
+    fn new(span: &'a ByteSpan, big_endian: bool) -> Self {
         Self { span, cursor: span.cursor(), big_endian, allowance: Allowance::default() }
     }
 

@@ -26,12 +26,12 @@ use std::path::Path;
 use crate::error::{Result, bad, require};
 use contents::Contents;
 use long::IndexNames;
-use span::Span;
+use span::ByteSpan;
 use text::TableOptions;
 
 /// Lists what a file holds. Arrays are not read yet. The error does not name the file.
 pub fn open(path: &Path, table: &TableOptions, index_names: IndexNames) -> Result<Contents> {
-    let file = Span::of_file(path)?;
+    let file = ByteSpan::of_file(path)?;
     let head = file.head(512)?;
     require!(!head.is_empty(), "the file is empty");
     let mat_version = mat5::version(&head);

@@ -8,7 +8,7 @@ use super::literal::Literal;
 use super::long::IndexNames;
 use super::number::{Kind, Number};
 use super::records::{Content, Contiguous, Element, Stored};
-use super::span::{Packing, Span, unreadable};
+use super::span::{ByteSpan, Packing, unreadable};
 use super::variables::{Allowance, Node};
 use crate::error::{Result, bad, require};
 use crate::input::shortened;
@@ -18,7 +18,7 @@ pub const VARIABLE: &str = "array";
 const LONGEST_HEADER: usize = 1 << 16;
 
 /// Several calls of `numpy.save` on one open file give `array_0`, `array_1`, …
-pub fn open(file: &Span, index_names: IndexNames) -> Result<Vec<(String, Node)>> {
+pub fn open(file: &ByteSpan, index_names: IndexNames) -> Result<Vec<(String, Node)>> {
     let mut nodes = Vec::new();
     let mut allowance = Allowance::default();
     let mut start = 0;
@@ -44,7 +44,7 @@ pub fn open(file: &Span, index_names: IndexNames) -> Result<Vec<(String, Node)>>
     Ok(nodes.into_iter().enumerate().map(|(index, node)| (name(index), node)).collect())
 }
 
-pub fn open_archive(file: &Span, index_names: IndexNames) -> Result<Vec<(String, Node)>> {
+pub fn open_archive(file: &ByteSpan, index_names: IndexNames) -> Result<Vec<(String, Node)>> {
     let reader = std::io::BufReader::new(std::fs::File::open(file.path()).map_err(unreadable)?);
     let mut archive = zip::ZipArchive::new(reader).map_err(unreadable)?;
     let mut variables = Vec::new();
@@ -79,7 +79,7 @@ pub fn open_archive(file: &Span, index_names: IndexNames) -> Result<Vec<(String,
 }
 
 /// The array at the start of a span, and its length in bytes.
-fn member(span: &Span, index_names: IndexNames) -> Result<(Node, u64)> {
+fn member(span: &ByteSpan, index_names: IndexNames) -> Result<(Node, u64)> {
     let (text, start) = read_header(span)?;
     let malformed = || bad!("the header is damaged: {}", shortened(&text));
     let header = Literal::parse(&text).ok_or_else(malformed)?;
@@ -103,7 +103,7 @@ fn member(span: &Span, index_names: IndexNames) -> Result<(Node, u64)> {
 }
 
 /// The header's text, and where the data begin.
-fn read_header(span: &Span) -> Result<(String, u64)> {
+fn read_header(span: &ByteSpan) -> Result<(String, u64)> {
     let mut cursor = span.cursor();
     let magic = cursor.bytes(0, 8)?;
     require!(magic.starts_with(MAGIC) && (1..=3).contains(&magic[6]), "this is not a .npy array of version 1 to 3");

@@ -7,7 +7,7 @@ use super::array::{Array, Entries, byte_count};
 use super::long::{Columns, Entry, Field, IndexNames, Row};
 use super::number::Number;
 use super::parts::{self, Form};
-use super::span::{Span, check_size};
+use super::span::{ByteSpan, check_size};
 use super::variables::Node;
 use crate::error::{Result, require};
 use crate::linalg::Complex64;
@@ -22,7 +22,7 @@ pub trait Store: Send + Sync {
 
 /// Elements of `size` bytes, from `start` on.
 pub struct Contiguous {
-    pub span: Span,
+    pub span: ByteSpan,
     pub start: u64,
     pub size: usize,
 }
@@ -88,11 +88,11 @@ impl Stored {
         {
             return Ok(table);
         }
-        self.plain_node(element)
+        self.simple_node(element)
     }
 
     /// The same, but never a long table.
-    pub fn plain_node(&self, element: &Element) -> Result<Node> {
+    pub fn simple_node(&self, element: &Element) -> Result<Node> {
         self.part(element, &Within::default())
     }
 
@@ -241,7 +241,7 @@ impl Entries for Decoded {
 
 /// All real parts and then all imaginary parts, as MAT files have them: where each starts, and its type.
 pub struct Planes {
-    pub span: Span,
+    pub span: ByteSpan,
     pub real: (u64, Number),
     pub imaginary: Option<(u64, Number)>,
 }

@@ -9,7 +9,7 @@ use super::array::byte_count;
 use super::long::IndexNames;
 use super::number::{Kind, Number};
 use super::records::{Content, Contiguous, Element, Stored};
-use super::span::{Span, unreadable};
+use super::span::{ByteSpan, unreadable};
 use super::variables::Node;
 use crate::error::{Result, require};
 use crate::input::shortened;
@@ -27,7 +27,7 @@ pub fn is_header(head: &[u8]) -> bool {
     matches!(head, [_, _, _, _, 0, 0, 0, 0, b'{', b'"' | b'}' | b' ' | b'\n', ..])
 }
 
-pub fn open(file: &Span, index_names: IndexNames) -> Result<Vec<(String, Node)>> {
+pub fn open(file: &ByteSpan, index_names: IndexNames) -> Result<Vec<(String, Node)>> {
     let length = super::number::word(&file.head(4)?, false);
     require!(length as u64 <= MANIFEST_BYTES, "the header claims {length} bytes; the limit is {MANIFEST_BYTES}");
     let header: Map<String, Value> = serde_json::from_slice(&file.bytes(8, length)?).map_err(unreadable)?;
@@ -44,7 +44,7 @@ pub fn open(file: &Span, index_names: IndexNames) -> Result<Vec<(String, Node)>>
 }
 
 impl Tensor {
-    fn node(self, file: &Span, data: u64, index_names: IndexNames) -> Result<Node> {
+    fn node(self, file: &ByteSpan, data: u64, index_names: IndexNames) -> Result<Node> {
         let element = self.element();
         let [start, end] = self.data_offsets;
         require!(data.saturating_add(end) <= file.length(), "the file is truncated");

@@ -31,7 +31,7 @@ pub enum Packing {
 }
 
 #[derive(Clone)]
-pub struct Span(Arc<Shared>);
+pub struct ByteSpan(Arc<Shared>);
 
 struct Shared {
     file: Arc<Origin>,
@@ -52,7 +52,7 @@ struct Origin {
     modified: Option<SystemTime>,
 }
 
-impl Span {
+impl ByteSpan {
     pub fn of_file(path: &Path) -> Result<Self> {
         let metadata = std::fs::metadata(path).map_err(|error| bad!("cannot open: {error}"))?;
         require!(metadata.is_file(), "this is not a regular file; for a folder, give a pattern such as folder/*.csv");
@@ -212,7 +212,7 @@ struct Inflater {
 
 /// Reads anywhere in a span, and forwards most cheaply.
 pub struct Cursor<'a> {
-    span: &'a Span,
+    span: &'a ByteSpan,
     /// With its position in the file.
     file: Option<(BufReader<File>, u64)>,
     inflater: Option<Inflater>,

@@ -4,14 +4,14 @@
 use serde::{Deserialize, Serialize};
 
 use super::lanes::{Isa, Lanes, unrolled};
-use super::per_user::{Active, ActiveSet, Each, Number};
+use super::per_user::{ActiveUsers, Batch, MaskedBatch};
 use super::profile::{Layout, Profile};
 use super::square::{normalized_square, squared_norm};
 
 impl Profile {
     /// X_k += a_k B_k.
     #[inline(always)]
-    pub fn add_active(&mut self, active: &ActiveSet, factor: impl Fn(Each) -> Lanes, other: &Self) {
+    pub fn add_active(&mut self, active: &ActiveUsers, factor: impl Fn(Batch) -> Lanes, other: &Self) {
         for each in active.everyone() {
             if let Some(k) = active.among(each) {
                 self.add(k, factor(each), other);
@@ -21,7 +21,7 @@ impl Profile {
 
     /// X_k += a B_k.
     #[inline(always)]
-    pub fn add(&mut self, k: Active, factor: Number, other: &Self) {
+    pub fn add(&mut self, k: MaskedBatch, factor: Lanes, other: &Self) {
         let factor = k.mask.select(factor, Lanes::ZERO);
         let (size, start) = self.place(k);
         unrolled!(size in [2, 3, 4] => {
@@ -33,7 +33,7 @@ impl Profile {
 
     /// X_k = keep·X_k + a B_k.
     #[inline(always)]
-    pub fn fade_and_add(&mut self, k: Active, keep: impl Into<Number>, factor: Number, other: &Self) {
+    pub fn fade_and_add(&mut self, k: MaskedBatch, keep: impl Into<Lanes>, factor: Lanes, other: &Self) {
         let keep = k.mask.select(keep.into(), 1.0.into());
         let factor = k.mask.select(factor, Lanes::ZERO);
         let (size, start) = self.place(k);
@@ -46,7 +46,7 @@ impl Profile {
 
     /// X_k = X_k / ‖X_k‖_2.
     #[inline(always)]
-    pub fn normalize(&mut self, k: Active) {
+    pub fn normalize(&mut self, k: MaskedBatch) {
         let (size, start) = self.place(k);
         unrolled!(size in [2, 3, 4] => {
             let entries = &mut self.data[start..][..size * size];
@@ -58,21 +58,21 @@ impl Profile {
     }
 
     #[inline(always)]
-    pub fn trace(&self, k: Active) -> Number {
+    pub fn trace(&self, k: MaskedBatch) -> Lanes {
         let (size, start) = self.place(k);
         self.data[start..][..size * size].iter().step_by(size + 1).fold(Lanes::ZERO, |sum, &entry| sum + entry)
     }
 
     /// ‖X_k‖_2².
     #[inline(always)]
-    pub fn squared_norm(&self, k: Active) -> Number {
+    pub fn squared_norm(&self, k: MaskedBatch) -> Lanes {
         let (size, start) = self.place(k);
         unrolled!(size in [2, 3, 4] => squared_norm(size, &self.data[start..][..size * size]))
     }
 
     /// X_k = B_k, for active and passive users.
     #[inline(always)]
-    pub fn copy(&mut self, each: Each, other: &Self) {
+    pub fn copy(&mut self, each: Batch, other: &Self) {
         let batch = &self.layout.batches[each.0];
         let size = batch.antennas;
         let start = batch.entries.start;
@@ -83,18 +83,23 @@ impl Profile {
 
     /// M_k, and where the M_k² entries start.
     #[inline(always)]
-    fn place(&self, k: Active) -> (usize, usize) {
+    fn place(&self, k: MaskedBatch) -> (usize, usize) {
         let batch = &self.layout.batches[k.batch];
         (batch.antennas, batch.entries.start)
     }
 
     /// X_k = P_k + δ (s_k (C_k − P_k) + Z_k) for the active users, and P_k for the others.
     #[inline(always)]
-    pub fn set_perturbed(&mut self, active: &ActiveSet, perturbation: &Perturbation, shrink: impl Fn(Each) -> Lanes) {
+    pub fn set_perturbed(
+        &mut self,
+        active: &ActiveUsers,
+        perturbation: &Perturbation,
+        shrink: impl Fn(Batch) -> Lanes,
+    ) {
         let Perturbation { point, centre, directions, radius } = *perturbation;
         for (index, (batch, &mask)) in self.layout.batches.iter().zip(active.masks()).enumerate() {
             let radius = mask * radius;
-            let pull = radius * shrink(Each(index));
+            let pull = radius * shrink(Batch(index));
             let entries = batch.entries.clone();
             let targets = centre.data[entries.clone()].iter().zip(&directions.data[entries.clone()]);
             let own = self.data[entries.clone()].iter_mut().zip(&point.data[entries]);
@@ -143,7 +148,7 @@ impl Squarer {
     }
 
     #[inline(always)]
-    pub fn apply(&mut self, isa: impl Isa, k: Active, roots: &Profile, out: &mut Profile) {
+    pub fn apply(&mut self, isa: impl Isa, k: MaskedBatch, roots: &Profile, out: &mut Profile) {
         let (size, start) = roots.place(k);
         unrolled!(size in [2, 3, 4] => {
             let squared = &mut self.scratch[..size * size];
@@ -177,7 +182,7 @@ mod tests {
             let stream = &mut stream(seed);
             let mut draw = || Profile::from_matrices(&layout, &users.iter().map(|user| gaussian_hermitian(user.0, stream)).collect::<Vec<_>>());
             let [x, b, c] = [draw(), draw(), draw()];
-            let mut active = ActiveSet::all(&layout);
+            let mut active = ActiveUsers::all(&layout);
             active.change(|chosen| chosen.retain(|&user| users[user].1));
             let a = PerUser::from_fn(&layout, |user| user as f64 - 2.5);
 

@@ -6,8 +6,8 @@
 use serde::{Deserialize, Serialize};
 
 use super::lanes::{ComplexLanes, Isa, Lanes, unrolled, vectorized};
-use super::per_user::ActiveSet;
-use super::profile::{Batch, Layout, Profile};
+use super::per_user::ActiveUsers;
+use super::profile::{BatchLayout, Layout, Profile};
 
 /// Up to this norm the series of degree 16 is exact to rounding: 0.8¹⁷/17! < 1e-16.
 const SERIES_REACH: f64 = 0.8;
@@ -42,7 +42,7 @@ impl Exponential {
 
     /// The same where only the active users' scores have changed since `out` was last worked out.
     #[inline(always)]
-    pub fn apply_active(&mut self, active: &ActiveSet, scores: &Profile, out: &mut Profile) {
+    pub fn apply_active(&mut self, active: &ActiveUsers, scores: &Profile, out: &mut Profile) {
         for (batch, mask) in scores.layout.batches.iter().zip(active.masks()) {
             if !mask.is_zero() {
                 self.apply_batch(batch, &scores.data[batch.entries.clone()], &mut out.data[batch.entries.clone()]);
@@ -51,7 +51,7 @@ impl Exponential {
     }
 
     #[inline(always)]
-    fn apply_batch(&mut self, batch: &Batch, scores: &[Lanes], out: &mut [Lanes]) {
+    fn apply_batch(&mut self, batch: &BatchLayout, scores: &[Lanes], out: &mut [Lanes]) {
         match batch.antennas {
             1 => out[0] = Lanes::splat(1.0),
             2 => closed_form(batch.users.len(), scores, out),

@@ -12,32 +12,29 @@ use super::profile::Layout;
 
 /// The k of a formula. It stands for every user.
 #[derive(Clone, Copy)]
-pub struct Each(pub(super) usize);
+pub struct Batch(pub(super) usize);
 
 /// The k of a formula that stands for the active users. What is assigned through it leaves the others exactly as they are.
 #[derive(Clone, Copy)]
-pub struct Active {
+pub struct MaskedBatch {
     pub(super) batch: usize,
     pub(super) mask: Lanes,
 }
 
-impl Active {
+impl MaskedBatch {
     /// Those of them for whom the condition is not 0, if there are any.
     #[inline(always)]
-    pub fn with(self, condition: Number) -> Option<Self> {
+    pub fn with(self, condition: Lanes) -> Option<Self> {
         let mask = condition.select(self.mask, Lanes::ZERO);
         (!mask.is_zero()).then_some(Self { mask, ..self })
     }
 
     /// Those for whom it is.
     #[inline(always)]
-    pub fn without(self, condition: Number) -> Option<Self> {
+    pub fn without(self, condition: Lanes) -> Option<Self> {
         self.with(condition.select(Lanes::ZERO, 1.0.into()))
     }
 }
-
-/// What a formula gives: a number for each user that its k stands for.
-pub type Number = Lanes;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct PerUser {
@@ -80,53 +77,53 @@ impl PerUser {
 
     /// Gives every user a new number, from k and its old one.
     #[inline(always)]
-    pub fn update(&mut self, formula: impl Fn(Each, Lanes) -> Lanes) {
+    pub fn update(&mut self, formula: impl Fn(Batch, Lanes) -> Lanes) {
         for (index, own) in self.batches.iter_mut().enumerate() {
-            *own = formula(Each(index), *own);
+            *own = formula(Batch(index), *own);
         }
     }
 
     #[inline(always)]
-    pub fn assign(&mut self, k: Active, value: Number) {
+    pub fn assign(&mut self, k: MaskedBatch, value: Lanes) {
         let own = &mut self.batches[k.batch];
         *own = k.mask.select(value, *own);
     }
 }
 
-impl Index<Active> for PerUser {
+impl Index<MaskedBatch> for PerUser {
     type Output = Lanes;
 
     #[inline(always)]
-    fn index(&self, k: Active) -> &Lanes {
+    fn index(&self, k: MaskedBatch) -> &Lanes {
         &self.batches[k.batch]
     }
 }
 
-impl IndexMut<Each> for PerUser {
+impl IndexMut<Batch> for PerUser {
     #[inline(always)]
-    fn index_mut(&mut self, each: Each) -> &mut Lanes {
+    fn index_mut(&mut self, each: Batch) -> &mut Lanes {
         &mut self.batches[each.0]
     }
 }
 
-impl Index<Each> for PerUser {
+impl Index<Batch> for PerUser {
     type Output = Lanes;
 
     #[inline(always)]
-    fn index(&self, each: Each) -> &Lanes {
+    fn index(&self, each: Batch) -> &Lanes {
         &self.batches[each.0]
     }
 }
 
 /// The users who act in a frame.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct ActiveSet {
+pub struct ActiveUsers {
     users: Vec<usize>,
     /// 1 for an active user, and else 0.
     mask: PerUser,
 }
 
-impl ActiveSet {
+impl ActiveUsers {
     pub fn all(layout: &Arc<Layout>) -> Self {
         Self { users: (0..layout.users()).collect(), mask: PerUser::from_fn(layout, |_| 1.0) }
     }
@@ -150,15 +147,15 @@ impl ActiveSet {
 
     /// Goes through all users, active or not.
     #[inline(always)]
-    pub fn everyone(&self) -> impl Iterator<Item = Each> + use<> {
-        (0..self.mask.batches.len()).map(Each)
+    pub fn everyone(&self) -> impl Iterator<Item = Batch> + use<> {
+        (0..self.mask.batches.len()).map(Batch)
     }
 
     /// The active ones among the users that k stands for, if there are any.
     #[inline(always)]
-    pub fn among(&self, each: Each) -> Option<Active> {
+    pub fn among(&self, each: Batch) -> Option<MaskedBatch> {
         let mask = self.mask[each];
-        if mask.is_zero() { None } else { Some(Active { batch: each.0, mask }) }
+        if mask.is_zero() { None } else { Some(MaskedBatch { batch: each.0, mask }) }
     }
 
     #[inline(always)]

@@ -12,7 +12,7 @@ use super::lanes::{Lanes, WIDTH};
 use super::{Complex64, Matrix};
 
 #[derive(Debug)]
-pub struct Batch {
+pub struct BatchLayout {
     pub antennas: usize,
     pub entries: Range<usize>,
     /// The user in each lane. Lanes past the end hold harmless filler.
@@ -30,19 +30,19 @@ pub struct Slot {
 
 #[derive(Debug)]
 pub struct Layout {
-    pub batches: Vec<Batch>,
+    pub batches: Vec<BatchLayout>,
     pub slots: Vec<Slot>,
 }
 
 impl Layout {
     pub fn new(antennas: &[usize]) -> Arc<Self> {
-        let mut batches: Vec<Batch> = Vec::new();
+        let mut batches: Vec<BatchLayout> = Vec::new();
         let mut slots = Vec::with_capacity(antennas.len());
         for (user, &size) in antennas.iter().enumerate() {
             let latest = batches.iter().rposition(|batch| batch.antennas == size);
             let index = latest.filter(|&index| batches[index].users.len() < WIDTH).unwrap_or_else(|| {
                 let start = batches.last().map_or(0, |batch| batch.entries.end);
-                batches.push(Batch { antennas: size, entries: start..start + size * size, users: Vec::new() });
+                batches.push(BatchLayout { antennas: size, entries: start..start + size * size, users: Vec::new() });
                 batches.len() - 1
             });
             let batch = &mut batches[index];

@@ -5,7 +5,7 @@ use std::f64::consts::FRAC_1_SQRT_2;
 use super::Matrix;
 use super::hermitian::{gaussian_hermitian, traceless};
 use super::lanes::{Lanes, WIDTH, unrolled};
-use super::per_user::ActiveSet;
+use super::per_user::ActiveUsers;
 use super::profile::Profile;
 use super::square::squared_norm;
 use crate::seed::{Stream, normal};
@@ -17,7 +17,7 @@ pub fn safe_radius(antennas: usize) -> f64 {
 
 /// Draws a direction for each active user, from its own stream. What the others hold afterwards means nothing.
 #[inline(always)]
-pub fn draw_active(active: &ActiveSet, streams: &mut [Stream], directions: &mut Profile) {
+pub fn draw_active(active: &ActiveUsers, streams: &mut [Stream], directions: &mut Profile) {
     let Profile { layout, data } = directions;
     for (batch, mask) in layout.batches.iter().zip(active.masks()) {
         if mask.is_zero() {

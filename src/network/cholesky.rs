@@ -22,7 +22,7 @@ use crate::linalg::{Complex64, LARGE, Matrix, as_faer, as_faer_mut, from_faer, p
 /// The determinant lemma may magnify the rounding of an individual rate so much, which leaves it right to 1e-8 nats.
 const LARGEST_MAGNIFICATION: f64 = 1e8;
 
-pub struct Factored {
+pub struct CholeskyEvaluator {
     network: Arc<Whitened>,
     /// L with L L† = W, in the lower triangle.
     factor: Mat<Complex64>,
@@ -34,7 +34,7 @@ pub struct Factored {
     is_nearly_singular: bool,
 }
 
-impl Factored {
+impl CholeskyEvaluator {
     pub fn new(network: &Network) -> Self {
         let network = network.whitened.clone();
         let (rows, columns) = network.gains.shape();

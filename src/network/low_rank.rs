@@ -6,7 +6,7 @@ use faer::linalg::triangular_solve::{solve_lower_triangular_in_place, solve_uppe
 use faer::{Mat, Par};
 
 use super::Network;
-use super::cholesky::{Factored, logdet_of_identity_plus, solve_identity_plus};
+use super::cholesky::{CholeskyEvaluator, logdet_of_identity_plus, solve_identity_plus};
 use super::shape::Shape;
 use super::whitened::Whitened;
 use crate::error::Result;
@@ -18,11 +18,11 @@ use crate::linalg::{Matrix, product};
 /// Rounding errors, in units of ε, that may build up before W⁻¹ is computed afresh.
 const WEAR_LIMIT: f64 = 2000.0;
 
-/// Use: [`Tracker::focus`] on some users, ask what other covariances of theirs would give, then [`Tracker::commit`].
+/// Use: [`LowRankEvaluator::focus`] on some users, ask what other covariances of theirs would give, then [`LowRankEvaluator::commit`].
 /// While W is nearly singular its inverse is of no use, and every answer comes from a fresh factorisation.
-pub struct Tracker {
+pub struct LowRankEvaluator {
     network: Arc<Whitened>,
-    fresh: Factored,
+    fresh: CholeskyEvaluator,
     profile: Profile,
     rate: f64,
     inverse: Triangle,
@@ -37,9 +37,9 @@ pub struct Tracker {
     gradient: Matrix,
 }
 
-impl Tracker {
+impl LowRankEvaluator {
     pub fn new(network: &Network, profile: Profile) -> Result<Self> {
-        let mut fresh = Factored::new(network);
+        let mut fresh = CholeskyEvaluator::new(network);
         let (rate, inverse) = invert(&mut fresh, &profile)?;
         Ok(Self {
             network: network.whitened.clone(),
@@ -149,7 +149,7 @@ impl Tracker {
 }
 
 /// The rate and W⁻¹, afresh.
-fn invert(factored: &mut Factored, profile: &Profile) -> Result<(f64, Triangle)> {
+fn invert(factored: &mut CholeskyEvaluator, profile: &Profile) -> Result<(f64, Triangle)> {
     let rate = factored.factorize(profile)?;
     if factored.is_nearly_singular() {
         factored.ready_gradients();

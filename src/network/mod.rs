@@ -3,12 +3,12 @@
 pub(crate) mod cancellation;
 pub(crate) mod cholesky;
 pub(crate) mod ensemble;
+#[cfg(test)]
+pub(crate) mod formulas;
 pub(crate) mod low_rank;
 mod mean_optimum;
 mod mean_rate;
 pub(crate) mod optimum;
-#[cfg(test)]
-pub(crate) mod plain;
 mod precision;
 #[cfg(test)]
 mod precision_tests;
@@ -30,8 +30,8 @@ use crate::error::{Result, require};
 use crate::limits;
 use crate::linalg::profile::{Layout, Profile};
 use crate::linalg::{Complex64, Matrix, hermitian};
-use cholesky::Factored;
-use rate::Meter;
+use cholesky::CholeskyEvaluator;
+use rate::RateEvaluator;
 use shape::Shape;
 use whitened::Whitened;
 
@@ -44,7 +44,7 @@ pub struct Network {
     gains: Arc<[Matrix]>,
     whitened: Arc<Whitened>,
     /// The workspaces of [`Network::sum_rate`]: one for each thread that has been in it at once.
-    idle: Arc<Mutex<Vec<(Meter, Profile)>>>,
+    idle: Arc<Mutex<Vec<(RateEvaluator, Profile)>>>,
 }
 
 impl std::fmt::Debug for Network {
@@ -106,7 +106,7 @@ impl Network {
         check_covariances(self.layout(), covariances)?;
         let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
         let kept = idle().pop();
-        let mut workspace = kept.unwrap_or_else(|| (Meter::new(self), Profile::zeros(self.layout())));
+        let mut workspace = kept.unwrap_or_else(|| (RateEvaluator::new(self), Profile::zeros(self.layout())));
         let (meter, profile) = &mut workspace;
         for (user, covariance) in covariances.iter().enumerate() {
             profile.set(user, covariance);
@@ -151,8 +151,8 @@ impl Network {
         Shape::new(self.rx_antennas(), self.layout().clone())
     }
 
-    fn factored(&self, covariances: &[Matrix]) -> Result<Factored> {
-        let mut factored = Factored::new(self);
+    fn factored(&self, covariances: &[Matrix]) -> Result<CholeskyEvaluator> {
+        let mut factored = CholeskyEvaluator::new(self);
         factored.evaluate(&self.profile(covariances)?)?;
         Ok(factored)
     }

@@ -1,8 +1,8 @@
 //! The optimum, with a proof of how close it is.
 
 use super::Network;
-use super::cholesky::Factored;
-use super::low_rank::Tracker;
+use super::cholesky::CholeskyEvaluator;
+use super::low_rank::LowRankEvaluator;
 use super::waterfill::best_response;
 use crate::error::Result;
 use crate::linalg::hermitian::{eigen, inner, symmetrized};
@@ -60,8 +60,8 @@ pub fn solve(network: &Network, pulse: &dyn Fn() -> Result<()>) -> Result<Optimu
 
 pub(super) fn water_fill(network: &Network, pulse: &dyn Fn() -> Result<()>) -> Result<Optimum> {
     let users = network.gains().len();
-    let mut tracker = Tracker::new(network, Profile::uniform(network.layout()))?;
-    let mut factored = Factored::new(network);
+    let mut tracker = LowRankEvaluator::new(network, Profile::uniform(network.layout()))?;
+    let mut factored = CholeskyEvaluator::new(network);
     let mut profile = Profile::uniform(network.layout());
     let mut look = |profile: &Profile| -> Result<Optimum> {
         let rate = factored.evaluate(profile)?;

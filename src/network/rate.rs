@@ -14,7 +14,7 @@ use crate::linalg::profile::{Profile, Slot};
 
 /// Evaluates R(Q). It allocates only where W is nearly singular.
 #[derive(Clone, Debug)]
-pub struct Meter {
+pub struct RateEvaluator {
     network: Arc<Whitened>,
     kernel: Kernel,
 }
@@ -25,7 +25,7 @@ enum Kernel {
     Panels(Panels),
 }
 
-impl Meter {
+impl RateEvaluator {
     pub fn new(network: &Network) -> Self {
         let network = network.whitened.clone();
         let few_antennas = network.layout.batches.iter().all(|batch| batch.antennas <= 4);
@@ -38,7 +38,7 @@ impl Meter {
         Self { network, kernel }
     }
 
-    /// For a channel that moves. It takes each frame's gains through [`Meter::load`].
+    /// For a channel that moves. It takes each frame's gains through [`RateEvaluator::load`].
     pub fn loadable(shape: &Shape) -> Self {
         let network = Arc::new(Whitened::as_it_is(shape, &vec![Complex64::ZERO; shape.entries()]));
         Self { kernel: Kernel::Panels(Panels::new(&network)), network }

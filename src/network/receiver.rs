@@ -2,10 +2,10 @@
 //! There is one for each subcarrier, and rates and gradients are means over those.
 
 use super::Network;
-use super::cholesky::Factored;
-use super::low_rank::Tracker;
+use super::cholesky::CholeskyEvaluator;
+use super::low_rank::LowRankEvaluator;
 use super::precision::{is_strong, total_power};
-use super::rate::Meter;
+use super::rate::RateEvaluator;
 use super::shape::Shape;
 use crate::error::Result;
 use crate::linalg::profile::Profile;
@@ -17,16 +17,16 @@ pub struct Uplink {
     /// Of a channel that moves: this frame's gains, from which its networks are made if a method wants them.
     entries: Vec<Complex64>,
     networks: Vec<Network>,
-    meters: Vec<Meter>,
+    meters: Vec<RateEvaluator>,
     /// Whether the meters belong to this frame's networks, and cannot be loaded with the next frame's gains.
     has_strong_frame: bool,
     factored: Band,
-    tracker: Option<Tracker>,
+    tracker: Option<LowRankEvaluator>,
     grams: Option<Vec<Matrix>>,
 }
 
 /// The factorisations of all subcarriers.
-pub struct Band(Vec<Factored>);
+pub struct Band(Vec<CholeskyEvaluator>);
 
 impl Uplink {
     pub fn new(network: &Network) -> Self {
@@ -69,7 +69,7 @@ impl Uplink {
             self.networks = whitened.collect::<Result<_>>()?;
             return Ok(());
         }
-        self.meters.resize_with(self.shape.subcarriers, || Meter::loadable(&self.shape));
+        self.meters.resize_with(self.shape.subcarriers, || RateEvaluator::loadable(&self.shape));
         for (meter, entries) in self.meters.iter_mut().zip(subcarriers) {
             meter.load(entries);
         }
@@ -96,23 +96,23 @@ impl Uplink {
     #[inline(never)]
     fn mean_rate(&mut self, profile: &Profile) -> Result<f64> {
         if self.meters.is_empty() {
-            self.meters.extend(self.networks.iter().map(Meter::new));
+            self.meters.extend(self.networks.iter().map(RateEvaluator::new));
         }
         mean(self.meters.iter_mut().map(|meter| meter.rate(profile)))
     }
 
     pub fn factored(&mut self) -> &mut Band {
         if self.factored.0.is_empty() {
-            self.factored = Band(self.networks().iter().map(Factored::new).collect());
+            self.factored = Band(self.networks().iter().map(CholeskyEvaluator::new).collect());
         }
         &mut self.factored
     }
 
     /// For one subcarrier. A new tracker starts at `profile`; the caller then commits each change to it.
     #[inline]
-    pub fn tracker(&mut self, profile: &Profile) -> Result<&mut Tracker> {
+    pub fn tracker(&mut self, profile: &Profile) -> Result<&mut LowRankEvaluator> {
         if self.tracker.is_none() {
-            self.tracker = Some(Tracker::new(&self.networks()[0], profile.clone())?);
+            self.tracker = Some(LowRankEvaluator::new(&self.networks()[0], profile.clone())?);
         }
         Ok(self.tracker.as_mut().expect("it was just made"))
     }

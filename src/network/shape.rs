@@ -21,7 +21,7 @@ impl Shape {
     }
 
     /// Whether it is what the paper assumes: one matrix a user, which never changes.
-    pub fn is_plain(&self) -> bool {
+    pub fn is_static_narrowband(&self) -> bool {
         self.subcarriers == 1 && !self.moves
     }
 

@@ -2,7 +2,7 @@
 
 use super::mean_rate::Packed;
 use super::optimum::{self, Optimum};
-use super::process::Course;
+use super::process::ChannelProcess;
 use super::shape::Shape;
 use super::{check_covariances, check_gains, mean_optimum};
 use crate::error::{Error, Result, require};
@@ -53,13 +53,13 @@ impl Ensemble {
 
     /// Every subcarrier of these frames.
     pub(crate) fn of_frames(
-        course: &dyn Course,
+        process: &dyn ChannelProcess,
         frames: impl ExactSizeIterator<Item = u64>,
         pulse: &dyn Fn() -> Result<()>,
     ) -> Result<Self> {
-        let shape = course.shape().clone();
+        let shape = process.shape().clone();
         let mut packed = Packed::with_capacity(&shape, frames.len() * shape.subcarriers);
-        let mut motion = course.start();
+        let mut motion = process.start();
         for frame in frames {
             pulse()?;
             for entries in motion.frame(frame)?.chunks_exact(shape.entries()) {
@@ -140,7 +140,7 @@ mod tests {
     use super::*;
     use crate::linalg::hermitian::gaussian;
     use crate::network::receiver::{Uplink, mean_matrix};
-    use crate::network::{Network, plain};
+    use crate::network::{Network, formulas};
     use crate::testing::{assert_close, assert_same, cases, covariance, stream};
 
     /// Each is a common part and its own, so that they range from alike to unrelated. Users differ by up to 40 dB.
@@ -161,7 +161,7 @@ mod tests {
         #[test]
         fn means_agree_with_the_plain_formulas(networks in networks(), seed: u64) {
             let profile: Vec<Matrix> = networks[0].iter().map(|gain| covariance(gain.ncols(), 2, &mut stream(seed))).collect();
-            let rate = networks.iter().map(|gains| plain::rate(gains, &profile)).sum::<f64>() / networks.len() as f64;
+            let rate = networks.iter().map(|gains| formulas::rate(gains, &profile)).sum::<f64>() / networks.len() as f64;
             let ensemble = Ensemble::new(&networks).unwrap();
             assert_close(ensemble.sum_rate(&profile).unwrap(), rate, 1e-10);
 
@@ -174,7 +174,7 @@ mod tests {
                 assert_close(uplink.rate(&packed).unwrap(), rate, 1e-10);
                 assert_close(uplink.factored().evaluate(&packed).unwrap(), rate, 1e-10);
                 for (user, found) in ensemble.gradients(&profile).unwrap().iter().enumerate() {
-                    let expected = mean_matrix(networks.iter().map(|gains| plain::gradient(gains, &profile, user)));
+                    let expected = mean_matrix(networks.iter().map(|gains| formulas::gradient(gains, &profile, user)));
                     assert_same(found, &expected, 1e-9 * expected.norm());
                     assert_same(&uplink.factored().gradient(user), &expected, 1e-9 * expected.norm());
                 }
@@ -184,7 +184,7 @@ mod tests {
         #[test]
         fn the_best_fixed_profile_is_certified_and_feasible(networks in networks()) {
             let best = Ensemble::new(&networks).unwrap().optimum().unwrap();
-            let mean = |user: usize| mean_matrix(networks.iter().map(|gains| plain::gradient(gains, &best.covariances, user)));
+            let mean = |user: usize| mean_matrix(networks.iter().map(|gains| formulas::gradient(gains, &best.covariances, user)));
             let gradients: Vec<Matrix> = (0..networks[0].len()).map(mean).collect();
             prop_assert!(optimum::certificate(&gradients, &best.covariances).unwrap() <= 2e-9 * best.rate.max(1.0), "{}", best.certificate);
             for covariance in &best.covariances {

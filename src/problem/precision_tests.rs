@@ -93,7 +93,7 @@ proptest! {
         }
 
         // The tracker starts at these covariances, and its users go to the uniform ones in turn.
-        let mut tracker = low_rank::Tracker::new(&first, profile).unwrap();
+        let mut tracker = low_rank::LowRankEvaluator::new(&first, profile).unwrap();
         let uniform = Profile::uniform(first.layout());
         let mut current = covariances.clone();
         for user in 0..current.len() {
@@ -116,7 +116,7 @@ proptest! {
         let profile = Network::new(networks[0].clone()).unwrap().profile(&covariances).unwrap();
         let mut bands = uplinks(&networks);
         for (user, found) in Ensemble::new(&networks).unwrap().gradients(&covariances).unwrap().iter().enumerate() {
-            let expected = mean_matrix(own.iter().map(|own| plain::gradient(&own[user..=user], &covariances[user..=user], 0)));
+            let expected = mean_matrix(own.iter().map(|own| formulas::gradient(&own[user..=user], &covariances[user..=user], 0)));
             assert_same(found, &expected, 1e-7 * expected.norm());
             for uplink in &mut bands {
                 uplink.factored().evaluate(&profile).unwrap();
@@ -131,8 +131,8 @@ proptest! {
         let mut rate = 0.0;
         let mut gradients = Vec::new();
         for (user, covariance) in best.covariances.chunks(1).enumerate() {
-            rate += own.iter().map(|own| plain::rate(&own[user..=user], covariance)).sum::<f64>() / own.len() as f64;
-            gradients.push(mean_matrix(own.iter().map(|own| plain::gradient(&own[user..=user], covariance, 0))));
+            rate += own.iter().map(|own| formulas::rate(&own[user..=user], covariance)).sum::<f64>() / own.len() as f64;
+            gradients.push(mean_matrix(own.iter().map(|own| formulas::gradient(&own[user..=user], covariance, 0))));
         }
         assert_close(best.rate, rate, 1e-8);
         assert_close(best.certificate, optimum::certificate(&gradients, &best.covariances).unwrap(), 1e-8);

@@ -28,17 +28,17 @@ proptest! {
     fn rates_and_gradients_agree_with_the_formulas((network, profile) in instance()) {
 let gains = network.gains();
 let packed = network.profile(&profile).unwrap();
-        let rate = plain::rate(gains, &profile);
+        let rate = formulas::rate(gains, &profile);
         let tolerance = 1e-12 * rate.max(1.0);
         assert_close(network.sum_rate(&profile).unwrap(), rate, tolerance);
-        assert_close(Meter::new(&network).portable_rate(&packed).unwrap(), rate, tolerance);
-        assert_close(Factored::new(&network).evaluate(&packed).unwrap(), rate, tolerance);
+        assert_close(RateEvaluator::new(&network).portable_rate(&packed).unwrap(), rate, tolerance);
+        assert_close(CholeskyEvaluator::new(&network).evaluate(&packed).unwrap(), rate, tolerance);
 let gradients = network.gradients(&profile).unwrap();
 let rates = network.individual_rates(&profile).unwrap();
         for user in 0..gains.len() {
-            let expected = plain::gradient(gains, &profile, user);
+            let expected = formulas::gradient(gains, &profile, user);
             assert_same(&gradients[user], &expected, 1e-12 * expected.norm().max(1.0));
-            assert_close(rates[user], rate - plain::rate(gains, &plain::without(&profile, user)), 10.0 * tolerance);
+            assert_close(rates[user], rate - formulas::rate(gains, &formulas::without(&profile, user)), 10.0 * tolerance);
         }
     }
 
@@ -58,7 +58,7 @@ let rates = network.individual_rates(&profile).unwrap();
     fn the_certificate_bounds_the_gap_and_vanishes_at_the_optimum((network, profile) in instance()) {
         let optimum = network.optimum().unwrap();
         prop_assert!(optimum.certificate <= 1e-9 * optimum.rate.max(1.0));
-        assert_close(plain::rate(network.gains(), &optimum.covariances), optimum.rate, 1e-10);
+        assert_close(formulas::rate(network.gains(), &optimum.covariances), optimum.rate, 1e-10);
         for covariance in &optimum.covariances {
             assert_close(covariance.trace().re, 1.0, 1e-12);
             prop_assert!(eigen(covariance).unwrap().smallest() > -1e-14);
@@ -69,7 +69,7 @@ let rates = network.individual_rates(&profile).unwrap();
 
     #[test]
     fn the_best_response_water_fills_the_effective_channel((network, profile) in instance()) {
-        let effective = plain::gradient(network.gains(), &plain::without(&profile, 0), 0);
+        let effective = formulas::gradient(network.gains(), &formulas::without(&profile, 0), 0);
         let gradient = &network.gradients(&profile).unwrap()[0];
         let modes = waterfill::effective_modes(gradient, &profile[0]).unwrap();
         assert_same(&modes.map(|value| value), &effective, 1e-10 * effective.norm());
@@ -86,21 +86,21 @@ let rates = network.individual_rates(&profile).unwrap();
         let grams = cancellation::cancelled_grams(gains, &precoders, &order).unwrap();
         let mut undecoded = profile.clone();
         for user in order {
-            undecoded = plain::without(&undecoded, user);
-            let expected = plain::gradient(gains, &undecoded, user);
+            undecoded = formulas::without(&undecoded, user);
+            let expected = formulas::gradient(gains, &undecoded, user);
             assert_same(&grams[user], &expected, 1e-11 * expected.norm());
         }
     }
 
     #[test]
     fn low_rank_updates_agree_with_fresh_evaluations((network, target) in instance(), group in 1..4usize) {
-        let mut tracker = low_rank::Tracker::new(&network, Profile::uniform(network.layout())).unwrap();
+        let mut tracker = low_rank::LowRankEvaluator::new(&network, Profile::uniform(network.layout())).unwrap();
 let packed = network.profile(&target).unwrap();
 let mut current = network.uniform();
         for users in (0..target.len()).collect::<Vec<_>>().chunks(group) {
             tracker.focus(users);
             users.iter().for_each(|&user| current[user] = target[user].clone());
-            let expected = plain::rate(network.gains(), &current);
+            let expected = formulas::rate(network.gains(), &current);
             assert_close(tracker.rate_with(&packed).unwrap(), expected, 1e-12 * expected.max(1.0));
             tracker.commit(&packed).unwrap();
             assert_close(tracker.rate(), expected, 1e-12 * expected.max(1.0));
@@ -158,9 +158,9 @@ fn many_antennas_give_the_plain_rate_and_certificate() {
         let gains: Vec<Matrix> = [26, 2, 40].map(|size| gaussian(rx_antennas, size, &mut stream).scale(0.3)).into();
         let network = Network::new(gains.clone()).unwrap();
         let best = network.optimum().unwrap();
-        let gradients: Vec<Matrix> = (0..3).map(|user| plain::gradient(&gains, &best.covariances, user)).collect();
+        let gradients: Vec<Matrix> = (0..3).map(|user| formulas::gradient(&gains, &best.covariances, user)).collect();
         assert!(optimum::certificate(&gradients, &best.covariances).unwrap() < 1e-7);
-        assert_close(best.rate, plain::rate(&gains, &best.covariances), 1e-10);
+        assert_close(best.rate, formulas::rate(&gains, &best.covariances), 1e-10);
         assert_close(best.rate, optimum::water_fill(&network, &|| Ok(())).unwrap().rate, 1e-7);
         best.covariances.iter().for_each(|covariance| assert_close(covariance.trace().re, 1.0, 1e-12));
     }

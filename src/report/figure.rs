@@ -10,8 +10,8 @@ use super::series::{Series, series};
 use super::style::Style;
 use super::{omissions, scales};
 use crate::algorithm::kinds::Kind;
-use crate::experiment::manifest::figure::{Figure, Quantity, ShownUnit};
-use crate::experiment::manifest::sweep::plain_text;
+use crate::experiment::manifest::figure::{DisplayUnit, Figure, Quantity};
+use crate::experiment::manifest::sweep::unquoted;
 use crate::experiment::results::Results;
 use crate::experiment::results::statistics::{Sample, Statistic};
 use crate::experiment::runs::outcome::Outcome;
@@ -104,7 +104,7 @@ fn names_of_x(figure: &Figure, results: &Results) -> Vec<String> {
         return Vec::new();
     }
     let mut seen = HashSet::new();
-    values().map(plain_text).filter(|name| seen.insert(name.clone())).collect()
+    values().map(unquoted).filter(|name| seen.insert(name.clone())).collect()
 }
 
 pub fn caption(figure: &Figure, chart: &Chart) -> String {
@@ -151,7 +151,7 @@ pub fn key_label(key: &str) -> &str {
     }
 }
 
-fn y_label(figure: &Figure, rates: ShownUnit) -> String {
+fn y_label(figure: &Figure, rates: DisplayUnit) -> String {
     let (name, unit) = match figure.y {
         Quantity::RelativeGap => ("Relative gap", None),
         Quantity::Gap => ("Gap", Some(rates.name())),

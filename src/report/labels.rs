@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use serde_json::Value;
 
-use crate::experiment::manifest::sweep::{Assignments, SCENARIO, plain_text};
+use crate::experiment::manifest::sweep::{Assignments, SCENARIO, unquoted};
 use crate::experiment::results::Results;
 
 /// The labels of the algorithms, in the manifest's order.
@@ -44,9 +44,9 @@ pub fn is_of_channel(key: &str) -> bool {
 /// Such as `snr_db = 10`, for a legend.
 pub fn short_setting(key: &str, value: &Value, algorithm: &str) -> String {
     if key == SCENARIO {
-        return plain_text(value);
+        return unquoted(value);
     }
     let own = format!("algorithms.{algorithm}.");
     let prefixes = [own.as_str(), "algorithms.*.", "network.", "channel."];
-    format!("{} = {}", prefixes.iter().find_map(|prefix| key.strip_prefix(prefix)).unwrap_or(key), plain_text(value))
+    format!("{} = {}", prefixes.iter().find_map(|prefix| key.strip_prefix(prefix)).unwrap_or(key), unquoted(value))
 }

@@ -6,8 +6,8 @@ use super::chart::{Curve, Point, Role};
 use super::series::Series;
 use super::style::Style;
 use crate::algorithm::kinds::Kind;
-use crate::experiment::manifest::figure::{Figure, Quantity, ShownUnit};
-use crate::experiment::manifest::sweep::plain_text;
+use crate::experiment::manifest::figure::{DisplayUnit, Figure, Quantity};
+use crate::experiment::manifest::sweep::unquoted;
 use crate::experiment::results::Run;
 use crate::experiment::results::statistics::{Sample, Statistic};
 use crate::experiment::runs::frames::Checkpoint;
@@ -16,7 +16,7 @@ use crate::measure::Measure;
 
 pub struct Plotter<'a> {
     pub figure: &'a Figure,
-    pub unit: ShownUnit,
+    pub unit: DisplayUnit,
     /// The values of a swept x, if any is a word.
     pub names: &'a [String],
 }
@@ -109,7 +109,7 @@ impl Plotter<'_> {
     fn place(&self, x: &Value) -> Option<f64> {
         match self.names {
             [] => x.as_f64(),
-            names => names.iter().position(|name| *name == plain_text(x)).map(|index| index as f64),
+            names => names.iter().position(|name| *name == unquoted(x)).map(|index| index as f64),
         }
     }
 

@@ -5,7 +5,7 @@ use super::labels::Labels;
 use super::lines::{Line, lines};
 use super::text::{Cells, aligned, interval, number};
 use super::tuning;
-use crate::experiment::manifest::figure::TableSpec;
+use crate::experiment::manifest::figure::TableConfig;
 use crate::experiment::manifest::sweep::title;
 use crate::experiment::results::comparison::Comparison;
 use crate::experiment::results::statistics::{Centre, Statistic};
@@ -21,14 +21,14 @@ const SIGNIFICANCE: f64 = 0.05;
 
 pub struct Tables<'a> {
     pub results: &'a Results,
-    pub spec: &'a TableSpec,
+    pub spec: &'a TableConfig,
     pub lines: Vec<Line<'a>>,
     /// Empty unless the table has `against`.
     pub comparisons: Vec<Comparison>,
 }
 
 impl<'a> Tables<'a> {
-    pub fn new(results: &'a Results, spec: &'a TableSpec, rows: &'a [Row<'a>]) -> Self {
+    pub fn new(results: &'a Results, spec: &'a TableConfig, rows: &'a [Row<'a>]) -> Self {
         let comparisons = spec.against.iter().flat_map(|label| results.compare(label, spec.of).unwrap_or_default());
         Self { results, spec, lines: lines(rows, results), comparisons: comparisons.collect() }
     }

@@ -2,68 +2,68 @@
 //!
 //! They are written with z ≥ ‖Z‖_* and κ ≥ ‖Q̂_k − Q_k‖_2/δ left open; z = 1/2 and κ = 2 give the printed forms.
 
-use super::{Edition, Problem};
+use super::{Edition, NetworkConstants};
 
 /// The coefficients γ and δ of a schedule, before any power of t or T.
 #[derive(Clone, Copy, Debug)]
-pub struct Tuning {
+pub struct StepAndRadius {
     pub step: f64,
     pub radius: f64,
 }
 
 #[derive(Clone, Copy, Debug)]
 pub struct Bounds {
-    pub problem: Problem,
+    pub constants: NetworkConstants,
     pub edition: Edition,
 }
 
 impl Bounds {
-    pub fn printed(problem: Problem) -> Self {
-        Self { problem, edition: Edition::Printed }
+    pub fn printed(constants: NetworkConstants) -> Self {
+        Self { constants, edition: Edition::Printed }
     }
 
-    pub fn corrected(problem: Problem) -> Self {
-        Self { problem, edition: Edition::Corrected }
+    pub fn corrected(constants: NetworkConstants) -> Self {
+        Self { constants, edition: Edition::Corrected }
     }
 
     fn z(&self) -> f64 {
-        self.edition.direction_norm(self.problem.antennas)
+        self.edition.direction_norm(self.constants.antennas)
     }
 
     fn kappa(&self) -> f64 {
-        self.edition.query_distance(self.problem.antennas)
+        self.edition.query_distance(self.constants.antennas)
     }
 
     /// h, the limit on γ/δ in (H3) and (Ha): 1/(z d L K).
     pub fn ratio_limit(&self) -> f64 {
-        1.0 / (self.z() * self.problem.dimension() * self.problem.lipschitz * self.problem.users)
+        1.0 / (self.z() * self.constants.dimension() * self.constants.lipschitz * self.constants.users)
     }
 
     /// Lemma B.1: the bias of user k is at most κ K λ_k δ.
     pub fn bias(&self, own_smoothness: f64, radius: f64) -> f64 {
-        self.kappa() * self.problem.users * own_smoothness * radius
+        self.kappa() * self.constants.users * own_smoothness * radius
     }
 
     /// What the bias costs in Lemma C.1, per unit of γ_t: 2κK²λδ.
     pub fn bias_cost(&self, radius: f64) -> f64 {
-        2.0 * self.problem.users * self.bias(self.problem.smoothness, radius)
+        2.0 * self.constants.users * self.bias(self.constants.smoothness, radius)
     }
 
     /// Lemma B.1: ‖V_k‖_* when |R − ρ| ≤ `spread`.
     pub fn one_shot_norm(&self, spread: f64, radius: f64) -> f64 {
-        let factor = if self.edition == Edition::Printed { 0.5f64.powf(self.problem.users) } else { self.z() };
-        self.problem.dimension() * factor * spread / radius
+        let factor = if self.edition == Edition::Printed { 0.5f64.powf(self.constants.users) } else { self.z() };
+        self.constants.dimension() * factor * spread / radius
     }
 
     /// Lemma D.1 for constant schedules: ‖V_k‖_* ≤ 2κ√d/(h − γ/δ), and no bound unless γ/δ < h.
-    pub fn callback_norm(&self, tuning: Tuning) -> f64 {
-        2.0 * self.kappa() * self.problem.dimension().sqrt()
+    pub fn offset_norm(&self, tuning: StepAndRadius) -> f64 {
+        2.0 * self.kappa() * self.constants.dimension().sqrt()
             / (self.ratio_limit() - tuning.step / tuning.radius).max(0.0)
     }
 
     /// (D.9) for γ/t^α and δ/t^β, over the frames up to `frames`: (1 + 2^α)(κ√d/h) max_t Σ_s q^(t−s) (t/s)^β, with
     /// q = γ/(hδ). The sum is over s ≤ t; as printed it has no end, and diverges.
-    pub fn decaying_callback_norm(&self, tuning: Tuning, [alpha, beta]: [f64; 2], frames: u64) -> f64 {
+    pub fn decaying_offset_norm(&self, tuning: StepAndRadius, [alpha, beta]: [f64; 2], frames: u64) -> f64 {
         let contraction = tuning.step / tuning.radius / self.ratio_limit();
         let mut sum: f64 = 1.0;
         let mut largest = sum;
@@ -71,7 +71,7 @@ impl Bounds {
             sum = 1.0 + contraction * (frame as f64 / (frame - 1) as f64).powf(beta) * sum;
             largest = largest.max(sum);
         }
-        (1.0 + alpha.exp2()) * self.kappa() * self.problem.dimension().sqrt() / self.ratio_limit() * largest
+        (1.0 + alpha.exp2()) * self.kappa() * self.constants.dimension().sqrt() / self.ratio_limit() * largest
     }
 
     /// The norm that Theorem 2 takes from Lemma B.1. As printed, it is twice the lemma's.
@@ -80,35 +80,35 @@ impl Bounds {
     }
 
     /// Lemma C.1(iii): Σ log M/(π_k γ) + 2κK²λδ + Kγ‖V‖²/2, with `inactivity` the mean of 1/π_k.
-    fn gap(&self, tuning: Tuning, norm: f64, inactivity: f64) -> f64 {
-        let Problem { users, antennas, .. } = self.problem;
+    fn gap(&self, tuning: StepAndRadius, norm: f64, inactivity: f64) -> f64 {
+        let NetworkConstants { users, antennas, .. } = self.constants;
         users * inactivity * antennas.ln() / tuning.step
             + self.bias_cost(tuning.radius)
             + users * tuning.step * norm * norm / 2.0
     }
 
     /// A of Theorem 2: the expected gap is at most A/T^¼.
-    pub fn a(&self, tuning: Tuning, optimum: f64) -> f64 {
+    pub fn a(&self, tuning: StepAndRadius, optimum: f64) -> f64 {
         self.gap(tuning, self.theorem_2_norm(optimum, tuning.radius), 1.0)
     }
 
     /// B_π of Theorem 5, which is B of Theorem 4 when every π_k is 1: the expected gap is at most B/√T.
-    pub fn b(&self, tuning: Tuning, marginals: &[f64]) -> f64 {
+    pub fn b(&self, tuning: StepAndRadius, marginals: &[f64]) -> f64 {
         self.gap(
             tuning,
-            self.callback_norm(tuning),
+            self.offset_norm(tuning),
             marginals.iter().map(|chance| 1.0 / chance).sum::<f64>() / marginals.len() as f64,
         )
     }
 
     /// Azuma's inequality gives a tail of exp(−ε²T/this), for estimates of at most the given norm.
     pub fn tail_constant(&self, norm: f64) -> f64 {
-        32.0 * (self.problem.users * norm).powi(2)
+        32.0 * (self.constants.users * norm).powi(2)
     }
 
     /// C of Theorem 4 when every π_k is 1, and otherwise C_π of Theorem 5.
-    pub fn c(&self, tuning: Tuning, marginals: &[f64]) -> f64 {
-        let norm = self.callback_norm(tuning);
+    pub fn c(&self, tuning: StepAndRadius, marginals: &[f64]) -> f64 {
+        let norm = self.offset_norm(tuning);
         if marginals.iter().all(|&chance| chance == 1.0) {
             return self.tail_constant(norm);
         }
@@ -156,10 +156,10 @@ mod tests {
         let l = 0.2;
         let lambda = 0.7;
         let optimum = 5.0f64;
-        let bounds = Bounds::corrected(Problem { users: k, antennas: m, lipschitz: l, smoothness: lambda });
+        let bounds = Bounds::corrected(NetworkConstants { users: k, antennas: m, lipschitz: l, smoothness: lambda });
         let gamma = 0.01;
         let delta = 0.25;
-        let tuning = Tuning { step: gamma, radius: delta };
+        let tuning = StepAndRadius { step: gamma, radius: delta };
         let z = 0.75f64.sqrt();
         let h = 1.0 / (z * d * l * k);
         let gap = |v: f64| k * m.ln() / gamma + 2.0 * m * k * k * lambda * delta + k * gamma * v * v / 2.0;
@@ -172,8 +172,8 @@ mod tests {
             (bounds.a(tuning, optimum), gap(d * z * optimum / delta)),
             (bounds.b(tuning, &[1.0; 3]), gap(callback)),
             (bounds.c(tuning, &[1.0; 3]), 32.0 * (k * callback).powi(2)),
-            (bounds.decaying_callback_norm(tuning, [0.7, 0.4], 50), decaying),
-            (bounds.decaying_callback_norm(tuning, [0.0, 0.0], 50), callback),
+            (bounds.decaying_offset_norm(tuning, [0.7, 0.4], 50), decaying),
+            (bounds.decaying_offset_norm(tuning, [0.0, 0.0], 50), callback),
         ] {
             assert_close(found / expected, 1.0, 1e-13);
         }
@@ -188,10 +188,10 @@ mod tests {
         let l = 0.2;
         let lambda = 0.7;
         let optimum = 5.0f64;
-        let bounds = Bounds::printed(Problem { users: k, antennas: m, lipschitz: l, smoothness: lambda });
+        let bounds = Bounds::printed(NetworkConstants { users: k, antennas: m, lipschitz: l, smoothness: lambda });
         let gamma = 0.01;
         let delta = 0.25;
-        let tuning = Tuning { step: gamma, radius: delta };
+        let tuning = StepAndRadius { step: gamma, radius: delta };
         let slack = 2.0 / (d * l * k) - gamma / delta;
         let shared = k / gamma * m.ln() + 4.0 * k * k * lambda * delta;
         let c = 512.0 * d * k * k / (slack * slack);

@@ -11,7 +11,7 @@ use crate::network::Network;
 
 /// The numbers of a network that the theorems speak of.
 #[derive(Clone, Copy, Debug)]
-pub struct Problem {
+pub struct NetworkConstants {
     /// K.
     pub users: f64,
     /// M, the largest antenna count.
@@ -34,7 +34,7 @@ pub fn strengths(network: &Network) -> Result<Vec<f64>> {
     network.gains().iter().map(|gain| spectral_norm(&gain.ad_mul(gain))).collect()
 }
 
-impl Problem {
+impl NetworkConstants {
     /// With valid constants, not sharp ones.
     pub fn of(network: &Network) -> Result<Self> {
         let strengths = strengths(network)?;
@@ -81,9 +81,9 @@ mod tests {
     fn the_constants_come_from_the_users_spectral_norms() {
         let gains =
             vec![Matrix::identity(3, 3).scale(2.0), Matrix::from_element(3, 2, 1.0.into()), Matrix::zeros(3, 1)];
-        let problem = Problem::of(&Network::new(gains).unwrap()).unwrap();
-        assert_eq!([problem.users, problem.antennas, problem.dimension()], [3.0, 3.0, 8.0]);
-        assert_close(problem.lipschitz, 6.0, 1e-13);
-        assert_close(problem.smoothness, 100.0 / 9.0, 1e-13);
+        let constants = NetworkConstants::of(&Network::new(gains).unwrap()).unwrap();
+        assert_eq!([constants.users, constants.antennas, constants.dimension()], [3.0, 3.0, 8.0]);
+        assert_close(constants.lipschitz, 6.0, 1e-13);
+        assert_close(constants.smoothness, 100.0 / 9.0, 1e-13);
     }
 }

@@ -1,11 +1,11 @@
 //! The tuning of Corollaries 1 and 2: Lemma D.2, Tables II and III, and the true minimiser.
 
-use super::Problem;
-use super::bounds::{Bounds, Tuning};
+use super::NetworkConstants;
+use super::bounds::{Bounds, StepAndRadius};
 
 /// Lemma D.2's f(γ, δ) = a/γ + 2bδ + cγ/(h − γ/δ)² + e/(h − γ/δ). The lemma calls e "d".
 #[derive(Clone, Copy, Debug)]
-pub struct Objective {
+pub struct GapBound {
     a: f64,
     b: f64,
     c: f64,
@@ -22,13 +22,13 @@ pub struct Case {
     pub risk: Option<f64>,
 }
 
-impl Objective {
+impl GapBound {
     /// √T times the bound on the gap: B_π, plus √(C_π log(1/α)) for part (b).
     pub fn new(bounds: &Bounds, case: Case) -> Self {
-        let Problem { users, antennas, .. } = bounds.problem;
+        let NetworkConstants { users, antennas, .. } = bounds.constants;
         let h = bounds.ratio_limit();
         // The norm of an estimate is `norm`/(h − γ/δ).
-        let norm = bounds.callback_norm(Tuning { step: 0.0, radius: 1.0 }) * h;
+        let norm = bounds.offset_norm(StepAndRadius { step: 0.0, radius: 1.0 }) * h;
         let tail = case.risk.map_or(0.0, |risk| (bounds.tail_constant(norm) * -risk.ln()).sqrt());
         let (inactivity, imbalance) = if case.coordinate { (users, (users - 1.0).max(1.0)) } else { (1.0, 0.0) };
         Self {
@@ -40,17 +40,17 @@ impl Objective {
         }
     }
 
-    pub fn at(&self, Tuning { step, radius }: Tuning) -> f64 {
+    pub fn at(&self, StepAndRadius { step, radius }: StepAndRadius) -> f64 {
         let slack = (self.h - step / radius).max(0.0);
         self.a / step + 2.0 * self.b * radius + (self.c * step / slack + self.e) / slack
     }
 
     /// The point of Lemma D.2, and the value that the lemma states for it.
-    pub fn lemma(&self) -> (Tuning, f64) {
+    pub fn lemma(&self) -> (StepAndRadius, f64) {
         let Self { a, b, c, e, h } = *self;
         let root = (c / a).sqrt();
         let sum = 2.0 * (a * c).sqrt() + e;
-        let tuning = Tuning {
+        let tuning = StepAndRadius {
             step: h / (root + (root * 2.0 * b * h / sum).sqrt()),
             radius: (sum / (root * 2.0 * b * h)).sqrt(),
         };
@@ -67,7 +67,7 @@ impl Objective {
     pub fn minimum(&self) -> f64 {
         let best_for = |ratio: f64| {
             let step = (self.a / (2.0 * self.b / ratio + self.c / (self.h - ratio).powi(2))).sqrt();
-            self.at(Tuning { step, radius: step / ratio })
+            self.at(StepAndRadius { step, radius: step / ratio })
         };
         let mut low = 0.0;
         let mut high = self.h;
@@ -81,9 +81,9 @@ impl Objective {
 }
 
 /// A row of Table II or III as printed, with what its corollary promises for √T times the gap.
-pub fn printed_row(problem: &Problem, case: Case) -> (Tuning, f64) {
-    let Problem { users: k, antennas: m, lipschitz: l, smoothness: lambda } = *problem;
-    let d = problem.dimension();
+pub fn printed_row(constants: &NetworkConstants, case: Case) -> (StepAndRadius, f64) {
+    let NetworkConstants { users: k, antennas: m, lipschitz: l, smoothness: lambda } = *constants;
+    let d = constants.dimension();
     let log_m = m.ln();
     let (step, radius, promise) = match (case.coordinate, case.risk.map(|risk| -risk.ln())) {
         (false, None) => (
@@ -126,13 +126,13 @@ pub fn printed_row(problem: &Problem, case: Case) -> (Tuning, f64) {
             )
         }
     };
-    (Tuning { step, radius }, promise)
+    (StepAndRadius { step, radius }, promise)
 }
 
 /// What γ should be in row (a) of Table II, or of Table III, with the paper's own constants.
-pub fn mended_step(problem: &Problem, coordinate: bool) -> f64 {
-    let Problem { users: k, antennas: m, lipschitz: l, smoothness: lambda } = *problem;
-    let d = problem.dimension();
+pub fn mended_step(constants: &NetworkConstants, coordinate: bool) -> f64 {
+    let NetworkConstants { users: k, antennas: m, lipschitz: l, smoothness: lambda } = *constants;
+    let d = constants.dimension();
     let together = (m.ln() / (d * l * k * k)).sqrt() / (lambda.sqrt() + d * (2.0 * l).sqrt());
     if coordinate { together * k.sqrt() } else { together }
 }
@@ -142,7 +142,7 @@ mod tests {
     use super::*;
     use crate::testing::assert_close;
 
-    const PROBLEM: Problem = Problem { users: 5.0, antennas: 3.0, lipschitz: 0.7, smoothness: 0.3 };
+    const PROBLEM: NetworkConstants = NetworkConstants { users: 5.0, antennas: 3.0, lipschitz: 0.7, smoothness: 0.3 };
 
     /// γ, δ and the promise, worked out separately in Python from the typeset tables.
     #[test]
@@ -163,26 +163,26 @@ mod tests {
     #[test]
     fn the_lemma_states_its_own_value_and_the_mended_rows_are_its_steps() {
         for coordinate in [false, true] {
-            let objective = |risk| Objective::new(&Bounds::printed(PROBLEM), Case { coordinate, risk });
+            let objective = |risk| GapBound::new(&Bounds::printed(PROBLEM), Case { coordinate, risk });
             assert_close(mended_step(&PROBLEM, coordinate) / objective(None).lemma().0.step, 1.0, 1e-13);
             let (tuning, value) = objective(Some(0.02)).lemma();
             assert_close(objective(Some(0.02)).at(tuning) / value, 1.0, 1e-12);
         }
         // 1 + √(2 + 42/6).
-        assert_eq!(Objective { a: 4.0, b: 1.0, c: 9.0, e: 42.0, h: 1.0 }.worst_factor(), 4.0);
+        assert_eq!(GapBound { a: 4.0, b: 1.0, c: 9.0, e: 42.0, h: 1.0 }.worst_factor(), 4.0);
     }
 
     #[test]
     fn the_objective_is_the_theorems_bound_and_its_minimum_is_below_a_grid() {
-        let bounds = Bounds::corrected(Problem { users: 4.0, antennas: 3.0, lipschitz: 0.5, smoothness: 0.2 });
+        let bounds = Bounds::corrected(NetworkConstants { users: 4.0, antennas: 3.0, lipschitz: 0.5, smoothness: 0.2 });
         for (coordinate, chance) in [(false, 1.0), (true, 0.25)] {
-            let objective = Objective::new(&bounds, Case { coordinate, risk: Some(0.05) });
+            let objective = GapBound::new(&bounds, Case { coordinate, risk: Some(0.05) });
             let (tuning, value) = objective.lemma();
             let theorem = bounds.b(tuning, &[chance; 4]) + (bounds.c(tuning, &[chance; 4]) * 20f64.ln()).sqrt();
             assert_close(theorem / value, 1.0, 1e-12);
             let factors = || (-40..=40).map(|index| 1.05f64.powi(index));
             let grid = factors().flat_map(|a| {
-                factors().map(move |b| objective.at(Tuning { step: a * tuning.step, radius: b * tuning.radius }))
+                factors().map(move |b| objective.at(StepAndRadius { step: a * tuning.step, radius: b * tuning.radius }))
             });
             assert!((1.0..1.002).contains(&(grid.fold(f64::INFINITY, f64::min) / objective.minimum())));
         }

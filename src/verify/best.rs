@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use statrs::statistics::Statistics;
 
 use super::evidence::{Evidence, Finding, Verdict};
-use super::grid::Grid;
+use super::grid::SearchGrid;
 use super::impostor::{Contender, Impostor};
 use super::lab::{Lab, Reading, Runs};
 use crate::algorithm::kinds::Algorithm;
@@ -20,7 +20,7 @@ use crate::experiment::tuning::space::{Candidate, Edge};
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Search {
-    pub grid: Grid,
+    pub grid: SearchGrid,
     /// Runs on which the last settings in the race are judged, at the longest horizon.
     pub tuning_runs: Runs,
     /// Other runs, on which the winner is measured.

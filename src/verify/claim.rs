@@ -11,8 +11,8 @@ use super::evidence::{Evidence, Finding, Verdict};
 use super::lab::Lab;
 pub use super::stats::MOST_INTERVALS;
 use crate::algorithm::custom::registry::Registry;
-use crate::channel::given::Reader;
-use crate::channel::{ChannelSpec, Dimensions, Source};
+use crate::channel::supplied::Reader;
+use crate::channel::{ChannelConfig, Dimensions, Source};
 use crate::error::{Result, bad};
 use crate::experiment::manifest::sweep::Assignments;
 use crate::experiment::manifest::{Document, check_file_name};
@@ -22,11 +22,11 @@ use crate::report::chart::Chart;
 use crate::seed::Seed;
 use crate::warning::Note;
 
-pub static SCHEMA: LazyLock<Value> = LazyLock::new(schema::of::<ClaimSpec>);
+pub static SCHEMA: LazyLock<Value> = LazyLock::new(schema::of::<ClaimConfig>);
 
 /// A claim for `mxl verify`.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
-pub struct ClaimSpec {
+pub struct ClaimConfig {
     /// Default: the file's stem.
     #[serde(default)]
     pub id: String,
@@ -37,7 +37,7 @@ pub struct ClaimSpec {
     #[serde(default)]
     pub expected: Verdict,
     #[serde(flatten)]
-    scene: Scene,
+    choice: ChannelChoice,
     #[schemars(length(min = 1, max = 100))]
     checks: Vec<Part>,
     /// Keys as for --set, which --full applies.
@@ -47,12 +47,12 @@ pub struct ClaimSpec {
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
-struct Scene {
+struct ChannelChoice {
     #[serde(skip_serializing_if = "Option::is_none")]
     network: Option<Dimensions>,
     /// As in an experiment. A check without its own uses the claim's.
     #[serde(skip_serializing_if = "Option::is_none")]
-    channel: Option<ChannelSpec>,
+    channel: Option<ChannelConfig>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -66,12 +66,12 @@ struct Part {
     #[serde(flatten)]
     check: Check,
     #[serde(flatten)]
-    scene: Scene,
+    choice: ChannelChoice,
 }
 
 /// A claim whose manifest is checked and whose channel files are read.
 pub struct CheckedClaim {
-    pub spec: ClaimSpec,
+    pub spec: ClaimConfig,
     origin: String,
     registry: Registry,
     sources: Vec<Option<Arc<Source>>>,
@@ -104,18 +104,18 @@ impl CheckedClaim {
     pub fn new(document: &Document, registry: Registry) -> Result<Self> {
         let origin = document.path.display().to_string();
         let read = || {
-            let mut spec: ClaimSpec = schema::read(&SCHEMA, document.value.clone())?;
+            let mut spec: ClaimConfig = schema::read(&SCHEMA, document.value.clone())?;
             if spec.id.is_empty() {
                 spec.id = document.stem();
             }
             check_file_name(&spec.id).map_err(|error| error.at("id"))?;
             let mut reader = Reader::new(document.folder());
             let source = |part: &Part| {
-                let shared = if part.scene.channel.is_none() { spec.scene.network.as_ref() } else { None };
-                let channel = part.scene.channel.as_ref().or(spec.scene.channel.as_ref());
+                let shared = if part.choice.channel.is_none() { spec.choice.network.as_ref() } else { None };
+                let channel = part.choice.channel.as_ref().or(spec.choice.channel.as_ref());
                 channel
                     .map(|channel| {
-                        Source::new(channel, part.scene.network.as_ref().or(shared), &mut reader, 0, 1).map(Arc::new)
+                        Source::new(channel, part.choice.network.as_ref().or(shared), &mut reader, 0, 1).map(Arc::new)
                     })
                     .transpose()
             };
@@ -189,7 +189,7 @@ impl CheckedClaim {
             all.charts.extend(evidence.charts);
         }
         let verdict = all.verdict();
-        let ClaimSpec { id, statement, expected, .. } = self.spec.clone();
+        let ClaimConfig { id, statement, expected, .. } = self.spec.clone();
         Ok(Report {
             id,
             verdict,

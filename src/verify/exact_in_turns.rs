@@ -2,7 +2,7 @@
 
 use crate::algorithm::activation::Sampler;
 use crate::algorithm::config::Context;
-use crate::algorithm::{Activation, Method, Schedule, Sent};
+use crate::algorithm::{Activation, FrameOutcome, Method, Schedule};
 use crate::error::Result;
 use crate::linalg::exponential::Exponential;
 use crate::linalg::hermitian::traceless;
@@ -35,9 +35,13 @@ impl ExactInTurns {
 }
 
 impl Method for ExactInTurns {
-    fn transmit(&mut self, uplink: &mut Uplink) -> Result<Sent> {
+    fn transmit(&mut self, uplink: &mut Uplink) -> Result<FrameOutcome> {
         self.frame += 1;
-        Ok(Sent { rate: uplink.factored().evaluate(&self.iterate)?, weight: self.step.at(self.frame), scalars: 0 })
+        Ok(FrameOutcome {
+            rate: uplink.factored().evaluate(&self.iterate)?,
+            weight: self.step.at(self.frame),
+            scalars: 0,
+        })
     }
 
     fn update(&mut self, uplink: &mut Uplink) -> Result<()> {

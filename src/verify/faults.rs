@@ -1,7 +1,7 @@
 //! Wrappers that spoil a learner from outside, for controls.
 
-use crate::algorithm::PackedLearner;
-use crate::algorithm::paper::mxl0::Spsa;
+use crate::algorithm::FrameLearner;
+use crate::algorithm::paper::mxl0::Mxl0;
 use crate::error::Result;
 use crate::linalg::Matrix;
 use crate::linalg::hermitian::centre;
@@ -39,7 +39,7 @@ impl<L> Misinformed<L> {
     }
 }
 
-impl<L: PackedLearner> PackedLearner for Misinformed<L> {
+impl<L: FrameLearner> FrameLearner for Misinformed<L> {
     fn needs_offset(&self) -> bool {
         self.learner.needs_offset()
     }
@@ -89,18 +89,18 @@ pub fn shrinkage(point: &Matrix, radius: f64) -> Matrix {
 
 /// A learner whose queries lack a share of their shrinkage.
 pub struct ShortShrinkage {
-    learner: Spsa,
+    learner: Mxl0,
     lack: f64,
     query: Profile,
 }
 
 impl ShortShrinkage {
-    pub fn new(learner: Spsa, lack: f64) -> Self {
+    pub fn new(learner: Mxl0, lack: f64) -> Self {
         Self { query: learner.query().clone(), learner, lack }
     }
 }
 
-impl PackedLearner for ShortShrinkage {
+impl FrameLearner for ShortShrinkage {
     fn needs_offset(&self) -> bool {
         self.learner.needs_offset()
     }

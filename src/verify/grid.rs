@@ -9,7 +9,7 @@ use serde_json::{Map, Value};
 use super::lab::Lab;
 use crate::algorithm::kinds::{Algorithm, Kind};
 use crate::error::{Result, require};
-use crate::experiment::manifest::range::Range;
+use crate::experiment::manifest::range::NumberRange;
 use crate::experiment::manifest::sweep::{Assignments, Sweep};
 use crate::experiment::tuning::space::{ALGORITHM_SCHEMA, Candidate, Draft};
 use crate::input::schema;
@@ -20,7 +20,7 @@ pub struct Untuned(Map<String, Value>);
 
 /// A range for each key to tune, such as step and radius. An algorithm ignores the keys that it does not have.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
-pub struct Grid(BTreeMap<String, Range>);
+pub struct SearchGrid(BTreeMap<String, NumberRange>);
 
 impl Untuned {
     pub fn of_kind(kind: Kind) -> Self {
@@ -28,7 +28,7 @@ impl Untuned {
     }
 }
 
-impl Grid {
+impl SearchGrid {
     /// The points that suit users with these antennas. A range may run past a limit such as δ < r; the last point
     /// within it is then on no edge, since there is nothing better to try.
     pub fn candidates(&self, lab: &Lab, untuned: &Untuned, antennas: &[usize]) -> Result<Vec<Candidate>> {

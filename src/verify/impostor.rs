@@ -7,9 +7,9 @@ use super::evidence::Verdict;
 use super::exact_in_turns::ExactInTurns;
 use crate::algorithm::config::Context;
 use crate::algorithm::kinds::Algorithm;
-use crate::algorithm::paper::mxl::MxlKeys;
-use crate::algorithm::paper::mxl0::Spsa;
-use crate::algorithm::{Activation, Method, Sent};
+use crate::algorithm::paper::mxl::MxlConfig;
+use crate::algorithm::paper::mxl0::Mxl0;
+use crate::algorithm::{Activation, FrameOutcome, Method};
 use crate::error::{Result, bad};
 use crate::linalg::profile::Profile;
 use crate::network::receiver::Uplink;
@@ -59,11 +59,11 @@ impl Contender {
     /// `ready` is the algorithm with any `tuning` worked out.
     pub fn build(&self, ready: &Algorithm, context: &Context) -> Result<Box<dyn Method>> {
         let method: Box<dyn Method> = match (&self.turns, ready, ready.rule(context.frames).zip(ready.zeroth())) {
-            (Some(turns), Algorithm::Mxl(MxlKeys { step: Some(step), .. }), _) => {
+            (Some(turns), Algorithm::Mxl(MxlConfig { step: Some(step), .. }), _) => {
                 Box::new(ExactInTurns::new(context, step.for_horizon(context.frames), turns))
             }
             (Some(turns), _, Some((rule, zeroth))) => {
-                Box::new(context.link(Spsa::new(rule, &context.team(turns.clone())), turns, zeroth.observation))
+                Box::new(context.link(Mxl0::new(rule, &context.team(turns.clone())), turns, zeroth.observation))
             }
             _ => ready.recipe().build(context)?,
         };
@@ -107,7 +107,7 @@ impl Impostor {
     }
 
     pub fn in_place_of(self, algorithm: &Algorithm) -> Result<Contender> {
-        let exact = |step| Algorithm::Mxl(MxlKeys { step: Some(step), tuning: None, noise: 0.0 });
+        let exact = |step| Algorithm::Mxl(MxlConfig { step: Some(step), tuning: None, noise: 0.0 });
         let stand_in = match (self, algorithm) {
             (Self::IgnoresFeedback, _) => Some(algorithm.clone()),
             (Self::ExactGradients, Algorithm::Mxl(keys)) => keys.step.map(exact),
@@ -127,7 +127,7 @@ impl Impostor {
 struct Deaf(Box<dyn Method>);
 
 impl Method for Deaf {
-    fn transmit(&mut self, uplink: &mut Uplink) -> Result<Sent> {
+    fn transmit(&mut self, uplink: &mut Uplink) -> Result<FrameOutcome> {
         self.0.transmit(uplink)
     }
 

@@ -13,11 +13,11 @@ use crate::algorithm::Method;
 use crate::algorithm::config::Context;
 use crate::algorithm::custom::registry::Registry;
 use crate::algorithm::kinds::Algorithm;
-use crate::algorithm::schedule::ScheduleSpec;
+use crate::algorithm::schedule::ScheduleConfig;
 use crate::channel::Source;
 use crate::error::{Error, Result, bad, require};
 use crate::experiment::runs::frames::{Checkpoint, Observer, Progress, Pulses, drive};
-use crate::experiment::runs::instance::{Instance, Span};
+use crate::experiment::runs::instance::{Instance, ReferenceFrames};
 use crate::experiment::tuning::tables::resolve;
 use crate::limits;
 use crate::linalg::Matrix;
@@ -48,16 +48,16 @@ pub struct Antennas(#[schemars(range(min = 2, max = 64))] pub usize);
 
 /// How far a control is from the truth, as a share. The smaller, the sharper the test that rejects it.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
-pub struct Miss(#[schemars(range(max = 1), extend("exclusiveMinimum" = 0))] pub f64);
+pub struct Fraction(#[schemars(range(max = 1), extend("exclusiveMinimum" = 0))] pub f64);
 
-impl Miss {
+impl Fraction {
     /// Names a control: as `wholly` if it misses by everything, and else by the share that `part` lacks.
     pub fn name(self, wholly: &str, part: &str) -> String {
         if self.0 == 1.0 { wholly.to_owned() } else { format!("{part} short by {}", self.0) }
     }
 }
 
-impl Default for Miss {
+impl Default for Fraction {
     fn default() -> Self {
         Self(1.0)
     }
@@ -84,7 +84,7 @@ impl<'a> Lab<'a> {
     pub fn gains(&self, draw: usize) -> Result<Vec<Matrix>> {
         let source = self.source()?;
         require!(
-            source.is_plain(),
+            source.is_static_narrowband(),
             "this check rests on a static, narrowband channel, and this one moves or has subcarriers"
         );
         source.gains(self.seed.with_run(draw as u64))
@@ -107,9 +107,12 @@ impl<'a> Lab<'a> {
     pub fn any_instance(&self, draw: usize, frames: u64) -> Result<Instance> {
         let source = self.source()?;
         source.check_horizon(frames)?;
-        with_something_to_learn(Instance::of(source, self.seed.with_run(draw as u64), Span::Sample(frames), &|| {
-            (self.progress)(0)
-        })?)
+        with_something_to_learn(Instance::of(
+            source,
+            self.seed.with_run(draw as u64),
+            ReferenceFrames::Sample(frames),
+            &|| (self.progress)(0),
+        )?)
     }
 
     /// The first draw of the channel.
@@ -251,7 +254,7 @@ pub fn random_scores(antennas: usize, size: f64, stream: &mut Stream) -> Matrix 
 
 /// The schedules of one of the paper's scalar learners, for the theory to judge.
 pub fn policy_of(algorithm: &Algorithm, frames: u64) -> Option<Policy> {
-    let law = |spec: ScheduleSpec| {
+    let law = |spec: ScheduleConfig| {
         let power = spec.power();
         PowerLaw { scale: power.scale, decay: power.decay, horizon_decay: power.horizon_decay }
     };

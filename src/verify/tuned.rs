@@ -6,20 +6,20 @@ use super::impostor::Contender;
 use super::lab::{Lab, Reading};
 use crate::algorithm::kinds::Algorithm;
 use crate::error::{Error, Result, require};
-use crate::experiment::runs::instance::{Instance, Span};
+use crate::experiment::runs::instance::{Instance, ReferenceFrames};
 use crate::experiment::tuning::race::{LIST, Race, infinite_if_broken};
 use crate::experiment::tuning::space::Candidate;
 use crate::experiment::tuning::tuner::Tuner;
 use crate::measure::Measure;
 
 /// The draws of one tuning, each made when it is first needed.
-struct Draws<'a> {
+struct TuningDraws<'a> {
     lab: &'a Lab<'a>,
     reading: Reading,
     instances: Vec<OnceLock<Result<Instance>>>,
 }
 
-impl<'a> Draws<'a> {
+impl<'a> TuningDraws<'a> {
     fn new(lab: &'a Lab<'a>, reading: Reading, runs: usize) -> Result<Self> {
         lab.source()?.check_horizon(reading.frames)?;
         Ok(Self { lab, reading, instances: (0..runs).map(|_| OnceLock::new()).collect() })
@@ -32,7 +32,8 @@ impl<'a> Draws<'a> {
             let source = lab.source()?;
             // A model that is not redrawn keeps the network of the check's own seed.
             let channel_seed = if source.is_redrawn() { seed } else { lab.seed.with_run(u64::MAX - run as u64) };
-            let instance = Instance::of(source, channel_seed, Span::Sample(reading.frames), &|| (lab.progress)(0))?;
+            let instance =
+                Instance::of(source, channel_seed, ReferenceFrames::Sample(reading.frames), &|| (lab.progress)(0))?;
             Ok(if Measure::REALISED.contains(&reading.measure) { instance.without_sample() } else { instance })
         };
         match self.instances[run].get_or_init(draw) {
@@ -53,7 +54,7 @@ pub fn tuned(lab: &Lab, algorithm: &Algorithm, reading: Reading) -> Result<Algor
     let antennas: Vec<&Vec<usize>> = lab.source()?.all_tx_antennas().collect();
     let tuner =
         Tuner::new(algorithm, &config, &antennas, reading.frames).map_err(|error| error.at(algorithm.kind()))?;
-    let draws = Draws::new(lab, Reading { measure: tuner.measure, ..reading }, tuner.runs)?;
+    let draws = TuningDraws::new(lab, Reading { measure: tuner.measure, ..reading }, tuner.runs)?;
     let (winner, tuned) = tuner.tune(&|algorithm, run| draws.trial(algorithm, run), "")?;
     // A claim against a method that could be tuned better would say too much.
     require!(tuned.effort.doubts.is_empty(), "{}: tuning: {}", algorithm.kind(), tuned.effort.doubts.join("; "));
@@ -64,7 +65,7 @@ pub fn tuned(lab: &Lab, algorithm: &Algorithm, reading: Reading) -> Result<Algor
 pub fn best_of(lab: &Lab, algorithms: &[Algorithm], reading: Reading, runs: usize) -> Result<Algorithm> {
     let candidate = |algorithm| tuned(lab, algorithm, reading).map(Candidate::from);
     let mut field = algorithms.iter().map(candidate).collect::<Result<Vec<Candidate>>>()?;
-    let draws = Draws::new(lab, reading, runs)?;
+    let draws = TuningDraws::new(lab, reading, runs)?;
     let trial = |algorithm: &Algorithm, run: usize| draws.trial(algorithm, run);
     let winner = if field.len() == 1 { 0 } else { Race::new(runs, &trial).winner(&field, LIST)? };
     Ok(field.swap_remove(winner).algorithm)

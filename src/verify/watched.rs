@@ -2,36 +2,36 @@
 
 use super::faults::{Hearsay, Misinformed};
 use super::lab::checked;
-use crate::algorithm::PackedLearner;
+use crate::algorithm::FrameLearner;
 use crate::algorithm::explorer::Team;
-use crate::algorithm::feedback::{Link, Observation};
+use crate::algorithm::feedback::{Observation, ScalarFeedback};
 use crate::algorithm::kinds::Algorithm;
-use crate::algorithm::paper::mxl0::{Offset, Rule, Spsa};
+use crate::algorithm::paper::mxl0::{Mxl0, Offset, Rule};
 use crate::error::{Error, Result, bad};
 use crate::experiment::runs::frames::Observer;
 use crate::network::Network;
 use crate::seed::Seed;
 
-pub type Probe = Link<Misinformed<Spsa>>;
+pub type Probe = ScalarFeedback<Misinformed<Mxl0>>;
 
 impl Probe {
-    pub fn spsa(&self) -> &Spsa {
+    pub fn spsa(&self) -> &Mxl0 {
         self.learner().inner()
     }
 }
 
 /// One of the paper's scalar learners as `mxl run` makes it, inside a wrapper.
-pub fn wrapped<L: PackedLearner>(
+pub fn wrapped<L: FrameLearner>(
     algorithm: &Algorithm,
     network: &Network,
     frames: u64,
     seed: Seed,
-    wrap: impl FnOnce(Spsa) -> L,
-) -> Result<Link<L>> {
+    wrap: impl FnOnce(Mxl0) -> L,
+) -> Result<ScalarFeedback<L>> {
     let ready = checked(algorithm, network, frames)?;
     let (rule, zeroth) = ready.rule(frames).zip(ready.zeroth()).ok_or_else(|| not_scalar(algorithm))?;
     let team = Team::new(network.tx_antennas(), algorithm.activation(), seed);
-    Ok(Link::new(wrap(Spsa::new(rule, &team)), &network.shape(), &team.activation, zeroth.observation, seed))
+    Ok(ScalarFeedback::new(wrap(Mxl0::new(rule, &team)), &network.shape(), &team.activation, zeroth.observation, seed))
 }
 
 pub fn probe(algorithm: &Algorithm, network: &Network, frames: u64, seed: Seed, hearsay: Hearsay) -> Result<Probe> {
@@ -48,19 +48,25 @@ pub fn constant_rule(step: f64, radius: f64, offset: Offset) -> Rule {
 }
 
 /// A probe of the learner that `build` makes, with all users active and the exact sum rate.
-pub fn probe_of(network: &Network, seed: Seed, hearsay: Hearsay, build: impl FnOnce(&Team) -> Spsa) -> Probe {
+pub fn probe_of(network: &Network, seed: Seed, hearsay: Hearsay, build: impl FnOnce(&Team) -> Mxl0) -> Probe {
     let team = Team::new(network.tx_antennas(), Default::default(), seed);
-    Link::new(Misinformed::new(build(&team), hearsay), &network.shape(), &team.activation, Observation::default(), seed)
+    ScalarFeedback::new(
+        Misinformed::new(build(&team), hearsay),
+        &network.shape(),
+        &team.activation,
+        Observation::default(),
+        seed,
+    )
 }
 
 pub fn constant_probe(network: &Network, step: f64, radius: f64, offset: Offset, seed: Seed) -> Probe {
-    probe_of(network, seed, Hearsay::Truth, |team| Spsa::new(constant_rule(step, radius, offset), team))
+    probe_of(network, seed, Hearsay::Truth, |team| Mxl0::new(constant_rule(step, radius, offset), team))
 }
 
 /// An observer that looks after each update, when the frame's query and estimate are still there.
 pub struct AfterUpdate<F>(pub F);
 
-impl<F: FnMut(&Spsa) -> Result<()>> Observer<Probe> for AfterUpdate<F> {
+impl<F: FnMut(&Mxl0) -> Result<()>> Observer<Probe> for AfterUpdate<F> {
     fn updated(&mut self, probe: &Probe) -> Result<()> {
         self.0(probe.spsa())
     }

@@ -8,15 +8,15 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::algorithm::activation::ActivationSpec;
+use crate::algorithm::activation::ActivationConfig;
 use crate::algorithm::config::{Context, ScalarRecipe};
 use crate::algorithm::explorer::{Explorer, Team};
 use crate::algorithm::feedback::Observation;
-use crate::algorithm::{Activation, PackedLearner};
+use crate::algorithm::{Activation, FrameLearner};
 use crate::error::Result;
 use crate::linalg::active::Squarer;
-use crate::linalg::lanes::{Isa, vectorized};
-use crate::linalg::per_user::{Active, Each, Number, PerUser};
+use crate::linalg::lanes::{Isa, Lanes, vectorized};
+use crate::linalg::per_user::{Batch, MaskedBatch, PerUser};
 use crate::linalg::profile::Profile;
 
 /// Frames at the uniform profile, which show the noise of the observations.
@@ -45,15 +45,15 @@ const SQUARE_WEIGHT: f64 = 0.1;
 const TINY: f64 = 1e-200;
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
-pub struct AutoKeys {
+pub struct AutoConfig {
     #[serde(flatten)]
     observation: Observation,
     /// As for amxl0+. Default: every user in every frame.
     #[serde(skip_serializing_if = "Option::is_none")]
-    activation: Option<ActivationSpec>,
+    activation: Option<ActivationConfig>,
 }
 
-impl ScalarRecipe for AutoKeys {
+impl ScalarRecipe for AutoConfig {
     type Learner = Auto;
 
     fn check(&self, _: &[usize], _: u64) -> Result<()> {
@@ -61,7 +61,7 @@ impl ScalarRecipe for AutoKeys {
     }
 
     fn activation(&self) -> Activation {
-        self.activation.as_ref().map_or(Activation::All, ActivationSpec::law)
+        self.activation.as_ref().map_or(Activation::All, ActivationConfig::law)
     }
 
     fn observation(&self) -> Observation {
@@ -148,14 +148,14 @@ impl Auto {
 
     /// Step 1: δ = min(0.4, max(2γ, √(2.5 σ M / √(n + D)))).
     #[inline(always)]
-    fn choose_radius(&mut self, k: Active) {
+    fn choose_radius(&mut self, k: MaskedBatch) {
         let for_noise = self.noise[k] * (self.antennas[k] * NOISY_RADIUS) / (self.frames[k] + self.dimension).sqrt();
         self.radius.assign(k, (self.step[k] * RADIUS_PER_STEP).max(for_noise.sqrt()).min(LARGEST_RADIUS));
     }
 
     /// Step 2: Q̂ = (A + δZ)² / ‖A + δZ‖².
     #[inline(always)]
-    fn perturb(&mut self, isa: impl Isa, each: Each, k: Active) {
+    fn perturb(&mut self, isa: impl Isa, each: Batch, k: MaskedBatch) {
         self.perturbed.copy(each, &self.roots);
         self.perturbed.add(k, self.radius[k], self.explorer.directions());
         self.squarer.apply(isa, k, &self.perturbed, &mut self.query);
@@ -163,7 +163,7 @@ impl Auto {
 
     /// Step 3: c = R̂ − ρ, and ρ += c/3. Passive users follow the baseline too.
     #[inline(always)]
-    fn follow_baseline(&mut self, k: Each, observed: &PerUser) -> Number {
+    fn follow_baseline(&mut self, k: Batch, observed: &PerUser) -> Lanes {
         let change = observed[k] - self.baseline[k];
         self.baseline[k] += change * BASELINE_WEIGHT;
         change
@@ -171,7 +171,7 @@ impl Auto {
 
     /// The rest of step 3: s, by which u = c/s.
     #[inline(always)]
-    fn typical_change(&mut self, k: Active, change: Number) -> Number {
+    fn typical_change(&mut self, k: MaskedBatch, change: Lanes) -> Lanes {
         let frames = self.frames[k] + 1.0;
         let old = self.mean_square[k];
         let mean_square = old + frames.recip().max(SQUARE_WEIGHT) * (change * change - old);
@@ -182,7 +182,7 @@ impl Auto {
 
     /// Step 4: A += γuZ, at unit norm.
     #[inline(always)]
-    fn move_roots(&mut self, isa: impl Isa, k: Active, signal: Number) {
+    fn move_roots(&mut self, isa: impl Isa, k: MaskedBatch, signal: Lanes) {
         self.roots.add(k, self.step[k] * signal, self.explorer.directions());
         self.roots.normalize(k);
         self.squarer.apply(isa, k, &self.roots, &mut self.iterate);
@@ -190,7 +190,7 @@ impl Auto {
 
     /// Step 5: P ← (1 − f)P + uZ and E ← (1 − f)²E + u².
     #[inline(always)]
-    fn extend_path(&mut self, k: Active, signal: Number, fading: f64) {
+    fn extend_path(&mut self, k: MaskedBatch, signal: Lanes, fading: f64) {
         let keep = 1.0 - fading;
         self.path.fade_and_add(k, keep, signal, self.explorer.directions());
         self.energy.assign(k, self.energy[k] * (keep * keep) + signal * signal);
@@ -198,7 +198,7 @@ impl Auto {
 
     /// Step 6: γ ← γ(1 + 0.4fa) within its limits, for the agreement a = min(‖P‖²/E, 4) − 1.
     #[inline(always)]
-    fn adapt_step(&mut self, k: Active, typical_change: Number, fading: f64) {
+    fn adapt_step(&mut self, k: MaskedBatch, typical_change: Lanes, fading: f64) {
         let largest = LARGEST_STEP / self.dimension.sqrt();
         let agreement = (self.path.squared_norm(k) / (self.energy[k] + TINY)).min(MOST_AGREEMENT) - 1.0;
         let averaging = self.noise[k] * (self.frames[k] + self.dimension).sqrt();
@@ -208,7 +208,7 @@ impl Auto {
     }
 }
 
-impl PackedLearner for Auto {
+impl FrameLearner for Auto {
     #[inline]
     fn ask(&mut self) -> Result<f64> {
         vectorized!(|isa| {

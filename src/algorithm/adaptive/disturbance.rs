@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use crate::linalg::per_user::{Each, Number, PerUser};
+use crate::linalg::lanes::Lanes;
+use crate::linalg::per_user::{Batch, PerUser};
 use crate::linalg::profile::Layout;
 
 /// The weight of the latest silent group, once there have been enough.
@@ -50,72 +51,74 @@ impl Disturbance {
     #[inline(always)]
     pub fn record(&mut self, observed: &PerUser) {
         self.rates.rotate_left(1);
-        self.rates[3].update(|k, _| observed[k]);
+        self.rates[3].update(|batch, _| observed[batch]);
     }
 
     /// Compares the latest two rates, between which the dither may have changed its sign.
     #[inline(always)]
-    pub fn look_for_rounding(&mut self, k: Each, has_flipped: bool) {
-        let change = (self.rates[3][k] - self.rates[2][k]).abs();
-        self.least_change[k] = change.select(self.least_change[k].min(change), self.least_change[k]);
+    pub fn look_for_rounding(&mut self, batch: Batch, has_flipped: bool) {
+        let change = (self.rates[3][batch] - self.rates[2][batch]).abs();
+        self.least_change[batch] = change.select(self.least_change[batch].min(change), self.least_change[batch]);
         if has_flipped {
-            self.has_tied[k] = change.select(self.has_tied[k], 1.0.into());
+            self.has_tied[batch] = change.select(self.has_tied[batch], 1.0.into());
         }
     }
 
     /// Takes the latest four frames, which had no dither.
-    pub fn listen(&mut self, users: impl Iterator<Item = Each>) {
+    pub fn listen(&mut self, users: impl Iterator<Item = Batch>) {
         self.silent_groups += 1.0;
         let weight = self.silent_groups.recip().max(WEIGHT);
-        for k in users {
-            let squares = [0, 1, 2].map(|first| self.pair(k, first) * self.pair(k, first));
+        for batch in users {
+            let squares = [0, 1, 2].map(|first| self.pair(batch, first) * self.pair(batch, first));
             let short = (squares[0] + squares[1] + squares[2]) * (1.0 / 3.0);
-            let long = self.long_sum(k) * self.long_sum(k);
-            self.short[k] = self.short[k] + (short - self.short[k]) * weight;
-            self.long[k] = self.long[k] + (long - self.long[k]) * weight;
+            let long = self.long_sum(batch) * self.long_sum(batch);
+            self.short[batch] = self.short[batch] + (short - self.short[batch]) * weight;
+            self.long[batch] = self.long[batch] + (long - self.long[batch]) * weight;
         }
     }
 
     /// Takes the same four frames, and gives 1 where their mean has leapt as only another channel makes it.
-    pub fn follow_level(&mut self, k: Each) -> Number {
-        let level = (self.rates[0][k] + self.rates[1][k] + self.rates[2][k] + self.rates[3][k]) * 0.25;
-        let change = if self.silent_groups > 1.0 { level - self.level[k] } else { 0.0.into() };
+    pub fn follow_level(&mut self, batch: Batch) -> Lanes {
+        let level = (self.rates[0][batch] + self.rates[1][batch] + self.rates[2][batch] + self.rates[3][batch]) * 0.25;
+        let change = if self.silent_groups > 1.0 { level - self.level[batch] } else { 0.0.into() };
         let least = level * LEAST_RESOLUTION;
-        let usual = self.drift[k].max(self.variances(k)[0]).max(least * least);
-        self.level[k] = level;
-        self.drift[k] = self.drift[k] + (change * change - self.drift[k]) * self.silent_groups.recip().max(WEIGHT);
+        let usual = self.drift[batch].max(self.variances(batch)[0]).max(least * least);
+        self.level[batch] = level;
+        self.drift[batch] =
+            self.drift[batch] + (change * change - self.drift[batch]) * self.silent_groups.recip().max(WEIGHT);
         (usual * SQUARED_LEAP).below(change * change) * f64::from(self.silent_groups * WEIGHT > 1.0)
     }
 
     #[inline(always)]
-    fn pair(&self, k: Each, first: usize) -> Number {
-        (self.rates[first][k] - self.rates[first + 1][k]) * 0.5
+    fn pair(&self, batch: Batch, first: usize) -> Lanes {
+        (self.rates[first][batch] - self.rates[first + 1][batch]) * 0.5
     }
 
     /// The latest rates with the weights (1, −1)/2.
     #[inline(always)]
-    pub fn short_sum(&self, k: Each) -> Number {
-        self.pair(k, 2)
+    pub fn short_sum(&self, batch: Batch) -> Lanes {
+        self.pair(batch, 2)
     }
 
     /// With the weights (1, −3, 3, −1)/8.
     #[inline(always)]
-    pub fn long_sum(&self, k: Each) -> Number {
-        (self.pair(k, 0) - self.pair(k, 1) * 2.0 + self.pair(k, 2)) * 0.25
+    pub fn long_sum(&self, batch: Batch) -> Lanes {
+        (self.pair(batch, 0) - self.pair(batch, 1) * 2.0 + self.pair(batch, 2)) * 0.25
     }
 
     /// 1 for a user whose rate has ever changed, and else 0.
     #[inline(always)]
-    pub fn has_heard(&self, k: Each) -> Number {
-        self.least_change[k].below(UNSEEN)
+    pub fn has_heard(&self, batch: Batch) -> Lanes {
+        self.least_change[batch].below(UNSEEN)
     }
 
     /// The variances that the short and the long sum would have without any signal.
     #[inline(always)]
-    pub fn variances(&self, k: Each) -> [Number; 2] {
-        let step = self.least_change[k];
-        let is_rounded = self.has_tied[k] * self.has_heard(k) * (self.rates[3][k].abs() * LEAST_RESOLUTION).below(step);
+    pub fn variances(&self, batch: Batch) -> [Lanes; 2] {
+        let step = self.least_change[batch];
+        let is_rounded =
+            self.has_tied[batch] * self.has_heard(batch) * (self.rates[3][batch].abs() * LEAST_RESOLUTION).below(step);
         let rounding = is_rounded.select(step * step * (1.0 / 12.0), 0.0.into());
-        [self.short[k] + rounding * (2.0 / 4.0), self.long[k] + rounding * (20.0 / 64.0)]
+        [self.short[batch] + rounding * (2.0 / 4.0), self.long[batch] + rounding * (20.0 / 64.0)]
     }
 }

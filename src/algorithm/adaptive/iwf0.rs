@@ -15,7 +15,7 @@ use super::rounding::Rounding;
 use crate::algorithm::config::{Context, ScalarRecipe};
 use crate::algorithm::explorer::Team;
 use crate::algorithm::feedback::Observation;
-use crate::algorithm::{Activation, PackedLearner};
+use crate::algorithm::{Activation, FrameLearner};
 use crate::error::Result;
 use crate::linalg::hermitian::{eigen, inner};
 use crate::linalg::per_user::PerUser;
@@ -40,12 +40,12 @@ const GROWTH: f64 = 10.0;
 const SLACK: f64 = 0.05;
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
-pub struct Iwf0Keys {
+pub struct Iwf0Config {
     #[serde(flatten)]
     observation: Observation,
 }
 
-impl ScalarRecipe for Iwf0Keys {
+impl ScalarRecipe for Iwf0Config {
     type Learner = Iwf0;
 
     fn check(&self, _: &[usize], _: u64) -> Result<()> {
@@ -209,7 +209,7 @@ impl Iwf0 {
     }
 }
 
-impl PackedLearner for Iwf0 {
+impl FrameLearner for Iwf0 {
     fn ask(&mut self) -> Result<f64> {
         for user in self.active.drain(..) {
             self.query.set(user, &self.iterate.get(user));

@@ -12,11 +12,11 @@ use super::disturbance::Disturbance;
 use crate::algorithm::config::{Context, ScalarRecipe};
 use crate::algorithm::explorer::{Explorer, Team};
 use crate::algorithm::feedback::Observation;
-use crate::algorithm::{Activation, PackedLearner};
+use crate::algorithm::{Activation, FrameLearner};
 use crate::error::Result;
 use crate::linalg::active::Squarer;
-use crate::linalg::lanes::{Isa, vectorized};
-use crate::linalg::per_user::{Active, Each, Number, PerUser};
+use crate::linalg::lanes::{Isa, Lanes, vectorized};
+use crate::linalg::per_user::{Batch, MaskedBatch, PerUser};
 use crate::linalg::profile::Profile;
 
 /// Frames come in groups of four. So many groups at the start are silent, and then one in so many.
@@ -57,12 +57,12 @@ const AGE_FOR_A_CHANGE: f64 = 8.0;
 const TINY: f64 = 1e-200;
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
-pub struct RobustKeys {
+pub struct RobustConfig {
     #[serde(flatten)]
     observation: Observation,
 }
 
-impl ScalarRecipe for RobustKeys {
+impl ScalarRecipe for RobustConfig {
     type Learner = Robust;
 
     fn check(&self, _: &[usize], _: u64) -> Result<()> {
@@ -148,7 +148,7 @@ impl Robust {
 
     /// Step 1: four frames if 2(σ₄² + e) < σ₂² + e, where e is 0.3 of what the signal adds to s².
     #[inline(always)]
-    fn choose_length(&mut self, k: Each) {
+    fn choose_length(&mut self, k: Batch) {
         let [short, long] = self.disturbance.variances(k);
         let error = (self.mean_square[k] - self.is_long[k].select(long, short)).max(0.0) * SIGNAL_AS_ERROR;
         self.is_long[k] = ((long + error) * 2.0).below(short + error);
@@ -156,7 +156,7 @@ impl Robust {
 
     /// Step 2: a new Z, and δ = γ√(τ + D) within its limits.
     #[inline(always)]
-    fn start_block(&mut self, each: Each, k: Active) {
+    fn start_block(&mut self, each: Batch, k: MaskedBatch) {
         let [short, long] = self.disturbance.variances(each);
         let per_frame = self.is_long[k].select(long * 4.0, short * 2.0).sqrt();
         let for_noise =
@@ -168,7 +168,7 @@ impl Robust {
 
     /// Step 3: Q̂ = (A ± δZ)² / ‖A ± δZ‖².
     #[inline(always)]
-    fn perturb(&mut self, isa: impl Isa, each: Each, k: Active) {
+    fn perturb(&mut self, isa: impl Isa, each: Batch, k: MaskedBatch) {
         let sign = if self.frame.is_multiple_of(2) { 1.0 } else { -1.0 };
         self.perturbed.copy(each, &self.roots);
         self.perturbed.add(k, self.radius[k] * sign, &self.directions);
@@ -177,7 +177,7 @@ impl Robust {
 
     /// Step 4: u = g/s for the block's sum g, and ν, how disturbed the block is.
     #[inline(always)]
-    fn weigh(&mut self, each: Each, k: Active) -> (Number, Number) {
+    fn weigh(&mut self, each: Batch, k: MaskedBatch) -> (Lanes, Lanes) {
         let sum = self.is_long[k].select(self.disturbance.long_sum(each), self.disturbance.short_sum(each));
         self.blocks.assign(k, self.blocks[k] + 1.0);
         let old = self.mean_square[k];
@@ -190,7 +190,7 @@ impl Robust {
 
     /// Step 5: w = ν(1 − ‖A − A₀‖² / min(3δ², 0.01)), and at least 0.
     #[inline(always)]
-    fn doubt(&self, k: Active, disturbed: Number) -> Number {
+    fn doubt(&self, k: MaskedBatch, disturbed: Lanes) -> Lanes {
         let distance = self.roots.trace(k) / self.antennas[k].sqrt() * -2.0 + 2.0;
         let certain = (self.radius[k] * self.radius[k] * DOUBTFUL_DISTANCE).min(CERTAIN_DISTANCE);
         disturbed * (distance / certain * -1.0 + 1.0).max(0.0).min(1.0)
@@ -198,7 +198,7 @@ impl Robust {
 
     /// Step 6: A += γuZ + fwA₀, at unit norm.
     #[inline(always)]
-    fn move_roots(&mut self, isa: impl Isa, k: Active, signal: Number, pull: Number) {
+    fn move_roots(&mut self, isa: impl Isa, k: MaskedBatch, signal: Lanes, pull: Lanes) {
         self.roots.add(k, self.step[k] * signal, &self.directions);
         self.roots.add(k, pull, &self.uniform_roots);
         self.roots.normalize(k);
@@ -208,7 +208,7 @@ impl Robust {
     /// Step 7: P ← (1 − f)P + uZ and E ← (1 − f)²E + u²; then γ ← γ(1 + 0.25fa) within its limits, for the agreement
     /// a = min(‖P‖²/E, 4) − 1 less what is needed.
     #[inline(always)]
-    fn adapt_step(&mut self, k: Active, signal: Number, fading: Number, needed: Number) {
+    fn adapt_step(&mut self, k: MaskedBatch, signal: Lanes, fading: Lanes, needed: Lanes) {
         let keep = fading * -1.0 + 1.0;
         self.path.fade_and_add(k, keep, signal, &self.directions);
         self.energy.assign(k, self.energy[k] * keep * keep + signal * signal);
@@ -219,14 +219,14 @@ impl Robust {
 
     /// Step 8: whether ‖P‖² > 8E while τ > 8D.
     #[inline(always)]
-    fn sees_a_change(&self, k: Active) -> Number {
-        let is_old = Number::from(AGE_FOR_A_CHANGE * self.dimension).below(self.age[k]);
+    fn sees_a_change(&self, k: MaskedBatch) -> Lanes {
+        let is_old = Lanes::from(AGE_FOR_A_CHANGE * self.dimension).below(self.age[k]);
         is_old * (self.energy[k] * AGREEMENT_OF_A_CHANGE).below(self.path.squared_norm(k))
     }
 
     /// After that, or a leap of the rate: τ, P and E are 0 again, and γ is at least its first value.
     #[inline(always)]
-    fn start_afresh(&mut self, k: Active) {
+    fn start_afresh(&mut self, k: MaskedBatch) {
         self.age.assign(k, 0.0.into());
         self.energy.assign(k, 0.0.into());
         self.path.fade_and_add(k, 0.0, 0.0.into(), &self.directions);
@@ -244,7 +244,7 @@ impl Robust {
     }
 
     #[inline(always)]
-    fn end_block(&mut self, isa: impl Isa, each: Each, ending: Active) {
+    fn end_block(&mut self, isa: impl Isa, each: Batch, ending: MaskedBatch) {
         let has_heard = self.disturbance.has_heard(each);
         if let Some(k) = ending.without(has_heard) {
             self.step.assign(k, (self.step[k] * SEARCH).min(1.0));
@@ -261,7 +261,7 @@ impl Robust {
     }
 }
 
-impl PackedLearner for Robust {
+impl FrameLearner for Robust {
     #[inline]
     fn ask(&mut self) -> Result<f64> {
         if self.is_silent() {

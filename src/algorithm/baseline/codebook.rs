@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use super::nr_precoders::{Coherence, precoders};
 use crate::algorithm::config::{Context, Recipe};
-use crate::algorithm::{Method, Sent};
+use crate::algorithm::{FrameOutcome, Method};
 use crate::error::{Result, require};
 use crate::limits;
 use crate::linalg::profile::Profile;
@@ -151,10 +151,10 @@ impl Codebook {
 }
 
 impl Method for Codebook {
-    fn transmit(&mut self, uplink: &mut Uplink) -> Result<Sent> {
+    fn transmit(&mut self, uplink: &mut Uplink) -> Result<FrameOutcome> {
         self.frame += 1;
         let scalars = if self.is_sounding() { self.iterate.layout.users() as u64 } else { 0 };
-        Ok(Sent { rate: uplink.rate(&self.iterate)?, weight: 1.0, scalars })
+        Ok(FrameOutcome { rate: uplink.rate(&self.iterate)?, weight: 1.0, scalars })
     }
 
     fn update(&mut self, uplink: &mut Uplink) -> Result<()> {

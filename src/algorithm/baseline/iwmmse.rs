@@ -8,7 +8,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::algorithm::config::{Context, Recipe};
-use crate::algorithm::{Method, Sent};
+use crate::algorithm::{FrameOutcome, Method};
 use crate::error::Result;
 use crate::linalg::Matrix;
 use crate::linalg::hermitian::eigen;
@@ -35,13 +35,13 @@ impl Decoding {
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
-pub struct IwmmseKeys {
+pub struct IwmmseConfig {
     /// The receiver: joint (default), or sic with the strongest user first.
     #[serde(default, skip_serializing_if = "Decoding::is_joint")]
     decoding: Decoding,
 }
 
-impl Recipe for IwmmseKeys {
+impl Recipe for IwmmseConfig {
     fn check(&self, _: &[usize], _: u64) -> Result<()> {
         Ok(())
     }
@@ -75,8 +75,8 @@ impl Iwmmse {
 }
 
 impl Method for Iwmmse {
-    fn transmit(&mut self, uplink: &mut Uplink) -> Result<Sent> {
-        Ok(Sent { rate: uplink.factored().evaluate(&self.iterate)?, weight: 1.0, scalars: self.scalars })
+    fn transmit(&mut self, uplink: &mut Uplink) -> Result<FrameOutcome> {
+        Ok(FrameOutcome { rate: uplink.factored().evaluate(&self.iterate)?, weight: 1.0, scalars: self.scalars })
     }
 
     fn update(&mut self, uplink: &mut Uplink) -> Result<()> {

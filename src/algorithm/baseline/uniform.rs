@@ -4,7 +4,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::algorithm::config::{Context, Recipe};
-use crate::algorithm::{Method, Sent};
+use crate::algorithm::{FrameOutcome, Method};
 use crate::error::Result;
 use crate::linalg::profile::Profile;
 use crate::network::receiver::Uplink;
@@ -25,8 +25,8 @@ impl Recipe for UniformConfig {
 struct Uniform(Profile);
 
 impl Method for Uniform {
-    fn transmit(&mut self, uplink: &mut Uplink) -> Result<Sent> {
-        Ok(Sent { rate: uplink.rate(&self.0)?, weight: 1.0, scalars: 0 })
+    fn transmit(&mut self, uplink: &mut Uplink) -> Result<FrameOutcome> {
+        Ok(FrameOutcome { rate: uplink.rate(&self.0)?, weight: 1.0, scalars: 0 })
     }
 
     fn update(&mut self, _: &mut Uplink) -> Result<()> {

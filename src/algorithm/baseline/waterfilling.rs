@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::pilots::{Estimator, Pilots, Sounder};
 use crate::algorithm::config::{Context, Recipe};
-use crate::algorithm::{Method, Sent};
+use crate::algorithm::{FrameOutcome, Method};
 use crate::error::{Result, require};
 use crate::linalg::Matrix;
 use crate::linalg::hermitian::eigen;
@@ -17,7 +17,7 @@ const ONE_CHANNEL: &str =
     "water-filling answers one matrix, and no covariance for a whole band follows from it; use mxl or iwmmse";
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
-pub struct PilotKeys {
+pub struct PilotConfig {
     /// Estimate the effective channel from this many random pilots a frame (at most M_k). Default: exact feedback.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schemars(range(min = 1))]
@@ -32,12 +32,12 @@ pub struct PilotKeys {
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
-pub struct IterativeKeys(PilotKeys);
+pub struct IwfConfig(PilotConfig);
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
-pub struct SimultaneousKeys(PilotKeys);
+pub struct SwfConfig(PilotConfig);
 
-impl PilotKeys {
+impl PilotConfig {
     fn check(&self) -> Result<()> {
         require!(
             self.pilots.is_some() || self.noise.is_none_or(|noise| noise == 0.0),
@@ -51,7 +51,7 @@ impl PilotKeys {
     }
 }
 
-impl Recipe for IterativeKeys {
+impl Recipe for IwfConfig {
     fn check(&self, _: &[usize], _: u64) -> Result<()> {
         self.0.check()
     }
@@ -66,7 +66,7 @@ impl Recipe for IterativeKeys {
     }
 }
 
-impl Recipe for SimultaneousKeys {
+impl Recipe for SwfConfig {
     fn check(&self, _: &[usize], _: u64) -> Result<()> {
         self.0.check()
     }
@@ -91,7 +91,7 @@ struct Responder {
 }
 
 impl Responder {
-    fn new(keys: &PilotKeys, context: &Context) -> Self {
+    fn new(keys: &PilotConfig, context: &Context) -> Self {
         let shape = &context.shape;
         let users = 0..shape.users();
         let Some(count) = keys.pilots else {
@@ -127,8 +127,8 @@ struct Iterative {
 }
 
 impl Method for Iterative {
-    fn transmit(&mut self, uplink: &mut Uplink) -> Result<Sent> {
-        Ok(Sent {
+    fn transmit(&mut self, uplink: &mut Uplink) -> Result<FrameOutcome> {
+        Ok(FrameOutcome {
             rate: uplink.tracker(&self.iterate)?.rate(),
             weight: 1.0,
             scalars: self.responder.scalars_each[self.user],
@@ -156,8 +156,12 @@ struct Simultaneous {
 }
 
 impl Method for Simultaneous {
-    fn transmit(&mut self, uplink: &mut Uplink) -> Result<Sent> {
-        Ok(Sent { rate: uplink.factored().evaluate(&self.iterate)?, weight: 1.0, scalars: self.responder.scalars_all })
+    fn transmit(&mut self, uplink: &mut Uplink) -> Result<FrameOutcome> {
+        Ok(FrameOutcome {
+            rate: uplink.factored().evaluate(&self.iterate)?,
+            weight: 1.0,
+            scalars: self.responder.scalars_all,
+        })
     }
 
     fn update(&mut self, uplink: &mut Uplink) -> Result<()> {

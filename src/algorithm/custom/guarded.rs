@@ -11,7 +11,7 @@ use super::registry::{Failure, Registry, ScalarLearner, Setup};
 use crate::algorithm::config::{Context, ScalarRecipe};
 use crate::algorithm::feedback::Observation;
 use crate::algorithm::tuning::{Tuning, refuse_any};
-use crate::algorithm::{Activation, PackedLearner};
+use crate::algorithm::{Activation, FrameLearner};
 use crate::error::{Error, Result, bad};
 use crate::linalg::covariance::{Defect, defect};
 use crate::linalg::hermitian::{asymmetry, eigen};
@@ -20,7 +20,7 @@ use crate::linalg::profile::Profile;
 use crate::linalg::{Complex64, Matrix};
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
-pub struct CustomKeys {
+pub struct CustomConfig {
     /// The name under which the calling program registered the learner.
     pub name: String,
     /// Handed to the learner. They can be swept, as options.KEY.
@@ -33,7 +33,7 @@ pub struct CustomKeys {
     observation: Observation,
 }
 
-impl CustomKeys {
+impl CustomConfig {
     /// The options that the learner reads, and that are left to its defaults.
     pub fn options_left_out(&self, registry: &Registry, antennas: &[usize]) -> Result<Vec<String>> {
         let setup = Setup::new(antennas, 1, 0, &self.options);
@@ -44,7 +44,7 @@ impl CustomKeys {
     }
 }
 
-impl ScalarRecipe for CustomKeys {
+impl ScalarRecipe for CustomConfig {
     type Learner = Guarded;
 
     fn check(&self, _: &[usize], _: u64) -> Result<()> {
@@ -165,7 +165,7 @@ impl Drop for Guarded {
     }
 }
 
-impl PackedLearner for Guarded {
+impl FrameLearner for Guarded {
     fn ask(&mut self) -> Result<f64> {
         self.frame += 1;
         caught(|| self.learner.ask())

@@ -2,14 +2,14 @@
 
 use serde_json::Value;
 
-use crate::algorithm::Sent;
+use crate::algorithm::FrameOutcome;
 use crate::algorithm::config::Context;
 use crate::algorithm::kinds::Algorithm;
 use crate::algorithm::tests::{random_network, seed};
 use crate::linalg::{Complex64, Matrix};
 use crate::network::receiver::{Uplink, mean_matrix};
 use crate::network::shape::Shape;
-use crate::network::{Network, plain};
+use crate::network::{Network, formulas};
 
 /// On each subcarrier, a mixture of two random networks.
 #[derive(Clone)]
@@ -61,7 +61,7 @@ impl Channel {
     }
 
     /// Runs the tuned code on one uplink, as the frame loop does. It gives each frame's outcome and the next iterate.
-    pub fn run(&self, spec: &Value) -> Vec<(Sent, Vec<Matrix>)> {
+    pub fn run(&self, spec: &Value) -> Vec<(FrameOutcome, Vec<Matrix>)> {
         let still: Vec<Network> = self.subcarriers.iter().map(|[first, _]| first.clone()).collect();
         let shape = Shape { subcarriers: still.len(), moves: self.motion.is_some(), ..still[0].shape() };
         let mut uplink = if shape.moves { Uplink::moving(&shape) } else { Uplink::of_band(&still) };
@@ -82,16 +82,16 @@ impl Channel {
 
 impl Band {
     pub fn rate(&self, covariances: &[Matrix]) -> f64 {
-        self.0.iter().map(|gains| plain::rate(gains, covariances)).sum::<f64>() / self.0.len() as f64
+        self.0.iter().map(|gains| formulas::rate(gains, covariances)).sum::<f64>() / self.0.len() as f64
     }
 
     pub fn gradient(&self, covariances: &[Matrix], user: usize) -> Matrix {
-        mean_matrix(self.0.iter().map(|gains| plain::gradient(gains, covariances, user)))
+        mean_matrix(self.0.iter().map(|gains| formulas::gradient(gains, covariances, user)))
     }
 
     /// G† W_k⁻¹ G, where W_k is W without this user.
     pub fn effective_channel(&self, covariances: &[Matrix], user: usize) -> Matrix {
-        self.gradient(&plain::without(covariances, user), user)
+        self.gradient(&formulas::without(covariances, user), user)
     }
 
     /// What is received of a user at the uniform covariances, summed over the band.

@@ -13,7 +13,7 @@ use serde_json::{Value, json};
 use super::tests::seed;
 use crate::linalg::hermitian::{centre, eigen, gaussian, gaussian_hermitian, normalized_exp};
 use crate::linalg::{Complex64, Matrix};
-use crate::network::plain;
+use crate::network::formulas;
 use crate::network::waterfill::fill;
 use crate::seed::{Stream, normal, uniform};
 use crate::testing::{assert_close, assert_same};
@@ -142,7 +142,7 @@ impl<'a> World<'a> {
         if self.spec["feedback"].is_null() {
             return vec![round(rate + noise * normal(&mut self.noises[0])); profile.len()];
         }
-        let own = |user: usize| rate - band.rate(&plain::without(profile, user));
+        let own = |user: usize| rate - band.rate(&formulas::without(profile, user));
         (0..profile.len()).map(|user| round(own(user) + noise * normal(&mut self.noises[user]))).collect()
     }
 }
@@ -173,14 +173,14 @@ fn scalar_learners() {
         (json!({"kind": "ucd-mxl0+"}), &moving_band),
         (json!({"kind": "ucd-mxl0+"}), &large.clone().moving(|frame| turned(0.02 * frame)).lasting(20)),
     ] {
-        let has_callback = spec["kind"] != "mxl0";
-        let scale = if has_callback { 0.01 } else { 0.001 };
+        let subtracts_previous = spec["kind"] != "mxl0";
+        let scale = if subtracts_previous { 0.01 } else { 0.001 };
         spec["step"] = json!({"scale": scale, "decay": 0.5, "horizon_decay": 0.25});
         spec["radius"] = json!({"scale": 0.2, "decay": 0.3});
         let mut world = World::new(&spec, channel);
         let mut scores = zeros(channel);
         let mut offsets = vec![0.0; scores.len()];
-        if has_callback {
+        if subtracts_previous {
             offsets = world.observe(&channel.band(1), &channel.uniform());
         }
         assert_follows(&spec, channel, 1e-10, |frame, band| {
@@ -197,7 +197,7 @@ fn scalar_learners() {
             for (user, z) in &drawn {
                 scores[*user] += z.scale(step * (z.len() - 1) as f64 / radius * (observed[*user] - offsets[*user]));
             }
-            if has_callback {
+            if subtracts_previous {
                 offsets = observed;
             }
             Listed { rate: band.rate(&query), weight: step, next: scores.iter().map(normalized_exp).collect() }

@@ -4,9 +4,9 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::algorithm::config::{Context, Recipe};
-use crate::algorithm::schedule::{ScheduleSpec, required};
+use crate::algorithm::schedule::{ScheduleConfig, required};
 use crate::algorithm::tuning::{Tuning, refuse_any};
-use crate::algorithm::{Method, Schedule, Sent};
+use crate::algorithm::{FrameOutcome, Method, Schedule};
 use crate::error::Result;
 use crate::linalg::exponential::Exponential;
 use crate::linalg::hermitian::{gaussian_hermitian, traceless};
@@ -15,10 +15,10 @@ use crate::network::receiver::Uplink;
 use crate::seed::Stream;
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
-pub struct MxlKeys {
+pub struct MxlConfig {
     /// The step γ_t.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub step: Option<ScheduleSpec>,
+    pub step: Option<ScheduleConfig>,
     /// Chooses the step by a search.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub tuning: Option<Tuning>,
@@ -28,7 +28,7 @@ pub struct MxlKeys {
     pub noise: f64,
 }
 
-impl Recipe for MxlKeys {
+impl Recipe for MxlConfig {
     fn check(&self, _: &[usize], _: u64) -> Result<()> {
         refuse_any(self.tuning.as_ref())?;
         required("step", self.step).map(drop)
@@ -62,10 +62,10 @@ struct Mxl {
 }
 
 impl Method for Mxl {
-    fn transmit(&mut self, uplink: &mut Uplink) -> Result<Sent> {
+    fn transmit(&mut self, uplink: &mut Uplink) -> Result<FrameOutcome> {
         self.frame += 1;
         let rate = uplink.factored().evaluate(&self.iterate)?;
-        Ok(Sent { rate, weight: self.step.at(self.frame), scalars: self.scalars })
+        Ok(FrameOutcome { rate, weight: self.step.at(self.frame), scalars: self.scalars })
     }
 
     fn update(&mut self, uplink: &mut Uplink) -> Result<()> {

@@ -8,13 +8,13 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use crate::algorithm::explorer::{Explorer, Team};
-use crate::algorithm::{PackedLearner, Schedule};
+use crate::algorithm::{FrameLearner, Schedule};
 use crate::error::{Result, require};
 use crate::linalg::Matrix;
 use crate::linalg::active::Perturbation;
 use crate::linalg::exponential::Exponential;
 use crate::linalg::lanes::vectorized;
-use crate::linalg::per_user::{ActiveSet, PerUser};
+use crate::linalg::per_user::{ActiveUsers, PerUser};
 use crate::linalg::profile::{Layout, Profile};
 use crate::linalg::sphere::safe_radius;
 
@@ -68,19 +68,19 @@ impl SafetyNet {
     #[inline(always)]
     pub fn form_query(
         &self,
-        active: &ActiveSet,
+        active: &ActiveUsers,
         point: &Profile,
         directions: &Profile,
         radius: f64,
         query: &mut Profile,
     ) {
         let perturbation = Perturbation { point, centre: &self.centre, directions, radius };
-        query.set_perturbed(active, &perturbation, |k| self.shrink[k]);
+        query.set_perturbed(active, &perturbation, |batch| self.shrink[batch]);
     }
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Spsa {
+pub struct Mxl0 {
     rule: Rule,
     frame: u64,
     /// γ_t and δ_t of the current frame.
@@ -101,7 +101,7 @@ pub struct Spsa {
     exponential: Exponential,
 }
 
-impl Spsa {
+impl Mxl0 {
     pub fn new(rule: Rule, team: &Team) -> Self {
         let explorer = Explorer::new(team);
         let layout = explorer.directions().layout.clone();
@@ -170,16 +170,17 @@ impl Spsa {
     #[inline(always)]
     fn ascend(&mut self, observed: &PerUser) {
         let active = self.explorer.active();
-        self.slope.update(|k, _| self.dimension[k] * (1.0 / self.radius) * (observed[k] - self.offset[k]));
+        self.slope
+            .update(|batch, _| self.dimension[batch] * (1.0 / self.radius) * (observed[batch] - self.offset[batch]));
         if self.rule.offset == Offset::Previous {
-            self.offset.update(|k, _| observed[k]);
+            self.offset.update(|batch, _| observed[batch]);
         }
-        self.scores.add_active(active, |k| self.slope[k] * self.step, self.explorer.directions());
+        self.scores.add_active(active, |batch| self.slope[batch] * self.step, self.explorer.directions());
         self.exponential.apply_active(active, &self.scores, &mut self.iterate);
     }
 }
 
-impl PackedLearner for Spsa {
+impl FrameLearner for Mxl0 {
     fn needs_offset(&self) -> bool {
         self.needs_offset
     }
@@ -196,7 +197,7 @@ impl PackedLearner for Spsa {
     #[inline]
     fn tell(&mut self, observed: &PerUser) -> Result<()> {
         if self.needs_offset {
-            self.offset.update(|k, _| observed[k]);
+            self.offset.update(|batch, _| observed[batch]);
             self.needs_offset = false;
         } else {
             vectorized!(|_isa| self.ascend(observed));

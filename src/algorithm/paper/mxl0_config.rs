@@ -3,12 +3,12 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::mxl0::{Offset, Rule, Spsa};
+use super::mxl0::{Mxl0, Offset, Rule};
 use crate::algorithm::Activation;
-use crate::algorithm::activation::ActivationSpec;
+use crate::algorithm::activation::ActivationConfig;
 use crate::algorithm::config::{Context, ScalarRecipe};
 use crate::algorithm::feedback::Observation;
-use crate::algorithm::schedule::{ScheduleSpec, required};
+use crate::algorithm::schedule::{ScheduleConfig, required};
 use crate::algorithm::tuning::{Tuning, refuse_search};
 use crate::error::{Result, bad, require};
 
@@ -16,10 +16,10 @@ use crate::error::{Result, bad, require};
 pub struct Zeroth {
     /// The step γ_t.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub step: Option<ScheduleSpec>,
+    pub step: Option<ScheduleConfig>,
     /// The query radius δ_t, below 1/√(M(M − 1)).
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub radius: Option<ScheduleSpec>,
+    pub radius: Option<ScheduleConfig>,
     /// Chooses step and radius: by a search (best), or from the paper's Table II or III (printed, corrected).
     #[serde(skip_serializing_if = "Option::is_none")]
     pub tuning: Option<Tuning>,
@@ -66,7 +66,7 @@ pub struct InTurn {}
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct AtRandom {
     /// One probability, one per user, or a list of {users, probability}.
-    activation: ActivationSpec,
+    activation: ActivationConfig,
 }
 
 impl Listing for OneShot {
@@ -117,7 +117,7 @@ impl<L: Listing> ZerothKeys<L> {
 }
 
 impl<L: Listing> ScalarRecipe for ZerothKeys<L> {
-    type Learner = Spsa;
+    type Learner = Mxl0;
 
     fn check(&self, antennas: &[usize], frames: u64) -> Result<()> {
         self.zeroth.check()?;
@@ -132,9 +132,9 @@ impl<L: Listing> ScalarRecipe for ZerothKeys<L> {
         self.zeroth.observation
     }
 
-    fn learner(&self, context: &Context) -> Result<Spsa> {
+    fn learner(&self, context: &Context) -> Result<Mxl0> {
         let rule =
             self.rule(context.frames).ok_or_else(|| bad!("tuning: it cannot be used here; give step and radius"))?;
-        Ok(Spsa::new(rule, &context.team(self.listing.activation())))
+        Ok(Mxl0::new(rule, &context.team(self.listing.activation())))
     }
 }

@@ -6,7 +6,7 @@ use crate::algorithm::adaptive::iwf0::Iwf0;
 use crate::algorithm::adaptive::robust::Robust;
 use crate::algorithm::custom::registry::{Failure, ScalarLearner};
 use crate::algorithm::explorer::Team;
-use crate::algorithm::paper::mxl0::{Offset, Rule, Spsa};
+use crate::algorithm::paper::mxl0::{Mxl0, Offset, Rule};
 use crate::algorithm::{Activation, Schedule, Unit};
 use crate::error::{Error, Result, require};
 use crate::limits;
@@ -258,7 +258,7 @@ impl LearnerBuilder {
     pub(crate) fn spsa(self, rule: Rule) -> Result<Learner> {
         self.check_team()?;
         rule.check(&self.team.antennas)?;
-        self.start(BuiltIn::Spsa(Spsa::new(rule, &self.team).into()))
+        self.start(BuiltIn::Spsa(Mxl0::new(rule, &self.team).into()))
     }
 
     fn start(&self, method: BuiltIn) -> Result<Learner> {

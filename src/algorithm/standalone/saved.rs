@@ -8,13 +8,13 @@ use sha2::{Digest, Sha256};
 use crate::algorithm::adaptive::auto::Auto;
 use crate::algorithm::adaptive::iwf0::Iwf0;
 use crate::algorithm::adaptive::robust::Robust;
-use crate::algorithm::paper::mxl0::Spsa;
-use crate::algorithm::{PackedLearner, Unit};
+use crate::algorithm::paper::mxl0::Mxl0;
+use crate::algorithm::{FrameLearner, Unit};
 use crate::error::{Result, bad, require};
 
 #[derive(Clone, Serialize, Deserialize)]
 pub enum BuiltIn {
-    Spsa(Box<Spsa>),
+    Spsa(Box<Mxl0>),
     Auto(Box<Auto>),
     Iwf0(Box<Iwf0>),
     Robust(Box<Robust>),
@@ -42,7 +42,7 @@ impl Saved {
 }
 
 impl Deref for BuiltIn {
-    type Target = dyn PackedLearner;
+    type Target = dyn FrameLearner;
 
     fn deref(&self) -> &Self::Target {
         match self {

@@ -138,7 +138,7 @@ impl Settings {
     }
 
     /// The same drop over frames and subcarriers. It starts as [`Settings::draw`] has it at the band's centre.
-    pub fn course(&self, dimensions: &Dimensions, seed: Seed) -> MovingDrop {
+    pub fn process(&self, dimensions: &Dimensions, seed: Seed) -> MovingDrop {
         let environment = Environment::new(self, seed);
         let traveller = |(user, antennas): (usize, usize)| {
             let mut stream = seed.stream("channel", user);

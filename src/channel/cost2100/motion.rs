@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::linalg::Complex64;
 use crate::linalg::lanes::{ComplexLanes, Isa, Lanes, WIDTH, turn_all, vectorized};
 use crate::linalg::profile::Layout;
-use crate::network::process::{Course, Motion};
+use crate::network::process::{ChannelProcess, FrameCursor};
 use crate::network::shape::Shape;
 
 /// Rounding errors of the turning are dropped after so many frames.
@@ -137,12 +137,12 @@ impl MovingDrop {
     }
 }
 
-impl Course for MovingDrop {
+impl ChannelProcess for MovingDrop {
     fn shape(&self) -> &Shape {
         &self.shape
     }
 
-    fn start(&self) -> Box<dyn Motion + '_> {
+    fn start(&self) -> Box<dyn FrameCursor + '_> {
         let entries = vec![Complex64::ZERO; self.shape.subcarriers * self.shape.entries()];
         Box::new(Follower {
             drop: self,
@@ -188,7 +188,7 @@ impl Follower<'_> {
     }
 }
 
-impl Motion for Follower<'_> {
+impl FrameCursor for Follower<'_> {
     fn frame(&mut self, frame: u64) -> Result<&[Complex64]> {
         if frame != self.next || frame.is_multiple_of(ANCHOR_SPACING) {
             self.paths = self.drop.users.iter().map(|user| user.at(frame)).collect();
@@ -222,10 +222,10 @@ mod tests {
         fn a_frame_is_the_static_drop_with_its_paths_turned(seed: u64, rows in 1..20usize, subcarriers in 1..5usize, last in 0..1100u64) {
             let seed = Seed::new(seed, 0);
             let settings = Settings { speed_kmh: 36.0, frame_ms: 2.0, subcarriers, ..Settings::default() };
-            let course = settings.course(&one_user(rows, 3), seed);
-            let mut motion = course.start();
-            (0..last).for_each(|frame| drop(motion.frame(frame)));
-            let found = motion.frame(last).unwrap();
+            let process = settings.process(&one_user(rows, 3), seed);
+            let mut cursor = process.start();
+            (0..last).for_each(|frame| drop(cursor.frame(frame)));
+            let found = cursor.frame(last).unwrap();
 
             let environment = Environment::new(&settings, seed);
             let step = random_heading(&mut seed.stream("direction of travel", 0)) * 0.02 * last as f64;
@@ -238,7 +238,7 @@ mod tests {
                     path.delay -= path.at_user.dot(&step) / LIGHT_SPEED;
                 }
                 let expected = environment.response(&paths, rows, 3, &mut stream).scale(settings.amplitude());
-                assert_same(&course.shape().matrices(found)[0], &expected, 1e-9 * expected.norm());
+                assert_same(&process.shape().matrices(found)[0], &expected, 1e-9 * expected.norm());
             }
         }
     }
@@ -250,12 +250,12 @@ mod tests {
             let mut stream = seed.stream("channel", 0);
             let paths = Environment::new(settings, seed).paths(settings.place_user(&mut stream), &mut stream);
             let root = settings.amplitude() * paths.iter().map(|path| path.amplitude.norm_sqr()).sum::<f64>().sqrt();
-            let course = settings.course(&one_user(1, 1), seed);
-            let mut motion = course.start();
+            let process = settings.process(&one_user(1, 1), seed);
+            let mut cursor = process.start();
             (
                 frames
                     .iter()
-                    .map(|&frame| motion.frame(frame).unwrap().iter().map(|entry| entry / root).collect())
+                    .map(|&frame| cursor.frame(frame).unwrap().iter().map(|entry| entry / root).collect())
                     .collect(),
                 paths,
             )

@@ -37,7 +37,7 @@ pub enum Role {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Axis {
+pub enum FileAxis {
     Of(Role),
     At(usize),
 }
@@ -79,23 +79,26 @@ impl Role {
     }
 }
 
-pub fn parse(specs: &[AxisSpec]) -> Result<Vec<Axis>> {
+pub fn parse(specs: &[AxisSpec]) -> Result<Vec<FileAxis>> {
     let axis = |spec: &AxisSpec| match spec {
-        AxisSpec::Index(index) => Ok(Axis::At(*index)),
+        AxisSpec::Index(index) => Ok(FileAxis::At(*index)),
         AxisSpec::Name(name) => {
-            Role::parse(name).map(Axis::Of).map_err(|error| bad!("axes: {error}, or an index from 0"))
+            Role::parse(name).map(FileAxis::Of).map_err(|error| bad!("axes: {error}, or an index from 0"))
         }
     };
     let axes = specs.iter().map(axis).collect::<Result<Vec<_>>>()?;
-    require!(axes.iter().filter(|&&axis| axis == Axis::Of(Role::Part)).count() <= 1, "axes: `re_im` is named twice");
-    require!(axes.contains(&Axis::Of(Role::Rx)), "axes: one axis must be `rx`, the base station's antennas");
+    require!(
+        axes.iter().filter(|&&axis| axis == FileAxis::Of(Role::Part)).count() <= 1,
+        "axes: `re_im` is named twice"
+    );
+    require!(axes.contains(&FileAxis::Of(Role::Rx)), "axes: one axis must be `rx`, the base station's antennas");
     Ok(axes)
 }
 
-pub fn join(axes: &[Axis], separator: &str) -> String {
-    let name = |axis: &Axis| match axis {
-        Axis::At(index) => index.to_string(),
-        Axis::Of(role) => role.name().to_owned(),
+pub fn join(axes: &[FileAxis], separator: &str) -> String {
+    let name = |axis: &FileAxis| match axis {
+        FileAxis::At(index) => index.to_string(),
+        FileAxis::Of(role) => role.name().to_owned(),
     };
     axes.iter().map(name).collect::<Vec<_>>().join(separator)
 }

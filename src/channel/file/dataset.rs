@@ -3,9 +3,9 @@
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
-use super::axes::{Axis, Role};
+use super::axes::{FileAxis, Role};
 use super::gather::{Gathering, Place};
-use super::open_files::Shelf;
+use super::open_files::OpenFiles;
 use super::picks::{Picker, Request};
 use super::view::View;
 use super::{Options, Selection};
@@ -24,7 +24,7 @@ pub struct Dataset {
     is_list: bool,
     options: Options,
     pub picker: Picker,
-    shelf: Arc<Shelf>,
+    open_files: Arc<OpenFiles>,
     seen: Mutex<Seen>,
 }
 
@@ -67,7 +67,7 @@ pub struct Loaded {
 }
 
 impl Dataset {
-    pub fn new(selection: &Selection, folder: &Path, shelf: &Arc<Shelf>) -> Result<Self> {
+    pub fn new(selection: &Selection, folder: &Path, open_files: &Arc<OpenFiles>) -> Result<Self> {
         let picker = Picker::new(&selection.select, &selection.draw)?;
         let files = paths::expand(selection.path.as_slice(), folder)?;
         let is_list = match &selection.path {
@@ -80,7 +80,7 @@ impl Dataset {
             is_list,
             options: selection.options.clone(),
             picker,
-            shelf: shelf.clone(),
+            open_files: open_files.clone(),
             seen: Mutex::default(),
         })
     }
@@ -98,7 +98,7 @@ impl Dataset {
             return Ok(view.clone());
         }
         let placed = |error: crate::Error| error.at(file.display());
-        let (contents, stays) = self.shelf.open(file, &self.options.table).map_err(placed)?;
+        let (contents, stays) = self.open_files.open(file, &self.options.table).map_err(placed)?;
         let view = Arc::new(View::new(contents, file, &self.options, self.is_list).map_err(placed)?);
         Ok(if stays { kept.get_or_init(|| view).clone() } else { view })
     }
@@ -166,7 +166,7 @@ impl Dataset {
 
     /// Of files that are frames, and whose names show that they are out of order or that some are missing.
     fn warn_of_file_names(&self) -> Option<Note> {
-        self.view(0).ok().filter(|view| view.file_axis == Axis::Of(Role::Frame))?;
+        self.view(0).ok().filter(|view| view.file_axis == FileAxis::Of(Role::Frame))?;
         let files = || self.files.iter().map(|(file, _)| file);
         let folder = self.files[0].0.ancestors().find(|folder| files().all(|file| file.starts_with(folder)));
         let name = |file: &PathBuf| paths::to_text(file.strip_prefix(folder.unwrap_or(Path::new(""))).unwrap_or(file));

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 use std::rc::Rc;
 
-use super::axes::{Axis, Role, join};
+use super::axes::{FileAxis, Role, join};
 use super::picks::{Picker, Picks, Request};
 use crate::error::{Error, Result, bad, require};
 use crate::formats::array::{Array, Dialect, byte_count};
@@ -80,8 +80,8 @@ impl<'a> Gathering<'a> {
     }
 
     /// Lets `walk` enter and add everything: first to measure the parts, if `axes` joins any, and then to read.
-    pub fn gather(&mut self, axes: &[Axis], mut walk: impl FnMut(&mut Self) -> Result<()>) -> Result<()> {
-        let is_repeated = |role: &Role| axes.iter().filter(|&&axis| axis == Axis::Of(*role)).count() > 1;
+    pub fn gather(&mut self, axes: &[FileAxis], mut walk: impl FnMut(&mut Self) -> Result<()>) -> Result<()> {
+        let is_repeated = |role: &Role| axes.iter().filter(|&&axis| axis == FileAxis::Of(*role)).count() > 1;
         self.measured = JOINABLE.into_iter().filter(is_repeated).collect();
         if !self.measured.is_empty() {
             walk(self)?;
@@ -114,19 +114,20 @@ impl<'a> Gathering<'a> {
     pub fn enter(
         &mut self,
         mut place: Place,
-        axis: Axis,
+        axis: FileAxis,
         index: usize,
         length: usize,
-        inner: &[Axis],
+        inner: &[FileAxis],
     ) -> Result<Option<Place>> {
         let is_measuring = !self.measured.is_empty();
-        if is_measuring && !self.measured.iter().any(|&role| axis == Axis::Of(role) || inner.contains(&Axis::Of(role)))
+        if is_measuring
+            && !self.measured.iter().any(|&role| axis == FileAxis::Of(role) || inner.contains(&FileAxis::Of(role)))
         {
             return Ok(None);
         }
         let role = match axis {
-            Axis::At(wanted) => return Ok((fixed(wanted, length)? == index).then_some(place)),
-            Axis::Of(role) => role,
+            FileAxis::At(wanted) => return Ok((fixed(wanted, length)? == index).then_some(place)),
+            FileAxis::Of(role) => role,
         };
         let goes_on = inner.contains(&axis);
         let outer = place.share(role);
@@ -141,16 +142,16 @@ impl<'a> Gathering<'a> {
         }
         let (index, length) = self.locate(role, share, 1)?;
         let is_wanted = if self.measured.contains(&role) {
-            self.measured.iter().any(|&role| inner.contains(&Axis::Of(role)))
+            self.measured.iter().any(|&role| inner.contains(&FileAxis::Of(role)))
         } else {
             self.picks(role, length)?.binary_search_by_key(&index, |pick| pick.0).is_ok()
         };
         Ok(is_wanted.then_some(place))
     }
 
-    pub fn add(&mut self, node: &Node, axes: &[Axis], place: Place, name: &str) -> Result<()> {
+    pub fn add(&mut self, node: &Node, axes: &[FileAxis], place: Place, name: &str) -> Result<()> {
         // Where this is one of the later frames, the others may be of use without it.
-        let frame = place.0[Role::Frame as usize].filter(|_| !axes.contains(&Axis::Of(Role::Frame)));
+        let frame = place.0[Role::Frame as usize].filter(|_| !axes.contains(&FileAxis::Of(Role::Frame)));
         let frame = frame.map(|share| self.locate(Role::Frame, share, 1)).transpose()?;
         let placed = |error: Error| match frame {
             Some((frame, count)) if frame > 0 => {
@@ -186,15 +187,15 @@ impl<'a> Gathering<'a> {
     }
 
     /// As the file states it if `axes` has room for that, and else without its lengths of 1.
-    fn shape_of_cells(&self, node: &Node, cells: &Cells, axes: &[Axis]) -> Result<Vec<usize>> {
+    fn shape_of_cells(&self, node: &Node, cells: &Cells, axes: &[FileAxis]) -> Result<Vec<usize>> {
         require!(!cells.items.is_empty(), "there are no cells");
         let squeezed = cells.squeezed_shape();
         let inner = &node.shape()[squeezed.len()..];
         let could_be = |shape: &[usize]| {
-            let is_possible = |(axis, &length): (&Axis, &usize)| match axis {
-                Axis::Of(Role::Rx | Role::Tx | Role::Part) => false,
-                Axis::At(index) => *index < length,
-                Axis::Of(_) => true,
+            let is_possible = |(axis, &length): (&FileAxis, &usize)| match axis {
+                FileAxis::Of(Role::Rx | Role::Tx | Role::Part) => false,
+                FileAxis::At(index) => *index < length,
+                FileAxis::Of(_) => true,
             };
             axes.len() > shape.len() && axes.iter().zip(shape).all(is_possible)
         };
@@ -213,7 +214,7 @@ impl<'a> Gathering<'a> {
                 return Ok(cells.shape.clone());
             }
         }
-        let is_antenna = |axis: &Axis| matches!(axis, Axis::Of(Role::Rx | Role::Tx | Role::Part));
+        let is_antenna = |axis: &FileAxis| matches!(axis, FileAxis::Of(Role::Rx | Role::Tx | Role::Part));
         require!(
             axes.len()
                 >= squeezed.len() + if axes.iter().take(squeezed.len()).any(is_antenna) { inner.len() } else { 1 },
@@ -222,7 +223,7 @@ impl<'a> Gathering<'a> {
         Ok(squeezed)
     }
 
-    fn add_array(&mut self, array: &Array, axes: &[Axis], place: Place) -> Result<()> {
+    fn add_array(&mut self, array: &Array, axes: &[FileAxis], place: Place) -> Result<()> {
         let mut shape = array.shape.clone();
         let mut strides = array.strides();
         if array.dialect != Dialect::NumPy && shape.iter().skip(axes.len()).all(|&length| length == 1) {
@@ -239,13 +240,13 @@ impl<'a> Gathering<'a> {
         let mut start = 0;
         for (position, axis) in axes.iter().enumerate() {
             require!(shape[position] > 0, "axis {position} is empty");
-            if let Axis::At(index) = *axis {
+            if let FileAxis::At(index) = *axis {
                 start += strides[position]
                     * fixed(index, shape[position]).map_err(|error| error.at(format!("axis {position}")))?;
             }
         }
         let own = |role: Role| -> Vec<(usize, usize)> {
-            let positions = (0..axes.len()).filter(|&position| axes[position] == Axis::Of(role));
+            let positions = (0..axes.len()).filter(|&position| axes[position] == FileAxis::Of(role));
             positions.map(|position| (shape[position], strides[position])).collect()
         };
         if !self.measured.is_empty() {

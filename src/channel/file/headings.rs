@@ -1,6 +1,6 @@
 //! What a table's own headings say of its axes.
 
-use super::axes::{Axis, Role};
+use super::axes::{FileAxis, Role};
 use crate::error::{Result, bad};
 use crate::formats::array::AxisName;
 use crate::formats::long::IndexNames;
@@ -73,12 +73,15 @@ pub fn describe(names: &[AxisName]) -> String {
 }
 
 /// The axes of a variable for which none were given, if the file leaves no doubt. A bare matrix is [rx, tx].
-pub fn default_axes(node: &Node) -> Option<Vec<Axis>> {
+pub fn default_axes(node: &Node) -> Option<Vec<FileAxis>> {
     let shape = node.shape();
     let names = node.axis_names();
     let mut spare = vec![Role::Tx, Role::Rx];
     if names.is_empty() {
-        return shape.iter().map(|_| spare.pop().map(Axis::Of).filter(|_| matches!(node, Node::Array(_)))).collect();
+        return shape
+            .iter()
+            .map(|_| spare.pop().map(FileAxis::Of).filter(|_| matches!(node, Node::Array(_))))
+            .collect();
     }
     let stated = |name: &AxisName| if let AxisName::Index(heading) = name { role(heading) } else { None };
     spare.retain(|&role| names.iter().all(|name| stated(name) != Some(role)));
@@ -87,37 +90,37 @@ pub fn default_axes(node: &Node) -> Option<Vec<Axis>> {
     for (name, &length) in names.iter().zip(&shape) {
         let axis = match name {
             AxisName::Index(heading) => match lookup(heading) {
-                Some(Some(role)) if role != Role::Sum => Axis::Of(role),
-                None if is_bare_matrix => Axis::Of(spare.pop().filter(|&role| suits(heading, role))?),
-                _ if length == 1 => Axis::At(0),
+                Some(Some(role)) if role != Role::Sum => FileAxis::Of(role),
+                None if is_bare_matrix => FileAxis::Of(spare.pop().filter(|&role| suits(heading, role))?),
+                _ if length == 1 => FileAxis::At(0),
                 _ => return None,
             },
             AxisName::Unrelated(_) => return None,
             AxisName::Labels(words) => {
                 let own = spare.pop()?;
                 let contradicts = |word: &String| lookup(word).is_some_and(|role| role != Some(own));
-                Some(Axis::Of(own)).filter(|_| !words.iter().any(contradicts))?
+                Some(FileAxis::Of(own)).filter(|_| !words.iter().any(contradicts))?
             }
         };
         // As with `tx` for transmitters beside `tx_ant`.
-        if matches!(axis, Axis::Of(_)) && axes.contains(&axis) {
+        if matches!(axis, FileAxis::Of(_)) && axes.contains(&axis) {
             return None;
         }
         axes.push(axis);
     }
-    axes.contains(&Axis::Of(Role::Rx)).then_some(axes)
+    axes.contains(&FileAxis::Of(Role::Rx)).then_some(axes)
 }
 
 /// Refuses axes that have the file's own names in another order. `rx` and `tx` may change places, for a downlink.
-pub fn check_order(node: &Node, axes: &[Axis]) -> Result<()> {
+pub fn check_order(node: &Node, axes: &[FileAxis]) -> Result<()> {
     let names = node.axis_names();
     let stated: Vec<Option<Role>> =
         names.iter().map(|name| if let AxisName::Index(heading) = name { role(heading) } else { None }).collect();
     let is_antenna = |role: Role| matches!(role, Role::Rx | Role::Tx);
     for (own, axis) in stated.iter().zip(axes) {
-        let Axis::Of(given) = *axis else { continue };
-        let is_taken = |(other, axis): (&Option<Role>, &Axis)| {
-            *other == Some(given) && matches!(axis, Axis::Of(role) if *role != given)
+        let FileAxis::Of(given) = *axis else { continue };
+        let is_taken = |(other, axis): (&Option<Role>, &FileAxis)| {
+            *other == Some(given) && matches!(axis, FileAxis::Of(role) if *role != given)
         };
         let is_downlink = own.is_some_and(is_antenna) && is_antenna(given);
         if *own != Some(given) && !is_downlink && own.is_some() && stated.iter().zip(axes).any(is_taken) {

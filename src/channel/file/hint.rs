@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::axes::{Axis, Role, join};
+use super::axes::{FileAxis, Role, join};
 use super::choice::{Choice, is_channel_name};
 use super::headings;
 use crate::formats::array::{AxisName, Dialect};
@@ -43,10 +43,10 @@ pub fn advice(choice: &Choice, file: &Path, table: &TableOptions) -> String {
         format!("--{}{}{}", key.replace('_', "-"), if value.starts_with('-') { "=" } else { " " }, shell_word(value))
     };
     let entry = |(key, value): &(&str, String)| {
-        let is_plain = value.chars().all(|c| c.is_ascii_alphanumeric() || "._".contains(c));
+        let needs_no_quotes = value.chars().all(|c| c.is_ascii_alphanumeric() || "._".contains(c));
         format!(
             "{key}: {}\n                  ",
-            if is_plain { value.clone() } else { serde_json::json!(value).to_string() }
+            if needs_no_quotes { value.clone() } else { serde_json::json!(value).to_string() }
         )
     };
     format!(
@@ -60,26 +60,27 @@ pub fn advice(choice: &Choice, file: &Path, table: &TableOptions) -> String {
     )
 }
 
-fn assumption(axes: &[Axis], node: &Node) -> String {
+fn assumption(axes: &[FileAxis], node: &Node) -> String {
     if axes.len() == SIONNA.len() {
         return "Sionna's uplink frequency response, to be taken at its first symbol and subcarrier (`frame` and `subcarrier` in place of the last two zeros take all)".to_owned();
     }
-    let part = |(axis, length): (&Axis, &usize)| match axis {
-        Axis::Of(Role::Part) => "real and imaginary parts".to_owned(),
-        Axis::Of(Role::Tx) if matches!(node, Node::Cells(_)) => "their transmit antennas".to_owned(),
-        Axis::Of(role) => format!("{length} {}", role.things()),
-        Axis::At(_) => length.to_string(),
+    let part = |(axis, length): (&FileAxis, &usize)| match axis {
+        FileAxis::Of(Role::Part) => "real and imaginary parts".to_owned(),
+        FileAxis::Of(Role::Tx) if matches!(node, Node::Cells(_)) => "their transmit antennas".to_owned(),
+        FileAxis::Of(role) => format!("{length} {}", role.things()),
+        FileAxis::At(_) => length.to_string(),
     };
     axes.iter().zip(&node.shape()).map(part).collect::<Vec<_>>().join(" × ")
 }
 
-const RX: Axis = Axis::Of(Role::Rx);
-const TX: Axis = Axis::Of(Role::Tx);
-const USER: Axis = Axis::Of(Role::User);
-const PART: Axis = Axis::Of(Role::Part);
-const SIONNA: [Axis; 7] = [Axis::Of(Role::Run), Axis::At(0), RX, USER, TX, Axis::At(0), Axis::At(0)];
+const RX: FileAxis = FileAxis::Of(Role::Rx);
+const TX: FileAxis = FileAxis::Of(Role::Tx);
+const USER: FileAxis = FileAxis::Of(Role::User);
+const PART: FileAxis = FileAxis::Of(Role::Part);
+const SIONNA: [FileAxis; 7] =
+    [FileAxis::Of(Role::Run), FileAxis::At(0), RX, USER, TX, FileAxis::At(0), FileAxis::At(0)];
 
-fn conventional_axes(choice: &Choice, file: &Path) -> Option<Vec<Axis>> {
+fn conventional_axes(choice: &Choice, file: &Path) -> Option<Vec<FileAxis>> {
     let node = &choice.node;
     let shape = node.shape();
     let arrays = node.arrays();
@@ -117,7 +118,7 @@ fn conventional_axes(choice: &Choice, file: &Path) -> Option<Vec<Axis>> {
     // Sionna's path coefficients have the same seven axes, with paths to be added in place of symbols.
     let names = format!("{} {}", choice.variable, file.file_stem().unwrap_or_default().to_string_lossy());
     let are_paths = has_word(&names, &["a", "cir", "path", "paths", "tap", "taps", "time"]);
-    let of_users = |parts: &[Axis]| {
+    let of_users = |parts: &[FileAxis]| {
         if is_matlab && !is_cells { [&[RX, TX, USER], parts].concat() } else { [&[USER, RX, TX], parts].concat() }
     };
     let has_two = |lengths: &[usize]| lengths.contains(&2);
@@ -136,8 +137,8 @@ fn conventional_axes(choice: &Choice, file: &Path) -> Option<Vec<Axis>> {
 }
 
 /// Within the limits; and for a guess, with no user who has more antennas than the base station.
-fn fits(axes: &[Axis], shape: &[usize], is_guess: bool) -> bool {
-    let length = |wanted: Axis| axes.iter().position(|&axis| axis == wanted).map_or(1, |position| shape[position]);
+fn fits(axes: &[FileAxis], shape: &[usize], is_guess: bool) -> bool {
+    let length = |wanted: FileAxis| axes.iter().position(|&axis| axis == wanted).map_or(1, |position| shape[position]);
     length(USER) <= limits::USERS
         && limits::check_network(length(RX), &vec![length(TX); length(USER)]).is_ok()
         && (!is_guess || length(RX) >= length(TX))

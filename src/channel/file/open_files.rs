@@ -12,7 +12,7 @@ use crate::formats::text::{self, TableOptions};
 use crate::limits::TEXT_BYTES;
 
 #[derive(Default)]
-pub struct Shelf(Mutex<Kept>);
+pub struct OpenFiles(Mutex<Kept>);
 
 #[derive(Default)]
 struct Kept {
@@ -21,8 +21,8 @@ struct Kept {
     text_bytes: u64,
 }
 
-impl Shelf {
-    /// Also says whether the file stays on the shelf. Text is held whole, so only so much of it can.
+impl OpenFiles {
+    /// Also says whether the file stays open. Text is held whole, so only so much of it can.
     pub fn open(&self, path: &Path, table: &TableOptions) -> Result<(Arc<Contents>, bool)> {
         let mut kept = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         let key = (path.to_owned(), format!("{table:?}"));

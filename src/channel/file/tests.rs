@@ -2,11 +2,11 @@ use std::io::Write;
 
 use proptest::prelude::*;
 
-use super::axes::{Axis, Role};
+use super::axes::{FileAxis, Role};
 use super::gather::{Gathering, Place};
 use super::picks::{Picker, Request};
 use super::*;
-use crate::channel::given::Reader;
+use crate::channel::supplied::Reader;
 use crate::formats::array::Array;
 use crate::formats::save;
 use crate::formats::variables::Node;
@@ -17,8 +17,8 @@ use crate::testing::cases;
 const ROLES: [Role; 5] = [Role::Run, Role::User, Role::Rx, Role::Tx, Role::Sum];
 
 /// Every entry in turn, added to where its indices say: the plain twin of [`Gathering`].
-fn plainly(array: &Array, axes: &[Axis], users: &[usize]) -> Vec<Matrix> {
-    let own = |role: Role| (0..axes.len()).filter(move |&position| axes[position] == Axis::Of(role));
+fn plainly(array: &Array, axes: &[FileAxis], users: &[usize]) -> Vec<Matrix> {
+    let own = |role: Role| (0..axes.len()).filter(move |&position| axes[position] == FileAxis::Of(role));
     let length = |role: Role| own(role).map(|position| array.shape[position]).product();
     let mut gains = vec![Matrix::zeros(length(Role::Rx), length(Role::Tx)); length(Role::User)];
     for place in 0..array.count() {
@@ -26,7 +26,7 @@ fn plainly(array: &Array, axes: &[Axis], users: &[usize]) -> Vec<Matrix> {
         let merged =
             |role: Role| own(role).fold(0, |merged, position| merged * array.shape[position] + index[position]);
         if merged(Role::Run) == 0
-            && axes.iter().zip(&index).all(|(axis, index)| !matches!(axis, Axis::At(fixed) if fixed != index))
+            && axes.iter().zip(&index).all(|(axis, index)| !matches!(axis, FileAxis::At(fixed) if fixed != index))
         {
             gains[merged(Role::User)][(merged(Role::Rx), merged(Role::Tx))] += place as f64;
         }
@@ -40,12 +40,12 @@ proptest! {
     fn gathering_agrees_with_its_plain_twin(
         layout in prop::collection::vec((1..4usize, 0..6usize), 0..5), column_major: bool, first: prop::sample::Index,
     ) {
-        let axis = |&(length, role): &(usize, usize)| ROLES.get(role).map_or(Axis::At(length - 1), |&role| Axis::Of(role));
-        let axes: Vec<Axis> = layout.iter().map(axis).chain([Axis::Of(Role::User)]).collect();
+        let axis = |&(length, role): &(usize, usize)| ROLES.get(role).map_or(FileAxis::At(length - 1), |&role| FileAxis::Of(role));
+        let axes: Vec<FileAxis> = layout.iter().map(axis).chain([FileAxis::Of(Role::User)]).collect();
         let shape: Vec<usize> = layout.iter().map(|(length, _)| *length).chain([2]).collect();
         let entries: Vec<Complex64> = (0..shape.iter().product()).map(|place: usize| (place as f64).into()).collect();
         let array = Array { column_major, ..Array::new(shape.clone(), String::new(), false, entries) };
-        let count: usize = shape.iter().zip(&axes).filter(|(_, axis)| **axis == Axis::Of(Role::User)).map(|(length, _)| length).product();
+        let count: usize = shape.iter().zip(&axes).filter(|(_, axis)| **axis == FileAxis::Of(Role::User)).map(|(length, _)| length).product();
         let users = vec![first.index(count), (first.index(count) + count / 2) % count];
 
         let select = ByAxis([("user".to_owned(), Subset::List(users.clone()))].into());

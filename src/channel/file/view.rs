@@ -5,7 +5,7 @@ use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::axes::{self, Axis, Role};
+use super::axes::{self, FileAxis, Role};
 use super::choice::{self, Choice};
 use super::{Options, headings, hint};
 use crate::error::{Result, bad, require};
@@ -24,8 +24,8 @@ pub struct View {
     pub name: String,
     pub node: Node,
     /// The axis that a list of files stands for.
-    pub file_axis: Axis,
-    pub axes: Vec<Axis>,
+    pub file_axis: FileAxis,
+    pub axes: Vec<FileAxis>,
     /// Of frames that are reordered or closed up.
     warnings: Vec<Note>,
     /// Set once a phase is read that radians hardly explain.
@@ -53,7 +53,7 @@ impl View {
             contents,
             name,
             node,
-            file_axis: Axis::At(0),
+            file_axis: FileAxis::At(0),
             axes: Vec::new(),
             warnings: Vec::new(),
             has_large_phases: Arc::default(),
@@ -67,7 +67,7 @@ impl View {
                 .map_arrays(&|array| array.reshaped(lengths))
                 .map_err(|error| error.at(view.node.describe(&view.name)))?;
         }
-        view.file_axis = if is_list { Axis::Of(Role::User) } else { Axis::At(0) };
+        view.file_axis = if is_list { FileAxis::Of(Role::User) } else { FileAxis::At(0) };
         match &options.axes {
             Some(given) => view.take_axes(&axes::parse(given)?, is_list)?,
             None => {
@@ -76,12 +76,12 @@ impl View {
             }
         }
         require!(
-            !is_list || view.names_the_files(options) || !view.axes.contains(&Axis::Of(Role::User)),
+            !is_list || view.names_the_files(options) || !view.axes.contains(&FileAxis::Of(Role::User)),
             "axes: the files of a list are the first axis; name it `user`, `run` or an index, before the {} axes of {}",
             view.node.shape().len(),
             view.name
         );
-        for position in (0..view.axes.len()).filter(|&position| view.axes[position] == Axis::Of(Role::Frame)) {
+        for position in (0..view.axes.len()).filter(|&position| view.axes[position] == FileAxis::Of(Role::Frame)) {
             view.warnings.extend(view.node.irregularity(position).map(Irregularity::warning).transpose()?);
         }
         Ok(view)
@@ -111,7 +111,7 @@ impl View {
         Ok(())
     }
 
-    fn take_axes(&mut self, given: &[Axis], is_list: bool) -> Result<()> {
+    fn take_axes(&mut self, given: &[FileAxis], is_list: bool) -> Result<()> {
         let shape = self.node.shape();
         let drops_axes = self.node.arrays().iter().any(|array| array.dialect != Dialect::NumPy);
         let has_indices = self.node.axis_names().iter().any(|name| matches!(name, AxisName::Index(_)));
@@ -119,10 +119,10 @@ impl View {
         let is_list = is_list || (self.name == text::VARIABLE && shape.len() == 2 && given.len() == 3 && !has_indices);
         let names_the_files = is_list
             && match given[0] {
-                Axis::Of(Role::User) => true,
+                FileAxis::Of(Role::User) => true,
                 // Then the axis too many is a last one of length 1.
-                Axis::Of(Role::Rx | Role::Tx) if drops_axes => false,
-                Axis::Of(Role::Part) if drops_axes && shape[0] == 2 => false,
+                FileAxis::Of(Role::Rx | Role::Tx) if drops_axes => false,
+                FileAxis::Of(Role::Part) if drops_axes && shape[0] == 2 => false,
                 _ => given.len() > shape.len(),
             };
         self.axes = given.to_vec();
@@ -150,9 +150,9 @@ impl View {
         if !is_matlab || structs <= depth || self.axes.len() <= self.node.shape().len() {
             return Ok(());
         }
-        let could_count_structs = |axis: &Axis| match axis {
-            Axis::Of(role) => !matches!(role, Role::Rx | Role::Tx | Role::Part),
-            Axis::At(index) => *index == 0 && depth == 0,
+        let could_count_structs = |axis: &FileAxis| match axis {
+            FileAxis::Of(role) => !matches!(role, Role::Rx | Role::Tx | Role::Part),
+            FileAxis::At(index) => *index == 0 && depth == 0,
         };
         require!(
             !self.axes.iter().take(outer_axes + 1).all(could_count_structs),

@@ -72,14 +72,14 @@ pub enum LogAxes {
 /// The unit of the rates that people read. Keys and the files for programs are always in nats.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
-pub enum ShownUnit {
+pub enum DisplayUnit {
     #[default]
     Nats,
     /// bit/s/Hz.
     Bits,
 }
 
-impl ShownUnit {
+impl DisplayUnit {
     pub fn is_nats(&self) -> bool {
         *self == Self::Nats
     }
@@ -97,7 +97,7 @@ impl ShownUnit {
 /// The table of final gaps, and of the cost of reaching given ones.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
-pub struct TableSpec {
+pub struct TableConfig {
     /// The stem of its CSV.
     pub name: String,
     /// The measure of its rates, its targets and its comparison.
@@ -112,7 +112,7 @@ pub struct TableSpec {
     pub against: Option<String>,
 }
 
-impl Default for TableSpec {
+impl Default for TableConfig {
     fn default() -> Self {
         Self {
             name: "table".to_owned(),

@@ -16,10 +16,10 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::manifest::figure::{Figure, ShownUnit, TableSpec};
+use super::manifest::figure::{DisplayUnit, Figure, TableConfig};
 use super::manifest::sweep::{Assignments, Sweep};
 use crate::algorithm::kinds::Algorithm;
-use crate::channel::{ChannelSpec, Dimensions};
+use crate::channel::{ChannelConfig, Dimensions};
 use crate::error::{Result, require};
 use crate::input::{decode, overrides, paths, schema, shortened, yaml};
 use crate::limits;
@@ -49,12 +49,12 @@ pub struct Manifest {
     #[schemars(range(min = 1, max = limits::FRAMES))]
     pub frames: u64,
     /// For the rates in figures, printed tables, LaTeX, the report and comparison.csv.
-    #[serde(default, skip_serializing_if = "ShownUnit::is_nats")]
-    pub unit: ShownUnit,
+    #[serde(default, skip_serializing_if = "DisplayUnit::is_nats")]
+    pub unit: DisplayUnit,
     /// Left out when the channel is inline or a file.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub network: Option<Dimensions>,
-    pub channel: ChannelSpec,
+    pub channel: ChannelConfig,
     #[schemars(length(min = 1, max = 1000))]
     pub algorithms: Vec<Entry>,
     /// Dotted keys, each with a list or a range of values; or a list of mappings, for values that go together.
@@ -65,7 +65,7 @@ pub struct Manifest {
     #[schemars(length(max = 100))]
     pub figures: Vec<Figure>,
     #[serde(default)]
-    pub table: TableSpec,
+    pub table: TableConfig,
     /// Rows of traces.csv for each tenfold of frames.
     #[serde(default = "number::<20>")]
     #[schemars(range(min = 1, max = 1000))]
@@ -75,7 +75,7 @@ pub struct Manifest {
     pub timing: bool,
     /// Matrices to save for each run.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub save: Vec<Saved>,
+    pub save: Vec<SavedData>,
     /// Keys as for --set, which --quick applies.
     #[serde(default, skip_serializing)]
     #[allow(unused, reason = "it is read from the document, and declared here for the schema")]
@@ -103,7 +103,7 @@ pub struct Entry {
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
-pub enum Saved {
+pub enum SavedData {
     Channels,
     /// Q_T, the last iterate.
     Covariances,

@@ -12,7 +12,7 @@ use crate::limits::SWEEP_POINTS;
 
 /// Both ends are included; `to` only if a step reaches it.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
-pub struct Range {
+pub struct NumberRange {
     pub from: f64,
     pub to: f64,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -25,9 +25,9 @@ pub struct Range {
     log: Option<bool>,
 }
 
-impl Range {
+impl NumberRange {
     pub fn read(written: &Value) -> Result<Self> {
-        static SCHEMA: LazyLock<Value> = LazyLock::new(schema::of::<Range>);
+        static SCHEMA: LazyLock<Value> = LazyLock::new(schema::of::<NumberRange>);
         schema::read(&SCHEMA, written.clone())
     }
 

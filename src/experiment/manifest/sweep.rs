@@ -6,7 +6,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
-use super::range::Range;
+use super::range::NumberRange;
 use crate::error::{Result, bad, require};
 use crate::input::{shortened, yaml};
 use crate::limits::SWEEP_POINTS;
@@ -36,7 +36,7 @@ impl Default for Sweep {
 }
 
 /// Keys with their lists of values, of which every combination is a point.
-pub type Grid = Vec<(String, Vec<Value>)>;
+pub type ValueLists = Vec<(String, Vec<Value>)>;
 
 impl Sweep {
     pub fn is_empty(&self) -> bool {
@@ -52,7 +52,7 @@ impl Sweep {
     }
 
     /// With the count of their points, which is within the limit.
-    pub fn grids(&self) -> Result<(Vec<Grid>, usize)> {
+    pub fn grids(&self) -> Result<(Vec<ValueLists>, usize)> {
         let (mappings, is_paired) = match self {
             Self::Grid(grid) => (std::slice::from_ref(grid), false),
             Self::Paired(points) => (&points[..], true),
@@ -60,7 +60,7 @@ impl Sweep {
         let mut grids = Vec::new();
         let mut total = 0;
         for mapping in mappings {
-            let mut grid = Grid::new();
+            let mut grid = ValueLists::new();
             let mut count = 1;
             for (key, written) in mapping {
                 let values = values(key, written, is_paired)?;
@@ -104,7 +104,7 @@ pub fn values(key: &str, written: &Value, is_paired: bool) -> Result<Vec<Value>>
     );
     let mut values = match written {
         Value::Object(range) if range.contains_key("from") || !is_paired => {
-            Range::read(written).and_then(Range::values).map_err(|error| error.at(key))?
+            NumberRange::read(written).and_then(NumberRange::values).map_err(|error| error.at(key))?
         }
         _ if is_paired => vec![written.clone()],
         Value::Array(values) if !values.is_empty() => values.clone(),
@@ -133,8 +133,8 @@ pub fn title(label: &str, point: &Assignments) -> String {
 
 pub fn describe_point(point: &Assignments) -> String {
     let describe = |(key, value): (&String, &Value)| match key.as_str() {
-        SCENARIO => plain_text(value),
-        _ => format!("{key}={}", plain_text(value)),
+        SCENARIO => unquoted(value),
+        _ => format!("{key}={}", unquoted(value)),
     };
     named_settings(point).map(describe).collect::<Vec<_>>().join(", ")
 }
@@ -146,7 +146,7 @@ pub fn named_settings(point: &Assignments) -> impl Iterator<Item = (&String, &Va
 }
 
 /// A value without the quotes of JSON.
-pub fn plain_text(value: &Value) -> String {
+pub fn unquoted(value: &Value) -> String {
     value.as_str().map_or_else(|| value.to_string(), str::to_owned)
 }
 

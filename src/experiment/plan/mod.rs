@@ -9,7 +9,7 @@ use serde_json::Value;
 
 use super::manifest::absolute_paths::anchored;
 use super::manifest::sweep::{Assignments, describe_point};
-use super::manifest::{Document, Entry, Manifest, Saved, outputs};
+use super::manifest::{Document, Entry, Manifest, SavedData, outputs};
 use super::plan::job::{Job, Search};
 use super::runs::frames::checkpoints;
 use super::tuning::channel::{Reported, TuningChannel};
@@ -20,7 +20,7 @@ use crate::algorithm::custom::registry::Registry;
 use crate::algorithm::kinds::Algorithm;
 use crate::algorithm::tuning::SearchConfig;
 use crate::channel::Source;
-use crate::channel::given::Reader;
+use crate::channel::supplied::Reader;
 use crate::digest::digest_of;
 use crate::error::{Result, require};
 use crate::input::overrides;
@@ -175,7 +175,7 @@ impl Planner<'_> {
         }
         source.check_horizon(frames).map_err(|error| error.at(&place))?;
         entry.algorithm.check_channel(&source.shape()).map_err(|error| error.at(&place))?;
-        if manifest.save.contains(&Saved::Channels) && source.moves {
+        if manifest.save.contains(&SavedData::Channels) && source.moves {
             source.check_room(frames).map_err(|error| error.at(format!("save: the {frames} frames of a channel")))?;
         }
         require!(
@@ -204,7 +204,7 @@ impl Planner<'_> {
             source,
             checkpoints_per_decade: per_decade,
             timed: manifest.timing,
-            keeps_covariances: manifest.save.contains(&Saved::Covariances),
+            keeps_covariances: manifest.save.contains(&SavedData::Covariances),
             is_storable: custom.is_none_or(|custom| custom.given_fingerprint().is_some()),
             registry: self.registry.clone(),
             search: None,

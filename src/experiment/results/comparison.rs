@@ -11,7 +11,7 @@ use super::statistics::Sample;
 use super::traces::swept_keys;
 use super::{Results, Run};
 use crate::error::{Result, require};
-use crate::experiment::manifest::sweep::{Assignments, plain_text};
+use crate::experiment::manifest::sweep::{Assignments, unquoted};
 use crate::experiment::store::folder::mark;
 use crate::input::suggestion;
 use crate::measure::Measure;
@@ -190,7 +190,7 @@ pub fn write_csv(comparisons: &[Comparison], results: &Results, writer: &mut dyn
     let cell = |value: &Value| match value {
         Value::Null => String::new(),
         Value::Number(number) => number.to_string(),
-        other => csv_text(&plain_text(other)).into_owned(),
+        other => csv_text(&unquoted(other)).into_owned(),
     };
     for record in records(comparisons, results) {
         table.write_record(record.values().map(cell))?;

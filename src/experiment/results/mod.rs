@@ -9,7 +9,7 @@ pub(crate) mod traces;
 
 use std::sync::Arc;
 
-use super::manifest::figure::ShownUnit;
+use super::manifest::figure::DisplayUnit;
 use super::manifest::sweep::{Assignments, title};
 use super::runs::outcome::{Outcome, Shortfall};
 use super::tuning::tuner::Tuned;
@@ -36,7 +36,7 @@ pub struct Results {
     pub(crate) name: String,
     pub(crate) runs: Vec<Run>,
     /// In which people are shown its rates.
-    pub(crate) unit: ShownUnit,
+    pub(crate) unit: DisplayUnit,
     /// The warnings that are not about single runs, such as those of the figures.
     pub(crate) other_warnings: Vec<Warning>,
 }
@@ -48,7 +48,7 @@ impl Run {
 
     /// Says so if the run ended up transmitting less than the uniform rate, with the loss and its likely cause.
     pub fn warning(&self) -> Option<String> {
-        Some(self.below_uniform("", self.shortfall()?, ShownUnit::Nats))
+        Some(self.below_uniform("", self.shortfall()?, DisplayUnit::Nats))
     }
 
     /// Whether it is known to have been on a channel that moves.
@@ -60,7 +60,7 @@ impl Run {
         self.outcome.as_ref().ok()?.shortfall()
     }
 
-    fn below_uniform(&self, qualifier: &str, Shortfall { nats, share }: Shortfall, unit: ShownUnit) -> String {
+    fn below_uniform(&self, qualifier: &str, Shortfall { nats, share }: Shortfall, unit: DisplayUnit) -> String {
         format!(
             "ended below the uniform rate, transmitting {qualifier}{} {} ({}%) less; likely cause: {}",
             number(nats * unit.one_nat()),
@@ -76,7 +76,7 @@ impl Run {
 }
 
 /// The warnings about the repeats of one algorithm at one point.
-fn warnings_of(group: &[Run], unit: ShownUnit) -> Vec<Warning> {
+fn warnings_of(group: &[Run], unit: DisplayUnit) -> Vec<Warning> {
     let mut warnings = Vec::new();
     let mut warn = |kind: WarningKind, count: usize, what: &str| {
         warnings.push(Warning::new(kind, format!("{}: {count} of {} runs {what}", group[0].title(), group.len())));

@@ -8,7 +8,7 @@ use super::traces::{self, TRACES};
 use super::{Results, Run};
 use crate::algorithm::kinds::Kind;
 use crate::error::{Result, bad, require};
-use crate::experiment::manifest::figure::ShownUnit;
+use crate::experiment::manifest::figure::DisplayUnit;
 use crate::experiment::manifest::sweep::Assignments;
 use crate::experiment::runs::frames::Checkpoint;
 use crate::experiment::runs::outcome::Outcome;
@@ -113,7 +113,7 @@ impl Results {
 
         let path = folder.path(TRACES);
         let runs = join(summary.runs, &path).map_err(|error| error.at(path.display()))?;
-        let mut results = Self { name: summary.name, runs, unit: ShownUnit::Nats, other_warnings: Vec::new() };
+        let mut results = Self { name: summary.name, runs, unit: DisplayUnit::Nats, other_warnings: Vec::new() };
         if !results.has_framewise_gaps() && Provenance::read(folder).is_ok_and(|provenance| names_motion(&provenance)) {
             results.other_warnings.extend((results.failures() < results.runs.len()).then(unrealised_rates));
         }

@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use super::cells::csv_text;
 use super::statistics::{Centre, Sample};
 use super::{Results, Run};
-use crate::experiment::manifest::figure::TableSpec;
+use crate::experiment::manifest::figure::TableConfig;
 use crate::experiment::manifest::sweep::describe_point;
 use crate::experiment::runs::frames::Checkpoint;
 use crate::experiment::runs::outcome::Outcome;
@@ -30,11 +30,11 @@ pub struct Row<'a> {
     pub costs: Vec<[Option<f64>; 2]>,
 }
 
-pub fn rows<'a>(results: &'a Results, spec: &TableSpec) -> Vec<Row<'a>> {
+pub fn rows<'a>(results: &'a Results, spec: &TableConfig) -> Vec<Row<'a>> {
     results.groups().map(|group| row(group, spec)).collect()
 }
 
-fn row<'a>(group: &'a [Run], spec: &TableSpec) -> Row<'a> {
+fn row<'a>(group: &'a [Run], spec: &TableConfig) -> Row<'a> {
     let outcomes: Vec<&Outcome> = group.iter().filter_map(|run| run.outcome.as_ref().ok()).collect();
     let centre = |value: &dyn Fn(&Outcome) -> Option<f64>| {
         spec.statistic.of(&outcomes.iter().filter_map(|outcome| value(outcome)).collect())
@@ -63,13 +63,13 @@ fn row<'a>(group: &'a [Run], spec: &TableSpec) -> Row<'a> {
 }
 
 /// The first checkpoint from which the gap stays at or below the target.
-fn arrival<'a>(outcome: &'a Outcome, spec: &TableSpec, target: f64) -> Option<&'a Checkpoint> {
+fn arrival<'a>(outcome: &'a Outcome, spec: &TableConfig, target: f64) -> Option<&'a Checkpoint> {
     let is_there = |at: &&Checkpoint| outcome.relative_gap_at(at, spec.of).is_some_and(|gap| gap <= target);
     outcome.trace.iter().rev().take_while(is_there).last()
 }
 
 /// The first line of the file.
-fn headings(spec: &TableSpec) -> String {
+fn headings(spec: &TableConfig) -> String {
     let columns = |of: String| format!(",relative_gap_{of},{of}_low,{of}_high");
     let headings = Measure::RATES.map(Measure::name).map(columns);
     let (middle, last) = headings.split_at(Measure::IN_THE_MIDDLE);
@@ -96,7 +96,7 @@ impl Row<'_> {
     }
 }
 
-pub fn write_csv(rows: &[Row], spec: &TableSpec, writer: &mut dyn std::io::Write) -> std::io::Result<()> {
+pub fn write_csv(rows: &[Row], spec: &TableConfig, writer: &mut dyn std::io::Write) -> std::io::Result<()> {
     writeln!(writer, "{}", headings(spec))?;
     let mut table = csv::WriterBuilder::new().has_headers(false).from_writer(writer);
     for row in rows {
@@ -108,7 +108,7 @@ pub fn write_csv(rows: &[Row], spec: &TableSpec, writer: &mut dyn std::io::Write
 }
 
 /// The rows of the file, as mappings.
-pub fn records(rows: &[Row], spec: &TableSpec) -> Value {
+pub fn records(rows: &[Row], spec: &TableConfig) -> Value {
     let headings = headings(spec);
     let record = |row: &Row| {
         let first = [

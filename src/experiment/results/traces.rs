@@ -8,7 +8,7 @@ use serde_json::Value;
 use super::cells::csv_text;
 use super::{Results, Run};
 use crate::error::{Result, bad};
-use crate::experiment::manifest::sweep::plain_text;
+use crate::experiment::manifest::sweep::unquoted;
 use crate::experiment::runs::frames::Checkpoint;
 use crate::experiment::runs::outcome::Outcome;
 use crate::measure::{ByMeasure, Measure};
@@ -91,7 +91,7 @@ pub fn series(results: &Results) -> Vec<(String, Series)> {
     ];
     for key in swept_keys(results) {
         let setting = |run: &Run| match run.point.get(key) {
-            Some(value) if value.is_object() || value.is_array() => plain_text(value).into(),
+            Some(value) if value.is_object() || value.is_array() => unquoted(value).into(),
             value => value.cloned().unwrap_or_default(),
         };
         all.push((heading(key), repeated(&setting)));
@@ -117,7 +117,7 @@ pub fn write(results: &Results, writer: &mut dyn Write) -> io::Result<()> {
         let Ok(outcome) = &run.outcome else { continue };
         let setting = |key: &&String| match run.point.get(*key) {
             Some(value) if value.is_number() => value.to_string(),
-            value => csv_text(&value.map(plain_text).unwrap_or_default()).into_owned(),
+            value => csv_text(&value.map(unquoted).unwrap_or_default()).into_owned(),
         };
         let label = csv_text(&run.algorithm);
         let point: Vec<String> = keys.iter().map(setting).collect();

@@ -5,13 +5,13 @@ use std::collections::{BTreeMap, HashMap};
 use rayon::prelude::*;
 
 use super::frames::Progress;
-use super::instance::{Instance, Span};
+use super::instance::{Instance, ReferenceFrames};
 use super::outcome::Outcome;
 use crate::error::{Error, Result, bad};
 use crate::experiment::plan::Plan;
 use crate::experiment::plan::job::Job;
 use crate::experiment::results::{Results, Run};
-use crate::experiment::store::{Reason, Store};
+use crate::experiment::store::{Reason, RunStore};
 use crate::seed::Seed;
 
 /// One of `count` shares of a plan.
@@ -47,7 +47,7 @@ struct Task<'a> {
 /// A plan set against a store. Runs with equal keys, as in a sweep over another algorithm's step, count once.
 pub struct Work<'a> {
     plan: &'a Plan,
-    store: Option<&'a Store>,
+    store: Option<&'a RunStore>,
     pending: Vec<Task<'a>>,
     finished: HashMap<String, std::result::Result<Outcome, String>>,
     pub reused: usize,
@@ -55,7 +55,7 @@ pub struct Work<'a> {
 }
 
 impl<'a> Work<'a> {
-    pub fn new(plan: &'a Plan, store: Option<&'a Store>, shard: Option<Shard>, force: bool) -> Self {
+    pub fn new(plan: &'a Plan, store: Option<&'a RunStore>, shard: Option<Shard>, force: bool) -> Self {
         let tasks =
             plan.jobs.iter().flat_map(|job| job.keys().enumerate().map(move |(run, key)| Task { job, run, key }));
         let mut tasks: Vec<Task> = tasks.collect();
@@ -109,8 +109,12 @@ impl<'a> Work<'a> {
         let run_group = |tasks: Vec<Task>| {
             progress(0)?;
             let Task { job, run, .. } = tasks[0];
-            let instance =
-                Instance::of(&job.source, Seed::new(job.seed, run as u64), Span::Sample(job.frames), &|| progress(0));
+            let instance = Instance::of(
+                &job.source,
+                Seed::new(job.seed, run as u64),
+                ReferenceFrames::Sample(job.frames),
+                &|| progress(0),
+            );
             let run_task = |Task { job, run, key }: Task| {
                 let outcome = match instance.as_ref().map(|instance| Outcome::compute(job, run, instance, progress)) {
                     Ok(Err(Error::Cancelled)) | Err(Error::Cancelled) => return Err(Error::Cancelled),

@@ -128,7 +128,7 @@ pub fn drive<M: Method + ?Sized>(
 ) -> Result<Vec<Checkpoint>> {
     let layout = instance.network.layout();
     let mut uplink = instance.uplink();
-    let mut motion = instance.moving().map(|(course, _)| course.start());
+    let mut motion = instance.moving().map(|(process, _)| process.start());
     let best = Profile::from_matrices(layout, &instance.optimum.covariances);
     let mut weighted = Profile::zeros(layout);
     let mut average = Profile::zeros(layout);
@@ -195,7 +195,7 @@ pub fn drive<M: Method + ?Sized>(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::algorithm::Sent;
+    use crate::algorithm::FrameOutcome;
     use crate::linalg::Matrix;
     use crate::testing::assert_close;
 
@@ -203,8 +203,8 @@ mod tests {
     struct Ramp(Profile, f64);
 
     impl Method for Ramp {
-        fn transmit(&mut self, _: &mut Uplink) -> Result<Sent> {
-            Ok(Sent { rate: self.1, weight: self.1, scalars: 3 })
+        fn transmit(&mut self, _: &mut Uplink) -> Result<FrameOutcome> {
+            Ok(FrameOutcome { rate: self.1, weight: self.1, scalars: 3 })
         }
 
         fn update(&mut self, _: &mut Uplink) -> Result<()> {

@@ -3,7 +3,7 @@
 use crate::channel::Source;
 use crate::error::Result;
 use crate::linalg::Matrix;
-use crate::network::process::Course;
+use crate::network::process::ChannelProcess;
 use crate::network::receiver::Uplink;
 use crate::network::shape::Shape;
 use crate::network::{Ensemble, Network, Optimum, optimum};
@@ -28,12 +28,12 @@ enum Extent {
     Plain,
     Band(Vec<Network>),
     /// With the frames on which the rate of a profile is judged.
-    Moving(Box<dyn Course>, Option<Ensemble>),
+    Moving(Box<dyn ChannelProcess>, Option<Ensemble>),
 }
 
 /// Which frames of a channel that moves the yardstick is taken on.
 #[derive(Clone, Copy)]
-pub enum Span {
+pub enum ReferenceFrames {
     All(u64),
     /// One from each of equal stretches of so many.
     Sample(u64),
@@ -51,20 +51,25 @@ impl Instance {
     }
 
     /// `pulse` is called all along, and fails to cancel.
-    pub fn of(source: &Source, seed: Seed, span: Span, pulse: &dyn Fn() -> Result<()>) -> Result<Self> {
-        let Some(course) = source.course(seed)? else { return Self::plain(source.gains(seed)?, pulse) };
-        let shape = course.shape().clone();
-        let (frames, count) = match span {
+    pub fn of(
+        source: &Source,
+        seed: Seed,
+        reference_frames: ReferenceFrames,
+        pulse: &dyn Fn() -> Result<()>,
+    ) -> Result<Self> {
+        let Some(process) = source.process(seed)? else { return Self::plain(source.gains(seed)?, pulse) };
+        let shape = process.shape().clone();
+        let (frames, count) = match reference_frames {
             _ if !shape.moves => (1, 1),
-            Span::All(frames) => (frames, frames as usize),
-            Span::Sample(frames) if is_worth_taking_whole(&shape, frames) => (frames, frames as usize),
-            Span::Sample(frames) => (frames, frames.min(sample_frames(&shape) as u64) as usize),
+            ReferenceFrames::All(frames) => (frames, frames as usize),
+            ReferenceFrames::Sample(frames) if is_worth_taking_whole(&shape, frames) => (frames, frames as usize),
+            ReferenceFrames::Sample(frames) => (frames, frames.min(sample_frames(&shape) as u64) as usize),
         };
         let spaced = (0..count).map(|index| sampled_frame(index as u64, count as u64, frames));
-        let ensemble = Ensemble::of_frames(&*course, spaced, pulse)?;
+        let ensemble = Ensemble::of_frames(&*process, spaced, pulse)?;
         let networks = if shape.moves { 1 } else { shape.subcarriers };
         let first = |entries| Network::new(shape.matrices(entries));
-        let band = course
+        let band = process
             .start()
             .frame(0)?
             .chunks_exact(shape.entries())
@@ -75,7 +80,7 @@ impl Instance {
             network: band[0].clone(),
             uniform: ensemble.sum_rate(&ensemble.uniform())?,
             optimum: ensemble.optimum_with(pulse)?,
-            extent: if shape.moves { Extent::Moving(course, Some(ensemble)) } else { Extent::Band(band) },
+            extent: if shape.moves { Extent::Moving(process, Some(ensemble)) } else { Extent::Band(band) },
         })
     }
 
@@ -91,7 +96,7 @@ impl Instance {
         match &self.extent {
             Extent::Plain => self.network.shape(),
             Extent::Band(band) => Shape { subcarriers: band.len(), ..self.network.shape() },
-            Extent::Moving(course, _) => course.shape().clone(),
+            Extent::Moving(process, _) => process.shape().clone(),
         }
     }
 
@@ -99,13 +104,13 @@ impl Instance {
         match &self.extent {
             Extent::Plain => Uplink::new(&self.network),
             Extent::Band(band) => Uplink::of_band(band),
-            Extent::Moving(course, _) => Uplink::moving(course.shape()),
+            Extent::Moving(process, _) => Uplink::moving(process.shape()),
         }
     }
 
     /// Of a channel that moves: its course, and the frames on which the rate of a profile is judged.
-    pub fn moving(&self) -> Option<(&dyn Course, Option<&Ensemble>)> {
-        if let Extent::Moving(course, sample) = &self.extent { Some((&**course, sample.as_ref())) } else { None }
+    pub fn moving(&self) -> Option<(&dyn ChannelProcess, Option<&Ensemble>)> {
+        if let Extent::Moving(process, sample) = &self.extent { Some((&**process, sample.as_ref())) } else { None }
     }
 
     /// R* − R(uniform).

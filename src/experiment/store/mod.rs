@@ -47,14 +47,14 @@ impl std::fmt::Display for Reason {
     }
 }
 
-pub struct Store {
+pub struct RunStore {
     root: PathBuf,
     other_builds: Vec<String>,
     /// The keys that each job's runs had when it was last planned here. They serve only to explain.
     earlier: BTreeMap<String, BTreeSet<String>>,
 }
 
-impl Store {
+impl RunStore {
     /// Reads only; the folder need not exist.
     pub fn open(folder: &Folder) -> Self {
         let root = folder.path(STORE).join(VERSION);

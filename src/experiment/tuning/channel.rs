@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use crate::channel::given::Reader;
-use crate::channel::{ChannelSpec, Dimensions, Source};
+use crate::channel::supplied::Reader;
+use crate::channel::{ChannelConfig, Dimensions, Source};
 use crate::error::Result;
 use crate::seed::Seed;
 
@@ -23,7 +23,7 @@ pub struct TuningChannel {
 
 /// The channel of a manifest's reported runs.
 pub struct Reported<'a> {
-    pub spec: &'a ChannelSpec,
+    pub spec: &'a ChannelConfig,
     pub dimensions: Option<&'a Dimensions>,
     pub source: &'a Arc<Source>,
     pub seed: u64,

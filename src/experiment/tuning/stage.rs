@@ -17,8 +17,8 @@ use crate::experiment::plan::Plan;
 use crate::experiment::plan::job::{Job, Search};
 use crate::experiment::runs::execute::Shard;
 use crate::experiment::runs::frames::{Progress, Pulses, drive};
-use crate::experiment::runs::instance::{Instance, Span};
-use crate::experiment::store::Store;
+use crate::experiment::runs::instance::{Instance, ReferenceFrames};
+use crate::experiment::store::RunStore;
 use crate::measure::Measure;
 use crate::seed::Seed;
 
@@ -28,7 +28,7 @@ type Instances = Vec<OnceLock<Option<Instance>>>;
 /// The searches of a plan, set against a store. Equal searches, as in a sweep over another algorithm's key, count once.
 pub struct TuningStage<'a> {
     plan: &'a Plan,
-    store: Option<&'a Store>,
+    store: Option<&'a RunStore>,
     force: bool,
     pending: Vec<(&'a Job, &'a Search)>,
     /// By the identity of the search.
@@ -37,7 +37,7 @@ pub struct TuningStage<'a> {
 
 impl<'a> TuningStage<'a> {
     /// With a `shard`, only that share of the searches is looked at.
-    pub fn new(plan: &'a Plan, store: Option<&'a Store>, shard: Option<Shard>, force: bool) -> Self {
+    pub fn new(plan: &'a Plan, store: Option<&'a RunStore>, shard: Option<Shard>, force: bool) -> Self {
         let searches = plan.jobs.iter().filter_map(|job| Some((job, job.search.as_deref()?)));
         let distinct: BTreeMap<&String, (&Job, &Search)> = searches.map(|both| (&both.1.identity, both)).collect();
         let Shard { index, count } = shard.unwrap_or(Shard::WHOLE);
@@ -158,7 +158,8 @@ fn trial_key(job: &Job, search: &Search, algorithm: &Algorithm, run: usize) -> S
 
 fn instance(search: &Search, run: usize, progress: &Progress) -> Result<Instance> {
     let seed = Seed::new(search.channel.seed, run as u64);
-    let instance = Instance::of(&search.channel.source, seed, Span::Sample(search.tuner.frames), &|| progress(0))?;
+    let instance =
+        Instance::of(&search.channel.source, seed, ReferenceFrames::Sample(search.tuner.frames), &|| progress(0))?;
     Ok(if Measure::REALISED.contains(&search.tuner.measure) { instance.without_sample() } else { instance })
 }
 

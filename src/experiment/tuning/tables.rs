@@ -3,14 +3,14 @@
 use std::borrow::Cow;
 
 use crate::algorithm::kinds::Algorithm;
-use crate::algorithm::schedule::{PowerSchedule, ScheduleSpec};
+use crate::algorithm::schedule::{PowerSchedule, ScheduleConfig};
 use crate::algorithm::tuning::{TableEdition, TableRow};
 use crate::error::{Result, require};
 use crate::linalg::sphere::safe_radius;
 use crate::network::Network;
-use crate::theory::Problem;
-use crate::theory::bounds::{Bounds, Tuning};
-use crate::theory::tuning::{Case, Objective, printed_row};
+use crate::theory::NetworkConstants;
+use crate::theory::bounds::{Bounds, StepAndRadius};
+use crate::theory::tuning::{Case, GapBound, printed_row};
 
 /// The algorithm with schedules of its own in place of a `tuning`; any other as it is.
 pub fn resolve<'a>(algorithm: &'a Algorithm, network: &Network, frames: u64) -> Result<Cow<'a, Algorithm>> {
@@ -24,7 +24,7 @@ pub fn resolve<'a>(algorithm: &'a Algorithm, network: &Network, frames: u64) -> 
         tuning.radius / (frames as f64).sqrt(),
         (tuning.radius / limit).powi(2).floor()
     );
-    let over_root = |scale: f64| Some(ScheduleSpec::Power(PowerSchedule { scale, decay: 0.0, horizon_decay: 0.5 }));
+    let over_root = |scale: f64| Some(ScheduleConfig::Power(PowerSchedule { scale, decay: 0.0, horizon_decay: 0.5 }));
     let mut resolved = algorithm.clone();
     if let Some(zeroth) = resolved.zeroth_mut() {
         zeroth.step = over_root(tuning.step);
@@ -35,8 +35,8 @@ pub fn resolve<'a>(algorithm: &'a Algorithm, network: &Network, frames: u64) -> 
 }
 
 /// The row's γ and δ, and what its corollary promises for √T times the ergodic gap.
-pub fn look_up(algorithm: &Algorithm, row: TableRow, network: &Network) -> Result<(Tuning, f64)> {
-    let own = Problem::of(network)?;
+pub fn look_up(algorithm: &Algorithm, row: TableRow, network: &Network) -> Result<(StepAndRadius, f64)> {
+    let own = NetworkConstants::of(network)?;
     let marginals = algorithm.activation().marginals(network.gains().len());
     let all_are = |chance: f64| marginals.iter().all(|marginal| (marginal - chance).abs() < 1e-6);
     require!(
@@ -47,21 +47,21 @@ pub fn look_up(algorithm: &Algorithm, row: TableRow, network: &Network) -> Resul
         own.antennas > 1.0 && own.smoothness > 0.0,
         "tuning: the tables need a user with two antennas, and a channel that is not zero"
     );
-    let problem = Problem {
+    let constants = NetworkConstants {
         lipschitz: row.lipschitz.unwrap_or(own.lipschitz),
         smoothness: row.smoothness.unwrap_or(own.smoothness),
         ..own
     };
     let case = Case { coordinate: !all_are(1.0), risk: row.risk };
     let (tuning, promise) = match row.edition {
-        TableEdition::Printed => printed_row(&problem, case),
-        TableEdition::Corrected => Objective::new(&Bounds::corrected(problem), case).lemma(),
+        TableEdition::Printed => printed_row(&constants, case),
+        TableEdition::Corrected => GapBound::new(&Bounds::corrected(constants), case).lemma(),
     };
     require!(
         tuning.step.is_normal() && tuning.radius.is_normal(),
         "tuning: L = {:e} and λ = {:e} give no step within double precision",
-        problem.lipschitz,
-        problem.smoothness
+        constants.lipschitz,
+        constants.smoothness
     );
     Ok((tuning, promise))
 }

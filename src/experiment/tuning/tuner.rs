@@ -12,7 +12,7 @@ use crate::algorithm::kinds::{Algorithm, Kind};
 use crate::algorithm::tuning::SearchConfig;
 use crate::digits::number;
 use crate::error::{Result, bad, require};
-use crate::experiment::manifest::sweep::{Assignments, plain_text};
+use crate::experiment::manifest::sweep::{Assignments, unquoted};
 use crate::measure::Measure;
 
 const DEFAULT_RUNS: usize = 24;
@@ -235,6 +235,6 @@ fn short_text(value: &Value) -> String {
                 keys.iter().map(|(key, value)| format!("{key}: {}", short_text(value))).collect();
             format!("{{{}}}", entries.join(", "))
         }
-        other => plain_text(other),
+        other => unquoted(other),
     }
 }

@@ -15,7 +15,7 @@ use super::volume::{Header, Volume, fault};
 use crate::error::Result;
 use crate::formats::number::{Kind, Number};
 use crate::formats::records::{Contiguous, Element, Stored};
-use crate::formats::span::Span;
+use crate::formats::span::ByteSpan;
 use crate::formats::variables::Node;
 use crate::linalg::Complex64;
 
@@ -90,10 +90,10 @@ impl Attributes {
 
 /// The numbers in some elements, if each is one array.
 fn decode(bytes: &[u8], element: &Element) -> Result<Vec<Complex64>> {
-    let store = Arc::new(Contiguous { span: Span::of_bytes(bytes.to_vec()), start: 0, size: element.size });
+    let store = Arc::new(Contiguous { span: ByteSpan::of_bytes(bytes.to_vec()), start: 0, size: element.size });
     let stored = Stored { shape: vec![bytes.len() / element.size], column_major: false, store };
     let mut values = Vec::new();
-    if let Node::Array(array) = stored.plain_node(element)? {
+    if let Node::Array(array) = stored.simple_node(element)? {
         array.scan(array.count().min(MOST_FILL_VALUES), |value| values.push(value))?;
     }
     Ok(values)

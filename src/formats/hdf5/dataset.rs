@@ -13,7 +13,7 @@ use super::{datatype, layout};
 use crate::error::{Result, bad, require};
 use crate::formats::array::byte_count;
 use crate::formats::records::{Contiguous, Element, Store, Stored};
-use crate::formats::span::Span;
+use crate::formats::span::ByteSpan;
 
 const LARGEST_ELEMENT: usize = 1 << 26;
 
@@ -50,7 +50,7 @@ impl Dataset {
         let store: Arc<dyn Store> = match layout.data {
             DataLayout::Compact { data } => {
                 require!(needed <= data.len() as u64, "the file is damaged: a dataset is shorter than its shape");
-                Arc::new(Contiguous { span: Span::of_bytes(data), start: 0, size })
+                Arc::new(Contiguous { span: ByteSpan::of_bytes(data), start: 0, size })
             }
             DataLayout::Contiguous { address, .. } if volume.is_undefined(address) => Arc::new(Unwritten(fill.clone())),
             DataLayout::Contiguous { address, size: stated } => {

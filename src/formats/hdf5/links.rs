@@ -15,7 +15,7 @@ use hdf5_reader::storage::Storage;
 
 use super::volume::{Links, SHARED_FLAG, Volume, fault, find_start, symbol};
 use crate::error::{Result, bad, require};
-use crate::formats::span::Span;
+use crate::formats::span::ByteSpan;
 use crate::input::shortened;
 use crate::warning::Note;
 
@@ -103,7 +103,7 @@ impl Object {
         let has_moved = is_absolute && !folder.join(name).exists();
         let place = folder.join(if has_moved { name.file_name().unwrap_or_default() } else { name.as_os_str() });
         require!(place.exists(), "that file is missing");
-        let file = Span::of_file(&place)?;
+        let file = ByteSpan::of_file(&place)?;
         let volume = Volume::open(&file, find_start(&file)?.ok_or_else(|| bad!("that is no HDF5 file"))?)?;
         if has_moved {
             let remark = format!("the linked {} is missing, and {} is read", name.display(), place.display());

@@ -15,7 +15,7 @@ pub use volume::{SIGNATURE, find_start};
 
 use super::array::{Array, AxisName, byte_count};
 use super::long::IndexNames;
-use super::span::Span;
+use super::span::ByteSpan;
 use super::variables::Node;
 use crate::error::{Result, require};
 use crate::limits::{FILE_ITEMS, NESTING};
@@ -29,7 +29,7 @@ use volume::Volume;
 const UNAPPLIED: [&str; 7] = ["scale_factor", "add_offset", "units", "unit", "valid_range", "valid_min", "valid_max"];
 
 /// `start` is the place of the superblock.
-pub fn open(file: &Span, start: u64, is_matlab: bool, index_names: IndexNames) -> Result<Vec<(String, Node)>> {
+pub fn open(file: &ByteSpan, start: u64, is_matlab: bool, index_names: IndexNames) -> Result<Vec<(String, Node)>> {
     Walk { is_matlab, index_names, enclosing: Vec::new() }.members(&Object::root(Volume::open(file, start)?))
 }
 

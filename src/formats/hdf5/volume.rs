@@ -17,7 +17,7 @@ use hdf5_reader::superblock::Superblock;
 use hdf5_reader::symbol_table::SymbolTableEntry;
 
 use crate::error::{Error, Result, bad, require};
-use crate::formats::span::{Packing, Span, unreadable};
+use crate::formats::span::{ByteSpan, Packing, unreadable};
 use crate::warning::Note;
 
 pub const SIGNATURE: &[u8] = b"\x89HDF\r\n\x1a\n";
@@ -28,7 +28,7 @@ pub type Links = BTreeMap<String, LinkTarget>;
 
 pub struct Volume {
     /// From the superblock on, as addresses count.
-    pub span: Span,
+    pub span: ByteSpan,
     pub offset_size: u8,
     pub length_size: u8,
     pub root: u64,
@@ -42,7 +42,7 @@ pub struct Volume {
 pub struct Header(Vec<(u16, u8, Vec<u8>)>);
 
 /// The superblock follows a user block of 0, 512, 1024, … bytes.
-pub fn find_start(file: &Span) -> Result<Option<u64>> {
+pub fn find_start(file: &ByteSpan) -> Result<Option<u64>> {
     let mut cursor = file.cursor();
     let mut start = 0;
     while start + 8 <= file.length() {
@@ -81,7 +81,7 @@ impl Storage for Volume {
 }
 
 impl Volume {
-    pub fn open(file: &Span, start: u64) -> Result<Arc<Self>> {
+    pub fn open(file: &ByteSpan, start: u64) -> Result<Arc<Self>> {
         let span = file.part(start, file.length() - start, Packing::Plain);
         let head = span.head(256)?;
         let superblock = Superblock::parse(&mut Cursor::new(&head)).map_err(fault)?;

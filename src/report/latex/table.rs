@@ -2,7 +2,7 @@
 
 use super::escape::{breakable_text, number, text};
 use super::heading;
-use crate::experiment::manifest::sweep::{Assignments, named_settings, plain_text};
+use crate::experiment::manifest::sweep::{Assignments, named_settings, unquoted};
 use crate::experiment::results::comparison::Comparison;
 use crate::experiment::results::statistics::Statistic;
 use crate::measure::Measure;
@@ -50,8 +50,8 @@ pub fn write(tables: &Tables) -> String {
 fn describe(point: &Assignments) -> String {
     let setting = |(key, value): (&String, &serde_json::Value)| match key_label(key) {
         label if label == key => short_setting(key, value, ""),
-        label if value.is_number() => format!("{label}: {}", plain_text(value).replacen('-', "−", 1)),
-        label => format!("{label}: {}", plain_text(value)),
+        label if value.is_number() => format!("{label}: {}", unquoted(value).replacen('-', "−", 1)),
+        label => format!("{label}: {}", unquoted(value)),
     };
     named_settings(point).map(setting).collect::<Vec<_>>().join(", ")
 }

@@ -4,8 +4,8 @@ use super::premises::{radius_demand, require_exact_rates, schedule_demands};
 use crate::algorithm::kinds::Algorithm;
 use crate::error::{Result, require};
 use crate::experiment::runs::instance::Instance;
-use crate::theory::bounds::{Bounds, Tuning};
-use crate::theory::{Edition, Problem};
+use crate::theory::bounds::{Bounds, StepAndRadius};
+use crate::theory::{Edition, NetworkConstants};
 use crate::verify::lab::{checked, policy_of};
 use crate::verify::watched::not_scalar;
 
@@ -26,8 +26,8 @@ impl Guarantee {
         let algorithm = &*checked(algorithm, &instance.network, frames)?;
         let policy = policy_of(algorithm, frames).ok_or_else(|| not_scalar(algorithm))?;
         require_exact_rates(algorithm)?;
-        let bounds = Bounds { problem: Problem::of(&instance.network)?, edition };
-        let tuning = Tuning { step: policy.step.scale, radius: policy.radius.scale };
+        let bounds = Bounds { constants: NetworkConstants::of(&instance.network)?, edition };
+        let tuning = StepAndRadius { step: policy.step.scale, radius: policy.radius.scale };
         let horizon = frames as f64;
         let optimum = instance.optimum.rate;
         if matches!(algorithm, Algorithm::Mxl0(_)) {
@@ -36,9 +36,9 @@ impl Guarantee {
                 "Theorem 2 needs horizon_decay 0.75 for the step and 0.25 for the radius, and no decay"
             );
             require!(
-                policy.fits_theorem_2(&bounds.problem),
+                policy.fits_theorem_2(&bounds.constants),
                 "Theorem 2 needs δ < r: {}",
-                radius_demand("the radius's scale", tuning.radius, &bounds.problem)
+                radius_demand("the radius's scale", tuning.radius, &bounds.constants)
             );
             let norm = bounds.theorem_2_norm(optimum, tuning.radius / horizon.powf(0.25));
             // The printed tail takes Lemma B.1's norm, and the printed A twice that.
@@ -58,13 +58,13 @@ impl Guarantee {
         require!(
             policy.ha(&bounds),
             "Theorems 4 and 5 need (Ha): {}",
-            schedule_demands(&policy, &bounds.problem, bounds.ratio_limit())
+            schedule_demands(&policy, &bounds.constants, bounds.ratio_limit())
         );
         let marginals = algorithm.activation().marginals(instance.network.gains().len());
         Ok(Self {
             theorem: if matches!(algorithm, Algorithm::Mxl0Plus(_)) { "Theorem 4" } else { "Theorem 5" },
             bounds,
-            norm: bounds.callback_norm(tuning),
+            norm: bounds.offset_norm(tuning),
             gap: bounds.b(tuning, &marginals) / horizon.sqrt(),
             tail_constant: bounds.c(tuning, &marginals),
         })

@@ -4,7 +4,7 @@ use crate::algorithm::kinds::Algorithm;
 use crate::error::{Result, require};
 use crate::linalg::sphere::safe_radius;
 use crate::report::text::number;
-use crate::theory::Problem;
+use crate::theory::NetworkConstants;
 use crate::theory::hypotheses::Policy;
 
 /// Every theorem of the paper assumes that its learners are told the sum rate exactly.
@@ -17,25 +17,25 @@ pub fn require_exact_rates(algorithm: &Algorithm) -> Result<()> {
     Ok(())
 }
 
-pub fn require_safe_radii(radii: &[f64], problem: &Problem) -> Result<()> {
+pub fn require_safe_radii(radii: &[f64], constants: &NetworkConstants) -> Result<()> {
     for (index, &radius) in radii.iter().enumerate() {
-        let is_safe = radius < safe_radius(problem.antennas as usize);
-        require!(is_safe, "{}", radius_demand(&format!("radii[{index}]"), radius, problem));
+        let is_safe = radius < safe_radius(constants.antennas as usize);
+        require!(is_safe, "{}", radius_demand(&format!("radii[{index}]"), radius, constants));
     }
     Ok(())
 }
 
 /// In words, how a radius stands to r.
-pub fn radius_demand(key: &str, radius: f64, problem: &Problem) -> String {
-    let antennas = problem.antennas as usize;
+pub fn radius_demand(key: &str, radius: f64, constants: &NetworkConstants) -> String {
+    let antennas = constants.antennas as usize;
     format!("{key} is {radius}, and with {antennas} antennas it must be below r = {:.6}", safe_radius(antennas))
 }
 
 /// In words, how a schedule stands to r and to a limit on γ/δ. A smaller radius raises γ/δ, so both are always given.
-pub fn schedule_demands(policy: &Policy, problem: &Problem, ratio_limit: f64) -> String {
+pub fn schedule_demands(policy: &Policy, constants: &NetworkConstants, ratio_limit: f64) -> String {
     format!(
         "{}; γ/δ, the step over the radius, is {}, and on this network it must be below {}",
-        radius_demand("the radius's scale", policy.radius.scale, problem),
+        radius_demand("the radius's scale", policy.radius.scale, constants),
         number(policy.ratio()),
         number(ratio_limit)
     )

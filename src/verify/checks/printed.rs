@@ -18,10 +18,10 @@ use crate::network::Network;
 use crate::network::waterfill::fill;
 use crate::theory::bounds::Bounds;
 use crate::theory::hypotheses::{Policy, PowerLaw};
-use crate::theory::tuning::{Objective, mended_step, printed_row};
-use crate::theory::{Edition, Problem, strengths};
+use crate::theory::tuning::{GapBound, mended_step, printed_row};
+use crate::theory::{Edition, NetworkConstants, strengths};
 use crate::verify::evidence::{Evidence, Finding, Verdict};
-use crate::verify::lab::{Lab, Miss, Runs};
+use crate::verify::lab::{Fraction, Lab, Runs};
 use crate::verify::stats::worst;
 use crate::verify::watched::constant_probe;
 
@@ -37,7 +37,7 @@ pub struct Printed {
     /// For corollaries, the control is the printed promise times 1 + miss; for azuma-exponent, the printed bound with
     /// this share of the users left out. Default: the corrected statement.
     #[serde(skip_serializing_if = "Option::is_none")]
-    miss: Option<Miss>,
+    miss: Option<Fraction>,
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
@@ -86,7 +86,7 @@ fn both(evidence: &mut Evidence, test: impl Fn(Edition) -> Finding) {
 impl Printed {
     pub fn run(&self, lab: &Lab, evidence: &mut Evidence) -> Result<()> {
         let Constants { users, antennas, lipschitz, smoothness } = self.constants;
-        let problem = Problem { users: users as f64, antennas: antennas as f64, lipschitz, smoothness };
+        let constants = NetworkConstants { users: users as f64, antennas: antennas as f64, lipschitz, smoothness };
         match self.item {
             Item::DirectionNorm => {
                 let norms = lab.repeat("directions", self.samples, |seed| {
@@ -94,7 +94,7 @@ impl Printed {
                 })?;
                 let name = format!("largest ‖Z‖_* on the sphere, M = {antennas}");
                 both(evidence, |edition| {
-                    Finding::under(&name, worst(norms.clone()), edition.direction_norm(problem.antennas) + ROUNDING)
+                    Finding::under(&name, worst(norms.clone()), edition.direction_norm(constants.antennas) + ROUNDING)
                 });
             }
             Item::QueryDistance => {
@@ -103,13 +103,13 @@ impl Printed {
                 let name = format!("‖Q̂ − Q‖_2 / δ at rank one, M = {antennas}");
                 let distance = (query - point).norm() / radius;
                 both(evidence, |edition| {
-                    Finding::under(&name, distance, edition.query_distance(problem.antennas) + ROUNDING)
+                    Finding::under(&name, distance, edition.query_distance(constants.antennas) + ROUNDING)
                 });
             }
             Item::EstimateNorm => {
                 let instance = lab.instance()?;
-                let problem = Problem::of(&instance.network)?;
-                let radius = safe_radius(problem.antennas as usize) / 4.0;
+                let constants = NetworkConstants::of(&instance.network)?;
+                let radius = safe_radius(constants.antennas as usize) / 4.0;
                 let norm = largest_norm(
                     constant_probe(&instance.network, 1e-3, radius, Offset::Zero, lab.seed),
                     &instance,
@@ -119,7 +119,7 @@ impl Printed {
                     Finding::under(
                         "largest ‖V‖_* of SPSA",
                         norm,
-                        Bounds { problem, edition }.one_shot_norm(instance.optimum.rate, radius),
+                        Bounds { constants, edition }.one_shot_norm(instance.optimum.rate, radius),
                     )
                 });
             }
@@ -127,7 +127,7 @@ impl Printed {
             Item::BiasGradient => self.bias_gradient(lab, evidence)?,
             Item::AzumaExponent => azuma_exponent::check(lab, self.samples, self.miss, evidence)?,
             Item::HaImpliesH3 => {
-                let bounds = Bounds::printed(problem);
+                let bounds = Bounds::printed(constants);
                 let radius = safe_radius(antennas) / 2.0;
                 let decay = 0.6f64;
                 both(evidence, |edition| {
@@ -145,17 +145,17 @@ impl Printed {
                     )
                 });
             }
-            Item::Tables | Item::Corollaries => self.tuning(&problem, evidence),
+            Item::Tables | Item::Corollaries => self.tuning(&constants, evidence),
             Item::EffectiveChannel => effective_channel(lab, evidence)?,
         }
         Ok(())
     }
 
     /// Everything here uses the paper's own constants, so these faults are apart from the others.
-    fn tuning(&self, problem: &Problem, evidence: &mut Evidence) {
+    fn tuning(&self, constants: &NetworkConstants, evidence: &mut Evidence) {
         for (name, case) in CASES {
-            let objective = Objective::new(&Bounds::printed(*problem), case);
-            let (printed, promise) = printed_row(problem, case);
+            let objective = GapBound::new(&Bounds::printed(*constants), case);
+            let (printed, promise) = printed_row(constants, case);
             let (lemma, value) = objective.lemma();
             if matches!(self.item, Item::Tables) {
                 let agrees = |symbol: &str, ratio: f64| {
@@ -164,7 +164,7 @@ impl Printed {
                 evidence.add(agrees("γ", printed.step / lemma.step));
                 evidence.add(agrees("δ", printed.radius / lemma.radius));
                 if case.risk.is_none() {
-                    let mended = agrees("γ", mended_step(problem, case.coordinate) / lemma.step);
+                    let mended = agrees("γ", mended_step(constants, case.coordinate) / lemma.step);
                     evidence.control_that(Verdict::Holds, "corrected", mended);
                 }
                 let test = |tuning| {
@@ -186,7 +186,7 @@ impl Printed {
                 };
                 match self.miss {
                     None => evidence.erratum(test(promise), test(value)),
-                    Some(Miss(miss)) => {
+                    Some(Fraction(miss)) => {
                         evidence.add(test(promise));
                         evidence.control_that(
                             Verdict::Holds,
@@ -220,13 +220,13 @@ impl Printed {
     /// Lemma B.1's bound vanishes with δ, and the trace of ∇_k R, which no estimate has, does not.
     fn bias_gradient(&self, lab: &Lab, evidence: &mut Evidence) -> Result<()> {
         let network = Network::new(lab.first_gains()?)?;
-        let problem = Problem::of(&network)?;
-        let radius = safe_radius(problem.antennas as usize) / 20.0;
+        let constants = NetworkConstants::of(&network)?;
+        let radius = safe_radius(constants.antennas as usize) / 20.0;
         let scores: Vec<Matrix> = network.uniform().iter().map(|centre| centre.scale(0.0)).collect();
         let [mean, gradient] =
             mean_estimates(&network, &scores, Variant::SpsaPlus, radius, self.samples.0 as u64, lab.seed)?
                 .swap_remove(0);
-        let bound = Bounds::corrected(problem).bias(strengths(&network)?[0] * problem.smoothness.sqrt(), radius);
+        let bound = Bounds::corrected(constants).bias(strengths(&network)?[0] * constants.smoothness.sqrt(), radius);
         let test = |target: Matrix| -> Result<Finding> {
             Ok(Finding::under(
                 "distance of user 0's mean estimate from it, δ = r/20",

@@ -7,7 +7,7 @@ use crate::error::{Result, bad};
 use crate::experiment::runs::instance::Instance;
 use crate::linalg::hermitian::eigen;
 use crate::network::Network;
-use crate::theory::Problem;
+use crate::theory::NetworkConstants;
 use crate::verify::lab::{Lab, Positive, learnable};
 
 const MOST_DRAWS: usize = 20_000;
@@ -30,7 +30,7 @@ impl Draws {
         let mut instances = Vec::new();
         for draw in 0..MOST_DRAWS {
             let network = Network::new(lab.gains(draw)?)?;
-            let factor = (self.lipschitz.0 / Problem::of(&network)?.lipschitz).sqrt();
+            let factor = (self.lipschitz.0 / NetworkConstants::of(&network)?.lipschitz).sqrt();
             let instance = learnable(network.gains().iter().map(|gain| gain.scale(factor)).collect())?;
             let modes = instance
                 .network

@@ -18,7 +18,7 @@ use crate::seed::{Seed, uniform};
 use crate::verify::evidence::{Evidence, Finding};
 use crate::verify::faults::{Hearsay, Misinformed};
 use crate::verify::impostor::Impostors;
-use crate::verify::lab::{Frames, Lab, Miss, Positive, Reading, Runs, checked};
+use crate::verify::lab::{Fraction, Frames, Lab, Positive, Reading, Runs, checked};
 use crate::verify::stats::{Estimate, worst};
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -33,7 +33,7 @@ pub struct Game {
     gap: Positive,
     /// The control deviates from this share of the way from the optimum to the uniform profile. Default: 1.
     #[serde(default)]
-    miss: Miss,
+    miss: Fraction,
     /// What the test must say of other learners in its place.
     #[serde(default, skip_serializing_if = "Impostors::is_empty")]
     impostors: Impostors,

@@ -13,7 +13,7 @@ use crate::measure::Measure;
 use crate::report::chart::Axis;
 use crate::report::style::Style;
 use crate::seed::Seed;
-use crate::theory::Problem;
+use crate::theory::NetworkConstants;
 use crate::theory::bounds::Bounds;
 use crate::verify::checks::premises::{require_exact_rates, schedule_demands};
 use crate::verify::evidence::{Evidence, Finding};
@@ -124,18 +124,18 @@ impl LastIterate {
         let algorithm = checked(&self.algorithm, &instance.network, self.frames.0)?;
         let Some(policy) = policy_of(&algorithm, self.frames.0) else { return Ok(()) };
         require_exact_rates(&algorithm)?;
-        let bounds = Bounds::corrected(Problem::of(&instance.network)?);
+        let bounds = Bounds::corrected(NetworkConstants::of(&instance.network)?);
         let hypotheses = if matches!(self.algorithm, Algorithm::Mxl0(_)) {
-            policy.without_callback(&bounds.problem)
+            policy.without_offset(&bounds.constants)
         } else {
-            policy.with_callback(&bounds)
+            policy.with_offset(&bounds)
         };
         let unmet: Vec<&str> = hypotheses.iter().filter(|(_, met)| !met).map(|(name, _)| *name).collect();
         let mut refusal = format!("the schedules do not meet {}, so the theorem promises nothing", unmet.join(", "));
         if unmet.contains(&"H3") || unmet.contains(&"Ha") {
             // (H3) limits γ_1/δ_2, and so is stricter than (Ha).
             let ratio_limit = bounds.ratio_limit() / policy.radius.decay.exp2();
-            refusal += &format!(": {}", schedule_demands(&policy, &bounds.problem, ratio_limit));
+            refusal += &format!(": {}", schedule_demands(&policy, &bounds.constants, ratio_limit));
         }
         require!(unmet.is_empty(), "{refusal}");
         Ok(())

@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::algorithm::PackedLearner;
+use crate::algorithm::FrameLearner;
 use crate::algorithm::kinds::Algorithm;
 use crate::error::{Result, require};
 use crate::experiment::runs::frames::{Observer, drive};
@@ -12,16 +12,16 @@ use crate::linalg::Matrix;
 use crate::linalg::exponential::Exponential;
 use crate::linalg::hermitian::{eigen, inner, nuclear_norm, spectral_norm, traceless};
 use crate::linalg::profile::{Layout, Profile};
-use crate::network::rate::Meter;
+use crate::network::rate::RateEvaluator;
 use crate::seed::{Stream, uniform};
-use crate::theory::Problem;
+use crate::theory::NetworkConstants;
 use crate::theory::bounds::Bounds;
 use crate::theory::mirror::{conjugate, coupling, entropy};
 use crate::verify::checks::ROUNDING;
 use crate::verify::checks::martingale::increments::Increments;
 use crate::verify::evidence::{Evidence, Finding};
 use crate::verify::faults::Hearsay;
-use crate::verify::lab::{Antennas, Frames, Lab, Miss, Runs, random_scores};
+use crate::verify::lab::{Antennas, Fraction, Frames, Lab, Runs, random_scores};
 use crate::verify::stats::worst;
 use crate::verify::watched::{Probe, probe};
 
@@ -33,7 +33,7 @@ pub struct Lemmas {
     pairs: Runs,
     /// The control's map is Λ((1 + miss) Y). Default: 1.
     #[serde(default)]
-    miss: Miss,
+    miss: Fraction,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -44,7 +44,7 @@ pub struct Descent {
     runs: Runs,
     /// The share of the quadratic term that the control lacks. Default: 1.
     #[serde(default)]
-    miss: Miss,
+    miss: Fraction,
 }
 
 /// Each is a left side over a right side, which the lemmas hold to at most 1.
@@ -121,14 +121,14 @@ impl Lemmas {
 struct Ledger<'a> {
     instance: &'a Instance,
     bounds: Bounds,
-    meter: Meter,
+    meter: RateEvaluator,
     increments: Increments<'a>,
     /// The Lyapunov function, the gap and Q_t − Q*, before the update.
     before: (f64, f64, Vec<Matrix>),
     /// The largest excess of left over right side, per unit of γ: of the lemma, of the sharper step in its proof, and
     /// of that with too small a quadratic term.
     excess: [f64; 3],
-    miss: Miss,
+    miss: Fraction,
 }
 
 impl Ledger<'_> {
@@ -179,9 +179,9 @@ impl Descent {
             "Lemma C.1 is for mxl0 and mxl0+"
         );
         let instance = lab.instance()?;
-        let bounds = Bounds::corrected(Problem::of(&instance.network)?);
+        let bounds = Bounds::corrected(NetworkConstants::of(&instance.network)?);
         let runs = lab.repeat("runs", self.runs, |seed| {
-            let meter = Meter::new(&instance.network);
+            let meter = RateEvaluator::new(&instance.network);
             let increments = Increments::new(&instance, seed);
             let mut ledger = Ledger {
                 instance: &instance,

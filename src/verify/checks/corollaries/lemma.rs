@@ -4,12 +4,12 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::error::Result;
-use crate::theory::Problem;
-use crate::theory::bounds::{Bounds, Tuning};
-use crate::theory::tuning::{Case, Objective, printed_row};
+use crate::theory::NetworkConstants;
+use crate::theory::bounds::{Bounds, StepAndRadius};
+use crate::theory::tuning::{Case, GapBound, printed_row};
 use crate::verify::checks::ROUNDING;
 use crate::verify::evidence::{Evidence, Finding};
-use crate::verify::lab::{Antennas, Miss, Positive};
+use crate::verify::lab::{Antennas, Fraction, Positive};
 use crate::verify::stats::worst;
 
 /// Every combination of these constants.
@@ -27,7 +27,7 @@ pub struct LemmaTuning {
     smoothness: Vec<Positive>,
     /// The share of the lemma's γ that the control lacks. Default: the control is Table II as printed.
     #[serde(skip_serializing_if = "Option::is_none")]
-    miss: Option<Miss>,
+    miss: Option<Fraction>,
 }
 
 pub const CASES: [(&str, Case); 4] = [
@@ -38,7 +38,7 @@ pub const CASES: [(&str, Case); 4] = [
 ];
 
 impl LemmaTuning {
-    fn problems(&self) -> Vec<Problem> {
+    fn problems(&self) -> Vec<NetworkConstants> {
         let mut problems = Vec::new();
         for (&users, antennas) in
             self.users.iter().flat_map(|users| self.antennas.iter().map(move |antennas| (users, antennas)))
@@ -46,7 +46,12 @@ impl LemmaTuning {
             for (lipschitz, smoothness) in
                 self.lipschitz.iter().flat_map(|l| self.smoothness.iter().map(move |lambda| (l.0, lambda.0)))
             {
-                problems.push(Problem { users: users as f64, antennas: antennas.0 as f64, lipschitz, smoothness });
+                problems.push(NetworkConstants {
+                    users: users as f64,
+                    antennas: antennas.0 as f64,
+                    lipschitz,
+                    smoothness,
+                });
             }
         }
         problems
@@ -54,12 +59,15 @@ impl LemmaTuning {
 
     pub fn run(&self, evidence: &mut Evidence) -> Result<()> {
         let problems = self.problems();
-        let worst_of = |case: Case, ratio: &dyn Fn(&Problem, &Objective) -> f64| {
-            worst(problems.iter().map(|problem| ratio(problem, &Objective::new(&Bounds::corrected(*problem), case))))
+        let worst_of = |case: Case, ratio: &dyn Fn(&NetworkConstants, &GapBound) -> f64| {
+            worst(
+                problems.iter().map(|constants| ratio(constants, &GapBound::new(&Bounds::corrected(*constants), case))),
+            )
         };
-        let near_best = |name: &str, case: Case, tuning: &dyn Fn(&Problem, &Objective) -> Tuning| {
-            let ratio =
-                worst_of(case, &|problem, objective| objective.at(tuning(problem, objective)) / objective.minimum());
+        let near_best = |name: &str, case: Case, tuning: &dyn Fn(&NetworkConstants, &GapBound) -> StepAndRadius| {
+            let ratio = worst_of(case, &|constants, objective| {
+                objective.at(tuning(constants, objective)) / objective.minimum()
+            });
             Finding::within(
                 format!("{name}: bound at the tuning over its minimum, at worst"),
                 ratio,
@@ -70,8 +78,9 @@ impl LemmaTuning {
         for (name, case) in CASES {
             evidence.add(near_best(name, case, &|_, objective| objective.lemma().0));
         }
-        let error =
-            |_: &Problem, objective: &Objective| (objective.at(objective.lemma().0) / objective.lemma().1 - 1.0).abs();
+        let error = |_: &NetworkConstants, objective: &GapBound| {
+            (objective.at(objective.lemma().0) / objective.lemma().1 - 1.0).abs()
+        };
         evidence.add(Finding::at_most(
             "relative error of Lemma D.2's value",
             worst(CASES.map(|(_, case)| worst_of(case, &error))),
@@ -79,12 +88,13 @@ impl LemmaTuning {
         ));
         let (name, case) = CASES[0];
         let Some(miss) = self.miss else {
-            evidence.control("Table II as printed", near_best(name, case, &|problem, _| printed_row(problem, case).0));
+            evidence
+                .control("Table II as printed", near_best(name, case, &|constants, _| printed_row(constants, case).0));
             return Ok(());
         };
-        let timid = |_: &Problem, objective: &Objective| {
+        let timid = |_: &NetworkConstants, objective: &GapBound| {
             let (lemma, _) = objective.lemma();
-            Tuning { step: (1.0 - miss.0) * lemma.step, ..lemma }
+            StepAndRadius { step: (1.0 - miss.0) * lemma.step, ..lemma }
         };
         evidence.control(&miss.name("no step", "γ"), near_best(name, case, &timid));
         Ok(())

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::algorithm::Method;
 use crate::algorithm::kinds::Kind;
-use crate::algorithm::paper::mxl0::{Offset, Spsa};
+use crate::algorithm::paper::mxl0::{Mxl0, Offset};
 use crate::error::Result;
 use crate::linalg::Matrix;
 use crate::linalg::hermitian::{inner, spectral_norm, traceless};
@@ -18,7 +18,7 @@ use crate::report::chart::Axis;
 use crate::report::style::Style;
 use crate::seed::Seed;
 use crate::theory::bounds::Bounds;
-use crate::theory::{Problem, strengths};
+use crate::theory::{NetworkConstants, strengths};
 use crate::verify::checks::premises::require_safe_radii;
 use crate::verify::evidence::{Evidence, Finding};
 use crate::verify::faults::{Hearsay, shrinkage};
@@ -52,10 +52,10 @@ pub fn mean_estimates(
     samples: u64,
     seed: Seed,
 ) -> Result<Vec<[Matrix; 2]>> {
-    let has_callback = estimator != Variant::Spsa;
-    let rule = constant_rule(0.0, radius, if has_callback { Offset::Previous } else { Offset::Zero });
+    let subtracts_previous = estimator != Variant::Spsa;
+    let rule = constant_rule(0.0, radius, if subtracts_previous { Offset::Previous } else { Offset::Zero });
     let hearsay = if estimator == Variant::OffByOne { Hearsay::OffByOne } else { Hearsay::Truth };
-    let mut probe = probe_of(network, seed, hearsay, |team| Spsa::starting_at(rule, team, scores));
+    let mut probe = probe_of(network, seed, hearsay, |team| Mxl0::starting_at(rule, team, scores));
     let mut uplink = Uplink::new(network);
     let point = probe.iterate().matrices();
     let pulled = |q: &Matrix| q + shrinkage(q, radius);
@@ -64,7 +64,7 @@ pub fn mean_estimates(
     let slopes = network.gradients(&middle)?;
 
     let mut means: Vec<Matrix> = slopes.iter().map(traceless).collect();
-    let mut offset = if has_callback { network.sum_rate(&point)? } else { 0.0 };
+    let mut offset = if subtracts_previous { network.sum_rate(&point)? } else { 0.0 };
     for _ in 0..samples {
         let rate = probe.transmit(&mut uplink)?.rate;
         probe.update(&mut uplink)?;
@@ -74,7 +74,7 @@ pub fn mean_estimates(
             let of_linear = direction.scale((direction.len() - 1) as f64 / radius * (linear - offset));
             *mean += (probe.spsa().estimate(user) - of_linear).unscale(samples as f64);
         }
-        offset = if has_callback { rate } else { 0.0 };
+        offset = if subtracts_previous { rate } else { 0.0 };
     }
     Ok(means.into_iter().zip(network.gradients(&point)?).map(Into::into).collect())
 }
@@ -92,9 +92,9 @@ struct Measured {
 impl Bias {
     pub fn run(&self, lab: &Lab, evidence: &mut Evidence) -> Result<()> {
         let network = Network::new(lab.first_gains()?)?;
-        let bounds = Bounds::corrected(Problem::of(&network)?);
+        let bounds = Bounds::corrected(NetworkConstants::of(&network)?);
         let radii = self.radii.iter().map(|radius| radius.0).collect::<Vec<_>>();
-        require_safe_radii(&radii, &bounds.problem)?;
+        require_safe_radii(&radii, &bounds.constants)?;
         let slope = |name: &str, measured: &Measured| {
             Finding::near(format!("slope of {name}'s bias in δ"), Estimate::slope(&radii, &measured.biases), 1.0, 0.1)
         };
@@ -123,7 +123,7 @@ impl Bias {
         let control = self.measure(lab, &network, &bounds, Variant::OffByOne)?;
         evidence.control("d off by one", slope("SPSA+", &control));
         evidence.plot_means("control: d + 1", Style::numbered(1), &radii, &control.biases);
-        let largest = bounds.problem.lipschitz * bounds.problem.smoothness.sqrt();
+        let largest = bounds.constants.lipschitz * bounds.constants.smoothness.sqrt();
         evidence.plot(
             "Lemma B.1",
             Style::reference(1),
@@ -156,7 +156,7 @@ impl Bias {
                     .map(|users| largest(&mut users.iter().enumerate().map(|(user, error)| view(user, error))))
                     .collect()
             };
-            let bound = |user: usize| bounds.bias(strengths[user] * bounds.problem.smoothness.sqrt(), radius);
+            let bound = |user: usize| bounds.bias(strengths[user] * bounds.constants.smoothness.sqrt(), radius);
             let pooled =
                 |user: usize| errors.iter().map(|users| users[user].unscale(errors.len() as f64)).sum::<Matrix>();
             measured.biases.push(each_run(&|_, error| error.clone())?);

@@ -4,7 +4,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::algorithm::kinds::{Algorithm, Kind};
-use crate::algorithm::paper::mxl0::Spsa;
+use crate::algorithm::paper::mxl0::Mxl0;
 use crate::error::{Result, bad, require};
 use crate::experiment::runs::frames::drive;
 use crate::experiment::runs::instance::Instance;
@@ -12,8 +12,8 @@ use crate::linalg::hermitian::spectral_norm;
 use crate::report::chart::Axis;
 use crate::report::style::Style;
 use crate::seed::Seed;
-use crate::theory::Problem;
-use crate::theory::bounds::{Bounds, Tuning};
+use crate::theory::NetworkConstants;
+use crate::theory::bounds::{Bounds, StepAndRadius};
 use crate::verify::checks::premises::{require_exact_rates, schedule_demands};
 use crate::verify::evidence::{Evidence, Finding};
 use crate::verify::faults::Hearsay;
@@ -41,7 +41,7 @@ impl DecayingNorm {
         let policy = policy_of(&algorithm, frames)
             .filter(|_| !matches!(self.algorithm, Algorithm::Mxl0(_)))
             .ok_or_else(|| bad!("algorithm: Lemma D.1 is for mxl0+, amxl0+ and ucd-mxl0+"))?;
-        let bounds = Bounds::corrected(Problem::of(&instance.network)?);
+        let bounds = Bounds::corrected(NetworkConstants::of(&instance.network)?);
         require!(
             0.0 < policy.radius.decay && policy.radius.decay <= policy.step.decay,
             "this check of Lemma D.1 needs a radius that decays, and no faster than the step"
@@ -49,10 +49,10 @@ impl DecayingNorm {
         require!(
             policy.ratio() < bounds.ratio_limit(),
             "Lemma D.1 needs (Ha): {}",
-            schedule_demands(&policy, &bounds.problem, bounds.ratio_limit())
+            schedule_demands(&policy, &bounds.constants, bounds.ratio_limit())
         );
-        let first = Tuning { step: policy.ratio(), radius: 1.0 };
-        let bound = bounds.decaying_callback_norm(first, [policy.step.decay, policy.radius.decay], frames);
+        let first = StepAndRadius { step: policy.ratio(), radius: 1.0 };
+        let bound = bounds.decaying_offset_norm(first, [policy.step.decay, policy.radius.decay], frames);
 
         let ends: Vec<f64> = (1..=self.decades).map(|decade| 10f64.powf(f64::from(decade))).collect();
         // By decade and run.
@@ -87,7 +87,7 @@ impl DecayingNorm {
         let frames = 10u64.pow(self.decades);
         let mut largest = vec![0.0; self.decades as usize];
         let mut done = 0u64;
-        let look = |learner: &Spsa| {
+        let look = |learner: &Mxl0| {
             let most = &mut largest[done.max(1).ilog10() as usize];
             done += 1;
             for user in 0..instance.network.gains().len() {

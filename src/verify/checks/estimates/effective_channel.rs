@@ -11,7 +11,7 @@ use crate::network::Network;
 use crate::network::cholesky::solve_identity_plus;
 use crate::seed::Seed;
 use crate::verify::evidence::{Evidence, Finding};
-use crate::verify::lab::{Lab, Miss, Positive, Runs};
+use crate::verify::lab::{Fraction, Lab, Positive, Runs};
 use crate::verify::stats::worst;
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -20,7 +20,7 @@ pub struct Probing {
     runs: Runs,
     /// The shares ε of the power that a probe takes.
     #[schemars(length(min = 1))]
-    shares: Vec<Miss>,
+    shares: Vec<Fraction>,
     /// Of the largest relative error.
     tolerance: Positive,
 }
@@ -61,7 +61,7 @@ impl Probing {
                 all
             };
             let truth = network.gradients(&with(&profile, own.scale(0.0)))?.swap_remove(user);
-            for &Miss(share) in &self.shares {
+            for &Fraction(share) in &self.shares {
                 let rate = |others: &[Matrix], index: usize| network.sum_rate(&with(others, probe(own, share, index)));
                 let rates = (0..=own.len()).map(|index| rate(&profile, index)).collect::<Result<Vec<f64>>>()?;
                 let linear: Vec<f64> = rates.iter().map(|rate| (rate - rates[0]).ln_1p()).collect();

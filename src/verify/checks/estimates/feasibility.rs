@@ -11,7 +11,7 @@ use crate::experiment::runs::frames::{Checkpoint, Observer, drive};
 use crate::linalg::Matrix;
 use crate::linalg::exponential::Exponential;
 use crate::linalg::hermitian::{eigen, gaussian_hermitian, traceless};
-use crate::linalg::per_user::ActiveSet;
+use crate::linalg::per_user::ActiveUsers;
 use crate::linalg::profile::{Layout, Profile};
 use crate::linalg::sphere::safe_radius;
 use crate::seed::{Seed, Stream};
@@ -19,7 +19,7 @@ use crate::verify::checks::ROUNDING;
 use crate::verify::evidence::{Evidence, Finding};
 use crate::verify::faults::{ShortShrinkage, shrinkage};
 use crate::verify::impostor::Contender;
-use crate::verify::lab::{Antennas, Frames, Lab, Miss, Runs};
+use crate::verify::lab::{Antennas, Fraction, Frames, Lab, Runs};
 use crate::verify::stats::worst;
 use crate::verify::watched::wrapped;
 
@@ -30,7 +30,7 @@ pub struct AlongRuns {
     runs: Runs,
     /// The share of the shrinkage that the control lacks or, for a method without any, of power that it has in excess. Default: 1.
     #[serde(default)]
-    miss: Miss,
+    miss: Fraction,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -41,7 +41,7 @@ pub struct AtCorners {
     points: Runs,
     /// The share of the shrinkage that the control lacks. Default: 1.
     #[serde(default)]
-    miss: Miss,
+    miss: Fraction,
 }
 
 /// How far a matrix is from being Hermitian and positive semidefinite, with a trace from `least_power` to 1.
@@ -114,7 +114,7 @@ pub fn corner_queries(antennas: usize, radius: f64, lack: f64, stream: &mut Stre
     let queries = [0, 1].map(|index| {
         let direction = packed(-traceless(&projector(index)).normalize());
         let mut query = Profile::zeros(&layout);
-        SafetyNet::new(&layout).form_query(&ActiveSet::all(&layout), &point, &direction, radius, &mut query);
+        SafetyNet::new(&layout).form_query(&ActiveUsers::all(&layout), &point, &direction, radius, &mut query);
         query.get(0) - shrinkage(&point.get(0), radius).scale(lack)
     });
     Ok((point.get(0), queries))

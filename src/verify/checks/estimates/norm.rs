@@ -4,15 +4,15 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::algorithm::kinds::Kind;
-use crate::algorithm::paper::mxl0::{Offset, Spsa};
+use crate::algorithm::paper::mxl0::{Mxl0, Offset};
 use crate::error::Result;
 use crate::experiment::runs::frames::drive;
 use crate::experiment::runs::instance::Instance;
 use crate::linalg::hermitian::spectral_norm;
 use crate::report::chart::Axis;
 use crate::report::style::Style;
-use crate::theory::Problem;
-use crate::theory::bounds::{Bounds, Tuning};
+use crate::theory::NetworkConstants;
+use crate::theory::bounds::{Bounds, StepAndRadius};
 use crate::verify::checks::premises::require_safe_radii;
 use crate::verify::evidence::{Evidence, Finding};
 use crate::verify::lab::{Frames, Lab, Positive, Runs};
@@ -34,7 +34,7 @@ pub struct Norm {
 pub fn largest_norm(mut probe: Probe, instance: &Instance, frames: u64) -> Result<f64> {
     let users = instance.network.gains().len();
     let mut most = 0.0;
-    let look = |learner: &Spsa| {
+    let look = |learner: &Mxl0| {
         (0..users).try_for_each(|user| spectral_norm(&learner.estimate(user)).map(|norm| most = worst([most, norm])))
     };
     drive(&mut probe, instance, &[frames], &mut AfterUpdate(look))?;
@@ -44,9 +44,9 @@ pub fn largest_norm(mut probe: Probe, instance: &Instance, frames: u64) -> Resul
 impl Norm {
     pub fn run(&self, lab: &Lab, evidence: &mut Evidence) -> Result<()> {
         let instance = lab.instance()?;
-        let bounds = Bounds::corrected(Problem::of(&instance.network)?);
+        let bounds = Bounds::corrected(NetworkConstants::of(&instance.network)?);
         let radii = self.radii.iter().map(|radius| radius.0).collect::<Vec<_>>();
-        require_safe_radii(&radii, &bounds.problem)?;
+        require_safe_radii(&radii, &bounds.constants)?;
         let ratio = self.ratio * bounds.ratio_limit();
         let norms = |offset: Offset| -> Result<Vec<Vec<f64>>> {
             let at_radius = |&radius: &f64| {
@@ -62,7 +62,7 @@ impl Norm {
             radii.iter().map(at_radius).collect()
         };
         let plain = norms(Offset::Zero)?;
-        let with_callback = norms(Offset::Previous)?;
+        let with_offset = norms(Offset::Previous)?;
 
         let one_shot = |radius: f64| bounds.one_shot_norm(instance.optimum.rate, radius);
         let shares =
@@ -70,19 +70,19 @@ impl Norm {
         evidence.add(Finding::near("slope of SPSA's largest norm in δ", Estimate::slope(&radii, &plain), -1.0, 0.1));
         evidence.add(Finding::under("SPSA's largest norm over Lemma B.1's bound", worst(shares), 1.0));
 
-        let bound = bounds.callback_norm(Tuning { step: ratio, radius: 1.0 });
+        let bound = bounds.offset_norm(StepAndRadius { step: ratio, radius: 1.0 });
         let tests = |norms: &[Vec<f64>]| {
             let slope = Finding::near("slope of SPSA+'s largest norm in δ", Estimate::slope(&radii, norms), 0.0, 0.1);
             [slope, Finding::under("SPSA+'s largest norm, against Lemma D.1", worst(norms.concat()), bound)]
         };
-        evidence.findings.extend(tests(&with_callback));
+        evidence.findings.extend(tests(&with_offset));
         for finding in tests(&plain) {
             evidence.control("no callback", finding);
         }
 
         evidence.chart(Axis::new("Query radius δ", true), "Largest norm of an estimate");
         evidence.plot_means("SPSA", Style::of_kind(Kind::Mxl0, 0), &radii, &plain);
-        evidence.plot_means("SPSA+", Style::of_kind(Kind::Mxl0Plus, 0), &radii, &with_callback);
+        evidence.plot_means("SPSA+", Style::of_kind(Kind::Mxl0Plus, 0), &radii, &with_offset);
         evidence.plot("Lemma D.1", Style::reference(1), radii.iter().map(|&radius| (radius, bound.into())));
         Ok(())
     }

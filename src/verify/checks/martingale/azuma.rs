@@ -8,14 +8,14 @@ use statrs::statistics::Statistics;
 use super::increments::Increments;
 use super::tails::gaussian_bound;
 use super::tally::Tally;
-use crate::algorithm::PackedLearner;
+use crate::algorithm::FrameLearner;
 use crate::algorithm::explorer::{Explorer, Team};
 use crate::algorithm::kinds::Algorithm;
 use crate::error::{Result, require};
 use crate::experiment::runs::frames::drive;
 use crate::experiment::runs::instance::Instance;
 use crate::linalg::per_user::PerUser;
-use crate::network::rate::Meter;
+use crate::network::rate::RateEvaluator;
 use crate::report::chart::Axis;
 use crate::report::style::Style;
 use crate::report::text::number;
@@ -78,7 +78,7 @@ impl Azuma {
         )?;
         evidence.control("offset that sees the direction", zero_mean("mean increment", &peeking, |tally| tally.sum));
 
-        let increment_bound = 4.0 * guarantee.bounds.problem.users * guarantee.norm;
+        let increment_bound = 4.0 * guarantee.bounds.constants.users * guarantee.norm;
         evidence.add(Finding::under(
             "largest increment over γ",
             worst(tallies.iter().map(|tally| tally.largest)),
@@ -153,7 +153,7 @@ impl Azuma {
             let mut explorer =
                 Explorer::new(&Team::new(instance.network.tx_antennas(), self.algorithm.activation(), seed));
             let mut increments = Increments::new(instance, seed);
-            let mut meter = Meter::new(&instance.network);
+            let mut meter = RateEvaluator::new(&instance.network);
             let mut moments = [0.0; 2];
             for _ in 0..self.fresh_queries.0 {
                 let mut learner = stopped.forked(explorer);

@@ -12,20 +12,20 @@ use crate::network::receiver::Uplink;
 use crate::report::chart::Axis;
 use crate::report::style::Style;
 use crate::seed::Seed;
-use crate::theory::Problem;
+use crate::theory::NetworkConstants;
 use crate::theory::bounds::Bounds;
 use crate::verify::evidence::{Evidence, Finding, Verdict};
-use crate::verify::lab::{Lab, Miss, Runs, learnable};
+use crate::verify::lab::{Fraction, Lab, Runs, learnable};
 use crate::verify::stats::share_above;
 use crate::verify::watched::constant_probe;
 
 /// The level that is tested, over √K.
 const LEVEL: f64 = 0.6;
 
-pub fn check(lab: &Lab, samples: Runs, miss: Option<Miss>, evidence: &mut Evidence) -> Result<()> {
+pub fn check(lab: &Lab, samples: Runs, miss: Option<Fraction>, evidence: &mut Evidence) -> Result<()> {
     let instance = lab.instance()?;
     let gains = instance.network.gains();
-    let bounds = Bounds::corrected(Problem::of(&instance.network)?);
+    let bounds = Bounds::corrected(NetworkConstants::of(&instance.network)?);
     let printed = |level: f64| (-level * level / 32.0).exp();
     let corrected = |level: f64| (-level * level / bounds.tail_constant(1.0)).exp();
     let level_for = |users: usize| LEVEL * (users as f64).sqrt();
@@ -38,7 +38,7 @@ pub fn check(lab: &Lab, samples: Runs, miss: Option<Miss>, evidence: &mut Eviden
     evidence.add(test(&increments, gains.len(), &printed));
     match miss {
         None => evidence.control_that(Verdict::Holds, "corrected", test(&increments, gains.len(), &corrected)),
-        Some(Miss(miss)) => {
+        Some(Fraction(miss)) => {
             let fewer = (((1.0 - miss) * gains.len() as f64).round() as usize).max(1);
             let increments = first_increments(lab, &learnable(gains[..fewer].to_vec())?, samples)?;
             evidence.control_that(Verdict::Holds, &format!("{fewer} users"), test(&increments, fewer, &printed));
@@ -60,8 +60,8 @@ pub fn check(lab: &Lab, samples: Runs, miss: Option<Miss>, evidence: &mut Eviden
 /// X_1/γ of each run, in units of the bound on ‖V‖_*.
 fn first_increments(lab: &Lab, instance: &Instance, samples: Runs) -> Result<Vec<f64>> {
     let network = &instance.network;
-    let bounds = Bounds::corrected(Problem::of(network)?);
-    let radius = 1e-6 * safe_radius(bounds.problem.antennas as usize);
+    let bounds = Bounds::corrected(NetworkConstants::of(network)?);
+    let radius = 1e-6 * safe_radius(bounds.constants.antennas as usize);
     let norm = bounds.one_shot_norm(instance.optimum.rate, radius);
     let distances: Vec<Matrix> =
         network.uniform().iter().zip(&instance.optimum.covariances).map(|(q, best)| q - best).collect();

@@ -9,12 +9,12 @@ use serde::{Deserialize, Serialize};
 
 use super::increment_scale::{IncrementScale, largest_scaled_increment};
 use super::increments::Increments;
-use crate::algorithm::PackedLearner;
+use crate::algorithm::FrameLearner;
 use crate::algorithm::kinds::Algorithm;
 use crate::error::Result;
 use crate::experiment::runs::frames::{Observer, drive};
 use crate::experiment::runs::instance::Instance;
-use crate::network::rate::Meter;
+use crate::network::rate::RateEvaluator;
 use crate::report::chart::Axis;
 use crate::report::style::Style;
 use crate::seed::Seed;
@@ -53,8 +53,8 @@ struct Walk {
 struct Walker<'a> {
     increments: Increments<'a>,
     scale: IncrementScale<'a>,
-    meter: Meter,
-    has_callback: bool,
+    meter: RateEvaluator,
+    subtracts_previous: bool,
     /// The offset ρ that the paper prescribes for the next frame, whichever one the learner takes.
     offset: f64,
     deviation_bound: f64,
@@ -65,7 +65,7 @@ impl Observer<Probe> for Walker<'_> {
     fn transmitted(&mut self, probe: &Probe) -> Result<()> {
         let learner = probe.spsa();
         self.deviation_bound = self.scale.deviation_bound(learner, self.offset)?;
-        if self.has_callback {
+        if self.subtracts_previous {
             self.offset = self.meter.rate(learner.query())?;
         }
         self.increments.before_update(learner)
@@ -129,13 +129,13 @@ impl Freedman {
     fn walk(&self, instance: &Instance, hearsay: Hearsay, seed: Seed) -> Result<Walk> {
         let network = &instance.network;
         let mut probe = probe(&self.algorithm, network, self.frames.0, seed, hearsay)?;
-        let has_callback = probe.spsa().needs_offset();
+        let subtracts_previous = probe.spsa().needs_offset();
         let mut walker = Walker {
             increments: Increments::new(instance, seed),
             scale: IncrementScale::new(instance)?,
-            meter: Meter::new(network),
-            has_callback,
-            offset: if has_callback { network.sum_rate(&network.uniform())? } else { 0.0 },
+            meter: RateEvaluator::new(network),
+            subtracts_previous,
+            offset: if subtracts_previous { network.sum_rate(&network.uniform())? } else { 0.0 },
             deviation_bound: 0.0,
             walk: Walk::default(),
         };

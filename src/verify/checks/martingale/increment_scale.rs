@@ -11,20 +11,20 @@
 //!
 //! σ is the sum of the last two bounds. By Cauchy and Schwarz's inequality, no increment exceeds (1 + √Σd_k) σ.
 
-use crate::algorithm::PackedLearner;
-use crate::algorithm::paper::mxl0::Spsa;
+use crate::algorithm::FrameLearner;
+use crate::algorithm::paper::mxl0::Mxl0;
 use crate::error::Result;
 use crate::experiment::runs::instance::Instance;
 use crate::linalg::Matrix;
 use crate::linalg::hermitian::traceless;
 use crate::network::Network;
-use crate::network::cholesky::Factored;
+use crate::network::cholesky::CholeskyEvaluator;
 use crate::theory::strengths;
 use crate::verify::faults::shrinkage;
 
 pub struct IncrementScale<'a> {
     instance: &'a Instance,
-    factored: Factored,
+    factored: CholeskyEvaluator,
     /// ‖G_k‖², which bounds ‖∇_k R‖_* everywhere.
     strengths: Vec<f64>,
 }
@@ -37,11 +37,15 @@ pub fn largest_scaled_increment(network: &Network) -> f64 {
 
 impl<'a> IncrementScale<'a> {
     pub fn new(instance: &'a Instance) -> Result<Self> {
-        Ok(Self { instance, factored: Factored::new(&instance.network), strengths: strengths(&instance.network)? })
+        Ok(Self {
+            instance,
+            factored: CholeskyEvaluator::new(&instance.network),
+            strengths: strengths(&instance.network)?,
+        })
     }
 
     /// σ for X_t/γ_t, with the offset ρ. To be called between the learner's `ask` and `tell`.
-    pub fn deviation_bound(&mut self, learner: &Spsa, offset: f64) -> Result<f64> {
+    pub fn deviation_bound(&mut self, learner: &Mxl0, offset: f64) -> Result<f64> {
         let radius = learner.radius();
         let mut pivot = learner.iterate().clone();
         for &user in learner.active() {

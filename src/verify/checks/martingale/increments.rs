@@ -3,18 +3,18 @@
 //! By Stokes' theorem, E[V_k | past] is the mean gradient over user k's query ball. The exact gradient at one uniform
 //! point of that ball stands in for it: that owes nothing to the estimator under test, and leaves the mean of X_t at 0.
 
-use crate::algorithm::PackedLearner;
-use crate::algorithm::paper::mxl0::Spsa;
+use crate::algorithm::FrameLearner;
+use crate::algorithm::paper::mxl0::Mxl0;
 use crate::error::Result;
 use crate::experiment::runs::instance::Instance;
 use crate::linalg::Matrix;
 use crate::linalg::hermitian::inner;
-use crate::network::cholesky::Factored;
+use crate::network::cholesky::CholeskyEvaluator;
 use crate::seed::{Seed, Stream, uniform};
 
 pub struct Increments<'a> {
     instance: &'a Instance,
-    factored: Factored,
+    factored: CholeskyEvaluator,
     stream: Stream,
     /// For each active user: Q_k − Q*_k, and its product with the gradient in the ball.
     terms: Vec<(usize, Matrix, f64)>,
@@ -22,11 +22,16 @@ pub struct Increments<'a> {
 
 impl<'a> Increments<'a> {
     pub fn new(instance: &'a Instance, seed: Seed) -> Self {
-        Self { instance, factored: Factored::new(&instance.network), stream: seed.stream("ball", 0), terms: Vec::new() }
+        Self {
+            instance,
+            factored: CholeskyEvaluator::new(&instance.network),
+            stream: seed.stream("ball", 0),
+            terms: Vec::new(),
+        }
     }
 
     /// To be called between the learner's `ask` and `tell`.
-    pub fn before_update(&mut self, learner: &Spsa) -> Result<()> {
+    pub fn before_update(&mut self, learner: &Mxl0) -> Result<()> {
         self.terms.clear();
         for &user in learner.active() {
             let direction = learner.explorer().directions().get(user);
@@ -42,7 +47,7 @@ impl<'a> Increments<'a> {
     }
 
     /// X_t / γ_t.
-    pub fn after_update(&self, learner: &Spsa) -> f64 {
+    pub fn after_update(&self, learner: &Mxl0) -> f64 {
         self.terms.iter().map(|(user, distance, drift)| inner(&learner.estimate(*user), distance) - drift).sum()
     }
 }

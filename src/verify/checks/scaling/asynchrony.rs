@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::algorithm::kinds::{Algorithm, Kind};
 use crate::algorithm::paper::mxl0_config::Zeroth;
-use crate::algorithm::schedule::{PowerSchedule, ScheduleSpec};
+use crate::algorithm::schedule::{PowerSchedule, ScheduleConfig};
 use crate::error::{Result, bad, require};
 use crate::linalg::Matrix;
 use crate::measure::Measure;
@@ -149,7 +149,7 @@ impl ReceiveAntennas {
         let factor = (first as f64 / last as f64).sqrt();
         let mut slowed = self.algorithm.clone();
         if let Some(step) = slowed.zeroth_mut().and_then(|zeroth| zeroth.step.as_mut()) {
-            *step = ScheduleSpec::Power(PowerSchedule { scale: step.power().scale * factor, ..step.power() });
+            *step = ScheduleConfig::Power(PowerSchedule { scale: step.power().scale * factor, ..step.power() });
             let slowed = gaps(&Contender::from(&slowed), last, self.frames.0)?;
             evidence.control("a step that shrinks like 1/√N", test(last, &slowed, &all[0]));
         } else {

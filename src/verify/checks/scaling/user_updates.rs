@@ -10,7 +10,7 @@ use crate::experiment::tuning::space::Candidate;
 use crate::measure::Measure;
 use crate::report::chart::Axis;
 use crate::report::style::Style;
-use crate::theory::Problem;
+use crate::theory::NetworkConstants;
 use crate::theory::bounds::Bounds;
 use crate::verify::best::{Best, GridSearch, Search, record_winners};
 use crate::verify::checks::premises::require_exact_rates;
@@ -99,7 +99,7 @@ impl UserUpdates {
             self.search.grid.candidates(lab, &Untuned::of_kind(kind), &instance.network.tx_antennas())?;
         if self.within_hypotheses {
             candidates.iter().try_for_each(|candidate| require_exact_rates(&candidate.algorithm))?;
-            let limit = Bounds::corrected(Problem::of(&instance.network)?).ratio_limit();
+            let limit = Bounds::corrected(NetworkConstants::of(&instance.network)?).ratio_limit();
             candidates
                 .retain(|candidate| policy_of(&candidate.algorithm, 1).is_some_and(|policy| policy.ratio() < limit));
         }

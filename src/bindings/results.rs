@@ -21,12 +21,12 @@ use crate::verify::page::{culprit, details};
 use crate::warning::{self, Note, WarningKind};
 
 /// By the names of their fields in Python.
-pub type Shown = Map<String, Value>;
+pub type Fields = Map<String, Value>;
 
 /// What comes of an experiment.
-pub struct ShownResults {
+pub struct ExportedResults {
     /// All but the two below.
-    pub fields: Shown,
+    pub fields: Fields,
     /// The columns of `traces.csv`.
     pub traces: Vec<(String, Series)>,
     /// For each run, as [`Run::covariances`](crate::Run::covariances).
@@ -38,20 +38,20 @@ pub fn run(
     experiment: &Experiment,
     out: Option<PathBuf>,
     callback: impl Fn(Event) -> ControlFlow<()> + Sync,
-) -> Result<ShownResults> {
+) -> Result<ExportedResults> {
     let execution = experiment.prepare(|_| out.map(paths::with_home))?;
     let results = execution.run(&callback)?;
     Ok(show_results(&execution.plan.manifest, results, &execution.notes()))
 }
 
 /// As [`Results::open`].
-pub fn open_results(folder: &Path) -> Result<ShownResults> {
+pub fn open_results(folder: &Path) -> Result<ExportedResults> {
     let (manifest, results, provenance) = publish::read(&Folder::new(paths::with_home(folder.to_owned())))?;
     let notes: Vec<Note> = provenance.notes.into_iter().map(Note::Remark).collect();
     Ok(show_results(&manifest, results, &notes))
 }
 
-fn show_results(manifest: &Manifest, mut results: Results, notes: &[Note]) -> ShownResults {
+fn show_results(manifest: &Manifest, mut results: Results, notes: &[Note]) -> ExportedResults {
     let mut figure_warnings = Vec::new();
     let charts: Vec<_> =
         manifest.figures.iter().map(|spec| figure::chart(spec, &results, &mut figure_warnings)).collect();
@@ -87,7 +87,7 @@ fn show_results(manifest: &Manifest, mut results: Results, notes: &[Note]) -> Sh
         ("text", tables.as_text().into()),
         ("html", page.into_fragment().into()),
     ];
-    ShownResults {
+    ExportedResults {
         fields: fields.into_iter().map(|(name, value)| (name.to_owned(), value)).collect(),
         traces: traces::series(&results),
         covariances: results.runs.iter().map(crate::Run::covariances).collect(),
@@ -95,7 +95,7 @@ fn show_results(manifest: &Manifest, mut results: Results, notes: &[Note]) -> Sh
 }
 
 /// A claim's entry in `verdicts.json`, with its figures and tables.
-pub fn show_report(report: &Report) -> Shown {
+pub fn show_report(report: &Report) -> Fields {
     let heading = format!("{}: {}", report.id, report.verdict);
     let (cells, notes) = details(report);
     let figures: Vec<String> = report.charts.iter().map(svg::draw).collect();

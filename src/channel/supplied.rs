@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use super::file::Selection;
 use super::file::dataset::{Dataset, Loaded};
-use super::file::open_files::Shelf;
+use super::file::open_files::OpenFiles;
 use super::file::picks::Request;
 use super::power::Power;
 use super::realisation::Realisation;
@@ -20,7 +20,7 @@ use crate::warning::Note;
 /// Series of frames are kept in memory, once for all algorithms, until all channels together take so many bytes.
 const KEPT_FRAMES_BYTES: u64 = 48 << 20;
 
-pub struct Given {
+pub struct SuppliedChannel {
     realisations: Realisations,
     /// As messages name it.
     pub origin: String,
@@ -33,7 +33,7 @@ enum Realisations {
     /// One for all runs, or one for each.
     Fixed(Vec<Arc<Realisation>>),
     /// Those of the seeds that have been asked for.
-    Drawn {
+    PerSeed {
         dataset: Arc<Dataset>,
         runs: Range<usize>,
         known: Mutex<HashMap<Seed, Arc<Realisation>>>,
@@ -41,13 +41,13 @@ enum Realisations {
     },
 }
 
-impl std::fmt::Debug for Given {
+impl std::fmt::Debug for SuppliedChannel {
     fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
         formatter.write_str(&self.origin)
     }
 }
 
-impl Given {
+impl SuppliedChannel {
     pub fn inline(realisation: Realisation) -> Self {
         Self {
             realisations: Realisations::Fixed(vec![realisation.into()]),
@@ -71,18 +71,18 @@ impl Given {
     pub fn distinct(&self, runs: usize) -> usize {
         match &self.realisations {
             Realisations::Fixed(all) => all.len().min(runs),
-            Realisations::Drawn { .. } => runs,
+            Realisations::PerSeed { .. } => runs,
         }
     }
 
     pub fn is_drawn(&self) -> bool {
-        matches!(self.realisations, Realisations::Drawn { .. })
+        matches!(self.realisations, Realisations::PerSeed { .. })
     }
 
     pub fn realisation(&self, seed: Seed) -> Result<Arc<Realisation>> {
         match &self.realisations {
             Realisations::Fixed(all) => Ok(all[seed.run() as usize % all.len()].clone()),
-            Realisations::Drawn { dataset, runs, known, budget } => {
+            Realisations::PerSeed { dataset, runs, known, budget } => {
                 let mut known = known.lock().unwrap_or_else(PoisonError::into_inner);
                 if let Some(realisation) = known.get(&seed) {
                     return Ok(realisation.clone());
@@ -137,37 +137,37 @@ impl Budget {
 /// Reads the files of one manifest or claim, each selection once.
 pub struct Reader {
     folder: PathBuf,
-    shelf: Arc<Shelf>,
+    open_files: Arc<OpenFiles>,
     budget: Arc<Budget>,
     /// By all keys but the power, with the count of runs that it was read for.
-    known: HashMap<String, (usize, Arc<Given>)>,
+    known: HashMap<String, (usize, Arc<SuppliedChannel>)>,
 }
 
 impl Reader {
     /// Paths are relative to `folder`.
     pub fn new(folder: &Path) -> Self {
-        Self { folder: folder.to_owned(), shelf: Arc::default(), budget: Arc::default(), known: HashMap::new() }
+        Self { folder: folder.to_owned(), open_files: Arc::default(), budget: Arc::default(), known: HashMap::new() }
     }
 
-    pub fn read(&mut self, selection: &Selection, seed: u64, wanted: Range<usize>) -> Result<Arc<Given>> {
+    pub fn read(&mut self, selection: &Selection, seed: u64, wanted: Range<usize>) -> Result<Arc<SuppliedChannel>> {
         let runs = wanted.end;
         let key = digest_of(&(Selection { power: Power::default(), ..selection.clone() }, wanted.start));
-        if let Some((_, given)) = self.known.get(&key).filter(|(known_runs, _)| *known_runs >= runs) {
-            return Ok(given.clone());
+        if let Some((_, supplied)) = self.known.get(&key).filter(|(known_runs, _)| *known_runs >= runs) {
+            return Ok(supplied.clone());
         }
-        let dataset = Arc::new(Dataset::new(selection, &self.folder, &self.shelf)?);
+        let dataset = Arc::new(Dataset::new(selection, &self.folder, &self.open_files)?);
         let first = if dataset.picker.draws() { runs - 1 } else { wanted.start };
         let request = Request { runs: first..runs, frames: 0..1, seed: Seed::new(seed, (first - wanted.start) as u64) };
         let loaded = dataset.read(&request)?;
         let files = Some((dataset.clone(), runs));
         let origin = dataset.origin();
         let realisations = if dataset.picker.draws() {
-            Realisations::Drawn { dataset, runs: wanted, known: Mutex::default(), budget: self.budget.clone() }
+            Realisations::PerSeed { dataset, runs: wanted, known: Mutex::default(), budget: self.budget.clone() }
         } else {
             Realisations::Fixed(self.budget.complete(loaded, &dataset, &request)?)
         };
-        let given = Arc::new(Given { realisations, origin, files, notes: OnceLock::new() });
-        self.known.insert(key, (runs, given.clone()));
-        Ok(given)
+        let supplied = Arc::new(SuppliedChannel { realisations, origin, files, notes: OnceLock::new() });
+        self.known.insert(key, (runs, supplied.clone()));
+        Ok(supplied)
     }
 }
