@@ -172,13 +172,17 @@ mod tests {
     proptest! {
         #![proptest_config(cases(30))]
         #[test]
-        fn turning_agrees_with_the_plain_sum(seed: u64, doppler in 0.0..2.0f64, count in 1..7usize, jumps in prop::collection::vec(0..20_000u64, 3)) {
+        fn turning_agrees_with_the_plain_sum(
+            seed: u64, doppler in 0.0..2.0f64, count in 1..7usize, jumps in prop::collection::vec(0..20_000u64, 3),
+        ) {
             let clarke = Clarke::new(doppler, [count].into_iter(), Seed::new(seed, 0));
             let mut block = clarke.block();
             let mut entries = vec![Complex64::ZERO; count];
             for frame in (0..9000).chain((9000..9500).step_by(11)).chain((9500..20_000).step_by(23)).chain(jumps) {
                 clarke.fill(frame, &mut block, &mut entries);
-                for (entry, sinusoids) in entries.iter().zip(&clarke.sinusoids).filter(|_| frame % 97 == 0 || frame > 8990) {
+                for (entry, sinusoids) in
+                    entries.iter().zip(&clarke.sinusoids).filter(|_| frame % 97 == 0 || frame > 8990)
+                {
                     let plain: Complex64 = sinusoids.iter().map(|sinusoid| sinusoid.at(frame)).sum();
                     prop_assert!((entry - plain).norm() < 1e-10);
                 }

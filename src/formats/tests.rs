@@ -113,7 +113,10 @@ proptest! {
         for (format, (bytes, _)) in files(&users).into_iter().enumerate() {
             let kept = 20 + cut.index(bytes.len() - 20 - save::ARCHIVE_COMMENT.len());
             let is_only_a_header = kept == mat5::HEADER_BYTES && bytes.starts_with(b"MATLAB");
-            prop_assert!(is_only_a_header || matches!(read(&bytes[..kept]), Err(crate::Error::Input(_))), "{format} cut at {kept}");
+            prop_assert!(
+                is_only_a_header || matches!(read(&bytes[..kept]), Err(crate::Error::Input(_))),
+                "{format} cut at {kept}"
+            );
         }
     }
 }

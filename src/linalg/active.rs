@@ -180,7 +180,12 @@ mod tests {
         ) {
             let layout = Layout::new(&users.iter().map(|user| user.0).collect::<Vec<_>>());
             let stream = &mut stream(seed);
-            let mut draw = || Profile::from_matrices(&layout, &users.iter().map(|user| gaussian_hermitian(user.0, stream)).collect::<Vec<_>>());
+            let mut draw = || {
+                Profile::from_matrices(
+                    &layout,
+                    &users.iter().map(|user| gaussian_hermitian(user.0, stream)).collect::<Vec<_>>(),
+                )
+            };
             let [x, b, c] = [draw(), draw(), draw()];
             let mut active = ActiveUsers::all(&layout);
             active.change(|chosen| chosen.retain(|&user| users[user].1));
@@ -191,14 +196,26 @@ mod tests {
                 let mut found = x.clone();
                 operation(&mut found);
                 for (user, &(_, is_active)) in users.iter().enumerate() {
-                    if is_active { assert_same(&found.get(user), &formula(user), 1e-12) } else { assert_eq!(found.get(user), x.get(user)) }
+                    if is_active {
+                        assert_same(&found.get(user), &formula(user), 1e-12)
+                    } else {
+                        assert_eq!(found.get(user), x.get(user))
+                    }
                 }
             };
             check(&|x| x.add_active(&active, |k| a[k], &b), &|k| x.get(k) + b.get(k).scale(a.get(k)));
-            check(&|x| actives().for_each(|k| x.fade_and_add(k, 0.3, a[k], &b)), &|k| x.get(k).scale(0.3) + b.get(k).scale(a.get(k)));
+            check(&|x| actives().for_each(|k| x.fade_and_add(k, 0.3, a[k], &b)), &|k| {
+                x.get(k).scale(0.3) + b.get(k).scale(a.get(k))
+            });
             check(&|x| actives().for_each(|k| x.normalize(k)), &|k| x.get(k).normalize());
             check(
-                &|out| out.set_perturbed(&active, &Perturbation { point: &x, centre: &c, directions: &b, radius: 0.2 }, |k| a[k]),
+                &|out| {
+                    out.set_perturbed(
+                        &active,
+                        &Perturbation { point: &x, centre: &c, directions: &b, radius: 0.2 },
+                        |k| a[k],
+                    )
+                },
                 &|k| x.get(k) + ((c.get(k) - x.get(k)).scale(a.get(k)) + b.get(k)).scale(0.2),
             );
             check(

@@ -62,7 +62,8 @@ mod tests {
         #![proptest_config(cases(300))]
         #[test]
         fn agrees_with_eigenvalues(
-            seed: u64, values in prop::collection::vec(prop::sample::select(vec![0.0, 0.0, 0.07, 0.3, -1e-10, -3e-9, -0.2]), 1..10),
+            seed: u64,
+            values in prop::collection::vec(prop::sample::select(vec![0.0, 0.0, 0.07, 0.3, -1e-10, -3e-9, -0.2]), 1..10),
         ) {
             let matrix = eigen(&gaussian_hermitian(values.len(), &mut stream(seed))).unwrap().rebuild(values.clone());
             let expected = if values.iter().sum::<f64>() > 1.0 + SLACK {

@@ -219,42 +219,44 @@ mod tests {
     }
 
     proptest! {
-            #![proptest_config(cases(200))]
-            #[test]
-            fn agrees_with_eigenvectors(seed: u64, size in 1..11usize, exponents in prop::collection::vec(-20..100i32, 1..7)) {
-                let mut stream = stream(seed);
-                let scores: Vec<_> =
-                    exponents.iter().map(|&e| gaussian_hermitian(size, &mut stream).scale(2f64.powi(e))).collect();
-                for (score, found) in scores.iter().zip(fast(&scores)) {
-                    assert_same(&found, &normalized_exp(score), 1e-12);
-                    prop_assert_eq!(&found, &fast(std::slice::from_ref(score))[0], "a lane felt its neighbours");
-                }
-            }
-
-            #[test]
-            fn repeated_eigenvalues_lose_only_what_their_conditioning_demands(
-                seed: u64, levels in prop::collection::vec(0..3u8, 2..9), exponent in 0..7i32,
-            ) {
-                let scale = 10f64.powi(exponent);
-                let basis = eigen(&gaussian_hermitian(levels.len(), &mut stream(seed))).unwrap();
-                let score = basis.rebuild(levels.iter().map(|&level| scale * f64::from(level)));
-                let found = fast(std::slice::from_ref(&score)).remove(0);
-                // Rounding Y moves a repeated eigenvalue by ε‖Y‖, whatever the method.
-                assert_same(&found, &normalized_exp(&score), 1e-12 + 2e-14 * scale);
-                assert_close(found.trace().re, 1.0, 1e-15);
-                prop_assert!(eigen(&found).unwrap().smallest() > -1e-15);
-            }
-
-            #[test]
-            fn the_portable_build_agrees(seed: u64, size in 3..9usize) {
-                let score = gaussian_hermitian(size, &mut stream(seed)).scale(5.0);
-                let layout = Layout::new(&[size]);
-    let packed = Profile::from_matrices(&layout, std::slice::from_ref(&score));
-    let mut out = Profile::zeros(&layout);
-                scale_and_square(Portable, size, &packed.data, &mut out.data, &mut Exponential::new(&layout).scratch);
-                assert_same(&out.get(0), &normalized_exp(&score), 1e-12);
+        #![proptest_config(cases(200))]
+        #[test]
+        fn agrees_with_eigenvectors(
+            seed: u64, size in 1..11usize, exponents in prop::collection::vec(-20..100i32, 1..7),
+        ) {
+            let mut stream = stream(seed);
+            let scores: Vec<_> =
+                exponents.iter().map(|&e| gaussian_hermitian(size, &mut stream).scale(2f64.powi(e))).collect();
+            for (score, found) in scores.iter().zip(fast(&scores)) {
+                assert_same(&found, &normalized_exp(score), 1e-12);
+                prop_assert_eq!(&found, &fast(std::slice::from_ref(score))[0], "a lane felt its neighbours");
             }
         }
+
+        #[test]
+        fn repeated_eigenvalues_lose_only_what_their_conditioning_demands(
+            seed: u64, levels in prop::collection::vec(0..3u8, 2..9), exponent in 0..7i32,
+        ) {
+            let scale = 10f64.powi(exponent);
+            let basis = eigen(&gaussian_hermitian(levels.len(), &mut stream(seed))).unwrap();
+            let score = basis.rebuild(levels.iter().map(|&level| scale * f64::from(level)));
+            let found = fast(std::slice::from_ref(&score)).remove(0);
+            // Rounding Y moves a repeated eigenvalue by ε‖Y‖, whatever the method.
+            assert_same(&found, &normalized_exp(&score), 1e-12 + 2e-14 * scale);
+            assert_close(found.trace().re, 1.0, 1e-15);
+            prop_assert!(eigen(&found).unwrap().smallest() > -1e-15);
+        }
+
+        #[test]
+        fn the_portable_build_agrees(seed: u64, size in 3..9usize) {
+            let score = gaussian_hermitian(size, &mut stream(seed)).scale(5.0);
+            let layout = Layout::new(&[size]);
+            let packed = Profile::from_matrices(&layout, std::slice::from_ref(&score));
+            let mut out = Profile::zeros(&layout);
+            scale_and_square(Portable, size, &packed.data, &mut out.data, &mut Exponential::new(&layout).scratch);
+            assert_same(&out.get(0), &normalized_exp(&score), 1e-12);
+        }
+    }
 
     #[test]
     fn overflowed_scores_give_nan_and_not_a_plausible_matrix() {

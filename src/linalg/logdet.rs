@@ -164,19 +164,22 @@ mod tests {
     }
 
     proptest! {
-            #![proptest_config(cases(40))]
-            #[test]
-            fn agrees_with_eigenvalues_and_refuses_indefinite_matrices(seed: u64, blocks in 1..7usize, exponent in -60..60i32) {
-                let basis = eigen(&gaussian_hermitian(WIDTH * blocks, &mut stream(seed))).unwrap();
-                let values: Vec<f64> = basis.values.iter().map(|value| (0.5 + value.abs()) * 10f64.powi(exponent)).collect();
-    let matrix = basis.rebuild(values.clone());
-    let expected = values.iter().map(|value| value.ln()).sum::<f64>();
-                let tolerance = 1e-12 * expected.abs().max(1.0);
-                assert_close(vectorized!(|isa| tiled(&matrix).logdet(isa)), expected, tolerance);
-                assert_close(tiled(&matrix).logdet(Portable), expected, tolerance);
-                // Two negative eigenvalues leave the determinant positive.
-                let indefinite = basis.rebuild(values.iter().enumerate().map(|(i, &v)| if i < 2 { -v } else { v }));
-                prop_assert!(!tiled(&indefinite).logdet(Portable).is_finite());
-            }
+        #![proptest_config(cases(40))]
+        #[test]
+        fn agrees_with_eigenvalues_and_refuses_indefinite_matrices(
+            seed: u64, blocks in 1..7usize, exponent in -60..60i32,
+        ) {
+            let basis = eigen(&gaussian_hermitian(WIDTH * blocks, &mut stream(seed))).unwrap();
+            let values: Vec<f64> =
+                basis.values.iter().map(|value| (0.5 + value.abs()) * 10f64.powi(exponent)).collect();
+            let matrix = basis.rebuild(values.clone());
+            let expected = values.iter().map(|value| value.ln()).sum::<f64>();
+            let tolerance = 1e-12 * expected.abs().max(1.0);
+            assert_close(vectorized!(|isa| tiled(&matrix).logdet(isa)), expected, tolerance);
+            assert_close(tiled(&matrix).logdet(Portable), expected, tolerance);
+            // Two negative eigenvalues leave the determinant positive.
+            let indefinite = basis.rebuild(values.iter().enumerate().map(|(i, &v)| if i < 2 { -v } else { v }));
+            prop_assert!(!tiled(&indefinite).logdet(Portable).is_finite());
         }
+    }
 }

@@ -87,32 +87,32 @@ mod tests {
     }
 
     proptest! {
-            #![proptest_config(cases(12))]
-            #[test]
-            fn both_samplers_have_mean_zero_and_covariance_identity_over_d(seed: u64, size in 2..7usize) {
-                let mut stream = stream(seed);
-    let dimension = (size * size - 1) as f64;
-    let samples = 10_000;
-                let diagonal = traceless(&Matrix::from_diagonal(&direction(size, &mut stream).diagonal()));
-    let a = direction(size, &mut stream);
-    let b = diagonal.unscale(diagonal.norm());
-                for sampler in [packed_direction, direction] {
-                    let mut moments = [0.0; 4];
-                    for _ in 0..samples {
-                        let z = sampler(size, &mut stream);
-                        assert_close(z.norm(), 1.0, 1e-14);
-                        assert_close(z.trace().norm(), 0.0, 1e-13);
-    let x = inner(&z, &a) * dimension.sqrt();
-    let y = inner(&z, &b) * dimension.sqrt();
-                        for (sum, term) in moments.iter_mut().zip([x, x * x, y * y, x * y]) {
-                            *sum += term / f64::from(samples);
-                        }
+        #![proptest_config(cases(12))]
+        #[test]
+        fn both_samplers_have_mean_zero_and_covariance_identity_over_d(seed: u64, size in 2..7usize) {
+            let mut stream = stream(seed);
+            let dimension = (size * size - 1) as f64;
+            let samples = 10_000;
+            let diagonal = traceless(&Matrix::from_diagonal(&direction(size, &mut stream).diagonal()));
+            let a = direction(size, &mut stream);
+            let b = diagonal.unscale(diagonal.norm());
+            for sampler in [packed_direction, direction] {
+                let mut moments = [0.0; 4];
+                for _ in 0..samples {
+                    let z = sampler(size, &mut stream);
+                    assert_close(z.norm(), 1.0, 1e-14);
+                    assert_close(z.trace().norm(), 0.0, 1e-13);
+                    let x = inner(&z, &a) * dimension.sqrt();
+                    let y = inner(&z, &b) * dimension.sqrt();
+                    for (sum, term) in moments.iter_mut().zip([x, x * x, y * y, x * y]) {
+                        *sum += term / f64::from(samples);
                     }
-                    // Five standard errors; each term has a variance of at most 2.
-                    for (found, expected) in moments.into_iter().zip([0.0, 1.0, 1.0, inner(&a, &b)]) {
-                        assert_close(found, expected, 5.0 * (2.0 / f64::from(samples)).sqrt());
-                    }
+                }
+                // Five standard errors; each term has a variance of at most 2.
+                for (found, expected) in moments.into_iter().zip([0.0, 1.0, 1.0, inner(&a, &b)]) {
+                    assert_close(found, expected, 5.0 * (2.0 / f64::from(samples)).sqrt());
                 }
             }
         }
+    }
 }

@@ -56,15 +56,15 @@ mod tests {
     use crate::testing::{assert_same, cases, stream};
 
     proptest! {
-            #![proptest_config(cases(60))]
-            #[test]
-            fn agrees_with_the_dense_product(seed: u64, size in 1..10usize) {
-    let root = gaussian_hermitian(size, &mut stream(seed));
-    let layout = Layout::new(&[size]);
-    let packed = Profile::from_matrices(&layout, std::slice::from_ref(&root));
-    let mut out = Profile::zeros(&layout);
-                vectorized!(|isa| normalized_square(isa, size, &packed.data, &mut out.data));
-                assert_same(&out.get(0), &(&root * &root).unscale(root.norm_squared()), 1e-14);
-            }
+        #![proptest_config(cases(60))]
+        #[test]
+        fn agrees_with_the_dense_product(seed: u64, size in 1..10usize) {
+            let root = gaussian_hermitian(size, &mut stream(seed));
+            let layout = Layout::new(&[size]);
+            let packed = Profile::from_matrices(&layout, std::slice::from_ref(&root));
+            let mut out = Profile::zeros(&layout);
+            vectorized!(|isa| normalized_square(isa, size, &packed.data, &mut out.data));
+            assert_same(&out.get(0), &(&root * &root).unscale(root.norm_squared()), 1e-14);
         }
+    }
 }

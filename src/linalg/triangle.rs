@@ -147,17 +147,17 @@ mod tests {
     }
 
     proptest! {
-            #![proptest_config(cases(60))]
-            #[test]
-            fn agrees_with_dense_products(seed: u64, size in 1..20usize, rank in 1..6usize, width in 1..6usize) {
-                let stream = &mut stream(seed);
-    let a = gaussian_hermitian(size, stream);
-    let c = gaussian_hermitian(rank, stream);
-    let u = gaussian(size, rank, stream);
-    let v = gaussian(size, width, stream);
-                let expected = v.adjoint() * (&a + &u * &c * u.adjoint()) * &v;
-                assert_same(&quadratic_form(Portable, &a, &u, &c, &v), &expected, 1e-12 * expected.norm());
-                assert_same(&vectorized!(|isa| quadratic_form(isa, &a, &u, &c, &v)), &expected, 1e-12 * expected.norm());
-            }
+        #![proptest_config(cases(60))]
+        #[test]
+        fn agrees_with_dense_products(seed: u64, size in 1..20usize, rank in 1..6usize, width in 1..6usize) {
+            let stream = &mut stream(seed);
+            let a = gaussian_hermitian(size, stream);
+            let c = gaussian_hermitian(rank, stream);
+            let u = gaussian(size, rank, stream);
+            let v = gaussian(size, width, stream);
+            let expected = v.adjoint() * (&a + &u * &c * u.adjoint()) * &v;
+            assert_same(&quadratic_form(Portable, &a, &u, &c, &v), &expected, 1e-12 * expected.norm());
+            assert_same(&vectorized!(|isa| quadratic_form(isa, &a, &u, &c, &v)), &expected, 1e-12 * expected.norm());
         }
+    }
 }

@@ -160,15 +160,18 @@ mod tests {
         #![proptest_config(cases(150))]
         #[test]
         fn means_agree_with_the_plain_formulas(networks in networks(), seed: u64) {
-            let profile: Vec<Matrix> = networks[0].iter().map(|gain| covariance(gain.ncols(), 2, &mut stream(seed))).collect();
-            let rate = networks.iter().map(|gains| formulas::rate(gains, &profile)).sum::<f64>() / networks.len() as f64;
+            let profile: Vec<Matrix> =
+                networks[0].iter().map(|gain| covariance(gain.ncols(), 2, &mut stream(seed))).collect();
+            let rate =
+                networks.iter().map(|gains| formulas::rate(gains, &profile)).sum::<f64>() / networks.len() as f64;
             let ensemble = Ensemble::new(&networks).unwrap();
             assert_close(ensemble.sum_rate(&profile).unwrap(), rate, 1e-10);
 
             let shape = Shape { subcarriers: networks.len(), ..ensemble.shape.clone() };
             let mut moving = Uplink::moving(&shape);
             moving.load(&networks.iter().flatten().flatten().copied().collect::<Vec<_>>()).unwrap();
-            let still = Uplink::of_band(&networks.iter().map(|gains| Network::new(gains.clone()).unwrap()).collect::<Vec<_>>());
+            let still =
+                Uplink::of_band(&networks.iter().map(|gains| Network::new(gains.clone()).unwrap()).collect::<Vec<_>>());
             let packed = Profile::from_matrices(&shape.layout, &profile);
             for mut uplink in [moving, still] {
                 assert_close(uplink.rate(&packed).unwrap(), rate, 1e-10);
@@ -184,9 +187,15 @@ mod tests {
         #[test]
         fn the_best_fixed_profile_is_certified_and_feasible(networks in networks()) {
             let best = Ensemble::new(&networks).unwrap().optimum().unwrap();
-            let mean = |user: usize| mean_matrix(networks.iter().map(|gains| formulas::gradient(gains, &best.covariances, user)));
+            let mean = |user: usize| {
+                mean_matrix(networks.iter().map(|gains| formulas::gradient(gains, &best.covariances, user)))
+            };
             let gradients: Vec<Matrix> = (0..networks[0].len()).map(mean).collect();
-            prop_assert!(optimum::certificate(&gradients, &best.covariances).unwrap() <= 2e-9 * best.rate.max(1.0), "{}", best.certificate);
+            prop_assert!(
+                optimum::certificate(&gradients, &best.covariances).unwrap() <= 2e-9 * best.rate.max(1.0),
+                "{}",
+                best.certificate
+            );
             for covariance in &best.covariances {
                 prop_assert!(crate::linalg::covariance::defect(covariance, &mut Vec::new()).is_none());
             }

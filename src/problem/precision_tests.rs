@@ -74,11 +74,15 @@ proptest! {
     #![proptest_config(cases(150))]
 
     #[test]
-    fn rates_are_right_even_for_silent_users_and_beams(Separable { own, networks } in separable(), seed: u64, kinds in [0..4u8, 0..4u8, 0..4u8]) {
+    fn rates_are_right_even_for_silent_users_and_beams(
+        Separable { own, networks } in separable(), seed: u64, kinds in [0..4u8, 0..4u8, 0..4u8],
+    ) {
         let stream = &mut stream(seed);
-        let precoders: Vec<Matrix> = own[0].iter().zip(kinds).map(|(own, kind)| precoder(own.ncols(), kind, stream)).collect();
+        let precoders: Vec<Matrix> =
+            own[0].iter().zip(kinds).map(|(own, kind)| precoder(own.ncols(), kind, stream)).collect();
         let covariances: Vec<Matrix> = precoders.iter().map(|precoder| precoder * precoder.adjoint()).collect();
-        let mean_rate = |user: usize| own.iter().map(|own| own_rate(&own[user], &precoders[user])).sum::<f64>() / own.len() as f64;
+        let mean_rate =
+            |user: usize| own.iter().map(|own| own_rate(&own[user], &precoders[user])).sum::<f64>() / own.len() as f64;
         let expected: f64 = (0..covariances.len()).map(mean_rate).sum();
         assert_close(Ensemble::new(&networks).unwrap().sum_rate(&covariances).unwrap(), expected, 1e-7);
 
@@ -107,7 +111,9 @@ proptest! {
     }
 
     #[test]
-    fn gradients_are_right_even_beside_a_silent_user(Separable { own, networks } in separable(), seed: u64, silent in 0..4usize) {
+    fn gradients_are_right_even_beside_a_silent_user(
+        Separable { own, networks } in separable(), seed: u64, silent in 0..4usize,
+    ) {
         let stream = &mut stream(seed);
         let mut covariances: Vec<Matrix> = own[0].iter().map(|own| covariance(own.ncols(), 6, stream)).collect();
         if let Some(covariance) = covariances.get_mut(silent) {
@@ -116,7 +122,8 @@ proptest! {
         let profile = Network::new(networks[0].clone()).unwrap().profile(&covariances).unwrap();
         let mut bands = uplinks(&networks);
         for (user, found) in Ensemble::new(&networks).unwrap().gradients(&covariances).unwrap().iter().enumerate() {
-            let expected = mean_matrix(own.iter().map(|own| formulas::gradient(&own[user..=user], &covariances[user..=user], 0)));
+            let expected =
+                mean_matrix(own.iter().map(|own| formulas::gradient(&own[user..=user], &covariances[user..=user], 0)));
             assert_same(found, &expected, 1e-7 * expected.norm());
             for uplink in &mut bands {
                 uplink.factored().evaluate(&profile).unwrap();

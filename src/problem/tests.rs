@@ -26,19 +26,23 @@ proptest! {
 
     #[test]
     fn rates_and_gradients_agree_with_the_formulas((network, profile) in instance()) {
-let gains = network.gains();
-let packed = network.profile(&profile).unwrap();
+        let gains = network.gains();
+        let packed = network.profile(&profile).unwrap();
         let rate = formulas::rate(gains, &profile);
         let tolerance = 1e-12 * rate.max(1.0);
         assert_close(network.sum_rate(&profile).unwrap(), rate, tolerance);
         assert_close(RateEvaluator::new(&network).portable_rate(&packed).unwrap(), rate, tolerance);
         assert_close(CholeskyEvaluator::new(&network).evaluate(&packed).unwrap(), rate, tolerance);
-let gradients = network.gradients(&profile).unwrap();
-let rates = network.individual_rates(&profile).unwrap();
+        let gradients = network.gradients(&profile).unwrap();
+        let rates = network.individual_rates(&profile).unwrap();
         for user in 0..gains.len() {
             let expected = formulas::gradient(gains, &profile, user);
             assert_same(&gradients[user], &expected, 1e-12 * expected.norm().max(1.0));
-            assert_close(rates[user], rate - formulas::rate(gains, &formulas::without(&profile, user)), 10.0 * tolerance);
+            assert_close(
+                rates[user],
+                rate - formulas::rate(gains, &formulas::without(&profile, user)),
+                10.0 * tolerance,
+            );
         }
     }
 
@@ -95,8 +99,8 @@ let rates = network.individual_rates(&profile).unwrap();
     #[test]
     fn low_rank_updates_agree_with_fresh_evaluations((network, target) in instance(), group in 1..4usize) {
         let mut tracker = low_rank::LowRankEvaluator::new(&network, Profile::uniform(network.layout())).unwrap();
-let packed = network.profile(&target).unwrap();
-let mut current = network.uniform();
+        let packed = network.profile(&target).unwrap();
+        let mut current = network.uniform();
         for users in (0..target.len()).collect::<Vec<_>>().chunks(group) {
             tracker.focus(users);
             users.iter().for_each(|&user| current[user] = target[user].clone());

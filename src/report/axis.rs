@@ -160,7 +160,9 @@ mod tests {
     proptest! {
         #![proptest_config(cases(500))]
         #[test]
-        fn any_values_give_an_axis_with_a_few_labels(values in prop::collection::vec(prop::num::f64::ANY, 0..4), log: bool, snug: bool) {
+        fn any_values_give_an_axis_with_a_few_labels(
+            values in prop::collection::vec(prop::num::f64::ANY, 0..4), log: bool, snug: bool,
+        ) {
             let scale = Scale::fit(&Axis::new("", log), values.into_iter(), snug);
             prop_assert!(scale.low < scale.high && (scale.high - scale.low).is_finite());
             prop_assert!((1..=10).contains(&scale.ticks().iter().filter(|tick| tick.label.is_some()).count()));

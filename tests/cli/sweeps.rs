@@ -85,13 +85,18 @@ proptest! {
     #![proptest_config(Config { cases: 80, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
     #[test]
     fn a_resolved_manifest_runs_again_with_nothing_to_compute(
-        channel in select(&CHANNELS[..]), algorithms in subsequence(&ALGORITHMS[..], 1..3), sweep in select(&SWEEPS[..]),
+        channel in select(&CHANNELS[..]),
+        algorithms in subsequence(&ALGORITHMS[..], 1..3),
+        sweep in select(&SWEEPS[..]),
         set in select(&["name=1e3", "seed=9", "algorithms.0.frames=2", "channel.snr_db=1"][..]),
     ) {
         let sandbox = Sandbox::new();
         sandbox.write("[a]/u1.csv", "1j,2\n3,4");
         sandbox.write("[a]/u2.csv", "2j,1\n0,5");
-        sandbox.write("[a]/m.yaml", format!("{NETWORK}channel: {channel}\nsweep: {sweep}\nalgorithms: [{}]", algorithms.join(", ")));
+        sandbox.write(
+            "[a]/m.yaml",
+            format!("{NETWORK}channel: {channel}\nsweep: {sweep}\nalgorithms: [{}]", algorithms.join(", ")),
+        );
         // Not every combination makes sense.
         prop_assume!(sandbox.call(&["run", "[a]/m.yaml", "--out", "o", "--set", set]).code != 2);
         let results = sandbox.results("o");

@@ -133,12 +133,16 @@ mod tests {
     proptest! {
         #![proptest_config(cases(500))]
         #[test]
-        fn the_step_is_found_in_any_unit_and_exact_rates_have_none(seed: u64, exponent in -20..10i32, share in -8.0..-4.0f64, unit in 0.1..10.0f64) {
+        fn the_step_is_found_in_any_unit_and_exact_rates_have_none(
+            seed: u64, exponent in -20..10i32, share in -8.0..-4.0f64, unit in 0.1..10.0f64,
+        ) {
             let level = 1.5 * 2f64.powi(exponent);
             let step = level * 10f64.powf(share);
             prop_assert!((step_found(seed, level, |rate| (rate / step).round() * step) / step - 1.0).abs() < 1e-6);
             let single_step = 2f64.powi(exponent - 23) / unit;
-            prop_assert!((step_found(seed, level, |rate| f64::from(rate as f32) / unit) / single_step - 1.0).abs() < 1e-6);
+            prop_assert!(
+                (step_found(seed, level, |rate| f64::from(rate as f32) / unit) / single_step - 1.0).abs() < 1e-6
+            );
             prop_assert_eq!(step_found(seed, level, |rate| rate), 0.0);
         }
     }

@@ -219,7 +219,9 @@ mod tests {
         #![proptest_config(cases(30))]
         /// The plain twin is the static response, with every path lengthened as the user's step lengthens it.
         #[test]
-        fn a_frame_is_the_static_drop_with_its_paths_turned(seed: u64, rows in 1..20usize, subcarriers in 1..5usize, last in 0..1100u64) {
+        fn a_frame_is_the_static_drop_with_its_paths_turned(
+            seed: u64, rows in 1..20usize, subcarriers in 1..5usize, last in 0..1100u64,
+        ) {
             let seed = Seed::new(seed, 0);
             let settings = Settings { speed_kmh: 36.0, frame_ms: 2.0, subcarriers, ..Settings::default() };
             let process = settings.process(&one_user(rows, 3), seed);

@@ -40,12 +40,19 @@ proptest! {
     fn gathering_agrees_with_its_plain_twin(
         layout in prop::collection::vec((1..4usize, 0..6usize), 0..5), column_major: bool, first: prop::sample::Index,
     ) {
-        let axis = |&(length, role): &(usize, usize)| ROLES.get(role).map_or(FileAxis::At(length - 1), |&role| FileAxis::Of(role));
+        let axis = |&(length, role): &(usize, usize)| {
+            ROLES.get(role).map_or(FileAxis::At(length - 1), |&role| FileAxis::Of(role))
+        };
         let axes: Vec<FileAxis> = layout.iter().map(axis).chain([FileAxis::Of(Role::User)]).collect();
         let shape: Vec<usize> = layout.iter().map(|(length, _)| *length).chain([2]).collect();
         let entries: Vec<Complex64> = (0..shape.iter().product()).map(|place: usize| (place as f64).into()).collect();
         let array = Array { column_major, ..Array::new(shape.clone(), String::new(), false, entries) };
-        let count: usize = shape.iter().zip(&axes).filter(|(_, axis)| **axis == FileAxis::Of(Role::User)).map(|(length, _)| length).product();
+        let count: usize = shape
+            .iter()
+            .zip(&axes)
+            .filter(|(_, axis)| **axis == FileAxis::Of(Role::User))
+            .map(|(length, _)| length)
+            .product();
         let users = vec![first.index(count), (first.index(count) + count / 2) % count];
 
         let select = ByAxis([("user".to_owned(), Subset::List(users.clone()))].into());

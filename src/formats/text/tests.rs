@@ -130,22 +130,33 @@ proptest! {
     #![proptest_config(cases(1000))]
     #[test]
     fn written_tables_read_back_exactly(
-        seed: u64, rows in 1..150usize, columns in 1..5usize,
-        delimiter in prop::sample::select(vec![",", ";", "\t", "  "]), decimal_comma: bool, pairs: bool,
+        seed: u64,
+        rows in 1..150usize,
+        columns in 1..5usize,
+        delimiter in prop::sample::select(vec![",", ";", "\t", " "]),
+        decimal_comma: bool,
+        pairs: bool,
     ) {
         let matrix = gaussian(rows, columns, &mut stream(seed));
         let cell = |z: &Complex64| {
-            let parts = if pairs { vec![format!("{:e}", z.re), format!("{:e}", z.im)] } else { vec![format!("{:e}{:+e}j", z.re, z.im)] };
+            let parts = if pairs {
+                vec![format!("{:e}", z.re), format!("{:e}", z.im)]
+            } else {
+                vec![format!("{:e}{:+e}j", z.re, z.im)]
+            };
             parts.into_iter().map(|part| if decimal_comma && delimiter != "," { part.replace('.', ",") } else { part })
         };
-        let text: String = matrix.row_iter().map(|row| row.iter().flat_map(cell).collect::<Vec<_>>().join(delimiter) + "\n").collect();
+        let text: String =
+            matrix.row_iter().map(|row| row.iter().flat_map(cell).collect::<Vec<_>>().join(delimiter) + "\n").collect();
         prop_assert_eq!(read(&text, pairs.then_some(Entries::Pairs)).unwrap(), matrix);
     }
 
     #[test]
     fn any_text_gives_matrices_or_an_error(
         start in prop::sample::select(vec!["", "user,rx,tx,re,im\n", "rx,a\n", "# user 0\n", ",0,1\n", "amp,phase\n"]),
-        text in "[0-9.,;+ijeé()\\[\\]\"#\t \n-]{0,60}|([0-2][,,,\n]){0,30}", header: Option<bool>, row_numbers: Option<bool>,
+        text in "[0-9.,;+ijeé()\\[\\]\"#\t \n-]{0,60}|([0-2][,,,\n]){0,30}",
+        header: Option<bool>,
+        row_numbers: Option<bool>,
     ) {
         let options = TableOptions { header, row_numbers, ..TableOptions::default() };
         for matrix in matrices(&format!("{start}{text}"), options).unwrap_or_default() {

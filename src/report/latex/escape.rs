@@ -158,7 +158,9 @@ mod tests {
     proptest! {
         #![proptest_config(cases(300))]
         #[test]
-        fn any_text_gives_ascii_with_balanced_braces_and_no_bare_special(raw in prop::collection::vec(any::<char>(), 0..20)) {
+        fn any_text_gives_ascii_with_balanced_braces_and_no_bare_special(
+            raw in prop::collection::vec(any::<char>(), 0..20),
+        ) {
             let escaped = text(&String::from_iter(raw));
             prop_assert!(escaped.is_ascii() && !escaped.contains("^^"));
             let mut depth = 0;
