@@ -22,6 +22,7 @@ use crate::network::Network;
 use crate::network::cholesky::CholeskyEvaluator;
 use crate::network::rate::RateEvaluator;
 use crate::network::receiver::Uplink;
+use crate::progress::Progress;
 use crate::seed::Seed;
 
 type Workload = Box<dyn FnMut() -> Result<()>>;
@@ -60,12 +61,12 @@ pub fn frames_on(
         Dimensions { users: tx_antennas.len(), rx_antennas, tx_antennas: OneOrMany::Many(tx_antennas.to_vec()) };
     let channel = serde_json::from_value(yaml::parse(channel)?).expect("the benchmark's channel is valid");
     let source = Source::new(&channel, Some(&dimensions), &mut Reader::new("".as_ref()), 0, 1)?;
-    let instance = Instance::of(&source, Seed::default(), ReferenceFrames::Sample(4), &|| Ok(()))?;
+    let instance = Instance::of(&source, Seed::default(), ReferenceFrames::Sample(4), Progress::IGNORED)?;
     let algorithm: Algorithm =
         serde_json::from_value(json!({"kind": "mxl0+", "step": 1e-7, "radius": 0.02})).expect("it is valid");
     Ok(move |frames: u64| {
         let mut method = algorithm.recipe().build(&Context::new(instance.shape(), frames, Seed::default()))?;
-        drive(&mut *method, &instance, &[frames], &mut ()).map(drop)
+        drive(&mut *method, &instance, &[frames], &mut (), Progress::IGNORED).map(drop)
     })
 }
 

@@ -39,6 +39,7 @@ mod digits;
 mod error;
 mod limits;
 mod linalg;
+mod progress;
 mod seed;
 mod warning;
 

@@ -16,7 +16,7 @@ const LAYERS: [&[&str]; 12] = [
     // Helpers for tests use the layers below, and any test may use them.
     &["testing"],
     &["linalg"],
-    &["digest", "digits", "limits", "seed"],
+    &["digest", "digits", "limits", "progress", "seed"],
     &["error", "warning"],
 ];
 

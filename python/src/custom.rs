@@ -65,7 +65,9 @@ impl LearnerConfig {
 
 /// An exception ends all the work, and goes to the caller as it is.
 fn call<T>(signals: &Signals, work: impl FnOnce(Python) -> PyResult<T>) -> Result<T, Failure> {
-    signals.pulse()?;
+    if signals.is_stopped() {
+        return Err(mxl::Error::Cancelled.into());
+    }
     let outcome = Python::try_attach(|py| work(py).map_err(|exception| signals.stop(exception)).ok());
     outcome.flatten().ok_or_else(|| "it raised an exception".into())
 }

@@ -122,7 +122,8 @@ impl Network {
     fn optimum<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
         let scene = self.scene.clone();
         let gauge = py.import("mxl._progress")?.getattr("Gauge")?.call1(("the optimum",))?;
-        let best = wait_for(py, &Arc::default(), Some(&gauge), move |signals| scene.optimum(&|| signals.pulse()));
+        let best =
+            wait_for(py, &Arc::default(), Some(&gauge), move |signals| scene.optimum(&|event| signals.hear(event)));
         gauge.call_method0("close")?;
         let best = best?;
         let fields = (best.rate, best.certificate, arrays::list(py, &best.covariances)?);

@@ -43,10 +43,6 @@ impl Signals {
         self.is_stopped.load(Ordering::SeqCst)
     }
 
-    pub fn pulse(&self) -> mxl::Result<()> {
-        if self.is_stopped() { Err(Error::Cancelled) } else { Ok(()) }
-    }
-
     pub fn hear(&self, event: Event) -> ControlFlow<()> {
         if let Event::Progress { done, total, .. } = event {
             let mut progress = locked(&self.progress);

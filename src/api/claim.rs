@@ -9,6 +9,7 @@ use crate::algorithm::CustomLearner;
 use crate::algorithm::custom::registry::Registry;
 use crate::error::Result;
 use crate::experiment::manifest::{Document, bundled};
+use crate::progress::Progress;
 use crate::verify::claim::{CheckedClaim, Report};
 
 /// A claim to check, as `mxl verify` does. Nothing is printed or written.
@@ -99,5 +100,5 @@ pub fn check(claim: &CheckedClaim, seed: u64, callback: &Callback) -> Result<Rep
     let monitor = Monitor::new(callback);
     claim.notes().iter().try_for_each(|note| monitor.note(&note.to_string()))?;
     let total = claim.parts().count() as u64;
-    claim.check(seed, &|checks| monitor.advance(checks, total))
+    claim.check(seed, Progress(&|checks| monitor.advance(checks, total)))
 }

@@ -16,6 +16,7 @@ use crate::experiment::store::folder::Folder;
 use crate::experiment::store::provenance::Provenance;
 use crate::experiment::store::{Reason, RunStore};
 use crate::experiment::tuning::stage::TuningStage;
+use crate::progress::Progress;
 use crate::seed::Seed;
 use crate::warning::Note;
 
@@ -105,7 +106,7 @@ impl Execution {
         let mut tuning = TuningStage::new(&self.plan, store.as_ref(), self.options.shard, self.options.force);
         self.tuning_tally(&tuning).iter().try_for_each(|line| monitor.note(line))?;
         let total = tuning.most_frames();
-        threads::install(self.options.threads, || tuning.compute(&|frames| monitor.advance(frames, total)))
+        threads::install(self.options.threads, || tuning.compute(Progress(&|frames| monitor.advance(frames, total))))
     }
 
     fn run_here(&self, monitor: &Monitor) -> Result<Results> {
@@ -121,7 +122,7 @@ impl Execution {
         if tuning.pending() > 0 {
             let all_runs = self.plan.jobs.iter().map(|job| job.frames.saturating_mul(job.runs as u64));
             total = all_runs.fold(tuning.most_frames(), u64::saturating_add);
-            tuning.compute(&|frames| monitor.advance(frames, total))?;
+            tuning.compute(Progress(&|frames| monitor.advance(frames, total)))?;
             // A custom learner may have lost a race because the caller is cancelling.
             monitor.confirm(total)?;
         }
@@ -142,7 +143,7 @@ impl Execution {
         // Runs that share the processor would time each other.
         threads::install(usize::from(plan.manifest.timing), || {
             provenance.threads = rayon::current_num_threads();
-            work.compute(&|frames| monitor.advance(frames, total))
+            work.compute(Progress(&|frames| monitor.advance(frames, total)))
         })?;
 
         let mut results = work.results();

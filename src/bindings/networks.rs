@@ -3,10 +3,12 @@
 use serde_json::Value;
 
 use crate::api::Channel;
+use crate::api::event::{Callback, Monitor};
 use crate::error::{Result, require};
 use crate::limits::FILE_BYTES;
 use crate::linalg::{Complex64, Matrix};
 use crate::network::{Ensemble, Network, Optimum, optimum};
+use crate::progress::Progress;
 use crate::warning::{self, Note};
 
 /// Refuses an array before it is copied.
@@ -85,11 +87,13 @@ impl Scene {
         (0..covariances.len()).map(own).collect()
     }
 
-    /// As [`Network::optimum`]. `pulse` is called all along, and fails to cancel.
-    pub fn optimum(&self, pulse: &dyn Fn() -> Result<()>) -> Result<Optimum> {
+    /// As [`Network::optimum`].
+    pub fn optimum(&self, callback: &Callback) -> Result<Optimum> {
+        let monitor = Monitor::new(callback);
+        let progress = Progress(&|_| monitor.advance(0, 0));
         match self {
-            Self::One(network) => optimum::solve(network, pulse),
-            Self::Mean(ensemble, _) => ensemble.optimum_with(pulse),
+            Self::One(network) => optimum::solve(network, progress),
+            Self::Mean(ensemble, _) => ensemble.optimum_with(progress),
         }
     }
 }

@@ -14,6 +14,7 @@ use crate::formats::save;
 use crate::input::paths;
 use crate::linalg::Matrix;
 use crate::linalg::hermitian::eigen;
+use crate::progress::Progress;
 use crate::report::text::aligned;
 
 /// A mode with less of the power than this does not count towards a user's rank.
@@ -49,7 +50,8 @@ pub fn solve(arguments: &Solve) -> Result<Success> {
 
     heartbeat::doing("finding the optimum");
     let Instance { network, uniform, optimum, .. } =
-        Instance::of(&source, seed, ReferenceFrames::All(frames), &|| Ok(())).map_err(|error| error.at(&files[0]))?;
+        Instance::of(&source, seed, ReferenceFrames::All(frames), Progress::IGNORED)
+            .map_err(|error| error.at(&files[0]))?;
     // Any covariance is optimal for a user whom nobody hears.
     let rank = |(level, covariance): (&f64, &Matrix)| {
         Ok(eigen(covariance)?.values.iter().filter(|&&power| power > RANK_THRESHOLD && level.is_finite()).count())

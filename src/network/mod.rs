@@ -30,6 +30,7 @@ use crate::error::{Result, require};
 use crate::limits;
 use crate::linalg::profile::{Layout, Profile};
 use crate::linalg::{Complex64, Matrix, hermitian};
+use crate::progress::Progress;
 use cholesky::CholeskyEvaluator;
 use rate::RateEvaluator;
 use shape::Shape;
@@ -140,7 +141,7 @@ impl Network {
     /// # Errors
     /// If the gains are too extreme for double precision.
     pub fn optimum(&self) -> Result<Optimum> {
-        optimum::solve(self, &|| Ok(()))
+        optimum::solve(self, Progress::IGNORED)
     }
 
     pub(crate) fn layout(&self) -> &Arc<Layout> {

@@ -8,6 +8,7 @@ use crate::error::Result;
 use crate::linalg::hermitian::{eigen, inner, symmetrized};
 use crate::linalg::profile::Profile;
 use crate::linalg::{LARGE, Matrix, as_faer, from_faer, product};
+use crate::progress::Progress;
 
 /// The optimum is certified to this, so smaller gaps mean nothing.
 pub const TOLERANCE: f64 = 1e-9;
@@ -35,21 +36,21 @@ pub fn certificate(gradients: &[Matrix], covariances: &[Matrix]) -> Result<f64> 
 }
 
 /// Power outside the span of a gain matrix's rows is not received. So a user with far more antennas than the receiver
-/// is solved for within that span. `pulse` is called all along, and fails to cancel.
-pub fn solve(network: &Network, pulse: &dyn Fn() -> Result<()>) -> Result<Optimum> {
+/// is solved for within that span.
+pub fn solve(network: &Network, progress: Progress) -> Result<Optimum> {
     let basis = |gain: &Matrix| {
         let is_wide = gain.ncols() >= LARGE && gain.ncols() > gain.nrows() && gain.norm() > 1e-100;
         is_wide.then(|| from_faer(as_faer(&gain.adjoint()).qr().compute_thin_Q().as_ref()))
     };
     let bases: Vec<Option<Matrix>> = network.gains().iter().map(basis).collect();
     if bases.iter().all(Option::is_none) {
-        return water_fill(network, pulse);
+        return water_fill(network, progress);
     }
     let narrowed = |(gain, basis): (&Matrix, &Option<Matrix>)| {
         basis.as_ref().map_or_else(|| gain.clone(), |basis| product(gain, basis))
     };
     let mut optimum =
-        water_fill(&Network::unchecked(network.gains().iter().zip(&bases).map(narrowed).collect())?, pulse)?;
+        water_fill(&Network::unchecked(network.gains().iter().zip(&bases).map(narrowed).collect())?, progress)?;
     for (covariance, basis) in optimum.covariances.iter_mut().zip(&bases) {
         if let Some(basis) = basis {
             *covariance = symmetrized(product(&product(basis, covariance), &basis.adjoint()));
@@ -58,7 +59,7 @@ pub fn solve(network: &Network, pulse: &dyn Fn() -> Result<()>) -> Result<Optimu
     Ok(optimum)
 }
 
-pub(super) fn water_fill(network: &Network, pulse: &dyn Fn() -> Result<()>) -> Result<Optimum> {
+pub(super) fn water_fill(network: &Network, progress: Progress) -> Result<Optimum> {
     let users = network.gains().len();
     let mut tracker = LowRankEvaluator::new(network, Profile::uniform(network.layout()))?;
     let mut factored = CholeskyEvaluator::new(network);
@@ -74,7 +75,7 @@ pub(super) fn water_fill(network: &Network, pulse: &dyn Fn() -> Result<()>) -> R
     let mut stalled = 0;
     for _ in 0..MOST_LOOKS {
         for user in (0..users).cycle().take(SWEEPS_PER_LOOK * users) {
-            pulse()?;
+            progress.check_cancelled()?;
             let response = best_response(tracker.focus(&[user]), &profile.get(user))?;
             profile.set(user, &response);
             tracker.commit(&profile)?;

@@ -9,6 +9,7 @@ use crate::error::{Error, Result, require};
 use crate::linalg::lanes::{ComplexLanes, vectorized};
 use crate::linalg::profile::{Layout, Profile};
 use crate::linalg::{Complex64, Matrix};
+use crate::progress::Progress;
 
 /// Networks of one shape that share one covariance per user. Rates and gradients are means over them.
 ///
@@ -55,13 +56,13 @@ impl Ensemble {
     pub(crate) fn of_frames(
         process: &dyn ChannelProcess,
         frames: impl ExactSizeIterator<Item = u64>,
-        pulse: &dyn Fn() -> Result<()>,
+        progress: Progress,
     ) -> Result<Self> {
         let shape = process.shape().clone();
         let mut packed = Packed::with_capacity(&shape, frames.len() * shape.subcarriers);
         let mut motion = process.start();
         for frame in frames {
-            pulse()?;
+            progress.check_cancelled()?;
             for entries in motion.frame(frame)?.chunks_exact(shape.entries()) {
                 packed.push(&shape, entries)?;
             }
@@ -98,12 +99,13 @@ impl Ensemble {
     /// # Errors
     /// If the gains are too extreme for double precision.
     pub fn optimum(&self) -> Result<Optimum> {
-        self.optimum_with(&|| Ok(()))
+        self.optimum_with(Progress::IGNORED)
     }
 
-    /// `pulse` is called all along, and fails to cancel.
-    pub(crate) fn optimum_with(&self, pulse: &dyn Fn() -> Result<()>) -> Result<Optimum> {
-        mean_optimum::solve(self.uniform(), &|covariances| pulse().and_then(|()| self.rate_and_gradients(covariances)))
+    pub(crate) fn optimum_with(&self, progress: Progress) -> Result<Optimum> {
+        mean_optimum::solve(self.uniform(), &|covariances| {
+            progress.check_cancelled().and_then(|()| self.rate_and_gradients(covariances))
+        })
     }
 
     pub(super) fn rate_and_gradients(&self, covariances: &[Matrix]) -> Result<(f64, Vec<Matrix>)> {

@@ -2,6 +2,7 @@ use proptest::prelude::*;
 
 use super::*;
 use crate::linalg::hermitian::{eigen, gaussian, gaussian_hermitian, inner};
+use crate::progress::Progress;
 use crate::testing::{assert_close, assert_same, cases, covariance, stream};
 
 /// Mixed antenna counts with full, rank-one and zero channels, and a profile with ranks 1 to 3.
@@ -165,7 +166,7 @@ fn many_antennas_give_the_plain_rate_and_certificate() {
         let gradients: Vec<Matrix> = (0..3).map(|user| formulas::gradient(&gains, &best.covariances, user)).collect();
         assert!(optimum::certificate(&gradients, &best.covariances).unwrap() < 1e-7);
         assert_close(best.rate, formulas::rate(&gains, &best.covariances), 1e-10);
-        assert_close(best.rate, optimum::water_fill(&network, &|| Ok(())).unwrap().rate, 1e-7);
+        assert_close(best.rate, optimum::water_fill(&network, Progress::IGNORED).unwrap().rate, 1e-7);
         best.covariances.iter().for_each(|covariance| assert_close(covariance.trace().re, 1.0, 1e-12));
     }
 }

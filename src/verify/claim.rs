@@ -16,8 +16,8 @@ use crate::channel::{ChannelConfig, Dimensions, Source};
 use crate::error::{Result, bad};
 use crate::experiment::manifest::sweep::Assignments;
 use crate::experiment::manifest::{Document, check_file_name};
-use crate::experiment::runs::frames::Progress;
 use crate::input::schema;
+use crate::progress::Progress;
 use crate::report::chart::Chart;
 use crate::seed::Seed;
 use crate::warning::Note;
@@ -136,12 +136,13 @@ impl CheckedClaim {
     pub fn chart(&self, name: &str, seed: u64) -> Result<Chart> {
         let missing = || bad!("{}: no check called `{name}` has a chart", self.origin);
         let index = self.spec.checks.iter().position(|part| part.name.as_deref() == Some(name)).ok_or_else(missing)?;
-        self.run_part(index, seed, &|_| Ok(()))?.charts.into_iter().next().ok_or_else(missing)
+        self.run_part(index, seed, Progress::IGNORED)?.charts.into_iter().next().ok_or_else(missing)
     }
 
-    fn run_part(&self, index: usize, seed: u64, progress: &Progress) -> Result<Evidence> {
+    fn run_part(&self, index: usize, seed: u64, progress: Progress) -> Result<Evidence> {
         let seed = Seed::new(seed, 0).child(&format!("{} {index}", self.spec.id));
-        let lab = Lab::new(seed, self.sources[index].clone(), self.registry.clone(), progress);
+        let uncounted = |_| progress.check_cancelled();
+        let lab = Lab::new(seed, self.sources[index].clone(), self.registry.clone(), Progress(&uncounted));
         let mut evidence = Evidence::default();
         match self.spec.checks[index].check.run(&lab, &mut evidence) {
             Err(crate::Error::Numerical(what) | crate::Error::Learner(what)) => {
@@ -159,13 +160,13 @@ impl CheckedClaim {
     }
 
     /// `progress` counts checks.
-    pub fn check(&self, seed: u64, progress: &Progress) -> Result<Report> {
+    pub fn check(&self, seed: u64, progress: Progress) -> Result<Report> {
         let mut all = Evidence::default();
         let mut on_first_draw = Vec::new();
         for index in self.parts() {
             let part = &self.spec.checks[index];
             let mut evidence = self.run_part(index, seed, progress)?;
-            progress(1)?;
+            progress.advance(1)?;
             if evidence.is_of_first_draw {
                 on_first_draw.push(part.name.as_ref().map_or(format!("checks[{index}]"), |name| format!("`{name}`")));
             }

@@ -16,7 +16,7 @@ use crate::algorithm::kinds::Algorithm;
 use crate::algorithm::schedule::ScheduleConfig;
 use crate::channel::Source;
 use crate::error::{Error, Result, bad, require};
-use crate::experiment::runs::frames::{Checkpoint, Observer, Progress, Pulses, drive};
+use crate::experiment::runs::frames::{Checkpoint, Observer, drive};
 use crate::experiment::runs::instance::{Instance, ReferenceFrames};
 use crate::experiment::tuning::tables::resolve;
 use crate::limits;
@@ -24,6 +24,7 @@ use crate::linalg::Matrix;
 use crate::linalg::hermitian::{gaussian_hermitian, spectral_norm, traceless};
 use crate::measure::Measure;
 use crate::network::Network;
+use crate::progress::Progress;
 use crate::seed::{Seed, Stream};
 use crate::theory::hypotheses::{Policy, PowerLaw};
 
@@ -67,13 +68,13 @@ pub struct Lab<'a> {
     pub seed: Seed,
     pub source: Option<Arc<Source>>,
     pub registry: Registry,
-    /// Is called with 0 all along, so that a long check can be cancelled.
-    pub progress: &'a Progress<'a>,
+    /// A claim counts only whole checks, so this serves to cancel a long one.
+    pub progress: Progress<'a>,
     took_first_draw: AtomicBool,
 }
 
 impl<'a> Lab<'a> {
-    pub fn new(seed: Seed, source: Option<Arc<Source>>, registry: Registry, progress: &'a Progress<'a>) -> Self {
+    pub fn new(seed: Seed, source: Option<Arc<Source>>, registry: Registry, progress: Progress<'a>) -> Self {
         Self { seed, source, registry, progress, took_first_draw: AtomicBool::new(false) }
     }
 
@@ -111,7 +112,7 @@ impl<'a> Lab<'a> {
             source,
             self.seed.with_run(draw as u64),
             ReferenceFrames::Sample(frames),
-            &|| (self.progress)(0),
+            self.progress,
         )?)
     }
 
@@ -141,7 +142,7 @@ impl<'a> Lab<'a> {
         let seed = self.seed.child(purpose);
         (0..runs.0 as u64)
             .into_par_iter()
-            .map(|index| (self.progress)(0).and_then(|()| run(seed.with_run(index))))
+            .map(|index| self.progress.check_cancelled().and_then(|()| run(seed.with_run(index))))
             .collect()
     }
 
@@ -215,7 +216,7 @@ impl Lab<'_> {
         marks: &[u64],
         seed: Seed,
     ) -> Result<Vec<Checkpoint>> {
-        self.watched_trace(contender, instance, marks, seed, &mut Pulses(&|_| (self.progress)(0)))
+        self.watched_trace(contender, instance, marks, seed, &mut ())
     }
 
     pub fn watched_trace(
@@ -232,7 +233,7 @@ impl Lab<'_> {
         let ready = checked(&contender.algorithm, &instance.network, frames)?;
         let mut method =
             contender.build(&ready, &Context { shape, ..self.context(&instance.network, frames, seed) })?;
-        drive(&mut *method, instance, marks, observer).map_err(|error| match error {
+        drive(&mut *method, instance, marks, observer, self.progress).map_err(|error| match error {
             Error::Learner(what) => {
                 Error::Learner(format!("{what}; run {} of {}, T = {frames}", seed.run(), serde_json::json!(ready)))
             }

@@ -32,8 +32,7 @@ impl<'a> TuningDraws<'a> {
             let source = lab.source()?;
             // A model that is not redrawn keeps the network of the check's own seed.
             let channel_seed = if source.is_redrawn() { seed } else { lab.seed.with_run(u64::MAX - run as u64) };
-            let instance =
-                Instance::of(source, channel_seed, ReferenceFrames::Sample(reading.frames), &|| (lab.progress)(0))?;
+            let instance = Instance::of(source, channel_seed, ReferenceFrames::Sample(reading.frames), lab.progress)?;
             Ok(if Measure::REALISED.contains(&reading.measure) { instance.without_sample() } else { instance })
         };
         match self.instances[run].get_or_init(draw) {

@@ -4,7 +4,6 @@ use std::collections::{BTreeMap, HashMap};
 
 use rayon::prelude::*;
 
-use super::frames::Progress;
 use super::instance::{Instance, ReferenceFrames};
 use super::outcome::Outcome;
 use crate::error::{Error, Result, bad};
@@ -12,6 +11,7 @@ use crate::experiment::plan::Plan;
 use crate::experiment::plan::job::Job;
 use crate::experiment::results::{Results, Run};
 use crate::experiment::store::{Reason, RunStore};
+use crate::progress::Progress;
 use crate::seed::Seed;
 
 /// One of `count` shares of a plan.
@@ -95,7 +95,7 @@ impl<'a> Work<'a> {
     }
 
     /// Runs on the current rayon pool. A run that breaks down is a result; a store that cannot be written is an error.
-    pub fn compute(&mut self, progress: &Progress) -> Result<()> {
+    pub fn compute(&mut self, progress: Progress) -> Result<()> {
         // Runs on the same channel share its optimum, which depends on the horizon if the channel moves.
         let mut by_channel: BTreeMap<(String, u64), Vec<Task>> = BTreeMap::new();
         for task in self.pending.drain(..) {
@@ -107,13 +107,13 @@ impl<'a> Work<'a> {
         }
         let store = self.store;
         let run_group = |tasks: Vec<Task>| {
-            progress(0)?;
+            progress.check_cancelled()?;
             let Task { job, run, .. } = tasks[0];
             let instance = Instance::of(
                 &job.source,
                 Seed::new(job.seed, run as u64),
                 ReferenceFrames::Sample(job.frames),
-                &|| progress(0),
+                progress,
             );
             let run_task = |Task { job, run, key }: Task| {
                 let outcome = match instance.as_ref().map(|instance| Outcome::compute(job, run, instance, progress)) {

@@ -10,9 +10,7 @@ use crate::error::Result;
 use crate::linalg::profile::Profile;
 use crate::measure::{ByMeasure, Measure, RunningSum, window};
 use crate::network::receiver::Uplink;
-
-/// Is told of the work done since its last call, and fails to cancel the rest.
-pub type Progress<'a> = dyn Fn(u64) -> Result<()> + Sync + 'a;
+use crate::progress::Progress;
 
 /// A row of a run's trace.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -42,7 +40,7 @@ impl Instance {
     }
 }
 
-/// Spaces the calls of [`Observer::pulse`], so that slow frames can be cancelled soon and quick ones pay nothing for it.
+/// Spaces the calls of [`Progress::advance`], so that slow frames can be cancelled soon and quick ones pay nothing for it.
 struct Pace {
     stride: u64,
     frames: u64,
@@ -57,7 +55,7 @@ impl Pace {
         Self { stride: 1, frames: 0, since: Instant::now() }
     }
 
-    /// Counts a frame, and gives the frames since the last pulse if the next is due.
+    /// Counts a frame, and gives the frames since the last report if the next is due.
     #[inline]
     fn count(&mut self) -> Option<u64> {
         self.frames += 1;
@@ -91,25 +89,11 @@ pub trait Observer<M: ?Sized> {
         Ok(())
     }
 
-    /// Every few frames and after the last, with the frames since the call before. An error ends the run.
-    fn pulse(&mut self, _frames: u64) -> Result<()> {
-        Ok(())
-    }
-
     /// The method is still at Q_t.
     fn checkpoint(&mut self, _method: &M, _checkpoint: &Checkpoint) {}
 }
 
 impl<M: ?Sized> Observer<M> for () {}
-
-/// Only passes on the progress, so that a run can be cancelled.
-pub struct Pulses<'a>(pub &'a Progress<'a>);
-
-impl<M: ?Sized> Observer<M> for Pulses<'_> {
-    fn pulse(&mut self, frames: u64) -> Result<()> {
-        self.0(frames)
-    }
-}
 
 /// Log-spaced frames from 1 to `frames`, both included.
 pub fn checkpoints(frames: u64, per_decade: usize) -> Vec<u64> {
@@ -125,6 +109,7 @@ pub fn drive<M: Method + ?Sized>(
     instance: &Instance,
     checkpoints: &[u64],
     observer: &mut impl Observer<M>,
+    progress: Progress,
 ) -> Result<Vec<Checkpoint>> {
     let layout = instance.network.layout();
     let mut uplink = instance.uplink();
@@ -185,10 +170,10 @@ pub fn drive<M: Method + ?Sized>(
         method.update(&mut uplink)?;
         observer.updated(method)?;
         if let Some(frames) = pace.count() {
-            observer.pulse(frames)?;
+            progress.advance(frames)?;
         }
     }
-    observer.pulse(pace.frames)?;
+    progress.advance(pace.frames)?;
     Ok(trace)
 }
 
@@ -222,7 +207,7 @@ mod tests {
     fn the_measures_follow_their_definitions() {
         let instance = Instance::new(vec![Matrix::identity(1, 1)]).unwrap();
         let mut ramp = Ramp(Profile::uniform(instance.network.layout()), 1.0);
-        let trace = drive(&mut ramp, &instance, &checkpoints(95, 20), &mut ()).unwrap();
+        let trace = drive(&mut ramp, &instance, &checkpoints(95, 20), &mut (), Progress::IGNORED).unwrap();
         assert_eq!((trace[0].frame, trace[trace.len() - 1].frame), (1, 95));
         for Checkpoint { frame, feedback, rate, .. } in trace {
             let t = frame as f64;

@@ -7,6 +7,7 @@ use crate::network::process::ChannelProcess;
 use crate::network::receiver::Uplink;
 use crate::network::shape::Shape;
 use crate::network::{Ensemble, Network, Optimum, optimum};
+use crate::progress::Progress;
 use crate::seed::Seed;
 
 /// A sample of frames has about so many entries, but as far as memory allows between so few and so many networks.
@@ -41,23 +42,17 @@ pub enum ReferenceFrames {
 
 impl Instance {
     pub fn new(gains: Vec<Matrix>) -> Result<Self> {
-        Self::plain(gains, &|| Ok(()))
+        Self::plain(gains, Progress::IGNORED)
     }
 
-    fn plain(gains: Vec<Matrix>, pulse: &dyn Fn() -> Result<()>) -> Result<Self> {
+    fn plain(gains: Vec<Matrix>, progress: Progress) -> Result<Self> {
         let network = Network::new(gains)?;
         let uniform = network.sum_rate(&network.uniform())?;
-        Ok(Self { uniform, optimum: optimum::solve(&network, pulse)?, network, extent: Extent::Plain })
+        Ok(Self { uniform, optimum: optimum::solve(&network, progress)?, network, extent: Extent::Plain })
     }
 
-    /// `pulse` is called all along, and fails to cancel.
-    pub fn of(
-        source: &Source,
-        seed: Seed,
-        reference_frames: ReferenceFrames,
-        pulse: &dyn Fn() -> Result<()>,
-    ) -> Result<Self> {
-        let Some(process) = source.process(seed)? else { return Self::plain(source.gains(seed)?, pulse) };
+    pub fn of(source: &Source, seed: Seed, reference_frames: ReferenceFrames, progress: Progress) -> Result<Self> {
+        let Some(process) = source.process(seed)? else { return Self::plain(source.gains(seed)?, progress) };
         let shape = process.shape().clone();
         let (frames, count) = match reference_frames {
             _ if !shape.moves => (1, 1),
@@ -66,7 +61,7 @@ impl Instance {
             ReferenceFrames::Sample(frames) => (frames, frames.min(sample_frames(&shape) as u64) as usize),
         };
         let spaced = (0..count).map(|index| sampled_frame(index as u64, count as u64, frames));
-        let ensemble = Ensemble::of_frames(&*process, spaced, pulse)?;
+        let ensemble = Ensemble::of_frames(&*process, spaced, progress)?;
         let networks = if shape.moves { 1 } else { shape.subcarriers };
         let first = |entries| Network::new(shape.matrices(entries));
         let band = process
@@ -79,7 +74,7 @@ impl Instance {
         Ok(Self {
             network: band[0].clone(),
             uniform: ensemble.sum_rate(&ensemble.uniform())?,
-            optimum: ensemble.optimum_with(pulse)?,
+            optimum: ensemble.optimum_with(progress)?,
             extent: if shape.moves { Extent::Moving(process, Some(ensemble)) } else { Extent::Band(band) },
         })
     }

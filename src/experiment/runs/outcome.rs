@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use serde::{Deserialize, Serialize};
 
-use super::frames::{Checkpoint, Observer, Progress, checkpoints, drive};
+use super::frames::{Checkpoint, Observer, checkpoints, drive};
 use super::instance::Instance;
 use crate::algorithm::Method;
 use crate::error::Result;
@@ -15,6 +15,7 @@ use crate::linalg::{Complex64, Matrix};
 use crate::measure::{Measure, window};
 use crate::network::optimum::{Optimum, TOLERANCE};
 use crate::network::receiver::Uplink;
+use crate::progress::Progress;
 
 /// The numbers of a completed run. Stored entries hold this, so a field may be added only with a default.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -51,20 +52,25 @@ pub struct FrameTime {
 
 impl Outcome {
     /// `progress` is told of each batch of frames done.
-    pub fn compute(job: &Job, run: usize, instance: &Instance, progress: &Progress) -> Result<Self> {
+    pub fn compute(job: &Job, run: usize, instance: &Instance, progress: Progress) -> Result<Self> {
         let network = &instance.network;
         let context = job.context(instance.shape(), run);
         let mut method = resolve(&job.algorithm, network, job.frames)?.recipe().build(&context)?;
         let mut recorder = Recorder {
             job,
-            progress,
             uniform: Profile::uniform(network.layout()),
             uniform_transmitted: None,
             covariances: Vec::new(),
             began: None,
             seconds: 0.0,
         };
-        let trace = drive(&mut *method, instance, &checkpoints(job.frames, job.checkpoints_per_decade), &mut recorder)?;
+        let trace = drive(
+            &mut *method,
+            instance,
+            &checkpoints(job.frames, job.checkpoints_per_decade),
+            &mut recorder,
+            progress,
+        )?;
         let per_frame = |seconds: f64| seconds / job.frames as f64;
         let time = job.timed.then(|| FrameTime {
             total: per_frame(recorder.seconds),
@@ -128,7 +134,6 @@ impl Outcome {
 
 struct Recorder<'a> {
     job: &'a Job,
-    progress: &'a Progress<'a>,
     uniform: Profile,
     uniform_transmitted: Option<f64>,
     covariances: Vec<Vec<[f64; 2]>>,
@@ -163,10 +168,6 @@ impl<M: Method + ?Sized> Observer<M> for Recorder<'_> {
     fn updated(&mut self, _: &M) -> Result<()> {
         self.stop_clock();
         Ok(())
-    }
-
-    fn pulse(&mut self, frames: u64) -> Result<()> {
-        (self.progress)(frames)
     }
 
     fn checkpoint(&mut self, method: &M, checkpoint: &Checkpoint) {

@@ -16,10 +16,11 @@ use crate::error::{Error, Result};
 use crate::experiment::plan::Plan;
 use crate::experiment::plan::job::{Job, Search};
 use crate::experiment::runs::execute::Shard;
-use crate::experiment::runs::frames::{Progress, Pulses, drive};
+use crate::experiment::runs::frames::drive;
 use crate::experiment::runs::instance::{Instance, ReferenceFrames};
 use crate::experiment::store::RunStore;
 use crate::measure::Measure;
+use crate::progress::Progress;
 use crate::seed::Seed;
 
 /// The channel of each tuning run, made when it is first needed. It is None where it cannot be had.
@@ -68,7 +69,7 @@ impl<'a> TuningStage<'a> {
     }
 
     /// Runs on the current rayon pool. `progress` is told of [`Self::most_frames`] in all.
-    pub fn compute(&mut self, progress: &Progress) -> Result<()> {
+    pub fn compute(&mut self, progress: Progress) -> Result<()> {
         // Searches on the same channels share their optima.
         let mut by_channel: BTreeMap<String, Vec<(&Job, &Search)>> = BTreeMap::new();
         for (job, search) in std::mem::take(&mut self.pending) {
@@ -105,12 +106,12 @@ impl<'a> TuningStage<'a> {
         job: &Job,
         search: &Search,
         instances: &Instances,
-        progress: &Progress,
+        progress: Progress,
     ) -> Result<(Algorithm, Arc<Tuned>)> {
         let spent = AtomicU64::new(0);
         let counted = |frames: u64| {
             spent.fetch_add(frames, Ordering::Relaxed);
-            progress(frames)
+            progress.advance(frames)
         };
         let trial = |algorithm: &Algorithm, run: usize| {
             let key = trial_key(job, search, algorithm, run);
@@ -119,11 +120,11 @@ impl<'a> TuningStage<'a> {
             }
             let instance = instances[run].get_or_init(|| instance(search, run, progress).ok());
             // A channel that is missing because the work was cancelled must not be taken for a bad one.
-            progress(0)?;
+            progress.check_cancelled()?;
             // A channel that cannot be had, such as an all-zero realisation, favours no setting.
             let gap = instance
                 .as_ref()
-                .map_or(Ok(0.0), |instance| run_trial(job, search, algorithm, instance, run, &counted));
+                .map_or(Ok(0.0), |instance| run_trial(job, search, algorithm, instance, run, Progress(&counted)));
             // A custom learner may have failed for a passing reason, so that is tried again.
             let is_lasting = !matches!(gap, Err(Error::Learner(_)));
             let gap = infinite_if_broken(gap)?;
@@ -133,7 +134,7 @@ impl<'a> TuningStage<'a> {
             Ok(gap)
         };
         let winner = tune(search, &trial)?;
-        progress(search.tuner.most_frames().saturating_sub(spent.into_inner()))?;
+        progress.advance(search.tuner.most_frames().saturating_sub(spent.into_inner()))?;
         Ok(winner)
     }
 
@@ -156,10 +157,9 @@ fn trial_key(job: &Job, search: &Search, algorithm: &Algorithm, run: usize) -> S
     digest_of(&("trial", algorithm, job.fingerprint(), job.frames, job.seed, search.tuner.measure, run, channel))
 }
 
-fn instance(search: &Search, run: usize, progress: &Progress) -> Result<Instance> {
+fn instance(search: &Search, run: usize, progress: Progress) -> Result<Instance> {
     let seed = Seed::new(search.channel.seed, run as u64);
-    let instance =
-        Instance::of(&search.channel.source, seed, ReferenceFrames::Sample(search.tuner.frames), &|| progress(0))?;
+    let instance = Instance::of(&search.channel.source, seed, ReferenceFrames::Sample(search.tuner.frames), progress)?;
     Ok(if Measure::REALISED.contains(&search.tuner.measure) { instance.without_sample() } else { instance })
 }
 
@@ -169,7 +169,7 @@ fn run_trial(
     algorithm: &Algorithm,
     instance: &Instance,
     run: usize,
-    progress: &Progress,
+    progress: Progress,
 ) -> Result<f64> {
     let seed = Seed::new(tuning_seed(job.seed), run as u64);
     let context = Context { seed, timed: false, ..job.context(instance.shape(), run) };
@@ -177,6 +177,6 @@ fn run_trial(
     let checked = algorithm.recipe().check(&context.shape.tx_antennas(), job.frames);
     let method = checked.and_then(|()| algorithm.recipe().build(&context));
     let mut method = method.map_err(|error| Error::Learner(error.to_string()))?;
-    let trace = drive(&mut *method, instance, &[job.frames], &mut Pulses(progress))?;
+    let trace = drive(&mut *method, instance, &[job.frames], &mut (), progress)?;
     Ok(instance.gap(&trace[0], search.tuner.measure))
 }

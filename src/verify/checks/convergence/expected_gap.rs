@@ -7,6 +7,7 @@ use crate::algorithm::kinds::Algorithm;
 use crate::error::Result;
 use crate::experiment::runs::frames::drive;
 use crate::measure::Measure;
+use crate::progress::Progress;
 use crate::report::chart::Axis;
 use crate::report::style::Style;
 use crate::report::text::number;
@@ -90,7 +91,8 @@ impl ExpectedGap {
         if !self.printed {
             let descending = lab.repeat("control", self.runs, |seed| {
                 let mut probe = probe(&self.algorithm, &instance.network, frames, seed, Hearsay::Negated)?;
-                Ok(instance.gap(&drive(&mut probe, &instance, &[frames], &mut ())?[0], Measure::Average))
+                Ok(instance
+                    .gap(&drive(&mut probe, &instance, &[frames], &mut (), Progress::IGNORED)?[0], Measure::Average))
             })?;
             evidence.control("wrong sign", test(frames, edition, &descending)?);
         }

@@ -12,6 +12,7 @@ use crate::linalg::Matrix;
 use crate::linalg::hermitian::gaussian;
 use crate::measure::Measure;
 use crate::network::waterfill::best_response;
+use crate::progress::Progress;
 use crate::report::chart::Axis;
 use crate::report::style::Style;
 use crate::seed::{Seed, uniform};
@@ -71,6 +72,7 @@ impl Game {
                     &instance,
                     &marks,
                     &mut (),
+                    Progress::IGNORED,
                 )
             };
             let traces: Vec<Vec<Checkpoint>> = lab.repeat(label, self.runs, run)?;

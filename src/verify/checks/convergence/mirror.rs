@@ -13,6 +13,7 @@ use crate::linalg::exponential::Exponential;
 use crate::linalg::hermitian::{eigen, inner, nuclear_norm, spectral_norm, traceless};
 use crate::linalg::profile::{Layout, Profile};
 use crate::network::rate::RateEvaluator;
+use crate::progress::Progress;
 use crate::seed::{Stream, uniform};
 use crate::theory::NetworkConstants;
 use crate::theory::bounds::Bounds;
@@ -197,6 +198,7 @@ impl Descent {
                 &instance,
                 &[self.frames.0],
                 &mut ledger,
+                Progress::IGNORED,
             )?;
             Ok(ledger.excess)
         })?;

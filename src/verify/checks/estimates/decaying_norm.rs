@@ -9,6 +9,7 @@ use crate::error::{Result, bad, require};
 use crate::experiment::runs::frames::drive;
 use crate::experiment::runs::instance::Instance;
 use crate::linalg::hermitian::spectral_norm;
+use crate::progress::Progress;
 use crate::report::chart::Axis;
 use crate::report::style::Style;
 use crate::seed::Seed;
@@ -100,6 +101,7 @@ impl DecayingNorm {
             instance,
             &[frames],
             &mut AfterUpdate(look),
+            Progress::IGNORED,
         )?;
         Ok(largest)
     }

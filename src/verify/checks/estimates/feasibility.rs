@@ -14,6 +14,7 @@ use crate::linalg::hermitian::{eigen, gaussian_hermitian, traceless};
 use crate::linalg::per_user::ActiveUsers;
 use crate::linalg::profile::{Layout, Profile};
 use crate::linalg::sphere::safe_radius;
+use crate::progress::Progress;
 use crate::seed::{Seed, Stream};
 use crate::verify::checks::ROUNDING;
 use crate::verify::evidence::{Evidence, Finding};
@@ -95,6 +96,7 @@ impl AlongRuns {
                 &instance,
                 &marks,
                 inspector,
+                Progress::IGNORED,
             )
         };
         evidence.control(&self.miss.name("no shrinkage", "shrinkage"), test(&short, 1.0)?);

@@ -9,6 +9,7 @@ use crate::error::Result;
 use crate::experiment::runs::frames::drive;
 use crate::experiment::runs::instance::Instance;
 use crate::linalg::hermitian::spectral_norm;
+use crate::progress::Progress;
 use crate::report::chart::Axis;
 use crate::report::style::Style;
 use crate::theory::NetworkConstants;
@@ -37,7 +38,7 @@ pub fn largest_norm(mut probe: Probe, instance: &Instance, frames: u64) -> Resul
     let look = |learner: &Mxl0| {
         (0..users).try_for_each(|user| spectral_norm(&learner.estimate(user)).map(|norm| most = worst([most, norm])))
     };
-    drive(&mut probe, instance, &[frames], &mut AfterUpdate(look))?;
+    drive(&mut probe, instance, &[frames], &mut AfterUpdate(look), Progress::IGNORED)?;
     Ok(most)
 }
 

@@ -16,6 +16,7 @@ use crate::experiment::runs::frames::drive;
 use crate::experiment::runs::instance::Instance;
 use crate::linalg::per_user::PerUser;
 use crate::network::rate::RateEvaluator;
+use crate::progress::Progress;
 use crate::report::chart::Axis;
 use crate::report::style::Style;
 use crate::report::text::number;
@@ -146,7 +147,7 @@ impl Azuma {
     fn fresh_mean(&self, lab: &Lab, instance: &Instance) -> Result<Estimate> {
         let mut stopped =
             probe(&self.algorithm, &instance.network, self.frames.0, lab.seed.child("stopped"), Hearsay::Truth)?;
-        drive(&mut stopped, instance, &[self.frames.0.div_ceil(2)], &mut ())?;
+        drive(&mut stopped, instance, &[self.frames.0.div_ceil(2)], &mut (), Progress::IGNORED)?;
         let stopped = stopped.spsa();
         let queries = self.fresh_queries.0 as f64;
         let batches = lab.repeat("fresh", Runs(32), |seed: Seed| {

@@ -15,6 +15,7 @@ use crate::error::Result;
 use crate::experiment::runs::frames::{Observer, drive};
 use crate::experiment::runs::instance::Instance;
 use crate::network::rate::RateEvaluator;
+use crate::progress::Progress;
 use crate::report::chart::Axis;
 use crate::report::style::Style;
 use crate::seed::Seed;
@@ -139,7 +140,7 @@ impl Freedman {
             deviation_bound: 0.0,
             walk: Walk::default(),
         };
-        drive(&mut probe, instance, &[self.frames.0], &mut walker)?;
+        drive(&mut probe, instance, &[self.frames.0], &mut walker, Progress::IGNORED)?;
         Ok(walker.walk)
     }
 }

@@ -6,6 +6,7 @@ use crate::error::Result;
 use crate::experiment::runs::frames::{Observer, drive};
 use crate::experiment::runs::instance::Instance;
 use crate::measure::Measure;
+use crate::progress::Progress;
 use crate::seed::Seed;
 use crate::verify::faults::Hearsay;
 use crate::verify::stats::worst;
@@ -55,8 +56,13 @@ impl Tally {
     ) -> Result<Self> {
         let increments = Increments::new(instance, seed);
         let mut watcher = Watcher { increments, tally: Self::default() };
-        let trace =
-            drive(&mut probe(algorithm, &instance.network, frames, seed, hearsay)?, instance, &[frames], &mut watcher)?;
+        let trace = drive(
+            &mut probe(algorithm, &instance.network, frames, seed, hearsay)?,
+            instance,
+            &[frames],
+            &mut watcher,
+            Progress::IGNORED,
+        )?;
         Ok(Self { gap: instance.gap(&trace[0], Measure::Average), ..watcher.tally })
     }
 }
