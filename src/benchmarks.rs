@@ -18,10 +18,9 @@ use crate::linalg::Matrix;
 use crate::linalg::exponential::Exponential;
 use crate::linalg::hermitian::{gaussian, gaussian_hermitian};
 use crate::linalg::profile::Profile;
-use crate::network::Network;
 use crate::network::cholesky::CholeskyEvaluator;
 use crate::network::rate::RateEvaluator;
-use crate::network::receiver::Uplink;
+use crate::problem::Network;
 use crate::progress::Progress;
 use crate::seed::Seed;
 
@@ -51,7 +50,7 @@ impl ScalarLearner for Idle {
     }
 }
 
-/// Frames of MXL0+ as the frame loop has them, with the channel and the yardstick's rate, on these manifest keys.
+/// Frames of MXL0+ as the frame loop has them, with the channel and the reference's rate, on these manifest keys.
 pub fn frames_on(
     channel: &str,
     rx_antennas: usize,
@@ -65,7 +64,7 @@ pub fn frames_on(
     let algorithm: Algorithm =
         serde_json::from_value(json!({"kind": "mxl0+", "step": 1e-7, "radius": 0.02})).expect("it is valid");
     Ok(move |frames: u64| {
-        let mut method = algorithm.recipe().build(&Context::new(instance.shape(), frames, Seed::default()))?;
+        let mut method = algorithm.recipe().build(&Context::new(instance.shape().clone(), frames, Seed::default()))?;
         drive(&mut *method, &instance, &[frames], &mut (), Progress::IGNORED).map(drop)
     })
 }
@@ -75,7 +74,7 @@ pub fn workloads(rx_antennas: usize, tx_antennas: &[usize]) -> Result<Vec<(Strin
     let seed = Seed::default();
     let stream = &mut Seed::default().stream("benchmark", 0);
     let network = Network::new(tx_antennas.iter().map(|&size| gaussian(rx_antennas, size, stream)).collect())?;
-    let layout = network.layout();
+    let layout = &network.shape().layout;
     let scores = Profile::from_matrices(
         layout,
         &tx_antennas.iter().map(|&size| gaussian_hermitian(size, stream)).collect::<Vec<_>>(),
@@ -83,8 +82,8 @@ pub fn workloads(rx_antennas: usize, tx_antennas: &[usize]) -> Result<Vec<(Strin
     let mut exponential = Exponential::new(layout);
     let mut out = Profile::zeros(layout);
     let mut explorer = Explorer::new(&Team::new(tx_antennas.to_vec(), Default::default(), seed));
-    let mut meter = RateEvaluator::new(&network);
-    let mut factored = CholeskyEvaluator::new(&network);
+    let mut rate = RateEvaluator::new(network.whitened());
+    let mut cholesky = CholeskyEvaluator::new(network.whitened());
     let first = Profile::uniform(layout);
     let second = Profile::uniform(layout);
     let gains = network.gains().to_vec();
@@ -92,8 +91,8 @@ pub fn workloads(rx_antennas: usize, tx_antennas: &[usize]) -> Result<Vec<(Strin
     let kernels: [(&str, Workload); 5] = [
         ("exponential", infallible(move || exponential.apply(black_box(&scores), black_box(&mut out)))),
         ("directions", infallible(move || black_box(&mut explorer).draw())),
-        ("rate", Box::new(move || meter.rate(black_box(&first)).map(drop))),
-        ("gradients", Box::new(move || factored.evaluate(black_box(&second)).map(drop))),
+        ("rate", Box::new(move || rate.rate(black_box(&first)).map(drop))),
+        ("gradients", Box::new(move || cholesky.at(black_box(&second)).map(drop))),
         ("optimum", Box::new(move || Network::new(gains.clone())?.optimum().map(drop))),
     ];
     let mut workloads: Vec<(String, Workload)> =
@@ -103,7 +102,7 @@ pub fn workloads(rx_antennas: usize, tx_antennas: &[usize]) -> Result<Vec<(Strin
         .map(|kind| json!({"kind": kind}))
         .into_iter()
         .chain([json!({"kind": "mxl", "step": 1e-3})]);
-    let mut context = Context::new(network.shape(), 1, seed);
+    let mut context = Context::new(network.shape().clone(), 1, seed);
     let uniform = network.uniform();
     let mut idle = Idle(uniform.clone());
     context.registry.add(CustomLearner::new("idle", move |_| Ok(Idle(uniform.clone()))));
@@ -120,8 +119,8 @@ pub fn workloads(rx_antennas: usize, tx_antennas: &[usize]) -> Result<Vec<(Strin
     {
         let algorithm: Algorithm = serde_json::from_value(spec).expect("the settings above are valid");
         let mut method = algorithm.recipe().build(&context)?;
-        let mut uplink = Uplink::new(&network);
-        let frame = Box::new(move || method.transmit(&mut uplink).and_then(|_| method.update(&mut uplink)));
+        let mut problem = network.problem();
+        let frame = Box::new(move || method.transmit(&mut *problem).and_then(|_| method.update(&mut *problem)));
         workloads.push((format!("frame/{}", algorithm.kind()), frame));
     }
     Ok(workloads)

@@ -28,6 +28,8 @@ mod algorithm;
 mod channel;
 mod theory;
 
+mod problem;
+
 mod formats;
 mod network;
 
@@ -57,7 +59,8 @@ pub use experiment::results::{Results, Run};
 pub use experiment::runs::frames::Checkpoint;
 pub use linalg::{Complex64, Matrix};
 pub use measure::Measure;
-pub use network::{Ensemble, Network, Optimum};
+pub use network::optimum::Optimum;
+pub use problem::{Ensemble, Network};
 pub use verify::claim::Report;
 pub use verify::evidence::{Finding, Verdict};
 

@@ -4,13 +4,14 @@ use std::collections::BTreeMap;
 use std::fs;
 use std::path::Path;
 
-const LAYERS: [&[&str]; 12] = [
+const LAYERS: [&[&str]; 13] = [
     &["cli", "bindings", "benchmarks"],
     &["api"],
     &["verify"],
     &["report"],
     &["experiment"],
     &["algorithm", "channel", "theory"],
+    &["problem"],
     &["formats", "network"],
     &["input", "measure"],
     // Helpers for tests use the layers below, and any test may use them.

@@ -112,7 +112,7 @@ pub fn list<'py>(py: Python<'py>, matrices: &[Matrix]) -> PyResult<Bound<'py, Py
 }
 
 /// The inverse of [`gains`].
-pub fn stacks<'py>(py: Python<'py>, outer: &[usize], networks: &[&[Matrix]]) -> PyResult<Bound<'py, PyList>> {
+pub fn stacks<'py>(py: Python<'py>, outer: &[usize], networks: &[Vec<Matrix>]) -> PyResult<Bound<'py, PyList>> {
     let stack = |(user, first): (usize, &Matrix)| {
         let shape = [outer, &[first.nrows(), first.ncols()]].concat();
         let mut entries = Vec::with_capacity(networks.len() * first.len());

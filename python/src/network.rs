@@ -2,8 +2,7 @@
 
 use std::sync::Arc;
 
-use mxl::Matrix;
-use mxl::internal::Scene;
+use mxl::{Ensemble, Matrix, internal};
 use numpy::PyArray1;
 use pyo3::prelude::*;
 use pyo3::types::{PyList, PyType};
@@ -23,10 +22,12 @@ const LONG: usize = 1 << 27;
 /// [rx, tx, user], pass `np.moveaxis(H, -1, 0)`. Print the network to see how its axes were read.
 ///
 /// With axes for frames or subcarriers in front of each matrix, as [frame, subcarrier, rx, tx], rates and gradients are means over
-/// them, and the optimum is the best fixed profile. Rates are in nats. `covariances` is one Hermitian matrix a user.
+/// them, and the optimum is that of the best fixed covariances. Rates are in nats. `covariances` is one Hermitian matrix a user.
 #[pyclass(module = "mxl", frozen)]
 pub struct Network {
-    scene: Arc<Scene>,
+    ensemble: Arc<Ensemble>,
+    /// The gains of each network.
+    networks: Vec<Vec<Matrix>>,
     outer: Vec<usize>,
     cost: usize,
 }
@@ -56,11 +57,11 @@ impl Network {
     fn at<T: Send + 'static>(
         &self,
         covariances: &Bound<PyAny>,
-        work: fn(&Scene, &[Matrix]) -> mxl::Result<T>,
+        work: fn(&Ensemble, &[Matrix]) -> mxl::Result<T>,
     ) -> PyResult<T> {
         let matrices = arrays::covariances(covariances)?;
-        let scene = self.scene.clone();
-        by_cost(covariances.py(), self.cost, move || work(&scene, &matrices).map_err(blame))
+        let ensemble = self.ensemble.clone();
+        by_cost(covariances.py(), self.cost, move || work(&ensemble, &matrices).map_err(blame))
     }
 }
 
@@ -71,59 +72,60 @@ impl Network {
         let (outer, networks) = arrays::gains(gains)?;
         let own = |gain: &Matrix| gain.len().saturating_mul(gain.nrows() + gain.ncols());
         let cost = networks.iter().flatten().map(own).fold(0, usize::saturating_add);
-        let scene = by_cost(gains.py(), cost, || Scene::new(networks))?;
-        Ok(Self { scene: scene.into(), outer, cost })
+        let (ensemble, networks) = by_cost(gains.py(), cost, || Ok((Ensemble::new(&networks)?, networks)))?;
+        Ok(Self { ensemble: ensemble.into(), networks, outer, cost })
     }
 
     /// A copy of the gains, as they were given.
     #[getter]
     fn gains<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyList>> {
-        arrays::stacks(py, &self.outer, &self.scene.networks())
+        arrays::stacks(py, &self.outer, &self.networks)
     }
 
     /// The antenna count of each user.
     #[getter]
     fn tx_antennas(&self) -> Vec<usize> {
-        self.scene.networks()[0].iter().map(Matrix::ncols).collect()
+        self.networks[0].iter().map(Matrix::ncols).collect()
     }
 
     /// The receiver's antenna count.
     #[getter]
     fn rx_antennas(&self) -> usize {
-        self.scene.networks()[0][0].nrows()
+        self.networks[0][0].nrows()
     }
 
     /// The covariances I/M_k, from which every method starts.
     fn uniform<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyList>> {
-        arrays::list(py, &self.scene.uniform())
+        arrays::list(py, &self.ensemble.uniform())
     }
 
-    /// log det(I + Σ G_k Q_k G_k†). Neither traces nor eigenvalues are checked: an infeasible profile can beat the optimum.
+    /// log det(I + Σ G_k Q_k G_k†). Neither traces nor eigenvalues are checked: infeasible covariances can beat the optimum.
     fn sum_rate(&self, covariances: &Bound<PyAny>) -> PyResult<f64> {
-        self.at(covariances, Scene::sum_rate)
+        self.at(covariances, Ensemble::sum_rate)
     }
 
     /// Each user's rate under single-user decoding: the sum rate, less the sum rate without that user.
     fn individual_rates<'py>(&self, covariances: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyArray1<f64>>> {
-        Ok(PyArray1::from_vec(covariances.py(), self.at(covariances, Scene::individual_rates)?))
+        Ok(PyArray1::from_vec(covariances.py(), self.at(covariances, Ensemble::individual_rates)?))
     }
 
     /// The gradient of the sum rate for each user, G_k† W⁻¹ G_k.
     fn gradients<'py>(&self, covariances: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyList>> {
-        arrays::list(covariances.py(), &self.at(covariances, Scene::gradients)?)
+        arrays::list(covariances.py(), &self.at(covariances, Ensemble::gradients)?)
     }
 
     /// An upper bound on how far these covariances are below the optimum, in nats.
     fn certificate(&self, covariances: &Bound<PyAny>) -> PyResult<f64> {
-        self.at(covariances, Scene::certificate)
+        self.at(covariances, Ensemble::certificate)
     }
 
     /// The largest sum rate, with its certificate and covariances.
     fn optimum<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
-        let scene = self.scene.clone();
+        let ensemble = self.ensemble.clone();
         let gauge = py.import("mxl._progress")?.getattr("Gauge")?.call1(("the optimum",))?;
-        let best =
-            wait_for(py, &Arc::default(), Some(&gauge), move |signals| scene.optimum(&|event| signals.hear(event)));
+        let best = wait_for(py, &Arc::default(), Some(&gauge), move |signals| {
+            internal::optimum(&ensemble, &|event| signals.hear(event))
+        });
         gauge.call_method0("close")?;
         let best = best?;
         let fields = (best.rate, best.certificate, arrays::list(py, &best.covariances)?);

@@ -152,8 +152,7 @@ pub fn channel<'py>(
     let run = whole("run", run)?;
     let frames = frames.map(|frames| whole("frames", frames)).transpose()?;
     let drawn = wait_for(py, &Arc::default(), Some(progress), move |_| internal::draw(keys, seed, run, frames))?;
-    let networks: Vec<_> = drawn.networks.iter().map(Vec::as_slice).collect();
-    Ok((arrays::stacks(py, &drawn.outer, &networks)?, values::object(py, &drawn.warnings)?))
+    Ok((arrays::stacks(py, &drawn.outer, &drawn.networks)?, values::object(py, &drawn.warnings)?))
 }
 
 /// The `mxl` command. It gives the exit code, or ends the process itself for `--help` and for bad flags.

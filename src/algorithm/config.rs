@@ -2,7 +2,8 @@
 
 use super::custom::registry::Registry;
 use super::explorer::Team;
-use super::feedback::{Observation, ScalarFeedback};
+use super::feedback::ScalarFeedback;
+use super::observation::Observation;
 use super::{Activation, FrameLearner, Method};
 use crate::error::Result;
 use crate::network::shape::Shape;

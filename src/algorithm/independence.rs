@@ -6,7 +6,7 @@ use super::Activation;
 use super::explorer::{Explorer, Team};
 use super::tests::{seed, steps};
 use crate::linalg::Matrix;
-use crate::network::Network;
+use crate::problem::Network;
 
 const USERS: usize = 6;
 const FRAMES: usize = 2000;

@@ -3,24 +3,24 @@
 use crate::error::Result;
 use crate::linalg::per_user::PerUser;
 use crate::linalg::profile::Profile;
-use crate::network::receiver::Uplink;
+use crate::problem::interface::{Evaluation, Problem};
 
 /// What happened in one frame.
 #[derive(Clone, Copy, Debug)]
 pub struct FrameOutcome {
-    /// The noise-free sum rate of what was transmitted.
-    pub rate: f64,
+    /// What the transmission achieved, without any noise of the observation.
+    pub realised: Evaluation,
     /// The weight of Q_t in the ergodic average: γ_t, or 1 for a method without a step.
     pub weight: f64,
     /// Real numbers fed back.
     pub scalars: u64,
 }
 
-/// A method at work. Frame t is `transmit`, then `update`, both on that frame's uplink; the method keeps no channel.
+/// A method at work. Frame t is `transmit`, then `update`, both on that frame's problem; the method keeps no channel.
 pub trait Method {
-    fn transmit(&mut self, uplink: &mut Uplink) -> Result<FrameOutcome>;
+    fn transmit(&mut self, problem: &mut dyn Problem) -> Result<FrameOutcome>;
     /// Moves from Q_t to Q_(t+1).
-    fn update(&mut self, uplink: &mut Uplink) -> Result<()>;
+    fn update(&mut self, problem: &mut dyn Problem) -> Result<()>;
     /// Q_t, once frame t is transmitted.
     fn iterate(&self) -> &Profile;
     /// What the latest frame sent, until the update.
@@ -46,7 +46,7 @@ pub trait FrameLearner {
     /// What to transmit.
     fn query(&self) -> &Profile;
     fn iterate(&self) -> &Profile;
-    /// The users whose query may differ from their iterate, or whose iterate may move, in this frame.
+    /// The users whose query may differ from their iterate in this frame.
     fn active(&self) -> &[usize];
 }
 

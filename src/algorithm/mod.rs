@@ -15,6 +15,7 @@ pub(crate) mod kinds;
 #[cfg(test)]
 mod listings;
 pub(crate) mod method;
+pub(crate) mod observation;
 pub(crate) mod paper;
 pub(crate) mod schedule;
 pub(crate) mod standalone;

@@ -6,8 +6,8 @@ use super::kinds::Algorithm;
 use super::*;
 use crate::linalg::Matrix;
 use crate::linalg::hermitian::{eigen, gaussian};
-use crate::network::Network;
-use crate::network::receiver::Uplink;
+use crate::problem::Network;
+use crate::problem::interface::Problem;
 use crate::seed::Seed;
 use crate::testing::{assert_close, assert_same, cases, stream};
 
@@ -20,23 +20,23 @@ fn algorithm(spec: Value) -> Algorithm {
 }
 
 fn context(network: &Network, frames: u64) -> Context {
-    Context::new(network.shape(), frames, seed())
+    Context::new(network.shape().clone(), frames, seed())
 }
 
-fn start(spec: Value, network: &Network, frames: u64) -> (Box<dyn Method>, Uplink) {
-    (algorithm(spec).recipe().build(&context(network, frames)).unwrap(), Uplink::new(network))
+fn start(spec: Value, network: &Network, frames: u64) -> (Box<dyn Method>, Box<dyn Problem>) {
+    (algorithm(spec).recipe().build(&context(network, frames)).unwrap(), network.problem())
 }
 
-fn step(method: &mut dyn Method, uplink: &mut Uplink) -> (FrameOutcome, Vec<Matrix>) {
-    let sent = method.transmit(uplink).unwrap();
-    method.update(uplink).unwrap();
+fn step(method: &mut dyn Method, problem: &mut dyn Problem) -> (FrameOutcome, Vec<Matrix>) {
+    let sent = method.transmit(problem).unwrap();
+    method.update(problem).unwrap();
     (sent, method.iterate().matrices())
 }
 
 /// Each frame's outcome, and the iterate after its update.
 pub fn steps(spec: Value, network: &Network, frames: u64) -> Vec<(FrameOutcome, Vec<Matrix>)> {
-    let (mut method, mut uplink) = start(spec, network, frames);
-    (0..frames).map(|_| step(&mut *method, &mut uplink)).collect()
+    let (mut method, mut problem) = start(spec, network, frames);
+    (0..frames).map(|_| step(&mut *method, &mut *problem)).collect()
 }
 
 fn diagonal(a: f64, b: f64) -> Matrix {
@@ -64,7 +64,7 @@ fn iwf_by_hand() {
     assert_same(&steps[0].1[1], &diagonal(0.5, 0.5), 0.0);
     assert_same(&steps[1].1[1], &diagonal(0.0, 1.0), 1e-14);
     for (step, determinant) in steps.iter().zip([10f64, 12.0, 15.0]) {
-        assert_close(step.0.rate, determinant.ln(), 1e-14);
+        assert_close(step.0.realised.rate, determinant.ln(), 1e-14);
     }
 }
 
@@ -165,10 +165,11 @@ fn observation_noise_has_the_stated_size_and_leaves_the_realised_rate_alone() {
         paper::mxl0::Rule { step: 1e-9.into(), radius: 0.1.into(), offset: paper::mxl0::Offset::Zero },
         &context.team(Activation::All),
     );
-    let mut link = context.link(learner, &Activation::All, feedback::Observation { noise: 0.5, ..Default::default() });
-    let mut uplink = Uplink::new(&network);
+    let mut link =
+        context.link(learner, &Activation::All, observation::Observation { noise: 0.5, ..Default::default() });
+    let mut problem = network.problem();
     let square = |_| {
-        assert_eq!(step(&mut link, &mut uplink).0.rate, 0.0);
+        assert_eq!(step(&mut link, &mut *problem).0.realised.rate, 0.0);
         // The estimate is d/δ = 30 times the observation, in a direction of unit norm.
         link.learner().estimate(0).norm_squared() / 900.0
     };
@@ -178,17 +179,17 @@ fn observation_noise_has_the_stated_size_and_leaves_the_realised_rate_alone() {
 #[test]
 fn low_rank_frames_do_not_drift_at_60_db() {
     let network = random_network(40, &[2, 3, 4].repeat(7), 60.0, 2);
-    assert!(crate::network::low_rank::LowRankEvaluator::pays_off(&network.shape(), 3.0));
+    assert!(crate::network::low_rank::pays_off(40, 63, 3.0));
     // The second step is far too large, and throws users from one edge of the feasible set to another.
     for (step, frames) in [(1e-3, 1_000_000), (1.0, 20_000)] {
-        let (mut link, mut uplink) =
+        let (mut link, mut problem) =
             start(json!({"kind": "ucd-mxl0+", "step": step, "radius": 0.02}), &network, frames);
         for frame in 1..=frames {
-            let rate = link.transmit(&mut uplink).unwrap().rate;
+            let rate = link.transmit(&mut *problem).unwrap().realised.rate;
             if frame % (frames / 200) == 0 {
                 assert_close(rate, network.sum_rate(&link.transmission().matrices()).unwrap(), 1e-9 * rate);
             }
-            link.update(&mut uplink).unwrap();
+            link.update(&mut *problem).unwrap();
         }
     }
 }
@@ -211,10 +212,10 @@ fn no_method_keeps_the_channel_that_it_started_on() {
     ] {
         let (mut method, _) = start(spec, &networks[0], 12);
         for network in networks.iter().cycle().take(12) {
-            let mut uplink = Uplink::new(network);
-            let rate = method.transmit(&mut uplink).unwrap().rate;
+            let mut problem = network.problem();
+            let rate = method.transmit(&mut *problem).unwrap().realised.rate;
             assert_close(rate, network.sum_rate(&method.transmission().matrices()).unwrap(), 1e-10);
-            method.update(&mut uplink).unwrap();
+            method.update(&mut *problem).unwrap();
         }
     }
 }
@@ -228,7 +229,7 @@ proptest! {
         let network = random_network(rows, &antennas, snr_db, seed);
         for spec in [json!({"kind": "iwf"}), json!({"kind": "iwmmse"}), json!({"kind": "iwmmse", "decoding": "sic"})] {
             let steps = steps(spec, &network, 30);
-            prop_assert!(steps.windows(2).all(|pair| pair[1].0.rate >= pair[0].0.rate - 1e-11));
+            prop_assert!(steps.windows(2).all(|pair| pair[1].0.realised.rate >= pair[0].0.realised.rate - 1e-11));
             prop_assert!(steps.iter().flat_map(|step| &step.1).all(|q| q.trace().re <= 1.0 + 1e-12));
         }
     }

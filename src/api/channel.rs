@@ -14,7 +14,7 @@ use crate::experiment::manifest::Document;
 use crate::input::schema;
 use crate::limits::PLANNED_RUNS;
 use crate::linalg::Matrix;
-use crate::network::Network;
+use crate::problem::Network;
 use crate::seed::Seed;
 
 static SCHEMA: LazyLock<Value> = LazyLock::new(schema::of::<ChannelSection>);

@@ -7,7 +7,7 @@ mod results;
 
 pub use documents::{DocumentSource, claim, experiment};
 pub use learner::{learner, restore_learner, save_learner};
-pub use networks::{ChannelArrays, Scene, check_array_size, draw};
+pub use networks::{ChannelArrays, check_array_size, draw, optimum};
 pub use results::{ExportedResults, Fields, open_results, run, show_report};
 
 pub use crate::experiment::results::traces::Series;

@@ -10,8 +10,8 @@ use crate::error::{Result, require};
 use crate::limits;
 use crate::linalg::profile::Layout;
 use crate::linalg::{Complex64, Matrix};
-use crate::network::check_gains;
 use crate::network::process::{ChannelProcess, FrameCursor};
+use crate::network::set::check_gains;
 use crate::network::shape::Shape;
 
 /// Frames are read from files in windows of about so many entries.

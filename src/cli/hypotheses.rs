@@ -4,7 +4,7 @@ use crate::algorithm::paper::mxl0::Offset;
 use crate::error::Result;
 use crate::experiment::plan::job::Job;
 use crate::experiment::tuning::tables::resolve;
-use crate::network::Network;
+use crate::problem::Network;
 use crate::report::text::number;
 use crate::seed::Seed;
 use crate::theory::NetworkConstants;
@@ -19,7 +19,7 @@ pub fn describe(job: &Job) -> Result<Vec<String>> {
     }
     let Ok(gains) = job.source.gains(Seed::new(job.seed, 0)) else { return Ok(Vec::new()) };
     let network = Network::new(gains)?;
-    let algorithm = resolve(&job.algorithm, &network, job.frames)?;
+    let algorithm = resolve(&job.algorithm, Some(&network), job.frames)?;
     let (Some(policy), Some(rule)) = (policy_of(&algorithm, job.frames), algorithm.rule(job.frames)) else {
         return Ok(Vec::new());
     };

@@ -49,7 +49,7 @@ pub fn solve(arguments: &Solve) -> Result<Success> {
     let levels = summary.levels_db;
 
     heartbeat::doing("finding the optimum");
-    let Instance { network, uniform, optimum, .. } =
+    let Instance { uniform, optimum, .. } =
         Instance::of(&source, seed, ReferenceFrames::All(frames), Progress::IGNORED)
             .map_err(|error| error.at(&files[0]))?;
     // Any covariance is optimal for a user whom nobody hears.
@@ -65,8 +65,8 @@ pub fn solve(arguments: &Solve) -> Result<Success> {
     let bits = |nats: f64| nats / std::f64::consts::LN_2;
     let gain = (optimum.rate - uniform).max(0.0);
     if arguments.json {
-        let rx_antennas = network.rx_antennas();
-        let tx_antennas = network.tx_antennas();
+        let rx_antennas = source.rx_antennas;
+        let tx_antennas = &source.tx_antennas;
         print(json!({
             "uniform": uniform, "optimum": optimum.rate, "certificate": optimum.certificate, "optimum_bits": bits(optimum.rate),
             "gain": gain, "users": ranks.len(), "rx_antennas": rx_antennas, "tx_antennas": tx_antennas, "ranks": ranks,
@@ -78,12 +78,12 @@ pub fn solve(arguments: &Solve) -> Result<Success> {
         print(format!("{name:<12}{nats:>13.7} nats {:>13.7} bit/s/Hz", bits(nats)))?;
     }
     print(format!("certificate {:>13.1e} nats: the true optimum is at most this much higher\n", optimum.certificate))?;
-    let row = |(user, gain): (usize, &Matrix)| {
+    let row = |(user, antennas): (usize, &usize)| {
         let snr = tenths(levels[user]);
-        vec![user.to_string(), gain.ncols().to_string(), snr, ranks[user].to_string()]
+        vec![user.to_string(), antennas.to_string(), snr, ranks[user].to_string()]
     };
     let header = ["user", "antennas", "SNR (dB)", "rank"].map(String::from).to_vec();
-    print(aligned(&[header].into_iter().chain(network.gains().iter().enumerate().map(row)).collect(), 0))?;
+    print(aligned(&[header].into_iter().chain(source.tx_antennas.iter().enumerate().map(row)).collect(), 0))?;
     Ok(true)
 }
 

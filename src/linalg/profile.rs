@@ -132,6 +132,30 @@ impl Profile {
         }
     }
 
+    /// Sets the user's matrix to zero.
+    pub fn silence(&mut self, user: usize) {
+        let Slot { start, lane, antennas, .. } = self.layout.slots[user];
+        self.data[start..][..antennas * antennas].iter_mut().for_each(|entry| entry.0[lane] = 0.0);
+    }
+
+    pub fn without(&self, user: usize) -> Self {
+        let mut others = self.clone();
+        others.silence(user);
+        others
+    }
+
+    /// Replaces `users` with those whose matrices differ between the two profiles.
+    pub fn find_changes(&self, other: &Self, users: &mut Vec<usize>) {
+        users.clear();
+        for batch in &self.layout.batches {
+            let pairs = self.data[batch.entries.clone()].iter().zip(&other.data[batch.entries.clone()]);
+            let distances = pairs.fold(Lanes::ZERO, |sum, (&own, &other)| sum + (own - other).abs());
+            let changed = batch.users.iter().zip(distances.0).filter(|(_, distance)| *distance != 0.0);
+            users.extend(changed.map(|(user, _)| user));
+        }
+        users.sort_unstable();
+    }
+
     pub fn matrices(&self) -> Vec<Matrix> {
         (0..self.layout.users()).map(|user| self.get(user)).collect()
     }

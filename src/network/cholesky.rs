@@ -7,16 +7,16 @@ use faer::linalg::cholesky::llt::factor::{cholesky_in_place, cholesky_in_place_s
 use faer::linalg::matmul::matmul;
 use faer::linalg::matmul::triangular::{self, BlockStructure};
 use faer::linalg::solvers::Solve;
-use faer::linalg::triangular_solve::solve_lower_triangular_in_place;
-use faer::{Accum, Mat, MatRef, Par};
+use faer::linalg::triangular_solve::{solve_lower_triangular_in_place, solve_upper_triangular_in_place};
+use faer::{Accum, Mat, Par};
 
-use super::Network;
 use super::precision::is_safe;
 use super::whitened::Whitened;
 use crate::error::{Error, Result};
 use crate::linalg::hermitian::symmetrized;
 use crate::linalg::logdet::LogProduct;
 use crate::linalg::profile::Profile;
+use crate::linalg::triangle::Triangle;
 use crate::linalg::{Complex64, LARGE, Matrix, as_faer, as_faer_mut, from_faer, product};
 
 /// The determinant lemma may magnify the rounding of an individual rate so much, which leaves it right to 1e-8 nats.
@@ -26,47 +26,56 @@ pub struct CholeskyEvaluator {
     network: Arc<Whitened>,
     /// L with L L† = W, in the lower triangle.
     factor: Mat<Complex64>,
-    /// G Q while W is formed, then L⁻¹ G.
+    /// It holds G Q while W is formed, and then L⁻¹ G.
     work: Mat<Complex64>,
     stack: MemBuffer,
-    /// R(Q) of the latest factorisation, and whether that had to go beam by beam.
-    rate: f64,
-    is_nearly_singular: bool,
+}
+
+/// W at some covariances, in the form from which gradients follow.
+pub struct Factorization<'a> {
+    pub rate: f64,
+    network: &'a Whitened,
+    covariances: &'a Profile,
+    /// L⁻¹ G.
+    solved: &'a Mat<Complex64>,
 }
 
 impl CholeskyEvaluator {
-    pub fn new(network: &Network) -> Self {
-        let network = network.whitened.clone();
+    pub fn new(network: &Arc<Whitened>) -> Self {
         let (rows, columns) = network.gains.shape();
         let stack = MemBuffer::new(cholesky_in_place_scratch::<Complex64>(rows, Par::Seq, Default::default()));
-        let factor = Mat::zeros(rows, rows);
-        Self { network, factor, work: Mat::zeros(rows, columns), stack, rate: 0.0, is_nearly_singular: false }
+        Self { network: network.clone(), factor: Mat::zeros(rows, rows), work: Mat::zeros(rows, columns), stack }
     }
 
-    /// Returns R(Q), and readies the gradients at Q.
-    pub fn evaluate(&mut self, profile: &Profile) -> Result<f64> {
-        let rate = self.factorize(profile)?;
-        self.ready_gradients();
-        Ok(rate)
-    }
-
-    /// Readies the gradients after [`Self::factorize`].
-    pub fn ready_gradients(&mut self) {
+    pub fn at<'a>(&'a mut self, covariances: &'a Profile) -> Result<Factorization<'a>> {
+        let (rate, _) = self.factorize(covariances)?;
         self.work.copy_from(&self.network.gains);
         solve_lower_triangular_in_place(self.factor.as_ref(), self.work.as_mut(), Par::Seq);
+        Ok(Factorization { rate, network: &self.network, covariances, solved: &self.work })
     }
 
-    /// Returns R(Q), and readies only [`Self::factor`].
-    pub fn factorize(&mut self, profile: &Profile) -> Result<f64> {
+    /// Returns R(Q) and W⁻¹. There is no inverse if W is so nearly singular that it would be of no use.
+    pub fn invert(&mut self, covariances: &Profile) -> Result<(f64, Option<Triangle>)> {
+        let (rate, is_nearly_singular) = self.factorize(covariances)?;
+        if is_nearly_singular {
+            return Ok((rate, None));
+        }
+        let mut inverse = Mat::identity(self.factor.nrows(), self.factor.nrows());
+        solve_lower_triangular_in_place(self.factor.as_ref(), inverse.as_mut(), Par::Seq);
+        solve_upper_triangular_in_place(self.factor.adjoint(), inverse.as_mut(), Par::Seq);
+        Ok((rate, Some(Triangle::new(inverse.as_ref()))))
+    }
+
+    /// Returns R(Q), and whether W is nearly singular, so that it had to be factorised beam by beam.
+    fn factorize(&mut self, profile: &Profile) -> Result<(f64, bool)> {
         let logdet = self.form_and_factorize(profile);
         let has_safe_pivots = || self.factor.diagonal().column_vector().iter().map(Complex64::norm_sqr).all(is_safe);
-        self.is_nearly_singular = self.network.is_strong && !(logdet.is_finite() && has_safe_pivots());
-        if self.is_nearly_singular {
-            (self.rate, self.factor) = self.network.factorize_by_beams(profile)?;
-        } else {
-            self.rate = self.network.rate(logdet)?;
+        if !self.network.is_strong || (logdet.is_finite() && has_safe_pivots()) {
+            return Ok((self.network.rate(logdet)?, false));
         }
-        Ok(self.rate)
+        let (rate, factor) = self.network.factorize_by_beams(profile)?;
+        self.factor = factor;
+        Ok((rate, true))
     }
 
     /// Returns the whitened log det W, which is NaN unless W is positive definite.
@@ -99,33 +108,21 @@ impl CholeskyEvaluator {
         (0..network.rows()).for_each(|row| determinant.push(self.factor[(row, row)].re));
         2.0 * determinant.total()
     }
+}
 
-    pub fn is_nearly_singular(&self) -> bool {
-        self.is_nearly_singular
-    }
-
-    pub fn factor(&self) -> MatRef<'_, Complex64> {
-        self.factor.as_ref()
-    }
-
-    /// G† W⁻¹ G of these users' joined gains.
-    pub fn joint_gradient(&self, users: &[usize]) -> Matrix {
-        let columns: Vec<usize> = users.iter().flat_map(|&user| self.network.columns[user].clone()).collect();
-        let solved = Matrix::from_fn(self.work.nrows(), columns.len(), |row, index| self.work[(row, columns[index])]);
-        symmetrized(solved.ad_mul(&solved))
-    }
-
+impl Factorization<'_> {
+    /// ∇_k R = G_k† W⁻¹ G_k.
     pub fn gradient(&self, user: usize) -> Matrix {
-        let solved = self.work.get(.., self.network.columns[user].clone());
+        let solved = self.solved.get(.., self.network.columns[user].clone());
         let mut gradient = Matrix::zeros(solved.ncols(), solved.ncols());
         matmul(as_faer_mut(&mut gradient), Accum::Replace, solved.adjoint(), solved, Complex64::ONE, Par::Seq);
         symmetrized(gradient)
     }
 
-    /// R_k at the profile that was evaluated: −log det(I − ∇_k R Q_k) by the determinant lemma, or where that cancels
+    /// R_k is −log det(I − ∇_k R Q_k) by the determinant lemma, or where that cancels
     /// too many digits, the difference of two sum rates.
-    pub fn individual_rate(&self, user: usize, profile: &Profile) -> Result<f64> {
-        let covariance = profile.get(user);
+    pub fn individual_rate(&self, user: usize) -> Result<f64> {
+        let covariance = self.covariances.get(user);
         let gradient = self.gradient(user);
         if let Ok(logdet) = logdet_of_identity_plus(-product(&gradient, &covariance)) {
             // The least eigenvalue of I − ∇Q is 1/(1 + SINR), for the SINR of the user's best stream.
@@ -134,9 +131,7 @@ impl CholeskyEvaluator {
                 return Ok(-logdet);
             }
         }
-        let mut others = profile.clone();
-        others.set(user, &covariance.scale(0.0));
-        let (rate_of_others, _) = self.network.factorize_by_beams(&others)?;
+        let (rate_of_others, _) = self.network.factorize_by_beams(&self.covariances.without(user))?;
         Ok(self.rate - rate_of_others)
     }
 }

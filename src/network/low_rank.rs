@@ -2,12 +2,7 @@
 
 use std::sync::Arc;
 
-use faer::linalg::triangular_solve::{solve_lower_triangular_in_place, solve_upper_triangular_in_place};
-use faer::{Mat, Par};
-
-use super::Network;
 use super::cholesky::{CholeskyEvaluator, logdet_of_identity_plus, solve_identity_plus};
-use super::shape::Shape;
 use super::whitened::Whitened;
 use crate::error::Result;
 use crate::linalg::lanes::{ComplexLanes, vectorized};
@@ -15,147 +10,144 @@ use crate::linalg::profile::Profile;
 use crate::linalg::triangle::{Triangle, vectors};
 use crate::linalg::{Matrix, product};
 
-/// Rounding errors, in units of ε, that may build up before W⁻¹ is computed afresh.
+/// So many rounding errors, in units of ε, may build up before W⁻¹ is computed afresh.
 const WEAR_LIMIT: f64 = 2000.0;
 
-/// Use: [`LowRankEvaluator::focus`] on some users, ask what other covariances of theirs would give, then [`LowRankEvaluator::commit`].
-/// While W is nearly singular its inverse is of no use, and every answer comes from a fresh factorisation.
+/// It answers for any covariances. It is quick where they differ from those of the last call only in the users that
+/// the last call was about.
 pub struct LowRankEvaluator {
     network: Arc<Whitened>,
     fresh: CholeskyEvaluator,
-    profile: Profile,
+    /// The covariances that `rate` and `inverse` belong to.
+    followed: Profile,
     rate: f64,
-    inverse: Triangle,
+    /// While W is nearly singular there is no inverse, and every answer comes from a fresh factorisation.
+    inverse: Option<Triangle>,
     wear: f64,
     /// Every column of every gain matrix.
     gains: Vec<ComplexLanes>,
-    users: Vec<usize>,
-    /// The gains of the users in focus; later the other factor of the update.
+    changed: Vec<usize>,
+    /// The users in focus, their joined gains G, then T = W⁻¹ G and Γ = G† T.
+    focus: Vec<usize>,
     gathered: Vec<ComplexLanes>,
-    /// W⁻¹ times their gains.
     solved: Vec<ComplexLanes>,
     gradient: Matrix,
 }
 
+/// Whether changing so many transmit antennas in low rank is cheaper than a fresh evaluation.
+#[inline]
+pub fn pays_off(rx_antennas: usize, all_antennas: usize, changing: f64) -> bool {
+    let rows = all_antennas.min(rx_antennas) as f64;
+    // These are flops. The constant stands for the small dense solves and their allocations.
+    let update = 14.0 * rows * rows * changing + 250.0 * changing.powi(3) + 6e4;
+    update < rows * rows * (3.0 * all_antennas as f64 + 1.5 * rows)
+}
+
 impl LowRankEvaluator {
-    pub fn new(network: &Network, profile: Profile) -> Result<Self> {
+    pub fn new(network: &Arc<Whitened>, covariances: &Profile) -> Result<Self> {
         let mut fresh = CholeskyEvaluator::new(network);
-        let (rate, inverse) = invert(&mut fresh, &profile)?;
+        let (rate, inverse) = fresh.invert(covariances)?;
         Ok(Self {
-            network: network.whitened.clone(),
+            network: network.clone(),
             fresh,
-            profile,
+            followed: covariances.clone(),
             rate,
             inverse,
             wear: 0.0,
-            gains: vectors(network.whitened.gains.as_ref()),
-            users: Vec::new(),
+            gains: vectors(network.gains.as_ref()),
+            changed: Vec::new(),
+            focus: Vec::new(),
             gathered: Vec::new(),
             solved: Vec::new(),
             gradient: Matrix::zeros(0, 0),
         })
     }
 
-    /// Whether changing `columns` transmit antennas in low rank is cheaper than a fresh evaluation.
-    pub fn pays_off(shape: &Shape, columns: f64) -> bool {
-        let all_columns = shape.tx_antennas().iter().sum::<usize>() as f64;
-        let rows = all_columns.min(shape.rx_antennas as f64);
-        // In flops; the constant stands for the small dense solves and their allocations.
-        let update = 14.0 * rows * rows * columns + 250.0 * columns.powi(3) + 6e4;
-        update < rows * rows * (3.0 * all_columns + 1.5 * rows)
-    }
-
-    pub fn rate(&self) -> f64 {
-        self.rate
-    }
-
-    /// Picks the users that may change next, and returns G† W⁻¹ G of their joined gains: for one user, its gradient.
-    pub fn focus(&mut self, users: &[usize]) -> &Matrix {
-        users.clone_into(&mut self.users);
-        if self.fresh.is_nearly_singular() {
-            self.gradient = self.fresh.joint_gradient(users);
-            return &self.gradient;
+    /// The sum rate of a `query` that differs from the `iterate` in few users.
+    pub fn rate_near(&mut self, iterate: &Profile, query: &Profile) -> Result<f64> {
+        self.follow(iterate)?;
+        query.find_changes(iterate, &mut self.changed);
+        if self.changed.is_empty() {
+            return Ok(self.rate);
         }
+        if !self.focus_on_changed() {
+            return self.network.factorize_by_beams(query).map(|(rate, _)| rate);
+        }
+        Ok(self.rate + logdet_of_identity_plus(product(&self.change(query), &self.gradient))?)
+    }
+
+    /// The sum rate, and one user's gradient.
+    pub fn gradient(&mut self, covariances: &Profile, user: usize) -> Result<(f64, Matrix)> {
+        self.follow(covariances)?;
+        self.changed.clear();
+        self.changed.push(user);
+        if !self.focus_on_changed() {
+            return Ok((self.rate, self.fresh.at(covariances)?.gradient(user)));
+        }
+        Ok((self.rate, self.gradient.clone()))
+    }
+
+    /// Returns false if there is no inverse to do it with.
+    fn focus_on_changed(&mut self) -> bool {
+        let Some(inverse) = &self.inverse else { return false };
+        self.focus.clone_from(&self.changed);
         self.gathered.clear();
-        for &user in users {
+        for &user in &self.focus {
             let columns = &self.network.columns[user];
-            let blocks = self.inverse.blocks;
-            self.gathered.extend(&self.gains[columns.start * blocks..columns.end * blocks]);
+            self.gathered.extend(&self.gains[columns.start * inverse.blocks..columns.end * inverse.blocks]);
         }
         self.solved.resize(self.gathered.len(), ComplexLanes::default());
         self.gradient = vectorized!(|isa| {
-            self.inverse.multiply(isa, &self.gathered, &mut self.solved);
-            self.inverse.gram(isa, &self.gathered, &self.solved)
+            inverse.multiply(isa, &self.gathered, &mut self.solved);
+            inverse.gram(isa, &self.gathered, &self.solved)
         });
-        &self.gradient
+        true
     }
 
-    /// The rate if the users in focus took their covariances from `profile`.
-    pub fn rate_with(&self, profile: &Profile) -> Result<f64> {
-        if self.fresh.is_nearly_singular() {
-            let mut changed = self.profile.clone();
-            self.users.iter().for_each(|&user| changed.set(user, &profile.get(user)));
-            return self.network.factorize_by_beams(&changed).map(|(rate, _)| rate);
+    fn follow(&mut self, covariances: &Profile) -> Result<()> {
+        covariances.find_changes(&self.followed, &mut self.changed);
+        if self.changed.is_empty() {
+            return Ok(());
         }
-        Ok(self.rate + logdet_of_identity_plus(product(&self.change(profile), &self.gradient))?)
-    }
-
-    /// The users in focus take their covariances from `profile`: W⁻¹ loses T (I + ΔΓ)⁻¹ Δ T†, with T = W⁻¹ G.
-    pub fn commit(&mut self, profile: &Profile) -> Result<()> {
-        let change = self.change(profile);
-        for &user in &self.users {
-            self.profile.set(user, &profile.get(user));
+        let is_in_focus = self.changed.iter().all(|user| self.focus.contains(user));
+        if !is_in_focus || self.update(covariances).is_none() {
+            (self.rate, self.inverse) = self.fresh.invert(covariances)?;
+            self.wear = 0.0;
         }
-        if self.fresh.is_nearly_singular() {
-            return self.refresh();
-        }
-        let product = product(&change, &self.gradient);
-        let Ok(core) = solve_identity_plus(product.clone(), &change) else { return self.refresh() };
-        // A change that swings an eigenvalue of W by a large factor costs as many roundings.
-        self.wear += 1.0 + (change.norm() + core.norm()) * self.gradient.norm();
-        if self.wear > WEAR_LIMIT || self.wear.is_nan() {
-            return self.refresh();
-        }
-        self.rate += logdet_of_identity_plus(product)?;
-        let core = -core;
-        vectorized!(|isa| {
-            self.inverse.combine(isa, &self.solved, &core, &mut self.gathered);
-            self.inverse.add_outer(isa, &self.gathered, &self.solved);
-        });
+        self.followed.copy_from(covariances);
+        self.focus.clear();
         Ok(())
     }
 
-    /// The block-diagonal Δ between `profile` and the tracked one, over the users in focus.
-    fn change(&self, profile: &Profile) -> Matrix {
+    /// W⁻¹ loses T (I + ΔΓ)⁻¹ Δ T†. It does nothing, and returns None, if that would cost too much precision.
+    fn update(&mut self, covariances: &Profile) -> Option<()> {
+        let change = self.change(covariances);
+        let product = product(&change, &self.gradient);
+        let core = -solve_identity_plus(product.clone(), &change).ok()?;
+        // A change that swings an eigenvalue of W by a large factor costs as many roundings.
+        self.wear += 1.0 + (change.norm() + core.norm()) * self.gradient.norm();
+        let inverse = self.inverse.as_mut().filter(|_| self.wear <= WEAR_LIMIT)?;
+        self.rate += logdet_of_identity_plus(product).ok()?;
+        vectorized!(|isa| {
+            inverse.combine(isa, &self.solved, &core, &mut self.gathered);
+            inverse.add_outer(isa, &self.gathered, &self.solved);
+        });
+        Some(())
+    }
+
+    /// The block-diagonal Δ from the followed covariances to these, over the users in focus.
+    fn change(&self, covariances: &Profile) -> Matrix {
         let mut change = Matrix::zeros(self.gradient.nrows(), self.gradient.nrows());
         let mut start = 0;
-        for &user in &self.users {
+        for &user in &self.focus {
             let slot = self.network.layout.slots[user];
             for j in 0..slot.antennas {
                 for i in 0..slot.antennas {
-                    change[(start + i, start + j)] = profile.entry(slot, i, j) - self.profile.entry(slot, i, j);
+                    change[(start + i, start + j)] = covariances.entry(slot, i, j) - self.followed.entry(slot, i, j);
                 }
             }
             start += slot.antennas;
         }
         change
     }
-
-    fn refresh(&mut self) -> Result<()> {
-        (self.rate, self.inverse) = invert(&mut self.fresh, &self.profile)?;
-        self.wear = 0.0;
-        Ok(())
-    }
-}
-
-/// The rate and W⁻¹, afresh.
-fn invert(factored: &mut CholeskyEvaluator, profile: &Profile) -> Result<(f64, Triangle)> {
-    let rate = factored.factorize(profile)?;
-    if factored.is_nearly_singular() {
-        factored.ready_gradients();
-    }
-    let mut inverse = Mat::identity(factored.factor().nrows(), factored.factor().nrows());
-    solve_lower_triangular_in_place(factored.factor(), inverse.as_mut(), Par::Seq);
-    solve_upper_triangular_in_place(factored.factor().adjoint(), inverse.as_mut(), Par::Seq);
-    Ok((rate, Triangle::new(inverse.as_ref())))
 }

@@ -1,10 +1,10 @@
 //! The sum of log det W, and of its gradients, over many networks of one shape. Four networks share the SIMD lanes.
 
-use super::precision::{factorize_by_beams, is_safe, is_strong, total_power};
+use super::precision::{factorize_by_beams, finite_rate, is_safe, is_strong, total_power};
 use super::shape::Shape;
 use super::whitened::Whitened;
 use crate::error::Result;
-use crate::linalg::lanes::{ComplexLanes, Isa, Lanes, WIDTH};
+use crate::linalg::lanes::{ComplexLanes, Isa, Lanes, WIDTH, vectorized};
 use crate::linalg::logdet::LogProduct;
 use crate::linalg::{Complex64, Matrix, from_faer};
 
@@ -20,7 +20,7 @@ pub struct Packed {
     noise: Vec<Lanes>,
     /// The sum of what whitening has taken out of the rates.
     base_rate: f64,
-    pub count: usize,
+    count: usize,
 }
 
 /// For one group: B = G Q and later L⁻¹ G, the lower triangle of W and later of its L, and the reciprocals of D in W = L D L†.
@@ -47,7 +47,7 @@ impl Packed {
             self.push_gains(entries);
             return Ok(());
         }
-        let whitened = Whitened::new(&shape.matrices(entries))?;
+        let whitened = Whitened::new(shape.matrices(entries))?;
         for (lanes, &noise) in self.noise[first_row..].iter_mut().zip(&whitened.noise) {
             lanes.0[self.count % WIDTH] = noise;
         }
@@ -71,9 +71,30 @@ impl Packed {
         self.count += 1;
     }
 
-    /// The sum of the rates, which is not finite unless every W is positive definite. The gradients are added to `sums`.
+    pub fn mean_rate(&self, covariances: &[Matrix]) -> Result<f64> {
+        Ok(vectorized!(|isa| self.sum(isa, covariances, None))? / self.count as f64)
+    }
+
+    pub fn mean_rate_and_gradients(&self, covariances: &[Matrix]) -> Result<(f64, Vec<Matrix>)> {
+        let triangle = |size: usize| size * (size + 1) / 2;
+        let mut sums = vec![ComplexLanes::default(); covariances.iter().map(|own| triangle(own.nrows())).sum()];
+        let rate = vectorized!(|isa| self.sum(isa, covariances, Some(&mut sums)))? / self.count as f64;
+        let mut means = sums.iter().map(|sum| Complex64::new(sum.re.sum(), sum.im.sum()) / self.count as f64);
+        let gradient = |covariance: &Matrix| {
+            let size = covariance.nrows();
+            let lower: Vec<Complex64> = means.by_ref().take(triangle(size)).collect();
+            Matrix::from_fn(size, size, |i, j| match i.cmp(&j) {
+                std::cmp::Ordering::Equal => lower[triangle(i) + i].re.into(),
+                std::cmp::Ordering::Greater => lower[triangle(i) + j],
+                std::cmp::Ordering::Less => lower[triangle(j) + i].conj(),
+            })
+        };
+        Ok((rate, covariances.iter().map(gradient).collect()))
+    }
+
+    /// Returns the sum of the rates, and adds the gradients to `sums`.
     #[inline(always)]
-    pub fn sum(&self, isa: impl Isa, covariances: &[Matrix], mut sums: Option<&mut [ComplexLanes]>) -> Result<f64> {
+    fn sum(&self, isa: impl Isa, covariances: &[Matrix], mut sums: Option<&mut [ComplexLanes]>) -> Result<f64> {
         let mut work = Workspace {
             product: vec![ComplexLanes::default(); self.rows * self.columns],
             received: vec![ComplexLanes::default(); self.rows * self.rows],
@@ -98,7 +119,7 @@ impl Packed {
                 self.add_gradients(isa, gains, covariances, &mut work, sums);
             }
         }
-        Ok(self.base_rate + determinant.total())
+        finite_rate(self.base_rate + determinant.total())
     }
 
     #[inline(always)]

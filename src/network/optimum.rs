@@ -1,9 +1,11 @@
 //! The optimum, with a proof of how close it is.
 
-use super::Network;
+use std::sync::Arc;
+
 use super::cholesky::CholeskyEvaluator;
 use super::low_rank::LowRankEvaluator;
 use super::waterfill::best_response;
+use super::whitened::Whitened;
 use crate::error::Result;
 use crate::linalg::hermitian::{eigen, inner, symmetrized};
 use crate::linalg::profile::Profile;
@@ -18,7 +20,7 @@ const MOST_LOOKS: u32 = 5000;
 /// A look at the certificate costs as much as a sweep.
 const SWEEPS_PER_LOOK: usize = 3;
 
-/// The largest sum rate of a [`Network`], or the largest mean of an [`Ensemble`](super::Ensemble).
+/// The largest sum rate of a [`Network`](crate::Network), or the largest mean of an [`Ensemble`](crate::Ensemble).
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Optimum {
@@ -37,12 +39,12 @@ pub fn certificate(gradients: &[Matrix], covariances: &[Matrix]) -> Result<f64> 
 
 /// Power outside the span of a gain matrix's rows is not received. So a user with far more antennas than the receiver
 /// is solved for within that span.
-pub fn solve(network: &Network, progress: Progress) -> Result<Optimum> {
+pub fn solve(network: &Arc<Whitened>, progress: Progress) -> Result<Optimum> {
     let basis = |gain: &Matrix| {
         let is_wide = gain.ncols() >= LARGE && gain.ncols() > gain.nrows() && gain.norm() > 1e-100;
         is_wide.then(|| from_faer(as_faer(&gain.adjoint()).qr().compute_thin_Q().as_ref()))
     };
-    let bases: Vec<Option<Matrix>> = network.gains().iter().map(basis).collect();
+    let bases: Vec<Option<Matrix>> = network.original.iter().map(basis).collect();
     if bases.iter().all(Option::is_none) {
         return water_fill(network, progress);
     }
@@ -50,7 +52,7 @@ pub fn solve(network: &Network, progress: Progress) -> Result<Optimum> {
         basis.as_ref().map_or_else(|| gain.clone(), |basis| product(gain, basis))
     };
     let mut optimum =
-        water_fill(&Network::unchecked(network.gains().iter().zip(&bases).map(narrowed).collect())?, progress)?;
+        water_fill(&Whitened::new(network.original.iter().zip(&bases).map(narrowed).collect())?.into(), progress)?;
     for (covariance, basis) in optimum.covariances.iter_mut().zip(&bases) {
         if let Some(basis) = basis {
             *covariance = symmetrized(product(&product(basis, covariance), &basis.adjoint()));
@@ -59,16 +61,16 @@ pub fn solve(network: &Network, progress: Progress) -> Result<Optimum> {
     Ok(optimum)
 }
 
-pub(super) fn water_fill(network: &Network, progress: Progress) -> Result<Optimum> {
-    let users = network.gains().len();
-    let mut tracker = LowRankEvaluator::new(network, Profile::uniform(network.layout()))?;
-    let mut factored = CholeskyEvaluator::new(network);
-    let mut profile = Profile::uniform(network.layout());
+pub fn water_fill(network: &Arc<Whitened>, progress: Progress) -> Result<Optimum> {
+    let users = network.layout.users();
+    let mut profile = Profile::uniform(&network.layout);
+    let mut low_rank = LowRankEvaluator::new(network, &profile)?;
+    let mut cholesky = CholeskyEvaluator::new(network);
     let mut look = |profile: &Profile| -> Result<Optimum> {
-        let rate = factored.evaluate(profile)?;
+        let factorization = cholesky.at(profile)?;
         let covariances = profile.matrices();
-        let gradients: Vec<Matrix> = (0..users).map(|user| factored.gradient(user)).collect();
-        Ok(Optimum { rate, certificate: certificate(&gradients, &covariances)?, covariances })
+        let gradients: Vec<Matrix> = (0..users).map(|user| factorization.gradient(user)).collect();
+        Ok(Optimum { rate: factorization.rate, certificate: certificate(&gradients, &covariances)?, covariances })
     };
 
     let mut best = look(&profile)?;
@@ -76,9 +78,8 @@ pub(super) fn water_fill(network: &Network, progress: Progress) -> Result<Optimu
     for _ in 0..MOST_LOOKS {
         for user in (0..users).cycle().take(SWEEPS_PER_LOOK * users) {
             progress.check_cancelled()?;
-            let response = best_response(tracker.focus(&[user]), &profile.get(user))?;
-            profile.set(user, &response);
-            tracker.commit(&profile)?;
+            let (_, gradient) = low_rank.gradient(&profile, user)?;
+            profile.set(user, &best_response(&gradient, &profile.get(user))?);
         }
         let latest = look(&profile)?;
         if latest.certificate < best.certificate || latest.rate > best.rate * (1.0 + 1e-13) {

@@ -7,7 +7,8 @@
 //! 2. Where the covariances leave a strong direction nearly empty, the whitened W is nearly singular. It is then
 //!    factorised beam by beam, without being formed.
 
-use crate::error::Result;
+use super::shape::Shape;
+use crate::error::{Error, Result};
 use crate::linalg::beams::{add_rank_one, beams};
 use crate::linalg::lanes::{ComplexLanes, Lanes, Portable, WIDTH, vectorized};
 use crate::linalg::{Complex64, Matrix};
@@ -20,6 +21,12 @@ const LEAST_PIVOT: f64 = 1e-4;
 /// Whether a network with this [`total_power`] must be whitened.
 pub fn is_strong(total_power: f64, rx_antennas: usize) -> bool {
     total_power > STRONG_POWER * rx_antennas as f64
+}
+
+/// Whether any subcarrier of a frame must be whitened.
+pub fn is_strong_frame(shape: &Shape, entries: &[Complex64]) -> bool {
+    let mut subcarriers = entries.chunks_exact(entries.len() / shape.subcarriers);
+    subcarriers.any(|entries| is_strong(total_power(entries), shape.rx_antennas))
 }
 
 /// The sum of |entry|² over the gains of all users.
@@ -36,6 +43,16 @@ fn sum_of_squares(entries: &[Complex64]) -> f64 {
         sums += parts * parts;
     }
     sums.sum() + rest.iter().map(Complex64::norm_sqr).sum::<f64>()
+}
+
+/// The kernels give NaN for a W that is not positive definite.
+#[inline]
+pub fn finite_rate(rate: f64) -> Result<f64> {
+    if rate.is_finite() {
+        Ok(rate)
+    } else {
+        Err(Error::numerical("the received covariance is not finite and positive definite"))
+    }
 }
 
 /// Whether a pivot of a whitened W can be trusted. NaN cannot.

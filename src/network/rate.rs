@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use super::Network;
 use super::precision::is_safe;
 use super::shape::Shape;
 use super::whitened::Whitened;
@@ -23,11 +22,13 @@ pub struct RateEvaluator {
 enum Kernel {
     Linear(Linear),
     Panels(Panels),
+    /// Panels in the receiver's own coordinates, which can take another frame's gains.
+    Moving(Panels),
 }
 
 impl RateEvaluator {
-    pub fn new(network: &Network) -> Self {
-        let network = network.whitened.clone();
+    pub fn new(network: &Arc<Whitened>) -> Self {
+        let network = network.clone();
         let few_antennas = network.layout.batches.iter().all(|batch| batch.antennas <= 4);
         // Only the panels keep their pivots, which a strong network must look at.
         let kernel = if network.rows() <= 4 && few_antennas && !network.is_strong {
@@ -38,23 +39,24 @@ impl RateEvaluator {
         Self { network, kernel }
     }
 
-    /// For a channel that moves. It takes each frame's gains through [`RateEvaluator::load`].
-    pub fn loadable(shape: &Shape) -> Self {
-        let network = Arc::new(Whitened::as_it_is(shape, &vec![Complex64::ZERO; shape.entries()]));
-        Self { kernel: Kernel::Panels(Panels::new(&network)), network }
+    /// Takes the gains of a frame that is not strong. Its workspace is made afresh unless the last frame's can serve.
+    pub fn load(&mut self, shape: &Shape, entries: &[Complex64]) {
+        if let Kernel::Moving(kernel) = &mut self.kernel {
+            return vectorized!(|_isa| kernel.load(shape.rx_antennas, entries));
+        }
+        *self = Self::moving(shape, entries);
     }
 
-    pub fn load(&mut self, entries: &[Complex64]) {
-        let Kernel::Panels(kernel) = &mut self.kernel else { unreachable!("a loadable meter has panels") };
-        let rows = self.network.rows();
-        vectorized!(|_isa| kernel.load(rows, entries));
+    pub fn moving(shape: &Shape, entries: &[Complex64]) -> Self {
+        let network = Arc::new(Whitened::skipped(shape, entries));
+        Self { kernel: Kernel::Moving(Panels::new(&network)), network }
     }
 
     #[inline]
     pub fn rate(&mut self, profile: &Profile) -> Result<f64> {
         let logdet = match &mut self.kernel {
             Kernel::Linear(kernel) => vectorized!(|isa| kernel.logdet(isa, profile)),
-            Kernel::Panels(kernel) => {
+            Kernel::Panels(kernel) | Kernel::Moving(kernel) => {
                 let logdet = vectorized!(|isa| kernel.logdet(isa, profile));
                 if self.network.is_strong && !kernel.received.pivots().all(is_safe) {
                     return self.network.factorize_by_beams(profile).map(|(rate, _)| rate);
@@ -70,12 +72,12 @@ impl RateEvaluator {
         use crate::linalg::lanes::Portable;
         self.network.rate(match &mut self.kernel {
             Kernel::Linear(kernel) => kernel.logdet(Portable, profile),
-            Kernel::Panels(kernel) => kernel.logdet(Portable, profile),
+            Kernel::Panels(kernel) | Kernel::Moving(kernel) => kernel.logdet(Portable, profile),
         })
     }
 }
 
-/// For at most four rows: W is linear in the real parameters of Q, so it is a weighted sum of stored matrices.
+/// The kernel for at most four rows. W is linear in the real parameters of Q, so it is a weighted sum of stored matrices.
 #[derive(Clone, Debug)]
 struct Linear {
     rows: usize,

@@ -1,158 +1,183 @@
-//! This frame's networks as the frame loop lends them to a method, with the workspaces that measure on them.
-//! There is one for each subcarrier, and rates and gradients are means over those.
+//! The base station, which measures rates and gradients on a set of networks. It chooses the kernel for each question.
 
-use super::Network;
-use super::cholesky::CholeskyEvaluator;
-use super::low_rank::LowRankEvaluator;
-use super::precision::{is_strong, total_power};
+use super::cholesky::{CholeskyEvaluator, Factorization};
+use super::low_rank::{LowRankEvaluator, pays_off};
+use super::precision::is_strong_frame;
 use super::rate::RateEvaluator;
+use super::set::NetworkSet;
 use super::shape::Shape;
 use crate::error::Result;
 use crate::linalg::profile::Profile;
 use crate::linalg::{Complex64, Matrix};
 
-/// Each workspace is made when it is first asked for, and lasts as long as the networks do.
-pub struct Uplink {
-    shape: Shape,
-    /// Of a channel that moves: this frame's gains, from which its networks are made if a method wants them.
-    entries: Vec<Complex64>,
-    networks: Vec<Network>,
-    meters: Vec<RateEvaluator>,
-    /// Whether the meters belong to this frame's networks, and cannot be loaded with the next frame's gains.
-    has_strong_frame: bool,
-    factored: Band,
-    tracker: Option<LowRankEvaluator>,
-    grams: Option<Vec<Matrix>>,
+/// Rates and gradients are means over the networks. Each kernel's workspace is made when it is first needed.
+pub struct Receiver {
+    networks: NetworkSet,
+    /// The gains of a frame for which `networks` has not been made yet, since a scalar learner does not need it.
+    pending_frame: Vec<Complex64>,
+    all_antennas: usize,
+    rate_evaluators: Vec<RateEvaluator>,
+    cholesky_evaluators: Vec<CholeskyEvaluator>,
+    low_rank: Option<LowRankEvaluator>,
+    grams: Vec<Matrix>,
 }
 
-/// The factorisations of all subcarriers.
-pub struct Band(Vec<CholeskyEvaluator>);
+/// What a scalar learner's users send in a frame.
+pub struct Transmission<'a> {
+    pub query: &'a Profile,
+    /// Passive users send their iterates.
+    pub iterate: &'a Profile,
+    /// The mean number of antennas that the active users have.
+    pub active_antennas: f64,
+}
 
-impl Uplink {
-    pub fn new(network: &Network) -> Self {
-        Self::of_band(std::slice::from_ref(network))
-    }
-
-    pub fn of_band(networks: &[Network]) -> Self {
-        Self { networks: networks.to_vec(), ..Self::moving(&networks[0].shape()) }
-    }
-
-    /// It is of use only after [`Uplink::load`].
-    pub fn moving(shape: &Shape) -> Self {
+impl Receiver {
+    pub fn new(networks: &NetworkSet) -> Self {
         Self {
-            shape: shape.clone(),
-            entries: Vec::new(),
-            networks: Vec::new(),
-            meters: Vec::new(),
-            has_strong_frame: false,
-            factored: Band(Vec::new()),
-            tracker: None,
-            grams: None,
+            networks: networks.clone(),
+            pending_frame: Vec::new(),
+            all_antennas: networks.shape.columns(),
+            rate_evaluators: Vec::new(),
+            cholesky_evaluators: Vec::new(),
+            low_rank: None,
+            grams: Vec::new(),
         }
     }
 
-    /// Starts a frame with other gains.
-    pub fn load(&mut self, entries: &[Complex64]) -> Result<()> {
-        entries.clone_into(&mut self.entries);
-        self.networks.clear();
-        self.factored.0.clear();
-        self.tracker = None;
-        self.grams = None;
-        let subcarriers = entries.chunks_exact(entries.len() / self.shape.subcarriers);
-        let is_strong = subcarriers.clone().any(|entries| is_strong(total_power(entries), self.shape.rx_antennas));
-        if is_strong || self.has_strong_frame {
-            self.meters.clear();
-        }
-        self.has_strong_frame = is_strong;
-        if is_strong {
-            let whitened = subcarriers.map(|entries| Network::unchecked(self.shape.matrices(entries)));
-            self.networks = whitened.collect::<Result<_>>()?;
+    pub fn shape(&self) -> &Shape {
+        &self.networks.shape
+    }
+
+    /// Goes on to another frame of a channel that moves.
+    pub fn move_to(&mut self, entries: &[Complex64]) -> Result<()> {
+        let shape = &self.networks.shape;
+        if is_strong_frame(shape, entries) {
+            *self = Self::new(&NetworkSet::of_frame(shape, entries)?);
             return Ok(());
         }
-        self.meters.resize_with(self.shape.subcarriers, || RateEvaluator::loadable(&self.shape));
-        for (meter, entries) in self.meters.iter_mut().zip(subcarriers) {
-            meter.load(entries);
+        for (subcarrier, entries) in entries.chunks_exact(entries.len() / shape.subcarriers).enumerate() {
+            match self.rate_evaluators.get_mut(subcarrier) {
+                Some(evaluator) => evaluator.load(shape, entries),
+                None => self.rate_evaluators.push(RateEvaluator::moving(shape, entries)),
+            }
         }
+        entries.clone_into(&mut self.pending_frame);
+        self.cholesky_evaluators.clear();
+        self.low_rank = None;
+        self.grams.clear();
         Ok(())
     }
 
-    pub fn networks(&mut self) -> &[Network] {
-        if self.networks.is_empty() {
-            let subcarriers = self.entries.chunks_exact(self.shape.entries());
-            self.networks.extend(subcarriers.map(|entries| Network::passing(&self.shape, entries)));
+    pub fn networks(&mut self) -> Result<&NetworkSet> {
+        if !self.pending_frame.is_empty() {
+            self.networks = NetworkSet::of_frame(&self.networks.shape, &self.pending_frame)?;
+            self.pending_frame.clear();
         }
-        &self.networks
+        Ok(&self.networks)
     }
 
-    /// R(Q). It leaves the other workspaces as they are.
+    /// R(Q) = log det W.
     #[inline]
-    pub fn rate(&mut self, profile: &Profile) -> Result<f64> {
-        match &mut self.meters[..] {
-            [only] => only.rate(profile),
-            _ => self.mean_rate(profile),
+    pub fn sum_rate(&mut self, covariances: &Profile) -> Result<f64> {
+        match &mut self.rate_evaluators[..] {
+            [only] => only.rate(covariances),
+            _ => self.mean_rate(covariances),
         }
     }
 
     #[inline(never)]
-    fn mean_rate(&mut self, profile: &Profile) -> Result<f64> {
-        if self.meters.is_empty() {
-            self.meters.extend(self.networks.iter().map(RateEvaluator::new));
+    fn mean_rate(&mut self, covariances: &Profile) -> Result<f64> {
+        if let Some(packed) = &self.networks.packed {
+            return packed.mean_rate(&covariances.matrices());
         }
-        mean(self.meters.iter_mut().map(|meter| meter.rate(profile)))
+        if self.rate_evaluators.is_empty() {
+            self.rate_evaluators.extend(self.networks.separate.iter().map(RateEvaluator::new));
+        }
+        let rates = self.rate_evaluators.iter_mut().map(|evaluator| evaluator.rate(covariances));
+        Ok(rates.sum::<Result<f64>>()? / self.rate_evaluators.len() as f64)
     }
 
-    pub fn factored(&mut self) -> &mut Band {
-        if self.factored.0.is_empty() {
-            self.factored = Band(self.networks().iter().map(CholeskyEvaluator::new).collect());
-        }
-        &mut self.factored
-    }
-
-    /// For one subcarrier. A new tracker starts at `profile`; the caller then commits each change to it.
+    /// The sum rate of a learner's query. Where few users are active, it comes from a low-rank update.
     #[inline]
-    pub fn tracker(&mut self, profile: &Profile) -> Result<&mut LowRankEvaluator> {
-        if self.tracker.is_none() {
-            self.tracker = Some(LowRankEvaluator::new(&self.networks()[0], profile.clone())?);
+    pub fn sum_rate_of(&mut self, sent: &Transmission) -> Result<f64> {
+        let shape = self.shape();
+        if shape.is_static_narrowband()
+            && pays_off(shape.rx_antennas, self.all_antennas, sent.active_antennas)
+            && let Some(low_rank) = self.low_rank(sent.iterate)?
+        {
+            return low_rank.rate_near(sent.iterate, sent.query);
         }
-        Ok(self.tracker.as_mut().expect("it was just made"))
+        self.sum_rate(sent.query)
     }
 
-    /// G_k† G_k.
-    pub fn gram(&mut self, user: usize) -> &Matrix {
-        if self.grams.is_none() {
-            let networks = self.networks();
-            let gram = |user: usize| {
-                mean_matrix(networks.iter().map(|network| network.gains()[user].ad_mul(&network.gains()[user])))
-            };
-            self.grams = Some((0..networks[0].gains().len()).map(gram).collect());
+    /// The sum rate, and each user's gradient G_k† W⁻¹ G_k.
+    pub fn gradients(&mut self, covariances: &Profile) -> Result<(f64, Vec<Matrix>)> {
+        if let Some(packed) = &self.networks.packed {
+            return packed.mean_rate_and_gradients(&covariances.matrices());
         }
-        &self.grams.as_ref().expect("they were just made")[user]
-    }
-}
-
-impl Band {
-    /// Returns R(Q), and readies the gradients at Q.
-    pub fn evaluate(&mut self, profile: &Profile) -> Result<f64> {
-        mean(self.0.iter_mut().map(|factored| factored.evaluate(profile)))
+        let (rate, factorizations) = self.factorize(covariances)?;
+        let gradient = |user: usize| mean_matrix(factorizations.iter().map(|own| own.gradient(user)));
+        Ok((rate, (0..covariances.layout.users()).map(gradient).collect()))
     }
 
-    pub fn gradient(&self, user: usize) -> Matrix {
-        mean_matrix(self.gradients(user))
+    /// The sum rate and one user's gradient. It is quick for users who take turns.
+    pub fn user_gradient(&mut self, covariances: &Profile, user: usize) -> Result<(f64, Matrix)> {
+        if let Some(low_rank) = self.low_rank(covariances)? {
+            return low_rank.gradient(covariances, user);
+        }
+        let (rate, mut gradients) = self.gradients(covariances)?;
+        Ok((rate, gradients.swap_remove(user)))
     }
 
-    /// The user's gradient on each subcarrier.
-    pub fn gradients(&self, user: usize) -> impl ExactSizeIterator<Item = Matrix> {
-        self.0.iter().map(move |factored| factored.gradient(user))
+    /// The sum rate, and what it would lose without each user. That loss is the user's rate under single-user decoding.
+    pub fn individual_rates(&mut self, covariances: &Profile) -> Result<(f64, Vec<f64>)> {
+        let users = 0..covariances.layout.users();
+        if self.networks.packed.is_some() {
+            let rate = self.sum_rate(covariances)?;
+            let loss = |user: usize| Ok(rate - self.sum_rate(&covariances.without(user))?);
+            return Ok((rate, users.map(loss).collect::<Result<_>>()?));
+        }
+        let (rate, factorizations) = self.factorize(covariances)?;
+        let count = factorizations.len() as f64;
+        let loss =
+            |user: usize| Ok(factorizations.iter().map(|own| own.individual_rate(user)).sum::<Result<f64>>()? / count);
+        Ok((rate, users.map(loss).collect::<Result<_>>()?))
     }
 
-    pub fn individual_rate(&self, user: usize, profile: &Profile) -> Result<f64> {
-        mean(self.0.iter().map(|factored| factored.individual_rate(user, profile)))
+    /// A user's effective channel G_k† W_k⁻¹ G_k on each subcarrier of a frame, where W_k is W without that user.
+    pub fn effective_channels(&mut self, covariances: &Profile, user: usize) -> Result<Vec<Matrix>> {
+        let others = covariances.without(user);
+        let (_, factorizations) = self.factorize(&others)?;
+        Ok(factorizations.iter().map(|own| own.gradient(user)).collect())
     }
-}
 
-fn mean(rates: impl ExactSizeIterator<Item = Result<f64>>) -> Result<f64> {
-    let count = rates.len() as f64;
-    Ok(rates.sum::<Result<f64>>()? / count)
+    /// Each user's G_k† G_k in a frame.
+    pub fn grams(&mut self) -> Result<&[Matrix]> {
+        if self.grams.is_empty() {
+            let band = self.networks()?.gains();
+            let gram = |user: usize| mean_matrix(band.iter().map(|gains| gains[user].ad_mul(&gains[user])));
+            self.grams = (0..band[0].len()).map(gram).collect();
+        }
+        Ok(&self.grams)
+    }
+
+    /// Returns the sum rate too.
+    fn factorize<'a>(&'a mut self, covariances: &'a Profile) -> Result<(f64, Vec<Factorization<'a>>)> {
+        if self.cholesky_evaluators.is_empty() {
+            self.cholesky_evaluators = self.networks()?.separate.iter().map(CholeskyEvaluator::new).collect();
+        }
+        let all = self.cholesky_evaluators.iter_mut().map(|evaluator| evaluator.at(covariances));
+        let all: Vec<Factorization> = all.collect::<Result<_>>()?;
+        Ok((all.iter().map(|own| own.rate).sum::<f64>() / all.len() as f64, all))
+    }
+
+    /// This kernel is for one network. If it is new, it starts at these covariances.
+    fn low_rank(&mut self, covariances: &Profile) -> Result<Option<&mut LowRankEvaluator>> {
+        if self.low_rank.is_none() {
+            self.low_rank = self.networks()?.only().map(|only| LowRankEvaluator::new(only, covariances)).transpose()?;
+        }
+        Ok(self.low_rank.as_mut())
+    }
 }
 
 pub fn mean_matrix(matrices: impl ExactSizeIterator<Item = Matrix>) -> Matrix {

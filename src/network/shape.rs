@@ -1,4 +1,4 @@
-//! The sizes of a network: all that a method may know of it before the first frame.
+//! The sizes of a network.
 
 use std::sync::Arc;
 
@@ -15,9 +15,13 @@ pub struct Shape {
 }
 
 impl Shape {
-    /// Static and narrowband.
+    /// The shape of a static, narrowband network.
     pub fn new(rx_antennas: usize, layout: Arc<Layout>) -> Self {
         Self { rx_antennas, layout, subcarriers: 1, moves: false }
+    }
+
+    pub fn of_gains(gains: &[Matrix]) -> Self {
+        Self::new(gains[0].nrows(), Layout::new(&gains.iter().map(Matrix::ncols).collect::<Vec<_>>()))
     }
 
     /// Whether it is what the paper assumes: one matrix a user, which never changes.
@@ -25,12 +29,12 @@ impl Shape {
         self.subcarriers == 1 && !self.moves
     }
 
-    /// ΣM_k.
+    /// The transmit antennas of all users, ΣM_k.
     pub fn columns(&self) -> usize {
         self.layout.slots.iter().map(|slot| slot.antennas).sum()
     }
 
-    /// Of all users' gains on one subcarrier.
+    /// The number of entries in all users' gains on one subcarrier.
     pub fn entries(&self) -> usize {
         self.rx_antennas * self.columns()
     }

@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use faer::{Mat, MatRef};
 
-use super::precision::{factorize_by_beams, is_strong, total_power};
+use super::precision::{factorize_by_beams, finite_rate, is_strong, total_power};
 use super::shape::Shape;
 use crate::error::{Error, Result};
 use crate::linalg::lanes::{ComplexLanes, Lanes};
@@ -20,6 +20,8 @@ use crate::linalg::{Complex64, Matrix, as_faer};
 #[derive(Debug)]
 pub struct Whitened {
     pub layout: Arc<Layout>,
+    /// The gains G_k as they were given.
+    pub original: Vec<Matrix>,
     /// The diagonal of D.
     pub noise: Vec<f64>,
     /// All G̃_k side by side.
@@ -34,14 +36,13 @@ pub struct Whitened {
 }
 
 impl Whitened {
-    pub fn new(users: &[Matrix]) -> Result<Self> {
+    pub fn new(users: Vec<Matrix>) -> Result<Self> {
         let antennas: Vec<usize> = users.iter().map(Matrix::ncols).collect();
         let mut joined = Mat::<Complex64>::zeros(users[0].nrows(), antennas.iter().sum());
-        let mut columns: Vec<Range<usize>> = Vec::with_capacity(users.len());
-        for gain in users {
-            let start = columns.last().map_or(0, |range| range.end);
-            joined.get_mut(.., start..start + gain.ncols()).copy_from(as_faer(gain));
-            columns.push(start..start + gain.ncols());
+        let layout = Layout::new(&antennas);
+        let columns = column_ranges(&layout);
+        for (gain, own) in users.iter().zip(&columns) {
+            joined.get_mut(.., own.clone()).copy_from(as_faer(gain));
         }
         let share: Vec<f64> = antennas.iter().flat_map(|&size| vec![1.0 / size as f64; size]).collect();
         let largest = joined.norm_max().max(1e-150);
@@ -61,23 +62,19 @@ impl Whitened {
             noise.push(1.0 / (1.0 + power));
             base_rate += power.ln_1p();
         }
-        Ok(Self { layout: Layout::new(&antennas), noise, gains, columns, base_rate, total_power, is_strong })
+        Ok(Self { layout, original: users, noise, gains, columns, base_rate, total_power, is_strong })
     }
 
-    /// In the receiver's own coordinates, with D = I. That is precise only for a network that is not strong.
-    pub fn as_it_is(shape: &Shape, entries: &[Complex64]) -> Self {
-        let mut columns: Vec<Range<usize>> = Vec::with_capacity(shape.users());
-        for slot in &shape.layout.slots {
-            let start = columns.last().map_or(0, |range| range.end);
-            columns.push(start..start + slot.antennas);
-        }
+    /// Leaves the network in the receiver's own coordinates, with D = I. That is precise only for a network that is not strong.
+    pub fn skipped(shape: &Shape, entries: &[Complex64]) -> Self {
         let gains = MatRef::from_column_major_slice(entries, shape.rx_antennas, shape.columns()).to_owned();
         let noise = vec![1.0; shape.rx_antennas];
         Self {
             layout: shape.layout.clone(),
+            original: shape.matrices(entries),
             noise,
             gains,
-            columns,
+            columns: column_ranges(&shape.layout),
             base_rate: 0.0,
             total_power: total_power(entries),
             is_strong: false,
@@ -110,10 +107,16 @@ impl Whitened {
     /// The sum rate that belongs to a whitened log-determinant.
     #[inline]
     pub fn rate(&self, logdet: f64) -> Result<f64> {
-        if logdet.is_finite() {
-            Ok(self.base_rate + logdet)
-        } else {
-            Err(Error::numerical("the received covariance is not finite and positive definite"))
-        }
+        finite_rate(self.base_rate + logdet)
     }
+}
+
+/// Where each user's columns are among those of all users.
+pub fn column_ranges(layout: &Layout) -> Vec<Range<usize>> {
+    let mut ranges: Vec<Range<usize>> = Vec::with_capacity(layout.users());
+    for slot in &layout.slots {
+        let start = ranges.last().map_or(0, |range| range.end);
+        ranges.push(start..start + slot.antennas);
+    }
+    ranges
 }

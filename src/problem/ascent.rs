@@ -1,18 +1,21 @@
-//! The best fixed profile for a mean of log-determinants.
+//! The best fixed covariances for a mean of log-determinants.
 //!
-//! All users water-fill on the one channel that would have their mean gradient. A profile that this leaves as it is meets
-//! the conditions of optimality exactly, and otherwise it gives a direction of ascent. Anderson's mixing of the latest
+//! All users water-fill on the one channel that would have their mean gradient. Covariances that this leaves as they are
+//! meet the conditions of optimality exactly, and otherwise it gives a direction of ascent. Anderson's mixing of the latest
 //! steps speeds that up, and a step counts only if the rate does not fall.
 
 use std::collections::VecDeque;
 
 use nalgebra::{DMatrix, DVector};
 
-use super::optimum::{Optimum, TOLERANCE, certificate};
-use super::waterfill::{best_response, nearest_covariance};
+use super::interface::{Evaluation, Problem};
 use crate::error::Result;
 use crate::linalg::Matrix;
 use crate::linalg::hermitian::inner;
+use crate::linalg::profile::Profile;
+use crate::network::optimum::{Optimum, TOLERANCE, certificate};
+use crate::network::waterfill::{best_response, nearest_covariance};
+use crate::progress::Progress;
 
 const MEMORY: usize = 16;
 const MOST_STEPS: usize = 5000;
@@ -20,20 +23,21 @@ const MOST_STEPS: usize = 5000;
 const PATIENCE: usize = 100;
 const LEAST_SHARE: f64 = 1e-6;
 
-/// The mean rate and the mean gradients.
-pub type Objective<'a> = dyn Fn(&[Matrix]) -> Result<(f64, Vec<Matrix>)> + 'a;
+/// Gives the point with these covariances.
+type Locate<'a> = dyn FnMut(Vec<Matrix>) -> Result<Point> + 'a;
 
 struct Point {
     covariances: Vec<Matrix>,
     rate: f64,
     gradients: Vec<Matrix>,
-    /// To the water-filling.
+    /// The step to the water-filling.
     direction: Vec<Matrix>,
 }
 
 impl Point {
-    fn new(covariances: Vec<Matrix>, objective: &Objective) -> Result<Self> {
-        let (rate, gradients) = objective(&covariances)?;
+    fn new(covariances: Vec<Matrix>, problem: &mut dyn Problem) -> Result<Self> {
+        let packed = Profile::from_matrices(&problem.receiver().shape().layout, &covariances);
+        let (Evaluation { rate, .. }, gradients) = problem.gradients(&packed)?;
         let towards = |(gradient, own): (&Matrix, &Matrix)| Ok(best_response(gradient, own)? - own);
         let direction = gradients.iter().zip(&covariances).map(towards).collect::<Result<_>>()?;
         Ok(Self { covariances, rate, gradients, direction })
@@ -53,8 +57,11 @@ impl Point {
     }
 }
 
-pub fn solve(start: Vec<Matrix>, objective: &Objective) -> Result<Optimum> {
-    let mut point = Point::new(start, objective)?;
+pub fn solve(problem: &mut dyn Problem, progress: Progress) -> Result<Optimum> {
+    let uniform = Profile::uniform(&problem.receiver().shape().layout).matrices();
+    let mut locate =
+        |covariances: Vec<Matrix>| progress.check_cancelled().and_then(|()| Point::new(covariances, problem));
+    let mut point = locate(uniform)?;
     let mut best = point.optimum()?;
     let mut earlier: VecDeque<Point> = VecDeque::new();
     let mut share: f64 = 1.0;
@@ -63,10 +70,10 @@ pub fn solve(start: Vec<Matrix>, objective: &Objective) -> Result<Optimum> {
         if best.certificate <= TOLERANCE * best.rate.max(1.0) || stalled == PATIENCE {
             break;
         }
-        let mixed = mix(&point, &earlier, share)?.map(|mixed| Point::new(mixed, objective)).transpose()?;
+        let mixed = mix(&point, &earlier, share)?.map(&mut locate).transpose()?;
         let next = match mixed.filter(|mixed| mixed.is_no_worse_than(&point)) {
             Some(mixed) => mixed,
-            None => search(&point, &mut share, objective)?,
+            None => search(&point, &mut share, &mut locate)?,
         };
         earlier.push_front(std::mem::replace(&mut point, next));
         earlier.truncate(MEMORY);
@@ -80,13 +87,13 @@ pub fn solve(start: Vec<Matrix>, objective: &Objective) -> Result<Optimum> {
     Ok(best)
 }
 
-/// A share of the way to the water-filling. It is cut while the step goes well past the highest rate on that line.
-fn search(point: &Point, share: &mut f64, objective: &Objective) -> Result<Point> {
+/// Goes a share of the way to the water-filling. The share is cut while the step goes well past the highest rate on that line.
+fn search(point: &Point, share: &mut f64, locate: &mut Locate) -> Result<Point> {
     let slope =
         |at: &Point| at.gradients.iter().zip(&point.direction).map(|(gradient, own)| inner(gradient, own)).sum::<f64>();
     *share = (1.5 * *share).min(1.0);
     loop {
-        let next = Point::new(point.ahead(*share), objective)?;
+        let next = locate(point.ahead(*share))?;
         let overshoots = slope(point) > 1e-13 && slope(&next) < -0.7 * slope(point);
         if (next.is_no_worse_than(point) && !overshoots) || *share <= LEAST_SHARE {
             return Ok(next);

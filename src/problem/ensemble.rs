@@ -1,14 +1,14 @@
-//! Many networks for one profile: the subcarriers of a band, the frames of a run, or both.
+//! The public front of a problem. It checks the caller's matrices, and can be shared between threads.
 
-use super::mean_rate::Packed;
-use super::optimum::{self, Optimum};
-use super::process::ChannelProcess;
-use super::shape::Shape;
-use super::{check_covariances, check_gains, mean_optimum};
-use crate::error::{Error, Result, require};
-use crate::linalg::lanes::{ComplexLanes, vectorized};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use super::interface::Problem;
+use super::objective::Objective;
+use crate::error::{Result, bad, require};
 use crate::linalg::profile::{Layout, Profile};
-use crate::linalg::{Complex64, Matrix};
+use crate::linalg::{Matrix, hermitian};
+use crate::network::optimum::{self, Optimum};
+use crate::network::set::NetworkSet;
 use crate::progress::Progress;
 
 /// Networks of one shape that share one covariance per user. Rates and gradients are means over them.
@@ -22,10 +22,20 @@ use crate::progress::Progress;
 /// assert!((best.rate - 2.0 / 3.0 * 2f64.ln()).abs() < 1e-8);
 /// # Ok::<(), mxl::Error>(())
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Ensemble {
-    shape: Shape,
-    packed: Packed,
+    pub(crate) networks: NetworkSet,
+    objective: Objective,
+    /// There is one workspace for each thread that has called at the same time.
+    idle: Arc<Mutex<Vec<Workspace>>>,
+}
+
+type Workspace = (Box<dyn Problem>, Profile);
+
+impl std::fmt::Debug for Ensemble {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.debug_struct("Ensemble").field("gains", &self.networks.gains()).finish_non_exhaustive()
+    }
 }
 
 impl Ensemble {
@@ -34,45 +44,16 @@ impl Ensemble {
     /// # Errors
     /// If there is no network, one is not acceptable, or their shapes differ.
     pub fn new(networks: &[Vec<Matrix>]) -> Result<Self> {
-        require!(!networks.is_empty(), "there is no network");
-        let sizes = |gains: &[Matrix]| gains.iter().map(Matrix::shape).collect::<Vec<_>>();
-        for (index, gains) in networks.iter().enumerate() {
-            check_gains(gains).map_err(|error| error.at(format!("network {index}")))?;
-            require!(
-                sizes(gains) == sizes(&networks[0]),
-                "network {index} has other users or antenna counts than network 0"
-            );
-        }
-        let antennas: Vec<usize> = networks[0].iter().map(Matrix::ncols).collect();
-        let shape = Shape::new(networks[0][0].nrows(), Layout::new(&antennas));
-        let mut packed = Packed::with_capacity(&shape, networks.len());
-        for gains in networks {
-            packed.push(&shape, &gains.iter().flatten().copied().collect::<Vec<_>>())?;
-        }
-        Ok(Self { shape, packed })
+        Ok(Self::of(NetworkSet::of_many(networks)?, Objective::default()))
     }
 
-    /// Every subcarrier of these frames.
-    pub(crate) fn of_frames(
-        process: &dyn ChannelProcess,
-        frames: impl ExactSizeIterator<Item = u64>,
-        progress: Progress,
-    ) -> Result<Self> {
-        let shape = process.shape().clone();
-        let mut packed = Packed::with_capacity(&shape, frames.len() * shape.subcarriers);
-        let mut motion = process.start();
-        for frame in frames {
-            progress.check_cancelled()?;
-            for entries in motion.frame(frame)?.chunks_exact(shape.entries()) {
-                packed.push(&shape, entries)?;
-            }
-        }
-        Ok(Self { shape, packed })
+    pub(crate) fn of(networks: NetworkSet, objective: Objective) -> Self {
+        Self { networks, objective, idle: Arc::default() }
     }
 
     /// The covariances I/M_k.
     pub fn uniform(&self) -> Vec<Matrix> {
-        Profile::uniform(&self.shape.layout).matrices()
+        Profile::uniform(&self.networks.shape.layout).matrices()
     }
 
     /// The mean of log det W, in nats.
@@ -80,21 +61,25 @@ impl Ensemble {
     /// # Errors
     /// Here and in the methods below: as for [`Network::sum_rate`](super::Network::sum_rate).
     pub fn sum_rate(&self, covariances: &[Matrix]) -> Result<f64> {
-        check_covariances(&self.shape.layout, covariances)?;
-        self.mean(vectorized!(|isa| self.packed.sum(isa, covariances, None))?)
+        self.ask(covariances, |problem, packed| problem.receiver().sum_rate(packed))
+    }
+
+    /// The means of [`Network::individual_rates`](super::Network::individual_rates).
+    pub fn individual_rates(&self, covariances: &[Matrix]) -> Result<Vec<f64>> {
+        self.ask(covariances, |problem, packed| Ok(problem.receiver().individual_rates(packed)?.1))
     }
 
     /// The means of G_k† W⁻¹ G_k.
     pub fn gradients(&self, covariances: &[Matrix]) -> Result<Vec<Matrix>> {
-        Ok(self.rate_and_gradients(covariances)?.1)
+        self.ask(covariances, |problem, packed| Ok(problem.gradients(packed)?.1))
     }
 
-    /// An upper bound on what any other fixed profile gains: Σ_k λ_max(∇_k) − tr(∇_k Q_k), with the mean gradients.
+    /// An upper bound on what any other fixed covariances gain: Σ_k λ_max(∇_k) − tr(∇_k Q_k), with the mean gradients.
     pub fn certificate(&self, covariances: &[Matrix]) -> Result<f64> {
         optimum::certificate(&self.gradients(covariances)?, covariances)
     }
 
-    /// The best fixed profile, once the certificate is below 1e-9·max(1, R) or stops falling.
+    /// The best fixed covariances, once the certificate is below 1e-9·max(1, R) or stops falling.
     ///
     /// # Errors
     /// If the gains are too extreme for double precision.
@@ -103,36 +88,48 @@ impl Ensemble {
     }
 
     pub(crate) fn optimum_with(&self, progress: Progress) -> Result<Optimum> {
-        mean_optimum::solve(self.uniform(), &|covariances| {
-            progress.check_cancelled().and_then(|()| self.rate_and_gradients(covariances))
-        })
+        self.problem().optimum(progress)?.ok_or_else(|| bad!("this problem has no optimum"))
     }
 
-    pub(super) fn rate_and_gradients(&self, covariances: &[Matrix]) -> Result<(f64, Vec<Matrix>)> {
-        check_covariances(&self.shape.layout, covariances)?;
-        let triangle = |size: usize| size * (size + 1) / 2;
-        let mut sums = vec![ComplexLanes::default(); covariances.iter().map(|own| triangle(own.nrows())).sum()];
-        let rate = self.mean(vectorized!(|isa| self.packed.sum(isa, covariances, Some(&mut sums)))?)?;
-        let mut means = sums.iter().map(|sum| Complex64::new(sum.re.sum(), sum.im.sum()) / self.packed.count as f64);
-        let gradient = |covariance: &Matrix| {
-            let size = covariance.nrows();
-            let lower: Vec<Complex64> = means.by_ref().take(triangle(size)).collect();
-            Matrix::from_fn(size, size, |i, j| match i.cmp(&j) {
-                std::cmp::Ordering::Equal => lower[triangle(i) + i].re.into(),
-                std::cmp::Ordering::Greater => lower[triangle(i) + j],
-                std::cmp::Ordering::Less => lower[triangle(j) + i].conj(),
-            })
-        };
-        Ok((rate, covariances.iter().map(gradient).collect()))
+    pub(crate) fn problem(&self) -> Box<dyn Problem> {
+        self.objective.on(&self.networks)
     }
 
-    fn mean(&self, sum: f64) -> Result<f64> {
-        if sum.is_finite() {
-            Ok(sum / self.packed.count as f64)
-        } else {
-            Err(Error::numerical("the received covariance is not finite and positive definite"))
+    fn ask<T>(
+        &self,
+        covariances: &[Matrix],
+        question: impl FnOnce(&mut dyn Problem, &Profile) -> Result<T>,
+    ) -> Result<T> {
+        let layout = &self.networks.shape.layout;
+        check_covariances(layout, covariances)?;
+        let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
+        let kept = idle().pop();
+        let (mut problem, mut packed) = kept.unwrap_or_else(|| (self.problem(), Profile::zeros(layout)));
+        for (user, covariance) in covariances.iter().enumerate() {
+            packed.set(user, covariance);
         }
+        let answer = question(&mut *problem, &packed);
+        idle().push((problem, packed));
+        answer
     }
+}
+
+fn check_covariances(layout: &Layout, covariances: &[Matrix]) -> Result<()> {
+    let users = layout.users();
+    require!(covariances.len() == users, "{} covariances were given for {users} users", covariances.len());
+    for (user, (covariance, slot)) in covariances.iter().zip(&layout.slots).enumerate() {
+        let (rows, columns) = covariance.shape();
+        let size = slot.antennas;
+        require!(
+            (rows, columns) == (size, size),
+            "the covariance of user {user} is {rows} × {columns}; it must be {size} × {size}"
+        );
+        require!(
+            hermitian::asymmetry(covariance) <= 1e-9 * covariance.norm(),
+            "the covariance of user {user} is not finite and Hermitian"
+        );
+    }
+    Ok(())
 }
 
 #[cfg(test)]
@@ -141,8 +138,9 @@ mod tests {
 
     use super::*;
     use crate::linalg::hermitian::gaussian;
-    use crate::network::receiver::{Uplink, mean_matrix};
-    use crate::network::{Network, formulas};
+    use crate::network::formulas;
+    use crate::network::receiver::mean_matrix;
+    use crate::problem::tests::receivers;
     use crate::testing::{assert_close, assert_same, cases, covariance, stream};
 
     /// Each is a common part and its own, so that they range from alike to unrelated. Users differ by up to 40 dB.
@@ -166,22 +164,14 @@ mod tests {
                 networks[0].iter().map(|gain| covariance(gain.ncols(), 2, &mut stream(seed))).collect();
             let rate =
                 networks.iter().map(|gains| formulas::rate(gains, &profile)).sum::<f64>() / networks.len() as f64;
-            let ensemble = Ensemble::new(&networks).unwrap();
-            assert_close(ensemble.sum_rate(&profile).unwrap(), rate, 1e-10);
-
-            let shape = Shape { subcarriers: networks.len(), ..ensemble.shape.clone() };
-            let mut moving = Uplink::moving(&shape);
-            moving.load(&networks.iter().flatten().flatten().copied().collect::<Vec<_>>()).unwrap();
-            let still =
-                Uplink::of_band(&networks.iter().map(|gains| Network::new(gains.clone()).unwrap()).collect::<Vec<_>>());
-            let packed = Profile::from_matrices(&shape.layout, &profile);
-            for mut uplink in [moving, still] {
-                assert_close(uplink.rate(&packed).unwrap(), rate, 1e-10);
-                assert_close(uplink.factored().evaluate(&packed).unwrap(), rate, 1e-10);
-                for (user, found) in ensemble.gradients(&profile).unwrap().iter().enumerate() {
+            for mut receiver in receivers(&networks) {
+                let packed = Profile::from_matrices(&receiver.shape().layout, &profile);
+                assert_close(receiver.sum_rate(&packed).unwrap(), rate, 1e-10);
+                let (found_rate, gradients) = receiver.gradients(&packed).unwrap();
+                assert_close(found_rate, rate, 1e-10);
+                for (user, found) in gradients.iter().enumerate() {
                     let expected = mean_matrix(networks.iter().map(|gains| formulas::gradient(gains, &profile, user)));
                     assert_same(found, &expected, 1e-9 * expected.norm());
-                    assert_same(&uplink.factored().gradient(user), &expected, 1e-9 * expected.norm());
                 }
             }
         }
@@ -202,7 +192,8 @@ mod tests {
                 prop_assert!(crate::linalg::covariance::defect(covariance, &mut Vec::new()).is_none());
             }
             if let [only] = &networks[..] {
-                assert_close(best.rate, Network::new(only.clone()).unwrap().optimum().unwrap().rate, 1e-7);
+                let twice = Ensemble::new(&vec![only.clone(); 2]).unwrap();
+                assert_close(best.rate, twice.optimum().unwrap().rate, 1e-7);
             }
         }
     }

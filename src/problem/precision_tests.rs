@@ -2,9 +2,14 @@
 
 use proptest::prelude::*;
 
-use super::receiver::{Uplink, mean_matrix};
-use super::*;
+use super::tests::receivers;
+use super::{Ensemble, Network};
 use crate::linalg::hermitian::{eigen, gaussian, gaussian_hermitian};
+use crate::linalg::profile::Profile;
+use crate::linalg::{Complex64, Matrix};
+use crate::network::low_rank::LowRankEvaluator;
+use crate::network::receiver::{Receiver, mean_matrix};
+use crate::network::{formulas, optimum};
 use crate::seed::Stream;
 use crate::testing::{assert_close, assert_same, cases, covariance, stream};
 
@@ -61,15 +66,6 @@ fn own_rate(channel: &Matrix, precoder: &Matrix) -> f64 {
     eigen(&gram).unwrap().values.iter().map(|power| power.ln_1p()).sum()
 }
 
-/// The uplinks of a run on these networks as one band: one that stands still, and one that has just moved there.
-fn uplinks(networks: &[Vec<Matrix>]) -> [Uplink; 2] {
-    let still: Vec<Network> = networks.iter().map(|gains| Network::new(gains.clone()).unwrap()).collect();
-    let mut moving = Uplink::moving(&Shape { subcarriers: networks.len(), ..still[0].shape() });
-    let entries: Vec<Complex64> = networks.iter().flatten().flatten().copied().collect();
-    moving.load(&entries).unwrap();
-    [Uplink::of_band(&still), moving]
-}
-
 proptest! {
     #![proptest_config(cases(150))]
 
@@ -84,29 +80,28 @@ proptest! {
         let mean_rate =
             |user: usize| own.iter().map(|own| own_rate(&own[user], &precoders[user])).sum::<f64>() / own.len() as f64;
         let expected: f64 = (0..covariances.len()).map(mean_rate).sum();
-        assert_close(Ensemble::new(&networks).unwrap().sum_rate(&covariances).unwrap(), expected, 1e-7);
 
         let first = Network::new(networks[0].clone()).unwrap();
-        let profile = first.profile(&covariances).unwrap();
-        for mut uplink in uplinks(&networks) {
-            assert_close(uplink.rate(&profile).unwrap(), expected, 1e-7);
-            assert_close(uplink.factored().evaluate(&profile).unwrap(), expected, 1e-7);
-            for user in 0..covariances.len() {
-                assert_close(uplink.factored().individual_rate(user, &profile).unwrap(), mean_rate(user), 1e-7);
+        let mut profile = Profile::from_matrices(&first.shape().layout, &covariances);
+        for mut receiver in receivers(&networks) {
+            assert_close(receiver.sum_rate(&profile).unwrap(), expected, 1e-7);
+            let (rate, individual_rates) = receiver.individual_rates(&profile).unwrap();
+            assert_close(rate, expected, 1e-7);
+            for (user, &found) in individual_rates.iter().enumerate() {
+                assert_close(found, mean_rate(user), 1e-7);
             }
         }
 
-        // The tracker starts at these covariances, and its users go to the uniform ones in turn.
-        let mut tracker = low_rank::LowRankEvaluator::new(&first, profile).unwrap();
-        let uniform = Profile::uniform(first.layout());
-        let mut current = covariances.clone();
-        for user in 0..current.len() {
-            let gradient = &first.gradients(&current).unwrap()[user];
-            assert_same(tracker.focus(&[user]), gradient, 1e-7 * gradient.norm());
-            current[user] = uniform.get(user);
-            assert_close(tracker.rate_with(&uniform).unwrap(), first.sum_rate(&current).unwrap(), 1e-7);
-            tracker.commit(&uniform).unwrap();
-            assert_close(tracker.rate(), first.sum_rate(&current).unwrap(), 1e-7);
+        // The low-rank kernel starts at these covariances, and its users go to the uniform ones in turn.
+        let mut low_rank = LowRankEvaluator::new(first.whitened(), &profile).unwrap();
+        for (user, uniform) in first.uniform().iter().enumerate() {
+            let (rate, found) = low_rank.gradient(&profile, user).unwrap();
+            let gradient = &first.gradients(&profile.matrices()).unwrap()[user];
+            assert_same(&found, gradient, 1e-7 * gradient.norm());
+            assert_close(rate, first.sum_rate(&profile.matrices()).unwrap(), 1e-7);
+            let before = profile.clone();
+            profile.set(user, uniform);
+            assert_close(low_rank.rate_near(&before, &profile).unwrap(), first.sum_rate(&profile.matrices()).unwrap(), 1e-7);
         }
     }
 
@@ -119,15 +114,12 @@ proptest! {
         if let Some(covariance) = covariances.get_mut(silent) {
             covariance.scale_mut(0.0);
         }
-        let profile = Network::new(networks[0].clone()).unwrap().profile(&covariances).unwrap();
-        let mut bands = uplinks(&networks);
-        for (user, found) in Ensemble::new(&networks).unwrap().gradients(&covariances).unwrap().iter().enumerate() {
-            let expected =
-                mean_matrix(own.iter().map(|own| formulas::gradient(&own[user..=user], &covariances[user..=user], 0)));
-            assert_same(found, &expected, 1e-7 * expected.norm());
-            for uplink in &mut bands {
-                uplink.factored().evaluate(&profile).unwrap();
-                assert_same(&uplink.factored().gradient(user), &expected, 1e-7 * expected.norm());
+        for mut receiver in receivers(&networks) {
+            let profile = Profile::from_matrices(&receiver.shape().layout, &covariances);
+            for (user, found) in receiver.gradients(&profile).unwrap().1.iter().enumerate() {
+                let alone = |own: &Vec<Matrix>| formulas::gradient(&own[user..=user], &covariances[user..=user], 0);
+                let expected = mean_matrix(own.iter().map(alone));
+                assert_same(found, &expected, 1e-7 * expected.norm());
             }
         }
     }
@@ -153,7 +145,7 @@ fn a_weak_mode_of_a_strong_user_keeps_its_rate() {
     let strong = 2f64.powi(32);
     let gain = Matrix::from_fn(2, 2, |row, column| (if row == column { strong + 0.5 } else { strong - 0.5 }).into());
     let turn = Matrix::from_row_slice(2, 2, &[3.0, 4.0, -4.0, 3.0].map(Complex64::from)).unscale(8.0);
-    let ensemble = Ensemble::new(&[vec![turn * gain]]).unwrap();
+    let ensemble = Ensemble::new(&vec![vec![turn * gain]; 2]).unwrap();
     let rate = |singular_value: f64| ((singular_value * 5.0 / 8.0).powi(2) / 2.0).ln_1p();
     assert_close(ensemble.sum_rate(&ensemble.uniform()).unwrap(), rate(2.0 * strong) + rate(1.0), 1e-10);
 }
@@ -162,13 +154,13 @@ fn a_weak_mode_of_a_strong_user_keeps_its_rate() {
 fn strong_and_ordinary_frames_can_follow_each_other() {
     let gain = gaussian(3, 2, &mut stream(0));
     let network = Network::new(vec![gain.clone()]).unwrap();
-    let uniform = Profile::uniform(network.layout());
-    let mut uplink = Uplink::moving(&network.shape());
+    let uniform = Profile::uniform(&network.shape().layout);
+    let mut receiver = Receiver::new(&network.0.networks);
     for scale in [1.0, 1e9, 1e8, 2.0, 3.0, 1e9] {
         let gain = gain.scale(scale);
-        uplink.load(gain.as_slice()).unwrap();
+        receiver.move_to(gain.as_slice()).unwrap();
         let expected = eigen(&gain.ad_mul(&gain)).unwrap().values.iter().map(|power| (power / 2.0).ln_1p()).sum();
-        assert_close(uplink.rate(&uniform).unwrap(), expected, 1e-10);
+        assert_close(receiver.sum_rate(&uniform).unwrap(), expected, 1e-10);
     }
 }
 
@@ -176,6 +168,6 @@ fn strong_and_ordinary_frames_can_follow_each_other() {
 fn a_strong_network_refuses_covariances_that_make_w_indefinite() {
     let gains = vec![gaussian(3, 2, &mut stream(0)).scale(1e8)];
     let negative = [-Matrix::identity(2, 2)];
-    assert!(Ensemble::new(std::slice::from_ref(&gains)).unwrap().sum_rate(&negative).is_err());
+    assert!(Ensemble::new(&vec![gains.clone(); 2]).unwrap().sum_rate(&negative).is_err());
     assert!(Network::new(gains).unwrap().sum_rate(&negative).is_err());
 }

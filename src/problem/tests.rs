@@ -1,7 +1,15 @@
 use proptest::prelude::*;
 
-use super::*;
+use super::Network;
 use crate::linalg::hermitian::{eigen, gaussian, gaussian_hermitian, inner};
+use crate::linalg::profile::Profile;
+use crate::linalg::{Complex64, Matrix};
+use crate::network::cholesky::CholeskyEvaluator;
+use crate::network::low_rank::LowRankEvaluator;
+use crate::network::rate::RateEvaluator;
+use crate::network::receiver::Receiver;
+use crate::network::set::NetworkSet;
+use crate::network::{cancellation, formulas, optimum, waterfill};
 use crate::progress::Progress;
 use crate::testing::{assert_close, assert_same, cases, covariance, stream};
 
@@ -28,12 +36,12 @@ proptest! {
     #[test]
     fn rates_and_gradients_agree_with_the_formulas((network, profile) in instance()) {
         let gains = network.gains();
-        let packed = network.profile(&profile).unwrap();
+        let packed = Profile::from_matrices(&network.shape().layout, &profile);
         let rate = formulas::rate(gains, &profile);
         let tolerance = 1e-12 * rate.max(1.0);
         assert_close(network.sum_rate(&profile).unwrap(), rate, tolerance);
-        assert_close(RateEvaluator::new(&network).portable_rate(&packed).unwrap(), rate, tolerance);
-        assert_close(CholeskyEvaluator::new(&network).evaluate(&packed).unwrap(), rate, tolerance);
+        assert_close(RateEvaluator::new(network.whitened()).portable_rate(&packed).unwrap(), rate, tolerance);
+        assert_close(CholeskyEvaluator::new(network.whitened()).at(&packed).unwrap().rate, rate, tolerance);
         let gradients = network.gradients(&profile).unwrap();
         let rates = network.individual_rates(&profile).unwrap();
         for user in 0..gains.len() {
@@ -99,17 +107,20 @@ proptest! {
 
     #[test]
     fn low_rank_updates_agree_with_fresh_evaluations((network, target) in instance(), group in 1..4usize) {
-        let mut tracker = low_rank::LowRankEvaluator::new(&network, Profile::uniform(network.layout())).unwrap();
-        let packed = network.profile(&target).unwrap();
-        let mut current = network.uniform();
+        let mut iterate = Profile::uniform(&network.shape().layout);
+        let mut low_rank = LowRankEvaluator::new(network.whitened(), &iterate).unwrap();
         for users in (0..target.len()).collect::<Vec<_>>().chunks(group) {
-            tracker.focus(users);
-            users.iter().for_each(|&user| current[user] = target[user].clone());
-            let expected = formulas::rate(network.gains(), &current);
-            assert_close(tracker.rate_with(&packed).unwrap(), expected, 1e-12 * expected.max(1.0));
-            tracker.commit(&packed).unwrap();
-            assert_close(tracker.rate(), expected, 1e-12 * expected.max(1.0));
+            let mut query = iterate.clone();
+            users.iter().for_each(|&user| query.set(user, &target[user]));
+            let expected = formulas::rate(network.gains(), &query.matrices());
+            assert_close(low_rank.rate_near(&iterate, &query).unwrap(), expected, 1e-12 * expected.max(1.0));
+            iterate = query;
+            assert_close(low_rank.rate_near(&iterate, &iterate).unwrap(), expected, 1e-12 * expected.max(1.0));
         }
+        // No call has prepared it for these covariances.
+        let (_, found) = low_rank.gradient(&iterate.without(0), 0).unwrap();
+        let expected = formulas::gradient(network.gains(), &formulas::without(&target, 0), 0);
+        assert_same(&found, &expected, 1e-10 * expected.norm());
     }
 }
 
@@ -166,7 +177,16 @@ fn many_antennas_give_the_plain_rate_and_certificate() {
         let gradients: Vec<Matrix> = (0..3).map(|user| formulas::gradient(&gains, &best.covariances, user)).collect();
         assert!(optimum::certificate(&gradients, &best.covariances).unwrap() < 1e-7);
         assert_close(best.rate, formulas::rate(&gains, &best.covariances), 1e-10);
-        assert_close(best.rate, optimum::water_fill(&network, Progress::IGNORED).unwrap().rate, 1e-7);
+        assert_close(best.rate, optimum::water_fill(network.whitened(), Progress::IGNORED).unwrap().rate, 1e-7);
         best.covariances.iter().for_each(|covariance| assert_close(covariance.trace().re, 1.0, 1e-12));
     }
+}
+
+/// Receivers of these networks: packed, as a band that stands still, and as a band that has just moved there.
+pub fn receivers(networks: &[Vec<Matrix>]) -> [Receiver; 3] {
+    let band = NetworkSet::of_band(networks.to_vec()).unwrap();
+    let entries: Vec<Complex64> = networks.iter().flatten().flatten().copied().collect();
+    let mut moved = Receiver::new(&NetworkSet::of_frame(&band.shape, &vec![Complex64::ONE; entries.len()]).unwrap());
+    moved.move_to(&entries).unwrap();
+    [Receiver::new(&NetworkSet::of_many(networks).unwrap()), Receiver::new(&band), moved]
 }

@@ -7,7 +7,7 @@ pub(crate) mod tuning;
 
 use crate::error::Result;
 use crate::linalg::hermitian::spectral_norm;
-use crate::network::Network;
+use crate::problem::Network;
 
 /// The numbers of a network that the theorems speak of.
 #[derive(Clone, Copy, Debug)]

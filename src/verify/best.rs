@@ -9,12 +9,11 @@ use statrs::statistics::Statistics;
 use super::evidence::{Evidence, Finding, Verdict};
 use super::grid::SearchGrid;
 use super::impostor::{Contender, Impostor};
-use super::lab::{Lab, Reading, Runs};
+use super::lab::{Lab, Reading, Runs, StaticInstance};
 use crate::algorithm::kinds::Algorithm;
 use crate::digest::digest;
 use crate::digits::number;
 use crate::error::{Result, require};
-use crate::experiment::runs::instance::Instance;
 use crate::experiment::tuning::race::{LIST, Race, infinite_if_broken};
 use crate::experiment::tuning::space::{Candidate, Edge};
 
@@ -42,14 +41,14 @@ pub struct GridSearch<'a> {
     lab: &'a Lab<'a>,
     search: &'a Search,
     /// One network, or a family that is judged by its worst member.
-    members: &'a [Instance],
+    members: &'a [StaticInstance],
     readings: Vec<Reading>,
     /// One method may be another's impostor, and is tuned once.
     known: HashMap<String, Vec<Best>>,
 }
 
 impl<'a> GridSearch<'a> {
-    pub fn new(lab: &'a Lab<'a>, search: &'a Search, members: &'a [Instance], readings: Vec<Reading>) -> Self {
+    pub fn new(lab: &'a Lab<'a>, search: &'a Search, members: &'a [StaticInstance], readings: Vec<Reading>) -> Self {
         Self { lab, search, members, readings, known: HashMap::new() }
     }
 
@@ -96,7 +95,8 @@ impl<'a> GridSearch<'a> {
 
     /// Of the member on which they are largest.
     pub fn fresh_gaps(&self, contender: &Contender, reading: Reading) -> Result<Vec<f64>> {
-        let on_member = |member| self.lab.gaps("reported", member, contender, reading, self.search.runs);
+        let on_member =
+            |member: &StaticInstance| self.lab.gaps("reported", member, contender, reading, self.search.runs);
         let all = self.members.iter().map(on_member).collect::<Result<Vec<Vec<f64>>>>()?;
         Ok(all.into_iter().max_by(|a, b| a.mean().total_cmp(&b.mean())).unwrap_or_default())
     }
@@ -107,7 +107,8 @@ impl<'a> GridSearch<'a> {
         let trial = |algorithm: &Algorithm, run: usize| {
             let seed = self.lab.seed.child(&format!("tuning {}", reading.frames)).with_run(run as u64);
             let contender = contender(algorithm)?;
-            let on_member = |instance| infinite_if_broken(self.lab.gap(&contender, instance, reading, seed));
+            let on_member =
+                |instance: &StaticInstance| infinite_if_broken(self.lab.gap(&contender, instance, reading, seed));
             self.members.iter().map(on_member).collect()
         };
         Race::new(runs, &trial).winner(field, LIST)

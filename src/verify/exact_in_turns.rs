@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::linalg::exponential::Exponential;
 use crate::linalg::hermitian::traceless;
 use crate::linalg::profile::Profile;
-use crate::network::receiver::Uplink;
+use crate::problem::interface::Problem;
 
 pub struct ExactInTurns {
     step: Schedule,
@@ -35,19 +35,16 @@ impl ExactInTurns {
 }
 
 impl Method for ExactInTurns {
-    fn transmit(&mut self, uplink: &mut Uplink) -> Result<FrameOutcome> {
+    fn transmit(&mut self, problem: &mut dyn Problem) -> Result<FrameOutcome> {
         self.frame += 1;
-        Ok(FrameOutcome {
-            rate: uplink.factored().evaluate(&self.iterate)?,
-            weight: self.step.at(self.frame),
-            scalars: 0,
-        })
+        Ok(FrameOutcome { realised: problem.evaluate(&self.iterate)?, weight: self.step.at(self.frame), scalars: 0 })
     }
 
-    fn update(&mut self, uplink: &mut Uplink) -> Result<()> {
+    fn update(&mut self, problem: &mut dyn Problem) -> Result<()> {
         self.sampler.draw(&mut self.active);
+        let (_, gradients) = problem.gradients(&self.iterate)?;
         for &user in &self.active {
-            let change = traceless(&uplink.factored().gradient(user)).scale(self.step.at(self.frame));
+            let change = traceless(&gradients[user]).scale(self.step.at(self.frame));
             self.scores.set(user, &(self.scores.get(user) + change));
         }
         self.exponential.apply(&self.scores, &mut self.iterate);

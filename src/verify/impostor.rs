@@ -12,7 +12,7 @@ use crate::algorithm::paper::mxl0::Mxl0;
 use crate::algorithm::{Activation, FrameOutcome, Method};
 use crate::error::{Result, bad};
 use crate::linalg::profile::Profile;
-use crate::network::receiver::Uplink;
+use crate::problem::interface::Problem;
 
 /// The verdict that the same test must give with each impostor in the method's place.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize, JsonSchema)]
@@ -127,11 +127,11 @@ impl Impostor {
 struct Deaf(Box<dyn Method>);
 
 impl Method for Deaf {
-    fn transmit(&mut self, uplink: &mut Uplink) -> Result<FrameOutcome> {
-        self.0.transmit(uplink)
+    fn transmit(&mut self, problem: &mut dyn Problem) -> Result<FrameOutcome> {
+        self.0.transmit(problem)
     }
 
-    fn update(&mut self, _: &mut Uplink) -> Result<()> {
+    fn update(&mut self, _: &mut dyn Problem) -> Result<()> {
         Ok(())
     }
 

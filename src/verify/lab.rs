@@ -23,7 +23,7 @@ use crate::limits;
 use crate::linalg::Matrix;
 use crate::linalg::hermitian::{gaussian_hermitian, spectral_norm, traceless};
 use crate::measure::Measure;
-use crate::network::Network;
+use crate::problem::Network;
 use crate::progress::Progress;
 use crate::seed::{Seed, Stream};
 use crate::theory::hypotheses::{Policy, PowerLaw};
@@ -117,12 +117,17 @@ impl<'a> Lab<'a> {
     }
 
     /// The first draw of the channel.
-    pub fn instance(&self) -> Result<Instance> {
+    pub fn instance(&self) -> Result<StaticInstance> {
         learnable(self.first_gains()?)
     }
 
     /// The first draw, cut to its first users or their first antennas, with every user scaled to the same ‖G_k‖².
-    pub fn equalized(&self, users: Option<usize>, antennas: Option<usize>, strength: Positive) -> Result<Instance> {
+    pub fn equalized(
+        &self,
+        users: Option<usize>,
+        antennas: Option<usize>,
+        strength: Positive,
+    ) -> Result<StaticInstance> {
         let gains = self.first_gains()?;
         let users = users.unwrap_or(gains.len());
         require!(users <= gains.len(), "{users} users are asked for, and the channel has {}", gains.len());
@@ -191,8 +196,24 @@ impl Reading {
     }
 }
 
-pub fn learnable(gains: Vec<Matrix>) -> Result<Instance> {
-    with_something_to_learn(Instance::new(gains)?)
+/// An instance of the paper's own problem: the sum rate of one static, narrowband network.
+pub struct StaticInstance {
+    pub network: Network,
+    instance: Instance,
+}
+
+impl std::ops::Deref for StaticInstance {
+    type Target = Instance;
+
+    fn deref(&self) -> &Instance {
+        &self.instance
+    }
+}
+
+pub fn learnable(gains: Vec<Matrix>) -> Result<StaticInstance> {
+    let network = Network::new(gains)?;
+    let instance = Instance::standing_still(network.0.clone(), &network.0, Progress::IGNORED)?;
+    Ok(StaticInstance { network, instance: with_something_to_learn(instance)? })
 }
 
 fn with_something_to_learn(instance: Instance) -> Result<Instance> {
@@ -204,8 +225,8 @@ fn with_something_to_learn(instance: Instance) -> Result<Instance> {
 }
 
 impl Lab<'_> {
-    pub fn context(&self, network: &Network, frames: u64, seed: Seed) -> Context {
-        Context { shape: network.shape(), frames, seed, timed: false, registry: self.registry.clone() }
+    pub fn context(&self, instance: &Instance, frames: u64, seed: Seed) -> Context {
+        Context { shape: instance.shape().clone(), frames, seed, timed: false, registry: self.registry.clone() }
     }
 
     /// One run of any algorithm, exactly as `mxl run` makes it.
@@ -228,11 +249,10 @@ impl Lab<'_> {
         observer: &mut impl Observer<dyn Method>,
     ) -> Result<Vec<Checkpoint>> {
         let frames = marks[marks.len() - 1];
-        let shape = instance.shape();
-        contender.algorithm.check_channel(&shape).map_err(|error| error.at(contender.algorithm.kind()))?;
-        let ready = checked(&contender.algorithm, &instance.network, frames)?;
-        let mut method =
-            contender.build(&ready, &Context { shape, ..self.context(&instance.network, frames, seed) })?;
+        let algorithm = &contender.algorithm;
+        algorithm.check_channel(instance.shape()).map_err(|error| error.at(algorithm.kind()))?;
+        let ready = checked(algorithm, instance, frames)?;
+        let mut method = contender.build(&ready, &self.context(instance, frames, seed))?;
         drive(&mut *method, instance, marks, observer, self.progress).map_err(|error| match error {
             Error::Learner(what) => {
                 Error::Learner(format!("{what}; run {} of {}, T = {frames}", seed.run(), serde_json::json!(ready)))
@@ -243,9 +263,9 @@ impl Lab<'_> {
 }
 
 /// The algorithm as it runs on this network, with any `tuning` worked out.
-pub fn checked<'a>(algorithm: &'a Algorithm, network: &Network, frames: u64) -> Result<Cow<'a, Algorithm>> {
-    let ready =
-        algorithm.recipe().check(&network.tx_antennas(), frames).and_then(|()| resolve(algorithm, network, frames));
+pub fn checked<'a>(algorithm: &'a Algorithm, instance: &Instance, frames: u64) -> Result<Cow<'a, Algorithm>> {
+    let ready = algorithm.recipe().check(&instance.shape().tx_antennas(), frames);
+    let ready = ready.and_then(|()| resolve(algorithm, instance.only_network().as_ref(), frames));
     ready.map_err(|error| error.at(algorithm.kind()))
 }
 

@@ -10,7 +10,6 @@ use crate::experiment::runs::instance::{Instance, ReferenceFrames};
 use crate::experiment::tuning::race::{LIST, Race, infinite_if_broken};
 use crate::experiment::tuning::space::Candidate;
 use crate::experiment::tuning::tuner::Tuner;
-use crate::measure::Measure;
 
 /// The draws of one tuning, each made when it is first needed.
 struct TuningDraws<'a> {
@@ -33,7 +32,7 @@ impl<'a> TuningDraws<'a> {
             // A model that is not redrawn keeps the network of the check's own seed.
             let channel_seed = if source.is_redrawn() { seed } else { lab.seed.with_run(u64::MAX - run as u64) };
             let instance = Instance::of(source, channel_seed, ReferenceFrames::Sample(reading.frames), lab.progress)?;
-            Ok(if Measure::REALISED.contains(&reading.measure) { instance.without_sample() } else { instance })
+            Ok(instance.only_for(reading.measure))
         };
         match self.instances[run].get_or_init(draw) {
             Ok(instance) => {

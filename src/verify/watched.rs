@@ -4,12 +4,14 @@ use super::faults::{Hearsay, Misinformed};
 use super::lab::checked;
 use crate::algorithm::FrameLearner;
 use crate::algorithm::explorer::Team;
-use crate::algorithm::feedback::{Observation, ScalarFeedback};
+use crate::algorithm::feedback::ScalarFeedback;
 use crate::algorithm::kinds::Algorithm;
+use crate::algorithm::observation::Observation;
 use crate::algorithm::paper::mxl0::{Mxl0, Offset, Rule};
 use crate::error::{Error, Result, bad};
 use crate::experiment::runs::frames::Observer;
-use crate::network::Network;
+use crate::experiment::runs::instance::Instance;
+use crate::problem::Network;
 use crate::seed::Seed;
 
 pub type Probe = ScalarFeedback<Misinformed<Mxl0>>;
@@ -23,19 +25,19 @@ impl Probe {
 /// One of the paper's scalar learners as `mxl run` makes it, inside a wrapper.
 pub fn wrapped<L: FrameLearner>(
     algorithm: &Algorithm,
-    network: &Network,
+    instance: &Instance,
     frames: u64,
     seed: Seed,
     wrap: impl FnOnce(Mxl0) -> L,
 ) -> Result<ScalarFeedback<L>> {
-    let ready = checked(algorithm, network, frames)?;
+    let ready = checked(algorithm, instance, frames)?;
     let (rule, zeroth) = ready.rule(frames).zip(ready.zeroth()).ok_or_else(|| not_scalar(algorithm))?;
-    let team = Team::new(network.tx_antennas(), algorithm.activation(), seed);
-    Ok(ScalarFeedback::new(wrap(Mxl0::new(rule, &team)), &network.shape(), &team.activation, zeroth.observation, seed))
+    let team = Team::new(instance.shape().tx_antennas(), algorithm.activation(), seed);
+    Ok(ScalarFeedback::new(wrap(Mxl0::new(rule, &team)), instance.shape(), &team.activation, zeroth.observation, seed))
 }
 
-pub fn probe(algorithm: &Algorithm, network: &Network, frames: u64, seed: Seed, hearsay: Hearsay) -> Result<Probe> {
-    wrapped(algorithm, network, frames, seed, |learner| Misinformed::new(learner, hearsay))
+pub fn probe(algorithm: &Algorithm, instance: &Instance, frames: u64, seed: Seed, hearsay: Hearsay) -> Result<Probe> {
+    wrapped(algorithm, instance, frames, seed, |learner| Misinformed::new(learner, hearsay))
 }
 
 pub fn not_scalar(algorithm: &Algorithm) -> Error {

@@ -14,7 +14,7 @@ use super::misfit::{Forecast, Misfits};
 use super::rounding::Rounding;
 use crate::algorithm::config::{Context, ScalarRecipe};
 use crate::algorithm::explorer::Team;
-use crate::algorithm::feedback::Observation;
+use crate::algorithm::observation::Observation;
 use crate::algorithm::{Activation, FrameLearner};
 use crate::error::Result;
 use crate::linalg::hermitian::{eigen, inner};

@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use super::disturbance::Disturbance;
 use crate::algorithm::config::{Context, ScalarRecipe};
 use crate::algorithm::explorer::{Explorer, Team};
-use crate::algorithm::feedback::Observation;
+use crate::algorithm::observation::Observation;
 use crate::algorithm::{Activation, FrameLearner};
 use crate::error::Result;
 use crate::linalg::active::Squarer;

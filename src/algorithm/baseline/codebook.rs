@@ -1,7 +1,7 @@
 //! What 5G does today: the base station sounds the channel, and tells each user one precoder of the NR codebook.
 //!
 //! The standard leaves the choice to vendors. Here the base station sees the channel exactly in frames 1, 1 + period,
-//! and so on. It goes once through the users in order, and gives each the precoder W with the largest sum rate, against
+//! and so on. It goes once through the users in order, and gives each the precoder W with the largest objective, against
 //! the others' latest ones. From the next frame on, that user transmits Q = W W† over the whole band.
 
 use nalgebra::{Matrix4, Vector4};
@@ -15,7 +15,7 @@ use crate::error::{Result, require};
 use crate::limits;
 use crate::linalg::profile::Profile;
 use crate::linalg::{Complex64, Matrix};
-use crate::network::receiver::Uplink;
+use crate::problem::interface::Problem;
 
 /// Rates that differ by less are a tie, which the earlier precoder wins on every processor.
 const TIE: f64 = 1e-12;
@@ -126,21 +126,18 @@ impl Codebook {
     }
 
     /// Gives the user its best precoder, and says whether that is another than it had.
-    fn choose(&mut self, user: usize, uplink: &mut Uplink) -> Result<bool> {
+    fn choose(&mut self, user: usize, problem: &mut dyn Problem) -> Result<bool> {
         let before = self.iterate.get(user);
         let entries = match before.nrows() {
             2 => &self.two_ports,
             4 => &self.four_ports,
             _ => return Ok(false),
         };
-        // The gradient of a silent user is its effective channel G† W_k⁻¹ G.
-        self.iterate.set(user, &before.scale(0.0));
-        let band = uplink.factored();
-        band.evaluate(&self.iterate)?;
-        let effective: Vec<Matrix4<Complex64>> = band.gradients(user).map(|gradient| padded(&gradient)).collect();
+        let effective = problem.effective_channels(&self.iterate, user)?;
+        let effective: Vec<_> = effective.iter().map(|(weight, channel)| (weight, padded(channel))).collect();
         let mut best = (&entries[0], f64::NEG_INFINITY);
         for entry in entries {
-            let rate: f64 = effective.iter().map(|subcarrier| entry.rate(subcarrier)).sum();
+            let rate: f64 = effective.iter().map(|(weight, channel)| *weight * entry.rate(channel)).sum();
             if rate * (1.0 - TIE) > best.1 {
                 best = (entry, rate);
             }
@@ -151,17 +148,17 @@ impl Codebook {
 }
 
 impl Method for Codebook {
-    fn transmit(&mut self, uplink: &mut Uplink) -> Result<FrameOutcome> {
+    fn transmit(&mut self, problem: &mut dyn Problem) -> Result<FrameOutcome> {
         self.frame += 1;
         let scalars = if self.is_sounding() { self.iterate.layout.users() as u64 } else { 0 };
-        Ok(FrameOutcome { rate: uplink.rate(&self.iterate)?, weight: 1.0, scalars })
+        Ok(FrameOutcome { realised: problem.evaluate(&self.iterate)?, weight: 1.0, scalars })
     }
 
-    fn update(&mut self, uplink: &mut Uplink) -> Result<()> {
+    fn update(&mut self, problem: &mut dyn Problem) -> Result<()> {
         if self.is_sounding() && !self.is_settled {
             let mut has_changed = false;
             for user in 0..self.iterate.layout.users() {
-                has_changed |= self.choose(user, uplink)?;
+                has_changed |= self.choose(user, problem)?;
             }
             self.is_settled = !has_changed && !self.channel_moves;
         }

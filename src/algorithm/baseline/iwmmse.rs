@@ -4,6 +4,8 @@
 //! trace at most 1. S_k = G_k† N_k⁻¹ G_k, and N_k is the noise against which user k is decoded. The rate never falls.
 //! Over a band, S_k and the gradient are means.
 
+use std::borrow::Cow;
+
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -13,9 +15,10 @@ use crate::error::Result;
 use crate::linalg::Matrix;
 use crate::linalg::hermitian::eigen;
 use crate::linalg::profile::Profile;
-use crate::network::Network;
 use crate::network::cancellation::{cancelled_grams, strongest_first};
-use crate::network::receiver::{Uplink, mean_matrix};
+use crate::network::receiver::mean_matrix;
+use crate::network::set::NetworkSet;
+use crate::problem::interface::Problem;
 
 /// The receiver whose errors are weighted.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -52,6 +55,7 @@ impl Recipe for IwmmseConfig {
             decoding: self.decoding,
             scalars: shape.matrix_feedback(0..shape.users()),
             precoders: shape.tx_antennas().into_iter().map(root).collect(),
+            gradients: Vec::new(),
             iterate: Profile::uniform(&shape.layout),
         }))
     }
@@ -61,12 +65,14 @@ struct Iwmmse {
     decoding: Decoding,
     scalars: u64,
     precoders: Vec<Matrix>,
+    /// The feedback of this frame.
+    gradients: Vec<Matrix>,
     iterate: Profile,
 }
 
 impl Iwmmse {
-    fn cancelled_grams(&self, networks: &[Network]) -> Result<Vec<Matrix>> {
-        let band: Vec<&[Matrix]> = networks.iter().map(Network::gains).collect();
+    fn cancelled_grams(&self, networks: &NetworkSet) -> Result<Vec<Matrix>> {
+        let band = networks.gains();
         let order = strongest_first(&band);
         let grams =
             band.iter().map(|gains| cancelled_grams(gains, &self.precoders, &order)).collect::<Result<Vec<_>>>()?;
@@ -75,18 +81,19 @@ impl Iwmmse {
 }
 
 impl Method for Iwmmse {
-    fn transmit(&mut self, uplink: &mut Uplink) -> Result<FrameOutcome> {
-        Ok(FrameOutcome { rate: uplink.factored().evaluate(&self.iterate)?, weight: 1.0, scalars: self.scalars })
+    fn transmit(&mut self, problem: &mut dyn Problem) -> Result<FrameOutcome> {
+        let (realised, gradients) = problem.gradients(&self.iterate)?;
+        self.gradients = gradients;
+        Ok(FrameOutcome { realised, weight: 1.0, scalars: self.scalars })
     }
 
-    fn update(&mut self, uplink: &mut Uplink) -> Result<()> {
-        let cancelled = match self.decoding {
-            Decoding::Joint => None,
-            Decoding::Sic => Some(self.cancelled_grams(uplink.networks())?),
+    fn update(&mut self, problem: &mut dyn Problem) -> Result<()> {
+        let grams: Cow<[Matrix]> = match self.decoding {
+            Decoding::Joint => problem.receiver().grams()?.into(),
+            Decoding::Sic => self.cancelled_grams(problem.receiver().networks()?)?.into(),
         };
-        for (user, precoder) in self.precoders.iter_mut().enumerate() {
-            let gradient = uplink.factored().gradient(user);
-            let gram = cancelled.as_ref().map_or_else(|| uplink.gram(user), |grams| &grams[user]);
+        for (user, (gram, gradient)) in grams.iter().zip(&self.gradients).enumerate() {
+            let precoder = &mut self.precoders[user];
             let scale = gram.trace().re;
             if scale < 1e-100 {
                 continue;

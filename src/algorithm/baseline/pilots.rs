@@ -32,34 +32,33 @@ pub struct Pilots {
 /// One user's pilots, and what it remembers of them.
 pub struct Sounder {
     pilots: Pilots,
-    rx_antennas: usize,
     stream: Stream,
     turns: u64,
     average: Matrix,
 }
 
 impl Sounder {
-    pub fn new(pilots: Pilots, rx_antennas: usize, tx_antennas: usize, stream: Stream) -> Self {
+    pub fn new(pilots: Pilots, tx_antennas: usize, stream: Stream) -> Self {
         let pilots = Pilots { count: pilots.count.min(tx_antennas), ..pilots };
-        Self { pilots, rx_antennas, stream, turns: 0, average: Matrix::zeros(tx_antennas, tx_antennas) }
+        Self { pilots, stream, turns: 0, average: Matrix::zeros(tx_antennas, tx_antennas) }
     }
 
     /// Real numbers fed back in a turn.
-    pub fn scalars(&self) -> u64 {
-        (2 * self.rx_antennas * self.pilots.count) as u64
+    pub fn scalars(&self, rx_antennas: usize) -> u64 {
+        (2 * rx_antennas * self.pilots.count) as u64
     }
 
     /// Sends pilots through the channel with these modes of H†H, and estimates H†H.
-    pub fn estimate(&mut self, modes: &Eigen) -> Matrix {
+    pub fn estimate(&mut self, modes: &Eigen, rx_antennas: usize) -> Matrix {
         let size = modes.values.len();
         let Pilots { count, noise, estimator } = self.pilots;
         // The noise is isotropic, so any H with H†H = G† W_k⁻¹ G stands in for W_k^(−1/2) G.
         let entry = |i: usize, j: usize| {
             if i < size { modes.vectors[(j, i)].conj() * modes.values[i].sqrt() } else { 0.0.into() }
         };
-        let channel = Matrix::from_fn(self.rx_antennas, size, entry);
+        let channel = Matrix::from_fn(rx_antennas, size, entry);
         let directions = gaussian(size, count, &mut self.stream).qr().q();
-        let seen = channel * &directions + gaussian(self.rx_antennas, count, &mut self.stream).scale(noise);
+        let seen = channel * &directions + gaussian(rx_antennas, count, &mut self.stream).scale(noise);
         match estimator {
             Estimator::OneShot => {
                 let estimate = (seen * directions.adjoint()).scale(size as f64 / count as f64);
@@ -107,8 +106,8 @@ mod tests {
         let modes = eigen(&gram).unwrap();
         for count in 1..=3 {
             let mean = |estimator: Estimator| {
-                let mut sounder = Sounder::new(Pilots { count, noise: 0.7, estimator }, 5, 3, stream(1));
-                (0..20_000).map(|_| sounder.estimate(&modes)).sum::<Matrix>().unscale(20_000.0)
+                let mut sounder = Sounder::new(Pilots { count, noise: 0.7, estimator }, 3, stream(1));
+                (0..20_000).map(|_| sounder.estimate(&modes, 5)).sum::<Matrix>().unscale(20_000.0)
             };
             assert_same(&mean(Estimator::Debiased), &gram, 0.05 * gram.norm());
             assert!((mean(Estimator::OneShot) - &gram).norm() > 0.3 * gram.norm());

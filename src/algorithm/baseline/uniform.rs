@@ -7,7 +7,7 @@ use crate::algorithm::config::{Context, Recipe};
 use crate::algorithm::{FrameOutcome, Method};
 use crate::error::Result;
 use crate::linalg::profile::Profile;
-use crate::network::receiver::Uplink;
+use crate::problem::interface::Problem;
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct UniformConfig {}
@@ -25,11 +25,11 @@ impl Recipe for UniformConfig {
 struct Uniform(Profile);
 
 impl Method for Uniform {
-    fn transmit(&mut self, uplink: &mut Uplink) -> Result<FrameOutcome> {
-        Ok(FrameOutcome { rate: uplink.rate(&self.0)?, weight: 1.0, scalars: 0 })
+    fn transmit(&mut self, problem: &mut dyn Problem) -> Result<FrameOutcome> {
+        Ok(FrameOutcome { realised: problem.evaluate(&self.0)?, weight: 1.0, scalars: 0 })
     }
 
-    fn update(&mut self, _: &mut Uplink) -> Result<()> {
+    fn update(&mut self, _: &mut dyn Problem) -> Result<()> {
         Ok(())
     }
 

@@ -1,5 +1,7 @@
 //! Iterative and simultaneous water-filling, from exact feedback or from noisy pilots.
 
+use std::ops::Range;
+
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -10,14 +12,14 @@ use crate::error::{Result, require};
 use crate::linalg::Matrix;
 use crate::linalg::hermitian::eigen;
 use crate::linalg::profile::Profile;
-use crate::network::receiver::Uplink;
 use crate::network::waterfill::{best_response, effective_modes, fill};
+use crate::problem::interface::Problem;
 
 const ONE_CHANNEL: &str =
     "water-filling answers one matrix, and no covariance for a whole band follows from it; use mxl or iwmmse";
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
-pub struct PilotConfig {
+pub struct WaterFillingConfig<const IN_TURNS: bool> {
     /// Estimate the effective channel from this many random pilots a frame (at most M_k). Default: exact feedback.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schemars(range(min = 1))]
@@ -31,14 +33,11 @@ pub struct PilotConfig {
     estimate: Option<Estimator>,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
-pub struct IwfConfig(PilotConfig);
+pub type IwfConfig = WaterFillingConfig<true>;
+pub type SwfConfig = WaterFillingConfig<false>;
 
-#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
-pub struct SwfConfig(PilotConfig);
-
-impl PilotConfig {
-    fn check(&self) -> Result<()> {
+impl<const IN_TURNS: bool> Recipe for WaterFillingConfig<IN_TURNS> {
+    fn check(&self, _: &[usize], _: u64) -> Result<()> {
         require!(
             self.pilots.is_some() || self.noise.is_none_or(|noise| noise == 0.0),
             "noise applies to pilots; set `pilots`, or leave `noise` out for exact feedback"
@@ -49,126 +48,73 @@ impl PilotConfig {
         );
         Ok(())
     }
-}
-
-impl Recipe for IwfConfig {
-    fn check(&self, _: &[usize], _: u64) -> Result<()> {
-        self.0.check()
-    }
 
     fn objection_to_bands(&self) -> Option<&'static str> {
         Some(ONE_CHANNEL)
     }
 
     fn build(&self, context: &Context) -> Result<Box<dyn Method>> {
+        let mut sounders = Vec::new();
+        if let Some(count) = self.pilots {
+            let pilots =
+                Pilots { count, noise: self.noise.unwrap_or(1.0), estimator: self.estimate.unwrap_or_default() };
+            for (user, &antennas) in context.shape.tx_antennas().iter().enumerate() {
+                sounders.push(Sounder::new(pilots, antennas, context.seed.stream("pilots", user)));
+            }
+        }
         let iterate = Profile::uniform(&context.shape.layout);
-        Ok(Box::new(Iterative { responder: Responder::new(&self.0, context), user: 0, iterate }))
+        Ok(Box::new(WaterFilling { turn: IN_TURNS.then_some(0), sounders, gradients: Vec::new(), iterate }))
     }
 }
 
-impl Recipe for SwfConfig {
-    fn check(&self, _: &[usize], _: u64) -> Result<()> {
-        self.0.check()
-    }
-
-    fn objection_to_bands(&self) -> Option<&'static str> {
-        Some(ONE_CHANNEL)
-    }
-
-    fn build(&self, context: &Context) -> Result<Box<dyn Method>> {
-        let iterate = Profile::uniform(&context.shape.layout);
-        Ok(Box::new(Simultaneous { responder: Responder::new(&self.0, context), iterate }))
-    }
-}
-
-/// What users learn of their effective channels, and how they answer.
-struct Responder {
-    /// One for each user; None under exact feedback.
-    sounders: Option<Vec<Sounder>>,
-    /// Fed back to each user who updates alone, and to all together.
-    scalars_each: Vec<u64>,
-    scalars_all: u64,
-}
-
-impl Responder {
-    fn new(keys: &PilotConfig, context: &Context) -> Self {
-        let shape = &context.shape;
-        let users = 0..shape.users();
-        let Some(count) = keys.pilots else {
-            let scalars_each = users.clone().map(|user| shape.matrix_feedback(user..user + 1)).collect();
-            return Self { sounders: None, scalars_each, scalars_all: shape.matrix_feedback(users) };
-        };
-        let pilots = Pilots { count, noise: keys.noise.unwrap_or(1.0), estimator: keys.estimate.unwrap_or_default() };
-        let sounder = |user: usize| {
-            Sounder::new(
-                pilots,
-                shape.rx_antennas,
-                shape.layout.slots[user].antennas,
-                context.seed.stream("pilots", user),
-            )
-        };
-        let sounders: Vec<Sounder> = users.map(sounder).collect();
-        let scalars_each: Vec<u64> = sounders.iter().map(Sounder::scalars).collect();
-        Self { sounders: Some(sounders), scalars_all: scalars_each.iter().sum(), scalars_each }
-    }
-
-    fn respond(&mut self, user: usize, gradient: &Matrix, covariance: &Matrix) -> Result<Matrix> {
-        let Some(sounders) = &mut self.sounders else { return best_response(gradient, covariance) };
-        let estimate = sounders[user].estimate(&effective_modes(gradient, covariance)?);
-        Ok(fill(&eigen(&estimate)?))
-    }
-}
-
-/// In frame t, user (t − 1) mod K water-fills.
-struct Iterative {
-    responder: Responder,
-    user: usize,
+/// In frame t of IWF, user (t − 1) mod K water-fills. In SWF all users do at once, against the old covariances.
+struct WaterFilling {
+    /// Whose turn it is. It is None if all users update together.
+    turn: Option<usize>,
+    /// Each user has a sounder, unless the feedback is exact.
+    sounders: Vec<Sounder>,
+    /// The feedback of this frame, for the users who update.
+    gradients: Vec<Matrix>,
     iterate: Profile,
 }
 
-impl Method for Iterative {
-    fn transmit(&mut self, uplink: &mut Uplink) -> Result<FrameOutcome> {
-        Ok(FrameOutcome {
-            rate: uplink.tracker(&self.iterate)?.rate(),
-            weight: 1.0,
-            scalars: self.responder.scalars_each[self.user],
-        })
-    }
-
-    fn update(&mut self, uplink: &mut Uplink) -> Result<()> {
-        let user = self.user;
-        let tracker = uplink.tracker(&self.iterate)?;
-        let response = self.responder.respond(user, tracker.focus(&[user]), &self.iterate.get(user))?;
-        self.iterate.set(user, &response);
-        self.user = (user + 1) % self.iterate.layout.users();
-        tracker.commit(&self.iterate)
-    }
-
-    fn iterate(&self) -> &Profile {
-        &self.iterate
+impl WaterFilling {
+    fn updating_users(&self) -> Range<usize> {
+        self.turn.map_or(0..self.iterate.layout.users(), |user| user..user + 1)
     }
 }
 
-/// All users water-fill at once, against the old profile.
-struct Simultaneous {
-    responder: Responder,
-    iterate: Profile,
-}
-
-impl Method for Simultaneous {
-    fn transmit(&mut self, uplink: &mut Uplink) -> Result<FrameOutcome> {
-        Ok(FrameOutcome {
-            rate: uplink.factored().evaluate(&self.iterate)?,
-            weight: 1.0,
-            scalars: self.responder.scalars_all,
-        })
+impl Method for WaterFilling {
+    fn transmit(&mut self, problem: &mut dyn Problem) -> Result<FrameOutcome> {
+        let realised;
+        if let Some(user) = self.turn {
+            let gradient;
+            (realised, gradient) = problem.user_gradient(&self.iterate, user)?;
+            self.gradients.push(gradient);
+        } else {
+            (realised, self.gradients) = problem.gradients(&self.iterate)?;
+        }
+        let shape = problem.receiver().shape();
+        let scalars = match self.sounders.get(self.updating_users()) {
+            Some(sounders) => sounders.iter().map(|sounder| sounder.scalars(shape.rx_antennas)).sum(),
+            None => shape.matrix_feedback(self.updating_users()),
+        };
+        Ok(FrameOutcome { realised, weight: 1.0, scalars })
     }
 
-    fn update(&mut self, uplink: &mut Uplink) -> Result<()> {
-        for user in 0..self.iterate.layout.users() {
-            let response = self.responder.respond(user, &uplink.factored().gradient(user), &self.iterate.get(user))?;
+    fn update(&mut self, problem: &mut dyn Problem) -> Result<()> {
+        let rx_antennas = problem.receiver().shape().rx_antennas;
+        for (user, gradient) in self.updating_users().zip(self.gradients.drain(..)) {
+            let covariance = self.iterate.get(user);
+            let response = match self.sounders.get_mut(user) {
+                Some(sounder) => {
+                    fill(&eigen(&sounder.estimate(&effective_modes(&gradient, &covariance)?, rx_antennas))?)
+                }
+                None => best_response(&gradient, &covariance)?,
+            };
             self.iterate.set(user, &response);
         }
+        self.turn = self.turn.map(|user| (user + 1) % self.iterate.layout.users());
         Ok(())
     }
 

@@ -9,7 +9,7 @@ use serde_json::{Map, Value};
 
 use super::registry::{Failure, Registry, ScalarLearner, Setup};
 use crate::algorithm::config::{Context, ScalarRecipe};
-use crate::algorithm::feedback::Observation;
+use crate::algorithm::observation::Observation;
 use crate::algorithm::tuning::{Tuning, refuse_any};
 use crate::algorithm::{Activation, FrameLearner};
 use crate::error::{Error, Result, bad};

@@ -7,9 +7,11 @@ use crate::algorithm::config::Context;
 use crate::algorithm::kinds::Algorithm;
 use crate::algorithm::tests::{random_network, seed};
 use crate::linalg::{Complex64, Matrix};
-use crate::network::receiver::{Uplink, mean_matrix};
-use crate::network::shape::Shape;
-use crate::network::{Network, formulas};
+use crate::network::formulas;
+use crate::network::receiver::mean_matrix;
+use crate::network::set::NetworkSet;
+use crate::problem::Network;
+use crate::problem::objective::Objective;
 
 /// On each subcarrier, a mixture of two random networks.
 #[derive(Clone)]
@@ -60,20 +62,22 @@ impl Channel {
         Band(self.subcarriers.iter().map(gains).collect())
     }
 
-    /// Runs the tuned code on one uplink, as the frame loop does. It gives each frame's outcome and the next iterate.
+    /// Runs the tuned code on one problem, as the frame loop does. It gives each frame's outcome and the next iterate.
     pub fn run(&self, spec: &Value) -> Vec<(FrameOutcome, Vec<Matrix>)> {
-        let still: Vec<Network> = self.subcarriers.iter().map(|[first, _]| first.clone()).collect();
-        let shape = Shape { subcarriers: still.len(), moves: self.motion.is_some(), ..still[0].shape() };
-        let mut uplink = if shape.moves { Uplink::moving(&shape) } else { Uplink::of_band(&still) };
+        let still = NetworkSet::of_band(self.subcarriers.iter().map(|[first, _]| first.gains().to_vec()).collect());
+        let mut networks = still.unwrap();
+        networks.shape.moves = self.motion.is_some();
+        let shape = &networks.shape;
+        let problem = &mut *Objective::SumRate.on(&networks);
         let algorithm: Algorithm = serde_json::from_value(spec.clone()).unwrap();
         let mut method = algorithm.recipe().build(&Context::new(shape.clone(), self.frames, seed())).unwrap();
         let step = |frame: u64| {
             if shape.moves {
                 let entries: Vec<Complex64> = self.band(frame).0.iter().flatten().flatten().copied().collect();
-                uplink.load(&entries).unwrap();
+                problem.receiver().move_to(&entries).unwrap();
             }
-            let sent = method.transmit(&mut uplink).unwrap();
-            method.update(&mut uplink).unwrap();
+            let sent = method.transmit(problem).unwrap();
+            method.update(problem).unwrap();
             (sent, method.iterate().matrices())
         };
         (1..=self.frames).map(step).collect()

@@ -20,7 +20,7 @@ fn on_exact_rates_a_turn_ends_in_water_filling_on_the_true_channel() {
         for ((sent, next), (user, place)) in
             channel.run(&json!({"kind": "iwf0", "feedback": feedback})).iter().zip(frames)
         {
-            assert_close(sent.rate, band.rate(&profile), 5e-3);
+            assert_close(sent.realised.rate, band.rate(&profile), 5e-3);
             if place == profile[user].len() {
                 profile[user] = fill(&eigen(&band.effective_channel(&profile, user)).unwrap());
             }

@@ -36,9 +36,9 @@ fn assert_follows(spec: &Value, channel: &Channel, tolerance: f64, mut listing: 
     for (frame, (sent, next)) in (1..).zip(channel.run(spec)) {
         let listed = listing(frame, &channel.band(frame));
         assert!(
-            (sent.rate - listed.rate).abs() <= tolerance,
+            (sent.realised.rate - listed.rate).abs() <= tolerance,
             "{spec}, frame {frame}: {} for {}",
-            sent.rate,
+            sent.realised.rate,
             listed.rate
         );
         assert_close(sent.weight / listed.weight, 1.0, 1e-14);

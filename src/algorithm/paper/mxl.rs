@@ -8,10 +8,11 @@ use crate::algorithm::schedule::{ScheduleConfig, required};
 use crate::algorithm::tuning::{Tuning, refuse_any};
 use crate::algorithm::{FrameOutcome, Method, Schedule};
 use crate::error::Result;
+use crate::linalg::Matrix;
 use crate::linalg::exponential::Exponential;
 use crate::linalg::hermitian::{gaussian_hermitian, traceless};
 use crate::linalg::profile::Profile;
-use crate::network::receiver::Uplink;
+use crate::problem::interface::Problem;
 use crate::seed::Stream;
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -44,6 +45,7 @@ impl Recipe for MxlConfig {
             exponential: Exponential::new(&shape.layout),
             scores: Profile::zeros(&shape.layout),
             gradients: Profile::zeros(&shape.layout),
+            feedback: Vec::new(),
             iterate: Profile::uniform(&shape.layout),
         }))
     }
@@ -58,19 +60,20 @@ struct Mxl {
     exponential: Exponential,
     scores: Profile,
     gradients: Profile,
+    feedback: Vec<Matrix>,
     iterate: Profile,
 }
 
 impl Method for Mxl {
-    fn transmit(&mut self, uplink: &mut Uplink) -> Result<FrameOutcome> {
+    fn transmit(&mut self, problem: &mut dyn Problem) -> Result<FrameOutcome> {
         self.frame += 1;
-        let rate = uplink.factored().evaluate(&self.iterate)?;
-        Ok(FrameOutcome { rate, weight: self.step.at(self.frame), scalars: self.scalars })
+        let (realised, gradients) = problem.gradients(&self.iterate)?;
+        self.feedback = gradients;
+        Ok(FrameOutcome { realised, weight: self.step.at(self.frame), scalars: self.scalars })
     }
 
-    fn update(&mut self, uplink: &mut Uplink) -> Result<()> {
-        for (user, stream) in self.streams.iter_mut().enumerate() {
-            let mut gradient = uplink.factored().gradient(user);
+    fn update(&mut self, _: &mut dyn Problem) -> Result<()> {
+        for (user, (mut gradient, stream)) in self.feedback.drain(..).zip(&mut self.streams).enumerate() {
             if self.noise > 0.0 {
                 gradient += gaussian_hermitian(gradient.nrows(), stream).scale(self.noise);
             }

@@ -7,7 +7,7 @@ use super::mxl0::{Mxl0, Offset, Rule};
 use crate::algorithm::Activation;
 use crate::algorithm::activation::ActivationConfig;
 use crate::algorithm::config::{Context, ScalarRecipe};
-use crate::algorithm::feedback::Observation;
+use crate::algorithm::observation::Observation;
 use crate::algorithm::schedule::{ScheduleConfig, required};
 use crate::algorithm::tuning::{Tuning, refuse_search};
 use crate::error::{Result, bad, require};

@@ -25,7 +25,7 @@ use crate::digest::digest_of;
 use crate::error::{Result, require};
 use crate::input::overrides;
 use crate::limits;
-use crate::network::Network;
+use crate::problem::Network;
 use crate::seed::Seed;
 
 #[derive(Debug)]
@@ -188,7 +188,8 @@ impl Planner<'_> {
             for run in 0..manifest.runs as u64 {
                 let Ok(gains) = source.gains(Seed::new(manifest.seed, run)) else { continue };
                 let network = Network::new(gains)?;
-                resolve(&entry.algorithm, &network, frames).map_err(|error| error.at(format!("{place}, run {run}")))?;
+                resolve(&entry.algorithm, Some(&network), frames)
+                    .map_err(|error| error.at(format!("{place}, run {run}")))?;
             }
         }
 

@@ -9,7 +9,8 @@ use crate::algorithm::Method;
 use crate::error::Result;
 use crate::linalg::profile::Profile;
 use crate::measure::{ByMeasure, Measure, RunningSum, window};
-use crate::network::receiver::Uplink;
+use crate::problem::Ensemble;
+use crate::problem::interface::Problem;
 use crate::progress::Progress;
 
 /// A row of a run's trace.
@@ -73,7 +74,7 @@ impl Pace {
 /// Watches a method at work.
 pub trait Observer<M: ?Sized> {
     /// A channel that moves has reached this frame.
-    fn moved(&mut self, _frame: u64, _uplink: &mut Uplink) -> Result<()> {
+    fn moved(&mut self, _frame: u64, _problem: &mut dyn Problem) -> Result<()> {
         Ok(())
     }
 
@@ -111,9 +112,10 @@ pub fn drive<M: Method + ?Sized>(
     observer: &mut impl Observer<M>,
     progress: Progress,
 ) -> Result<Vec<Checkpoint>> {
-    let layout = instance.network.layout();
-    let mut uplink = instance.uplink();
-    let mut motion = instance.moving().map(|(process, _)| process.start());
+    let layout = &instance.shape().layout;
+    let problem = &mut *instance.first_frame.problem();
+    let mut cursor = instance.process.as_ref().map(|process| process.start());
+    let mut sample = instance.sample.as_ref().map(Ensemble::problem);
     let best = Profile::from_matrices(layout, &instance.optimum.covariances);
     let mut weighted = Profile::zeros(layout);
     let mut average = Profile::zeros(layout);
@@ -133,24 +135,25 @@ pub fn drive<M: Method + ?Sized>(
         }
         // Against the best fixed profile on this very frame, fading cancels.
         let mut reference = instance.optimum.rate;
-        if let Some(motion) = &mut motion {
-            uplink.load(motion.frame(frame - 1)?)?;
-            reference = uplink.rate(&best)?;
+        if let Some(cursor) = &mut cursor {
+            problem.receiver().move_to(cursor.frame(frame - 1)?)?;
+            reference = problem.evaluate(&best)?.value;
             references.add(reference);
-            observer.moved(frame, &mut uplink)?;
+            observer.moved(frame, problem)?;
         }
         observer.starting();
-        let sent = method.transmit(&mut uplink)?;
+        let sent = method.transmit(problem)?;
         observer.transmitted(method)?;
         weighted.add_scaled(sent.weight, method.iterate());
         weight += sent.weight;
         feedback += sent.scalars;
-        losses.add(reference - sent.rate);
+        losses.add(reference - sent.realised.value);
         if frame == checkpoints[trace.len()] {
             average.set_scaled(1.0 / weight, &weighted);
-            let mut rate_at = |profile: &Profile| match instance.moving() {
-                Some((_, sample)) => sample.map(|sample| sample.sum_rate(&profile.matrices())).transpose(),
-                None => uplink.rate(profile).map(Some),
+            let mut rate_at = |profile: &Profile| match &mut sample {
+                Some(sample) => sample.evaluate(profile).map(|found| Some(found.rate)),
+                None if cursor.is_some() => Ok(None),
+                None => problem.evaluate(profile).map(|found| Some(found.rate)),
             };
             let rate_of_average = rate_at(&average)?;
             let rate_of_last = rate_at(method.iterate())?;
@@ -158,16 +161,16 @@ pub fn drive<M: Method + ?Sized>(
             let rate = ByMeasure::from_fn(|measure| match measure {
                 Measure::Average => rate_of_average,
                 Measure::Last => rate_of_last,
-                _ if motion.is_some() => Some(mean(&references, measure)? - mean(&losses, measure)?),
+                _ if cursor.is_some() => Some(mean(&references, measure)? - mean(&losses, measure)?),
                 _ => Some(instance.optimum.rate - mean(&losses, measure)?),
             });
-            let framewise_gap = ByMeasure::from_fn(|measure| mean(&losses, measure).filter(|_| motion.is_some()));
+            let framewise_gap = ByMeasure::from_fn(|measure| mean(&losses, measure).filter(|_| cursor.is_some()));
             let checkpoint = Checkpoint { frame, feedback, rate, framewise_gap };
             observer.checkpoint(method, &checkpoint);
             trace.push(checkpoint);
         }
         observer.starting();
-        method.update(&mut uplink)?;
+        method.update(problem)?;
         observer.updated(method)?;
         if let Some(frames) = pace.count() {
             progress.advance(frames)?;
@@ -182,17 +185,18 @@ mod tests {
     use super::*;
     use crate::algorithm::FrameOutcome;
     use crate::linalg::Matrix;
+    use crate::problem::interface::Evaluation;
     use crate::testing::assert_close;
 
     /// One antenna whose power in frame t is t, with weight t.
     struct Ramp(Profile, f64);
 
     impl Method for Ramp {
-        fn transmit(&mut self, _: &mut Uplink) -> Result<FrameOutcome> {
-            Ok(FrameOutcome { rate: self.1, weight: self.1, scalars: 3 })
+        fn transmit(&mut self, _: &mut dyn Problem) -> Result<FrameOutcome> {
+            Ok(FrameOutcome { realised: Evaluation { value: self.1, rate: self.1 }, weight: self.1, scalars: 3 })
         }
 
-        fn update(&mut self, _: &mut Uplink) -> Result<()> {
+        fn update(&mut self, _: &mut dyn Problem) -> Result<()> {
             self.1 += 1.0;
             self.0.set(0, &Matrix::from_element(1, 1, self.1.into()));
             Ok(())
@@ -205,8 +209,9 @@ mod tests {
 
     #[test]
     fn the_measures_follow_their_definitions() {
-        let instance = Instance::new(vec![Matrix::identity(1, 1)]).unwrap();
-        let mut ramp = Ramp(Profile::uniform(instance.network.layout()), 1.0);
+        let network = Ensemble::new(&[vec![Matrix::identity(1, 1)]]).unwrap();
+        let instance = Instance::standing_still(network.clone(), &network, Progress::IGNORED).unwrap();
+        let mut ramp = Ramp(Profile::uniform(&instance.shape().layout), 1.0);
         let trace = drive(&mut ramp, &instance, &checkpoints(95, 20), &mut (), Progress::IGNORED).unwrap();
         assert_eq!((trace[0].frame, trace[trace.len() - 1].frame), (1, 95));
         for Checkpoint { frame, feedback, rate, .. } in trace {

@@ -1,12 +1,14 @@
-//! One run's channel, with the yardstick by which progress on it is measured.
+//! One run's channel, with the reference by which progress on it is measured.
 
 use crate::channel::Source;
 use crate::error::Result;
-use crate::linalg::Matrix;
+use crate::measure::Measure;
+use crate::network::optimum::Optimum;
 use crate::network::process::ChannelProcess;
-use crate::network::receiver::Uplink;
+use crate::network::set::{NetworkSet, check_gains};
 use crate::network::shape::Shape;
-use crate::network::{Ensemble, Network, Optimum, optimum};
+use crate::problem::objective::Objective;
+use crate::problem::{Ensemble, Network};
 use crate::progress::Progress;
 use crate::seed::Seed;
 
@@ -17,42 +19,32 @@ const MOST_SAMPLE_ENTRIES: usize = 1 << 24;
 const LEAST_SAMPLE_FRAMES: usize = 128;
 
 pub struct Instance {
-    /// Of a channel that is not plain, only its first frame on its first subcarrier.
-    pub network: Network,
+    /// The problem in the first frame.
+    pub first_frame: Ensemble,
+    /// A channel that moves has its process here.
+    pub process: Option<Box<dyn ChannelProcess>>,
+    /// On a channel that moves, fixed covariances are judged on this sample of frames.
+    pub sample: Option<Ensemble>,
+    /// The value of the uniform covariances.
     pub uniform: f64,
-    /// Over a band or a channel that moves, that of the best fixed profile.
+    /// Over a band or a channel that moves, these are the best fixed covariances.
     pub optimum: Optimum,
-    extent: Extent,
 }
 
-enum Extent {
-    Plain,
-    Band(Vec<Network>),
-    /// With the frames on which the rate of a profile is judged.
-    Moving(Box<dyn ChannelProcess>, Option<Ensemble>),
-}
-
-/// Which frames of a channel that moves the yardstick is taken on.
+/// The frames of a channel that moves on which the reference is taken.
 #[derive(Clone, Copy)]
 pub enum ReferenceFrames {
     All(u64),
-    /// One from each of equal stretches of so many.
+    /// One frame is taken from each of equal stretches of so many.
     Sample(u64),
 }
 
 impl Instance {
-    pub fn new(gains: Vec<Matrix>) -> Result<Self> {
-        Self::plain(gains, Progress::IGNORED)
-    }
-
-    fn plain(gains: Vec<Matrix>, progress: Progress) -> Result<Self> {
-        let network = Network::new(gains)?;
-        let uniform = network.sum_rate(&network.uniform())?;
-        Ok(Self { uniform, optimum: optimum::solve(&network, progress)?, network, extent: Extent::Plain })
-    }
-
     pub fn of(source: &Source, seed: Seed, reference_frames: ReferenceFrames, progress: Progress) -> Result<Self> {
-        let Some(process) = source.process(seed)? else { return Self::plain(source.gains(seed)?, progress) };
+        let Some(process) = source.process(seed)? else {
+            let network = Ensemble::of(NetworkSet::of_band(vec![source.gains(seed)?])?, Objective::default());
+            return Self::standing_still(network.clone(), &network, progress);
+        };
         let shape = process.shape().clone();
         let (frames, count) = match reference_frames {
             _ if !shape.moves => (1, 1),
@@ -61,54 +53,45 @@ impl Instance {
             ReferenceFrames::Sample(frames) => (frames, frames.min(sample_frames(&shape) as u64) as usize),
         };
         let spaced = (0..count).map(|index| sampled_frame(index as u64, count as u64, frames));
-        let ensemble = Ensemble::of_frames(&*process, spaced, progress)?;
-        let networks = if shape.moves { 1 } else { shape.subcarriers };
-        let first = |entries| Network::new(shape.matrices(entries));
-        let band = process
-            .start()
-            .frame(0)?
-            .chunks_exact(shape.entries())
-            .take(networks)
-            .map(first)
-            .collect::<Result<Vec<_>>>()?;
+        let posed = |networks: NetworkSet| Ensemble::of(networks, Objective::default());
+        let sample = posed(NetworkSet::of_sample(&*process, spaced, progress)?);
+        let entries = process.start().frame(0)?.to_vec();
+        if !shape.moves {
+            let band = entries.chunks_exact(shape.entries()).map(|entries| shape.matrices(entries)).collect();
+            return Self::standing_still(posed(NetworkSet::of_band(band)?), &sample, progress);
+        }
+        check_gains(&shape.matrices(&entries))?;
+        let first_frame = Self::standing_still(posed(NetworkSet::of_frame(&shape, &entries)?), &sample, progress)?;
+        Ok(Self { process: Some(process), sample: Some(sample), ..first_frame })
+    }
+
+    /// The reference is taken on the `sample`.
+    pub fn standing_still(frame: Ensemble, sample: &Ensemble, progress: Progress) -> Result<Self> {
         Ok(Self {
-            network: band[0].clone(),
-            uniform: ensemble.sum_rate(&ensemble.uniform())?,
-            optimum: ensemble.optimum_with(progress)?,
-            extent: if shape.moves { Extent::Moving(process, Some(ensemble)) } else { Extent::Band(band) },
+            uniform: sample.sum_rate(&sample.uniform())?,
+            optimum: sample.optimum_with(progress)?,
+            process: None,
+            sample: None,
+            first_frame: frame,
         })
     }
 
-    /// Frees the sample of a channel that moves. Runs on it then have only the measures that are realised.
-    pub fn without_sample(mut self) -> Self {
-        if let Extent::Moving(_, sample) = &mut self.extent {
-            *sample = None;
-        }
+    /// Frees the sample if this measure does not need it. Runs then have only the measures that are realised.
+    pub fn only_for(mut self, measure: Measure) -> Self {
+        self.sample.take_if(|_| Measure::REALISED.contains(&measure));
         self
     }
 
-    pub fn shape(&self) -> Shape {
-        match &self.extent {
-            Extent::Plain => self.network.shape(),
-            Extent::Band(band) => Shape { subcarriers: band.len(), ..self.network.shape() },
-            Extent::Moving(process, _) => process.shape().clone(),
-        }
+    pub fn shape(&self) -> &Shape {
+        &self.first_frame.networks.shape
     }
 
-    pub fn uplink(&self) -> Uplink {
-        match &self.extent {
-            Extent::Plain => Uplink::new(&self.network),
-            Extent::Band(band) => Uplink::of_band(band),
-            Extent::Moving(process, _) => Uplink::moving(process.shape()),
-        }
+    /// The paper's theory is about this network. There is none if the channel moves or has subcarriers.
+    pub fn only_network(&self) -> Option<Network> {
+        self.shape().is_static_narrowband().then(|| Network(self.first_frame.clone()))
     }
 
-    /// Of a channel that moves: its course, and the frames on which the rate of a profile is judged.
-    pub fn moving(&self) -> Option<(&dyn ChannelProcess, Option<&Ensemble>)> {
-        if let Extent::Moving(process, sample) = &self.extent { Some((&**process, sample.as_ref())) } else { None }
-    }
-
-    /// R* − R(uniform).
+    /// The gap of the uniform covariances, R* − R(uniform).
     pub fn initial_gap(&self) -> f64 {
         self.optimum.rate - self.uniform
     }

@@ -14,7 +14,7 @@ use crate::linalg::profile::Profile;
 use crate::linalg::{Complex64, Matrix};
 use crate::measure::{Measure, window};
 use crate::network::optimum::{Optimum, TOLERANCE};
-use crate::network::receiver::Uplink;
+use crate::problem::interface::Problem;
 use crate::progress::Progress;
 
 /// The numbers of a completed run. Stored entries hold this, so a field may be added only with a default.
@@ -53,12 +53,12 @@ pub struct FrameTime {
 impl Outcome {
     /// `progress` is told of each batch of frames done.
     pub fn compute(job: &Job, run: usize, instance: &Instance, progress: Progress) -> Result<Self> {
-        let network = &instance.network;
-        let context = job.context(instance.shape(), run);
-        let mut method = resolve(&job.algorithm, network, job.frames)?.recipe().build(&context)?;
+        let context = job.context(instance.shape().clone(), run);
+        let mut method =
+            resolve(&job.algorithm, instance.only_network().as_ref(), job.frames)?.recipe().build(&context)?;
         let mut recorder = Recorder {
             job,
-            uniform: Profile::uniform(network.layout()),
+            uniform: Profile::uniform(&instance.shape().layout),
             uniform_transmitted: None,
             covariances: Vec::new(),
             began: None,
@@ -143,10 +143,10 @@ struct Recorder<'a> {
 }
 
 impl<M: Method + ?Sized> Observer<M> for Recorder<'_> {
-    fn moved(&mut self, frame: u64, uplink: &mut Uplink) -> Result<()> {
+    fn moved(&mut self, frame: u64, problem: &mut dyn Problem) -> Result<()> {
         let last_frames = window(self.job.frames);
         if frame > self.job.frames - last_frames {
-            *self.uniform_transmitted.get_or_insert(0.0) += uplink.rate(&self.uniform)? / last_frames as f64;
+            *self.uniform_transmitted.get_or_insert(0.0) += problem.evaluate(&self.uniform)?.value / last_frames as f64;
         }
         Ok(())
     }

@@ -19,7 +19,6 @@ use crate::experiment::runs::execute::Shard;
 use crate::experiment::runs::frames::drive;
 use crate::experiment::runs::instance::{Instance, ReferenceFrames};
 use crate::experiment::store::RunStore;
-use crate::measure::Measure;
 use crate::progress::Progress;
 use crate::seed::Seed;
 
@@ -160,7 +159,7 @@ fn trial_key(job: &Job, search: &Search, algorithm: &Algorithm, run: usize) -> S
 fn instance(search: &Search, run: usize, progress: Progress) -> Result<Instance> {
     let seed = Seed::new(search.channel.seed, run as u64);
     let instance = Instance::of(&search.channel.source, seed, ReferenceFrames::Sample(search.tuner.frames), progress)?;
-    Ok(if Measure::REALISED.contains(&search.tuner.measure) { instance.without_sample() } else { instance })
+    Ok(instance.only_for(search.tuner.measure))
 }
 
 fn run_trial(
@@ -172,7 +171,7 @@ fn run_trial(
     progress: Progress,
 ) -> Result<f64> {
     let seed = Seed::new(tuning_seed(job.seed), run as u64);
-    let context = Context { seed, timed: false, ..job.context(instance.shape(), run) };
+    let context = Context { seed, timed: false, ..job.context(instance.shape().clone(), run) };
     // The users of this draw may differ from those that were checked, and a custom learner may refuse to start.
     let checked = algorithm.recipe().check(&context.shape.tx_antennas(), job.frames);
     let method = checked.and_then(|()| algorithm.recipe().build(&context));

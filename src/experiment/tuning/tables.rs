@@ -7,14 +7,14 @@ use crate::algorithm::schedule::{PowerSchedule, ScheduleConfig};
 use crate::algorithm::tuning::{TableEdition, TableRow};
 use crate::error::{Result, require};
 use crate::linalg::sphere::safe_radius;
-use crate::network::Network;
+use crate::problem::Network;
 use crate::theory::NetworkConstants;
 use crate::theory::bounds::{Bounds, StepAndRadius};
 use crate::theory::tuning::{Case, GapBound, printed_row};
 
-/// The algorithm with schedules of its own in place of a `tuning`; any other as it is.
-pub fn resolve<'a>(algorithm: &'a Algorithm, network: &Network, frames: u64) -> Result<Cow<'a, Algorithm>> {
-    let Some(wanted) = algorithm.table_row() else { return Ok(Cow::Borrowed(algorithm)) };
+/// The algorithm with schedules of its own in place of a `tuning`. Any other algorithm stays as it is.
+pub fn resolve<'a>(algorithm: &'a Algorithm, network: Option<&Network>, frames: u64) -> Result<Cow<'a, Algorithm>> {
+    let Some((wanted, network)) = algorithm.table_row().zip(network) else { return Ok(Cow::Borrowed(algorithm)) };
     let (tuning, _) = look_up(algorithm, wanted, network)?;
     let limit = safe_radius(network.tx_antennas().into_iter().max().unwrap_or(1));
     require!(

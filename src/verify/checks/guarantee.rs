@@ -3,10 +3,9 @@
 use super::premises::{radius_demand, require_exact_rates, schedule_demands};
 use crate::algorithm::kinds::Algorithm;
 use crate::error::{Result, require};
-use crate::experiment::runs::instance::Instance;
 use crate::theory::bounds::{Bounds, StepAndRadius};
 use crate::theory::{Edition, NetworkConstants};
-use crate::verify::lab::{checked, policy_of};
+use crate::verify::lab::{StaticInstance, checked, policy_of};
 use crate::verify::watched::not_scalar;
 
 pub struct Guarantee {
@@ -22,8 +21,8 @@ pub struct Guarantee {
 
 impl Guarantee {
     /// Refuses an algorithm that does not meet the theorem's hypotheses, since nothing is then promised.
-    pub fn new(algorithm: &Algorithm, instance: &Instance, frames: u64, edition: Edition) -> Result<Self> {
-        let algorithm = &*checked(algorithm, &instance.network, frames)?;
+    pub fn new(algorithm: &Algorithm, instance: &StaticInstance, frames: u64, edition: Edition) -> Result<Self> {
+        let algorithm = &*checked(algorithm, &instance, frames)?;
         let policy = policy_of(algorithm, frames).ok_or_else(|| not_scalar(algorithm))?;
         require_exact_rates(algorithm)?;
         let bounds = Bounds { constants: NetworkConstants::of(&instance.network)?, edition };

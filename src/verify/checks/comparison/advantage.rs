@@ -45,8 +45,8 @@ impl Advantage {
         let log_gaps = |contender: &Contender, marks: &[u64]| {
             lab.repeat("runs", self.runs, |seed: Seed| {
                 let instance = lab.any_instance(2 * seed.run() as usize, self.frames.0.max(self.rival_frames.0))?;
-                // On a channel that moves a gap may be negative, and the yardstick is a sample's.
-                let floor = if instance.moving().is_some() { 1e-3 } else { TOLERANCE };
+                // On a channel that moves a gap may be negative, and the reference is a sample's.
+                let floor = if instance.process.is_some() { 1e-3 } else { TOLERANCE };
                 let log_gap = |at| (instance.gap(at, measure) / instance.initial_gap()).max(floor).ln();
                 Ok(lab.trace(contender, &instance, marks, seed)?.iter().map(log_gap).collect::<Vec<f64>>())
             })

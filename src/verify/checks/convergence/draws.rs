@@ -4,11 +4,10 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Result, bad};
-use crate::experiment::runs::instance::Instance;
 use crate::linalg::hermitian::eigen;
-use crate::network::Network;
+use crate::problem::Network;
 use crate::theory::NetworkConstants;
-use crate::verify::lab::{Lab, Positive, learnable};
+use crate::verify::lab::{Lab, Positive, StaticInstance, learnable};
 
 const MOST_DRAWS: usize = 20_000;
 
@@ -26,7 +25,7 @@ pub struct Draws {
 }
 
 impl Draws {
-    pub fn instances(&self, lab: &Lab) -> Result<Vec<Instance>> {
+    pub fn instances(&self, lab: &Lab) -> Result<Vec<StaticInstance>> {
         let mut instances = Vec::new();
         for draw in 0..MOST_DRAWS {
             let network = Network::new(lab.gains(draw)?)?;

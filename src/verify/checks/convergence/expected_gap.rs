@@ -90,7 +90,7 @@ impl ExpectedGap {
         }
         if !self.printed {
             let descending = lab.repeat("control", self.runs, |seed| {
-                let mut probe = probe(&self.algorithm, &instance.network, frames, seed, Hearsay::Negated)?;
+                let mut probe = probe(&self.algorithm, &instance, frames, seed, Hearsay::Negated)?;
                 Ok(instance
                     .gap(&drive(&mut probe, &instance, &[frames], &mut (), Progress::IGNORED)?[0], Measure::Average))
             })?;

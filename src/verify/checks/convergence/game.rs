@@ -7,7 +7,6 @@ use serde::{Deserialize, Serialize};
 use crate::algorithm::kinds::Algorithm;
 use crate::error::{Result, bad};
 use crate::experiment::runs::frames::{Checkpoint, checkpoints, drive};
-use crate::experiment::runs::instance::Instance;
 use crate::linalg::Matrix;
 use crate::linalg::hermitian::gaussian;
 use crate::measure::Measure;
@@ -19,7 +18,7 @@ use crate::seed::{Seed, uniform};
 use crate::verify::evidence::{Evidence, Finding};
 use crate::verify::faults::{Hearsay, Misinformed};
 use crate::verify::impostor::Impostors;
-use crate::verify::lab::{Fraction, Frames, Lab, Positive, Reading, Runs, checked};
+use crate::verify::lab::{Fraction, Frames, Lab, Positive, Reading, Runs, StaticInstance, checked};
 use crate::verify::stats::{Estimate, worst};
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -43,7 +42,7 @@ pub struct Game {
 impl Game {
     pub fn run(&self, lab: &Lab, evidence: &mut Evidence) -> Result<()> {
         let instance = lab.instance()?;
-        let algorithm = checked(&self.algorithm, &instance.network, self.frames.0)?;
+        let algorithm = checked(&self.algorithm, &instance, self.frames.0)?;
         let scalar = algorithm.recipe().scalar().filter(|scalar| scalar.observation().is_individual());
         let scalar = scalar.ok_or_else(|| bad!("algorithm: it needs `feedback: individual`"))?;
         let tolerance = 1e-8 * instance.optimum.rate.max(1.0);
@@ -65,7 +64,7 @@ impl Game {
         };
         let mut learn = |hearsay: Hearsay, label: &str, style: Style| -> Result<Finding> {
             let run = |seed| {
-                let context = lab.context(&instance.network, self.frames.0, seed);
+                let context = lab.context(&instance, self.frames.0, seed);
                 let learner = Misinformed::new(scalar.learner(&context)?, hearsay);
                 drive(
                     &mut context.link(learner, &scalar.activation(), scalar.observation()),
@@ -103,7 +102,7 @@ impl Game {
     }
 
     /// The largest gain in a user's own rate, and the largest difference between that and the sum rate's change.
-    fn deviate(&self, lab: &Lab, instance: &Instance, profile: &[Matrix]) -> Result<[f64; 2]> {
+    fn deviate(&self, lab: &Lab, instance: &StaticInstance, profile: &[Matrix]) -> Result<[f64; 2]> {
         let network = &instance.network;
         let rates = network.individual_rates(profile)?;
         let sum = network.sum_rate(profile)?;

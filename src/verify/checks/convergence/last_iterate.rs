@@ -7,7 +7,6 @@ use crate::algorithm::Method;
 use crate::algorithm::kinds::Algorithm;
 use crate::error::{Result, require};
 use crate::experiment::runs::frames::{Checkpoint, Observer, checkpoints};
-use crate::experiment::runs::instance::Instance;
 use crate::linalg::Matrix;
 use crate::measure::Measure;
 use crate::report::chart::Axis;
@@ -18,7 +17,7 @@ use crate::theory::bounds::Bounds;
 use crate::verify::checks::premises::{require_exact_rates, schedule_demands};
 use crate::verify::evidence::{Evidence, Finding};
 use crate::verify::impostor::{Contender, Impostors};
-use crate::verify::lab::{Frames, Lab, Positive, Runs, checked, policy_of};
+use crate::verify::lab::{Frames, Lab, Positive, Runs, StaticInstance, checked, policy_of};
 use crate::verify::stats::{Estimate, worst};
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -68,7 +67,7 @@ impl Observer<dyn Method> for Distances<'_> {
 }
 
 impl Approach {
-    fn of(lab: &Lab, contender: &Contender, instance: &Instance, marks: &[u64], seed: Seed) -> Result<Self> {
+    fn of(lab: &Lab, contender: &Contender, instance: &StaticInstance, marks: &[u64], seed: Seed) -> Result<Self> {
         let mut distances = Distances { optimum: &instance.optimum.covariances, found: Vec::new() };
         let initial = distances.of(&instance.network.uniform());
         let trace = lab.watched_trace(contender, instance, marks, seed, &mut distances)?;
@@ -120,8 +119,8 @@ impl LastIterate {
     }
 
     /// The theorems are about the paper's learners. Any other has no hypotheses to meet.
-    fn check_hypotheses(&self, instance: &Instance) -> Result<()> {
-        let algorithm = checked(&self.algorithm, &instance.network, self.frames.0)?;
+    fn check_hypotheses(&self, instance: &StaticInstance) -> Result<()> {
+        let algorithm = checked(&self.algorithm, &instance, self.frames.0)?;
         let Some(policy) = policy_of(&algorithm, self.frames.0) else { return Ok(()) };
         require_exact_rates(&algorithm)?;
         let bounds = Bounds::corrected(NetworkConstants::of(&instance.network)?);

@@ -7,12 +7,11 @@ use crate::algorithm::FrameLearner;
 use crate::algorithm::kinds::Algorithm;
 use crate::error::{Result, require};
 use crate::experiment::runs::frames::{Observer, drive};
-use crate::experiment::runs::instance::Instance;
 use crate::linalg::Matrix;
 use crate::linalg::exponential::Exponential;
 use crate::linalg::hermitian::{eigen, inner, nuclear_norm, spectral_norm, traceless};
 use crate::linalg::profile::{Layout, Profile};
-use crate::network::rate::RateEvaluator;
+use crate::problem::interface::Problem;
 use crate::progress::Progress;
 use crate::seed::{Stream, uniform};
 use crate::theory::NetworkConstants;
@@ -22,7 +21,7 @@ use crate::verify::checks::ROUNDING;
 use crate::verify::checks::martingale::increments::Increments;
 use crate::verify::evidence::{Evidence, Finding};
 use crate::verify::faults::Hearsay;
-use crate::verify::lab::{Antennas, Fraction, Frames, Lab, Runs, random_scores};
+use crate::verify::lab::{Antennas, Fraction, Frames, Lab, Runs, StaticInstance, random_scores};
 use crate::verify::stats::worst;
 use crate::verify::watched::{Probe, probe};
 
@@ -120,9 +119,9 @@ impl Lemmas {
 }
 
 struct Ledger<'a> {
-    instance: &'a Instance,
+    instance: &'a StaticInstance,
     bounds: Bounds,
-    meter: RateEvaluator,
+    problem: Box<dyn Problem>,
     increments: Increments<'a>,
     /// The Lyapunov function, the gap and Q_t − Q*, before the update.
     before: (f64, f64, Vec<Matrix>),
@@ -149,7 +148,8 @@ impl Observer<Probe> for Ledger<'_> {
         let iterate = probe.spsa().iterate();
         let distances =
             iterate.matrices().iter().zip(&self.instance.optimum.covariances).map(|(q, best)| q - best).collect();
-        self.before = (self.lyapunov(probe)?, self.instance.optimum.rate - self.meter.rate(iterate)?, distances);
+        self.before =
+            (self.lyapunov(probe)?, self.instance.optimum.rate - self.problem.evaluate(iterate)?.rate, distances);
         self.increments.before_update(probe.spsa())
     }
 
@@ -182,19 +182,19 @@ impl Descent {
         let instance = lab.instance()?;
         let bounds = Bounds::corrected(NetworkConstants::of(&instance.network)?);
         let runs = lab.repeat("runs", self.runs, |seed| {
-            let meter = RateEvaluator::new(&instance.network);
+            let problem = instance.network.problem();
             let increments = Increments::new(&instance, seed);
             let mut ledger = Ledger {
                 instance: &instance,
                 bounds,
-                meter,
+                problem,
                 increments,
                 before: Default::default(),
                 excess: [f64::NEG_INFINITY; 3],
                 miss: self.miss,
             };
             drive(
-                &mut probe(&self.algorithm, &instance.network, self.frames.0, seed, Hearsay::Truth)?,
+                &mut probe(&self.algorithm, &instance, self.frames.0, seed, Hearsay::Truth)?,
                 &instance,
                 &[self.frames.0],
                 &mut ledger,

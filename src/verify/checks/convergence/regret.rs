@@ -8,7 +8,6 @@ use super::draws::Draws;
 use crate::algorithm::kinds::Kind;
 use crate::channel::inline::Inline;
 use crate::error::{Result, require};
-use crate::experiment::runs::instance::Instance;
 use crate::measure::Measure;
 use crate::report::chart::Axis;
 use crate::report::style::Style;
@@ -17,7 +16,7 @@ use crate::verify::best::{Best, GridSearch, Search, record_winners};
 use crate::verify::evidence::{Evidence, Finding};
 use crate::verify::grid::Untuned;
 use crate::verify::impostor::{Impostor, Impostors};
-use crate::verify::lab::{Frames, Lab, Positive, Reading, learnable};
+use crate::verify::lab::{Frames, Lab, Positive, Reading, StaticInstance, learnable};
 use crate::verify::stats::Estimate;
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -66,7 +65,7 @@ impl Regret {
     }
 
     /// A network on its own is a family of one.
-    fn families(&self, lab: &Lab) -> Result<Vec<Vec<Instance>>> {
+    fn families(&self, lab: &Lab) -> Result<Vec<Vec<StaticInstance>>> {
         if let Some(draws) = &self.draws {
             require!(self.family.is_empty(), "give `draws` or `family`, not both");
             return Ok(draws.instances(lab)?.into_iter().map(|instance| vec![instance]).collect());
@@ -77,7 +76,7 @@ impl Regret {
         let member = |(index, inline): (usize, &Inline)| {
             inline.gains().and_then(learnable).map_err(|error| error.at(format!("family[{index}]")))
         };
-        let members = self.family.iter().enumerate().map(member).collect::<Result<Vec<Instance>>>()?;
+        let members = self.family.iter().enumerate().map(member).collect::<Result<Vec<StaticInstance>>>()?;
         require!(
             members.iter().all(|member| member.network.tx_antennas() == members[0].network.tx_antennas()),
             "family: all members need the same users and transmit antennas"
@@ -85,7 +84,13 @@ impl Regret {
         Ok(vec![members])
     }
 
-    fn run_on(&self, lab: &Lab, members: &[Instance], title: Option<String>, evidence: &mut Evidence) -> Result<()> {
+    fn run_on(
+        &self,
+        lab: &Lab,
+        members: &[StaticInstance],
+        title: Option<String>,
+        evidence: &mut Evidence,
+    ) -> Result<()> {
         let measure = self.of.unwrap_or(Measure::Mean);
         let readings = self.horizons.iter().map(|horizon| Reading { frames: horizon.0, measure }).collect();
         let mut tuner = GridSearch::new(lab, &self.search, members, readings);

@@ -10,13 +10,12 @@ use serde::{Deserialize, Serialize};
 use super::draws::Draws;
 use crate::algorithm::kinds::{Algorithm, Kind};
 use crate::error::{Result, require};
-use crate::experiment::runs::instance::Instance;
 use crate::measure::Measure;
 use crate::report::chart::Axis;
 use crate::report::style::Style;
 use crate::verify::evidence::{Evidence, Finding};
 use crate::verify::impostor::{Contender, Impostors};
-use crate::verify::lab::{Frames, Lab, Positive, Reading, Runs};
+use crate::verify::lab::{Frames, Lab, Positive, Reading, Runs, StaticInstance};
 use crate::verify::stats::Estimate;
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -113,7 +112,7 @@ impl Slopes {
         Ok(())
     }
 
-    fn run_control(&self, lab: &Lab, instance: &Instance, evidence: &mut Evidence) -> Result<()> {
+    fn run_control(&self, lab: &Lab, instance: &StaticInstance, evidence: &mut Evidence) -> Result<()> {
         let (series, variant, gaps) = match &self.control {
             Some(series) => (series, "wrong schedule", series.gaps(lab, "control", instance, &series.contender())?),
             None => {
@@ -153,7 +152,13 @@ impl ScheduledSeries {
         Contender::from(&self.algorithm)
     }
 
-    fn gaps(&self, lab: &Lab, purpose: &str, instance: &Instance, contender: &Contender) -> Result<Vec<Vec<f64>>> {
+    fn gaps(
+        &self,
+        lab: &Lab,
+        purpose: &str,
+        instance: &StaticInstance,
+        contender: &Contender,
+    ) -> Result<Vec<Vec<f64>>> {
         let reading = |horizon: &Frames| Reading { frames: horizon.0, measure: self.measure() };
         self.horizons
             .iter()

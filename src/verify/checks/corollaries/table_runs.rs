@@ -49,7 +49,7 @@ impl TableRuns {
             zeroth.radius = None;
             zeroth.tuning = Some(Tuning::Table(row));
             let (_, promise) = look_up(&algorithm, row, network)?;
-            let algorithm = checked(&algorithm, network, frames)?;
+            let algorithm = checked(&algorithm, &members[0], frames)?;
             let own = Contender::from(&*algorithm);
 
             let keeps_promise = |contender: &Contender| -> Result<Finding> {

@@ -12,8 +12,7 @@ use crate::algorithm::paper::mxl0::{Mxl0, Offset};
 use crate::error::Result;
 use crate::linalg::Matrix;
 use crate::linalg::hermitian::{inner, spectral_norm, traceless};
-use crate::network::Network;
-use crate::network::receiver::Uplink;
+use crate::problem::Network;
 use crate::report::chart::Axis;
 use crate::report::style::Style;
 use crate::seed::Seed;
@@ -56,7 +55,7 @@ pub fn mean_estimates(
     let rule = constant_rule(0.0, radius, if subtracts_previous { Offset::Previous } else { Offset::Zero });
     let hearsay = if estimator == Variant::OffByOne { Hearsay::OffByOne } else { Hearsay::Truth };
     let mut probe = probe_of(network, seed, hearsay, |team| Mxl0::starting_at(rule, team, scores));
-    let mut uplink = Uplink::new(network);
+    let problem = &mut *network.problem();
     let point = probe.iterate().matrices();
     let pulled = |q: &Matrix| q + shrinkage(q, radius);
     let middle: Vec<Matrix> = point.iter().map(pulled).collect();
@@ -66,8 +65,8 @@ pub fn mean_estimates(
     let mut means: Vec<Matrix> = slopes.iter().map(traceless).collect();
     let mut offset = if subtracts_previous { network.sum_rate(&point)? } else { 0.0 };
     for _ in 0..samples {
-        let rate = probe.transmit(&mut uplink)?.rate;
-        probe.update(&mut uplink)?;
+        let rate = probe.transmit(problem)?.realised.rate;
+        probe.update(problem)?;
         let directions = probe.spsa().explorer().directions().matrices();
         let linear = level + radius * slopes.iter().zip(&directions).map(|(slope, z)| inner(slope, z)).sum::<f64>();
         for (user, (mean, direction)) in means.iter_mut().zip(&directions).enumerate() {

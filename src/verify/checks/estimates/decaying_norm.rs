@@ -7,7 +7,6 @@ use crate::algorithm::kinds::{Algorithm, Kind};
 use crate::algorithm::paper::mxl0::Mxl0;
 use crate::error::{Result, bad, require};
 use crate::experiment::runs::frames::drive;
-use crate::experiment::runs::instance::Instance;
 use crate::linalg::hermitian::spectral_norm;
 use crate::progress::Progress;
 use crate::report::chart::Axis;
@@ -19,7 +18,7 @@ use crate::verify::checks::premises::{require_exact_rates, schedule_demands};
 use crate::verify::evidence::{Evidence, Finding};
 use crate::verify::faults::Hearsay;
 use crate::verify::impostor::Impostor;
-use crate::verify::lab::{Lab, Runs, checked, policy_of};
+use crate::verify::lab::{Lab, Runs, StaticInstance, checked, policy_of};
 use crate::verify::stats::{Estimate, worst};
 use crate::verify::watched::{AfterUpdate, probe};
 
@@ -38,7 +37,7 @@ impl DecayingNorm {
         require_exact_rates(&self.algorithm)?;
         let instance = lab.instance()?;
         let frames = 10u64.pow(self.decades);
-        let algorithm = checked(&self.algorithm, &instance.network, frames)?;
+        let algorithm = checked(&self.algorithm, &instance, frames)?;
         let policy = policy_of(&algorithm, frames)
             .filter(|_| !matches!(self.algorithm, Algorithm::Mxl0(_)))
             .ok_or_else(|| bad!("algorithm: Lemma D.1 is for mxl0+, amxl0+ and ucd-mxl0+"))?;
@@ -84,7 +83,7 @@ impl DecayingNorm {
         Ok(())
     }
 
-    fn largest_by_decade(&self, algorithm: &Algorithm, instance: &Instance, seed: Seed) -> Result<Vec<f64>> {
+    fn largest_by_decade(&self, algorithm: &Algorithm, instance: &StaticInstance, seed: Seed) -> Result<Vec<f64>> {
         let frames = 10u64.pow(self.decades);
         let mut largest = vec![0.0; self.decades as usize];
         let mut done = 0u64;
@@ -97,7 +96,7 @@ impl DecayingNorm {
             Ok(())
         };
         drive(
-            &mut probe(algorithm, &instance.network, frames, seed, Hearsay::Truth)?,
+            &mut probe(algorithm, &instance, frames, seed, Hearsay::Truth)?,
             instance,
             &[frames],
             &mut AfterUpdate(look),

@@ -92,7 +92,7 @@ impl AlongRuns {
         let short = |seed: Seed, inspector: &mut Inspector| {
             let wrap = |learner| ShortShrinkage::new(learner, self.miss.0);
             drive(
-                &mut wrapped(&self.algorithm, &instance.network, self.frames.0, seed, wrap)?,
+                &mut wrapped(&self.algorithm, &instance, self.frames.0, seed, wrap)?,
                 &instance,
                 &marks,
                 inspector,

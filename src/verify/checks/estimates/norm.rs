@@ -7,7 +7,6 @@ use crate::algorithm::kinds::Kind;
 use crate::algorithm::paper::mxl0::{Mxl0, Offset};
 use crate::error::Result;
 use crate::experiment::runs::frames::drive;
-use crate::experiment::runs::instance::Instance;
 use crate::linalg::hermitian::spectral_norm;
 use crate::progress::Progress;
 use crate::report::chart::Axis;
@@ -16,7 +15,7 @@ use crate::theory::NetworkConstants;
 use crate::theory::bounds::{Bounds, StepAndRadius};
 use crate::verify::checks::premises::require_safe_radii;
 use crate::verify::evidence::{Evidence, Finding};
-use crate::verify::lab::{Frames, Lab, Positive, Runs};
+use crate::verify::lab::{Frames, Lab, Positive, Runs, StaticInstance};
 use crate::verify::stats::{Estimate, worst};
 use crate::verify::watched::{AfterUpdate, Probe, constant_probe};
 
@@ -32,7 +31,7 @@ pub struct Norm {
 }
 
 /// The largest ‖V_k‖_* of a run.
-pub fn largest_norm(mut probe: Probe, instance: &Instance, frames: u64) -> Result<f64> {
+pub fn largest_norm(mut probe: Probe, instance: &StaticInstance, frames: u64) -> Result<f64> {
     let users = instance.network.gains().len();
     let mut most = 0.0;
     let look = |learner: &Mxl0| {

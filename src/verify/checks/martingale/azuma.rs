@@ -13,9 +13,7 @@ use crate::algorithm::explorer::{Explorer, Team};
 use crate::algorithm::kinds::Algorithm;
 use crate::error::{Result, require};
 use crate::experiment::runs::frames::drive;
-use crate::experiment::runs::instance::Instance;
 use crate::linalg::per_user::PerUser;
-use crate::network::rate::RateEvaluator;
 use crate::progress::Progress;
 use crate::report::chart::Axis;
 use crate::report::style::Style;
@@ -25,7 +23,7 @@ use crate::theory::Edition;
 use crate::verify::checks::guarantee::Guarantee;
 use crate::verify::evidence::{Evidence, Finding};
 use crate::verify::faults::Hearsay;
-use crate::verify::lab::{Frames, Lab, Runs};
+use crate::verify::lab::{Frames, Lab, Runs, StaticInstance};
 use crate::verify::stats::{Estimate, share_above, worst};
 use crate::verify::watched::{not_scalar, probe};
 
@@ -133,7 +131,7 @@ impl Azuma {
     fn tallies(
         &self,
         lab: &Lab,
-        instance: &Instance,
+        instance: &StaticInstance,
         algorithm: &Algorithm,
         runs: Runs,
         hearsay: Hearsay,
@@ -144,9 +142,8 @@ impl Azuma {
     }
 
     /// Stops one run halfway, and repeats its next frame many times with the past held fixed.
-    fn fresh_mean(&self, lab: &Lab, instance: &Instance) -> Result<Estimate> {
-        let mut stopped =
-            probe(&self.algorithm, &instance.network, self.frames.0, lab.seed.child("stopped"), Hearsay::Truth)?;
+    fn fresh_mean(&self, lab: &Lab, instance: &StaticInstance) -> Result<Estimate> {
+        let mut stopped = probe(&self.algorithm, &instance, self.frames.0, lab.seed.child("stopped"), Hearsay::Truth)?;
         drive(&mut stopped, instance, &[self.frames.0.div_ceil(2)], &mut (), Progress::IGNORED)?;
         let stopped = stopped.spsa();
         let queries = self.fresh_queries.0 as f64;
@@ -154,14 +151,14 @@ impl Azuma {
             let mut explorer =
                 Explorer::new(&Team::new(instance.network.tx_antennas(), self.algorithm.activation(), seed));
             let mut increments = Increments::new(instance, seed);
-            let mut meter = RateEvaluator::new(&instance.network);
+            let mut problem = instance.network.problem();
             let mut moments = [0.0; 2];
             for _ in 0..self.fresh_queries.0 {
                 let mut learner = stopped.forked(explorer);
                 learner.ask()?;
                 increments.before_update(&learner)?;
-                let rate = meter.rate(learner.query())?;
-                learner.tell(&PerUser::from_fn(instance.network.layout(), |_| rate))?;
+                let rate = problem.evaluate(learner.query())?.rate;
+                learner.tell(&PerUser::from_fn(&instance.shape().layout, |_| rate))?;
                 let x = increments.after_update(&learner);
                 moments = [moments[0] + x / queries, moments[1] + x * x / queries];
                 explorer = learner.explorer().clone();

@@ -4,18 +4,16 @@ use crate::algorithm::Method;
 use crate::algorithm::kinds::Kind;
 use crate::algorithm::paper::mxl0::Offset;
 use crate::error::Result;
-use crate::experiment::runs::instance::Instance;
 use crate::linalg::Matrix;
 use crate::linalg::hermitian::inner;
 use crate::linalg::sphere::safe_radius;
-use crate::network::receiver::Uplink;
 use crate::report::chart::Axis;
 use crate::report::style::Style;
 use crate::seed::Seed;
 use crate::theory::NetworkConstants;
 use crate::theory::bounds::Bounds;
 use crate::verify::evidence::{Evidence, Finding, Verdict};
-use crate::verify::lab::{Fraction, Lab, Runs, learnable};
+use crate::verify::lab::{Fraction, Lab, Runs, StaticInstance, learnable};
 use crate::verify::stats::share_above;
 use crate::verify::watched::constant_probe;
 
@@ -58,7 +56,7 @@ pub fn check(lab: &Lab, samples: Runs, miss: Option<Fraction>, evidence: &mut Ev
 }
 
 /// X_1/γ of each run, in units of the bound on ‖V‖_*.
-fn first_increments(lab: &Lab, instance: &Instance, samples: Runs) -> Result<Vec<f64>> {
+fn first_increments(lab: &Lab, instance: &StaticInstance, samples: Runs) -> Result<Vec<f64>> {
     let network = &instance.network;
     let bounds = Bounds::corrected(NetworkConstants::of(network)?);
     let radius = 1e-6 * safe_radius(bounds.constants.antennas as usize);
@@ -70,9 +68,9 @@ fn first_increments(lab: &Lab, instance: &Instance, samples: Runs) -> Result<Vec
     let drift: f64 = gradients.iter().zip(&distances).map(|(gradient, distance)| inner(gradient, distance)).sum();
     lab.repeat("runs", samples, |seed: Seed| {
         let mut probe = constant_probe(network, 1e-12, radius, Offset::Zero, seed);
-        let mut uplink = Uplink::new(network);
-        probe.transmit(&mut uplink)?;
-        probe.update(&mut uplink)?;
+        let problem = &mut *network.problem();
+        probe.transmit(problem)?;
+        probe.update(problem)?;
         let total: f64 =
             distances.iter().enumerate().map(|(user, distance)| inner(&probe.spsa().estimate(user), distance)).sum();
         Ok((total - drift - bounds.bias_cost(radius)) / norm)

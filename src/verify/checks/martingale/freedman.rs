@@ -13,8 +13,7 @@ use crate::algorithm::FrameLearner;
 use crate::algorithm::kinds::Algorithm;
 use crate::error::Result;
 use crate::experiment::runs::frames::{Observer, drive};
-use crate::experiment::runs::instance::Instance;
-use crate::network::rate::RateEvaluator;
+use crate::problem::interface::Problem;
 use crate::progress::Progress;
 use crate::report::chart::Axis;
 use crate::report::style::Style;
@@ -23,7 +22,7 @@ use crate::theory::bounds::freedman_tail;
 use crate::verify::checks::premises::require_exact_rates;
 use crate::verify::evidence::{Evidence, Finding};
 use crate::verify::faults::Hearsay;
-use crate::verify::lab::{Frames, Lab, Positive, Runs};
+use crate::verify::lab::{Frames, Lab, Positive, Runs, StaticInstance};
 use crate::verify::stats::{Estimate, share_above, worst};
 use crate::verify::watched::{Probe, probe};
 
@@ -54,7 +53,7 @@ struct Walk {
 struct Walker<'a> {
     increments: Increments<'a>,
     scale: IncrementScale<'a>,
-    meter: RateEvaluator,
+    problem: Box<dyn Problem>,
     subtracts_previous: bool,
     /// The offset ρ that the paper prescribes for the next frame, whichever one the learner takes.
     offset: f64,
@@ -67,7 +66,7 @@ impl Observer<Probe> for Walker<'_> {
         let learner = probe.spsa();
         self.deviation_bound = self.scale.deviation_bound(learner, self.offset)?;
         if self.subtracts_previous {
-            self.offset = self.meter.rate(learner.query())?;
+            self.offset = self.problem.evaluate(learner.query())?.rate;
         }
         self.increments.before_update(learner)
     }
@@ -127,14 +126,14 @@ impl Freedman {
         Ok(())
     }
 
-    fn walk(&self, instance: &Instance, hearsay: Hearsay, seed: Seed) -> Result<Walk> {
+    fn walk(&self, instance: &StaticInstance, hearsay: Hearsay, seed: Seed) -> Result<Walk> {
         let network = &instance.network;
-        let mut probe = probe(&self.algorithm, network, self.frames.0, seed, hearsay)?;
+        let mut probe = probe(&self.algorithm, instance, self.frames.0, seed, hearsay)?;
         let subtracts_previous = probe.spsa().needs_offset();
         let mut walker = Walker {
             increments: Increments::new(instance, seed),
             scale: IncrementScale::new(instance)?,
-            meter: RateEvaluator::new(network),
+            problem: network.problem(),
             subtracts_previous,
             offset: if subtracts_previous { network.sum_rate(&network.uniform())? } else { 0.0 },
             deviation_bound: 0.0,

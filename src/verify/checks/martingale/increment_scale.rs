@@ -14,17 +14,17 @@
 use crate::algorithm::FrameLearner;
 use crate::algorithm::paper::mxl0::Mxl0;
 use crate::error::Result;
-use crate::experiment::runs::instance::Instance;
 use crate::linalg::Matrix;
 use crate::linalg::hermitian::traceless;
-use crate::network::Network;
-use crate::network::cholesky::CholeskyEvaluator;
+use crate::problem::Network;
+use crate::problem::interface::Problem;
 use crate::theory::strengths;
 use crate::verify::faults::shrinkage;
+use crate::verify::lab::StaticInstance;
 
 pub struct IncrementScale<'a> {
-    instance: &'a Instance,
-    factored: CholeskyEvaluator,
+    instance: &'a StaticInstance,
+    problem: Box<dyn Problem>,
     /// ‖G_k‖², which bounds ‖∇_k R‖_* everywhere.
     strengths: Vec<f64>,
 }
@@ -36,12 +36,8 @@ pub fn largest_scaled_increment(network: &Network) -> f64 {
 }
 
 impl<'a> IncrementScale<'a> {
-    pub fn new(instance: &'a Instance) -> Result<Self> {
-        Ok(Self {
-            instance,
-            factored: CholeskyEvaluator::new(&instance.network),
-            strengths: strengths(&instance.network)?,
-        })
+    pub fn new(instance: &'a StaticInstance) -> Result<Self> {
+        Ok(Self { instance, problem: instance.network.problem(), strengths: strengths(&instance.network)? })
     }
 
     /// σ for X_t/γ_t, with the offset ρ. To be called between the learner's `ask` and `tell`.
@@ -52,11 +48,10 @@ impl<'a> IncrementScale<'a> {
             let own = learner.iterate().get(user);
             pivot.set(user, &(shrinkage(&own, radius) + own));
         }
-        let pivot_rate = self.factored.evaluate(&pivot)?;
-
-        let gradients: Vec<Matrix> = learner.active().iter().map(|&user| self.factored.gradient(user)).collect();
+        let (at_pivot, gradients) = self.problem.gradients(&pivot)?;
+        let gradients: Vec<&Matrix> = learner.active().iter().map(|&user| &gradients[user]).collect();
         // Within δ of P, the received covariance is at least this share of what it is at P.
-        let least_share = (1.0 - radius * gradients.iter().map(Matrix::norm).sum::<f64>()).max(0.0);
+        let least_share = (1.0 - radius * gradients.iter().map(|gradient| gradient.norm()).sum::<f64>()).max(0.0);
 
         let mut reach = 0.0;
         let mut steepness = 0.0;
@@ -71,7 +66,7 @@ impl<'a> IncrementScale<'a> {
             squared_distances += dimension * distance.norm_squared();
             weighted_distances += strength * distance.norm();
         }
-        let spread = (pivot_rate - offset).abs() + radius * steepness + reach * reach / 2.0;
+        let spread = (at_pivot.rate - offset).abs() + radius * steepness + reach * reach / 2.0;
         Ok(spread / radius * squared_distances.sqrt() + reach * weighted_distances)
     }
 }

@@ -6,28 +6,23 @@
 use crate::algorithm::FrameLearner;
 use crate::algorithm::paper::mxl0::Mxl0;
 use crate::error::Result;
-use crate::experiment::runs::instance::Instance;
 use crate::linalg::Matrix;
 use crate::linalg::hermitian::inner;
-use crate::network::cholesky::CholeskyEvaluator;
+use crate::problem::interface::Problem;
 use crate::seed::{Seed, Stream, uniform};
+use crate::verify::lab::StaticInstance;
 
 pub struct Increments<'a> {
-    instance: &'a Instance,
-    factored: CholeskyEvaluator,
+    instance: &'a StaticInstance,
+    problem: Box<dyn Problem>,
     stream: Stream,
     /// For each active user: Q_k − Q*_k, and its product with the gradient in the ball.
     terms: Vec<(usize, Matrix, f64)>,
 }
 
 impl<'a> Increments<'a> {
-    pub fn new(instance: &'a Instance, seed: Seed) -> Self {
-        Self {
-            instance,
-            factored: CholeskyEvaluator::new(&instance.network),
-            stream: seed.stream("ball", 0),
-            terms: Vec::new(),
-        }
+    pub fn new(instance: &'a StaticInstance, seed: Seed) -> Self {
+        Self { instance, problem: instance.network.problem(), stream: seed.stream("ball", 0), terms: Vec::new() }
     }
 
     /// To be called between the learner's `ask` and `tell`.
@@ -38,9 +33,9 @@ impl<'a> Increments<'a> {
             let mut point = learner.query().clone();
             let depth = uniform(&mut self.stream).powf(1.0 / (direction.len() - 1) as f64);
             point.set(user, &(point.get(user) - direction.scale(learner.radius() * (1.0 - depth))));
-            self.factored.evaluate(&point)?;
+            let (_, gradients) = self.problem.gradients(&point)?;
             let distance = learner.iterate().get(user) - &self.instance.optimum.covariances[user];
-            let drift = inner(&self.factored.gradient(user), &distance);
+            let drift = inner(&gradients[user], &distance);
             self.terms.push((user, distance, drift));
         }
         Ok(())

@@ -4,11 +4,11 @@ use super::increments::Increments;
 use crate::algorithm::kinds::Algorithm;
 use crate::error::Result;
 use crate::experiment::runs::frames::{Observer, drive};
-use crate::experiment::runs::instance::Instance;
 use crate::measure::Measure;
 use crate::progress::Progress;
 use crate::seed::Seed;
 use crate::verify::faults::Hearsay;
+use crate::verify::lab::StaticInstance;
 use crate::verify::stats::worst;
 use crate::verify::watched::{Probe, probe};
 
@@ -49,7 +49,7 @@ impl Observer<Probe> for Watcher<'_> {
 impl Tally {
     pub fn of_run(
         algorithm: &Algorithm,
-        instance: &Instance,
+        instance: &StaticInstance,
         frames: u64,
         hearsay: Hearsay,
         seed: Seed,
@@ -57,7 +57,7 @@ impl Tally {
         let increments = Increments::new(instance, seed);
         let mut watcher = Watcher { increments, tally: Self::default() };
         let trace = drive(
-            &mut probe(algorithm, &instance.network, frames, seed, hearsay)?,
+            &mut probe(algorithm, &instance, frames, seed, hearsay)?,
             instance,
             &[frames],
             &mut watcher,

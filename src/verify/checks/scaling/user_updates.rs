@@ -5,7 +5,6 @@ use serde::{Deserialize, Serialize};
 
 use crate::algorithm::kinds::Kind;
 use crate::error::{Result, require};
-use crate::experiment::runs::instance::Instance;
 use crate::experiment::tuning::space::Candidate;
 use crate::measure::Measure;
 use crate::report::chart::Axis;
@@ -17,7 +16,7 @@ use crate::verify::checks::premises::require_exact_rates;
 use crate::verify::evidence::{Evidence, Finding};
 use crate::verify::grid::Untuned;
 use crate::verify::impostor::Impostors;
-use crate::verify::lab::{Frames, Lab, Positive, Reading, policy_of};
+use crate::verify::lab::{Frames, Lab, Positive, Reading, StaticInstance, policy_of};
 use crate::verify::stats::Estimate;
 
 const TOGETHER: Kind = Kind::Mxl0Plus;
@@ -94,7 +93,7 @@ impl UserUpdates {
         Ok(())
     }
 
-    fn candidates(&self, lab: &Lab, kind: Kind, instance: &Instance) -> Result<Vec<Candidate>> {
+    fn candidates(&self, lab: &Lab, kind: Kind, instance: &StaticInstance) -> Result<Vec<Candidate>> {
         let mut candidates =
             self.search.grid.candidates(lab, &Untuned::of_kind(kind), &instance.network.tx_antennas())?;
         if self.within_hypotheses {

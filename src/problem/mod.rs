@@ -1,0 +1,15 @@
+//! What the users want to maximise. Each objective is one file, and [`objective`] lists them.
+
+mod ascent;
+mod ensemble;
+pub(crate) mod interface;
+mod network;
+pub(crate) mod objective;
+#[cfg(test)]
+mod precision_tests;
+mod sum_rate;
+#[cfg(test)]
+mod tests;
+
+pub use ensemble::Ensemble;
+pub use network::Network;
