@@ -5,9 +5,9 @@ use std::hint::black_box;
 use serde_json::json;
 
 use crate::algorithm::config::Context;
-use crate::algorithm::explorer::{Explorer, Team};
+use crate::algorithm::explorer::Explorer;
 use crate::algorithm::kinds::Algorithm;
-use crate::algorithm::{CustomLearner, Failure, ScalarLearner};
+use crate::algorithm::{Activation, CustomLearner, Failure, ScalarLearner};
 use crate::channel::supplied::Reader;
 use crate::channel::{Dimensions, Source};
 use crate::error::Result;
@@ -64,7 +64,7 @@ pub fn frames_on(
     let algorithm: Algorithm =
         serde_json::from_value(json!({"kind": "mxl0+", "step": 1e-7, "radius": 0.02})).expect("it is valid");
     Ok(move |frames: u64| {
-        let mut method = algorithm.recipe().build(&Context::new(instance.shape().clone(), frames, Seed::default()))?;
+        let mut method = algorithm.build(&Context::new(instance.shape().tx_antennas(), frames, Seed::default()))?;
         drive(&mut *method, &instance, &[frames], &mut (), Progress::IGNORED).map(drop)
     })
 }
@@ -81,7 +81,7 @@ pub fn workloads(rx_antennas: usize, tx_antennas: &[usize]) -> Result<Vec<(Strin
     );
     let mut exponential = Exponential::new(layout);
     let mut out = Profile::zeros(layout);
-    let mut explorer = Explorer::new(&Team::new(tx_antennas.to_vec(), Default::default(), seed));
+    let mut explorer = Explorer::new(&Context::new(tx_antennas.to_vec(), 1, seed), &Activation::All);
     let mut rate = RateEvaluator::new(network.whitened());
     let mut cholesky = CholeskyEvaluator::new(network.whitened());
     let first = Profile::uniform(layout);
@@ -102,7 +102,7 @@ pub fn workloads(rx_antennas: usize, tx_antennas: &[usize]) -> Result<Vec<(Strin
         .map(|kind| json!({"kind": kind}))
         .into_iter()
         .chain([json!({"kind": "mxl", "step": 1e-3})]);
-    let mut context = Context::new(network.shape().clone(), 1, seed);
+    let mut context = Context::new(network.shape().tx_antennas(), 1, seed);
     let uniform = network.uniform();
     let mut idle = Idle(uniform.clone());
     context.registry.add(CustomLearner::new("idle", move |_| Ok(Idle(uniform.clone()))));
@@ -118,7 +118,7 @@ pub fn workloads(rx_antennas: usize, tx_antennas: &[usize]) -> Result<Vec<(Strin
         .chain(custom)
     {
         let algorithm: Algorithm = serde_json::from_value(spec).expect("the settings above are valid");
-        let mut method = algorithm.recipe().build(&context)?;
+        let mut method = algorithm.build(&context)?;
         let mut problem = network.problem();
         let frame = Box::new(move || method.transmit(&mut *problem).and_then(|_| method.update(&mut *problem)));
         workloads.push((format!("frame/{}", algorithm.kind()), frame));

@@ -13,11 +13,11 @@ mod worker;
 #[pyo3::pymodule]
 mod _mxl {
     #[pymodule_export]
-    use crate::study::{channel, main, open_results, run, verify};
-    #[pymodule_export]
     use crate::learner::{Learner, restore_learner};
     #[pymodule_export]
     use crate::network::Network;
+    #[pymodule_export]
+    use crate::study::{channel, main, open_results, run, verify};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

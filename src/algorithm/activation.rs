@@ -86,19 +86,42 @@ pub struct ActivationSet {
     probability: f64,
 }
 
-impl ActivationConfig {
-    pub fn law(&self) -> Activation {
-        match self {
-            Self::Probability(probability) => Activation::Probability(*probability),
-            Self::PerUser(probabilities) => Activation::PerUser(probabilities.clone()),
-            Self::Sets(sets) => Activation::Sets(sets.iter().map(|set| (set.users.clone(), set.probability)).collect()),
+/// Reads and writes an [`Activation`] as a manifest has it.
+pub mod as_config {
+    use serde::{Deserializer, Serializer};
+
+    use super::*;
+
+    /// These two laws follow from a method's kind, and have no key.
+    pub fn is_implied(activation: &Activation) -> bool {
+        matches!(activation, Activation::All | Activation::One)
+    }
+
+    pub fn serialize<S: Serializer>(activation: &Activation, serializer: S) -> std::result::Result<S::Ok, S::Error> {
+        match activation {
+            Activation::All | Activation::One => serializer.serialize_none(),
+            Activation::Probability(probability) => probability.serialize(serializer),
+            Activation::PerUser(probabilities) => probabilities.serialize(serializer),
+            Activation::Sets(sets) => serializer
+                .collect_seq(sets.iter().cloned().map(|(users, probability)| ActivationSet { users, probability })),
         }
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> std::result::Result<Activation, D::Error> {
+        Ok(match Option::deserialize(deserializer)? {
+            None => Activation::All,
+            Some(ActivationConfig::Probability(probability)) => Activation::Probability(probability),
+            Some(ActivationConfig::PerUser(probabilities)) => Activation::PerUser(probabilities),
+            Some(ActivationConfig::Sets(sets)) => {
+                Activation::Sets(sets.into_iter().map(|set| (set.users, set.probability)).collect())
+            }
+        })
     }
 }
 
 /// Draws the active set. Independent users each have a stream; a joint law has one stream that all can replay.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) enum Sampler {
+pub enum Sampler {
     All,
     One { users: u32, stream: Stream },
     Independent(Vec<(f64, Stream)>),

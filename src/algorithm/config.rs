@@ -1,102 +1,84 @@
 //! How a manifest's keys become a method at work.
 
-use super::custom::registry::Registry;
-use super::explorer::Team;
-use super::feedback::ScalarFeedback;
-use super::observation::Observation;
-use super::{Activation, FrameLearner, Method};
-use crate::error::Result;
-use crate::network::shape::Shape;
-use crate::seed::Seed;
+use std::sync::Arc;
 
-/// Where and for how long an algorithm is to run. It holds no channel.
-#[derive(Clone)]
+use super::Activation;
+use super::custom::registry::Registry;
+use super::method::{BuiltInLearner, FrameLearner, Method};
+use super::observation::Observation;
+use super::tuning::Tuning;
+use crate::error::Result;
+use crate::linalg::profile::Layout;
+use crate::network::shape::Shape;
+use crate::seed::{Seed, Stream};
+
+/// The keys of one kind of method. Only [`MethodConfig::build`] has no default.
+pub trait MethodConfig: Sync {
+    /// Refuses keys that do not suit these users, which the manifest's schema cannot know.
+    fn check(&self, _antennas: &[usize], _frames: u64) -> Result<()> {
+        Ok(())
+    }
+
+    /// Refuses a problem on which the method has no meaning.
+    fn check_problem(&self, _shape: &Shape) -> Result<()> {
+        Ok(())
+    }
+
+    fn tuning(&self) -> Option<&Tuning> {
+        None
+    }
+
+    /// Who updates in a frame.
+    fn activation(&self) -> Activation {
+        Activation::All
+    }
+
+    /// What a scalar learner is told. It is None for any other method.
+    fn observation(&self) -> Option<Observation> {
+        None
+    }
+
+    fn build(&self, context: &Context) -> Result<Built>;
+}
+
+pub enum Built {
+    /// It asks the problem for whatever it needs.
+    FullFeedback(Box<dyn Method>),
+    /// It is told one number a frame, in the frame loop or by someone else's simulator.
+    Learner(Box<dyn BuiltInLearner>),
+    CustomLearner(Box<dyn FrameLearner>),
+}
+
+/// For whom, for how long and with which randomness a method is to run. It holds no channel.
+#[derive(Clone, Debug)]
 pub struct Context {
-    pub shape: Shape,
+    /// The antenna count of every user in the network.
+    pub antennas: Vec<usize>,
     pub frames: u64,
     pub seed: Seed,
+    /// A learner then runs only this user's share, with the draws that it would have among all users.
+    pub only_user: Option<usize>,
     pub timed: bool,
     pub registry: Registry,
 }
 
 impl Context {
-    /// Without timing, and without custom learners.
-    pub fn new(shape: Shape, frames: u64, seed: Seed) -> Self {
-        Self { shape, frames, seed, timed: false, registry: Registry::default() }
+    /// All users run, without timing and without custom learners.
+    pub fn new(antennas: Vec<usize>, frames: u64, seed: Seed) -> Self {
+        Self { antennas, frames, seed, only_user: None, timed: false, registry: Registry::default() }
     }
 
-    pub fn team(&self, activation: Activation) -> Team {
-        Team::new(self.shape.tx_antennas(), activation, self.seed)
+    /// The users who run here.
+    pub fn own_users(&self) -> std::ops::Range<usize> {
+        self.only_user.map_or(0..self.antennas.len(), |user| user..user + 1)
     }
 
-    pub fn link<L: FrameLearner>(
-        &self,
-        learner: L,
-        activation: &Activation,
-        observation: Observation,
-    ) -> ScalarFeedback<L> {
-        ScalarFeedback::new(learner, &self.shape, activation, observation, self.seed).timed(self.timed)
-    }
-}
-
-/// The keys of any method.
-pub trait Recipe {
-    /// What the manifest's schema cannot know: whether the keys suit these users.
-    fn check(&self, antennas: &[usize], frames: u64) -> Result<()>;
-    /// Why it has no meaning over several subcarriers, if so.
-    fn objection_to_bands(&self) -> Option<&'static str> {
-        None
-    }
-    fn build(&self, context: &Context) -> Result<Box<dyn Method>>;
-    /// None for a method with full feedback.
-    fn scalar(&self) -> Option<&dyn Wrappable> {
-        None
-    }
-}
-
-/// The keys of a scalar learner. They are a [`Recipe`] by way of the link, which is compiled for each learner.
-pub trait ScalarRecipe: Sync {
-    type Learner: FrameLearner + 'static;
-
-    fn check(&self, antennas: &[usize], frames: u64) -> Result<()>;
-    fn activation(&self) -> Activation;
-    fn observation(&self) -> Observation;
-    fn learner(&self, context: &Context) -> Result<Self::Learner>;
-}
-
-/// Any scalar learner apart from its link, so that a control can come between the two.
-pub trait Wrappable: Sync {
-    fn activation(&self) -> Activation;
-    fn observation(&self) -> Observation;
-    fn learner(&self, context: &Context) -> Result<Box<dyn FrameLearner>>;
-}
-
-impl<R: ScalarRecipe> Recipe for R {
-    fn check(&self, antennas: &[usize], frames: u64) -> Result<()> {
-        ScalarRecipe::check(self, antennas, frames)?;
-        ScalarRecipe::activation(self).check(antennas.len())
+    pub fn layout(&self) -> Arc<Layout> {
+        Layout::new(&self.antennas[self.own_users()])
     }
 
-    fn build(&self, context: &Context) -> Result<Box<dyn Method>> {
-        let learner = ScalarRecipe::learner(self, context)?;
-        Ok(Box::new(context.link(learner, &ScalarRecipe::activation(self), ScalarRecipe::observation(self))))
-    }
-
-    fn scalar(&self) -> Option<&dyn Wrappable> {
-        Some(self)
-    }
-}
-
-impl<R: ScalarRecipe> Wrappable for R {
-    fn activation(&self) -> Activation {
-        ScalarRecipe::activation(self)
-    }
-
-    fn observation(&self) -> Observation {
-        ScalarRecipe::observation(self)
-    }
-
-    fn learner(&self, context: &Context) -> Result<Box<dyn FrameLearner>> {
-        Ok(Box::new(ScalarRecipe::learner(self, context)?))
+    /// A random stream for each user who runs here.
+    pub fn streams(&self, purpose: &str) -> Vec<Stream> {
+        self.own_users().map(|user| self.seed.stream(purpose, user)).collect()
     }
 }

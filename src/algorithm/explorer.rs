@@ -1,36 +1,14 @@
 //! The random part of a scalar learner's frame: who is active, and in which direction each explores.
 
-use serde::{Deserialize, Serialize};
-
 use super::activation::{Activation, Sampler};
+use super::config::Context;
+use super::state::State;
 use crate::linalg::per_user::ActiveUsers;
-use crate::linalg::profile::{Layout, Profile};
+use crate::linalg::profile::Profile;
 use crate::linalg::sphere;
-use crate::seed::{Seed, Stream};
+use crate::seed::Stream;
 
-/// Who learns, and with which randomness.
-#[derive(Clone, Debug, Default)]
-pub struct Team {
-    /// Of every user in the network.
-    pub antennas: Vec<usize>,
-    pub activation: Activation,
-    pub seed: Seed,
-    /// Run only this user's share, with the draws that it would have in the whole team.
-    pub only_user: Option<usize>,
-}
-
-impl Team {
-    pub fn new(antennas: Vec<usize>, activation: Activation, seed: Seed) -> Self {
-        Self { antennas, activation, seed, only_user: None }
-    }
-
-    /// Those who run here.
-    pub fn own_users(&self) -> std::ops::Range<usize> {
-        self.only_user.map_or(0..self.antennas.len(), |user| user..user + 1)
-    }
-}
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone)]
 pub struct Explorer {
     directions: Profile,
     active: ActiveUsers,
@@ -40,16 +18,23 @@ pub struct Explorer {
 }
 
 impl Explorer {
-    pub fn new(team: &Team) -> Self {
-        let own = team.own_users();
-        let layout = Layout::new(&team.antennas[own.clone()]);
+    pub fn new(context: &Context, activation: &Activation) -> Self {
+        let layout = context.layout();
         Self {
             directions: Profile::zeros(&layout),
             active: ActiveUsers::all(&layout),
-            streams: own.map(|user| team.seed.stream("direction", user)).collect(),
-            sampler: Sampler::new(&team.activation, team.antennas.len(), team.seed),
-            only_user: team.only_user,
+            streams: context.streams("direction"),
+            sampler: Sampler::new(activation, context.antennas.len(), context.seed),
+            only_user: context.only_user,
         }
+    }
+
+    pub fn exchange_state(&mut self, state: &mut State) {
+        state.matrices("explorer.directions", &mut self.directions);
+        self.active.change(|users| state.value("explorer.active.users", users));
+        state.value("explorer.streams", &mut self.streams);
+        state.value("explorer.sampler", &mut self.sampler);
+        state.value("explorer.only_user", &mut self.only_user);
     }
 
     #[inline(always)]
@@ -57,7 +42,7 @@ impl Explorer {
         &self.active
     }
 
-    /// Z_k. Only those of the active users are current.
+    /// The directions Z_k. Only those of the active users are current.
     #[inline(always)]
     pub fn directions(&self) -> &Profile {
         &self.directions

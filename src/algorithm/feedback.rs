@@ -2,50 +2,45 @@
 
 use std::time::{Duration, Instant};
 
-use super::Activation;
-use super::method::{FrameLearner, FrameOutcome, Method};
+use super::config::{Context, MethodConfig};
+use super::method::{Covariances, FrameLearner, FrameOutcome, Method};
 use super::observation::Observation;
 use crate::error::Result;
 use crate::linalg::per_user::PerUser;
 use crate::linalg::profile::Profile;
 use crate::network::receiver::Transmission;
-use crate::network::shape::Shape;
 use crate::problem::interface::{Evaluation, Problem};
-use crate::seed::{Seed, Stream};
+use crate::seed::Stream;
 
 /// Makes a [`Method`] of a learner.
-pub struct ScalarFeedback<L> {
-    learner: L,
+pub struct ScalarFeedback<L: ?Sized> {
+    pub learner: Box<L>,
     observation: Observation,
     /// What each user observed in this frame.
     observed: PerUser,
+    awaits_offset: bool,
     active_antennas: f64,
     /// There is one stream for each number that is fed back in a frame.
     noise_streams: Vec<Stream>,
     simulation_time: Option<Duration>,
 }
 
-impl<L: FrameLearner> ScalarFeedback<L> {
-    pub fn new(learner: L, shape: &Shape, activation: &Activation, observation: Observation, seed: Seed) -> Self {
-        let marginals = activation.marginals(shape.users());
-        let scalars = if observation.is_individual() { shape.users() } else { 1 };
+impl<L: FrameLearner + ?Sized> ScalarFeedback<L> {
+    pub fn new(learner: Box<L>, config: &dyn MethodConfig, context: &Context) -> Self {
+        let observation = config.observation().unwrap_or_default();
+        let users = context.antennas.len();
+        let marginals = config.activation().marginals(users);
+        let scalars = if observation.is_individual() { users } else { 1 };
         Self {
+            awaits_offset: learner.needs_offset(),
             learner,
             observation,
-            observed: PerUser::zeros(&shape.layout),
-            active_antennas: marginals.iter().zip(shape.tx_antennas()).map(|(chance, size)| chance * size as f64).sum(),
-            noise_streams: (0..scalars).map(|user| seed.stream("observation", user)).collect(),
-            simulation_time: None,
+            observed: PerUser::zeros(&context.layout()),
+            active_antennas: marginals.iter().zip(&context.antennas).map(|(chance, &size)| chance * size as f64).sum(),
+            noise_streams: (0..scalars).map(|user| context.seed.stream("observation", user)).collect(),
+            // Reading the clock twice a frame would slow small networks, so it is done only on request.
+            simulation_time: context.timed.then_some(Duration::ZERO),
         }
-    }
-
-    pub fn learner(&self) -> &L {
-        &self.learner
-    }
-
-    /// Reading the clock twice a frame would slow small networks, so it is done only on request.
-    pub fn timed(self, timed: bool) -> Self {
-        Self { simulation_time: timed.then_some(Duration::ZERO), ..self }
     }
 
     /// Sends the learner's query, and fills `observed`.
@@ -62,8 +57,8 @@ impl<L: FrameLearner> ScalarFeedback<L> {
 
     #[inline]
     fn broadcast(&mut self, problem: &mut dyn Problem) -> Result<Evaluation> {
-        let query = self.learner.query();
-        let sent = Transmission { query, iterate: self.learner.iterate(), active_antennas: self.active_antennas };
+        let Covariances { iterate, query } = self.learner.covariances();
+        let sent = Transmission { query, iterate, active_antennas: self.active_antennas };
         let realised = problem.observe(&sent, &mut self.observed)?;
         if !self.observation.is_exact() {
             self.observed.fill(self.observation.disturb(self.observed.get(0), &mut self.noise_streams[0]));
@@ -72,7 +67,7 @@ impl<L: FrameLearner> ScalarFeedback<L> {
     }
 
     fn send_to_each(&mut self, problem: &mut dyn Problem) -> Result<Evaluation> {
-        let (realised, contributions) = problem.contributions(self.learner.query())?;
+        let (realised, contributions) = problem.contributions(self.transmission())?;
         for (user, (own, stream)) in contributions.into_iter().zip(&mut self.noise_streams).enumerate() {
             self.observed.set(user, self.observation.disturb(own, stream));
         }
@@ -81,16 +76,17 @@ impl<L: FrameLearner> ScalarFeedback<L> {
 
     #[cold]
     fn take_first_offset(&mut self, problem: &mut dyn Problem) -> Result<()> {
+        self.awaits_offset = false;
         self.send(problem)?;
         self.learner.tell(&self.observed)
     }
 }
 
-impl<L: FrameLearner> Method for ScalarFeedback<L> {
+impl<L: FrameLearner + ?Sized> Method for ScalarFeedback<L> {
     #[inline]
     fn transmit(&mut self, problem: &mut dyn Problem) -> Result<FrameOutcome> {
         let mut scalars = self.noise_streams.len() as u64;
-        if self.learner.needs_offset() {
+        if self.awaits_offset {
             self.take_first_offset(problem)?;
             scalars *= 2;
         }
@@ -104,11 +100,11 @@ impl<L: FrameLearner> Method for ScalarFeedback<L> {
     }
 
     fn iterate(&self) -> &Profile {
-        self.learner.iterate()
+        &self.learner.covariances().iterate
     }
 
     fn transmission(&self) -> &Profile {
-        self.learner.query()
+        &self.learner.covariances().query
     }
 
     fn simulation_seconds(&self) -> Option<f64> {

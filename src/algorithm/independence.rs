@@ -3,7 +3,8 @@
 use serde_json::{Value, json};
 
 use super::Activation;
-use super::explorer::{Explorer, Team};
+use super::config::Context;
+use super::explorer::Explorer;
 use super::tests::{seed, steps};
 use crate::linalg::Matrix;
 use crate::problem::Network;
@@ -32,7 +33,7 @@ fn assert_uncorrelated(what: &str, frames: impl Iterator<Item = Vec<f64>>) {
 
 #[test]
 fn directions_and_activation() {
-    let explorer = |activation| Explorer::new(&Team::new(vec![2; USERS], activation, seed()));
+    let explorer = |activation| Explorer::new(&Context::new(vec![2; USERS], 1, seed()), &activation);
     let mut all = explorer(Activation::All);
     let directions = (0..FRAMES).map(|_| {
         all.draw();

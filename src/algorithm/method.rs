@@ -1,8 +1,14 @@
-//! What the frame loop asks of a method, and what the link asks of a scalar learner.
+//! What the frame loop asks of a method, and what the feedback asks of a scalar learner.
 
+use std::panic::{RefUnwindSafe, UnwindSafe};
+use std::sync::Arc;
+
+use dyn_clone::DynClone;
+
+use super::state::State;
 use crate::error::Result;
 use crate::linalg::per_user::PerUser;
-use crate::linalg::profile::Profile;
+use crate::linalg::profile::{Layout, Profile};
 use crate::problem::interface::{Evaluation, Problem};
 
 /// What happened in one frame.
@@ -10,9 +16,9 @@ use crate::problem::interface::{Evaluation, Problem};
 pub struct FrameOutcome {
     /// What the transmission achieved, without any noise of the observation.
     pub realised: Evaluation,
-    /// The weight of Q_t in the ergodic average: γ_t, or 1 for a method without a step.
+    /// The weight of Q_t in the averaged iterate: γ_t, or 1 for a method without a step.
     pub weight: f64,
-    /// Real numbers fed back.
+    /// How many real numbers were fed back.
     pub scalars: u64,
 }
 
@@ -43,35 +49,38 @@ pub trait FrameLearner {
     fn ask(&mut self) -> Result<f64>;
     /// Takes each user's observation.
     fn tell(&mut self, observed: &PerUser) -> Result<()>;
-    /// What to transmit.
-    fn query(&self) -> &Profile;
-    fn iterate(&self) -> &Profile;
-    /// The users whose query may differ from their iterate in this frame.
-    fn active(&self) -> &[usize];
+    fn covariances(&self) -> &Covariances;
 }
 
-impl FrameLearner for Box<dyn FrameLearner> {
-    fn needs_offset(&self) -> bool {
-        (**self).needs_offset()
+/// A learner that the public [`Learner`](crate::Learner) can hold, copy and save.
+pub trait BuiltInLearner: FrameLearner + DynClone + Send + Sync + UnwindSafe + RefUnwindSafe {
+    /// Names every variable that cannot be worked out from the antenna counts of the users who run here.
+    fn exchange_state(&mut self, state: &mut State);
+
+    /// Whether its observations have kept fitting no channel, if it can tell.
+    fn fits_no_channel(&self) -> bool {
+        false
+    }
+}
+
+dyn_clone::clone_trait_object!(BuiltInLearner);
+
+/// Where a scalar learner is.
+#[derive(Clone)]
+pub struct Covariances {
+    /// Its best guess, Q_t.
+    pub iterate: Profile,
+    /// What it transmits in this frame, Q̂_t.
+    pub query: Profile,
+}
+
+impl Covariances {
+    pub fn uniform(layout: &Arc<Layout>) -> Self {
+        Self { iterate: Profile::uniform(layout), query: Profile::uniform(layout) }
     }
 
-    fn ask(&mut self) -> Result<f64> {
-        (**self).ask()
-    }
-
-    fn tell(&mut self, observed: &PerUser) -> Result<()> {
-        (**self).tell(observed)
-    }
-
-    fn query(&self) -> &Profile {
-        (**self).query()
-    }
-
-    fn iterate(&self) -> &Profile {
-        (**self).iterate()
-    }
-
-    fn active(&self) -> &[usize] {
-        (**self).active()
+    pub fn exchange_state(&mut self, state: &mut State) {
+        state.matrices("iterate", &mut self.iterate);
+        state.matrices("query", &mut self.query);
     }
 }

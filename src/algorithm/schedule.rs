@@ -68,6 +68,12 @@ pub struct PowerSchedule {
     pub horizon_decay: f64,
 }
 
+impl From<Schedule> for ScheduleConfig {
+    fn from(Schedule { scale, decay }: Schedule) -> Self {
+        Self::Power(PowerSchedule { scale, decay, horizon_decay: 0.0 })
+    }
+}
+
 impl ScheduleConfig {
     pub fn power(self) -> PowerSchedule {
         match self {

@@ -2,7 +2,10 @@ use proptest::prelude::*;
 use serde_json::{Value, json};
 
 use super::config::Context;
+use super::feedback::ScalarFeedback;
 use super::kinds::Algorithm;
+use super::paper::mxl0::Offset;
+use super::paper::mxl0_config::Mxl0Config;
 use super::*;
 use crate::linalg::Matrix;
 use crate::linalg::hermitian::{eigen, gaussian};
@@ -20,11 +23,11 @@ fn algorithm(spec: Value) -> Algorithm {
 }
 
 fn context(network: &Network, frames: u64) -> Context {
-    Context::new(network.shape().clone(), frames, seed())
+    Context::new(network.shape().tx_antennas(), frames, seed())
 }
 
 fn start(spec: Value, network: &Network, frames: u64) -> (Box<dyn Method>, Box<dyn Problem>) {
-    (algorithm(spec).recipe().build(&context(network, frames)).unwrap(), network.problem())
+    (algorithm(spec).build(&context(network, frames)).unwrap(), network.problem())
 }
 
 fn step(method: &mut dyn Method, problem: &mut dyn Problem) -> (FrameOutcome, Vec<Matrix>) {
@@ -161,17 +164,14 @@ fn active_sets_follow_their_law() {
 fn observation_noise_has_the_stated_size_and_leaves_the_realised_rate_alone() {
     let network = Network::new(vec![Matrix::zeros(1, 2)]).unwrap();
     let context = context(&network, 1);
-    let learner = paper::mxl0::Mxl0::new(
-        paper::mxl0::Rule { step: 1e-9.into(), radius: 0.1.into(), offset: paper::mxl0::Offset::Zero },
-        &context.team(Activation::All),
-    );
-    let mut link =
-        context.link(learner, &Activation::All, observation::Observation { noise: 0.5, ..Default::default() });
+    let mut config = Mxl0Config::new(1e-9.into(), 0.1.into(), Offset::Zero);
+    config.observation.noise = 0.5;
+    let mut link = ScalarFeedback::new(Box::new(config.learner(&context).unwrap()), &config, &context);
     let mut problem = network.problem();
     let square = |_| {
         assert_eq!(step(&mut link, &mut *problem).0.realised.rate, 0.0);
         // The estimate is d/δ = 30 times the observation, in a direction of unit norm.
-        link.learner().estimate(0).norm_squared() / 900.0
+        link.learner.estimate(0).norm_squared() / 900.0
     };
     assert_close((0..20_000).map(square).sum::<f64>() / 20_000.0, 0.25, 0.0125);
 }

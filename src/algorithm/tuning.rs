@@ -4,7 +4,6 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
-use crate::error::{Result, require};
 use crate::input::OneOrMany;
 use crate::measure::Measure;
 
@@ -95,20 +94,4 @@ impl TableRow {
     pub fn in_expectation(edition: TableEdition) -> Self {
         Self { edition, risk: None, lipschitz: None, smoothness: None }
     }
-}
-
-/// A search must have ended before a method is checked or built.
-pub fn refuse_search(tuning: Option<&Tuning>) -> Result<()> {
-    require!(
-        tuning.and_then(Tuning::search).is_none(),
-        "tuning: a search runs in a manifest, or in the checks `gap` and `advantage`; here, give the keys themselves"
-    );
-    Ok(())
-}
-
-/// For the methods of which the paper's tables say nothing.
-pub fn refuse_any(tuning: Option<&Tuning>) -> Result<()> {
-    refuse_search(tuning)?;
-    require!(tuning.is_none(), "tuning: the paper's tables are for mxl0+ and ucd-mxl0+; try `best` or a `search`");
-    Ok(())
 }

@@ -13,18 +13,18 @@ use crate::verify::policy_of;
 
 /// Lines on the hypotheses that a scalar learner meets on the channel of run 0; none for other methods.
 pub fn describe(job: &Job) -> Result<Vec<String>> {
-    let Some(zeroth) = job.algorithm.zeroth() else { return Ok(Vec::new()) };
+    let Some(config) = job.algorithm.mxl0() else { return Ok(Vec::new()) };
     if !job.source.is_static_narrowband() {
         return Ok(vec!["the theorems assume a static, narrowband channel, and say nothing of this one".to_owned()]);
     }
     let Ok(gains) = job.source.gains(Seed::new(job.seed, 0)) else { return Ok(Vec::new()) };
     let network = Network::new(gains)?;
     let algorithm = resolve(&job.algorithm, Some(&network), job.frames)?;
-    let (Some(policy), Some(rule)) = (policy_of(&algorithm, job.frames), algorithm.rule(job.frames)) else {
+    let Some(policy) = policy_of(&algorithm, job.frames) else {
         return Ok(Vec::new());
     };
     let constants = NetworkConstants::of(&network)?;
-    let subtracts_previous = rule.offset == Offset::Previous;
+    let subtracts_previous = config.offset == Offset::Previous;
     let bounds = Bounds::corrected(constants);
     let mut hypotheses =
         if subtracts_previous { policy.with_offset(&bounds) } else { policy.without_offset(&constants) };
@@ -42,10 +42,10 @@ pub fn describe(job: &Job) -> Result<Vec<String>> {
         .filter(|(_, met)| !names(*met).is_empty())
         .map(|(verb, met)| format!("{verb}: {}", names(met)))
         .collect();
-    if !zeroth.observation.is_the_papers() {
+    if !config.observation.is_the_papers() {
         lines.push("the theorems also assume the exact sum rate, and say nothing of this feedback".to_owned());
     }
-    if zeroth.tuning.is_some() {
+    if config.tuning.is_some() {
         lines.push(format!(
             "the table gives γ = {} and δ = {} in run 0, each over √T",
             number(policy.step.scale),

@@ -1,8 +1,6 @@
 //! Operations on the matrices of a profile's active users. Those of the others stay exactly as they are, whoever shares
 //! their batch.
 
-use serde::{Deserialize, Serialize};
-
 use super::lanes::{Isa, Lanes, unrolled};
 use super::per_user::{ActiveUsers, Batch, MaskedBatch};
 use super::profile::{Layout, Profile};
@@ -12,18 +10,18 @@ impl Profile {
     /// X_k += a_k B_k.
     #[inline(always)]
     pub fn add_active(&mut self, active: &ActiveUsers, factor: impl Fn(Batch) -> Lanes, other: &Self) {
-        for each in active.everyone() {
-            if let Some(k) = active.among(each) {
-                self.add(k, factor(each), other);
+        for whole in active.batches() {
+            if let Some(batch) = active.among(whole) {
+                self.add(batch, factor(whole), other);
             }
         }
     }
 
     /// X_k += a B_k.
     #[inline(always)]
-    pub fn add(&mut self, k: MaskedBatch, factor: Lanes, other: &Self) {
-        let factor = k.mask.select(factor, Lanes::ZERO);
-        let (size, start) = self.place(k);
+    pub fn add(&mut self, batch: MaskedBatch, factor: Lanes, other: &Self) {
+        let factor = batch.mask.select(factor, Lanes::ZERO);
+        let (size, start) = self.place(batch);
         unrolled!(size in [2, 3, 4] => {
             for (own, &term) in self.data[start..][..size * size].iter_mut().zip(&other.data[start..][..size * size]) {
                 *own += factor * term;
@@ -33,10 +31,10 @@ impl Profile {
 
     /// X_k = keep·X_k + a B_k.
     #[inline(always)]
-    pub fn fade_and_add(&mut self, k: MaskedBatch, keep: impl Into<Lanes>, factor: Lanes, other: &Self) {
-        let keep = k.mask.select(keep.into(), 1.0.into());
-        let factor = k.mask.select(factor, Lanes::ZERO);
-        let (size, start) = self.place(k);
+    pub fn fade_and_add(&mut self, batch: MaskedBatch, keep: impl Into<Lanes>, factor: Lanes, other: &Self) {
+        let keep = batch.mask.select(keep.into(), 1.0.into());
+        let factor = batch.mask.select(factor, Lanes::ZERO);
+        let (size, start) = self.place(batch);
         unrolled!(size in [2, 3, 4] => {
             for (own, &term) in self.data[start..][..size * size].iter_mut().zip(&other.data[start..][..size * size]) {
                 *own = keep * *own + factor * term;
@@ -46,11 +44,11 @@ impl Profile {
 
     /// X_k = X_k / ‖X_k‖_2.
     #[inline(always)]
-    pub fn normalize(&mut self, k: MaskedBatch) {
-        let (size, start) = self.place(k);
+    pub fn normalize(&mut self, batch: MaskedBatch) {
+        let (size, start) = self.place(batch);
         unrolled!(size in [2, 3, 4] => {
             let entries = &mut self.data[start..][..size * size];
-            let factor = k.mask.select(squared_norm(size, entries).sqrt().recip(), 1.0.into());
+            let factor = batch.mask.select(squared_norm(size, entries).sqrt().recip(), 1.0.into());
             for entry in entries {
                 *entry = *entry * factor;
             }
@@ -58,24 +56,24 @@ impl Profile {
     }
 
     #[inline(always)]
-    pub fn trace(&self, k: MaskedBatch) -> Lanes {
-        let (size, start) = self.place(k);
+    pub fn trace(&self, batch: MaskedBatch) -> Lanes {
+        let (size, start) = self.place(batch);
         self.data[start..][..size * size].iter().step_by(size + 1).fold(Lanes::ZERO, |sum, &entry| sum + entry)
     }
 
     /// ‖X_k‖_2².
     #[inline(always)]
-    pub fn squared_norm(&self, k: MaskedBatch) -> Lanes {
-        let (size, start) = self.place(k);
+    pub fn squared_norm(&self, batch: MaskedBatch) -> Lanes {
+        let (size, start) = self.place(batch);
         unrolled!(size in [2, 3, 4] => squared_norm(size, &self.data[start..][..size * size]))
     }
 
     /// X_k = B_k, for active and passive users.
     #[inline(always)]
-    pub fn copy(&mut self, each: Batch, other: &Self) {
-        let batch = &self.layout.batches[each.0];
-        let size = batch.antennas;
-        let start = batch.entries.start;
+    pub fn copy(&mut self, whole: Batch, other: &Self) {
+        let layout = &self.layout.batches[whole.0];
+        let size = layout.antennas;
+        let start = layout.entries.start;
         unrolled!(size in [2, 3, 4] => {
             self.data[start..][..size * size].copy_from_slice(&other.data[start..][..size * size]);
         })
@@ -83,9 +81,9 @@ impl Profile {
 
     /// M_k, and where the M_k² entries start.
     #[inline(always)]
-    fn place(&self, k: MaskedBatch) -> (usize, usize) {
-        let batch = &self.layout.batches[k.batch];
-        (batch.antennas, batch.entries.start)
+    fn place(&self, batch: MaskedBatch) -> (usize, usize) {
+        let layout = &self.layout.batches[batch.index];
+        (layout.antennas, layout.entries.start)
     }
 
     /// X_k = P_k + δ (s_k (C_k − P_k) + Z_k) for the active users, and P_k for the others.
@@ -137,7 +135,7 @@ pub struct Perturbation<'a> {
 }
 
 /// Scratch space for Q_k = A_k²/‖A_k‖².
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct Squarer {
     scratch: Vec<Lanes>,
 }
@@ -148,13 +146,13 @@ impl Squarer {
     }
 
     #[inline(always)]
-    pub fn apply(&mut self, isa: impl Isa, k: MaskedBatch, roots: &Profile, out: &mut Profile) {
-        let (size, start) = roots.place(k);
+    pub fn apply(&mut self, isa: impl Isa, batch: MaskedBatch, roots: &Profile, out: &mut Profile) {
+        let (size, start) = roots.place(batch);
         unrolled!(size in [2, 3, 4] => {
             let squared = &mut self.scratch[..size * size];
             normalized_square(isa, size, &roots.data[start..][..size * size], squared);
             for (old, &new) in out.data[start..][..size * size].iter_mut().zip(&*squared) {
-                *old = k.mask.select(new, *old);
+                *old = batch.mask.select(new, *old);
             }
         })
     }
@@ -191,7 +189,7 @@ mod tests {
             active.change(|chosen| chosen.retain(|&user| users[user].1));
             let a = PerUser::from_fn(&layout, |user| user as f64 - 2.5);
 
-            let actives = || active.everyone().filter_map(|each| active.among(each));
+            let actives = || active.batches().filter_map(|each| active.among(each));
             let check = |operation: &dyn Fn(&mut Profile), formula: &dyn Fn(usize) -> Matrix| {
                 let mut found = x.clone();
                 operation(&mut found);
@@ -228,7 +226,7 @@ mod tests {
             let mut norms = a.clone();
             actives().for_each(|k| norms.assign(k, b.squared_norm(k)));
             let mut copied = x.clone();
-            active.everyone().for_each(|each| copied.copy(each, &b));
+            active.batches().for_each(|each| copied.copy(each, &b));
             assert_eq!(copied.matrices(), b.matrices());
             for (user, &(_, is_active)) in users.iter().enumerate() {
                 assert_close(norms.get(user), if is_active { b.get(user).norm_squared() } else { a.get(user) }, 1e-12);

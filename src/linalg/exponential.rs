@@ -3,8 +3,6 @@
 //! M = 2 has a closed form. Larger sizes scale Y down, sum a Taylor series and square back up, dividing by the trace
 //! at every squaring so that nothing overflows. A lane's result does not depend on its neighbours.
 
-use serde::{Deserialize, Serialize};
-
 use super::lanes::{ComplexLanes, Isa, Lanes, unrolled, vectorized};
 use super::per_user::ActiveUsers;
 use super::profile::{BatchLayout, Layout, Profile};
@@ -23,7 +21,7 @@ const INVERSE_FACTORIALS: [f64; 17] = {
 };
 
 /// Scratch space for Λ. Scores that are not finite, or beyond 1e150, give NaN.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct Exponential {
     scratch: Vec<ComplexLanes>,
 }

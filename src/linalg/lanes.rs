@@ -1,13 +1,11 @@
 //! Four numbers side by side, and the choice of instruction set at run time.
 
-use serde::{Deserialize, Serialize};
-
 use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub};
 
 pub const WIDTH: usize = 4;
 
 /// The width is the same on every processor, so data layouts are too.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[repr(C, align(32))]
 pub struct Lanes(pub [f64; WIDTH]);
 
@@ -119,7 +117,7 @@ impl AddAssign for Lanes {
 }
 
 /// Four complex numbers, real and imaginary parts apart.
-#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct ComplexLanes {
     pub re: Lanes,
     pub im: Lanes,

@@ -1,44 +1,47 @@
 //! One number for each user, and the set of active users.
 //!
-//! A formula is written once, as `|k| a[k] * b[k]`, and is worked out for the four users of a batch at a time.
+//! A formula is written once, as `|batch| a[batch] * b[batch]`, and is worked out for the four users of a batch at a time.
 
 use std::ops::{Index, IndexMut};
 use std::sync::Arc;
 
-use serde::{Deserialize, Serialize};
-
 use super::lanes::Lanes;
 use super::profile::Layout;
 
-/// The k of a formula. It stands for every user.
+/// Up to four users whose numbers lie side by side.
 #[derive(Clone, Copy)]
 pub struct Batch(pub(super) usize);
 
-/// The k of a formula that stands for the active users. What is assigned through it leaves the others exactly as they are.
+/// The active users of a batch. What is assigned through it leaves the others exactly as they are.
 #[derive(Clone, Copy)]
 pub struct MaskedBatch {
-    pub(super) batch: usize,
+    pub(super) index: usize,
     pub(super) mask: Lanes,
 }
 
 impl MaskedBatch {
-    /// Those of them for whom the condition is not 0, if there are any.
+    /// The batch with its passive users too.
+    #[inline(always)]
+    pub fn whole(self) -> Batch {
+        Batch(self.index)
+    }
+
+    /// Keeps the users for whom the condition is not 0, if there are any.
     #[inline(always)]
     pub fn with(self, condition: Lanes) -> Option<Self> {
         let mask = condition.select(self.mask, Lanes::ZERO);
         (!mask.is_zero()).then_some(Self { mask, ..self })
     }
 
-    /// Those for whom it is.
+    /// Keeps the users for whom the condition is 0, if there are any.
     #[inline(always)]
     pub fn without(self, condition: Lanes) -> Option<Self> {
         self.with(condition.select(Lanes::ZERO, 1.0.into()))
     }
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct PerUser {
-    #[serde(with = "super::profile::as_antennas")]
     layout: Arc<Layout>,
     batches: Vec<Lanes>,
 }
@@ -53,9 +56,13 @@ impl PerUser {
         Self::from_fn(layout, |_| 0.0)
     }
 
-    /// M_k.
+    /// Each user's antenna count M_k.
     pub fn antennas(layout: &Arc<Layout>) -> Self {
         Self::from_fn(layout, |user| layout.slots[user].antennas as f64)
+    }
+
+    pub fn users(&self) -> usize {
+        self.layout.users()
     }
 
     #[inline]
@@ -75,7 +82,7 @@ impl PerUser {
         self.batches.fill(Lanes::splat(value));
     }
 
-    /// Gives every user a new number, from k and its old one.
+    /// Gives every user a new number, from its batch and its old number.
     #[inline(always)]
     pub fn update(&mut self, formula: impl Fn(Batch, Lanes) -> Lanes) {
         for (index, own) in self.batches.iter_mut().enumerate() {
@@ -84,9 +91,9 @@ impl PerUser {
     }
 
     #[inline(always)]
-    pub fn assign(&mut self, k: MaskedBatch, value: Lanes) {
-        let own = &mut self.batches[k.batch];
-        *own = k.mask.select(value, *own);
+    pub fn assign(&mut self, batch: MaskedBatch, value: Lanes) {
+        let own = &mut self.batches[batch.index];
+        *own = batch.mask.select(value, *own);
     }
 }
 
@@ -94,15 +101,15 @@ impl Index<MaskedBatch> for PerUser {
     type Output = Lanes;
 
     #[inline(always)]
-    fn index(&self, k: MaskedBatch) -> &Lanes {
-        &self.batches[k.batch]
+    fn index(&self, batch: MaskedBatch) -> &Lanes {
+        &self.batches[batch.index]
     }
 }
 
 impl IndexMut<Batch> for PerUser {
     #[inline(always)]
-    fn index_mut(&mut self, each: Batch) -> &mut Lanes {
-        &mut self.batches[each.0]
+    fn index_mut(&mut self, whole: Batch) -> &mut Lanes {
+        &mut self.batches[whole.0]
     }
 }
 
@@ -110,16 +117,16 @@ impl Index<Batch> for PerUser {
     type Output = Lanes;
 
     #[inline(always)]
-    fn index(&self, each: Batch) -> &Lanes {
-        &self.batches[each.0]
+    fn index(&self, whole: Batch) -> &Lanes {
+        &self.batches[whole.0]
     }
 }
 
 /// The users who act in a frame.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct ActiveUsers {
     users: Vec<usize>,
-    /// 1 for an active user, and else 0.
+    /// It is 1 for an active user, and else 0.
     mask: PerUser,
 }
 
@@ -145,17 +152,17 @@ impl ActiveUsers {
         }
     }
 
-    /// Goes through all users, active or not.
+    /// Goes through all batches, with or without active users.
     #[inline(always)]
-    pub fn everyone(&self) -> impl Iterator<Item = Batch> + use<> {
+    pub fn batches(&self) -> impl Iterator<Item = Batch> + use<> {
         (0..self.mask.batches.len()).map(Batch)
     }
 
-    /// The active ones among the users that k stands for, if there are any.
+    /// The active users of a batch, if there are any.
     #[inline(always)]
-    pub fn among(&self, each: Batch) -> Option<MaskedBatch> {
-        let mask = self.mask[each];
-        if mask.is_zero() { None } else { Some(MaskedBatch { batch: each.0, mask }) }
+    pub fn among(&self, whole: Batch) -> Option<MaskedBatch> {
+        let mask = self.mask[whole];
+        if mask.is_zero() { None } else { Some(MaskedBatch { index: whole.0, mask }) }
     }
 
     #[inline(always)]

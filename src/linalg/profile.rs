@@ -6,8 +6,6 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use serde::{Deserialize, Serialize};
-
 use super::lanes::{Lanes, WIDTH};
 use super::{Complex64, Matrix};
 
@@ -57,22 +55,8 @@ impl Layout {
     }
 }
 
-/// A layout is saved as its antenna counts.
-pub(super) mod as_antennas {
-    use super::{Arc, Deserialize, Layout};
-
-    pub fn serialize<S: serde::Serializer>(layout: &Arc<Layout>, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_seq(layout.slots.iter().map(|slot| slot.antennas))
-    }
-
-    pub fn deserialize<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<Arc<Layout>, D::Error> {
-        Vec::deserialize(deserializer).map(|antennas| Layout::new(&antennas))
-    }
-}
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct Profile {
-    #[serde(with = "as_antennas")]
     pub layout: Arc<Layout>,
     pub(super) data: Vec<Lanes>,
 }
@@ -123,11 +107,20 @@ impl Profile {
 
     /// Reads the lower triangle of `matrix`.
     pub fn set(&mut self, user: usize, matrix: &Matrix) {
+        self.combine(user, matrix, |_, new| new);
+    }
+
+    pub fn add_to_user(&mut self, user: usize, factor: f64, matrix: &Matrix) {
+        self.combine(user, matrix, |old, term| old + term * factor);
+    }
+
+    #[inline]
+    fn combine(&mut self, user: usize, matrix: &Matrix, rule: impl Fn(f64, f64) -> f64) {
         let Slot { start, lane, antennas, .. } = self.layout.slots[user];
         for i in 0..antennas {
             for j in 0..antennas {
-                self.data[start + i * antennas + j].0[lane] =
-                    if i >= j { matrix[(i, j)].re } else { matrix[(j, i)].im };
+                let own = &mut self.data[start + i * antennas + j].0[lane];
+                *own = rule(*own, if i >= j { matrix[(i, j)].re } else { matrix[(j, i)].im });
             }
         }
     }
@@ -136,6 +129,14 @@ impl Profile {
     pub fn silence(&mut self, user: usize) {
         let Slot { start, lane, antennas, .. } = self.layout.slots[user];
         self.data[start..][..antennas * antennas].iter_mut().for_each(|entry| entry.0[lane] = 0.0);
+    }
+
+    /// Goes through each user's real M × M table, row by row.
+    pub fn for_each_parameter(&mut self, mut visit: impl FnMut(&mut f64)) {
+        for slot in &self.layout.slots {
+            let entries = &mut self.data[slot.start..][..slot.antennas * slot.antennas];
+            entries.iter_mut().for_each(|entry| visit(&mut entry.0[slot.lane]));
+        }
     }
 
     pub fn without(&self, user: usize) -> Self {

@@ -2,7 +2,8 @@
 
 use plotters::style::RGBColor;
 
-use crate::algorithm::kinds::{Kind, Stroke};
+use crate::algorithm::about::Stroke;
+use crate::algorithm::kinds::Kind;
 
 const DASHES: [Stroke; 6] =
     [Stroke::Solid, Stroke::Dashed, Stroke::Dotted, Stroke::DashDot, Stroke::Long, Stroke::DashDotDot];

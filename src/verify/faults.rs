@@ -1,133 +1,91 @@
-//! Wrappers that spoil a learner from outside, for controls.
+//! The one way to spoil a learner for a control: a wrapper between the learner and its feedback.
 
-use crate::algorithm::FrameLearner;
-use crate::algorithm::paper::mxl0::Mxl0;
+use crate::algorithm::Schedule;
+use crate::algorithm::method::{Covariances, FrameLearner};
 use crate::error::Result;
 use crate::linalg::Matrix;
 use crate::linalg::hermitian::centre;
 use crate::linalg::per_user::PerUser;
-use crate::linalg::profile::Profile;
 use crate::linalg::sphere::safe_radius;
 
-/// What a learner is told of its observations.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Hearsay {
-    Truth,
-    /// Their negatives, so that it descends.
-    Negated,
-    /// They are (d + 1)/d times too large, as if the estimator had d + 1 for d.
-    OffByOne,
-    /// A running mean, whose change holds the current direction as well as the past.
-    Smoothed,
-    /// Each user gets the next one's.
-    Crossed,
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Fault {
+    /// The learner transmits, and is never told anything.
+    IgnoredFeedback,
+    /// It is told the negatives of its observations, so that it descends.
+    NegatedFeedback,
+    /// Its observations are (d + 1)/d times too large, as if the estimator had d + 1 for d.
+    InflatedFeedback,
+    /// It is told a running mean, whose change holds the current direction as well as the past.
+    SmoothedFeedback,
+    /// Each user is told the next user's observation.
+    CrossedFeedback,
+    /// The queries at these radii lack a share of their [`shrinkage`].
+    ShortShrinkage { radius: Schedule, lack: f64 },
 }
 
-pub struct Misinformed<L> {
-    learner: L,
-    hearsay: Hearsay,
+pub struct WithFault<L: ?Sized> {
+    pub learner: Box<L>,
+    fault: Option<Fault>,
+    frame: u64,
     told: Option<PerUser>,
+    /// These are sent in place of the learner's own covariances.
+    sent: Option<Covariances>,
 }
 
-impl<L> Misinformed<L> {
-    pub fn new(learner: L, hearsay: Hearsay) -> Self {
-        Self { learner, hearsay, told: None }
-    }
-
-    pub fn inner(&self) -> &L {
-        &self.learner
-    }
-}
-
-impl<L: FrameLearner> FrameLearner for Misinformed<L> {
-    fn needs_offset(&self) -> bool {
-        self.learner.needs_offset()
-    }
-
-    fn ask(&mut self) -> Result<f64> {
-        self.learner.ask()
-    }
-
-    fn tell(&mut self, observed: &PerUser) -> Result<()> {
-        let starts_truly = matches!(self.hearsay, Hearsay::Smoothed | Hearsay::Crossed) && self.needs_offset();
-        if self.hearsay == Hearsay::Truth || starts_truly {
-            return self.learner.tell(observed);
-        }
-        let layout = &self.learner.iterate().layout;
-        let told = self.told.get_or_insert_with(|| observed.clone());
-        for (user, slot) in layout.slots.iter().enumerate() {
-            let entries = slot.antennas.pow(2) as f64;
-            let word = match self.hearsay {
-                Hearsay::Truth => observed.get(user),
-                Hearsay::Negated => -observed.get(user),
-                Hearsay::OffByOne => observed.get(user) * entries / (entries - 1.0).max(1.0),
-                Hearsay::Smoothed => told.get(user) * 0.75 + observed.get(user) * 0.25,
-                Hearsay::Crossed => observed.get((user + 1) % layout.users()),
-            };
-            told.set(user, word);
-        }
-        self.learner.tell(told)
-    }
-
-    fn query(&self) -> &Profile {
-        self.learner.query()
-    }
-
-    fn iterate(&self) -> &Profile {
-        self.learner.iterate()
-    }
-
-    fn active(&self) -> &[usize] {
-        self.learner.active()
+impl<L: ?Sized> WithFault<L> {
+    pub fn new(learner: Box<L>, fault: Option<Fault>) -> Self {
+        Self { learner, fault, frame: 0, told: None, sent: None }
     }
 }
 
-/// The part of a query that pulls `point` towards the centre: (δ/r)(I/M − Q).
-pub fn shrinkage(point: &Matrix, radius: f64) -> Matrix {
-    (centre(point.nrows()) - point).scale(radius / safe_radius(point.nrows()))
-}
-
-/// A learner whose queries lack a share of their shrinkage.
-pub struct ShortShrinkage {
-    learner: Mxl0,
-    lack: f64,
-    query: Profile,
-}
-
-impl ShortShrinkage {
-    pub fn new(learner: Mxl0, lack: f64) -> Self {
-        Self { query: learner.query().clone(), learner, lack }
-    }
-}
-
-impl FrameLearner for ShortShrinkage {
+impl<L: FrameLearner + ?Sized> FrameLearner for WithFault<L> {
     fn needs_offset(&self) -> bool {
         self.learner.needs_offset()
     }
 
     fn ask(&mut self) -> Result<f64> {
         let weight = self.learner.ask()?;
-        self.query.copy_from(self.learner.query());
-        for &user in self.learner.active() {
-            let missing = shrinkage(&self.learner.iterate().get(user), self.learner.radius()).scale(self.lack);
-            self.query.set(user, &(self.query.get(user) - missing));
+        self.frame += 1;
+        if let Some(Fault::ShortShrinkage { radius, lack }) = self.fault {
+            let sent = self.sent.insert(self.learner.covariances().clone());
+            let mut active = Vec::new();
+            sent.query.find_changes(&sent.iterate, &mut active);
+            for user in active {
+                sent.query.add_to_user(user, -lack, &shrinkage(&sent.iterate.get(user), radius.at(self.frame)));
+            }
         }
         Ok(weight)
     }
 
     fn tell(&mut self, observed: &PerUser) -> Result<()> {
-        self.learner.tell(observed)
+        // The first offset is spoilt only by a fault that scales every observation.
+        let scales = matches!(self.fault, Some(Fault::NegatedFeedback | Fault::InflatedFeedback));
+        let Some(fault) = self.fault.filter(|_| scales || !self.needs_offset()) else {
+            return self.learner.tell(observed);
+        };
+        let told = self.told.get_or_insert_with(|| observed.clone());
+        for (user, slot) in self.learner.covariances().iterate.layout.slots.iter().enumerate() {
+            let entries = slot.antennas.pow(2) as f64;
+            let number = match fault {
+                Fault::IgnoredFeedback => return Ok(()),
+                Fault::NegatedFeedback => -observed.get(user),
+                Fault::InflatedFeedback => observed.get(user) * entries / (entries - 1.0).max(1.0),
+                Fault::SmoothedFeedback => told.get(user) * 0.75 + observed.get(user) * 0.25,
+                Fault::CrossedFeedback => observed.get((user + 1) % observed.users()),
+                Fault::ShortShrinkage { .. } => observed.get(user),
+            };
+            told.set(user, number);
+        }
+        self.learner.tell(told)
     }
 
-    fn query(&self) -> &Profile {
-        &self.query
+    fn covariances(&self) -> &Covariances {
+        self.sent.as_ref().unwrap_or(self.learner.covariances())
     }
+}
 
-    fn iterate(&self) -> &Profile {
-        self.learner.iterate()
-    }
-
-    fn active(&self) -> &[usize] {
-        self.learner.active()
-    }
+/// The part of a query that pulls `point` towards the centre: (δ/r)(I/M − Q).
+pub fn shrinkage(point: &Matrix, radius: f64) -> Matrix {
+    (centre(point.nrows()) - point).scale(radius / safe_radius(point.nrows()))
 }

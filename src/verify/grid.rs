@@ -38,8 +38,8 @@ impl SearchGrid {
         let finish = |draft: Draft| draft.finish().map_err(|error| error.at("algorithm"));
         let mut candidates = drafts.into_iter().map(finish).collect::<Result<Vec<Candidate>>>()?;
         require_tuned(lab, &candidates[0], antennas)?;
-        let mildest = candidates[0].algorithm.recipe().check(antennas, 1);
-        candidates.retain(|candidate| candidate.algorithm.recipe().check(antennas, 1).is_ok());
+        let mildest = candidates[0].algorithm.check(antennas, 1);
+        candidates.retain(|candidate| candidate.algorithm.check(antennas, 1).is_ok());
         if candidates.is_empty() {
             mildest.map_err(|error| error.at("algorithm with the grid's keys"))?;
         }

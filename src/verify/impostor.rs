@@ -4,15 +4,14 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::evidence::Verdict;
-use super::exact_in_turns::ExactInTurns;
-use crate::algorithm::config::Context;
+use super::faults::Fault;
+use crate::algorithm::Activation;
+use crate::algorithm::baseline::uniform::UniformConfig;
 use crate::algorithm::kinds::Algorithm;
 use crate::algorithm::paper::mxl::MxlConfig;
-use crate::algorithm::paper::mxl0::Mxl0;
-use crate::algorithm::{Activation, FrameOutcome, Method};
+use crate::algorithm::paper::mxl0::Offset;
+use crate::algorithm::paper::mxl0_config::Mxl0Config;
 use crate::error::{Result, bad};
-use crate::linalg::profile::Profile;
-use crate::problem::interface::Problem;
 
 /// The verdict that the same test must give with each impostor in the method's place.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize, JsonSchema)]
@@ -35,47 +34,39 @@ pub enum Impostor {
     IgnoresFeedback,
 }
 
-/// What a check runs: an algorithm, or an impostor that no manifest can name.
+/// What a check runs: an algorithm, perhaps with a fault.
 #[derive(Clone, Debug)]
 pub struct Contender {
     pub algorithm: Algorithm,
-    pub listens: bool,
-    /// For a stand-in, who updates in the method whose place it takes; None if all do.
-    pub turns: Option<Activation>,
+    pub fault: Option<Fault>,
 }
 
 impl From<&Algorithm> for Contender {
     fn from(algorithm: &Algorithm) -> Self {
-        Self { algorithm: algorithm.clone(), listens: true, turns: None }
+        Self { algorithm: algorithm.clone(), fault: None }
     }
 }
 
 impl Contender {
-    /// Whether every run on one network is the same.
-    pub fn is_deterministic(&self) -> bool {
-        self.algorithm.is_exact_mxl() && self.turns.is_none()
+    pub fn with_fault(algorithm: &Algorithm, fault: Fault) -> Self {
+        Self { algorithm: algorithm.clone(), fault: Some(fault) }
     }
 
-    /// `ready` is the algorithm with any `tuning` worked out.
-    pub fn build(&self, ready: &Algorithm, context: &Context) -> Result<Box<dyn Method>> {
-        let method: Box<dyn Method> = match (&self.turns, ready, ready.rule(context.frames).zip(ready.zeroth())) {
-            (Some(turns), Algorithm::Mxl(MxlConfig { step: Some(step), .. }), _) => {
-                Box::new(ExactInTurns::new(context, step.for_horizon(context.frames), turns))
-            }
-            (Some(turns), _, Some((rule, zeroth))) => {
-                Box::new(context.link(Mxl0::new(rule, &context.team(turns.clone())), turns, zeroth.observation))
-            }
-            _ => ready.recipe().build(context)?,
-        };
-        Ok(if self.listens { method } else { Box::new(Deaf(method)) })
+    /// Whether every run on one network is the same.
+    pub fn is_deterministic(&self) -> bool {
+        is_exact_mxl(&self.algorithm) && self.algorithm.activation() == Activation::All
     }
+}
+
+fn is_exact_mxl(algorithm: &Algorithm) -> bool {
+    matches!(algorithm, Algorithm::Mxl(MxlConfig { noise: 0.0, .. }))
 }
 
 impl Impostors {
     /// Every impostor that can take this algorithm's place must be rejected, unless another verdict is given.
     pub fn or_rejected(self, algorithm: &Algorithm) -> Self {
         let refuted = |impostor: Impostor| impostor.in_place_of(algorithm).is_ok().then_some(Verdict::Refuted);
-        let exact_gradients = refuted(Impostor::ExactGradients).filter(|_| !algorithm.is_exact_mxl());
+        let exact_gradients = refuted(Impostor::ExactGradients).filter(|_| !is_exact_mxl(algorithm));
         Self {
             exact_gradients: self.exact_gradients.or(exact_gradients),
             other_estimator: self.other_estimator.or(refuted(Impostor::OtherEstimator)),
@@ -107,39 +98,27 @@ impl Impostor {
     }
 
     pub fn in_place_of(self, algorithm: &Algorithm) -> Result<Contender> {
-        let exact = |step| Algorithm::Mxl(MxlConfig { step: Some(step), tuning: None, noise: 0.0 });
+        let exact = |step| {
+            Algorithm::Mxl(MxlConfig { step: Some(step), tuning: None, noise: 0.0, activation: algorithm.activation() })
+        };
+        let with_offset = |config: &Mxl0Config, offset: Offset| Mxl0Config { offset, ..config.clone() };
         let stand_in = match (self, algorithm) {
-            (Self::IgnoresFeedback, _) => Some(algorithm.clone()),
-            (Self::ExactGradients, Algorithm::Mxl(keys)) => keys.step.map(exact),
-            (Self::ExactGradients, _) => algorithm.zeroth().and_then(|zeroth| zeroth.step).map(exact),
-            (Self::OtherEstimator, Algorithm::Mxl0(keys)) => Some(Algorithm::Mxl0Plus(keys.zeroth.clone().into())),
-            (Self::OtherEstimator, _) => algorithm.zeroth().map(|zeroth| Algorithm::Mxl0(zeroth.clone().into())),
+            (Self::IgnoresFeedback, _) if algorithm.config().observation().is_some() => {
+                return Ok(Contender::with_fault(algorithm, Fault::IgnoredFeedback));
+            }
+            // A method that neither explores nor updates stays where it started.
+            (Self::IgnoresFeedback, _) => Some(Algorithm::Uniform(UniformConfig {})),
+            (Self::ExactGradients, Algorithm::Mxl(config)) => config.step.map(exact),
+            (Self::ExactGradients, _) => algorithm.mxl0().and_then(|config| config.step).map(exact),
+            (Self::OtherEstimator, Algorithm::Mxl0(config)) => {
+                Some(Algorithm::Mxl0Plus(with_offset(config, Offset::Previous)))
+            }
+            (Self::OtherEstimator, _) => {
+                algorithm.mxl0().map(|config| Algorithm::Mxl0(with_offset(config, Offset::Zero)))
+            }
         };
         let missing =
             || bad!("impostors: {} cannot take the place of `{}`; ignores_feedback can", self.name(), algorithm.name());
-        let listens = self != Self::IgnoresFeedback;
-        let turns = Some(algorithm.activation()).filter(|turns| listens && *turns != Activation::All);
-        Ok(Contender { algorithm: stand_in.ok_or_else(missing)?, listens, turns })
-    }
-}
-
-/// A method that is never updated.
-struct Deaf(Box<dyn Method>);
-
-impl Method for Deaf {
-    fn transmit(&mut self, problem: &mut dyn Problem) -> Result<FrameOutcome> {
-        self.0.transmit(problem)
-    }
-
-    fn update(&mut self, _: &mut dyn Problem) -> Result<()> {
-        Ok(())
-    }
-
-    fn iterate(&self) -> &Profile {
-        self.0.iterate()
-    }
-
-    fn transmission(&self) -> &Profile {
-        self.0.transmission()
+        Ok(Contender { algorithm: stand_in.ok_or_else(missing)?, fault: None })
     }
 }

@@ -8,6 +8,7 @@ use rayon::prelude::*;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::faults::WithFault;
 use super::impostor::Contender;
 use crate::algorithm::Method;
 use crate::algorithm::config::Context;
@@ -225,10 +226,6 @@ fn with_something_to_learn(instance: Instance) -> Result<Instance> {
 }
 
 impl Lab<'_> {
-    pub fn context(&self, instance: &Instance, frames: u64, seed: Seed) -> Context {
-        Context { shape: instance.shape().clone(), frames, seed, timed: false, registry: self.registry.clone() }
-    }
-
     /// One run of any algorithm, exactly as `mxl run` makes it.
     pub fn trace(
         &self,
@@ -250,9 +247,14 @@ impl Lab<'_> {
     ) -> Result<Vec<Checkpoint>> {
         let frames = marks[marks.len() - 1];
         let algorithm = &contender.algorithm;
-        algorithm.check_channel(instance.shape()).map_err(|error| error.at(algorithm.kind()))?;
+        algorithm.check_problem(instance.shape()).map_err(|error| error.at(algorithm.kind()))?;
         let ready = checked(algorithm, instance, frames)?;
-        let mut method = contender.build(&ready, &self.context(instance, frames, seed))?;
+        let context = Context::new(instance.shape().tx_antennas(), frames, seed);
+        let context = Context { registry: self.registry.clone(), ..context };
+        let mut method = ready.build_with(&context, |learner| match contender.fault {
+            None => learner,
+            fault => Box::new(WithFault::new(learner, fault)),
+        })?;
         drive(&mut *method, instance, marks, observer, self.progress).map_err(|error| match error {
             Error::Learner(what) => {
                 Error::Learner(format!("{what}; run {} of {}, T = {frames}", seed.run(), serde_json::json!(ready)))
@@ -264,7 +266,7 @@ impl Lab<'_> {
 
 /// The algorithm as it runs on this network, with any `tuning` worked out.
 pub fn checked<'a>(algorithm: &'a Algorithm, instance: &Instance, frames: u64) -> Result<Cow<'a, Algorithm>> {
-    let ready = algorithm.recipe().check(&instance.shape().tx_antennas(), frames);
+    let ready = algorithm.check(&instance.shape().tx_antennas(), frames);
     let ready = ready.and_then(|()| resolve(algorithm, instance.only_network().as_ref(), frames));
     ready.map_err(|error| error.at(algorithm.kind()))
 }
@@ -279,6 +281,6 @@ pub fn policy_of(algorithm: &Algorithm, frames: u64) -> Option<Policy> {
         let power = spec.power();
         PowerLaw { scale: power.scale, decay: power.decay, horizon_decay: power.horizon_decay }
     };
-    let zeroth = algorithm.zeroth()?;
-    Some(Policy { step: law(zeroth.step?), radius: law(zeroth.radius?), horizon: frames as f64 })
+    let config = algorithm.mxl0()?;
+    Some(Policy { step: law(config.step?), radius: law(config.radius?), horizon: frames as f64 })
 }

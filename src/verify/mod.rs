@@ -7,7 +7,6 @@ mod best;
 mod checks;
 pub(crate) mod claim;
 pub(crate) mod evidence;
-mod exact_in_turns;
 mod faults;
 mod grid;
 mod impostor;

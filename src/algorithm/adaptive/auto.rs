@@ -1,260 +1,201 @@
-//! MXL0-auto: a scalar learner with nothing to tune. It is ours, not the paper's, and has no convergence proof.
+//! MXL0-auto: a scalar learner with nothing to tune. It is not the paper's, and has no convergence proof.
 //!
-//! A user keeps a Hermitian root A of its covariance, Q = A²/‖A‖². It transmits the square of A + δZ, which is always
-//! feasible, and moves A by γ u Z, where u is the observed change of rate over its recent root mean square. The step γ
-//! grows while successive moves agree and shrinks while they cancel. `docs/learners.md` has the rule in full, and
-//! `listings/` its plain twin.
+//! A user keeps a Hermitian root A of its covariance, Q = A²/‖A‖². It transmits the square of A + δZ, and moves A by
+//! γ u Z, where u is the observed change of rate over its recent root mean square. `docs/learners.md` has the rule in
+//! full, and `listings/` its plain twin.
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::algorithm::activation::ActivationConfig;
-use crate::algorithm::config::{Context, ScalarRecipe};
-use crate::algorithm::explorer::{Explorer, Team};
+use super::root::Roots;
+use super::step::{AdaptiveStep, TINY};
+use crate::algorithm::Activation;
+use crate::algorithm::about::{About, Stroke};
+use crate::algorithm::activation::{ActivationConfig, as_config};
+use crate::algorithm::config::{Built, Context, MethodConfig};
+use crate::algorithm::explorer::Explorer;
+use crate::algorithm::method::{BuiltInLearner, Covariances, FrameLearner};
 use crate::algorithm::observation::Observation;
-use crate::algorithm::{Activation, FrameLearner};
+use crate::algorithm::state::State;
 use crate::error::Result;
-use crate::linalg::active::Squarer;
 use crate::linalg::lanes::{Isa, Lanes, vectorized};
-use crate::linalg::per_user::{Batch, MaskedBatch, PerUser};
-use crate::linalg::profile::Profile;
+use crate::linalg::per_user::{MaskedBatch, PerUser};
 
-/// Frames at the uniform profile, which show the noise of the observations.
+pub const ABOUT: About = About {
+    full_name: "a tuning-free learner from one number a frame, which sets its own step. It is made for a channel \
+                that stands still",
+    colour: 0x000000,
+    dash: Stroke::Solid,
+    hint: "exploring costs more than there is to gain, as under noise or fading on a channel where uniform is nearly optimal",
+};
+
+/// So many first frames are at the uniform covariances, and show the noise of the observations.
 const LISTENING_FRAMES: u32 = 8;
-/// The first and the largest step, times √D; and the least, from which it can still grow again.
+/// The first step is this over √D.
 const FIRST_STEP: f64 = 0.2;
-const LARGEST_STEP: f64 = 1.0;
-const LEAST_STEP: f64 = 1e-8;
-/// δ/γ without noise. Much below 2, the iterate's own motion drowns the signal.
+/// This is δ/γ without noise. Much below 2, the iterate's own motion drowns the signal.
 const RADIUS_PER_STEP: f64 = 2.0;
 const LARGEST_RADIUS: f64 = 0.4;
 /// With noise σ, δ² is at least this times σM/√t, which balances the cost of exploring and the error of estimating.
 const NOISY_RADIUS: f64 = 2.5;
 /// And γ is at most this times δ·rms/(σ√t), so that the noise averages out.
 const NOISY_STEP: f64 = 5.0;
-/// Moves are compared over this share of D frames.
-const MEMORY: f64 = 1.0 / 3.0;
-/// The change of log γ over that time, per unit of agreement.
+/// While moves are remembered, log γ changes by this much for each unit of agreement.
 const ADAPTATION: f64 = 0.4;
-const MOST_AGREEMENT: f64 = 4.0;
-/// Weights of the latest observation in the baseline ρ, and in the mean square.
+/// The latest observation has these weights in the baseline ρ, and in the mean square.
 const BASELINE_WEIGHT: f64 = 1.0 / 3.0;
 const SQUARE_WEIGHT: f64 = 0.1;
-
-/// Keeps 0/0 out of a quotient.
-const TINY: f64 = 1e-200;
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct AutoConfig {
     #[serde(flatten)]
-    observation: Observation,
+    pub observation: Observation,
     /// As for amxl0+. Default: every user in every frame.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    activation: Option<ActivationConfig>,
+    #[serde(default, with = "as_config", skip_serializing_if = "as_config::is_implied")]
+    #[schemars(with = "Option<ActivationConfig>")]
+    pub activation: Activation,
 }
 
-impl ScalarRecipe for AutoConfig {
-    type Learner = Auto;
-
-    fn check(&self, _: &[usize], _: u64) -> Result<()> {
-        Ok(())
-    }
-
+impl MethodConfig for AutoConfig {
     fn activation(&self) -> Activation {
-        self.activation.as_ref().map_or(Activation::All, ActivationConfig::law)
+        self.activation.clone()
     }
 
-    fn observation(&self) -> Observation {
-        self.observation
+    fn observation(&self) -> Option<Observation> {
+        Some(self.observation)
     }
 
-    fn learner(&self, context: &Context) -> Result<Auto> {
-        Ok(Auto::new(&context.team(self.activation())))
-    }
-}
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Auto {
-    /// D: the dimensions explored in a frame by all users together, on average.
-    dimension: f64,
-    listened: u32,
-    explorer: Explorer,
-    antennas: PerUser,
-    /// γ and δ.
-    step: PerUser,
-    radius: PerUser,
-    /// ρ.
-    baseline: PerUser,
-    /// σ; while listening, the sum of squared deviations.
-    noise: PerUser,
-    /// s².
-    mean_square: PerUser,
-    /// n, the frames in which the user was active.
-    frames: PerUser,
-    /// P, the fading sum of the moves u Z; and E, what ‖P‖² would be if the moves were independent.
-    path: Profile,
-    energy: PerUser,
-    /// A, and A + δZ.
-    roots: Profile,
-    perturbed: Profile,
-    squarer: Squarer,
-    iterate: Profile,
-    query: Profile,
-}
-
-impl Auto {
-    pub fn new(team: &Team) -> Self {
-        let explorer = Explorer::new(team);
-        let layout = explorer.directions().layout.clone();
-        let shares = team.activation.marginals(team.antennas.len());
-        let explored: f64 =
-            team.antennas.iter().zip(shares).map(|(size, share)| (size * size - 1) as f64 * share).sum();
-        // Whenever a user is active, at least one user's dimensions are explored.
-        let dimension = explored.max(3.0);
-        Self {
-            dimension,
+    fn build(&self, context: &Context) -> Result<Built> {
+        let layout = context.layout();
+        Ok(Built::Learner(Box::new(Auto {
             listened: 0,
-            explorer,
+            explorer: Explorer::new(context, &self.activation),
+            roots: Roots::uniform(&layout),
+            step: AdaptiveStep::new(context, &self.activation, FIRST_STEP),
             antennas: PerUser::antennas(&layout),
-            step: PerUser::from_fn(&layout, |_| FIRST_STEP / dimension.sqrt()),
             radius: PerUser::zeros(&layout),
             baseline: PerUser::zeros(&layout),
             noise: PerUser::zeros(&layout),
             mean_square: PerUser::zeros(&layout),
             frames: PerUser::zeros(&layout),
-            path: Profile::zeros(&layout),
-            energy: PerUser::zeros(&layout),
-            roots: Profile::uniform_roots(&layout),
-            perturbed: Profile::zeros(&layout),
-            squarer: Squarer::new(&layout),
-            iterate: Profile::uniform(&layout),
-            query: Profile::uniform(&layout),
-        }
+        })))
     }
+}
 
-    /// Welford's running mean and deviation.
+#[derive(Clone)]
+struct Auto {
+    listened: u32,
+    explorer: Explorer,
+    roots: Roots,
+    step: AdaptiveStep,
+    antennas: PerUser,
+    /// The radius δ, and the baseline ρ of the observations.
+    radius: PerUser,
+    baseline: PerUser,
+    /// The deviation σ of the noise. While the users listen, it is the sum of squared deviations.
+    noise: PerUser,
+    /// The mean square s² of the changes, and the number n of frames in which the user was active.
+    mean_square: PerUser,
+    frames: PerUser,
+}
+
+impl Auto {
+    /// This is Welford's running mean and deviation.
     #[cold]
     fn listen(&mut self, observed: &PerUser) {
         self.listened += 1;
-        for k in self.explorer.active().everyone() {
-            let change = observed[k] - self.baseline[k];
-            self.baseline[k] += change * (1.0 / f64::from(self.listened));
-            self.noise[k] += change * (observed[k] - self.baseline[k]);
+        for batch in self.explorer.active().batches() {
+            let change = observed[batch] - self.baseline[batch];
+            self.baseline[batch] += change * (1.0 / f64::from(self.listened));
+            self.noise[batch] += change * (observed[batch] - self.baseline[batch]);
         }
         if self.listened == LISTENING_FRAMES {
             self.noise.update(|_, squares| (squares * (1.0 / f64::from(LISTENING_FRAMES - 1))).sqrt());
         }
     }
 
-    /// Step 1: δ = min(0.4, max(2γ, √(2.5 σ M / √(n + D)))).
+    /// Steps 1 and 2: δ = min(0.4, max(2γ, √(2.5 σ M / √(n + D)))), and the query at that radius.
     #[inline(always)]
-    fn choose_radius(&mut self, k: MaskedBatch) {
-        let for_noise = self.noise[k] * (self.antennas[k] * NOISY_RADIUS) / (self.frames[k] + self.dimension).sqrt();
-        self.radius.assign(k, (self.step[k] * RADIUS_PER_STEP).max(for_noise.sqrt()).min(LARGEST_RADIUS));
+    fn perturb(&mut self, isa: impl Isa, batch: MaskedBatch) {
+        let age = (self.frames[batch] + self.step.dimension).sqrt();
+        let for_noise = (self.noise[batch] * (self.antennas[batch] * NOISY_RADIUS) / age).sqrt();
+        self.radius.assign(batch, (self.step.size[batch] * RADIUS_PER_STEP).max(for_noise).min(LARGEST_RADIUS));
+        self.roots.perturb(isa, batch, self.radius[batch], self.explorer.directions());
     }
 
-    /// Step 2: Q̂ = (A + δZ)² / ‖A + δZ‖².
+    /// Step 3: s, the typical size of the change c, by which u = c/s.
     #[inline(always)]
-    fn perturb(&mut self, isa: impl Isa, each: Batch, k: MaskedBatch) {
-        self.perturbed.copy(each, &self.roots);
-        self.perturbed.add(k, self.radius[k], self.explorer.directions());
-        self.squarer.apply(isa, k, &self.perturbed, &mut self.query);
-    }
-
-    /// Step 3: c = R̂ − ρ, and ρ += c/3. Passive users follow the baseline too.
-    #[inline(always)]
-    fn follow_baseline(&mut self, k: Batch, observed: &PerUser) -> Lanes {
-        let change = observed[k] - self.baseline[k];
-        self.baseline[k] += change * BASELINE_WEIGHT;
-        change
-    }
-
-    /// The rest of step 3: s, by which u = c/s.
-    #[inline(always)]
-    fn typical_change(&mut self, k: MaskedBatch, change: Lanes) -> Lanes {
-        let frames = self.frames[k] + 1.0;
-        let old = self.mean_square[k];
+    fn typical_change(&mut self, batch: MaskedBatch, change: Lanes) -> Lanes {
+        let frames = self.frames[batch] + 1.0;
+        let old = self.mean_square[batch];
         let mean_square = old + frames.recip().max(SQUARE_WEIGHT) * (change * change - old);
-        self.frames.assign(k, frames);
-        self.mean_square.assign(k, mean_square);
+        self.frames.assign(batch, frames);
+        self.mean_square.assign(batch, mean_square);
         (mean_square + TINY).sqrt()
     }
 
-    /// Step 4: A += γuZ, at unit norm.
+    /// Steps 4 to 6: A += γuZ, and then γ ← γ(1 + 0.4fa) for the agreement a of the moves.
     #[inline(always)]
-    fn move_roots(&mut self, isa: impl Isa, k: MaskedBatch, signal: Lanes) {
-        self.roots.add(k, self.step[k] * signal, self.explorer.directions());
-        self.roots.normalize(k);
-        self.squarer.apply(isa, k, &self.roots, &mut self.iterate);
-    }
-
-    /// Step 5: P ← (1 − f)P + uZ and E ← (1 − f)²E + u².
-    #[inline(always)]
-    fn extend_path(&mut self, k: MaskedBatch, signal: Lanes, fading: f64) {
-        let keep = 1.0 - fading;
-        self.path.fade_and_add(k, keep, signal, self.explorer.directions());
-        self.energy.assign(k, self.energy[k] * (keep * keep) + signal * signal);
-    }
-
-    /// Step 6: γ ← γ(1 + 0.4fa) within its limits, for the agreement a = min(‖P‖²/E, 4) − 1.
-    #[inline(always)]
-    fn adapt_step(&mut self, k: MaskedBatch, typical_change: Lanes, fading: f64) {
-        let largest = LARGEST_STEP / self.dimension.sqrt();
-        let agreement = (self.path.squared_norm(k) / (self.energy[k] + TINY)).min(MOST_AGREEMENT) - 1.0;
-        let averaging = self.noise[k] * (self.frames[k] + self.dimension).sqrt();
-        let for_noise = self.radius[k] * typical_change * NOISY_STEP / averaging;
-        let adapted = self.step[k] * (agreement * (ADAPTATION * fading) + 1.0);
-        self.step.assign(k, adapted.min(for_noise).min(largest).max(LEAST_STEP));
+    fn ascend(&mut self, isa: impl Isa, batch: MaskedBatch, change: Lanes, fading: f64) {
+        let typical_change = self.typical_change(batch, change);
+        let signal = change / typical_change;
+        let directions = self.explorer.directions();
+        self.roots.move_by(isa, batch, &[(self.step.size[batch] * signal, directions)]);
+        let agreement = self.step.agreement(batch, signal, directions, fading.into()) - 1.0;
+        let averaging = self.noise[batch] * (self.frames[batch] + self.step.dimension).sqrt();
+        let for_noise = self.radius[batch] * typical_change * NOISY_STEP / averaging;
+        self.step.grow(batch, agreement * (ADAPTATION * fading), for_noise);
     }
 }
 
 impl FrameLearner for Auto {
-    #[inline]
     fn ask(&mut self) -> Result<f64> {
         vectorized!(|isa| {
             self.explorer.draw();
             if self.listened == LISTENING_FRAMES {
-                for each in self.explorer.active().everyone() {
-                    self.query.copy(each, &self.iterate);
-                    let Some(k) = self.explorer.active().among(each) else { continue };
-                    self.choose_radius(k);
-                    self.perturb(isa, each, k);
+                for whole in self.explorer.active().batches() {
+                    self.roots.covariances.query.copy(whole, &self.roots.covariances.iterate);
+                    let Some(batch) = self.explorer.active().among(whole) else { continue };
+                    self.perturb(isa, batch);
                 }
             }
         });
         Ok(1.0)
     }
 
-    #[inline]
     fn tell(&mut self, observed: &PerUser) -> Result<()> {
         if self.listened < LISTENING_FRAMES {
             self.listen(observed);
             return Ok(());
         }
-        let fading = 1.0 / (1.0 + MEMORY * self.dimension);
+        let fading = self.step.memory().recip();
         vectorized!(|isa| {
-            for each in self.explorer.active().everyone() {
-                let change = self.follow_baseline(each, observed);
-                let Some(k) = self.explorer.active().among(each) else { continue };
-                let typical_change = self.typical_change(k, change);
-                let signal = change / typical_change;
-                self.move_roots(isa, k, signal);
-                self.extend_path(k, signal, fading);
-                self.adapt_step(k, typical_change, fading);
+            for whole in self.explorer.active().batches() {
+                // Passive users follow the baseline too.
+                let change = observed[whole] - self.baseline[whole];
+                self.baseline[whole] += change * BASELINE_WEIGHT;
+                let Some(batch) = self.explorer.active().among(whole) else { continue };
+                self.ascend(isa, batch, change, fading);
             }
         });
         Ok(())
     }
 
-    fn query(&self) -> &Profile {
-        &self.query
+    fn covariances(&self) -> &Covariances {
+        &self.roots.covariances
     }
+}
 
-    fn iterate(&self) -> &Profile {
-        &self.iterate
-    }
-
-    fn active(&self) -> &[usize] {
-        self.explorer.active().users()
+impl BuiltInLearner for Auto {
+    fn exchange_state(&mut self, state: &mut State) {
+        state.value("listened", &mut self.listened);
+        state.numbers("radius", &mut self.radius);
+        state.numbers("baseline", &mut self.baseline);
+        state.numbers("noise", &mut self.noise);
+        state.numbers("mean_square", &mut self.mean_square);
+        state.numbers("frames", &mut self.frames);
+        self.explorer.exchange_state(state);
+        self.roots.exchange_state(state);
+        self.step.exchange_state(state);
     }
 }

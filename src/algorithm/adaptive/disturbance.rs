@@ -2,22 +2,21 @@
 
 use std::sync::Arc;
 
-use serde::{Deserialize, Serialize};
-
+use crate::algorithm::state::State;
 use crate::linalg::lanes::Lanes;
 use crate::linalg::per_user::{Batch, PerUser};
 use crate::linalg::profile::Layout;
 
 /// The weight of the latest silent group, once there have been enough.
 const WEIGHT: f64 = 0.1;
-/// Stands for a least change that has not been seen yet.
+/// This stands for a least change that has not been seen yet.
 const UNSEEN: f64 = 1e100;
 /// A change below this share of the rate is the rounding of doubles, and not of a link.
 const LEAST_RESOLUTION: f64 = 1e-11;
-/// Seven standard deviations, which chance does not reach.
+/// A leap is seven standard deviations, which chance does not reach.
 const SQUARED_LEAP: f64 = 50.0;
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone)]
 pub struct Disturbance {
     /// The latest four rates, the newest last.
     rates: [PerUser; 4],
@@ -46,6 +45,19 @@ impl Disturbance {
             least_change: PerUser::from_fn(layout, |_| UNSEEN),
             has_tied: zeros,
         }
+    }
+
+    pub fn exchange_state(&mut self, state: &mut State) {
+        for (index, rates) in self.rates.iter_mut().enumerate() {
+            state.numbers(&format!("disturbance.rates.{index}"), rates);
+        }
+        state.numbers("disturbance.short", &mut self.short);
+        state.numbers("disturbance.long", &mut self.long);
+        state.value("disturbance.silent_groups", &mut self.silent_groups);
+        state.numbers("disturbance.level", &mut self.level);
+        state.numbers("disturbance.drift", &mut self.drift);
+        state.numbers("disturbance.least_change", &mut self.least_change);
+        state.numbers("disturbance.has_tied", &mut self.has_tied);
     }
 
     #[inline(always)]
@@ -100,13 +112,13 @@ impl Disturbance {
         self.pair(batch, 2)
     }
 
-    /// With the weights (1, −3, 3, −1)/8.
+    /// The latest rates with the weights (1, −3, 3, −1)/8.
     #[inline(always)]
     pub fn long_sum(&self, batch: Batch) -> Lanes {
         (self.pair(batch, 0) - self.pair(batch, 1) * 2.0 + self.pair(batch, 2)) * 0.25
     }
 
-    /// 1 for a user whose rate has ever changed, and else 0.
+    /// Gives 1 for a user whose rate has ever changed, and else 0.
     #[inline(always)]
     pub fn has_heard(&self, batch: Batch) -> Lanes {
         self.least_change[batch].below(UNSEEN)

@@ -1,4 +1,4 @@
-//! IWF0: iterative water-filling from rates alone. It is ours, not the paper's.
+//! IWF0: iterative water-filling from rates alone. It is not the paper's.
 //!
 //! Users take turns on a common clock. In its turn a user backs off to Q° = (1 − ε)Q, and then adds ε vv† for M² unit
 //! vectors v. By the determinant lemma each changes the rate by log(1 + ε v†Vv), where V is the gradient at Q°. That gives
@@ -12,19 +12,28 @@ use serde::{Deserialize, Serialize};
 
 use super::misfit::{Forecast, Misfits};
 use super::rounding::Rounding;
-use crate::algorithm::config::{Context, ScalarRecipe};
-use crate::algorithm::explorer::Team;
+use crate::algorithm::about::{About, Stroke};
+use crate::algorithm::config::{Built, Context, MethodConfig};
+use crate::algorithm::method::{BuiltInLearner, Covariances};
 use crate::algorithm::observation::Observation;
+use crate::algorithm::state::State;
 use crate::algorithm::{Activation, FrameLearner};
 use crate::error::Result;
 use crate::linalg::hermitian::{eigen, inner};
 use crate::linalg::per_user::PerUser;
-use crate::linalg::profile::{Layout, Profile};
 use crate::linalg::{Complex64, Matrix, product};
 use crate::network::cholesky::logdet_of_identity_plus;
 use crate::network::waterfill::best_response;
 
-/// The first ε, and the largest.
+pub const ABOUT: About = About {
+    full_name: "water-filling from rates alone, a tuning-free learner. Users take turns to probe their channel \
+                with one number a frame, which must be exact",
+    colour: 0x44aa99,
+    dash: Stroke::DashDot,
+    hint: "noise, rounding or motion spoils its probes; mxl0-robust is made for those",
+};
+
+/// The share ε of the power that a probe takes starts at the first of these, and is at most the second.
 const FIRST_SHARE: f64 = 1e-3;
 const LARGEST_SHARE: f64 = 0.5;
 /// Backing off may cost this share of what the user's last turn gained; and at least this share of the rate, below which
@@ -36,32 +45,26 @@ const LEAST_COST: f64 = 1e-10;
 const ROUNDED_COST: f64 = 2.0;
 /// After readings that no channel explains, ε grows so much, and then falls by no more than half a turn.
 const GROWTH: f64 = 10.0;
-/// How far they may miss that, as a share.
+/// Readings may miss what a channel can give by this share.
 const SLACK: f64 = 0.05;
 
-#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
 pub struct Iwf0Config {
     #[serde(flatten)]
     observation: Observation,
 }
 
-impl ScalarRecipe for Iwf0Config {
-    type Learner = Iwf0;
-
-    fn check(&self, _: &[usize], _: u64) -> Result<()> {
-        Ok(())
-    }
-
+impl MethodConfig for Iwf0Config {
     fn activation(&self) -> Activation {
         Activation::One
     }
 
-    fn observation(&self) -> Observation {
-        self.observation
+    fn observation(&self) -> Option<Observation> {
+        Some(self.observation)
     }
 
-    fn learner(&self, context: &Context) -> Result<Iwf0> {
-        Ok(Iwf0::new(&context.team(Activation::All)))
+    fn build(&self, context: &Context) -> Result<Built> {
+        Ok(Built::Learner(Box::new(Iwf0::new(context))))
     }
 }
 
@@ -85,7 +88,7 @@ pub fn probe(covariance: &Matrix, share: f64, index: usize) -> Matrix {
     sent
 }
 
-/// V, from the M² + 1 rates of a turn.
+/// The gradient V, from the M² + 1 rates of a turn.
 pub fn gradient(rates: &[f64], share: f64) -> Matrix {
     let size = rates.len().saturating_sub(1).isqrt();
     let form = |i: usize, j: usize| (rates[1 + size * i + j] - rates[0]).exp_m1() / share;
@@ -112,23 +115,19 @@ fn plausible(gradient: &Matrix, backed_off: &Matrix) -> Option<Matrix> {
     fits.then(|| modes.map(|value| value.max(0.0)))
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Iwf0 {
+#[derive(Clone)]
+struct Iwf0 {
     /// The turns of a round: how many frames each has, and whose it is among the users that run here.
     turns: Vec<(usize, Option<usize>)>,
     turn: usize,
-    /// Those of this turn so far.
+    /// The rates of this turn so far.
     rates: Vec<f64>,
-    /// ε, and the least that it may fall to.
+    /// Each user's ε, and the least that it may fall to.
     shares: Vec<f64>,
     floors: Vec<f64>,
     active: Vec<usize>,
-    iterate: Profile,
-    query: Profile,
-    /// For each user. A learner that an earlier release saved has none, and finds out in its next turns.
-    #[serde(default)]
+    covariances: Covariances,
     roundings: Vec<Rounding>,
-    #[serde(default)]
     misfits: Misfits,
 }
 
@@ -140,11 +139,10 @@ struct Answer {
 }
 
 impl Iwf0 {
-    pub fn new(team: &Team) -> Self {
-        let own = team.own_users();
-        let layout = Layout::new(&team.antennas[own.clone()]);
+    fn new(context: &Context) -> Self {
+        let own = context.own_users();
         // One antenna leaves nothing to choose.
-        let choosers = team.antennas.iter().enumerate().filter(|(_, size)| **size > 1);
+        let choosers = context.antennas.iter().enumerate().filter(|(_, size)| **size > 1);
         Self {
             turns: choosers
                 .map(|(user, size)| (size * size + 1, own.contains(&user).then(|| user - own.start)))
@@ -154,22 +152,16 @@ impl Iwf0 {
             shares: vec![FIRST_SHARE; own.len()],
             floors: vec![0.0; own.len()],
             active: Vec::new(),
-            iterate: Profile::uniform(&layout),
-            query: Profile::uniform(&layout),
+            covariances: Covariances::uniform(&context.layout()),
             roundings: Vec::new(),
             misfits: Misfits::default(),
         }
     }
 
-    /// Whether the readings have kept fitting no channel.
-    pub fn fits_no_channel(&self) -> bool {
-        self.misfits.has_alarm()
-    }
-
     /// The water-filling on the channel that this turn's readings show, if they show one. `step` is that of their rounding.
     fn answer(&self, user: usize, step: f64) -> Option<Answer> {
         let share = self.shares[user];
-        let covariance = self.iterate.get(user);
+        let covariance = self.covariances.iterate.get(user);
         let backed_off = covariance.scale(1.0 - share);
         let gradient = plausible(&gradient(&self.rates, share), &backed_off)?;
         let response = best_response(&gradient, &backed_off).ok()?;
@@ -195,7 +187,7 @@ impl Iwf0 {
         let step = self.roundings[user].step();
         match self.answer(user, step) {
             Some(Answer { response, next_share, forecast }) => {
-                self.iterate.set(user, &response);
+                self.covariances.iterate.set(user, &response);
                 self.floors[user] /= 2.0;
                 self.shares[user] = next_share.max(self.floors[user]).min(LARGEST_SHARE);
                 self.misfits.expect(forecast);
@@ -212,10 +204,12 @@ impl Iwf0 {
 impl FrameLearner for Iwf0 {
     fn ask(&mut self) -> Result<f64> {
         for user in self.active.drain(..) {
-            self.query.set(user, &self.iterate.get(user));
+            self.covariances.query.set(user, &self.covariances.iterate.get(user));
         }
         if let Some(&(_, Some(user))) = self.turns.get(self.turn) {
-            self.query.set(user, &probe(&self.iterate.get(user), self.shares[user], self.rates.len()));
+            self.covariances
+                .query
+                .set(user, &probe(&self.covariances.iterate.get(user), self.shares[user], self.rates.len()));
             self.active.push(user);
         }
         Ok(1.0)
@@ -236,15 +230,25 @@ impl FrameLearner for Iwf0 {
         Ok(())
     }
 
-    fn query(&self) -> &Profile {
-        &self.query
+    fn covariances(&self) -> &Covariances {
+        &self.covariances
+    }
+}
+
+impl BuiltInLearner for Iwf0 {
+    fn exchange_state(&mut self, state: &mut State) {
+        state.value("turns", &mut self.turns);
+        state.value("turn", &mut self.turn);
+        state.value("rates", &mut self.rates);
+        state.value("shares", &mut self.shares);
+        state.value("floors", &mut self.floors);
+        state.value("active", &mut self.active);
+        state.value("roundings", &mut self.roundings);
+        state.value("misfits", &mut self.misfits);
+        self.covariances.exchange_state(state);
     }
 
-    fn iterate(&self) -> &Profile {
-        &self.iterate
-    }
-
-    fn active(&self) -> &[usize] {
-        &self.active
+    fn fits_no_channel(&self) -> bool {
+        self.misfits.has_alarm()
     }
 }

@@ -3,6 +3,8 @@
 pub(crate) mod auto;
 mod disturbance;
 pub(crate) mod iwf0;
-mod misfit;
+pub(crate) mod misfit;
 pub(crate) mod robust;
+mod root;
 mod rounding;
+mod step;

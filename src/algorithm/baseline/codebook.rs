@@ -9,13 +9,22 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::nr_precoders::{Coherence, precoders};
-use crate::algorithm::config::{Context, Recipe};
+use crate::algorithm::about::{About, Stroke};
+use crate::algorithm::config::{Built, Context, MethodConfig};
 use crate::algorithm::{FrameOutcome, Method};
 use crate::error::{Result, require};
 use crate::limits;
 use crate::linalg::profile::Profile;
 use crate::linalg::{Complex64, Matrix};
 use crate::problem::interface::Problem;
+
+pub const ABOUT: About = About {
+    full_name: "the 5G NR uplink codebook. The base station sounds the channel, and tells each user one precoder \
+                of a fixed list. The sounding is free and exact here, which favours the codebook",
+    colour: 0xcc3311,
+    dash: Stroke::Dashed,
+    hint: "the channel moves too far between soundings, or `coherence` leaves antennas off",
+};
 
 /// Rates that differ by less are a tie, which the earlier precoder wins on every processor.
 const TIE: f64 = 1e-12;
@@ -35,7 +44,7 @@ impl Default for CodebookConfig {
     }
 }
 
-impl Recipe for CodebookConfig {
+impl MethodConfig for CodebookConfig {
     fn check(&self, antennas: &[usize], _: u64) -> Result<()> {
         for (user, &count) in antennas.iter().enumerate() {
             require!(
@@ -51,17 +60,16 @@ impl Recipe for CodebookConfig {
         Ok(())
     }
 
-    fn build(&self, context: &Context) -> Result<Box<dyn Method>> {
+    fn build(&self, context: &Context) -> Result<Built> {
         let entries = |ports: usize| precoders(ports, self.coherence).iter().map(Entry::new).collect();
-        Ok(Box::new(Codebook {
+        Ok(Built::FullFeedback(Box::new(Codebook {
             period: self.period,
             frame: 0,
             two_ports: entries(2),
             four_ports: entries(4),
-            channel_moves: context.shape.moves,
             is_settled: false,
-            iterate: Profile::uniform(&context.shape.layout),
-        }))
+            iterate: Profile::uniform(&context.layout()),
+        })))
     }
 }
 
@@ -114,7 +122,6 @@ struct Codebook {
     frame: u64,
     two_ports: Vec<Entry>,
     four_ports: Vec<Entry>,
-    channel_moves: bool,
     /// Whether the channel stands still and the last sounding changed nothing, so that no later one will.
     is_settled: bool,
     iterate: Profile,
@@ -160,7 +167,7 @@ impl Method for Codebook {
             for user in 0..self.iterate.layout.users() {
                 has_changed |= self.choose(user, problem)?;
             }
-            self.is_settled = !has_changed && !self.channel_moves;
+            self.is_settled = !has_changed && !problem.receiver().shape().moves;
         }
         Ok(())
     }

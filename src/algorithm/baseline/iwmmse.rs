@@ -9,7 +9,8 @@ use std::borrow::Cow;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::algorithm::config::{Context, Recipe};
+use crate::algorithm::about::{About, Stroke};
+use crate::algorithm::config::{Built, Context, MethodConfig};
 use crate::algorithm::{FrameOutcome, Method};
 use crate::error::Result;
 use crate::linalg::Matrix;
@@ -19,6 +20,14 @@ use crate::network::cancellation::{cancelled_grams, strongest_first};
 use crate::network::receiver::mean_matrix;
 use crate::network::set::NetworkSet;
 use crate::problem::interface::Problem;
+
+pub const ABOUT: About = About {
+    full_name: "iterative weighted minimum mean square error (IW-MMSE). Each user updates its precoder from a \
+                matrix that is fed back",
+    colour: 0x999933,
+    dash: Stroke::DashDotDot,
+    hint: "rounding at an extreme SNR, or a channel that outruns its feedback",
+};
 
 /// The receiver whose errors are weighted.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -44,26 +53,20 @@ pub struct IwmmseConfig {
     decoding: Decoding,
 }
 
-impl Recipe for IwmmseConfig {
-    fn check(&self, _: &[usize], _: u64) -> Result<()> {
-        Ok(())
-    }
-
-    fn build(&self, Context { shape, .. }: &Context) -> Result<Box<dyn Method>> {
+impl MethodConfig for IwmmseConfig {
+    fn build(&self, context: &Context) -> Result<Built> {
         let root = |size: usize| Matrix::identity(size, size).unscale((size as f64).sqrt());
-        Ok(Box::new(Iwmmse {
+        Ok(Built::FullFeedback(Box::new(Iwmmse {
             decoding: self.decoding,
-            scalars: shape.matrix_feedback(0..shape.users()),
-            precoders: shape.tx_antennas().into_iter().map(root).collect(),
+            precoders: context.antennas.iter().copied().map(root).collect(),
             gradients: Vec::new(),
-            iterate: Profile::uniform(&shape.layout),
-        }))
+            iterate: Profile::uniform(&context.layout()),
+        })))
     }
 }
 
 struct Iwmmse {
     decoding: Decoding,
-    scalars: u64,
     precoders: Vec<Matrix>,
     /// The feedback of this frame.
     gradients: Vec<Matrix>,
@@ -84,7 +87,8 @@ impl Method for Iwmmse {
     fn transmit(&mut self, problem: &mut dyn Problem) -> Result<FrameOutcome> {
         let (realised, gradients) = problem.gradients(&self.iterate)?;
         self.gradients = gradients;
-        Ok(FrameOutcome { realised, weight: 1.0, scalars: self.scalars })
+        let scalars = problem.receiver().shape().matrix_feedback(0..self.gradients.len());
+        Ok(FrameOutcome { realised, weight: 1.0, scalars })
     }
 
     fn update(&mut self, problem: &mut dyn Problem) -> Result<()> {

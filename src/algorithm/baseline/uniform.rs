@@ -3,22 +3,26 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::algorithm::config::{Context, Recipe};
+use crate::algorithm::about::{About, Stroke};
+use crate::algorithm::config::{Built, Context, MethodConfig};
 use crate::algorithm::{FrameOutcome, Method};
 use crate::error::Result;
 use crate::linalg::profile::Profile;
 use crate::problem::interface::Problem;
 
+pub const ABOUT: About = About {
+    full_name: "uniform power. Each user spreads its power evenly over its antennas, and needs no feedback",
+    colour: 0x777777,
+    dash: Stroke::Dotted,
+    hint: "rounding, at an extreme SNR",
+};
+
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct UniformConfig {}
 
-impl Recipe for UniformConfig {
-    fn check(&self, _: &[usize], _: u64) -> Result<()> {
-        Ok(())
-    }
-
-    fn build(&self, context: &Context) -> Result<Box<dyn Method>> {
-        Ok(Box::new(Uniform(Profile::uniform(&context.shape.layout))))
+impl MethodConfig for UniformConfig {
+    fn build(&self, context: &Context) -> Result<Built> {
+        Ok(Built::FullFeedback(Box::new(Uniform(Profile::uniform(&context.layout())))))
     }
 }
 

@@ -6,17 +6,35 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::pilots::{Estimator, Pilots, Sounder};
-use crate::algorithm::config::{Context, Recipe};
+use crate::algorithm::about::{About, Stroke};
+use crate::algorithm::config::{Built, Context, MethodConfig};
 use crate::algorithm::{FrameOutcome, Method};
 use crate::error::{Result, require};
 use crate::linalg::Matrix;
 use crate::linalg::hermitian::eigen;
 use crate::linalg::profile::Profile;
+use crate::network::shape::Shape;
 use crate::network::waterfill::{best_response, effective_modes, fill};
 use crate::problem::interface::Problem;
 
-const ONE_CHANNEL: &str =
-    "water-filling answers one matrix, and no covariance for a whole band follows from it; use mxl or iwmmse";
+const ABOUT_A_LOSS: &str =
+    "too few or too noisy pilots, users overshooting together, or a channel that outruns its feedback";
+
+pub const ABOUT_IWF: About = About {
+    full_name: "iterative water-filling (IWF). One user a frame is told its effective channel, and takes its best \
+                covariance",
+    colour: 0xe69f00,
+    dash: Stroke::Solid,
+    hint: ABOUT_A_LOSS,
+};
+
+pub const ABOUT_SWF: About = About {
+    full_name: "simultaneous water-filling (SWF). In every frame all users are told their effective channels, and \
+                take their best covariances at once",
+    colour: 0x56b4e9,
+    dash: Stroke::Dashed,
+    hint: ABOUT_A_LOSS,
+};
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct WaterFillingConfig<const IN_TURNS: bool> {
@@ -36,7 +54,7 @@ pub struct WaterFillingConfig<const IN_TURNS: bool> {
 pub type IwfConfig = WaterFillingConfig<true>;
 pub type SwfConfig = WaterFillingConfig<false>;
 
-impl<const IN_TURNS: bool> Recipe for WaterFillingConfig<IN_TURNS> {
+impl<const IN_TURNS: bool> MethodConfig for WaterFillingConfig<IN_TURNS> {
     fn check(&self, _: &[usize], _: u64) -> Result<()> {
         require!(
             self.pilots.is_some() || self.noise.is_none_or(|noise| noise == 0.0),
@@ -49,21 +67,32 @@ impl<const IN_TURNS: bool> Recipe for WaterFillingConfig<IN_TURNS> {
         Ok(())
     }
 
-    fn objection_to_bands(&self) -> Option<&'static str> {
-        Some(ONE_CHANNEL)
+    fn check_problem(&self, shape: &Shape) -> Result<()> {
+        require!(
+            shape.subcarriers == 1,
+            "the channel has {} subcarriers; water-filling answers one matrix, and no covariance for a whole band \
+             follows from it; use mxl or iwmmse",
+            shape.subcarriers
+        );
+        Ok(())
     }
 
-    fn build(&self, context: &Context) -> Result<Box<dyn Method>> {
+    fn build(&self, context: &Context) -> Result<Built> {
         let mut sounders = Vec::new();
         if let Some(count) = self.pilots {
             let pilots =
                 Pilots { count, noise: self.noise.unwrap_or(1.0), estimator: self.estimate.unwrap_or_default() };
-            for (user, &antennas) in context.shape.tx_antennas().iter().enumerate() {
+            for (user, &antennas) in context.antennas.iter().enumerate() {
                 sounders.push(Sounder::new(pilots, antennas, context.seed.stream("pilots", user)));
             }
         }
-        let iterate = Profile::uniform(&context.shape.layout);
-        Ok(Box::new(WaterFilling { turn: IN_TURNS.then_some(0), sounders, gradients: Vec::new(), iterate }))
+        let iterate = Profile::uniform(&context.layout());
+        Ok(Built::FullFeedback(Box::new(WaterFilling {
+            turn: IN_TURNS.then_some(0),
+            sounders,
+            gradients: Vec::new(),
+            iterate,
+        })))
     }
 }
 

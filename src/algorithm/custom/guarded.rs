@@ -1,99 +1,35 @@
 //! A custom learner in the frame loop. Nothing that it gives is trusted, and nothing that it does stops another run.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
 
-use rand::RngExt;
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
-use serde_json::{Map, Value};
-
-use super::registry::{Failure, Registry, ScalarLearner, Setup};
-use crate::algorithm::config::{Context, ScalarRecipe};
-use crate::algorithm::observation::Observation;
-use crate::algorithm::tuning::{Tuning, refuse_any};
-use crate::algorithm::{Activation, FrameLearner};
-use crate::error::{Error, Result, bad};
+use super::interface::{Failure, ScalarLearner};
+use crate::algorithm::FrameLearner;
+use crate::algorithm::method::Covariances;
+use crate::error::{Error, Result};
 use crate::linalg::covariance::{Defect, defect};
 use crate::linalg::hermitian::{asymmetry, eigen};
 use crate::linalg::per_user::PerUser;
-use crate::linalg::profile::Profile;
+use crate::linalg::profile::{Layout, Profile};
 use crate::linalg::{Complex64, Matrix};
-
-#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
-pub struct CustomConfig {
-    /// The name under which the calling program registered the learner.
-    pub name: String,
-    /// Handed to the learner. They can be swept, as options.KEY.
-    #[serde(default, skip_serializing_if = "Map::is_empty")]
-    options: Map<String, Value>,
-    /// Chooses options by a `search`.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub tuning: Option<Tuning>,
-    #[serde(flatten)]
-    observation: Observation,
-}
-
-impl CustomConfig {
-    /// The options that the learner reads, and that are left to its defaults.
-    pub fn options_left_out(&self, registry: &Registry, antennas: &[usize]) -> Result<Vec<String>> {
-        let setup = Setup::new(antennas, 1, 0, &self.options);
-        let registered = registry.get(&self.name)?;
-        // Whether it can start is found out when it is run.
-        caught(|| registered.start(&setup).map(drop)).ok();
-        Ok(setup.left_out())
-    }
-}
-
-impl ScalarRecipe for CustomConfig {
-    type Learner = Guarded;
-
-    fn check(&self, _: &[usize], _: u64) -> Result<()> {
-        refuse_any(self.tuning.as_ref())
-    }
-
-    /// Anyone may change in any frame.
-    fn activation(&self) -> Activation {
-        Activation::All
-    }
-
-    fn observation(&self) -> Observation {
-        self.observation
-    }
-
-    fn learner(&self, Context { shape, frames, seed, registry, .. }: &Context) -> Result<Guarded> {
-        let registered = registry.get(&self.name)?;
-        let seed = seed.stream("custom learner", 0).random();
-        let antennas = shape.tx_antennas();
-        let learner = caught(|| registered.start(&Setup::new(&antennas, *frames, seed, &self.options)))
-            .map_err(|problem| bad!("learner `{}` cannot start: {problem}", self.name))?;
-        Ok(Guarded {
-            name: self.name.clone(),
-            learner,
-            frame: 0,
-            is_individual: self.observation.is_individual(),
-            users: (0..shape.users()).collect(),
-            rates: Vec::new(),
-            scratch: Vec::new(),
-            query: Profile::uniform(&shape.layout),
-            iterate: Profile::uniform(&shape.layout),
-        })
-    }
-}
 
 pub struct Guarded {
     name: String,
-    learner: Box<dyn ScalarLearner>,
+    /// It is taken out only to be dropped.
+    learner: Option<Box<dyn ScalarLearner>>,
     frame: u64,
     is_individual: bool,
-    users: Vec<usize>,
+    workspace: Workspace,
+}
+
+struct Workspace {
     rates: Vec<f64>,
     scratch: Vec<Complex64>,
-    query: Profile,
-    iterate: Profile,
+    covariances: Covariances,
 }
 
 /// The result of a call into a learner, or its error or panic in words.
-fn caught<T>(call: impl FnOnce() -> std::result::Result<T, Failure>) -> std::result::Result<T, String> {
+pub fn caught<T>(call: impl FnOnce() -> std::result::Result<T, Failure>) -> std::result::Result<T, String> {
     // A learner that has panicked is never called again.
     match catch_unwind(AssertUnwindSafe(call)) {
         Ok(result) => result.map_err(|failure| failure.to_string()),
@@ -138,68 +74,57 @@ fn describe(defect: Defect, matrix: &Matrix) -> String {
 }
 
 impl Guarded {
-    #[cold]
-    fn failure(&self, call: &str, problem: &str) -> Error {
-        Error::Learner(format!("learner `{}`, frame {}, in `{call}`: {problem}", self.name, self.frame))
-    }
-}
-
-/// Takes the place of a learner that is being dropped.
-struct Gone;
-
-impl ScalarLearner for Gone {
-    fn ask(&mut self) -> std::result::Result<Vec<Matrix>, Failure> {
-        Err("it is gone".into())
+    pub fn new(name: &str, learner: Box<dyn ScalarLearner>, is_individual: bool, layout: &Arc<Layout>) -> Self {
+        let workspace = Workspace { rates: Vec::new(), scratch: Vec::new(), covariances: Covariances::uniform(layout) };
+        Self { name: name.to_owned(), learner: Some(learner), frame: 0, is_individual, workspace }
     }
 
-    fn tell(&mut self, _: f64) -> std::result::Result<(), Failure> {
-        Err("it is gone".into())
+    /// Makes a call into the learner. Any failure names the learner, the frame and the call.
+    fn call(
+        &mut self,
+        name: &str,
+        work: impl FnOnce(&mut dyn ScalarLearner, &mut Workspace) -> std::result::Result<(), Failure>,
+    ) -> Result<()> {
+        let Some(learner) = &mut self.learner else { return Ok(()) };
+        caught(|| work(&mut **learner, &mut self.workspace)).map_err(|problem| {
+            Error::Learner(format!("learner `{}`, frame {}, in `{name}`: {problem}", self.name, self.frame))
+        })
     }
 }
 
 impl Drop for Guarded {
     /// The run is over by now, so a panic here costs nothing.
     fn drop(&mut self) {
-        let learner = std::mem::replace(&mut self.learner, Box::new(Gone));
-        catch_unwind(AssertUnwindSafe(|| drop(learner))).ok();
+        catch_unwind(AssertUnwindSafe(|| drop(self.learner.take()))).ok();
     }
 }
 
 impl FrameLearner for Guarded {
     fn ask(&mut self) -> Result<f64> {
         self.frame += 1;
-        caught(|| self.learner.ask())
-            .and_then(|sent| accept(&sent, &mut self.scratch, &mut self.query))
-            .map_err(|problem| self.failure("ask", &problem))?;
-        let accepted = caught(|| self.learner.iterate()).and_then(|iterate| match iterate {
-            Some(iterate) => accept(&iterate, &mut self.scratch, &mut self.iterate),
-            None => {
-                self.iterate.copy_from(&self.query);
-                Ok(())
+        self.call("ask", |learner, work| Ok(accept(&learner.ask()?, &mut work.scratch, &mut work.covariances.query)?))?;
+        self.call("iterate", |learner, Workspace { scratch, covariances, .. }| {
+            match learner.iterate()? {
+                Some(iterate) => accept(&iterate, scratch, &mut covariances.iterate)?,
+                None => covariances.iterate.copy_from(&covariances.query),
             }
-        });
-        accepted.map_err(|problem| self.failure("iterate", &problem))?;
+            Ok(())
+        })?;
         Ok(1.0)
     }
 
     fn tell(&mut self, observed: &PerUser) -> Result<()> {
         if !self.is_individual {
-            return caught(|| self.learner.tell(observed.get(0))).map_err(|problem| self.failure("tell", &problem));
+            return self.call("tell", |learner, _| learner.tell(observed.get(0)));
         }
-        self.rates.clear();
-        self.rates.extend(self.users.iter().map(|&user| observed.get(user)));
-        caught(|| self.learner.tell_each(&self.rates)).map_err(|problem| self.failure("tell_each", &problem))
+        self.call("tell_each", |learner, Workspace { rates, .. }| {
+            rates.clear();
+            rates.extend((0..observed.users()).map(|user| observed.get(user)));
+            learner.tell_each(rates)
+        })
     }
 
-    fn query(&self) -> &Profile {
-        &self.query
-    }
-
-    fn iterate(&self) -> &Profile {
-        &self.iterate
-    }
-
-    fn active(&self) -> &[usize] {
-        &self.users
+    fn covariances(&self) -> &Covariances {
+        &self.workspace.covariances
     }
 }

@@ -1,4 +1,6 @@
 //! Learners that the calling program brings.
 
-pub(crate) mod guarded;
+pub(crate) mod config;
+mod guarded;
+pub(crate) mod interface;
 pub(crate) mod registry;

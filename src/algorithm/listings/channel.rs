@@ -70,7 +70,7 @@ impl Channel {
         let shape = &networks.shape;
         let problem = &mut *Objective::SumRate.on(&networks);
         let algorithm: Algorithm = serde_json::from_value(spec.clone()).unwrap();
-        let mut method = algorithm.recipe().build(&Context::new(shape.clone(), self.frames, seed())).unwrap();
+        let mut method = algorithm.build(&Context::new(shape.tx_antennas(), self.frames, seed())).unwrap();
         let step = |frame: u64| {
             if shape.moves {
                 let entries: Vec<Complex64> = self.band(frame).0.iter().flatten().flatten().copied().collect();

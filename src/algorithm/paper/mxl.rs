@@ -3,10 +3,12 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::algorithm::config::{Context, Recipe};
+use crate::algorithm::about::{About, Stroke};
+use crate::algorithm::activation::Sampler;
+use crate::algorithm::config::{Built, Context, MethodConfig};
 use crate::algorithm::schedule::{ScheduleConfig, required};
-use crate::algorithm::tuning::{Tuning, refuse_any};
-use crate::algorithm::{FrameOutcome, Method, Schedule};
+use crate::algorithm::tuning::Tuning;
+use crate::algorithm::{Activation, FrameOutcome, Method, Schedule};
 use crate::error::Result;
 use crate::linalg::Matrix;
 use crate::linalg::exponential::Exponential;
@@ -14,6 +16,13 @@ use crate::linalg::hermitian::{gaussian_hermitian, traceless};
 use crate::linalg::profile::Profile;
 use crate::problem::interface::Problem;
 use crate::seed::Stream;
+
+pub const ABOUT: About = About {
+    full_name: "matrix exponential learning (MXL). In every frame each user is told the gradient of the sum rate",
+    colour: 0x009e73,
+    dash: Stroke::Long,
+    hint: "the step is too large",
+};
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct MxlConfig {
@@ -27,27 +36,38 @@ pub struct MxlConfig {
     #[serde(default)]
     #[schemars(range(min = 0))]
     pub noise: f64,
+    /// A check lets only some users update, so that MXL can stand in for an asynchronous learner.
+    #[serde(skip)]
+    pub activation: Activation,
 }
 
-impl Recipe for MxlConfig {
+impl MethodConfig for MxlConfig {
     fn check(&self, _: &[usize], _: u64) -> Result<()> {
-        refuse_any(self.tuning.as_ref())?;
         required("step", self.step).map(drop)
     }
 
-    fn build(&self, Context { shape, frames, seed, .. }: &Context) -> Result<Box<dyn Method>> {
-        Ok(Box::new(Mxl {
-            step: required("step", self.step)?.for_horizon(*frames),
+    fn tuning(&self) -> Option<&Tuning> {
+        self.tuning.as_ref()
+    }
+
+    fn activation(&self) -> Activation {
+        self.activation.clone()
+    }
+
+    fn build(&self, context: &Context) -> Result<Built> {
+        let layout = context.layout();
+        Ok(Built::FullFeedback(Box::new(Mxl {
+            step: required("step", self.step)?.for_horizon(context.frames),
             noise: self.noise,
             frame: 0,
-            scalars: shape.matrix_feedback(0..shape.users()),
-            streams: (0..shape.users()).map(|user| seed.stream("gradient noise", user)).collect(),
-            exponential: Exponential::new(&shape.layout),
-            scores: Profile::zeros(&shape.layout),
-            gradients: Profile::zeros(&shape.layout),
-            feedback: Vec::new(),
-            iterate: Profile::uniform(&shape.layout),
-        }))
+            noise_streams: context.streams("gradient noise"),
+            sampler: Sampler::new(&self.activation, layout.users(), context.seed),
+            active: context.own_users().collect(),
+            gradients: Vec::new(),
+            exponential: Exponential::new(&layout),
+            scores: Profile::zeros(&layout),
+            iterate: Profile::uniform(&layout),
+        })))
     }
 }
 
@@ -55,12 +75,13 @@ struct Mxl {
     step: Schedule,
     noise: f64,
     frame: u64,
-    scalars: u64,
-    streams: Vec<Stream>,
+    noise_streams: Vec<Stream>,
+    sampler: Sampler,
+    active: Vec<usize>,
+    /// The feedback of this frame.
+    gradients: Vec<Matrix>,
     exponential: Exponential,
     scores: Profile,
-    gradients: Profile,
-    feedback: Vec<Matrix>,
     iterate: Profile,
 }
 
@@ -68,19 +89,22 @@ impl Method for Mxl {
     fn transmit(&mut self, problem: &mut dyn Problem) -> Result<FrameOutcome> {
         self.frame += 1;
         let (realised, gradients) = problem.gradients(&self.iterate)?;
-        self.feedback = gradients;
-        Ok(FrameOutcome { realised, weight: self.step.at(self.frame), scalars: self.scalars })
+        self.gradients = gradients;
+        let scalars = problem.receiver().shape().matrix_feedback(0..self.gradients.len());
+        Ok(FrameOutcome { realised, weight: self.step.at(self.frame), scalars })
     }
 
     fn update(&mut self, _: &mut dyn Problem) -> Result<()> {
-        for (user, (mut gradient, stream)) in self.feedback.drain(..).zip(&mut self.streams).enumerate() {
+        let step = self.step.at(self.frame);
+        self.sampler.draw(&mut self.active);
+        for &user in &self.active {
+            let gradient = &mut self.gradients[user];
             if self.noise > 0.0 {
-                gradient += gaussian_hermitian(gradient.nrows(), stream).scale(self.noise);
+                *gradient += gaussian_hermitian(gradient.nrows(), &mut self.noise_streams[user]).scale(self.noise);
             }
             // Λ ignores multiples of I, which would otherwise pile up and cost precision.
-            self.gradients.set(user, &traceless(&gradient));
+            self.scores.add_to_user(user, step, &traceless(gradient));
         }
-        self.scores.add_scaled(self.step.at(self.frame), &self.gradients);
         self.exponential.apply(&self.scores, &mut self.iterate);
         Ok(())
     }

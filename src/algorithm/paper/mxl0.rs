@@ -7,7 +7,9 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use crate::algorithm::explorer::{Explorer, Team};
+use crate::algorithm::explorer::Explorer;
+use crate::algorithm::method::{BuiltInLearner, Covariances};
+use crate::algorithm::state::State;
 use crate::algorithm::{FrameLearner, Schedule};
 use crate::error::{Result, require};
 use crate::linalg::Matrix;
@@ -19,11 +21,12 @@ use crate::linalg::profile::{Layout, Profile};
 use crate::linalg::sphere::safe_radius;
 
 /// What is subtracted from an observation.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub enum Offset {
-    /// Nothing: SPSA.
+    /// Nothing is subtracted. The paper calls this estimator SPSA.
     Zero,
-    /// The observation before it: SPSA+, the paper's callback.
+    /// The previous observation is subtracted. The paper calls this estimator SPSA+, and the offset a callback.
+    #[default]
     Previous,
 }
 
@@ -35,7 +38,7 @@ pub struct Rule {
 }
 
 impl Rule {
-    /// Schedules never grow, so (H0) holds at every frame if it holds at the first.
+    /// Schedules never grow, so the radius limit (H0) holds at every frame if it holds at the first.
     pub fn check(&self, antennas: &[usize]) -> Result<()> {
         self.step.check("step")?;
         self.radius.check("radius")?;
@@ -52,10 +55,10 @@ impl Rule {
 }
 
 /// The paper's (20), which keeps a query feasible by pulling its pivot towards the centre.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone)]
 pub struct SafetyNet {
     centre: Profile,
-    /// 1/r_k.
+    /// The reciprocal of each user's radius limit r_k.
     shrink: PerUser,
 }
 
@@ -79,31 +82,29 @@ impl SafetyNet {
     }
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone)]
 pub struct Mxl0 {
     rule: Rule,
     frame: u64,
-    /// γ_t and δ_t of the current frame.
-    step: f64,
-    radius: f64,
-    explorer: Explorer,
+    /// The step γ_t and the radius δ_t of the current frame.
+    pub step: f64,
+    pub radius: f64,
+    pub explorer: Explorer,
     safety_net: SafetyNet,
-    /// d_k.
+    /// Each user's number of unknowns, d_k = M_k² − 1.
     dimension: PerUser,
-    /// ρ_k.
+    /// Each user's offset ρ_k.
     offset: PerUser,
     needs_offset: bool,
     /// The latest estimate V_k is this times Z_k.
     slope: PerUser,
-    scores: Profile,
-    iterate: Profile,
-    query: Profile,
+    pub scores: Profile,
+    pub covariances: Covariances,
     exponential: Exponential,
 }
 
 impl Mxl0 {
-    pub fn new(rule: Rule, team: &Team) -> Self {
-        let explorer = Explorer::new(team);
+    pub fn new(rule: Rule, explorer: Explorer) -> Self {
         let layout = explorer.directions().layout.clone();
         Self {
             rule,
@@ -117,40 +118,16 @@ impl Mxl0 {
             needs_offset: rule.offset == Offset::Previous,
             slope: PerUser::zeros(&layout),
             scores: Profile::zeros(&layout),
-            iterate: Profile::uniform(&layout),
-            query: Profile::uniform(&layout),
+            covariances: Covariances::uniform(&layout),
             exponential: Exponential::new(&layout),
         }
     }
 
-    /// A learner that starts at Q = Λ(scores), and not at the uniform profile.
-    pub fn starting_at(rule: Rule, team: &Team, scores: &[Matrix]) -> Self {
-        let mut learner = Self::new(rule, team);
-        learner.scores = Profile::from_matrices(&learner.scores.layout, scores);
-        learner.exponential.apply(&learner.scores, &mut learner.iterate);
-        learner.query.copy_from(&learner.iterate);
-        learner
-    }
-
-    /// A learner with this one's past, and other draws from here on.
-    pub fn forked(&self, explorer: Explorer) -> Self {
-        Self { explorer, ..self.clone() }
-    }
-
-    pub fn explorer(&self) -> &Explorer {
-        &self.explorer
-    }
-
-    pub fn step(&self) -> f64 {
-        self.step
-    }
-
-    pub fn radius(&self) -> f64 {
-        self.radius
-    }
-
-    pub fn scores(&self) -> &Profile {
-        &self.scores
+    /// Moves a new learner from the uniform covariances to Q = Λ(scores).
+    pub fn start_at(&mut self, scores: &[Matrix]) {
+        self.scores = Profile::from_matrices(&self.scores.layout, scores);
+        self.exponential.apply(&self.scores, &mut self.covariances.iterate);
+        self.covariances.query.copy_from(&self.covariances.iterate);
     }
 
     /// The gradient estimate V_k of the frame just told; zero for a user who was passive.
@@ -162,11 +139,11 @@ impl Mxl0 {
     #[inline(always)]
     fn explore(&mut self) {
         self.explorer.draw();
-        let directions = self.explorer.directions();
-        self.safety_net.form_query(self.explorer.active(), &self.iterate, directions, self.radius, &mut self.query);
+        let Covariances { iterate, query } = &mut self.covariances;
+        self.safety_net.form_query(self.explorer.active(), iterate, self.explorer.directions(), self.radius, query);
     }
 
-    /// Lines 4 to 7 of Algorithm 2.
+    /// These are lines 4 to 7 of Algorithm 2.
     #[inline(always)]
     fn ascend(&mut self, observed: &PerUser) {
         let active = self.explorer.active();
@@ -176,7 +153,7 @@ impl Mxl0 {
             self.offset.update(|batch, _| observed[batch]);
         }
         self.scores.add_active(active, |batch| self.slope[batch] * self.step, self.explorer.directions());
-        self.exponential.apply_active(active, &self.scores, &mut self.iterate);
+        self.exponential.apply_active(active, &self.scores, &mut self.covariances.iterate);
     }
 }
 
@@ -205,15 +182,21 @@ impl FrameLearner for Mxl0 {
         Ok(())
     }
 
-    fn query(&self) -> &Profile {
-        &self.query
+    fn covariances(&self) -> &Covariances {
+        &self.covariances
     }
+}
 
-    fn iterate(&self) -> &Profile {
-        &self.iterate
-    }
-
-    fn active(&self) -> &[usize] {
-        self.explorer.active().users()
+impl BuiltInLearner for Mxl0 {
+    fn exchange_state(&mut self, state: &mut State) {
+        state.value("rule", &mut self.rule);
+        state.value("frame", &mut self.frame);
+        state.value("step", &mut self.step);
+        state.value("radius", &mut self.radius);
+        state.numbers("offset", &mut self.offset);
+        state.value("needs_offset", &mut self.needs_offset);
+        state.matrices("scores", &mut self.scores);
+        self.explorer.exchange_state(state);
+        self.covariances.exchange_state(state);
     }
 }

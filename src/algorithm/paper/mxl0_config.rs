@@ -1,19 +1,56 @@
-//! The keys of the paper's scalar learners.
+//! The keys of the paper's four scalar learners. They share one rule, which is in [`super::mxl0`].
 
 use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize};
 
 use super::mxl0::{Mxl0, Offset, Rule};
-use crate::algorithm::Activation;
-use crate::algorithm::activation::ActivationConfig;
-use crate::algorithm::config::{Context, ScalarRecipe};
+use crate::algorithm::about::{About, Stroke};
+use crate::algorithm::activation::{ActivationConfig, as_config};
+use crate::algorithm::config::{Built, Context, MethodConfig};
+use crate::algorithm::explorer::Explorer;
 use crate::algorithm::observation::Observation;
 use crate::algorithm::schedule::{ScheduleConfig, required};
-use crate::algorithm::tuning::{Tuning, refuse_search};
+use crate::algorithm::tuning::Tuning;
+use crate::algorithm::{Activation, Schedule};
 use crate::error::{Result, bad, require};
 
-#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
-pub struct Zeroth {
+const ABOUT_A_LOSS: &str =
+    "γ/δ (step over radius) is too large, or probing at the radius δ costs more than the run has gained";
+
+pub const ABOUT_MXL0: About = About {
+    full_name: "matrix exponential learning from one number a frame (MXL0). Each user perturbs its covariance at \
+                random, and estimates the gradient from the rate",
+    colour: 0xcc79a7,
+    dash: Stroke::Dashed,
+    hint: ABOUT_A_LOSS,
+};
+
+pub const ABOUT_MXL0_PLUS: About = About {
+    full_name: "matrix exponential learning from one number a frame, less the previous rate (MXL0+). Each user \
+                perturbs its covariance at random, and estimates the gradient from the change in the rate",
+    colour: 0x0072b2,
+    dash: Stroke::Solid,
+    hint: ABOUT_A_LOSS,
+};
+
+pub const ABOUT_AMXL0_PLUS: About = About {
+    full_name: "asynchronous matrix exponential learning from one number a frame (AMXL0+). In each frame a random \
+                set of users learns from the change in the rate",
+    colour: 0x882255,
+    dash: Stroke::Dotted,
+    hint: ABOUT_A_LOSS,
+};
+
+pub const ABOUT_UCD: About = About {
+    full_name: "matrix exponential learning by uniform coordinate descent (UCD-MXL0+). In each frame one random \
+                user learns from the change in the rate",
+    colour: 0xd55e00,
+    dash: Stroke::DashDot,
+    hint: ABOUT_A_LOSS,
+};
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
+pub struct Mxl0Config {
     /// The step γ_t.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub step: Option<ScheduleConfig>,
@@ -25,116 +62,75 @@ pub struct Zeroth {
     pub tuning: Option<Tuning>,
     #[serde(flatten)]
     pub observation: Observation,
+    #[serde(default, with = "as_config", skip_serializing_if = "as_config::is_implied")]
+    #[schemars(skip)]
+    pub activation: Activation,
+    #[serde(skip)]
+    pub offset: Offset,
 }
 
-impl Zeroth {
-    fn check(&self) -> Result<()> {
-        refuse_search(self.tuning.as_ref())?;
+#[derive(JsonSchema)]
+#[allow(unused, reason = "it is the schema of amxl0+, the only one of the four with this key")]
+pub struct WithActivation {
+    #[serde(flatten)]
+    config: Mxl0Config,
+    /// One probability, one per user, or a list of {users, probability}.
+    activation: ActivationConfig,
+}
+
+impl Mxl0Config {
+    pub fn new(step: Schedule, radius: Schedule, offset: Offset) -> Self {
+        Self { step: Some(step.into()), radius: Some(radius.into()), offset, ..Self::default() }
+    }
+
+    pub fn without_offset<'de, D: Deserializer<'de>>(keys: D) -> std::result::Result<Self, D::Error> {
+        Ok(Self { offset: Offset::Zero, ..Self::deserialize(keys)? })
+    }
+
+    pub fn for_one_user<'de, D: Deserializer<'de>>(keys: D) -> std::result::Result<Self, D::Error> {
+        Ok(Self { activation: Activation::One, ..Self::deserialize(keys)? })
+    }
+
+    /// There is no rule while a `tuning` is still to be worked out.
+    pub fn rule(&self, frames: u64) -> Option<Rule> {
+        Some(Rule {
+            step: self.step?.for_horizon(frames),
+            radius: self.radius?.for_horizon(frames),
+            offset: self.offset,
+        })
+    }
+
+    pub fn learner(&self, context: &Context) -> Result<Mxl0> {
+        let rule =
+            self.rule(context.frames).ok_or_else(|| bad!("tuning: it cannot be used here; give step and radius"))?;
+        Ok(Mxl0::new(rule, Explorer::new(context, &self.activation)))
+    }
+}
+
+impl MethodConfig for Mxl0Config {
+    fn check(&self, antennas: &[usize], frames: u64) -> Result<()> {
         for (key, schedule) in [("step", self.step), ("radius", self.radius)] {
             if self.tuning.is_none() {
                 required(key, schedule)?;
             }
             require!(schedule.is_none() || self.tuning.is_none(), "{key}: `tuning` sets it; give one or the other");
         }
-        Ok(())
-    }
-}
-
-/// The keys that all four share, with what sets one apart.
-#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
-pub struct ZerothKeys<L> {
-    #[serde(flatten)]
-    pub zeroth: Zeroth,
-    #[serde(flatten)]
-    listing: L,
-}
-
-pub trait Listing: Sync {
-    const OFFSET: Offset;
-    fn activation(&self) -> Activation;
-}
-
-#[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
-pub struct OneShot {}
-
-#[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
-pub struct Together {}
-
-#[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
-pub struct InTurn {}
-
-#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
-pub struct AtRandom {
-    /// One probability, one per user, or a list of {users, probability}.
-    activation: ActivationConfig,
-}
-
-impl Listing for OneShot {
-    const OFFSET: Offset = Offset::Zero;
-
-    fn activation(&self) -> Activation {
-        Activation::All
-    }
-}
-
-impl Listing for Together {
-    const OFFSET: Offset = Offset::Previous;
-
-    fn activation(&self) -> Activation {
-        Activation::All
-    }
-}
-
-impl Listing for InTurn {
-    const OFFSET: Offset = Offset::Previous;
-
-    fn activation(&self) -> Activation {
-        Activation::One
-    }
-}
-
-impl Listing for AtRandom {
-    const OFFSET: Offset = Offset::Previous;
-
-    fn activation(&self) -> Activation {
-        self.activation.law()
-    }
-}
-
-impl<L: Default> From<Zeroth> for ZerothKeys<L> {
-    fn from(zeroth: Zeroth) -> Self {
-        Self { zeroth, listing: L::default() }
-    }
-}
-
-impl<L: Listing> ZerothKeys<L> {
-    /// None while a `tuning` is still to be worked out.
-    pub fn rule(&self, frames: u64) -> Option<Rule> {
-        let step = self.zeroth.step?.for_horizon(frames);
-        let radius = self.zeroth.radius?.for_horizon(frames);
-        Some(Rule { step, radius, offset: L::OFFSET })
-    }
-}
-
-impl<L: Listing> ScalarRecipe for ZerothKeys<L> {
-    type Learner = Mxl0;
-
-    fn check(&self, antennas: &[usize], frames: u64) -> Result<()> {
-        self.zeroth.check()?;
         self.rule(frames).map_or(Ok(()), |rule| rule.check(antennas))
     }
 
+    fn tuning(&self) -> Option<&Tuning> {
+        self.tuning.as_ref()
+    }
+
     fn activation(&self) -> Activation {
-        self.listing.activation()
+        self.activation.clone()
     }
 
-    fn observation(&self) -> Observation {
-        self.zeroth.observation
+    fn observation(&self) -> Option<Observation> {
+        Some(self.observation)
     }
 
-    fn learner(&self, context: &Context) -> Result<Mxl0> {
-        let rule =
-            self.rule(context.frames).ok_or_else(|| bad!("tuning: it cannot be used here; give step and radius"))?;
-        Ok(Mxl0::new(rule, &context.team(self.listing.activation())))
+    fn build(&self, context: &Context) -> Result<Built> {
+        Ok(Built::Learner(Box::new(self.learner(context)?)))
     }
 }

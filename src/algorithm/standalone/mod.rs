@@ -1,5 +1,8 @@
 //! The built-in learners outside the frame loop, for someone else's simulator or radio.
 
+pub(crate) mod builder;
+mod from_keys;
 pub(crate) mod learner;
-pub(crate) mod saved;
+mod migration;
+mod saved;
 pub(crate) mod unit;

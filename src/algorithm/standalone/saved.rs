@@ -1,66 +1,69 @@
-//! The state of any built-in scalar learner, which can be saved and restored.
+//! The saved form of a learner, which Python's pickles hold.
+//!
+//! It is CBOR, followed by its SHA-256 digest. The names in it are fixed for a version, whatever the learners call
+//! their fields.
 
-use std::ops::{Deref, DerefMut};
+use std::collections::BTreeMap;
 
+use ciborium::Value;
 use serde::{Deserialize, Serialize};
+use serde_json::json;
 use sha2::{Digest, Sha256};
 
-use crate::algorithm::adaptive::auto::Auto;
-use crate::algorithm::adaptive::iwf0::Iwf0;
-use crate::algorithm::adaptive::robust::Robust;
-use crate::algorithm::paper::mxl0::Mxl0;
-use crate::algorithm::{FrameLearner, Unit};
+use super::learner::Learner;
+use super::migration;
+use super::unit::Unit;
+use crate::algorithm::config::Context;
+use crate::algorithm::kinds::Kind;
+use crate::algorithm::state::State;
 use crate::error::{Result, bad, require};
+use crate::seed::Seed;
 
-#[derive(Clone, Serialize, Deserialize)]
-pub enum BuiltIn {
-    Spsa(Box<Mxl0>),
-    Auto(Box<Auto>),
-    Iwf0(Box<Iwf0>),
-    Robust(Box<Robust>),
+const VERSION: u32 = 1;
+
+#[derive(Serialize, Deserialize)]
+struct SavedLearner {
+    version: u32,
+    kind: Kind,
+    /// The antenna counts of the users who run in this learner.
+    antennas: Vec<usize>,
+    one_nat: f64,
+    awaits_rate: bool,
+    state: BTreeMap<String, Value>,
 }
 
-/// A learner, whether it awaits a rate, and the unit of its rates, which earlier releases did not save.
-#[derive(Serialize, Deserialize)]
-pub struct Saved(pub BuiltIn, pub bool, #[serde(default)] pub Unit);
-
-impl Saved {
-    /// CBOR with the names of the fields, and then its digest, since the kernels trust the lengths in it.
-    pub fn to_bytes(&self) -> Vec<u8> {
+impl Learner {
+    pub(crate) fn save(&self) -> Vec<u8> {
+        let mut method = self.method.clone();
+        let saved = SavedLearner {
+            version: VERSION,
+            kind: self.kind,
+            antennas: method.covariances().iterate.layout.slots.iter().map(|slot| slot.antennas).collect(),
+            one_nat: self.unit.one_nat(),
+            awaits_rate: self.pending.is_some(),
+            state: State::save(|state| method.exchange_state(state)),
+        };
         let mut bytes = Vec::new();
-        ciborium::into_writer(self, &mut bytes).expect("memory can be written");
-        let digest = Sha256::digest(&bytes);
-        bytes.extend_from_slice(&digest);
+        ciborium::into_writer(&saved, &mut bytes).expect("memory can be written");
+        bytes.extend(Sha256::digest(&bytes));
         bytes
     }
 
-    pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
-        let (state, digest) = bytes.split_at(bytes.len().saturating_sub(Sha256::output_size()));
-        require!(Sha256::digest(state)[..] == *digest, "the saved learner is damaged");
-        ciborium::from_reader(state).map_err(|error| bad!("the learner was saved by another release of mxl: {error}"))
-    }
-}
+    pub(crate) fn restore(bytes: &[u8]) -> Result<Self> {
+        let (body, digest) = bytes.split_at(bytes.len().saturating_sub(Sha256::output_size()));
+        require!(Sha256::digest(body)[..] == *digest, "the saved learner is damaged");
+        let value: Option<Value> = ciborium::from_reader(body).ok();
+        let saved: Option<SavedLearner> = value.and_then(|value| migration::to_version_1(value)?.deserialized().ok());
+        let saved = saved.filter(|saved| saved.version == VERSION);
+        let saved = saved.ok_or_else(|| bad!("the learner was saved by a later release of mxl; update mxl"))?;
 
-impl Deref for BuiltIn {
-    type Target = dyn FrameLearner;
-
-    fn deref(&self) -> &Self::Target {
-        match self {
-            Self::Spsa(learner) => &**learner,
-            Self::Auto(learner) => &**learner,
-            Self::Iwf0(learner) => &**learner,
-            Self::Robust(learner) => &**learner,
-        }
-    }
-}
-
-impl DerefMut for BuiltIn {
-    fn deref_mut(&mut self) -> &mut Self::Target {
-        match self {
-            Self::Spsa(learner) => &mut **learner,
-            Self::Auto(learner) => &mut **learner,
-            Self::Iwf0(learner) => &mut **learner,
-            Self::Robust(learner) => &mut **learner,
-        }
+        // Any allowed schedules will do, since the saved state replaces them.
+        let keys = json!({"kind": saved.kind, "step": 1.0, "radius": f64::EPSILON});
+        let algorithm = serde_json::from_value(keys).map_err(|error| bad!("the saved learner's keys: {error}"))?;
+        let context = Context::new(saved.antennas, 1, Seed::default());
+        let mut learner = Self::new(&algorithm, &context, Unit::PerNat(saved.one_nat))?;
+        State::restore(saved.state, |state| learner.method.exchange_state(state))?;
+        learner.pending = saved.awaits_rate.then(|| learner.method.covariances().query.matrices());
+        Ok(learner)
     }
 }

@@ -67,9 +67,13 @@ impl Job {
         (0..self.runs).map(move |run| digest(format!("{settings} {run} {}", self.source.identity(self.seed, run))))
     }
 
-    pub fn context(&self, shape: Shape, run: usize) -> Context {
+    pub fn context(&self, shape: &Shape, run: usize) -> Context {
         let seed = Seed::new(self.seed, run as u64);
-        Context { shape, frames: self.frames, seed, timed: self.timed, registry: self.registry.clone() }
+        Context {
+            timed: self.timed,
+            registry: self.registry.clone(),
+            ..Context::new(shape.tx_antennas(), self.frames, seed)
+        }
     }
 
     /// That of its custom learner, if it has one.

@@ -171,10 +171,10 @@ impl Planner<'_> {
         let place = format!("algorithms[{index}] ({})", entry.label());
         let search = entry.algorithm.search();
         for tx_antennas in source.all_tx_antennas().filter(|_| search.is_none()) {
-            entry.algorithm.recipe().check(tx_antennas, frames).map_err(|error| error.at(&place))?;
+            entry.algorithm.check(tx_antennas, frames).map_err(|error| error.at(&place))?;
         }
         source.check_horizon(frames).map_err(|error| error.at(&place))?;
-        entry.algorithm.check_channel(&source.shape()).map_err(|error| error.at(&place))?;
+        entry.algorithm.check_problem(&source.shape()).map_err(|error| error.at(&place))?;
         if manifest.save.contains(&SavedData::Channels) && source.moves {
             source.check_room(frames).map_err(|error| error.at(format!("save: the {frames} frames of a channel")))?;
         }
@@ -237,6 +237,6 @@ impl Planner<'_> {
 fn try_constructor(job: &Job) -> Result<()> {
     let settings: Vec<&Algorithm> =
         job.search.as_ref().map_or(vec![&job.algorithm], |search| search.tuner.listed().collect());
-    let context = job.context(job.source.shape(), 0);
-    settings.into_iter().try_for_each(|algorithm| algorithm.recipe().build(&context).map(drop))
+    let context = job.context(&job.source.shape(), 0);
+    settings.into_iter().try_for_each(|algorithm| algorithm.build(&context).map(drop))
 }

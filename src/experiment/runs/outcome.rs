@@ -53,9 +53,8 @@ pub struct FrameTime {
 impl Outcome {
     /// `progress` is told of each batch of frames done.
     pub fn compute(job: &Job, run: usize, instance: &Instance, progress: Progress) -> Result<Self> {
-        let context = job.context(instance.shape().clone(), run);
-        let mut method =
-            resolve(&job.algorithm, instance.only_network().as_ref(), job.frames)?.recipe().build(&context)?;
+        let context = job.context(instance.shape(), run);
+        let mut method = resolve(&job.algorithm, instance.only_network().as_ref(), job.frames)?.build(&context)?;
         let mut recorder = Recorder {
             job,
             uniform: Profile::uniform(&instance.shape().layout),

@@ -171,10 +171,10 @@ fn run_trial(
     progress: Progress,
 ) -> Result<f64> {
     let seed = Seed::new(tuning_seed(job.seed), run as u64);
-    let context = Context { seed, timed: false, ..job.context(instance.shape().clone(), run) };
+    let context = Context { seed, timed: false, ..job.context(instance.shape(), run) };
     // The users of this draw may differ from those that were checked, and a custom learner may refuse to start.
-    let checked = algorithm.recipe().check(&context.shape.tx_antennas(), job.frames);
-    let method = checked.and_then(|()| algorithm.recipe().build(&context));
+    let checked = algorithm.check(&context.antennas, job.frames);
+    let method = checked.and_then(|()| algorithm.build(&context));
     let mut method = method.map_err(|error| Error::Learner(error.to_string()))?;
     let trace = drive(&mut *method, instance, &[job.frames], &mut (), progress)?;
     Ok(instance.gap(&trace[0], search.tuner.measure))

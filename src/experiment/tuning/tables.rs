@@ -26,10 +26,10 @@ pub fn resolve<'a>(algorithm: &'a Algorithm, network: Option<&Network>, frames: 
     );
     let over_root = |scale: f64| Some(ScheduleConfig::Power(PowerSchedule { scale, decay: 0.0, horizon_decay: 0.5 }));
     let mut resolved = algorithm.clone();
-    if let Some(zeroth) = resolved.zeroth_mut() {
-        zeroth.step = over_root(tuning.step);
-        zeroth.radius = over_root(tuning.radius);
-        zeroth.tuning = None;
+    if let Some(config) = resolved.mxl0_mut() {
+        config.step = over_root(tuning.step);
+        config.radius = over_root(tuning.radius);
+        config.tuning = None;
     }
     Ok(Cow::Owned(resolved))
 }

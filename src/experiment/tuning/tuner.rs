@@ -82,7 +82,7 @@ impl Tuner {
         };
         let most_antennas = antennas.iter().copied().flatten().copied().max().unwrap_or(1);
         let check = |candidate: &Candidate| {
-            antennas.iter().try_for_each(|antennas| candidate.algorithm.recipe().check(antennas, frames))
+            antennas.iter().try_for_each(|antennas| candidate.algorithm.check(antennas, frames))
         };
         let mut first_refusal = None;
         for mut draft in Draft::new(keys).at_each(&points).map_err(in_search)? {

@@ -23,7 +23,7 @@ use crate::theory::{Edition, NetworkConstants, strengths};
 use crate::verify::evidence::{Evidence, Finding, Verdict};
 use crate::verify::lab::{Fraction, Lab, Runs};
 use crate::verify::stats::worst;
-use crate::verify::watched::constant_probe;
+use crate::verify::watched::WatchedRun;
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Printed {
@@ -111,7 +111,7 @@ impl Printed {
                 let constants = NetworkConstants::of(&instance.network)?;
                 let radius = safe_radius(constants.antennas as usize) / 4.0;
                 let norm = largest_norm(
-                    constant_probe(&instance.network, 1e-3, radius, Offset::Zero, lab.seed),
+                    WatchedRun::constant(&instance.network, 1e-3, radius, Offset::Zero, lab.seed)?,
                     &instance,
                     self.samples.0 as u64,
                 )?;

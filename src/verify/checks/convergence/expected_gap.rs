@@ -5,20 +5,16 @@ use serde::{Deserialize, Serialize};
 
 use crate::algorithm::kinds::Algorithm;
 use crate::error::Result;
-use crate::experiment::runs::frames::drive;
-use crate::measure::Measure;
-use crate::progress::Progress;
 use crate::report::chart::Axis;
 use crate::report::style::Style;
 use crate::report::text::number;
 use crate::theory::Edition;
 use crate::verify::checks::guarantee::Guarantee;
 use crate::verify::evidence::{Evidence, Finding};
-use crate::verify::faults::Hearsay;
+use crate::verify::faults::Fault;
 use crate::verify::impostor::{Contender, Impostors};
 use crate::verify::lab::{Frames, Lab, Reading, Runs};
 use crate::verify::stats::{Estimate, share_above};
-use crate::verify::watched::probe;
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct ExpectedGap {
@@ -89,11 +85,9 @@ impl ExpectedGap {
             }
         }
         if !self.printed {
-            let descending = lab.repeat("control", self.runs, |seed| {
-                let mut probe = probe(&self.algorithm, &instance, frames, seed, Hearsay::Negated)?;
-                Ok(instance
-                    .gap(&drive(&mut probe, &instance, &[frames], &mut (), Progress::IGNORED)?[0], Measure::Average))
-            })?;
+            let negated = Contender::with_fault(&self.algorithm, Fault::NegatedFeedback);
+            let gap = |seed| lab.gap(&negated, &instance, Reading::ergodic(frames), seed);
+            let descending = lab.repeat("control", self.runs, gap)?;
             evidence.control("wrong sign", test(frames, edition, &descending)?);
         }
         evidence.chart(Axis::new("Horizon T (frames)", true), "Mean ergodic gap (nats)");

@@ -5,19 +5,18 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::algorithm::kinds::Algorithm;
-use crate::error::{Result, bad};
-use crate::experiment::runs::frames::{Checkpoint, checkpoints, drive};
+use crate::error::{Result, require};
+use crate::experiment::runs::frames::{Checkpoint, checkpoints};
 use crate::linalg::Matrix;
 use crate::linalg::hermitian::gaussian;
 use crate::measure::Measure;
 use crate::network::waterfill::best_response;
-use crate::progress::Progress;
 use crate::report::chart::Axis;
 use crate::report::style::Style;
 use crate::seed::{Seed, uniform};
 use crate::verify::evidence::{Evidence, Finding};
-use crate::verify::faults::{Hearsay, Misinformed};
-use crate::verify::impostor::Impostors;
+use crate::verify::faults::Fault;
+use crate::verify::impostor::{Contender, Impostors};
 use crate::verify::lab::{Fraction, Frames, Lab, Positive, Reading, Runs, StaticInstance, checked};
 use crate::verify::stats::{Estimate, worst};
 
@@ -42,9 +41,8 @@ pub struct Game {
 impl Game {
     pub fn run(&self, lab: &Lab, evidence: &mut Evidence) -> Result<()> {
         let instance = lab.instance()?;
-        let algorithm = checked(&self.algorithm, &instance, self.frames.0)?;
-        let scalar = algorithm.recipe().scalar().filter(|scalar| scalar.observation().is_individual());
-        let scalar = scalar.ok_or_else(|| bad!("algorithm: it needs `feedback: individual`"))?;
+        let observation = checked(&self.algorithm, &instance, self.frames.0)?.config().observation();
+        require!(observation.is_some_and(|own| own.is_individual()), "algorithm: it needs `feedback: individual`");
         let tolerance = 1e-8 * instance.optimum.rate.max(1.0);
         let [gain, mismatch] = self.deviate(lab, &instance, &instance.optimum.covariances)?;
         evidence.add(Finding::at_most("largest gain of a user who deviates", gain, tolerance));
@@ -62,18 +60,9 @@ impl Game {
         let test = |gaps: &[f64]| {
             Finding::at_most("relative gap after learning from individual rates", Estimate::mean(gaps), self.gap.0)
         };
-        let mut learn = |hearsay: Hearsay, label: &str, style: Style| -> Result<Finding> {
-            let run = |seed| {
-                let context = lab.context(&instance, self.frames.0, seed);
-                let learner = Misinformed::new(scalar.learner(&context)?, hearsay);
-                drive(
-                    &mut context.link(learner, &scalar.activation(), scalar.observation()),
-                    &instance,
-                    &marks,
-                    &mut (),
-                    Progress::IGNORED,
-                )
-            };
+        let mut learn = |fault: Option<Fault>, label: &str, style: Style| -> Result<Finding> {
+            let contender = Contender { algorithm: self.algorithm.clone(), fault };
+            let run = |seed| lab.trace(&contender, &instance, &marks, seed);
             let traces: Vec<Vec<Checkpoint>> = lab.repeat(label, self.runs, run)?;
             let gaps = |index: usize| {
                 traces
@@ -88,8 +77,8 @@ impl Game {
             );
             Ok(test(&gaps(marks.len() - 1)))
         };
-        let own = learn(Hearsay::Truth, "own rate", Style::of_kind(self.algorithm.kind(), 0))?;
-        let crossed = learn(Hearsay::Crossed, "control: another's rate", Style::reference(2))?;
+        let own = learn(None, "own rate", Style::of_kind(self.algorithm.kind(), 0))?;
+        let crossed = learn(Some(Fault::CrossedFeedback), "control: another's rate", Style::reference(2))?;
         evidence.add(own);
         evidence.control("another user's rate", crossed);
         let reading = Reading { frames: self.frames.0, measure: Measure::Last };

@@ -3,7 +3,6 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::algorithm::FrameLearner;
 use crate::algorithm::kinds::Algorithm;
 use crate::error::{Result, require};
 use crate::experiment::runs::frames::{Observer, drive};
@@ -20,10 +19,9 @@ use crate::theory::mirror::{conjugate, coupling, entropy};
 use crate::verify::checks::ROUNDING;
 use crate::verify::checks::martingale::increments::Increments;
 use crate::verify::evidence::{Evidence, Finding};
-use crate::verify::faults::Hearsay;
 use crate::verify::lab::{Antennas, Fraction, Frames, Lab, Runs, StaticInstance, random_scores};
 use crate::verify::stats::worst;
-use crate::verify::watched::{Probe, probe};
+use crate::verify::watched::WatchedRun;
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Lemmas {
@@ -132,38 +130,38 @@ struct Ledger<'a> {
 }
 
 impl Ledger<'_> {
-    fn lyapunov(&self, probe: &Probe) -> Result<f64> {
+    fn lyapunov(&self, watched: &WatchedRun) -> Result<f64> {
         self.instance
             .optimum
             .covariances
             .iter()
-            .zip(probe.spsa().scores().matrices())
+            .zip(watched.mxl0().scores.matrices())
             .map(|(best, scores)| coupling(best, &scores))
             .sum()
     }
 }
 
-impl Observer<Probe> for Ledger<'_> {
-    fn transmitted(&mut self, probe: &Probe) -> Result<()> {
-        let iterate = probe.spsa().iterate();
+impl Observer<WatchedRun> for Ledger<'_> {
+    fn transmitted(&mut self, watched: &WatchedRun) -> Result<()> {
+        let iterate = &watched.mxl0().covariances.iterate;
         let distances =
             iterate.matrices().iter().zip(&self.instance.optimum.covariances).map(|(q, best)| q - best).collect();
         self.before =
-            (self.lyapunov(probe)?, self.instance.optimum.rate - self.problem.evaluate(iterate)?.rate, distances);
-        self.increments.before_update(probe.spsa())
+            (self.lyapunov(watched)?, self.instance.optimum.rate - self.problem.evaluate(iterate)?.rate, distances);
+        self.increments.before_update(watched.mxl0())
     }
 
-    fn updated(&mut self, probe: &Probe) -> Result<()> {
-        let learner = probe.spsa();
+    fn updated(&mut self, watched: &WatchedRun) -> Result<()> {
+        let learner = watched.mxl0();
         let (before, gap, distances) = &self.before;
-        let change = (self.lyapunov(probe)? - before) / learner.step();
+        let change = (self.lyapunov(watched)? - before) / learner.step;
         let mut linear = 0.0;
         let mut quadratic = 0.0;
         for (user, distance) in distances.iter().enumerate() {
             linear += inner(&learner.estimate(user), distance);
-            quadratic += learner.step() / 2.0 * spectral_norm(&learner.estimate(user))?.powi(2);
+            quadratic += learner.step / 2.0 * spectral_norm(&learner.estimate(user))?.powi(2);
         }
-        let lemma = -gap + self.increments.after_update(learner) + self.bounds.bias_cost(learner.radius()) + quadratic;
+        let lemma = -gap + self.increments.after_update(learner) + self.bounds.bias_cost(learner.radius) + quadratic;
         for (excess, right) in
             self.excess.iter_mut().zip([lemma, linear + quadratic, linear + (1.0 - self.miss.0) * quadratic])
         {
@@ -194,7 +192,7 @@ impl Descent {
                 miss: self.miss,
             };
             drive(
-                &mut probe(&self.algorithm, &instance, self.frames.0, seed, Hearsay::Truth)?,
+                &mut WatchedRun::of(&self.algorithm, &instance, self.frames.0, seed, None)?,
                 &instance,
                 &[self.frames.0],
                 &mut ledger,

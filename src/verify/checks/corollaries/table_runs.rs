@@ -43,11 +43,11 @@ impl TableRuns {
         for (name, edition) in [("printed", TableEdition::Printed), ("corrected", TableEdition::Corrected)] {
             let row = TableRow::in_expectation(edition);
             let mut algorithm = candidates[0].algorithm.clone();
-            let zeroth =
-                algorithm.zeroth_mut().ok_or_else(|| bad!("algorithm: the tables are for mxl0+ and ucd-mxl0+"))?;
-            zeroth.step = None;
-            zeroth.radius = None;
-            zeroth.tuning = Some(Tuning::Table(row));
+            let config =
+                algorithm.mxl0_mut().ok_or_else(|| bad!("algorithm: the tables are for mxl0+ and ucd-mxl0+"))?;
+            config.step = None;
+            config.radius = None;
+            config.tuning = Some(Tuning::Table(row));
             let (_, promise) = look_up(&algorithm, row, network)?;
             let algorithm = checked(&algorithm, &members[0], frames)?;
             let own = Contender::from(&*algorithm);

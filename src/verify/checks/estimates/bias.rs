@@ -7,8 +7,10 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::algorithm::Method;
+use crate::algorithm::config::Context;
 use crate::algorithm::kinds::Kind;
-use crate::algorithm::paper::mxl0::{Mxl0, Offset};
+use crate::algorithm::paper::mxl0::Offset;
+use crate::algorithm::paper::mxl0_config::Mxl0Config;
 use crate::error::Result;
 use crate::linalg::Matrix;
 use crate::linalg::hermitian::{inner, spectral_norm, traceless};
@@ -20,10 +22,10 @@ use crate::theory::bounds::Bounds;
 use crate::theory::{NetworkConstants, strengths};
 use crate::verify::checks::premises::require_safe_radii;
 use crate::verify::evidence::{Evidence, Finding};
-use crate::verify::faults::{Hearsay, shrinkage};
+use crate::verify::faults::{Fault, shrinkage};
 use crate::verify::lab::{Frames, Lab, Positive, Runs, random_scores};
 use crate::verify::stats::{Estimate, worst};
-use crate::verify::watched::{constant_rule, probe_of};
+use crate::verify::watched::WatchedRun;
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Bias {
@@ -52,11 +54,13 @@ pub fn mean_estimates(
     seed: Seed,
 ) -> Result<Vec<[Matrix; 2]>> {
     let subtracts_previous = estimator != Variant::Spsa;
-    let rule = constant_rule(0.0, radius, if subtracts_previous { Offset::Previous } else { Offset::Zero });
-    let hearsay = if estimator == Variant::OffByOne { Hearsay::OffByOne } else { Hearsay::Truth };
-    let mut probe = probe_of(network, seed, hearsay, |team| Mxl0::starting_at(rule, team, scores));
+    let config =
+        Mxl0Config::new(0.0.into(), radius.into(), if subtracts_previous { Offset::Previous } else { Offset::Zero });
+    let fault = (estimator == Variant::OffByOne).then_some(Fault::InflatedFeedback);
+    let mut watched = WatchedRun::unchecked(&config, &Context::new(network.tx_antennas(), 1, seed), fault)?;
+    watched.learner.learner.start_at(scores);
     let problem = &mut *network.problem();
-    let point = probe.iterate().matrices();
+    let point = watched.iterate().matrices();
     let pulled = |q: &Matrix| q + shrinkage(q, radius);
     let middle: Vec<Matrix> = point.iter().map(pulled).collect();
     let level = network.sum_rate(&middle)?;
@@ -65,13 +69,13 @@ pub fn mean_estimates(
     let mut means: Vec<Matrix> = slopes.iter().map(traceless).collect();
     let mut offset = if subtracts_previous { network.sum_rate(&point)? } else { 0.0 };
     for _ in 0..samples {
-        let rate = probe.transmit(problem)?.realised.rate;
-        probe.update(problem)?;
-        let directions = probe.spsa().explorer().directions().matrices();
+        let rate = watched.transmit(problem)?.realised.rate;
+        watched.update(problem)?;
+        let directions = watched.mxl0().explorer.directions().matrices();
         let linear = level + radius * slopes.iter().zip(&directions).map(|(slope, z)| inner(slope, z)).sum::<f64>();
         for (user, (mean, direction)) in means.iter_mut().zip(&directions).enumerate() {
             let of_linear = direction.scale((direction.len() - 1) as f64 / radius * (linear - offset));
-            *mean += (probe.spsa().estimate(user) - of_linear).unscale(samples as f64);
+            *mean += (watched.mxl0().estimate(user) - of_linear).unscale(samples as f64);
         }
         offset = if subtracts_previous { rate } else { 0.0 };
     }

@@ -3,8 +3,10 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use crate::algorithm::Activation;
 use crate::algorithm::kinds::{Algorithm, Kind};
-use crate::algorithm::paper::mxl0::Mxl0;
+use crate::algorithm::paper::mxl0::{Mxl0, Offset};
+use crate::algorithm::paper::mxl0_config::Mxl0Config;
 use crate::error::{Result, bad, require};
 use crate::experiment::runs::frames::drive;
 use crate::linalg::hermitian::spectral_norm;
@@ -16,11 +18,9 @@ use crate::theory::NetworkConstants;
 use crate::theory::bounds::{Bounds, StepAndRadius};
 use crate::verify::checks::premises::{require_exact_rates, schedule_demands};
 use crate::verify::evidence::{Evidence, Finding};
-use crate::verify::faults::Hearsay;
-use crate::verify::impostor::Impostor;
 use crate::verify::lab::{Lab, Runs, StaticInstance, checked, policy_of};
 use crate::verify::stats::{Estimate, worst};
-use crate::verify::watched::{AfterUpdate, probe};
+use crate::verify::watched::{AfterUpdate, WatchedRun};
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct DecayingNorm {
@@ -38,7 +38,9 @@ impl DecayingNorm {
         let instance = lab.instance()?;
         let frames = 10u64.pow(self.decades);
         let algorithm = checked(&self.algorithm, &instance, frames)?;
-        let policy = policy_of(&algorithm, frames)
+        let (config, policy) = algorithm
+            .mxl0()
+            .zip(policy_of(&algorithm, frames))
             .filter(|_| !matches!(self.algorithm, Algorithm::Mxl0(_)))
             .ok_or_else(|| bad!("algorithm: Lemma D.1 is for mxl0+, amxl0+ and ucd-mxl0+"))?;
         let bounds = Bounds::corrected(NetworkConstants::of(&instance.network)?);
@@ -70,7 +72,8 @@ impl DecayingNorm {
             ]
         };
         let own = norms(&algorithm)?;
-        let one_shot = norms(&Impostor::OtherEstimator.in_place_of(&algorithm)?.algorithm)?;
+        let one_shot = Mxl0Config { offset: Offset::Zero, activation: Activation::All, ..config.clone() };
+        let one_shot = norms(&Algorithm::Mxl0(one_shot))?;
         evidence.findings.extend(tests(&own));
         for finding in tests(&one_shot) {
             evidence.control("no callback", finding);
@@ -96,7 +99,7 @@ impl DecayingNorm {
             Ok(())
         };
         drive(
-            &mut probe(algorithm, &instance, frames, seed, Hearsay::Truth)?,
+            &mut WatchedRun::of(algorithm, &instance, frames, seed, None)?,
             instance,
             &[frames],
             &mut AfterUpdate(look),

@@ -5,24 +5,22 @@ use serde::{Deserialize, Serialize};
 
 use crate::algorithm::Method;
 use crate::algorithm::kinds::Algorithm;
-use crate::algorithm::paper::mxl0::SafetyNet;
+use crate::algorithm::paper::mxl0::{Rule, SafetyNet};
 use crate::error::Result;
-use crate::experiment::runs::frames::{Checkpoint, Observer, drive};
+use crate::experiment::runs::frames::Observer;
 use crate::linalg::Matrix;
 use crate::linalg::exponential::Exponential;
 use crate::linalg::hermitian::{eigen, gaussian_hermitian, traceless};
 use crate::linalg::per_user::ActiveUsers;
 use crate::linalg::profile::{Layout, Profile};
 use crate::linalg::sphere::safe_radius;
-use crate::progress::Progress;
 use crate::seed::{Seed, Stream};
 use crate::verify::checks::ROUNDING;
 use crate::verify::evidence::{Evidence, Finding};
-use crate::verify::faults::{ShortShrinkage, shrinkage};
+use crate::verify::faults::{Fault, shrinkage};
 use crate::verify::impostor::Contender;
-use crate::verify::lab::{Antennas, Fraction, Frames, Lab, Runs};
+use crate::verify::lab::{Antennas, Fraction, Frames, Lab, Runs, checked};
 use crate::verify::stats::worst;
-use crate::verify::watched::wrapped;
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct AlongRuns {
@@ -73,33 +71,24 @@ impl<M: Method + ?Sized> Observer<M> for Inspector {
 impl AlongRuns {
     pub fn run(&self, lab: &Lab, evidence: &mut Evidence) -> Result<()> {
         let instance = lab.instance()?;
-        let test = |run: &(dyn Fn(Seed, &mut Inspector) -> Result<Vec<Checkpoint>> + Sync), power: f64| {
+        let frames = self.frames.0;
+        let test = |contender: &Contender, power: f64| {
             let violations = lab.repeat("runs", self.runs, |seed| {
-                let mut inspector = Inspector { power, is_saturated: self.algorithm.zeroth().is_some(), largest: 0.0 };
-                run(seed, &mut inspector).map(|_| inspector.largest)
+                let mut inspector = Inspector { power, is_saturated: self.algorithm.mxl0().is_some(), largest: 0.0 };
+                lab.watched_trace(contender, &instance, &[frames], seed, &mut inspector)?;
+                Ok(inspector.largest)
             });
             violations.map(|violations| Finding::at_most("largest violation along runs", worst(violations), ROUNDING))
         };
-        let marks = [self.frames.0];
         let own = Contender::from(&self.algorithm);
-        let as_it_is =
-            |seed: Seed, inspector: &mut Inspector| lab.watched_trace(&own, &instance, &marks, seed, inspector);
-        evidence.add(test(&as_it_is, 1.0)?);
-        if self.algorithm.zeroth().is_none() {
-            evidence.control(&format!("power times {}", 1.0 + self.miss.0), test(&as_it_is, 1.0 + self.miss.0)?);
-            return Ok(());
+        evidence.add(test(&own, 1.0)?);
+        match checked(&self.algorithm, &instance, frames)?.mxl0().and_then(|config| config.rule(frames)) {
+            Some(Rule { radius, .. }) => {
+                let short = Contender::with_fault(&self.algorithm, Fault::ShortShrinkage { radius, lack: self.miss.0 });
+                evidence.control(&self.miss.name("no shrinkage", "shrinkage"), test(&short, 1.0)?);
+            }
+            None => evidence.control(&format!("power times {}", 1.0 + self.miss.0), test(&own, 1.0 + self.miss.0)?),
         }
-        let short = |seed: Seed, inspector: &mut Inspector| {
-            let wrap = |learner| ShortShrinkage::new(learner, self.miss.0);
-            drive(
-                &mut wrapped(&self.algorithm, &instance, self.frames.0, seed, wrap)?,
-                &instance,
-                &marks,
-                inspector,
-                Progress::IGNORED,
-            )
-        };
-        evidence.control(&self.miss.name("no shrinkage", "shrinkage"), test(&short, 1.0)?);
         Ok(())
     }
 }

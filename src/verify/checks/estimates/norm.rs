@@ -17,7 +17,7 @@ use crate::verify::checks::premises::require_safe_radii;
 use crate::verify::evidence::{Evidence, Finding};
 use crate::verify::lab::{Frames, Lab, Positive, Runs, StaticInstance};
 use crate::verify::stats::{Estimate, worst};
-use crate::verify::watched::{AfterUpdate, Probe, constant_probe};
+use crate::verify::watched::{AfterUpdate, WatchedRun};
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Norm {
@@ -31,13 +31,13 @@ pub struct Norm {
 }
 
 /// The largest ‖V_k‖_* of a run.
-pub fn largest_norm(mut probe: Probe, instance: &StaticInstance, frames: u64) -> Result<f64> {
+pub fn largest_norm(mut watched: WatchedRun, instance: &StaticInstance, frames: u64) -> Result<f64> {
     let users = instance.network.gains().len();
     let mut most = 0.0;
     let look = |learner: &Mxl0| {
         (0..users).try_for_each(|user| spectral_norm(&learner.estimate(user)).map(|norm| most = worst([most, norm])))
     };
-    drive(&mut probe, instance, &[frames], &mut AfterUpdate(look), Progress::IGNORED)?;
+    drive(&mut watched, instance, &[frames], &mut AfterUpdate(look), Progress::IGNORED)?;
     Ok(most)
 }
 
@@ -52,7 +52,7 @@ impl Norm {
             let at_radius = |&radius: &f64| {
                 let run = |seed| {
                     largest_norm(
-                        constant_probe(&instance.network, ratio * radius, radius, offset, seed),
+                        WatchedRun::constant(&instance.network, ratio * radius, radius, offset, seed)?,
                         &instance,
                         self.frames.0,
                     )

@@ -8,9 +8,12 @@ use statrs::statistics::Statistics;
 use super::increments::Increments;
 use super::tails::gaussian_bound;
 use super::tally::Tally;
-use crate::algorithm::FrameLearner;
-use crate::algorithm::explorer::{Explorer, Team};
+use crate::algorithm::config::Context;
+use crate::algorithm::explorer::Explorer;
 use crate::algorithm::kinds::Algorithm;
+use crate::algorithm::paper::mxl0::Offset;
+use crate::algorithm::paper::mxl0_config::Mxl0Config;
+use crate::algorithm::{Activation, FrameLearner};
 use crate::error::{Result, require};
 use crate::experiment::runs::frames::drive;
 use crate::linalg::per_user::PerUser;
@@ -22,10 +25,10 @@ use crate::seed::Seed;
 use crate::theory::Edition;
 use crate::verify::checks::guarantee::Guarantee;
 use crate::verify::evidence::{Evidence, Finding};
-use crate::verify::faults::Hearsay;
+use crate::verify::faults::Fault;
 use crate::verify::lab::{Frames, Lab, Runs, StaticInstance};
 use crate::verify::stats::{Estimate, share_above, worst};
-use crate::verify::watched::{not_scalar, probe};
+use crate::verify::watched::{WatchedRun, not_scalar};
 
 /// A mean counts as zero within this many standard deviations of one increment.
 const ZERO: f64 = 0.05;
@@ -52,9 +55,9 @@ impl Azuma {
         let instance = lab.instance()?;
         let frames = self.frames.0 as f64;
         let guarantee = Guarantee::new(&self.algorithm, &instance, self.frames.0, Edition::Corrected)?;
-        let zeroth = self.algorithm.zeroth().ok_or_else(|| not_scalar(&self.algorithm))?;
+        let config = self.algorithm.mxl0().ok_or_else(|| not_scalar(&self.algorithm))?;
         require!(self.runs.0 >= 100, "runs: tails need at least 100");
-        let tallies = self.tallies(lab, &instance, &self.algorithm, self.runs, Hearsay::Truth)?;
+        let tallies = self.tallies(lab, &instance, &self.algorithm, self.runs, None)?;
         let zero_mean = |name: &str, tallies: &[Tally], sum: fn(&Tally) -> f64| {
             let deviation = (tallies.iter().map(|tally| tally.squares).mean() / frames).sqrt();
             let means: Vec<f64> = tallies.iter().map(|tally| sum(tally) / frames / deviation).collect();
@@ -71,9 +74,13 @@ impl Azuma {
         let peeking = self.tallies(
             lab,
             &instance,
-            &Algorithm::Mxl0Plus(zeroth.clone().into()),
+            &Algorithm::Mxl0Plus(Mxl0Config {
+                offset: Offset::Previous,
+                activation: Activation::All,
+                ..config.clone()
+            }),
             Runs(self.runs.0 / 8),
-            Hearsay::Smoothed,
+            Some(Fault::SmoothedFeedback),
         )?;
         evidence.control("offset that sees the direction", zero_mean("mean increment", &peeking, |tally| tally.sum));
 
@@ -134,34 +141,35 @@ impl Azuma {
         instance: &StaticInstance,
         algorithm: &Algorithm,
         runs: Runs,
-        hearsay: Hearsay,
+        fault: Option<Fault>,
     ) -> Result<Vec<Tally>> {
-        lab.repeat(&format!("runs {}", hearsay != Hearsay::Truth), runs, |seed| {
-            Tally::of_run(algorithm, instance, self.frames.0, hearsay, seed)
+        lab.repeat(&format!("runs {}", fault.is_some()), runs, |seed| {
+            Tally::of_run(algorithm, instance, self.frames.0, fault, seed)
         })
     }
 
     /// Stops one run halfway, and repeats its next frame many times with the past held fixed.
     fn fresh_mean(&self, lab: &Lab, instance: &StaticInstance) -> Result<Estimate> {
-        let mut stopped = probe(&self.algorithm, &instance, self.frames.0, lab.seed.child("stopped"), Hearsay::Truth)?;
+        let mut stopped = WatchedRun::of(&self.algorithm, &instance, self.frames.0, lab.seed.child("stopped"), None)?;
         drive(&mut stopped, instance, &[self.frames.0.div_ceil(2)], &mut (), Progress::IGNORED)?;
-        let stopped = stopped.spsa();
+        let stopped = stopped.mxl0();
         let queries = self.fresh_queries.0 as f64;
         let batches = lab.repeat("fresh", Runs(32), |seed: Seed| {
             let mut explorer =
-                Explorer::new(&Team::new(instance.network.tx_antennas(), self.algorithm.activation(), seed));
+                Explorer::new(&Context::new(instance.network.tx_antennas(), 1, seed), &self.algorithm.activation());
             let mut increments = Increments::new(instance, seed);
             let mut problem = instance.network.problem();
             let mut moments = [0.0; 2];
             for _ in 0..self.fresh_queries.0 {
-                let mut learner = stopped.forked(explorer);
+                let mut learner = stopped.clone();
+                learner.explorer = explorer;
                 learner.ask()?;
                 increments.before_update(&learner)?;
-                let rate = problem.evaluate(learner.query())?.rate;
+                let rate = problem.evaluate(&learner.covariances.query)?.rate;
                 learner.tell(&PerUser::from_fn(&instance.shape().layout, |_| rate))?;
                 let x = increments.after_update(&learner);
                 moments = [moments[0] + x / queries, moments[1] + x * x / queries];
-                explorer = learner.explorer().clone();
+                explorer = learner.explorer;
             }
             Ok(moments)
         })?;

@@ -15,7 +15,7 @@ use crate::theory::bounds::Bounds;
 use crate::verify::evidence::{Evidence, Finding, Verdict};
 use crate::verify::lab::{Fraction, Lab, Runs, StaticInstance, learnable};
 use crate::verify::stats::share_above;
-use crate::verify::watched::constant_probe;
+use crate::verify::watched::WatchedRun;
 
 /// The level that is tested, over √K.
 const LEVEL: f64 = 0.6;
@@ -67,12 +67,12 @@ fn first_increments(lab: &Lab, instance: &StaticInstance, samples: Runs) -> Resu
     let gradients = network.gradients(&network.uniform())?;
     let drift: f64 = gradients.iter().zip(&distances).map(|(gradient, distance)| inner(gradient, distance)).sum();
     lab.repeat("runs", samples, |seed: Seed| {
-        let mut probe = constant_probe(network, 1e-12, radius, Offset::Zero, seed);
+        let mut watched = WatchedRun::constant(network, 1e-12, radius, Offset::Zero, seed)?;
         let problem = &mut *network.problem();
-        probe.transmit(problem)?;
-        probe.update(problem)?;
+        watched.transmit(problem)?;
+        watched.update(problem)?;
         let total: f64 =
-            distances.iter().enumerate().map(|(user, distance)| inner(&probe.spsa().estimate(user), distance)).sum();
+            distances.iter().enumerate().map(|(user, distance)| inner(&watched.mxl0().estimate(user), distance)).sum();
         Ok((total - drift - bounds.bias_cost(radius)) / norm)
     })
 }

@@ -21,10 +21,10 @@ use crate::seed::Seed;
 use crate::theory::bounds::freedman_tail;
 use crate::verify::checks::premises::require_exact_rates;
 use crate::verify::evidence::{Evidence, Finding};
-use crate::verify::faults::Hearsay;
+use crate::verify::faults::Fault;
 use crate::verify::lab::{Frames, Lab, Positive, Runs, StaticInstance};
 use crate::verify::stats::{Estimate, share_above, worst};
-use crate::verify::watched::{Probe, probe};
+use crate::verify::watched::WatchedRun;
 
 /// The control gets this many runs. Nearly all of them must stray, which few runs can show.
 const CONTROL_RUNS: Runs = Runs(32);
@@ -61,22 +61,22 @@ struct Walker<'a> {
     walk: Walk,
 }
 
-impl Observer<Probe> for Walker<'_> {
-    fn transmitted(&mut self, probe: &Probe) -> Result<()> {
-        let learner = probe.spsa();
+impl Observer<WatchedRun> for Walker<'_> {
+    fn transmitted(&mut self, watched: &WatchedRun) -> Result<()> {
+        let learner = watched.mxl0();
         self.deviation_bound = self.scale.deviation_bound(learner, self.offset)?;
         if self.subtracts_previous {
-            self.offset = self.problem.evaluate(learner.query())?.rate;
+            self.offset = self.problem.evaluate(&learner.covariances.query)?.rate;
         }
         self.increments.before_update(learner)
     }
 
-    fn updated(&mut self, probe: &Probe) -> Result<()> {
+    fn updated(&mut self, watched: &WatchedRun) -> Result<()> {
         // Both the bound and the increment are zero in a frame in which no user is active.
         if self.deviation_bound == 0.0 {
             return Ok(());
         }
-        let increment = self.increments.after_update(probe.spsa()) / self.deviation_bound;
+        let increment = self.increments.after_update(watched.mxl0()) / self.deviation_bound;
         let walk = &mut self.walk;
         walk.sum += increment;
         walk.excursion = worst([walk.excursion, walk.sum.abs()]);
@@ -103,13 +103,14 @@ impl Freedman {
             Finding::under(name, share_beyond(walks, level), bound(level))
         };
 
-        let walks = lab.repeat("runs", self.runs, |seed| self.walk(&instance, Hearsay::Truth, seed))?;
+        let walks = lab.repeat("runs", self.runs, |seed| self.walk(&instance, None, seed))?;
         let mean_squares: Vec<f64> = walks.iter().map(|walk| walk.squares / frames).collect();
         let largest = worst(walks.iter().map(|walk| walk.largest_increment));
         evidence.add(test(&walks));
         evidence.add(Finding::under("deviation of a scaled increment", Estimate::mean(&mean_squares).map(root), 1.0));
         evidence.add(Finding::under("largest scaled increment", largest, increment_bound));
-        let peeking = lab.repeat("control", CONTROL_RUNS, |seed| self.walk(&instance, Hearsay::Smoothed, seed))?;
+        let peeking =
+            lab.repeat("control", CONTROL_RUNS, |seed| self.walk(&instance, Some(Fault::SmoothedFeedback), seed))?;
         evidence.control("offset that sees the direction", test(&peeking));
 
         let levels = || (0..=16).map(|step| f64::from(step) / 4.0);
@@ -126,10 +127,10 @@ impl Freedman {
         Ok(())
     }
 
-    fn walk(&self, instance: &StaticInstance, hearsay: Hearsay, seed: Seed) -> Result<Walk> {
+    fn walk(&self, instance: &StaticInstance, fault: Option<Fault>, seed: Seed) -> Result<Walk> {
         let network = &instance.network;
-        let mut probe = probe(&self.algorithm, instance, self.frames.0, seed, hearsay)?;
-        let subtracts_previous = probe.spsa().needs_offset();
+        let mut watched = WatchedRun::of(&self.algorithm, instance, self.frames.0, seed, fault)?;
+        let subtracts_previous = watched.mxl0().needs_offset();
         let mut walker = Walker {
             increments: Increments::new(instance, seed),
             scale: IncrementScale::new(instance)?,
@@ -139,7 +140,7 @@ impl Freedman {
             deviation_bound: 0.0,
             walk: Walk::default(),
         };
-        drive(&mut probe, instance, &[self.frames.0], &mut walker, Progress::IGNORED)?;
+        drive(&mut watched, instance, &[self.frames.0], &mut walker, Progress::IGNORED)?;
         Ok(walker.walk)
     }
 }

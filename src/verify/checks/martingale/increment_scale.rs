@@ -11,7 +11,6 @@
 //!
 //! σ is the sum of the last two bounds. By Cauchy and Schwarz's inequality, no increment exceeds (1 + √Σd_k) σ.
 
-use crate::algorithm::FrameLearner;
 use crate::algorithm::paper::mxl0::Mxl0;
 use crate::error::Result;
 use crate::linalg::Matrix;
@@ -42,14 +41,14 @@ impl<'a> IncrementScale<'a> {
 
     /// σ for X_t/γ_t, with the offset ρ. To be called between the learner's `ask` and `tell`.
     pub fn deviation_bound(&mut self, learner: &Mxl0, offset: f64) -> Result<f64> {
-        let radius = learner.radius();
-        let mut pivot = learner.iterate().clone();
-        for &user in learner.active() {
-            let own = learner.iterate().get(user);
+        let radius = learner.radius;
+        let mut pivot = learner.covariances.iterate.clone();
+        for &user in learner.explorer.active().users() {
+            let own = learner.covariances.iterate.get(user);
             pivot.set(user, &(shrinkage(&own, radius) + own));
         }
         let (at_pivot, gradients) = self.problem.gradients(&pivot)?;
-        let gradients: Vec<&Matrix> = learner.active().iter().map(|&user| &gradients[user]).collect();
+        let gradients: Vec<&Matrix> = learner.explorer.active().users().iter().map(|&user| &gradients[user]).collect();
         // Within δ of P, the received covariance is at least this share of what it is at P.
         let least_share = (1.0 - radius * gradients.iter().map(|gradient| gradient.norm()).sum::<f64>()).max(0.0);
 
@@ -57,9 +56,9 @@ impl<'a> IncrementScale<'a> {
         let mut steepness = 0.0;
         let mut squared_distances = 0.0;
         let mut weighted_distances = 0.0;
-        for (&user, gradient) in learner.active().iter().zip(&gradients) {
+        for (&user, gradient) in learner.explorer.active().users().iter().zip(&gradients) {
             let strength = self.strengths[user].min(gradient.norm() / least_share);
-            let distance = learner.iterate().get(user) - &self.instance.optimum.covariances[user];
+            let distance = learner.covariances.iterate.get(user) - &self.instance.optimum.covariances[user];
             let dimension = (distance.len() - 1) as f64;
             reach += radius * strength;
             steepness += traceless(gradient).norm();

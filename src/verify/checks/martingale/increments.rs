@@ -3,7 +3,6 @@
 //! By Stokes' theorem, E[V_k | past] is the mean gradient over user k's query ball. The exact gradient at one uniform
 //! point of that ball stands in for it: that owes nothing to the estimator under test, and leaves the mean of X_t at 0.
 
-use crate::algorithm::FrameLearner;
 use crate::algorithm::paper::mxl0::Mxl0;
 use crate::error::Result;
 use crate::linalg::Matrix;
@@ -28,13 +27,13 @@ impl<'a> Increments<'a> {
     /// To be called between the learner's `ask` and `tell`.
     pub fn before_update(&mut self, learner: &Mxl0) -> Result<()> {
         self.terms.clear();
-        for &user in learner.active() {
-            let direction = learner.explorer().directions().get(user);
-            let mut point = learner.query().clone();
+        for &user in learner.explorer.active().users() {
+            let direction = learner.explorer.directions().get(user);
+            let mut point = learner.covariances.query.clone();
             let depth = uniform(&mut self.stream).powf(1.0 / (direction.len() - 1) as f64);
-            point.set(user, &(point.get(user) - direction.scale(learner.radius() * (1.0 - depth))));
+            point.set(user, &(point.get(user) - direction.scale(learner.radius * (1.0 - depth))));
             let (_, gradients) = self.problem.gradients(&point)?;
-            let distance = learner.iterate().get(user) - &self.instance.optimum.covariances[user];
+            let distance = learner.covariances.iterate.get(user) - &self.instance.optimum.covariances[user];
             let drift = inner(&gradients[user], &distance);
             self.terms.push((user, distance, drift));
         }

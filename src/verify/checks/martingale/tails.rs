@@ -20,7 +20,6 @@ use crate::seed::uniform;
 use crate::theory::Edition;
 use crate::verify::checks::guarantee::Guarantee;
 use crate::verify::evidence::{Evidence, Finding};
-use crate::verify::faults::Hearsay;
 use crate::verify::lab::{Frames, Lab, Runs};
 use crate::verify::stats::share_above;
 
@@ -51,9 +50,8 @@ impl Tails {
         let instance = lab.instance()?;
         let frames = self.frames.0;
         let guarantee = Guarantee::new(&self.algorithm, &instance, frames, Edition::Corrected)?;
-        let tallies = lab.repeat("runs", self.runs, |seed| {
-            Tally::of_run(&self.algorithm, &instance, frames, Hearsay::Truth, seed)
-        })?;
+        let tallies =
+            lab.repeat("runs", self.runs, |seed| Tally::of_run(&self.algorithm, &instance, frames, None, seed))?;
         let sums: Vec<f64> = tallies.iter().map(|tally| tally.sum / frames as f64).collect();
         let gaps: Vec<f64> = tallies.iter().map(|tally| tally.gap).collect();
 

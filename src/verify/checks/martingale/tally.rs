@@ -7,10 +7,10 @@ use crate::experiment::runs::frames::{Observer, drive};
 use crate::measure::Measure;
 use crate::progress::Progress;
 use crate::seed::Seed;
-use crate::verify::faults::Hearsay;
+use crate::verify::faults::Fault;
 use crate::verify::lab::StaticInstance;
 use crate::verify::stats::worst;
-use crate::verify::watched::{Probe, probe};
+use crate::verify::watched::WatchedRun;
 
 /// Sums over one run of x = X_t/γ.
 #[derive(Clone, Copy, Default)]
@@ -29,13 +29,13 @@ struct Watcher<'a> {
     tally: Tally,
 }
 
-impl Observer<Probe> for Watcher<'_> {
-    fn transmitted(&mut self, probe: &Probe) -> Result<()> {
-        self.increments.before_update(probe.spsa())
+impl Observer<WatchedRun> for Watcher<'_> {
+    fn transmitted(&mut self, watched: &WatchedRun) -> Result<()> {
+        self.increments.before_update(watched.mxl0())
     }
 
-    fn updated(&mut self, probe: &Probe) -> Result<()> {
-        let x = self.increments.after_update(probe.spsa());
+    fn updated(&mut self, watched: &WatchedRun) -> Result<()> {
+        let x = self.increments.after_update(watched.mxl0());
         let tally = &mut self.tally;
         tally.sum += x;
         tally.signed_sum += x * tally.previous.signum();
@@ -51,13 +51,13 @@ impl Tally {
         algorithm: &Algorithm,
         instance: &StaticInstance,
         frames: u64,
-        hearsay: Hearsay,
+        fault: Option<Fault>,
         seed: Seed,
     ) -> Result<Self> {
         let increments = Increments::new(instance, seed);
         let mut watcher = Watcher { increments, tally: Self::default() };
         let trace = drive(
-            &mut probe(algorithm, &instance, frames, seed, hearsay)?,
+            &mut WatchedRun::of(algorithm, &instance, frames, seed, fault)?,
             instance,
             &[frames],
             &mut watcher,

@@ -3,8 +3,9 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use crate::algorithm::Activation;
 use crate::algorithm::kinds::{Algorithm, Kind};
-use crate::algorithm::paper::mxl0_config::Zeroth;
+use crate::algorithm::paper::mxl0_config::Mxl0Config;
 use crate::algorithm::schedule::{PowerSchedule, ScheduleConfig};
 use crate::error::{Result, bad, require};
 use crate::linalg::Matrix;
@@ -57,16 +58,12 @@ pub struct ReceiveAntennas {
     impostors: Impostors,
 }
 
-fn synchronous(algorithm: &Algorithm) -> Result<&Zeroth> {
-    match algorithm {
-        Algorithm::Mxl0Plus(keys) => Ok(&keys.zeroth),
-        other => Err(bad!("algorithm: this check is for mxl0+, not {}", other.kind())),
-    }
-}
-
 impl CoordinateCost {
     pub fn run(&self, lab: &Lab, evidence: &mut Evidence) -> Result<()> {
-        let coordinate = Algorithm::UcdMxl0Plus(synchronous(&self.algorithm)?.clone().into());
+        let Algorithm::Mxl0Plus(config) = &self.algorithm else {
+            return Err(bad!("algorithm: this check is for mxl0+, not {}", self.algorithm.kind()));
+        };
+        let coordinate = Algorithm::UcdMxl0Plus(Mxl0Config { activation: Activation::One, ..config.clone() });
         let gains = lab.first_gains()?;
         let mut ratios = Vec::new();
         for &users in &self.users {
@@ -148,7 +145,7 @@ impl ReceiveAntennas {
 
         let factor = (first as f64 / last as f64).sqrt();
         let mut slowed = self.algorithm.clone();
-        if let Some(step) = slowed.zeroth_mut().and_then(|zeroth| zeroth.step.as_mut()) {
+        if let Some(step) = slowed.mxl0_mut().and_then(|config| config.step.as_mut()) {
             *step = ScheduleConfig::Power(PowerSchedule { scale: step.power().scale * factor, ..step.power() });
             let slowed = gaps(&Contender::from(&slowed), last, self.frames.0)?;
             evidence.control("a step that shrinks like 1/√N", test(last, &slowed, &all[0]));

@@ -1,0 +1,105 @@
+//! The trait that a custom learner implements, and what the learner is built from.
+
+use std::cell::RefCell;
+use std::collections::BTreeSet;
+
+use serde::de::DeserializeOwned;
+use serde_json::{Map, Value};
+
+use crate::error::{Result, bad};
+use crate::input::suggestion;
+use crate::linalg::Matrix;
+
+/// Whatever goes wrong in a learner. `?` makes one of any error, and `.into()` of a text.
+pub type Failure = Box<dyn std::error::Error + Send + Sync>;
+
+/// A method that learns transmit covariances from one number a frame, and never sees the channel.
+///
+/// A frame is [`ask`](Self::ask), [`iterate`](Self::iterate), then [`tell`](Self::tell). An error or a panic in any
+/// of them fails that run, and no other.
+pub trait ScalarLearner {
+    /// The covariances to transmit now, one per user. Each must be finite, Hermitian and positive semidefinite, with a
+    /// trace of at most 1, all to within 1e-9.
+    fn ask(&mut self) -> std::result::Result<Vec<Matrix>, Failure>;
+
+    /// Takes the rate that the transmission got, in nats, with the manifest's `noise`.
+    fn tell(&mut self, rate: f64) -> std::result::Result<(), Failure>;
+
+    /// Takes each user's own rate, in place of [`tell`](Self::tell), under `feedback: individual`.
+    fn tell_each(&mut self, rates: &[f64]) -> std::result::Result<(), Failure> {
+        let _ = rates;
+        Err("`feedback: individual` needs a learner that implements `tell_each`".into())
+    }
+
+    /// The learner's best guess without its perturbation, which the measures `last` and `average` judge. It is held to
+    /// the same conditions as a transmission. By default it is the latest transmission.
+    fn iterate(&mut self) -> std::result::Result<Option<Vec<Matrix>>, Failure> {
+        Ok(None)
+    }
+}
+
+/// What a custom learner is built from, for each run.
+#[derive(Debug)]
+pub struct Setup<'a> {
+    antennas: &'a [usize],
+    frames: u64,
+    seed: u64,
+    options: &'a Map<String, Value>,
+    asked_for: RefCell<BTreeSet<String>>,
+}
+
+impl<'a> Setup<'a> {
+    pub(crate) fn new(antennas: &'a [usize], frames: u64, seed: u64, options: &'a Map<String, Value>) -> Self {
+        Self { antennas, frames, seed, options, asked_for: RefCell::default() }
+    }
+
+    /// The options that the learner has asked for, and has not been given.
+    pub(crate) fn left_out(&self) -> Vec<String> {
+        self.asked_for.borrow().iter().filter(|key| !self.options.contains_key(*key)).cloned().collect()
+    }
+
+    /// Refuses an option that the learner has not asked for.
+    pub(crate) fn check_unused(&self) -> std::result::Result<(), Failure> {
+        let asked_for = self.asked_for.borrow();
+        match self.options.keys().find(|key| !asked_for.contains(*key)) {
+            Some(key) => Err(format!("options: unknown key `{key}`; {}", suggestion(key, asked_for.iter())).into()),
+            None => Ok(()),
+        }
+    }
+
+    /// The antenna count of each user.
+    pub fn antennas(&self) -> &[usize] {
+        self.antennas
+    }
+
+    /// The run's horizon T, for a step such as 1/√T.
+    pub fn frames(&self) -> u64 {
+        self.frames
+    }
+
+    /// The seed for all of the learner's randomness. It depends on the manifest's seed and on the run's number alone.
+    pub fn seed(&self) -> u64 {
+        self.seed
+    }
+
+    /// The keys under the manifest's `options`.
+    pub fn option_keys(&self) -> impl Iterator<Item = &str> {
+        self.options.keys().map(String::as_str)
+    }
+
+    /// The value of a key under the manifest's `options`, if it has one.
+    ///
+    /// A key that the learner never asks for is refused as a typing mistake.
+    ///
+    /// # Errors
+    /// If the value is not a `T`.
+    pub fn option<T: DeserializeOwned>(&self, key: &str) -> Result<Option<T>> {
+        self.asked_for.borrow_mut().insert(key.to_owned());
+        let Some(value) = self.options.get(key).filter(|value| !value.is_null()) else { return Ok(None) };
+        // YAML takes 1e4 for a fraction.
+        let whole = value.as_f64().filter(|number| number.fract() == 0.0 && number.abs() < 9e15);
+        let read = T::deserialize(value)
+            .or_else(|error| whole.and_then(|whole| T::deserialize(&Value::from(whole as i64)).ok()).ok_or(error));
+        read.map(Some).map_err(|error| bad!("options.{key}: {error}"))
+    }
+}

@@ -1,0 +1,123 @@
+//! The typed way to start a [`Learner`].
+
+use super::learner::Learner;
+use super::unit::Unit;
+use crate::algorithm::adaptive::auto::AutoConfig;
+use crate::algorithm::adaptive::iwf0::Iwf0Config;
+use crate::algorithm::adaptive::robust::RobustConfig;
+use crate::algorithm::config::Context;
+use crate::algorithm::kinds::Algorithm;
+use crate::algorithm::observation::Observation;
+use crate::algorithm::paper::mxl0::Offset;
+use crate::algorithm::paper::mxl0_config::Mxl0Config;
+use crate::algorithm::{Activation, Schedule};
+use crate::error::{Result, require};
+use crate::seed::Seed;
+
+/// Chooses who learns and with which seed; one of its last methods picks the algorithm.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct LearnerBuilder {
+    context: Context,
+    activation: Activation,
+    unit: Unit,
+}
+
+impl Learner {
+    /// Starts a learner for users with these antenna counts.
+    pub fn builder(tx_antennas: &[usize]) -> LearnerBuilder {
+        LearnerBuilder {
+            context: Context::new(tx_antennas.to_vec(), 1, Seed::default()),
+            activation: Activation::All,
+            unit: Unit::Nats,
+        }
+    }
+}
+
+impl LearnerBuilder {
+    /// The seed of the random directions; 0 by default. It gives the draws of run 0 of a manifest with that seed.
+    pub fn seed(mut self, seed: u64) -> Self {
+        self.context.seed = Seed::new(seed, 0);
+        self
+    }
+
+    /// The unit of the rates that [`Learner::tell`] is given: [`Unit::Nats`] by default, [`Unit::Bits`], or the number
+    /// that one nat is in your unit. The learner converts each rate to nats, so steps keep their meaning.
+    pub fn unit(mut self, unit: impl Into<Unit>) -> Self {
+        self.unit = unit.into();
+        self
+    }
+
+    /// Who updates in a frame; everyone by default. This turns MXL0+ into AMXL0+ or UCD-MXL0+.
+    pub fn activation(mut self, activation: Activation) -> Self {
+        self.activation = activation;
+        self
+    }
+
+    /// Runs one user alone, as its own device would. K such learners with one seed behave exactly as one learner
+    /// for all K users does.
+    pub fn only_user(mut self, user: usize) -> Self {
+        self.context.only_user = Some(user);
+        self
+    }
+
+    /// MXL0, the paper's Algorithm 1: Y_k += γ_t (d_k/δ_t) R(Q̂_t) Z_k.
+    ///
+    /// # Errors
+    /// If a setting is out of range. The radius δ_t must be below 1/√(M(M − 1)) for every user.
+    pub fn mxl0(self, step: impl Into<Schedule>, radius: impl Into<Schedule>) -> Result<Learner> {
+        let config = Mxl0Config::new(step.into(), radius.into(), Offset::Zero);
+        Learner::new(&Algorithm::Mxl0(Mxl0Config { activation: self.activation, ..config }), &self.context, self.unit)
+    }
+
+    /// MXL0+, Algorithms 2 and 3: MXL0 with the previous observation subtracted from the current one.
+    ///
+    /// # Errors
+    /// As for [`LearnerBuilder::mxl0`].
+    pub fn mxl0_plus(self, step: impl Into<Schedule>, radius: impl Into<Schedule>) -> Result<Learner> {
+        let config = Mxl0Config::new(step.into(), radius.into(), Offset::Previous);
+        Learner::new(
+            &Algorithm::Mxl0Plus(Mxl0Config { activation: self.activation, ..config }),
+            &self.context,
+            self.unit,
+        )
+    }
+
+    /// MXL0-auto, which adapts its own step and radius. It is not from the paper, and has no convergence proof.
+    ///
+    /// Its first eight frames transmit the uniform covariances, to learn how noisy the observations are.
+    ///
+    /// # Errors
+    /// If the antenna counts or the activation are out of range.
+    pub fn auto(self) -> Result<Learner> {
+        let config = AutoConfig { observation: Observation::default(), activation: self.activation };
+        Learner::new(&Algorithm::Mxl0Auto(config), &self.context, self.unit)
+    }
+
+    /// IWF0, which water-fills from exact rates in the fewest frames. It is not from the paper.
+    ///
+    /// Users take turns of M² + 1 frames, so all must count frames from the same start. It reads the channel from the
+    /// rates, so their [unit](LearnerBuilder::unit) must be right; see [`Learner::fits_no_channel`].
+    ///
+    /// # Errors
+    /// If the antenna counts are out of range, or an activation was given.
+    pub fn iwf0(self) -> Result<Learner> {
+        self.on_its_own_clock(&Algorithm::Iwf0(Iwf0Config::default()))
+    }
+
+    /// MXL0-robust, for fading, noise and rounding. It is not from the paper, and has no convergence proof.
+    ///
+    /// All users must count frames from the same start.
+    ///
+    /// # Errors
+    /// As for [`LearnerBuilder::iwf0`].
+    pub fn robust(self) -> Result<Learner> {
+        self.on_its_own_clock(&Algorithm::Mxl0Robust(RobustConfig::default()))
+    }
+
+    fn on_its_own_clock(self, algorithm: &Algorithm) -> Result<Learner> {
+        let kind = algorithm.kind();
+        require!(self.activation == Activation::All, "{kind} decides itself who acts when, and takes no activation");
+        Learner::new(algorithm, &self.context, self.unit)
+    }
+}

@@ -1,0 +1,78 @@
+//! A built-in learner from the keys that a manifest would give it.
+
+use std::sync::LazyLock;
+
+use schemars::JsonSchema;
+use serde::Deserialize;
+use serde_json::Value;
+
+use super::learner::{Learner, no_learner};
+use super::unit::Unit;
+use crate::algorithm::config::Context;
+use crate::algorithm::kinds::Algorithm;
+use crate::error::{Result, require};
+use crate::input::schema;
+use crate::limits;
+use crate::seed::Seed;
+
+static SCHEMA: LazyLock<Value> = LazyLock::new(schema::of::<LearnerConfig>);
+
+#[derive(Deserialize, JsonSchema)]
+struct LearnerConfig {
+    #[serde(flatten)]
+    algorithm: Algorithm,
+    antennas: Vec<usize>,
+    seed: u64,
+    #[schemars(range(min = 1, max = limits::FRAMES))]
+    frames: Option<u64>,
+    only_user: Option<usize>,
+    unit: Option<UnitConfig>,
+}
+
+/// A name, or the number that one nat is in the caller's unit.
+#[derive(Deserialize, JsonSchema)]
+#[serde(untagged)]
+enum UnitConfig {
+    PerNat(#[schemars(extend("exclusiveMinimum" = 0))] f64),
+    Named(UnitName),
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+enum UnitName {
+    Nats,
+    Bits,
+}
+
+impl From<UnitConfig> for Unit {
+    fn from(key: UnitConfig) -> Self {
+        match key {
+            UnitConfig::PerNat(number) => Self::PerNat(number),
+            UnitConfig::Named(UnitName::Nats) => Self::Nats,
+            UnitConfig::Named(UnitName::Bits) => Self::Bits,
+        }
+    }
+}
+
+impl Learner {
+    /// Takes an algorithm's keys, with `antennas`, `seed`, and perhaps `frames`, `only_user` and `unit`.
+    pub(crate) fn from_keys(keys: Value) -> Result<Self> {
+        let LearnerConfig { algorithm, antennas, seed, frames, only_user, unit } = schema::read(&SCHEMA, keys)?;
+        let observation = algorithm.config().observation().filter(|_| algorithm.custom_name().is_none());
+        require!(
+            observation.ok_or_else(|| no_learner(algorithm.kind()))?.is_exact(),
+            "`noise` and `resolution` belong to a manifest's simulated link; here, disturb the rate that you tell"
+        );
+        require!(
+            algorithm.config().tuning().is_none(),
+            "tuning: it needs the channel, and so a manifest; give step and radius, such as a record's `tuned`"
+        );
+        let mut schedules = algorithm.mxl0().into_iter().flat_map(|config| [config.step, config.radius]).flatten();
+        require!(
+            frames.is_some() || schedules.all(|schedule| schedule.power().horizon_decay == 0.0),
+            "frames: this key is missing; `horizon_decay` needs it"
+        );
+        let context = Context { only_user, ..Context::new(antennas, frames.unwrap_or(1), Seed::new(seed, 0)) };
+        Self::new(&algorithm, &context, unit.map_or(Unit::Nats, Unit::from))
+    }
+}
