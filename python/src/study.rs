@@ -18,7 +18,7 @@ fn path(place: &str, object: &Bound<PyAny>, expected: &str) -> PyResult<PathBuf>
     object.extract().map_err(|_| unexpected(place, object, expected))
 }
 
-fn written(what: &str, object: &Bound<PyAny>) -> PyResult<DocumentSource> {
+fn source(what: &str, object: &Bound<PyAny>) -> PyResult<DocumentSource> {
     if values::is_mapping(object)? {
         return values::read("", object).map(DocumentSource::Keys);
     }
@@ -53,16 +53,16 @@ pub fn run<'py>(
     options: RunOptions<'py>,
 ) -> PyResult<Bound<'py, PyDict>> {
     let py = manifest.py();
-    let written = written("manifest", manifest)?;
+    let source = source("manifest", manifest)?;
     let out = out.map(|out| path("out", out, "the path of a folder")).transpose()?;
     let assignments = assignments(&options.overrides)?;
     let threads = whole("threads", &options.threads)?;
     let signals = Arc::<Signals>::default();
     let learners: Vec<_> = options.learners.into_iter().map(|config| config.register(&signals)).collect();
 
-    let shown = wait_for(py, &signals, options.progress.as_ref(), move |signals| {
+    let exported = wait_for(py, &signals, options.progress.as_ref(), move |signals| {
         let calls_python = !learners.is_empty();
-        let mut experiment = internal::experiment(written)?.force(force);
+        let mut experiment = internal::experiment(source)?.force(force);
         if quick {
             experiment = experiment.quick()?;
         }
@@ -72,7 +72,7 @@ pub fn run<'py>(
         let experiment = learners.into_iter().fold(experiment, mxl::Experiment::learner);
         on_pool(threads, calls_python, || internal::run(&experiment, out, |event| signals.hear(event)))
     })?;
-    result_fields(py, shown)
+    result_fields(py, exported)
 }
 
 /// Reads an output folder, and gives the fields of `Results`.
@@ -83,9 +83,9 @@ pub fn open_results<'py>(folder: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyDi
     result_fields(py, wait_for(py, &Arc::default(), None, move |_| internal::open_results(&folder))?)
 }
 
-fn result_fields(py: Python, shown: ExportedResults) -> PyResult<Bound<PyDict>> {
+fn result_fields(py: Python, exported: ExportedResults) -> PyResult<Bound<PyDict>> {
     let traces = PyDict::new(py);
-    for (name, series) in shown.traces {
+    for (name, series) in exported.traces {
         match series {
             Series::Counts(counts) => traces.set_item(name, PyArray1::from_vec(py, counts))?,
             Series::Numbers(numbers) => traces.set_item(name, PyArray1::from_vec(py, numbers))?,
@@ -98,8 +98,8 @@ fn result_fields(py: Python, shown: ExportedResults) -> PyResult<Bound<PyDict>> 
             }
         }
     }
-    let covariances = shown.covariances.iter().map(|own| arrays::list(py, own)).collect::<PyResult<Vec<_>>>()?;
-    let fields = values::dict(py, &shown.fields)?;
+    let covariances = exported.covariances.iter().map(|own| arrays::list(py, own)).collect::<PyResult<Vec<_>>>()?;
+    let fields = values::dict(py, &exported.fields)?;
     fields.set_item("traces", traces)?;
     fields.set_item("covariances", covariances)?;
     Ok(fields)
@@ -114,16 +114,16 @@ pub fn verify<'py>(
     options: RunOptions<'py>,
 ) -> PyResult<Bound<'py, PyDict>> {
     let py = claim.py();
-    let written = written("claim", claim)?;
+    let source = source("claim", claim)?;
     let seed = whole("seed", seed)?;
     let assignments = assignments(&options.overrides)?;
     let threads = whole("threads", &options.threads)?;
     let signals = Arc::<Signals>::default();
     let learners: Vec<_> = options.learners.into_iter().map(|config| config.register(&signals)).collect();
 
-    let shown = wait_for(py, &signals, options.progress.as_ref(), move |signals| {
+    let exported = wait_for(py, &signals, options.progress.as_ref(), move |signals| {
         let calls_python = !learners.is_empty();
-        let mut claim = internal::claim(written)?;
+        let mut claim = internal::claim(source)?;
         if full {
             claim = claim.full()?;
         }
@@ -132,9 +132,9 @@ pub fn verify<'py>(
         }
         let claim = learners.into_iter().fold(claim, mxl::Claim::learner);
         let report = on_pool(threads, calls_python, || claim.check_with(seed, |event| signals.hear(event)))?;
-        Ok(internal::show_report(&report))
+        Ok(internal::export_report(&report))
     })?;
-    values::dict(py, &shown)
+    values::dict(py, &exported)
 }
 
 /// Draws or reads a channel, and gives each user's gains, and the warnings about them.

@@ -8,7 +8,8 @@ use super::threads;
 use crate::algorithm::CustomLearner;
 use crate::algorithm::custom::registry::Registry;
 use crate::error::Result;
-use crate::experiment::manifest::{Document, bundled};
+use crate::experiment::manifest::bundled;
+use crate::experiment::manifest::document::Document;
 use crate::progress::Progress;
 use crate::verify::claim::{CheckedClaim, Report};
 

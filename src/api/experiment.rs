@@ -8,7 +8,8 @@ use super::execution::{Execution, RunOptions};
 use crate::algorithm::CustomLearner;
 use crate::algorithm::custom::registry::Registry;
 use crate::error::Result;
-use crate::experiment::manifest::{Document, bundled};
+use crate::experiment::manifest::bundled;
+use crate::experiment::manifest::document::Document;
 use crate::experiment::plan::Plan;
 use crate::experiment::results::Results;
 

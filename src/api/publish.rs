@@ -3,7 +3,8 @@
 use std::path::Path;
 
 use crate::error::Result;
-use crate::experiment::manifest::{Document, Manifest, SavedData, outputs};
+use crate::experiment::manifest::document::Document;
+use crate::experiment::manifest::{Manifest, SavedData, outputs};
 use crate::experiment::plan::Plan;
 use crate::experiment::plan::job::Job;
 use crate::experiment::results::Results;

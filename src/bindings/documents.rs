@@ -6,7 +6,8 @@ use serde_json::Value;
 
 use crate::api::{Claim, Experiment};
 use crate::error::{Result, require};
-use crate::experiment::manifest::{Document, bundled};
+use crate::experiment::manifest::bundled;
+use crate::experiment::manifest::document::Document;
 use crate::input::{paths, suggestion};
 
 /// A manifest or a claim as the caller has it.
@@ -38,11 +39,11 @@ impl DocumentSource {
 }
 
 /// As [`Experiment::open`] or [`Experiment::bundled`].
-pub fn experiment(written: DocumentSource) -> Result<Experiment> {
-    written.document("manifest", "experiments").map(Experiment::new)
+pub fn experiment(source: DocumentSource) -> Result<Experiment> {
+    source.document("manifest", "experiments").map(Experiment::new)
 }
 
 /// As [`Claim::open`] or [`Claim::bundled`].
-pub fn claim(written: DocumentSource) -> Result<Claim> {
-    written.document("claim", "verify").map(Claim::new)
+pub fn claim(source: DocumentSource) -> Result<Claim> {
+    source.document("claim", "verify").map(Claim::new)
 }

@@ -3,12 +3,14 @@
 mod documents;
 mod learner;
 mod networks;
+mod report;
 mod results;
 
 pub use documents::{DocumentSource, claim, experiment};
 pub use learner::{learner, restore_learner, save_learner};
 pub use networks::{ChannelArrays, check_array_size, draw, optimum};
-pub use results::{ExportedResults, Fields, open_results, run, show_report};
+pub use report::export_report;
+pub use results::{ExportedResults, Fields, open_results, run};
 
 pub use crate::experiment::results::traces::Series;
 

@@ -3,7 +3,7 @@
 use std::ffi::OsStr;
 use std::path::{Component, Path, PathBuf};
 
-use super::natural_order;
+use super::{natural_order, shortened};
 use crate::error::{Result, bad, require};
 use crate::limits::{FILE_ITEMS, NESTING};
 
@@ -127,4 +127,15 @@ fn step(folders: Vec<PathBuf>, component: Component) -> Result<Vec<PathBuf>> {
         }
     }
     Ok(found)
+}
+
+/// A name that becomes a file's must stay inside the output folder, on every system.
+pub fn check_file_name(name: &str) -> Result<()> {
+    let forbidden = |character: char| character.is_control() || "/\\:".contains(character);
+    require!(
+        (1..=120).contains(&name.len()) && !name.starts_with('.') && !name.contains(forbidden),
+        "{:?} cannot name a file; use 1 to 120 characters, without / \\ or : and with no dot in front",
+        shortened(name)
+    );
+    Ok(())
 }

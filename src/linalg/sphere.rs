@@ -66,8 +66,7 @@ fn normalize(size: usize, batch: &mut [Lanes]) {
 
 /// The plain twin: one direction as a matrix, zero for one antenna.
 pub fn direction(size: usize, stream: &mut Stream) -> Matrix {
-    let matrix = traceless(&gaussian_hermitian(size, stream));
-    if size == 1 { Matrix::zeros(1, 1) } else { matrix.unscale(matrix.norm()) }
+    if size == 1 { Matrix::zeros(1, 1) } else { traceless(&gaussian_hermitian(size, stream)).normalize() }
 }
 
 #[cfg(test)]

@@ -1,7 +1,7 @@
 //! The report of a run.
 
 use super::html::Page;
-use super::tables::Tables;
+use super::tables::{MOST_LINES, Tables};
 use super::{MANIFEST, manifest_text};
 use crate::experiment::manifest::Manifest;
 use crate::experiment::results::Results;
@@ -42,6 +42,16 @@ pub fn of_run(manifest: &Manifest, drawings: &[(String, String)], tables: &Table
     page.element("pre", &command).element("pre", &manifest_text(manifest));
     page.provenance(provenance);
     page.finish()
+}
+
+/// The figures and the tables alone, as a part of a page.
+pub fn for_notebook(manifest: &Manifest, drawings: &[(String, String)], tables: &Tables) -> String {
+    let mut page = Page::fragment();
+    page.element("h4", &manifest.name);
+    drawings.iter().for_each(|(caption, svg)| page.figure(svg, caption));
+    tables.add_to_page(&mut page, "h5", MOST_LINES);
+    page.list(&tables.results.warnings());
+    page.into_fragment()
 }
 
 fn methods(results: &Results) -> Vec<String> {

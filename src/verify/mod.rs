@@ -12,8 +12,10 @@ mod grid;
 mod impostor;
 mod lab;
 pub(crate) mod page;
+mod quantities;
 mod stats;
+mod trials;
 mod tuned;
 mod watched;
 
-pub(crate) use lab::policy_of;
+pub(crate) use checks::premises::policy_of;

@@ -54,7 +54,7 @@ pub fn culprit(report: &Report) -> Option<(&str, String)> {
 }
 
 /// The findings of a claim, and the notes that their marks refer to, followed by its caveats.
-pub fn details(report: &Report) -> (Cells, Vec<String>) {
+fn details(report: &Report) -> (Cells, Vec<String>) {
     let mut notes: Vec<&String> = Vec::new();
     let mut cells =
         vec![["finding", "measured", "interval", "allowed", "loose by", "verdict"].map(String::from).to_vec()];
@@ -106,6 +106,12 @@ fn allowed(finding: &Finding, written: impl Fn(f64) -> String) -> String {
     }
 }
 
+pub fn add_findings(page: &mut Page, heading: &'static str, report: &Report) {
+    let (cells, notes) = details(report);
+    page.element(heading, &format!("{}: {}", report.id, report.verdict)).element("p", &report.statement).table(&cells);
+    page.list(&notes);
+}
+
 pub fn write(
     folder: &Folder,
     claims: &[CheckedClaim],
@@ -119,9 +125,7 @@ pub fn write(
                        control is refuted or, where it must pass, holds: such a control shows what else meets the claim. The command under Provenance repeats this page.";
     page.element("p", explanation).table(&overview(reports));
     for (claim, report) in claims.iter().zip(reports) {
-        let (cells, notes) = details(report);
-        page.element("h2", &format!("{}: {}", report.id, report.verdict)).element("p", &report.statement).table(&cells);
-        page.list(&notes);
+        add_findings(&mut page, "h2", report);
         for (index, chart) in report.charts.iter().enumerate() {
             let name =
                 if index == 0 { format!("{}.svg", report.id) } else { format!("{}.{}.svg", report.id, index + 1) };

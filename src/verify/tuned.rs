@@ -3,7 +3,8 @@
 use std::sync::OnceLock;
 
 use super::impostor::Contender;
-use super::lab::{Lab, Reading};
+use super::lab::Lab;
+use super::trials::Reading;
 use crate::algorithm::kinds::Algorithm;
 use crate::error::{Error, Result, require};
 use crate::experiment::runs::instance::{Instance, ReferenceFrames};

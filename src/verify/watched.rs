@@ -1,7 +1,7 @@
 //! Runs of the paper's scalar learners whose estimates a check can read.
 
 use super::faults::{Fault, WithFault};
-use super::lab::checked;
+use super::trials::checked;
 use crate::algorithm::config::Context;
 use crate::algorithm::feedback::ScalarFeedback;
 use crate::algorithm::kinds::Algorithm;

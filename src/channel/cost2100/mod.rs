@@ -16,7 +16,7 @@ use rand::RngExt;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::Dimensions;
+use super::config::Dimensions;
 use super::power::amplitude;
 use crate::error::{Result, require};
 use crate::limits;

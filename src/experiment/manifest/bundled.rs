@@ -1,6 +1,6 @@
 //! The manifests of `experiments/` and `verify/`, as they were when this binary was built.
 
-use super::Document;
+use super::document::Document;
 use crate::error::{Result, bad};
 use crate::input::suggestion;
 

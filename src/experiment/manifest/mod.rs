@@ -2,6 +2,7 @@
 
 pub(crate) mod absolute_paths;
 pub(crate) mod bundled;
+pub(crate) mod document;
 pub(crate) mod figure;
 pub(crate) mod outputs;
 mod precedence;
@@ -9,7 +10,6 @@ pub(crate) mod range;
 pub(crate) mod sweep;
 
 use std::collections::HashSet;
-use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
 use schemars::JsonSchema;
@@ -19,9 +19,10 @@ use serde_json::Value;
 use super::manifest::figure::{DisplayUnit, Figure, TableConfig};
 use super::manifest::sweep::{Assignments, Sweep};
 use crate::algorithm::kinds::Algorithm;
-use crate::channel::{ChannelConfig, Dimensions};
+use crate::channel::config::{ChannelConfig, Dimensions};
 use crate::error::{Result, require};
-use crate::input::{decode, overrides, paths, schema, shortened, yaml};
+use crate::input::paths::check_file_name;
+use crate::input::{schema, shortened};
 use crate::limits;
 
 pub static SCHEMA: LazyLock<Value> = LazyLock::new(schema::of::<Manifest>);
@@ -123,56 +124,6 @@ impl Entry {
     }
 }
 
-/// A YAML document before it is checked, with where it came from.
-#[derive(Clone, Debug)]
-pub struct Document {
-    pub value: Value,
-    pub path: PathBuf,
-}
-
-impl Document {
-    pub fn open(path: &Path) -> Result<Self> {
-        let path = &paths::with_home(path.to_owned());
-        let text = decode::read_text(path, limits::MANIFEST_BYTES).map_err(|error| error.at(path.display()))?;
-        Self::parse(&text, path)
-    }
-
-    pub fn parse(text: &str, path: &Path) -> Result<Self> {
-        let value = yaml::parse(text).map_err(|error| error.at(path.display()))?;
-        require!(
-            value.is_object(),
-            "{}: expected a YAML mapping of keys to values; `mxl init` writes examples",
-            path.display()
-        );
-        Ok(Self { value, path: path.to_owned() })
-    }
-
-    pub fn folder(&self) -> &Path {
-        self.path.parent().unwrap_or(Path::new(""))
-    }
-
-    pub fn stem(&self) -> String {
-        self.path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
-    }
-
-    pub fn set(&mut self, key: &str, value: &Value) -> Result<()> {
-        precedence::clear_sweeps(&mut self.value, key, value)
-            .and_then(|()| overrides::set(&mut self.value, key, value))
-            .map_err(|error| error.at(format!("{}: {key}", self.path.display())))
-    }
-
-    /// The same with the value as YAML.
-    pub fn set_text(&mut self, key: &str, text: &str) -> Result<()> {
-        self.set(key, &yaml::parse_for(key, text).map_err(|error| error.at(format!("the value for {key}")))?)
-    }
-
-    /// Applies the overrides that the document keeps under `section`.
-    pub fn apply(&mut self, section: &str) -> Result<()> {
-        let assignments = self.value[section].as_object().cloned().unwrap_or_default();
-        assignments.iter().try_for_each(|(key, value)| self.set(key, value))
-    }
-}
-
 impl Manifest {
     pub fn new(value: Value, default_name: &str) -> Result<Self> {
         let has_sweep = |value: &Value| !value["sweep"].is_null();
@@ -216,15 +167,4 @@ impl Manifest {
         }
         value
     }
-}
-
-/// A name that becomes a file's must stay inside the output folder, on every system.
-pub fn check_file_name(name: &str) -> Result<()> {
-    let forbidden = |character: char| character.is_control() || "/\\:".contains(character);
-    require!(
-        (1..=120).contains(&name.len()) && !name.starts_with('.') && !name.contains(forbidden),
-        "{:?} cannot name a file; use 1 to 120 characters, without / \\ or : and with no dot in front",
-        shortened(name)
-    );
-    Ok(())
 }

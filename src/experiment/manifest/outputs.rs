@@ -2,10 +2,11 @@
 
 use std::collections::HashSet;
 
+use super::Manifest;
 use super::figure::{Figure, Quantity};
-use super::{Manifest, check_file_name};
 use crate::error::{Result, require};
 use crate::experiment::results::comparison;
+use crate::input::paths::check_file_name;
 use crate::input::suggestion;
 use crate::measure::Measure;
 

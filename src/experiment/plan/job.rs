@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::algorithm::config::Context;
 use crate::algorithm::custom::registry::Registry;
 use crate::algorithm::kinds::Algorithm;
-use crate::channel::Source;
+use crate::channel::source::Source;
 use crate::digest::{digest, digest_of};
 use crate::experiment::manifest::sweep::{Assignments, title};
 use crate::experiment::tuning::channel::TuningChannel;

@@ -1,6 +1,6 @@
 //! One run's channel, with the reference by which progress on it is measured.
 
-use crate::channel::Source;
+use crate::channel::source::Source;
 use crate::error::Result;
 use crate::measure::Measure;
 use crate::network::optimum::Optimum;

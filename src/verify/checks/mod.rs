@@ -1,4 +1,4 @@
-//! One file for each kind of check.
+//! The kinds of check, in a folder for each topic.
 
 mod comparison;
 mod convergence;
@@ -6,7 +6,7 @@ mod corollaries;
 mod estimates;
 mod guarantee;
 mod martingale;
-mod premises;
+pub(super) mod premises;
 mod printed;
 mod scaling;
 
@@ -20,9 +20,25 @@ use crate::error::Result;
 /// Room for rounding in a statement that is exact.
 const ROUNDING: f64 = 1e-12;
 
-#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
-#[serde(tag = "kind", rename_all = "kebab-case")]
-pub enum Check {
+macro_rules! checks {
+    ($($(#[$doc:meta])* $variant:ident($check:ty),)*) => {
+        #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+        #[serde(tag = "kind", rename_all = "kebab-case")]
+        pub enum Check {
+            $($(#[$doc])* $variant($check),)*
+        }
+
+        impl Check {
+            pub fn run(&self, lab: &Lab, evidence: &mut Evidence) -> Result<()> {
+                match self {
+                    $(Self::$variant(check) => check.run(lab, evidence),)*
+                }
+            }
+        }
+    };
+}
+
+checks! {
     /// Queries are covariances along real runs.
     FeasibleRuns(estimates::feasibility::AlongRuns),
     /// They are at the worst points and directions too, up to δ = r and no further.
@@ -73,36 +89,4 @@ pub enum Check {
     Probing(estimates::effective_channel::Probing),
     /// A statement as it is printed, against its counterexample.
     Printed(printed::Printed),
-}
-
-impl Check {
-    pub fn run(&self, lab: &Lab, evidence: &mut Evidence) -> Result<()> {
-        match self {
-            Self::FeasibleRuns(check) => check.run(lab, evidence),
-            Self::FeasibleCorners(check) => check.run(lab, evidence),
-            Self::Bias(check) => check.run(lab, evidence),
-            Self::Norm(check) => check.run(lab, evidence),
-            Self::Slopes(check) => check.run(lab, evidence),
-            Self::Regret(check) => check.run(lab, evidence),
-            Self::Azuma(check) => check.run(lab, evidence),
-            Self::ExpectedGap(check) => check.run(lab, evidence),
-            Self::Tuning(check) => check.run(evidence),
-            Self::LastIterate(check) => check.run(lab, evidence),
-            Self::MirrorMap(check) => check.run(lab, evidence),
-            Self::Descent(check) => check.run(lab, evidence),
-            Self::CoordinateCost(check) => check.run(lab, evidence),
-            Self::ReceiveAntennas(check) => check.run(lab, evidence),
-            Self::Tails(check) => check.run(lab, evidence),
-            Self::Freedman(check) => check.run(lab, evidence),
-            Self::DecayingNorm(check) => check.run(lab, evidence),
-            Self::Growth(check) => check.run(lab, evidence),
-            Self::UserUpdates(check) => check.run(lab, evidence),
-            Self::TableRuns(check) => check.run(lab, evidence),
-            Self::Game(check) => check.run(lab, evidence),
-            Self::Advantage(check) => check.run(lab, evidence),
-            Self::Gap(check) => check.run(lab, evidence),
-            Self::Probing(check) => check.run(lab, evidence),
-            Self::Printed(check) => check.run(lab, evidence),
-        }
-    }
 }

@@ -1,11 +1,12 @@
 //! Refusals of what lies outside a theorem's hypotheses, where a run could not refute it.
 
 use crate::algorithm::kinds::Algorithm;
+use crate::algorithm::schedule::ScheduleConfig;
 use crate::error::{Result, require};
 use crate::linalg::sphere::safe_radius;
 use crate::report::text::number;
 use crate::theory::NetworkConstants;
-use crate::theory::hypotheses::Policy;
+use crate::theory::hypotheses::{Policy, PowerLaw};
 
 /// Every theorem of the paper assumes that its learners are told the sum rate exactly.
 pub fn require_exact_rates(algorithm: &Algorithm) -> Result<()> {
@@ -39,4 +40,14 @@ pub fn schedule_demands(policy: &Policy, constants: &NetworkConstants, ratio_lim
         number(policy.ratio()),
         number(ratio_limit)
     )
+}
+
+/// The schedules of one of the paper's scalar learners, for the theory to judge.
+pub fn policy_of(algorithm: &Algorithm, frames: u64) -> Option<Policy> {
+    let law = |spec: ScheduleConfig| {
+        let power = spec.power();
+        PowerLaw { scale: power.scale, decay: power.decay, horizon_decay: power.horizon_decay }
+    };
+    let config = algorithm.mxl0()?;
+    Some(Policy { step: law(config.step?), radius: law(config.radius?), horizon: frames as f64 })
 }

@@ -21,7 +21,8 @@ use crate::theory::hypotheses::{Policy, PowerLaw};
 use crate::theory::tuning::{GapBound, mended_step, printed_row};
 use crate::theory::{Edition, NetworkConstants, strengths};
 use crate::verify::evidence::{Evidence, Finding, Verdict};
-use crate::verify::lab::{Fraction, Lab, Runs};
+use crate::verify::lab::Lab;
+use crate::verify::quantities::{Fraction, Runs};
 use crate::verify::stats::worst;
 use crate::verify::watched::WatchedRun;
 

@@ -13,8 +13,10 @@ use crate::report::style::Style;
 use crate::seed::Seed;
 use crate::verify::evidence::{Evidence, Finding};
 use crate::verify::impostor::{Contender, Impostors};
-use crate::verify::lab::{Frames, Lab, Positive, Reading, Runs};
+use crate::verify::lab::Lab;
+use crate::verify::quantities::{Frames, Positive, Runs};
 use crate::verify::stats::Estimate;
+use crate::verify::trials::Reading;
 use crate::verify::tuned::{best_of, tuned};
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]

@@ -9,8 +9,10 @@ use crate::measure::Measure;
 use crate::seed::Seed;
 use crate::verify::evidence::{Evidence, Finding, Verdict};
 use crate::verify::impostor::{Contender, Impostors};
-use crate::verify::lab::{Frames, Lab, Positive, Reading, Runs};
+use crate::verify::lab::Lab;
+use crate::verify::quantities::{Frames, Positive, Runs};
 use crate::verify::stats::Estimate;
+use crate::verify::trials::Reading;
 use crate::verify::tuned::tuned;
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]

@@ -7,7 +7,8 @@ use crate::error::{Result, bad};
 use crate::linalg::hermitian::eigen;
 use crate::problem::Network;
 use crate::theory::NetworkConstants;
-use crate::verify::lab::{Lab, Positive, StaticInstance, learnable};
+use crate::verify::lab::{Lab, StaticInstance, learnable};
+use crate::verify::quantities::Positive;
 
 const MOST_DRAWS: usize = 20_000;
 

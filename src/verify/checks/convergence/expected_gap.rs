@@ -13,8 +13,10 @@ use crate::verify::checks::guarantee::Guarantee;
 use crate::verify::evidence::{Evidence, Finding};
 use crate::verify::faults::Fault;
 use crate::verify::impostor::{Contender, Impostors};
-use crate::verify::lab::{Frames, Lab, Reading, Runs};
+use crate::verify::lab::Lab;
+use crate::verify::quantities::{Frames, Runs};
 use crate::verify::stats::{Estimate, share_above};
+use crate::verify::trials::Reading;
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct ExpectedGap {

@@ -17,8 +17,10 @@ use crate::seed::{Seed, uniform};
 use crate::verify::evidence::{Evidence, Finding};
 use crate::verify::faults::Fault;
 use crate::verify::impostor::{Contender, Impostors};
-use crate::verify::lab::{Fraction, Frames, Lab, Positive, Reading, Runs, StaticInstance, checked};
+use crate::verify::lab::{Lab, StaticInstance};
+use crate::verify::quantities::{Fraction, Frames, Positive, Runs};
 use crate::verify::stats::{Estimate, worst};
+use crate::verify::trials::{Reading, checked};
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Game {

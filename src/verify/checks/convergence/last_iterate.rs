@@ -14,11 +14,13 @@ use crate::report::style::Style;
 use crate::seed::Seed;
 use crate::theory::NetworkConstants;
 use crate::theory::bounds::Bounds;
-use crate::verify::checks::premises::{require_exact_rates, schedule_demands};
+use crate::verify::checks::premises::{policy_of, require_exact_rates, schedule_demands};
 use crate::verify::evidence::{Evidence, Finding};
 use crate::verify::impostor::{Contender, Impostors};
-use crate::verify::lab::{Frames, Lab, Positive, Runs, StaticInstance, checked, policy_of};
+use crate::verify::lab::{Lab, StaticInstance};
+use crate::verify::quantities::{Frames, Positive, Runs};
 use crate::verify::stats::{Estimate, worst};
+use crate::verify::trials::checked;
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct LastIterate {

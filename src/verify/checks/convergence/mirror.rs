@@ -10,6 +10,7 @@ use crate::linalg::Matrix;
 use crate::linalg::exponential::Exponential;
 use crate::linalg::hermitian::{eigen, inner, nuclear_norm, spectral_norm, traceless};
 use crate::linalg::profile::{Layout, Profile};
+use crate::linalg::sphere::direction;
 use crate::problem::interface::Problem;
 use crate::progress::Progress;
 use crate::seed::{Stream, uniform};
@@ -19,7 +20,8 @@ use crate::theory::mirror::{conjugate, coupling, entropy};
 use crate::verify::checks::ROUNDING;
 use crate::verify::checks::martingale::increments::Increments;
 use crate::verify::evidence::{Evidence, Finding};
-use crate::verify::lab::{Antennas, Fraction, Frames, Lab, Runs, StaticInstance, random_scores};
+use crate::verify::lab::{Lab, StaticInstance};
+use crate::verify::quantities::{Antennas, Fraction, Frames, Runs};
 use crate::verify::stats::worst;
 use crate::verify::watched::WatchedRun;
 
@@ -67,7 +69,7 @@ fn mirror(scores: &Matrix, sharpness: f64) -> Matrix {
 fn sample(antennas: usize, sharpness: f64, stream: &mut Stream) -> Result<[f64; 7]> {
     let mut draw = || {
         let size = 10f64.powf(2.0 * uniform(stream) - 1.5);
-        random_scores(antennas, 1.0, stream).normalize().scale(size)
+        direction(antennas, stream).scale(size)
     };
     let y = draw();
     let change = draw();

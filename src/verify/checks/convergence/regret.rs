@@ -16,8 +16,10 @@ use crate::verify::best::{Best, GridSearch, Search, record_winners};
 use crate::verify::evidence::{Evidence, Finding};
 use crate::verify::grid::Untuned;
 use crate::verify::impostor::{Impostor, Impostors};
-use crate::verify::lab::{Frames, Lab, Positive, Reading, StaticInstance, learnable};
+use crate::verify::lab::{Lab, StaticInstance, learnable};
+use crate::verify::quantities::{Frames, Positive};
 use crate::verify::stats::Estimate;
+use crate::verify::trials::Reading;
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Regret {

@@ -15,8 +15,10 @@ use crate::report::chart::Axis;
 use crate::report::style::Style;
 use crate::verify::evidence::{Evidence, Finding};
 use crate::verify::impostor::{Contender, Impostors};
-use crate::verify::lab::{Frames, Lab, Positive, Reading, Runs, StaticInstance};
+use crate::verify::lab::{Lab, StaticInstance};
+use crate::verify::quantities::{Frames, Positive, Runs};
 use crate::verify::stats::Estimate;
+use crate::verify::trials::Reading;
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Slopes {

@@ -9,7 +9,8 @@ use crate::theory::bounds::{Bounds, StepAndRadius};
 use crate::theory::tuning::{Case, GapBound, printed_row};
 use crate::verify::checks::ROUNDING;
 use crate::verify::evidence::{Evidence, Finding};
-use crate::verify::lab::{Antennas, Fraction, Positive};
+use crate::verify::lab::Lab;
+use crate::verify::quantities::{Antennas, Fraction, Positive};
 use crate::verify::stats::worst;
 
 /// Every combination of these constants.
@@ -57,7 +58,7 @@ impl LemmaTuning {
         problems
     }
 
-    pub fn run(&self, evidence: &mut Evidence) -> Result<()> {
+    pub fn run(&self, _: &Lab, evidence: &mut Evidence) -> Result<()> {
         let problems = self.problems();
         let worst_of = |case: Case, ratio: &dyn Fn(&NetworkConstants, &GapBound) -> f64| {
             worst(

@@ -12,8 +12,10 @@ use crate::verify::checks::premises::require_exact_rates;
 use crate::verify::evidence::{Evidence, Finding};
 use crate::verify::grid::Untuned;
 use crate::verify::impostor::{Contender, Impostors};
-use crate::verify::lab::{Frames, Lab, Positive, Reading, checked};
+use crate::verify::lab::Lab;
+use crate::verify::quantities::{Frames, Positive};
 use crate::verify::stats::Estimate;
+use crate::verify::trials::{Reading, checked};
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct TableRuns {

@@ -14,6 +14,7 @@ use crate::algorithm::paper::mxl0_config::Mxl0Config;
 use crate::error::Result;
 use crate::linalg::Matrix;
 use crate::linalg::hermitian::{inner, spectral_norm, traceless};
+use crate::linalg::sphere::direction;
 use crate::problem::Network;
 use crate::report::chart::Axis;
 use crate::report::style::Style;
@@ -23,7 +24,8 @@ use crate::theory::{NetworkConstants, strengths};
 use crate::verify::checks::premises::require_safe_radii;
 use crate::verify::evidence::{Evidence, Finding};
 use crate::verify::faults::{Fault, shrinkage};
-use crate::verify::lab::{Frames, Lab, Positive, Runs, random_scores};
+use crate::verify::lab::Lab;
+use crate::verify::quantities::{Frames, Positive, Runs};
 use crate::verify::stats::{Estimate, worst};
 use crate::verify::watched::WatchedRun;
 
@@ -138,9 +140,7 @@ impl Bias {
     fn measure(&self, lab: &Lab, network: &Network, bounds: &Bounds, estimator: Variant) -> Result<Measured> {
         // Away from I/M, where the shrinkage would vanish and with it the bias's first order.
         let stream = &mut lab.seed.stream("point", 0);
-        let off_centre = |size: usize| {
-            if size == 1 { Matrix::zeros(1, 1) } else { random_scores(size, 1.0, stream).normalize().scale(2.0) }
-        };
+        let off_centre = |size: usize| direction(size, stream).scale(2.0);
         let scores: Vec<Matrix> = network.tx_antennas().into_iter().map(off_centre).collect();
         let strengths = strengths(network)?;
         let largest = |matrices: &mut dyn Iterator<Item = Matrix>| {

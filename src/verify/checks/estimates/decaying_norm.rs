@@ -16,10 +16,12 @@ use crate::report::style::Style;
 use crate::seed::Seed;
 use crate::theory::NetworkConstants;
 use crate::theory::bounds::{Bounds, StepAndRadius};
-use crate::verify::checks::premises::{require_exact_rates, schedule_demands};
+use crate::verify::checks::premises::{policy_of, require_exact_rates, schedule_demands};
 use crate::verify::evidence::{Evidence, Finding};
-use crate::verify::lab::{Lab, Runs, StaticInstance, checked, policy_of};
+use crate::verify::lab::{Lab, StaticInstance};
+use crate::verify::quantities::Runs;
 use crate::verify::stats::{Estimate, worst};
+use crate::verify::trials::checked;
 use crate::verify::watched::{AfterUpdate, WatchedRun};
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]

@@ -11,7 +11,8 @@ use crate::network::cholesky::solve_identity_plus;
 use crate::problem::Network;
 use crate::seed::Seed;
 use crate::verify::evidence::{Evidence, Finding};
-use crate::verify::lab::{Fraction, Lab, Positive, Runs};
+use crate::verify::lab::Lab;
+use crate::verify::quantities::{Fraction, Positive, Runs};
 use crate::verify::stats::worst;
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]

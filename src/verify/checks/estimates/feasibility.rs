@@ -19,8 +19,10 @@ use crate::verify::checks::ROUNDING;
 use crate::verify::evidence::{Evidence, Finding};
 use crate::verify::faults::{Fault, shrinkage};
 use crate::verify::impostor::Contender;
-use crate::verify::lab::{Antennas, Fraction, Frames, Lab, Runs, checked};
+use crate::verify::lab::Lab;
+use crate::verify::quantities::{Antennas, Fraction, Frames, Runs};
 use crate::verify::stats::worst;
+use crate::verify::trials::checked;
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct AlongRuns {

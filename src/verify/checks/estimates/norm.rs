@@ -15,7 +15,8 @@ use crate::theory::NetworkConstants;
 use crate::theory::bounds::{Bounds, StepAndRadius};
 use crate::verify::checks::premises::require_safe_radii;
 use crate::verify::evidence::{Evidence, Finding};
-use crate::verify::lab::{Frames, Lab, Positive, Runs, StaticInstance};
+use crate::verify::lab::{Lab, StaticInstance};
+use crate::verify::quantities::{Frames, Positive, Runs};
 use crate::verify::stats::{Estimate, worst};
 use crate::verify::watched::{AfterUpdate, WatchedRun};
 

@@ -26,7 +26,8 @@ use crate::theory::Edition;
 use crate::verify::checks::guarantee::Guarantee;
 use crate::verify::evidence::{Evidence, Finding};
 use crate::verify::faults::Fault;
-use crate::verify::lab::{Frames, Lab, Runs, StaticInstance};
+use crate::verify::lab::{Lab, StaticInstance};
+use crate::verify::quantities::{Frames, Runs};
 use crate::verify::stats::{Estimate, share_above, worst};
 use crate::verify::watched::{WatchedRun, not_scalar};
 

@@ -13,7 +13,8 @@ use crate::seed::Seed;
 use crate::theory::NetworkConstants;
 use crate::theory::bounds::Bounds;
 use crate::verify::evidence::{Evidence, Finding, Verdict};
-use crate::verify::lab::{Fraction, Lab, Runs, StaticInstance, learnable};
+use crate::verify::lab::{Lab, StaticInstance, learnable};
+use crate::verify::quantities::{Fraction, Runs};
 use crate::verify::stats::share_above;
 use crate::verify::watched::WatchedRun;
 

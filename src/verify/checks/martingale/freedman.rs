@@ -22,7 +22,8 @@ use crate::theory::bounds::freedman_tail;
 use crate::verify::checks::premises::require_exact_rates;
 use crate::verify::evidence::{Evidence, Finding};
 use crate::verify::faults::Fault;
-use crate::verify::lab::{Frames, Lab, Positive, Runs, StaticInstance};
+use crate::verify::lab::{Lab, StaticInstance};
+use crate::verify::quantities::{Frames, Positive, Runs};
 use crate::verify::stats::{Estimate, share_above, worst};
 use crate::verify::watched::WatchedRun;
 

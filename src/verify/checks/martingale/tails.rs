@@ -20,7 +20,8 @@ use crate::seed::uniform;
 use crate::theory::Edition;
 use crate::verify::checks::guarantee::Guarantee;
 use crate::verify::evidence::{Evidence, Finding};
-use crate::verify::lab::{Frames, Lab, Runs};
+use crate::verify::lab::Lab;
+use crate::verify::quantities::{Frames, Runs};
 use crate::verify::stats::share_above;
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]

@@ -17,8 +17,10 @@ use crate::theory::Edition;
 use crate::verify::checks::guarantee::Guarantee;
 use crate::verify::evidence::{Evidence, Finding};
 use crate::verify::impostor::{Contender, Impostors};
-use crate::verify::lab::{Frames, Lab, Positive, Reading, Runs, learnable};
+use crate::verify::lab::{Lab, learnable};
+use crate::verify::quantities::{Frames, Positive, Runs};
 use crate::verify::stats::Estimate;
+use crate::verify::trials::Reading;
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct CoordinateCost {

@@ -11,8 +11,10 @@ use crate::verify::best::{Best, GridSearch, Search, record_winners};
 use crate::verify::evidence::{Evidence, Finding};
 use crate::verify::grid::Untuned;
 use crate::verify::impostor::Impostors;
-use crate::verify::lab::{Frames, Lab, Positive, Reading};
+use crate::verify::lab::Lab;
+use crate::verify::quantities::{Frames, Positive};
 use crate::verify::stats::Estimate;
+use crate::verify::trials::Reading;
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Growth {

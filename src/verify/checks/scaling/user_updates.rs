@@ -12,12 +12,14 @@ use crate::report::style::Style;
 use crate::theory::NetworkConstants;
 use crate::theory::bounds::Bounds;
 use crate::verify::best::{Best, GridSearch, Search, record_winners};
-use crate::verify::checks::premises::require_exact_rates;
+use crate::verify::checks::premises::{policy_of, require_exact_rates};
 use crate::verify::evidence::{Evidence, Finding};
 use crate::verify::grid::Untuned;
 use crate::verify::impostor::Impostors;
-use crate::verify::lab::{Frames, Lab, Positive, Reading, StaticInstance, policy_of};
+use crate::verify::lab::{Lab, StaticInstance};
+use crate::verify::quantities::{Frames, Positive};
 use crate::verify::stats::Estimate;
+use crate::verify::trials::Reading;
 
 const TOGETHER: Kind = Kind::Mxl0Plus;
 const IN_TURN: Kind = Kind::UcdMxl0Plus;

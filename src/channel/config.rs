@@ -1,0 +1,43 @@
+//! The manifest's keys `network` and `channel`.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::{cost2100, fading, file, inline};
+use crate::input::OneOrMany;
+use crate::limits;
+
+/// The size of a randomly drawn network.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct Dimensions {
+    /// K.
+    #[schemars(range(min = 1, max = limits::USERS))]
+    pub users: usize,
+    /// N, at the base station.
+    #[schemars(range(min = 1, max = limits::RX_ANTENNAS))]
+    pub rx_antennas: usize,
+    /// M_k: one count, or a list that is cycled over the users.
+    pub tx_antennas: OneOrMany<usize>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(tag = "model", rename_all = "lowercase")]
+pub enum ChannelConfig {
+    /// Independent circular normal entries.
+    Rayleigh(fading::Rayleigh),
+    /// Rayleigh fading with exponential correlation at both ends.
+    Kronecker(fading::Kronecker),
+    /// The geometry-based COST 2100 model.
+    Cost2100(Box<cost2100::Settings>),
+    /// Matrices written in the manifest.
+    Inline(inline::Inline),
+    /// Matrices from NumPy, MATLAB or text files.
+    File(Box<file::Selection>),
+}
+
+impl ChannelConfig {
+    /// Whether the seed decides which entries of files are read.
+    pub fn draws(&self) -> bool {
+        matches!(self, Self::File(selection) if !selection.draw.is_empty())
+    }
+}

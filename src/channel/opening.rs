@@ -1,0 +1,160 @@
+//! From the keys of a channel to its checked [`Source`].
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::config::{ChannelConfig, Dimensions};
+use super::power::Power;
+use super::source::{Model, Origin, Source};
+use super::summary::describe_size;
+use super::supplied::{Reader, SuppliedChannel};
+use crate::digest::digest_of;
+use crate::error::{Result, bad, require};
+use crate::limits;
+use crate::seed::Seed;
+
+impl Source {
+    /// Of files, the realisations of so many runs with this seed are read and checked.
+    pub fn new(
+        channel: &ChannelConfig,
+        dimensions: Option<&Dimensions>,
+        reader: &mut Reader,
+        seed: u64,
+        runs: usize,
+    ) -> Result<Self> {
+        Self::of_runs(channel, dimensions, reader, seed, 0..runs)
+    }
+
+    /// The same where run 0 takes another realisation of the files than their first.
+    pub fn of_runs(
+        channel: &ChannelConfig,
+        dimensions: Option<&Dimensions>,
+        reader: &mut Reader,
+        seed: u64,
+        realisations: Range<usize>,
+    ) -> Result<Self> {
+        let runs = realisations.len();
+        let (model, redraw) = match channel {
+            ChannelConfig::Rayleigh(rayleigh) => (Model::Fading(rayleigh.uncorrelated()), rayleigh.redraw),
+            ChannelConfig::Kronecker(kronecker) => (Model::Fading(kronecker.clone()), kronecker.fading.redraw),
+            ChannelConfig::Cost2100(settings) => (Model::Cost2100(settings.clone()), settings.redraw),
+            ChannelConfig::Inline(inline) => {
+                inline.power.check().map_err(|error| error.at("channel"))?;
+                return Self::supplied(
+                    SuppliedChannel::inline(inline.realisation()?).into(),
+                    &inline.power,
+                    dimensions,
+                    seed,
+                    runs,
+                );
+            }
+            ChannelConfig::File(selection) => {
+                selection.power.check()?;
+                return Self::supplied(
+                    reader.read(selection, seed, realisations)?,
+                    &selection.power,
+                    dimensions,
+                    seed,
+                    runs,
+                );
+            }
+        };
+        let dimensions = dimensions
+            .ok_or_else(|| {
+                bad!("network: this key is missing; a random channel needs users, rx_antennas and tx_antennas")
+            })?
+            .clone();
+        let rx_antennas = dimensions.rx_antennas;
+        let mut tx_antennas = dimensions.tx_antennas.cycled(dimensions.users);
+        match &model {
+            Model::Fading(fading) => fading.check()?,
+            Model::Cost2100(settings) => {
+                settings.check()?;
+                if settings.poisson {
+                    tx_antennas =
+                        dimensions.tx_antennas.cycled(dimensions.users.max(dimensions.tx_antennas.as_slice().len()));
+                }
+            }
+        }
+        let (subcarriers, moves) = match &model {
+            Model::Fading(fading) => (1, !fading.fading.doppler.is_still()),
+            Model::Cost2100(settings) => (settings.subcarriers, settings.moves()),
+        };
+        limits::check_band(rx_antennas, &tx_antennas, subcarriers).map_err(|error| error.at("network.tx_antennas"))?;
+        let entries = rx_antennas * tx_antennas.iter().sum::<usize>();
+        require!(
+            (!moves && subcarriers == 1) || entries <= limits::MOVING_ENTRIES,
+            "network: the channel has {entries} entries; for a model with motion or subcarriers the limit is {}",
+            limits::MOVING_ENTRIES
+        );
+        let digest = digest_of(&(channel, &dimensions));
+        Ok(Self {
+            origin: Origin::Random { model, dimensions, redraw, digest },
+            tx_antennas,
+            other_tx_antennas: Vec::new(),
+            rx_antennas,
+            subcarriers,
+            moves,
+            frames: None,
+            realisations: None,
+            notes: Vec::new(),
+        })
+    }
+
+    fn supplied(
+        supplied: Arc<SuppliedChannel>,
+        power: &Power,
+        dimensions: Option<&Dimensions>,
+        seed: u64,
+        runs: usize,
+    ) -> Result<Self> {
+        let first = supplied.realisation(Seed::new(seed, 0))?;
+        let rx_antennas = first.rx_antennas();
+        let tx_antennas = first.tx_antennas.clone();
+        let mut sizes = std::collections::BTreeSet::new();
+        let mut frames = first.frames;
+        let mut is_any_usable = false;
+        let mut level_db = first.level_db;
+        for run in 0..supplied.distinct(runs) {
+            let realisation = supplied.realisation(Seed::new(seed, run as u64))?;
+            is_any_usable |= realisation.check(power).map_err(|error| error.at(&supplied.origin))?;
+            let own = realisation.tx_antennas.clone();
+            frames = frames.min(realisation.frames);
+            // A realisation that is all zero says nothing of the files' scale.
+            if !level_db.is_finite() {
+                level_db = realisation.level_db;
+            }
+            require!(
+                supplied.is_drawn() || own == tx_antennas,
+                "channel: run {run} has other users or antenna counts than run 0"
+            );
+            require!(
+                dimensions.is_none_or(|supplied| supplied.rx_antennas == rx_antennas
+                    && supplied.tx_antennas.cycled(supplied.users) == own),
+                "network: this differs from the channel, which has {}; leave `network` out",
+                describe_size(rx_antennas, &own)
+            );
+            sizes.insert(own);
+        }
+        // A realisation that cannot be scaled fails its own run alone, unless all are so.
+        if !is_any_usable {
+            first.first(power).map_err(|error| error.at(&supplied.origin))?;
+        }
+        sizes.remove(&tx_antennas);
+        let mut notes = supplied.notes().to_vec();
+        if !notes.is_empty() {
+            notes.extend(power.warning(level_db));
+        }
+        Ok(Self {
+            realisations: supplied.available(),
+            origin: Origin::Supplied(supplied, power.clone()),
+            tx_antennas,
+            other_tx_antennas: Vec::from_iter(sizes),
+            rx_antennas,
+            subcarriers: first.subcarriers,
+            moves: frames.is_some(),
+            frames: frames.map(|frames| frames as u64),
+            notes,
+        })
+    }
+}

@@ -1,0 +1,169 @@
+//! A checked channel, and what each run gets from it.
+
+use std::sync::Arc;
+
+use super::config::Dimensions;
+use super::moving_fading::MovingFading;
+use super::power::Power;
+use super::summary::Summary;
+use super::supplied::SuppliedChannel;
+use super::{cost2100, fading};
+use crate::error::{Result, require};
+use crate::formats::array::byte_count;
+use crate::formats::span::check_size;
+use crate::linalg::profile::Layout;
+use crate::linalg::{Complex64, Matrix};
+use crate::network::process::ChannelProcess;
+use crate::network::shape::Shape;
+use crate::seed::Seed;
+use crate::warning::Note;
+
+/// A checked channel, ready to give the gains of any run.
+#[derive(Debug)]
+pub struct Source {
+    pub(super) origin: Origin,
+    /// The antenna counts; with a Poisson number of users, those of a typical drop.
+    pub tx_antennas: Vec<usize>,
+    /// The antenna counts of other runs, where users of unequal sizes are drawn from files.
+    pub other_tx_antennas: Vec<Vec<usize>>,
+    pub rx_antennas: usize,
+    pub subcarriers: usize,
+    pub moves: bool,
+    /// How many frames the files have, if they have an axis for them.
+    pub frames: Option<u64>,
+    /// How many realisations the files have, if they have an axis for them.
+    pub realisations: Option<usize>,
+    /// What was read, and how.
+    pub notes: Vec<Note>,
+}
+
+#[derive(Debug)]
+pub(super) enum Origin {
+    Random { model: Model, dimensions: Dimensions, redraw: bool, digest: String },
+    Supplied(Arc<SuppliedChannel>, Power),
+}
+
+#[derive(Debug)]
+pub(super) enum Model {
+    Fading(fading::Kronecker),
+    Cost2100(Box<cost2100::Settings>),
+}
+
+impl Source {
+    /// The shape of a typical run.
+    pub fn shape(&self) -> Shape {
+        Shape {
+            rx_antennas: self.rx_antennas,
+            layout: Layout::new(&self.tx_antennas),
+            subcarriers: self.subcarriers,
+            moves: self.moves,
+        }
+    }
+
+    /// Whether it is static and narrowband.
+    pub fn is_static_narrowband(&self) -> bool {
+        self.subcarriers == 1 && !self.moves
+    }
+
+    /// Refuses a run that is longer than the files.
+    pub fn check_horizon(&self, frames: u64) -> Result<()> {
+        let length = self.frames.unwrap_or(frames);
+        require!(frames <= length, "frames is {frames}, but the channel has only {length} frames");
+        Ok(())
+    }
+
+    /// Refuses to hold so many frames at once if they would not fit.
+    pub fn check_room(&self, frames: u64) -> Result<()> {
+        let shape = self.shape();
+        check_size(byte_count(&[frames as usize, shape.subcarriers, shape.entries()], size_of::<Complex64>()))
+    }
+
+    /// A run's channel over frames and subcarriers. A static, narrowband channel has none.
+    pub fn process(&self, seed: Seed) -> Result<Option<Box<dyn ChannelProcess>>> {
+        Ok(Some(match &self.origin {
+            _ if self.is_static_narrowband() => return Ok(None),
+            Origin::Supplied(supplied, power) => {
+                let recording = supplied.realisation(seed)?.process(power);
+                Box::new(recording.map_err(|error| error.at(format!("{}, run {}", supplied.origin, seed.run())))?)
+            }
+            Origin::Random { model, dimensions, redraw, .. } => {
+                let seed = if *redraw { seed } else { seed.with_run(0) };
+                match model {
+                    Model::Fading(fading) => Box::new(MovingFading::new(fading, self.shape(), seed)),
+                    Model::Cost2100(settings) => Box::new(settings.process(dimensions, seed)),
+                }
+            }
+        }))
+    }
+
+    /// Hands over a run's gains in each of so many frames, subcarrier by subcarrier.
+    pub fn replay(&self, seed: Seed, frames: u64, mut take: impl FnMut(Vec<Vec<Matrix>>)) -> Result<()> {
+        self.check_horizon(frames)?;
+        let Some(process) = self.process(seed)? else {
+            let gains = self.gains(seed)?;
+            (0..frames).for_each(|_| take(vec![gains.clone()]));
+            return Ok(());
+        };
+        let shape = process.shape();
+        let mut cursor = process.start();
+        for frame in 0..frames {
+            take(cursor.frame(frame)?.chunks_exact(shape.entries()).map(|entries| shape.matrices(entries)).collect());
+        }
+        Ok(())
+    }
+
+    /// Sums up all frames of a supplied channel, or so many `frames` of a model.
+    pub fn summary(&self, seed: Seed, frames: u64) -> Result<Summary> {
+        if let Origin::Supplied(supplied, power) = &self.origin {
+            let summary = Summary::of_realisation(&*supplied.realisation(seed)?, power);
+            return summary.map_err(|error| error.at(format!("{}, run {}", supplied.origin, seed.run())));
+        }
+        match self.process(seed)? {
+            Some(process) => Summary::of_process(&*process, frames),
+            None => Ok(Summary::of_gains(&self.gains(seed)?)),
+        }
+    }
+
+    /// A run's gains, if the channel is static and narrowband.
+    pub fn gains(&self, seed: Seed) -> Result<Vec<Matrix>> {
+        match &self.origin {
+            Origin::Supplied(supplied, power) => supplied
+                .realisation(seed)?
+                .first(power)
+                .map_err(|error| error.at(format!("{}, run {}", supplied.origin, seed.run()))),
+            Origin::Random { model, dimensions, redraw, .. } => {
+                let seed = if *redraw { seed } else { seed.with_run(0) };
+                Ok(match model {
+                    Model::Fading(fading) => fading.draw(self.rx_antennas, &self.tx_antennas, seed),
+                    Model::Cost2100(settings) => settings.draw(dimensions, seed),
+                })
+            }
+        }
+    }
+
+    /// A text that is equal for two runs only if their gains are, or their failures.
+    pub fn identity(&self, seed: u64, run: usize) -> String {
+        match &self.origin {
+            Origin::Supplied(supplied, power) => match supplied.realisation(Seed::new(seed, run as u64)) {
+                Ok(realisation) if realisation.level_db.is_finite() => format!("{} {power:?}", realisation.digest),
+                Ok(zero) => format!("{} {power:?} {run}", zero.digest),
+                Err(error) => error.to_string(),
+            },
+            Origin::Random { redraw, digest, .. } => format!("{digest} {seed} {}", if *redraw { run } else { 0 }),
+        }
+    }
+
+    /// Whether a model gives each run another network.
+    pub fn is_redrawn(&self) -> bool {
+        matches!(self.origin, Origin::Random { redraw: true, .. })
+    }
+
+    /// The antenna counts that any run may have.
+    pub fn all_tx_antennas(&self) -> impl Iterator<Item = &Vec<usize>> {
+        [&self.tx_antennas].into_iter().chain(&self.other_tx_antennas)
+    }
+
+    pub fn has_fixed_users(&self) -> bool {
+        !matches!(&self.origin, Origin::Random { model: Model::Cost2100(settings), .. } if settings.poisson)
+    }
+}

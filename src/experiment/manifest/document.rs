@@ -1,0 +1,60 @@
+//! A manifest or a claim as YAML, before its keys are checked.
+
+use std::path::{Path, PathBuf};
+
+use serde_json::Value;
+
+use super::precedence;
+use crate::error::{Result, require};
+use crate::input::{decode, overrides, paths, yaml};
+use crate::limits;
+
+/// A YAML document before it is checked, with where it came from.
+#[derive(Clone, Debug)]
+pub struct Document {
+    pub value: Value,
+    pub path: PathBuf,
+}
+
+impl Document {
+    pub fn open(path: &Path) -> Result<Self> {
+        let path = &paths::with_home(path.to_owned());
+        let text = decode::read_text(path, limits::MANIFEST_BYTES).map_err(|error| error.at(path.display()))?;
+        Self::parse(&text, path)
+    }
+
+    pub fn parse(text: &str, path: &Path) -> Result<Self> {
+        let value = yaml::parse(text).map_err(|error| error.at(path.display()))?;
+        require!(
+            value.is_object(),
+            "{}: expected a YAML mapping of keys to values; `mxl init` writes examples",
+            path.display()
+        );
+        Ok(Self { value, path: path.to_owned() })
+    }
+
+    pub fn folder(&self) -> &Path {
+        self.path.parent().unwrap_or(Path::new(""))
+    }
+
+    pub fn stem(&self) -> String {
+        self.path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
+    }
+
+    pub fn set(&mut self, key: &str, value: &Value) -> Result<()> {
+        precedence::clear_sweeps(&mut self.value, key, value)
+            .and_then(|()| overrides::set(&mut self.value, key, value))
+            .map_err(|error| error.at(format!("{}: {key}", self.path.display())))
+    }
+
+    /// The same with the value as YAML.
+    pub fn set_text(&mut self, key: &str, text: &str) -> Result<()> {
+        self.set(key, &yaml::parse_for(key, text).map_err(|error| error.at(format!("the value for {key}")))?)
+    }
+
+    /// Applies the overrides that the document keeps under `section`.
+    pub fn apply(&mut self, section: &str) -> Result<()> {
+        let assignments = self.value[section].as_object().cloned().unwrap_or_default();
+        assignments.iter().try_for_each(|(key, value)| self.set(key, value))
+    }
+}

@@ -1,0 +1,72 @@
+//! What is refused while a plan is made, so that no work is lost on it.
+
+use super::job::Job;
+use crate::algorithm::Activation;
+use crate::algorithm::kinds::Algorithm;
+use crate::channel::source::Source;
+use crate::error::{Result, require};
+use crate::experiment::manifest::Manifest;
+use crate::experiment::tuning::tables::resolve;
+use crate::limits;
+use crate::problem::Network;
+use crate::seed::Seed;
+
+/// Counts the points and runs before any is planned.
+pub fn check_size(manifest: &Manifest) -> Result<()> {
+    let shared = manifest.sweep.grids().map_err(|error| error.at("sweep"))?.1;
+    let mut jobs = 0;
+    for (index, entry) in manifest.algorithms.iter().enumerate() {
+        let place = format!("algorithms[{index}].sweep");
+        let points = shared * entry.sweep.grids().map_err(|error| error.at(&place))?.1;
+        require!(
+            points <= limits::SWEEP_POINTS,
+            "{place}: with the manifest's own sweep there are {points} points; the limit is {}",
+            limits::SWEEP_POINTS
+        );
+        jobs += points;
+    }
+    let runs = if manifest.sweep.keys().any(|key| key == "runs") { 1 } else { manifest.runs };
+    require!(jobs * runs <= limits::PLANNED_RUNS, "the plan has more than the limit of {} runs", limits::PLANNED_RUNS);
+    Ok(())
+}
+
+/// Refuses an algorithm that does not suit the channel. A search checks its own settings.
+pub fn check_entry(algorithm: &Algorithm, source: &Source, frames: u64) -> Result<()> {
+    if algorithm.search().is_none() {
+        source.all_tx_antennas().try_for_each(|antennas| algorithm.check(antennas, frames))?;
+    }
+    source.check_horizon(frames)?;
+    algorithm.check_problem(&source.shape())?;
+    require!(
+        source.has_fixed_users() || !matches!(algorithm.activation(), Activation::PerUser(_) | Activation::Sets(_)),
+        "with a Poisson number of users, activation must be one probability"
+    );
+    Ok(())
+}
+
+/// The paper's tables depend on the channel, so whether they can be used differs from run to run.
+pub fn check_tables(
+    algorithm: &Algorithm,
+    source: &Source,
+    manifest: &Manifest,
+    frames: u64,
+    place: &str,
+) -> Result<()> {
+    if algorithm.table_row().is_none() {
+        return Ok(());
+    }
+    for run in 0..manifest.runs as u64 {
+        let Ok(gains) = source.gains(Seed::new(manifest.seed, run)) else { continue };
+        resolve(algorithm, Some(&Network::new(gains)?), frames)
+            .map_err(|error| error.at(format!("{place}, run {run}")))?;
+    }
+    Ok(())
+}
+
+/// Only a custom learner knows its options, so it is built once for each setting.
+pub fn try_constructor(job: &Job) -> Result<()> {
+    let settings: Vec<&Algorithm> =
+        job.search.as_ref().map_or(vec![&job.algorithm], |search| search.tuner.listed().collect());
+    let context = job.context(&job.source.shape(), 0);
+    settings.into_iter().try_for_each(|algorithm| algorithm.build(&context).map(drop))
+}

@@ -1,0 +1,157 @@
+//! Turns the points of a sweep into jobs.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use serde_json::Value;
+
+use super::checks;
+use super::job::{Job, Search};
+use crate::algorithm::custom::registry::Registry;
+use crate::algorithm::tuning::SearchConfig;
+use crate::channel::source::Source;
+use crate::channel::supplied::Reader;
+use crate::digest::digest_of;
+use crate::error::{Result, require};
+use crate::experiment::manifest::document::Document;
+use crate::experiment::manifest::sweep::{Assignments, describe_point};
+use crate::experiment::manifest::{Entry, Manifest, SavedData};
+use crate::experiment::runs::frames::checkpoints;
+use crate::experiment::tuning::channel::{Reported, TuningChannel};
+use crate::experiment::tuning::tuner::{Tuner, tuning_runs};
+use crate::input::overrides;
+use crate::limits;
+
+pub struct Planner<'a> {
+    base: Value,
+    name: &'a str,
+    reader: Reader,
+    registry: &'a Registry,
+    sources: HashMap<String, Arc<Source>>,
+    pub jobs: Vec<Job>,
+    runs: usize,
+    rows: u64,
+}
+
+impl<'a> Planner<'a> {
+    pub fn new(document: &Document, manifest: &'a Manifest, registry: &'a Registry) -> Self {
+        // Sweeps start from what was written: defaults filled in for one kind would be stray keys for another.
+        let mut base = document.value.clone();
+        base["sweep"].take();
+        for (entry, value) in manifest.algorithms.iter().zip(base["algorithms"].as_array_mut().into_iter().flatten()) {
+            value["sweep"].take();
+            value["label"] = entry.label().into();
+        }
+        Self {
+            base,
+            name: &manifest.name,
+            reader: Reader::new(document.folder()),
+            registry,
+            sources: HashMap::new(),
+            jobs: Vec::new(),
+            runs: 0,
+            rows: 0,
+        }
+    }
+
+    pub fn add_point(&mut self, entries: &[Entry], shared: Assignments) -> Result<()> {
+        let placed = |point: &Assignments, error: crate::Error| {
+            if point.is_empty() { error } else { error.at(format!("with {}", describe_point(point))) }
+        };
+        let (value, manifest) = self.vary(&self.base, "", &shared).map_err(|error| placed(&shared, error))?;
+        for (index, entry) in entries.iter().enumerate() {
+            for own in entry.sweep.points().map_err(|error| error.at(format!("algorithms[{index}].sweep")))? {
+                let point: Arc<Assignments> = Arc::new(shared.clone().into_iter().chain(own.clone()).collect());
+                let added = if own.is_empty() {
+                    self.add_job(&manifest, index, &point)
+                } else {
+                    let prefix = format!("algorithms.{}.", entry.label());
+                    self.vary(&value, &prefix, &own).and_then(|(_, manifest)| self.add_job(&manifest, index, &point))
+                };
+                added.map_err(|error| placed(&point, error))?;
+            }
+        }
+        Ok(())
+    }
+
+    fn vary(&self, base: &Value, prefix: &str, point: &Assignments) -> Result<(Value, Manifest)> {
+        let mut value = base.clone();
+        point.iter().try_for_each(|(key, setting)| overrides::set(&mut value, &format!("{prefix}{key}"), setting))?;
+        Ok((value.clone(), Manifest::new(value, self.name)?))
+    }
+
+    fn add_job(&mut self, manifest: &Manifest, index: usize, point: &Arc<Assignments>) -> Result<()> {
+        let entry = &manifest.algorithms[index];
+        let frames = entry.frames.unwrap_or(manifest.frames);
+        let per_decade = manifest.checkpoints_per_decade;
+        self.runs += manifest.runs;
+        self.rows += (manifest.runs * checkpoints(frames, per_decade).len()) as u64;
+        require!(
+            self.runs <= limits::PLANNED_RUNS,
+            "the plan has more than the limit of {} runs",
+            limits::PLANNED_RUNS
+        );
+        require!(
+            self.rows <= limits::TRACE_ROWS,
+            "the traces would have more than the limit of {} rows; lower runs or checkpoints_per_decade",
+            limits::TRACE_ROWS
+        );
+
+        let source = self.source(manifest)?;
+        let place = format!("algorithms[{index}] ({})", entry.label());
+        checks::check_entry(&entry.algorithm, &source, frames).map_err(|error| error.at(&place))?;
+        checks::check_tables(&entry.algorithm, &source, manifest, frames, &place)?;
+        if manifest.save.contains(&SavedData::Channels) && source.moves {
+            source.check_room(frames).map_err(|error| error.at(format!("save: the {frames} frames of a channel")))?;
+        }
+
+        let custom = entry.algorithm.custom_name().map(|name| self.registry.get(name)).transpose();
+        let custom = custom.map_err(|error| error.at(&place))?;
+        let mut job = Job {
+            label: entry.label().to_owned(),
+            point: point.clone(),
+            algorithm: entry.algorithm.clone(),
+            frames,
+            seed: manifest.seed,
+            runs: manifest.runs,
+            source,
+            checkpoints_per_decade: per_decade,
+            timed: manifest.timing,
+            keeps_covariances: manifest.save.contains(&SavedData::Covariances),
+            is_storable: custom.is_none_or(|custom| custom.given_fingerprint().is_some()),
+            registry: self.registry.clone(),
+            search: None,
+            tuned: None,
+        };
+        if let Some(config) = entry.algorithm.search() {
+            job.search = Some(self.search(manifest, &job, &config).map_err(|error| error.at(&place))?.into());
+        }
+        if custom.is_some() {
+            checks::try_constructor(&job).map_err(|error| error.at(&place))?;
+        }
+        self.jobs.push(job);
+        Ok(())
+    }
+
+    /// Points with the same channel share its source.
+    fn source(&mut self, manifest: &Manifest) -> Result<Arc<Source>> {
+        let Manifest { channel, network, runs, seed, .. } = manifest;
+        let identity = digest_of(&(channel, network, runs, channel.draws().then_some(seed)));
+        if !self.sources.contains_key(&identity) {
+            let source = Source::new(channel, network.as_ref(), &mut self.reader, *seed, *runs)?;
+            self.sources.insert(identity.clone(), Arc::new(source));
+        }
+        Ok(self.sources[&identity].clone())
+    }
+
+    fn search(&mut self, manifest: &Manifest, job: &Job, config: &SearchConfig) -> Result<Search> {
+        let dimensions = manifest.network.as_ref();
+        let reported =
+            Reported { spec: &manifest.channel, dimensions, source: &job.source, seed: job.seed, runs: job.runs };
+        let in_tuning = |error: crate::Error| error.at("the channel for tuning");
+        let channel = TuningChannel::new(&reported, tuning_runs(config), &mut self.reader).map_err(in_tuning)?;
+        channel.source.check_horizon(job.frames).map_err(in_tuning)?;
+        let antennas: Vec<&Vec<usize>> = job.source.all_tx_antennas().chain(channel.source.all_tx_antennas()).collect();
+        Ok(Search::new(job, Tuner::new(&job.algorithm, config, &antennas, job.frames)?, channel))
+    }
+}
