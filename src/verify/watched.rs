@@ -1,6 +1,7 @@
 //! Runs of the paper's scalar learners whose estimates a check can read.
 
 use super::faults::{Fault, WithFault};
+use super::lab::Lab;
 use super::trials::checked;
 use crate::algorithm::config::Context;
 use crate::algorithm::feedback::ScalarFeedback;
@@ -8,7 +9,7 @@ use crate::algorithm::kinds::Algorithm;
 use crate::algorithm::paper::mxl0::{Mxl0, Offset};
 use crate::algorithm::paper::mxl0_config::Mxl0Config;
 use crate::error::{Error, Result, bad};
-use crate::experiment::runs::frames::Observer;
+use crate::experiment::runs::frames::{Checkpoint, Observer, drive};
 use crate::experiment::runs::instance::Instance;
 use crate::problem::Network;
 use crate::seed::Seed;
@@ -37,6 +38,17 @@ impl WatchedRun {
 
     pub fn unchecked(config: &Mxl0Config, context: &Context, fault: Option<Fault>) -> Result<Self> {
         Ok(Self::new(WithFault::new(config.learner(context)?.into(), fault).into(), config, context))
+    }
+
+    /// Runs it for so many frames, and returns the last checkpoint.
+    pub fn watch(
+        &mut self,
+        lab: &Lab,
+        instance: &Instance,
+        frames: u64,
+        observer: &mut impl Observer<Self>,
+    ) -> Result<Checkpoint> {
+        Ok(drive(self, instance, &[frames], observer, lab.progress)?[0])
     }
 
     pub fn mxl0(&self) -> &Mxl0 {

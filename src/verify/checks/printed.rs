@@ -111,18 +111,10 @@ impl Printed {
                 let instance = lab.instance()?;
                 let constants = NetworkConstants::of(&instance.network)?;
                 let radius = safe_radius(constants.antennas as usize) / 4.0;
-                let norm = largest_norm(
-                    WatchedRun::constant(&instance.network, 1e-3, radius, Offset::Zero, lab.seed)?,
-                    &instance,
-                    self.samples.0 as u64,
-                )?;
-                both(evidence, |edition| {
-                    Finding::under(
-                        "largest ‖V‖_* of SPSA",
-                        norm,
-                        Bounds { constants, edition }.one_shot_norm(instance.optimum.rate, radius),
-                    )
-                });
+                let watched = WatchedRun::constant(&instance.network, 1e-3, radius, Offset::Zero, lab.seed)?;
+                let norm = largest_norm(lab, watched, &instance, self.samples.0 as u64)?;
+                let bound = |edition| Bounds { constants, edition }.one_shot_norm(instance.optimum.rate, radius);
+                both(evidence, |edition| Finding::under("largest ‖V‖_* of SPSA", norm, bound(edition)));
             }
             Item::TangentGradient => self.tangent_gradient(lab, evidence)?,
             Item::BiasGradient => self.bias_gradient(lab, evidence)?,

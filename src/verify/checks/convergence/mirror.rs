@@ -5,14 +5,13 @@ use serde::{Deserialize, Serialize};
 
 use crate::algorithm::kinds::Algorithm;
 use crate::error::{Result, require};
-use crate::experiment::runs::frames::{Observer, drive};
+use crate::experiment::runs::frames::Observer;
 use crate::linalg::Matrix;
 use crate::linalg::exponential::Exponential;
 use crate::linalg::hermitian::{eigen, inner, nuclear_norm, spectral_norm, traceless};
 use crate::linalg::profile::{Layout, Profile};
 use crate::linalg::sphere::direction;
 use crate::problem::interface::Problem;
-use crate::progress::Progress;
 use crate::seed::{Stream, uniform};
 use crate::theory::NetworkConstants;
 use crate::theory::bounds::Bounds;
@@ -193,12 +192,11 @@ impl Descent {
                 excess: [f64::NEG_INFINITY; 3],
                 miss: self.miss,
             };
-            drive(
-                &mut WatchedRun::of(&self.algorithm, &instance, self.frames.0, seed, None)?,
+            WatchedRun::of(&self.algorithm, &instance, self.frames.0, seed, None)?.watch(
+                lab,
                 &instance,
-                &[self.frames.0],
+                self.frames.0,
                 &mut ledger,
-                Progress::IGNORED,
             )?;
             Ok(ledger.excess)
         })?;

@@ -8,9 +8,7 @@ use crate::algorithm::kinds::{Algorithm, Kind};
 use crate::algorithm::paper::mxl0::{Mxl0, Offset};
 use crate::algorithm::paper::mxl0_config::Mxl0Config;
 use crate::error::{Result, bad, require};
-use crate::experiment::runs::frames::drive;
 use crate::linalg::hermitian::spectral_norm;
-use crate::progress::Progress;
 use crate::report::chart::Axis;
 use crate::report::style::Style;
 use crate::seed::Seed;
@@ -61,8 +59,8 @@ impl DecayingNorm {
         let ends: Vec<f64> = (1..=self.decades).map(|decade| 10f64.powf(f64::from(decade))).collect();
         // By decade and run.
         let norms = |algorithm: &Algorithm| -> Result<Vec<Vec<f64>>> {
-            let runs =
-                lab.repeat(algorithm.name(), self.runs, |seed| self.largest_by_decade(algorithm, &instance, seed))?;
+            let runs = lab
+                .repeat(algorithm.name(), self.runs, |seed| self.largest_by_decade(lab, algorithm, &instance, seed))?;
             Ok((0..ends.len()).map(|decade| runs.iter().map(|run| run[decade]).collect()).collect())
         };
         // Ten frames are too few to come near the largest norm, so the fit leaves them out. The lemma lets the
@@ -88,7 +86,13 @@ impl DecayingNorm {
         Ok(())
     }
 
-    fn largest_by_decade(&self, algorithm: &Algorithm, instance: &StaticInstance, seed: Seed) -> Result<Vec<f64>> {
+    fn largest_by_decade(
+        &self,
+        lab: &Lab,
+        algorithm: &Algorithm,
+        instance: &StaticInstance,
+        seed: Seed,
+    ) -> Result<Vec<f64>> {
         let frames = 10u64.pow(self.decades);
         let mut largest = vec![0.0; self.decades as usize];
         let mut done = 0u64;
@@ -100,12 +104,11 @@ impl DecayingNorm {
             }
             Ok(())
         };
-        drive(
-            &mut WatchedRun::of(algorithm, &instance, frames, seed, None)?,
+        WatchedRun::of(algorithm, &instance, frames, seed, None)?.watch(
+            lab,
             instance,
-            &[frames],
+            frames,
             &mut AfterUpdate(look),
-            Progress::IGNORED,
         )?;
         Ok(largest)
     }

@@ -6,9 +6,7 @@ use serde::{Deserialize, Serialize};
 use crate::algorithm::kinds::Kind;
 use crate::algorithm::paper::mxl0::{Mxl0, Offset};
 use crate::error::Result;
-use crate::experiment::runs::frames::drive;
 use crate::linalg::hermitian::spectral_norm;
-use crate::progress::Progress;
 use crate::report::chart::Axis;
 use crate::report::style::Style;
 use crate::theory::NetworkConstants;
@@ -32,13 +30,13 @@ pub struct Norm {
 }
 
 /// The largest ‖V_k‖_* of a run.
-pub fn largest_norm(mut watched: WatchedRun, instance: &StaticInstance, frames: u64) -> Result<f64> {
+pub fn largest_norm(lab: &Lab, mut watched: WatchedRun, instance: &StaticInstance, frames: u64) -> Result<f64> {
     let users = instance.network.gains().len();
     let mut most = 0.0;
     let look = |learner: &Mxl0| {
         (0..users).try_for_each(|user| spectral_norm(&learner.estimate(user)).map(|norm| most = worst([most, norm])))
     };
-    drive(&mut watched, instance, &[frames], &mut AfterUpdate(look), Progress::IGNORED)?;
+    watched.watch(lab, instance, frames, &mut AfterUpdate(look))?;
     Ok(most)
 }
 
@@ -52,11 +50,8 @@ impl Norm {
         let norms = |offset: Offset| -> Result<Vec<Vec<f64>>> {
             let at_radius = |&radius: &f64| {
                 let run = |seed| {
-                    largest_norm(
-                        WatchedRun::constant(&instance.network, ratio * radius, radius, offset, seed)?,
-                        &instance,
-                        self.frames.0,
-                    )
+                    let watched = WatchedRun::constant(&instance.network, ratio * radius, radius, offset, seed)?;
+                    largest_norm(lab, watched, &instance, self.frames.0)
                 };
                 lab.repeat(&format!("{} {radius}", offset == Offset::Previous), self.runs, run)
             };

@@ -15,9 +15,7 @@ use crate::algorithm::paper::mxl0::Offset;
 use crate::algorithm::paper::mxl0_config::Mxl0Config;
 use crate::algorithm::{Activation, FrameLearner};
 use crate::error::{Result, require};
-use crate::experiment::runs::frames::drive;
 use crate::linalg::per_user::PerUser;
-use crate::progress::Progress;
 use crate::report::chart::Axis;
 use crate::report::style::Style;
 use crate::report::text::number;
@@ -145,14 +143,14 @@ impl Azuma {
         fault: Option<Fault>,
     ) -> Result<Vec<Tally>> {
         lab.repeat(&format!("runs {}", fault.is_some()), runs, |seed| {
-            Tally::of_run(algorithm, instance, self.frames.0, fault, seed)
+            Tally::of_run(lab, algorithm, instance, self.frames.0, fault, seed)
         })
     }
 
     /// Stops one run halfway, and repeats its next frame many times with the past held fixed.
     fn fresh_mean(&self, lab: &Lab, instance: &StaticInstance) -> Result<Estimate> {
         let mut stopped = WatchedRun::of(&self.algorithm, &instance, self.frames.0, lab.seed.child("stopped"), None)?;
-        drive(&mut stopped, instance, &[self.frames.0.div_ceil(2)], &mut (), Progress::IGNORED)?;
+        stopped.watch(lab, instance, self.frames.0.div_ceil(2), &mut ())?;
         let stopped = stopped.mxl0();
         let queries = self.fresh_queries.0 as f64;
         let batches = lab.repeat("fresh", Runs(32), |seed: Seed| {

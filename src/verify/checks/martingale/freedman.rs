@@ -12,9 +12,8 @@ use super::increments::Increments;
 use crate::algorithm::FrameLearner;
 use crate::algorithm::kinds::Algorithm;
 use crate::error::Result;
-use crate::experiment::runs::frames::{Observer, drive};
+use crate::experiment::runs::frames::Observer;
 use crate::problem::interface::Problem;
-use crate::progress::Progress;
 use crate::report::chart::Axis;
 use crate::report::style::Style;
 use crate::seed::Seed;
@@ -104,14 +103,14 @@ impl Freedman {
             Finding::under(name, share_beyond(walks, level), bound(level))
         };
 
-        let walks = lab.repeat("runs", self.runs, |seed| self.walk(&instance, None, seed))?;
+        let walks = lab.repeat("runs", self.runs, |seed| self.walk(lab, &instance, None, seed))?;
         let mean_squares: Vec<f64> = walks.iter().map(|walk| walk.squares / frames).collect();
         let largest = worst(walks.iter().map(|walk| walk.largest_increment));
         evidence.add(test(&walks));
         evidence.add(Finding::under("deviation of a scaled increment", Estimate::mean(&mean_squares).map(root), 1.0));
         evidence.add(Finding::under("largest scaled increment", largest, increment_bound));
         let peeking =
-            lab.repeat("control", CONTROL_RUNS, |seed| self.walk(&instance, Some(Fault::SmoothedFeedback), seed))?;
+            lab.repeat("control", CONTROL_RUNS, |seed| self.walk(lab, &instance, Some(Fault::SmoothedFeedback), seed))?;
         evidence.control("offset that sees the direction", test(&peeking));
 
         let levels = || (0..=16).map(|step| f64::from(step) / 4.0);
@@ -128,7 +127,7 @@ impl Freedman {
         Ok(())
     }
 
-    fn walk(&self, instance: &StaticInstance, fault: Option<Fault>, seed: Seed) -> Result<Walk> {
+    fn walk(&self, lab: &Lab, instance: &StaticInstance, fault: Option<Fault>, seed: Seed) -> Result<Walk> {
         let network = &instance.network;
         let mut watched = WatchedRun::of(&self.algorithm, instance, self.frames.0, seed, fault)?;
         let subtracts_previous = watched.mxl0().needs_offset();
@@ -141,7 +140,7 @@ impl Freedman {
             deviation_bound: 0.0,
             walk: Walk::default(),
         };
-        drive(&mut watched, instance, &[self.frames.0], &mut walker, Progress::IGNORED)?;
+        watched.watch(lab, instance, self.frames.0, &mut walker)?;
         Ok(walker.walk)
     }
 }

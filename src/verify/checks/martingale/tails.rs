@@ -52,7 +52,7 @@ impl Tails {
         let frames = self.frames.0;
         let guarantee = Guarantee::new(&self.algorithm, &instance, frames, Edition::Corrected)?;
         let tallies =
-            lab.repeat("runs", self.runs, |seed| Tally::of_run(&self.algorithm, &instance, frames, None, seed))?;
+            lab.repeat("runs", self.runs, |seed| Tally::of_run(lab, &self.algorithm, &instance, frames, None, seed))?;
         let sums: Vec<f64> = tallies.iter().map(|tally| tally.sum / frames as f64).collect();
         let gaps: Vec<f64> = tallies.iter().map(|tally| tally.gap).collect();
 

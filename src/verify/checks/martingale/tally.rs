@@ -3,12 +3,11 @@
 use super::increments::Increments;
 use crate::algorithm::kinds::Algorithm;
 use crate::error::Result;
-use crate::experiment::runs::frames::{Observer, drive};
+use crate::experiment::runs::frames::Observer;
 use crate::measure::Measure;
-use crate::progress::Progress;
 use crate::seed::Seed;
 use crate::verify::faults::Fault;
-use crate::verify::lab::StaticInstance;
+use crate::verify::lab::{Lab, StaticInstance};
 use crate::verify::stats::worst;
 use crate::verify::watched::WatchedRun;
 
@@ -48,6 +47,7 @@ impl Observer<WatchedRun> for Watcher<'_> {
 
 impl Tally {
     pub fn of_run(
+        lab: &Lab,
         algorithm: &Algorithm,
         instance: &StaticInstance,
         frames: u64,
@@ -56,13 +56,8 @@ impl Tally {
     ) -> Result<Self> {
         let increments = Increments::new(instance, seed);
         let mut watcher = Watcher { increments, tally: Self::default() };
-        let trace = drive(
-            &mut WatchedRun::of(algorithm, &instance, frames, seed, fault)?,
-            instance,
-            &[frames],
-            &mut watcher,
-            Progress::IGNORED,
-        )?;
-        Ok(Self { gap: instance.gap(&trace[0], Measure::Average), ..watcher.tally })
+        let end =
+            WatchedRun::of(algorithm, &instance, frames, seed, fault)?.watch(lab, instance, frames, &mut watcher)?;
+        Ok(Self { gap: instance.gap(&end, Measure::Average), ..watcher.tally })
     }
 }
