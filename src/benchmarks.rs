@@ -4,21 +4,12 @@ use std::hint::black_box;
 
 use serde_json::json;
 
-use crate::algorithm::config::Context;
-use crate::algorithm::explorer::Explorer;
-use crate::algorithm::kinds::Algorithm;
-use crate::algorithm::{Activation, CustomLearner, Failure, ScalarLearner};
-use crate::channel::config::Dimensions;
-use crate::channel::source::Source;
-use crate::channel::supplied::Reader;
+use crate::algorithm::{Activation, Algorithm, Context, CustomLearner, Explorer, Failure, ScalarLearner};
+use crate::channel::{Dimensions, Reader, Source};
 use crate::error::Result;
-use crate::experiment::runs::frames::drive;
-use crate::experiment::runs::instance::{Instance, ReferenceFrames};
+use crate::experiment::{Instance, ReferenceFrames, drive};
 use crate::input::{OneOrMany, yaml};
-use crate::linalg::Matrix;
-use crate::linalg::exponential::Exponential;
-use crate::linalg::hermitian::{gaussian, gaussian_hermitian};
-use crate::linalg::profile::Profile;
+use crate::linalg::{Exponential, Matrix, Profile, gaussian, gaussian_hermitian};
 use crate::network::cholesky::CholeskyEvaluator;
 use crate::network::rate::RateEvaluator;
 use crate::problem::Network;

@@ -55,14 +55,13 @@ pub use algorithm::{
 pub use api::{Channel, Claim, Event, Experiment};
 pub use error::{Error, Result};
 pub use experiment::results::comparison::Comparison;
-pub use experiment::results::{Results, Run};
-pub use experiment::runs::frames::Checkpoint;
+pub use experiment::{Checkpoint, Results, Run};
 pub use linalg::{Complex64, Matrix};
 pub use measure::Measure;
-pub use network::optimum::Optimum;
+pub use network::Optimum;
 pub use problem::{Ensemble, Network};
 pub use verify::claim::Report;
-pub use verify::evidence::{Finding, Verdict};
+pub use verify::{Finding, Verdict};
 
 /// Runs the page's example as a test.
 #[cfg(doctest)]

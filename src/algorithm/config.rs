@@ -8,8 +8,8 @@ use super::method::{BuiltInLearner, FrameLearner, Method};
 use super::observation::Observation;
 use super::tuning::Tuning;
 use crate::error::Result;
-use crate::linalg::profile::Layout;
-use crate::network::shape::Shape;
+use crate::linalg::Layout;
+use crate::network::Shape;
 use crate::seed::{Seed, Stream};
 
 /// The keys of one kind of method. Only [`MethodConfig::build`] has no default.

@@ -8,7 +8,7 @@ use super::method::{FrameLearner, Method};
 use super::paper::mxl0_config::Mxl0Config;
 use super::tuning::{SearchConfig, TableRow, Tuning};
 use crate::error::{Result, require};
-use crate::network::shape::Shape;
+use crate::network::Shape;
 
 impl Algorithm {
     /// What it is called where it has no label.

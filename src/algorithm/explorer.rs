@@ -3,9 +3,7 @@
 use super::activation::{Activation, Sampler};
 use super::config::Context;
 use super::state::State;
-use crate::linalg::per_user::ActiveUsers;
-use crate::linalg::profile::Profile;
-use crate::linalg::sphere;
+use crate::linalg::{ActiveUsers, Profile, sphere};
 use crate::seed::Stream;
 
 #[derive(Clone)]

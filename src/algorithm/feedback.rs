@@ -6,10 +6,9 @@ use super::config::{Context, MethodConfig};
 use super::method::{Covariances, FrameLearner, FrameOutcome, Method};
 use super::observation::Observation;
 use crate::error::Result;
-use crate::linalg::per_user::PerUser;
-use crate::linalg::profile::Profile;
-use crate::network::receiver::Transmission;
-use crate::problem::interface::{Evaluation, Problem};
+use crate::linalg::{PerUser, Profile};
+use crate::network::Transmission;
+use crate::problem::{Evaluation, Problem};
 use crate::seed::Stream;
 
 /// Makes a [`Method`] of a learner.

@@ -7,9 +7,8 @@ use dyn_clone::DynClone;
 
 use super::state::State;
 use crate::error::Result;
-use crate::linalg::per_user::PerUser;
-use crate::linalg::profile::{Layout, Profile};
-use crate::problem::interface::{Evaluation, Problem};
+use crate::linalg::{Layout, PerUser, Profile};
+use crate::problem::{Evaluation, Problem};
 
 /// What happened in one frame.
 #[derive(Clone, Copy, Debug)]

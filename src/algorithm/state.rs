@@ -7,8 +7,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use crate::error::{Result, bad};
-use crate::linalg::per_user::PerUser;
-use crate::linalg::profile::Profile;
+use crate::linalg::{PerUser, Profile};
 
 /// A learner lists its variables once, and that list serves both to save and to restore them.
 ///

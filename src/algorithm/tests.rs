@@ -7,10 +7,8 @@ use super::kinds::Algorithm;
 use super::paper::mxl0::Offset;
 use super::paper::mxl0_config::Mxl0Config;
 use super::*;
-use crate::linalg::Matrix;
-use crate::linalg::hermitian::{eigen, gaussian};
-use crate::problem::Network;
-use crate::problem::interface::Problem;
+use crate::linalg::{Matrix, eigen, gaussian};
+use crate::problem::{Network, Problem};
 use crate::seed::Seed;
 use crate::testing::{assert_close, assert_same, cases, stream};
 

@@ -7,11 +7,9 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 use serde_json::Value;
 
-use crate::channel::config::{ChannelConfig, Dimensions};
-use crate::channel::source::Source;
-use crate::channel::supplied::Reader;
+use crate::channel::{ChannelConfig, Dimensions, Reader, Source};
 use crate::error::{Result, bad, require};
-use crate::experiment::manifest::document::Document;
+use crate::experiment::Document;
 use crate::input::schema;
 use crate::limits::PLANNED_RUNS;
 use crate::linalg::Matrix;

@@ -5,11 +5,10 @@ use std::path::Path;
 
 use super::event::{Callback, Event, Monitor};
 use super::threads;
-use crate::algorithm::CustomLearner;
-use crate::algorithm::custom::registry::Registry;
+use crate::algorithm::{CustomLearner, Registry};
 use crate::error::Result;
+use crate::experiment::Document;
 use crate::experiment::manifest::bundled;
-use crate::experiment::manifest::document::Document;
 use crate::progress::Progress;
 use crate::verify::claim::{CheckedClaim, Report};
 

@@ -5,13 +5,10 @@ use std::path::{Path, PathBuf};
 
 use super::event::Event;
 use super::execution::{Execution, RunOptions};
-use crate::algorithm::CustomLearner;
-use crate::algorithm::custom::registry::Registry;
+use crate::algorithm::{CustomLearner, Registry};
 use crate::error::Result;
 use crate::experiment::manifest::bundled;
-use crate::experiment::manifest::document::Document;
-use crate::experiment::plan::Plan;
-use crate::experiment::results::Results;
+use crate::experiment::{Document, Plan, Results};
 
 /// A manifest to run, as `mxl run` does. Nothing is printed, and nothing is written without [`Experiment::out`].
 ///

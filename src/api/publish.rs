@@ -3,15 +3,11 @@
 use std::path::Path;
 
 use crate::error::Result;
-use crate::experiment::manifest::document::Document;
-use crate::experiment::manifest::{Manifest, SavedData, outputs};
-use crate::experiment::plan::Plan;
-use crate::experiment::plan::job::Job;
-use crate::experiment::results::Results;
+use crate::experiment::manifest::{SavedData, outputs};
 use crate::experiment::results::summary::SUMMARY;
 use crate::experiment::results::traces::TRACES;
-use crate::experiment::store::folder::Folder;
-use crate::experiment::store::provenance::{self, Provenance};
+use crate::experiment::store::provenance;
+use crate::experiment::{Document, Folder, Job, Manifest, Plan, Provenance, Results};
 use crate::formats::save::{self, Stack};
 use crate::report;
 use crate::seed::Seed;

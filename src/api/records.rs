@@ -2,9 +2,7 @@
 
 use serde::de::DeserializeOwned;
 
-use crate::experiment::results::{Results, Run};
-use crate::experiment::runs::frames::Checkpoint;
-use crate::experiment::runs::outcome::Outcome;
+use crate::experiment::{Checkpoint, Outcome, Results, Run};
 use crate::linalg::Matrix;
 use crate::measure::Measure;
 

@@ -6,9 +6,8 @@ use super::execution::Execution;
 use super::experiment::Experiment;
 use super::threads;
 use crate::error::{Error, Result};
-use crate::experiment::manifest::figure::TableConfig;
-use crate::experiment::manifest::{Manifest, bundled};
-use crate::experiment::store::folder::{Folder, mark};
+use crate::experiment::manifest::bundled;
+use crate::experiment::{Folder, Manifest, TableConfig, mark};
 use crate::report;
 
 /// The checks of the claim `regret` whose charts are published, with the stems of their files.

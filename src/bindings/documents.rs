@@ -6,8 +6,8 @@ use serde_json::Value;
 
 use crate::api::{Claim, Experiment};
 use crate::error::{Result, require};
+use crate::experiment::Document;
 use crate::experiment::manifest::bundled;
-use crate::experiment::manifest::document::Document;
 use crate::input::{paths, suggestion};
 
 /// A manifest or a claim as the caller has it.

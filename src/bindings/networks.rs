@@ -7,7 +7,7 @@ use crate::api::event::{Callback, Monitor};
 use crate::error::{Result, require};
 use crate::limits::FILE_BYTES;
 use crate::linalg::{Complex64, Matrix};
-use crate::network::optimum::Optimum;
+use crate::network::Optimum;
 use crate::problem::Ensemble;
 use crate::progress::Progress;
 use crate::warning::{self, Note};

@@ -7,10 +7,9 @@ use serde_json::{Map, Value, json};
 
 use crate::api::{Event, Experiment, publish};
 use crate::error::Result;
-use crate::experiment::manifest::Manifest;
 use crate::experiment::results::traces::{self, Series};
-use crate::experiment::results::{Results, comparison, table};
-use crate::experiment::store::folder::Folder;
+use crate::experiment::results::{comparison, table};
+use crate::experiment::{Folder, Manifest, Results};
 use crate::input::paths;
 use crate::linalg::Matrix;
 use crate::report::tables::Tables;

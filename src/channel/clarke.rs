@@ -5,8 +5,8 @@
 
 use std::f64::consts::TAU;
 
-use crate::linalg::Complex64;
-use crate::linalg::lanes::{ComplexLanes, Isa, Lanes, WIDTH, turn_all, vectorized};
+use crate::linalg::lanes::{WIDTH, turn_all};
+use crate::linalg::{Complex64, ComplexLanes, Isa, Lanes, vectorized};
 use crate::seed::{Seed, uniform};
 
 const SINUSOIDS: usize = 16;

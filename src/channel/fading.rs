@@ -6,8 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::power::amplitude;
 use crate::error::{Result, require};
 use crate::input::OneOrMany;
-use crate::linalg::hermitian::gaussian;
-use crate::linalg::{Complex64, Matrix};
+use crate::linalg::{Complex64, Matrix, gaussian};
 use crate::seed::Seed;
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]

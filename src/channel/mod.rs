@@ -14,6 +14,9 @@ pub(crate) mod source;
 pub(crate) mod summary;
 pub(crate) mod supplied;
 
+pub(crate) use config::{ChannelConfig, Dimensions};
+pub(crate) use source::Source;
+pub(crate) use supplied::Reader;
 fn yes() -> bool {
     true
 }

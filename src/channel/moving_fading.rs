@@ -5,10 +5,8 @@ use rand::{RngExt, SeedableRng};
 use super::clarke::{Block, Clarke};
 use super::fading::{Doppler, Kronecker};
 use crate::error::Result;
-use crate::linalg::Complex64;
-use crate::linalg::lanes::vectorized;
-use crate::network::process::{ChannelProcess, FrameCursor};
-use crate::network::shape::Shape;
+use crate::linalg::{Complex64, vectorized};
+use crate::network::{ChannelProcess, FrameCursor, Shape};
 use crate::seed::{Seed, Stream, complex_normal};
 
 pub struct MovingFading {
@@ -92,7 +90,7 @@ impl FrameCursor for Follower<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::linalg::profile::Layout;
+    use crate::linalg::Layout;
     use crate::testing::assert_close;
 
     const USERS: usize = 6000;

@@ -8,11 +8,8 @@ use super::power::{Power, add_decibels, mean_snr_db};
 use crate::digest::{digest, digest_of_numbers};
 use crate::error::{Result, require};
 use crate::limits;
-use crate::linalg::profile::Layout;
-use crate::linalg::{Complex64, Matrix};
-use crate::network::process::{ChannelProcess, FrameCursor};
-use crate::network::set::check_gains;
-use crate::network::shape::Shape;
+use crate::linalg::{Complex64, Layout, Matrix};
+use crate::network::{ChannelProcess, FrameCursor, Shape, check_gains};
 
 /// Frames are read from files in windows of about so many entries.
 const WINDOW_ENTRIES: usize = 1 << 18;

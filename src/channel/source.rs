@@ -11,10 +11,8 @@ use super::{cost2100, fading};
 use crate::error::{Result, require};
 use crate::formats::array::byte_count;
 use crate::formats::span::check_size;
-use crate::linalg::profile::Layout;
-use crate::linalg::{Complex64, Matrix};
-use crate::network::process::ChannelProcess;
-use crate::network::shape::Shape;
+use crate::linalg::{Complex64, Layout, Matrix};
+use crate::network::{ChannelProcess, Shape};
 use crate::seed::Seed;
 use crate::warning::Note;
 

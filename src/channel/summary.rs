@@ -6,7 +6,7 @@ use super::power::{Power, add_decibels, mean_snr_db};
 use super::realisation::Realisation;
 use crate::error::Result;
 use crate::linalg::Matrix;
-use crate::network::process::ChannelProcess;
+use crate::network::ChannelProcess;
 
 /// A model's frames have to be computed, so those of a long run are sampled: about so many entries, in so many frames.
 const SAMPLE_ENTRIES: usize = 1 << 18;

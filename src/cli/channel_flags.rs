@@ -3,12 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use super::heartbeat;
-use crate::channel::config::ChannelConfig;
 use crate::channel::file::picks::{ByAxis, Subset};
 use crate::channel::file::{Options, Selection};
 use crate::channel::power::Power;
-use crate::channel::source::Source;
-use crate::channel::supplied::Reader;
+use crate::channel::{ChannelConfig, Reader, Source};
 use crate::error::Result;
 use crate::input::{OneOrMany, paths};
 use crate::seed::Seed;

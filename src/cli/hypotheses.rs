@@ -1,14 +1,13 @@
 //! What `--dry-run` says of a schedule.
 
-use crate::algorithm::paper::mxl0::Offset;
+use crate::algorithm::Offset;
 use crate::error::Result;
-use crate::experiment::plan::job::Job;
+use crate::experiment::Job;
 use crate::experiment::tuning::tables::resolve;
 use crate::problem::Network;
 use crate::report::text::number;
 use crate::seed::Seed;
-use crate::theory::NetworkConstants;
-use crate::theory::bounds::Bounds;
+use crate::theory::{Bounds, NetworkConstants};
 use crate::verify::policy_of;
 
 /// Lines on the hypotheses that a scalar learner meets on the channel of run 0; none for other methods.

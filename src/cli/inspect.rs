@@ -6,8 +6,8 @@ use statrs::function::gamma::ln_gamma;
 
 use super::channel_flags::ChannelFlags;
 use super::{Success, heartbeat, print};
+use crate::channel::Source;
 use crate::channel::file::{self, INDEX_NAMES};
-use crate::channel::source::Source;
 use crate::error::{Result, bad};
 use crate::formats;
 use crate::formats::array::Array;

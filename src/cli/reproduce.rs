@@ -6,7 +6,7 @@ use super::progress::Gauge;
 use super::{Success, Threads, print, run};
 use crate::api::reproduce::Reproduction;
 use crate::error::Result;
-use crate::experiment::store::folder::Folder;
+use crate::experiment::Folder;
 
 #[derive(clap::Args)]
 pub struct ReproduceArguments {

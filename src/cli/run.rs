@@ -7,11 +7,10 @@ use super::{Overrides, Success, Threads, heartbeat, hypotheses, print, remark};
 use crate::api::execution::Execution;
 use crate::api::{Experiment, publish};
 use crate::error::{Result, require};
-use crate::experiment::manifest::Manifest;
 use crate::experiment::plan::job::Search;
-use crate::experiment::results::{Results, table};
+use crate::experiment::results::table;
 use crate::experiment::runs::execute::Shard;
-use crate::experiment::store::folder::Folder;
+use crate::experiment::{Folder, Manifest, Results};
 use crate::report::tables::{MOST_LINES, Tables};
 use crate::{report, warning};
 

@@ -8,12 +8,11 @@ use super::channel_flags::ChannelFlags;
 use super::{Success, heartbeat, print, remark};
 use crate::channel::summary::tenths;
 use crate::error::{Result, bad, require};
-use crate::experiment::runs::instance::{Instance, ReferenceFrames};
 use crate::experiment::store::folder::write_atomically;
+use crate::experiment::{Instance, ReferenceFrames};
 use crate::formats::save;
 use crate::input::paths;
-use crate::linalg::Matrix;
-use crate::linalg::hermitian::eigen;
+use crate::linalg::{Matrix, eigen};
 use crate::progress::Progress;
 use crate::report::text::aligned;
 

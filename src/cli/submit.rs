@@ -7,7 +7,8 @@ use super::{Overrides, Success, heartbeat, print, remark, sbatch};
 use crate::api::Experiment;
 use crate::digest::digest;
 use crate::error::{Error, Result, bad};
-use crate::experiment::store::folder::{Folder, STORE};
+use crate::experiment::Folder;
+use crate::experiment::store::folder::STORE;
 use crate::input::shell_word;
 use crate::report::{PAGE, manifest_text};
 

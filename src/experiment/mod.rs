@@ -6,3 +6,18 @@ pub(crate) mod results;
 pub(crate) mod runs;
 pub(crate) mod store;
 pub(crate) mod tuning;
+
+pub(crate) use manifest::Manifest;
+pub(crate) use manifest::document::Document;
+pub(crate) use manifest::figure::{DisplayUnit, Figure, Quantity, TableConfig};
+pub(crate) use manifest::sweep::Assignments;
+pub(crate) use plan::Plan;
+pub(crate) use plan::job::Job;
+pub(crate) use results::statistics::{Centre, Sample, Statistic};
+pub use results::{Results, Run};
+pub use runs::frames::Checkpoint;
+pub(crate) use runs::frames::{Observer, checkpoints, drive};
+pub(crate) use runs::instance::{Instance, ReferenceFrames};
+pub(crate) use runs::outcome::Outcome;
+pub(crate) use store::folder::{Folder, mark};
+pub(crate) use store::provenance::Provenance;

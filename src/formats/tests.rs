@@ -4,8 +4,7 @@ use proptest::prelude::*;
 use proptest::sample::Index;
 
 use super::*;
-use crate::linalg::hermitian::gaussian;
-use crate::linalg::{Complex64, Matrix};
+use crate::linalg::{Complex64, Matrix, gaussian};
 use crate::testing::{cases, stream};
 
 pub const NAMES: IndexNames = IndexNames {

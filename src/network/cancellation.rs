@@ -4,8 +4,7 @@ use faer::linalg::matmul::matmul;
 use faer::{Accum, Mat, Par};
 
 use crate::error::Result;
-use crate::linalg::hermitian::eigen;
-use crate::linalg::{Complex64, Matrix, as_faer, as_faer_mut};
+use crate::linalg::{Complex64, Matrix, as_faer, as_faer_mut, eigen};
 
 /// Users by falling received power at the uniform profile, over all subcarriers; equals keep their order.
 pub fn strongest_first(band: &[&[Matrix]]) -> Vec<usize> {

@@ -13,11 +13,9 @@ use faer::{Accum, Mat, Par};
 use super::precision::is_safe;
 use super::whitened::Whitened;
 use crate::error::{Error, Result};
-use crate::linalg::hermitian::symmetrized;
 use crate::linalg::logdet::LogProduct;
-use crate::linalg::profile::Profile;
 use crate::linalg::triangle::Triangle;
-use crate::linalg::{Complex64, LARGE, Matrix, as_faer, as_faer_mut, from_faer, product};
+use crate::linalg::{Complex64, LARGE, Matrix, Profile, as_faer, as_faer_mut, from_faer, product, symmetrized};
 
 /// The determinant lemma may magnify the rounding of an individual rate so much, which leaves it right to 1e-8 nats.
 const LARGEST_MAGNIFICATION: f64 = 1e8;

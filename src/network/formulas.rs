@@ -1,7 +1,6 @@
 //! The model's formulas as they are written, with nalgebra: the twins that the fast paths are held to.
 
-use crate::linalg::Matrix;
-use crate::linalg::hermitian::eigen;
+use crate::linalg::{Matrix, eigen};
 
 pub fn received(gains: &[Matrix], covariances: &[Matrix]) -> Matrix {
     let rows = gains[0].nrows();

@@ -5,10 +5,8 @@ use std::sync::Arc;
 use super::cholesky::{CholeskyEvaluator, logdet_of_identity_plus, solve_identity_plus};
 use super::whitened::Whitened;
 use crate::error::Result;
-use crate::linalg::lanes::{ComplexLanes, vectorized};
-use crate::linalg::profile::Profile;
 use crate::linalg::triangle::{Triangle, vectors};
-use crate::linalg::{Matrix, product};
+use crate::linalg::{ComplexLanes, Matrix, Profile, product, vectorized};
 
 /// So many rounding errors, in units of ε, may build up before W⁻¹ is computed afresh.
 const WEAR_LIMIT: f64 = 2000.0;

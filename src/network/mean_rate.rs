@@ -4,9 +4,9 @@ use super::precision::{factorize_by_beams, finite_rate, is_safe, is_strong, tota
 use super::shape::Shape;
 use super::whitened::Whitened;
 use crate::error::Result;
-use crate::linalg::lanes::{ComplexLanes, Isa, Lanes, WIDTH, vectorized};
+use crate::linalg::lanes::WIDTH;
 use crate::linalg::logdet::LogProduct;
-use crate::linalg::{Complex64, Matrix, from_faer};
+use crate::linalg::{Complex64, ComplexLanes, Isa, Lanes, Matrix, from_faer, vectorized};
 
 /// [G_1 … G_K] of four networks at a time, row by row. Rows and networks are padded with zeros, which add nothing.
 /// A strong network is stored whitened.

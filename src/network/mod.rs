@@ -15,3 +15,10 @@ pub(crate) mod set;
 pub(crate) mod shape;
 pub(crate) mod waterfill;
 pub(crate) mod whitened;
+
+pub use optimum::Optimum;
+pub(crate) use optimum::TOLERANCE;
+pub(crate) use process::{ChannelProcess, FrameCursor};
+pub(crate) use receiver::{Receiver, Transmission, mean_matrix};
+pub(crate) use set::{NetworkSet, check_gains};
+pub(crate) use shape::Shape;

@@ -7,9 +7,7 @@ use super::low_rank::LowRankEvaluator;
 use super::waterfill::best_response;
 use super::whitened::Whitened;
 use crate::error::Result;
-use crate::linalg::hermitian::{eigen, inner, symmetrized};
-use crate::linalg::profile::Profile;
-use crate::linalg::{LARGE, Matrix, as_faer, from_faer, product};
+use crate::linalg::{LARGE, Matrix, Profile, as_faer, eigen, from_faer, inner, product, symmetrized};
 use crate::progress::Progress;
 
 /// The optimum is certified to this, so smaller gaps mean nothing.

@@ -10,8 +10,8 @@
 use super::shape::Shape;
 use crate::error::{Error, Result};
 use crate::linalg::beams::{add_rank_one, beams};
-use crate::linalg::lanes::{ComplexLanes, Lanes, Portable, WIDTH, vectorized};
-use crate::linalg::{Complex64, Matrix};
+use crate::linalg::lanes::{Portable, WIDTH};
+use crate::linalg::{Complex64, ComplexLanes, Lanes, Matrix, vectorized};
 
 /// Below this sum of |entry|² for each receive antenna, which is 70 dB, forming W costs about 1e-9 nats at most.
 const STRONG_POWER: f64 = 1e7;

@@ -6,10 +6,10 @@ use super::precision::is_safe;
 use super::shape::Shape;
 use super::whitened::Whitened;
 use crate::error::Result;
-use crate::linalg::Complex64;
-use crate::linalg::lanes::{ComplexLanes, Isa, Lanes, WIDTH, unrolled, vectorized};
+use crate::linalg::lanes::WIDTH;
 use crate::linalg::logdet::{Tiled, packed_logdet};
-use crate::linalg::profile::{Profile, Slot};
+use crate::linalg::profile::Slot;
+use crate::linalg::{Complex64, ComplexLanes, Isa, Lanes, Profile, unrolled, vectorized};
 
 /// Evaluates R(Q). It allocates only where W is nearly singular.
 #[derive(Clone, Debug)]

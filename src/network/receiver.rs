@@ -7,8 +7,7 @@ use super::rate::RateEvaluator;
 use super::set::NetworkSet;
 use super::shape::Shape;
 use crate::error::Result;
-use crate::linalg::profile::Profile;
-use crate::linalg::{Complex64, Matrix};
+use crate::linalg::{Complex64, Matrix, Profile};
 
 /// Rates and gradients are means over the networks. Each kernel's workspace is made when it is first needed.
 pub struct Receiver {

@@ -2,8 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::linalg::profile::Layout;
-use crate::linalg::{Complex64, Matrix};
+use crate::linalg::{Complex64, Layout, Matrix};
 
 #[derive(Clone, Debug)]
 pub struct Shape {

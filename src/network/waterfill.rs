@@ -2,8 +2,8 @@
 
 use super::cholesky::solve_identity_plus;
 use crate::error::Result;
-use crate::linalg::hermitian::{Eigen, eigen};
-use crate::linalg::{Matrix, product};
+use crate::linalg::hermitian::Eigen;
+use crate::linalg::{Matrix, eigen, product};
 
 /// Shares unit power among modes with descending gains. With no gain at all, any share is best; it is then even.
 pub fn powers(gains: &[f64]) -> Vec<f64> {

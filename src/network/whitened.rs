@@ -12,10 +12,8 @@ use faer::{Mat, MatRef};
 use super::precision::{factorize_by_beams, finite_rate, is_strong, total_power};
 use super::shape::Shape;
 use crate::error::{Error, Result};
-use crate::linalg::lanes::{ComplexLanes, Lanes};
 use crate::linalg::precise_product::precise_adjoint_product;
-use crate::linalg::profile::{Layout, Profile};
-use crate::linalg::{Complex64, Matrix, as_faer};
+use crate::linalg::{Complex64, ComplexLanes, Lanes, Layout, Matrix, Profile, as_faer};
 
 #[derive(Debug)]
 pub struct Whitened {

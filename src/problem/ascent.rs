@@ -10,11 +10,10 @@ use nalgebra::{DMatrix, DVector};
 
 use super::interface::{Evaluation, Problem};
 use crate::error::Result;
-use crate::linalg::Matrix;
-use crate::linalg::hermitian::inner;
-use crate::linalg::profile::Profile;
-use crate::network::optimum::{Optimum, TOLERANCE, certificate};
+use crate::linalg::{Matrix, Profile, inner};
+use crate::network::optimum::certificate;
 use crate::network::waterfill::{best_response, nearest_covariance};
+use crate::network::{Optimum, TOLERANCE};
 use crate::progress::Progress;
 
 const MEMORY: usize = 16;

@@ -5,10 +5,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 use super::interface::Problem;
 use super::objective::Objective;
 use crate::error::{Result, bad, require};
-use crate::linalg::profile::{Layout, Profile};
-use crate::linalg::{Matrix, hermitian};
-use crate::network::optimum::{self, Optimum};
-use crate::network::set::NetworkSet;
+use crate::linalg::{Layout, Matrix, Profile, hermitian};
+use crate::network::{NetworkSet, Optimum, optimum};
 use crate::progress::Progress;
 
 /// Networks of one shape that share one covariance per user. Rates and gradients are means over them.
@@ -137,9 +135,9 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::linalg::hermitian::gaussian;
+    use crate::linalg::gaussian;
     use crate::network::formulas;
-    use crate::network::receiver::mean_matrix;
+    use crate::network::mean_matrix;
     use crate::problem::tests::receivers;
     use crate::testing::{assert_close, assert_same, cases, covariance, stream};
 

@@ -1,11 +1,8 @@
 //! What the frame loop and the methods may ask of a problem.
 
 use crate::error::Result;
-use crate::linalg::Matrix;
-use crate::linalg::per_user::PerUser;
-use crate::linalg::profile::Profile;
-use crate::network::optimum::Optimum;
-use crate::network::receiver::{Receiver, Transmission};
+use crate::linalg::{Matrix, PerUser, Profile};
+use crate::network::{Optimum, Receiver, Transmission};
 use crate::progress::Progress;
 
 /// What some covariances achieve.

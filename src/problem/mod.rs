@@ -12,4 +12,6 @@ mod sum_rate;
 mod tests;
 
 pub use ensemble::Ensemble;
+pub(crate) use interface::{Evaluation, Problem};
 pub use network::Network;
+pub(crate) use objective::Objective;

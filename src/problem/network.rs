@@ -7,10 +7,8 @@ use super::interface::Problem;
 use super::objective::Objective;
 use crate::error::Result;
 use crate::linalg::Matrix;
-use crate::network::optimum::Optimum;
-use crate::network::set::NetworkSet;
-use crate::network::shape::Shape;
 use crate::network::whitened::Whitened;
+use crate::network::{NetworkSet, Optimum, Shape};
 
 /// A multiple-access channel: K users and one receiver with N antennas.
 ///

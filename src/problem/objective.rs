@@ -2,8 +2,7 @@
 
 use super::interface::Problem;
 use super::sum_rate::SumRate;
-use crate::network::receiver::Receiver;
-use crate::network::set::NetworkSet;
+use crate::network::{NetworkSet, Receiver};
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub enum Objective {

@@ -4,12 +4,9 @@ use proptest::prelude::*;
 
 use super::tests::receivers;
 use super::{Ensemble, Network};
-use crate::linalg::hermitian::{eigen, gaussian, gaussian_hermitian};
-use crate::linalg::profile::Profile;
-use crate::linalg::{Complex64, Matrix};
+use crate::linalg::{Complex64, Matrix, Profile, eigen, gaussian, gaussian_hermitian};
 use crate::network::low_rank::LowRankEvaluator;
-use crate::network::receiver::{Receiver, mean_matrix};
-use crate::network::{formulas, optimum};
+use crate::network::{Receiver, formulas, mean_matrix, optimum};
 use crate::seed::Stream;
 use crate::testing::{assert_close, assert_same, cases, covariance, stream};
 

@@ -3,11 +3,8 @@
 use super::ascent;
 use super::interface::{Evaluation, Problem};
 use crate::error::Result;
-use crate::linalg::Matrix;
-use crate::linalg::per_user::PerUser;
-use crate::linalg::profile::Profile;
-use crate::network::optimum::{self, Optimum};
-use crate::network::receiver::{Receiver, Transmission};
+use crate::linalg::{Matrix, PerUser, Profile};
+use crate::network::{Optimum, Receiver, Transmission, optimum};
 use crate::progress::Progress;
 
 pub struct SumRate(pub Receiver);

@@ -1,15 +1,11 @@
 use proptest::prelude::*;
 
 use super::Network;
-use crate::linalg::hermitian::{eigen, gaussian, gaussian_hermitian, inner};
-use crate::linalg::profile::Profile;
-use crate::linalg::{Complex64, Matrix};
+use crate::linalg::{Complex64, Matrix, Profile, eigen, gaussian, gaussian_hermitian, inner};
 use crate::network::cholesky::CholeskyEvaluator;
 use crate::network::low_rank::LowRankEvaluator;
 use crate::network::rate::RateEvaluator;
-use crate::network::receiver::Receiver;
-use crate::network::set::NetworkSet;
-use crate::network::{cancellation, formulas, optimum, waterfill};
+use crate::network::{NetworkSet, Receiver, cancellation, formulas, optimum, waterfill};
 use crate::progress::Progress;
 use crate::testing::{assert_close, assert_same, cases, covariance, stream};
 
@@ -168,7 +164,7 @@ fn bad_input_is_an_error() {
 
 #[test]
 fn many_antennas_give_the_plain_rate_and_certificate() {
-    use crate::linalg::hermitian::gaussian;
+    use crate::linalg::gaussian;
     let mut stream = crate::testing::stream(1);
     for rx_antennas in [5, 30] {
         let gains: Vec<Matrix> = [26, 2, 40].map(|size| gaussian(rx_antennas, size, &mut stream).scale(0.3)).into();

@@ -9,14 +9,11 @@ use super::points::Plotter;
 use super::series::{Series, series};
 use super::style::Style;
 use super::{omissions, scales};
-use crate::algorithm::kinds::Kind;
-use crate::experiment::manifest::figure::{DisplayUnit, Figure, Quantity};
+use crate::algorithm::Kind;
 use crate::experiment::manifest::sweep::unquoted;
-use crate::experiment::results::Results;
-use crate::experiment::results::statistics::{Sample, Statistic};
-use crate::experiment::runs::outcome::Outcome;
+use crate::experiment::{DisplayUnit, Figure, Outcome, Quantity, Results, Sample, Statistic};
 use crate::measure::Measure;
-use crate::network::optimum::TOLERANCE;
+use crate::network::TOLERANCE;
 use crate::warning::{Warning, WarningKind};
 
 /// More than this cannot be told apart.

@@ -1,8 +1,7 @@
 //! A self-contained HTML page. Every text goes through [`escape`] here, so callers cannot forget to.
 
 use super::text::Cells;
-use crate::experiment::store::folder::mark;
-use crate::experiment::store::provenance::Provenance;
+use crate::experiment::{Provenance, mark};
 use crate::input::shell_word;
 
 const STYLE: &str = "\

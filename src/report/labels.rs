@@ -4,8 +4,8 @@ use std::collections::HashSet;
 
 use serde_json::Value;
 
-use crate::experiment::manifest::sweep::{Assignments, SCENARIO, unquoted};
-use crate::experiment::results::Results;
+use crate::experiment::manifest::sweep::{SCENARIO, unquoted};
+use crate::experiment::{Assignments, Results};
 
 /// The labels of the algorithms, in the manifest's order.
 pub struct Labels<'a>(Vec<&'a str>);

@@ -3,11 +3,9 @@
 use std::collections::HashSet;
 
 use super::labels::{Labels, is_of_channel};
-use crate::algorithm::kinds::Kind;
-use crate::experiment::manifest::sweep::Assignments;
-use crate::experiment::results::Results;
-use crate::experiment::results::statistics::Centre;
+use crate::algorithm::Kind;
 use crate::experiment::results::table::Row;
+use crate::experiment::{Assignments, Centre, Results};
 
 pub struct Line<'a> {
     pub label: &'a str,

@@ -20,13 +20,12 @@ pub(crate) mod text;
 mod tuning;
 
 use crate::error::Result;
-use crate::experiment::manifest::Manifest;
-use crate::experiment::results::statistics::Statistic;
-use crate::experiment::results::{Results, comparison, table};
-use crate::experiment::store::folder::{Folder, mark};
-use crate::experiment::store::provenance::Provenance;
+use crate::experiment::results::{comparison, table};
+use crate::experiment::{Folder, Manifest, Provenance, Results, Statistic, mark};
 use crate::input::yaml;
 use crate::warning::{Warning, WarningKind};
+pub(crate) use chart::Axis;
+pub(crate) use style::Style;
 use tables::Tables;
 
 pub const PAGE: &str = "report.html";

@@ -2,9 +2,7 @@
 
 use super::chart::{Chart, Curve, Point, Role};
 use super::series::Series;
-use crate::experiment::manifest::figure::Figure;
-use crate::experiment::results::Results;
-use crate::experiment::runs::outcome::Outcome;
+use crate::experiment::{Figure, Outcome, Results};
 use crate::measure::Measure;
 
 /// The algorithms that the figure should have, but whose sweeps lack its x.

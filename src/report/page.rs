@@ -3,9 +3,7 @@
 use super::html::Page;
 use super::tables::{MOST_LINES, Tables};
 use super::{MANIFEST, manifest_text};
-use crate::experiment::manifest::Manifest;
-use crate::experiment::results::Results;
-use crate::experiment::store::provenance::Provenance;
+use crate::experiment::{Manifest, Provenance, Results};
 use crate::measure::Measure;
 
 const INTRODUCTION: &str = "Several users transmit to one base station. Each user chooses its transmit covariance, which \

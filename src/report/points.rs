@@ -5,13 +5,9 @@ use serde_json::Value;
 use super::chart::{Curve, Point, Role};
 use super::series::Series;
 use super::style::Style;
-use crate::algorithm::kinds::Kind;
-use crate::experiment::manifest::figure::{DisplayUnit, Figure, Quantity};
+use crate::algorithm::Kind;
 use crate::experiment::manifest::sweep::unquoted;
-use crate::experiment::results::Run;
-use crate::experiment::results::statistics::{Sample, Statistic};
-use crate::experiment::runs::frames::Checkpoint;
-use crate::experiment::runs::outcome::Outcome;
+use crate::experiment::{Checkpoint, DisplayUnit, Figure, Outcome, Quantity, Run, Sample, Statistic};
 use crate::measure::Measure;
 
 pub struct Plotter<'a> {

@@ -1,7 +1,7 @@
 //! Which axes of a manifest's figure are logarithmic.
 
 use super::chart::Chart;
-use crate::experiment::manifest::figure::{Figure, Quantity};
+use crate::experiment::{Figure, Quantity};
 
 /// A swept key gets a logarithmic axis if its largest value is at least so many times its smallest.
 const WIDE_SWEEP: f64 = 10.0;

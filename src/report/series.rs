@@ -3,9 +3,8 @@
 use std::collections::{HashMap, HashSet};
 
 use super::labels::{Labels, short_setting};
-use crate::experiment::manifest::figure::Figure;
 use crate::experiment::manifest::sweep::named_settings;
-use crate::experiment::results::{Results, Run};
+use crate::experiment::{Figure, Results, Run};
 use crate::measure::Measure;
 
 /// The runs behind one curve: one group when x follows the frames, and one for each x otherwise.

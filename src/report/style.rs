@@ -2,8 +2,7 @@
 
 use plotters::style::RGBColor;
 
-use crate::algorithm::about::Stroke;
-use crate::algorithm::kinds::Kind;
+use crate::algorithm::{Kind, Stroke};
 
 const DASHES: [Stroke; 6] =
     [Stroke::Solid, Stroke::Dashed, Stroke::Dotted, Stroke::DashDot, Stroke::Long, Stroke::DashDotDot];

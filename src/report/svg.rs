@@ -10,7 +10,7 @@ use super::chart::{Chart, Curve, Role};
 use super::omissions::counted;
 use super::path::{Xy, clip_line, clip_polygon, dashes};
 use super::style::Style;
-use crate::experiment::store::folder::mark;
+use crate::experiment::mark;
 
 /// plotters rounds to whole units, so the units are small: thousandths of an inch.
 const WIDTH: f64 = 3500.0;

@@ -5,14 +5,12 @@ use super::labels::Labels;
 use super::lines::{Line, lines};
 use super::text::{Cells, aligned, interval, number};
 use super::tuning;
-use crate::experiment::manifest::figure::TableConfig;
 use crate::experiment::manifest::sweep::title;
 use crate::experiment::results::comparison::Comparison;
-use crate::experiment::results::statistics::{Centre, Statistic};
 use crate::experiment::results::table::Row;
-use crate::experiment::results::{Results, Run};
+use crate::experiment::{Centre, Results, Run, Statistic, TableConfig};
 use crate::measure::Measure;
-use crate::network::optimum::TOLERANCE;
+use crate::network::TOLERANCE;
 
 /// A sweep can have thousands of points; the files have them all.
 pub const MOST_LINES: usize = 200;

@@ -3,8 +3,8 @@
 use super::html::Page;
 use super::text::{Cells, aligned};
 use crate::digits::number;
-use crate::experiment::results::{Results, Run};
 use crate::experiment::tuning::tuner::Tuned;
+use crate::experiment::{Results, Run};
 
 /// For a terminal. None if nothing was tuned.
 pub fn as_text(results: &Results, most_rows: usize) -> Option<String> {

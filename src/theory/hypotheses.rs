@@ -2,7 +2,7 @@
 
 use super::NetworkConstants;
 use super::bounds::Bounds;
-use crate::linalg::sphere::safe_radius;
+use crate::linalg::safe_radius;
 
 /// scale · t^−decay · T^−horizon_decay.
 #[derive(Clone, Copy, Debug)]

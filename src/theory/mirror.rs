@@ -1,8 +1,7 @@
 //! The entropic regulariser of Appendix A, its conjugate, and the Fenchel coupling.
 
 use crate::error::Result;
-use crate::linalg::Matrix;
-use crate::linalg::hermitian::{eigen, inner};
+use crate::linalg::{Matrix, eigen, inner};
 
 /// h(Q) = tr(Q log Q).
 pub fn entropy(covariance: &Matrix) -> Result<f64> {

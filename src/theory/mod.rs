@@ -6,8 +6,10 @@ pub(crate) mod mirror;
 pub(crate) mod tuning;
 
 use crate::error::Result;
-use crate::linalg::hermitian::spectral_norm;
+use crate::linalg::spectral_norm;
 use crate::problem::Network;
+pub(crate) use bounds::{Bounds, StepAndRadius};
+pub(crate) use hypotheses::{Policy, PowerLaw};
 
 /// The numbers of a network that the theorems speak of.
 #[derive(Clone, Copy, Debug)]

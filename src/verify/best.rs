@@ -12,7 +12,7 @@ use super::impostor::{Contender, Impostor};
 use super::lab::{Lab, StaticInstance};
 use super::quantities::Runs;
 use super::trials::Reading;
-use crate::algorithm::kinds::Algorithm;
+use crate::algorithm::Algorithm;
 use crate::digest::digest;
 use crate::digits::number;
 use crate::error::{Result, require};

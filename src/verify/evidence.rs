@@ -4,8 +4,8 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::stats::Estimate;
-use crate::report::chart::{Axis, Chart, Curve, Point, Role};
-use crate::report::style::Style;
+use crate::report::chart::{Chart, Curve, Point, Role};
+use crate::report::{Axis, Style};
 
 /// What the evidence says of a claim or a finding.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]

@@ -1,12 +1,9 @@
 //! The one way to spoil a learner for a control: a wrapper between the learner and its feedback.
 
-use crate::algorithm::Schedule;
-use crate::algorithm::method::{Covariances, FrameLearner};
+use crate::algorithm::method::FrameLearner;
+use crate::algorithm::{Covariances, Schedule};
 use crate::error::Result;
-use crate::linalg::Matrix;
-use crate::linalg::hermitian::centre;
-use crate::linalg::per_user::PerUser;
-use crate::linalg::sphere::safe_radius;
+use crate::linalg::{Matrix, PerUser, centre, safe_radius};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Fault {

@@ -7,10 +7,11 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
 use super::lab::Lab;
-use crate::algorithm::kinds::{Algorithm, Kind};
+use crate::algorithm::{Algorithm, Kind};
 use crate::error::{Result, require};
+use crate::experiment::Assignments;
 use crate::experiment::manifest::range::NumberRange;
-use crate::experiment::manifest::sweep::{Assignments, Sweep};
+use crate::experiment::manifest::sweep::Sweep;
 use crate::experiment::tuning::space::{ALGORITHM_SCHEMA, Candidate, Draft};
 use crate::input::schema;
 

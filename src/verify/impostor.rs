@@ -5,12 +5,9 @@ use serde::{Deserialize, Serialize};
 
 use super::evidence::Verdict;
 use super::faults::Fault;
-use crate::algorithm::Activation;
 use crate::algorithm::baseline::uniform::UniformConfig;
-use crate::algorithm::kinds::Algorithm;
 use crate::algorithm::paper::mxl::MxlConfig;
-use crate::algorithm::paper::mxl0::Offset;
-use crate::algorithm::paper::mxl0_config::Mxl0Config;
+use crate::algorithm::{Activation, Algorithm, Mxl0Config, Offset};
 use crate::error::{Result, bad};
 
 /// The verdict that the same test must give with each impostor in the method's place.

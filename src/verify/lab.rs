@@ -3,15 +3,12 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use rayon::prelude::*;
-
 use super::quantities::Positive;
-use crate::algorithm::custom::registry::Registry;
-use crate::channel::source::Source;
+use crate::algorithm::Registry;
+use crate::channel::Source;
 use crate::error::{Result, bad, require};
-use crate::experiment::runs::instance::{Instance, ReferenceFrames};
-use crate::linalg::Matrix;
-use crate::linalg::hermitian::spectral_norm;
+use crate::experiment::{Instance, ReferenceFrames};
+use crate::linalg::{Matrix, spectral_norm};
 use crate::problem::Network;
 use crate::progress::Progress;
 use crate::seed::Seed;

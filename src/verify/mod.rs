@@ -19,3 +19,12 @@ mod tuned;
 mod watched;
 
 pub(crate) use checks::premises::policy_of;
+pub(crate) use evidence::Evidence;
+pub use evidence::{Finding, Verdict};
+pub(crate) use faults::Fault;
+pub(crate) use impostor::{Contender, Impostor, Impostors};
+pub(crate) use lab::{Lab, StaticInstance, learnable};
+pub(crate) use quantities::{Antennas, Fraction, Frames, Positive, Runs};
+pub(crate) use stats::{Estimate, share_above, worst};
+pub(crate) use trials::{Reading, checked};
+pub(crate) use watched::WatchedRun;

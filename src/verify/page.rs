@@ -3,8 +3,8 @@
 use super::claim::{CheckedClaim, Report};
 use super::evidence::{Finding, Verdict};
 use crate::error::Result;
-use crate::experiment::store::folder::{FORMAT, Folder};
-use crate::experiment::store::provenance::Provenance;
+use crate::experiment::store::folder::FORMAT;
+use crate::experiment::{Folder, Provenance};
 use crate::input::yaml;
 use crate::report::html::Page;
 use crate::report::text::{Cells, aligned, interval, number};

@@ -9,13 +9,11 @@ use super::faults::WithFault;
 use super::impostor::Contender;
 use super::lab::Lab;
 use super::quantities::Runs;
-use crate::algorithm::config::Context;
-use crate::algorithm::kinds::Algorithm;
 use crate::algorithm::method::Method;
+use crate::algorithm::{Algorithm, Context};
 use crate::error::{Error, Result};
-use crate::experiment::runs::frames::{Checkpoint, Observer, drive};
-use crate::experiment::runs::instance::Instance;
 use crate::experiment::tuning::tables::resolve;
+use crate::experiment::{Checkpoint, Instance, Observer, drive};
 use crate::measure::Measure;
 use crate::seed::Seed;
 

@@ -5,12 +5,12 @@ use std::sync::OnceLock;
 use super::impostor::Contender;
 use super::lab::Lab;
 use super::trials::Reading;
-use crate::algorithm::kinds::Algorithm;
+use crate::algorithm::Algorithm;
 use crate::error::{Error, Result, require};
-use crate::experiment::runs::instance::{Instance, ReferenceFrames};
 use crate::experiment::tuning::race::{LIST, Race, infinite_if_broken};
 use crate::experiment::tuning::space::Candidate;
 use crate::experiment::tuning::tuner::Tuner;
+use crate::experiment::{Instance, ReferenceFrames};
 
 /// The draws of one tuning, each made when it is first needed.
 struct TuningDraws<'a> {

@@ -3,14 +3,10 @@
 use super::faults::{Fault, WithFault};
 use super::lab::Lab;
 use super::trials::checked;
-use crate::algorithm::config::Context;
 use crate::algorithm::feedback::ScalarFeedback;
-use crate::algorithm::kinds::Algorithm;
-use crate::algorithm::paper::mxl0::{Mxl0, Offset};
-use crate::algorithm::paper::mxl0_config::Mxl0Config;
+use crate::algorithm::{Algorithm, Context, Mxl0, Mxl0Config, Offset};
 use crate::error::{Error, Result, bad};
-use crate::experiment::runs::frames::{Checkpoint, Observer, drive};
-use crate::experiment::runs::instance::Instance;
+use crate::experiment::{Checkpoint, Instance, Observer, drive};
 use crate::problem::Network;
 use crate::seed::Seed;
 

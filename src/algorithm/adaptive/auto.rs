@@ -9,17 +9,13 @@ use serde::{Deserialize, Serialize};
 
 use super::root::Roots;
 use super::step::{AdaptiveStep, TINY};
-use crate::algorithm::Activation;
-use crate::algorithm::about::{About, Stroke};
 use crate::algorithm::activation::{ActivationConfig, as_config};
-use crate::algorithm::config::{Built, Context, MethodConfig};
-use crate::algorithm::explorer::Explorer;
-use crate::algorithm::method::{BuiltInLearner, Covariances, FrameLearner};
-use crate::algorithm::observation::Observation;
-use crate::algorithm::state::State;
+use crate::algorithm::method::FrameLearner;
+use crate::algorithm::{
+    About, Activation, Built, BuiltInLearner, Context, Covariances, Explorer, MethodConfig, Observation, State, Stroke,
+};
 use crate::error::Result;
-use crate::linalg::lanes::{Isa, Lanes, vectorized};
-use crate::linalg::per_user::{MaskedBatch, PerUser};
+use crate::linalg::{Isa, Lanes, MaskedBatch, PerUser, vectorized};
 
 pub const ABOUT: About = About {
     full_name: "a tuning-free learner from one number a frame, which sets its own step. It is made for a channel \

@@ -2,10 +2,8 @@
 
 use std::sync::Arc;
 
-use crate::algorithm::state::State;
-use crate::linalg::lanes::Lanes;
-use crate::linalg::per_user::{Batch, PerUser};
-use crate::linalg::profile::Layout;
+use crate::algorithm::State;
+use crate::linalg::{Batch, Lanes, Layout, PerUser};
 
 /// The weight of the latest silent group, once there have been enough.
 const WEIGHT: f64 = 0.1;

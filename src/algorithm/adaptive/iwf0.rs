@@ -12,16 +12,12 @@ use serde::{Deserialize, Serialize};
 
 use super::misfit::{Forecast, Misfits};
 use super::rounding::Rounding;
-use crate::algorithm::about::{About, Stroke};
-use crate::algorithm::config::{Built, Context, MethodConfig};
-use crate::algorithm::method::{BuiltInLearner, Covariances};
-use crate::algorithm::observation::Observation;
-use crate::algorithm::state::State;
-use crate::algorithm::{Activation, FrameLearner};
+use crate::algorithm::{
+    About, Activation, Built, BuiltInLearner, Context, Covariances, FrameLearner, MethodConfig, Observation, State,
+    Stroke,
+};
 use crate::error::Result;
-use crate::linalg::hermitian::{eigen, inner};
-use crate::linalg::per_user::PerUser;
-use crate::linalg::{Complex64, Matrix, product};
+use crate::linalg::{Complex64, Matrix, PerUser, eigen, inner, product};
 use crate::network::cholesky::logdet_of_identity_plus;
 use crate::network::waterfill::best_response;
 

@@ -11,17 +11,12 @@ use serde::{Deserialize, Serialize};
 use super::disturbance::Disturbance;
 use super::root::Roots;
 use super::step::{AdaptiveStep, TINY};
-use crate::algorithm::about::{About, Stroke};
-use crate::algorithm::config::{Built, Context, MethodConfig};
-use crate::algorithm::explorer::Explorer;
-use crate::algorithm::method::{BuiltInLearner, Covariances};
-use crate::algorithm::observation::Observation;
-use crate::algorithm::state::State;
-use crate::algorithm::{Activation, FrameLearner};
+use crate::algorithm::{
+    About, Activation, Built, BuiltInLearner, Context, Covariances, Explorer, FrameLearner, MethodConfig, Observation,
+    State, Stroke,
+};
 use crate::error::Result;
-use crate::linalg::lanes::{Isa, Lanes, vectorized};
-use crate::linalg::per_user::{Batch, MaskedBatch, PerUser};
-use crate::linalg::profile::Profile;
+use crate::linalg::{Batch, Isa, Lanes, MaskedBatch, PerUser, Profile, vectorized};
 
 pub const ABOUT: About = About {
     full_name: "a tuning-free learner from one number a frame, which is made for fading, noise and rounded rates",

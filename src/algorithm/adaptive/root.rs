@@ -2,12 +2,9 @@
 
 use std::sync::Arc;
 
-use crate::algorithm::method::Covariances;
-use crate::algorithm::state::State;
+use crate::algorithm::{Covariances, State};
 use crate::linalg::active::Squarer;
-use crate::linalg::lanes::{Isa, Lanes};
-use crate::linalg::per_user::MaskedBatch;
-use crate::linalg::profile::{Layout, Profile};
+use crate::linalg::{Isa, Lanes, Layout, MaskedBatch, Profile};
 
 #[derive(Clone)]
 pub struct Roots {

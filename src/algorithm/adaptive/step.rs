@@ -1,11 +1,7 @@
 //! A step that sets itself: it grows while successive moves agree, and shrinks while they cancel.
 
-use crate::algorithm::Activation;
-use crate::algorithm::config::Context;
-use crate::algorithm::state::State;
-use crate::linalg::lanes::Lanes;
-use crate::linalg::per_user::{MaskedBatch, PerUser};
-use crate::linalg::profile::Profile;
+use crate::algorithm::{Activation, Context, State};
+use crate::linalg::{Lanes, MaskedBatch, PerUser, Profile};
 
 /// The step is at most the first of these over √D, and at least the second, from which it can still grow again.
 const LARGEST_STEP: f64 = 1.0;

@@ -9,14 +9,11 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::nr_precoders::{Coherence, precoders};
-use crate::algorithm::about::{About, Stroke};
-use crate::algorithm::config::{Built, Context, MethodConfig};
-use crate::algorithm::{FrameOutcome, Method};
+use crate::algorithm::{About, Built, Context, FrameOutcome, Method, MethodConfig, Stroke};
 use crate::error::{Result, require};
 use crate::limits;
-use crate::linalg::profile::Profile;
-use crate::linalg::{Complex64, Matrix};
-use crate::problem::interface::Problem;
+use crate::linalg::{Complex64, Matrix, Profile};
+use crate::problem::Problem;
 
 pub const ABOUT: About = About {
     full_name: "the 5G NR uplink codebook. The base station sounds the channel, and tells each user one precoder \

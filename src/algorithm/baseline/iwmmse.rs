@@ -9,17 +9,12 @@ use std::borrow::Cow;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::algorithm::about::{About, Stroke};
-use crate::algorithm::config::{Built, Context, MethodConfig};
-use crate::algorithm::{FrameOutcome, Method};
+use crate::algorithm::{About, Built, Context, FrameOutcome, Method, MethodConfig, Stroke};
 use crate::error::Result;
-use crate::linalg::Matrix;
-use crate::linalg::hermitian::eigen;
-use crate::linalg::profile::Profile;
+use crate::linalg::{Matrix, Profile, eigen};
 use crate::network::cancellation::{cancelled_grams, strongest_first};
-use crate::network::receiver::mean_matrix;
-use crate::network::set::NetworkSet;
-use crate::problem::interface::Problem;
+use crate::network::{NetworkSet, mean_matrix};
+use crate::problem::Problem;
 
 pub const ABOUT: About = About {
     full_name: "iterative weighted minimum mean square error (IW-MMSE). Each user updates its precoder from a \

@@ -3,8 +3,8 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::linalg::Matrix;
-use crate::linalg::hermitian::{Eigen, gaussian};
+use crate::linalg::hermitian::Eigen;
+use crate::linalg::{Matrix, gaussian};
 use crate::seed::Stream;
 
 /// How the pilots become an estimate of H†H.
@@ -96,7 +96,7 @@ fn debiased(seen: &Matrix, directions: &Matrix, noise: f64) -> Matrix {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::linalg::hermitian::eigen;
+    use crate::linalg::eigen;
     use crate::testing::{assert_same, stream};
 
     #[test]

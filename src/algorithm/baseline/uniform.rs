@@ -3,12 +3,10 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::algorithm::about::{About, Stroke};
-use crate::algorithm::config::{Built, Context, MethodConfig};
-use crate::algorithm::{FrameOutcome, Method};
+use crate::algorithm::{About, Built, Context, FrameOutcome, Method, MethodConfig, Stroke};
 use crate::error::Result;
-use crate::linalg::profile::Profile;
-use crate::problem::interface::Problem;
+use crate::linalg::Profile;
+use crate::problem::Problem;
 
 pub const ABOUT: About = About {
     full_name: "uniform power. Each user spreads its power evenly over its antennas, and needs no feedback",

@@ -6,16 +6,12 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::pilots::{Estimator, Pilots, Sounder};
-use crate::algorithm::about::{About, Stroke};
-use crate::algorithm::config::{Built, Context, MethodConfig};
-use crate::algorithm::{FrameOutcome, Method};
+use crate::algorithm::{About, Built, Context, FrameOutcome, Method, MethodConfig, Stroke};
 use crate::error::{Result, require};
-use crate::linalg::Matrix;
-use crate::linalg::hermitian::eigen;
-use crate::linalg::profile::Profile;
-use crate::network::shape::Shape;
+use crate::linalg::{Matrix, Profile, eigen};
+use crate::network::Shape;
 use crate::network::waterfill::{best_response, effective_modes, fill};
-use crate::problem::interface::Problem;
+use crate::problem::Problem;
 
 const ABOUT_A_LOSS: &str =
     "too few or too noisy pilots, users overshooting together, or a channel that outruns its feedback";

@@ -8,10 +8,7 @@ use serde_json::{Map, Value};
 use super::guarded::{Guarded, caught};
 use super::interface::Setup;
 use super::registry::Registry;
-use crate::algorithm::about::{About, Stroke};
-use crate::algorithm::config::{Built, Context, MethodConfig};
-use crate::algorithm::observation::Observation;
-use crate::algorithm::tuning::Tuning;
+use crate::algorithm::{About, Built, Context, MethodConfig, Observation, Stroke, Tuning};
 use crate::error::{Result, bad};
 
 pub const ABOUT: About = About {

@@ -4,14 +4,11 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
 use super::interface::{Failure, ScalarLearner};
-use crate::algorithm::FrameLearner;
-use crate::algorithm::method::Covariances;
+use crate::algorithm::{Covariances, FrameLearner};
 use crate::error::{Error, Result};
 use crate::linalg::covariance::{Defect, defect};
-use crate::linalg::hermitian::{asymmetry, eigen};
-use crate::linalg::per_user::PerUser;
-use crate::linalg::profile::{Layout, Profile};
-use crate::linalg::{Complex64, Matrix};
+use crate::linalg::hermitian::asymmetry;
+use crate::linalg::{Complex64, Layout, Matrix, PerUser, Profile, eigen};
 
 pub struct Guarded {
     name: String,

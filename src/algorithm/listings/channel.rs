@@ -2,16 +2,11 @@
 
 use serde_json::Value;
 
-use crate::algorithm::FrameOutcome;
-use crate::algorithm::config::Context;
-use crate::algorithm::kinds::Algorithm;
 use crate::algorithm::tests::{random_network, seed};
+use crate::algorithm::{Algorithm, Context, FrameOutcome};
 use crate::linalg::{Complex64, Matrix};
-use crate::network::formulas;
-use crate::network::receiver::mean_matrix;
-use crate::network::set::NetworkSet;
-use crate::problem::Network;
-use crate::problem::objective::Objective;
+use crate::network::{NetworkSet, formulas, mean_matrix};
+use crate::problem::{Network, Objective};
 
 /// On each subcarrier, a mixture of two random networks.
 #[derive(Clone)]

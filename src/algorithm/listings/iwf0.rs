@@ -1,7 +1,7 @@
 //! The plain twin of IWF0.
 
 use super::*;
-use crate::linalg::hermitian::inner;
+use crate::linalg::inner;
 use crate::network::waterfill::best_response;
 
 /// Each frame of a round: whose turn it is, and the frame's place in that turn.

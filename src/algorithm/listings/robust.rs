@@ -1,7 +1,7 @@
 //! The plain twin of MXL0-robust.
 
 use super::*;
-use crate::linalg::hermitian::inner;
+use crate::linalg::inner;
 
 #[derive(Default)]
 struct RobustUser {

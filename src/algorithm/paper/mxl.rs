@@ -3,18 +3,14 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::algorithm::about::{About, Stroke};
 use crate::algorithm::activation::Sampler;
-use crate::algorithm::config::{Built, Context, MethodConfig};
-use crate::algorithm::schedule::{ScheduleConfig, required};
-use crate::algorithm::tuning::Tuning;
-use crate::algorithm::{Activation, FrameOutcome, Method, Schedule};
+use crate::algorithm::schedule::required;
+use crate::algorithm::{
+    About, Activation, Built, Context, FrameOutcome, Method, MethodConfig, Schedule, ScheduleConfig, Stroke, Tuning,
+};
 use crate::error::Result;
-use crate::linalg::Matrix;
-use crate::linalg::exponential::Exponential;
-use crate::linalg::hermitian::{gaussian_hermitian, traceless};
-use crate::linalg::profile::Profile;
-use crate::problem::interface::Problem;
+use crate::linalg::{Exponential, Matrix, Profile, gaussian_hermitian, traceless};
+use crate::problem::Problem;
 use crate::seed::Stream;
 
 pub const ABOUT: About = About {

@@ -7,18 +7,10 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use crate::algorithm::explorer::Explorer;
-use crate::algorithm::method::{BuiltInLearner, Covariances};
-use crate::algorithm::state::State;
-use crate::algorithm::{FrameLearner, Schedule};
+use crate::algorithm::{BuiltInLearner, Covariances, Explorer, FrameLearner, Schedule, State};
 use crate::error::{Result, require};
-use crate::linalg::Matrix;
 use crate::linalg::active::Perturbation;
-use crate::linalg::exponential::Exponential;
-use crate::linalg::lanes::vectorized;
-use crate::linalg::per_user::{ActiveUsers, PerUser};
-use crate::linalg::profile::{Layout, Profile};
-use crate::linalg::sphere::safe_radius;
+use crate::linalg::{ActiveUsers, Exponential, Layout, Matrix, PerUser, Profile, safe_radius, vectorized};
 
 /// What is subtracted from an observation.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]

@@ -4,14 +4,11 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Deserializer, Serialize};
 
 use super::mxl0::{Mxl0, Offset, Rule};
-use crate::algorithm::about::{About, Stroke};
 use crate::algorithm::activation::{ActivationConfig, as_config};
-use crate::algorithm::config::{Built, Context, MethodConfig};
-use crate::algorithm::explorer::Explorer;
-use crate::algorithm::observation::Observation;
-use crate::algorithm::schedule::{ScheduleConfig, required};
-use crate::algorithm::tuning::Tuning;
-use crate::algorithm::{Activation, Schedule};
+use crate::algorithm::schedule::required;
+use crate::algorithm::{
+    About, Activation, Built, Context, Explorer, MethodConfig, Observation, Schedule, ScheduleConfig, Stroke, Tuning,
+};
 use crate::error::{Result, bad, require};
 
 const ABOUT_A_LOSS: &str =

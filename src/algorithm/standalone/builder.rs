@@ -5,12 +5,7 @@ use super::unit::Unit;
 use crate::algorithm::adaptive::auto::AutoConfig;
 use crate::algorithm::adaptive::iwf0::Iwf0Config;
 use crate::algorithm::adaptive::robust::RobustConfig;
-use crate::algorithm::config::Context;
-use crate::algorithm::kinds::Algorithm;
-use crate::algorithm::observation::Observation;
-use crate::algorithm::paper::mxl0::Offset;
-use crate::algorithm::paper::mxl0_config::Mxl0Config;
-use crate::algorithm::{Activation, Schedule};
+use crate::algorithm::{Activation, Algorithm, Context, Mxl0Config, Observation, Offset, Schedule};
 use crate::error::{Result, require};
 use crate::seed::Seed;
 

@@ -8,8 +8,7 @@ use serde_json::Value;
 
 use super::learner::{Learner, no_learner};
 use super::unit::Unit;
-use crate::algorithm::config::Context;
-use crate::algorithm::kinds::Algorithm;
+use crate::algorithm::{Algorithm, Context};
 use crate::error::{Result, require};
 use crate::input::schema;
 use crate::limits;

@@ -1,14 +1,10 @@
 //! The scalar learners behind an ask/tell interface, for someone else's simulator or radio.
 
-use crate::algorithm::Unit;
-use crate::algorithm::config::{Built, Context};
 use crate::algorithm::custom::interface::{Failure, ScalarLearner};
-use crate::algorithm::kinds::{Algorithm, Kind};
-use crate::algorithm::method::BuiltInLearner;
+use crate::algorithm::{Algorithm, Built, BuiltInLearner, Context, Kind, Unit};
 use crate::error::{Error, Result, bad, require};
 use crate::limits;
-use crate::linalg::Matrix;
-use crate::linalg::per_user::PerUser;
+use crate::linalg::{Matrix, PerUser};
 
 /// Learns transmit covariances from one number a frame. It knows the antenna counts and never sees a channel.
 ///

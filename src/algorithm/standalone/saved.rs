@@ -13,9 +13,7 @@ use sha2::{Digest, Sha256};
 use super::learner::Learner;
 use super::migration;
 use super::unit::Unit;
-use crate::algorithm::config::Context;
-use crate::algorithm::kinds::Kind;
-use crate::algorithm::state::State;
+use crate::algorithm::{Context, Kind, State};
 use crate::error::{Result, bad, require};
 use crate::seed::Seed;
 

@@ -7,11 +7,9 @@ use super::Settings;
 use super::drop::Path;
 use super::geometry::{LIGHT_SPEED, Position};
 use crate::error::Result;
-use crate::linalg::Complex64;
-use crate::linalg::lanes::{ComplexLanes, Isa, Lanes, WIDTH, turn_all, vectorized};
-use crate::linalg::profile::Layout;
-use crate::network::process::{ChannelProcess, FrameCursor};
-use crate::network::shape::Shape;
+use crate::linalg::lanes::{WIDTH, turn_all};
+use crate::linalg::{Complex64, ComplexLanes, Isa, Lanes, Layout, vectorized};
+use crate::network::{ChannelProcess, FrameCursor, Shape};
 
 /// Rounding errors of the turning are dropped after so many frames.
 const ANCHOR_SPACING: u64 = 1 << 10;

@@ -3,8 +3,7 @@ use super::path_loss::PathLoss;
 use super::*;
 use crate::channel::power::mean_snr_db;
 use crate::input::OneOrMany;
-use crate::linalg::Complex64;
-use crate::linalg::hermitian::{eigen, inner};
+use crate::linalg::{Complex64, eigen, inner};
 use crate::testing::{assert_close, stream};
 
 const STATISTICS: [&str; 11] = [

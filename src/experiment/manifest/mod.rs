@@ -18,8 +18,8 @@ use serde_json::Value;
 
 use super::manifest::figure::{DisplayUnit, Figure, TableConfig};
 use super::manifest::sweep::{Assignments, Sweep};
-use crate::algorithm::kinds::Algorithm;
-use crate::channel::config::{ChannelConfig, Dimensions};
+use crate::algorithm::Algorithm;
+use crate::channel::{ChannelConfig, Dimensions};
 use crate::error::{Result, require};
 use crate::input::paths::check_file_name;
 use crate::input::{schema, shortened};

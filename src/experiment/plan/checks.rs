@@ -1,9 +1,8 @@
 //! What is refused while a plan is made, so that no work is lost on it.
 
 use super::job::Job;
-use crate::algorithm::Activation;
-use crate::algorithm::kinds::Algorithm;
-use crate::channel::source::Source;
+use crate::algorithm::{Activation, Algorithm};
+use crate::channel::Source;
 use crate::error::{Result, require};
 use crate::experiment::manifest::Manifest;
 use crate::experiment::tuning::tables::resolve;

@@ -2,15 +2,13 @@
 
 use std::sync::Arc;
 
-use crate::algorithm::config::Context;
-use crate::algorithm::custom::registry::Registry;
-use crate::algorithm::kinds::Algorithm;
-use crate::channel::source::Source;
+use crate::algorithm::{Algorithm, Context, Registry};
+use crate::channel::Source;
 use crate::digest::{digest, digest_of};
 use crate::experiment::manifest::sweep::{Assignments, title};
 use crate::experiment::tuning::channel::TuningChannel;
 use crate::experiment::tuning::tuner::{Tuned, Tuner};
-use crate::network::shape::Shape;
+use crate::network::Shape;
 use crate::seed::Seed;
 
 /// It is to be repeated `runs` times.

@@ -9,7 +9,7 @@ use super::manifest::document::Document;
 use super::manifest::{Manifest, outputs};
 use super::plan::job::Job;
 use super::plan::planner::Planner;
-use crate::algorithm::custom::registry::Registry;
+use crate::algorithm::Registry;
 use crate::error::Result;
 
 #[derive(Debug)]

@@ -7,10 +7,8 @@ use serde_json::Value;
 
 use super::checks;
 use super::job::{Job, Search};
-use crate::algorithm::custom::registry::Registry;
-use crate::algorithm::tuning::SearchConfig;
-use crate::channel::source::Source;
-use crate::channel::supplied::Reader;
+use crate::algorithm::{Registry, SearchConfig};
+use crate::channel::{Reader, Source};
 use crate::digest::digest_of;
 use crate::error::{Result, require};
 use crate::experiment::manifest::document::Document;

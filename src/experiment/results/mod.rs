@@ -13,7 +13,7 @@ use super::manifest::figure::DisplayUnit;
 use super::manifest::sweep::{Assignments, title};
 use super::runs::outcome::{Outcome, Shortfall};
 use super::tuning::tuner::Tuned;
-use crate::algorithm::kinds::Kind;
+use crate::algorithm::Kind;
 use crate::digits::number;
 use crate::warning::{Warning, WarningKind};
 

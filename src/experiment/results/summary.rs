@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::traces::{self, TRACES};
 use super::{Results, Run};
-use crate::algorithm::kinds::Kind;
+use crate::algorithm::Kind;
 use crate::error::{Result, bad, require};
 use crate::experiment::manifest::figure::DisplayUnit;
 use crate::experiment::manifest::sweep::Assignments;

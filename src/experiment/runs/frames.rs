@@ -7,10 +7,9 @@ use serde::{Deserialize, Serialize};
 use super::instance::Instance;
 use crate::algorithm::Method;
 use crate::error::Result;
-use crate::linalg::profile::Profile;
+use crate::linalg::Profile;
 use crate::measure::{ByMeasure, Measure, RunningSum, window};
-use crate::problem::Ensemble;
-use crate::problem::interface::Problem;
+use crate::problem::{Ensemble, Problem};
 use crate::progress::Progress;
 
 /// A row of a run's trace.
@@ -185,7 +184,7 @@ mod tests {
     use super::*;
     use crate::algorithm::FrameOutcome;
     use crate::linalg::Matrix;
-    use crate::problem::interface::Evaluation;
+    use crate::problem::Evaluation;
     use crate::testing::assert_close;
 
     /// One antenna whose power in frame t is t, with weight t.

@@ -1,14 +1,10 @@
 //! One run's channel, with the reference by which progress on it is measured.
 
-use crate::channel::source::Source;
+use crate::channel::Source;
 use crate::error::Result;
 use crate::measure::Measure;
-use crate::network::optimum::Optimum;
-use crate::network::process::ChannelProcess;
-use crate::network::set::{NetworkSet, check_gains};
-use crate::network::shape::Shape;
-use crate::problem::objective::Objective;
-use crate::problem::{Ensemble, Network};
+use crate::network::{ChannelProcess, NetworkSet, Optimum, Shape, check_gains};
+use crate::problem::{Ensemble, Network, Objective};
 use crate::progress::Progress;
 use crate::seed::Seed;
 

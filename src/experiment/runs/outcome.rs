@@ -10,11 +10,10 @@ use crate::algorithm::Method;
 use crate::error::Result;
 use crate::experiment::plan::job::Job;
 use crate::experiment::tuning::tables::resolve;
-use crate::linalg::profile::Profile;
-use crate::linalg::{Complex64, Matrix};
+use crate::linalg::{Complex64, Matrix, Profile};
 use crate::measure::{Measure, window};
-use crate::network::optimum::{Optimum, TOLERANCE};
-use crate::problem::interface::Problem;
+use crate::network::{Optimum, TOLERANCE};
+use crate::problem::Problem;
 use crate::progress::Progress;
 
 /// The numbers of a completed run. Stored entries hold this, so a field may be added only with a default.

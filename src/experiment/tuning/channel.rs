@@ -2,9 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::channel::config::{ChannelConfig, Dimensions};
-use crate::channel::source::Source;
-use crate::channel::supplied::Reader;
+use crate::channel::{ChannelConfig, Dimensions, Reader, Source};
 use crate::error::Result;
 use crate::seed::Seed;
 

@@ -10,10 +10,10 @@ use serde_json::{Value, json};
 
 use super::race::{ALL_RUNS, LIST, PLATEAU, Race, Rules};
 use super::space::{Candidate, Draft};
-use crate::algorithm::kinds::Kind;
+use crate::algorithm::Kind;
 use crate::error::Result;
-use crate::linalg::sphere::safe_radius;
-use crate::network::optimum::TOLERANCE;
+use crate::linalg::safe_radius;
+use crate::network::TOLERANCE;
 
 /// Strides in levels, each with the number of challengers that must fail in a row before it is given up.
 const STRIDES: [(i32, usize); 3] = [(4, 1), (2, 1), (1, 3)];

@@ -8,7 +8,7 @@ use std::collections::HashMap;
 use rayon::prelude::*;
 
 use super::space::Candidate;
-use crate::algorithm::kinds::Algorithm;
+use crate::algorithm::Algorithm;
 use crate::error::{Error, Result};
 
 /// How soon and how far the field of a race shrinks.

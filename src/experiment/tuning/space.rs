@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 
 use serde_json::Value;
 
-use crate::algorithm::kinds::Algorithm;
+use crate::algorithm::Algorithm;
 use crate::error::{Result, require};
 use crate::experiment::manifest::range::as_written;
 use crate::experiment::manifest::sweep::{Assignments, Sweep};

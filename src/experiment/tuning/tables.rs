@@ -2,15 +2,12 @@
 
 use std::borrow::Cow;
 
-use crate::algorithm::kinds::Algorithm;
-use crate::algorithm::schedule::{PowerSchedule, ScheduleConfig};
-use crate::algorithm::tuning::{TableEdition, TableRow};
+use crate::algorithm::{Algorithm, PowerSchedule, ScheduleConfig, TableEdition, TableRow};
 use crate::error::{Result, require};
-use crate::linalg::sphere::safe_radius;
+use crate::linalg::safe_radius;
 use crate::problem::Network;
-use crate::theory::NetworkConstants;
-use crate::theory::bounds::{Bounds, StepAndRadius};
 use crate::theory::tuning::{Case, GapBound, printed_row};
+use crate::theory::{Bounds, NetworkConstants, StepAndRadius};
 
 /// The algorithm with schedules of its own in place of a `tuning`. Any other algorithm stays as it is.
 pub fn resolve<'a>(algorithm: &'a Algorithm, network: Option<&Network>, frames: u64) -> Result<Cow<'a, Algorithm>> {

@@ -2,8 +2,7 @@ use proptest::prelude::*;
 
 use super::*;
 use crate::formats::tests::NAMES;
-use crate::linalg::hermitian::gaussian;
-use crate::linalg::{Complex64, Matrix};
+use crate::linalg::{Complex64, Matrix, gaussian};
 use crate::testing::{cases, stream};
 
 /// Each array with its first axis as the rows.

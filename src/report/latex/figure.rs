@@ -2,7 +2,7 @@
 
 use super::escape::{breakable_text, text};
 use super::heading;
-use crate::algorithm::about::Stroke;
+use crate::algorithm::Stroke;
 use crate::report::axis::Scale;
 use crate::report::chart::{Axis, Chart, Curve, Role};
 use crate::report::omissions::counted;

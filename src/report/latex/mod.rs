@@ -4,7 +4,7 @@ mod escape;
 pub mod figure;
 pub mod table;
 
-use crate::experiment::store::folder::mark;
+use crate::experiment::mark;
 
 /// The comment at the top of a file: its mark, the package that it needs, and a line on what it shows.
 fn heading(package: &str, description: &str) -> String {

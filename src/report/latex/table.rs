@@ -2,9 +2,9 @@
 
 use super::escape::{breakable_text, number, text};
 use super::heading;
-use crate::experiment::manifest::sweep::{Assignments, named_settings, unquoted};
+use crate::experiment::manifest::sweep::{named_settings, unquoted};
 use crate::experiment::results::comparison::Comparison;
-use crate::experiment::results::statistics::Statistic;
+use crate::experiment::{Assignments, Statistic};
 use crate::measure::Measure;
 use crate::report::figure::key_label;
 use crate::report::labels::{is_of_channel, short_setting};

@@ -1,13 +1,11 @@
 //! What Theorems 2, 4 and 5 promise for an algorithm on a network.
 
 use super::premises::{policy_of, radius_demand, require_exact_rates, schedule_demands};
-use crate::algorithm::kinds::Algorithm;
+use crate::algorithm::Algorithm;
 use crate::error::{Result, require};
-use crate::theory::bounds::{Bounds, StepAndRadius};
-use crate::theory::{Edition, NetworkConstants};
-use crate::verify::lab::StaticInstance;
-use crate::verify::trials::checked;
+use crate::theory::{Bounds, Edition, NetworkConstants, StepAndRadius};
 use crate::verify::watched::not_scalar;
+use crate::verify::{StaticInstance, checked};
 
 pub struct Guarantee {
     pub theorem: &'static str,

@@ -1,12 +1,10 @@
 //! Refusals of what lies outside a theorem's hypotheses, where a run could not refute it.
 
-use crate::algorithm::kinds::Algorithm;
-use crate::algorithm::schedule::ScheduleConfig;
+use crate::algorithm::{Algorithm, ScheduleConfig};
 use crate::error::{Result, require};
-use crate::linalg::sphere::safe_radius;
+use crate::linalg::safe_radius;
 use crate::report::text::number;
-use crate::theory::NetworkConstants;
-use crate::theory::hypotheses::{Policy, PowerLaw};
+use crate::theory::{NetworkConstants, Policy, PowerLaw};
 
 /// Every theorem of the paper assumes that its learners are told the sum rate exactly.
 pub fn require_exact_rates(algorithm: &Algorithm) -> Result<()> {

@@ -9,22 +9,15 @@ use super::estimates::bias::{Variant, mean_estimates};
 use super::estimates::feasibility::corner_queries;
 use super::estimates::norm::largest_norm;
 use super::martingale::azuma_exponent;
-use crate::algorithm::paper::mxl0::Offset;
+use crate::algorithm::Offset;
 use crate::error::{Result, require};
-use crate::linalg::Matrix;
-use crate::linalg::hermitian::{eigen, inner, spectral_norm, traceless};
-use crate::linalg::sphere::{direction, safe_radius};
+use crate::linalg::sphere::direction;
+use crate::linalg::{Matrix, eigen, inner, safe_radius, spectral_norm, traceless};
 use crate::network::waterfill::fill;
 use crate::problem::Network;
-use crate::theory::bounds::Bounds;
-use crate::theory::hypotheses::{Policy, PowerLaw};
 use crate::theory::tuning::{GapBound, mended_step, printed_row};
-use crate::theory::{Edition, NetworkConstants, strengths};
-use crate::verify::evidence::{Evidence, Finding, Verdict};
-use crate::verify::lab::Lab;
-use crate::verify::quantities::{Fraction, Runs};
-use crate::verify::stats::worst;
-use crate::verify::watched::WatchedRun;
+use crate::theory::{Bounds, Edition, NetworkConstants, Policy, PowerLaw, strengths};
+use crate::verify::{Evidence, Finding, Fraction, Lab, Runs, Verdict, WatchedRun, worst};
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Printed {

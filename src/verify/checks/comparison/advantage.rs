@@ -3,21 +3,15 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::algorithm::kinds::Algorithm;
+use crate::algorithm::Algorithm;
 use crate::error::Result;
-use crate::experiment::runs::frames::checkpoints;
+use crate::experiment::checkpoints;
 use crate::measure::Measure;
-use crate::network::optimum::TOLERANCE;
-use crate::report::chart::Axis;
-use crate::report::style::Style;
+use crate::network::TOLERANCE;
+use crate::report::{Axis, Style};
 use crate::seed::Seed;
-use crate::verify::evidence::{Evidence, Finding};
-use crate::verify::impostor::{Contender, Impostors};
-use crate::verify::lab::Lab;
-use crate::verify::quantities::{Frames, Positive, Runs};
-use crate::verify::stats::Estimate;
-use crate::verify::trials::Reading;
 use crate::verify::tuned::{best_of, tuned};
+use crate::verify::{Contender, Estimate, Evidence, Finding, Frames, Impostors, Lab, Positive, Reading, Runs};
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Advantage {

@@ -3,17 +3,12 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::algorithm::kinds::Algorithm;
+use crate::algorithm::Algorithm;
 use crate::error::Result;
 use crate::measure::Measure;
 use crate::seed::Seed;
-use crate::verify::evidence::{Evidence, Finding, Verdict};
-use crate::verify::impostor::{Contender, Impostors};
-use crate::verify::lab::Lab;
-use crate::verify::quantities::{Frames, Positive, Runs};
-use crate::verify::stats::Estimate;
-use crate::verify::trials::Reading;
 use crate::verify::tuned::tuned;
+use crate::verify::{Contender, Estimate, Evidence, Finding, Frames, Impostors, Lab, Positive, Reading, Runs, Verdict};
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Gap {

@@ -4,11 +4,10 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Result, bad};
-use crate::linalg::hermitian::eigen;
+use crate::linalg::eigen;
 use crate::problem::Network;
 use crate::theory::NetworkConstants;
-use crate::verify::lab::{Lab, StaticInstance, learnable};
-use crate::verify::quantities::Positive;
+use crate::verify::{Lab, Positive, StaticInstance, learnable};
 
 const MOST_DRAWS: usize = 20_000;
 

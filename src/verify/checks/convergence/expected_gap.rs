@@ -3,20 +3,15 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::algorithm::kinds::Algorithm;
+use crate::algorithm::Algorithm;
 use crate::error::Result;
-use crate::report::chart::Axis;
-use crate::report::style::Style;
 use crate::report::text::number;
+use crate::report::{Axis, Style};
 use crate::theory::Edition;
 use crate::verify::checks::guarantee::Guarantee;
-use crate::verify::evidence::{Evidence, Finding};
-use crate::verify::faults::Fault;
-use crate::verify::impostor::{Contender, Impostors};
-use crate::verify::lab::Lab;
-use crate::verify::quantities::{Frames, Runs};
-use crate::verify::stats::{Estimate, share_above};
-use crate::verify::trials::Reading;
+use crate::verify::{
+    Contender, Estimate, Evidence, Fault, Finding, Frames, Impostors, Lab, Reading, Runs, share_above,
+};
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct ExpectedGap {

@@ -4,23 +4,18 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::algorithm::kinds::Algorithm;
+use crate::algorithm::Algorithm;
 use crate::error::{Result, require};
-use crate::experiment::runs::frames::{Checkpoint, checkpoints};
-use crate::linalg::Matrix;
-use crate::linalg::hermitian::gaussian;
+use crate::experiment::{Checkpoint, checkpoints};
+use crate::linalg::{Matrix, gaussian};
 use crate::measure::Measure;
 use crate::network::waterfill::best_response;
-use crate::report::chart::Axis;
-use crate::report::style::Style;
+use crate::report::{Axis, Style};
 use crate::seed::{Seed, uniform};
-use crate::verify::evidence::{Evidence, Finding};
-use crate::verify::faults::Fault;
-use crate::verify::impostor::{Contender, Impostors};
-use crate::verify::lab::{Lab, StaticInstance};
-use crate::verify::quantities::{Fraction, Frames, Positive, Runs};
-use crate::verify::stats::{Estimate, worst};
-use crate::verify::trials::{Reading, checked};
+use crate::verify::{
+    Contender, Estimate, Evidence, Fault, Finding, Fraction, Frames, Impostors, Lab, Positive, Reading, Runs,
+    StaticInstance, checked, worst,
+};
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Game {

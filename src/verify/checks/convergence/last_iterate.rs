@@ -3,24 +3,18 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::algorithm::Method;
-use crate::algorithm::kinds::Algorithm;
+use crate::algorithm::{Algorithm, Method};
 use crate::error::{Result, require};
-use crate::experiment::runs::frames::{Checkpoint, Observer, checkpoints};
+use crate::experiment::{Checkpoint, Observer, checkpoints};
 use crate::linalg::Matrix;
 use crate::measure::Measure;
-use crate::report::chart::Axis;
-use crate::report::style::Style;
+use crate::report::{Axis, Style};
 use crate::seed::Seed;
-use crate::theory::NetworkConstants;
-use crate::theory::bounds::Bounds;
+use crate::theory::{Bounds, NetworkConstants};
 use crate::verify::checks::premises::{policy_of, require_exact_rates, schedule_demands};
-use crate::verify::evidence::{Evidence, Finding};
-use crate::verify::impostor::{Contender, Impostors};
-use crate::verify::lab::{Lab, StaticInstance};
-use crate::verify::quantities::{Frames, Positive, Runs};
-use crate::verify::stats::{Estimate, worst};
-use crate::verify::trials::checked;
+use crate::verify::{
+    Contender, Estimate, Evidence, Finding, Frames, Impostors, Lab, Positive, Runs, StaticInstance, checked, worst,
+};
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct LastIterate {

@@ -3,26 +3,19 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::algorithm::kinds::Algorithm;
+use crate::algorithm::Algorithm;
 use crate::error::{Result, require};
-use crate::experiment::runs::frames::Observer;
-use crate::linalg::Matrix;
-use crate::linalg::exponential::Exponential;
-use crate::linalg::hermitian::{eigen, inner, nuclear_norm, spectral_norm, traceless};
-use crate::linalg::profile::{Layout, Profile};
+use crate::experiment::Observer;
+use crate::linalg::hermitian::nuclear_norm;
 use crate::linalg::sphere::direction;
-use crate::problem::interface::Problem;
+use crate::linalg::{Exponential, Layout, Matrix, Profile, eigen, inner, spectral_norm, traceless};
+use crate::problem::Problem;
 use crate::seed::{Stream, uniform};
-use crate::theory::NetworkConstants;
-use crate::theory::bounds::Bounds;
 use crate::theory::mirror::{conjugate, coupling, entropy};
+use crate::theory::{Bounds, NetworkConstants};
 use crate::verify::checks::ROUNDING;
 use crate::verify::checks::martingale::increments::Increments;
-use crate::verify::evidence::{Evidence, Finding};
-use crate::verify::lab::{Lab, StaticInstance};
-use crate::verify::quantities::{Antennas, Fraction, Frames, Runs};
-use crate::verify::stats::worst;
-use crate::verify::watched::WatchedRun;
+use crate::verify::{Antennas, Evidence, Finding, Fraction, Frames, Lab, Runs, StaticInstance, WatchedRun, worst};
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Lemmas {

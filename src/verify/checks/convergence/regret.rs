@@ -5,21 +5,17 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::draws::Draws;
-use crate::algorithm::kinds::Kind;
+use crate::algorithm::Kind;
 use crate::channel::inline::Inline;
 use crate::error::{Result, require};
 use crate::measure::Measure;
-use crate::report::chart::Axis;
-use crate::report::style::Style;
 use crate::report::text::number;
+use crate::report::{Axis, Style};
 use crate::verify::best::{Best, GridSearch, Search, record_winners};
-use crate::verify::evidence::{Evidence, Finding};
 use crate::verify::grid::Untuned;
-use crate::verify::impostor::{Impostor, Impostors};
-use crate::verify::lab::{Lab, StaticInstance, learnable};
-use crate::verify::quantities::{Frames, Positive};
-use crate::verify::stats::Estimate;
-use crate::verify::trials::Reading;
+use crate::verify::{
+    Estimate, Evidence, Finding, Frames, Impostor, Impostors, Lab, Positive, Reading, StaticInstance, learnable,
+};
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Regret {

@@ -8,17 +8,13 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::draws::Draws;
-use crate::algorithm::kinds::{Algorithm, Kind};
+use crate::algorithm::{Algorithm, Kind};
 use crate::error::{Result, require};
 use crate::measure::Measure;
-use crate::report::chart::Axis;
-use crate::report::style::Style;
-use crate::verify::evidence::{Evidence, Finding};
-use crate::verify::impostor::{Contender, Impostors};
-use crate::verify::lab::{Lab, StaticInstance};
-use crate::verify::quantities::{Frames, Positive, Runs};
-use crate::verify::stats::Estimate;
-use crate::verify::trials::Reading;
+use crate::report::{Axis, Style};
+use crate::verify::{
+    Contender, Estimate, Evidence, Finding, Frames, Impostors, Lab, Positive, Reading, Runs, StaticInstance,
+};
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Slopes {

@@ -4,14 +4,10 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::error::Result;
-use crate::theory::NetworkConstants;
-use crate::theory::bounds::{Bounds, StepAndRadius};
 use crate::theory::tuning::{Case, GapBound, printed_row};
+use crate::theory::{Bounds, NetworkConstants, StepAndRadius};
 use crate::verify::checks::ROUNDING;
-use crate::verify::evidence::{Evidence, Finding};
-use crate::verify::lab::Lab;
-use crate::verify::quantities::{Antennas, Fraction, Positive};
-use crate::verify::stats::worst;
+use crate::verify::{Antennas, Evidence, Finding, Fraction, Lab, Positive, worst};
 
 /// Every combination of these constants.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]

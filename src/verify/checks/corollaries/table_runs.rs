@@ -3,19 +3,14 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::algorithm::tuning::{TableEdition, TableRow, Tuning};
+use crate::algorithm::{TableEdition, TableRow, Tuning};
 use crate::error::{Result, bad};
 use crate::experiment::tuning::tables::look_up;
 use crate::measure::Measure;
 use crate::verify::best::{GridSearch, Search, record_winners};
 use crate::verify::checks::premises::require_exact_rates;
-use crate::verify::evidence::{Evidence, Finding};
 use crate::verify::grid::Untuned;
-use crate::verify::impostor::{Contender, Impostors};
-use crate::verify::lab::Lab;
-use crate::verify::quantities::{Frames, Positive};
-use crate::verify::stats::Estimate;
-use crate::verify::trials::{Reading, checked};
+use crate::verify::{Contender, Estimate, Evidence, Finding, Frames, Impostors, Lab, Positive, Reading, checked};
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct TableRuns {

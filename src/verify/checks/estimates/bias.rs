@@ -6,28 +6,17 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::algorithm::Method;
-use crate::algorithm::config::Context;
-use crate::algorithm::kinds::Kind;
-use crate::algorithm::paper::mxl0::Offset;
-use crate::algorithm::paper::mxl0_config::Mxl0Config;
+use crate::algorithm::{Context, Kind, Method, Mxl0Config, Offset};
 use crate::error::Result;
-use crate::linalg::Matrix;
-use crate::linalg::hermitian::{inner, spectral_norm, traceless};
 use crate::linalg::sphere::direction;
+use crate::linalg::{Matrix, inner, spectral_norm, traceless};
 use crate::problem::Network;
-use crate::report::chart::Axis;
-use crate::report::style::Style;
+use crate::report::{Axis, Style};
 use crate::seed::Seed;
-use crate::theory::bounds::Bounds;
-use crate::theory::{NetworkConstants, strengths};
+use crate::theory::{Bounds, NetworkConstants, strengths};
 use crate::verify::checks::premises::require_safe_radii;
-use crate::verify::evidence::{Evidence, Finding};
-use crate::verify::faults::{Fault, shrinkage};
-use crate::verify::lab::Lab;
-use crate::verify::quantities::{Frames, Positive, Runs};
-use crate::verify::stats::{Estimate, worst};
-use crate::verify::watched::WatchedRun;
+use crate::verify::faults::shrinkage;
+use crate::verify::{Estimate, Evidence, Fault, Finding, Frames, Lab, Positive, Runs, WatchedRun, worst};
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Bias {

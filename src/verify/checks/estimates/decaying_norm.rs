@@ -3,24 +3,15 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::algorithm::Activation;
-use crate::algorithm::kinds::{Algorithm, Kind};
-use crate::algorithm::paper::mxl0::{Mxl0, Offset};
-use crate::algorithm::paper::mxl0_config::Mxl0Config;
+use crate::algorithm::{Activation, Algorithm, Kind, Mxl0, Mxl0Config, Offset};
 use crate::error::{Result, bad, require};
-use crate::linalg::hermitian::spectral_norm;
-use crate::report::chart::Axis;
-use crate::report::style::Style;
+use crate::linalg::spectral_norm;
+use crate::report::{Axis, Style};
 use crate::seed::Seed;
-use crate::theory::NetworkConstants;
-use crate::theory::bounds::{Bounds, StepAndRadius};
+use crate::theory::{Bounds, NetworkConstants, StepAndRadius};
 use crate::verify::checks::premises::{policy_of, require_exact_rates, schedule_demands};
-use crate::verify::evidence::{Evidence, Finding};
-use crate::verify::lab::{Lab, StaticInstance};
-use crate::verify::quantities::Runs;
-use crate::verify::stats::{Estimate, worst};
-use crate::verify::trials::checked;
-use crate::verify::watched::{AfterUpdate, WatchedRun};
+use crate::verify::watched::AfterUpdate;
+use crate::verify::{Estimate, Evidence, Finding, Lab, Runs, StaticInstance, WatchedRun, checked, worst};
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct DecayingNorm {

@@ -5,15 +5,11 @@ use serde::{Deserialize, Serialize};
 
 use crate::algorithm::adaptive::iwf0::{gradient, probe};
 use crate::error::{Result, require};
-use crate::linalg::Matrix;
-use crate::linalg::hermitian::gaussian;
+use crate::linalg::{Matrix, gaussian};
 use crate::network::cholesky::solve_identity_plus;
 use crate::problem::Network;
 use crate::seed::Seed;
-use crate::verify::evidence::{Evidence, Finding};
-use crate::verify::lab::Lab;
-use crate::verify::quantities::{Fraction, Positive, Runs};
-use crate::verify::stats::worst;
+use crate::verify::{Evidence, Finding, Fraction, Lab, Positive, Runs, worst};
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Probing {

@@ -3,26 +3,17 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::algorithm::Method;
-use crate::algorithm::kinds::Algorithm;
-use crate::algorithm::paper::mxl0::{Rule, SafetyNet};
+use crate::algorithm::paper::mxl0::SafetyNet;
+use crate::algorithm::{Algorithm, Method, Rule};
 use crate::error::Result;
-use crate::experiment::runs::frames::Observer;
-use crate::linalg::Matrix;
-use crate::linalg::exponential::Exponential;
-use crate::linalg::hermitian::{eigen, gaussian_hermitian, traceless};
-use crate::linalg::per_user::ActiveUsers;
-use crate::linalg::profile::{Layout, Profile};
-use crate::linalg::sphere::safe_radius;
+use crate::experiment::Observer;
+use crate::linalg::{
+    ActiveUsers, Exponential, Layout, Matrix, Profile, eigen, gaussian_hermitian, safe_radius, traceless,
+};
 use crate::seed::{Seed, Stream};
 use crate::verify::checks::ROUNDING;
-use crate::verify::evidence::{Evidence, Finding};
-use crate::verify::faults::{Fault, shrinkage};
-use crate::verify::impostor::Contender;
-use crate::verify::lab::Lab;
-use crate::verify::quantities::{Antennas, Fraction, Frames, Runs};
-use crate::verify::stats::worst;
-use crate::verify::trials::checked;
+use crate::verify::faults::shrinkage;
+use crate::verify::{Antennas, Contender, Evidence, Fault, Finding, Fraction, Frames, Lab, Runs, checked, worst};
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct AlongRuns {

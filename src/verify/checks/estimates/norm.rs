@@ -3,20 +3,14 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::algorithm::kinds::Kind;
-use crate::algorithm::paper::mxl0::{Mxl0, Offset};
+use crate::algorithm::{Kind, Mxl0, Offset};
 use crate::error::Result;
-use crate::linalg::hermitian::spectral_norm;
-use crate::report::chart::Axis;
-use crate::report::style::Style;
-use crate::theory::NetworkConstants;
-use crate::theory::bounds::{Bounds, StepAndRadius};
+use crate::linalg::spectral_norm;
+use crate::report::{Axis, Style};
+use crate::theory::{Bounds, NetworkConstants, StepAndRadius};
 use crate::verify::checks::premises::require_safe_radii;
-use crate::verify::evidence::{Evidence, Finding};
-use crate::verify::lab::{Lab, StaticInstance};
-use crate::verify::quantities::{Frames, Positive, Runs};
-use crate::verify::stats::{Estimate, worst};
-use crate::verify::watched::{AfterUpdate, WatchedRun};
+use crate::verify::watched::AfterUpdate;
+use crate::verify::{Estimate, Evidence, Finding, Frames, Lab, Positive, Runs, StaticInstance, WatchedRun, worst};
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Norm {

@@ -8,26 +8,18 @@ use statrs::statistics::Statistics;
 use super::increments::Increments;
 use super::tails::gaussian_bound;
 use super::tally::Tally;
-use crate::algorithm::config::Context;
-use crate::algorithm::explorer::Explorer;
-use crate::algorithm::kinds::Algorithm;
-use crate::algorithm::paper::mxl0::Offset;
-use crate::algorithm::paper::mxl0_config::Mxl0Config;
-use crate::algorithm::{Activation, FrameLearner};
+use crate::algorithm::{Activation, Algorithm, Context, Explorer, FrameLearner, Mxl0Config, Offset};
 use crate::error::{Result, require};
-use crate::linalg::per_user::PerUser;
-use crate::report::chart::Axis;
-use crate::report::style::Style;
+use crate::linalg::PerUser;
 use crate::report::text::number;
+use crate::report::{Axis, Style};
 use crate::seed::Seed;
 use crate::theory::Edition;
 use crate::verify::checks::guarantee::Guarantee;
-use crate::verify::evidence::{Evidence, Finding};
-use crate::verify::faults::Fault;
-use crate::verify::lab::{Lab, StaticInstance};
-use crate::verify::quantities::{Frames, Runs};
-use crate::verify::stats::{Estimate, share_above, worst};
-use crate::verify::watched::{WatchedRun, not_scalar};
+use crate::verify::watched::not_scalar;
+use crate::verify::{
+    Estimate, Evidence, Fault, Finding, Frames, Lab, Runs, StaticInstance, WatchedRun, share_above, worst,
+};
 
 /// A mean counts as zero within this many standard deviations of one increment.
 const ZERO: f64 = 0.05;

@@ -1,22 +1,14 @@
 //! Lemma C.1(iii)'s exponent lacks K². In one frame of MXL0, many users' terms add up to a deviation that grows like √K.
 
-use crate::algorithm::Method;
-use crate::algorithm::kinds::Kind;
-use crate::algorithm::paper::mxl0::Offset;
+use crate::algorithm::{Kind, Method, Offset};
 use crate::error::Result;
-use crate::linalg::Matrix;
-use crate::linalg::hermitian::inner;
-use crate::linalg::sphere::safe_radius;
-use crate::report::chart::Axis;
-use crate::report::style::Style;
+use crate::linalg::{Matrix, inner, safe_radius};
+use crate::report::{Axis, Style};
 use crate::seed::Seed;
-use crate::theory::NetworkConstants;
-use crate::theory::bounds::Bounds;
-use crate::verify::evidence::{Evidence, Finding, Verdict};
-use crate::verify::lab::{Lab, StaticInstance, learnable};
-use crate::verify::quantities::{Fraction, Runs};
-use crate::verify::stats::share_above;
-use crate::verify::watched::WatchedRun;
+use crate::theory::{Bounds, NetworkConstants};
+use crate::verify::{
+    Evidence, Finding, Fraction, Lab, Runs, StaticInstance, Verdict, WatchedRun, learnable, share_above,
+};
 
 /// The level that is tested, over √K.
 const LEVEL: f64 = 0.6;

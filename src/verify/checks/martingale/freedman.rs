@@ -9,22 +9,17 @@ use serde::{Deserialize, Serialize};
 
 use super::increment_scale::{IncrementScale, largest_scaled_increment};
 use super::increments::Increments;
-use crate::algorithm::FrameLearner;
-use crate::algorithm::kinds::Algorithm;
+use crate::algorithm::{Algorithm, FrameLearner};
 use crate::error::Result;
-use crate::experiment::runs::frames::Observer;
-use crate::problem::interface::Problem;
-use crate::report::chart::Axis;
-use crate::report::style::Style;
+use crate::experiment::Observer;
+use crate::problem::Problem;
+use crate::report::{Axis, Style};
 use crate::seed::Seed;
 use crate::theory::bounds::freedman_tail;
 use crate::verify::checks::premises::require_exact_rates;
-use crate::verify::evidence::{Evidence, Finding};
-use crate::verify::faults::Fault;
-use crate::verify::lab::{Lab, StaticInstance};
-use crate::verify::quantities::{Frames, Positive, Runs};
-use crate::verify::stats::{Estimate, share_above, worst};
-use crate::verify::watched::WatchedRun;
+use crate::verify::{
+    Estimate, Evidence, Fault, Finding, Frames, Lab, Positive, Runs, StaticInstance, WatchedRun, share_above, worst,
+};
 
 /// The control gets this many runs. Nearly all of them must stray, which few runs can show.
 const CONTROL_RUNS: Runs = Runs(32);

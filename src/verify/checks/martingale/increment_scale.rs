@@ -11,15 +11,13 @@
 //!
 //! σ is the sum of the last two bounds. By Cauchy and Schwarz's inequality, no increment exceeds (1 + √Σd_k) σ.
 
-use crate::algorithm::paper::mxl0::Mxl0;
+use crate::algorithm::Mxl0;
 use crate::error::Result;
-use crate::linalg::Matrix;
-use crate::linalg::hermitian::traceless;
-use crate::problem::Network;
-use crate::problem::interface::Problem;
+use crate::linalg::{Matrix, traceless};
+use crate::problem::{Network, Problem};
 use crate::theory::strengths;
+use crate::verify::StaticInstance;
 use crate::verify::faults::shrinkage;
-use crate::verify::lab::StaticInstance;
 
 pub struct IncrementScale<'a> {
     instance: &'a StaticInstance,

@@ -3,13 +3,12 @@
 //! By Stokes' theorem, E[V_k | past] is the mean gradient over user k's query ball. The exact gradient at one uniform
 //! point of that ball stands in for it: that owes nothing to the estimator under test, and leaves the mean of X_t at 0.
 
-use crate::algorithm::paper::mxl0::Mxl0;
+use crate::algorithm::Mxl0;
 use crate::error::Result;
-use crate::linalg::Matrix;
-use crate::linalg::hermitian::inner;
-use crate::problem::interface::Problem;
+use crate::linalg::{Matrix, inner};
+use crate::problem::Problem;
 use crate::seed::{Seed, Stream, uniform};
-use crate::verify::lab::StaticInstance;
+use crate::verify::StaticInstance;
 
 pub struct Increments<'a> {
     instance: &'a StaticInstance,

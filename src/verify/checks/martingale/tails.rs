@@ -11,18 +11,14 @@ use serde::{Deserialize, Serialize};
 use statrs::statistics::Statistics;
 
 use super::tally::Tally;
-use crate::algorithm::kinds::Algorithm;
+use crate::algorithm::Algorithm;
 use crate::error::Result;
-use crate::report::chart::Axis;
-use crate::report::style::Style;
 use crate::report::text::number;
+use crate::report::{Axis, Style};
 use crate::seed::uniform;
 use crate::theory::Edition;
 use crate::verify::checks::guarantee::Guarantee;
-use crate::verify::evidence::{Evidence, Finding};
-use crate::verify::lab::Lab;
-use crate::verify::quantities::{Frames, Runs};
-use crate::verify::stats::share_above;
+use crate::verify::{Evidence, Finding, Frames, Lab, Runs, share_above};
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Tails {

@@ -1,15 +1,12 @@
 //! One run's increments of Lemma C.1, summed up.
 
 use super::increments::Increments;
-use crate::algorithm::kinds::Algorithm;
+use crate::algorithm::Algorithm;
 use crate::error::Result;
-use crate::experiment::runs::frames::Observer;
+use crate::experiment::Observer;
 use crate::measure::Measure;
 use crate::seed::Seed;
-use crate::verify::faults::Fault;
-use crate::verify::lab::{Lab, StaticInstance};
-use crate::verify::stats::worst;
-use crate::verify::watched::WatchedRun;
+use crate::verify::{Fault, Lab, StaticInstance, WatchedRun, worst};
 
 /// Sums over one run of x = X_t/γ.
 #[derive(Clone, Copy, Default)]

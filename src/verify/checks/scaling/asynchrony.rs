@@ -3,24 +3,17 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::algorithm::Activation;
-use crate::algorithm::kinds::{Algorithm, Kind};
-use crate::algorithm::paper::mxl0_config::Mxl0Config;
-use crate::algorithm::schedule::{PowerSchedule, ScheduleConfig};
+use crate::algorithm::{Activation, Algorithm, Kind, Mxl0Config, PowerSchedule, ScheduleConfig};
 use crate::error::{Result, bad, require};
 use crate::linalg::Matrix;
 use crate::measure::Measure;
-use crate::report::chart::Axis;
-use crate::report::style::Style;
+use crate::report::{Axis, Style};
 use crate::seed::Seed;
 use crate::theory::Edition;
 use crate::verify::checks::guarantee::Guarantee;
-use crate::verify::evidence::{Evidence, Finding};
-use crate::verify::impostor::{Contender, Impostors};
-use crate::verify::lab::{Lab, learnable};
-use crate::verify::quantities::{Frames, Positive, Runs};
-use crate::verify::stats::Estimate;
-use crate::verify::trials::Reading;
+use crate::verify::{
+    Contender, Estimate, Evidence, Finding, Frames, Impostors, Lab, Positive, Reading, Runs, learnable,
+};
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct CoordinateCost {

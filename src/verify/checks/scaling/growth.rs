@@ -5,16 +5,10 @@ use serde::{Deserialize, Serialize};
 
 use crate::error::{Result, require};
 use crate::measure::Measure;
-use crate::report::chart::Axis;
-use crate::report::style::Style;
+use crate::report::{Axis, Style};
 use crate::verify::best::{Best, GridSearch, Search, record_winners};
-use crate::verify::evidence::{Evidence, Finding};
 use crate::verify::grid::Untuned;
-use crate::verify::impostor::Impostors;
-use crate::verify::lab::Lab;
-use crate::verify::quantities::{Frames, Positive};
-use crate::verify::stats::Estimate;
-use crate::verify::trials::Reading;
+use crate::verify::{Estimate, Evidence, Finding, Frames, Impostors, Lab, Positive, Reading};
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Growth {

@@ -3,23 +3,16 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::algorithm::kinds::Kind;
+use crate::algorithm::Kind;
 use crate::error::{Result, require};
 use crate::experiment::tuning::space::Candidate;
 use crate::measure::Measure;
-use crate::report::chart::Axis;
-use crate::report::style::Style;
-use crate::theory::NetworkConstants;
-use crate::theory::bounds::Bounds;
+use crate::report::{Axis, Style};
+use crate::theory::{Bounds, NetworkConstants};
 use crate::verify::best::{Best, GridSearch, Search, record_winners};
 use crate::verify::checks::premises::{policy_of, require_exact_rates};
-use crate::verify::evidence::{Evidence, Finding};
 use crate::verify::grid::Untuned;
-use crate::verify::impostor::Impostors;
-use crate::verify::lab::{Lab, StaticInstance};
-use crate::verify::quantities::{Frames, Positive};
-use crate::verify::stats::Estimate;
-use crate::verify::trials::Reading;
+use crate::verify::{Estimate, Evidence, Finding, Frames, Impostors, Lab, Positive, Reading, StaticInstance};
 
 const TOGETHER: Kind = Kind::Mxl0Plus;
 const IN_TURN: Kind = Kind::UcdMxl0Plus;
