@@ -93,6 +93,16 @@ fn paths_in<'a>(text: &'a str, prefix: &Module) -> (Vec<Module>, &'a str) {
     }
 }
 
+/// The path of an item's own file, for a path by which a `mod.rs` passes that item on.
+fn origin(path: Module, modules: &BTreeMap<Module, String>) -> Module {
+    let Some((name, folder)) = path.split_last() else { return path };
+    let folder = folder.to_vec();
+    let text = modules.get(&folder).map_or("", String::as_str);
+    let exports = text.match_indices("pub use ").chain(text.match_indices("pub(crate) use "));
+    let mut exported = exports.flat_map(|(at, words)| paths_in(&text[at + words.len()..], &folder).0);
+    exported.find(|own| own.last() == Some(name)).unwrap_or(path)
+}
+
 /// A folder's `mod.rs` declares the files in it and holds what they share, so those two ways do not count.
 fn imports(own: &Module, modules: &BTreeMap<Module, String>) -> Vec<Module> {
     let code = modules[own].split("#[cfg(test)]\nmod tests {").next().unwrap();
@@ -101,7 +111,11 @@ fn imports(own: &Module, modules: &BTreeMap<Module, String>) -> Vec<Module> {
     let paths = starts.filter(|(at, _)| !code[..*at].ends_with("::")).flat_map(|(at, _)| paths_in(&code[at..], own).0);
     let file =
         |path: Module| (0..=path.len()).rev().map(|end| path[..end].to_vec()).find(|start| modules.contains_key(start));
-    paths.filter_map(file).filter(|used| !own.starts_with(used) && !used.starts_with(own)).collect()
+    paths
+        .map(|path| origin(path, modules))
+        .filter_map(file)
+        .filter(|used| !own.starts_with(used) && !used.starts_with(own))
+        .collect()
 }
 
 /// The files that lie on an import circle, or lead to one.

@@ -1,24 +1,9 @@
-//! The manifest's keys `network` and `channel`.
+//! The manifest's key `channel`.
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{cost2100, fading, file, inline};
-use crate::input::OneOrMany;
-use crate::limits;
-
-/// The size of a randomly drawn network.
-#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
-pub struct Dimensions {
-    /// K.
-    #[schemars(range(min = 1, max = limits::USERS))]
-    pub users: usize,
-    /// N, at the base station.
-    #[schemars(range(min = 1, max = limits::RX_ANTENNAS))]
-    pub rx_antennas: usize,
-    /// M_k: one count, or a list that is cycled over the users.
-    pub tx_antennas: OneOrMany<usize>,
-}
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(tag = "model", rename_all = "lowercase")]

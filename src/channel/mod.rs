@@ -14,9 +14,28 @@ pub(crate) mod source;
 pub(crate) mod summary;
 pub(crate) mod supplied;
 
-pub(crate) use config::{ChannelConfig, Dimensions};
+pub(crate) use config::ChannelConfig;
 pub(crate) use source::Source;
 pub(crate) use supplied::Reader;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::input::OneOrMany;
+use crate::limits;
+/// The size of a randomly drawn network.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct Dimensions {
+    /// K.
+    #[schemars(range(min = 1, max = limits::USERS))]
+    pub users: usize,
+    /// N, at the base station.
+    #[schemars(range(min = 1, max = limits::RX_ANTENNAS))]
+    pub rx_antennas: usize,
+    /// M_k: one count, or a list that is cycled over the users.
+    pub tx_antennas: OneOrMany<usize>,
+}
+
 fn yes() -> bool {
     true
 }

@@ -3,11 +3,11 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::config::{ChannelConfig, Dimensions};
 use super::power::Power;
 use super::source::{Model, Origin, Source};
 use super::summary::describe_size;
 use super::supplied::{Reader, SuppliedChannel};
+use super::{ChannelConfig, Dimensions};
 use crate::digest::digest_of;
 use crate::error::{Result, bad, require};
 use crate::limits;

@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use super::config::Dimensions;
 use super::moving_fading::MovingFading;
 use super::power::Power;
 use super::summary::Summary;
 use super::supplied::SuppliedChannel;
 use super::{cost2100, fading};
+use crate::channel::Dimensions;
 use crate::error::{Result, require};
 use crate::formats::array::byte_count;
 use crate::formats::span::check_size;

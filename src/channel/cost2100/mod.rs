@@ -16,8 +16,8 @@ use rand::RngExt;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::config::Dimensions;
 use super::power::amplitude;
+use crate::channel::Dimensions;
 use crate::error::{Result, require};
 use crate::limits;
 use crate::linalg::Matrix;

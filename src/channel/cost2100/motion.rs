@@ -204,7 +204,7 @@ mod tests {
     use super::super::drop::Environment;
     use super::super::geometry::random_heading;
     use super::*;
-    use crate::channel::config::Dimensions;
+    use crate::channel::Dimensions;
     use crate::input::OneOrMany;
     use crate::seed::Seed;
     use crate::testing::{assert_close, assert_same, cases};
