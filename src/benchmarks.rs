@@ -51,7 +51,7 @@ pub fn frames_on(
     let dimensions =
         Dimensions { users: tx_antennas.len(), rx_antennas, tx_antennas: OneOrMany::Many(tx_antennas.to_vec()) };
     let channel = serde_json::from_value(yaml::parse(channel)?).expect("the benchmark's channel is valid");
-    let source = Source::new(&channel, Some(&dimensions), &mut Reader::new("".as_ref()), 0, 1)?;
+    let source = Source::new(&channel, Some(&dimensions), &mut Reader::new("".as_ref()), 0, 0..1)?;
     let instance = Instance::of(&source, Seed::default(), ReferenceFrames::Sample(4), Progress::IGNORED)?;
     let algorithm: Algorithm =
         serde_json::from_value(json!({"kind": "mxl0+", "step": 1e-7, "radius": 0.02})).expect("it is valid");
@@ -67,10 +67,8 @@ pub fn workloads(rx_antennas: usize, tx_antennas: &[usize]) -> Result<Vec<(Strin
     let stream = &mut Seed::default().stream("benchmark", 0);
     let network = Network::new(tx_antennas.iter().map(|&size| gaussian(rx_antennas, size, stream)).collect())?;
     let layout = &network.shape().layout;
-    let scores = Profile::from_matrices(
-        layout,
-        &tx_antennas.iter().map(|&size| gaussian_hermitian(size, stream)).collect::<Vec<_>>(),
-    );
+    let matrices = tx_antennas.iter().map(|&size| gaussian_hermitian(size, stream)).collect::<Vec<_>>();
+    let scores = Profile::from_matrices(layout, &matrices);
     let mut exponential = Exponential::new(layout);
     let mut out = Profile::zeros(layout);
     let mut explorer = Explorer::new(&Context::new(tx_antennas.to_vec(), 1, seed), &Activation::All);

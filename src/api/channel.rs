@@ -61,7 +61,7 @@ impl Channel {
     pub fn networks(&self, seed: u64, runs: usize) -> Result<Vec<Network>> {
         require!((1..=PLANNED_RUNS).contains(&runs), "runs is {runs}; allowed are 1 to {PLANNED_RUNS}");
         let source =
-            Source::new(&self.0.channel, self.0.network.as_ref(), &mut Reader::new(Path::new("")), seed, runs)?;
+            Source::new(&self.0.channel, self.0.network.as_ref(), &mut Reader::new(Path::new("")), seed, 0..runs)?;
         require!(
             source.is_static_narrowband(),
             "this channel moves or has subcarriers, and so is no one network; use `Channel::frames`"
@@ -84,7 +84,7 @@ impl Channel {
     pub(crate) fn read(&self, seed: u64, run: usize, frames: Option<u64>) -> Result<(Vec<FrameGains>, Source)> {
         require!(run < PLANNED_RUNS, "run is {run}; allowed are 0 to {}", PLANNED_RUNS - 1);
         let source =
-            Source::new(&self.0.channel, self.0.network.as_ref(), &mut Reader::new(Path::new("")), seed, run + 1)?;
+            Source::new(&self.0.channel, self.0.network.as_ref(), &mut Reader::new(Path::new("")), seed, 0..run + 1)?;
         let frames = frames.or(source.frames).or((!source.moves).then_some(1));
         let frames = frames.ok_or_else(|| bad!("frames: a model that moves has no end; say how many are wanted"))?;
         require!(frames > 0, "frames is 0; expected at least 1");

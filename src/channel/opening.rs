@@ -14,19 +14,8 @@ use crate::limits;
 use crate::seed::Seed;
 
 impl Source {
-    /// Of files, the realisations of so many runs with this seed are read and checked.
+    /// Of files, these realisations are read and checked. Run 0 takes the first of them.
     pub fn new(
-        channel: &ChannelConfig,
-        dimensions: Option<&Dimensions>,
-        reader: &mut Reader,
-        seed: u64,
-        runs: usize,
-    ) -> Result<Self> {
-        Self::of_runs(channel, dimensions, reader, seed, 0..runs)
-    }
-
-    /// The same where run 0 takes another realisation of the files than their first.
-    pub fn of_runs(
         channel: &ChannelConfig,
         dimensions: Option<&Dimensions>,
         reader: &mut Reader,
@@ -40,23 +29,13 @@ impl Source {
             ChannelConfig::Cost2100(settings) => (Model::Cost2100(settings.clone()), settings.redraw),
             ChannelConfig::Inline(inline) => {
                 inline.power.check().map_err(|error| error.at("channel"))?;
-                return Self::supplied(
-                    SuppliedChannel::inline(inline.realisation()?).into(),
-                    &inline.power,
-                    dimensions,
-                    seed,
-                    runs,
-                );
+                let supplied = SuppliedChannel::inline(inline.realisation()?).into();
+                return Self::supplied(supplied, &inline.power, dimensions, seed, runs);
             }
             ChannelConfig::File(selection) => {
                 selection.power.check()?;
-                return Self::supplied(
-                    reader.read(selection, seed, realisations)?,
-                    &selection.power,
-                    dimensions,
-                    seed,
-                    runs,
-                );
+                let supplied = reader.read(selection, seed, realisations)?;
+                return Self::supplied(supplied, &selection.power, dimensions, seed, runs);
             }
         };
         let dimensions = dimensions

@@ -40,8 +40,8 @@ impl ChannelFlags {
             draw: ByAxis::from_flags("draw", &self.draw, |text| text.trim().parse().ok())?,
             power: self.power.clone(),
         };
-        let source =
-            Source::new(&ChannelConfig::File(selection.into()), None, &mut Reader::new(Path::new("")), self.seed, 1)?;
+        let channel = ChannelConfig::File(selection.into());
+        let source = Source::new(&channel, None, &mut Reader::new(Path::new("")), self.seed, 0..1)?;
         Ok((source, Seed::new(self.seed, 0)))
     }
 }

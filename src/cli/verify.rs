@@ -59,13 +59,8 @@ pub fn verify(arguments: &VerifyArguments) -> Result<Success> {
         }
         let verdicts = page::json(&reports, arguments.seed, arguments.full);
         print(if arguments.json { verdicts.clone() } else { aligned(&page::overview(&reports), 4) })?;
-        page::write(
-            &folder,
-            &claims,
-            &reports,
-            &verdicts,
-            &Provenance { seconds: started.elapsed().as_secs_f64(), ..provenance },
-        )?;
+        let provenance = Provenance { seconds: started.elapsed().as_secs_f64(), ..provenance };
+        page::write(&folder, &claims, &reports, &verdicts, &provenance)?;
         remark(format!("Figures and details: {}", folder.path(PAGE).display()));
         Ok(reports.iter().all(Report::is_as_expected))
     })
@@ -127,10 +122,8 @@ fn list(claims: &[CheckedClaim], json: bool) -> Result<Success> {
             .collect();
         print(serde_json::json!({"claims": entries}))?;
     } else {
-        print(aligned(
-            &specs.map(|spec| vec![spec.id.clone(), spec.expected.to_string(), spec.statement.clone()]).collect(),
-            3,
-        ))?;
+        let rows = specs.map(|spec| vec![spec.id.clone(), spec.expected.to_string(), spec.statement.clone()]).collect();
+        print(aligned(&rows, 3))?;
     }
     Ok(true)
 }

@@ -112,11 +112,8 @@ impl CheckedClaim {
             let source = |part: &Part| {
                 let shared = if part.choice.channel.is_none() { spec.choice.network.as_ref() } else { None };
                 let channel = part.choice.channel.as_ref().or(spec.choice.channel.as_ref());
-                channel
-                    .map(|channel| {
-                        Source::new(channel, part.choice.network.as_ref().or(shared), &mut reader, 0, 1).map(Arc::new)
-                    })
-                    .transpose()
+                let network = part.choice.network.as_ref().or(shared);
+                channel.map(|channel| Source::new(channel, network, &mut reader, 0, 0..1).map(Arc::new)).transpose()
             };
             let sources = spec.checks.iter().map(source).collect::<Result<_>>()?;
             Ok(Self { spec, origin: origin.clone(), registry, sources })

@@ -57,12 +57,8 @@ impl<'a> Lab<'a> {
     pub fn any_instance(&self, draw: usize, frames: u64) -> Result<Instance> {
         let source = self.source()?;
         source.check_horizon(frames)?;
-        with_something_to_learn(Instance::of(
-            source,
-            self.seed.with_run(draw as u64),
-            ReferenceFrames::Sample(frames),
-            self.progress,
-        )?)
+        let seed = self.seed.with_run(draw as u64);
+        with_something_to_learn(Instance::of(source, seed, ReferenceFrames::Sample(frames), self.progress)?)
     }
 
     /// The first draw of the channel.

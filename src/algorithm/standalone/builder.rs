@@ -71,11 +71,8 @@ impl LearnerBuilder {
     /// As for [`LearnerBuilder::mxl0`].
     pub fn mxl0_plus(self, step: impl Into<Schedule>, radius: impl Into<Schedule>) -> Result<Learner> {
         let config = Mxl0Config::new(step.into(), radius.into(), Offset::Previous);
-        Learner::new(
-            &Algorithm::Mxl0Plus(Mxl0Config { activation: self.activation, ..config }),
-            &self.context,
-            self.unit,
-        )
+        let algorithm = Algorithm::Mxl0Plus(Mxl0Config { activation: self.activation, ..config });
+        Learner::new(&algorithm, &self.context, self.unit)
     }
 
     /// MXL0-auto, which adapts its own step and radius. It is not from the paper, and has no convergence proof.

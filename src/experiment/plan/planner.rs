@@ -136,7 +136,7 @@ impl<'a> Planner<'a> {
         let Manifest { channel, network, runs, seed, .. } = manifest;
         let identity = digest_of(&(channel, network, runs, channel.draws().then_some(seed)));
         if !self.sources.contains_key(&identity) {
-            let source = Source::new(channel, network.as_ref(), &mut self.reader, *seed, *runs)?;
+            let source = Source::new(channel, network.as_ref(), &mut self.reader, *seed, 0..*runs)?;
             self.sources.insert(identity.clone(), Arc::new(source));
         }
         Ok(self.sources[&identity].clone())

@@ -158,15 +158,7 @@ fn join(records: Vec<Record>, path: &std::path::Path) -> Result<Vec<Run>> {
                     // This channel stands still, and has the columns of gaps only for the sake of another.
                     trace.iter_mut().for_each(|checkpoint| checkpoint.framewise_gap = ByMeasure::default());
                 }
-                Ok(Outcome {
-                    uniform,
-                    optimum,
-                    certificate,
-                    uniform_transmitted,
-                    trace,
-                    time: None,
-                    covariances: Vec::new(),
-                })
+                Ok(Outcome { uniform, optimum, certificate, uniform_transmitted, trace, ..Outcome::default() })
             }
             _ => Err(record.error.unwrap_or(record.status)),
         };

@@ -109,12 +109,8 @@ impl<'a> Work<'a> {
         let run_group = |tasks: Vec<Task>| {
             progress.check_cancelled()?;
             let Task { job, run, .. } = tasks[0];
-            let instance = Instance::of(
-                &job.source,
-                Seed::new(job.seed, run as u64),
-                ReferenceFrames::Sample(job.frames),
-                progress,
-            );
+            let reference_frames = ReferenceFrames::Sample(job.frames);
+            let instance = Instance::of(&job.source, Seed::new(job.seed, run as u64), reference_frames, progress);
             let run_task = |Task { job, run, key }: Task| {
                 let outcome = match instance.as_ref().map(|instance| Outcome::compute(job, run, instance, progress)) {
                     Ok(Err(Error::Cancelled)) | Err(Error::Cancelled) => return Err(Error::Cancelled),

@@ -17,7 +17,7 @@ use crate::problem::Problem;
 use crate::progress::Progress;
 
 /// The numbers of a completed run. Stored entries hold this, so a field may be added only with a default.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Outcome {
     pub uniform: f64,
     pub optimum: f64,
@@ -62,13 +62,8 @@ impl Outcome {
             began: None,
             seconds: 0.0,
         };
-        let trace = drive(
-            &mut *method,
-            instance,
-            &checkpoints(job.frames, job.checkpoints_per_decade),
-            &mut recorder,
-            progress,
-        )?;
+        let marks = checkpoints(job.frames, job.checkpoints_per_decade);
+        let trace = drive(&mut *method, instance, &marks, &mut recorder, progress)?;
         let per_frame = |seconds: f64| seconds / job.frames as f64;
         let time = job.timed.then(|| FrameTime {
             total: per_frame(recorder.seconds),

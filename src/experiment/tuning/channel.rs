@@ -48,7 +48,7 @@ impl TuningChannel {
             Some(available) if available > runs => {
                 let held_out = runs.max(available.saturating_sub(tuning_runs))..available;
                 let count = held_out.len();
-                let source = Source::of_runs(spec, dimensions, reader, other_draws.seed, held_out)?;
+                let source = Source::new(spec, dimensions, reader, other_draws.seed, held_out)?;
                 let is_usable = |&run: &u64| source.replay(Seed::new(other_draws.seed, run), 1, drop).is_ok();
                 let usable = (0..count as u64).filter(is_usable).count();
                 let unusable = if usable < count {

@@ -124,11 +124,8 @@ impl Printed {
                         radius: law(radius),
                         horizon: 1.0,
                     };
-                    Finding::under(
-                        "sup γ_t/δ_(t+1) over (H3)'s limit, just inside (Ha), α = β = 0.6",
-                        policy.lagged_ratio() / bounds.ratio_limit(),
-                        1.0,
-                    )
+                    let title = "sup γ_t/δ_(t+1) over (H3)'s limit, just inside (Ha), α = β = 0.6";
+                    Finding::under(title, policy.lagged_ratio() / bounds.ratio_limit(), 1.0)
                 });
             }
             Item::Tables | Item::Corollaries => self.tuning(&constants, evidence),
@@ -154,31 +151,21 @@ impl Printed {
                     evidence.control_that(Verdict::Holds, "corrected", mended);
                 }
                 let test = |tuning| {
-                    Finding::near(
-                        format!("{name}: the bound there over the lemma's value"),
-                        objective.at(tuning) / value,
-                        1.0,
-                        1e-6,
-                    )
+                    let title = format!("{name}: the bound there over the lemma's value");
+                    Finding::near(title, objective.at(tuning) / value, 1.0, 1e-6)
                 };
                 evidence.erratum(test(printed), test(lemma));
             } else {
                 let test = |promise: f64| {
-                    Finding::at_least(
-                        format!("{name}: its promise over the least value of the bound"),
-                        promise / objective.minimum(),
-                        1.0,
-                    )
+                    let title = format!("{name}: its promise over the least value of the bound");
+                    Finding::at_least(title, promise / objective.minimum(), 1.0)
                 };
                 match self.miss {
                     None => evidence.erratum(test(promise), test(value)),
                     Some(Fraction(miss)) => {
                         evidence.add(test(promise));
-                        evidence.control_that(
-                            Verdict::Holds,
-                            &format!("times {}", 1.0 + miss),
-                            test((1.0 + miss) * promise),
-                        );
+                        let title = format!("times {}", 1.0 + miss);
+                        evidence.control_that(Verdict::Holds, &title, test((1.0 + miss) * promise));
                     }
                 }
             }
@@ -194,11 +181,8 @@ impl Printed {
         both(evidence, |edition| {
             let printed = &gradient - Matrix::from_diagonal_element(mean.nrows(), mean.nrows(), gradient.trace());
             let tangent = if edition == Edition::Printed { printed } else { traceless(&gradient) };
-            Finding::at_most(
-                "relative distance of the formula from SPSA+'s mean at δ = 1e-4",
-                (tangent - &mean).norm() / gradient.norm(),
-                1e-2,
-            )
+            let title = "relative distance of the formula from SPSA+'s mean at δ = 1e-4";
+            Finding::at_most(title, (tangent - &mean).norm() / gradient.norm(), 1e-2)
         });
         Ok(())
     }
@@ -214,11 +198,8 @@ impl Printed {
                 .swap_remove(0);
         let bound = Bounds::corrected(constants).bias(strengths(&network)?[0] * constants.smoothness.sqrt(), radius);
         let test = |target: Matrix| -> Result<Finding> {
-            Ok(Finding::under(
-                "distance of user 0's mean estimate from it, δ = r/20",
-                spectral_norm(&(&mean - target))?,
-                bound,
-            ))
+            let title = "distance of user 0's mean estimate from it, δ = r/20";
+            Ok(Finding::under(title, spectral_norm(&(&mean - target))?, bound))
         };
         evidence.erratum(test(gradient.clone())?, test(traceless(&gradient))?);
         Ok(())
@@ -239,11 +220,8 @@ fn effective_channel(lab: &Lab, evidence: &mut Evidence) -> Result<()> {
         let mut profile = uniform.clone();
         profile[0] = fill(&eigen(&channel.ad_mul(&channel))?);
         let gradient = network.gradients(&profile)?.swap_remove(0);
-        Ok(Finding::at_most(
-            "user 0's certificate after water-filling it",
-            eigen(&gradient)?.largest() - inner(&gradient, &profile[0]),
-            1e3 * ROUNDING,
-        ))
+        let measured = eigen(&gradient)?.largest() - inner(&gradient, &profile[0]);
+        Ok(Finding::at_most("user 0's certificate after water-filling it", measured, 1e3 * ROUNDING))
     };
     evidence.erratum(shortfall(&gains[0] * &whitening)?, shortfall(&whitening * &gains[0])?);
     Ok(())

@@ -46,11 +46,8 @@ impl ExpectedGap {
         let tail = |frames: u64, edition, gaps: &[f64]| -> Result<Finding> {
             let Guarantee { theorem, gap, tail_constant, .. } = guarantee(frames, edition)?;
             let threshold = gap + (2f64.ln() * tail_constant / frames as f64).sqrt();
-            Ok(Finding::at_most(
-                format!("share of runs beyond the level where {theorem}(b) allows half"),
-                share_above(gaps, threshold),
-                0.5,
-            ))
+            let title = format!("share of runs beyond the level where {theorem}(b) allows half");
+            Ok(Finding::at_most(title, share_above(gaps, threshold), 0.5))
         };
 
         let edition = if self.printed { Edition::Printed } else { Edition::Corrected };

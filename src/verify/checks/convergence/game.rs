@@ -47,10 +47,8 @@ impl Game {
         let mix = |(best, uniform): (&Matrix, Matrix)| best.scale(1.0 - self.miss.0) + uniform.scale(self.miss.0);
         let short: Vec<Matrix> = instance.optimum.covariances.iter().zip(instance.network.uniform()).map(mix).collect();
         let [gain, _] = self.deviate(lab, &instance, &short)?;
-        evidence.control(
-            &self.miss.name("from the uniform profile", "from a profile that is"),
-            Finding::at_most("largest gain", gain, tolerance),
-        );
+        let title = self.miss.name("from the uniform profile", "from a profile that is");
+        evidence.control(&title, Finding::at_most("largest gain", gain, tolerance));
 
         evidence.chart(Axis::new("Frame t", true), "Mean relative gap, last iterate");
         let marks = checkpoints(self.frames.0, 3);
@@ -67,11 +65,8 @@ impl Game {
                     .map(|trace| instance.gap(&trace[index], Measure::Last) / instance.initial_gap())
                     .collect::<Vec<_>>()
             };
-            evidence.plot(
-                label,
-                style,
-                marks.iter().enumerate().map(|(index, &frame)| (frame as f64, Estimate::mean(&gaps(index)))),
-            );
+            let points = marks.iter().enumerate().map(|(index, &frame)| (frame as f64, Estimate::mean(&gaps(index))));
+            evidence.plot(label, style, points);
             Ok(test(&gaps(marks.len() - 1)))
         };
         let own = learn(None, "own rate", Style::of_kind(self.algorithm.kind(), 0))?;

@@ -185,12 +185,8 @@ impl Descent {
                 excess: [f64::NEG_INFINITY; 3],
                 miss: self.miss,
             };
-            WatchedRun::of(&self.algorithm, &instance, self.frames.0, seed, None)?.watch(
-                lab,
-                &instance,
-                self.frames.0,
-                &mut ledger,
-            )?;
+            let mut watched = WatchedRun::of(&self.algorithm, &instance, self.frames.0, seed, None)?;
+            watched.watch(lab, &instance, self.frames.0, &mut ledger)?;
             Ok(ledger.excess)
         })?;
         let finding = |name: &str, index: usize| {

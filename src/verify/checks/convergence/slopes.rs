@@ -66,21 +66,15 @@ impl Slopes {
         let instances = self.draws.as_ref().map_or_else(|| Ok(vec![lab.instance()?]), |draws| draws.instances(lab))?;
         for (draw, instance) in instances.iter().enumerate() {
             let place = if instances.len() > 1 { format!("draw {}, ", draw + 1) } else { String::new() };
-            evidence.chart(
-                Axis::new("Horizon T (frames)", true),
-                &format!("Gap, {} (nats)", self.series[0].measure().phrase()),
-            );
+            let title = format!("Gap, {} (nats)", self.series[0].measure().phrase());
+            evidence.chart(Axis::new("Horizon T (frames)", true), &title);
             let mut slopes: Vec<(&ScheduledSeries, Estimate)> = Vec::new();
             for (index, series) in self.series.iter().enumerate() {
                 let gaps = series.gaps(lab, &format!("{draw} {index}"), instance, &series.contender())?;
                 let variant =
                     slopes.iter().filter(|(other, _)| other.algorithm.kind() == series.algorithm.kind()).count();
-                evidence.plot_means(
-                    series.label(),
-                    Style::of_kind(series.algorithm.kind(), variant),
-                    &series.xs(),
-                    &gaps,
-                );
+                let style = Style::of_kind(series.algorithm.kind(), variant);
+                evidence.plot_means(series.label(), style, &series.xs(), &gaps);
                 slopes.push((series, series.slope(&gaps)));
                 evidence.add(series.finding(&place, series.slope(&gaps), self.tolerance.0));
                 for (impostor, required) in series.impostors.listed() {
@@ -96,11 +90,8 @@ impl Slopes {
                     .map(|(_, slope)| slope.interval())
             };
             if let (Some(slow), Some(fast)) = (tight(Kind::Mxl0), tight(Kind::Mxl0Plus)) {
-                evidence.add(Finding::at_least(
-                    format!("{place}room between the intervals of mxl0 and mxl0+"),
-                    slow[0] - fast[1],
-                    0.0,
-                ));
+                let title = format!("{place}room between the intervals of mxl0 and mxl0+");
+                evidence.add(Finding::at_least(title, slow[0] - fast[1], 0.0));
             }
             if draw == 0 {
                 self.run_control(lab, instance, evidence)?;
@@ -116,13 +107,8 @@ impl Slopes {
             None => {
                 let series = &self.series[0];
                 let stopped = |index| {
-                    lab.gaps(
-                        &format!("control {index}"),
-                        instance,
-                        &series.contender(),
-                        Reading { frames: series.horizons[0].0, measure: series.measure() },
-                        series.runs,
-                    )
+                    let reading = Reading { frames: series.horizons[0].0, measure: series.measure() };
+                    lab.gaps(&format!("control {index}"), instance, &series.contender(), reading, series.runs)
                 };
                 (series, "stopped early", (0..series.horizons.len()).map(stopped).collect::<Result<_>>()?)
             }
@@ -173,11 +159,7 @@ impl ScheduledSeries {
 
     fn finding(&self, place: &str, slope: Estimate, tolerance: f64) -> Finding {
         let name = format!("{place}slope of {}{}", self.label(), if self.log_factor { ", gap over log T" } else { "" });
-        Finding::within(
-            name,
-            slope,
-            if self.or_faster { f64::NEG_INFINITY } else { self.exponent - tolerance },
-            self.exponent + tolerance,
-        )
+        let least = if self.or_faster { f64::NEG_INFINITY } else { self.exponent - tolerance };
+        Finding::within(name, slope, least, self.exponent + tolerance)
     }
 }

@@ -65,12 +65,8 @@ impl LemmaTuning {
             let ratio = worst_of(case, &|constants, objective| {
                 objective.at(tuning(constants, objective)) / objective.minimum()
             });
-            Finding::within(
-                format!("{name}: bound at the tuning over its minimum, at worst"),
-                ratio,
-                1.0,
-                worst_of(case, &|_, objective| objective.worst_factor()),
-            )
+            let title = format!("{name}: bound at the tuning over its minimum, at worst");
+            Finding::within(title, ratio, 1.0, worst_of(case, &|_, objective| objective.worst_factor()))
         };
         for (name, case) in CASES {
             evidence.add(near_best(name, case, &|_, objective| objective.lemma().0));
@@ -78,11 +74,8 @@ impl LemmaTuning {
         let error = |_: &NetworkConstants, objective: &GapBound| {
             (objective.at(objective.lemma().0) / objective.lemma().1 - 1.0).abs()
         };
-        evidence.add(Finding::at_most(
-            "relative error of Lemma D.2's value",
-            worst(CASES.map(|(_, case)| worst_of(case, &error))),
-            1e3 * ROUNDING,
-        ));
+        let measured = worst(CASES.map(|(_, case)| worst_of(case, &error)));
+        evidence.add(Finding::at_most("relative error of Lemma D.2's value", measured, 1e3 * ROUNDING));
         let (name, case) = CASES[0];
         let Some(miss) = self.miss else {
             evidence

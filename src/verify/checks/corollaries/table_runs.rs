@@ -51,11 +51,8 @@ impl TableRuns {
 
             let keeps_promise = |contender: &Contender| -> Result<Finding> {
                 let gap = Estimate::mean(&tuner.fresh_gaps(contender, Reading::ergodic(frames))?);
-                Ok(Finding::under(
-                    format!("{name}: mean ergodic gap, against the promise"),
-                    gap,
-                    promise / (frames as f64).sqrt(),
-                ))
+                let title = format!("{name}: mean ergodic gap, against the promise");
+                Ok(Finding::under(title, gap, promise / (frames as f64).sqrt()))
             };
             evidence.add(keeps_promise(&own)?);
             for (impostor, required) in self.impostors.listed() {

@@ -107,22 +107,16 @@ impl Bias {
                 .iter()
                 .zip(&measured.biases)
                 .map(|(scatter, biases)| scatter.iter().sum::<f64>() / biases.iter().sum::<f64>());
-            evidence.add(Finding::at_most(
-                format!("{name}'s sampling error in one run, over its bias"),
-                worst(noise),
-                0.2,
-            ));
+            let title = format!("{name}'s sampling error in one run, over its bias");
+            evidence.add(Finding::at_most(title, worst(noise), 0.2));
             evidence.plot_means(name, Style::of_kind(kind, 0), &radii, &measured.biases);
         }
         let control = self.measure(lab, &network, &bounds, Variant::OffByOne)?;
         evidence.control("d off by one", slope("SPSA+", &control));
         evidence.plot_means("control: d + 1", Style::numbered(1), &radii, &control.biases);
         let largest = bounds.constants.lipschitz * bounds.constants.smoothness.sqrt();
-        evidence.plot(
-            "Lemma B.1",
-            Style::reference(1),
-            radii.iter().map(|&radius| (radius, bounds.bias(largest, radius).into())),
-        );
+        let points = radii.iter().map(|&radius| (radius, bounds.bias(largest, radius).into()));
+        evidence.plot("Lemma B.1", Style::reference(1), points);
         Ok(())
     }
 

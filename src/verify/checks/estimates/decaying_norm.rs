@@ -95,12 +95,8 @@ impl DecayingNorm {
             }
             Ok(())
         };
-        WatchedRun::of(algorithm, &instance, frames, seed, None)?.watch(
-            lab,
-            instance,
-            frames,
-            &mut AfterUpdate(look),
-        )?;
+        let mut watched = WatchedRun::of(algorithm, &instance, frames, seed, None)?;
+        watched.watch(lab, instance, frames, &mut AfterUpdate(look))?;
         Ok(largest)
     }
 }

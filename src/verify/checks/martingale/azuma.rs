@@ -56,31 +56,16 @@ impl Azuma {
         };
         evidence.add(zero_mean("mean increment, in deviations", &tallies, |tally| tally.sum));
         evidence.add(zero_mean("the same given the sign of the last", &tallies, |tally| tally.signed_sum));
-        evidence.add(Finding::near(
-            "the same for fresh queries at one point",
-            self.fresh_mean(lab, &instance)?,
-            0.0,
-            ZERO,
-        ));
-        let peeking = self.tallies(
-            lab,
-            &instance,
-            &Algorithm::Mxl0Plus(Mxl0Config {
-                offset: Offset::Previous,
-                activation: Activation::All,
-                ..config.clone()
-            }),
-            Runs(self.runs.0 / 8),
-            Some(Fault::SmoothedFeedback),
-        )?;
+        let title = "the same for fresh queries at one point";
+        evidence.add(Finding::near(title, self.fresh_mean(lab, &instance)?, 0.0, ZERO));
+        let synchronous = Mxl0Config { offset: Offset::Previous, activation: Activation::All, ..config.clone() };
+        let fault = Some(Fault::SmoothedFeedback);
+        let peeking = self.tallies(lab, &instance, &Algorithm::Mxl0Plus(synchronous), Runs(self.runs.0 / 8), fault)?;
         evidence.control("offset that sees the direction", zero_mean("mean increment", &peeking, |tally| tally.sum));
 
         let increment_bound = 4.0 * guarantee.bounds.constants.users * guarantee.norm;
-        evidence.add(Finding::under(
-            "largest increment over γ",
-            worst(tallies.iter().map(|tally| tally.largest)),
-            increment_bound,
-        ));
+        let measured = worst(tallies.iter().map(|tally| tally.largest));
+        evidence.add(Finding::under("largest increment over γ", measured, increment_bound));
         if !self.increments_only {
             self.lax_tails(&guarantee, &tallies, evidence);
         }
@@ -91,16 +76,10 @@ impl Azuma {
         let frames = self.frames.0 as f64;
         let (sums, gaps): (Vec<f64>, Vec<f64>) = tallies.iter().map(|tally| (tally.sum / frames, tally.gap)).unzip();
         let margin = |constant: f64| (-TAIL.ln() * constant / frames).sqrt();
-        evidence.add(tail(
-            "tail of the sum, against Lemma C.1(iii)",
-            &sums,
-            margin(guarantee.bounds.tail_constant(guarantee.norm)),
-        ));
-        evidence.add(tail(
-            &format!("tail of the gap, against {}", guarantee.theorem),
-            &gaps,
-            guarantee.gap + margin(guarantee.tail_constant),
-        ));
+        let threshold = margin(guarantee.bounds.tail_constant(guarantee.norm));
+        evidence.add(tail("tail of the sum, against Lemma C.1(iii)", &sums, threshold));
+        let title = format!("tail of the gap, against {}", guarantee.theorem);
+        evidence.add(tail(&title, &gaps, guarantee.gap + margin(guarantee.tail_constant)));
 
         // With a measured deviation in place of the increments' bound, the Gaussian tail is no theorem.
         let deviation = tallies.iter().map(|tally| tally.squares).mean().sqrt() / frames;
@@ -114,11 +93,8 @@ impl Azuma {
         evidence.chart(Axis::new("Standard deviations x above the mean", false), "Share of runs beyond x");
         for (index, (name, values)) in standardized.iter().enumerate() {
             for level in LEVELS {
-                evidence.add(Finding::under(
-                    format!("{name} beyond {level} deviations, against exp(−x²/2)"),
-                    share_above(values, level),
-                    gaussian_bound(level),
-                ));
+                let title = format!("{name} beyond {level} deviations, against exp(−x²/2)");
+                evidence.add(Finding::under(title, share_above(values, level), gaussian_bound(level)));
             }
             evidence.plot(name, Style::numbered(index), drawn().map(|level| (level, share_above(values, level))));
         }

@@ -38,11 +38,8 @@ pub fn check(lab: &Lab, samples: Runs, miss: Option<Fraction>, evidence: &mut Ev
 
     let levels = || (0..=8).map(|step| level_for(gains.len()) * f64::from(step) / 6.0);
     evidence.chart(Axis::new("Level, in units of the bound on ‖V‖", false), "Share of runs beyond the level");
-    evidence.plot(
-        "measured",
-        Style::of_kind(Kind::Mxl0, 0),
-        levels().map(|level| (level, share_above(&increments, level))),
-    );
+    let points = levels().map(|level| (level, share_above(&increments, level)));
+    evidence.plot("measured", Style::of_kind(Kind::Mxl0, 0), points);
     evidence.plot("printed bound", Style::reference(1), levels().map(|level| (level, printed(level).into())));
     evidence.plot("with K²", Style::reference(0), levels().map(|level| (level, corrected(level).into())));
     Ok(())

@@ -68,13 +68,8 @@ impl CoordinateCost {
                 Guarantee::new(&coordinate, &instance, self.frames.0, Edition::Corrected)?;
             }
             let gaps = |purpose: &str, contender: Contender| {
-                lab.gaps(
-                    &format!("{purpose} {users}"),
-                    &instance,
-                    &contender,
-                    Reading::ergodic(self.frames.0),
-                    self.runs,
-                )
+                let reading = Reading::ergodic(self.frames.0);
+                lab.gaps(&format!("{purpose} {users}"), &instance, &contender, reading, self.runs)
             };
             let together = gaps("together", Contender::from(&self.algorithm))?;
             let k = users as f64;
@@ -83,10 +78,8 @@ impl CoordinateCost {
             let ratio = Estimate::ratio(&gaps("in turn", Contender::from(&coordinate))?, &together);
             evidence.add(test(ratio));
             if ratios.is_empty() {
-                evidence.control(
-                    "all users active",
-                    test(Estimate::ratio(&gaps("control", Contender::from(&self.algorithm))?, &together)),
-                );
+                let finding = test(Estimate::ratio(&gaps("control", Contender::from(&self.algorithm))?, &together));
+                evidence.control("all users active", finding);
                 for (impostor, required) in self.impostors.listed() {
                     let ratio = Estimate::ratio(&gaps("impostor", impostor.in_place_of(&coordinate)?)?, &together);
                     evidence.control_that(required, impostor.name(), test(ratio));
@@ -122,20 +115,14 @@ impl ReceiveAntennas {
         let first = self.antennas[0];
         let last = self.antennas[self.antennas.len() - 1];
         let test = |count: usize, gaps: &[f64], at_first: &[f64]| {
-            Finding::at_most(
-                format!("gap at N = {count} over that at N = {first}"),
-                Estimate::ratio(gaps, at_first),
-                1.0 + self.tolerance.0,
-            )
+            let title = format!("gap at N = {count} over that at N = {first}");
+            Finding::at_most(title, Estimate::ratio(gaps, at_first), 1.0 + self.tolerance.0)
         };
         self.antennas.iter().zip(&all).skip(1).for_each(|(&count, gaps)| evidence.add(test(count, gaps, &all[0])));
         for (impostor, required) in self.impostors.listed() {
             let contender = impostor.in_place_of(&self.algorithm)?;
-            evidence.control_that(
-                required,
-                impostor.name(),
-                test(last, &gaps(&contender, last, self.frames.0)?, &gaps(&contender, first, self.frames.0)?),
-            );
+            let finding = test(last, &gaps(&contender, last, self.frames.0)?, &gaps(&contender, first, self.frames.0)?);
+            evidence.control_that(required, impostor.name(), finding);
         }
 
         let factor = (first as f64 / last as f64).sqrt();
@@ -150,12 +137,8 @@ impl ReceiveAntennas {
         }
 
         evidence.chart(Axis::new("Receive antennas N", true), "Mean ergodic gap (nats)");
-        evidence.plot_means(
-            self.algorithm.name(),
-            Style::of_kind(self.algorithm.kind(), 0),
-            &self.antennas.iter().map(|&count| count as f64).collect::<Vec<_>>(),
-            &all,
-        );
+        let counts = self.antennas.iter().map(|&count| count as f64).collect::<Vec<_>>();
+        evidence.plot_means(self.algorithm.name(), Style::of_kind(self.algorithm.kind(), 0), &counts, &all);
         Ok(())
     }
 }

@@ -51,11 +51,8 @@ impl UserUpdates {
             require!(self.updates.0 >= users as u64, "updates: {users} users need at least as many");
             let members = [lab.equalized(Some(users), None, self.lipschitz)?];
             let tuner = |frames: u64| GridSearch::new(lab, &self.search, &members, vec![Reading { frames, measure }]);
-            together.extend(tuner(self.updates.0 / users as u64).best(&self.candidates(
-                lab,
-                TOGETHER,
-                &members[0],
-            )?)?);
+            let candidates = self.candidates(lab, TOGETHER, &members[0])?;
+            together.extend(tuner(self.updates.0 / users as u64).best(&candidates)?);
             let candidates = self.candidates(lab, IN_TURN, &members[0])?;
             let mut tuner = tuner(self.updates.0);
             in_turn.extend(tuner.best(&candidates)?);
@@ -69,11 +66,8 @@ impl UserUpdates {
             if index + 1 == self.users.len() {
                 let impostors = self.impostors.or_rejected(&candidates[0].algorithm);
                 for (impostor, required) in impostors.listed() {
-                    evidence.control_that(
-                        required,
-                        impostor.name(),
-                        test(&tuner.best_impostor(impostor, &candidates)?[0]),
-                    );
+                    let finding = test(&tuner.best_impostor(impostor, &candidates)?[0]);
+                    evidence.control_that(required, impostor.name(), finding);
                 }
             }
         }
