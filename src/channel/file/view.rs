@@ -171,11 +171,8 @@ impl View {
             format!("{}{}", hint::ABOUT_AXES, if is_list { ", after the files' own axis" } else { "" })
         } else {
             let companion = options.companion().ok().flatten().or_else(|| self.missing_part());
-            hint::advice(
-                &Choice { variable: self.name.clone(), node: self.node.clone(), companion },
-                file,
-                &options.table,
-            )
+            let choice = Choice { variable: self.name.clone(), node: self.node.clone(), companion };
+            hint::advice(&choice, file, &options.table)
         };
         bad!("{} has {rank} axes, and which is which is not known.\n{advice}", self.node.describe(&self.name))
     }
