@@ -46,35 +46,6 @@ impl Measure {
     pub(crate) fn name(self) -> String {
         format!("{self:?}").to_lowercase()
     }
-
-    /// For a reader of the report who knows none of our pages.
-    pub(crate) fn meaning(self) -> &'static str {
-        match self {
-            Self::Average => {
-                "the sum rate at the averaged iterate, which is the average of all the covariances that a method has \
-                 held so far. It is also called the ergodic average"
-            }
-            Self::Last => {
-                "the sum rate at a method's latest covariances, without the perturbation by which it explores"
-            }
-            Self::Transmitted => "the sum rate that the users really got, as a mean over the last tenth of the frames",
-            Self::Mean => "the sum rate that the users really got, as a mean over all frames from the first",
-            Self::Total => "the time of a whole frame",
-            Self::Learner => "the time of a frame without the simulated receiver",
-        }
-    }
-
-    /// As an axis or a legend names it.
-    pub(crate) fn phrase(self) -> &'static str {
-        match self {
-            Self::Average => "ergodic average",
-            Self::Last => "last iterate",
-            Self::Transmitted => "transmitted",
-            Self::Mean => "mean over all frames",
-            Self::Total => "whole frame",
-            Self::Learner => "learner only",
-        }
-    }
 }
 
 /// The frames over which `transmitted` is a mean.

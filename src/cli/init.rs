@@ -17,10 +17,9 @@ pub fn schema_text(of_claim: bool) -> String {
 /// Never replaces a file, since the user may have edited it.
 pub fn init(folder: &Path) -> Result<Success> {
     let schemas = [("schema/manifest.json", false), ("schema/claim.json", true)]
-        .map(|(name, of_claim)| (name, schema_text(of_claim) + "\n"));
+        .map(|(name, of_claim)| (name.to_owned(), schema_text(of_claim) + "\n"));
     let mut written = 0;
-    for (name, text) in bundled::FILES.iter().copied().chain(schemas.iter().map(|(name, text)| (*name, text.as_str())))
-    {
+    for (name, text) in bundled::FILES.iter().chain(&schemas) {
         let path = folder.join(name);
         path.parent().map_or(Ok(()), std::fs::create_dir_all).map_err(Error::writing(&path))?;
         match std::fs::File::create_new(&path) {

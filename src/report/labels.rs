@@ -1,4 +1,4 @@
-//! Which of the swept keys name a curve or a row.
+//! What curves, rows and measures are called.
 
 use std::collections::HashSet;
 
@@ -6,6 +6,7 @@ use serde_json::Value;
 
 use crate::experiment::manifest::sweep::{SCENARIO, unquoted};
 use crate::experiment::{Assignments, Results};
+use crate::measure::Measure;
 
 /// The labels of the algorithms, in the manifest's order.
 pub struct Labels<'a>(Vec<&'a str>);
@@ -49,4 +50,35 @@ pub fn short_setting(key: &str, value: &Value, algorithm: &str) -> String {
     let own = format!("algorithms.{algorithm}.");
     let prefixes = [own.as_str(), "algorithms.*.", "network.", "channel."];
     format!("{} = {}", prefixes.iter().find_map(|prefix| key.strip_prefix(prefix)).unwrap_or(key), unquoted(value))
+}
+
+impl Measure {
+    /// What it is, for a reader of the report who knows none of our pages.
+    pub(crate) fn meaning(self) -> &'static str {
+        match self {
+            Self::Average => {
+                "the sum rate at the averaged iterate, which is the average of all the covariances that a method has \
+                 held so far. It is also called the ergodic average"
+            }
+            Self::Last => {
+                "the sum rate at a method's latest covariances, without the perturbation by which it explores"
+            }
+            Self::Transmitted => "the sum rate that the users really got, as a mean over the last tenth of the frames",
+            Self::Mean => "the sum rate that the users really got, as a mean over all frames from the first",
+            Self::Total => "the time of a whole frame",
+            Self::Learner => "the time of a frame without the simulated receiver",
+        }
+    }
+
+    /// Its name on an axis or in a legend.
+    pub(crate) fn phrase(self) -> &'static str {
+        match self {
+            Self::Average => "ergodic average",
+            Self::Last => "last iterate",
+            Self::Transmitted => "transmitted",
+            Self::Mean => "mean over all frames",
+            Self::Total => "whole frame",
+            Self::Learner => "learner only",
+        }
+    }
 }

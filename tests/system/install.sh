@@ -22,6 +22,18 @@ install git --git "file://$scratch/repository"
 install path --path .
 rm -rf "$scratch/unpacked" "$scratch/repository"
 
+echo "-- a new claim costs a checkout no compile"
+cargo build --quiet --locked
+claim=verify/added-by-a-test.yaml
+trap 'rm -rf "$scratch" "$project/$claim"' EXIT
+grep -v '^id:' verify/printed-tables.yaml >"$claim"
+cargo run --locked -- verify --list >"$scratch/listed" 2>&1
+grep -q added-by-a-test "$scratch/listed"
+if grep Compiling "$scratch/listed"; then exit 1; fi
+# An installed program has its own copy.
+if target/installed/path/bin/mxl verify --list | grep added-by-a-test; then exit 1; fi
+rm "$claim"
+
 for way in path package git; do
     echo "-- installed from $way"
     mkdir "$scratch/$way"

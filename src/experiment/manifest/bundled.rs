@@ -1,16 +1,27 @@
-//! The manifests of `experiments/` and `verify/`, as they were when this binary was built.
+//! The manifests of `experiments/` and the claims of `verify/`.
+//!
+//! An installed program carries them. One that `cargo run` builds reads them from its checkout, so that editing them
+//! costs no compile.
+
+use std::sync::LazyLock;
 
 use super::document::Document;
 use crate::error::{Result, bad};
 use crate::input::suggestion;
 
+const EMBEDDED: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/bundled.rs"));
+
 /// Relative paths with their texts, in alphabetical order.
-pub const FILES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/bundled.rs"));
+pub static FILES: LazyLock<Vec<(String, String)>> = LazyLock::new(|| {
+    let live = option_env!("MXL_CHECKOUT").map(|checkout| super::bundle_files::read(checkout.as_ref()));
+    let embedded = || EMBEDDED.iter().map(|&(path, text)| (path.to_owned(), text.to_owned())).collect();
+    live.filter(|files| !files.is_empty()).unwrap_or_else(embedded)
+});
 
 /// The paths of the manifests under a folder, without `.yaml`, and their texts.
 pub fn under(folder: &str) -> impl Iterator<Item = (&'static str, &'static str)> {
     FILES.iter().filter_map(move |(path, text)| {
-        Some((path.strip_prefix(folder)?.strip_prefix('/')?.strip_suffix(".yaml")?, *text))
+        Some((path.strip_prefix(folder)?.strip_prefix('/')?.strip_suffix(".yaml")?, text.as_str()))
     })
 }
 

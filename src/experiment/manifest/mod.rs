@@ -1,6 +1,7 @@
 //! What a manifest may say. `docs/manifest.md` is the reference for users.
 
 pub(crate) mod absolute_paths;
+mod bundle_files;
 pub(crate) mod bundled;
 pub(crate) mod document;
 pub(crate) mod figure;

@@ -8,7 +8,7 @@ use super::folder::{FORMAT, Folder};
 use crate::error::{Result, bad};
 use crate::experiment::runs::outcome::FrameTime;
 
-/// A digest of the sources, the locked dependencies, the compiler and its settings.
+/// A digest of the code that decides numbers, the locked dependencies, the compiler and its settings.
 pub const BUILD: &str = env!("MXL_BUILD");
 pub const FILE: &str = "provenance.json";
 
