@@ -12,7 +12,7 @@ use crate::input::{OneOrMany, yaml};
 use crate::linalg::{Exponential, Matrix, Profile, gaussian, gaussian_hermitian};
 use crate::network::cholesky::CholeskyEvaluator;
 use crate::network::rate::RateEvaluator;
-use crate::problem::Network;
+use crate::problem::{Network, Objective};
 use crate::progress::Progress;
 use crate::seed::Seed;
 
@@ -52,7 +52,8 @@ pub fn frames_on(
         Dimensions { users: tx_antennas.len(), rx_antennas, tx_antennas: OneOrMany::Many(tx_antennas.to_vec()) };
     let channel = serde_json::from_value(yaml::parse(channel)?).expect("the benchmark's channel is valid");
     let source = Source::new(&channel, Some(&dimensions), &mut Reader::new("".as_ref()), 0, 0..1)?;
-    let instance = Instance::of(&source, Seed::default(), ReferenceFrames::Sample(4), Progress::IGNORED)?;
+    let instance =
+        Instance::of(&source, &Objective::SumRate, Seed::default(), ReferenceFrames::Sample(4), Progress::IGNORED)?;
     let algorithm: Algorithm =
         serde_json::from_value(json!({"kind": "mxl0+", "step": 1e-7, "radius": 0.02})).expect("it is valid");
     Ok(move |frames: u64| {
@@ -102,6 +103,12 @@ pub fn workloads(rx_antennas: usize, tx_antennas: &[usize]) -> Result<Vec<(Strin
     let covariances = network.uniform();
     workloads
         .push(("kernel/sum_rate".to_owned(), Box::new(move || public.sum_rate(black_box(&covariances)).map(drop))));
+    let weights: Vec<f64> = (1..=tx_antennas.len()).map(|user| user as f64).collect();
+    let weighted = network.with_weights(&weights)?;
+    let mut problem = weighted.problem();
+    let uniform = Profile::uniform(layout);
+    workloads.push(("weighted/value".to_owned(), Box::new(move || problem.evaluate(black_box(&uniform)).map(drop))));
+    workloads.push(("weighted/optimum".to_owned(), Box::new(move || weighted.optimum().map(drop))));
     let custom = [json!({"kind": "custom", "name": "idle"})];
     for spec in full
         .chain(["mxl0", "mxl0+", "amxl0+", "ucd-mxl0+", "mxl0-auto", "iwf0", "mxl0-robust"].map(scalar))

@@ -13,6 +13,10 @@ pub const MOVING_ENTRIES: usize = 1 << 20;
 pub const NETWORK_ENTRIES: usize = 1 << 24;
 /// Of one entry of G, as |entry|².
 pub const GAIN_DB: f64 = 200.0;
+/// No weight of a user is above this, and the largest is at least its reciprocal.
+pub const WEIGHT: f64 = 1e6;
+/// Each distinct weight costs one factorisation for a gradient.
+pub const DISTINCT_WEIGHTS: usize = 256;
 pub const FRAMES: u64 = 1_000_000_000_000;
 /// Of runs × algorithms × sweep points.
 pub const PLANNED_RUNS: usize = 2_000_000;

@@ -8,13 +8,27 @@ import numpy as np
 from numpy.typing import NDArray
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Optimum:
-    """The largest sum rate, in nats. The true maximum is at most `rate + certificate`."""
+    """The best covariances, with their sum rate in nats. The true maximum is at most `value + certificate`.
+
+    Attributes:
+        value: The objective, which equals `rate` unless the network has weights.
+    """
 
     rate: float
     certificate: float
     covariances: list[NDArray[np.complex128]]
+    # An optimum that was pickled without this field is one of the sum rate.
+    _value: float | None = None
+
+    @property
+    def value(self) -> float:
+        return self.rate if self._value is None else self._value
+
+    def __repr__(self) -> str:
+        numbers = f"value={self.value!r}, rate={self.rate!r}, certificate={self.certificate!r}"
+        return f"Optimum({numbers}, covariances={self.covariances!r})"
 
 
 @dataclass(frozen=True, eq=False, repr=False)

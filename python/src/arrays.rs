@@ -123,3 +123,18 @@ pub fn stacks<'py>(py: Python<'py>, outer: &[usize], networks: &[Vec<Matrix>]) -
     };
     PyList::new(py, networks[0].iter().enumerate().map(stack))
 }
+
+/// NumPy would drop an imaginary part with only a warning.
+pub fn real(place: &str, rate: &Bound<PyAny>) -> PyResult<f64> {
+    if let Ok(rate) = rate.cast::<pyo3::types::PyFloat>() {
+        return Ok(rate.value());
+    }
+    let array = numeric(place, rate)?;
+    let number = array.call_method0("item").and_then(|item| item.extract());
+    number.map_err(|_| unexpected(place, rate, "one real number"))
+}
+
+pub fn reals(place: &str, list: &Bound<PyAny>, expected: &str) -> PyResult<Vec<f64>> {
+    let items = numeric(place, list)?.try_iter().map_err(|_| unexpected(place, list, expected))?;
+    items.map(|item| real(place, &item?)).collect()
+}

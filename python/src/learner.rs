@@ -7,7 +7,7 @@ use mxl::internal;
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict, PyList};
 
-use crate::errors::{raised, unexpected};
+use crate::errors::raised;
 use crate::{arrays, values};
 
 const NO_CHANNEL: &CStr =
@@ -80,15 +80,13 @@ impl Learner {
 
     /// Takes the rate that all users observed, in the learner's unit, and updates.
     fn tell(&self, rate: &Bound<PyAny>) -> PyResult<()> {
-        let number = real("rate", rate)?;
+        let number = arrays::real("rate", rate)?;
         self.update(rate.py(), |learner| learner.tell(number))
     }
 
     /// Like `tell`, with each user's own rate.
     fn tell_each(&self, rates: &Bound<PyAny>) -> PyResult<()> {
-        let array = arrays::numeric("rates", rates)?;
-        let items = array.try_iter().map_err(|_| unexpected("rates", rates, "one rate for each user"))?;
-        let numbers = items.map(|rate| real("rates", &rate?)).collect::<PyResult<Vec<f64>>>()?;
+        let numbers = arrays::reals("rates", rates, "one rate for each user")?;
         self.update(rates.py(), |learner| learner.tell_each(&numbers))
     }
 
@@ -111,16 +109,6 @@ impl Learner {
         let antennas: Vec<usize> = self.with(|learner| learner.covariances()).iter().map(mxl::Matrix::nrows).collect();
         format!("<mxl.Learner for antennas {antennas:?}>")
     }
-}
-
-/// NumPy would drop an imaginary part with only a warning.
-fn real(place: &str, rate: &Bound<PyAny>) -> PyResult<f64> {
-    if let Ok(rate) = rate.cast::<pyo3::types::PyFloat>() {
-        return Ok(rate.value());
-    }
-    let array = arrays::numeric(place, rate)?;
-    let number = array.call_method0("item").and_then(|item| item.extract());
-    number.map_err(|_| unexpected(place, rate, "one real number"))
 }
 
 /// Unpickles a learner.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use mxl::{Ensemble, Matrix, internal};
 use numpy::PyArray1;
 use pyo3::prelude::*;
-use pyo3::types::{PyList, PyType};
+use pyo3::types::{PyList, PyTuple, PyType};
 
 use crate::arrays;
 use crate::errors::raised;
@@ -23,11 +23,15 @@ const LONG: usize = 1 << 27;
 ///
 /// With axes for frames or subcarriers in front of each matrix, as [frame, subcarrier, rx, tx], rates and gradients are means over
 /// them, and the optimum is that of the best fixed covariances. Rates are in nats. `covariances` is one Hermitian matrix a user.
+///
+/// With `weights`, which are cycled over the users, the objective is the weighted sum of the `user_rates`. Then `value`,
+/// `gradients`, `certificate` and `optimum` are of that objective.
 #[pyclass(module = "mxl", frozen)]
 pub struct Network {
     ensemble: Arc<Ensemble>,
     /// The gains of each network.
     networks: Vec<Vec<Matrix>>,
+    weights: Option<Vec<f64>>,
     outer: Vec<usize>,
     cost: usize,
 }
@@ -68,12 +72,19 @@ impl Network {
 #[pymethods]
 impl Network {
     #[new]
-    fn new(gains: &Bound<PyAny>) -> PyResult<Self> {
+    #[pyo3(signature = (gains, weights = None))]
+    fn new(gains: &Bound<PyAny>, weights: Option<&Bound<PyAny>>) -> PyResult<Self> {
+        let weights =
+            weights.map(|weights| arrays::reals("weights", weights, "one weight for each user")).transpose()?;
         let (outer, networks) = arrays::gains(gains)?;
         let own = |gain: &Matrix| gain.len().saturating_mul(gain.nrows() + gain.ncols());
         let cost = networks.iter().flatten().map(own).fold(0, usize::saturating_add);
         let (ensemble, networks) = by_cost(gains.py(), cost, || Ok((Ensemble::new(&networks)?, networks)))?;
-        Ok(Self { ensemble: ensemble.into(), networks, outer, cost })
+        let ensemble = match &weights {
+            Some(weights) => ensemble.with_weights(weights).map_err(raised)?,
+            None => ensemble,
+        };
+        Ok(Self { ensemble: ensemble.into(), networks, weights, outer, cost })
     }
 
     /// A copy of the gains, as they were given.
@@ -104,12 +115,24 @@ impl Network {
         self.at(covariances, Ensemble::sum_rate)
     }
 
+    /// The objective, which is the sum rate unless the network has weights.
+    fn value(&self, covariances: &Bound<PyAny>) -> PyResult<f64> {
+        self.at(covariances, Ensemble::value)
+    }
+
+    /// Each user's own rate under successive decoding. These rates add up to the sum rate.
+    ///
+    /// The heaviest weight is decoded last. Among equal weights, the strongest user is decoded first.
+    fn user_rates<'py>(&self, covariances: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyArray1<f64>>> {
+        Ok(PyArray1::from_vec(covariances.py(), self.at(covariances, Ensemble::user_rates)?))
+    }
+
     /// Each user's rate under single-user decoding: the sum rate, less the sum rate without that user.
     fn individual_rates<'py>(&self, covariances: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyArray1<f64>>> {
         Ok(PyArray1::from_vec(covariances.py(), self.at(covariances, Ensemble::individual_rates)?))
     }
 
-    /// The gradient of the sum rate for each user, G_k† W⁻¹ G_k.
+    /// The gradient of the objective for each user. That of the sum rate is G_k† W⁻¹ G_k.
     fn gradients<'py>(&self, covariances: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyList>> {
         arrays::list(covariances.py(), &self.at(covariances, Ensemble::gradients)?)
     }
@@ -119,7 +142,7 @@ impl Network {
         self.at(covariances, Ensemble::certificate)
     }
 
-    /// The largest sum rate, with its certificate and covariances.
+    /// The maximum of the objective, with its certificate and covariances.
     fn optimum<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
         let ensemble = self.ensemble.clone();
         let gauge = py.import("mxl._progress")?.getattr("Gauge")?.call1(("the optimum",))?;
@@ -128,21 +151,22 @@ impl Network {
         });
         gauge.call_method0("close")?;
         let best = best?;
-        let fields = (best.rate, best.certificate, arrays::list(py, &best.covariances)?);
+        let fields = (best.rate, best.certificate, arrays::list(py, &best.covariances)?, best.value);
         py.import("mxl._results")?.getattr("Optimum")?.call1(fields)
     }
 
-    fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<(Bound<'py, PyType>, (Bound<'py, PyList>,))> {
-        Ok((py.get_type::<Self>(), (self.gains(py)?,)))
+    fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<(Bound<'py, PyType>, Bound<'py, PyTuple>)> {
+        Ok((py.get_type::<Self>(), (self.gains(py)?, &self.weights).into_pyobject(py)?))
     }
 
     fn __repr__(&self) -> String {
         let tx_antennas = self.tx_antennas();
         let users = if tx_antennas.len() == 1 { "1 user".to_owned() } else { format!("{} users", tx_antennas.len()) };
         let mean = if self.outer.is_empty() { String::new() } else { format!(", the mean over {:?}", self.outer) };
+        let weights = self.weights.as_ref().map_or(String::new(), |weights| format!(", weights {weights:?}"));
         let axes = ["", "frame or subcarrier, ", "frame, subcarrier, "][self.outer.len()];
         format!(
-            "<mxl.Network: {users}, rx_antennas {}, tx_antennas {tx_antennas:?}{mean}; read as [user, {axes}rx, tx]>",
+            "<mxl.Network: {users}, rx_antennas {}, tx_antennas {tx_antennas:?}{weights}{mean}; read as [user, {axes}rx, tx]>",
             self.rx_antennas()
         )
     }

@@ -189,3 +189,20 @@ def test_a_bad_rate_or_pickle_is_refused():
     restore, (state,) = learner.__reduce__()
     with pytest.raises(ValueError, match="damaged"):
         restore(state[:40] + state[41:])
+
+
+def test_weights_change_the_objective_and_survive_a_pickle():
+    # Two users of powers 1 and 4 share one antenna.
+    gains = [[[1.0]], [[2.0]]]
+    plain = mxl.Network(gains)
+    weighted = pickle.loads(pickle.dumps(mxl.Network(gains, weights=np.array([1, 2]))))
+    assert plain.user_rates(plain.uniform()) == pytest.approx(np.log([2, 3]))
+    assert weighted.user_rates(plain.uniform()) == pytest.approx(np.log([1.2, 5]))
+    best = pickle.loads(pickle.dumps(weighted.optimum()))
+    assert (best.value, best.rate) == pytest.approx(np.log([1.2 * 25, 6]))
+    assert weighted.value(best.covariances) == pytest.approx(best.value)
+    assert weighted.gradients(best.covariances)[1] == pytest.approx(4 / 6 + 4 / 5)
+    assert plain.optimum().value == plain.optimum().rate
+    for weights in ([-1, 1], [0, 0], [], [1j, 1], "ab", [[1, 2], [3, 4]]):
+        with pytest.raises(ValueError, match="weights"):
+            mxl.Network(gains, weights=weights)

@@ -10,6 +10,7 @@ use super::tuning::Tuning;
 use crate::error::Result;
 use crate::linalg::Layout;
 use crate::network::Shape;
+use crate::problem::Objective;
 use crate::seed::{Seed, Stream};
 
 /// The keys of one kind of method. Only [`MethodConfig::build`] has no default.
@@ -20,7 +21,7 @@ pub trait MethodConfig: Sync {
     }
 
     /// Refuses a problem on which the method has no meaning.
-    fn check_problem(&self, _shape: &Shape) -> Result<()> {
+    fn check_problem(&self, _shape: &Shape, _objective: &Objective) -> Result<()> {
         Ok(())
     }
 
@@ -40,6 +41,9 @@ pub trait MethodConfig: Sync {
 
     fn build(&self, context: &Context) -> Result<Built>;
 }
+
+/// What a method that is only for the sum rate advises.
+pub const FOR_ANY_OBJECTIVE: &str = "use mxl, mxl0+, mxl0-auto, mxl0-robust or codebook";
 
 pub enum Built {
     /// It asks the problem for whatever it needs.

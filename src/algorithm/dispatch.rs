@@ -9,6 +9,7 @@ use super::paper::mxl0_config::Mxl0Config;
 use super::tuning::{SearchConfig, TableRow, Tuning};
 use crate::error::{Result, require};
 use crate::network::Shape;
+use crate::problem::Objective;
 
 impl Algorithm {
     /// What it is called where it has no label.
@@ -36,8 +37,11 @@ impl Algorithm {
     }
 
     /// Refuses a problem on which it has no meaning.
-    pub fn check_problem(&self, shape: &Shape) -> Result<()> {
-        self.config().check_problem(shape)?;
+    pub fn check_problem(&self, shape: &Shape, objective: &Objective) -> Result<()> {
+        self.config().check_problem(shape, objective)?;
+        if self.table_row().is_some() {
+            objective.require_sum_rate("tuning: the paper's table", "use `tuning: best`")?;
+        }
         require!(
             shape.is_static_narrowband() || self.table_row().is_none(),
             "tuning: the paper's tables assume a static, narrowband channel"

@@ -9,10 +9,10 @@ use crate::seed::{Stream, normal};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub enum Feedback {
-    /// The sum rate R, broadcast to all.
+    /// The objective, such as the sum rate R, broadcast to all.
     #[default]
     Sum,
-    /// Its own rate R_k under single-user decoding.
+    /// What the user adds to the objective. For the sum rate, that is its own rate under single-user decoding.
     Individual,
 }
 

@@ -18,7 +18,7 @@ pub fn check_free(folder: &Folder, plan: &Plan) -> Result<()> {
     names.extend(report::figure_files(manifest));
     names.push(report::table_file(manifest));
     names.extend(report::comparison_file(manifest));
-    if !manifest.save.is_empty() {
+    if manifest.saves_matrices() {
         names.extend((0..plan.run_count()).map(saved_file));
     }
     names.iter().try_for_each(|name| folder.check_free(name))
@@ -34,7 +34,7 @@ pub fn write(folder: &Folder, plan: &Plan, results: &mut Results, mut provenance
     folder.write(report::MANIFEST, report::manifest_text(manifest))?;
     provenance.write(folder)?;
     results.write(folder)?;
-    if !manifest.save.is_empty() {
+    if manifest.saves_matrices() {
         save_matrices(folder, plan, results)?;
     }
     report::write(folder, manifest, results, &provenance)

@@ -51,12 +51,12 @@ impl Run {
         self.outcome.as_ref().err().map(String::as_str)
     }
 
-    /// The rate of the uniform profile, in nats.
+    /// The objective at the uniform covariances, in nats. Without an `objective` in the manifest, it is the sum rate.
     pub fn uniform(&self) -> Option<f64> {
         Some(self.completed()?.uniform)
     }
 
-    /// The largest sum rate, in nats.
+    /// The largest value of the objective, in nats.
     pub fn optimum(&self) -> Option<f64> {
         Some(self.completed()?.optimum)
     }
@@ -66,9 +66,20 @@ impl Run {
         Some(self.completed()?.certificate)
     }
 
-    /// At the last frame, in nats.
+    /// The sum rate at the last frame, in nats.
     pub fn rate(&self, measure: Measure) -> Option<f64> {
         self.trace().last()?.rate(measure)
+    }
+
+    /// The objective at the last frame.
+    pub fn value(&self, measure: Measure) -> Option<f64> {
+        self.trace().last()?.value(measure)
+    }
+
+    /// Each user's rate at the last iterate, under successive decoding. It is empty unless the manifest has
+    /// `save: [rates]`.
+    pub fn user_rates(&self) -> &[f64] {
+        self.completed().map_or(&[], |outcome| &outcome.user_rates)
     }
 
     /// (R* − R) / (R* − R(uniform)) at the last frame. None also where uniform is already optimal.
@@ -97,8 +108,13 @@ impl Run {
 }
 
 impl Checkpoint {
-    /// In nats. None for a measure that is no rate, or that stored results lack.
+    /// The sum rate in nats. It is None for a measure that is no rate, or that stored results lack.
     pub fn rate(&self, measure: Measure) -> Option<f64> {
         self.rate.get(measure)
+    }
+
+    /// The same for the objective.
+    pub fn value(&self, measure: Measure) -> Option<f64> {
+        self.values().get(measure)
     }
 }

@@ -110,7 +110,7 @@ impl Budget {
             if let Some(frames) = loaded.frames {
                 let room = KEPT_FRAMES_BYTES.saturating_sub(*self.0.lock().unwrap_or_else(PoisonError::into_inner));
                 let own_request = Request { runs: run..run + 1, ..request.clone() };
- realisation = realisation.with_frames(frames, dataset, &own_request, room)?;
+                realisation = realisation.with_frames(frames, dataset, &own_request, room)?;
             }
             self.spend(&realisation)?;
             all.push(realisation.into());

@@ -44,13 +44,15 @@ pub fn beams(covariance: &Matrix) -> Result<Vec<Beam>> {
 }
 
 /// Adds p xx† to the matrix L D L†, for four matrices at once, and uses up x. These are Gentleman's rotations without
-/// square roots.
+/// square roots. It returns the factor by which the determinant has grown.
 ///
 /// `factor` is stored row by row, with D on its diagonal and L D below it. The sum itself is never formed, so a small
 /// eigenvalue is not lost in the rounding of a large one.
-pub fn add_rank_one(factor: &mut [ComplexLanes], power: f64, vector: &mut [ComplexLanes]) {
+#[inline(always)]
+pub fn add_rank_one(factor: &mut [ComplexLanes], first_power: f64, vector: &mut [ComplexLanes]) -> Lanes {
     let size = vector.len();
-    let mut power = Lanes::splat(power);
+    let mut growth = Lanes::splat(1.0);
+    let mut power = Lanes::splat(first_power);
     for column in 0..size {
         let head = vector[column];
         let pivot = factor[column * size + column].re;
@@ -64,7 +66,9 @@ pub fn add_rank_one(factor: &mut [ComplexLanes], power: f64, vector: &mut [Compl
         let raised_pivot = pivot + power * (head.re * head.re + head.im * head.im);
         factor[column * size + column].re = raised_pivot;
         power = power * (pivot / raised_pivot);
+        growth = growth * (raised_pivot / pivot);
     }
+    growth
 }
 
 #[cfg(test)]

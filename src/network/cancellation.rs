@@ -3,16 +3,33 @@
 use faer::linalg::matmul::matmul;
 use faer::{Accum, Mat, Par};
 
+use super::precision::{BeamFactor, finite_rate};
+use super::set::NetworkSet;
+use super::whitened::column_ranges;
 use crate::error::Result;
-use crate::linalg::{Complex64, Matrix, as_faer, as_faer_mut, eigen};
+use crate::linalg::lanes::WIDTH;
+use crate::linalg::{Complex64, ComplexLanes, Lanes, Matrix, as_faer, as_faer_mut, eigen};
 
-/// Users by falling received power at the uniform profile, over all subcarriers; equals keep their order.
-pub fn strongest_first(band: &[&[Matrix]]) -> Vec<usize> {
-    let power = |user: usize| band.iter().map(|gains| gains[user].norm_squared() / gains[user].ncols() as f64).sum();
-    let powers: Vec<f64> = (0..band[0].len()).map(power).collect();
-    let mut order: Vec<usize> = (0..powers.len()).collect();
-    order.sort_by(|&a, &b| powers[b].total_cmp(&powers[a]));
-    order
+/// Each user's rate, as a mean over the networks, if the users are decoded in this order.
+pub fn successive_rates(networks: &NetworkSet, covariances: &[Matrix], order: &[usize]) -> Result<Vec<f64>> {
+    let columns = column_ranges(&networks.shape.layout);
+    let mut rates = vec![0.0; covariances.len()];
+    // The user who is decoded last meets only the noise, so W is built up in the reverse order.
+    let mut add_group = |noise: &[Lanes], gains: &[ComplexLanes], share: f64| -> Result<()> {
+        let mut received = BeamFactor::new(noise, gains);
+        for &user in order.iter().rev() {
+            rates[user] += share * received.add_user(columns[user].start, &covariances[user])?.sum();
+        }
+        Ok(())
+    };
+    for network in &networks.separate {
+        let (noise, gains) = network.in_lanes();
+        add_group(&noise, &gains, 1.0 / (WIDTH * networks.separate.len()) as f64)?;
+    }
+    if let Some(packed) = &networks.packed {
+        packed.groups().try_for_each(|(noise, gains)| add_group(noise, gains, 1.0 / packed.count as f64))?;
+    }
+    rates.into_iter().map(finite_rate).collect()
 }
 
 /// G_k† N_k⁻¹ G_k of every user, where N_k = I + Σ G_j V_j V_j† G_j† over the users after k in `order`.

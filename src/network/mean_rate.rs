@@ -2,7 +2,7 @@
 
 use super::precision::{factorize_by_beams, finite_rate, is_safe, is_strong, total_power};
 use super::shape::Shape;
-use super::whitened::Whitened;
+use super::whitened::{Whitened, column_ranges};
 use crate::error::Result;
 use crate::linalg::lanes::WIDTH;
 use crate::linalg::logdet::LogProduct;
@@ -20,7 +20,9 @@ pub struct Packed {
     noise: Vec<Lanes>,
     /// The sum of what whitening has taken out of the rates.
     base_rate: f64,
-    count: usize,
+    pub count: usize,
+    /// What is received of each user at the uniform covariances, summed over the networks.
+    pub powers: Vec<f64>,
 }
 
 /// For one group: B = G Q and later L⁻¹ G, the lower triangle of W and later of its L, and the reciprocals of D in W = L D L†.
@@ -36,11 +38,15 @@ impl Packed {
         let columns = shape.columns();
         let groups = Vec::with_capacity(count.div_ceil(WIDTH) * rows * columns);
         let noise = Vec::with_capacity(count.div_ceil(WIDTH) * rows);
-        Self { rows, columns, groups, noise, base_rate: 0.0, count: 0 }
+        Self { rows, columns, groups, noise, base_rate: 0.0, count: 0, powers: vec![0.0; shape.users()] }
     }
 
     /// Takes one network's gains, column by column.
     pub fn push(&mut self, shape: &Shape, entries: &[Complex64]) -> Result<()> {
+        for (power, columns) in self.powers.iter_mut().zip(column_ranges(&shape.layout)) {
+            let own = &entries[columns.start * shape.rx_antennas..columns.end * shape.rx_antennas];
+            *power += own.iter().map(Complex64::norm_sqr).sum::<f64>() / columns.len() as f64;
+        }
         let first_row = self.count / WIDTH * self.rows;
         self.noise.resize(first_row + self.rows, Lanes::splat(1.0));
         if !is_strong(total_power(entries), shape.rx_antennas) {
@@ -69,6 +75,11 @@ impl Packed {
             }
         }
         self.count += 1;
+    }
+
+    /// The noise and the gains of each four networks.
+    pub fn groups(&self) -> impl Iterator<Item = (&[Lanes], &[ComplexLanes])> {
+        self.noise.chunks_exact(self.rows).zip(self.groups.chunks_exact(self.rows * self.columns))
     }
 
     pub fn mean_rate(&self, covariances: &[Matrix]) -> Result<f64> {
@@ -101,8 +112,7 @@ impl Packed {
             inverse_pivots: vec![Lanes::ZERO; self.rows],
         };
         let mut determinant = LogProduct::EMPTY;
-        for (gains, noise) in self.groups.chunks_exact(self.rows * self.columns).zip(self.noise.chunks_exact(self.rows))
-        {
+        for (noise, gains) in self.groups() {
             self.multiply(isa, gains, covariances, &mut work);
             self.receive(isa, gains, noise, &mut work);
             if !self.factorize(isa, &mut work) {

@@ -18,13 +18,15 @@ const MOST_LOOKS: u32 = 5000;
 /// A look at the certificate costs as much as a sweep.
 const SWEEPS_PER_LOOK: usize = 3;
 
-/// The largest sum rate of a [`Network`](crate::Network), or the largest mean of an [`Ensemble`](crate::Ensemble).
+/// The best covariances of a [`Network`](crate::Network) or of an [`Ensemble`](crate::Ensemble).
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Optimum {
-    /// The rate of `covariances`, in nats.
+    /// The objective at `covariances`. Without weights, it equals `rate`.
+    pub value: f64,
+    /// The sum rate of `covariances`, in nats.
     pub rate: f64,
-    /// The true maximum is at most `rate + certificate`.
+    /// The true maximum is at most `value + certificate`.
     pub certificate: f64,
     /// One covariance per user.
     pub covariances: Vec<Matrix>,
@@ -68,7 +70,8 @@ pub fn water_fill(network: &Arc<Whitened>, progress: Progress) -> Result<Optimum
         let factorization = cholesky.at(profile)?;
         let covariances = profile.matrices();
         let gradients: Vec<Matrix> = (0..users).map(|user| factorization.gradient(user)).collect();
-        Ok(Optimum { rate: factorization.rate, certificate: certificate(&gradients, &covariances)?, covariances })
+        let rate = factorization.rate;
+        Ok(Optimum { value: rate, rate, certificate: certificate(&gradients, &covariances)?, covariances })
     };
 
     let mut best = look(&profile)?;

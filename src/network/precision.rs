@@ -61,32 +61,56 @@ pub fn is_safe(pivot: f64) -> bool {
     pivot >= LEAST_PIVOT
 }
 
-/// W = L D L† of four networks, from the diagonal of their noise and their gains [G_1 … G_K], row by row.
-/// The result is stored row by row too, with D on its diagonal and L D below it.
+/// W = L D L† of four networks, to which users are added beam by beam.
+pub struct BeamFactor<'a> {
+    /// It is stored row by row, with D on its diagonal and L D below it.
+    pub factor: Vec<ComplexLanes>,
+    /// The gains [G_1 … G_K], row by row.
+    gains: &'a [ComplexLanes],
+    received: Vec<ComplexLanes>,
+}
+
+impl<'a> BeamFactor<'a> {
+    /// W starts as the noise, which has this diagonal.
+    pub fn new(noise: &[Lanes], gains: &'a [ComplexLanes]) -> Self {
+        let rows = noise.len();
+        let mut factor = vec![ComplexLanes::default(); rows * rows];
+        for (row, &noise) in noise.iter().enumerate() {
+            factor[row * rows + row].re = noise;
+        }
+        Self { factor, gains, received: vec![ComplexLanes::default(); rows] }
+    }
+
+    /// Adds the user whose gains start at this column. It returns what that adds to each network's log det W.
+    pub fn add_user(&mut self, first_column: usize, covariance: &Matrix) -> Result<Lanes> {
+        let columns = self.gains.len() / self.received.len();
+        let mut rates = Lanes::ZERO;
+        for beam in beams(covariance)? {
+            for (sum, row) in self.received.iter_mut().zip(self.gains.chunks_exact(columns)) {
+                *sum = ComplexLanes::default();
+                for (&gain, weight) in row[first_column..].iter().zip(&beam.weights) {
+                    *sum = sum.plus_product(Portable, gain, ComplexLanes::splat(weight.re, weight.im));
+                }
+            }
+            let growth = vectorized!(|_isa| add_rank_one(&mut self.factor, beam.power, &mut self.received));
+            rates += Lanes(growth.0.map(f64::ln));
+        }
+        Ok(rates)
+    }
+}
+
+/// The factor of W with all users added.
 #[cold]
 pub fn factorize_by_beams(
     noise: &[Lanes],
     gains: &[ComplexLanes],
     covariances: &[Matrix],
 ) -> Result<Vec<ComplexLanes>> {
-    let rows = noise.len();
-    let mut factor = vec![ComplexLanes::default(); rows * rows];
-    for (row, &noise) in noise.iter().enumerate() {
-        factor[row * rows + row].re = noise;
-    }
-    let mut received = vec![ComplexLanes::default(); rows];
+    let mut sum = BeamFactor::new(noise, gains);
     let mut first_column = 0;
     for covariance in covariances {
-        for beam in beams(covariance)? {
-            for (sum, row) in received.iter_mut().zip(gains.chunks_exact(gains.len() / rows)) {
-                *sum = ComplexLanes::default();
-                for (&gain, weight) in row[first_column..].iter().zip(&beam.weights) {
-                    *sum = sum.plus_product(Portable, gain, ComplexLanes::splat(weight.re, weight.im));
-                }
-            }
-            add_rank_one(&mut factor, beam.power, &mut received);
-        }
+        sum.add_user(first_column, covariance)?;
         first_column += covariance.nrows();
     }
-    Ok(factor)
+    Ok(sum.factor)
 }

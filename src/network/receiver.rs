@@ -1,5 +1,6 @@
 //! The base station, which measures rates and gradients on a set of networks. It chooses the kernel for each question.
 
+use super::cancellation::successive_rates;
 use super::cholesky::{CholeskyEvaluator, Factorization};
 use super::low_rank::{LowRankEvaluator, pays_off};
 use super::precision::is_strong_frame;
@@ -141,6 +142,11 @@ impl Receiver {
         let loss =
             |user: usize| Ok(factorizations.iter().map(|own| own.individual_rate(user)).sum::<Result<f64>>()? / count);
         Ok((rate, users.map(loss).collect::<Result<_>>()?))
+    }
+
+    /// Each user's rate if the users are decoded in this order, each against those who come after it.
+    pub fn successive_rates(&mut self, covariances: &Profile, order: &[usize]) -> Result<Vec<f64>> {
+        successive_rates(self.networks()?, &covariances.matrices(), order)
     }
 
     /// A user's effective channel G_k† W_k⁻¹ G_k on each subcarrier of a frame, where W_k is W without that user.

@@ -86,6 +86,19 @@ impl NetworkSet {
         self.separate.first().filter(|_| self.separate.len() == 1)
     }
 
+    /// The users by falling received power at the uniform covariances, over all networks. Equals keep their order.
+    pub fn strongest_first(&self) -> Vec<usize> {
+        let mut powers = self.packed.as_ref().map_or(vec![0.0; self.shape.users()], |packed| packed.powers.clone());
+        for network in &self.separate {
+            for (power, gain) in powers.iter_mut().zip(&network.original) {
+                *power += gain.norm_squared() / gain.ncols() as f64;
+            }
+        }
+        let mut order: Vec<usize> = (0..powers.len()).collect();
+        order.sort_by(|&a, &b| powers[b].total_cmp(&powers[a]));
+        order
+    }
+
     /// The users' gains on each subcarrier of a frame.
     pub fn gains(&self) -> Vec<&[Matrix]> {
         self.separate.iter().map(|network| &network.original[..]).collect()

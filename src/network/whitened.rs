@@ -87,12 +87,17 @@ impl Whitened {
         self.gains.get(.., self.columns[user].clone())
     }
 
+    /// The noise, and the gains row by row, with the same numbers in every lane.
+    pub fn in_lanes(&self) -> (Vec<Lanes>, Vec<ComplexLanes>) {
+        let entries = self.gains.row_iter().flat_map(|row| row.iter());
+        let gains = entries.map(|entry| ComplexLanes::splat(entry.re, entry.im)).collect();
+        (self.noise.iter().copied().map(Lanes::splat).collect(), gains)
+    }
+
     /// The sum rate, and Cholesky's factor of W. It is slow, and precise even where W is nearly singular.
     pub fn factorize_by_beams(&self, profile: &Profile) -> Result<(f64, Mat<Complex64>)> {
         let rows = self.rows();
-        let noise: Vec<Lanes> = self.noise.iter().copied().map(Lanes::splat).collect();
-        let entries = self.gains.row_iter().flat_map(|row| row.iter());
-        let gains: Vec<ComplexLanes> = entries.map(|entry| ComplexLanes::splat(entry.re, entry.im)).collect();
+        let (noise, gains) = self.in_lanes();
         let factor = factorize_by_beams(&noise, &gains, &profile.matrices())?;
         let entry = |row: usize, column: usize| {
             let lanes = factor[row * rows + column];

@@ -1,8 +1,8 @@
-//! The best fixed covariances for a mean of log-determinants.
+//! The best fixed covariances for a weighted sum of log-determinants.
 //!
 //! All users water-fill on the one channel that would have their mean gradient. Covariances that this leaves as they are
 //! meet the conditions of optimality exactly, and otherwise it gives a direction of ascent. Anderson's mixing of the latest
-//! steps speeds that up, and a step counts only if the rate does not fall.
+//! steps speeds that up, and a step counts only if the value does not fall.
 
 use std::collections::VecDeque;
 
@@ -27,6 +27,7 @@ type Locate<'a> = dyn FnMut(Vec<Matrix>) -> Result<Point> + 'a;
 
 struct Point {
     covariances: Vec<Matrix>,
+    value: f64,
     rate: f64,
     gradients: Vec<Matrix>,
     /// The step to the water-filling.
@@ -34,51 +35,57 @@ struct Point {
 }
 
 impl Point {
-    fn new(covariances: Vec<Matrix>, problem: &mut dyn Problem) -> Result<Self> {
+    fn new(covariances: Vec<Matrix>, problem: &mut dyn Problem, weights: &[f64]) -> Result<Self> {
         let packed = Profile::from_matrices(&problem.receiver().shape().layout, &covariances);
-        let (Evaluation { rate, .. }, gradients) = problem.gradients(&packed)?;
-        let towards = |(gradient, own): (&Matrix, &Matrix)| Ok(best_response(gradient, own)? - own);
-        let direction = gradients.iter().zip(&covariances).map(towards).collect::<Result<_>>()?;
-        Ok(Self { covariances, rate, gradients, direction })
+        let (Evaluation { value, rate }, gradients) = problem.gradients(&packed)?;
+        let towards = |(user, own): (usize, &Matrix)| {
+            let mean_gradient = gradients[user].unscale(weights[user].max(f64::MIN_POSITIVE));
+            Ok(best_response(&mean_gradient, own)? - own)
+        };
+        let direction = covariances.iter().enumerate().map(towards).collect::<Result<_>>()?;
+        Ok(Self { covariances, value, rate, gradients, direction })
     }
 
     fn ahead(&self, share: f64) -> Vec<Matrix> {
         self.covariances.iter().zip(&self.direction).map(|(own, direction)| own + direction.scale(share)).collect()
     }
 
-    fn is_no_worse_than(&self, other: &Self) -> bool {
-        self.rate >= other.rate - 1e-14 * other.rate.max(1.0)
+    fn is_no_worse_than(&self, other: &Self, unit: f64) -> bool {
+        self.value >= other.value - 1e-14 * other.value.max(unit)
     }
 
     fn optimum(&self) -> Result<Optimum> {
         let certificate = certificate(&self.gradients, &self.covariances)?;
-        Ok(Optimum { rate: self.rate, certificate, covariances: self.covariances.clone() })
+        Ok(Optimum { value: self.value, rate: self.rate, certificate, covariances: self.covariances.clone() })
     }
 }
 
-pub fn solve(problem: &mut dyn Problem, progress: Progress) -> Result<Optimum> {
+/// A user's weight is the sum of the factors of the log-determinants that it is in.
+pub fn solve(problem: &mut dyn Problem, weights: &[f64], progress: Progress) -> Result<Optimum> {
+    // Tolerances are in units of the largest weight.
+    let unit = weights.iter().copied().fold(0.0, f64::max);
     let uniform = Profile::uniform(&problem.receiver().shape().layout).matrices();
     let mut locate =
-        |covariances: Vec<Matrix>| progress.check_cancelled().and_then(|()| Point::new(covariances, problem));
+        |covariances: Vec<Matrix>| progress.check_cancelled().and_then(|()| Point::new(covariances, problem, weights));
     let mut point = locate(uniform)?;
     let mut best = point.optimum()?;
     let mut earlier: VecDeque<Point> = VecDeque::new();
     let mut share: f64 = 1.0;
     let mut stalled = 0;
     for _ in 0..MOST_STEPS {
-        if best.certificate <= TOLERANCE * best.rate.max(1.0) || stalled == PATIENCE {
+        if best.certificate <= TOLERANCE * best.value.max(unit) || stalled == PATIENCE {
             break;
         }
         let mixed = mix(&point, &earlier, share)?.map(&mut locate).transpose()?;
-        let next = match mixed.filter(|mixed| mixed.is_no_worse_than(&point)) {
+        let next = match mixed.filter(|mixed| mixed.is_no_worse_than(&point, unit)) {
             Some(mixed) => mixed,
-            None => search(&point, &mut share, &mut locate)?,
+            None => search(&point, &mut share, unit, &mut locate)?,
         };
         earlier.push_front(std::mem::replace(&mut point, next));
         earlier.truncate(MEMORY);
         let latest = point.optimum()?;
         stalled += 1;
-        if latest.certificate < best.certificate || latest.rate > best.rate * (1.0 + 1e-13) {
+        if latest.certificate < best.certificate || latest.value > best.value * (1.0 + 1e-13) {
             best = latest;
             stalled = 0;
         }
@@ -86,15 +93,15 @@ pub fn solve(problem: &mut dyn Problem, progress: Progress) -> Result<Optimum> {
     Ok(best)
 }
 
-/// Goes a share of the way to the water-filling. The share is cut while the step goes well past the highest rate on that line.
-fn search(point: &Point, share: &mut f64, locate: &mut Locate) -> Result<Point> {
+/// Goes a share of the way to the water-filling. The share is cut while the step goes well past the highest value on that line.
+fn search(point: &Point, share: &mut f64, unit: f64, locate: &mut Locate) -> Result<Point> {
     let slope =
         |at: &Point| at.gradients.iter().zip(&point.direction).map(|(gradient, own)| inner(gradient, own)).sum::<f64>();
     *share = (1.5 * *share).min(1.0);
     loop {
         let next = locate(point.ahead(*share))?;
-        let overshoots = slope(point) > 1e-13 && slope(&next) < -0.7 * slope(point);
-        if (next.is_no_worse_than(point) && !overshoots) || *share <= LEAST_SHARE {
+        let overshoots = slope(point) > 1e-13 * unit && slope(&next) < -0.7 * slope(point);
+        if (next.is_no_worse_than(point, unit) && !overshoots) || *share <= LEAST_SHARE {
             return Ok(next);
         }
         *share /= 2.0;

@@ -23,7 +23,7 @@ use crate::progress::Progress;
 #[derive(Clone)]
 pub struct Ensemble {
     pub(crate) networks: NetworkSet,
-    objective: Objective,
+    pub(crate) objective: Objective,
     /// There is one workspace for each thread that has called at the same time.
     idle: Arc<Mutex<Vec<Workspace>>>,
 }
@@ -32,7 +32,11 @@ type Workspace = (Box<dyn Problem>, Profile);
 
 impl std::fmt::Debug for Ensemble {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        formatter.debug_struct("Ensemble").field("gains", &self.networks.gains()).finish_non_exhaustive()
+        formatter
+            .debug_struct("Ensemble")
+            .field("gains", &self.networks.gains())
+            .field("objective", &self.objective)
+            .finish_non_exhaustive()
     }
 }
 
@@ -49,6 +53,16 @@ impl Ensemble {
         Self { networks, objective, idle: Arc::default() }
     }
 
+    /// As [`Network::with_weights`](super::Network::with_weights).
+    ///
+    /// # Errors
+    /// If the weights are not acceptable.
+    pub fn with_weights(&self, weights: &[f64]) -> Result<Self> {
+        let objective = Objective::weighted(weights);
+        objective.check(self.networks.shape.users())?;
+        Ok(Self::of(self.networks.clone(), objective))
+    }
+
     /// The covariances I/M_k.
     pub fn uniform(&self) -> Vec<Matrix> {
         Profile::uniform(&self.networks.shape.layout).matrices()
@@ -62,12 +76,22 @@ impl Ensemble {
         self.ask(covariances, |problem, packed| problem.receiver().sum_rate(packed))
     }
 
+    /// The mean of the objective.
+    pub fn value(&self, covariances: &[Matrix]) -> Result<f64> {
+        self.ask(covariances, |problem, packed| Ok(problem.evaluate(packed)?.value))
+    }
+
+    /// The means of [`Network::user_rates`](super::Network::user_rates), with one order of decoding for all networks.
+    pub fn user_rates(&self, covariances: &[Matrix]) -> Result<Vec<f64>> {
+        self.ask(covariances, |problem, packed| problem.user_rates(packed))
+    }
+
     /// The means of [`Network::individual_rates`](super::Network::individual_rates).
     pub fn individual_rates(&self, covariances: &[Matrix]) -> Result<Vec<f64>> {
         self.ask(covariances, |problem, packed| Ok(problem.receiver().individual_rates(packed)?.1))
     }
 
-    /// The means of G_k† W⁻¹ G_k.
+    /// The mean gradients of the objective. Without weights they are the means of G_k† W⁻¹ G_k.
     pub fn gradients(&self, covariances: &[Matrix]) -> Result<Vec<Matrix>> {
         self.ask(covariances, |problem, packed| Ok(problem.gradients(packed)?.1))
     }

@@ -43,6 +43,17 @@ pub trait Problem: Send {
     /// Pairs (a, E), such that the value is a constant plus a multiple of Σ a log det(I + E Q_k) in this user's Q_k.
     fn effective_channels(&mut self, covariances: &Profile, user: usize) -> Result<Vec<(f64, Matrix)>>;
 
+    /// The order in which the base station decodes the users. By default the strongest is first.
+    fn decoding_order(&mut self) -> Result<Vec<usize>> {
+        Ok(self.receiver().networks()?.strongest_first())
+    }
+
+    /// Each user's own rate under successive decoding. These rates add up to the sum rate.
+    fn user_rates(&mut self, covariances: &Profile) -> Result<Vec<f64>> {
+        let order = self.decoding_order()?;
+        self.receiver().successive_rates(covariances, &order)
+    }
+
     /// The reference against which gaps are measured, with its certificate. A game has none.
     fn optimum(&mut self, progress: Progress) -> Result<Option<Optimum>>;
 }

@@ -10,6 +10,7 @@ mod precision_tests;
 mod sum_rate;
 #[cfg(test)]
 mod tests;
+mod weighted_rate;
 
 pub use ensemble::Ensemble;
 pub(crate) use interface::{Evaluation, Problem};

@@ -26,6 +26,27 @@ impl Network {
         Ok(Self(Ensemble::of(NetworkSet::of_band(vec![gains])?, Objective::default())))
     }
 
+    /// The same network with the weighted sum rate Σ w_k r_k as its objective, where r_k are the
+    /// [`user_rates`](Network::user_rates). The weights are cycled over the users.
+    ///
+    /// ```
+    /// use mxl::{Matrix, Network};
+    ///
+    /// // Two users of equal strength share one antenna. The heavier one is decoded last, free of interference.
+    /// let network = Network::new(vec![Matrix::identity(1, 1); 2])?.with_weights(&[1.0, 3.0])?;
+    /// let best = network.optimum()?;
+    /// let rates = network.user_rates(&best.covariances)?;
+    /// assert!((rates[1] - 2f64.ln()).abs() < 1e-12);
+    /// assert!((best.value - (rates[0] + 3.0 * rates[1])).abs() < 1e-12);
+    /// # Ok::<(), mxl::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Unless each weight is from 0 to 1e6, some user's is at least 1e-6, and at most 256 are distinct.
+    pub fn with_weights(&self, weights: &[f64]) -> Result<Self> {
+        self.0.with_weights(weights).map(Self)
+    }
+
     /// The gain matrices G_k.
     pub fn gains(&self) -> &[Matrix] {
         &self.whitened().original
@@ -55,23 +76,36 @@ impl Network {
         self.0.sum_rate(covariances)
     }
 
+    /// The objective, which is the sum rate unless the network has [weights](Network::with_weights).
+    pub fn value(&self, covariances: &[Matrix]) -> Result<f64> {
+        self.0.value(covariances)
+    }
+
+    /// Each user's own rate under successive decoding. These rates add up to the sum rate.
+    ///
+    /// The base station decodes one user after another, and removes each one's signal before the next. The heaviest
+    /// weight is decoded last. Among equal weights the strongest user is first, by ‖G_k‖²/M_k in the Frobenius norm.
+    pub fn user_rates(&self, covariances: &[Matrix]) -> Result<Vec<f64>> {
+        self.0.user_rates(covariances)
+    }
+
     /// The rates under single-user decoding, R_k(Q) = R(Q) − R(Q with Q_k = 0).
     pub fn individual_rates(&self, covariances: &[Matrix]) -> Result<Vec<f64>> {
         self.0.individual_rates(covariances)
     }
 
-    /// The gradients ∇_k R = G_k† W⁻¹ G_k.
+    /// The gradients of the objective. Those of the sum rate are ∇_k R = G_k† W⁻¹ G_k.
     pub fn gradients(&self, covariances: &[Matrix]) -> Result<Vec<Matrix>> {
         self.0.gradients(covariances)
     }
 
-    /// An upper bound on R* − R(Q), from concavity: Σ_k λ_max(∇_k R) − tr(∇_k R Q_k).
+    /// An upper bound on how far the objective is below its maximum, from concavity: Σ_k λ_max(∇_k) − tr(∇_k Q_k).
     pub fn certificate(&self, covariances: &[Matrix]) -> Result<f64> {
         self.0.certificate(covariances)
     }
 
-    /// The largest sum rate, by iterative water-filling until the certificate is below 1e-9·max(1, R) or stops
-    /// falling.
+    /// The maximum of the objective. The solver goes on until the certificate stops falling, or is below 1e-9 times
+    /// the larger of the value and the largest weight, which is 1 without weights.
     ///
     /// # Errors
     /// If the gains are too extreme for double precision.

@@ -84,8 +84,12 @@ proptest! {
             assert_close(receiver.sum_rate(&profile).unwrap(), expected, 1e-7);
             let (rate, individual_rates) = receiver.individual_rates(&profile).unwrap();
             assert_close(rate, expected, 1e-7);
+            // Users who do not interfere get the same rates in any order of decoding.
+            let order: Vec<usize> = (0..covariances.len()).collect();
+            let successive_rates = receiver.successive_rates(&profile, &order).unwrap();
             for (user, &found) in individual_rates.iter().enumerate() {
                 assert_close(found, mean_rate(user), 1e-7);
+                assert_close(successive_rates[user], mean_rate(user), 1e-7);
             }
         }
 
@@ -98,7 +102,11 @@ proptest! {
             assert_close(rate, first.sum_rate(&profile.matrices()).unwrap(), 1e-7);
             let before = profile.clone();
             profile.set(user, uniform);
-            assert_close(low_rank.rate_near(&before, &profile).unwrap(), first.sum_rate(&profile.matrices()).unwrap(), 1e-7);
+            assert_close(
+                low_rank.rate_near(&before, &profile).unwrap(),
+                first.sum_rate(&profile.matrices()).unwrap(),
+                1e-7,
+            );
         }
     }
 

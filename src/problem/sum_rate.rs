@@ -52,7 +52,10 @@ impl Problem for SumRate {
     fn optimum(&mut self, progress: Progress) -> Result<Option<Optimum>> {
         match self.0.networks()?.only() {
             Some(network) => optimum::solve(network, progress).map(Some),
-            None => ascent::solve(self, progress).map(Some),
+            None => {
+                let weights = vec![1.0; self.0.shape().users()];
+                ascent::solve(self, &weights, progress).map(Some)
+            }
         }
     }
 }

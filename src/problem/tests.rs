@@ -91,7 +91,7 @@ proptest! {
         let gains = network.gains();
         let root = |covariance| eigen(covariance).unwrap().map(|power| power.max(0.0).sqrt());
         let precoders: Vec<Matrix> = profile.iter().map(root).collect();
-        let order = cancellation::strongest_first(&[gains]);
+        let order = network.0.networks.strongest_first();
         let grams = cancellation::cancelled_grams(gains, &precoders, &order).unwrap();
         let mut undecoded = profile.clone();
         for user in order {

@@ -11,7 +11,7 @@ use super::style::Style;
 use super::{omissions, scales};
 use crate::algorithm::Kind;
 use crate::experiment::manifest::sweep::unquoted;
-use crate::experiment::{DisplayUnit, Figure, Outcome, Quantity, Results, Sample, Statistic};
+use crate::experiment::{Figure, Outcome, Quantity, Results, Sample, Statistic};
 use crate::measure::Measure;
 use crate::network::TOLERANCE;
 use crate::warning::{Warning, WarningKind};
@@ -46,7 +46,7 @@ pub fn chart(figure: &Figure, results: &Results, warnings: &mut Vec<Warning>) ->
         y: Axis {
             range: figure.y_range,
             floor: floor(&plotter, results),
-            ..Axis::new(y_label(figure, results.unit), false)
+            ..Axis::new(y_label(figure, results), false)
         },
         curves: curves(figure, &drawn),
     };
@@ -54,7 +54,11 @@ pub fn chart(figure: &Figure, results: &Results, warnings: &mut Vec<Warning>) ->
     let xs: Sample = chart.points().filter_map(|point| chart.x.placed(point.x)).collect();
     if let (Some(from), Some(to)) = (xs.quantile(0.0), xs.quantile(1.0)) {
         let span = figure.x_range.unwrap_or([from, to]);
-        let baselines = plotter.baselines(&drawn, span);
+        let mut baselines = plotter.baselines(&drawn, span);
+        if figure.baselines && figure.y == Quantity::Rate && results.has_other_objective() {
+            omitted.push("the baselines are not drawn, as they are of the objective; `y: value` draws that".to_owned());
+            baselines.clear();
+        }
         let guide = |(index, &slope): (usize, &f64)| guide(slope, &chart.curves, span, baselines.len() + index);
         let mut guides: Vec<Curve> = figure.guides.iter().enumerate().map(guide).collect();
         if !guides.is_empty() && !chart.x.log {
@@ -148,11 +152,13 @@ pub fn key_label(key: &str) -> &str {
     }
 }
 
-fn y_label(figure: &Figure, rates: DisplayUnit) -> String {
+fn y_label(figure: &Figure, results: &Results) -> String {
+    let rates = results.unit;
     let (name, unit) = match figure.y {
         Quantity::RelativeGap => ("Relative gap", None),
         Quantity::Gap => ("Gap", Some(rates.name())),
         Quantity::Rate => ("Sum rate", Some(rates.name())),
+        Quantity::Value => (results.value_title(), Some(rates.name())),
         Quantity::Gain => ("Gain over uniform", Some("%")),
         Quantity::TimePerFrame => ("Time per frame", Some("µs")),
     };

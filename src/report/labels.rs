@@ -4,9 +4,10 @@ use std::collections::HashSet;
 
 use serde_json::Value;
 
-use crate::experiment::manifest::sweep::{SCENARIO, unquoted};
+use crate::experiment::manifest::sweep::{SCENARIO, is_of_problem, unquoted};
 use crate::experiment::{Assignments, Results};
 use crate::measure::Measure;
+use crate::problem::objective::ObjectiveKind;
 
 /// The labels of the algorithms, in the manifest's order.
 pub struct Labels<'a>(Vec<&'a str>);
@@ -37,9 +38,9 @@ impl<'a> Labels<'a> {
     }
 }
 
-/// Whether a swept key changes the channels or the runs, and so the uniform rate and the optimum too.
+/// Whether a swept key changes the problem or the runs, and so the uniform rate and the optimum too.
 pub fn is_of_channel(key: &str) -> bool {
-    ["network", "channel", "seed", "runs", "frames", SCENARIO].contains(&key.split('.').next().unwrap_or(key))
+    is_of_problem(key) || ["runs", "frames", SCENARIO].contains(&key)
 }
 
 /// Such as `snr_db = 10`, for a legend.
@@ -48,7 +49,7 @@ pub fn short_setting(key: &str, value: &Value, algorithm: &str) -> String {
         return unquoted(value);
     }
     let own = format!("algorithms.{algorithm}.");
-    let prefixes = [own.as_str(), "algorithms.*.", "network.", "channel."];
+    let prefixes = [own.as_str(), "algorithms.*.", "network.", "channel.", "objective."];
     format!("{} = {}", prefixes.iter().find_map(|prefix| key.strip_prefix(prefix)).unwrap_or(key), unquoted(value))
 }
 
@@ -79,6 +80,24 @@ impl Measure {
             Self::Mean => "mean over all frames",
             Self::Total => "whole frame",
             Self::Learner => "learner only",
+        }
+    }
+}
+
+impl Results {
+    /// What the objective is called where the sum rate would be called "rate".
+    pub(crate) fn value_name(&self) -> &'static str {
+        let all_are = |kind: ObjectiveKind| self.runs.iter().all(|run| run.objective == kind);
+        let names = [(ObjectiveKind::SumRate, "rate"), (ObjectiveKind::WeightedRate, "weighted rate")];
+        names.into_iter().find(|(kind, _)| all_are(*kind)).map_or("objective", |(_, name)| name)
+    }
+
+    /// The same in full, to start a sentence or to name an axis.
+    pub(crate) fn value_title(&self) -> &'static str {
+        match self.value_name() {
+            "rate" => "Sum rate",
+            "weighted rate" => "Weighted sum rate",
+            _ => "Objective",
         }
     }
 }

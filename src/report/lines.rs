@@ -13,7 +13,7 @@ pub struct Line<'a> {
     pub point: Assignments,
     /// The runs that it sums up.
     pub row: &'a Row<'a>,
-    /// In the unit that is shown.
+    /// The objective, in the unit that is shown.
     pub rate: Centre,
     /// Whether it gives the rate of uniform or of the best covariances on the channels of its `row`.
     pub is_reference: bool,
@@ -31,7 +31,7 @@ pub fn lines<'a>(rows: &'a [Row<'a>], results: &Results) -> Vec<Line<'a>> {
             let point = labels.narrowed(&row.run.point, &[label]);
             // A sweep over another algorithm's key repeats this one's runs.
             if seen.insert((label, point.clone(), None)) {
-                lines.push(Line { label, point, row, rate: row.rate.scaled(one_nat), is_reference: false });
+                lines.push(Line { label, point, row, rate: row.value.scaled(one_nat), is_reference: false });
             }
         }
         // Where runs failed, the rows differ in their channels, and the fullest speaks for all.

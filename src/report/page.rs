@@ -11,9 +11,16 @@ const INTRODUCTION: &str = "Several users transmit to one base station. Each use
     frame is one transmission and the feedback on it, and a run is one sequence of frames. Run i has the same channel for \
     every method.";
 
+const WEIGHTED_RATE: &str = "In this experiment each user's rate counts with a weight, which the manifest gives under \
+    “objective”. The base station decodes one user after another and removes its signal, with the heaviest user last. The \
+    optimum, the uniform level, the gaps and the comparison are all of this weighted sum rate.";
+
 pub fn of_run(manifest: &Manifest, drawings: &[(String, String)], tables: &Tables, provenance: &Provenance) -> String {
     let mut page = Page::new(&manifest.name);
     page.element("p", &manifest.description).element("p", INTRODUCTION);
+    if tables.results.has_other_objective() {
+        page.element("p", WEIGHTED_RATE);
+    }
     let warnings = tables.results.warnings();
     if !warnings.is_empty() {
         page.element("h2", "Warnings").list(&warnings);
@@ -71,5 +78,6 @@ fn measures(results: &Results) -> Vec<String> {
     let gap = "gap: the optimum less a method's rate. The relative gap divides that by the optimum less uniform, so it is \
                1 for no gain and 0 at the optimum.";
     sentences.push(gap.to_owned());
-    sentences
+    let objective = results.value_title().to_lowercase();
+    sentences.iter().map(|sentence| sentence.replace("sum rate", &objective)).collect()
 }

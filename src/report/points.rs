@@ -23,16 +23,17 @@ impl Plotter<'_> {
         self.points_of(&series.groups, |outcome, at| match measure {
             Measure::Total => Some(1e6 * outcome.time?.total),
             Measure::Learner => Some(1e6 * outcome.time?.learner?),
-            _ => self.quantity(outcome, measure, at.rate.get(measure)?, outcome.gap_at(at, measure)?),
+            _ if self.figure.y == Quantity::Rate => Some(at.rate.get(measure)? * self.unit.one_nat()),
+            _ => self.quantity(outcome, measure, at.values().get(measure)?, outcome.gap_at(at, measure)?),
         })
     }
 
-    /// The figure's quantity, from a rate and its gap in nats.
+    /// The figure's quantity, from the objective and its gap in nats.
     pub fn quantity(&self, outcome: &Outcome, measure: Measure, rate: f64, gap: f64) -> Option<f64> {
         match self.figure.y {
             Quantity::RelativeGap => Some(gap / outcome.initial_gap()?),
             Quantity::Gap => Some(gap * self.unit.one_nat()),
-            Quantity::Rate => Some(rate * self.unit.one_nat()),
+            Quantity::Rate | Quantity::Value => Some(rate * self.unit.one_nat()),
             Quantity::Gain => Some(100.0 * (rate / outcome.uniform_by(measure) - 1.0)).filter(|gain| gain.is_finite()),
             Quantity::TimePerFrame => None,
         }
@@ -41,7 +42,7 @@ impl Plotter<'_> {
     /// The uniform level, and for a rate or a gain the optimum's, once for each set of channels that the curves are on.
     pub fn baselines(&self, drawn: &[(Series, Vec<Point>)], span: [f64; 2]) -> Vec<Curve> {
         let has_uniform = drawn.iter().any(|(series, _)| series.groups[0][0].kind == Kind::Uniform);
-        let has_optimum = matches!(self.figure.y, Quantity::Rate | Quantity::Gain);
+        let has_optimum = matches!(self.figure.y, Quantity::Rate | Quantity::Value | Quantity::Gain);
         let wanted = [("uniform", !has_uniform), ("optimum", has_optimum)].into_iter().enumerate();
         let mut curves = Vec::new();
         for (index, (name, _)) in wanted.filter(|(_, (_, is_wanted))| self.figure.baselines && *is_wanted) {

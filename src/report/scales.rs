@@ -22,7 +22,7 @@ fn suits_x(figure: &Figure, chart: &Chart) -> bool {
 
 fn suits_y(figure: &Figure, chart: &Chart) -> bool {
     let is_range_positive = figure.y_range.is_none_or(|[low, _]| low > 0.0);
-    !matches!(figure.y, Quantity::Rate | Quantity::Gain)
+    !matches!(figure.y, Quantity::Rate | Quantity::Value | Quantity::Gain)
         && is_range_positive
         && chart.points().all(|point| chart.y.on_log_scale(point.y) > 0.0)
 }

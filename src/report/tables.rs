@@ -85,16 +85,23 @@ impl<'a> Tables<'a> {
     fn rate_cells(&self, lines: &[Line]) -> Cells {
         let mut header = ["algorithm", "runs", "frames"].map(String::from).to_vec();
         let adds_transmitted = self.spec.of != Measure::Transmitted;
-        header.push(format!("rate: {}", self.spec.of.name()));
-        header.extend(adds_transmitted.then(|| "rate: transmitted".to_owned()));
+        let adds_sum_rate = self.results.has_other_objective();
+        let name = self.results.value_name();
+        header.push(format!("{name}: {}", self.spec.of.name()));
+        header.extend(adds_transmitted.then(|| format!("{name}: transmitted")));
+        header.extend(adds_sum_rate.then(|| format!("sum rate: {}", self.spec.of.name())));
         let cells = |line: &Line| {
-            let Row { run, completed, transmitted_rate, .. } = line.row;
+            let Row { run, completed, rate: sum_rate, transmitted_value, .. } = line.row;
             let frames = if line.is_reference && !run.moves() { String::new() } else { run.frames.to_string() };
             let spread = rate_interval(&line.rate).map_or(String::new(), |ends| format!(" {ends}"));
             let rate = format!("{}{spread}", rate_number(line.rate.value));
             let mut cells = vec![title(line.label, &line.point), completed.to_string(), frames, rate];
-            let transmitted = rate_number(transmitted_rate.scaled(self.results.unit.one_nat()).value);
-            cells.extend(adds_transmitted.then(|| if line.is_reference { String::new() } else { transmitted }));
+            let shown = |centre: &Centre| match line.is_reference {
+                true => String::new(),
+                false => rate_number(centre.scaled(self.results.unit.one_nat()).value),
+            };
+            cells.extend(adds_transmitted.then(|| shown(transmitted_value)));
+            cells.extend(adds_sum_rate.then(|| shown(sum_rate)));
             cells
         };
         [header].into_iter().chain(lines.iter().map(cells)).collect()
@@ -117,8 +124,10 @@ impl<'a> Tables<'a> {
         let labels = Labels::new(self.results);
         let one_nat = self.results.unit.one_nat();
         let first = format!("against {against}");
+        let name = self.results.value_name();
+        let last = format!("its {name} is");
         let mut cells =
-            vec![[&first, "difference", "95% interval", "p", "p adjusted", "its rate is"].map(String::from).to_vec()];
+            vec![[&first, "difference", "95% interval", "p", "p adjusted", &last].map(String::from).to_vec()];
         for comparison in self.comparisons.iter().take(most_lines) {
             let with_owner = |(key, value): (String, _)| match comparison.others_keys.contains(&key) {
                 true => (format!("algorithms.{against}.{key}"), value),
@@ -135,7 +144,7 @@ impl<'a> Tables<'a> {
             ]);
         }
         let explanation = format!(
-            "A difference is the mean over runs of the final rate “{}” less that of {against} on the same channel, in {}.\n\
+            "A difference is the mean over runs of the final {name} “{}” less that of {against} on the same channel, in {}.\n\
              p is that of a two-sided paired t-test. Holm's method adjusts it for all rows, and below {SIGNIFICANCE} the \
              difference is called real.",
             self.spec.of.name(),

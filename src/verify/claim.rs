@@ -16,6 +16,7 @@ use crate::error::{Result, bad};
 use crate::experiment::{Assignments, Document};
 use crate::input::paths::check_file_name;
 use crate::input::schema;
+use crate::problem::Objective;
 use crate::progress::Progress;
 use crate::report::chart::Chart;
 use crate::seed::Seed;
@@ -52,6 +53,9 @@ struct ChannelChoice {
     /// As in an experiment. A check without its own uses the claim's.
     #[serde(skip_serializing_if = "Option::is_none")]
     channel: Option<ChannelConfig>,
+    /// As in an experiment. Only the kinds gap and advantage take another than the sum rate.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    objective: Option<Objective>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -99,6 +103,22 @@ pub struct Report {
     pub(crate) charts: Vec<Chart>,
 }
 
+impl ClaimConfig {
+    fn objective(&self, check: usize) -> Objective {
+        self.checks[check].choice.objective.clone().or_else(|| self.choice.objective.clone()).unwrap_or_default()
+    }
+
+    fn check_objective(&self, index: usize, source: Option<&Source>) -> Result<()> {
+        let objective = self.objective(index);
+        let check = &self.checks[index].check;
+        if !matches!(check, Check::Gap(_) | Check::Advantage(_)) {
+            let what = format!("the check `{}`", serde_json::json!(check)["kind"].as_str().unwrap_or_default());
+            objective.require_sum_rate(&what, "the checks `gap` and `advantage` take any objective")?;
+        }
+        source.map_or(Ok(()), |source| objective.check(source.tx_antennas.len())).map_err(|error| error.at("objective"))
+    }
+}
+
 impl CheckedClaim {
     pub fn new(document: &Document, registry: Registry) -> Result<Self> {
         let origin = document.path.display().to_string();
@@ -115,7 +135,11 @@ impl CheckedClaim {
                 let network = part.choice.network.as_ref().or(shared);
                 channel.map(|channel| Source::new(channel, network, &mut reader, 0, 0..1).map(Arc::new)).transpose()
             };
-            let sources = spec.checks.iter().map(source).collect::<Result<_>>()?;
+            let sources: Vec<Option<Arc<Source>>> = spec.checks.iter().map(source).collect::<Result<_>>()?;
+            for index in (0..sources.len()).filter(|&index| !spec.checks[index].skip) {
+                spec.check_objective(index, sources[index].as_deref())
+                    .map_err(|error| error.at(format!("checks[{index}]")))?;
+            }
             Ok(Self { spec, origin: origin.clone(), registry, sources })
         };
         read().map_err(|error: crate::Error| error.at(&origin))
@@ -138,7 +162,13 @@ impl CheckedClaim {
     fn run_part(&self, index: usize, seed: u64, progress: Progress) -> Result<Evidence> {
         let seed = Seed::new(seed, 0).child(&format!("{} {index}", self.spec.id));
         let uncounted = |_| progress.check_cancelled();
-        let lab = Lab::new(seed, self.sources[index].clone(), self.registry.clone(), Progress(&uncounted));
+        let lab = Lab::new(
+            seed,
+            self.sources[index].clone(),
+            self.spec.objective(index),
+            self.registry.clone(),
+            Progress(&uncounted),
+        );
         let mut evidence = Evidence::default();
         match self.spec.checks[index].check.run(&lab, &mut evidence) {
             Err(crate::Error::Numerical(what) | crate::Error::Learner(what)) => {

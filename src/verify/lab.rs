@@ -9,13 +9,14 @@ use crate::channel::Source;
 use crate::error::{Result, bad, require};
 use crate::experiment::{Instance, ReferenceFrames};
 use crate::linalg::{Matrix, spectral_norm};
-use crate::problem::Network;
+use crate::problem::{Network, Objective};
 use crate::progress::Progress;
 use crate::seed::Seed;
 
 pub struct Lab<'a> {
     pub seed: Seed,
     pub source: Option<Arc<Source>>,
+    pub objective: Objective,
     pub registry: Registry,
     /// A claim counts only whole checks, so this serves to cancel a long one.
     pub progress: Progress<'a>,
@@ -23,8 +24,14 @@ pub struct Lab<'a> {
 }
 
 impl<'a> Lab<'a> {
-    pub fn new(seed: Seed, source: Option<Arc<Source>>, registry: Registry, progress: Progress<'a>) -> Self {
-        Self { seed, source, registry, progress, took_first_draw: AtomicBool::new(false) }
+    pub fn new(
+        seed: Seed,
+        source: Option<Arc<Source>>,
+        objective: Objective,
+        registry: Registry,
+        progress: Progress<'a>,
+    ) -> Self {
+        Self { seed, source, objective, registry, progress, took_first_draw: AtomicBool::new(false) }
     }
 
     pub fn source(&self) -> Result<&Source> {
@@ -58,7 +65,13 @@ impl<'a> Lab<'a> {
         let source = self.source()?;
         source.check_horizon(frames)?;
         let seed = self.seed.with_run(draw as u64);
-        with_something_to_learn(Instance::of(source, seed, ReferenceFrames::Sample(frames), self.progress)?)
+        with_something_to_learn(Instance::of(
+            source,
+            &self.objective,
+            seed,
+            ReferenceFrames::Sample(frames),
+            self.progress,
+        )?)
     }
 
     /// The first draw of the channel.

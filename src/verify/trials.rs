@@ -92,7 +92,7 @@ impl Lab<'_> {
     ) -> Result<Vec<Checkpoint>> {
         let frames = marks[marks.len() - 1];
         let algorithm = &contender.algorithm;
-        algorithm.check_problem(instance.shape()).map_err(|error| error.at(algorithm.kind()))?;
+        algorithm.check_problem(instance.shape(), instance.objective()).map_err(|error| error.at(algorithm.kind()))?;
         let ready = checked(algorithm, instance, frames)?;
         let context = Context::new(instance.shape().tx_antennas(), frames, seed);
         let context = Context { registry: self.registry.clone(), ..context };

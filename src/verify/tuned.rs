@@ -32,7 +32,13 @@ impl<'a> TuningDraws<'a> {
             let source = lab.source()?;
             // A model that is not redrawn keeps the network of the check's own seed.
             let channel_seed = if source.is_redrawn() { seed } else { lab.seed.with_run(u64::MAX - run as u64) };
-            let instance = Instance::of(source, channel_seed, ReferenceFrames::Sample(reading.frames), lab.progress)?;
+            let instance = Instance::of(
+                source,
+                &lab.objective,
+                channel_seed,
+                ReferenceFrames::Sample(reading.frames),
+                lab.progress,
+            )?;
             Ok(instance.only_for(reading.measure))
         };
         match self.instances[run].get_or_init(draw) {
@@ -51,8 +57,8 @@ pub fn tuned(lab: &Lab, algorithm: &Algorithm, reading: Reading) -> Result<Algor
     let Some(mut config) = algorithm.search() else { return Ok(algorithm.clone()) };
     config.of.get_or_insert(reading.measure);
     let antennas: Vec<&Vec<usize>> = lab.source()?.all_tx_antennas().collect();
-    let tuner =
-        Tuner::new(algorithm, &config, &antennas, reading.frames).map_err(|error| error.at(algorithm.kind()))?;
+    let tuner = Tuner::new(algorithm, &config, &lab.objective, &antennas, reading.frames)
+        .map_err(|error| error.at(algorithm.kind()))?;
     let draws = TuningDraws::new(lab, Reading { measure: tuner.measure, ..reading }, tuner.runs)?;
     let (winner, tuned) = tuner.tune(&|algorithm, run| draws.trial(algorithm, run), "")?;
     // A claim against a method that could be tuned better would say too much.

@@ -16,3 +16,4 @@ mod submit;
 mod sweeps;
 mod tuning;
 mod verify;
+mod weighted;

@@ -180,7 +180,11 @@ fn results_of_format_1_open_whole() {
     let before = sandbox.results("old");
     sandbox.ok("run old/manifest.resolved.yaml --out old").says("8 runs stored, 0 to compute");
     let [summary, traces] = sandbox.results("old");
-    assert_eq!(summary.replace(",\"mean\":null", ""), before[0]);
+    let mut summary = json(&summary.replace(",\"mean\":null", ""));
+    for run in summary["runs"].as_array_mut().unwrap() {
+        assert_eq!(run.as_object_mut().unwrap().shift_remove("value").as_ref(), Some(&run["rate"]));
+    }
+    assert_eq!(summary, json(&before[0]));
     assert_eq!(traces, with_empty_columns(&before[1], ",rate_mean,relative_gap_mean"));
     for (old, new) in sandbox.runs("old").iter().zip(sandbox.runs("new")) {
         crate::sandbox::assert_close(&new["rate"]["average"], old["rate"]["average"].as_f64().unwrap(), 1e-9);

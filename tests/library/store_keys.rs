@@ -32,7 +32,8 @@ network.rx_antennas | 2 | 3
 network.tx_antennas | 2 | 3
 checkpoints_per_decade | 1 | 5
 timing | false | true
-save | [channels] | [covariances]
+save | [covariances] | [covariances, rates]
+weights | [1, 2] | [2, 1]
 snr_db | 0 | 10
 redraw | true | false
 doppler | 0.01 | 0.1
@@ -176,6 +177,11 @@ fn context(path: &str) -> (Vec<(String, String)>, String, String) {
             let entry = format!("{{kind: {kind}, {keys}}}");
             (settings(&[("algorithms.0", &entry)]), "algorithms.0.".into(), key.replace("activation.", "activation.0."))
         }
+        ["objective", kind, key] => {
+            let objective = format!("{{kind: {kind}}}");
+            let all = [("objective", &*objective), ("algorithms", "[{kind: mxl, tuning: {runs: 2}}]")];
+            (settings(&all), "objective.".into(), key.into())
+        }
         ["figures", key] => (settings(&[("figures", "[{}]")]), "figures.0.".into(), key.into()),
         _ => (Vec::new(), String::new(), path[1..].into()),
     }
@@ -200,7 +206,8 @@ fn write_channels(folder: &Path) {
 fn outcome(experiment: &Experiment, folder: &Path, place: &str) -> (String, u64) {
     let results = experiment.clone().threads(1).out(folder).run().unwrap_or_else(|error| panic!("{place}: {error}"));
     let provenance: Value = serde_json::from_slice(&fs::read(folder.join("provenance.json")).unwrap()).unwrap();
-    let runs: Vec<_> = results.runs().iter().map(|run| (run.optimum(), run.trace(), run.covariances())).collect();
+    let runs: Vec<_> =
+        results.runs().iter().map(|run| (run.optimum(), run.trace(), run.covariances(), run.user_rates())).collect();
     (format!("{runs:?} {}", provenance["frame_times"][0].is_object()), provenance["computed"].as_u64().unwrap())
 }
 
@@ -264,4 +271,12 @@ fn each_key_of_the_schema_gives_a_new_run_or_the_same_numbers() {
         }
     }
     assert!(faults.is_empty(), "{faults:#?}");
+}
+
+#[test]
+fn covariances_are_computed_when_they_are_first_asked_for() {
+    let folder = tempfile::tempdir().unwrap();
+    let with = |saved: &str| Experiment::from_yaml(BASE).unwrap().set("save", saved).unwrap();
+    let computed = ["[channels]", "[covariances]"].map(|saved| outcome(&with(saved), folder.path(), saved).1);
+    assert_eq!(computed, [1, 1]);
 }

@@ -12,14 +12,17 @@ use serde::{Deserialize, Serialize};
 
 use super::misfit::{Forecast, Misfits};
 use super::rounding::Rounding;
+use crate::algorithm::config::FOR_ANY_OBJECTIVE;
 use crate::algorithm::{
     About, Activation, Built, BuiltInLearner, Context, Covariances, FrameLearner, MethodConfig, Observation, State,
     Stroke,
 };
 use crate::error::Result;
 use crate::linalg::{Complex64, Matrix, PerUser, eigen, inner, product};
+use crate::network::Shape;
 use crate::network::cholesky::logdet_of_identity_plus;
 use crate::network::waterfill::best_response;
+use crate::problem::Objective;
 
 pub const ABOUT: About = About {
     full_name: "water-filling from rates alone, a tuning-free learner. Users take turns to probe their channel \
@@ -51,6 +54,10 @@ pub struct Iwf0Config {
 }
 
 impl MethodConfig for Iwf0Config {
+    fn check_problem(&self, _: &Shape, objective: &Objective) -> Result<()> {
+        objective.require_sum_rate("`iwf0`", FOR_ANY_OBJECTIVE)
+    }
+
     fn activation(&self) -> Activation {
         Activation::One
     }

@@ -9,12 +9,13 @@ use std::borrow::Cow;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use crate::algorithm::config::FOR_ANY_OBJECTIVE;
 use crate::algorithm::{About, Built, Context, FrameOutcome, Method, MethodConfig, Stroke};
 use crate::error::Result;
 use crate::linalg::{Matrix, Profile, eigen};
-use crate::network::cancellation::{cancelled_grams, strongest_first};
-use crate::network::{NetworkSet, mean_matrix};
-use crate::problem::Problem;
+use crate::network::cancellation::cancelled_grams;
+use crate::network::{NetworkSet, Shape, mean_matrix};
+use crate::problem::{Objective, Problem};
 
 pub const ABOUT: About = About {
     full_name: "iterative weighted minimum mean square error (IW-MMSE). Each user updates its precoder from a \
@@ -49,6 +50,10 @@ pub struct IwmmseConfig {
 }
 
 impl MethodConfig for IwmmseConfig {
+    fn check_problem(&self, _: &Shape, objective: &Objective) -> Result<()> {
+        objective.require_sum_rate("`iwmmse`", FOR_ANY_OBJECTIVE)
+    }
+
     fn build(&self, context: &Context) -> Result<Built> {
         let root = |size: usize| Matrix::identity(size, size).unscale((size as f64).sqrt());
         Ok(Built::FullFeedback(Box::new(Iwmmse {
@@ -71,7 +76,7 @@ struct Iwmmse {
 impl Iwmmse {
     fn cancelled_grams(&self, networks: &NetworkSet) -> Result<Vec<Matrix>> {
         let band = networks.gains();
-        let order = strongest_first(&band);
+        let order = networks.strongest_first();
         let grams =
             band.iter().map(|gains| cancelled_grams(gains, &self.precoders, &order)).collect::<Result<Vec<_>>>()?;
         Ok((0..order.len()).map(|user| mean_matrix(grams.iter().map(|grams| grams[user].clone()))).collect())

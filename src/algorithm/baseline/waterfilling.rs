@@ -6,12 +6,13 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::pilots::{Estimator, Pilots, Sounder};
+use crate::algorithm::config::FOR_ANY_OBJECTIVE;
 use crate::algorithm::{About, Built, Context, FrameOutcome, Method, MethodConfig, Stroke};
 use crate::error::{Result, require};
 use crate::linalg::{Matrix, Profile, eigen};
 use crate::network::Shape;
 use crate::network::waterfill::{best_response, effective_modes, fill};
-use crate::problem::Problem;
+use crate::problem::{Objective, Problem};
 
 const ABOUT_A_LOSS: &str =
     "too few or too noisy pilots, users overshooting together, or a channel that outruns its feedback";
@@ -63,7 +64,8 @@ impl<const IN_TURNS: bool> MethodConfig for WaterFillingConfig<IN_TURNS> {
         Ok(())
     }
 
-    fn check_problem(&self, shape: &Shape) -> Result<()> {
+    fn check_problem(&self, shape: &Shape, objective: &Objective) -> Result<()> {
+        objective.require_sum_rate(if IN_TURNS { "`iwf`" } else { "`swf`" }, FOR_ANY_OBJECTIVE)?;
         require!(
             shape.subcarriers == 1,
             "the channel has {} subcarriers; water-filling answers one matrix, and no covariance for a whole band \

@@ -22,7 +22,8 @@ pub trait ScalarLearner {
     /// trace of at most 1, all to within 1e-9.
     fn ask(&mut self) -> std::result::Result<Vec<Matrix>, Failure>;
 
-    /// Takes the rate that the transmission got, in nats, with the manifest's `noise`.
+    /// Takes the rate that the transmission got, in nats, with the manifest's `noise`. If the manifest has an
+    /// `objective`, this is its value.
     fn tell(&mut self, rate: f64) -> std::result::Result<(), Failure>;
 
     /// Takes each user's own rate, in place of [`tell`](Self::tell), under `feedback: individual`.

@@ -36,7 +36,7 @@ pub struct Figure {
     #[serde(skip_serializing_if = "Vec::is_empty")]
     #[schemars(length(max = 4), inner(range(min = -10, max = 10)))]
     pub guides: Vec<f64>,
-    /// Draw the uniform profile's level, and for a rate also the optimum's.
+    /// Draw the level of the uniform covariances, and for a rate, a value or a gain also the optimum's.
     pub baselines: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub x_range: Option<[f64; 2]>,
@@ -53,8 +53,11 @@ pub enum Quantity {
     RelativeGap,
     /// R* − R.
     Gap,
+    /// The sum rate.
     Rate,
-    /// The rate gained over uniform, in per cent. Needs a key of a sweep as x.
+    /// The objective.
+    Value,
+    /// What the objective gains over uniform, in per cent. Needs a key of a sweep as x.
     Gain,
     /// Needs `timing: true`, and a key of a sweep as x.
     TimePerFrame,

@@ -25,6 +25,7 @@ use crate::error::{Result, require};
 use crate::input::paths::check_file_name;
 use crate::input::{schema, shortened};
 use crate::limits;
+use crate::problem::Objective;
 
 pub static SCHEMA: LazyLock<Value> = LazyLock::new(schema::of::<Manifest>);
 
@@ -57,6 +58,9 @@ pub struct Manifest {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub network: Option<Dimensions>,
     pub channel: ChannelConfig,
+    /// What the users maximise. Default: the sum rate.
+    #[serde(default, skip_serializing_if = "Objective::is_sum_rate")]
+    pub objective: Objective,
     #[schemars(length(min = 1, max = 1000))]
     pub algorithms: Vec<Entry>,
     /// Dotted keys, each with a list or a range of values; or a list of mappings, for values that go together.
@@ -75,7 +79,7 @@ pub struct Manifest {
     /// Measure time per frame, one run at a time.
     #[serde(default)]
     pub timing: bool,
-    /// Matrices to save for each run.
+    /// What else to save for each run.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub save: Vec<SavedData>,
     /// Keys as for --set, which --quick applies.
@@ -109,6 +113,8 @@ pub enum SavedData {
     Channels,
     /// Q_T, the last iterate.
     Covariances,
+    /// Each user's rate at the last iterate, under successive decoding.
+    Rates,
 }
 
 fn number<const VALUE: usize>() -> usize {
@@ -156,7 +162,11 @@ impl Manifest {
         Ok(manifest)
     }
 
-    /// Its own, and those of its algorithms.
+    pub fn saves_matrices(&self) -> bool {
+        self.save.iter().any(|saved| *saved != SavedData::Rates)
+    }
+
+    /// Its own sweep, and those of its algorithms.
     pub fn sweeps(&self) -> impl Iterator<Item = &Sweep> {
         [&self.sweep].into_iter().chain(self.algorithms.iter().map(|entry| &entry.sweep))
     }

@@ -126,6 +126,11 @@ pub fn values(key: &str, written: &Value, is_paired: bool) -> Result<Vec<Value>>
     Ok(values)
 }
 
+/// Whether a swept key changes the channels or the objective, and so the uniform value and the optimum too.
+pub fn is_of_problem(key: &str) -> bool {
+    ["network", "channel", "objective", "seed"].contains(&key.split('.').next().unwrap_or(key))
+}
+
 /// How a job is known to its user.
 pub fn title(label: &str, point: &Assignments) -> String {
     if point.is_empty() { label.to_owned() } else { format!("{label} ({})", describe_point(point)) }
@@ -139,9 +144,11 @@ pub fn describe_point(point: &Assignments) -> String {
     named_settings(point).map(describe).collect::<Vec<_>>().join(", ")
 }
 
-/// The keys by which a point is named. A `scenario` stands for the network, the channel and the horizons.
+/// The keys by which a point is named. A `scenario` stands for the network, the channel, the objective and the horizons.
 pub fn named_settings(point: &Assignments) -> impl Iterator<Item = (&String, &Value)> {
-    let is_implied = |key: &str| key.starts_with("network") || key.starts_with("channel") || key.ends_with("frames");
+    let is_implied = |key: &str| {
+        ["network", "channel", "objective"].iter().any(|head| key.starts_with(head)) || key.ends_with("frames")
+    };
     point.iter().filter(move |(key, _)| !(point.contains_key(SCENARIO) && is_implied(key)))
 }
 

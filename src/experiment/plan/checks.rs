@@ -7,7 +7,7 @@ use crate::error::{Result, require};
 use crate::experiment::manifest::Manifest;
 use crate::experiment::tuning::tables::resolve;
 use crate::limits;
-use crate::problem::Network;
+use crate::problem::{Network, Objective};
 use crate::seed::Seed;
 
 /// Counts the points and runs before any is planned.
@@ -29,13 +29,13 @@ pub fn check_size(manifest: &Manifest) -> Result<()> {
     Ok(())
 }
 
-/// Refuses an algorithm that does not suit the channel. A search checks its own settings.
-pub fn check_entry(algorithm: &Algorithm, source: &Source, frames: u64) -> Result<()> {
+/// Refuses an algorithm that does not suit the problem. A search checks its own settings.
+pub fn check_entry(algorithm: &Algorithm, source: &Source, objective: &Objective, frames: u64) -> Result<()> {
+    algorithm.check_problem(&source.shape(), objective)?;
     if algorithm.search().is_none() {
         source.all_tx_antennas().try_for_each(|antennas| algorithm.check(antennas, frames))?;
     }
     source.check_horizon(frames)?;
-    algorithm.check_problem(&source.shape())?;
     require!(
         source.has_fixed_users() || !matches!(algorithm.activation(), Activation::PerUser(_) | Activation::Sets(_)),
         "with a Poisson number of users, activation must be one probability"

@@ -9,9 +9,10 @@ use crate::experiment::manifest::sweep::{Assignments, title};
 use crate::experiment::tuning::channel::TuningChannel;
 use crate::experiment::tuning::tuner::{Tuned, Tuner};
 use crate::network::Shape;
+use crate::problem::Objective;
 use crate::seed::Seed;
 
-/// It is to be repeated `runs` times.
+/// A job is to be repeated `runs` times.
 #[derive(Clone, Debug)]
 pub struct Job {
     pub label: String,
@@ -21,9 +22,11 @@ pub struct Job {
     pub seed: u64,
     pub runs: usize,
     pub source: Arc<Source>,
+    pub objective: Objective,
     pub checkpoints_per_decade: usize,
     pub timed: bool,
     pub keeps_covariances: bool,
+    pub keeps_user_rates: bool,
     /// False for a custom learner without a fingerprint, whose code may have changed since any earlier run.
     pub is_storable: bool,
     pub registry: Registry,
@@ -38,7 +41,7 @@ pub struct Job {
 pub struct Search {
     pub tuner: Tuner,
     pub channel: TuningChannel,
-    /// Equal for searches whose trials have the same channels.
+    /// Equal for searches whose trials have the same problems.
     pub channel_identity: String,
     /// Equal for searches that have the same trials and the same winner.
     pub identity: String,
@@ -47,7 +50,7 @@ pub struct Search {
 impl Search {
     pub fn new(job: &Job, tuner: Tuner, channel: TuningChannel) -> Self {
         let identities: Vec<String> = (0..tuner.runs).map(|run| channel.source.identity(channel.seed, run)).collect();
-        let channel_identity = digest_of(&identities);
+        let channel_identity = job.objective.identity(digest_of(&identities));
         let identity = digest_of(&(&job.algorithm, job.frames, job.seed, &channel_identity, &channel.description));
         Self { tuner, channel, channel_identity, identity }
     }
@@ -59,10 +62,18 @@ impl Job {
     pub fn keys(&self) -> impl Iterator<Item = String> {
         let Self { algorithm, frames, seed, checkpoints_per_decade, timed, keeps_covariances, .. } = self;
         let mut settings = digest_of(&(algorithm, frames, seed, checkpoints_per_decade, timed, keeps_covariances));
+        if self.keeps_user_rates {
+            settings = digest_of(&(settings, "user rates"));
+        }
         if let Some(fingerprint) = self.fingerprint() {
             settings = digest_of(&(settings, fingerprint));
         }
-        (0..self.runs).map(move |run| digest(format!("{settings} {run} {}", self.source.identity(self.seed, run))))
+        (0..self.runs).map(move |run| digest(format!("{settings} {run} {}", self.problem_identity(run))))
+    }
+
+    /// It is equal for runs with the same channel and objective.
+    pub fn problem_identity(&self, run: usize) -> String {
+        self.objective.identity(self.source.identity(self.seed, run))
     }
 
     pub fn context(&self, shape: &Shape, run: usize) -> Context {
@@ -74,7 +85,7 @@ impl Job {
         }
     }
 
-    /// That of its custom learner, if it has one.
+    /// The fingerprint of its custom learner, if it has one.
     pub fn fingerprint(&self) -> Option<&str> {
         self.registry.get(self.algorithm.custom_name()?).ok()?.given_fingerprint()
     }

@@ -11,7 +11,7 @@ use super::statistics::Sample;
 use super::traces::swept_keys;
 use super::{Results, Run};
 use crate::error::{Result, require};
-use crate::experiment::manifest::sweep::{Assignments, unquoted};
+use crate::experiment::manifest::sweep::{Assignments, is_of_problem, unquoted};
 use crate::experiment::store::folder::mark;
 use crate::input::suggestion;
 use crate::measure::Measure;
@@ -20,8 +20,8 @@ pub const STEM: &str = "comparison";
 
 /// One algorithm against another, at one point of the sweep: a row of `comparison.csv`.
 ///
-/// Run i of both has the same channel, so the test is on the differences of their final rates. A number that cannot be
-/// had is None, and [`Comparison::note`] says why.
+/// Run i of both has the same channel, so the test is on the differences of their final rates, or with an `objective`,
+/// of its final values. A number that cannot be had is None, and [`Comparison::note`] says why.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Comparison {
@@ -60,7 +60,8 @@ impl Comparison {
                 failed += 1;
                 continue;
             };
-            differences.extend(own.end().rate.get(measure).zip(other.end().rate.get(measure)).map(|(a, b)| a - b));
+            differences
+                .extend(own.end().values().get(measure).zip(other.end().values().get(measure)).map(|(a, b)| a - b));
             resolution = resolution.max(own.resolution());
         }
         let sample: Sample = differences.iter().copied().collect();
@@ -142,9 +143,8 @@ impl Results {
 
 /// An algorithm's own sweep adds keys to the manifest's point. Those that both have must agree.
 fn is_same_point(own: &Assignments, other: &Assignments) -> bool {
-    let is_of_channel = |key: &str| ["network", "channel", "seed"].iter().any(|head| key.starts_with(head));
     let agrees = |first: &Assignments, second: &Assignments| {
-        first.iter().all(|(key, value)| second.get(key).map_or(!is_of_channel(key), |own| own == value))
+        first.iter().all(|(key, value)| second.get(key).map_or(!is_of_problem(key), |own| own == value))
     };
     agrees(own, other) && agrees(other, own)
 }

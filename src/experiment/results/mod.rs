@@ -15,6 +15,7 @@ use super::runs::outcome::{Outcome, Shortfall};
 use super::tuning::tuner::Tuned;
 use crate::algorithm::Kind;
 use crate::digits::number;
+use crate::problem::objective::ObjectiveKind;
 use crate::warning::{Warning, WarningKind};
 
 /// One repeat of one algorithm at one point of the sweep: a record of `summary.json`, with its trace.
@@ -22,6 +23,7 @@ use crate::warning::{Warning, WarningKind};
 pub struct Run {
     pub(crate) algorithm: String,
     pub(crate) kind: Kind,
+    pub(crate) objective: ObjectiveKind,
     pub(crate) run: usize,
     pub(crate) point: Arc<Assignments>,
     pub(crate) frames: u64,
@@ -35,7 +37,7 @@ pub struct Run {
 pub struct Results {
     pub(crate) name: String,
     pub(crate) runs: Vec<Run>,
-    /// In which people are shown its rates.
+    /// The unit in which people are shown its rates.
     pub(crate) unit: DisplayUnit,
     /// The warnings that are not about single runs, such as those of the figures.
     pub(crate) other_warnings: Vec<Warning>,
@@ -110,6 +112,11 @@ impl Results {
 
     pub(crate) fn failures(&self) -> usize {
         self.runs.iter().filter(|run| run.outcome.is_err()).count()
+    }
+
+    /// Whether any run had another objective than the sum rate.
+    pub(crate) fn has_other_objective(&self) -> bool {
+        self.runs.iter().any(|run| !run.objective.is_sum_rate())
     }
 
     /// Whether any run was on a channel that moves.

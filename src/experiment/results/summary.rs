@@ -16,15 +16,20 @@ use crate::experiment::store::folder::{FORMAT, Folder};
 use crate::experiment::store::provenance::Provenance;
 use crate::experiment::tuning::tuner::{Effort, Tuned};
 use crate::measure::ByMeasure;
+use crate::problem::objective::ObjectiveKind;
 use crate::warning::{Warning, WarningKind};
 
 pub const SUMMARY: &str = "summary.json";
+/// A reader of format 1 would take the gaps of another objective from the sum rate, so such results have this number.
+const FORMAT_WITH_OBJECTIVES: u32 = 2;
 
 /// One element of `runs` in the summary.
 #[derive(Serialize, Deserialize)]
 struct Record {
     algorithm: String,
     kind: Kind,
+    #[serde(default, skip_serializing_if = "ObjectiveKind::is_sum_rate")]
+    objective: ObjectiveKind,
     run: usize,
     point: Assignments,
     status: String,
@@ -40,7 +45,12 @@ struct Record {
     optimum: Option<f64>,
     certificate: Option<f64>,
     rate: ByMeasure,
+    /// Earlier releases did not write it. Their objective is the sum rate.
+    #[serde(default)]
+    value: ByMeasure,
     relative_gap: ByMeasure,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    user_rates: Vec<f64>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     tuned: Option<Assignments>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -53,6 +63,7 @@ impl Run {
         Record {
             algorithm: self.algorithm.clone(),
             kind: self.kind,
+            objective: self.objective,
             run: self.run,
             point: (*self.point).clone(),
             status: if outcome.is_some() { "completed" } else { "failed" }.to_owned(),
@@ -65,6 +76,8 @@ impl Run {
             optimum: outcome.map(|outcome| outcome.optimum),
             certificate: outcome.map(|outcome| outcome.certificate),
             rate: ByMeasure::from_fn(|measure| outcome?.end().rate.get(measure)),
+            value: ByMeasure::from_fn(|measure| outcome?.end().values().get(measure)),
+            user_rates: outcome.map_or(Vec::new(), |outcome| outcome.user_rates.clone()),
             relative_gap: ByMeasure::from_fn(|measure| outcome?.relative_gap_at(outcome?.end(), measure)),
             tuned: self.tuned.as_ref().map(|tuned| tuned.keys.clone()),
             tuning: self.tuned.as_ref().map(|tuned| tuned.effort.clone()),
@@ -80,8 +93,9 @@ impl Results {
 
     pub(crate) fn write(&self, folder: &Folder) -> Result<()> {
         folder.write_with(TRACES, |writer| traces::write(self, writer))?;
+        let format = if self.has_other_objective() { FORMAT_WITH_OBJECTIVES } else { FORMAT };
         folder.write_with(SUMMARY, |writer| {
-            write!(writer, "{{\"format\":{FORMAT},\"name\":{},\"runs\":[", serde_json::json!(self.name))?;
+            write!(writer, "{{\"format\":{format},\"name\":{},\"runs\":[", serde_json::json!(self.name))?;
             for (index, run) in self.runs.iter().enumerate() {
                 writer.write_all(if index == 0 { b"\n" } else { b",\n" })?;
                 serde_json::to_writer(&mut *writer, &run.record())?;
@@ -90,7 +104,7 @@ impl Results {
         })
     }
 
-    /// Reads what any build has written in this format, and refuses any other by its number.
+    /// Reads what any build has written in a known format, and refuses any other format by its number.
     pub(crate) fn read(folder: &Folder) -> Result<Self> {
         #[derive(Deserialize)]
         struct Summary<Runs> {
@@ -105,8 +119,8 @@ impl Results {
         let format =
             serde_json::from_slice::<Summary<serde::de::IgnoredAny>>(&bytes).map_err(|error| placed(&error))?.format;
         require!(
-            format == FORMAT,
-            "{}: format {format} is not one that this mxl reads, which is {FORMAT}; update mxl",
+            [FORMAT, FORMAT_WITH_OBJECTIVES].contains(&format),
+            "{}: format {format} is not one that this mxl reads, which are {FORMAT} and {FORMAT_WITH_OBJECTIVES}; update mxl",
             path.display()
         );
         let summary: Summary<Vec<Record>> = serde_json::from_slice(&bytes).map_err(|error| placed(&error))?;
@@ -146,7 +160,8 @@ fn join(records: Vec<Record>, path: &std::path::Path) -> Result<Vec<Run>> {
                         bad!("the rows of {}, run {}, are missing or damaged", record.algorithm, record.run)
                     })?);
                 }
-                let matches = trace.last().is_some_and(|last| last.rate == record.rate);
+                let has_value = |last: &Checkpoint| record.objective.is_sum_rate() || last.other_value == record.value;
+                let matches = trace.last().is_some_and(|last| last.rate == record.rate && has_value(last));
                 require!(
                     matches,
                     "{}, run {}, differs from the summary; `mxl run` writes both again",
@@ -158,13 +173,23 @@ fn join(records: Vec<Record>, path: &std::path::Path) -> Result<Vec<Run>> {
                     // This channel stands still, and has the columns of gaps only for the sake of another.
                     trace.iter_mut().for_each(|checkpoint| checkpoint.framewise_gap = ByMeasure::default());
                 }
-                Ok(Outcome { uniform, optimum, certificate, uniform_transmitted, trace, ..Outcome::default() })
+                let user_rates = record.user_rates;
+                Ok(Outcome {
+                    user_rates,
+                    uniform,
+                    optimum,
+                    certificate,
+                    uniform_transmitted,
+                    trace,
+                    ..Outcome::default()
+                })
             }
             _ => Err(record.error.unwrap_or(record.status)),
         };
         Ok(Run {
             algorithm: record.algorithm,
             kind: record.kind,
+            objective: record.objective,
             run: record.run,
             point: Arc::new(record.point),
             frames: record.frames,

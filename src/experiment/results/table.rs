@@ -17,10 +17,11 @@ pub struct Row<'a> {
     /// The first of them.
     pub run: &'a Run,
     pub completed: usize,
-    /// By the table's measure.
+    /// The sum rate and the objective, by the table's measure.
     pub rate: Centre,
+    pub value: Centre,
     /// It is shown whatever the table's measure is.
-    pub transmitted_rate: Centre,
+    pub transmitted_value: Centre,
     /// What uniform and the best covariances give by the table's measure, on the same channels.
     pub uniform: Centre,
     pub optimum: Centre,
@@ -50,7 +51,8 @@ fn row<'a>(group: &'a [Run], spec: &TableConfig) -> Row<'a> {
         run: &group[0],
         completed: outcomes.len(),
         rate: centre(&|outcome| outcome.end().rate.get(spec.of)),
-        transmitted_rate: centre(&|outcome| outcome.end().rate.get(Measure::Transmitted)),
+        value: centre(&|outcome| outcome.end().values().get(spec.of)),
+        transmitted_value: centre(&|outcome| outcome.end().values().get(Measure::Transmitted)),
         uniform: centre(&|outcome| Some(outcome.uniform_by(spec.of))),
         optimum: centre(&|outcome| Some(outcome.optimum_by(spec.of))),
         gaps: Measure::RATES.map(|measure| centre(&|outcome| outcome.relative_gap_at(outcome.end(), measure))),
@@ -68,14 +70,20 @@ fn arrival<'a>(outcome: &'a Outcome, spec: &TableConfig, target: f64) -> Option<
     outcome.trace.iter().rev().take_while(is_there).last()
 }
 
+/// The objective has columns of its own only where it is not the sum rate.
+fn has_values(rows: &[Row]) -> bool {
+    rows.iter().any(|row| !row.run.objective.is_sum_rate())
+}
+
 /// The first line of the file.
-fn headings(spec: &TableConfig) -> String {
+fn headings(spec: &TableConfig, has_values: bool) -> String {
+    let values = if has_values { format!(",value_{},value_low,value_high", spec.of.name()) } else { String::new() };
     let columns = |of: String| format!(",relative_gap_{of},{of}_low,{of}_high");
     let headings = Measure::RATES.map(Measure::name).map(columns);
     let (middle, last) = headings.split_at(Measure::IN_THE_MIDDLE);
     let costs: String = spec.targets.iter().map(|target| format!(",frames_to_{target},feedback_to_{target}")).collect();
     format!(
-        "{}frames,rate_{}{}{costs}{},rate_low,rate_high,uniform,optimum",
+        "{}frames,rate_{}{}{costs}{},rate_low,rate_high,uniform,optimum{values}",
         mark::TABLE,
         spec.of.name(),
         middle.concat(),
@@ -85,31 +93,36 @@ fn headings(spec: &TableConfig) -> String {
 
 impl Row<'_> {
     /// The columns after `frames`.
-    fn numbers(&self) -> Vec<Option<f64>> {
+    fn numbers(&self, has_values: bool) -> Vec<Option<f64>> {
         let cells =
             |centre: Centre| [centre.value, centre.interval.map(|ends| ends[0]), centre.interval.map(|ends| ends[1])];
         let gaps = self.gaps.map(cells);
         let (middle, last) = gaps.split_at(Measure::IN_THE_MIDDLE);
         let [rate, low, high] = cells(self.rate);
-        let closing = [low, high, self.uniform.value, self.optimum.value];
+        let mut closing = vec![low, high, self.uniform.value, self.optimum.value];
+        if has_values {
+            closing.extend(cells(self.value));
+        }
         [&[rate], middle.as_flattened(), self.costs.as_flattened(), last.as_flattened(), &closing].concat()
     }
 }
 
 pub fn write_csv(rows: &[Row], spec: &TableConfig, writer: &mut dyn std::io::Write) -> std::io::Result<()> {
-    writeln!(writer, "{}", headings(spec))?;
+    let has_values = has_values(rows);
+    writeln!(writer, "{}", headings(spec, has_values))?;
     let mut table = csv::WriterBuilder::new().has_headers(false).from_writer(writer);
     for row in rows {
         let point = describe_point(&row.run.point);
         let names = [csv_text(&row.run.algorithm), csv_text(&point)];
-        table.serialize((names, row.completed, row.run.frames, row.numbers()))?;
+        table.serialize((names, row.completed, row.run.frames, row.numbers(has_values)))?;
     }
     table.flush()
 }
 
 /// The rows of the file, as mappings.
 pub fn records(rows: &[Row], spec: &TableConfig) -> Value {
-    let headings = headings(spec);
+    let has_values = has_values(rows);
+    let headings = headings(spec, has_values);
     let record = |row: &Row| {
         let first = [
             json!(row.run.algorithm),
@@ -117,7 +130,7 @@ pub fn records(rows: &[Row], spec: &TableConfig) -> Value {
             json!(row.completed),
             json!(row.run.frames),
         ];
-        let cells = first.into_iter().chain(row.numbers().into_iter().map(Value::from));
+        let cells = first.into_iter().chain(row.numbers(has_values).into_iter().map(Value::from));
         headings.split(',').zip(cells).collect::<Value>()
     };
     rows.iter().map(record).collect()

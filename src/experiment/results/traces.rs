@@ -22,6 +22,8 @@ enum Column {
     RelativeGap(Measure),
     /// The gap in nats, which on a channel that moves does not follow from the rate.
     Gap(Measure),
+    /// The objective, where that is not the sum rate.
+    Value(Measure),
 }
 
 impl Column {
@@ -33,6 +35,9 @@ impl Column {
         if results.has_framewise_gaps() {
             columns.extend(Measure::REALISED.map(Self::Gap));
         }
+        if results.has_other_objective() {
+            columns.extend(Measure::RATES.map(Self::Value));
+        }
         columns
     }
 
@@ -41,6 +46,7 @@ impl Column {
             Self::Rate(measure) => format!("rate_{}", measure.name()),
             Self::RelativeGap(measure) => format!("relative_gap_{}", measure.name()),
             Self::Gap(measure) => format!("gap_{}", measure.name()),
+            Self::Value(measure) => format!("value_{}", measure.name()),
         }
     }
 
@@ -49,6 +55,7 @@ impl Column {
             Self::Rate(measure) => checkpoint.rate.get(measure),
             Self::RelativeGap(measure) => outcome.relative_gap_at(checkpoint, measure),
             Self::Gap(measure) => outcome.gap_at(checkpoint, measure),
+            Self::Value(measure) => checkpoint.values().get(measure),
         }
     }
 }
@@ -137,12 +144,14 @@ pub fn read(path: &Path) -> Result<impl Iterator<Item = Checkpoint>> {
     let frame = place("frame").ok_or_else(|| bad!("there is no column `frame`"))?;
     let rates = Measure::RATES.map(|measure| place(&Column::Rate(measure).name()));
     let gaps = Measure::RATES.map(|measure| place(&Column::Gap(measure).name()));
+    let values = Measure::RATES.map(|measure| place(&Column::Value(measure).name()));
     let checkpoint = move |row: csv::Result<csv::StringRecord>| {
         let row = row.ok()?;
         Some(Checkpoint {
             frame: row.get(frame)?.parse().ok()?,
             feedback: row.get(frame + 1)?.parse().ok()?,
             rate: numbers(&row, rates)?,
+            other_value: numbers(&row, values)?,
             framewise_gap: numbers(&row, gaps)?,
         })
     };

@@ -99,7 +99,7 @@ impl<'a> Work<'a> {
         // Runs on the same channel share its optimum, which depends on the horizon if the channel moves.
         let mut by_channel: BTreeMap<(String, u64), Vec<Task>> = BTreeMap::new();
         for task in self.pending.drain(..) {
-            let identity = task.job.source.identity(task.job.seed, task.run);
+            let identity = task.job.problem_identity(task.run);
             by_channel
                 .entry((identity, if task.job.source.moves { task.job.frames } else { 0 }))
                 .or_default()
@@ -110,7 +110,8 @@ impl<'a> Work<'a> {
             progress.check_cancelled()?;
             let Task { job, run, .. } = tasks[0];
             let reference_frames = ReferenceFrames::Sample(job.frames);
-            let instance = Instance::of(&job.source, Seed::new(job.seed, run as u64), reference_frames, progress);
+            let instance =
+                Instance::of(&job.source, &job.objective, Seed::new(job.seed, run as u64), reference_frames, progress);
             let run_task = |Task { job, run, key }: Task| {
                 let outcome = match instance.as_ref().map(|instance| Outcome::compute(job, run, instance, progress)) {
                     Ok(Err(Error::Cancelled)) | Err(Error::Cancelled) => return Err(Error::Cancelled),
@@ -138,6 +139,7 @@ impl<'a> Work<'a> {
             Some(Run {
                 algorithm: job.label.clone(),
                 kind: job.algorithm.kind(),
+                objective: job.objective.kind(),
                 run,
                 point: job.point.clone(),
                 frames: job.frames,

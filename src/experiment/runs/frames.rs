@@ -15,11 +15,14 @@ use crate::progress::Progress;
 /// A row of a run's trace.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Checkpoint {
-    /// From 1.
+    /// Frames are counted from 1.
     pub frame: u64,
     /// Real numbers fed back up to and including this frame.
     pub feedback: u64,
     pub(crate) rate: ByMeasure,
+    /// The objective, unless that is the sum rate.
+    #[serde(default, skip_serializing_if = "ByMeasure::is_empty")]
+    pub(crate) other_value: ByMeasure,
     /// On a channel that moves, the gaps of the realised rates in nats. Each frame is set against the best fixed
     /// covariances on that same frame, so that fading cancels.
     #[serde(default, skip_serializing_if = "ByMeasure::is_empty")]
@@ -27,16 +30,21 @@ pub struct Checkpoint {
 }
 
 impl Checkpoint {
+    /// The objective by each measure.
+    pub(crate) fn values(&self) -> &ByMeasure {
+        if self.other_value.is_empty() { &self.rate } else { &self.other_value }
+    }
+
     /// The gap in nats, on a channel with this optimum.
     pub(crate) fn gap(&self, measure: Measure, optimum: f64) -> Option<f64> {
-        self.framewise_gap.get(measure).or_else(|| Some(optimum - self.rate.get(measure)?))
+        self.framewise_gap.get(measure).or_else(|| Some(optimum - self.values().get(measure)?))
     }
 }
 
 impl Instance {
     /// R* − R in nats; NaN for a measure that is no rate.
     pub fn gap(&self, checkpoint: &Checkpoint, measure: Measure) -> f64 {
-        checkpoint.gap(measure, self.optimum.rate).unwrap_or(f64::NAN)
+        checkpoint.gap(measure, self.optimum.value).unwrap_or(f64::NAN)
     }
 }
 
@@ -126,14 +134,16 @@ pub fn drive<M: Method + ?Sized>(
     // Losses against the reference are summed, and not rates, which keeps small gaps precise.
     let mut losses = RunningSum::default();
     let mut references = RunningSum::default();
+    let mut rates = RunningSum::default();
 
     for frame in 1..=checkpoints.last().copied().unwrap_or(0) {
         while window_starts.next_if_eq(&(frame - 1)).is_some() {
             losses.start_window();
             references.start_window();
+            rates.start_window();
         }
-        // Against the best fixed profile on this very frame, fading cancels.
-        let mut reference = instance.optimum.rate;
+        // Against the best fixed covariances on this very frame, fading cancels.
+        let mut reference = instance.optimum.value;
         if let Some(cursor) = &mut cursor {
             problem.receiver().move_to(cursor.frame(frame - 1)?)?;
             reference = problem.evaluate(&best)?.value;
@@ -147,24 +157,32 @@ pub fn drive<M: Method + ?Sized>(
         weight += sent.weight;
         feedback += sent.scalars;
         losses.add(reference - sent.realised.value);
+        rates.add(sent.realised.rate);
         if frame == checkpoints[trace.len()] {
             average.set_scaled(1.0 / weight, &weighted);
-            let mut rate_at = |profile: &Profile| match &mut sample {
-                Some(sample) => sample.evaluate(profile).map(|found| Some(found.rate)),
+            let mut evaluate = |covariances: &Profile| match &mut sample {
+                Some(sample) => sample.evaluate(covariances).map(Some),
                 None if cursor.is_some() => Ok(None),
-                None => problem.evaluate(profile).map(|found| Some(found.rate)),
+                None => problem.evaluate(covariances).map(Some),
             };
-            let rate_of_average = rate_at(&average)?;
-            let rate_of_last = rate_at(method.iterate())?;
+            let of_average = evaluate(&average)?;
+            let of_last = evaluate(method.iterate())?;
             let mean = |sum: &RunningSum, measure: Measure| sum.mean(measure, trace.len(), frame);
-            let rate = ByMeasure::from_fn(|measure| match measure {
-                Measure::Average => rate_of_average,
-                Measure::Last => rate_of_last,
+            let value = ByMeasure::from_fn(|measure| match measure {
+                Measure::Average => Some(of_average?.value),
+                Measure::Last => Some(of_last?.value),
                 _ if cursor.is_some() => Some(mean(&references, measure)? - mean(&losses, measure)?),
-                _ => Some(instance.optimum.rate - mean(&losses, measure)?),
+                _ => Some(instance.optimum.value - mean(&losses, measure)?),
             });
+            let rate = ByMeasure::from_fn(|measure| match measure {
+                Measure::Average => Some(of_average?.rate),
+                Measure::Last => Some(of_last?.rate),
+                _ => mean(&rates, measure),
+            });
+            let is_sum_rate = instance.objective().is_sum_rate();
+            let (rate, other_value) = if is_sum_rate { (value, ByMeasure::default()) } else { (rate, value) };
             let framewise_gap = ByMeasure::from_fn(|measure| mean(&losses, measure).filter(|_| cursor.is_some()));
-            let checkpoint = Checkpoint { frame, feedback, rate, framewise_gap };
+            let checkpoint = Checkpoint { frame, feedback, rate, other_value, framewise_gap };
             observer.checkpoint(method, &checkpoint);
             trace.push(checkpoint);
         }

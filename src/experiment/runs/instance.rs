@@ -2,6 +2,7 @@
 
 use crate::channel::Source;
 use crate::error::Result;
+use crate::linalg::Matrix;
 use crate::measure::Measure;
 use crate::network::{ChannelProcess, NetworkSet, Optimum, Shape, check_gains};
 use crate::problem::{Ensemble, Network, Objective};
@@ -36,9 +37,16 @@ pub enum ReferenceFrames {
 }
 
 impl Instance {
-    pub fn of(source: &Source, seed: Seed, reference_frames: ReferenceFrames, progress: Progress) -> Result<Self> {
+    pub fn of(
+        source: &Source,
+        objective: &Objective,
+        seed: Seed,
+        reference_frames: ReferenceFrames,
+        progress: Progress,
+    ) -> Result<Self> {
+        let posed = |networks: NetworkSet| Ensemble::of(networks, objective.clone());
         let Some(process) = source.process(seed)? else {
-            let network = Ensemble::of(NetworkSet::of_band(vec![source.gains(seed)?])?, Objective::default());
+            let network = posed(NetworkSet::of_band(vec![source.gains(seed)?])?);
             return Self::standing_still(network.clone(), &network, progress);
         };
         let shape = process.shape().clone();
@@ -49,7 +57,6 @@ impl Instance {
             ReferenceFrames::Sample(frames) => (frames, frames.min(sample_frames(&shape) as u64) as usize),
         };
         let spaced = (0..count).map(|index| sampled_frame(index as u64, count as u64, frames));
-        let posed = |networks: NetworkSet| Ensemble::of(networks, Objective::default());
         let sample = posed(NetworkSet::of_sample(&*process, spaced, progress)?);
         let entries = process.start().frame(0)?.to_vec();
         if !shape.moves {
@@ -64,7 +71,7 @@ impl Instance {
     /// The reference is taken on the `sample`.
     pub fn standing_still(frame: Ensemble, sample: &Ensemble, progress: Progress) -> Result<Self> {
         Ok(Self {
-            uniform: sample.sum_rate(&sample.uniform())?,
+            uniform: sample.value(&sample.uniform())?,
             optimum: sample.optimum_with(progress)?,
             process: None,
             sample: None,
@@ -82,6 +89,15 @@ impl Instance {
         &self.first_frame.networks.shape
     }
 
+    pub fn objective(&self) -> &Objective {
+        &self.first_frame.objective
+    }
+
+    /// Each user's rate under successive decoding, on the frames on which fixed covariances are judged.
+    pub fn user_rates(&self, covariances: &[Matrix]) -> Result<Vec<f64>> {
+        self.sample.as_ref().unwrap_or(&self.first_frame).user_rates(covariances)
+    }
+
     /// The paper's theory is about this network. There is none if the channel moves or has subcarriers.
     pub fn only_network(&self) -> Option<Network> {
         self.shape().is_static_narrowband().then(|| Network(self.first_frame.clone()))
@@ -89,7 +105,7 @@ impl Instance {
 
     /// The gap of the uniform covariances, R* − R(uniform).
     pub fn initial_gap(&self) -> f64 {
-        self.optimum.rate - self.uniform
+        self.optimum.value - self.uniform
     }
 }
 

@@ -31,6 +31,9 @@ pub struct Outcome {
     /// Q_T of each user, column by column, as [re, im].
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub covariances: Vec<Vec<[f64; 2]>>,
+    /// Each user's rate at Q_T, under successive decoding.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub user_rates: Vec<f64>,
 }
 
 /// A loss against the uniform rate.
@@ -45,7 +48,7 @@ pub struct Shortfall {
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct FrameTime {
     pub total: f64,
-    /// Without the simulated measurement; only a scalar learner has this.
+    /// The time without the simulated measurement. Only a scalar learner has this.
     pub learner: Option<f64>,
 }
 
@@ -58,7 +61,7 @@ impl Outcome {
             job,
             uniform: Profile::uniform(&instance.shape().layout),
             uniform_transmitted: None,
-            covariances: Vec::new(),
+            last_iterate: Vec::new(),
             began: None,
             seconds: 0.0,
         };
@@ -69,9 +72,19 @@ impl Outcome {
             total: per_frame(recorder.seconds),
             learner: method.simulation_seconds().map(|simulated| per_frame(recorder.seconds - simulated)),
         });
-        let Optimum { rate: optimum, certificate, .. } = instance.optimum;
-        let Recorder { uniform_transmitted, covariances, .. } = recorder;
-        Ok(Self { uniform: instance.uniform, optimum, certificate, uniform_transmitted, trace, time, covariances })
+        let Optimum { value: optimum, certificate, .. } = instance.optimum;
+        let Recorder { uniform_transmitted, last_iterate, .. } = recorder;
+        let entries = |matrix: &Matrix| matrix.iter().map(|entry| [entry.re, entry.im]).collect();
+        Ok(Self {
+            uniform: instance.uniform,
+            optimum,
+            certificate,
+            uniform_transmitted,
+            trace,
+            time,
+            covariances: last_iterate.iter().filter(|_| job.keeps_covariances).map(entries).collect(),
+            user_rates: if job.keeps_user_rates { instance.user_rates(&last_iterate)? } else { Vec::new() },
+        })
     }
 
     /// Below this, a difference of rates cannot be told from rounding and the optimum's own tolerance.
@@ -84,7 +97,7 @@ impl Outcome {
         Some(self.optimum - self.uniform).filter(|&gap| gap > self.resolution())
     }
 
-    /// In nats. None where the results lack the measure.
+    /// The gap in nats. It is None where the results lack the measure.
     pub fn gap_at(&self, checkpoint: &Checkpoint, measure: Measure) -> Option<f64> {
         checkpoint.gap(measure, self.optimum)
     }
@@ -105,14 +118,14 @@ impl Outcome {
     /// The same for the best fixed covariances.
     pub fn optimum_by(&self, measure: Measure) -> f64 {
         let end = self.end();
-        let on_same_frames = end.framewise_gap.get(measure).zip(end.rate.get(measure));
+        let on_same_frames = end.framewise_gap.get(measure).zip(end.values().get(measure));
         on_same_frames.filter(|_| measure == Measure::Transmitted).map_or(self.optimum, |(gap, rate)| rate + gap)
     }
 
     /// How much less the run transmitted at its end than uniform covariances would have in the same frames, if it did.
     pub fn shortfall(&self) -> Option<Shortfall> {
         let uniform = self.uniform_by(Measure::Transmitted);
-        let nats = uniform - self.end().rate.get(Measure::Transmitted)?;
+        let nats = uniform - self.end().values().get(Measure::Transmitted)?;
         (nats > self.resolution()).then(|| Shortfall { nats, share: nats / uniform })
     }
 
@@ -129,7 +142,7 @@ struct Recorder<'a> {
     job: &'a Job,
     uniform: Profile,
     uniform_transmitted: Option<f64>,
-    covariances: Vec<Vec<[f64; 2]>>,
+    last_iterate: Vec<Matrix>,
     /// The clock runs only inside the method, so that checkpoints are not counted.
     began: Option<Instant>,
     seconds: f64,
@@ -164,9 +177,8 @@ impl<M: Method + ?Sized> Observer<M> for Recorder<'_> {
     }
 
     fn checkpoint(&mut self, method: &M, checkpoint: &Checkpoint) {
-        if self.job.keeps_covariances && checkpoint.frame == self.job.frames {
-            let entries = |matrix: &Matrix| matrix.iter().map(|entry| [entry.re, entry.im]).collect();
-            self.covariances = method.iterate().matrices().iter().map(entries).collect();
+        if checkpoint.frame == self.job.frames {
+            self.last_iterate = method.iterate().matrices();
         }
     }
 }

@@ -54,6 +54,8 @@ pub struct Lattice {
     /// The largest radius of three digits that is below the limit r.
     largest_radius: f64,
     pivot_frame: f64,
+    /// An objective that is so many times the sum rate needs steps that are so many times smaller.
+    value_scale: f64,
 }
 
 pub struct Summit {
@@ -64,11 +66,11 @@ pub struct Summit {
 
 impl Lattice {
     /// `antennas` is the largest count of any user.
-    pub fn new(draft: Draft, kind: Kind, antennas: usize, frames: u64) -> Self {
+    pub fn new(draft: Draft, kind: Kind, antennas: usize, frames: u64, value_scale: f64) -> Self {
         let limit = safe_radius(antennas.max(2));
         let unit = 10f64.powf(limit.log10().floor() - 2.0);
         let largest_radius = three_digits(((limit / unit).ceil() - 1.0) * unit);
-        Self { draft, kind, largest_radius, pivot_frame: (frames as f64 / 4.0).max(1.0) }
+        Self { draft, kind, largest_radius, pivot_frame: (frames as f64 / 4.0).max(1.0), value_scale }
     }
 
     /// The schedules that are to be chosen, in words. There are none if the draft is complete.
@@ -189,7 +191,7 @@ impl Lattice {
     fn candidate(&self, point: Point) -> Result<Candidate> {
         let level = |levels: i32| 2f64.powf(f64::from(levels) / 2.0);
         let radius = self.largest_radius / level(point.shrink);
-        let first_step = radius * level(point.ratio) * self.pivot_frame.powf(point.step_decay);
+        let first_step = radius * level(point.ratio) * self.pivot_frame.powf(point.step_decay) / self.value_scale;
         let first_radius = (radius * self.pivot_frame.powf(point.radius_decay)).min(self.largest_radius);
         let mut draft = self.draft.clone();
         for (key, scale, decay) in

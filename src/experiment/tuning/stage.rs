@@ -116,7 +116,7 @@ impl<'a> TuningStage<'a> {
             if let Some(gap) = self.stored_gap(job, &key) {
                 return Ok(gap);
             }
-            let instance = instances[run].get_or_init(|| instance(search, run, progress).ok());
+            let instance = instances[run].get_or_init(|| instance(job, search, run, progress).ok());
             // A channel that is missing because the work was cancelled must not be taken for a bad one.
             progress.check_cancelled()?;
             // A channel that cannot be had, such as an all-zero realisation, favours no setting.
@@ -151,13 +151,19 @@ fn tune(search: &Search, gap: &(dyn Fn(&Algorithm, usize) -> Result<f64> + Sync)
 
 /// Covers all that decides a trial's gap.
 fn trial_key(job: &Job, search: &Search, algorithm: &Algorithm, run: usize) -> String {
-    let channel = search.channel.source.identity(search.channel.seed, run);
+    let channel = job.objective.identity(search.channel.source.identity(search.channel.seed, run));
     digest_of(&("trial", algorithm, job.fingerprint(), job.frames, job.seed, search.tuner.measure, run, channel))
 }
 
-fn instance(search: &Search, run: usize, progress: Progress) -> Result<Instance> {
+fn instance(job: &Job, search: &Search, run: usize, progress: Progress) -> Result<Instance> {
     let seed = Seed::new(search.channel.seed, run as u64);
-    let instance = Instance::of(&search.channel.source, seed, ReferenceFrames::Sample(search.tuner.frames), progress)?;
+    let instance = Instance::of(
+        &search.channel.source,
+        &job.objective,
+        seed,
+        ReferenceFrames::Sample(search.tuner.frames),
+        progress,
+    )?;
     Ok(instance.only_for(search.tuner.measure))
 }
 

@@ -13,6 +13,7 @@ use crate::digits::number;
 use crate::error::{Result, bad, require};
 use crate::experiment::manifest::sweep::{Assignments, unquoted};
 use crate::measure::Measure;
+use crate::problem::Objective;
 
 const DEFAULT_RUNS: usize = 24;
 
@@ -63,7 +64,13 @@ impl Tuned {
 
 impl Tuner {
     /// The users of every run have one of these lists of `antennas`.
-    pub fn new(algorithm: &Algorithm, config: &SearchConfig, antennas: &[&Vec<usize>], frames: u64) -> Result<Self> {
+    pub fn new(
+        algorithm: &Algorithm,
+        config: &SearchConfig,
+        objective: &Objective,
+        antennas: &[&Vec<usize>],
+        frames: u64,
+    ) -> Result<Self> {
         let mut keys = json!(algorithm);
         keys.as_object_mut().and_then(|keys| keys.shift_remove("tuning"));
         let in_search = |error: crate::Error| error.at("tuning.search");
@@ -80,13 +87,14 @@ impl Tuner {
             lattices: Vec::new(),
         };
         let most_antennas = antennas.iter().copied().flatten().copied().max().unwrap_or(1);
+        let value_scale = objective.scale(antennas[0].len());
         let check = |candidate: &Candidate| {
             antennas.iter().try_for_each(|antennas| candidate.algorithm.check(antennas, frames))
         };
         let mut first_refusal = None;
         for mut draft in Draft::new(keys).at_each(&points).map_err(in_search)? {
             let edges = std::mem::take(&mut draft.edges);
-            let lattice = |draft: Draft| Lattice::new(draft, algorithm.kind(), most_antennas, frames);
+            let lattice = |draft: Draft| Lattice::new(draft, algorithm.kind(), most_antennas, frames, value_scale);
             let example = lattice(draft.clone()).example().map_err(in_search)?;
             // A range may run past a limit such as δ < r. The last value within it is then on no edge.
             if let Err(refusal) = check(&example) {

@@ -103,7 +103,8 @@ fn footnote(tables: &Tables) -> String {
     let counts = || lines.iter().map(|line| line.row.completed);
     let [least, most] = [counts().min(), counts().max()].map(Option::unwrap_or_default);
     let mut note = format!(
-        "Sum rates in {} ({}) after {} frames, as {} over {} runs.",
+        "{}s in {} ({}) after {} frames, as {} over {} runs.",
+        results.value_title(),
         results.unit.name(),
         spec.of.phrase(),
         common_horizon(tables).map_or("T".to_owned(), |frames| frames.to_string()),
@@ -112,8 +113,9 @@ fn footnote(tables: &Tables) -> String {
     );
     if let Some(against) = spec.against.as_ref().filter(|_| !comparisons.is_empty()) {
         note += &format!(
-            " Mean diff.: the mean over the runs of the rate less that of {against} on the same channel. p: two-sided \
+            " Mean diff.: the mean over the runs of the {} less that of {against} on the same channel. p: two-sided \
              paired t-test, with Holm's correction for the number of tests, {}.",
+            results.value_name(),
             comparisons.iter().filter(|comparison| comparison.p_value.is_some()).count()
         );
     }

@@ -21,7 +21,7 @@ pub struct Guarantee {
 impl Guarantee {
     /// Refuses an algorithm that does not meet the theorem's hypotheses, since nothing is then promised.
     pub fn new(algorithm: &Algorithm, instance: &StaticInstance, frames: u64, edition: Edition) -> Result<Self> {
-        let algorithm = &*checked(algorithm, &instance, frames)?;
+        let algorithm = &*checked(algorithm, instance, frames)?;
         let policy = policy_of(algorithm, frames).ok_or_else(|| not_scalar(algorithm))?;
         require_exact_rates(algorithm)?;
         let bounds = Bounds { constants: NetworkConstants::of(&instance.network)?, edition };

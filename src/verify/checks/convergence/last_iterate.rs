@@ -116,7 +116,7 @@ impl LastIterate {
 
     /// The theorems are about the paper's learners. Any other has no hypotheses to meet.
     fn check_hypotheses(&self, instance: &StaticInstance) -> Result<()> {
-        let algorithm = checked(&self.algorithm, &instance, self.frames.0)?;
+        let algorithm = checked(&self.algorithm, instance, self.frames.0)?;
         let Some(policy) = policy_of(&algorithm, self.frames.0) else { return Ok(()) };
         require_exact_rates(&algorithm)?;
         let bounds = Bounds::corrected(NetworkConstants::of(&instance.network)?);

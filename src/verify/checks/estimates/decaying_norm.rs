@@ -95,7 +95,7 @@ impl DecayingNorm {
             }
             Ok(())
         };
-        let mut watched = WatchedRun::of(algorithm, &instance, frames, seed, None)?;
+        let mut watched = WatchedRun::of(algorithm, instance, frames, seed, None)?;
         watched.watch(lab, instance, frames, &mut AfterUpdate(look))?;
         Ok(largest)
     }

@@ -117,7 +117,7 @@ impl Azuma {
 
     /// Stops one run halfway, and repeats its next frame many times with the past held fixed.
     fn fresh_mean(&self, lab: &Lab, instance: &StaticInstance) -> Result<Estimate> {
-        let mut stopped = WatchedRun::of(&self.algorithm, &instance, self.frames.0, lab.seed.child("stopped"), None)?;
+        let mut stopped = WatchedRun::of(&self.algorithm, instance, self.frames.0, lab.seed.child("stopped"), None)?;
         stopped.watch(lab, instance, self.frames.0.div_ceil(2), &mut ())?;
         let stopped = stopped.mxl0();
         let queries = self.fresh_queries.0 as f64;

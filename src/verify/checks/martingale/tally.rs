@@ -54,7 +54,7 @@ impl Tally {
         let increments = Increments::new(instance, seed);
         let mut watcher = Watcher { increments, tally: Self::default() };
         let end =
-            WatchedRun::of(algorithm, &instance, frames, seed, fault)?.watch(lab, instance, frames, &mut watcher)?;
+            WatchedRun::of(algorithm, instance, frames, seed, fault)?.watch(lab, instance, frames, &mut watcher)?;
         Ok(Self { gap: instance.gap(&end, Measure::Average), ..watcher.tally })
     }
 }
