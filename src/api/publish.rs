@@ -44,11 +44,8 @@ fn save_matrices(folder: &Folder, plan: &Plan, results: &Results) -> Result<()> 
     let planned = plan.jobs.iter().flat_map(|job| (0..job.runs).map(move |run| (job, Seed::new(job.seed, run as u64))));
     for (index, ((job, seed), run)) in planned.zip(&results.runs).enumerate() {
         // A channel that cannot be had has failed its run already.
-        let gains = if plan.manifest.save.contains(&SavedData::Channels) {
-            channel(job, seed).unwrap_or_default()
-        } else {
-            Vec::new()
-        };
+        let saves_channels = plan.manifest.save.contains(&SavedData::Channels);
+        let gains = if saves_channels { channel(job, seed).unwrap_or_default() } else { Vec::new() };
         let covariances = Stack::each(&("Q", &run.covariances()));
         folder.write(&saved_file(index), save::npz_of_stacks(gains.into_iter().chain(covariances)))?;
     }

@@ -24,12 +24,9 @@ enum White {
 
 impl MovingFading {
     pub fn new(model: &Kronecker, shape: Shape, seed: Seed) -> Self {
+        let entries = shape.layout.slots.iter().map(|slot| slot.antennas * shape.rx_antennas);
         let white = match model.fading.doppler {
-            Doppler::Shift(doppler) => White::Clarke(Clarke::new(
-                doppler,
-                shape.tx_antennas().iter().map(|size| size * shape.rx_antennas),
-                seed,
-            )),
+            Doppler::Shift(doppler) => White::Clarke(Clarke::new(doppler, entries, seed)),
             Doppler::Named(_) => {
                 White::Fresh((0..shape.users()).map(|user| seed.stream("fresh channels", user).random()).collect())
             }

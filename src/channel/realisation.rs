@@ -60,13 +60,8 @@ impl Realisation {
             return all;
         }
         let zero_frames = zero_frames(&all.gains, frames);
-        Self {
-            subcarriers,
-            frames: Some(frames),
-            zero_frames,
-            digest: digest(format!("{} {frames}", all.digest)),
-            ..all
-        }
+        let digest = digest(format!("{} {frames}", all.digest));
+        Self { subcarriers, frames: Some(frames), zero_frames, digest, ..all }
     }
 
     /// Goes through all the frames that follow this first one. They are kept if they take at most `room` bytes.
@@ -148,11 +143,8 @@ impl Realisation {
     pub fn process(self: Arc<Self>, power: &Power) -> Result<Recording> {
         let factors = power.factors(self.level_db, self.gains.len())?;
         let still = Shape::new(self.rx_antennas(), Layout::new(&self.tx_antennas));
-        Ok(Recording {
-            shape: Shape { subcarriers: self.subcarriers, moves: self.frames.is_some(), ..still },
-            factors,
-            realisation: self,
-        })
+        let shape = Shape { subcarriers: self.subcarriers, moves: self.frames.is_some(), ..still };
+        Ok(Recording { shape, factors, realisation: self })
     }
 
     fn window(&self) -> usize {

@@ -49,12 +49,8 @@ impl std::fmt::Debug for SuppliedChannel {
 
 impl SuppliedChannel {
     pub fn inline(realisation: Realisation) -> Self {
-        Self {
-            realisations: Realisations::Fixed(vec![realisation.into()]),
-            origin: "channel".to_owned(),
-            files: None,
-            notes: OnceLock::new(),
-        }
+        let realisations = Realisations::Fixed(vec![realisation.into()]);
+        Self { realisations, origin: "channel".to_owned(), files: None, notes: OnceLock::new() }
     }
 
     /// What was read, and how. It speaks of the realisations that were asked for before the first call.

@@ -73,12 +73,8 @@ pub fn mat(sets: &[Named]) -> Vec<u8> {
             let part = |of: fn(&crate::Complex64) -> f64| {
                 element(9, &matrix.iter().map(of).flat_map(f64::to_le_bytes).collect::<Vec<_>>())
             };
-            array(
-                DOUBLE_CLASS | COMPLEX_FLAG,
-                matrix.shape(),
-                "",
-                [part(|entry| entry.re), part(|entry| entry.im)].concat(),
-            )
+            let parts = [part(|entry| entry.re), part(|entry| entry.im)];
+            array(DOUBLE_CLASS | COMPLEX_FLAG, matrix.shape(), "", parts.concat())
         };
         bytes.extend(array(CELL_CLASS, (1, matrices.len()), name, matrices.iter().flat_map(cell).collect()));
     }
@@ -96,10 +92,8 @@ fn element(kind: usize, content: &[u8]) -> Vec<u8> {
 }
 
 pub(super) fn array(flags: usize, (rows, columns): (usize, usize), name: &str, content: Vec<u8>) -> Vec<u8> {
-    element(
-        MATRIX,
-        &[element(6, &pair(flags, 0)), element(5, &pair(rows, columns)), element(1, name.as_bytes()), content].concat(),
-    )
+    let parts = [element(6, &pair(flags, 0)), element(5, &pair(rows, columns)), element(1, name.as_bytes()), content];
+    element(MATRIX, &parts.concat())
 }
 
 /// A row per entry, with indices from 0.
@@ -107,12 +101,9 @@ pub fn csv(matrices: &[Matrix]) -> Vec<u8> {
     let mut text = String::from("user,row,column,real,imaginary\n");
     for (user, matrix) in matrices.iter().enumerate() {
         for (row, entries) in matrix.row_iter().enumerate() {
-            text.extend(
-                entries
-                    .iter()
-                    .enumerate()
-                    .map(|(column, entry)| format!("{user},{row},{column},{:?},{:?}\n", entry.re, entry.im)),
-            );
+            for (column, entry) in entries.iter().enumerate() {
+                text += &format!("{user},{row},{column},{:?},{:?}\n", entry.re, entry.im);
+            }
         }
     }
     text.into_bytes()

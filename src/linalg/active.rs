@@ -206,16 +206,9 @@ mod tests {
                 x.get(k).scale(0.3) + b.get(k).scale(a.get(k))
             });
             check(&|x| actives().for_each(|k| x.normalize(k)), &|k| x.get(k).normalize());
-            check(
-                &|out| {
-                    out.set_perturbed(
-                        &active,
-                        &Perturbation { point: &x, centre: &c, directions: &b, radius: 0.2 },
-                        |k| a[k],
-                    )
-                },
-                &|k| x.get(k) + ((c.get(k) - x.get(k)).scale(a.get(k)) + b.get(k)).scale(0.2),
-            );
+            let perturbation = Perturbation { point: &x, centre: &c, directions: &b, radius: 0.2 };
+            let perturbed = |k: usize| x.get(k) + ((c.get(k) - x.get(k)).scale(a.get(k)) + b.get(k)).scale(0.2);
+            check(&|out| out.set_perturbed(&active, &perturbation, |k| a[k]), &perturbed);
             check(
                 &|out| vectorized!(|isa| actives().for_each(|k| Squarer::new(&layout).apply(isa, k, &b, out))),
                 &|k| (b.get(k) * b.get(k)).unscale(b.get(k).norm_squared()),

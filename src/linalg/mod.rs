@@ -15,6 +15,8 @@ pub(crate) mod square;
 pub(crate) mod triangle;
 
 pub(crate) use exponential::Exponential;
+use faer::linalg::matmul::matmul;
+use faer::{Accum, Par};
 pub(crate) use hermitian::{centre, eigen, gaussian, gaussian_hermitian, inner, spectral_norm, symmetrized, traceless};
 pub(crate) use lanes::{ComplexLanes, Isa, Lanes, unrolled, vectorized};
 pub use num_complex::Complex64;
@@ -34,14 +36,7 @@ pub(crate) fn product(left: &Matrix, right: &Matrix) -> Matrix {
     }
     let mut product = Matrix::zeros(left.nrows(), right.ncols());
     let target = as_faer_mut(&mut product);
-    faer::linalg::matmul::matmul(
-        target,
-        faer::Accum::Replace,
-        as_faer(left),
-        as_faer(right),
-        Complex64::ONE,
-        faer::Par::Seq,
-    );
+    matmul(target, Accum::Replace, as_faer(left), as_faer(right), Complex64::ONE, Par::Seq);
     product
 }
 

@@ -102,11 +102,8 @@ proptest! {
             assert_close(rate, first.sum_rate(&profile.matrices()).unwrap(), 1e-7);
             let before = profile.clone();
             profile.set(user, uniform);
-            assert_close(
-                low_rank.rate_near(&before, &profile).unwrap(),
-                first.sum_rate(&profile.matrices()).unwrap(),
-                1e-7,
-            );
+            let expected = first.sum_rate(&profile.matrices()).unwrap();
+            assert_close(low_rank.rate_near(&before, &profile).unwrap(), expected, 1e-7);
         }
     }
 

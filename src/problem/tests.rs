@@ -43,11 +43,8 @@ proptest! {
         for user in 0..gains.len() {
             let expected = formulas::gradient(gains, &profile, user);
             assert_same(&gradients[user], &expected, 1e-12 * expected.norm().max(1.0));
-            assert_close(
-                rates[user],
-                rate - formulas::rate(gains, &formulas::without(&profile, user)),
-                10.0 * tolerance,
-            );
+            let of_others = formulas::rate(gains, &formulas::without(&profile, user));
+            assert_close(rates[user], rate - of_others, 10.0 * tolerance);
         }
     }
 

@@ -42,13 +42,8 @@ pub fn lines<'a>(rows: &'a [Row<'a>], results: &Results) -> Vec<Line<'a>> {
             for (label, rate) in (!has_uniform).then_some(("uniform", row.uniform)).into_iter().chain([optimum]) {
                 // On a channel that moves, each horizon has its own reference.
                 if seen.insert((label, point.clone(), Some(if row.run.moves() { row.run.frames } else { 0 }))) {
-                    lines.push(Line {
-                        label,
-                        point: point.clone(),
-                        row,
-                        rate: rate.scaled(one_nat),
-                        is_reference: true,
-                    });
+                    let rate = rate.scaled(one_nat);
+                    lines.push(Line { label, point: point.clone(), row, rate, is_reference: true });
                 }
             }
         }

@@ -33,11 +33,8 @@ pub const MANIFEST: &str = "manifest.resolved.yaml";
 
 /// The figures with their data, by file name.
 pub fn figure_files(manifest: &Manifest) -> Vec<String> {
-    manifest
-        .figures
-        .iter()
-        .flat_map(|figure| ["svg", "csv"].map(|extension| format!("{}.{extension}", figure.name)))
-        .collect()
+    let names = manifest.figures.iter().map(|figure| &figure.name);
+    names.flat_map(|name| [format!("{name}.svg"), format!("{name}.csv")]).collect()
 }
 
 pub fn table_file(manifest: &Manifest) -> String {
@@ -87,10 +84,8 @@ pub fn write(folder: &Folder, manifest: &Manifest, results: &mut Results, proven
 fn is_free_for_latex(folder: &Folder, stem: &str, warnings: &mut Vec<Warning>) -> bool {
     let is_free = folder.check_free(&format!("{stem}.tex")).is_ok();
     if !is_free {
-        warnings.push(Warning::new(
-            WarningKind::Output,
-            format!("{stem}.tex was not written by mxl, and is left as it is"),
-        ));
+        let message = format!("{stem}.tex was not written by mxl, and is left as it is");
+        warnings.push(Warning::new(WarningKind::Output, message));
     }
     is_free
 }

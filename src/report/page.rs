@@ -33,15 +33,12 @@ pub fn of_run(manifest: &Manifest, drawings: &[(String, String)], tables: &Table
     page.element("h2", "Measures").list(&measures(tables.results));
     tables.add_to_page(&mut page, "h2", usize::MAX);
     page.element("h2", "Channels").list(&provenance.notes);
-    let (action, command) = if manifest.algorithms.iter().any(|entry| entry.algorithm.custom_name().is_some()) {
-        (
-            "in a program that has its custom learners, call",
-            format!(
-                "Experiment::open({MANIFEST:?})?.learner(…).run()  // Rust\nmxl.run({MANIFEST:?}, learners=…)  # Python"
-            ),
-        )
-    } else {
-        ("run", format!("mxl run {MANIFEST}"))
+    let has_custom_learner = manifest.algorithms.iter().any(|entry| entry.algorithm.custom_name().is_some());
+    let in_rust = format!("Experiment::open({MANIFEST:?})?.learner(…).run()  // Rust");
+    let in_python = format!("mxl.run({MANIFEST:?}, learners=…)  # Python");
+    let (action, command) = match has_custom_learner {
+        true => ("in a program that has its custom learners, call", format!("{in_rust}\n{in_python}")),
+        false => ("run", format!("mxl run {MANIFEST}")),
     };
     page.element("h2", "To repeat it").element("p", &format!("Save the manifest below as {MANIFEST}, and {action}:"));
     page.element("pre", &command).element("pre", &manifest_text(manifest));

@@ -78,9 +78,8 @@ impl Canvas<'_> {
 
     fn styled_line(&self, points: &[Xy], style: Style) {
         let pattern: Vec<f64> = style.pattern().iter().map(|length| 16.0 * length).collect();
-        dashes(points, &pattern)
-            .iter()
-            .for_each(|dash| self.line(dash, style.colour, if style.thin { 11 } else { 18 }));
+        let width = if style.thin { 11 } else { 18 };
+        dashes(points, &pattern).iter().for_each(|dash| self.line(dash, style.colour, width));
     }
 
     fn dot(&self, at: Xy, colour: RGBColor) {
@@ -138,34 +137,20 @@ impl PlotArea {
                 canvas.line(&[(x, y), if upright { (x - length, y) } else { (x, y + length) }], INK, 6);
                 if let Some(label) = &tick.label {
                     canvas.line(&[across(0.0), across(1.0)], GRID, 5);
-                    canvas.tick_label(
-                        label,
-                        if upright { (x - 52.0, y) } else { (x + tick_width(label) / 2.0, y + 0.92 * LINE_HEIGHT) },
-                    );
+                    let below = (x + tick_width(label) / 2.0, y + 0.92 * LINE_HEIGHT);
+                    canvas.tick_label(label, if upright { (x - 52.0, y) } else { below });
                 }
             }
         }
-        canvas.line(
-            &[(0.0, 0.0), (1.0, 0.0), (1.0, 1.0), (0.0, 1.0), (0.0, 0.0)].map(|corner| self.place(corner)),
-            INK,
-            7,
-        );
+        let border = [(0.0, 0.0), (1.0, 0.0), (1.0, 1.0), (0.0, 1.0), (0.0, 0.0)];
+        canvas.line(&border.map(|corner| self.place(corner)), INK, 7);
         let fitting = |label: &str, room: f64| FONT * (room / text_width(label)).min(1.0);
         let (middle, bottom) = self.place((0.5, 0.0));
-        canvas.text(
-            &chart.x.label,
-            (middle, bottom + 1.95 * LINE_HEIGHT),
-            fitting(&chart.x.label, self.width),
-            HPos::Center,
-        );
+        let below = (middle, bottom + 1.95 * LINE_HEIGHT);
+        canvas.text(&chart.x.label, below, fitting(&chart.x.label, self.width), HPos::Center);
         let beside = (MARGIN + 0.45 * FONT, self.top + PLOT_HEIGHT / 2.0);
-        canvas.turned_text(
-            &chart.y.label,
-            beside,
-            fitting(&chart.y.label, 1.08 * PLOT_HEIGHT),
-            HPos::Center,
-            FontTransform::Rotate270,
-        );
+        let size = fitting(&chart.y.label, 1.08 * PLOT_HEIGHT);
+        canvas.turned_text(&chart.y.label, beside, size, HPos::Center, FontTransform::Rotate270);
     }
 
     fn draw_band(&self, canvas: &Canvas, curve: &Curve) {

@@ -94,11 +94,8 @@ impl Bounds {
 
     /// B_π of Theorem 5, which is B of Theorem 4 when every π_k is 1: the expected gap is at most B/√T.
     pub fn b(&self, tuning: StepAndRadius, marginals: &[f64]) -> f64 {
-        self.gap(
-            tuning,
-            self.offset_norm(tuning),
-            marginals.iter().map(|chance| 1.0 / chance).sum::<f64>() / marginals.len() as f64,
-        )
+        let mean_wait = marginals.iter().map(|chance| 1.0 / chance).sum::<f64>() / marginals.len() as f64;
+        self.gap(tuning, self.offset_norm(tuning), mean_wait)
     }
 
     /// Azuma's inequality gives a tail of exp(−ε²T/this), for estimates of at most the given norm.

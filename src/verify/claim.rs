@@ -197,18 +197,13 @@ impl CheckedClaim {
                 on_first_draw.push(part.name.as_ref().map_or(format!("checks[{index}]"), |name| format!("`{name}`")));
             }
             if let Some(name) = &part.name {
-                evidence
-                    .findings
-                    .iter_mut()
-                    .chain(&mut evidence.controls)
-                    .for_each(|finding| finding.name = format!("{name}: {}", finding.name));
+                for finding in evidence.findings.iter_mut().chain(&mut evidence.controls) {
+                    finding.name = format!("{name}: {}", finding.name);
+                }
             }
             for chart in &mut evidence.charts {
-                let parts: Vec<&str> = [Some(&self.spec.id), part.name.as_ref(), chart.title.as_ref()]
-                    .into_iter()
-                    .flatten()
-                    .map(String::as_str)
-                    .collect();
+                let parts = [Some(&self.spec.id), part.name.as_ref(), chart.title.as_ref()];
+                let parts: Vec<&str> = parts.into_iter().flatten().map(String::as_str).collect();
                 chart.title = Some(parts.join(": "));
             }
             all.findings.extend(evidence.findings);
@@ -216,17 +211,10 @@ impl CheckedClaim {
             all.charts.extend(evidence.charts);
         }
         let verdict = all.verdict();
+        let Evidence { findings, controls, charts, .. } = all;
+        let caveats = Vec::from_iter(first_draw_caveat(&on_first_draw));
         let ClaimConfig { id, statement, expected, .. } = self.spec.clone();
-        Ok(Report {
-            id,
-            verdict,
-            expected,
-            statement,
-            findings: all.findings,
-            controls: all.controls,
-            caveats: Vec::from_iter(first_draw_caveat(&on_first_draw)),
-            charts: all.charts,
-        })
+        Ok(Report { id, verdict, expected, statement, findings, controls, caveats, charts })
     }
 }
 

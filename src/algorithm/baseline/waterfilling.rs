@@ -85,12 +85,8 @@ impl<const IN_TURNS: bool> MethodConfig for WaterFillingConfig<IN_TURNS> {
             }
         }
         let iterate = Profile::uniform(&context.layout());
-        Ok(Built::FullFeedback(Box::new(WaterFilling {
-            turn: IN_TURNS.then_some(0),
-            sounders,
-            gradients: Vec::new(),
-            iterate,
-        })))
+        let method = WaterFilling { turn: IN_TURNS.then_some(0), sounders, gradients: Vec::new(), iterate };
+        Ok(Built::FullFeedback(Box::new(method)))
     }
 }
 

@@ -90,11 +90,8 @@ impl Mxl0Config {
 
     /// There is no rule while a `tuning` is still to be worked out.
     pub fn rule(&self, frames: u64) -> Option<Rule> {
-        Some(Rule {
-            step: self.step?.for_horizon(frames),
-            radius: self.radius?.for_horizon(frames),
-            offset: self.offset,
-        })
+        let step = self.step?.for_horizon(frames);
+        Some(Rule { step, radius: self.radius?.for_horizon(frames), offset: self.offset })
     }
 
     pub fn learner(&self, context: &Context) -> Result<Mxl0> {

@@ -252,13 +252,8 @@ mod tests {
             let root = settings.amplitude() * paths.iter().map(|path| path.amplitude.norm_sqr()).sum::<f64>().sqrt();
             let process = settings.process(&one_user(1, 1), seed);
             let mut cursor = process.start();
-            (
-                frames
-                    .iter()
-                    .map(|&frame| cursor.frame(frame).unwrap().iter().map(|entry| entry / root).collect())
-                    .collect(),
-                paths,
-            )
+            let scaled = |&frame: &u64| cursor.frame(frame).unwrap().iter().map(|entry| entry / root).collect();
+            (frames.iter().map(scaled).collect(), paths)
         };
         (0..2500).map(drop).collect()
     }

@@ -75,14 +75,8 @@ impl Dataset {
             OneOrMany::Many(_) => true,
         };
         let files = files.into_iter().map(|file| (file, OnceLock::new())).collect();
-        Ok(Self {
-            files,
-            is_list,
-            options: selection.options.clone(),
-            picker,
-            open_files: open_files.clone(),
-            seen: Mutex::default(),
-        })
+        let options = selection.options.clone();
+        Ok(Self { files, is_list, options, picker, open_files: open_files.clone(), seen: Mutex::default() })
     }
 
     pub fn origin(&self) -> String {

@@ -306,12 +306,8 @@ impl<'a> Gathering<'a> {
             }
             offset
         };
-        Ok(Lane {
-            role,
-            offsets: here.iter().map(offset).collect(),
-            positions: here.iter().map(|pick| pick.1).collect(),
-            count: picks.len(),
-        })
+        let positions = here.iter().map(|pick| pick.1).collect();
+        Ok(Lane { role, offsets: here.iter().map(offset).collect(), positions, count: picks.len() })
     }
 
     fn picks(&mut self, role: Role, length: usize) -> Result<Rc<Picks>> {
@@ -332,10 +328,8 @@ impl<'a> Gathering<'a> {
         self.subcarriers = subcarriers;
         let users = lane(Role::User).positions.len();
         limits::check_band(shape.0, &vec![lane(Role::Tx).count; users.max(1)], subcarriers)?;
-        check_size(byte_count(
-            &[lane(Role::Run).positions.len(), users, shape.0 * shape.1 + 8],
-            size_of::<Complex64>(),
-        ))?;
+        let runs = lane(Role::Run).positions.len();
+        check_size(byte_count(&[runs, users, shape.0 * shape.1 + 8], size_of::<Complex64>()))?;
         let reads = byte_count(&lanes.iter().map(|lane| lane.offsets.len()).collect::<Vec<_>>(), 1);
         self.entries_read = self.entries_read.saturating_add(reads);
         require!(

@@ -78,11 +78,8 @@ impl Job {
 
     pub fn context(&self, shape: &Shape, run: usize) -> Context {
         let seed = Seed::new(self.seed, run as u64);
-        Context {
-            timed: self.timed,
-            registry: self.registry.clone(),
-            ..Context::new(shape.tx_antennas(), self.frames, seed)
-        }
+        let context = Context::new(shape.tx_antennas(), self.frames, seed);
+        Context { timed: self.timed, registry: self.registry.clone(), ..context }
     }
 
     /// The fingerprint of its custom learner, if it has one.

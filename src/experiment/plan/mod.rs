@@ -31,9 +31,8 @@ impl Plan {
 
         let mut planner = Planner::new(document, &manifest, registry);
         // Messages have the paths as they were written.
-        for point in
-            Manifest::new(document.value.clone(), &manifest.name)?.sweep.points().map_err(|error| error.at("sweep"))?
-        {
+        let as_written = Manifest::new(document.value.clone(), &manifest.name)?;
+        for point in as_written.sweep.points().map_err(|error| error.at("sweep"))? {
             planner.add_point(&manifest.algorithms, point)?;
         }
         let jobs = planner.jobs;

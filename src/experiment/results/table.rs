@@ -42,11 +42,10 @@ fn row<'a>(group: &'a [Run], spec: &TableConfig) -> Row<'a> {
     };
     let cost = |target: f64, of: fn(&Checkpoint) -> u64| {
         let with_gap = outcomes.iter().filter(|outcome| outcome.initial_gap().is_some());
-        with_gap
-            .map(|outcome| arrival(outcome, spec, target).map_or(f64::INFINITY, |at| of(at) as f64))
-            .collect::<Sample>()
-            .median()
+        let cost = |outcome: &&Outcome| arrival(outcome, spec, target).map_or(f64::INFINITY, |at| of(at) as f64);
+        with_gap.map(cost).collect::<Sample>().median()
     };
+    let costs = |&target: &f64| [cost(target, |at| at.frame), cost(target, |at| at.feedback)];
     Row {
         run: &group[0],
         completed: outcomes.len(),
@@ -56,11 +55,7 @@ fn row<'a>(group: &'a [Run], spec: &TableConfig) -> Row<'a> {
         uniform: centre(&|outcome| Some(outcome.uniform_by(spec.of))),
         optimum: centre(&|outcome| Some(outcome.optimum_by(spec.of))),
         gaps: Measure::RATES.map(|measure| centre(&|outcome| outcome.relative_gap_at(outcome.end(), measure))),
-        costs: spec
-            .targets
-            .iter()
-            .map(|&target| [cost(target, |at| at.frame), cost(target, |at| at.feedback)])
-            .collect(),
+        costs: spec.targets.iter().map(costs).collect(),
     }
 }
 
@@ -124,12 +119,8 @@ pub fn records(rows: &[Row], spec: &TableConfig) -> Value {
     let has_values = has_values(rows);
     let headings = headings(spec, has_values);
     let record = |row: &Row| {
-        let first = [
-            json!(row.run.algorithm),
-            json!(describe_point(&row.run.point)),
-            json!(row.completed),
-            json!(row.run.frames),
-        ];
+        let point = describe_point(&row.run.point);
+        let first = [json!(row.run.algorithm), json!(point), json!(row.completed), json!(row.run.frames)];
         let cells = first.into_iter().chain(row.numbers(has_values).into_iter().map(Value::from));
         headings.split(',').zip(cells).collect::<Value>()
     };

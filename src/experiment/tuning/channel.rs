@@ -51,11 +51,8 @@ impl TuningChannel {
                 let source = Source::new(spec, dimensions, reader, other_draws.seed, held_out)?;
                 let is_usable = |&run: &u64| source.replay(Seed::new(other_draws.seed, run), 1, drop).is_ok();
                 let usable = (0..count as u64).filter(is_usable).count();
-                let unusable = if usable < count {
-                    format!(", of which {} cannot be used", count - usable)
-                } else {
-                    String::new()
-                };
+                let unusable = (usable < count).then(|| format!(", of which {} cannot be used", count - usable));
+                let unusable = unusable.unwrap_or_default();
                 Self {
                     description: format!("the last {count} of the files' {available} realisations{unusable}"),
                     doubt: (usable < tuning_runs.min(FEWEST_REALISATIONS)).then(|| {

@@ -23,11 +23,8 @@ fn read(text: &str, entries: Option<Entries>) -> Result<Matrix> {
 }
 
 fn expected() -> Matrix {
-    Matrix::from_row_slice(
-        2,
-        2,
-        &[(1.5, 2.0), (-3.0, 0.25), (0.0, -1.0), (4.0, 5.0)].map(|(re, im)| Complex64::new(re, im)),
-    )
+    let entries = [(1.5, 2.0), (-3.0, 0.25), (0.0, -1.0), (4.0, 5.0)];
+    Matrix::from_row_slice(2, 2, &entries.map(|(re, im)| Complex64::new(re, im)))
 }
 
 #[test]

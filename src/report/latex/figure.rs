@@ -32,12 +32,9 @@ pub fn draw(chart: &Chart, caption: &str) -> String {
         axis_options('y', &chart.y, &plot.y),
         legend_options(chart),
     ];
-    options.extend(
-        chart
-            .title
-            .iter()
-            .map(|title| format!("title={{{}}}, title style={{text width={width}, align=center}}", text(title))),
-    );
+    if let Some(title) = &chart.title {
+        options.push(format!("title={{{}}}, title style={{text width={width}, align=center}}", text(title)));
+    }
 
     let mut lines = vec!["\\begin{tikzpicture}".to_owned(), format!("\\begin{{axis}}[\n  {}]", options.join(",\n  "))];
     lines.extend(chart.curves.iter().filter_map(|curve| plot.band(curve)));

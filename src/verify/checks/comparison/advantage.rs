@@ -55,10 +55,8 @@ impl Advantage {
             let marks = checkpoints(frames.0, 3);
             let runs = log_gaps(&algorithm.into(), &marks)?;
             let column = |index: usize| runs.iter().map(|run| run[index]).collect::<Vec<f64>>();
-            let points = marks
-                .iter()
-                .enumerate()
-                .map(|(index, &frame)| (frame as f64, Estimate::mean(&column(index)).map(f64::exp)));
+            let point = |index: usize| (marks[index] as f64, Estimate::mean(&column(index)).map(f64::exp));
+            let points = (0..marks.len()).map(point);
             evidence.plot(algorithm.name(), Style::of_kind(algorithm.kind(), 0), points);
             Ok(column(marks.len() - 1))
         };

@@ -52,11 +52,8 @@ impl Gap {
         let all_tuned = [(&self.algorithm, &algorithm)].into_iter().chain(self.others.iter().zip(&others));
         let winners = all_tuned.filter(|(written, _)| written.search().is_some());
         let winners: Vec<String> = winners.map(|(_, winner)| serde_json::json!(winner).to_string()).collect();
-        evidence.add(if winners.is_empty() {
-            test(0)
-        } else {
-            test(0).note(format!("Tuning gave {}.", winners.join(" and ")))
-        });
+        let about_tuning = format!("Tuning gave {}.", winners.join(" and "));
+        evidence.add(if winners.is_empty() { test(0) } else { test(0).note(about_tuning) });
         for (index, (name, _, required)) in controls.iter().enumerate() {
             evidence.control_that(*required, name, test(index + 1));
         }
