@@ -28,7 +28,7 @@ fn heard_through(first: &[bool], subcarriers: usize) -> String {
 }
 
 #[test]
-fn the_yardstick_is_the_best_fixed_profile_for_the_mean_rate() {
+fn the_reference_is_the_best_fixed_profile_for_the_mean_rate() {
     // With the power p on the first antenna, the mean rate is 0.6 ln(1 + p) + 0.4 ln(2 − p), which is highest at 0.8.
     let best = 0.6 * 1.8f64.ln() + 0.4 * 1.2f64.ln();
     let sandbox = Sandbox::new();
