@@ -12,7 +12,7 @@ use crate::input::{OneOrMany, yaml};
 use crate::linalg::{Exponential, Matrix, Profile, gaussian, gaussian_hermitian};
 use crate::network::cholesky::CholeskyEvaluator;
 use crate::network::rate::RateEvaluator;
-use crate::problem::{Network, Objective};
+use crate::problem::{Network, ProblemConfig};
 use crate::progress::Progress;
 use crate::seed::Seed;
 
@@ -48,12 +48,21 @@ pub fn frames_on(
     rx_antennas: usize,
     tx_antennas: &[usize],
 ) -> Result<impl Fn(u64) -> Result<()> + use<>> {
-    let dimensions =
-        Dimensions { users: tx_antennas.len(), rx_antennas, tx_antennas: OneOrMany::Many(tx_antennas.to_vec()) };
+    let dimensions = Dimensions {
+        cells: None,
+        users: tx_antennas.len(),
+        rx_antennas,
+        tx_antennas: OneOrMany::Many(tx_antennas.to_vec()),
+    };
     let channel = serde_json::from_value(yaml::parse(channel)?).expect("the benchmark's channel is valid");
     let source = Source::new(&channel, Some(&dimensions), &mut Reader::new("".as_ref()), 0, 0..1)?;
-    let instance =
-        Instance::of(&source, &Objective::SumRate, Seed::default(), ReferenceFrames::Sample(4), Progress::IGNORED)?;
+    let instance = Instance::of(
+        &source,
+        &ProblemConfig::SUM_RATE,
+        Seed::default(),
+        ReferenceFrames::Sample(4),
+        Progress::IGNORED,
+    )?;
     let algorithm: Algorithm =
         serde_json::from_value(json!({"kind": "mxl0+", "step": 1e-7, "radius": 0.02})).expect("it is valid");
     Ok(move |frames: u64| {

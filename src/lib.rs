@@ -8,7 +8,7 @@
 //! - [`ScalarLearner`] is for your own method, which [`CustomLearner`] brings into both.
 //! - [`Learner`] has the built-in scalar learners, for your own simulator or radio.
 //! - [`Network`] gives rates, gradients and the certified optimum, and [`Ensemble`] the same for the mean over
-//!   frames or subcarriers. [`Channel`] draws or reads them.
+//!   frames or subcarriers. [`Cells`] has the game between cells. [`Channel`] draws or reads them.
 //!
 //! Rates are in nats throughout, unless a [`Learner`] is given another [`Unit`].
 
@@ -59,7 +59,7 @@ pub use experiment::{Checkpoint, Results, Run};
 pub use linalg::{Complex64, Matrix};
 pub use measure::Measure;
 pub use network::Optimum;
-pub use problem::{Ensemble, Network};
+pub use problem::{Cells, Ensemble, Equilibrium, Network};
 pub use verify::claim::Report;
 pub use verify::{Finding, Verdict};
 

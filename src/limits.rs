@@ -17,6 +17,11 @@ pub const GAIN_DB: f64 = 200.0;
 pub const WEIGHT: f64 = 1e6;
 /// Each distinct weight costs one factorisation for a gradient.
 pub const DISTINCT_WEIGHTS: usize = 256;
+/// The circuit power of all users together is at least the reciprocal of this, and no user's is above it. The full
+/// power lies in the same range.
+pub const POWER: f64 = 1e6;
+/// Of cells × users.
+pub const LINKS: usize = 1 << 20;
 pub const FRAMES: u64 = 1_000_000_000_000;
 /// Of runs × algorithms × sweep points.
 pub const PLANNED_RUNS: usize = 2_000_000;
@@ -59,6 +64,29 @@ pub fn check_network(rx_antennas: usize, tx_antennas: &[usize]) -> Result<()> {
     );
     let entries = rx_antennas * tx_antennas.iter().sum::<usize>();
     require!(entries <= NETWORK_ENTRIES, "the channel has {entries} entries; the limit is {NETWORK_ENTRIES}");
+    Ok(())
+}
+
+pub fn check_cells(cells: usize, rx_antennas: usize, users: usize) -> Result<()> {
+    require!(
+        cells.saturating_mul(rx_antennas) <= RX_ANTENNAS,
+        "there are {cells} cells of {rx_antennas} receive antennas; all together may have at most {RX_ANTENNAS}"
+    );
+    require!(
+        cells * users <= LINKS,
+        "{cells} cells and {users} users make {} links; the limit is {LINKS}",
+        cells * users
+    );
+    Ok(())
+}
+
+pub fn check_subbands(subbands: usize, tx_antennas: &[usize]) -> Result<()> {
+    require!((1..=SUBCARRIERS).contains(&subbands), "subbands: found {subbands}; allowed are 1 to {SUBCARRIERS}");
+    let entries = subbands * tx_antennas.iter().map(|count| count * count).sum::<usize>();
+    require!(
+        entries <= NETWORK_ENTRIES,
+        "subbands: the covariances have {entries} entries; the limit is {NETWORK_ENTRIES}"
+    );
     Ok(())
 }
 

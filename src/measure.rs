@@ -5,6 +5,8 @@ use std::collections::BTreeMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
+use crate::error::{Result, require};
+
 /// A reading of a run: a rate in nats, or a time per frame.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
@@ -37,6 +39,23 @@ impl Measure {
     /// The names of [`Self::RATES`], for a message.
     pub(crate) fn rate_names() -> String {
         Self::RATES.map(Self::name).join(", ")
+    }
+
+    /// The measure by which methods are tuned and claims are judged, unless another is asked for.
+    pub(crate) fn deciding(wanted: Option<Self>, is_game: bool) -> Result<Self> {
+        let measure = wanted.unwrap_or(if is_game { Self::Last } else { Self::Transmitted });
+        measure.check_gap(is_game).map_err(|error| error.at("of"))?;
+        Ok(measure)
+    }
+
+    /// Refuses a measure that has no gap in a game.
+    pub(crate) fn check_gap(self, is_game: bool) -> Result<()> {
+        require!(
+            !(is_game && Self::REALISED.contains(&self)),
+            "`{}` has no gap with several `cells`; only `last` and `average` have a Nash gap",
+            self.name()
+        );
+        Ok(())
     }
 
     pub(crate) fn is_time(self) -> bool {

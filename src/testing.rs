@@ -1,13 +1,20 @@
 //! Helpers shared by the unit tests.
 
+use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
-use crate::linalg::{Matrix, hermitian};
+use crate::linalg::{Blocks, Matrix, hermitian};
 use crate::seed::{Seed, Stream};
 
 /// Seeded and quick.
 pub fn cases(cases: u32) -> Config {
     Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
+}
+
+/// One block as often as several.
+pub fn any_blocks() -> impl Strategy<Value = Blocks> {
+    let several = (1..4usize, any::<bool>()).prop_map(|(subbands, saves_power)| Blocks { subbands, saves_power });
+    prop_oneof![Just(Blocks::ONE), several]
 }
 
 pub fn stream(seed: u64) -> Stream {

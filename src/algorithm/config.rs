@@ -8,20 +8,20 @@ use super::method::{BuiltInLearner, FrameLearner, Method};
 use super::observation::Observation;
 use super::tuning::Tuning;
 use crate::error::Result;
-use crate::linalg::Layout;
-use crate::network::Shape;
-use crate::problem::Objective;
+use crate::linalg::{Blocks, Layout};
+use crate::network::{Association, Shape};
+use crate::problem::ProblemConfig;
 use crate::seed::{Seed, Stream};
 
 /// The keys of one kind of method. Only [`MethodConfig::build`] has no default.
 pub trait MethodConfig: Sync {
     /// Refuses keys that do not suit these users, which the manifest's schema cannot know.
-    fn check(&self, _antennas: &[usize], _frames: u64) -> Result<()> {
+    fn check(&self, _antennas: &[usize], _blocks: Blocks, _frames: u64) -> Result<()> {
         Ok(())
     }
 
     /// Refuses a problem on which the method has no meaning.
-    fn check_problem(&self, _shape: &Shape, _objective: &Objective) -> Result<()> {
+    fn check_problem(&self, _shape: &Shape, _problem: &ProblemConfig) -> Result<()> {
         Ok(())
     }
 
@@ -42,8 +42,8 @@ pub trait MethodConfig: Sync {
     fn build(&self, context: &Context) -> Result<Built>;
 }
 
-/// What a method that is only for the sum rate advises.
-pub const FOR_ANY_OBJECTIVE: &str = "use mxl, mxl0+, mxl0-auto, mxl0-robust or codebook";
+/// What a method that refuses a problem advises.
+pub const FOR_ANY_PROBLEM: &str = "use mxl, mxl0+, mxl0-auto or mxl0-robust";
 
 pub enum Built {
     /// It asks the problem for whatever it needs.
@@ -58,6 +58,9 @@ pub enum Built {
 pub struct Context {
     /// The antenna count of every user in the network.
     pub antennas: Vec<usize>,
+    pub blocks: Blocks,
+    /// There is none for a single cell.
+    pub association: Option<Arc<Association>>,
     pub frames: u64,
     pub seed: Seed,
     /// A learner then runs only this user's share, with the draws that it would have among all users.
@@ -69,7 +72,14 @@ pub struct Context {
 impl Context {
     /// All users run, without timing and without custom learners.
     pub fn new(antennas: Vec<usize>, frames: u64, seed: Seed) -> Self {
-        Self { antennas, frames, seed, only_user: None, timed: false, registry: Registry::default() }
+        let registry = Registry::default();
+        Self { antennas, blocks: Blocks::ONE, association: None, frames, seed, only_user: None, timed: false, registry }
+    }
+
+    /// The same for any problem on a channel of this shape.
+    pub fn of_problem(problem: &ProblemConfig, shape: &Shape, frames: u64, seed: Seed) -> Self {
+        let association = shape.association.clone();
+        Self { blocks: problem.blocks(), association, ..Self::new(shape.tx_antennas(), frames, seed) }
     }
 
     /// The users who run here.
@@ -78,7 +88,7 @@ impl Context {
     }
 
     pub fn layout(&self) -> Arc<Layout> {
-        Layout::new(&self.antennas[self.own_users()])
+        Layout::with_blocks(&self.antennas[self.own_users()], self.blocks)
     }
 
     /// A random stream for each user who runs here.

@@ -8,8 +8,9 @@ use super::method::{FrameLearner, Method};
 use super::paper::mxl0_config::Mxl0Config;
 use super::tuning::{SearchConfig, TableRow, Tuning};
 use crate::error::{Result, require};
+use crate::linalg::Blocks;
 use crate::network::Shape;
-use crate::problem::Objective;
+use crate::problem::{Extension, ProblemConfig};
 
 impl Algorithm {
     /// What it is called where it has no label.
@@ -22,7 +23,7 @@ impl Algorithm {
     }
 
     /// Refuses keys that do not suit these users.
-    pub fn check(&self, antennas: &[usize], frames: u64) -> Result<()> {
+    pub fn check(&self, antennas: &[usize], blocks: Blocks, frames: u64) -> Result<()> {
         let tuning = self.config().tuning();
         require!(
             tuning.and_then(Tuning::search).is_none(),
@@ -32,15 +33,15 @@ impl Algorithm {
             tuning.is_none() || self.mxl0().is_some(),
             "tuning: the paper's tables are for mxl0+ and ucd-mxl0+; try `best` or a `search`"
         );
-        self.config().check(antennas, frames)?;
+        self.config().check(antennas, blocks, frames)?;
         self.activation().check(antennas.len())
     }
 
     /// Refuses a problem on which it has no meaning.
-    pub fn check_problem(&self, shape: &Shape, objective: &Objective) -> Result<()> {
-        self.config().check_problem(shape, objective)?;
+    pub fn check_problem(&self, shape: &Shape, problem: &ProblemConfig) -> Result<()> {
+        self.config().check_problem(shape, problem)?;
         if self.table_row().is_some() {
-            objective.require_sum_rate("tuning: the paper's table", "use `tuning: best`")?;
+            problem.refuse(shape, &Extension::ALL, "tuning: the paper's table", "use `tuning: best`")?;
         }
         require!(
             shape.is_static_narrowband() || self.table_row().is_none(),

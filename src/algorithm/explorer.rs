@@ -48,10 +48,16 @@ impl Explorer {
 
     #[inline(always)]
     pub fn draw(&mut self) {
+        self.draw_at(None);
+    }
+
+    /// A learner that moves roots gives them here, since its directions over several blocks depend on them.
+    #[inline(always)]
+    pub fn draw_at(&mut self, roots: Option<&Profile>) {
         if !matches!(self.sampler, Sampler::All) {
             self.draw_active_set();
         }
-        sphere::draw_active(&self.active, &mut self.streams, &mut self.directions);
+        sphere::draw_active(&self.active, roots, &mut self.streams, &mut self.directions);
     }
 
     fn draw_active_set(&mut self) {

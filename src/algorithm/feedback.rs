@@ -7,7 +7,7 @@ use super::method::{Covariances, FrameLearner, FrameOutcome, Method};
 use super::observation::Observation;
 use crate::error::Result;
 use crate::linalg::{PerUser, Profile};
-use crate::network::Transmission;
+use crate::network::{Shape, Transmission};
 use crate::problem::{Evaluation, Problem};
 use crate::seed::Stream;
 
@@ -29,7 +29,8 @@ impl<L: FrameLearner + ?Sized> ScalarFeedback<L> {
         let observation = config.observation().unwrap_or_default();
         let users = context.antennas.len();
         let marginals = config.activation().marginals(users);
-        let scalars = if observation.is_individual() { users } else { 1 };
+        let cells = context.association.as_ref().map_or(1, |association| association.cells());
+        let scalars = if observation.is_individual() { users } else { cells };
         Self {
             awaits_offset: learner.needs_offset(),
             learner,
@@ -60,9 +61,22 @@ impl<L: FrameLearner + ?Sized> ScalarFeedback<L> {
         let sent = Transmission { query, iterate, active_antennas: self.active_antennas };
         let realised = problem.observe(&sent, &mut self.observed)?;
         if !self.observation.is_exact() {
-            self.observed.fill(self.observation.disturb(self.observed.get(0), &mut self.noise_streams[0]));
+            self.disturb(problem.shape());
         }
         Ok(realised)
+    }
+
+    /// All users of a cell hear the same number.
+    #[inline]
+    fn disturb(&mut self, shape: &Shape) {
+        let Some(association) = &shape.association else {
+            return self.observed.fill(self.observation.disturb(self.observed.get(0), &mut self.noise_streams[0]));
+        };
+        for (members, stream) in association.members.iter().zip(&mut self.noise_streams) {
+            let Some(&first) = members.first() else { continue };
+            let heard = self.observation.disturb(self.observed.get(first), stream);
+            members.iter().for_each(|&user| self.observed.set(user, heard));
+        }
     }
 
     fn send_to_each(&mut self, problem: &mut dyn Problem) -> Result<Evaluation> {

@@ -9,7 +9,7 @@ use crate::seed::{Stream, normal};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub enum Feedback {
-    /// The objective, such as the sum rate R, broadcast to all.
+    /// The objective, such as the sum rate R, broadcast to all. With cells, each user observes its own cell's rate.
     #[default]
     Sum,
     /// What the user adds to the objective. For the sum rate, that is its own rate under single-user decoding.

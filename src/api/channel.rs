@@ -10,10 +10,11 @@ use serde_json::Value;
 use crate::channel::{ChannelConfig, Dimensions, Reader, Source};
 use crate::error::{Result, bad, require};
 use crate::experiment::Document;
+use crate::experiment::runs::instance::networks_of;
 use crate::input::schema;
 use crate::limits::PLANNED_RUNS;
 use crate::linalg::Matrix;
-use crate::problem::Network;
+use crate::problem::{Cells, Ensemble, Network, Objective};
 use crate::seed::Seed;
 
 static SCHEMA: LazyLock<Value> = LazyLock::new(schema::of::<ChannelSection>);
@@ -66,6 +67,7 @@ impl Channel {
             source.is_static_narrowband(),
             "this channel moves or has subcarriers, and so is no one network; use `Channel::frames`"
         );
+        require_one_cell(&source)?;
         (0..runs as u64).map(|run| Network::new(source.gains(Seed::new(seed, run))?)).collect()
     }
 
@@ -77,10 +79,23 @@ impl Channel {
     /// # Errors
     /// If a file cannot be read as described or has fewer frames, or the matrices would take more than 1 GiB.
     pub fn frames(&self, seed: u64, run: usize, frames: Option<u64>) -> Result<Vec<Vec<Vec<Matrix>>>> {
-        Ok(self.read(seed, run, frames)?.0)
+        let (frames, source) = self.read(seed, run, frames)?;
+        require_one_cell(&source)?;
+        Ok(frames)
     }
 
-    /// The same with the source, which says what was read.
+    /// The cells that run `run` of a manifest with this `seed` has.
+    ///
+    /// # Errors
+    /// If a file cannot be read as described, or the channel has only one cell.
+    pub fn cells(&self, seed: u64, run: usize) -> Result<Cells> {
+        let (frames, source) = self.read(seed, run, Some(1))?;
+        let networks = networks_of(&frames[0], 1, source.association.as_ref())?;
+        Cells::of(&Ensemble::of(networks, Objective::SumRate))
+            .ok_or_else(|| bad!("this channel has one cell; use `Channel::networks`"))
+    }
+
+    /// As [`Channel::frames`], with the source, which says what was read.
     pub(crate) fn read(&self, seed: u64, run: usize, frames: Option<u64>) -> Result<(Vec<FrameGains>, Source)> {
         require!(run < PLANNED_RUNS, "run is {run}; allowed are 0 to {}", PLANNED_RUNS - 1);
         let source =
@@ -93,4 +108,9 @@ impl Channel {
         source.replay(Seed::new(seed, run as u64), frames, |band| all.push(band))?;
         Ok((all, source))
     }
+}
+
+fn require_one_cell(source: &Source) -> Result<()> {
+    require!(source.association.is_none(), "this channel has several cells; use `Channel::cells`");
+    Ok(())
 }

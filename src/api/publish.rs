@@ -45,29 +45,29 @@ fn save_matrices(folder: &Folder, plan: &Plan, results: &Results) -> Result<()> 
     for (index, ((job, seed), run)) in planned.zip(&results.runs).enumerate() {
         // A channel that cannot be had has failed its run already.
         let saves_channels = plan.manifest.save.contains(&SavedData::Channels);
-        let gains = if saves_channels { channel(job, seed).unwrap_or_default() } else { Vec::new() };
-        let covariances = Stack::each(&("Q", &run.covariances()));
-        folder.write(&saved_file(index), save::npz_of_stacks(gains.into_iter().chain(covariances)))?;
+        let mut stacks = if saves_channels { channel(job, seed).unwrap_or_default() } else { Vec::new() };
+        stacks.extend(Stack::of_covariances(&run.covariances()));
+        folder.write(&saved_file(index), save::npz(&stacks))?;
     }
     Ok(())
 }
 
-/// Each user's gains, with an axis for frames and one for subcarriers in front, where the channel has them.
+/// Each user's gains, with axes for frames, subcarriers and cells in front, where the channel has them.
 fn channel(job: &Job, seed: Seed) -> Result<Vec<Stack>> {
     let source = &job.source;
     let frames = source.moves.then_some(job.frames as usize);
-    let outer: Vec<usize> = frames.into_iter().chain((source.subcarriers > 1).then_some(source.subcarriers)).collect();
+    let cells = source.shape().cells();
+    let others = [source.subcarriers, cells].into_iter().filter(|&length| length > 1);
+    let outer: Vec<usize> = frames.into_iter().chain(others).collect();
     let mut stacks: Vec<Stack> = Vec::new();
     source.replay(seed, frames.unwrap_or(1) as u64, |band| {
-        for gains in &band {
-            if stacks.is_empty() {
-                stacks = Stack::each(&("G", gains));
-            } else {
-                stacks.iter_mut().zip(gains).for_each(|(stack, gain)| stack.push(gain));
+        for (user, gain) in band.iter().flat_map(|gains| gains.iter().enumerate()) {
+            if user == stacks.len() {
+                stacks.push(Stack::new(format!("G_{user}"), outer.clone(), (gain.nrows() / cells, gain.ncols())));
             }
+            stacks[user].push(gain);
         }
     })?;
-    stacks.iter_mut().for_each(|stack| stack.outer.clone_from(&outer));
     Ok(stacks)
 }
 

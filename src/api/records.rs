@@ -56,14 +56,14 @@ impl Run {
         Some(self.completed()?.uniform)
     }
 
-    /// The largest value of the objective, in nats.
+    /// The largest value of the objective, in nats. A run with several cells has none.
     pub fn optimum(&self) -> Option<f64> {
-        Some(self.completed()?.optimum)
+        self.completed()?.optimum
     }
 
     /// The true maximum is at most this much above [`Run::optimum`].
     pub fn certificate(&self) -> Option<f64> {
-        Some(self.completed()?.certificate)
+        self.completed()?.certificate
     }
 
     /// The sum rate at the last frame, in nats.
@@ -82,7 +82,18 @@ impl Run {
         self.completed().map_or(&[], |outcome| &outcome.user_rates)
     }
 
-    /// (R* − R) / (R* − R(uniform)) at the last frame. None also where uniform is already optimal.
+    /// With several cells, the Nash gap at the last frame, in nats. Only [`Measure::Last`] and [`Measure::Average`] have one.
+    pub fn nash_gap(&self, measure: Measure) -> Option<f64> {
+        self.trace().last()?.nash_gap(measure)
+    }
+
+    /// Each cell's rate at the last iterate. It is empty for a single cell.
+    pub fn cell_rates(&self) -> &[f64] {
+        self.completed().map_or(&[], |outcome| &outcome.cell_rates)
+    }
+
+    /// (R* − R) / (R* − R(uniform)) at the last frame, or with several cells the Nash gap over that of uniform. None also
+    /// where uniform has no gap.
     pub fn relative_gap(&self, measure: Measure) -> Option<f64> {
         self.relative_gap_at(self.trace().last()?, measure)
     }
@@ -98,6 +109,7 @@ impl Run {
     }
 
     /// The last iterate. It is empty unless the manifest has `save: [covariances]`, and after [`Results::open`].
+    /// With subbands, a user's covariances stand side by side.
     pub fn covariances(&self) -> Vec<Matrix> {
         self.completed().map_or(Vec::new(), Outcome::covariance_matrices)
     }
@@ -116,5 +128,10 @@ impl Checkpoint {
     /// The same for the objective.
     pub fn value(&self, measure: Measure) -> Option<f64> {
         self.values().get(measure)
+    }
+
+    /// The same for the Nash gap, which only a run with several cells has.
+    pub fn nash_gap(&self, measure: Measure) -> Option<f64> {
+        self.nash_gap.get(measure)
     }
 }

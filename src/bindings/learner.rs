@@ -5,7 +5,7 @@ use serde_json::Value;
 use crate::algorithm::Learner;
 use crate::error::Result;
 
-/// Takes an algorithm's keys, with `antennas`, `seed`, and perhaps `frames`, `only_user` and `unit`.
+/// Takes an algorithm's keys, with those that say who learns.
 pub fn learner(keys: Value) -> Result<Learner> {
     Learner::from_keys(keys)
 }

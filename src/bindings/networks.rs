@@ -8,7 +8,7 @@ use crate::error::{Result, require};
 use crate::limits::FILE_BYTES;
 use crate::linalg::{Complex64, Matrix};
 use crate::network::Optimum;
-use crate::problem::Ensemble;
+use crate::problem::{Cells, Ensemble, Equilibrium};
 use crate::progress::Progress;
 use crate::warning::{self, Note};
 
@@ -25,9 +25,20 @@ pub fn optimum(ensemble: &Ensemble, callback: &Callback) -> Result<Optimum> {
     ensemble.optimum_with(Progress(&|_| monitor.advance(0, 0)))
 }
 
+/// As [`Cells::on_band`], from the gains at each base station, subcarrier after subcarrier.
+pub fn cells(stations: &[Vec<Matrix>], cells: usize, serving: Option<&[usize]>) -> Result<Cells> {
+    Cells::with_any_serving(&stations.chunks(cells).collect::<Vec<_>>(), serving)
+}
+
+/// As [`Cells::equilibrium`], with a callback that may cancel.
+pub fn equilibrium(cells: &Cells, callback: &Callback) -> Result<Equilibrium> {
+    let monitor = Monitor::new(callback);
+    cells.equilibrium_with(Progress(&|_| monitor.advance(0, 0)))
+}
+
 /// The channel of one run.
 pub struct ChannelArrays {
-    /// The numbers of frames and of subcarriers. It is empty for one static, narrowband network.
+    /// The numbers of frames and of subcarriers, unless it is static and narrowband. Then that of cells, if there are several.
     pub outer: Vec<usize>,
     /// The gains of each network, frame after frame.
     pub networks: Vec<Vec<Matrix>>,
@@ -39,8 +50,16 @@ pub struct ChannelArrays {
 pub fn draw(keys: Value, seed: u64, run: usize, frames: Option<u64>) -> Result<ChannelArrays> {
     let (bands, source) = Channel::from_value(keys)?.read(seed, run, frames)?;
     let is_one = source.is_static_narrowband() && frames.is_none();
-    let outer = if is_one { Vec::new() } else { vec![bands.len(), source.subcarriers] };
+    let mut outer = if is_one { Vec::new() } else { vec![bands.len(), source.subcarriers] };
+    let mut networks: Vec<Vec<Matrix>> = bands.into_iter().flatten().collect();
+    if let Some(association) = &source.association {
+        outer.push(association.cells());
+        networks = networks
+            .iter()
+            .flat_map(|gains| (0..association.cells()).map(|cell| association.at_station(cell, gains)))
+            .collect();
+    }
     let warnings = source.notes.iter().filter_map(Note::as_warning).cloned().collect();
     let warnings = serde_json::json!(warning::announced(warnings, "`mxl inspect`"));
-    Ok(ChannelArrays { outer, networks: bands.into_iter().flatten().collect(), warnings })
+    Ok(ChannelArrays { outer, networks, warnings })
 }

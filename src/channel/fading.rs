@@ -7,6 +7,7 @@ use super::power::amplitude;
 use crate::error::{Result, require};
 use crate::input::OneOrMany;
 use crate::linalg::{Complex64, Matrix, gaussian};
+use crate::network::Association;
 use crate::seed::Seed;
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -14,6 +15,10 @@ pub struct Rayleigh {
     /// The mean |entry|² of G in dB: one value, or a list that is cycled over the users.
     #[serde(default = "zero_db")]
     snr_db: OneOrMany<f64>,
+    /// With several cells: a user's mean gain to another cell's base station in dB, against that to its own.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(range(min = -200, max = 50))]
+    cross_db: Option<f64>,
     /// A new channel for each run, or one for all.
     #[serde(default = "super::yes")]
     pub redraw: bool,
@@ -76,7 +81,12 @@ impl Rayleigh {
 }
 
 impl Kronecker {
-    pub fn check(&self) -> Result<()> {
+    pub fn check(&self, cells: usize) -> Result<()> {
+        require!(
+            cells == 1 || self.fading.cross_db.is_some(),
+            "channel.cross_db: this key is missing; with several cells, give a user's mean gain to another cell's base \
+             station against that to its own, such as -10"
+        );
         for level in self.fading.snr_db.as_slice() {
             require!(
                 (-200.0..=150.0).contains(level),
@@ -95,6 +105,28 @@ impl Kronecker {
             gain
         };
         tx_antennas.iter().enumerate().map(draw).collect()
+    }
+
+    /// Each user's gains to all base stations, one below another. Those to its own are what a single cell would have.
+    pub fn draw_cells(
+        &self,
+        association: &Association,
+        rx_antennas: usize,
+        tx_antennas: &[usize],
+        seed: Seed,
+    ) -> Vec<Matrix> {
+        let own = self.draw(rx_antennas, tx_antennas, seed);
+        let cross = amplitude(self.fading.cross_db.unwrap_or_default());
+        let rows = association.cells() * rx_antennas;
+        let mut stacked: Vec<Matrix> = tx_antennas.iter().map(|&columns| Matrix::zeros(rows, columns)).collect();
+        for cell in 0..association.cells() {
+            let others = self.draw(rx_antennas, tx_antennas, seed.child(&format!("cell {cell}")));
+            for (user, other) in others.into_iter().enumerate() {
+                let gain = if association.serving[user] == cell { &own[user] } else { &other.scale(cross) };
+                stacked[user].rows_mut(cell * rx_antennas, rx_antennas).copy_from(gain);
+            }
+        }
+        stacked
     }
 
     pub fn amplitudes(&self, users: usize) -> Vec<f64> {
@@ -135,7 +167,8 @@ mod tests {
 
     #[test]
     fn entries_have_the_stated_power_and_correlation() {
-        let fading = Rayleigh { snr_db: OneOrMany::One(10.0), redraw: true, doppler: Doppler::default() };
+        let fading =
+            Rayleigh { cross_db: None, snr_db: OneOrMany::One(10.0), redraw: true, doppler: Doppler::default() };
         let gains =
             Kronecker { fading, rx_correlation: 0.9, tx_correlation: 0.4 }.draw(3, &[2; 10_000], Seed::default());
         for (row, column, expected) in [(0, 0, 1.0), (2, 0, 0.81), (0, 1, 0.4), (1, 1, 0.36)] {

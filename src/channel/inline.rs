@@ -17,6 +17,9 @@ pub struct Inline {
     /// Of each user's lists. Default: [rx, tx], or [frame, subcarrier, rx, tx] if there are four.
     #[serde(skip_serializing_if = "Option::is_none")]
     axes: Option<Vec<InlineAxis>>,
+    /// With an axis `cell`: each user's cell, from 0. Default: user k belongs to cell ⌊kC/K⌋.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub serving: Option<Vec<usize>>,
     #[serde(flatten)]
     pub power: Power,
 }
@@ -26,6 +29,7 @@ pub struct Inline {
 enum InlineAxis {
     Frame,
     Subcarrier,
+    Cell,
     Rx,
     Tx,
 }
@@ -135,24 +139,24 @@ impl Block {
         self.push(entry)
     }
 
-    /// The frames, the subcarriers, and all their matrices side by side.
-    fn arrange(&self, axes: Option<&[InlineAxis]>) -> Result<([usize; 2], Matrix)> {
-        use InlineAxis::{Frame, Rx, Subcarrier, Tx};
+    /// The numbers of frames, subcarriers and cells, and the matrices. Cells stand one below another, and the rest side by side.
+    fn arrange(&self, axes: Option<&[InlineAxis]>) -> Result<([usize; 3], Matrix)> {
+        use InlineAxis::{Cell, Frame, Rx, Subcarrier, Tx};
         let axes = match (axes, self.shape.len()) {
             (Some(axes), _) => axes,
             (None, 2) => &[Rx, Tx],
             (None, 4) => &[Frame, Subcarrier, Rx, Tx],
             (None, _) => {
                 return Err(bad!(
-                    "{}: it has three axes; say `axes: [frame, rx, tx]` or `axes: [subcarrier, rx, tx]`",
+                    "{}: it has three axes; say `axes: [frame, rx, tx]`, `axes: [subcarrier, rx, tx]` or `axes: [cell, rx, tx]`",
                     self.place()
                 ));
             }
         };
         let count = |axis: InlineAxis| axes.iter().filter(|own| **own == axis).count();
         require!(
-            count(Rx) == 1 && count(Tx) == 1 && count(Frame) < 2 && count(Subcarrier) < 2,
-            "channel.axes: expected rx and tx once each, and frame and subcarrier at most once"
+            count(Rx) == 1 && count(Tx) == 1 && count(Frame) < 2 && count(Subcarrier) < 2 && count(Cell) < 2,
+            "channel.axes: expected rx and tx once each, and frame, subcarrier and cell at most once"
         );
         require!(
             axes.len() == self.shape.len(),
@@ -166,14 +170,14 @@ impl Block {
         let stride = |axis: InlineAxis| {
             position(axis).map_or(0, |position| self.shape[position + 1..].iter().product::<usize>())
         };
-        let [frames, subcarriers, rows, columns] = [Frame, Subcarrier, Rx, Tx].map(length);
-        let strides = [Frame, Subcarrier, Rx, Tx].map(stride);
-        let matrix = Matrix::from_fn(rows, frames * subcarriers * columns, |row, column| {
+        let [frames, subcarriers, cells, rows, columns] = [Frame, Subcarrier, Cell, Rx, Tx].map(length);
+        let strides = [Frame, Subcarrier, Cell, Rx, Tx].map(stride);
+        let matrix = Matrix::from_fn(cells * rows, frames * subcarriers * columns, |row, column| {
             let snapshot = column / columns;
-            let index = [snapshot / subcarriers, snapshot % subcarriers, row, column % columns];
+            let index = [snapshot / subcarriers, snapshot % subcarriers, row / rows, row % rows, column % columns];
             self.entries[index.iter().zip(strides).map(|(index, stride)| index * stride).sum::<usize>()]
         });
-        Ok(([frames, subcarriers], matrix))
+        Ok(([frames, subcarriers, cells], matrix))
     }
 }
 
@@ -185,6 +189,7 @@ impl Inline {
             realisation.frames.is_none() && realisation.subcarriers == 1,
             "this check rests on a static, narrowband channel, and this one moves or has subcarriers"
         );
+        require!(realisation.cells == 1, "this check does not work with several `cells`");
         realisation.first(&self.power)
     }
 
@@ -199,17 +204,19 @@ impl Inline {
             let first = *common.get_or_insert(own);
             require!(
                 own == first,
-                "{}: its frames and subcarriers number {own:?}, and user 0's {first:?}",
+                "{}: its frames, subcarriers and cells number {own:?}, and user 0's {first:?}",
                 block.place()
             );
             gains.push(gain);
         }
-        let [frames, subcarriers] = common.ok_or_else(|| bad!("channel.users: there is no user"))?;
+        let [frames, subcarriers, cells] = common.ok_or_else(|| bad!("channel.users: there is no user"))?;
         require!(
             subcarriers <= crate::limits::SUBCARRIERS,
             "channel.users: there are {subcarriers} subcarriers; the limit is {}",
             crate::limits::SUBCARRIERS
         );
-        Ok(Realisation::held(gains, frames, subcarriers))
+        let mut realisation = Realisation::held(gains, frames, subcarriers);
+        realisation.cells = cells;
+        Ok(realisation)
     }
 }

@@ -23,13 +23,18 @@ use serde::{Deserialize, Serialize};
 
 use crate::input::OneOrMany;
 use crate::limits;
+
 /// The size of a randomly drawn network.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Dimensions {
-    /// K.
+    /// C, each with one base station. User k belongs to cell ⌊kC/K⌋. Default: 1.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(range(min = 1, max = limits::RX_ANTENNAS))]
+    pub cells: Option<usize>,
+    /// K, in all cells together.
     #[schemars(range(min = 1, max = limits::USERS))]
     pub users: usize,
-    /// N, at the base station.
+    /// N, at each base station.
     #[schemars(range(min = 1, max = limits::RX_ANTENNAS))]
     pub rx_antennas: usize,
     /// M_k: one count, or a list that is cycled over the users.

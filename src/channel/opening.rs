@@ -11,7 +11,24 @@ use super::{ChannelConfig, Dimensions};
 use crate::digest::digest_of;
 use crate::error::{Result, bad, require};
 use crate::limits;
+use crate::network::Association;
 use crate::seed::Seed;
+
+const ONLY_STILL: &str =
+    "several `cells` do not work with a channel that moves, since the Nash gap is that of one channel";
+
+/// One cell needs no association.
+fn associate(
+    cells: usize,
+    rx_antennas: usize,
+    users: usize,
+    serving: Option<&[usize]>,
+) -> Result<Option<Arc<Association>>> {
+    if cells > 1 {
+        limits::check_cells(cells, rx_antennas, users)?;
+    }
+    Ok(Some(Association::new(cells, users, serving)?).filter(|_| cells > 1))
+}
 
 impl Source {
     /// Of files, these realisations are read and checked. Run 0 takes the first of them.
@@ -30,12 +47,13 @@ impl Source {
             ChannelConfig::Inline(inline) => {
                 inline.power.check().map_err(|error| error.at("channel"))?;
                 let supplied = SuppliedChannel::inline(inline.realisation()?).into();
-                return Self::supplied(supplied, &inline.power, dimensions, seed, runs);
+                return Self::supplied(supplied, &inline.power, inline.serving.as_deref(), dimensions, seed, runs);
             }
             ChannelConfig::File(selection) => {
                 selection.power.check()?;
                 let supplied = reader.read(selection, seed, realisations)?;
-                return Self::supplied(supplied, &selection.power, dimensions, seed, runs);
+                let serving = selection.options.serving.as_deref();
+                return Self::supplied(supplied, &selection.power, serving, dimensions, seed, runs);
             }
         };
         let dimensions = dimensions
@@ -45,9 +63,14 @@ impl Source {
             .clone();
         let rx_antennas = dimensions.rx_antennas;
         let mut tx_antennas = dimensions.tx_antennas.cycled(dimensions.users);
+        let cells = dimensions.cells.unwrap_or(1);
         match &model {
-            Model::Fading(fading) => fading.check()?,
+            Model::Fading(fading) => fading.check(cells)?,
             Model::Cost2100(settings) => {
+                require!(
+                    cells == 1,
+                    "network.cells: `cost2100` has one base station; use rayleigh, kronecker or a file"
+                );
                 settings.check()?;
                 if settings.poisson {
                     tx_antennas =
@@ -59,7 +82,11 @@ impl Source {
             Model::Fading(fading) => (1, !fading.fading.doppler.is_still()),
             Model::Cost2100(settings) => (settings.subcarriers, settings.moves()),
         };
-        limits::check_band(rx_antennas, &tx_antennas, subcarriers).map_err(|error| error.at("network.tx_antennas"))?;
+        let association =
+            associate(cells, rx_antennas, tx_antennas.len(), None).map_err(|error| error.at("network.cells"))?;
+        require!(cells == 1 || !moves, "channel.doppler: {ONLY_STILL}; leave `doppler` out");
+        limits::check_band(cells * rx_antennas, &tx_antennas, subcarriers)
+            .map_err(|error| error.at("network.tx_antennas"))?;
         let entries = rx_antennas * tx_antennas.iter().sum::<usize>();
         require!(
             (!moves && subcarriers == 1) || entries <= limits::MOVING_ENTRIES,
@@ -72,6 +99,7 @@ impl Source {
             tx_antennas,
             other_tx_antennas: Vec::new(),
             rx_antennas,
+            association,
             subcarriers,
             moves,
             frames: None,
@@ -83,13 +111,22 @@ impl Source {
     fn supplied(
         supplied: Arc<SuppliedChannel>,
         power: &Power,
+        serving: Option<&[usize]>,
         dimensions: Option<&Dimensions>,
         seed: u64,
         runs: usize,
     ) -> Result<Self> {
         let first = supplied.realisation(Seed::new(seed, 0))?;
-        let rx_antennas = first.rx_antennas();
+        let cells = first.cells;
+        let rx_antennas = first.rx_antennas() / cells;
         let tx_antennas = first.tx_antennas.clone();
+        let association =
+            associate(cells, rx_antennas, tx_antennas.len(), serving).map_err(|error| error.at(&supplied.origin))?;
+        require!(
+            cells == 1 || first.frames.is_none(),
+            "{}: {ONLY_STILL}; put an index in place of `frame` in `axes`",
+            supplied.origin
+        );
         let mut sizes = std::collections::BTreeSet::new();
         let mut frames = first.frames;
         let mut is_any_usable = false;
@@ -109,9 +146,10 @@ impl Source {
             );
             require!(
                 dimensions.is_none_or(|supplied| supplied.rx_antennas == rx_antennas
+                    && supplied.cells.unwrap_or(cells) == cells
                     && supplied.tx_antennas.cycled(supplied.users) == own),
                 "network: this differs from the channel, which has {}; leave `network` out",
-                describe_size(rx_antennas, &own)
+                describe_size(cells, rx_antennas, &own)
             );
             sizes.insert(own);
         }
@@ -130,6 +168,7 @@ impl Source {
             tx_antennas,
             other_tx_antennas: Vec::from_iter(sizes),
             rx_antennas,
+            association,
             subcarriers: first.subcarriers,
             moves: frames.is_some(),
             frames: frames.map(|frames| frames as u64),

@@ -20,6 +20,8 @@ pub struct Realisation {
     series: Option<(Arc<Dataset>, Request)>,
     pub tx_antennas: Vec<usize>,
     pub subcarriers: usize,
+    /// The gains have the antennas of so many base stations, one below another.
+    pub cells: usize,
     /// None for a channel that stands still.
     pub frames: Option<usize>,
     pub digest: String,
@@ -43,6 +45,7 @@ impl Realisation {
             series: None,
             tx_antennas: gains.iter().map(|gain| gain.ncols() / subcarriers).collect(),
             subcarriers,
+            cells: 1,
             frames: None,
             digest: digest_of_numbers(shapes.chain(entries().flat_map(|entry| [entry.re, entry.im]))),
             level_db: mean_snr_db(&gains),

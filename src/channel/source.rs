@@ -8,11 +8,12 @@ use super::summary::Summary;
 use super::supplied::SuppliedChannel;
 use super::{cost2100, fading};
 use crate::channel::Dimensions;
+use crate::digest::digest_of;
 use crate::error::{Result, require};
 use crate::formats::array::byte_count;
 use crate::formats::span::check_size;
 use crate::linalg::{Complex64, Layout, Matrix};
-use crate::network::{ChannelProcess, Shape};
+use crate::network::{Association, ChannelProcess, Shape};
 use crate::seed::Seed;
 use crate::warning::Note;
 
@@ -24,7 +25,10 @@ pub struct Source {
     pub tx_antennas: Vec<usize>,
     /// The antenna counts of other runs, where users of unequal sizes are drawn from files.
     pub other_tx_antennas: Vec<Vec<usize>>,
+    /// The antennas of one base station. Gain matrices have those of all base stations, one below another.
     pub rx_antennas: usize,
+    /// There is none for a single cell.
+    pub association: Option<Arc<Association>>,
     pub subcarriers: usize,
     pub moves: bool,
     /// How many frames the files have, if they have an axis for them.
@@ -55,7 +59,13 @@ impl Source {
             layout: Layout::new(&self.tx_antennas),
             subcarriers: self.subcarriers,
             moves: self.moves,
+            association: self.association.clone(),
         }
+    }
+
+    /// The shapes that any run may have.
+    pub fn all_shapes(&self) -> impl Iterator<Item = Shape> {
+        self.all_tx_antennas().map(|antennas| Shape { layout: Layout::new(antennas), ..self.shape() })
     }
 
     /// Whether it is static and narrowband.
@@ -110,8 +120,18 @@ impl Source {
         Ok(())
     }
 
+    /// A run's gains on each subcarrier of its first frame.
+    pub fn first_band(&self, seed: Seed) -> Result<Vec<Vec<Matrix>>> {
+        let mut first = Vec::new();
+        self.replay(seed, 1, |band| first = band)?;
+        Ok(first)
+    }
+
     /// Sums up all frames of a supplied channel, or so many `frames` of a model.
     pub fn summary(&self, seed: Seed, frames: u64) -> Result<Summary> {
+        if let Some(association) = &self.association {
+            return Ok(Summary::of_cells(association, &self.first_band(seed)?));
+        }
         if let Origin::Supplied(supplied, power) = &self.origin {
             let summary = Summary::of_realisation(&*supplied.realisation(seed)?, power);
             return summary.map_err(|error| error.at(format!("{}, run {}", supplied.origin, seed.run())));
@@ -131,9 +151,12 @@ impl Source {
                 .map_err(|error| error.at(format!("{}, run {}", supplied.origin, seed.run()))),
             Origin::Random { model, dimensions, redraw, .. } => {
                 let seed = if *redraw { seed } else { seed.with_run(0) };
-                Ok(match model {
-                    Model::Fading(fading) => fading.draw(self.rx_antennas, &self.tx_antennas, seed),
-                    Model::Cost2100(settings) => settings.draw(dimensions, seed),
+                Ok(match (model, &self.association) {
+                    (Model::Fading(fading), None) => fading.draw(self.rx_antennas, &self.tx_antennas, seed),
+                    (Model::Fading(fading), Some(association)) => {
+                        fading.draw_cells(association, self.rx_antennas, &self.tx_antennas, seed)
+                    }
+                    (Model::Cost2100(settings), _) => settings.draw(dimensions, seed),
                 })
             }
         }
@@ -141,6 +164,14 @@ impl Source {
 
     /// A text that is equal for two runs only if their gains are, or their failures.
     pub fn identity(&self, seed: u64, run: usize) -> String {
+        let gains = self.identity_of_gains(seed, run);
+        match &self.association {
+            Some(association) => format!("{gains} {}", digest_of(&(association.cells(), &association.serving))),
+            None => gains,
+        }
+    }
+
+    fn identity_of_gains(&self, seed: u64, run: usize) -> String {
         match &self.origin {
             Origin::Supplied(supplied, power) => match supplied.realisation(Seed::new(seed, run as u64)) {
                 Ok(realisation) if realisation.level_db.is_finite() => format!("{} {power:?}", realisation.digest),

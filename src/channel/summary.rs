@@ -6,7 +6,7 @@ use super::power::{Power, add_decibels, mean_snr_db};
 use super::realisation::Realisation;
 use crate::error::Result;
 use crate::linalg::Matrix;
-use crate::network::ChannelProcess;
+use crate::network::{Association, ChannelProcess};
 
 /// A model's frames have to be computed, so those of a long run are sampled: about so many entries, in so many frames.
 const SAMPLE_ENTRIES: usize = 1 << 18;
@@ -19,6 +19,7 @@ pub struct Summary {
     /// Each user's mean |entry|²; −∞ for a zero channel.
     pub levels_db: Vec<f64>,
     subcarriers: usize,
+    cells: usize,
     /// What is said of its frames, if it moves.
     frames: Option<String>,
 }
@@ -30,7 +31,22 @@ impl Summary {
             tx_antennas: gains.iter().map(Matrix::ncols).collect(),
             levels_db: gains.chunks(1).map(mean_snr_db).collect(),
             subcarriers: 1,
+            cells: 1,
             frames: None,
+        }
+    }
+
+    /// A user's SNR is that at its own base station.
+    pub fn of_cells(association: &Association, band: &[Vec<Matrix>]) -> Self {
+        let own_link = |user: usize, gains: &[Matrix]| association.rows_of(association.serving[user], &gains[user]);
+        let level = |user: usize| mean_snr_db(&band.iter().map(|gains| own_link(user, gains)).collect::<Vec<_>>());
+        let stacked = Self::of_gains(&band[0]);
+        Self {
+            rx_antennas: stacked.rx_antennas / association.cells(),
+            levels_db: (0..association.serving.len()).map(level).collect(),
+            subcarriers: band.len(),
+            cells: association.cells(),
+            ..stacked
         }
     }
 
@@ -44,6 +60,7 @@ impl Summary {
             tx_antennas: realisation.tx_antennas.clone(),
             levels_db: realisation.levels_db(power)?,
             subcarriers: realisation.subcarriers,
+            cells: 1,
             frames: realisation.frames.map(frames),
         })
     }
@@ -69,6 +86,7 @@ impl Summary {
             tx_antennas: shape.tx_antennas(),
             levels_db,
             subcarriers: shape.subcarriers,
+            cells: 1,
             frames: shape.moves.then(|| format!("moving (SNR over {used} frames)")),
         })
     }
@@ -76,7 +94,7 @@ impl Summary {
 
 impl std::fmt::Display for Summary {
     fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
-        formatter.write_str(&describe_size(self.rx_antennas, &self.tx_antennas))?;
+        formatter.write_str(&describe_size(self.cells, self.rx_antennas, &self.tx_antennas))?;
         let heard = || self.levels_db.iter().copied().filter(|level| level.is_finite());
         if let Some((low, high)) = heard().reduce(f64::min).zip(heard().reduce(f64::max)) {
             write!(formatter, ", SNR {} to {} dB", tenths(low), tenths(high))?;
@@ -97,9 +115,10 @@ pub fn tenths(level_db: f64) -> String {
     format!("{level_db:.1}").replace("-0.0", "0.0")
 }
 
-pub fn describe_size(rx_antennas: usize, tx_antennas: &[usize]) -> String {
+pub fn describe_size(cells: usize, rx_antennas: usize, tx_antennas: &[usize]) -> String {
     let counts: BTreeSet<usize> = tx_antennas.iter().copied().collect();
     let counts = counts.iter().map(usize::to_string).collect::<Vec<_>>().join("/");
     let users = if tx_antennas.len() == 1 { "1 user".to_owned() } else { format!("{} users", tx_antennas.len()) };
-    format!("{users}, {rx_antennas} receive antennas, {counts} transmit antennas")
+    let [cells, each] = if cells > 1 { [&format!(" in {cells} cells"), " a cell"] } else { ["", ""] };
+    format!("{users}{cells}, {rx_antennas} receive antennas{each}, {counts} transmit antennas")
 }

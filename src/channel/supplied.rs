@@ -103,6 +103,7 @@ impl Budget {
         let mut all = Vec::new();
         for (run, gains) in request.runs.clone().zip(loaded.realisations) {
             let mut realisation = Realisation::still(gains, loaded.subcarriers);
+            realisation.cells = loaded.cells;
             if let Some(frames) = loaded.frames {
                 let room = KEPT_FRAMES_BYTES.saturating_sub(*self.0.lock().unwrap_or_else(PoisonError::into_inner));
                 let own_request = Request { runs: run..run + 1, ..request.clone() };

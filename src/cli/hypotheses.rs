@@ -16,8 +16,8 @@ pub fn describe(job: &Job) -> Result<Vec<String>> {
     if !job.source.is_static_narrowband() {
         return Ok(vec!["the theorems assume a static, narrowband channel, and say nothing of this one".to_owned()]);
     }
-    if !job.objective.is_sum_rate() {
-        return Ok(vec!["the theorems are about the sum rate, and say nothing of this objective".to_owned()]);
+    if !job.problem.is_the_papers(&job.source.shape()) {
+        return Ok(vec!["the theorems are about the sum rate of one cell, and say nothing of this problem".to_owned()]);
     }
     let Ok(gains) = job.source.gains(Seed::new(job.seed, 0)) else { return Ok(Vec::new()) };
     let network = Network::new(gains)?;

@@ -12,7 +12,7 @@ use crate::error::{Result, bad};
 use crate::formats;
 use crate::formats::array::Array;
 use crate::formats::contents::Contents;
-use crate::formats::text::{Blocks, Entries, TableOptions};
+use crate::formats::text::{Entries, TableOptions, TextBlocks};
 use crate::formats::variables::Node;
 use crate::linalg::Matrix;
 use crate::report::text::{aligned, number};
@@ -130,7 +130,7 @@ fn open(arguments: &Inspect) -> Result<(Contents, bool)> {
         Err(error) => error,
     };
     let as_it_stands =
-        TableOptions { entries: Some(Entries::Real), blocks: table.blocks.or(Some(Blocks::Join)), ..table };
+        TableOptions { entries: Some(Entries::Real), blocks: table.blocks.or(Some(TextBlocks::Join)), ..table };
     let mut contents = formats::open(&arguments.file, &as_it_stands, INDEX_NAMES)
         .map_err(|_| bad!("{}: {error}", arguments.file.display()))?;
     contents.notes.push(error.to_string());

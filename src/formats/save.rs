@@ -3,36 +3,55 @@
 use std::io::{Cursor, Write};
 
 use super::mat5::{CELL_CLASS, COMPLEX_FLAG, DOUBLE_CLASS, HEADER_BYTES, MATRIX};
-use crate::linalg::Matrix;
-
-/// One matrix per user, under a name such as `Q`.
-pub type Named<'a> = (&'a str, &'a [Matrix]);
+use crate::linalg::blocks::{split, subbands_of};
+use crate::linalg::{Complex64, Matrix};
 
 pub const ARCHIVE_COMMENT: &str = "written by mxl";
 
 /// Matrices of one shape, as an array with the axes `outer` in front of theirs.
 pub struct Stack {
     name: String,
-    pub outer: Vec<usize>,
+    outer: Vec<usize>,
     shape: (usize, usize),
-    /// Row by row.
-    bytes: Vec<u8>,
+    /// They are stored row by row.
+    entries: Vec<Complex64>,
 }
 
 impl Stack {
-    /// Each user's matrix on its own: `Q_0`, `Q_1`, …
-    pub fn each(&(name, matrices): &Named) -> Vec<Self> {
-        let single = |(user, matrix): (usize, &Matrix)| {
-            let mut stack =
-                Self { name: format!("{name}_{user}"), outer: Vec::new(), shape: matrix.shape(), bytes: Vec::new() };
-            stack.push(matrix);
+    /// An empty stack for matrices of this shape.
+    pub fn new(name: String, outer: Vec<usize>, shape: (usize, usize)) -> Self {
+        Self { name, outer, shape, entries: Vec::new() }
+    }
+
+    /// `Q_0`, `Q_1`, …, each with an axis for the subbands in front if there are several.
+    pub fn of_covariances(covariances: &[Matrix]) -> Vec<Self> {
+        let of_user = |(user, matrix): (usize, &Matrix)| {
+            let outer = if matrix.is_square() { Vec::new() } else { vec![subbands_of(matrix)] };
+            let mut stack = Self::new(format!("Q_{user}"), outer, (matrix.nrows(), matrix.nrows()));
+            split(matrix).for_each(|own| stack.push(&own));
             stack
         };
-        matrices.iter().enumerate().map(single).collect()
+        covariances.iter().enumerate().map(of_user).collect()
+    }
+
+    #[cfg(test)]
+    pub fn of_gains(gains: &[Matrix]) -> Vec<Self> {
+        let of_user = |(user, gain): (usize, &Matrix)| {
+            let entries = gain.transpose().as_slice().to_vec();
+            Self { entries, ..Self::new(format!("G_{user}"), Vec::new(), gain.shape()) }
+        };
+        gains.iter().enumerate().map(of_user).collect()
     }
 
     pub fn push(&mut self, matrix: &Matrix) {
-        self.bytes.extend(matrix.transpose().iter().flat_map(|entry| [entry.re, entry.im]).flat_map(f64::to_le_bytes));
+        self.entries.extend(matrix.transpose().iter());
+    }
+
+    /// MATLAB's first axis varies fastest. There is at most one axis in front of the matrices.
+    fn in_matlab_order(&self) -> impl Iterator<Item = &Complex64> {
+        let (rows, columns) = self.shape;
+        let places = (0..columns).flat_map(move |column| (0..rows).map(move |row| row * columns + column));
+        places.flat_map(move |place| self.entries.iter().skip(place).step_by(rows * columns))
     }
 
     fn header(&self) -> Vec<u8> {
@@ -43,19 +62,16 @@ impl Stack {
     }
 }
 
-/// An archive of complex128 arrays `Q_0`, `Q_1`, …
-pub fn npz(sets: &[Named]) -> Vec<u8> {
-    npz_of_stacks(sets.iter().flat_map(Stack::each))
-}
-
-pub fn npz_of_stacks(stacks: impl Iterator<Item = Stack>) -> Vec<u8> {
+/// An archive of complex128 arrays.
+pub fn npz(stacks: &[Stack]) -> Vec<u8> {
     let write = || -> zip::result::ZipResult<Vec<u8>> {
         let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
         let options = zip::write::SimpleFileOptions::default().compression_method(zip::CompressionMethod::Stored);
         for stack in stacks {
             archive.start_file(format!("{}.npy", stack.name), options)?;
             archive.write_all(&stack.header())?;
-            archive.write_all(&stack.bytes)?;
+            let parts = stack.entries.iter().flat_map(|entry| [entry.re, entry.im]);
+            archive.write_all(&parts.flat_map(f64::to_le_bytes).collect::<Vec<_>>())?;
         }
         archive.set_comment(ARCHIVE_COMMENT)?;
         Ok(archive.finish()?.into_inner())
@@ -63,46 +79,49 @@ pub fn npz_of_stacks(stacks: impl Iterator<Item = Stack>) -> Vec<u8> {
     write().expect("writing to memory cannot fail")
 }
 
-/// A version 5 MAT file with one cell array per name: `Q{1}`, `Q{2}`, …
-pub fn mat(sets: &[Named]) -> Vec<u8> {
+/// A version 5 MAT file with one cell array, such as `Q{1}`, `Q{2}`, …
+pub fn mat(name: &str, stacks: &[Stack]) -> Vec<u8> {
     let mut bytes = format!("{:<116}", format!("MATLAB 5.0 MAT-file, {ARCHIVE_COMMENT}")).into_bytes();
     bytes.resize(HEADER_BYTES - 4, 0);
     bytes.extend(b"\x00\x01IM");
-    for (name, matrices) in sets {
-        let cell = |matrix: &Matrix| {
-            let part = |of: fn(&crate::Complex64) -> f64| {
-                element(9, &matrix.iter().map(of).flat_map(f64::to_le_bytes).collect::<Vec<_>>())
-            };
-            let parts = [part(|entry| entry.re), part(|entry| entry.im)];
-            array(DOUBLE_CLASS | COMPLEX_FLAG, matrix.shape(), "", parts.concat())
+    let cell = |stack: &Stack| {
+        let part = |of: fn(&Complex64) -> f64| {
+            element(9, &stack.in_matlab_order().map(of).flat_map(f64::to_le_bytes).collect::<Vec<_>>())
         };
-        bytes.extend(array(CELL_CLASS, (1, matrices.len()), name, matrices.iter().flat_map(cell).collect()));
-    }
+        let parts = [part(|entry| entry.re), part(|entry| entry.im)];
+        let shape = [&stack.outer[..], &[stack.shape.0, stack.shape.1]].concat();
+        array(DOUBLE_CLASS | COMPLEX_FLAG, &shape, "", parts.concat())
+    };
+    bytes.extend(array(CELL_CLASS, &[1, stacks.len()], name, stacks.iter().flat_map(cell).collect()));
     bytes
 }
 
-fn pair(first: usize, second: usize) -> Vec<u8> {
-    [first as u32, second as u32].map(u32::to_le_bytes).concat()
+fn words(numbers: &[usize]) -> Vec<u8> {
+    numbers.iter().flat_map(|&number| (number as u32).to_le_bytes()).collect()
 }
 
 fn element(kind: usize, content: &[u8]) -> Vec<u8> {
-    let mut bytes = [&pair(kind, content.len()), content].concat();
+    let mut bytes = [&words(&[kind, content.len()]), content].concat();
     bytes.resize(bytes.len().next_multiple_of(8), 0);
     bytes
 }
 
-pub(super) fn array(flags: usize, (rows, columns): (usize, usize), name: &str, content: Vec<u8>) -> Vec<u8> {
-    let parts = [element(6, &pair(flags, 0)), element(5, &pair(rows, columns)), element(1, name.as_bytes()), content];
+pub(super) fn array(flags: usize, shape: &[usize], name: &str, content: Vec<u8>) -> Vec<u8> {
+    let parts = [element(6, &words(&[flags, 0])), element(5, &words(shape)), element(1, name.as_bytes()), content];
     element(MATRIX, &parts.concat())
 }
 
-/// A row per entry, with indices from 0.
-pub fn csv(matrices: &[Matrix]) -> Vec<u8> {
-    let mut text = String::from("user,row,column,real,imaginary\n");
-    for (user, matrix) in matrices.iter().enumerate() {
-        for (row, entries) in matrix.row_iter().enumerate() {
-            for (column, entry) in entries.iter().enumerate() {
-                text += &format!("{user},{row},{column},{:?},{:?}\n", entry.re, entry.im);
+/// A row per entry, with indices from 0. There is a column for the subband if there are several.
+pub fn csv(covariances: &[Matrix]) -> Vec<u8> {
+    let has_subbands = covariances.iter().any(|matrix| !matrix.is_square());
+    let mut text = format!("user,{}row,column,real,imaginary\n", if has_subbands { "subband," } else { "" });
+    for (user, matrix) in covariances.iter().enumerate() {
+        for (subband, own) in split(matrix).enumerate() {
+            let place = if has_subbands { format!("{user},{subband}") } else { user.to_string() };
+            for (row, entries) in own.row_iter().enumerate() {
+                for (column, entry) in entries.iter().enumerate() {
+                    text += &format!("{place},{row},{column},{:?},{:?}\n", entry.re, entry.im);
+                }
             }
         }
     }

@@ -63,7 +63,12 @@ fn compressed(element: &[u8]) -> Vec<u8> {
     let mut encoder = flate2::write::ZlibEncoder::new(Vec::new(), flate2::Compression::fast());
     encoder.write_all(element).unwrap();
     let packed = encoder.finish().unwrap();
-    [save::mat(&[]), [15, packed.len() as u32].map(u32::to_le_bytes).concat(), packed].concat()
+    [
+        save::mat("G", &[])[..mat5::HEADER_BYTES].to_vec(),
+        [15, packed.len() as u32].map(u32::to_le_bytes).concat(),
+        packed,
+    ]
+    .concat()
 }
 
 fn users() -> impl Strategy<Value = Vec<Matrix>> {
@@ -79,14 +84,14 @@ fn safetensors(header: &str, data: &[u8]) -> Vec<u8> {
 
 /// The users in every binary format that we can write, with how many of them each file has.
 fn files(users: &[Matrix]) -> Vec<(Vec<u8>, usize)> {
-    let mat = save::mat(&[("G", users)]);
+    let mat = save::mat("G", &save::Stack::of_gains(users));
     let parts = |matrix: &Matrix| matrix.iter().flat_map(|z| [z.re, z.im]).collect::<Vec<_>>();
     let by_rows: Vec<u8> = parts(&users[0].transpose()).into_iter().flat_map(f64::to_le_bytes).collect();
     let by_columns: Vec<u8> = parts(&users[0]).into_iter().flat_map(f64::to_be_bytes).collect();
     let shape = format!("{}, {}", users[0].nrows(), users[0].ncols());
     let tensor = format!(r#"{{"H": {{"dtype": "C128", "shape": [{shape}], "data_offsets": [0, {}]}}}}"#, by_rows.len());
     vec![
-        (save::npz(&[("G", users)]), users.len()),
+        (save::npz(&save::Stack::of_gains(users)), users.len()),
         (compressed(&mat[mat5::HEADER_BYTES..]), users.len()),
         (mat, users.len()),
         (mat4(&users[0], false), 1),
@@ -157,10 +162,11 @@ fn hostile_headers_are_refused() {
     assert!(message(&npy("[('a', '|O')]", false, "2,", b"\x80\x04")).contains("pickled"));
     assert!(message(&npy(&"[".repeat(9999), false, "2,", b"")).contains("damaged"));
     assert!(message(&compressed(&[14, u32::MAX].map(u32::to_le_bytes).concat())).contains("truncated"));
-    let nested = (0..100).fold(Vec::new(), |inner, _| save::array(mat5::CELL_CLASS, (1, 1), "c", inner));
+    let nested = (0..100).fold(Vec::new(), |inner, _| save::array(mat5::CELL_CLASS, &[1, 1], "c", inner));
     assert!(message(&compressed(&nested)).contains("nested deeper"));
     assert!(
-        message(&compressed(&save::array(mat5::CELL_CLASS, (1 << 30, 1 << 30), "c", Vec::new()))).contains("truncated")
+        message(&compressed(&save::array(mat5::CELL_CLASS, &[1 << 30, 1 << 30], "c", Vec::new())))
+            .contains("truncated")
     );
 }
 

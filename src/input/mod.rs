@@ -15,7 +15,7 @@ use serde::{Deserialize, Serialize};
 const MOST_LISTED: usize = 60;
 
 /// One value, or a list of them.
-#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(untagged)]
 pub enum OneOrMany<T> {
     One(T),

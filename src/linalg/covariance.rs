@@ -1,5 +1,6 @@
 //! Whether a matrix can be transmitted: a quick test that allocates nothing.
 
+use super::blocks::{mean_trace, split, subbands_of};
 use super::hermitian::asymmetry;
 use super::{Complex64, Matrix};
 
@@ -14,9 +15,13 @@ pub enum Defect {
     Indefinite,
 }
 
-/// The first of the four defects that a square matrix has.
+/// The first of the four defects that a user's covariances have. They stand side by side.
 pub fn defect(matrix: &Matrix, scratch: &mut Vec<Complex64>) -> Option<Defect> {
-    if !matrix.iter().all(|entry| entry.is_finite()) {
+    if !matrix.is_square() {
+        let subbands = subbands_of(matrix) as f64;
+        let of_a_share = split(matrix).find_map(|covariance| defect(&covariance.unscale(subbands), scratch));
+        of_a_share.or((mean_trace(matrix) > 1.0 + SLACK).then_some(Defect::TraceAboveOne))
+    } else if !matrix.iter().all(|entry| entry.is_finite()) {
         Some(Defect::NotFinite)
     } else if asymmetry(matrix) > SLACK {
         Some(Defect::NotHermitian)

@@ -2,6 +2,7 @@
 //!
 //! M = 2 has a closed form. Larger sizes scale Y down, sum a Taylor series and square back up, dividing by the trace
 //! at every squaring so that nothing overflows. A lane's result does not depend on its neighbours.
+//! Several blocks share the trace in proportion to tr exp Y_b, which is known by its logarithm.
 
 use super::lanes::{ComplexLanes, Isa, Lanes, unrolled, vectorized};
 use super::per_user::ActiveUsers;
@@ -24,12 +25,13 @@ const INVERSE_FACTORIALS: [f64; 17] = {
 #[derive(Clone, Debug)]
 pub struct Exponential {
     scratch: Vec<ComplexLanes>,
+    log_traces: Vec<Lanes>,
 }
 
 impl Exponential {
     pub fn new(layout: &Layout) -> Self {
-        let largest = layout.batches.iter().map(|batch| batch.entries.len()).max().unwrap_or(0);
-        Self { scratch: vec![ComplexLanes::default(); 6 * largest] }
+        let largest = layout.batches.iter().map(|batch| batch.antennas * batch.antennas).max().unwrap_or(0);
+        Self { scratch: vec![ComplexLanes::default(); 6 * largest], log_traces: Vec::new() }
     }
 
     pub fn apply(&mut self, scores: &Profile, out: &mut Profile) {
@@ -51,6 +53,7 @@ impl Exponential {
     #[inline(always)]
     fn apply_batch(&mut self, batch: &BatchLayout, scores: &[Lanes], out: &mut [Lanes]) {
         match batch.antennas {
+            _ if !batch.is_one_block() => self.apply_blocks(batch, scores, out),
             1 => out[0] = Lanes::splat(1.0),
             2 => closed_form(batch.users.len(), scores, out),
             size => self.apply_series(size, scores, out),
@@ -59,7 +62,37 @@ impl Exponential {
 
     #[inline(never)]
     fn apply_series(&mut self, size: usize, scores: &[Lanes], out: &mut [Lanes]) {
-        vectorized!(|isa| unrolled!(size in [3, 4, 8] => scale_and_square(isa, size, scores, out, &mut self.scratch)));
+        vectorized!(|isa| unrolled!(size in [3, 4, 8] => {
+            scale_and_square::<false>(isa, size, scores, out, &mut self.scratch)
+        }));
+    }
+
+    #[inline(never)]
+    fn apply_blocks(&mut self, batch: &BatchLayout, scores: &[Lanes], out: &mut [Lanes]) {
+        self.log_traces.clear();
+        for (size, entries) in batch.blocks.places(batch.antennas) {
+            let scores = &scores[entries.clone()];
+            let out = &mut out[entries];
+            let mean = scores.iter().step_by(size + 1).fold(Lanes::ZERO, |sum, &entry| sum + entry) / size as f64;
+            let of_traceless_part = match size {
+                1 => {
+                    out[0] = Lanes::splat(1.0);
+                    Lanes::ZERO
+                }
+                _ => vectorized!(|isa| unrolled!(size in [2, 3] => {
+                    scale_and_square::<true>(isa, size, scores, out, &mut self.scratch)
+                })),
+            };
+            self.log_traces.push(mean + of_traceless_part);
+        }
+        let largest = self.log_traces.iter().fold(self.log_traces[0], |largest, &own| largest.max(own));
+        let shares = &mut self.log_traces;
+        shares.iter_mut().for_each(|share| *share = Lanes((*share - largest).0.map(f64::exp)));
+        let total = shares.iter().fold(Lanes::ZERO, |sum, &share| sum + share);
+        for ((_, entries), &share) in batch.blocks.places(batch.antennas).zip(&*shares) {
+            let share = share / total;
+            out[entries].iter_mut().for_each(|entry| *entry = *entry * share);
+        }
     }
 }
 
@@ -78,8 +111,17 @@ fn closed_form(used: usize, scores: &[Lanes], out: &mut [Lanes]) {
     out[..4].copy_from_slice(&[half + factor * half_gap, factor * im, factor * re, half - factor * half_gap]);
 }
 
+/// With `LOG_TRACE` it returns log tr exp Y₀ of the traceless part Y₀, and else zero.
 #[inline(always)]
-fn scale_and_square(isa: impl Isa, size: usize, scores: &[Lanes], out: &mut [Lanes], scratch: &mut [ComplexLanes]) {
+fn scale_and_square<const LOG_TRACE: bool>(
+    isa: impl Isa,
+    size: usize,
+    scores: &[Lanes],
+    out: &mut [Lanes],
+    scratch: &mut [ComplexLanes],
+) -> Lanes {
+    let log_trace =
+        |matrix: &[ComplexLanes]| if LOG_TRACE { Lanes(trace(size, matrix).0.map(f64::ln)) } else { Lanes::ZERO };
     let area = size * size;
     let scores = &scores[..area];
     let out = &mut out[..area];
@@ -120,11 +162,16 @@ fn scale_and_square(isa: impl Isa, size: usize, scores: &[Lanes], out: &mut [Lan
         }
     }
 
+    // The exponential so far is `sum` times the exponential of this.
+    let mut log_scale = Lanes::ZERO;
     for round in 0..squarings.into_iter().fold(0, u32::max) {
         commuting_product(isa, size, sum, sum, product);
         // Weights of exactly 0 and 1 leave the lanes that are done as they are.
         let take = Lanes::from_fn(|lane| if round < squarings[lane] { 1.0 } else { 0.0 });
         let keep = Lanes::splat(1.0) - take;
+        if LOG_TRACE {
+            log_scale += take * (log_scale + log_trace(product));
+        }
         let take = take / trace(size, product);
         for index in 0..area {
             sum[index].re = isa.mul_add(take, product[index].re, keep * sum[index].re);
@@ -138,6 +185,7 @@ fn scale_and_square(isa: impl Isa, size: usize, scores: &[Lanes], out: &mut [Lan
             out[i * size + j] = normalize * if i >= j { sum[i * size + j].re } else { sum[j * size + i].im };
         }
     }
+    log_scale + log_trace(sum)
 }
 
 /// Writes out the traceless part in full, and returns its Frobenius norm.
@@ -251,7 +299,13 @@ mod tests {
             let layout = Layout::new(&[size]);
             let packed = Profile::from_matrices(&layout, std::slice::from_ref(&score));
             let mut out = Profile::zeros(&layout);
-            scale_and_square(Portable, size, &packed.data, &mut out.data, &mut Exponential::new(&layout).scratch);
+            scale_and_square::<false>(
+                Portable,
+                size,
+                &packed.data,
+                &mut out.data,
+                &mut Exponential::new(&layout).scratch,
+            );
             assert_same(&out.get(0), &normalized_exp(&score), 1e-12);
         }
     }

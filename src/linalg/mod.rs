@@ -2,6 +2,7 @@
 
 pub(crate) mod active;
 pub(crate) mod beams;
+pub(crate) mod blocks;
 pub(crate) mod covariance;
 pub(crate) mod exponential;
 pub(crate) mod hermitian;
@@ -14,15 +15,15 @@ pub(crate) mod sphere;
 pub(crate) mod square;
 pub(crate) mod triangle;
 
+pub(crate) use blocks::{Blocks, safe_radius};
 pub(crate) use exponential::Exponential;
 use faer::linalg::matmul::matmul;
 use faer::{Accum, Par};
-pub(crate) use hermitian::{centre, eigen, gaussian, gaussian_hermitian, inner, spectral_norm, symmetrized, traceless};
+pub(crate) use hermitian::{eigen, gaussian, gaussian_hermitian, inner, spectral_norm, symmetrized, traceless};
 pub(crate) use lanes::{ComplexLanes, Isa, Lanes, unrolled, vectorized};
 pub use num_complex::Complex64;
 pub(crate) use per_user::{ActiveUsers, Batch, MaskedBatch, PerUser};
 pub(crate) use profile::{Layout, Profile};
-pub(crate) use sphere::safe_radius;
 
 /// A dense complex matrix: a gain matrix, a covariance or a gradient.
 pub type Matrix = nalgebra::DMatrix<Complex64>;

@@ -56,9 +56,9 @@ impl PerUser {
         Self::from_fn(layout, |_| 0.0)
     }
 
-    /// Each user's antenna count M_k.
-    pub fn antennas(layout: &Arc<Layout>) -> Self {
-        Self::from_fn(layout, |user| layout.slots[user].antennas as f64)
+    /// The rows of each user's blocks. With one block, that is its antenna count M_k.
+    pub fn orders(layout: &Arc<Layout>) -> Self {
+        Self::from_fn(layout, |user| layout.blocks.order(layout.slots[user].antennas) as f64)
     }
 
     pub fn users(&self) -> usize {

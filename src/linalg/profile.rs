@@ -2,19 +2,29 @@
 //!
 //! Users with the same antenna count M sit side by side in batches of four. A batch is M² [`Lanes`], read as a real
 //! M × M table: the diagonal as it is, Re A[i][j] at (i, j) below it, and Im A[i][j] at the mirror place (j, i).
+//! With several [blocks](super::blocks), their tables follow one another.
 
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::blocks::{Blocks, mean_trace, shifted};
 use super::lanes::{Lanes, WIDTH};
 use super::{Complex64, Matrix};
 
 #[derive(Debug)]
 pub struct BatchLayout {
     pub antennas: usize,
+    pub blocks: Blocks,
     pub entries: Range<usize>,
     /// The user in each lane. Lanes past the end hold harmless filler.
     pub users: Vec<usize>,
+}
+
+impl BatchLayout {
+    #[inline(always)]
+    pub fn is_one_block(&self) -> bool {
+        self.entries.len() == self.antennas * self.antennas
+    }
 }
 
 /// Where a user's numbers are.
@@ -26,32 +36,48 @@ pub struct Slot {
     pub antennas: usize,
 }
 
+impl Slot {
+    fn of_subband(self, subband: usize) -> Self {
+        Self { start: self.start + subband * self.antennas * self.antennas, ..self }
+    }
+}
+
 #[derive(Debug)]
 pub struct Layout {
+    pub blocks: Blocks,
     pub batches: Vec<BatchLayout>,
     pub slots: Vec<Slot>,
 }
 
 impl Layout {
     pub fn new(antennas: &[usize]) -> Arc<Self> {
+        Self::with_blocks(antennas, Blocks::ONE)
+    }
+
+    pub fn with_blocks(antennas: &[usize], blocks: Blocks) -> Arc<Self> {
         let mut batches: Vec<BatchLayout> = Vec::new();
         let mut slots = Vec::with_capacity(antennas.len());
         for (user, &size) in antennas.iter().enumerate() {
             let latest = batches.iter().rposition(|batch| batch.antennas == size);
             let index = latest.filter(|&index| batches[index].users.len() < WIDTH).unwrap_or_else(|| {
                 let start = batches.last().map_or(0, |batch| batch.entries.end);
-                batches.push(BatchLayout { antennas: size, entries: start..start + size * size, users: Vec::new() });
+                let entries = start..start + blocks.entries(size);
+                batches.push(BatchLayout { antennas: size, blocks, entries, users: Vec::new() });
                 batches.len() - 1
             });
             let batch = &mut batches[index];
             slots.push(Slot { batch: index, lane: batch.users.len(), start: batch.entries.start, antennas: size });
             batch.users.push(user);
         }
-        Arc::new(Self { batches, slots })
+        Arc::new(Self { blocks, batches, slots })
     }
 
     pub fn users(&self) -> usize {
         self.slots.len()
+    }
+
+    pub fn antennas(&self) -> Vec<usize> {
+        self.slots.iter().map(|slot| slot.antennas).collect()
     }
 }
 
@@ -67,12 +93,13 @@ impl Profile {
         Self { layout: layout.clone(), data: vec![Lanes::ZERO; length] }
     }
 
-    /// Every user at I/M.
+    /// Every user at the centre of its feasible set. Unless it may save power, its covariances are then I/M.
     pub fn uniform(layout: &Arc<Layout>) -> Self {
         let mut profile = Self::zeros(layout);
         for batch in &layout.batches {
-            for entry in batch.entries.clone().step_by(batch.antennas + 1) {
-                profile.data[entry] = Lanes::splat(1.0 / batch.antennas as f64);
+            for entry in layout.blocks.diagonal(batch.antennas) {
+                profile.data[batch.entries.start + entry] =
+                    Lanes::splat(1.0 / layout.blocks.order(batch.antennas) as f64);
             }
         }
         profile
@@ -100,43 +127,101 @@ impl Profile {
         self.data[index].0[lane % WIDTH]
     }
 
+    /// The user's covariances, side by side.
     pub fn get(&self, user: usize) -> Matrix {
         let slot = self.layout.slots[user];
-        Matrix::from_fn(slot.antennas, slot.antennas, |row, column| self.entry(slot, row, column))
+        let size = slot.antennas;
+        let subbands = self.layout.blocks.subbands;
+        if subbands == 1 {
+            return Matrix::from_fn(size, size, |row, column| self.entry(slot, row, column));
+        }
+        let share = |row: usize, column: usize| self.entry(slot.of_subband(column / size), row, column % size);
+        Matrix::from_fn(size, subbands * size, share).scale(subbands as f64)
     }
 
-    /// Reads the lower triangle of `matrix`.
+    /// Reads the lower triangle of each covariance. A block of unspent power stays as it is.
     pub fn set(&mut self, user: usize, matrix: &Matrix) {
-        self.combine(user, matrix, |_, new| new);
+        let share = 1.0 / self.layout.blocks.subbands as f64;
+        self.combine(user, matrix, |_, new| new * share);
     }
 
     pub fn add_to_user(&mut self, user: usize, factor: f64, matrix: &Matrix) {
+        let factor = factor / self.layout.blocks.subbands as f64;
         self.combine(user, matrix, |old, term| old + term * factor);
+    }
+
+    /// Moves a user's scores along the gradient in its covariances. The mirror map ignores multiples of I, which would
+    /// pile up and cost precision, so the move has no trace.
+    pub fn add_gradient(&mut self, user: usize, step: f64, gradient: &Matrix) {
+        let Slot { start, lane, antennas, .. } = self.layout.slots[user];
+        let blocks = self.layout.blocks;
+        let subbands = blocks.subbands as f64;
+        let mean = subbands * mean_trace(gradient) * (1.0 / blocks.order(antennas) as f64);
+        let factor = step * subbands;
+        self.combine(user, &shifted(gradient.clone(), -mean), |old, term| old + term * factor);
+        if blocks.saves_power {
+            self.data[start + blocks.entries(antennas) - 1].0[lane] -= mean * factor;
+        }
     }
 
     #[inline]
     fn combine(&mut self, user: usize, matrix: &Matrix, rule: impl Fn(f64, f64) -> f64) {
-        let Slot { start, lane, antennas, .. } = self.layout.slots[user];
-        for i in 0..antennas {
-            for j in 0..antennas {
-                let own = &mut self.data[start + i * antennas + j].0[lane];
-                *own = rule(*own, if i >= j { matrix[(i, j)].re } else { matrix[(j, i)].im });
+        for subband in 0..self.layout.blocks.subbands {
+            let Slot { start, lane, antennas, .. } = self.layout.slots[user].of_subband(subband);
+            let first = subband * antennas;
+            for i in 0..antennas {
+                for j in 0..antennas {
+                    let own = &mut self.data[start + i * antennas + j].0[lane];
+                    *own = rule(*own, if i >= j { matrix[(i, first + j)].re } else { matrix[(j, first + i)].im });
+                }
             }
         }
     }
 
-    /// Sets the user's matrix to zero.
-    pub fn silence(&mut self, user: usize) {
-        let Slot { start, lane, antennas, .. } = self.layout.slots[user];
-        self.data[start..][..antennas * antennas].iter_mut().for_each(|entry| entry.0[lane] = 0.0);
+    /// Takes every user's covariance in one subband of `all`. This profile has one block.
+    pub fn set_to_subband(&mut self, all: &Self, subband: usize) {
+        let subbands = all.layout.blocks.subbands as f64;
+        for (own, other) in self.layout.batches.iter().zip(&all.layout.batches) {
+            let shares = &all.data[other.entries.start + subband * own.entries.len()..];
+            for (entry, &share) in self.data[own.entries.clone()].iter_mut().zip(shares) {
+                *entry = share * subbands;
+            }
+        }
     }
 
-    /// Goes through each user's real M × M table, row by row.
+    /// The share of its power that a user spends.
+    pub fn power(&self, user: usize) -> f64 {
+        let Slot { start, lane, antennas, .. } = self.layout.slots[user];
+        let diagonal = Blocks::at_full_power(self.layout.blocks.subbands).diagonal(antennas);
+        diagonal.map(|entry| self.data[start + entry].0[lane]).sum()
+    }
+
+    /// Sets the user's matrix to zero.
+    pub fn silence(&mut self, user: usize) {
+        let Slot { batch, lane, .. } = self.layout.slots[user];
+        self.data[self.layout.batches[batch].entries.clone()].iter_mut().for_each(|entry| entry.0[lane] = 0.0);
+    }
+
+    /// Goes through each user's real tables, row by row.
     pub fn for_each_parameter(&mut self, mut visit: impl FnMut(&mut f64)) {
         for slot in &self.layout.slots {
-            let entries = &mut self.data[slot.start..][..slot.antennas * slot.antennas];
+            let entries = &mut self.data[self.layout.batches[slot.batch].entries.clone()];
             entries.iter_mut().for_each(|entry| visit(&mut entry.0[slot.lane]));
         }
+    }
+
+    /// All of a user's blocks as one matrix, on which the plain twins work.
+    #[cfg(test)]
+    pub fn block_diagonal(&self, user: usize) -> Matrix {
+        let slot = self.layout.slots[user];
+        let order = self.layout.blocks.order(slot.antennas);
+        let mut whole = Matrix::zeros(order, order);
+        for (index, (size, entries)) in self.layout.blocks.places(slot.antennas).enumerate() {
+            let own = Slot { start: slot.start + entries.start, antennas: size, ..slot };
+            let block = Matrix::from_fn(size, size, |row, column| self.entry(own, row, column));
+            whole.view_mut((index * slot.antennas, index * slot.antennas), (size, size)).copy_from(&block);
+        }
+        whole
     }
 
     pub fn without(&self, user: usize) -> Self {

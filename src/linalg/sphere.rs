@@ -1,23 +1,21 @@
 //! Uniform directions on the unit sphere of traceless Hermitian matrices.
 
-use std::f64::consts::FRAC_1_SQRT_2;
+use std::f64::consts::{FRAC_1_SQRT_2, SQRT_2};
 
 use super::Matrix;
 use super::hermitian::{gaussian_hermitian, traceless};
 use super::lanes::{Lanes, WIDTH, unrolled};
 use super::per_user::ActiveUsers;
-use super::profile::Profile;
-use super::square::squared_norm;
+use super::profile::{BatchLayout, Profile};
+use super::square::{squared_norm, squared_norm_of_blocks, trace_of_blocks};
 use crate::seed::{Stream, normal};
 
-/// r = 1/√(M(M − 1)), the radius of the largest ball about I/M that holds only covariances.
-pub fn safe_radius(antennas: usize) -> f64 {
-    1.0 / ((antennas * (antennas - 1)) as f64).sqrt()
-}
-
 /// Draws a direction for each active user, from its own stream. What the others hold afterwards means nothing.
+///
+/// Given `roots` of unit norm, a direction over several blocks is orthogonal to its root, and not traceless. Blocks of
+/// opposite signs can make a root itself traceless, and no traceless direction would then move power between them.
 #[inline(always)]
-pub fn draw_active(active: &ActiveUsers, streams: &mut [Stream], directions: &mut Profile) {
+pub fn draw_active(active: &ActiveUsers, roots: Option<&Profile>, streams: &mut [Stream], directions: &mut Profile) {
     let Profile { layout, data } = directions;
     for (batch, mask) in layout.batches.iter().zip(active.masks()) {
         if mask.is_zero() {
@@ -25,6 +23,10 @@ pub fn draw_active(active: &ActiveUsers, streams: &mut [Stream], directions: &mu
         }
         let size = batch.antennas;
         let entries = &mut data[batch.entries.clone()];
+        if !batch.is_one_block() {
+            draw_blocks(batch, *mask, roots, streams, entries);
+            continue;
+        }
         unrolled!(size in [2, 3, 4] => {
             for (lane, (&user, is_active)) in batch.users.iter().zip(mask.0).enumerate() {
                 if is_active != 0.0 {
@@ -56,6 +58,35 @@ fn draw_lane(size: usize, lane: usize, stream: &mut Stream, batch: &mut [Lanes])
     batch[0].0[lane] = from_later;
 }
 
+/// A standard normal on all blocks, without its part along one matrix, is a standard normal on the rest.
+#[inline(never)]
+fn draw_blocks(
+    layout: &BatchLayout,
+    mask: Lanes,
+    roots: Option<&Profile>,
+    streams: &mut [Stream],
+    batch: &mut [Lanes],
+) {
+    let BatchLayout { antennas, blocks, .. } = *layout;
+    for (lane, &user) in layout.users.iter().enumerate().filter(|(lane, _)| mask.0[*lane] != 0.0) {
+        batch.iter_mut().for_each(|entry| entry.0[lane] = normal(&mut streams[user]) * FRAC_1_SQRT_2);
+    }
+    // An entry off the diagonal counts twice in the norm.
+    let diagonal = || blocks.diagonal(antennas);
+    diagonal().for_each(|entry| batch[entry] = batch[entry] * SQRT_2);
+    if let Some(roots) = roots {
+        let root = &roots.data[layout.entries.clone()];
+        let of_all = batch.iter().zip(root).fold(Lanes::ZERO, |sum, (&own, &root)| sum + own * root * 2.0);
+        let along = diagonal().fold(of_all, |sum, entry| sum - batch[entry] * root[entry]);
+        batch.iter_mut().zip(root).for_each(|(own, &root)| *own = *own - along * root);
+    } else {
+        let mean = trace_of_blocks(layout, batch) / blocks.order(antennas) as f64;
+        diagonal().for_each(|entry| batch[entry] = batch[entry] - mean);
+    }
+    let factor = (squared_norm_of_blocks(layout, batch) + 1e-300).sqrt().recip();
+    batch.iter_mut().for_each(|entry| *entry = *entry * factor);
+}
+
 /// Scales each lane to unit Frobenius norm. A lane of zeros stays zero.
 #[inline(always)]
 fn normalize(size: usize, batch: &mut [Lanes]) {
@@ -74,9 +105,10 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
+    use crate::linalg::Blocks;
     use crate::linalg::hermitian::inner;
     use crate::linalg::profile::Layout;
-    use crate::testing::{assert_close, cases, stream};
+    use crate::testing::{any_blocks, assert_close, cases, stream};
 
     fn packed_direction(size: usize, stream: &mut Stream) -> Matrix {
         let mut profile = Profile::zeros(&Layout::new(&[size]));
@@ -112,6 +144,34 @@ mod tests {
                     assert_close(found, expected, 5.0 * (2.0 / f64::from(samples)).sqrt());
                 }
             }
+        }
+
+        #[test]
+        fn several_blocks_have_the_covariance_identity_over_d(seed: u64, size in 2..4usize, blocks in any_blocks()) {
+            let layout = Layout::with_blocks(&[size], blocks);
+            let streams = &mut [stream(seed)];
+            let mut profile = Profile::zeros(&layout);
+            // The plain twin: the blocks of a direction of the whole size.
+            profile.for_each_parameter(|parameter| *parameter = 1.0);
+            let is_in_a_block = profile.block_diagonal(0).map(|entry| f64::from(entry.re != 0.0).into());
+            let any = direction(blocks.order(size), &mut streams[0]).component_mul(&is_in_a_block).normalize();
+            let probes = [traceless(&Matrix::from_diagonal(&any.diagonal())).normalize(), any];
+            let mut moments = [0.0; 2];
+            for _ in 0..10_000 {
+                draw_active(&ActiveUsers::all(&layout), None, streams, &mut profile);
+                let z = profile.block_diagonal(0);
+                assert_close(z.norm(), 1.0, 1e-14);
+                assert_close(z.trace().norm(), 0.0, 1e-13);
+                for (moment, probe) in moments.iter_mut().zip(&probes) {
+                    *moment += inner(&z, probe).powi(2) * blocks.unknowns(size) as f64 / 1e4;
+                }
+            }
+            if blocks != Blocks::ONE {
+                let root = profile.clone();
+                draw_active(&ActiveUsers::all(&layout), Some(&root), streams, &mut profile);
+                assert_close(inner(&profile.block_diagonal(0), &root.block_diagonal(0)), 0.0, 1e-14);
+            }
+            moments.into_iter().for_each(|moment| assert_close(moment, 1.0, 5.0 * (2.0f64 / 1e4).sqrt()));
         }
     }
 }

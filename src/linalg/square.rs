@@ -1,6 +1,7 @@
 //! Q = A²/‖A‖² on a packed batch: a map from Hermitian matrices onto the covariances that needs only one product.
 
 use super::lanes::{ComplexLanes, Isa, Lanes};
+use super::profile::BatchLayout;
 
 /// The squared Frobenius norm of each lane.
 #[inline(always)]
@@ -16,11 +17,21 @@ pub fn squared_norm(size: usize, batch: &[Lanes]) -> Lanes {
     sum
 }
 
+#[inline(never)]
+pub fn squared_norm_of_blocks(layout: &BatchLayout, batch: &[Lanes]) -> Lanes {
+    let places = layout.blocks.places(layout.antennas);
+    places.fold(Lanes::ZERO, |sum, (size, entries)| sum + squared_norm(size, &batch[entries]))
+}
+
+#[inline(never)]
+pub fn trace_of_blocks(layout: &BatchLayout, batch: &[Lanes]) -> Lanes {
+    layout.blocks.diagonal(layout.antennas).fold(Lanes::ZERO, |sum, entry| sum + batch[entry])
+}
+
 #[inline(always)]
-pub fn normalized_square(isa: impl Isa, size: usize, root: &[Lanes], out: &mut [Lanes]) {
+pub fn scaled_square(isa: impl Isa, size: usize, scale: Lanes, root: &[Lanes], out: &mut [Lanes]) {
     let root = &root[..size * size];
     let out = &mut out[..size * size];
-    let scale = Lanes::splat(1.0) / squared_norm(size, root);
     for i in 0..size {
         for j in 0..=i {
             let mut sum = ComplexLanes::default();
@@ -63,7 +74,13 @@ mod tests {
             let layout = Layout::new(&[size]);
             let packed = Profile::from_matrices(&layout, std::slice::from_ref(&root));
             let mut out = Profile::zeros(&layout);
-            vectorized!(|isa| normalized_square(isa, size, &packed.data, &mut out.data));
+            vectorized!(|isa| scaled_square(
+                isa,
+                size,
+                squared_norm(size, &packed.data).recip(),
+                &packed.data,
+                &mut out.data
+            ));
             assert_same(&out.get(0), &(&root * &root).unscale(root.norm_squared()), 1e-14);
         }
     }

@@ -1,9 +1,11 @@
 //! The log-determinant kernels and water-filling. Other layers reach them through [`receiver::Receiver`].
 
+mod association;
 pub(crate) mod cancellation;
 pub(crate) mod cholesky;
 #[cfg(test)]
 pub(crate) mod formulas;
+pub(crate) mod interference;
 pub(crate) mod low_rank;
 mod mean_rate;
 pub(crate) mod optimum;
@@ -16,9 +18,10 @@ pub(crate) mod shape;
 pub(crate) mod waterfill;
 pub(crate) mod whitened;
 
+pub(crate) use association::Association;
 pub use optimum::Optimum;
 pub(crate) use optimum::TOLERANCE;
 pub(crate) use process::{ChannelProcess, FrameCursor};
 pub(crate) use receiver::{Receiver, Transmission, mean_matrix};
-pub(crate) use set::{NetworkSet, check_gains};
+pub(crate) use set::{NetworkSet, check_gains, common_shape};
 pub(crate) use shape::Shape;

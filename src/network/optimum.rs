@@ -7,6 +7,7 @@ use super::low_rank::LowRankEvaluator;
 use super::waterfill::best_response;
 use super::whitened::Whitened;
 use crate::error::Result;
+use crate::linalg::blocks::{split, subbands_of};
 use crate::linalg::{LARGE, Matrix, Profile, as_faer, eigen, from_faer, inner, product, symmetrized};
 use crate::progress::Progress;
 
@@ -22,18 +23,26 @@ const SWEEPS_PER_LOOK: usize = 3;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Optimum {
-    /// The objective at `covariances`. Without weights, it equals `rate`.
+    /// The objective at `covariances`. For the sum rate, it equals `rate`.
     pub value: f64,
     /// The sum rate of `covariances`, in nats.
     pub rate: f64,
     /// The true maximum is at most `value + certificate`.
     pub certificate: f64,
-    /// One covariance per user.
+    /// One covariance per user. With subbands, a user's covariances stand side by side.
     pub covariances: Vec<Matrix>,
 }
 
+/// The most that the tangent plane rises over the feasible set. It bounds the gap of any concave objective.
 pub fn certificate(gradients: &[Matrix], covariances: &[Matrix]) -> Result<f64> {
-    let slack = |(gradient, covariance)| Ok((eigen(gradient)?.largest() - inner(gradient, covariance)).max(0.0));
+    let slack = |(gradient, covariance): (&Matrix, &Matrix)| {
+        // A user may also stay silent, which is worth 0.
+        let mut largest: f64 = 0.0;
+        for own in split(gradient) {
+            largest = largest.max(eigen(&own)?.largest());
+        }
+        Ok((subbands_of(gradient) as f64 * largest - inner(gradient, covariance)).max(0.0))
+    };
     gradients.iter().zip(covariances).map(slack).sum()
 }
 

@@ -110,6 +110,16 @@ impl Receiver {
         self.sum_rate(sent.query)
     }
 
+    /// The sum rate while users take turns. This user is the next to change.
+    pub fn sum_rate_in_turn(&mut self, covariances: &Profile, user: usize) -> Result<f64> {
+        let shape = self.shape();
+        let changing = shape.layout.slots[user].antennas as f64;
+        if shape.is_static_narrowband() && pays_off(shape.rx_antennas, self.all_antennas, changing) {
+            return Ok(self.user_gradient(covariances, user)?.0);
+        }
+        self.sum_rate(covariances)
+    }
+
     /// The sum rate, and each user's gradient G_k† W⁻¹ G_k.
     pub fn gradients(&mut self, covariances: &Profile) -> Result<(f64, Vec<Matrix>)> {
         if let Some(packed) = &self.networks.packed {

@@ -2,6 +2,7 @@
 
 use super::cholesky::solve_identity_plus;
 use crate::error::Result;
+use crate::linalg::blocks::{side_by_side, split, subbands_of};
 use crate::linalg::hermitian::Eigen;
 use crate::linalg::{Matrix, eigen, product};
 
@@ -27,17 +28,35 @@ pub fn fill(modes: &Eigen) -> Matrix {
     modes.rebuild(powers(&modes.values))
 }
 
-/// The covariance of unit trace that is nearest to a Hermitian matrix: water-filling on its eigenvalues.
-pub fn nearest_covariance(matrix: &Matrix) -> Result<Matrix> {
-    let modes = eigen(matrix)?;
-    let depths: Vec<f64> = modes.values.iter().map(|value| modes.largest() - value).collect();
-    let mut level = 1.0;
-    for (filled, &depth) in depths.iter().enumerate().skip(1) {
-        if depth < level {
-            level = (level * filled as f64 + depth) / (filled + 1) as f64;
-        }
+/// Gives the subbands' modes the powers that `share` makes of all their values, which it gets in descending order.
+fn rebuild_together(subbands: &[Eigen], share: impl FnOnce(&[f64]) -> Vec<f64>) -> Matrix {
+    if let [only] = subbands {
+        return only.rebuild(share(&only.values));
     }
-    Ok(modes.rebuild(depths.iter().map(|depth| (level - depth).max(0.0))))
+    let mut values: Vec<f64> = subbands.iter().flat_map(|modes| modes.values.iter().copied()).collect();
+    let mut order: Vec<usize> = (0..values.len()).collect();
+    order.sort_by(|&a, &b| values[b].total_cmp(&values[a]));
+    let powers = share(&order.iter().map(|&mode| values[mode]).collect::<Vec<_>>());
+    order.iter().zip(powers).for_each(|(&mode, power)| values[mode] = power);
+    let powers = values.chunks_exact(subbands[0].values.len());
+    side_by_side(subbands.iter().zip(powers).map(|(modes, powers)| modes.rebuild(powers.iter().copied())))
+}
+
+/// The feasible covariances that are nearest to Hermitian matrices: water-filling on their eigenvalues.
+pub fn nearest_covariance(matrix: &Matrix, saves_power: bool) -> Result<Matrix> {
+    let subbands = split(matrix).map(|own| eigen(&own)).collect::<Result<Vec<_>>>()?;
+    let budget = subbands.len() as f64;
+    Ok(rebuild_together(&subbands, |values| {
+        let depths: Vec<f64> = values.iter().map(|value| values[0] - value).collect();
+        let mut level = budget;
+        for (filled, &depth) in depths.iter().enumerate().skip(1) {
+            if depth < level {
+                level = (level * filled as f64 + depth) / (filled + 1) as f64;
+            }
+        }
+        let level = if saves_power { level.min(values[0]) } else { level };
+        depths.iter().map(|depth| (level - depth).max(0.0)).collect()
+    }))
 }
 
 /// The modes of the effective channel E = G† W_k⁻¹ G with every floor raised by one: (E⁻¹ + I)⁻¹ = (∇⁻¹ − Q + I)⁻¹.
@@ -46,9 +65,28 @@ fn raised_modes(gradient: &Matrix, covariance: &Matrix) -> Result<Eigen> {
     eigen(&solve_identity_plus(gradient - product(gradient, covariance), gradient)?)
 }
 
-/// The covariance that maximises the rate when the other users stay as they are.
+/// The covariances that maximise the rate when the other users stay as they are. All subbands have one water level.
 pub fn best_response(gradient: &Matrix, covariance: &Matrix) -> Result<Matrix> {
-    raised_modes(gradient, covariance).map(|modes| fill(&modes))
+    if gradient.is_square() {
+        return raised_modes(gradient, covariance).map(|modes| fill(&modes));
+    }
+    priced_response(gradient, covariance, 0.0)
+}
+
+/// The same for the rate less `price` times the power. The water level is then at most 1/price.
+pub fn priced_response(gradient: &Matrix, covariance: &Matrix, price: f64) -> Result<Matrix> {
+    // The rate is a mean over the subbands, and so is the power.
+    let budget = subbands_of(gradient) as f64;
+    let modes = |(gradient, own): (Matrix, Matrix)| raised_modes(&gradient.scale(budget), &own);
+    let subbands = split(gradient).zip(split(covariance)).map(modes).collect::<Result<Vec<_>>>()?;
+    Ok(rebuild_together(&subbands, |gains| {
+        let shares = powers(&gains.iter().map(|gain| gain * budget).collect::<Vec<_>>());
+        let worth_its_price = |gain: f64| match price {
+            0.0 => f64::INFINITY,
+            _ => (price.recip() + 1.0 - gain.max(0.0).recip()).max(0.0),
+        };
+        gains.iter().zip(shares).map(|(&gain, share)| (share * budget).min(worth_its_price(gain))).collect()
+    }))
 }
 
 /// The modes of G† W_k⁻¹ G, where W_k is W without this user.

@@ -1,4 +1,4 @@
-//! The best fixed covariances for a weighted sum of log-determinants.
+//! The best fixed covariances for any objective.
 //!
 //! All users water-fill on the one channel that would have their mean gradient. Covariances that this leaves as they are
 //! meet the conditions of optimality exactly, and otherwise it gives a direction of ascent. Anderson's mixing of the latest
@@ -11,8 +11,7 @@ use nalgebra::{DMatrix, DVector};
 use super::interface::{Evaluation, Problem};
 use crate::error::Result;
 use crate::linalg::{Matrix, Profile, inner};
-use crate::network::optimum::certificate;
-use crate::network::waterfill::{best_response, nearest_covariance};
+use crate::network::waterfill::nearest_covariance;
 use crate::network::{Optimum, TOLERANCE};
 use crate::progress::Progress;
 
@@ -22,6 +21,13 @@ const MOST_STEPS: usize = 5000;
 const PATIENCE: usize = 100;
 const LEAST_SHARE: f64 = 1e-6;
 
+#[derive(Clone, Copy)]
+pub struct Ascent {
+    /// Tolerances are relative to the value, or to this if it is larger.
+    pub unit: f64,
+    pub saves_power: bool,
+}
+
 /// Gives the point with these covariances.
 type Locate<'a> = dyn FnMut(Vec<Matrix>) -> Result<Point> + 'a;
 
@@ -29,21 +35,20 @@ struct Point {
     covariances: Vec<Matrix>,
     value: f64,
     rate: f64,
+    certificate: f64,
     gradients: Vec<Matrix>,
     /// The step to the water-filling.
     direction: Vec<Matrix>,
 }
 
 impl Point {
-    fn new(covariances: Vec<Matrix>, problem: &mut dyn Problem, weights: &[f64]) -> Result<Self> {
-        let packed = Profile::from_matrices(&problem.receiver().shape().layout, &covariances);
+    fn new(covariances: Vec<Matrix>, problem: &mut dyn Problem) -> Result<Self> {
+        let packed = Profile::from_matrices(&problem.shape().layout, &covariances);
         let (Evaluation { value, rate }, gradients) = problem.gradients(&packed)?;
-        let towards = |(user, own): (usize, &Matrix)| {
-            let mean_gradient = gradients[user].unscale(weights[user].max(f64::MIN_POSITIVE));
-            Ok(best_response(&mean_gradient, own)? - own)
-        };
-        let direction = covariances.iter().enumerate().map(towards).collect::<Result<_>>()?;
-        Ok(Self { covariances, value, rate, gradients, direction })
+        let certificate = problem.certificate(&gradients, &covariances)?;
+        let responses = problem.responses(value, &gradients, &covariances)?;
+        let direction = responses.into_iter().zip(&covariances).map(|(response, own)| response - own).collect();
+        Ok(Self { covariances, value, rate, certificate, gradients, direction })
     }
 
     fn ahead(&self, share: f64) -> Vec<Matrix> {
@@ -54,43 +59,46 @@ impl Point {
         self.value >= other.value - 1e-14 * other.value.max(unit)
     }
 
-    fn optimum(&self) -> Result<Optimum> {
-        let certificate = certificate(&self.gradients, &self.covariances)?;
-        Ok(Optimum { value: self.value, rate: self.rate, certificate, covariances: self.covariances.clone() })
+    fn optimum(&self) -> Optimum {
+        let Self { value, rate, certificate, .. } = *self;
+        Optimum { value, rate, certificate, covariances: self.covariances.clone() }
     }
 }
 
-/// A user's weight is the sum of the factors of the log-determinants that it is in.
-pub fn solve(problem: &mut dyn Problem, weights: &[f64], progress: Progress) -> Result<Optimum> {
-    // Tolerances are in units of the largest weight.
-    let unit = weights.iter().copied().fold(0.0, f64::max);
-    let uniform = Profile::uniform(&problem.receiver().shape().layout).matrices();
-    let mut locate =
-        |covariances: Vec<Matrix>| progress.check_cancelled().and_then(|()| Point::new(covariances, problem, weights));
-    let mut point = locate(uniform)?;
-    let mut best = point.optimum()?;
-    let mut earlier: VecDeque<Point> = VecDeque::new();
-    let mut share: f64 = 1.0;
-    let mut stalled = 0;
-    for _ in 0..MOST_STEPS {
-        if best.certificate <= TOLERANCE * best.value.max(unit) || stalled == PATIENCE {
-            break;
-        }
-        let mixed = mix(&point, &earlier, share)?.map(&mut locate).transpose()?;
-        let next = match mixed.filter(|mixed| mixed.is_no_worse_than(&point, unit)) {
-            Some(mixed) => mixed,
-            None => search(&point, &mut share, unit, &mut locate)?,
-        };
-        earlier.push_front(std::mem::replace(&mut point, next));
-        earlier.truncate(MEMORY);
-        let latest = point.optimum()?;
-        stalled += 1;
-        if latest.certificate < best.certificate || latest.value > best.value * (1.0 + 1e-13) {
-            best = latest;
-            stalled = 0;
-        }
+impl Ascent {
+    pub fn at_full_power(unit: f64) -> Self {
+        Self { unit, saves_power: false }
     }
-    Ok(best)
+
+    pub fn solve(self, problem: &mut dyn Problem, progress: Progress) -> Result<Optimum> {
+        let Self { unit, saves_power } = self;
+        let uniform = Profile::uniform(&problem.shape().layout).matrices();
+        let mut locate =
+            |covariances: Vec<Matrix>| progress.check_cancelled().and_then(|()| Point::new(covariances, problem));
+        let mut point = locate(uniform)?;
+        let mut best = point.optimum();
+        let mut earlier: VecDeque<Point> = VecDeque::new();
+        let mut share: f64 = 1.0;
+        let mut stalled = 0;
+        for _ in 0..MOST_STEPS {
+            if best.certificate <= TOLERANCE * best.value.max(unit) || stalled == PATIENCE {
+                break;
+            }
+            let mixed = mix(&point, &earlier, share, saves_power)?.map(&mut locate).transpose()?;
+            let next = match mixed.filter(|mixed| mixed.is_no_worse_than(&point, unit)) {
+                Some(mixed) => mixed,
+                None => search(&point, &mut share, unit, &mut locate)?,
+            };
+            earlier.push_front(std::mem::replace(&mut point, next));
+            earlier.truncate(MEMORY);
+            stalled += 1;
+            if point.certificate < best.certificate || point.value > best.value * (1.0 + 1e-13) {
+                best = point.optimum();
+                stalled = 0;
+            }
+        }
+        Ok(best)
+    }
 }
 
 /// Goes a share of the way to the water-filling. The share is cut while the step goes well past the highest value on that line.
@@ -109,7 +117,7 @@ fn search(point: &Point, share: &mut f64, unit: f64, locate: &mut Locate) -> Res
 }
 
 /// A step from the affine combination of the latest points whose directions cancel best.
-fn mix(point: &Point, earlier: &VecDeque<Point>, share: f64) -> Result<Option<Vec<Matrix>>> {
+fn mix(point: &Point, earlier: &VecDeque<Point>, share: f64, saves_power: bool) -> Result<Option<Vec<Matrix>>> {
     if earlier.is_empty() {
         return Ok(None);
     }
@@ -135,5 +143,5 @@ fn mix(point: &Point, earlier: &VecDeque<Point>, share: f64) -> Result<Option<Ve
             *sum += (other - own).scale(weight);
         }
     }
-    mixed.iter().map(nearest_covariance).collect::<Result<_>>().map(Some)
+    mixed.iter().map(|own| nearest_covariance(own, saves_power)).collect::<Result<_>>().map(Some)
 }

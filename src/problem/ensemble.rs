@@ -2,11 +2,14 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
+use super::config::ProblemConfig;
 use super::interface::Problem;
 use super::objective::Objective;
 use crate::error::{Result, bad, require};
-use crate::linalg::{Layout, Matrix, Profile, hermitian};
-use crate::network::{NetworkSet, Optimum, optimum};
+use crate::linalg::blocks::split;
+use crate::linalg::hermitian::asymmetry;
+use crate::linalg::{Layout, Matrix, Profile};
+use crate::network::{NetworkSet, Optimum, Shape, common_shape};
 use crate::progress::Progress;
 
 /// Networks of one shape that share one covariance per user. Rates and gradients are means over them.
@@ -49,6 +52,42 @@ impl Ensemble {
         Ok(Self::of(NetworkSet::of_many(networks)?, Objective::default()))
     }
 
+    /// The same with a covariance for each of so many equal runs of neighbouring subcarriers. The gains are by frame, by
+    /// subcarrier and by user, as [`Channel::frames`](crate::Channel::frames) gives them.
+    ///
+    /// A user's matrix then has the covariances of its subbands side by side, and so is M × nM for n subbands. The mean of
+    /// their traces is its power. Its gradient has the same shape.
+    ///
+    /// ```
+    /// use mxl::{Ensemble, Matrix};
+    ///
+    /// // One user with one antenna is heard on the first of two subcarriers, and so spends all its power there.
+    /// let band = vec![vec![Matrix::identity(1, 1)], vec![Matrix::zeros(1, 1)]];
+    /// let best = Ensemble::in_subbands(&[band], 2)?.optimum()?;
+    /// assert!((best.covariances[0][(0, 0)].re - 2.0).abs() < 1e-9);
+    /// assert!((best.rate - 3f64.ln() / 2.0).abs() < 1e-9);
+    /// # Ok::<(), mxl::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As for [`Ensemble::new`], or if `subbands` does not divide the number of subcarriers.
+    pub fn in_subbands(frames: &[impl AsRef<[Vec<Matrix>]>], subbands: usize) -> Result<Self> {
+        let subcarriers = frames.first().map_or(0, |band| band.as_ref().len());
+        require!(
+            frames.iter().all(|band| band.as_ref().len() == subcarriers),
+            "the frames differ in their subcarriers"
+        );
+        let networks = || frames.iter().flat_map(|band| band.as_ref());
+        let shape = Shape { subcarriers, ..common_shape(networks())? };
+        ProblemConfig { subbands, ..ProblemConfig::SUM_RATE }.check(&shape)?;
+        let width = subcarriers / subbands;
+        let part = |subband: usize| {
+            let own = frames.iter().flat_map(|band| &band.as_ref()[subband * width..][..width]);
+            NetworkSet::of_many(&own.cloned().collect::<Vec<_>>())
+        };
+        Ok(Self::of(NetworkSet::of_subbands((0..subbands).map(part))?, Objective::default()))
+    }
+
     pub(crate) fn of(networks: NetworkSet, objective: Objective) -> Self {
         Self { networks, objective, idle: Arc::default() }
     }
@@ -58,7 +97,18 @@ impl Ensemble {
     /// # Errors
     /// If the weights are not acceptable.
     pub fn with_weights(&self, weights: &[f64]) -> Result<Self> {
-        let objective = Objective::weighted(weights);
+        self.with(Objective::weighted(weights))
+    }
+
+    /// As [`Network::with_circuit_power`](super::Network::with_circuit_power).
+    ///
+    /// # Errors
+    /// If the powers are not acceptable.
+    pub fn with_circuit_power(&self, circuit_power: &[f64]) -> Result<Self> {
+        self.with(Objective::energy_efficiency(circuit_power))
+    }
+
+    fn with(&self, objective: Objective) -> Result<Self> {
         objective.check(self.networks.shape.users())?;
         Ok(Self::of(self.networks.clone(), objective))
     }
@@ -73,7 +123,7 @@ impl Ensemble {
     /// # Errors
     /// Here and in the methods below: as for [`Network::sum_rate`](super::Network::sum_rate).
     pub fn sum_rate(&self, covariances: &[Matrix]) -> Result<f64> {
-        self.ask(covariances, |problem, packed| problem.receiver().sum_rate(packed))
+        self.ask(covariances, |problem, packed| Ok(problem.evaluate(packed)?.rate))
     }
 
     /// The mean of the objective.
@@ -83,22 +133,27 @@ impl Ensemble {
 
     /// The means of [`Network::user_rates`](super::Network::user_rates), with one order of decoding for all networks.
     pub fn user_rates(&self, covariances: &[Matrix]) -> Result<Vec<f64>> {
-        self.ask(covariances, |problem, packed| problem.user_rates(packed))
+        self.ask(covariances, |problem, packed| problem.user_rates(packed, &self.networks.strongest_first()))
     }
 
     /// The means of [`Network::individual_rates`](super::Network::individual_rates).
     pub fn individual_rates(&self, covariances: &[Matrix]) -> Result<Vec<f64>> {
-        self.ask(covariances, |problem, packed| Ok(problem.receiver().individual_rates(packed)?.1))
+        let of_sum_rate = if self.objective.is_sum_rate() { self } else { &self.with(Objective::SumRate)? };
+        of_sum_rate.ask(covariances, |problem, packed| Ok(problem.contributions(packed)?.1))
     }
 
-    /// The mean gradients of the objective. Without weights they are the means of G_k† W⁻¹ G_k.
+    /// The mean gradients of the objective. For the sum rate they are the means of G_k† W⁻¹ G_k.
     pub fn gradients(&self, covariances: &[Matrix]) -> Result<Vec<Matrix>> {
         self.ask(covariances, |problem, packed| Ok(problem.gradients(packed)?.1))
     }
 
-    /// An upper bound on what any other fixed covariances gain: Σ_k λ_max(∇_k) − tr(∇_k Q_k), with the mean gradients.
+    /// An upper bound on what any other fixed covariances gain. It is [that of a network](super::Network::certificate),
+    /// with the mean gradients.
     pub fn certificate(&self, covariances: &[Matrix]) -> Result<f64> {
-        optimum::certificate(&self.gradients(covariances)?, covariances)
+        self.ask(covariances, |problem, packed| {
+            let (_, gradients) = problem.gradients(packed)?;
+            problem.certificate(&gradients, covariances)
+        })
     }
 
     /// The best fixed covariances, once the certificate is below 1e-9·max(1, R) or stops falling.
@@ -117,7 +172,7 @@ impl Ensemble {
         self.objective.on(&self.networks)
     }
 
-    fn ask<T>(
+    pub(super) fn ask<T>(
         &self,
         covariances: &[Matrix],
         question: impl FnOnce(&mut dyn Problem, &Profile) -> Result<T>,
@@ -140,14 +195,17 @@ fn check_covariances(layout: &Layout, covariances: &[Matrix]) -> Result<()> {
     let users = layout.users();
     require!(covariances.len() == users, "{} covariances were given for {users} users", covariances.len());
     for (user, (covariance, slot)) in covariances.iter().zip(&layout.slots).enumerate() {
-        let (rows, columns) = covariance.shape();
-        let size = slot.antennas;
+        layout
+            .blocks
+            .check_shape(covariance, slot.antennas)
+            .map_err(|fault| bad!("the covariance of user {user} {fault}"))?;
+        let is_hermitian = |own: &Matrix| asymmetry(own) <= 1e-9 * own.norm();
         require!(
-            (rows, columns) == (size, size),
-            "the covariance of user {user} is {rows} × {columns}; it must be {size} × {size}"
-        );
-        require!(
-            hermitian::asymmetry(covariance) <= 1e-9 * covariance.norm(),
+            if covariance.is_square() {
+                is_hermitian(covariance)
+            } else {
+                split(covariance).all(|own| is_hermitian(&own))
+            },
             "the covariance of user {user} is not finite and Hermitian"
         );
     }
@@ -206,7 +264,8 @@ mod tests {
             };
             let gradients: Vec<Matrix> = (0..networks[0].len()).map(mean).collect();
             prop_assert!(
-                optimum::certificate(&gradients, &best.covariances).unwrap() <= 2e-9 * best.rate.max(1.0),
+                crate::network::optimum::certificate(&gradients, &best.covariances).unwrap()
+                    <= 2e-9 * best.rate.max(1.0),
                 "{}",
                 best.certificate
             );

@@ -1,8 +1,9 @@
 //! What the frame loop and the methods may ask of a problem.
 
 use crate::error::Result;
-use crate::linalg::{Matrix, PerUser, Profile};
-use crate::network::{Optimum, Receiver, Transmission};
+use crate::linalg::{Complex64, Matrix, PerUser, Profile};
+use crate::network::waterfill::best_response;
+use crate::network::{Optimum, Receiver, Shape, Transmission, optimum};
 use crate::progress::Progress;
 
 /// What some covariances achieve.
@@ -14,10 +15,25 @@ pub struct Evaluation {
     pub rate: f64,
 }
 
+impl Evaluation {
+    pub fn of_sum_rate(rate: f64) -> Self {
+        Self { value: rate, rate }
+    }
+}
+
 /// An objective on the networks of one frame, or on a sample of frames. Its methods may be called in any order.
+///
+/// With subbands, a user's matrix is [those of its subbands side by side](crate::linalg::blocks).
 pub trait Problem: Send {
-    /// The base station, which has the channel.
-    fn receiver(&mut self) -> &mut Receiver;
+    fn shape(&self) -> &Shape;
+
+    /// Goes on to another frame of a channel that moves.
+    fn move_to(&mut self, entries: &[Complex64]) -> Result<()>;
+
+    /// Each cell's base station, for a method that is derived for the sum rate on the whole band. Other problems have none.
+    fn receivers(&mut self) -> &mut [Receiver] {
+        &mut []
+    }
 
     fn evaluate(&mut self, covariances: &Profile) -> Result<Evaluation>;
 
@@ -28,10 +44,10 @@ pub trait Problem: Send {
         Ok(evaluation)
     }
 
-    /// What each user adds to the value. Under `feedback: individual` the user is told that.
+    /// What each user adds to the number that it observes. Under `feedback: individual` the user is told that.
     fn contributions(&mut self, covariances: &Profile) -> Result<(Evaluation, Vec<f64>)>;
 
-    /// Each user's gradient of the value.
+    /// Each user's gradient of the number that it observes.
     fn gradients(&mut self, covariances: &Profile) -> Result<(Evaluation, Vec<Matrix>)>;
 
     /// One user's gradient, for users who take turns.
@@ -40,20 +56,31 @@ pub trait Problem: Send {
         Ok((evaluation, gradients.swap_remove(user)))
     }
 
-    /// Pairs (a, E), such that the value is a constant plus a multiple of Σ a log det(I + E Q_k) in this user's Q_k.
-    fn effective_channels(&mut self, covariances: &Profile, user: usize) -> Result<Vec<(f64, Matrix)>>;
-
-    /// The order in which the base station decodes the users. By default the strongest is first.
-    fn decoding_order(&mut self) -> Result<Vec<usize>> {
-        Ok(self.receiver().networks()?.strongest_first())
+    /// Pairs (a, E), such that a user observes a constant plus a multiple of Σ a log det(I + E Q_k) in its own Q_k.
+    /// There are none where it has no such form.
+    fn effective_channels(&mut self, _covariances: &Profile, _user: usize) -> Result<Vec<(f64, Matrix)>> {
+        Ok(Vec::new())
     }
 
-    /// Each user's own rate under successive decoding. These rates add up to the sum rate.
-    fn user_rates(&mut self, covariances: &Profile) -> Result<Vec<f64>> {
-        let order = self.decoding_order()?;
-        self.receiver().successive_rates(covariances, &order)
+    /// Each user's own rate under successive decoding. These rates add up to the sum rate. Unless the objective
+    /// prefers some users, they are decoded in the given order.
+    fn user_rates(&mut self, covariances: &Profile, strongest_first: &[usize]) -> Result<Vec<f64>>;
+
+    /// Each user's water-filling on the one channel that would have its gradient. `value` is that of the covariances.
+    fn responses(&self, _value: f64, gradients: &[Matrix], covariances: &[Matrix]) -> Result<Vec<Matrix>> {
+        gradients.iter().zip(covariances).map(|(gradient, own)| best_response(gradient, own)).collect()
+    }
+
+    /// An upper bound on what any other covariances gain.
+    fn certificate(&self, gradients: &[Matrix], covariances: &[Matrix]) -> Result<f64> {
+        optimum::certificate(gradients, covariances)
     }
 
     /// The reference against which gaps are measured, with its certificate. A game has none.
     fn optimum(&mut self, progress: Progress) -> Result<Option<Optimum>>;
+
+    /// What the players of a game could gain by leaving these covariances, each on its own. Only a game has this.
+    fn nash_gap(&mut self, _covariances: &Profile, _progress: Progress) -> Result<Option<f64>> {
+        Ok(None)
+    }
 }

@@ -47,6 +47,24 @@ impl Network {
         self.0.with_weights(weights).map(Self)
     }
 
+    /// The same network with energy efficiency as its objective: the sum rate over the power Σ (c_k + tr Q_k), where
+    /// tr Q_k may be below 1. The circuit powers c_k are shares of a user's full power, and are cycled over the users.
+    ///
+    /// ```
+    /// use mxl::{Matrix, Network};
+    ///
+    /// // log(1 + 10p) / (0.1 + p) is largest where 1 + 10p = e.
+    /// let network = Network::new(vec![Matrix::identity(1, 1).scale(10f64.sqrt())])?.with_circuit_power(&[0.1])?;
+    /// assert!((network.optimum()?.value - 10.0 / std::f64::consts::E).abs() < 1e-8);
+    /// # Ok::<(), mxl::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Unless each power is from 0 to 1e6, and those of all users add up to at least 1e-6.
+    pub fn with_circuit_power(&self, circuit_power: &[f64]) -> Result<Self> {
+        self.0.with_circuit_power(circuit_power).map(Self)
+    }
+
     /// The gain matrices G_k.
     pub fn gains(&self) -> &[Matrix] {
         &self.whitened().original
@@ -76,7 +94,8 @@ impl Network {
         self.0.sum_rate(covariances)
     }
 
-    /// The objective, which is the sum rate unless the network has [weights](Network::with_weights).
+    /// The objective, which is the sum rate unless the network has [weights](Network::with_weights) or a
+    /// [circuit power](Network::with_circuit_power).
     pub fn value(&self, covariances: &[Matrix]) -> Result<f64> {
         self.0.value(covariances)
     }
@@ -100,6 +119,7 @@ impl Network {
     }
 
     /// An upper bound on how far the objective is below its maximum, from concavity: Σ_k λ_max(∇_k) − tr(∇_k Q_k).
+    /// For energy efficiency, λ_max counts as at least 0, and the sum is multiplied by the power over the circuit power.
     pub fn certificate(&self, covariances: &[Matrix]) -> Result<f64> {
         self.0.certificate(covariances)
     }

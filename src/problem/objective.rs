@@ -3,10 +3,14 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::energy_efficiency::{EnergyEfficiency, EnergyEfficiencyConfig};
+use super::game::Game;
 use super::interface::Problem;
+use super::subbands::Subbands;
 use super::sum_rate::SumRate;
 use super::weighted_rate::{WeightedRate, WeightedRateConfig};
-use crate::error::{Result, require};
+use crate::error::Result;
+use crate::input::OneOrMany;
 use crate::network::{NetworkSet, Receiver};
 
 /// What the users want to maximise.
@@ -18,6 +22,8 @@ pub enum Objective {
     SumRate,
     /// The weighted sum of the users' rates under successive decoding, with the heaviest user decoded last.
     WeightedRate(WeightedRateConfig),
+    /// The sum rate over the consumed power. Users may then spend less than their full power.
+    EnergyEfficiency(EnergyEfficiencyConfig),
 }
 
 /// An objective without its keys.
@@ -27,6 +33,7 @@ pub enum ObjectiveKind {
     #[default]
     SumRate,
     WeightedRate,
+    EnergyEfficiency,
 }
 
 impl ObjectiveKind {
@@ -40,10 +47,16 @@ impl Objective {
         Self::WeightedRate(WeightedRateConfig { weights: weights.to_vec() })
     }
 
+    pub fn energy_efficiency(circuit_power: &[f64]) -> Self {
+        let circuit_power = OneOrMany::Many(circuit_power.to_vec());
+        Self::EnergyEfficiency(EnergyEfficiencyConfig { circuit_power, full_power: None })
+    }
+
     pub fn kind(&self) -> ObjectiveKind {
         match self {
             Self::SumRate => ObjectiveKind::SumRate,
             Self::WeightedRate(_) => ObjectiveKind::WeightedRate,
+            Self::EnergyEfficiency(_) => ObjectiveKind::EnergyEfficiency,
         }
     }
 
@@ -52,10 +65,15 @@ impl Objective {
     }
 
     pub fn on(&self, networks: &NetworkSet) -> Box<dyn Problem> {
-        let receiver = Receiver::new(networks);
+        if let Some(association) = &networks.shape.association {
+            return Box::new(Game::new(networks, association));
+        }
+        let in_subbands = |own: &Self| Subbands::new(networks, own.scale(networks.shape.users()), |part| own.on(part));
         match self {
-            Self::SumRate => Box::new(SumRate(receiver)),
-            Self::WeightedRate(config) => Box::new(WeightedRate::new(config, receiver)),
+            Self::EnergyEfficiency(config) => Box::new(EnergyEfficiency::new(config, in_subbands(&Self::SumRate))),
+            _ if !networks.parts.is_empty() => Box::new(in_subbands(self)),
+            Self::SumRate => Box::new(SumRate(Receiver::new(networks))),
+            Self::WeightedRate(config) => Box::new(WeightedRate::new(config, Receiver::new(networks))),
         }
     }
 
@@ -64,15 +82,8 @@ impl Objective {
         match self {
             Self::SumRate => Ok(()),
             Self::WeightedRate(config) => config.check(users),
+            Self::EnergyEfficiency(config) => config.check(users),
         }
-    }
-
-    /// `what` names a method or a check, and `advice` says what to do in its place.
-    pub fn require_sum_rate(&self, what: &str, advice: &str) -> Result<()> {
-        let kind = serde_json::json!(self.kind());
-        let name = kind.as_str().unwrap_or_default();
-        require!(self.is_sum_rate(), "{what} is only for the objective `sum-rate`, and this is `{name}`; {advice}");
-        Ok(())
     }
 
     /// About how many times larger its gradients are than those of the sum rate.
@@ -80,11 +91,7 @@ impl Objective {
         match self {
             Self::SumRate => 1.0,
             Self::WeightedRate(config) => config.of_users(users).into_iter().fold(0.0, f64::max),
+            Self::EnergyEfficiency(config) => config.scale(users),
         }
-    }
-
-    /// A text that is equal for two runs only if their problems are. `channel` is the same for their channels.
-    pub fn identity(&self, channel: String) -> String {
-        if self.is_sum_rate() { channel } else { format!("{channel} {}", serde_json::json!(self)) }
     }
 }

@@ -1,46 +1,60 @@
 //! The paper's problem: the sum rate R(Q) = log det(I + Σ G_k Q_k G_k†).
 
-use super::ascent;
+use super::ascent::Ascent;
 use super::interface::{Evaluation, Problem};
 use crate::error::Result;
-use crate::linalg::{Matrix, PerUser, Profile};
-use crate::network::{Optimum, Receiver, Transmission, optimum};
+use crate::linalg::{Complex64, Matrix, PerUser, Profile};
+use crate::network::{Optimum, Receiver, Shape, Transmission, optimum};
 use crate::progress::Progress;
 
 pub struct SumRate(pub Receiver);
 
-fn of_rate(rate: f64) -> Evaluation {
-    Evaluation { value: rate, rate }
+impl SumRate {
+    /// Water-filling is exact only on one network.
+    pub fn solve(&mut self, progress: Progress) -> Result<Optimum> {
+        match self.0.networks()?.only() {
+            Some(network) => optimum::solve(network, progress),
+            None => Ascent::at_full_power(1.0).solve(self, progress),
+        }
+    }
 }
 
 impl Problem for SumRate {
-    fn receiver(&mut self) -> &mut Receiver {
-        &mut self.0
+    fn shape(&self) -> &Shape {
+        self.0.shape()
+    }
+
+    fn move_to(&mut self, entries: &[Complex64]) -> Result<()> {
+        self.0.move_to(entries)
+    }
+
+    fn receivers(&mut self) -> &mut [Receiver] {
+        std::slice::from_mut(&mut self.0)
     }
 
     fn evaluate(&mut self, covariances: &Profile) -> Result<Evaluation> {
-        self.0.sum_rate(covariances).map(of_rate)
+        self.0.sum_rate(covariances).map(Evaluation::of_sum_rate)
     }
 
     fn observe(&mut self, sent: &Transmission, observed: &mut PerUser) -> Result<Evaluation> {
         let rate = self.0.sum_rate_of(sent)?;
         observed.fill(rate);
-        Ok(of_rate(rate))
+        Ok(Evaluation::of_sum_rate(rate))
     }
 
     fn contributions(&mut self, covariances: &Profile) -> Result<(Evaluation, Vec<f64>)> {
         let (rate, individual_rates) = self.0.individual_rates(covariances)?;
-        Ok((of_rate(rate), individual_rates))
+        Ok((Evaluation::of_sum_rate(rate), individual_rates))
     }
 
     fn gradients(&mut self, covariances: &Profile) -> Result<(Evaluation, Vec<Matrix>)> {
         let (rate, gradients) = self.0.gradients(covariances)?;
-        Ok((of_rate(rate), gradients))
+        Ok((Evaluation::of_sum_rate(rate), gradients))
     }
 
     fn user_gradient(&mut self, covariances: &Profile, user: usize) -> Result<(Evaluation, Matrix)> {
         let (rate, gradient) = self.0.user_gradient(covariances, user)?;
-        Ok((of_rate(rate), gradient))
+        Ok((Evaluation::of_sum_rate(rate), gradient))
     }
 
     fn effective_channels(&mut self, covariances: &Profile, user: usize) -> Result<Vec<(f64, Matrix)>> {
@@ -48,14 +62,11 @@ impl Problem for SumRate {
         Ok(channels.into_iter().map(|channel| (1.0, channel)).collect())
     }
 
-    /// Water-filling is exact only on one network.
+    fn user_rates(&mut self, covariances: &Profile, strongest_first: &[usize]) -> Result<Vec<f64>> {
+        self.0.successive_rates(covariances, strongest_first)
+    }
+
     fn optimum(&mut self, progress: Progress) -> Result<Option<Optimum>> {
-        match self.0.networks()?.only() {
-            Some(network) => optimum::solve(network, progress).map(Some),
-            None => {
-                let weights = vec![1.0; self.0.shape().users()];
-                ascent::solve(self, &weights, progress).map(Some)
-            }
-        }
+        self.solve(progress).map(Some)
     }
 }

@@ -8,12 +8,13 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::ascent;
+use super::ascent::Ascent;
 use super::interface::{Evaluation, Problem};
 use crate::error::{Result, require};
 use crate::limits;
-use crate::linalg::{Matrix, Profile};
-use crate::network::{Optimum, Receiver};
+use crate::linalg::{Complex64, Matrix, Profile};
+use crate::network::waterfill::best_response;
+use crate::network::{Optimum, Receiver, Shape};
 use crate::progress::Progress;
 
 /// With more distinct weights than this, decoding the users one by one is cheaper than a sum rate for each weight.
@@ -117,15 +118,20 @@ impl WeightedRate {
 }
 
 impl Problem for WeightedRate {
-    fn receiver(&mut self) -> &mut Receiver {
-        &mut self.receiver
+    fn shape(&self) -> &Shape {
+        self.receiver.shape()
+    }
+
+    fn move_to(&mut self, entries: &[Complex64]) -> Result<()> {
+        self.receiver.move_to(entries)
     }
 
     fn evaluate(&mut self, covariances: &Profile) -> Result<Evaluation> {
         if self.levels.len() <= FEW_LEVELS {
             return self.add_terms(covariances, |receiver, term| receiver.sum_rate(term.heard));
         }
-        let rates = self.user_rates(covariances)?;
+        // The order among equal weights does not change the value.
+        let rates = self.user_rates(covariances, &Vec::from_iter(0..self.weights.len()))?;
         let value = rates.iter().zip(&self.weights).map(|(rate, weight)| rate * weight).sum();
         Ok(Evaluation { value, rate: rates.iter().sum() })
     }
@@ -162,15 +168,20 @@ impl Problem for WeightedRate {
         Ok(channels)
     }
 
-    fn decoding_order(&mut self) -> Result<Vec<usize>> {
-        let mut order = self.receiver.networks()?.strongest_first();
+    fn user_rates(&mut self, covariances: &Profile, strongest_first: &[usize]) -> Result<Vec<f64>> {
+        let mut order = strongest_first.to_vec();
         order.sort_by(|&a, &b| self.weights[a].total_cmp(&self.weights[b]));
-        Ok(order)
+        self.receiver.successive_rates(covariances, &order)
+    }
+
+    /// The factors of the terms that a user is in add up to its weight.
+    fn responses(&self, _: f64, gradients: &[Matrix], covariances: &[Matrix]) -> Result<Vec<Matrix>> {
+        let mean_gradient = |user: usize| gradients[user].unscale(self.weights[user].max(f64::MIN_POSITIVE));
+        (0..gradients.len()).map(|user| best_response(&mean_gradient(user), &covariances[user])).collect()
     }
 
     fn optimum(&mut self, progress: Progress) -> Result<Option<Optimum>> {
-        let weights = self.weights.clone();
-        ascent::solve(self, &weights, progress).map(Some)
+        Ascent::at_full_power(self.levels[self.levels.len() - 1]).solve(self, progress).map(Some)
     }
 }
 
@@ -180,7 +191,7 @@ mod tests {
 
     use super::*;
     use crate::linalg::{gaussian, gaussian_hermitian, inner};
-    use crate::network::{formulas, optimum};
+    use crate::network::{NetworkSet, formulas, optimum};
     use crate::problem::Ensemble;
     use crate::problem::tests::receivers;
     use crate::testing::{assert_close, cases, covariance, stream};
@@ -237,6 +248,7 @@ mod tests {
             let direction = gaussian_hermitian(sent[user].nrows(), stream).scale(1e-6);
             let rise = (value(&with(&sent[user] + &direction)) - value(&with(&sent[user] - &direction))) / 2.0;
             let contribution = value(&sent) - value(&formulas::without(&sent, user));
+            let order = NetworkSet::of_many(&networks).unwrap().strongest_first();
             for (index, receiver) in receivers(&networks).into_iter().enumerate() {
                 let packed = Profile::from_matrices(&receiver.shape().layout, &sent);
                 let mut problem = WeightedRate::new(&WeightedRateConfig { weights: weights.clone() }, receiver);
@@ -245,7 +257,7 @@ mod tests {
                     assert_close(found.value, value(&sent), 1e-9);
                     assert_close(found.rate, rates.iter().sum(), 1e-9);
                 }
-                for (found, expected) in problem.user_rates(&packed).unwrap().into_iter().zip(&rates) {
+                for (found, expected) in problem.user_rates(&packed, &order).unwrap().into_iter().zip(&rates) {
                     assert_close(found, *expected, 1e-10);
                 }
                 assert_close(inner(&gradients[user], &direction), rise, 1e-10 + 1e-6 * rise.abs());

@@ -91,10 +91,15 @@ fn curves(figure: &Figure, drawn: &[(Series, Vec<Point>)]) -> Vec<Curve> {
 fn floor(plotter: &Plotter, results: &Results) -> Option<Floor> {
     let outcomes = results.runs.iter().filter_map(|run| run.outcome.as_ref().ok());
     let in_units = |outcome: &Outcome| {
-        plotter.quantity(outcome, Measure::Last, 0.0, outcome.resolution() + outcome.certificate.max(0.0))
+        plotter.quantity(
+            outcome,
+            Measure::Last,
+            0.0,
+            Some(outcome.resolution() + outcome.certificate.unwrap_or(0.0).max(0.0)),
+        )
     };
     let rounding = outcomes.filter_map(in_units).fold(TOLERANCE, f64::max).min(MOST_ROUNDING);
-    matches!(plotter.figure.y, Quantity::Gap | Quantity::RelativeGap).then_some(Floor { level: TOLERANCE, rounding })
+    plotter.figure.is_of_gaps().then_some(Floor { level: TOLERANCE, rounding })
 }
 
 /// The values of a swept x in their order, if any is a text, as `iid` is. They then stand evenly spaced.
@@ -145,6 +150,11 @@ pub fn key_label(key: &str) -> &str {
         "network.users" => "Users K",
         "network.rx_antennas" => "Receive antennas N",
         "network.tx_antennas" => "Transmit antennas M",
+        "network.cells" => "Cells C",
+        "subbands" => "Subbands n",
+        "objective.circuit_power" => "Circuit power over full power",
+        "objective.full_power" => "Power limit (W)",
+        "channel.cross_db" => "Gain to other cells (dB)",
         "channel.snr_db" => "SNR (dB)",
         "channel.doppler" => "Doppler shift × frame length",
         "channel.speed_kmh" => "Speed (km/h)",
@@ -154,11 +164,15 @@ pub fn key_label(key: &str) -> &str {
 
 fn y_label(figure: &Figure, results: &Results) -> String {
     let rates = results.unit;
+    // The gap of a single cell is its Nash gap too.
+    let is_game = results.has_games();
     let (name, unit) = match figure.y {
+        Quantity::RelativeGap if is_game => ("Relative Nash gap", None),
+        Quantity::Gap if is_game => ("Nash gap", Some(rates.name())),
         Quantity::RelativeGap => ("Relative gap", None),
-        Quantity::Gap => ("Gap", Some(rates.name())),
+        Quantity::Gap => ("Gap", Some(results.value_unit())),
         Quantity::Rate => ("Sum rate", Some(rates.name())),
-        Quantity::Value => (results.value_title(), Some(rates.name())),
+        Quantity::Value => (results.value_title(), Some(results.value_unit())),
         Quantity::Gain => ("Gain over uniform", Some("%")),
         Quantity::TimePerFrame => ("Time per frame", Some("µs")),
     };

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use serde_json::Value;
 
 use crate::experiment::manifest::sweep::{SCENARIO, is_of_problem, unquoted};
-use crate::experiment::{Assignments, Results};
+use crate::experiment::{Assignments, DisplayUnit, Results};
 use crate::measure::Measure;
 use crate::problem::objective::ObjectiveKind;
 
@@ -88,7 +88,11 @@ impl Results {
     /// What the objective is called where the sum rate would be called "rate".
     pub(crate) fn value_name(&self) -> &'static str {
         let all_are = |kind: ObjectiveKind| self.runs.iter().all(|run| run.objective == kind);
-        let names = [(ObjectiveKind::SumRate, "rate"), (ObjectiveKind::WeightedRate, "weighted rate")];
+        let names = [
+            (ObjectiveKind::SumRate, "rate"),
+            (ObjectiveKind::WeightedRate, "weighted rate"),
+            (ObjectiveKind::EnergyEfficiency, "efficiency"),
+        ];
         names.into_iter().find(|(kind, _)| all_are(*kind)).map_or("objective", |(_, name)| name)
     }
 
@@ -97,7 +101,19 @@ impl Results {
         match self.value_name() {
             "rate" => "Sum rate",
             "weighted rate" => "Weighted sum rate",
+            "efficiency" => "Energy efficiency",
             _ => "Objective",
+        }
+    }
+
+    /// The unit in which the objective is shown.
+    pub(crate) fn value_unit(&self) -> &'static str {
+        let mut units = self.runs.iter().map(|run| self.unit.of_objective(run.objective));
+        let first = units.next().unwrap_or(self.unit.name());
+        match self.unit {
+            _ if units.all(|unit| unit == first) => first,
+            DisplayUnit::Nats => "nats or nats/W",
+            DisplayUnit::Bits => "bit/s/Hz or bit/s/Hz/W",
         }
     }
 }

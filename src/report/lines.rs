@@ -39,7 +39,8 @@ pub fn lines<'a>(rows: &'a [Row<'a>], results: &Results) -> Vec<Line<'a>> {
         for row in together.iter().filter(|row| Some(row.completed) == most) {
             let point = channel_keys(&row.run.point);
             let optimum = (if row.run.moves() { "best fixed" } else { "optimum" }, row.optimum);
-            for (label, rate) in (!has_uniform).then_some(("uniform", row.uniform)).into_iter().chain([optimum]) {
+            let optimum = optimum.1.value.is_some().then_some(optimum);
+            for (label, rate) in (!has_uniform).then_some(("uniform", row.uniform)).into_iter().chain(optimum) {
                 // On a channel that moves, each horizon has its own reference.
                 if seen.insert((label, point.clone(), Some(if row.run.moves() { row.run.frames } else { 0 }))) {
                     let rate = rate.scaled(one_nat);

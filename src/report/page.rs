@@ -3,8 +3,10 @@
 use super::html::Page;
 use super::tables::{MOST_LINES, Tables};
 use super::{MANIFEST, manifest_text};
-use crate::experiment::{Manifest, Provenance, Results};
+use crate::experiment::manifest::sweep::Sweep;
+use crate::experiment::{Manifest, Provenance, Results, Run};
 use crate::measure::Measure;
+use crate::problem::objective::ObjectiveKind;
 
 const INTRODUCTION: &str = "Several users transmit to one base station. Each user chooses its transmit covariance, which \
     says how it spreads its power over its antennas and directions. The aim is the largest sum of the users' rates. A \
@@ -15,11 +17,32 @@ const WEIGHTED_RATE: &str = "In this experiment each user's rate counts with a w
     “objective”. The base station decodes one user after another and removes its signal, with the heaviest user last. The \
     optimum, the uniform level, the gaps and the comparison are all of this weighted sum rate.";
 
+const ENERGY_EFFICIENCY: &str = "In this experiment the aim is energy efficiency: the sum rate over all the power that the \
+    users consume, which is their transmit power and a fixed circuit power. A user may transmit with less than its full power. \
+    That full power counts as 1 W, unless the manifest gives “full_power”. The optimum, the uniform level, the gaps and the \
+    comparison are all of this efficiency.";
+
+const SUBBANDS: &str = "In this experiment the band is split into equal subbands. Each user has a covariance for each \
+    subband, and shares its power among them. Rates are means over all subcarriers.";
+
+const CELLS: &str = "In this experiment there are several cells, each with its own base station. A base station hears the users \
+    of the other cells as noise. Each cell aims at its own rate, and the sum rate is the sum over the cells. Such a game has no \
+    optimum. At a Nash equilibrium, no cell can gain by changing only its own covariances. An equilibrium can have a lower sum \
+    rate than uniform.";
+
 pub fn of_run(manifest: &Manifest, drawings: &[(String, String)], tables: &Tables, provenance: &Provenance) -> String {
     let mut page = Page::new(&manifest.name);
     page.element("p", &manifest.description).element("p", INTRODUCTION);
-    if tables.results.has_other_objective() {
-        page.element("p", WEIGHTED_RATE);
+    let has = |objective: ObjectiveKind| tables.results.runs.iter().any(|run| run.objective == objective);
+    let is_swept = manifest.sweeps().flat_map(Sweep::keys).any(|key| key == "subbands");
+    let problems = [
+        (has(ObjectiveKind::WeightedRate), WEIGHTED_RATE),
+        (has(ObjectiveKind::EnergyEfficiency), ENERGY_EFFICIENCY),
+        (manifest.problem().subbands > 1 || is_swept, SUBBANDS),
+        (tables.results.has_games(), CELLS),
+    ];
+    for (_, paragraph) in problems.into_iter().filter(|(applies, _)| *applies) {
+        page.element("p", paragraph);
     }
     let warnings = tables.results.warnings();
     if !warnings.is_empty() {
@@ -64,8 +87,10 @@ fn methods(results: &Results) -> Vec<String> {
 
 fn measures(results: &Results) -> Vec<String> {
     let mut sentences = Vec::from(Measure::RATES.map(|measure| format!("{}: {}.", measure.name(), measure.meaning())));
-    sentences.push("uniform: the sum rate if every user spreads its power evenly. All methods start there.".to_owned());
-    sentences.push("optimum: the largest sum rate that any covariances can give on the channel.".to_owned());
+    sentences.push("uniform: the sum rate if every user spreads its full power evenly.".to_owned());
+    let has_optimum = !results.runs.iter().all(Run::is_game);
+    let optimum = "optimum: the largest sum rate that any covariances can give on the channel.";
+    sentences.extend(has_optimum.then(|| optimum.to_owned()));
     if results.has_framewise_gaps() {
         let best_fixed = "best fixed: the optimum's stand-in on a channel that moves. It is the rate of the best \
                           covariances that stay the same for the whole run, so a method that follows the channel can beat it. \
@@ -74,7 +99,10 @@ fn measures(results: &Results) -> Vec<String> {
     }
     let gap = "gap: the optimum less a method's rate. The relative gap divides that by the optimum less uniform, so it is \
                1 for no gain and 0 at the optimum.";
-    sentences.push(gap.to_owned());
+    sentences.extend(has_optimum.then(|| gap.to_owned()));
+    let nash_gap = "Nash gap: the sum over the cells of what each would gain by its best answer to the others. It is 0 exactly \
+                    at an equilibrium. With cells, the relative gap is the Nash gap over that of uniform.";
+    sentences.extend(results.has_games().then(|| nash_gap.to_owned()));
     let objective = results.value_title().to_lowercase();
     sentences.iter().map(|sentence| sentence.replace("sum rate", &objective)).collect()
 }

@@ -24,15 +24,15 @@ impl Plotter<'_> {
             Measure::Total => Some(1e6 * outcome.time?.total),
             Measure::Learner => Some(1e6 * outcome.time?.learner?),
             _ if self.figure.y == Quantity::Rate => Some(at.rate.get(measure)? * self.unit.one_nat()),
-            _ => self.quantity(outcome, measure, at.values().get(measure)?, outcome.gap_at(at, measure)?),
+            _ => self.quantity(outcome, measure, at.values().get(measure)?, outcome.gap_at(at, measure)),
         })
     }
 
     /// The figure's quantity, from the objective and its gap in nats.
-    pub fn quantity(&self, outcome: &Outcome, measure: Measure, rate: f64, gap: f64) -> Option<f64> {
+    pub fn quantity(&self, outcome: &Outcome, measure: Measure, rate: f64, gap: Option<f64>) -> Option<f64> {
         match self.figure.y {
-            Quantity::RelativeGap => Some(gap / outcome.initial_gap()?),
-            Quantity::Gap => Some(gap * self.unit.one_nat()),
+            Quantity::RelativeGap => Some(gap? / outcome.initial_gap()?),
+            Quantity::Gap => Some(gap? * self.unit.one_nat()),
             Quantity::Rate | Quantity::Value => Some(rate * self.unit.one_nat()),
             Quantity::Gain => Some(100.0 * (rate / outcome.uniform_by(measure) - 1.0)).filter(|gain| gain.is_finite()),
             Quantity::TimePerFrame => None,
@@ -49,7 +49,7 @@ impl Plotter<'_> {
             let mut levels: Vec<(&Series, Vec<Point>)> = Vec::new();
             for (series, _) in drawn {
                 let own = self.level(series, name == "uniform", span);
-                if !levels.iter().any(|(_, known)| own.iter().all(|point| is_among(point, known))) {
+                if !own.is_empty() && !levels.iter().any(|(_, known)| own.iter().all(|point| is_among(point, known))) {
                     levels.push((series, own));
                 }
             }
@@ -69,8 +69,8 @@ impl Plotter<'_> {
         // A level along the frames is that of the whole run, and not of its last frames.
         let measure = if self.figure.follows_frames() { Measure::Mean } else { series.measure };
         let points = self.points_of(&series.groups, |outcome, _| match is_uniform {
-            true => self.quantity(outcome, measure, outcome.uniform_by(measure), outcome.optimum - outcome.uniform),
-            false => self.quantity(outcome, measure, outcome.optimum_by(measure), 0.0),
+            true => self.quantity(outcome, measure, outcome.uniform_by(measure), outcome.uniform_gap()),
+            false => self.quantity(outcome, measure, outcome.optimum_by(measure)?, Some(0.0)),
         });
         match points.first() {
             Some(first) if self.figure.follows_frames() => span.map(|x| Point::exact(x, first.y)).to_vec(),

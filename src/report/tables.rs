@@ -11,11 +11,15 @@ use crate::experiment::results::table::Row;
 use crate::experiment::{Centre, Results, Run, Statistic, TableConfig};
 use crate::measure::Measure;
 use crate::network::TOLERANCE;
+use crate::problem::objective::ObjectiveKind;
 
 /// A sweep can have thousands of points; the files have them all.
 pub const MOST_LINES: usize = 200;
 /// A difference is called real where its adjusted p-value is below this.
 const SIGNIFICANCE: f64 = 0.05;
+
+const ABOUT_GAMES: &str = "\nWith cells, a rate is the sum over the cells, and a gap is the Nash gap over that of uniform. Only \
+    “average” and “last” have one, and “last” stands in for the others in the frames to a target.";
 
 pub struct Tables<'a> {
     pub results: &'a Results,
@@ -74,8 +78,16 @@ impl<'a> Tables<'a> {
 
     pub fn legend(&self) -> String {
         let has_intervals = self.lines.iter().any(|line| line.rate.interval.is_some());
+        let is_efficiency = self.results.runs.iter().any(|run| run.objective == ObjectiveKind::EnergyEfficiency);
+        let unit = self.results.unit.of_objective(ObjectiveKind::EnergyEfficiency);
+        let of_efficiency = if is_efficiency {
+            format!("\nEfficiency is in {unit}, and uniform is at full power.")
+        } else {
+            String::new()
+        };
+        let of_games = if self.results.has_games() { ABOUT_GAMES } else { "" };
         format!(
-            "{} over runs{}; rates are in {}, and gaps are relative.",
+            "{} over runs{}; rates are in {}, and gaps are relative.{of_efficiency}{of_games}",
             if self.spec.statistic == Statistic::Mean { "Means" } else { "Medians" },
             if has_intervals { ", with 95% intervals in brackets" } else { "" },
             self.results.unit.name()
@@ -148,7 +160,7 @@ impl<'a> Tables<'a> {
              p is that of a two-sided paired t-test. Holm's method adjusts it for all rows, and below {SIGNIFICANCE} the \
              difference is called real.",
             self.spec.of.name(),
-            self.results.unit.name()
+            self.results.value_unit()
         );
         let caveats: String = self.caveats().iter().map(|caveat| format!("\n{caveat}")).collect();
         Some((cells, explanation + &caveats))
@@ -157,8 +169,8 @@ impl<'a> Tables<'a> {
     /// What a reader must know to judge the rates, and cannot see in them.
     pub fn caveats(&self) -> Vec<&'static str> {
         let has_one_channel = |group: &[Run]| {
-            let optima: Vec<f64> = group.iter().filter_map(|run| Some(run.outcome.as_ref().ok()?.optimum)).collect();
-            optima.len() > 1 && optima.iter().all(|&optimum| optimum == optima[0])
+            let levels: Vec<f64> = group.iter().filter_map(|run| Some(run.outcome.as_ref().ok()?.uniform)).collect();
+            levels.len() > 1 && levels.iter().all(|&level| level == levels[0])
         };
         let mut caveats = Vec::new();
         if self.results.groups().any(has_one_channel) {

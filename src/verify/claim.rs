@@ -16,7 +16,10 @@ use crate::error::{Result, bad};
 use crate::experiment::{Assignments, Document};
 use crate::input::paths::check_file_name;
 use crate::input::schema;
-use crate::problem::Objective;
+use crate::limits;
+use crate::linalg::profile::Layout;
+use crate::network::Shape;
+use crate::problem::{Extension, Objective, ProblemConfig};
 use crate::progress::Progress;
 use crate::report::chart::Chart;
 use crate::seed::Seed;
@@ -53,9 +56,13 @@ struct ChannelChoice {
     /// As in an experiment. A check without its own uses the claim's.
     #[serde(skip_serializing_if = "Option::is_none")]
     channel: Option<ChannelConfig>,
-    /// As in an experiment. Only the kinds gap and advantage take another than the sum rate.
+    /// As in an experiment. Only the kinds gap, advantage and feasible-runs take another than the sum rate.
     #[serde(skip_serializing_if = "Option::is_none")]
     objective: Option<Objective>,
+    /// As in an experiment, for the same kinds.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(range(min = 1, max = limits::SUBCARRIERS))]
+    subbands: Option<usize>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -104,18 +111,27 @@ pub struct Report {
 }
 
 impl ClaimConfig {
-    fn objective(&self, check: usize) -> Objective {
-        self.checks[check].choice.objective.clone().or_else(|| self.choice.objective.clone()).unwrap_or_default()
+    fn problem(&self, check: usize) -> ProblemConfig {
+        let own = &self.checks[check].choice;
+        let objective = own.objective.as_ref().or(self.choice.objective.as_ref()).cloned().unwrap_or_default();
+        ProblemConfig { objective, subbands: own.subbands.or(self.choice.subbands).unwrap_or(1) }
     }
 
-    fn check_objective(&self, index: usize, source: Option<&Source>) -> Result<()> {
-        let objective = self.objective(index);
+    fn check_problem(&self, index: usize, source: Option<&Source>) -> Result<()> {
+        let problem = self.problem(index);
         let check = &self.checks[index].check;
-        if !matches!(check, Check::Gap(_) | Check::Advantage(_)) {
+        // A check without a channel is about one cell.
+        let shape = source.map_or_else(|| Shape::new(1, Layout::new(&[1])), Source::shape);
+        if !matches!(check, Check::Gap(_) | Check::Advantage(_) | Check::FeasibleRuns(_)) {
             let what = format!("the check `{}`", serde_json::json!(check)["kind"].as_str().unwrap_or_default());
-            objective.require_sum_rate(&what, "the checks `gap` and `advantage` take any objective")?;
+            problem.refuse(
+                &shape,
+                &Extension::ALL,
+                &what,
+                "the checks `gap`, `advantage` and `feasible-runs` take any problem",
+            )?;
         }
-        source.map_or(Ok(()), |source| objective.check(source.tx_antennas.len())).map_err(|error| error.at("objective"))
+        source.into_iter().flat_map(Source::all_shapes).try_for_each(|shape| problem.check(&shape))
     }
 }
 
@@ -137,7 +153,7 @@ impl CheckedClaim {
             };
             let sources: Vec<Option<Arc<Source>>> = spec.checks.iter().map(source).collect::<Result<_>>()?;
             for index in (0..sources.len()).filter(|&index| !spec.checks[index].skip) {
-                spec.check_objective(index, sources[index].as_deref())
+                spec.check_problem(index, sources[index].as_deref())
                     .map_err(|error| error.at(format!("checks[{index}]")))?;
             }
             Ok(Self { spec, origin: origin.clone(), registry, sources })
@@ -165,7 +181,7 @@ impl CheckedClaim {
         let lab = Lab::new(
             seed,
             self.sources[index].clone(),
-            self.spec.objective(index),
+            self.spec.problem(index),
             self.registry.clone(),
             Progress(&uncounted),
         );

@@ -3,7 +3,8 @@
 use crate::algorithm::method::FrameLearner;
 use crate::algorithm::{Covariances, Schedule};
 use crate::error::Result;
-use crate::linalg::{Matrix, PerUser, centre, safe_radius};
+use crate::linalg::blocks::shifted;
+use crate::linalg::{Blocks, Matrix, PerUser};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Fault {
@@ -49,7 +50,8 @@ impl<L: FrameLearner + ?Sized> FrameLearner for WithFault<L> {
             let mut active = Vec::new();
             sent.query.find_changes(&sent.iterate, &mut active);
             for user in active {
-                sent.query.add_to_user(user, -lack, &shrinkage(&sent.iterate.get(user), radius.at(self.frame)));
+                let pull = shrinkage(&sent.iterate.get(user), sent.iterate.layout.blocks, radius.at(self.frame));
+                sent.query.add_to_user(user, -lack, &pull);
             }
         }
         Ok(weight)
@@ -83,6 +85,7 @@ impl<L: FrameLearner + ?Sized> FrameLearner for WithFault<L> {
 }
 
 /// The part of a query that pulls `point` towards the centre: (δ/r)(I/M − Q).
-pub fn shrinkage(point: &Matrix, radius: f64) -> Matrix {
-    (centre(point.nrows()) - point).scale(radius / safe_radius(point.nrows()))
+pub fn shrinkage(point: &Matrix, blocks: Blocks, radius: f64) -> Matrix {
+    let centre = blocks.subbands as f64 / blocks.order(point.nrows()) as f64;
+    shifted(-point, centre).scale(radius / blocks.safe_radius(point.nrows()))
 }

@@ -14,6 +14,7 @@ use crate::experiment::manifest::range::NumberRange;
 use crate::experiment::manifest::sweep::Sweep;
 use crate::experiment::tuning::space::{ALGORITHM_SCHEMA, Candidate, Draft};
 use crate::input::schema;
+use crate::linalg::Blocks;
 
 /// An algorithm without the keys that the grid sets, such as {kind: mxl0+}.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -39,8 +40,8 @@ impl SearchGrid {
         let finish = |draft: Draft| draft.finish().map_err(|error| error.at("algorithm"));
         let mut candidates = drafts.into_iter().map(finish).collect::<Result<Vec<Candidate>>>()?;
         require_tuned(lab, &candidates[0], antennas)?;
-        let mildest = candidates[0].algorithm.check(antennas, 1);
-        candidates.retain(|candidate| candidate.algorithm.check(antennas, 1).is_ok());
+        let mildest = candidates[0].algorithm.check(antennas, Blocks::ONE, 1);
+        candidates.retain(|candidate| candidate.algorithm.check(antennas, Blocks::ONE, 1).is_ok());
         if candidates.is_empty() {
             mildest.map_err(|error| error.at("algorithm with the grid's keys"))?;
         }

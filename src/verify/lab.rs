@@ -9,14 +9,15 @@ use crate::channel::Source;
 use crate::error::{Result, bad, require};
 use crate::experiment::{Instance, ReferenceFrames};
 use crate::linalg::{Matrix, spectral_norm};
-use crate::problem::{Network, Objective};
+use crate::network::Optimum;
+use crate::problem::{Network, ProblemConfig};
 use crate::progress::Progress;
 use crate::seed::Seed;
 
 pub struct Lab<'a> {
     pub seed: Seed,
     pub source: Option<Arc<Source>>,
-    pub objective: Objective,
+    pub problem: ProblemConfig,
     pub registry: Registry,
     /// A claim counts only whole checks, so this serves to cancel a long one.
     pub progress: Progress<'a>,
@@ -27,11 +28,11 @@ impl<'a> Lab<'a> {
     pub fn new(
         seed: Seed,
         source: Option<Arc<Source>>,
-        objective: Objective,
+        problem: ProblemConfig,
         registry: Registry,
         progress: Progress<'a>,
     ) -> Self {
-        Self { seed, source, objective, registry, progress, took_first_draw: AtomicBool::new(false) }
+        Self { seed, source, problem, registry, progress, took_first_draw: AtomicBool::new(false) }
     }
 
     pub fn source(&self) -> Result<&Source> {
@@ -67,11 +68,21 @@ impl<'a> Lab<'a> {
         let seed = self.seed.with_run(draw as u64);
         with_something_to_learn(Instance::of(
             source,
-            &self.objective,
+            &self.problem,
             seed,
             ReferenceFrames::Sample(frames),
             self.progress,
         )?)
+    }
+
+    /// The same for a check that runs on one draw.
+    pub fn first_of_any(&self, frames: u64) -> Result<Instance> {
+        self.took_first_draw.store(true, Ordering::Relaxed);
+        self.any_instance(0, frames)
+    }
+
+    pub fn is_game(&self) -> bool {
+        self.source.as_ref().is_some_and(|source| source.association.is_some())
     }
 
     /// The first draw of the channel.
@@ -104,6 +115,7 @@ impl<'a> Lab<'a> {
 /// An instance of the paper's own problem: the sum rate of one static, narrowband network.
 pub struct StaticInstance {
     pub network: Network,
+    pub optimum: Optimum,
     instance: Instance,
 }
 
@@ -118,7 +130,8 @@ impl std::ops::Deref for StaticInstance {
 pub fn learnable(gains: Vec<Matrix>) -> Result<StaticInstance> {
     let network = Network::new(gains)?;
     let instance = Instance::standing_still(network.0.clone(), &network.0, Progress::IGNORED)?;
-    Ok(StaticInstance { network, instance: with_something_to_learn(instance)? })
+    let optimum = instance.optimum().expect("one cell has an optimum").clone();
+    Ok(StaticInstance { network, optimum, instance: with_something_to_learn(instance)? })
 }
 
 fn with_something_to_learn(instance: Instance) -> Result<Instance> {

@@ -92,9 +92,11 @@ impl Lab<'_> {
     ) -> Result<Vec<Checkpoint>> {
         let frames = marks[marks.len() - 1];
         let algorithm = &contender.algorithm;
-        algorithm.check_problem(instance.shape(), instance.objective()).map_err(|error| error.at(algorithm.kind()))?;
+        algorithm
+            .check_problem(instance.shape(), &instance.problem_config())
+            .map_err(|error| error.at(algorithm.kind()))?;
         let ready = checked(algorithm, instance, frames)?;
-        let context = Context::new(instance.shape().tx_antennas(), frames, seed);
+        let context = Context::of_problem(&instance.problem_config(), instance.shape(), frames, seed);
         let context = Context { registry: self.registry.clone(), ..context };
         let mut method = ready.build_with(&context, |learner| match contender.fault {
             None => learner,
@@ -111,7 +113,7 @@ impl Lab<'_> {
 
 /// The algorithm as it runs on this network, with any `tuning` worked out.
 pub fn checked<'a>(algorithm: &'a Algorithm, instance: &Instance, frames: u64) -> Result<Cow<'a, Algorithm>> {
-    let ready = algorithm.check(&instance.shape().tx_antennas(), frames);
+    let ready = algorithm.check(&instance.shape().tx_antennas(), instance.problem_config().blocks(), frames);
     let ready = ready.and_then(|()| resolve(algorithm, instance.only_network().as_ref(), frames));
     ready.map_err(|error| error.at(algorithm.kind()))
 }

@@ -34,7 +34,7 @@ impl<'a> TuningDraws<'a> {
             let channel_seed = if source.is_redrawn() { seed } else { lab.seed.with_run(u64::MAX - run as u64) };
             let instance = Instance::of(
                 source,
-                &lab.objective,
+                &lab.problem,
                 channel_seed,
                 ReferenceFrames::Sample(reading.frames),
                 lab.progress,
@@ -57,7 +57,7 @@ pub fn tuned(lab: &Lab, algorithm: &Algorithm, reading: Reading) -> Result<Algor
     let Some(mut config) = algorithm.search() else { return Ok(algorithm.clone()) };
     config.of.get_or_insert(reading.measure);
     let antennas: Vec<&Vec<usize>> = lab.source()?.all_tx_antennas().collect();
-    let tuner = Tuner::new(algorithm, &config, &lab.objective, &antennas, reading.frames)
+    let tuner = Tuner::new(algorithm, &config, &lab.problem, lab.is_game(), &antennas, reading.frames)
         .map_err(|error| error.at(algorithm.kind()))?;
     let draws = TuningDraws::new(lab, Reading { measure: tuner.measure, ..reading }, tuner.runs)?;
     let (winner, tuned) = tuner.tune(&|algorithm, run| draws.trial(algorithm, run), "")?;

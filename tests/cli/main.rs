@@ -1,7 +1,9 @@
 //! The `mxl` program, tested as its users call it.
 
 mod bad_input;
+mod blocks;
 mod cases;
+mod cells;
 mod comparison;
 mod files;
 mod moving;

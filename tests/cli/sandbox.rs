@@ -126,6 +126,10 @@ pub fn files_under(folder: &Path) -> Vec<PathBuf> {
     files
 }
 
+pub fn number(value: &Value) -> f64 {
+    value.as_f64().unwrap()
+}
+
 pub fn json(text: &str) -> Value {
     serde_json::from_str(text).unwrap()
 }

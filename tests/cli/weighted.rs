@@ -3,7 +3,7 @@
 use mxl::{Measure, Results};
 use serde_json::Value;
 
-use crate::sandbox::{SMALL, Sandbox, assert_close, json};
+use crate::sandbox::{SMALL, Sandbox, assert_close, json, number};
 
 const WEIGHTED: &str = "
 runs: 2
@@ -23,10 +23,6 @@ algorithms:
 figures: [{name: value, y: value, of: last, baselines: true}]
 table: {against: uniform}
 ";
-
-fn number(value: &Value) -> f64 {
-    value.as_f64().unwrap()
-}
 
 fn weighted_sum(run: &Value, weights: [f64; 4]) -> f64 {
     run["user_rates"].as_array().unwrap().iter().zip(weights).map(|(rate, weight)| number(rate) * weight).sum()
@@ -136,17 +132,17 @@ fn what_is_only_for_the_sum_rate_is_refused_by_name() {
     for kind in ["iwf", "swf", "iwmmse", "iwf0"] {
         sandbox
             .expect(2, &format!("run m.yaml --set algorithms.0.kind={kind}"))
-            .says(&format!("`{kind}` is only for"))
+            .says(&format!("`{kind}` does not work with"))
             .says("weighted-rate");
     }
     let tables = r#"run m.yaml --set algorithms=[{"kind":"mxl0+","tuning":"printed"}]"#;
-    sandbox.expect(2, tables).says("the paper's table is only for");
+    sandbox.expect(2, tables).says("the paper's table does not work with");
     sandbox.expect(2, "run m.yaml --set objective.kind=sum-rate").says("weights");
     sandbox.expect(2, "run m.yaml --set objective.weights=[0]").says("objective: weights");
     assert!(!sandbox.path("results").exists());
     for claim in ["regret", "printed-tables", "feasibility"] {
         let command = format!("verify {claim} --set objective.kind=weighted-rate --set objective.weights=[1,2]");
-        sandbox.expect(2, &command).says("is only for the objective `sum-rate`");
+        sandbox.expect(2, &command).says("does not work with the objective `weighted-rate`");
     }
 }
 
@@ -159,5 +155,5 @@ objective: {kind: weighted-rate, weights: [1, 3, 9]}
 checks: [{kind: gap, algorithm: {kind: mxl0-auto}, frames: 1500, runs: 16, gap: 0.01}]";
     let sandbox = Sandbox::with(claim);
     sandbox.ok("verify m.yaml");
-    sandbox.expect(2, "verify m.yaml --set checks.0.algorithm.kind=iwf0").says("`iwf0` is only for");
+    sandbox.expect(2, "verify m.yaml --set checks.0.algorithm.kind=iwf0").says("`iwf0` does not work with");
 }

@@ -5,6 +5,7 @@ mod comparison;
 mod custom;
 mod experiment;
 mod learners;
+mod problems;
 mod release;
 mod store_keys;
 mod tuning;

@@ -34,6 +34,13 @@ checkpoints_per_decade | 1 | 5
 timing | false | true
 save | [covariances] | [covariances, rates]
 weights | [1, 2] | [2, 1]
+circuit_power | 0.1 | 0.2
+full_power | 1 | 2 | circuit_power=0.1
+subbands | 1 | 2 | channel={model: cost2100, subcarriers: 2}; algorithms=[{kind: mxl, tuning: {runs: 2}}]
+network.cells | 1 | 2 | channel.cross_db=-3
+cross_db | -3 | -6
+inline.serving | [0] | [1] | axes=[cell, rx, tx]; users=[[[[1, 2j]], [[3, 1]]]]
+file.serving | [0, 1, 1] | [1, 0, 1] | axes=[cell, rx, user]; reshape=[2, 1, 3]
 snr_db | 0 | 10
 redraw | true | false
 doppler | 0.01 | 0.1
@@ -149,6 +156,9 @@ fn context(path: &str) -> (Vec<(String, String)>, String, String) {
             let (channel, network) = match model {
                 "inline" => ("{model: inline, users: [[[1, 2j, 3], [4, 5, 6j]]]}".to_owned(), "null"),
                 "file" => ("{model: file, path: first.csv}".to_owned(), "null"),
+                _ if key == "cross_db" => {
+                    (format!("{{model: {model}}}"), "{cells: 2, users: 2, rx_antennas: 2, tx_antennas: 2}")
+                }
                 _ => (format!("{{model: {model}}}"), "{users: 2, rx_antennas: 2, tx_antennas: 2}"),
             };
             let algorithms = "[{kind: mxl, step: 0.1}]";

@@ -68,7 +68,7 @@ impl MethodConfig for AutoConfig {
             explorer: Explorer::new(context, &self.activation),
             roots: Roots::uniform(&layout),
             step: AdaptiveStep::new(context, &self.activation, FIRST_STEP),
-            antennas: PerUser::antennas(&layout),
+            orders: PerUser::orders(&layout),
             radius: PerUser::zeros(&layout),
             baseline: PerUser::zeros(&layout),
             noise: PerUser::zeros(&layout),
@@ -84,7 +84,8 @@ struct Auto {
     explorer: Explorer,
     roots: Roots,
     step: AdaptiveStep,
-    antennas: PerUser,
+    /// M, or with several blocks the rows of all.
+    orders: PerUser,
     /// The radius δ, and the baseline ρ of the observations.
     radius: PerUser,
     baseline: PerUser,
@@ -114,7 +115,7 @@ impl Auto {
     #[inline(always)]
     fn perturb(&mut self, isa: impl Isa, batch: MaskedBatch) {
         let age = (self.frames[batch] + self.step.dimension).sqrt();
-        let for_noise = (self.noise[batch] * (self.antennas[batch] * NOISY_RADIUS) / age).sqrt();
+        let for_noise = (self.noise[batch] * (self.orders[batch] * NOISY_RADIUS) / age).sqrt();
         self.radius.assign(batch, (self.step.size[batch] * RADIUS_PER_STEP).max(for_noise).min(LARGEST_RADIUS));
         self.roots.perturb(isa, batch, self.radius[batch], self.explorer.directions());
     }
@@ -147,7 +148,7 @@ impl Auto {
 impl FrameLearner for Auto {
     fn ask(&mut self) -> Result<f64> {
         vectorized!(|isa| {
-            self.explorer.draw();
+            self.explorer.draw_at(Some(&self.roots.roots));
             if self.listened == LISTENING_FRAMES {
                 for whole in self.explorer.active().batches() {
                     self.roots.covariances.query.copy(whole, &self.roots.covariances.iterate);

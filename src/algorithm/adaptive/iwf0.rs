@@ -12,17 +12,19 @@ use serde::{Deserialize, Serialize};
 
 use super::misfit::{Forecast, Misfits};
 use super::rounding::Rounding;
-use crate::algorithm::config::FOR_ANY_OBJECTIVE;
+use crate::algorithm::config::FOR_ANY_PROBLEM;
 use crate::algorithm::{
     About, Activation, Built, BuiltInLearner, Context, Covariances, FrameLearner, MethodConfig, Observation, State,
     Stroke,
 };
-use crate::error::Result;
-use crate::linalg::{Complex64, Matrix, PerUser, eigen, inner, product};
+use crate::error::{Result, require};
+use crate::linalg::blocks::{side_by_side, split, subbands_of};
+use crate::linalg::hermitian::Eigen;
+use crate::linalg::{Blocks, Complex64, Matrix, PerUser, eigen, inner, product};
 use crate::network::Shape;
 use crate::network::cholesky::logdet_of_identity_plus;
 use crate::network::waterfill::best_response;
-use crate::problem::Objective;
+use crate::problem::{Extension, ProblemConfig};
 
 pub const ABOUT: About = About {
     full_name: "water-filling from rates alone, a tuning-free learner. Users take turns to probe their channel \
@@ -54,8 +56,19 @@ pub struct Iwf0Config {
 }
 
 impl MethodConfig for Iwf0Config {
-    fn check_problem(&self, _: &Shape, objective: &Objective) -> Result<()> {
-        objective.require_sum_rate("`iwf0`", FOR_ANY_OBJECTIVE)
+    fn check(&self, _: &[usize], blocks: Blocks, _: u64) -> Result<()> {
+        require!(!blocks.saves_power, "`iwf0` always spends its full power; {FOR_ANY_PROBLEM}");
+        Ok(())
+    }
+
+    fn check_problem(&self, shape: &Shape, problem: &ProblemConfig) -> Result<()> {
+        problem.refuse(shape, &Extension::OBJECTIVES, "`iwf0`", FOR_ANY_PROBLEM)?;
+        require!(
+            [1, shape.subcarriers].contains(&problem.subbands),
+            "`iwf0` works with `subbands` only if each subband is one subcarrier; set subbands to {}, or {FOR_ANY_PROBLEM}",
+            shape.subcarriers
+        );
+        Ok(())
     }
 
     fn activation(&self) -> Activation {
@@ -72,12 +85,16 @@ impl MethodConfig for Iwf0Config {
 }
 
 /// The transmission in frame `index` of a turn. After the one at Q°, frame 1 + Mi + j probes e_i if i = j, (e_i + e_j)/√2
-/// if i > j, and (e_i + i e_j)/√2 if i < j.
+/// if i > j, and (e_i + i e_j)/√2 if i < j. With subbands, M² such frames follow for each.
 pub fn probe(covariance: &Matrix, share: f64, index: usize) -> Matrix {
     let mut sent = covariance.scale(1.0 - share);
     let Some(index) = index.checked_sub(1) else { return sent };
-    let i = index / sent.nrows();
-    let j = index % sent.nrows();
+    let size = sent.nrows();
+    let first_column = index / (size * size) * size;
+    let i = index / size % size;
+    let j = index % size;
+    // The power that all subbands have given up goes into one.
+    let power = share * subbands_of(covariance) as f64;
     let vector: &[(usize, Complex64)] = match i.cmp(&j) {
         std::cmp::Ordering::Equal => &[(i, Complex64::ONE)],
         std::cmp::Ordering::Greater => &[(i, FRAC_1_SQRT_2.into()), (j, FRAC_1_SQRT_2.into())],
@@ -85,16 +102,22 @@ pub fn probe(covariance: &Matrix, share: f64, index: usize) -> Matrix {
     };
     for (row, own) in vector {
         for (column, other) in vector {
-            sent[(*row, *column)] += own * other.conj() * share;
+            sent[(*row, first_column + column)] += own * other.conj() * power;
         }
     }
     sent
 }
 
-/// The gradient V, from the M² + 1 rates of a turn.
-pub fn gradient(rates: &[f64], share: f64) -> Matrix {
-    let size = rates.len().saturating_sub(1).isqrt();
-    let form = |i: usize, j: usize| (rates[1 + size * i + j] - rates[0]).exp_m1() / share;
+/// The gradient V of each subband's own rate, side by side, from the rates of a turn. Those are means over the subbands.
+pub fn gradient(rates: &[f64], share: f64, subbands: usize) -> Matrix {
+    let rises: Vec<f64> = rates[1..].iter().map(|rate| (rate - rates[0]) * subbands as f64).collect();
+    side_by_side(rises.chunks_exact(rises.len() / subbands).map(|own| read_probes(own, share * subbands as f64)))
+}
+
+/// One subband's V, from what its M² probes of this power have added to its rate.
+fn read_probes(rises: &[f64], power: f64) -> Matrix {
+    let size = rises.len().isqrt();
+    let form = |i: usize, j: usize| rises[size * i + j].exp_m1() / power;
     Matrix::from_fn(size, size, |row, column| {
         let high = row.max(column);
         let low = row.min(column);
@@ -108,14 +131,18 @@ pub fn gradient(rates: &[f64], share: f64) -> Matrix {
     })
 }
 
-/// The positive part of V, if a channel could have given it: 0 ⪯ V ≠ 0, and V Q° has no eigenvalue above 1.
-fn plausible(gradient: &Matrix, backed_off: &Matrix) -> Option<Matrix> {
-    let modes = eigen(gradient).ok()?;
-    let root = modes.map(|value| value.max(0.0).sqrt());
-    let fits = modes.largest() > 0.0
-        && modes.smallest() >= -SLACK * modes.largest()
-        && eigen(&product(&product(&root, backed_off), &root)).ok()?.largest() <= 1.0 + SLACK;
-    fits.then(|| modes.map(|value| value.max(0.0)))
+/// The positive part of each subband's V, if a channel could have given it: 0 ⪯ V ≠ 0, and V Q° has no eigenvalue above 1.
+fn plausible(gradients: &Matrix, backed_off: &Matrix) -> Option<Vec<Matrix>> {
+    let subbands = split(gradients).map(|gradient| eigen(&gradient).ok()).collect::<Option<Vec<_>>>()?;
+    let largest = subbands.iter().map(|modes| modes.largest()).fold(0.0, f64::max);
+    let positive_part = |(modes, covariance): (&Eigen, Matrix)| {
+        let root = modes.map(|value| value.max(0.0).sqrt());
+        let fits = largest > 0.0
+            && modes.smallest() >= -SLACK * largest
+            && eigen(&product(&product(&root, &covariance), &root)).ok()?.largest() <= 1.0 + SLACK;
+        fits.then(|| modes.map(|value| value.max(0.0)))
+    };
+    subbands.iter().zip(split(backed_off)).map(positive_part).collect()
 }
 
 #[derive(Clone)]
@@ -144,12 +171,11 @@ struct Answer {
 impl Iwf0 {
     fn new(context: &Context) -> Self {
         let own = context.own_users();
-        // One antenna leaves nothing to choose.
-        let choosers = context.antennas.iter().enumerate().filter(|(_, size)| **size > 1);
+        // One antenna and one subband leave nothing to choose.
+        let choosers = (0..context.antennas.len()).filter(|&user| context.blocks.unknowns(context.antennas[user]) > 0);
+        let frames = |user: usize| context.blocks.entries(context.antennas[user]) + 1;
         Self {
-            turns: choosers
-                .map(|(user, size)| (size * size + 1, own.contains(&user).then(|| user - own.start)))
-                .collect(),
+            turns: choosers.map(|user| (frames(user), own.contains(&user).then(|| user - own.start))).collect(),
             turn: 0,
             rates: Vec::new(),
             shares: vec![FIRST_SHARE; own.len()],
@@ -166,9 +192,19 @@ impl Iwf0 {
         let share = self.shares[user];
         let covariance = self.covariances.iterate.get(user);
         let backed_off = covariance.scale(1.0 - share);
-        let gradient = plausible(&gradient(&self.rates, share), &backed_off)?;
+        let measured = gradient(&self.rates, share, subbands_of(&covariance));
+        let gradients = plausible(&measured, &backed_off)?;
+        let subbands = gradients.len() as f64;
+        let gradient = side_by_side(gradients.iter().cloned()).unscale(subbands);
         let response = best_response(&gradient, &backed_off).ok()?;
-        let rise = |to: &Matrix| logdet_of_identity_plus(product(&gradient, &(to - &backed_off))).ok();
+        let rise = |to: &Matrix| {
+            let change = to - &backed_off;
+            let rises = gradients
+                .iter()
+                .zip(split(&change))
+                .map(|(own, change)| logdet_of_identity_plus(product(own, &change)));
+            rises.sum::<Result<f64>>().ok().map(|sum| sum / subbands)
+        };
         let promised_rise = rise(&response)?;
         let gain = promised_rise - rise(&covariance)?;
 

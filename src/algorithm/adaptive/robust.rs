@@ -74,7 +74,7 @@ impl MethodConfig for RobustConfig {
             roots: Roots::uniform(&layout),
             step: AdaptiveStep::new(context, &Activation::All, FIRST_STEP),
             disturbance: Disturbance::new(&layout),
-            antennas: PerUser::antennas(&layout),
+            orders: PerUser::orders(&layout),
             radius: PerUser::zeros(&layout),
             is_long: PerUser::zeros(&layout),
             blocks: PerUser::zeros(&layout),
@@ -94,7 +94,8 @@ struct Robust {
     roots: Roots,
     step: AdaptiveStep,
     disturbance: Disturbance,
-    antennas: PerUser,
+    /// M, or with several blocks the rows of all.
+    orders: PerUser,
     radius: PerUser,
     /// It is 1 where this group is one block of four frames, and 0 where it is two blocks of two.
     is_long: PerUser,
@@ -127,8 +128,7 @@ impl Robust {
         let [short, long] = self.disturbance.variances(batch.whole());
         let per_frame = self.is_long[batch].select(long * 4.0, short * 2.0).sqrt();
         let for_noise =
-            (per_frame * self.antennas[batch] * (NOISY_RADIUS / (self.frame as f64 + self.step.dimension).sqrt()))
-                .sqrt();
+            (per_frame * self.orders[batch] * (NOISY_RADIUS / (self.frame as f64 + self.step.dimension).sqrt())).sqrt();
         let wandering = self.step.size[batch] * (self.age[batch] + self.step.dimension).sqrt();
         self.radius
             .assign(batch, wandering.min(for_noise).max(self.step.size[batch] * RADIUS_PER_STEP).min(LARGEST_RADIUS));
@@ -152,7 +152,7 @@ impl Robust {
     /// Step 5: w = ν(1 − ‖A − A₀‖² / min(3δ², 0.01)), and at least 0.
     #[inline(always)]
     fn doubt(&self, batch: MaskedBatch, disturbed: Lanes) -> Lanes {
-        let distance = self.roots.roots.trace(batch) / self.antennas[batch].sqrt() * -2.0 + 2.0;
+        let distance = self.roots.roots.trace(batch) / self.orders[batch].sqrt() * -2.0 + 2.0;
         let certain = (self.radius[batch] * self.radius[batch] * DOUBTFUL_DISTANCE).min(CERTAIN_DISTANCE);
         disturbed * (distance / certain * -1.0 + 1.0).max(0.0).min(1.0)
     }
@@ -215,7 +215,7 @@ impl FrameLearner for Robust {
         let phase = self.frame % GROUP;
         vectorized!(|isa| {
             if phase.is_multiple_of(2) {
-                self.explorer.draw();
+                self.explorer.draw_at(Some(&self.roots.roots));
             }
             for whole in self.explorer.active().batches() {
                 let Some(batch) = self.explorer.active().among(whole) else { continue };

@@ -28,7 +28,8 @@ impl AdaptiveStep {
     pub fn new(context: &Context, activation: &Activation, first: f64) -> Self {
         let layout = context.layout();
         let shares = activation.marginals(context.antennas.len());
-        let unknowns = context.antennas.iter().zip(shares).map(|(size, share)| (size * size - 1) as f64 * share);
+        let unknowns =
+            context.antennas.iter().zip(shares).map(|(&size, share)| context.blocks.unknowns(size) as f64 * share);
         // Whenever a user is active, at least one user's unknowns are explored.
         let dimension = unknowns.sum::<f64>().max(3.0);
         let size = PerUser::from_fn(&layout, |_| first / dimension.sqrt());

@@ -9,11 +9,13 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::nr_precoders::{Coherence, precoders};
+use crate::algorithm::config::FOR_ANY_PROBLEM;
 use crate::algorithm::{About, Built, Context, FrameOutcome, Method, MethodConfig, Stroke};
 use crate::error::{Result, require};
 use crate::limits;
-use crate::linalg::{Complex64, Matrix, Profile};
-use crate::problem::Problem;
+use crate::linalg::{Blocks, Complex64, Matrix, Profile};
+use crate::network::Shape;
+use crate::problem::{Extension, Problem, ProblemConfig};
 
 pub const ABOUT: About = About {
     full_name: "the 5G NR uplink codebook. The base station sounds the channel, and tells each user one precoder \
@@ -42,7 +44,7 @@ impl Default for CodebookConfig {
 }
 
 impl MethodConfig for CodebookConfig {
-    fn check(&self, antennas: &[usize], _: u64) -> Result<()> {
+    fn check(&self, antennas: &[usize], _: Blocks, _: u64) -> Result<()> {
         for (user, &count) in antennas.iter().enumerate() {
             require!(
                 [1, 2, 4].contains(&count),
@@ -55,6 +57,10 @@ impl MethodConfig for CodebookConfig {
             );
         }
         Ok(())
+    }
+
+    fn check_problem(&self, shape: &Shape, problem: &ProblemConfig) -> Result<()> {
+        problem.refuse(shape, &[Extension::EnergyEfficiency, Extension::Subbands], "`codebook`", FOR_ANY_PROBLEM)
     }
 
     fn build(&self, context: &Context) -> Result<Built> {
@@ -164,7 +170,7 @@ impl Method for Codebook {
             for user in 0..self.iterate.layout.users() {
                 has_changed |= self.choose(user, problem)?;
             }
-            self.is_settled = !has_changed && !problem.receiver().shape().moves;
+            self.is_settled = !has_changed && !problem.shape().moves;
         }
         Ok(())
     }

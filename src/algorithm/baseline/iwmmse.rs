@@ -3,23 +3,26 @@
 //! With Q_k = V_k V_k†, all users set V_k ← (S_k − ∇_k R + μ_k I)⁻¹ S_k V_k, where μ_k ≥ 0 is the least that keeps the
 //! trace at most 1. S_k = G_k† N_k⁻¹ G_k, and N_k is the noise against which user k is decoded. The rate never falls.
 //! Over a band, S_k and the gradient are means.
+//!
+//! With cells it is the cooperative WMMSE of Shi, Razaviyayn, Luo and He (2011). R is then the sum over all cells, so a
+//! user counts the harm that it does to the others, and N_k includes the other cells' interference.
 
 use std::borrow::Cow;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::algorithm::config::FOR_ANY_OBJECTIVE;
+use crate::algorithm::config::FOR_ANY_PROBLEM;
 use crate::algorithm::{About, Built, Context, FrameOutcome, Method, MethodConfig, Stroke};
 use crate::error::Result;
 use crate::linalg::{Matrix, Profile, eigen};
 use crate::network::cancellation::cancelled_grams;
-use crate::network::{NetworkSet, Shape, mean_matrix};
-use crate::problem::{Objective, Problem};
+use crate::network::{Association, NetworkSet, Receiver, Shape, mean_matrix};
+use crate::problem::{Evaluation, Extension, Problem, ProblemConfig};
 
 pub const ABOUT: About = About {
     full_name: "iterative weighted minimum mean square error (IW-MMSE). Each user updates its precoder from a \
-                matrix that is fed back",
+                matrix that is fed back. With several cells, all users cooperate for the sum over the cells",
     colour: 0x999933,
     dash: Stroke::DashDotDot,
     hint: "rounding at an extreme SNR, or a channel that outruns its feedback",
@@ -50,8 +53,12 @@ pub struct IwmmseConfig {
 }
 
 impl MethodConfig for IwmmseConfig {
-    fn check_problem(&self, _: &Shape, objective: &Objective) -> Result<()> {
-        objective.require_sum_rate("`iwmmse`", FOR_ANY_OBJECTIVE)
+    fn check_problem(&self, shape: &Shape, problem: &ProblemConfig) -> Result<()> {
+        if !self.decoding.is_joint() {
+            problem.refuse(shape, &[Extension::Cells], "`decoding: sic`", "leave `decoding` out")?;
+        }
+        let refused = [Extension::Weights, Extension::EnergyEfficiency, Extension::Subbands];
+        problem.refuse(shape, &refused, "`iwmmse`", FOR_ANY_PROBLEM)
     }
 
     fn build(&self, context: &Context) -> Result<Built> {
@@ -60,6 +67,7 @@ impl MethodConfig for IwmmseConfig {
             decoding: self.decoding,
             precoders: context.antennas.iter().copied().map(root).collect(),
             gradients: Vec::new(),
+            grams_of_cells: Vec::new(),
             iterate: Profile::uniform(&context.layout()),
         })))
     }
@@ -70,10 +78,35 @@ struct Iwmmse {
     precoders: Vec<Matrix>,
     /// The feedback of this frame.
     gradients: Vec<Matrix>,
+    /// With cells, S_k changes with the interference, and so it is fed back too.
+    grams_of_cells: Vec<Matrix>,
     iterate: Profile,
 }
 
 impl Iwmmse {
+    /// Gathers S_k = G_k† J⁻¹ G_k at each user's own base station, and the gradient of the sum over all cells.
+    fn cooperate(&mut self, association: &Association, stations: &mut [Receiver]) -> Result<Evaluation> {
+        self.gradients = Profile::zeros(&self.iterate.layout).matrices();
+        self.grams_of_cells.clone_from(&self.gradients);
+        let mut rate = 0.0;
+        for (cell, station) in stations.iter_mut().enumerate() {
+            let mut interferers = self.iterate.clone();
+            association.members[cell].iter().for_each(|&user| interferers.silence(user));
+            let (of_all, against_all) = station.gradients(&self.iterate)?;
+            let (of_interferers, against_interferers) = station.gradients(&interferers)?;
+            rate += of_all - of_interferers;
+            for (user, against_interferers) in against_interferers.into_iter().enumerate() {
+                self.gradients[user] += &against_all[user];
+                if association.serving[user] == cell {
+                    self.grams_of_cells[user] = against_interferers;
+                } else {
+                    self.gradients[user] -= against_interferers;
+                }
+            }
+        }
+        Ok(Evaluation::of_sum_rate(rate))
+    }
+
     fn cancelled_grams(&self, networks: &NetworkSet) -> Result<Vec<Matrix>> {
         let band = networks.gains();
         let order = networks.strongest_first();
@@ -85,16 +118,22 @@ impl Iwmmse {
 
 impl Method for Iwmmse {
     fn transmit(&mut self, problem: &mut dyn Problem) -> Result<FrameOutcome> {
+        if let Some(association) = problem.shape().association.clone() {
+            let realised = self.cooperate(&association, problem.receivers())?;
+            let scalars = 2 * self.gradients.iter().map(Matrix::len).sum::<usize>() as u64;
+            return Ok(FrameOutcome { realised, weight: 1.0, scalars });
+        }
         let (realised, gradients) = problem.gradients(&self.iterate)?;
         self.gradients = gradients;
-        let scalars = problem.receiver().shape().matrix_feedback(0..self.gradients.len());
+        let scalars = problem.shape().matrix_feedback(0..self.gradients.len());
         Ok(FrameOutcome { realised, weight: 1.0, scalars })
     }
 
     fn update(&mut self, problem: &mut dyn Problem) -> Result<()> {
         let grams: Cow<[Matrix]> = match self.decoding {
-            Decoding::Joint => problem.receiver().grams()?.into(),
-            Decoding::Sic => self.cancelled_grams(problem.receiver().networks()?)?.into(),
+            _ if problem.shape().association.is_some() => self.grams_of_cells[..].into(),
+            Decoding::Joint => problem.receivers()[0].grams()?.into(),
+            Decoding::Sic => self.cancelled_grams(problem.receivers()[0].networks()?)?.into(),
         };
         for (user, (gram, gradient)) in grams.iter().zip(&self.gradients).enumerate() {
             let precoder = &mut self.precoders[user];

@@ -1,11 +1,11 @@
-//! The baseline that learns nothing: each user spreads its power evenly over its antennas, Q_k = I/M_k.
+//! The baseline that learns nothing: each user spreads its full power evenly over its antennas, Q_k = I/M_k.
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::algorithm::{About, Built, Context, FrameOutcome, Method, MethodConfig, Stroke};
 use crate::error::Result;
-use crate::linalg::Profile;
+use crate::linalg::{Blocks, Layout, Profile};
 use crate::problem::Problem;
 
 pub const ABOUT: About = About {
@@ -20,7 +20,8 @@ pub struct UniformConfig {}
 
 impl MethodConfig for UniformConfig {
     fn build(&self, context: &Context) -> Result<Built> {
-        Ok(Built::FullFeedback(Box::new(Uniform(Profile::uniform(&context.layout())))))
+        let layout = Layout::with_blocks(&context.antennas, Blocks::at_full_power(context.blocks.subbands));
+        Ok(Built::FullFeedback(Box::new(Uniform(Profile::uniform(&layout)))))
     }
 }
 

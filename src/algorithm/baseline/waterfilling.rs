@@ -6,13 +6,13 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::pilots::{Estimator, Pilots, Sounder};
-use crate::algorithm::config::FOR_ANY_OBJECTIVE;
+use crate::algorithm::config::FOR_ANY_PROBLEM;
 use crate::algorithm::{About, Built, Context, FrameOutcome, Method, MethodConfig, Stroke};
 use crate::error::{Result, require};
-use crate::linalg::{Matrix, Profile, eigen};
+use crate::linalg::{Blocks, Matrix, Profile, eigen};
 use crate::network::Shape;
 use crate::network::waterfill::{best_response, effective_modes, fill};
-use crate::problem::{Objective, Problem};
+use crate::problem::{Extension, Problem, ProblemConfig};
 
 const ABOUT_A_LOSS: &str =
     "too few or too noisy pilots, users overshooting together, or a channel that outruns its feedback";
@@ -52,7 +52,11 @@ pub type IwfConfig = WaterFillingConfig<true>;
 pub type SwfConfig = WaterFillingConfig<false>;
 
 impl<const IN_TURNS: bool> MethodConfig for WaterFillingConfig<IN_TURNS> {
-    fn check(&self, _: &[usize], _: u64) -> Result<()> {
+    fn check(&self, _: &[usize], blocks: Blocks, _: u64) -> Result<()> {
+        require!(
+            self.pilots.is_none() || blocks.subbands == 1,
+            "`pilots` do not work with `subbands`; leave them out for exact feedback"
+        );
         require!(
             self.pilots.is_some() || self.noise.is_none_or(|noise| noise == 0.0),
             "noise applies to pilots; set `pilots`, or leave `noise` out for exact feedback"
@@ -64,12 +68,12 @@ impl<const IN_TURNS: bool> MethodConfig for WaterFillingConfig<IN_TURNS> {
         Ok(())
     }
 
-    fn check_problem(&self, shape: &Shape, objective: &Objective) -> Result<()> {
-        objective.require_sum_rate(if IN_TURNS { "`iwf`" } else { "`swf`" }, FOR_ANY_OBJECTIVE)?;
+    fn check_problem(&self, shape: &Shape, problem: &ProblemConfig) -> Result<()> {
+        problem.refuse(shape, &Extension::OBJECTIVES, if IN_TURNS { "`iwf`" } else { "`swf`" }, FOR_ANY_PROBLEM)?;
         require!(
-            shape.subcarriers == 1,
-            "the channel has {} subcarriers; water-filling answers one matrix, and no covariance for a whole band \
-             follows from it; use mxl or iwmmse",
+            shape.subcarriers == problem.subbands,
+            "the channel has {0} subcarriers; water-filling answers one matrix, and no covariance for several subcarriers \
+             follows from it; use mxl or iwmmse, or give each subcarrier its own covariance with `subbands: {0}`",
             shape.subcarriers
         );
         Ok(())
@@ -117,7 +121,7 @@ impl Method for WaterFilling {
         } else {
             (realised, self.gradients) = problem.gradients(&self.iterate)?;
         }
-        let shape = problem.receiver().shape();
+        let shape = problem.shape();
         let scalars = match self.sounders.get(self.updating_users()) {
             Some(sounders) => sounders.iter().map(|sounder| sounder.scalars(shape.rx_antennas)).sum(),
             None => shape.matrix_feedback(self.updating_users()),
@@ -126,7 +130,7 @@ impl Method for WaterFilling {
     }
 
     fn update(&mut self, problem: &mut dyn Problem) -> Result<()> {
-        let rx_antennas = problem.receiver().shape().rx_antennas;
+        let rx_antennas = problem.shape().rx_antennas;
         for (user, gradient) in self.updating_users().zip(self.gradients.drain(..)) {
             let covariance = self.iterate.get(user);
             let response = match self.sounders.get_mut(user) {

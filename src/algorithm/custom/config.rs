@@ -55,9 +55,13 @@ impl MethodConfig for CustomConfig {
     fn build(&self, context: &Context) -> Result<Built> {
         let registered = context.registry.get(&self.name)?;
         let seed = context.seed.stream("custom learner", 0).random();
-        let learner = caught(|| registered.start(&Setup::new(&context.antennas, context.frames, seed, &self.options)))
+        let mut setup = Setup::new(&context.antennas, context.frames, seed, &self.options);
+        setup.subbands = context.blocks.subbands;
+        setup.serving = context.association.as_ref().map(|association| &association.serving[..]);
+        let learner = caught(|| registered.start(&setup))
             .map_err(|problem| bad!("learner `{}` cannot start: {problem}", self.name))?;
-        let guarded = Guarded::new(&self.name, learner, self.observation.is_individual(), &context.layout());
+        let tells_each = self.observation.is_individual() || context.association.is_some();
+        let guarded = Guarded::new(&self.name, learner, tells_each, &context.layout());
         Ok(Built::CustomLearner(Box::new(guarded)))
     }
 }

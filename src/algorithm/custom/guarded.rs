@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::interface::{Failure, ScalarLearner};
 use crate::algorithm::{Covariances, FrameLearner};
 use crate::error::{Error, Result};
+use crate::linalg::blocks::{mean_trace, split};
 use crate::linalg::covariance::{Defect, defect};
 use crate::linalg::hermitian::asymmetry;
 use crate::linalg::{Complex64, Layout, Matrix, PerUser, Profile, eigen};
@@ -15,7 +16,7 @@ pub struct Guarded {
     /// It is taken out only to be dropped.
     learner: Option<Box<dyn ScalarLearner>>,
     frame: u64,
-    is_individual: bool,
+    tells_each: bool,
     workspace: Workspace,
 }
 
@@ -45,10 +46,11 @@ fn accept(matrices: &[Matrix], scratch: &mut Vec<Complex64>, profile: &mut Profi
     }
     for (user, matrix) in matrices.iter().enumerate() {
         let size = profile.layout.slots[user].antennas;
-        let (rows, columns) = matrix.shape();
-        if (rows, columns) != (size, size) {
-            return Err(format!("the matrix of user {user} is {rows} × {columns}; it must be {size} × {size}"));
-        }
+        profile
+            .layout
+            .blocks
+            .check_shape(matrix, size)
+            .map_err(|fault| format!("the matrix of user {user} {fault}"))?;
         if let Some(defect) = defect(matrix, scratch) {
             return Err(format!("the matrix of user {user} {}", describe(defect, matrix)));
         }
@@ -61,19 +63,27 @@ fn accept(matrices: &[Matrix], scratch: &mut Vec<Complex64>, profile: &mut Profi
 fn describe(defect: Defect, matrix: &Matrix) -> String {
     match defect {
         Defect::NotFinite => "is not finite".to_owned(),
-        Defect::NotHermitian => format!("is not Hermitian, by {:.2e}", asymmetry(matrix)),
-        Defect::TraceAboveOne => format!("has the trace {}; it must be at most 1", matrix.trace().re),
+        Defect::NotHermitian => {
+            format!("is not Hermitian, by {:.2e}", split(matrix).map(|own| asymmetry(&own)).fold(0.0, f64::max))
+        }
+        Defect::TraceAboveOne if matrix.is_square() => {
+            format!("has the trace {}; it must be at most 1", mean_trace(matrix))
+        }
+        Defect::TraceAboveOne => {
+            format!("has the mean trace {} over its subbands; it must be at most 1", mean_trace(matrix))
+        }
         Defect::Indefinite => {
-            let least = eigen(matrix).map_or(f64::NAN, |found| found.smallest());
+            let least =
+                split(matrix).flat_map(|own| eigen(&own)).map(|found| found.smallest()).fold(f64::NAN, f64::min);
             format!("has the eigenvalue {least:.2e}; it must be positive semidefinite")
         }
     }
 }
 
 impl Guarded {
-    pub fn new(name: &str, learner: Box<dyn ScalarLearner>, is_individual: bool, layout: &Arc<Layout>) -> Self {
+    pub fn new(name: &str, learner: Box<dyn ScalarLearner>, tells_each: bool, layout: &Arc<Layout>) -> Self {
         let workspace = Workspace { rates: Vec::new(), scratch: Vec::new(), covariances: Covariances::uniform(layout) };
-        Self { name: name.to_owned(), learner: Some(learner), frame: 0, is_individual, workspace }
+        Self { name: name.to_owned(), learner: Some(learner), frame: 0, tells_each, workspace }
     }
 
     /// Makes a call into the learner. Any failure names the learner, the frame and the call.
@@ -111,7 +121,7 @@ impl FrameLearner for Guarded {
     }
 
     fn tell(&mut self, observed: &PerUser) -> Result<()> {
-        if !self.is_individual {
+        if !self.tells_each {
             return self.call("tell", |learner, _| learner.tell(observed.get(0)));
         }
         self.call("tell_each", |learner, Workspace { rates, .. }| {

@@ -19,17 +19,19 @@ pub type Failure = Box<dyn std::error::Error + Send + Sync>;
 /// of them fails that run, and no other.
 pub trait ScalarLearner {
     /// The covariances to transmit now, one per user. Each must be finite, Hermitian and positive semidefinite, with a
-    /// trace of at most 1, all to within 1e-9.
+    /// trace of at most 1, all to within 1e-9. With [subbands](Setup::subbands), a user's matrix has the covariances of its
+    /// subbands side by side, and it is the mean of their traces that is at most 1.
     fn ask(&mut self) -> std::result::Result<Vec<Matrix>, Failure>;
 
     /// Takes the rate that the transmission got, in nats, with the manifest's `noise`. If the manifest has an
     /// `objective`, this is its value.
     fn tell(&mut self, rate: f64) -> std::result::Result<(), Failure>;
 
-    /// Takes each user's own rate, in place of [`tell`](Self::tell), under `feedback: individual`.
+    /// Takes each user's own rate, in place of [`tell`](Self::tell), under `feedback: individual`. With
+    /// [cells](Setup::serving) it is always called, and by default each user's number is the rate of its own cell.
     fn tell_each(&mut self, rates: &[f64]) -> std::result::Result<(), Failure> {
         let _ = rates;
-        Err("`feedback: individual` needs a learner that implements `tell_each`".into())
+        Err("`feedback: individual` and `cells` need a learner that implements `tell_each`".into())
     }
 
     /// The learner's best guess without its perturbation, which the measures `last` and `average` judge. It is held to
@@ -43,6 +45,8 @@ pub trait ScalarLearner {
 #[derive(Debug)]
 pub struct Setup<'a> {
     antennas: &'a [usize],
+    pub(super) subbands: usize,
+    pub(super) serving: Option<&'a [usize]>,
     frames: u64,
     seed: u64,
     options: &'a Map<String, Value>,
@@ -51,7 +55,7 @@ pub struct Setup<'a> {
 
 impl<'a> Setup<'a> {
     pub(crate) fn new(antennas: &'a [usize], frames: u64, seed: u64, options: &'a Map<String, Value>) -> Self {
-        Self { antennas, frames, seed, options, asked_for: RefCell::default() }
+        Self { antennas, subbands: 1, serving: None, frames, seed, options, asked_for: RefCell::default() }
     }
 
     /// The options that the learner has asked for, and has not been given.
@@ -71,6 +75,17 @@ impl<'a> Setup<'a> {
     /// The antenna count of each user.
     pub fn antennas(&self) -> &[usize] {
         self.antennas
+    }
+
+    /// The number of covariances that each user has. It is above 1 only for a learner that
+    /// [handles subbands](crate::CustomLearner::handles_subbands).
+    pub fn subbands(&self) -> usize {
+        self.subbands
+    }
+
+    /// The cell of each user, if there are several cells.
+    pub fn serving(&self) -> Option<&[usize]> {
+        self.serving
     }
 
     /// The run's horizon T, for a step such as 1/√T.

@@ -15,6 +15,7 @@ type Build = dyn Fn(&Setup) -> std::result::Result<Box<dyn ScalarLearner>, Failu
 pub struct CustomLearner {
     name: String,
     fingerprint: Option<String>,
+    handles_subbands: bool,
     build: Arc<Build>,
 }
 
@@ -25,7 +26,7 @@ impl CustomLearner {
         build: impl Fn(&Setup) -> std::result::Result<L, Failure> + Send + Sync + 'static,
     ) -> Self {
         let build: Arc<Build> = Arc::new(move |setup| Ok(Box::new(build(setup)?)));
-        Self { name: name.into(), fingerprint: None, build }
+        Self { name: name.into(), fingerprint: None, handles_subbands: false, build }
     }
 
     /// Lets the learner's runs be stored and reused. Give a text that changes whenever its code does, such as
@@ -34,11 +35,24 @@ impl CustomLearner {
         Self { fingerprint: Some(fingerprint.into()), ..self }
     }
 
+    /// Says that the learner gives a covariance for each of [`Setup::subbands`]. Without this, a manifest with `subbands`
+    /// refuses it.
+    pub fn handles_subbands(self) -> Self {
+        Self { handles_subbands: true, ..self }
+    }
+
     pub(crate) fn given_fingerprint(&self) -> Option<&str> {
         self.fingerprint.as_deref()
     }
 
     pub(crate) fn start(&self, setup: &Setup) -> std::result::Result<Box<dyn ScalarLearner>, Failure> {
+        if setup.subbands() > 1 && !self.handles_subbands {
+            return Err(
+                "it does not say that it handles `subbands`. In Rust, register it with `handles_subbands`; in Python, \
+                        give its constructor the parameter `subbands`"
+                    .into(),
+            );
+        }
         let learner = (self.build)(setup)?;
         setup.check_unused()?;
         Ok(learner)

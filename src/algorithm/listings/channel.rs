@@ -69,7 +69,7 @@ impl Channel {
         let step = |frame: u64| {
             if shape.moves {
                 let entries: Vec<Complex64> = self.band(frame).0.iter().flatten().flatten().copied().collect();
-                problem.receiver().move_to(&entries).unwrap();
+                problem.move_to(&entries).unwrap();
             }
             let sent = method.transmit(problem).unwrap();
             method.update(problem).unwrap();

@@ -11,8 +11,9 @@ use rand::RngExt;
 use serde_json::{Value, json};
 
 use super::tests::seed;
+use crate::linalg::hermitian::centre;
 use crate::linalg::hermitian::normalized_exp;
-use crate::linalg::{Complex64, Matrix, centre, eigen, gaussian, gaussian_hermitian};
+use crate::linalg::{Complex64, Matrix, eigen, gaussian, gaussian_hermitian};
 use crate::network::formulas;
 use crate::network::waterfill::fill;
 use crate::seed::{Stream, normal, uniform};

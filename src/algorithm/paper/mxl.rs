@@ -9,7 +9,8 @@ use crate::algorithm::{
     About, Activation, Built, Context, FrameOutcome, Method, MethodConfig, Schedule, ScheduleConfig, Stroke, Tuning,
 };
 use crate::error::Result;
-use crate::linalg::{Exponential, Matrix, Profile, gaussian_hermitian, traceless};
+use crate::linalg::blocks::{side_by_side, subbands_of};
+use crate::linalg::{Blocks, Exponential, Matrix, Profile, gaussian_hermitian};
 use crate::problem::Problem;
 use crate::seed::Stream;
 
@@ -38,7 +39,7 @@ pub struct MxlConfig {
 }
 
 impl MethodConfig for MxlConfig {
-    fn check(&self, _: &[usize], _: u64) -> Result<()> {
+    fn check(&self, _: &[usize], _: Blocks, _: u64) -> Result<()> {
         required("step", self.step).map(drop)
     }
 
@@ -86,7 +87,7 @@ impl Method for Mxl {
         self.frame += 1;
         let (realised, gradients) = problem.gradients(&self.iterate)?;
         self.gradients = gradients;
-        let scalars = problem.receiver().shape().matrix_feedback(0..self.gradients.len());
+        let scalars = problem.shape().matrix_feedback(0..self.gradients.len());
         Ok(FrameOutcome { realised, weight: self.step.at(self.frame), scalars })
     }
 
@@ -96,10 +97,12 @@ impl Method for Mxl {
         for &user in &self.active {
             let gradient = &mut self.gradients[user];
             if self.noise > 0.0 {
-                *gradient += gaussian_hermitian(gradient.nrows(), &mut self.noise_streams[user]).scale(self.noise);
+                let draw = |_| gaussian_hermitian(gradient.nrows(), &mut self.noise_streams[user]);
+                // The noise is on the gradient of one subband's own rate, which counts 1/n in the mean.
+                let subbands = subbands_of(gradient);
+                *gradient += side_by_side((0..subbands).map(draw)).scale(self.noise / subbands as f64);
             }
-            // Λ ignores multiples of I, which would otherwise pile up and cost precision.
-            self.scores.add_to_user(user, step, &traceless(gradient));
+            self.scores.add_gradient(user, step, gradient);
         }
         self.exponential.apply(&self.scores, &mut self.iterate);
         Ok(())

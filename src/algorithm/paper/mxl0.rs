@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use crate::algorithm::{BuiltInLearner, Covariances, Explorer, FrameLearner, Schedule, State};
 use crate::error::{Result, require};
 use crate::linalg::active::Perturbation;
-use crate::linalg::{ActiveUsers, Exponential, Layout, Matrix, PerUser, Profile, safe_radius, vectorized};
+use crate::linalg::{ActiveUsers, Blocks, Exponential, Layout, Matrix, PerUser, Profile, vectorized};
 
 /// What is subtracted from an observation.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -31,16 +31,22 @@ pub struct Rule {
 
 impl Rule {
     /// Schedules never grow, so the radius limit (H0) holds at every frame if it holds at the first.
-    pub fn check(&self, antennas: &[usize]) -> Result<()> {
+    pub fn check(&self, antennas: &[usize], blocks: Blocks) -> Result<()> {
         self.step.check("step")?;
         self.radius.check("radius")?;
         let most = antennas.iter().copied().max().unwrap_or(1);
         let first = self.radius.at(1);
-        let limit = safe_radius(most);
+        let limit = blocks.safe_radius(most);
+        let order = blocks.order(most);
+        let of_blocks = if order > most {
+            format!(", where M is {order}, the rows of all of a user's blocks")
+        } else {
+            String::new()
+        };
         require!(
             first < limit,
             "radius is {first:?} at frame 1, which breaks (H0): with {most} antennas it must stay below \
-             r = 1/√(M(M − 1)) = {limit:.6}"
+             r = 1/√(M(M − 1)) = {limit:.6}{of_blocks}"
         );
         Ok(())
     }
@@ -56,7 +62,7 @@ pub struct SafetyNet {
 
 impl SafetyNet {
     pub fn new(layout: &Arc<Layout>) -> Self {
-        let shrink = PerUser::from_fn(layout, |user| 1.0 / safe_radius(layout.slots[user].antennas));
+        let shrink = PerUser::from_fn(layout, |user| 1.0 / layout.blocks.safe_radius(layout.slots[user].antennas));
         Self { centre: Profile::uniform(layout), shrink }
     }
 
@@ -83,7 +89,7 @@ pub struct Mxl0 {
     pub radius: f64,
     pub explorer: Explorer,
     safety_net: SafetyNet,
-    /// Each user's number of unknowns, d_k = M_k² − 1.
+    /// Each user's number of unknowns, d_k. With one block it is M_k² − 1.
     dimension: PerUser,
     /// Each user's offset ρ_k.
     offset: PerUser,
@@ -105,7 +111,7 @@ impl Mxl0 {
             radius: 0.0,
             explorer,
             safety_net: SafetyNet::new(&layout),
-            dimension: PerUser::from_fn(&layout, |user| (layout.slots[user].antennas.pow(2) - 1) as f64),
+            dimension: PerUser::from_fn(&layout, |user| layout.blocks.unknowns(layout.slots[user].antennas) as f64),
             offset: PerUser::zeros(&layout),
             needs_offset: rule.offset == Offset::Previous,
             slope: PerUser::zeros(&layout),

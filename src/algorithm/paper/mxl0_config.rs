@@ -10,6 +10,7 @@ use crate::algorithm::{
     About, Activation, Built, Context, Explorer, MethodConfig, Observation, Schedule, ScheduleConfig, Stroke, Tuning,
 };
 use crate::error::{Result, bad, require};
+use crate::linalg::Blocks;
 
 const ABOUT_A_LOSS: &str =
     "γ/δ (step over radius) is too large, or probing at the radius δ costs more than the run has gained";
@@ -102,14 +103,14 @@ impl Mxl0Config {
 }
 
 impl MethodConfig for Mxl0Config {
-    fn check(&self, antennas: &[usize], frames: u64) -> Result<()> {
+    fn check(&self, antennas: &[usize], blocks: Blocks, frames: u64) -> Result<()> {
         for (key, schedule) in [("step", self.step), ("radius", self.radius)] {
             if self.tuning.is_none() {
                 required(key, schedule)?;
             }
             require!(schedule.is_none() || self.tuning.is_none(), "{key}: `tuning` sets it; give one or the other");
         }
-        self.rule(frames).map_or(Ok(()), |rule| rule.check(antennas))
+        self.rule(frames).map_or(Ok(()), |rule| rule.check(antennas, blocks))
     }
 
     fn tuning(&self) -> Option<&Tuning> {

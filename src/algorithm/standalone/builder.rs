@@ -49,6 +49,19 @@ impl LearnerBuilder {
         self
     }
 
+    /// Gives each user a covariance for each of so many subbands; 1 by default. A user's matrix then has them side by side,
+    /// as in [`Ensemble::in_subbands`](crate::Ensemble::in_subbands). The learner is told the mean rate over the band.
+    pub fn subbands(mut self, subbands: usize) -> Self {
+        self.context.blocks.subbands = subbands;
+        self
+    }
+
+    /// Lets users spend less than their full power, as an objective such as energy efficiency needs.
+    pub fn saves_power(mut self, saves_power: bool) -> Self {
+        self.context.blocks.saves_power = saves_power;
+        self
+    }
+
     /// Runs one user alone, as its own device would. K such learners with one seed behave exactly as one learner
     /// for all K users does.
     pub fn only_user(mut self, user: usize) -> Self {

@@ -12,6 +12,7 @@ use crate::algorithm::{Algorithm, Context};
 use crate::error::{Result, require};
 use crate::input::schema;
 use crate::limits;
+use crate::linalg::Blocks;
 use crate::seed::Seed;
 
 static SCHEMA: LazyLock<Value> = LazyLock::new(schema::of::<LearnerConfig>);
@@ -26,6 +27,9 @@ struct LearnerConfig {
     frames: Option<u64>,
     only_user: Option<usize>,
     unit: Option<UnitConfig>,
+    subbands: Option<usize>,
+    #[serde(default)]
+    saves_power: bool,
 }
 
 /// A name, or the number that one nat is in the caller's unit.
@@ -54,9 +58,10 @@ impl From<UnitConfig> for Unit {
 }
 
 impl Learner {
-    /// Takes an algorithm's keys, with `antennas`, `seed`, and perhaps `frames`, `only_user` and `unit`.
+    /// Takes an algorithm's keys, with `antennas`, `seed`, and perhaps `frames`, `only_user`, `unit`, `subbands` and `saves_power`.
     pub(crate) fn from_keys(keys: Value) -> Result<Self> {
-        let LearnerConfig { algorithm, antennas, seed, frames, only_user, unit } = schema::read(&SCHEMA, keys)?;
+        let LearnerConfig { algorithm, antennas, seed, frames, only_user, unit, subbands, saves_power } =
+            schema::read(&SCHEMA, keys)?;
         let observation = algorithm.config().observation().filter(|_| algorithm.custom_name().is_none());
         require!(
             observation.ok_or_else(|| no_learner(algorithm.kind()))?.is_exact(),
@@ -71,7 +76,8 @@ impl Learner {
             frames.is_some() || schedules.all(|schedule| schedule.power().horizon_decay == 0.0),
             "frames: this key is missing; `horizon_decay` needs it"
         );
-        let context = Context { only_user, ..Context::new(antennas, frames.unwrap_or(1), Seed::new(seed, 0)) };
+        let blocks = Blocks { subbands: subbands.unwrap_or(1), saves_power };
+        let context = Context { only_user, blocks, ..Context::new(antennas, frames.unwrap_or(1), Seed::new(seed, 0)) };
         Self::new(&algorithm, &context, unit.map_or(Unit::Nats, Unit::from))
     }
 }

@@ -37,7 +37,8 @@ impl Learner {
         limits::check_users(&context.antennas)?;
         let own = context.only_user.unwrap_or(0);
         require!(own < users, "only_user is {own}; the users are 0 to {}", users - 1);
-        algorithm.check(&context.antennas, context.frames)?;
+        limits::check_subbands(context.blocks.subbands, &context.antennas)?;
+        algorithm.check(&context.antennas, context.blocks, context.frames)?;
         let one_nat = unit.one_nat();
         require!(
             one_nat.is_finite() && one_nat > 0.0,

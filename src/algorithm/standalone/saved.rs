@@ -15,6 +15,7 @@ use super::migration;
 use super::unit::Unit;
 use crate::algorithm::{Context, Kind, State};
 use crate::error::{Result, bad, require};
+use crate::linalg::Blocks;
 use crate::seed::Seed;
 
 const VERSION: u32 = 1;
@@ -25,6 +26,8 @@ struct SavedLearner {
     kind: Kind,
     /// The antenna counts of the users who run in this learner.
     antennas: Vec<usize>,
+    #[serde(default)]
+    blocks: Blocks,
     one_nat: f64,
     awaits_rate: bool,
     state: BTreeMap<String, Value>,
@@ -36,7 +39,8 @@ impl Learner {
         let saved = SavedLearner {
             version: VERSION,
             kind: self.kind,
-            antennas: method.covariances().iterate.layout.slots.iter().map(|slot| slot.antennas).collect(),
+            antennas: method.covariances().iterate.layout.antennas(),
+            blocks: method.covariances().iterate.layout.blocks,
             one_nat: self.unit.one_nat(),
             awaits_rate: self.pending.is_some(),
             state: State::save(|state| method.exchange_state(state)),
@@ -58,7 +62,7 @@ impl Learner {
         // Any allowed schedules will do, since the saved state replaces them.
         let keys = json!({"kind": saved.kind, "step": 1.0, "radius": f64::EPSILON});
         let algorithm = serde_json::from_value(keys).map_err(|error| bad!("the saved learner's keys: {error}"))?;
-        let context = Context::new(saved.antennas, 1, Seed::default());
+        let context = Context { blocks: saved.blocks, ..Context::new(saved.antennas, 1, Seed::default()) };
         let mut learner = Self::new(&algorithm, &context, Unit::PerNat(saved.one_nat))?;
         State::restore(saved.state, |state| learner.method.exchange_state(state))?;
         learner.pending = saved.awaits_rate.then(|| learner.method.covariances().query.matrices());

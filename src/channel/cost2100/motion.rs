@@ -125,12 +125,8 @@ pub struct MovingDrop {
 impl MovingDrop {
     pub fn new(settings: &Settings, users: Vec<Traveller>) -> Self {
         let layout = Layout::new(&users.iter().map(|user| user.antennas).collect::<Vec<_>>());
-        let shape = Shape {
-            rx_antennas: users[0].rx_antennas,
-            layout,
-            subcarriers: settings.subcarriers,
-            moves: settings.moves(),
-        };
+        let still = Shape::new(users[0].rx_antennas, layout);
+        let shape = Shape { subcarriers: settings.subcarriers, moves: settings.moves(), ..still };
         Self { shape, users }
     }
 }
@@ -210,7 +206,7 @@ mod tests {
     use crate::testing::{assert_close, assert_same, cases};
 
     fn one_user(rx_antennas: usize, tx_antennas: usize) -> Dimensions {
-        Dimensions { users: 1, rx_antennas, tx_antennas: OneOrMany::One(tx_antennas) }
+        Dimensions { cells: None, users: 1, rx_antennas, tx_antennas: OneOrMany::One(tx_antennas) }
     }
 
     proptest! {

@@ -173,7 +173,7 @@ fn users_fill_the_hexagon_and_their_number_is_poisson() {
 
 #[test]
 fn the_gain_is_the_channel_times_power_over_noise() {
-    let dimensions = Dimensions { users: 1, rx_antennas: 128, tx_antennas: OneOrMany::One(4) };
+    let dimensions = Dimensions { cells: None, users: 1, rx_antennas: 128, tx_antennas: OneOrMany::One(4) };
     let gains = Settings::default().draw(&dimensions, Seed::new(1, 0));
     assert_close(mean_snr_db(&gains) - statistics(&Settings::default(), 0)[6], 33.0 + 103.508, 1e-3);
 }

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use crate::error::{Result, bad, require};
 use crate::input::{shortened, suggestion};
 
-/// rx, tx, user, run, frame, subcarrier, sum, re_im, or an index from 0 at which the axis is fixed.
+/// rx, tx, user, cell, run, frame, subcarrier, sum, re_im, or an index from 0 at which the axis is fixed.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(untagged)]
 pub enum AxisSpec {
@@ -27,6 +27,8 @@ pub enum Role {
     Rx,
     Tx,
     User,
+    /// The base station that receives.
+    Cell,
     Run,
     Frame,
     Subcarrier,
@@ -43,14 +45,15 @@ pub enum FileAxis {
 }
 
 impl Role {
-    pub const ALL: [Self; 8] =
-        [Self::Rx, Self::Tx, Self::User, Self::Run, Self::Frame, Self::Subcarrier, Self::Sum, Self::Part];
+    pub const ALL: [Self; 9] =
+        [Self::Rx, Self::Tx, Self::User, Self::Cell, Self::Run, Self::Frame, Self::Subcarrier, Self::Sum, Self::Part];
 
     pub fn name(self) -> &'static str {
         match self {
             Self::Rx => "rx",
             Self::Tx => "tx",
             Self::User => "user",
+            Self::Cell => "cell",
             Self::Run => "run",
             Self::Frame => "frame",
             Self::Subcarrier => "subcarrier",
@@ -65,6 +68,7 @@ impl Role {
             Self::Rx => "receive antennas",
             Self::Tx => "transmit antennas",
             Self::User => "users",
+            Self::Cell => "cells",
             Self::Run => "realisations",
             Self::Frame => "frames",
             Self::Subcarrier => "subcarriers",

@@ -34,6 +34,7 @@ struct Seen {
     descriptions: Vec<String>,
     warnings: Vec<Note>,
     has_real_parts: bool,
+    has_cells: bool,
     has_imaginary_parts: bool,
     /// How many realisations the files have, if they have an axis for them.
     runs: Option<usize>,
@@ -62,6 +63,7 @@ pub struct Loaded {
     /// The subcarriers of a frame, and then the wanted frames, stand side by side.
     pub realisations: Vec<Vec<Matrix>>,
     pub subcarriers: usize,
+    pub cells: usize,
     /// How many the files have, if they have an axis for them.
     pub frames: Option<usize>,
 }
@@ -121,16 +123,21 @@ impl Dataset {
             |role: Role| gathering.lengths.get(&role).map(|&length| self.picker.available(role, length)).transpose();
         let runs = count(Role::Run)?;
         let frames = count(Role::Frame)?;
-        let subcarriers = gathering.subcarriers;
+        let Gathering { subcarriers, cells, .. } = gathering;
+        require!(
+            cells == 1 || (!self.picker.draws_from(Role::User) && !self.picker.draws_from(Role::Cell)),
+            "draw: with several cells, a user or a cell that is drawn would lose its place in its cell; use `select`"
+        );
         let realisations = gathering.finish().map_err(|error| error.at(self.origin()))?;
         let entries = || realisations.iter().flatten().flatten();
         let has_real_parts = entries().any(|entry| entry.re != 0.0);
         let has_imaginary_parts = entries().any(|entry| entry.im != 0.0);
         let mut seen = self.seen();
+        seen.has_cells |= cells > 1;
         seen.has_real_parts |= has_real_parts;
         seen.has_imaginary_parts |= has_imaginary_parts;
         seen.runs = seen.runs.or(runs);
-        Ok(Loaded { realisations, subcarriers, frames })
+        Ok(Loaded { realisations, subcarriers, cells, frames })
     }
 
     /// How many the files have, if they have an axis for them. It is known once they have been read.
@@ -152,6 +159,7 @@ impl Dataset {
             vec![Note::Remark(format!("read {}: {}{unused}", self.origin(), seen.descriptions.join(" | ")))];
         notes.extend_from_slice(&seen.warnings);
         notes.extend(self.warn_of_file_names());
+        notes.extend(self.warn_of_selected_cells().filter(|_| seen.has_cells));
         if seen.has_real_parts && !seen.has_imaginary_parts {
             notes.push(self.warn_of_real_entries());
         }
@@ -167,6 +175,14 @@ impl Dataset {
         let names: Vec<String> = files().map(name).collect();
         let keys: Vec<Key> = names.iter().map(|name| Key::Text(name)).collect();
         Irregularity::as_listed("the file's name", &keys)?.warning().ok()
+    }
+
+    /// The rule for the users' cells counts what is selected, which may not be what the files meant.
+    fn warn_of_selected_cells(&self) -> Option<Note> {
+        let is_narrowed = [Role::User, Role::Cell].into_iter().any(|role| self.picker.key_for(role).is_some());
+        let message = "users and cells are numbered after `select`, and user k of K then belongs to cell ⌊kC/K⌋; give `serving` \
+                       (--serving) to say each user's cell";
+        (is_narrowed && self.options.serving.is_none()).then(|| Note::channel_warning(message))
     }
 
     fn warn_of_real_entries(&self) -> Note {

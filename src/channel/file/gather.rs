@@ -57,6 +57,8 @@ pub struct Gathering<'a> {
     /// By run and user. The subcarriers of a frame, and then the frames, stand side by side.
     gains: BTreeMap<(usize, usize), Matrix>,
     pub subcarriers: usize,
+    /// Their antennas stand one below another.
+    pub cells: usize,
     bytes: u64,
     entries_of_first_run: usize,
     entries_read: u64,
@@ -73,6 +75,7 @@ impl<'a> Gathering<'a> {
             lengths: HashMap::new(),
             gains: BTreeMap::new(),
             subcarriers: 1,
+            cells: 1,
             bytes: 0,
             entries_of_first_run: 0,
             entries_read: 0,
@@ -324,7 +327,11 @@ impl<'a> Gathering<'a> {
         let lane = |role: Role| &lanes[role as usize];
         let subcarriers = lane(Role::Subcarrier).count;
         let frames = lane(Role::Frame).count;
-        let shape = (lane(Role::Rx).count, lane(Role::Tx).count * subcarriers * frames);
+        self.cells = lane(Role::Cell).count;
+        if self.cells > 1 {
+            limits::check_cells(self.cells, lane(Role::Rx).count, lane(Role::User).count)?;
+        }
+        let shape = (self.cells * lane(Role::Rx).count, lane(Role::Tx).count * subcarriers * frames);
         self.subcarriers = subcarriers;
         let users = lane(Role::User).positions.len();
         limits::check_band(shape.0, &vec![lane(Role::Tx).count; users.max(1)], subcarriers)?;
@@ -408,8 +415,9 @@ fn read(array: &Array, start: usize, lanes: &[Lane], targets: &mut [Matrix]) -> 
         let position = |role: Role| lanes[role as usize].positions[step(role)];
         let snapshot = position(Role::Frame) * count(Role::Subcarrier) + position(Role::Subcarrier);
         let column = snapshot * count(Role::Tx) + position(Role::Tx);
+        let row = position(Role::Cell) * count(Role::Rx) + position(Role::Rx);
         let term = if position(Role::Part) == 1 { value * Complex64::I } else { value };
-        targets[step(Role::Run) * users + step(Role::User)][(position(Role::Rx), column)] += term;
+        targets[step(Role::Run) * users + step(Role::User)][(row, column)] += term;
         Ok(())
     })
 }

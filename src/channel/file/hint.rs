@@ -61,6 +61,9 @@ pub fn advice(choice: &Choice, file: &Path, table: &TableOptions) -> String {
 }
 
 fn assumption(axes: &[FileAxis], node: &Node) -> String {
+    if axes.len() == SIONNA.len() && axes.contains(&FileAxis::Of(Role::Cell)) {
+        return "Sionna's uplink frequency response with several base stations, to be taken at its first symbol and subcarrier".to_owned();
+    }
     if axes.len() == SIONNA.len() {
         return "Sionna's uplink frequency response, to be taken at its first symbol and subcarrier (`frame` and `subcarrier` in place of the last two zeros take all)".to_owned();
     }
@@ -124,6 +127,9 @@ fn conventional_axes(choice: &Choice, file: &Path) -> Option<Vec<FileAxis>> {
     let has_two = |lengths: &[usize]| lengths.contains(&2);
     let axes = match shape[..] {
         [_, 1, _, _, _, _, _] if is_complex && !is_cells && !are_paths => SIONNA.to_vec(),
+        [_, _, _, _, _, _, _] if is_complex && !is_cells && !are_paths => {
+            [&SIONNA[..1], &[FileAxis::Of(Role::Cell)], &SIONNA[2..]].concat()
+        }
         [_, _, _] if is_complex || !has_two(&shape) => of_users(&[]),
         [first, _, _, 2]
             if !is_complex && first != 2 && (!is_cells || arrays.iter().all(|array| array.shape[2] == 2)) =>

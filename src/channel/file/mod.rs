@@ -62,10 +62,14 @@ pub struct Options {
     #[schemars(length(min = 1, max = 64))]
     #[arg(long, value_delimiter = ',', allow_hyphen_values = true)]
     pub reshape: Option<Vec<i64>>,
-    /// Every axis, in the order of NumPy's shape or MATLAB's size: rx, tx, user, run, frame, subcarrier, sum, re_im, or an index from 0.
+    /// Every axis, in the order of NumPy's shape or MATLAB's size: rx, tx, user, cell, run, frame, subcarrier, sum, re_im, or an index from 0.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[arg(long, value_delimiter = ',', allow_hyphen_values = true)]
     pub axes: Option<Vec<AxisSpec>>,
+    /// With an axis `cell`: each user's cell, from 0. Default: user k belongs to cell ⌊kC/K⌋.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[arg(long, value_delimiter = ',')]
+    pub serving: Option<Vec<usize>>,
     #[serde(flatten)]
     #[command(flatten)]
     pub table: TableOptions,

@@ -184,6 +184,10 @@ impl Picker {
         !self.drawn.is_empty()
     }
 
+    pub fn draws_from(&self, role: Role) -> bool {
+        self.drawn.contains_key(&role)
+    }
+
     /// The key that narrows this axis, if one does.
     pub fn key_for(&self, role: Role) -> Option<&'static str> {
         let keys = [("select", self.selected.contains_key(&role)), ("draw", self.drawn.contains_key(&role))];
@@ -206,7 +210,7 @@ impl Picker {
         let count = drawn.unwrap_or(available);
         require!(count <= available, "draw.{}: {count} are asked for, and there are {available} {things}", role.name());
         let most = match role {
-            Role::Rx => limits::RX_ANTENNAS,
+            Role::Rx | Role::Cell => limits::RX_ANTENNAS,
             Role::Tx => limits::TX_ANTENNAS,
             Role::User => limits::USERS,
             Role::Sum => limits::FILE_ITEMS,

@@ -76,7 +76,7 @@ fn faults_are_placed() {
     users[1][(2, 1)].im = f64::NAN;
     let message = |users: &[Matrix], axes: &str| {
         let mut file = tempfile::NamedTempFile::new().unwrap();
-        file.write_all(&save::mat(&[("G", users)])).unwrap();
+        file.write_all(&save::mat("G", &save::Stack::of_gains(users))).unwrap();
         Reader::new(Path::new(""))
             .read(&selection(file.path(), &format!("axes: [{axes}]")), 0, 0..1)
             .unwrap_err()
@@ -97,7 +97,7 @@ fn faults_are_placed() {
 #[test]
 fn a_file_is_read_once_for_all_powers() {
     let mut file = tempfile::NamedTempFile::new().unwrap();
-    file.write_all(&save::npz(&[("G", &[Matrix::identity(2, 2)])])).unwrap();
+    file.write_all(&save::npz(&save::Stack::of_gains(&[Matrix::identity(2, 2)]))).unwrap();
     let path = file.path().to_owned();
     let mut reader = Reader::new(Path::new(""));
     let first = reader.read(&selection(&path, "snr_db: 0"), 0, 0..1).unwrap();

@@ -7,6 +7,7 @@ use crate::algorithm::Unit;
 use crate::experiment::results::statistics::Statistic;
 use crate::input::OneOrMany;
 use crate::measure::Measure;
+use crate::problem::objective::ObjectiveKind;
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
@@ -49,9 +50,9 @@ pub struct Figure {
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum Quantity {
-    /// (R* − R) / (R* − R(uniform)).
+    /// (R* − R) / (R* − R(uniform)). With cells, the Nash gap over that of uniform.
     RelativeGap,
-    /// R* − R.
+    /// R* − R. With cells, the Nash gap.
     Gap,
     /// The sum rate.
     Rate,
@@ -94,6 +95,15 @@ impl DisplayUnit {
 
     pub fn name(self) -> &'static str {
         if self.is_nats() { "nats" } else { "bit/s/Hz" }
+    }
+
+    /// Power is in watts, and a user's full power counts as 1 W unless the objective has `full_power`.
+    pub fn of_objective(self, objective: ObjectiveKind) -> &'static str {
+        match (objective, self) {
+            (ObjectiveKind::EnergyEfficiency, Self::Nats) => "nats/W",
+            (ObjectiveKind::EnergyEfficiency, Self::Bits) => "bit/s/Hz/W",
+            _ => self.name(),
+        }
     }
 }
 
@@ -173,6 +183,10 @@ impl Figure {
     pub fn has_x_in_decibels(&self) -> bool {
         let key = self.x.to_lowercase();
         key.split(['.', '_']).any(|word| ["db", "dbm", "dbw", "dbi"].contains(&word) || word.ends_with("snrdb"))
+    }
+
+    pub fn is_of_gaps(&self) -> bool {
+        matches!(self.y, Quantity::Gap | Quantity::RelativeGap)
     }
 
     pub fn is_relative(&self) -> bool {

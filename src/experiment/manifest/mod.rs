@@ -25,7 +25,7 @@ use crate::error::{Result, require};
 use crate::input::paths::check_file_name;
 use crate::input::{schema, shortened};
 use crate::limits;
-use crate::problem::Objective;
+use crate::problem::{Objective, ProblemConfig};
 
 pub static SCHEMA: LazyLock<Value> = LazyLock::new(schema::of::<Manifest>);
 
@@ -60,7 +60,11 @@ pub struct Manifest {
     pub channel: ChannelConfig,
     /// What the users maximise. Default: the sum rate.
     #[serde(default, skip_serializing_if = "Objective::is_sum_rate")]
-    pub objective: Objective,
+    objective: Objective,
+    /// Each user has a covariance for each of so many equal runs of neighbouring subcarriers. Default: 1.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(range(min = 1, max = limits::SUBCARRIERS))]
+    subbands: Option<usize>,
     #[schemars(length(min = 1, max = 1000))]
     pub algorithms: Vec<Entry>,
     /// Dotted keys, each with a list or a range of values; or a list of mappings, for values that go together.
@@ -160,6 +164,10 @@ impl Manifest {
             );
         }
         Ok(manifest)
+    }
+
+    pub fn problem(&self) -> ProblemConfig {
+        ProblemConfig { objective: self.objective.clone(), subbands: self.subbands.unwrap_or(1) }
     }
 
     pub fn saves_matrices(&self) -> bool {

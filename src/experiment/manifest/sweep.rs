@@ -126,9 +126,9 @@ pub fn values(key: &str, written: &Value, is_paired: bool) -> Result<Vec<Value>>
     Ok(values)
 }
 
-/// Whether a swept key changes the channels or the objective, and so the uniform value and the optimum too.
+/// Whether a swept key changes the channels or the problem, and so the uniform value and the optimum too.
 pub fn is_of_problem(key: &str) -> bool {
-    ["network", "channel", "objective", "seed"].contains(&key.split('.').next().unwrap_or(key))
+    ["network", "channel", "objective", "subbands", "seed"].contains(&key.split('.').next().unwrap_or(key))
 }
 
 /// How a job is known to its user.
@@ -144,10 +144,11 @@ pub fn describe_point(point: &Assignments) -> String {
     named_settings(point).map(describe).collect::<Vec<_>>().join(", ")
 }
 
-/// The keys by which a point is named. A `scenario` stands for the network, the channel, the objective and the horizons.
+/// The keys by which a point is named. A `scenario` stands for the network, the channel, the problem and the horizons.
 pub fn named_settings(point: &Assignments) -> impl Iterator<Item = (&String, &Value)> {
     let is_implied = |key: &str| {
-        ["network", "channel", "objective"].iter().any(|head| key.starts_with(head)) || key.ends_with("frames")
+        ["network", "channel", "objective", "subbands"].iter().any(|head| key.starts_with(head))
+            || key.ends_with("frames")
     };
     point.iter().filter(move |(key, _)| !(point.contains_key(SCENARIO) && is_implied(key)))
 }

@@ -7,7 +7,7 @@ use crate::error::{Result, require};
 use crate::experiment::manifest::Manifest;
 use crate::experiment::tuning::tables::resolve;
 use crate::limits;
-use crate::problem::{Network, Objective};
+use crate::problem::{Network, ProblemConfig};
 use crate::seed::Seed;
 
 /// Counts the points and runs before any is planned.
@@ -29,11 +29,24 @@ pub fn check_size(manifest: &Manifest) -> Result<()> {
     Ok(())
 }
 
+/// Refuses a problem that does not suit the channel, and a figure that the problem has nothing for.
+pub fn check_problem(problem: &ProblemConfig, source: &Source, manifest: &Manifest) -> Result<()> {
+    source.all_shapes().try_for_each(|shape| problem.check(&shape))?;
+    for (index, figure) in manifest.figures.iter().enumerate().filter(|(_, figure)| figure.is_of_gaps()) {
+        for measure in figure.measures() {
+            measure
+                .check_gap(source.association.is_some())
+                .map_err(|error| error.at(format!("figures[{index}].of")))?;
+        }
+    }
+    Ok(())
+}
+
 /// Refuses an algorithm that does not suit the problem. A search checks its own settings.
-pub fn check_entry(algorithm: &Algorithm, source: &Source, objective: &Objective, frames: u64) -> Result<()> {
-    algorithm.check_problem(&source.shape(), objective)?;
+pub fn check_entry(algorithm: &Algorithm, source: &Source, problem: &ProblemConfig, frames: u64) -> Result<()> {
+    algorithm.check_problem(&source.shape(), problem)?;
     if algorithm.search().is_none() {
-        source.all_tx_antennas().try_for_each(|antennas| algorithm.check(antennas, frames))?;
+        source.all_tx_antennas().try_for_each(|antennas| algorithm.check(antennas, problem.blocks(), frames))?;
     }
     source.check_horizon(frames)?;
     require!(

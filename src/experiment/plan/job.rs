@@ -9,7 +9,7 @@ use crate::experiment::manifest::sweep::{Assignments, title};
 use crate::experiment::tuning::channel::TuningChannel;
 use crate::experiment::tuning::tuner::{Tuned, Tuner};
 use crate::network::Shape;
-use crate::problem::Objective;
+use crate::problem::ProblemConfig;
 use crate::seed::Seed;
 
 /// A job is to be repeated `runs` times.
@@ -22,7 +22,7 @@ pub struct Job {
     pub seed: u64,
     pub runs: usize,
     pub source: Arc<Source>,
-    pub objective: Objective,
+    pub problem: ProblemConfig,
     pub checkpoints_per_decade: usize,
     pub timed: bool,
     pub keeps_covariances: bool,
@@ -50,7 +50,7 @@ pub struct Search {
 impl Search {
     pub fn new(job: &Job, tuner: Tuner, channel: TuningChannel) -> Self {
         let identities: Vec<String> = (0..tuner.runs).map(|run| channel.source.identity(channel.seed, run)).collect();
-        let channel_identity = job.objective.identity(digest_of(&identities));
+        let channel_identity = job.problem.identity(digest_of(&identities));
         let identity = digest_of(&(&job.algorithm, job.frames, job.seed, &channel_identity, &channel.description));
         Self { tuner, channel, channel_identity, identity }
     }
@@ -71,14 +71,14 @@ impl Job {
         (0..self.runs).map(move |run| digest(format!("{settings} {run} {}", self.problem_identity(run))))
     }
 
-    /// It is equal for runs with the same channel and objective.
+    /// It is equal for runs with the same channel and problem.
     pub fn problem_identity(&self, run: usize) -> String {
-        self.objective.identity(self.source.identity(self.seed, run))
+        self.problem.identity(self.source.identity(self.seed, run))
     }
 
     pub fn context(&self, shape: &Shape, run: usize) -> Context {
         let seed = Seed::new(self.seed, run as u64);
-        let context = Context::new(shape.tx_antennas(), self.frames, seed);
+        let context = Context::of_problem(&self.problem, shape, self.frames, seed);
         Context { timed: self.timed, registry: self.registry.clone(), ..context }
     }
 

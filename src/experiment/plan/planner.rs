@@ -96,13 +96,10 @@ impl<'a> Planner<'a> {
         );
 
         let source = self.source(manifest)?;
-        let objective = &manifest.objective;
-        source
-            .all_tx_antennas()
-            .try_for_each(|users| objective.check(users.len()))
-            .map_err(|error| error.at("objective"))?;
+        let problem = manifest.problem();
+        checks::check_problem(&problem, &source, manifest)?;
         let place = format!("algorithms[{index}] ({})", entry.label());
-        checks::check_entry(&entry.algorithm, &source, objective, frames).map_err(|error| error.at(&place))?;
+        checks::check_entry(&entry.algorithm, &source, &problem, frames).map_err(|error| error.at(&place))?;
         checks::check_tables(&entry.algorithm, &source, manifest, frames, &place)?;
         if manifest.save.contains(&SavedData::Channels) && source.moves {
             source.check_room(frames).map_err(|error| error.at(format!("save: the {frames} frames of a channel")))?;
@@ -118,7 +115,7 @@ impl<'a> Planner<'a> {
             seed: manifest.seed,
             runs: manifest.runs,
             source,
-            objective: objective.clone(),
+            problem,
             checkpoints_per_decade: per_decade,
             timed: manifest.timing,
             keeps_covariances: manifest.save.contains(&SavedData::Covariances),
@@ -157,6 +154,10 @@ impl<'a> Planner<'a> {
         let channel = TuningChannel::new(&reported, tuning_runs(config), &mut self.reader).map_err(in_tuning)?;
         channel.source.check_horizon(job.frames).map_err(in_tuning)?;
         let antennas: Vec<&Vec<usize>> = job.source.all_tx_antennas().chain(channel.source.all_tx_antennas()).collect();
-        Ok(Search::new(job, Tuner::new(&job.algorithm, config, &job.objective, &antennas, job.frames)?, channel))
+        Ok(Search::new(
+            job,
+            Tuner::new(&job.algorithm, config, &job.problem, job.source.association.is_some(), &antennas, job.frames)?,
+            channel,
+        ))
     }
 }

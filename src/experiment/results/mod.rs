@@ -58,22 +58,28 @@ impl Run {
         self.outcome.as_ref().is_ok_and(|outcome| !outcome.end().framewise_gap.is_empty())
     }
 
+    /// Whether it is known to have had several cells.
+    pub(crate) fn is_game(&self) -> bool {
+        self.outcome.as_ref().is_ok_and(|outcome| outcome.optimum.is_none())
+    }
+
     fn shortfall(&self) -> Option<Shortfall> {
         self.outcome.as_ref().ok()?.shortfall()
     }
 
     fn below_uniform(&self, qualifier: &str, Shortfall { nats, share }: Shortfall, unit: DisplayUnit) -> String {
         format!(
-            "ended below the uniform rate, transmitting {qualifier}{} {} ({}%) less; likely cause: {}",
+            "ended below the uniform {}, transmitting {qualifier}{} {} ({}%) less; likely cause: {}",
+            if self.objective == ObjectiveKind::EnergyEfficiency { "efficiency" } else { "rate" },
             number(nats * unit.one_nat()),
-            unit.name(),
+            unit.of_objective(self.objective),
             number(100.0 * share),
             self.kind.about().hint
         )
     }
 
     fn has_loose_certificate(&self) -> bool {
-        self.outcome.as_ref().is_ok_and(|outcome| outcome.certificate > 1e3 * outcome.resolution())
+        self.outcome.as_ref().is_ok_and(|outcome| outcome.certificate > Some(1e3 * outcome.resolution()))
     }
 }
 
@@ -117,6 +123,10 @@ impl Results {
     /// Whether any run had another objective than the sum rate.
     pub(crate) fn has_other_objective(&self) -> bool {
         self.runs.iter().any(|run| !run.objective.is_sum_rate())
+    }
+
+    pub(crate) fn has_games(&self) -> bool {
+        self.runs.iter().any(Run::is_game)
     }
 
     /// Whether any run was on a channel that moves.

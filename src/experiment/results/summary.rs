@@ -20,8 +20,9 @@ use crate::problem::objective::ObjectiveKind;
 use crate::warning::{Warning, WarningKind};
 
 pub const SUMMARY: &str = "summary.json";
-/// A reader of format 1 would take the gaps of another objective from the sum rate, so such results have this number.
-const FORMAT_WITH_OBJECTIVES: u32 = 2;
+/// A reader of format 1 would take the gaps of another objective from the sum rate, and a game for a failed run. So such
+/// results have this number.
+const FORMAT_OF_OTHER_PROBLEMS: u32 = 2;
 
 /// One element of `runs` in the summary.
 #[derive(Serialize, Deserialize)]
@@ -49,6 +50,12 @@ struct Record {
     #[serde(default)]
     value: ByMeasure,
     relative_gap: ByMeasure,
+    #[serde(default, skip_serializing_if = "ByMeasure::is_empty")]
+    nash_gap: ByMeasure,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    uniform_nash_gap: Option<f64>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    cell_rates: Vec<f64>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     user_rates: Vec<f64>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -73,8 +80,11 @@ impl Run {
             feedback: outcome.map(|outcome| outcome.end().feedback),
             uniform: outcome.map(|outcome| outcome.uniform),
             uniform_transmitted: outcome.and_then(|outcome| outcome.uniform_transmitted),
-            optimum: outcome.map(|outcome| outcome.optimum),
-            certificate: outcome.map(|outcome| outcome.certificate),
+            optimum: outcome.and_then(|outcome| outcome.optimum),
+            certificate: outcome.and_then(|outcome| outcome.certificate),
+            nash_gap: ByMeasure::from_fn(|measure| outcome?.end().nash_gap.get(measure)),
+            uniform_nash_gap: outcome.and_then(|outcome| outcome.uniform_nash_gap),
+            cell_rates: outcome.map_or(Vec::new(), |outcome| outcome.cell_rates.clone()),
             rate: ByMeasure::from_fn(|measure| outcome?.end().rate.get(measure)),
             value: ByMeasure::from_fn(|measure| outcome?.end().values().get(measure)),
             user_rates: outcome.map_or(Vec::new(), |outcome| outcome.user_rates.clone()),
@@ -93,7 +103,7 @@ impl Results {
 
     pub(crate) fn write(&self, folder: &Folder) -> Result<()> {
         folder.write_with(TRACES, |writer| traces::write(self, writer))?;
-        let format = if self.has_other_objective() { FORMAT_WITH_OBJECTIVES } else { FORMAT };
+        let format = if self.has_other_objective() || self.has_games() { FORMAT_OF_OTHER_PROBLEMS } else { FORMAT };
         folder.write_with(SUMMARY, |writer| {
             write!(writer, "{{\"format\":{format},\"name\":{},\"runs\":[", serde_json::json!(self.name))?;
             for (index, run) in self.runs.iter().enumerate() {
@@ -119,8 +129,8 @@ impl Results {
         let format =
             serde_json::from_slice::<Summary<serde::de::IgnoredAny>>(&bytes).map_err(|error| placed(&error))?.format;
         require!(
-            [FORMAT, FORMAT_WITH_OBJECTIVES].contains(&format),
-            "{}: format {format} is not one that this mxl reads, which are {FORMAT} and {FORMAT_WITH_OBJECTIVES}; update mxl",
+            [FORMAT, FORMAT_OF_OTHER_PROBLEMS].contains(&format),
+            "{}: format {format} is not one that this mxl reads, which are {FORMAT} and {FORMAT_OF_OTHER_PROBLEMS}; update mxl",
             path.display()
         );
         let summary: Summary<Vec<Record>> = serde_json::from_slice(&bytes).map_err(|error| placed(&error))?;
@@ -151,8 +161,8 @@ fn unrealised_rates() -> Warning {
 fn join(records: Vec<Record>, path: &std::path::Path) -> Result<Vec<Run>> {
     let mut checkpoints = traces::read(path)?;
     let run = |record: Record| {
-        let outcome = match (record.uniform, record.optimum, record.certificate) {
-            (Some(uniform), Some(optimum), Some(certificate)) => {
+        let outcome = match record.uniform {
+            Some(uniform) if record.optimum.is_some() != record.uniform_nash_gap.is_some() => {
                 let mut trace: Vec<Checkpoint> = Vec::new();
                 while trace.last().is_none_or(|last| last.frame < record.frames) {
                     let next = checkpoints.next().filter(|next| next.rate.has_the_measures_of(&record.rate));
@@ -161,7 +171,9 @@ fn join(records: Vec<Record>, path: &std::path::Path) -> Result<Vec<Run>> {
                     })?);
                 }
                 let has_value = |last: &Checkpoint| record.objective.is_sum_rate() || last.other_value == record.value;
-                let matches = trace.last().is_some_and(|last| last.rate == record.rate && has_value(last));
+                let matches = trace.last().is_some_and(|last| {
+                    last.rate == record.rate && last.nash_gap == record.nash_gap && has_value(last)
+                });
                 require!(
                     matches,
                     "{}, run {}, differs from the summary; `mxl run` writes both again",
@@ -173,12 +185,13 @@ fn join(records: Vec<Record>, path: &std::path::Path) -> Result<Vec<Run>> {
                     // This channel stands still, and has the columns of gaps only for the sake of another.
                     trace.iter_mut().for_each(|checkpoint| checkpoint.framewise_gap = ByMeasure::default());
                 }
-                let user_rates = record.user_rates;
                 Ok(Outcome {
-                    user_rates,
+                    user_rates: record.user_rates,
+                    cell_rates: record.cell_rates,
                     uniform,
-                    optimum,
-                    certificate,
+                    optimum: record.optimum,
+                    certificate: record.certificate,
+                    uniform_nash_gap: record.uniform_nash_gap,
                     uniform_transmitted,
                     trace,
                     ..Outcome::default()

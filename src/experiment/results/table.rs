@@ -53,7 +53,7 @@ fn row<'a>(group: &'a [Run], spec: &TableConfig) -> Row<'a> {
         value: centre(&|outcome| outcome.end().values().get(spec.of)),
         transmitted_value: centre(&|outcome| outcome.end().values().get(Measure::Transmitted)),
         uniform: centre(&|outcome| Some(outcome.uniform_by(spec.of))),
-        optimum: centre(&|outcome| Some(outcome.optimum_by(spec.of))),
+        optimum: centre(&|outcome| outcome.optimum_by(spec.of)),
         gaps: Measure::RATES.map(|measure| centre(&|outcome| outcome.relative_gap_at(outcome.end(), measure))),
         costs: spec.targets.iter().map(costs).collect(),
     }
@@ -61,7 +61,9 @@ fn row<'a>(group: &'a [Run], spec: &TableConfig) -> Row<'a> {
 
 /// The first checkpoint from which the gap stays at or below the target.
 fn arrival<'a>(outcome: &'a Outcome, spec: &TableConfig, target: f64) -> Option<&'a Checkpoint> {
-    let is_there = |at: &&Checkpoint| outcome.relative_gap_at(at, spec.of).is_some_and(|gap| gap <= target);
+    // In a game, only some measures have a gap.
+    let measure = if spec.of.check_gap(outcome.optimum.is_none()).is_ok() { spec.of } else { Measure::Last };
+    let is_there = |at: &&Checkpoint| outcome.relative_gap_at(at, measure).is_some_and(|gap| gap <= target);
     outcome.trace.iter().rev().take_while(is_there).last()
 }
 

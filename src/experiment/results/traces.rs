@@ -24,6 +24,7 @@ enum Column {
     Gap(Measure),
     /// The objective, where that is not the sum rate.
     Value(Measure),
+    NashGap(Measure),
 }
 
 impl Column {
@@ -38,6 +39,9 @@ impl Column {
         if results.has_other_objective() {
             columns.extend(Measure::RATES.map(Self::Value));
         }
+        if results.has_games() {
+            columns.extend([Measure::Average, Measure::Last].map(Self::NashGap));
+        }
         columns
     }
 
@@ -47,6 +51,7 @@ impl Column {
             Self::RelativeGap(measure) => format!("relative_gap_{}", measure.name()),
             Self::Gap(measure) => format!("gap_{}", measure.name()),
             Self::Value(measure) => format!("value_{}", measure.name()),
+            Self::NashGap(measure) => format!("nash_gap_{}", measure.name()),
         }
     }
 
@@ -56,6 +61,7 @@ impl Column {
             Self::RelativeGap(measure) => outcome.relative_gap_at(checkpoint, measure),
             Self::Gap(measure) => outcome.gap_at(checkpoint, measure),
             Self::Value(measure) => checkpoint.values().get(measure),
+            Self::NashGap(measure) => checkpoint.nash_gap.get(measure),
         }
     }
 }
@@ -145,6 +151,7 @@ pub fn read(path: &Path) -> Result<impl Iterator<Item = Checkpoint>> {
     let rates = Measure::RATES.map(|measure| place(&Column::Rate(measure).name()));
     let gaps = Measure::RATES.map(|measure| place(&Column::Gap(measure).name()));
     let values = Measure::RATES.map(|measure| place(&Column::Value(measure).name()));
+    let nash_gaps = Measure::RATES.map(|measure| place(&Column::NashGap(measure).name()));
     let checkpoint = move |row: csv::Result<csv::StringRecord>| {
         let row = row.ok()?;
         Some(Checkpoint {
@@ -153,6 +160,7 @@ pub fn read(path: &Path) -> Result<impl Iterator<Item = Checkpoint>> {
             rate: numbers(&row, rates)?,
             other_value: numbers(&row, values)?,
             framewise_gap: numbers(&row, gaps)?,
+            nash_gap: numbers(&row, nash_gaps)?,
         })
     };
     Ok(reader.into_records().map_while(checkpoint))

@@ -111,7 +111,7 @@ impl<'a> Work<'a> {
             let Task { job, run, .. } = tasks[0];
             let reference_frames = ReferenceFrames::Sample(job.frames);
             let instance =
-                Instance::of(&job.source, &job.objective, Seed::new(job.seed, run as u64), reference_frames, progress);
+                Instance::of(&job.source, &job.problem, Seed::new(job.seed, run as u64), reference_frames, progress);
             let run_task = |Task { job, run, key }: Task| {
                 let outcome = match instance.as_ref().map(|instance| Outcome::compute(job, run, instance, progress)) {
                     Ok(Err(Error::Cancelled)) | Err(Error::Cancelled) => return Err(Error::Cancelled),
@@ -139,7 +139,7 @@ impl<'a> Work<'a> {
             Some(Run {
                 algorithm: job.label.clone(),
                 kind: job.algorithm.kind(),
-                objective: job.objective.kind(),
+                objective: job.problem.objective.kind(),
                 run,
                 point: job.point.clone(),
                 frames: job.frames,

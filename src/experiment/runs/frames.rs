@@ -27,6 +27,9 @@ pub struct Checkpoint {
     /// covariances on that same frame, so that fading cancels.
     #[serde(default, skip_serializing_if = "ByMeasure::is_empty")]
     pub(crate) framewise_gap: ByMeasure,
+    /// Only a game has it.
+    #[serde(default, skip_serializing_if = "ByMeasure::is_empty")]
+    pub(crate) nash_gap: ByMeasure,
 }
 
 impl Checkpoint {
@@ -35,16 +38,17 @@ impl Checkpoint {
         if self.other_value.is_empty() { &self.rate } else { &self.other_value }
     }
 
-    /// The gap in nats, on a channel with this optimum.
-    pub(crate) fn gap(&self, measure: Measure, optimum: f64) -> Option<f64> {
+    /// The gap in nats, on a channel with this optimum. Without an optimum it is the Nash gap.
+    pub(crate) fn gap(&self, measure: Measure, optimum: Option<f64>) -> Option<f64> {
+        let Some(optimum) = optimum else { return self.nash_gap.get(measure) };
         self.framewise_gap.get(measure).or_else(|| Some(optimum - self.values().get(measure)?))
     }
 }
 
 impl Instance {
-    /// R* − R in nats; NaN for a measure that is no rate.
+    /// R* − R or the Nash gap, in nats. It is NaN for a measure that has none.
     pub fn gap(&self, checkpoint: &Checkpoint, measure: Measure) -> f64 {
-        checkpoint.gap(measure, self.optimum.value).unwrap_or(f64::NAN)
+        checkpoint.gap(measure, self.optimum().map(|optimum| optimum.value)).unwrap_or(f64::NAN)
     }
 }
 
@@ -119,13 +123,14 @@ pub fn drive<M: Method + ?Sized>(
     observer: &mut impl Observer<M>,
     progress: Progress,
 ) -> Result<Vec<Checkpoint>> {
-    let layout = &instance.shape().layout;
     let problem = &mut *instance.first_frame.problem();
     let mut cursor = instance.process.as_ref().map(|process| process.start());
     let mut sample = instance.sample.as_ref().map(Ensemble::problem);
-    let best = Profile::from_matrices(layout, &instance.optimum.covariances);
-    let mut weighted = Profile::zeros(layout);
-    let mut average = Profile::zeros(layout);
+    let best = instance.optimum().map_or(&[][..], |optimum| &optimum.covariances);
+    let best = Profile::from_matrices(&instance.shape().layout, best);
+    let level = instance.optimum().map_or(instance.uniform, |optimum| optimum.value);
+    let mut weighted = Profile::zeros(&method.iterate().layout);
+    let mut average = weighted.clone();
     let mut weight = 0.0;
     let mut feedback = 0;
     let mut trace = Vec::with_capacity(checkpoints.len());
@@ -143,9 +148,9 @@ pub fn drive<M: Method + ?Sized>(
             rates.start_window();
         }
         // Against the best fixed covariances on this very frame, fading cancels.
-        let mut reference = instance.optimum.value;
+        let mut reference = level;
         if let Some(cursor) = &mut cursor {
-            problem.receiver().move_to(cursor.frame(frame - 1)?)?;
+            problem.move_to(cursor.frame(frame - 1)?)?;
             reference = problem.evaluate(&best)?.value;
             references.add(reference);
             observer.moved(frame, problem)?;
@@ -172,17 +177,24 @@ pub fn drive<M: Method + ?Sized>(
                 Measure::Average => Some(of_average?.value),
                 Measure::Last => Some(of_last?.value),
                 _ if cursor.is_some() => Some(mean(&references, measure)? - mean(&losses, measure)?),
-                _ => Some(instance.optimum.value - mean(&losses, measure)?),
+                _ => Some(level - mean(&losses, measure)?),
             });
             let rate = ByMeasure::from_fn(|measure| match measure {
                 Measure::Average => Some(of_average?.rate),
                 Measure::Last => Some(of_last?.rate),
                 _ => mean(&rates, measure),
             });
-            let is_sum_rate = instance.objective().is_sum_rate();
+            let is_sum_rate = instance.first_frame.objective.is_sum_rate();
             let (rate, other_value) = if is_sum_rate { (value, ByMeasure::default()) } else { (rate, value) };
             let framewise_gap = ByMeasure::from_fn(|measure| mean(&losses, measure).filter(|_| cursor.is_some()));
-            let checkpoint = Checkpoint { frame, feedback, rate, other_value, framewise_gap };
+            let gap_of_average = problem.nash_gap(&average, progress)?;
+            let gap_of_last = problem.nash_gap(method.iterate(), progress)?;
+            let nash_gap = ByMeasure::from_fn(|measure| match measure {
+                Measure::Average => gap_of_average,
+                Measure::Last => gap_of_last,
+                _ => None,
+            });
+            let checkpoint = Checkpoint { frame, feedback, rate, other_value, framewise_gap, nash_gap };
             observer.checkpoint(method, &checkpoint);
             trace.push(checkpoint);
         }

@@ -1,11 +1,13 @@
 //! One run's channel, with the reference by which progress on it is measured.
 
+use std::sync::Arc;
+
 use crate::channel::Source;
 use crate::error::Result;
-use crate::linalg::Matrix;
+use crate::linalg::{Matrix, Profile};
 use crate::measure::Measure;
-use crate::network::{ChannelProcess, NetworkSet, Optimum, Shape, check_gains};
-use crate::problem::{Ensemble, Network, Objective};
+use crate::network::{Association, ChannelProcess, NetworkSet, Optimum, Shape, check_gains};
+use crate::problem::{Ensemble, Network, ProblemConfig};
 use crate::progress::Progress;
 use crate::seed::Seed;
 
@@ -24,8 +26,15 @@ pub struct Instance {
     pub sample: Option<Ensemble>,
     /// The value of the uniform covariances.
     pub uniform: f64,
+    pub reference: Reference,
+}
+
+/// What gaps are measured against.
+pub enum Reference {
     /// Over a band or a channel that moves, these are the best fixed covariances.
-    pub optimum: Optimum,
+    Optimum(Optimum),
+    /// A game has no optimum. Each cell is measured against its own best response.
+    BestResponses { uniform_nash_gap: f64 },
 }
 
 /// The frames of a channel that moves on which the reference is taken.
@@ -39,44 +48,55 @@ pub enum ReferenceFrames {
 impl Instance {
     pub fn of(
         source: &Source,
-        objective: &Objective,
+        problem: &ProblemConfig,
         seed: Seed,
         reference_frames: ReferenceFrames,
         progress: Progress,
     ) -> Result<Self> {
-        let posed = |networks: NetworkSet| Ensemble::of(networks, objective.clone());
-        let Some(process) = source.process(seed)? else {
-            let network = posed(NetworkSet::of_band(vec![source.gains(seed)?])?);
-            return Self::standing_still(network.clone(), &network, progress);
-        };
+        let posed = |networks: NetworkSet| Ensemble::of(networks, problem.objective.clone());
+        let subbands = problem.subbands;
+        if !source.moves {
+            let band = source.first_band(seed)?;
+            let frame = posed(networks_of(&band, subbands, source.association.as_ref())?);
+            // The solver is quicker on subcarriers that lie side by side.
+            let is_one_band = band.len() > 1 && frame.networks.parts.is_empty();
+            let sample = if is_one_band { posed(NetworkSet::of_many(&band)?) } else { frame.clone() };
+            return Self::standing_still(frame, &sample, progress);
+        }
+        let process = source.process(seed)?.expect("a channel that moves has a process");
         let shape = process.shape().clone();
         let (frames, count) = match reference_frames {
-            _ if !shape.moves => (1, 1),
             ReferenceFrames::All(frames) => (frames, frames as usize),
             ReferenceFrames::Sample(frames) if is_worth_taking_whole(&shape, frames) => (frames, frames as usize),
             ReferenceFrames::Sample(frames) => (frames, frames.min(sample_frames(&shape) as u64) as usize),
         };
         let spaced = (0..count).map(|index| sampled_frame(index as u64, count as u64, frames));
-        let sample = posed(NetworkSet::of_sample(&*process, spaced, progress)?);
+        let sample = posed(NetworkSet::of_sample(&*process, subbands, spaced, progress)?);
         let entries = process.start().frame(0)?.to_vec();
-        if !shape.moves {
-            let band = entries.chunks_exact(shape.entries()).map(|entries| shape.matrices(entries)).collect();
-            return Self::standing_still(posed(NetworkSet::of_band(band)?), &sample, progress);
-        }
         check_gains(&shape.matrices(&entries))?;
-        let first_frame = Self::standing_still(posed(NetworkSet::of_frame(&shape, &entries)?), &sample, progress)?;
+        let parts = entries.chunks_exact(entries.len() / subbands);
+        let frame = NetworkSet::of_subbands(parts.map(|own| NetworkSet::of_frame(&shape.of_subband(subbands), own)))?;
+        let first_frame = Self::standing_still(posed(frame), &sample, progress)?;
         Ok(Self { process: Some(process), sample: Some(sample), ..first_frame })
     }
 
     /// The reference is taken on the `sample`.
     pub fn standing_still(frame: Ensemble, sample: &Ensemble, progress: Progress) -> Result<Self> {
+        let reference = match sample.problem().nash_gap(&Profile::uniform(&sample.networks.shape.layout), progress)? {
+            Some(uniform_nash_gap) => Reference::BestResponses { uniform_nash_gap },
+            None => Reference::Optimum(sample.optimum_with(progress)?),
+        };
         Ok(Self {
             uniform: sample.value(&sample.uniform())?,
-            optimum: sample.optimum_with(progress)?,
+            reference,
             process: None,
             sample: None,
             first_frame: frame,
         })
+    }
+
+    pub fn optimum(&self) -> Option<&Optimum> {
+        if let Reference::Optimum(optimum) = &self.reference { Some(optimum) } else { None }
     }
 
     /// Frees the sample if this measure does not need it. Runs then have only the measures that are realised.
@@ -89,8 +109,8 @@ impl Instance {
         &self.first_frame.networks.shape
     }
 
-    pub fn objective(&self) -> &Objective {
-        &self.first_frame.objective
+    pub fn problem_config(&self) -> ProblemConfig {
+        ProblemConfig { objective: self.first_frame.objective.clone(), subbands: self.shape().layout.blocks.subbands }
     }
 
     /// Each user's rate under successive decoding, on the frames on which fixed covariances are judged.
@@ -98,15 +118,33 @@ impl Instance {
         self.sample.as_ref().unwrap_or(&self.first_frame).user_rates(covariances)
     }
 
-    /// The paper's theory is about this network. There is none if the channel moves or has subcarriers.
+    /// The paper's theory is about this network. There is none if the channel moves, or has subcarriers or cells.
     pub fn only_network(&self) -> Option<Network> {
-        self.shape().is_static_narrowband().then(|| Network(self.first_frame.clone()))
+        let is_one = self.shape().is_static_narrowband() && self.shape().association.is_none();
+        is_one.then(|| Network(self.first_frame.clone()))
     }
 
-    /// The gap of the uniform covariances, R* − R(uniform).
+    /// The gap of the uniform covariances, R* − R(uniform), or their Nash gap.
     pub fn initial_gap(&self) -> f64 {
-        self.optimum.value - self.uniform
+        match &self.reference {
+            Reference::Optimum(optimum) => optimum.value - self.uniform,
+            Reference::BestResponses { uniform_nash_gap } => *uniform_nash_gap,
+        }
     }
+}
+
+/// The networks of a channel that stands still, from its gains on each subcarrier.
+pub fn networks_of(
+    band: &[Vec<Matrix>],
+    subbands: usize,
+    association: Option<&Arc<Association>>,
+) -> Result<NetworkSet> {
+    let Some(association) = association else {
+        return NetworkSet::of_subbands(
+            band.chunks(band.len() / subbands).map(|own| NetworkSet::of_band(own.to_vec())),
+        );
+    };
+    NetworkSet::of_cells(association, |cell| band.iter().map(|gains| association.at_station(cell, gains)).collect())
 }
 
 fn sample_frames(shape: &Shape) -> usize {

@@ -12,16 +12,23 @@ use crate::experiment::plan::job::Job;
 use crate::experiment::tuning::tables::resolve;
 use crate::linalg::{Complex64, Matrix, Profile};
 use crate::measure::{Measure, window};
-use crate::network::{Optimum, TOLERANCE};
-use crate::problem::Problem;
+use crate::network::TOLERANCE;
+use crate::problem::{Cells, Problem};
 use crate::progress::Progress;
 
 /// The numbers of a completed run. Stored entries hold this, so a field may be added only with a default.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Outcome {
     pub uniform: f64,
-    pub optimum: f64,
-    pub certificate: f64,
+    /// A game has neither of these.
+    pub optimum: Option<f64>,
+    pub certificate: Option<f64>,
+    /// Only a game has this.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub uniform_nash_gap: Option<f64>,
+    /// Each cell's rate at Q_T, if there are several cells.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub cell_rates: Vec<f64>,
     /// On a channel that moves, the mean rate of uniform covariances in the frames that `transmitted` ends with.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub uniform_transmitted: Option<f64>,
@@ -31,6 +38,9 @@ pub struct Outcome {
     /// Q_T of each user, column by column, as [re, im].
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub covariances: Vec<Vec<[f64; 2]>>,
+    /// So many of a user's covariances stand side by side, if there are several.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub subbands: Option<usize>,
     /// Each user's rate at Q_T, under successive decoding.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub user_rates: Vec<f64>,
@@ -72,13 +82,16 @@ impl Outcome {
             total: per_frame(recorder.seconds),
             learner: method.simulation_seconds().map(|simulated| per_frame(recorder.seconds - simulated)),
         });
-        let Optimum { value: optimum, certificate, .. } = instance.optimum;
         let Recorder { uniform_transmitted, last_iterate, .. } = recorder;
         let entries = |matrix: &Matrix| matrix.iter().map(|entry| [entry.re, entry.im]).collect();
         Ok(Self {
             uniform: instance.uniform,
-            optimum,
-            certificate,
+            optimum: instance.optimum().map(|optimum| optimum.value),
+            certificate: instance.optimum().map(|optimum| optimum.certificate),
+            uniform_nash_gap: instance.optimum().is_none().then(|| instance.initial_gap()),
+            cell_rates: Cells::of(&instance.first_frame)
+                .map_or(Ok(Vec::new()), |cells| cells.cell_rates(&last_iterate))?,
+            subbands: Some(job.problem.subbands).filter(|&subbands| subbands > 1),
             uniform_transmitted,
             trace,
             time,
@@ -89,12 +102,17 @@ impl Outcome {
 
     /// Below this, a difference of rates cannot be told from rounding and the optimum's own tolerance.
     pub fn resolution(&self) -> f64 {
-        TOLERANCE * self.optimum.max(1.0)
+        TOLERANCE * self.optimum.unwrap_or(self.uniform).max(1.0)
     }
 
-    /// R* − R(uniform), by which a relative gap is divided. None where uniform is already optimal.
+    /// R* − R(uniform), or the Nash gap of the uniform covariances.
+    pub fn uniform_gap(&self) -> Option<f64> {
+        self.optimum.map(|optimum| optimum - self.uniform).or(self.uniform_nash_gap)
+    }
+
+    /// The same as the divisor of a relative gap. None where uniform is already optimal, or an equilibrium.
     pub fn initial_gap(&self) -> Option<f64> {
-        Some(self.optimum - self.uniform).filter(|&gap| gap > self.resolution())
+        self.uniform_gap().filter(|&gap| gap > self.resolution())
     }
 
     /// The gap in nats. It is None where the results lack the measure.
@@ -116,14 +134,16 @@ impl Outcome {
     }
 
     /// The same for the best fixed covariances.
-    pub fn optimum_by(&self, measure: Measure) -> f64 {
+    pub fn optimum_by(&self, measure: Measure) -> Option<f64> {
         let end = self.end();
         let on_same_frames = end.framewise_gap.get(measure).zip(end.values().get(measure));
-        on_same_frames.filter(|_| measure == Measure::Transmitted).map_or(self.optimum, |(gap, rate)| rate + gap)
+        on_same_frames.filter(|_| measure == Measure::Transmitted).map_or(self.optimum, |(gap, rate)| Some(rate + gap))
     }
 
     /// How much less the run transmitted at its end than uniform covariances would have in the same frames, if it did.
+    /// In a game that is no failure, since an equilibrium can be worse than uniform.
     pub fn shortfall(&self) -> Option<Shortfall> {
+        self.optimum?;
         let uniform = self.uniform_by(Measure::Transmitted);
         let nats = uniform - self.end().values().get(Measure::Transmitted)?;
         (nats > self.resolution()).then(|| Shortfall { nats, share: nats / uniform })
@@ -131,8 +151,8 @@ impl Outcome {
 
     pub fn covariance_matrices(&self) -> Vec<Matrix> {
         let matrix = |entries: &Vec<[f64; 2]>| {
-            let size = entries.len().isqrt();
-            Matrix::from_iterator(size, size, entries.iter().map(|&[re, im]| Complex64::new(re, im)))
+            let size = (entries.len() / self.subbands.unwrap_or(1)).isqrt();
+            Matrix::from_iterator(size, entries.len() / size, entries.iter().map(|&[re, im]| Complex64::new(re, im)))
         };
         self.covariances.iter().map(matrix).collect()
     }

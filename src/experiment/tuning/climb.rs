@@ -65,9 +65,9 @@ pub struct Summit {
 }
 
 impl Lattice {
-    /// `antennas` is the largest count of any user.
-    pub fn new(draft: Draft, kind: Kind, antennas: usize, frames: u64, value_scale: f64) -> Self {
-        let limit = safe_radius(antennas.max(2));
+    /// `order` is the largest antenna count of any user, or with several blocks the rows of all.
+    pub fn new(draft: Draft, kind: Kind, order: usize, frames: u64, value_scale: f64) -> Self {
+        let limit = safe_radius(order.max(2));
         let unit = 10f64.powf(limit.log10().floor() - 2.0);
         let largest_radius = three_digits(((limit / unit).ceil() - 1.0) * unit);
         Self { draft, kind, largest_radius, pivot_frame: (frames as f64 / 4.0).max(1.0), value_scale }

@@ -151,7 +151,7 @@ fn tune(search: &Search, gap: &(dyn Fn(&Algorithm, usize) -> Result<f64> + Sync)
 
 /// Covers all that decides a trial's gap.
 fn trial_key(job: &Job, search: &Search, algorithm: &Algorithm, run: usize) -> String {
-    let channel = job.objective.identity(search.channel.source.identity(search.channel.seed, run));
+    let channel = job.problem.identity(search.channel.source.identity(search.channel.seed, run));
     digest_of(&("trial", algorithm, job.fingerprint(), job.frames, job.seed, search.tuner.measure, run, channel))
 }
 
@@ -159,7 +159,7 @@ fn instance(job: &Job, search: &Search, run: usize, progress: Progress) -> Resul
     let seed = Seed::new(search.channel.seed, run as u64);
     let instance = Instance::of(
         &search.channel.source,
-        &job.objective,
+        &job.problem,
         seed,
         ReferenceFrames::Sample(search.tuner.frames),
         progress,
@@ -178,7 +178,7 @@ fn run_trial(
     let seed = Seed::new(tuning_seed(job.seed), run as u64);
     let context = Context { seed, timed: false, ..job.context(instance.shape(), run) };
     // The users of this draw may differ from those that were checked, and a custom learner may refuse to start.
-    let checked = algorithm.check(&context.antennas, job.frames);
+    let checked = algorithm.check(&context.antennas, context.blocks, job.frames);
     let method = checked.and_then(|()| algorithm.build(&context));
     let mut method = method.map_err(|error| Error::Learner(error.to_string()))?;
     let trace = drive(&mut *method, instance, &[job.frames], &mut (), progress)?;

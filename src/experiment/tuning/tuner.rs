@@ -13,7 +13,7 @@ use crate::digits::number;
 use crate::error::{Result, bad, require};
 use crate::experiment::manifest::sweep::{Assignments, unquoted};
 use crate::measure::Measure;
-use crate::problem::Objective;
+use crate::problem::ProblemConfig;
 
 const DEFAULT_RUNS: usize = 24;
 
@@ -67,7 +67,8 @@ impl Tuner {
     pub fn new(
         algorithm: &Algorithm,
         config: &SearchConfig,
-        objective: &Objective,
+        problem: &ProblemConfig,
+        is_game: bool,
         antennas: &[&Vec<usize>],
         frames: u64,
     ) -> Result<Self> {
@@ -79,7 +80,7 @@ impl Tuner {
             require!(key.starts_with("options"), "tuning.search: `{key}` is no option; write `options.{key}`");
         }
         let mut tuner = Self {
-            measure: config.of.unwrap_or(Measure::Transmitted),
+            measure: Measure::deciding(config.of, is_game).map_err(|error| error.at("tuning"))?,
             runs: tuning_runs(config),
             frames,
             searched: describe(&points),
@@ -87,14 +88,15 @@ impl Tuner {
             lattices: Vec::new(),
         };
         let most_antennas = antennas.iter().copied().flatten().copied().max().unwrap_or(1);
-        let value_scale = objective.scale(antennas[0].len());
+        let order = problem.blocks().order(most_antennas);
+        let value_scale = problem.objective.scale(antennas[0].len());
         let check = |candidate: &Candidate| {
-            antennas.iter().try_for_each(|antennas| candidate.algorithm.check(antennas, frames))
+            antennas.iter().try_for_each(|antennas| candidate.algorithm.check(antennas, problem.blocks(), frames))
         };
         let mut first_refusal = None;
         for mut draft in Draft::new(keys).at_each(&points).map_err(in_search)? {
             let edges = std::mem::take(&mut draft.edges);
-            let lattice = |draft: Draft| Lattice::new(draft, algorithm.kind(), most_antennas, frames, value_scale);
+            let lattice = |draft: Draft| Lattice::new(draft, algorithm.kind(), order, frames, value_scale);
             let example = lattice(draft.clone()).example().map_err(in_search)?;
             // A range may run past a limit such as δ < r. The last value within it is then on no edge.
             if let Err(refusal) = check(&example) {

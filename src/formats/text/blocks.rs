@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::cells::Line;
 use super::table::Table;
-use super::{Blocks, ROW_NAMES};
+use super::{ROW_NAMES, TextBlocks};
 use crate::error::{Result, bad, require};
 use crate::formats::array::AxisName;
 use crate::formats::keys::{Irregularity, Key};
@@ -27,7 +27,7 @@ struct Gap<'a> {
     comments: usize,
 }
 
-pub fn divide(table: &mut Table, stated: Option<Blocks>, index_names: IndexNames) -> Result<Division> {
+pub fn divide(table: &mut Table, stated: Option<TextBlocks>, index_names: IndexNames) -> Result<Division> {
     let (mut gaps, height) = gaps(table);
     let whole = Division { blocks: std::iter::once(0..height).collect(), name: None, irregularity: None };
     let headings = alike_headings(table, &gaps);
@@ -46,7 +46,7 @@ pub fn divide(table: &mut Table, stated: Option<Blocks>, index_names: IndexNames
     let are_single_rows = blocks.len() == height;
     let are_equal = blocks.iter().all(|block| block.len() == blocks[0].len());
     let is_split = match stated {
-        Some(stated) => stated == Blocks::Split,
+        Some(stated) => stated == TextBlocks::Split,
         None if gaps.is_empty()
             || (are_single_rows && (headings.is_empty() || ROW_NAMES.contains(&counted.as_str()))) =>
         {

@@ -52,12 +52,12 @@ pub struct TableOptions {
     /// Whether blocks of rows are one matrix or several. Needed only where the table leaves it open.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[arg(long, ignore_case = true)]
-    pub blocks: Option<Blocks>,
+    pub blocks: Option<TextBlocks>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema, clap::ValueEnum)]
 #[serde(rename_all = "lowercase")]
-pub enum Blocks {
+pub enum TextBlocks {
     /// Empty lines and comments between rows mean nothing.
     Join,
     /// Each block is a matrix, and the blocks are the first axis.

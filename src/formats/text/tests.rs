@@ -118,7 +118,10 @@ fn blocks_are_split_where_comments_count_them_or_on_request() {
     let counted = "# user 1\n1,1.5+2i,-3+0.25i\n2,-1i,4+5i\n# user 2\n1,-1i,4+5i";
     assert_eq!(matrices(counted, TableOptions::default()).unwrap(), users);
     let bare = "1.5+2i,-3+0.25i\n-1i,4+5i\n\n-1i,4+5i";
-    assert_eq!(matrices(bare, TableOptions { blocks: Some(Blocks::Split), ..TableOptions::default() }).unwrap(), users);
+    assert_eq!(
+        matrices(bare, TableOptions { blocks: Some(TextBlocks::Split), ..TableOptions::default() }).unwrap(),
+        users
+    );
     assert_eq!(read(bare, None).unwrap().nrows(), 3);
 }
 

@@ -15,7 +15,13 @@ use crate::report::tables::{
 
 pub fn write(tables: &Tables) -> String {
     let is_compared = !tables.comparisons.is_empty();
-    let last_headings: &[&str] = if is_compared { &["Mean diff.", "$p$"] } else { &["Relative gap"] };
+    let last_headings: &[&str] = if is_compared {
+        &["Mean diff.", "$p$"]
+    } else if tables.results.has_games() {
+        &["Rel. Nash gap"]
+    } else {
+        &["Relative gap"]
+    };
     let statistic = if tables.spec.statistic == Statistic::Mean { "Mean" } else { "Median" };
     let columns = 3 + last_headings.len();
     // The box takes no width, or the last column would get all the room that is left.
@@ -103,9 +109,9 @@ fn footnote(tables: &Tables) -> String {
     let counts = || lines.iter().map(|line| line.row.completed);
     let [least, most] = [counts().min(), counts().max()].map(Option::unwrap_or_default);
     let mut note = format!(
-        "{}s in {} ({}) after {} frames, as {} over {} runs.",
-        results.value_title(),
-        results.unit.name(),
+        "{} in {} ({}) after {} frames, as {} over {} runs.",
+        results.value_title().replace("rate", "rates"),
+        results.value_unit(),
         spec.of.phrase(),
         common_horizon(tables).map_or("T".to_owned(), |frames| frames.to_string()),
         if spec.statistic == Statistic::Mean { "means" } else { "medians" },

@@ -25,7 +25,7 @@ pub struct Advantage {
     runs: Runs,
     /// The geometric mean of the ratio of gaps must be at most this.
     ratio: Positive,
-    /// The measure whose gaps are compared. Default: transmitted.
+    /// The measure whose gaps are compared. Default: transmitted, or with cells last.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schemars(extend("enum" = Measure::RATES))]
     of: Option<Measure>,
@@ -36,7 +36,7 @@ pub struct Advantage {
 
 impl Advantage {
     pub fn run(&self, lab: &Lab, evidence: &mut Evidence) -> Result<()> {
-        let measure = self.of.unwrap_or(Measure::Transmitted);
+        let measure = Measure::deciding(self.of, lab.is_game())?;
         // The logarithm of the relative gap, by run and checkpoint.
         let log_gaps = |contender: &Contender, marks: &[u64]| {
             lab.repeat("runs", self.runs, |seed: Seed| {

@@ -16,8 +16,12 @@ pub struct Gap {
     frames: Frames,
     /// Each on its own draw of the channel, which may move.
     runs: Runs,
-    /// The mean relative gap of the transmitted rate must be at most this.
+    /// The mean relative gap must be at most this.
     gap: Positive,
+    /// The measure whose gap is judged. Default: transmitted, or with cells last.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(extend("enum" = Measure::RATES))]
+    of: Option<Measure>,
     /// Each of these must miss it.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     others: Vec<Algorithm>,
@@ -29,7 +33,7 @@ pub struct Gap {
 impl Gap {
     pub fn run(&self, lab: &Lab, evidence: &mut Evidence) -> Result<()> {
         let frames = self.frames.0;
-        let reading = Reading { frames, measure: Measure::Transmitted };
+        let reading = Reading { frames, measure: Measure::deciding(self.of, lab.is_game())? };
         let algorithm = tuned(lab, &self.algorithm, reading)?;
         let others = self.others.iter().map(|other| tuned(lab, other, reading)).collect::<Result<Vec<Algorithm>>>()?;
         let mut controls = Vec::new();
@@ -47,7 +51,12 @@ impl Gap {
         })?;
         let test = |index: usize| {
             let mean = Estimate::mean(&gaps.iter().map(|run| run[index]).collect::<Vec<_>>());
-            Finding::at_most(format!("mean relative gap, transmitted, at T = {frames}"), mean, self.gap.0)
+            let gap = if lab.is_game() { "Nash gap" } else { "gap" };
+            Finding::at_most(
+                format!("mean relative {gap}, {}, at T = {frames}", reading.measure.phrase()),
+                mean,
+                self.gap.0,
+            )
         };
         let all_tuned = [(&self.algorithm, &algorithm)].into_iter().chain(self.others.iter().zip(&others));
         let winners = all_tuned.filter(|(written, _)| written.search().is_some());

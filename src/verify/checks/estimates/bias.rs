@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::algorithm::{Context, Kind, Method, Mxl0Config, Offset};
 use crate::error::Result;
+use crate::linalg::blocks::Blocks;
 use crate::linalg::sphere::direction;
 use crate::linalg::{Matrix, inner, spectral_norm, traceless};
 use crate::problem::Network;
@@ -52,7 +53,7 @@ pub fn mean_estimates(
     watched.learner.learner.start_at(scores);
     let problem = &mut *network.problem();
     let point = watched.iterate().matrices();
-    let pulled = |q: &Matrix| q + shrinkage(q, radius);
+    let pulled = |q: &Matrix| q + shrinkage(q, Blocks::ONE, radius);
     let middle: Vec<Matrix> = point.iter().map(pulled).collect();
     let level = network.sum_rate(&middle)?;
     let slopes = network.gradients(&middle)?;

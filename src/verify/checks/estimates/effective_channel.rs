@@ -65,13 +65,13 @@ impl Probing {
                 let disturbed = [&rates[..own.len()], &[rate(&network.uniform(), own.len())?]].concat();
                 let error = |estimate: Matrix| (estimate - &truth).norm() / truth.norm();
                 let effective = |rates: &[f64]| {
-                    let gradient = gradient(rates, share);
+                    let gradient = gradient(rates, share, 1);
                     solve_identity_plus(-(&gradient * own).scale(1.0 - share), &gradient).map_or(f64::MAX, error)
                 };
                 errors.push([
                     effective(&rates),
                     effective(&linear),
-                    error(gradient(&rates, share)),
+                    error(gradient(&rates, share, 1)),
                     effective(&disturbed),
                 ]);
             }

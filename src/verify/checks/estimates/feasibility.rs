@@ -7,8 +7,9 @@ use crate::algorithm::paper::mxl0::SafetyNet;
 use crate::algorithm::{Algorithm, Method, Rule};
 use crate::error::Result;
 use crate::experiment::Observer;
+use crate::linalg::blocks::{mean_trace, split};
 use crate::linalg::{
-    ActiveUsers, Exponential, Layout, Matrix, Profile, eigen, gaussian_hermitian, safe_radius, traceless,
+    ActiveUsers, Blocks, Exponential, Layout, Matrix, Profile, eigen, gaussian_hermitian, safe_radius, traceless,
 };
 use crate::seed::{Seed, Stream};
 use crate::verify::checks::ROUNDING;
@@ -36,17 +37,21 @@ pub struct AtCorners {
     miss: Fraction,
 }
 
-/// How far a matrix is from being Hermitian and positive semidefinite, with a trace from `least_power` to 1.
+/// How far a user's covariances are from being Hermitian and positive semidefinite, with a mean trace from `least_power` to 1.
 fn violation(query: &Matrix, least_power: f64) -> Result<f64> {
-    let excess = (query.trace() - query.trace().re.clamp(least_power, 1.0)).norm();
-    Ok(worst([-eigen(query)?.smallest(), excess, (query - query.adjoint()).norm()]))
+    let power = mean_trace(query);
+    let mut violations = vec![(power - power.clamp(least_power, 1.0)).abs()];
+    for own in split(query) {
+        violations.extend([-eigen(&own)?.smallest(), (&own - own.adjoint()).norm()]);
+    }
+    Ok(worst(violations))
 }
 
 /// The largest violation of any transmission.
 struct Inspector {
     /// A factor on what is transmitted, for the control of a method without shrinkage.
     power: f64,
-    /// The paper's learners use all their power. Others may use less.
+    /// The paper's learners use all their power, unless the objective lets them save it.
     is_saturated: bool,
     largest: f64,
 }
@@ -63,11 +68,12 @@ impl<M: Method + ?Sized> Observer<M> for Inspector {
 
 impl AlongRuns {
     pub fn run(&self, lab: &Lab, evidence: &mut Evidence) -> Result<()> {
-        let instance = lab.instance()?;
         let frames = self.frames.0;
+        let instance = lab.first_of_any(frames)?;
+        let is_saturated = self.algorithm.mxl0().is_some() && !lab.problem.blocks().saves_power;
         let test = |contender: &Contender, power: f64| {
             let violations = lab.repeat("runs", self.runs, |seed| {
-                let mut inspector = Inspector { power, is_saturated: self.algorithm.mxl0().is_some(), largest: 0.0 };
+                let mut inspector = Inspector { power, is_saturated, largest: 0.0 };
                 lab.watched_trace(contender, &instance, &[frames], seed, &mut inspector)?;
                 Ok(inspector.largest)
             });
@@ -99,7 +105,7 @@ pub fn corner_queries(antennas: usize, radius: f64, lack: f64, stream: &mut Stre
         let direction = packed(-traceless(&projector(index)).normalize());
         let mut query = Profile::zeros(&layout);
         SafetyNet::new(&layout).form_query(&ActiveUsers::all(&layout), &point, &direction, radius, &mut query);
-        query.get(0) - shrinkage(&point.get(0), radius).scale(lack)
+        query.get(0) - shrinkage(&point.get(0), Blocks::ONE, radius).scale(lack)
     });
     Ok((point.get(0), queries))
 }

@@ -13,6 +13,7 @@
 
 use crate::algorithm::Mxl0;
 use crate::error::Result;
+use crate::linalg::blocks::Blocks;
 use crate::linalg::{Matrix, traceless};
 use crate::problem::{Network, Problem};
 use crate::theory::strengths;
@@ -43,7 +44,7 @@ impl<'a> IncrementScale<'a> {
         let mut pivot = learner.covariances.iterate.clone();
         for &user in learner.explorer.active().users() {
             let own = learner.covariances.iterate.get(user);
-            pivot.set(user, &(shrinkage(&own, radius) + own));
+            pivot.set(user, &(shrinkage(&own, Blocks::ONE, radius) + own));
         }
         let (at_pivot, gradients) = self.problem.gradients(&pivot)?;
         let gradients: Vec<&Matrix> = learner.explorer.active().users().iter().map(|&user| &gradients[user]).collect();

@@ -1,0 +1,51 @@
+//! Which base station serves which user.
+
+use std::sync::Arc;
+
+use crate::error::{Result, require};
+use crate::linalg::Matrix;
+
+#[derive(Debug)]
+pub struct Association {
+    /// The cell of each user.
+    pub serving: Vec<usize>,
+    /// The users of each cell.
+    pub members: Vec<Vec<usize>>,
+}
+
+impl Association {
+    /// Without a list, user k belongs to cell ⌊kC/K⌋.
+    pub fn new(cells: usize, users: usize, serving: Option<&[usize]>) -> Result<Arc<Self>> {
+        require!(
+            serving.is_some() || cells <= users,
+            "there are {cells} cells and only {users} users; each cell needs a user, unless `serving` lists each user's cell"
+        );
+        let serving = serving.map_or_else(|| (0..users).map(|user| user * cells / users).collect(), <[_]>::to_vec);
+        require!(
+            serving.len() == users,
+            "serving: it lists {} cells; expected one for each of the {users} users",
+            serving.len()
+        );
+        let mut members = vec![Vec::new(); cells];
+        for (user, &cell) in serving.iter().enumerate() {
+            require!(cell < cells, "serving[{user}]: found {cell}; the cells are 0 to {}", cells - 1);
+            members[cell].push(user);
+        }
+        Ok(Arc::new(Self { serving, members }))
+    }
+
+    pub fn cells(&self) -> usize {
+        self.members.len()
+    }
+
+    /// A channel has the antennas of all base stations one below another. These are the rows of one of them.
+    pub fn rows_of(&self, cell: usize, stacked: &Matrix) -> Matrix {
+        let antennas = stacked.nrows() / self.cells();
+        stacked.rows(cell * antennas, antennas).into_owned()
+    }
+
+    /// The same for all users.
+    pub fn at_station(&self, cell: usize, stacked: &[Matrix]) -> Vec<Matrix> {
+        stacked.iter().map(|gain| self.rows_of(cell, gain)).collect()
+    }
+}

@@ -1,0 +1,148 @@
+//! Energy efficiency: the sum rate R over the consumed power P = Σ (c_k + tr Q_k), where tr Q_k ≤ 1.
+//!
+//! The ratio is not concave. But with e for its value at Q, the function R − eP is concave and zero at Q, and its
+//! gradient there is P times that of the ratio (Dinkelbach). So the ratio has no local maximum but the global one.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::ascent::Ascent;
+use super::interface::{Evaluation, Problem};
+use super::subbands::Subbands;
+use crate::error::{Result, require};
+use crate::input::OneOrMany;
+use crate::limits;
+use crate::linalg::blocks::{mean_trace, shifted, subbands_of};
+use crate::linalg::{Complex64, Matrix, Profile};
+use crate::network::waterfill::priced_response;
+use crate::network::{Optimum, Shape, optimum};
+use crate::progress::Progress;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct EnergyEfficiencyConfig {
+    /// A user's fixed consumption, as a share of its full transmit power: one value, or a list that is cycled over the users.
+    pub circuit_power: OneOrMany<f64>,
+    /// A user's full transmit power in watts. It sets only the unit, which is then nats per watt. Default: 1.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(range(min = 1e-6, max = limits::POWER))]
+    pub full_power: Option<f64>,
+}
+
+impl EnergyEfficiencyConfig {
+    /// The circuit power of all users together.
+    fn fixed_power(&self, users: usize) -> f64 {
+        self.circuit_power.cycled(users).iter().sum()
+    }
+
+    fn watts(&self) -> f64 {
+        self.full_power.unwrap_or(1.0)
+    }
+
+    pub fn check(&self, users: usize) -> Result<()> {
+        let most = limits::POWER;
+        require!(!self.circuit_power.as_slice().is_empty(), "circuit_power: the list is empty");
+        for power in self.circuit_power.as_slice() {
+            require!(
+                (0.0..=most).contains(power),
+                "circuit_power: found {power:?}; expected a number from 0 to {most:e}"
+            );
+        }
+        require!(
+            self.fixed_power(users) >= most.recip(),
+            "circuit_power: that of the {users} users together must be at least {:e}. Without any, the efficiency \
+             rises as the power falls to 0, and has no maximum",
+            most.recip()
+        );
+        Ok(())
+    }
+
+    /// The reciprocal of a consumption that is midway, by ratio, between silence and full power.
+    pub fn scale(&self, users: usize) -> f64 {
+        let fixed = self.fixed_power(users);
+        (self.watts() * (fixed * (fixed + users as f64)).sqrt()).recip()
+    }
+}
+
+pub struct EnergyEfficiency {
+    sum_rate: Subbands,
+    fixed_power: f64,
+    watts: f64,
+}
+
+impl EnergyEfficiency {
+    pub fn new(config: &EnergyEfficiencyConfig, sum_rate: Subbands) -> Self {
+        Self { fixed_power: config.fixed_power(sum_rate.shape().users()), watts: config.watts(), sum_rate }
+    }
+
+    /// P in watts, from the share of its power that each user spends.
+    fn consumption(&self, shares: impl Iterator<Item = f64>) -> f64 {
+        self.watts * (self.fixed_power + shares.sum::<f64>())
+    }
+
+    fn consumption_of(&self, covariances: &Profile) -> f64 {
+        self.consumption((0..covariances.layout.users()).map(|user| covariances.power(user)))
+    }
+
+    /// The gradient of eP, as a multiple of the identity.
+    fn price_in_each_subband(&self, efficiency: f64, gradient: &Matrix) -> f64 {
+        efficiency * self.watts / subbands_of(gradient) as f64
+    }
+}
+
+impl Problem for EnergyEfficiency {
+    fn shape(&self) -> &Shape {
+        self.sum_rate.shape()
+    }
+
+    fn move_to(&mut self, entries: &[Complex64]) -> Result<()> {
+        self.sum_rate.move_to(entries)
+    }
+
+    fn evaluate(&mut self, covariances: &Profile) -> Result<Evaluation> {
+        let rate = self.sum_rate.evaluate(covariances)?.rate;
+        Ok(Evaluation { value: rate / self.consumption_of(covariances), rate })
+    }
+
+    /// A silent user still has its circuit power.
+    fn contributions(&mut self, covariances: &Profile) -> Result<(Evaluation, Vec<f64>)> {
+        let (Evaluation { rate, .. }, own_rates) = self.sum_rate.contributions(covariances)?;
+        let consumption = self.consumption_of(covariances);
+        let value = rate / consumption;
+        let without = |user: usize| (rate - own_rates[user]) / (consumption - self.watts * covariances.power(user));
+        Ok((Evaluation { value, rate }, (0..own_rates.len()).map(|user| value - without(user)).collect()))
+    }
+
+    fn gradients(&mut self, covariances: &Profile) -> Result<(Evaluation, Vec<Matrix>)> {
+        let (Evaluation { rate, .. }, of_rate) = self.sum_rate.gradients(covariances)?;
+        let consumption = self.consumption_of(covariances);
+        let value = rate / consumption;
+        let price = self.price_in_each_subband(value, &of_rate[0]);
+        let gradients = of_rate.into_iter().map(|own| shifted(own, -price).unscale(consumption));
+        Ok((Evaluation { value, rate }, gradients.collect()))
+    }
+
+    fn user_rates(&mut self, covariances: &Profile, strongest_first: &[usize]) -> Result<Vec<f64>> {
+        self.sum_rate.user_rates(covariances, strongest_first)
+    }
+
+    /// The users answer to R − eP.
+    fn responses(&self, value: f64, gradients: &[Matrix], covariances: &[Matrix]) -> Result<Vec<Matrix>> {
+        let consumption = self.consumption(covariances.iter().map(mean_trace));
+        let respond = |(gradient, own): (&Matrix, &Matrix)| {
+            let of_rate = shifted(gradient.scale(consumption), self.price_in_each_subband(value, gradient));
+            priced_response(&of_rate, own, value * self.watts)
+        };
+        gradients.iter().zip(covariances).map(respond).collect()
+    }
+
+    /// The certificate of R − eP, over the least that P can be.
+    fn certificate(&self, gradients: &[Matrix], covariances: &[Matrix]) -> Result<f64> {
+        let consumption = self.consumption(covariances.iter().map(mean_trace));
+        Ok(optimum::certificate(gradients, covariances)? * consumption / (self.watts * self.fixed_power))
+    }
+
+    fn optimum(&mut self, progress: Progress) -> Result<Option<Optimum>> {
+        let at_full_power = self.consumption([self.shape().users() as f64].into_iter());
+        Ascent { unit: at_full_power.recip().min(1.0), saves_power: true }.solve(self, progress).map(Some)
+    }
+}
