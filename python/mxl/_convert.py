@@ -48,6 +48,7 @@ class LearnerConfig:
     options: list[str]
     takes_any_option: bool
     takes_frames: bool
+    required: list[str]
 
 
 def learner_configs(learners: Mapping[str, Callable[..., object]] | None) -> list[LearnerConfig]:
@@ -69,7 +70,7 @@ def learner_config(name: str, build: Callable[..., object]) -> LearnerConfig:
         parameters = list(inspect.signature(build).parameters.values())
     except ValueError:
         # A compiled constructor may not tell.
-        return LearnerConfig(name, build, fingerprint, [], takes_any_option=True, takes_frames=False)
+        return LearnerConfig(name, build, fingerprint, [], takes_any_option=True, takes_frames=False, required=[])
     positional = [each for each in parameters if each.kind <= each.POSITIONAL_OR_KEYWORD]
     named = [each.name for each in positional[2:] + [each for each in parameters if each.kind == each.KEYWORD_ONLY]]
     return LearnerConfig(
@@ -79,4 +80,5 @@ def learner_config(name: str, build: Callable[..., object]) -> LearnerConfig:
         options=[option for option in named if option != "frames"],
         takes_any_option=any(each.kind == each.VAR_KEYWORD for each in parameters),
         takes_frames="frames" in named,
+        required=[each.name for each in parameters if each.default is each.empty],
     )

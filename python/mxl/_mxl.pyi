@@ -5,19 +5,36 @@ from typing import Any, SupportsFloat, SupportsIndex, TypeAlias, final
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._results import Optimum
+from ._results import Equilibrium, Optimum
 from ._study import RunOptions
 
 _Matrices: TypeAlias = list[NDArray[np.complex128]]
 _Path: TypeAlias = str | PathLike[str]
 
-__all__ = ["Learner", "Network", "VERSION", "channel", "main", "open_results", "restore_learner", "run", "verify"]
+__all__ = [
+    "Cells",
+    "Learner",
+    "Network",
+    "VERSION",
+    "channel",
+    "main",
+    "open_results",
+    "restore_learner",
+    "run",
+    "verify",
+]
 
 VERSION: str
 
 @final
 class Network:
-    def __new__(cls, gains: Iterable[ArrayLike], weights: ArrayLike | None = None) -> Network: ...
+    def __new__(
+        cls,
+        gains: Iterable[ArrayLike],
+        weights: ArrayLike | None = None,
+        circuit_power: ArrayLike | None = None,
+        subbands: SupportsIndex | None = None,
+    ) -> Network: ...
     @property
     def gains(self) -> _Matrices: ...
     @property
@@ -32,6 +49,23 @@ class Network:
     def gradients(self, covariances: Iterable[ArrayLike]) -> _Matrices: ...
     def certificate(self, covariances: Iterable[ArrayLike]) -> float: ...
     def optimum(self) -> Optimum: ...
+
+@final
+class Cells:
+    def __new__(cls, gains: Iterable[ArrayLike], serving: ArrayLike | None = None) -> Cells: ...
+    @property
+    def gains(self) -> _Matrices: ...
+    @property
+    def tx_antennas(self) -> list[int]: ...
+    @property
+    def serving(self) -> list[int]: ...
+    def uniform(self) -> _Matrices: ...
+    def cell_rates(self, covariances: Iterable[ArrayLike]) -> NDArray[np.float64]: ...
+    def sum_rate(self, covariances: Iterable[ArrayLike]) -> float: ...
+    def user_rates(self, covariances: Iterable[ArrayLike]) -> NDArray[np.float64]: ...
+    def gradients(self, covariances: Iterable[ArrayLike]) -> _Matrices: ...
+    def nash_gap(self, covariances: Iterable[ArrayLike]) -> float: ...
+    def equilibrium(self) -> Equilibrium: ...
 
 @final
 class Learner:
@@ -55,7 +89,9 @@ def run(
     manifest: _Path | Mapping[str, Any], out: _Path | None, quick: bool, force: bool, options: RunOptions
 ) -> dict[str, Any]: ...
 def open_results(folder: _Path) -> dict[str, Any]: ...
-def verify(claim: _Path | Mapping[str, Any], seed: SupportsIndex, full: bool, options: RunOptions) -> dict[str, Any]: ...
+def verify(
+    claim: _Path | Mapping[str, Any], seed: SupportsIndex, full: bool, options: RunOptions
+) -> dict[str, Any]: ...
 def channel(
     keys: Mapping[str, Any],
     seed: SupportsIndex,

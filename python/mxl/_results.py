@@ -13,7 +13,7 @@ class Optimum:
     """The best covariances, with their sum rate in nats. The true maximum is at most `value + certificate`.
 
     Attributes:
-        value: The objective, which equals `rate` unless the network has weights.
+        value: The objective, which equals `rate` unless the network has weights or a circuit power.
     """
 
     rate: float
@@ -29,6 +29,25 @@ class Optimum:
     def __repr__(self) -> str:
         numbers = f"value={self.value!r}, rate={self.rate!r}, certificate={self.certificate!r}"
         return f"Optimum({numbers}, covariances={self.covariances!r})"
+
+
+@dataclass(frozen=True, eq=False)
+class Equilibrium:
+    """Where a search for a Nash equilibrium has ended.
+
+    Attributes:
+        is_found: Whether it is an equilibrium. If not, the other fields are of the nearest point that was met.
+        nash_gap: What the cells could still gain, each on its own, in nats.
+        rate: The sum of the cells' rates, in nats.
+        share: The share of the way to its best response that a cell went in each turn. Below 1, whole ones had failed.
+        covariances: One covariance for each user.
+    """
+
+    is_found: bool
+    nash_gap: float
+    rate: float
+    share: float
+    covariances: list[NDArray[np.complex128]]
 
 
 @dataclass(frozen=True, eq=False, repr=False)

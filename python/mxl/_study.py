@@ -116,7 +116,8 @@ def channel(
     """Draws or reads the gains that this run of a manifest with this seed meets, as one array for each user.
 
     The arrays are [rx, tx]. If the channel moves or has subcarriers, or `frames` is given, they are
-    [frame, subcarrier, rx, tx]. `Network` and a manifest's `inline` channel take both.
+    [frame, subcarrier, rx, tx]. `Network` and a manifest's `inline` channel take both. With several cells there is an
+    axis for the base station before rx, as `Cells` takes it.
 
     Args:
         channel: A manifest's `channel`, such as `{"model": "file", "path": "H.mat", "axes": ["rx", "tx", "user"]}`.

@@ -56,10 +56,19 @@ fn covariance(user: usize, object: &Bound<PyAny>) -> PyResult<Matrix> {
     }
     let place = format!("the covariance of user {user}");
     let array = numeric(&place, object)?;
-    if array.ndim() != 2 {
-        return Err(bad(format!("{place} has the shape {:?}; expected a square matrix", array.shape())));
+    let numbers = complex(&array)?;
+    match *array.shape() {
+        [_, _] => Ok(copied(numbers.cast_into::<PyArray2<Complex64>>()?.readonly().as_array())),
+        // The crate has the covariances of the subbands side by side.
+        [subbands, size, columns] if size == columns => {
+            let numbers = numbers.readonly();
+            let view = numbers.as_array();
+            Ok(Matrix::from_fn(size, subbands * size, |row, column| view[[column / size, row, column % size]]))
+        }
+        ref shape => {
+            Err(bad(format!("{place} has the shape {shape:?}; expected a square matrix, or one for each subband")))
+        }
     }
-    Ok(copied(complex(&array)?.cast_into::<PyArray2<Complex64>>()?.readonly().as_array()))
 }
 
 pub fn covariances(users: &Bound<PyAny>) -> PyResult<Vec<Matrix>> {
@@ -67,7 +76,7 @@ pub fn covariances(users: &Bound<PyAny>) -> PyResult<Vec<Matrix>> {
 }
 
 /// The axes in front of the matrices, and the gains of the network at each of their places.
-pub fn gains(users: &Bound<PyAny>) -> PyResult<(Vec<usize>, Vec<Vec<Matrix>>)> {
+pub fn gains(users: &Bound<PyAny>, most_axes_in_front: usize) -> PyResult<(Vec<usize>, Vec<Vec<Matrix>>)> {
     let mut outer = Vec::new();
     let mut networks = vec![Vec::new()];
     let mut entries = 0;
@@ -76,7 +85,7 @@ pub fn gains(users: &Bound<PyAny>) -> PyResult<(Vec<usize>, Vec<Vec<Matrix>>)> {
         let array = numeric(&place, object)?;
         let shape = array.shape().to_vec();
         let Some((front, &[rows, columns])) =
-            shape.split_last_chunk().filter(|_| !array.is_empty() && shape.len() <= 4)
+            shape.split_last_chunk().filter(|_| !array.is_empty() && shape.len() <= most_axes_in_front + 2)
         else {
             let expected = "a matrix [rx, tx], with perhaps frames and subcarriers in front, in a list of users";
             return Err(bad(format!("{place} have the shape {shape:?}; expected {expected}")));
@@ -100,13 +109,19 @@ pub fn gains(users: &Bound<PyAny>) -> PyResult<(Vec<usize>, Vec<Vec<Matrix>>)> {
     Ok((outer, networks))
 }
 
+/// Each user's covariance or gradient. With subbands it is [subband, tx, tx].
 pub fn list<'py>(py: Python<'py>, matrices: &[Matrix]) -> PyResult<Bound<'py, PyList>> {
     let array = |matrix: &Matrix| {
-        let array = PyArray2::<Complex64>::zeros(py, [matrix.nrows(), matrix.ncols()], false);
+        let size = matrix.nrows();
+        if !matrix.is_square() {
+            let entry = |(subband, row, column): (usize, usize, usize)| matrix[(row, subband * size + column)];
+            return Array::from_shape_fn((matrix.ncols() / size, size, size), entry).into_pyarray(py).into_any();
+        }
+        let array = PyArray2::<Complex64>::zeros(py, [size, size], false);
         for ((row, column), entry) in array.readwrite().as_array_mut().indexed_iter_mut() {
             *entry = matrix[(row, column)];
         }
-        array
+        array.into_any()
     };
     PyList::new(py, matrices.iter().map(array))
 }
@@ -134,7 +149,14 @@ pub fn real(place: &str, rate: &Bound<PyAny>) -> PyResult<f64> {
     number.map_err(|_| unexpected(place, rate, "one real number"))
 }
 
+pub fn items<'py>(place: &str, list: &Bound<'py, PyAny>, expected: &str) -> PyResult<Vec<Bound<'py, PyAny>>> {
+    numeric(place, list)?.try_iter().map_err(|_| unexpected(place, list, expected))?.collect()
+}
+
 pub fn reals(place: &str, list: &Bound<PyAny>, expected: &str) -> PyResult<Vec<f64>> {
-    let items = numeric(place, list)?.try_iter().map_err(|_| unexpected(place, list, expected))?;
-    items.map(|item| real(place, &item?)).collect()
+    items(place, list, expected)?.iter().map(|item| real(place, item)).collect()
+}
+
+pub fn real_or_reals(place: &str, object: &Bound<PyAny>) -> PyResult<Vec<f64>> {
+    if numeric(place, object)?.ndim() == 0 { Ok(vec![real(place, object)?]) } else { reals(place, object, "numbers") }
 }

@@ -21,13 +21,17 @@ pub struct LearnerConfig {
     options: Vec<String>,
     takes_any_option: bool,
     takes_frames: bool,
+    /// The options that have no default.
+    required: Vec<String>,
 }
 
 impl LearnerConfig {
     pub fn register(mut self, signals: &Arc<Signals>) -> CustomLearner {
         let signals = signals.clone();
         let fingerprint = self.fingerprint.take();
+        let handles_subbands = self.options.iter().any(|option| option == "subbands");
         let learner = CustomLearner::new(self.name.clone(), move |setup: &Setup| self.start(setup, &signals));
+        let learner = if handles_subbands { learner.handles_subbands() } else { learner };
         match fingerprint {
             Some(fingerprint) => learner.fingerprint(fingerprint),
             None => learner,
@@ -41,6 +45,10 @@ impl LearnerConfig {
             options.insert("frames".to_owned(), setup.frames().into());
         }
         for key in self.options.iter().map(String::as_str).chain(others) {
+            if let Some(fact) = self.fact_of_problem(key, setup) {
+                options.insert(key.to_owned(), fact);
+                continue;
+            }
             let value = setup.option::<Value>(key)?;
             if setup.option_keys().any(|given| given == key) {
                 options.insert(key.to_owned(), value.unwrap_or_default());
@@ -48,7 +56,7 @@ impl LearnerConfig {
         }
         // NumPy's older generators and much else take no seed of more than 32 bits.
         let seed = setup.seed() >> 32;
-        call(signals, |py| {
+        let guest = call(signals, |py| {
             let options: Bound<PyDict> = values::dict(py, &options)?;
             let learner = self.build.bind(py).call((setup.antennas(), seed), Some(&options))?;
             let optional = |name: &str| PyResult::Ok(learner.getattr_opt(name)?.map(Bound::unbind));
@@ -59,7 +67,27 @@ impl LearnerConfig {
                 iterate: optional("iterate")?,
             };
             Ok(Guest { methods: Some(methods), signals: signals.clone() })
-        })
+        })?;
+        if setup.serving().is_some() && guest.methods()?.tell_each.is_none() {
+            return Err(
+                "several `cells` need the method `tell_each`, which gets the rate of each user's own cell".into()
+            );
+        }
+        Ok(guest)
+    }
+
+    /// What a constructor's parameter `subbands` or `serving` is given. On the paper's problem it keeps its own default.
+    fn fact_of_problem(&self, key: &str, setup: &Setup) -> Option<Value> {
+        let (fact, is_extended) = match key {
+            _ if setup.option_keys().any(|given| given == key) => return None,
+            "subbands" => (setup.subbands().into(), setup.subbands() > 1),
+            "serving" => (
+                setup.serving().map_or_else(|| vec![0; setup.antennas().len()], <[_]>::to_vec).into(),
+                setup.serving().is_some(),
+            ),
+            _ => return None,
+        };
+        (is_extended || self.required.iter().any(|required| required == key)).then_some(fact)
     }
 }
 

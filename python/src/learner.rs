@@ -20,6 +20,9 @@ const NO_CHANNEL: &CStr =
 /// `seed` gives the draws of run 0 of a manifest with that seed. `frames` is the horizon that `horizon_decay` needs, and
 /// `only_user` runs one user alone, as its own device would. A pickled or copied learner goes on with the same numbers.
 ///
+/// With `subbands=n`, each user's covariances are [subband, tx, tx]. With `saves_power=True`, users may spend less than their
+/// full power, as energy efficiency needs.
+///
 /// `unit` is that of the rates that you tell: "nats" (the default), "bits" for bit/s/Hz, or the number that one nat is in
 /// your unit. `iwf0` gives one `RunWarning` when its rates keep fitting no channel in that unit.
 #[pyclass(module = "mxl", frozen)]

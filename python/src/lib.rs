@@ -1,6 +1,7 @@
 //! The extension module `mxl._mxl`. It converts and waits; every rule is the `mxl` crate's.
 
 mod arrays;
+mod cells;
 mod custom;
 mod errors;
 mod learner;
@@ -12,6 +13,8 @@ mod worker;
 /// The compiled part of mxl.
 #[pyo3::pymodule]
 mod _mxl {
+    #[pymodule_export]
+    use crate::cells::Cells;
     #[pymodule_export]
     use crate::learner::{Learner, restore_learner};
     #[pymodule_export]

@@ -8,8 +8,8 @@ use pyo3::prelude::*;
 use pyo3::types::{PyList, PyTuple, PyType};
 
 use crate::arrays;
-use crate::errors::raised;
-use crate::worker::wait_for;
+use crate::errors::{bad, raised, whole};
+use crate::worker::{Signals, wait_for};
 
 /// Operations of a rate. Below the first, releasing the GIL would cost more than it frees; past the second, a call
 /// takes long enough for Ctrl-C to matter.
@@ -25,19 +25,30 @@ const LONG: usize = 1 << 27;
 /// them, and the optimum is that of the best fixed covariances. Rates are in nats. `covariances` is one Hermitian matrix a user.
 ///
 /// With `weights`, which are cycled over the users, the objective is the weighted sum of the `user_rates`. Then `value`,
-/// `gradients`, `certificate` and `optimum` are of that objective.
+/// `gradients`, `certificate` and `optimum` are of that objective. With `circuit_power`, one number or a list, the objective
+/// is energy efficiency: the sum rate over Σ (circuit_power + tr Q_k), where tr Q_k may be below 1.
+///
+/// With `subbands`, each user has a covariance for each of so many equal runs of subcarriers, which are the last axis in front
+/// of the matrices. A user's covariances and gradients are then [subband, tx, tx], and the mean of the traces is its power.
 #[pyclass(module = "mxl", frozen)]
 pub struct Network {
     ensemble: Arc<Ensemble>,
     /// The gains of each network.
     networks: Vec<Vec<Matrix>>,
     weights: Option<Vec<f64>>,
+    circuit_power: Option<Vec<f64>>,
+    subbands: usize,
     outer: Vec<usize>,
     cost: usize,
 }
 
+pub fn cost_of(networks: &[Vec<Matrix>]) -> usize {
+    let own = |gain: &Matrix| gain.len().saturating_mul(gain.nrows() + gain.ncols());
+    networks.iter().flatten().map(own).fold(0, usize::saturating_add)
+}
+
 /// Does the work here, without the GIL, or on another thread, by its size.
-fn by_cost<T: Send + 'static>(
+pub fn by_cost<T: Send + 'static>(
     py: Python,
     cost: usize,
     work: impl FnOnce() -> mxl::Result<T> + Send + 'static,
@@ -57,34 +68,68 @@ fn blame(error: mxl::Error) -> mxl::Error {
     }
 }
 
+/// Asks a network or cells about these covariances.
+pub fn ask_at<P: Send + Sync + 'static, T: Send + 'static>(
+    problem: &Arc<P>,
+    cost: usize,
+    covariances: &Bound<PyAny>,
+    question: fn(&P, &[Matrix]) -> mxl::Result<T>,
+) -> PyResult<T> {
+    let matrices = arrays::covariances(covariances)?;
+    let problem = problem.clone();
+    by_cost(covariances.py(), cost, move || question(&problem, &matrices).map_err(blame))
+}
+
+/// Shows that it is looking for `what`, and can be interrupted.
+pub fn solve_with_gauge<T: Send + 'static>(
+    py: Python,
+    what: &str,
+    solve: impl FnOnce(&Signals) -> mxl::Result<T> + Send + 'static,
+) -> PyResult<T> {
+    let gauge = py.import("mxl._progress")?.getattr("Gauge")?.call1((what,))?;
+    let found = wait_for(py, &Arc::default(), Some(&gauge), solve);
+    gauge.call_method0("close")?;
+    found
+}
+
 impl Network {
     fn at<T: Send + 'static>(
         &self,
         covariances: &Bound<PyAny>,
-        work: fn(&Ensemble, &[Matrix]) -> mxl::Result<T>,
+        question: fn(&Ensemble, &[Matrix]) -> mxl::Result<T>,
     ) -> PyResult<T> {
-        let matrices = arrays::covariances(covariances)?;
-        let ensemble = self.ensemble.clone();
-        by_cost(covariances.py(), self.cost, move || work(&ensemble, &matrices).map_err(blame))
+        ask_at(&self.ensemble, self.cost, covariances, question)
     }
 }
 
 #[pymethods]
 impl Network {
     #[new]
-    #[pyo3(signature = (gains, weights = None))]
-    fn new(gains: &Bound<PyAny>, weights: Option<&Bound<PyAny>>) -> PyResult<Self> {
+    #[pyo3(signature = (gains, weights = None, circuit_power = None, subbands = None))]
+    fn new(
+        gains: &Bound<PyAny>,
+        weights: Option<&Bound<PyAny>>,
+        circuit_power: Option<&Bound<PyAny>>,
+        subbands: Option<&Bound<PyAny>>,
+    ) -> PyResult<Self> {
         let weights =
             weights.map(|weights| arrays::reals("weights", weights, "one weight for each user")).transpose()?;
-        let (outer, networks) = arrays::gains(gains)?;
-        let own = |gain: &Matrix| gain.len().saturating_mul(gain.nrows() + gain.ncols());
-        let cost = networks.iter().flatten().map(own).fold(0, usize::saturating_add);
-        let (ensemble, networks) = by_cost(gains.py(), cost, || Ok((Ensemble::new(&networks)?, networks)))?;
-        let ensemble = match &weights {
-            Some(weights) => ensemble.with_weights(weights).map_err(raised)?,
-            None => ensemble,
+        let circuit_power = circuit_power.map(|powers| arrays::real_or_reals("circuit_power", powers)).transpose()?;
+        let subbands = subbands.map_or(Ok(1), |subbands| whole("subbands", subbands))?;
+        let (outer, networks) = arrays::gains(gains, 2)?;
+        let cost = cost_of(&networks);
+        let subcarriers = outer.last().copied().unwrap_or(1);
+        let (ensemble, networks) = by_cost(gains.py(), cost, move || match subbands {
+            1 => Ok((Ensemble::new(&networks)?, networks)),
+            _ => Ok((Ensemble::in_subbands(&networks.chunks(subcarriers).collect::<Vec<_>>(), subbands)?, networks)),
+        })?;
+        let ensemble = match (&weights, &circuit_power) {
+            (Some(_), Some(_)) => return Err(bad("give either weights or circuit_power, not both".to_owned())),
+            (Some(weights), None) => ensemble.with_weights(weights).map_err(raised)?,
+            (None, Some(powers)) => ensemble.with_circuit_power(powers).map_err(raised)?,
+            (None, None) => ensemble,
         };
-        Ok(Self { ensemble: ensemble.into(), networks, weights, outer, cost })
+        Ok(Self { ensemble: ensemble.into(), networks, weights, circuit_power, subbands, outer, cost })
     }
 
     /// A copy of the gains, as they were given.
@@ -115,7 +160,7 @@ impl Network {
         self.at(covariances, Ensemble::sum_rate)
     }
 
-    /// The objective, which is the sum rate unless the network has weights.
+    /// The objective, which is the sum rate unless the network has weights or a circuit power.
     fn value(&self, covariances: &Bound<PyAny>) -> PyResult<f64> {
         self.at(covariances, Ensemble::value)
     }
@@ -137,7 +182,7 @@ impl Network {
         arrays::list(covariances.py(), &self.at(covariances, Ensemble::gradients)?)
     }
 
-    /// An upper bound on how far these covariances are below the optimum, in nats.
+    /// An upper bound on how far these covariances are below the optimum.
     fn certificate(&self, covariances: &Bound<PyAny>) -> PyResult<f64> {
         self.at(covariances, Ensemble::certificate)
     }
@@ -145,28 +190,31 @@ impl Network {
     /// The maximum of the objective, with its certificate and covariances.
     fn optimum<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
         let ensemble = self.ensemble.clone();
-        let gauge = py.import("mxl._progress")?.getattr("Gauge")?.call1(("the optimum",))?;
-        let best = wait_for(py, &Arc::default(), Some(&gauge), move |signals| {
+        let best = solve_with_gauge(py, "the optimum", move |signals| {
             internal::optimum(&ensemble, &|event| signals.hear(event))
-        });
-        gauge.call_method0("close")?;
-        let best = best?;
+        })?;
         let fields = (best.rate, best.certificate, arrays::list(py, &best.covariances)?, best.value);
         py.import("mxl._results")?.getattr("Optimum")?.call1(fields)
     }
 
     fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<(Bound<'py, PyType>, Bound<'py, PyTuple>)> {
-        Ok((py.get_type::<Self>(), (self.gains(py)?, &self.weights).into_pyobject(py)?))
+        Ok((
+            py.get_type::<Self>(),
+            (self.gains(py)?, &self.weights, &self.circuit_power, self.subbands).into_pyobject(py)?,
+        ))
     }
 
     fn __repr__(&self) -> String {
         let tx_antennas = self.tx_antennas();
         let users = if tx_antennas.len() == 1 { "1 user".to_owned() } else { format!("{} users", tx_antennas.len()) };
         let mean = if self.outer.is_empty() { String::new() } else { format!(", the mean over {:?}", self.outer) };
-        let weights = self.weights.as_ref().map_or(String::new(), |weights| format!(", weights {weights:?}"));
+        let mut problem = String::new();
+        problem.extend(self.weights.as_ref().map(|weights| format!(", weights {weights:?}")));
+        problem.extend(self.circuit_power.as_ref().map(|powers| format!(", circuit_power {powers:?}")));
+        problem.extend((self.subbands > 1).then(|| format!(", {} subbands", self.subbands)));
         let axes = ["", "frame or subcarrier, ", "frame, subcarrier, "][self.outer.len()];
         format!(
-            "<mxl.Network: {users}, rx_antennas {}, tx_antennas {tx_antennas:?}{weights}{mean}; read as [user, {axes}rx, tx]>",
+            "<mxl.Network: {users}, rx_antennas {}, tx_antennas {tx_antennas:?}{problem}{mean}; read as [user, {axes}rx, tx]>",
             self.rx_antennas()
         )
     }
