@@ -1,6 +1,8 @@
 """Time and peak memory of whole commands, as the tables of docs/performance.md. For Linux.
 
-usage: python3 benches/scaling.py target/release/mxl
+usage: python3 benches/scaling.py target/release/mxl [problems]
+
+With `problems` it gives only the rows of cells, subbands and energy efficiency.
 """
 
 import json
@@ -47,8 +49,7 @@ def row(name: str, base: Cost, other: Cost, work: float = 1) -> None:
     print(f"| {name} | {cells[0]} | {cells[1]} | {other[0] / base[0] / work:.3g} |", flush=True)
 
 
-def main() -> None:
-    print("| From → to | From | To | Ratio of times |\n|---|---|---|---|")
+def sum_rate() -> None:
     usual = {size: run(size) for size in SIZES}
     for size in SIZES:
         row(f"{size}: `mxl0+` → `mxl0-auto`", usual[size], run(size, "mxl0-auto"))
@@ -65,5 +66,30 @@ def main() -> None:
     row("tiny, 10 frames: 10,000 → 100,000 runs", fewer, more)
 
 
+def cells(count: int, users: int, kind: str = "mxl0-auto", frames: int = 20_000) -> Cost:
+    network = {"cells": count, "users": users, "rx_antennas": 4, "tx_antennas": 2}
+    channel = {"model": "rayleigh", "cross_db": -20}
+    keys: dict[str, Any] = {"network": network, "channel": channel, "frames": frames, "checkpoints_per_decade": 1}
+    return run("tiny", algorithms=[{"kind": kind}], **keys)
+
+
+def other_problems() -> None:
+    for kind in ("mxl0-auto", "iwf0", "iwf", "swf", "iwmmse"):
+        frames = 20_000 if kind in ("mxl0-auto", "iwf0", "iwf") else 1000
+        name = f"`{kind}`, 42 users: 1 → 21 cells; ratio over 2C"
+        row(name, cells(1, 42, kind, frames), cells(21, 42, kind, frames), work=42)
+    name = "21 → 210 cells of two users; ratio per link"
+    row(name, cells(21, 42, frames=1000), cells(210, 420, frames=1000), work=100)
+    bands: list[dict[str, Any]] = [{"channel": {"model": "cost2100", "subcarriers": count}, "subbands": count} for count in (8, 80)]
+    fewer, more = [run("medium", "mxl0-auto", frames=5000, **band) for band in bands]
+    row("medium: 8 → 80 subbands", fewer, more)
+    efficient: dict[str, Any] = {"objective": {"kind": "energy-efficiency", "circuit_power": 0.1}, "frames": 50_000}
+    fewer, more = [run("medium", "mxl0-auto", users=users, **efficient) for users in (20, 200)]
+    row("medium, energy efficiency: 20 → 200 users", fewer, more)
+
+
 if __name__ == "__main__":
-    main()
+    print("| From → to | From | To | Ratio of times |\n|---|---|---|---|")
+    if sys.argv[2:] != ["problems"]:
+        sum_rate()
+    other_problems()
