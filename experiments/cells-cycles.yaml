@@ -10,12 +10,12 @@ channel: {model: rayleigh, snr_db: 20, cross_db: 10}
 algorithms:
   - {kind: iwf, label: IWF}
   - {kind: swf, label: SWF}
-  - {kind: mxl, label: MXL, tuning: {runs: 12}, frames: 1000}
-  - {kind: mxl0, label: MXL0, tuning: {runs: 12}}
-  - {kind: mxl0+, label: MXL0+, tuning: {runs: 12}}
+  - {kind: mxl, label: MXL, tuning: best, frames: 1000}
+  - {kind: mxl0, label: MXL0, tuning: best}
+  - {kind: mxl0+, label: MXL0+, tuning: best}
   - {kind: mxl0-auto, label: MXL0-auto}
   - {kind: mxl0-robust, label: MXL0-robust}
   - {kind: iwf0, label: IWF0}
 figures: [{name: cycles, of: last, statistic: mean, band: [0.5, 0.5]}]
 table: {statistic: mean}
-quick: {runs: 2, algorithms.*.frames: 30, algorithms.MXL.tuning.runs: 1, algorithms.MXL0.tuning.runs: 1, algorithms.MXL0+.tuning.runs: 1}
+quick: {runs: 2, algorithms.*.frames: 30, algorithms.MXL.tuning: {runs: 1}, algorithms.MXL0.tuning: {runs: 1}, algorithms.MXL0+.tuning: {runs: 1}}

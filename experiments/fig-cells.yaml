@@ -11,9 +11,9 @@ channel: {model: rayleigh, snr_db: 10, cross_db: -10}
 algorithms:
   - {kind: iwf, label: IWF, frames: 1200}
   - {kind: swf, label: SWF, frames: 1200}
-  - {kind: mxl, label: MXL, tuning: {runs: 12}, frames: 300}
-  - {kind: mxl0, label: MXL0, tuning: {runs: 12}}
-  - {kind: mxl0+, label: MXL0+, tuning: {runs: 12}}
+  - {kind: mxl, label: MXL, tuning: best, frames: 300}
+  - {kind: mxl0, label: MXL0, tuning: best}
+  - {kind: mxl0+, label: MXL0+, tuning: best}
   - {kind: mxl0-auto, label: MXL0-auto}
   - {kind: mxl0-robust, label: MXL0-robust}
   - {kind: iwf0, label: IWF0}
@@ -36,4 +36,4 @@ figures:
     statistic: mean
     baselines: true
 table: {name: cells, statistic: mean}
-quick: {runs: 2, algorithms.*.frames: 30, algorithms.MXL.tuning.runs: 1, algorithms.MXL0.tuning.runs: 1, algorithms.MXL0+.tuning.runs: 1}
+quick: {runs: 2, algorithms.*.frames: 30, algorithms.MXL.tuning: {runs: 1}, algorithms.MXL0.tuning: {runs: 1}, algorithms.MXL0+.tuning: {runs: 1}}
