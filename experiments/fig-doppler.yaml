@@ -1,6 +1,6 @@
 # yaml-language-server: $schema=../schema/manifest.json
 description: >-
-  The gap to the best fixed profile on correlated channels, from static to a fresh one each frame.
+  The gap to the best fixed covariances on correlated channels, from static to a fresh one each frame.
 seed: 1
 runs: 16
 frames: 9600  # 300·D

@@ -1,6 +1,6 @@
 # yaml-language-server: $schema=../schema/manifest.json
 description: >-
-  The gap to the best fixed profile on COST 2100, for users who stand, walk and drive.
+  The gap to the best fixed covariances on COST 2100, for users who stand, walk and drive.
 seed: 1
 runs: 16
 frames: 9600  # 300·D

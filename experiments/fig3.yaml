@@ -1,5 +1,5 @@
 # yaml-language-server: $schema=../schema/manifest.json
-description: Figure 3, the ergodic gap with constant steps, which are from tuning/tune-fig3.yaml.
+description: Figure 3, the averaged iterate's gap with constant steps, which are from tuning/tune-fig3.yaml.
 seed: 1
 runs: 8
 frames: 1000000

@@ -2,7 +2,7 @@
 description: >-
   Every algorithm on eight ray-traced users in Ottawa, from T. N. Ha, D. Romero and R. López-Valcarce (MIT licence,
   github.com/TienNgocHa/beam_training). The files are not bundled: put one CSV for each user into experiments/ottawa,
-  or point to them with --set channel.path=FOLDER/*.csv. The steps are the best of nine settings by the ergodic gap,
+  or point to them with --set channel.path=FOLDER/*.csv. The steps are the best of nine settings by the averaged iterate's gap,
   and tuning/tune-ottawa.yaml finds steps and radii within a factor of two of them.
 seed: 1
 runs: 8

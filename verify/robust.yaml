@@ -1,7 +1,7 @@
 # yaml-language-server: $schema=../schema/claim.json
 statement: >-
   On one Kronecker network, with four users at 0 dB, correlations of 0.7, and a Doppler shift times frame length of 0.035,
-  mxl0-robust transmits within 0.04 of the best fixed profile after 300·D frames. Neither MXL0+, tuned for
+  mxl0-robust transmits within 0.04 of the best fixed covariances after 300·D frames. Neither MXL0+, tuned for
   this channel, nor our other two learners do. This claim is ours, not the paper's.
 expected: holds
 checks:

@@ -1,6 +1,6 @@
 # yaml-language-server: $schema=../schema/claim.json
 statement: >-
-  Under each theorem's schedule, the ergodic gap attains the theorem's order: T^(−1/4) for MXL0, with a δ above Theorem
+  Under each theorem's schedule, the averaged iterate's gap attains the theorem's order: T^(−1/4) for MXL0, with a δ above Theorem
   2's limit, and T^(−1/2) for MXL0+, AMXL0+ and UCD (Theorems 4 and 5); with steps 1/√t, it falls at least as fast as
   log T/√T. The slope is the schedule's, not the method's: exact gradients have it too, MXL0+ has −1/4 on the schedule
   of MXL0, and MXL0 has −1/2 on another. `regret` tells the methods apart.

@@ -1,6 +1,6 @@
 # yaml-language-server: $schema=../schema/claim.json
 statement: >-
-  On this network, at x = 3.5 and 4 measured deviations, the upper tails of Lemma C.1's sum and of the ergodic gap are
+  On this network, at x = 3.5 and 4 measured deviations, the upper tails of Lemma C.1's sum and of the averaged iterate's gap are
   under the Gaussian exp(−x²/2). This measures their shape, and is no theorem: it is false on some other networks, which
   refutes nothing in the paper. Both estimators meet it, and so does a learner that never moves. `freedman` checks a
   bound that is a theorem.

@@ -59,7 +59,7 @@ impl Measure {
         match self {
             Self::Average => {
                 "the sum rate at the averaged iterate, which is the average of all the covariances that a method has \
-                 held so far. It is also called the ergodic average"
+                 held so far"
             }
             Self::Last => {
                 "the sum rate at a method's latest covariances, without the perturbation by which it explores"
@@ -74,7 +74,7 @@ impl Measure {
     /// Its name on an axis or in a legend.
     pub(crate) fn phrase(self) -> &'static str {
         match self {
-            Self::Average => "ergodic average",
+            Self::Average => "averaged iterate",
             Self::Last => "last iterate",
             Self::Transmitted => "transmitted",
             Self::Mean => "mean over all frames",

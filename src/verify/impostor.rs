@@ -16,7 +16,7 @@ pub struct Impostors {
     /// MXL without noise, on the same step and with the same users active.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub exact_gradients: Option<Verdict>,
-    /// MXL0+ for MXL0, and MXL0 for the learners with a callback, on the same schedules.
+    /// MXL0+ for MXL0, and MXL0 for the learners that subtract the previous rate, on the same schedules.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub other_estimator: Option<Verdict>,
     /// The method itself, which transmits and never updates.

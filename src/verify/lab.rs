@@ -137,7 +137,7 @@ pub fn learnable(gains: Vec<Matrix>) -> Result<StaticInstance> {
 fn with_something_to_learn(instance: Instance) -> Result<Instance> {
     require!(
         instance.initial_gap() > 1e-7,
-        "the uniform profile is already optimal on this channel, so there is nothing to learn"
+        "the uniform covariances are already optimal on this channel, so there is nothing to learn"
     );
     Ok(instance)
 }

@@ -47,7 +47,7 @@ fn report_draws_the_same_again_and_follows_an_edited_figure() {
         sandbox.read("o/manifest.resolved.yaml").replace("y: relative_gap", "y: gap"),
     );
     sandbox.ok("report o");
-    assert!(sandbox.read("o/a.svg").contains("Gap, ergodic average (nats)"));
+    assert!(sandbox.read("o/a.svg").contains("Gap, averaged iterate (nats)"));
 }
 
 #[test]

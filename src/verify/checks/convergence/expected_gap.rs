@@ -38,7 +38,7 @@ impl ExpectedGap {
             let finding =
                 Finding::under(format!("mean gap at T = {frames}, against {theorem}(a)"), Estimate::mean(gaps), gap);
             Ok(if gap > instance.initial_gap() {
-                finding.note("This bound is above the gap of the uniform profile.")
+                finding.note("This bound is above the gap of the uniform covariances.")
             } else {
                 finding
             })
@@ -84,7 +84,7 @@ impl ExpectedGap {
             let descending = lab.repeat("control", self.runs, gap)?;
             evidence.control("wrong sign", test(frames, edition, &descending)?);
         }
-        evidence.chart(Axis::new("Horizon T (frames)", true), "Mean ergodic gap (nats)");
+        evidence.chart(Axis::new("Horizon T (frames)", true), "Mean gap, averaged iterate (nats)");
         evidence.plot(self.algorithm.name(), Style::of_kind(self.algorithm.kind(), 0), means);
         evidence.plot("uniform", Style::reference(0), bounds.iter().map(|&(x, _)| (x, instance.initial_gap().into())));
         evidence.plot(if self.printed { "printed bound" } else { "bound" }, Style::reference(1), bounds);

@@ -15,7 +15,7 @@ use crate::verify::{Estimate, Evidence, Finding, Lab, Runs, StaticInstance, Watc
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct DecayingNorm {
-    /// A learner with a callback, whose radius decays no faster than its step.
+    /// A learner that subtracts the previous rate, and whose radius decays no faster than its step.
     algorithm: Algorithm,
     /// A run has 10^decades frames.
     #[schemars(range(min = 3, max = 9))]
