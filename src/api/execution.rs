@@ -12,9 +12,10 @@ use crate::experiment::runs::execute::{Shard, Work};
 use crate::experiment::store::{Reason, RunStore};
 use crate::experiment::tuning::stage::TuningStage;
 use crate::experiment::{Folder, Job, Plan, Provenance, Results};
+use crate::input::paths;
 use crate::progress::Progress;
 use crate::seed::Seed;
-use crate::warning::Note;
+use crate::warning::{Note, Warning, WarningKind};
 
 /// A sweep can have thousands of channels, and only so many are described.
 const MOST_CHANNELS: usize = 12;
@@ -72,10 +73,16 @@ impl Execution {
                 .collect::<Vec<_>>()
         };
         let learners: BTreeSet<String> = self.plan.jobs.iter().filter_map(Job::learner_note).collect();
+        let manifest = &self.plan.manifest;
+        let names = [&manifest.name, &manifest.table.name]
+            .into_iter()
+            .chain(manifest.figures.iter().map(|figure| &figure.name));
+        let unportable = names.filter_map(|name| paths::fault_on_windows(name)).filter(|_| self.folder.is_some());
         let mut said = HashSet::new();
         distinct
             .flat_map(notes)
             .chain(learners.into_iter().map(Note::Remark))
+            .chain(unportable.map(|fault| Note::Warning(Warning::new(WarningKind::Output, fault))))
             .filter(|note| said.insert(note.clone()))
             .collect()
     }

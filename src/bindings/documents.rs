@@ -5,10 +5,10 @@ use std::path::PathBuf;
 use serde_json::Value;
 
 use crate::api::{Claim, Experiment};
-use crate::error::{Result, require};
+use crate::error::Result;
 use crate::experiment::Document;
 use crate::experiment::manifest::bundled;
-use crate::input::{paths, suggestion};
+use crate::input::paths;
 
 /// A manifest or a claim as the caller has it.
 pub enum DocumentSource {
@@ -20,21 +20,10 @@ pub enum DocumentSource {
 
 impl DocumentSource {
     fn document(self, what: &str, folder: &str) -> Result<Document> {
-        let path = match self {
-            Self::Keys(value) => return Ok(Document { value, path: what.into() }),
-            Self::Name(path) => paths::with_home(path),
-        };
-        let name = path.to_string_lossy();
-        let names = || bundled::under(folder).map(|(name, _)| name);
-        if names().any(|own| own == name) {
-            return bundled::document(folder, &name);
+        match self {
+            Self::Keys(value) => Ok(Document { value, path: what.into() }),
+            Self::Name(path) => bundled::or_file(folder, what, &paths::with_home(path)),
         }
-        require!(
-            path.exists() || name.contains(['.', '/']),
-            "`{name}` is neither a bundled {what} nor a file; {}",
-            suggestion(&name, names())
-        );
-        Document::open(&path)
     }
 }
 

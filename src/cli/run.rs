@@ -7,15 +7,18 @@ use super::{Overrides, Success, Threads, heartbeat, hypotheses, print, remark};
 use crate::api::execution::Execution;
 use crate::api::{Experiment, publish};
 use crate::error::{Result, require};
+use crate::experiment::manifest::bundled;
 use crate::experiment::plan::job::Search;
 use crate::experiment::results::table;
 use crate::experiment::runs::execute::Shard;
 use crate::experiment::{Folder, Manifest, Results};
+use crate::input::paths;
 use crate::report::tables::{MOST_LINES, Tables};
 use crate::{report, warning};
 
 #[derive(clap::Args)]
 pub struct RunArguments {
+    /// A YAML file, or the name of a bundled manifest such as quickstart
     #[arg(required = true, value_name = "MANIFEST")]
     manifests: Vec<PathBuf>,
     /// The output folder; with several manifests, their parent [default: results/NAME]
@@ -49,6 +52,14 @@ pub fn default_folder(name: &str) -> PathBuf {
     Path::new("results").join(name)
 }
 
+/// The manifest in this file, or else the bundled one of this name.
+pub fn experiment_at(path: &Path) -> Result<Experiment> {
+    if path.is_file() {
+        return Experiment::open(path);
+    }
+    bundled::or_file("experiments", "manifest", path).map(Experiment::new)
+}
+
 impl RunArguments {
     fn folder(&self, name: &str) -> PathBuf {
         match &self.out {
@@ -59,12 +70,7 @@ impl RunArguments {
     }
 
     fn prepare(&self, path: &Path) -> Result<Execution> {
-        let name = path.to_string_lossy();
-        require!(
-            path.exists() || Experiment::bundled(&name).is_err(),
-            "{name}: there is no such file; `mxl init` writes the bundled manifest as experiments/{name}.yaml"
-        );
-        let experiment = Experiment::open(path)?.force(self.force).threads(self.threads.count());
+        let experiment = experiment_at(path)?.force(self.force).threads(self.threads.count());
         let experiment = if self.quick { experiment.quick()? } else { experiment };
         let experiment = self.overrides.apply(experiment, |experiment, key, value| experiment.set(key, value))?;
         let mut execution = experiment.prepare(|name| Some(self.folder(name)))?;
@@ -81,7 +87,7 @@ pub fn run(arguments: &RunArguments) -> Result<Success> {
         let execution = arguments.prepare(path)?;
         let name = &execution.plan.manifest.name;
         require!(
-            executions.iter().all(|earlier| earlier.plan.manifest.name != *name),
+            executions.iter().all(|earlier| !paths::is_same_name(&earlier.plan.manifest.name, name)),
             "{}: an earlier manifest is called `{name}` too, and they would share a folder; give each its own `name`",
             path.display()
         );

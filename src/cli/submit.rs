@@ -4,7 +4,6 @@ use std::path::{Path, PathBuf};
 
 use super::run::default_folder;
 use super::{Overrides, Success, heartbeat, print, remark, sbatch};
-use crate::api::Experiment;
 use crate::digest::digest;
 use crate::error::{Error, Result, bad};
 use crate::experiment::Folder;
@@ -41,7 +40,7 @@ const TASK_LOG: Log = Log { pattern: "%A_%a", variables: "${SLURM_ARRAY_JOB_ID}_
 const ASSEMBLY_LOG: Log = Log { pattern: "%j", variables: "$SLURM_JOB_ID" };
 
 pub fn submit(arguments: &SubmitArguments, launcher: Option<Vec<PathBuf>>) -> Result<Success> {
-    let experiment = Experiment::open(&arguments.manifest)?;
+    let experiment = super::run::experiment_at(&arguments.manifest)?;
     let experiment = arguments.overrides.apply(experiment, |experiment, key, value| experiment.set(key, value))?;
     let out = |name: &str| arguments.out.clone().unwrap_or_else(|| default_folder(name));
     let execution = experiment.prepare(|name| Some(out(name)))?;

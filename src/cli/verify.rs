@@ -9,7 +9,7 @@ use crate::api::{self, Claim};
 use crate::error::{Result, require};
 use crate::experiment::manifest::bundled;
 use crate::experiment::{Folder, Provenance};
-use crate::input::suggestion;
+use crate::input::{paths, suggestion};
 use crate::report::PAGE;
 use crate::report::text::aligned;
 use crate::verify::claim::{CheckedClaim, MOST_INTERVALS, Report};
@@ -89,7 +89,7 @@ fn claims(arguments: &VerifyArguments) -> Result<Vec<CheckedClaim>> {
             let claim = if arguments.full { claim.full()? } else { claim };
             let claim = arguments.overrides.apply(claim, |claim, key, value| claim.set(key, value))?.prepare()?;
             require!(
-                claims.iter().all(|other| other.spec.id != claim.spec.id),
+                claims.iter().all(|other| !paths::is_same_name(&other.spec.id, &claim.spec.id)),
                 "{name}: the claim `{}` is given twice",
                 claim.spec.id
             );

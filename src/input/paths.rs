@@ -137,5 +137,34 @@ pub fn check_file_name(name: &str) -> Result<()> {
         "{:?} cannot name a file; use 1 to 120 characters, without / \\ or : and with no dot in front",
         shortened(name)
     );
-    Ok(())
+    match fault_on_windows(name) {
+        Some(fault) if cfg!(windows) => Err(bad!("{fault}")),
+        _ => Ok(()),
+    }
+}
+
+/// Says why Windows cannot give a file this name, if it cannot. Other systems can, and so they only warn.
+pub fn fault_on_windows(name: &str) -> Option<String> {
+    let stem = name.split('.').next().unwrap_or(name).trim_end().to_lowercase();
+    let is_port = |prefix: &str| {
+        stem.strip_prefix(prefix).is_some_and(|rest| rest.chars().count() == 1 && "0123456789¹²³".contains(rest))
+    };
+    let cause = if name.contains(['<', '>', '"', '|', '?', '*']) {
+        "it has one of < > \" | ? *"
+    } else if name.ends_with(['.', ' ']) {
+        "it ends in a dot or a space"
+    } else if ["con", "prn", "aux", "nul", "conin$", "conout$"].contains(&stem.as_str())
+        || is_port("com")
+        || is_port("lpt")
+    {
+        "that is the name of a device"
+    } else {
+        return None;
+    };
+    Some(format!("{:?} cannot name a file on Windows, as {cause}; choose another name", shortened(name)))
+}
+
+/// Whether two names would be one file. Windows and macOS do not tell `Study` from `study`.
+pub fn is_same_name(first: &str, second: &str) -> bool {
+    first == second || (cfg!(any(windows, target_os = "macos")) && first.to_lowercase() == second.to_lowercase())
 }

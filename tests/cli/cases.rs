@@ -1,7 +1,5 @@
 //! Inputs in the forms that researchers have. The figures come from an independent solver.
 
-use std::os::unix::ffi::OsStrExt;
-
 use crate::sandbox::{PROGRAM, Reply, Sandbox, assert_close, json, project, reply};
 
 const RAGGED: &str = "trace.mat --variable trace.csi --axes frame,tx,rx,subcarrier";
@@ -138,12 +136,8 @@ fn hints_give_the_right_answer_as_flags_and_in_a_manifest() {
     ] {
         let sandbox = case(folder);
         for hint in [sandbox.expect(2, &format!("solve {file}")), sandbox.ok(&format!("inspect {file}"))] {
-            let line = format!("\"$0\" solve {file} --json {}", hinted(&hint, "as flags:").unwrap());
-            assert_close(
-                &json(&reply(sandbox.command("sh").args(["-c", &line, PROGRAM])).stdout)["optimum"],
-                optimum,
-                1e-6,
-            );
+            let line = format!("solve {file} --json {}", hinted(&hint, "as flags:").unwrap());
+            assert_close(&json(&sandbox.in_a_shell(&line).stdout)["optimum"], optimum, 1e-6);
             let text = hint.stdout + &hint.stderr;
             let keys = text.split("in a manifest:").nth(1).unwrap().lines().take_while(|line| line.starts_with(' '));
             let keys: String = keys.map(|line| format!("  {}\n", line.trim())).collect();
@@ -184,7 +178,8 @@ fn manifests_as_people_write_them_run() {
     }
     for (folder, optimum) in [("home-path", 5.5606144), ("per-user-power", 14.9286337)] {
         let sandbox = case(folder);
-        let ran = reply(sandbox.command(PROGRAM).args(["run", "m.yaml", "--out=~/o"]).env("HOME", sandbox.path("")));
+        let home = ["HOME", "USERPROFILE"].map(|variable| (variable, sandbox.path("")));
+        let ran = reply(sandbox.command(PROGRAM).args(["run", "m.yaml", "--out=~/o"]).envs(home));
         assert_eq!(ran.code, 0, "{}", ran.stderr);
         assert_close(&sandbox.runs("o")[0]["optimum"], optimum, 1e-6);
         sandbox.ok("run o/manifest.resolved.yaml --out o").says("0 to compute");
@@ -224,8 +219,11 @@ fn each_run_draws_its_own_users_whatever_the_other_runs() {
     assert_eq!(json(&solved.stdout)["optimum"], sandbox.runs("o")[0]["optimum"]);
 }
 
+/// Windows and macOS have no such names.
+#[cfg(target_os = "linux")]
 #[test]
 fn names_that_are_no_utf8_are_names_too() {
+    use std::os::unix::ffi::OsStrExt;
     let sandbox = Sandbox::new();
     let folder = sandbox.path("").join(std::ffi::OsStr::from_bytes(b"donn\xe9es"));
     std::fs::create_dir(&folder).unwrap();

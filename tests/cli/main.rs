@@ -14,6 +14,8 @@ mod run;
 mod sandbox;
 mod setup;
 mod shown;
+// Slurm and its stand-in, a shell script, need Unix.
+#[cfg(unix)]
 mod submit;
 mod sweeps;
 mod tuning;

@@ -21,6 +21,11 @@ pub fn project(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
 }
 
+/// A text file of the project, whichever line ends the checkout has.
+pub fn project_text(path: &str) -> String {
+    fs::read_to_string(project(path)).unwrap().replace("\r\n", "\n")
+}
+
 /// An empty working folder.
 pub struct Sandbox(tempfile::TempDir);
 
@@ -69,6 +74,19 @@ impl Sandbox {
 
     pub fn call(&self, arguments: &[&str]) -> Reply {
         reply(self.command(PROGRAM).args(arguments))
+    }
+
+    /// The system's shell splits `line` into the arguments.
+    #[cfg(unix)]
+    pub fn in_a_shell(&self, line: &str) -> Reply {
+        reply(self.command("sh").args(["-c", &format!("\"$0\" {line}"), PROGRAM]))
+    }
+
+    /// On Windows a program splits its own command line.
+    #[cfg(windows)]
+    pub fn in_a_shell(&self, line: &str) -> Reply {
+        use std::os::windows::process::CommandExt;
+        reply(self.command(PROGRAM).raw_arg(line))
     }
 
     /// The words of `line` are the arguments.

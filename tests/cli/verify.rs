@@ -2,7 +2,7 @@ use crate::sandbox::{SMALL, Sandbox, json, project};
 
 /// The examples of docs/claims.md: a claim of each of the kinds `regret` and `slopes`.
 fn documented(kind: &str) -> String {
-    let page = std::fs::read_to_string(project("docs/claims.md")).unwrap();
+    let page = crate::sandbox::project_text("docs/claims.md");
     let mut blocks = page.split("```yaml").map(|block| block.split("```").next().unwrap());
     blocks.find(|block| block.contains(&format!("- kind: {kind}"))).unwrap().to_owned()
 }

@@ -3,10 +3,11 @@
 //! An installed program carries them. One that `cargo run` builds reads them from its checkout, so that editing them
 //! costs no compile.
 
+use std::path::Path;
 use std::sync::LazyLock;
 
 use super::document::Document;
-use crate::error::{Result, bad};
+use crate::error::{Result, bad, require};
 use crate::input::suggestion;
 
 const EMBEDDED: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/bundled.rs"));
@@ -35,4 +36,19 @@ pub fn document(folder: &str, name: &str) -> Result<Document> {
     let unknown = || bad!("`{name}` is not bundled; {}", suggestion(name, under(folder).map(|(own, _)| own)));
     let (_, text) = under(folder).find(|(own, _)| *own == name).ok_or_else(unknown)?;
     Document::parse(text, format!("{}.yaml", name.rsplit('/').next().unwrap_or(name)).as_ref())
+}
+
+/// The bundled manifest of this name, or else the file. `what` says what the folder holds.
+pub fn or_file(folder: &str, what: &str, path: &Path) -> Result<Document> {
+    let name = path.to_string_lossy();
+    let names = || under(folder).map(|(own, _)| own);
+    if names().any(|own| own == name) {
+        return document(folder, &name);
+    }
+    require!(
+        path.exists() || name.contains(['.', '/', '\\']),
+        "`{name}` is neither a bundled {what} nor a file; {}",
+        suggestion(&name, names())
+    );
+    Document::open(path)
 }
