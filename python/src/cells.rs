@@ -7,14 +7,15 @@ use numpy::PyArray1;
 use pyo3::prelude::*;
 use pyo3::types::{PyList, PyTuple, PyType};
 
-use crate::arrays;
 use crate::errors::{bad, whole};
 use crate::network::{ask_at, by_cost, cost_of, solve_with_gauge};
+use crate::{arrays, values};
 
 /// Cells that compete. Each base station decodes its own users, and hears the users of the other cells as noise.
 ///
-/// `gains` is a list with one array-like [cell, rx, tx] for each user: its gain matrix to each base station. With axes for
-/// subcarriers in front of those, rates and gradients are means over them. `serving` lists each user's cell. Without it,
+/// `gains` is a list with one array-like [cell, rx, tx] for each user: its gain matrix to each base station. With
+/// [subcarrier, cell, rx, tx], rates and gradients are means over the subcarriers.
+/// `serving` lists each user's cell. Without it,
 /// user k of K belongs to cell ⌊kC/K⌋. Rates are in nats, and `covariances` is one Hermitian matrix a user.
 #[pyclass(module = "mxl", frozen)]
 pub struct Cells {
@@ -40,7 +41,8 @@ impl Cells {
             *outer.last().ok_or_else(|| bad("gains: expected an array [cell, rx, tx] for each user".to_owned()))?;
         let cost = cost_of(&stations);
         let build = move || Ok((internal::cells(&stations, count, serving.as_deref())?, stations));
-        let (cells, stations) = by_cost(gains.py(), cost, build)?;
+        let ((cells, warnings), stations) = by_cost(gains.py(), cost, build)?;
+        gains.py().import("mxl._study")?.getattr("warn")?.call1((values::object(gains.py(), &warnings)?,))?;
         Ok(Self { cells: cells.into(), stations, outer, cost })
     }
 

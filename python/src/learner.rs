@@ -87,7 +87,7 @@ impl Learner {
         self.update(rate.py(), |learner| learner.tell(number))
     }
 
-    /// Like `tell`, with each user's own rate.
+    /// Like `tell`, with one number for each user: its individual rate, or with cells the rate of its own cell.
     fn tell_each(&self, rates: &Bound<PyAny>) -> PyResult<()> {
         let numbers = arrays::reals("rates", rates, "one rate for each user")?;
         self.update(rates.py(), |learner| learner.tell_each(&numbers))

@@ -203,6 +203,6 @@ def test_weights_change_the_objective_and_survive_a_pickle():
     assert weighted.value(best.covariances) == pytest.approx(best.value)
     assert weighted.gradients(best.covariances)[1] == pytest.approx(4 / 6 + 4 / 5)
     assert plain.optimum().value == plain.optimum().rate
-    for weights in ([-1, 1], [0, 0], [], [1j, 1], "ab", [[1, 2], [3, 4]]):
+    for weights in ([-1, 1], [0, 0], [], [1j, 1], "ab", [[1, 2], [3, 4]], [1] * 99):
         with pytest.raises(ValueError, match="weights"):
             mxl.Network(gains, weights=weights)

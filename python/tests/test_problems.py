@@ -55,6 +55,10 @@ def test_cells_agree_with_numpy_and_with_a_manifest():
     expected = log_det(at_station, found.covariances) - log_det(at_station[1:2], found.covariances[1:2])
     assert cells.cell_rates(found.covariances)[1] == pytest.approx(expected)
     assert mxl.Cells(gains).serving == [0, 0, 1]
+    with pytest.raises(ValueError, match="user 0 .* a trace of at most 1"):
+        cells.nash_gap([2 * own for own in cells.uniform()])
+    with pytest.warns(mxl.RunWarning, match="cell 1 of 2 has no user"):
+        mxl.Cells(gains, [0, 0, 0])
 
     channel = {"model": "inline", "users": gains, "axes": ["cell", "rx", "tx"], "serving": [1, 0, 1]}
     results = mxl.run({"channel": channel, "frames": 100, "algorithms": [{"kind": "iwf"}]}, progress=False)

@@ -25,9 +25,12 @@ pub fn optimum(ensemble: &Ensemble, callback: &Callback) -> Result<Optimum> {
     ensemble.optimum_with(Progress(&|_| monitor.advance(0, 0)))
 }
 
-/// As [`Cells::on_band`], from the gains at each base station, subcarrier after subcarrier.
-pub fn cells(stations: &[Vec<Matrix>], cells: usize, serving: Option<&[usize]>) -> Result<Cells> {
-    Cells::with_any_serving(&stations.chunks(cells).collect::<Vec<_>>(), serving)
+/// As [`Cells::on_band`], from the gains at each base station, subcarrier after subcarrier. It also gives the warnings.
+pub fn cells(stations: &[Vec<Matrix>], cells: usize, serving: Option<&[usize]>) -> Result<(Cells, Value)> {
+    let cells = Cells::with_any_serving(&stations.chunks(cells).collect::<Vec<_>>(), serving)?;
+    let note = cells.warning_of_empty_cells().map(Note::channel_warning);
+    let warnings: Vec<_> = note.iter().filter_map(Note::as_warning).collect();
+    Ok((cells, serde_json::json!(warnings)))
 }
 
 /// As [`Cells::equilibrium`], with a callback that may cancel.

@@ -13,6 +13,7 @@ use crate::error::{Result, bad, require};
 use crate::limits;
 use crate::network::Association;
 use crate::seed::Seed;
+use crate::warning::Note;
 
 const ONLY_STILL: &str =
     "several `cells` do not work with a channel that moves, since the Nash gap is that of one channel";
@@ -162,6 +163,8 @@ impl Source {
         if !notes.is_empty() {
             notes.extend(power.warning(level_db));
         }
+        let empty_cells = association.as_ref().and_then(|association| association.warning_of_empty_cells());
+        notes.extend(empty_cells.map(Note::channel_warning));
         Ok(Self {
             realisations: supplied.available(),
             origin: Origin::Supplied(supplied, power.clone()),

@@ -23,11 +23,12 @@ impl Association {
         let serving = serving.map_or_else(|| (0..users).map(|user| user * cells / users).collect(), <[_]>::to_vec);
         require!(
             serving.len() == users,
-            "serving: it lists {} cells; expected one for each of the {users} users",
+            "serving: it has {} entries; expected one for each of the {users} users",
             serving.len()
         );
         let mut members = vec![Vec::new(); cells];
         for (user, &cell) in serving.iter().enumerate() {
+            require!(cell == 0 || cells > 1, "serving[{user}]: found {cell}, but the channel has no axis `cell`");
             require!(cell < cells, "serving[{user}]: found {cell}; the cells are 0 to {}", cells - 1);
             members[cell].push(user);
         }
@@ -36,6 +37,15 @@ impl Association {
 
     pub fn cells(&self) -> usize {
         self.members.len()
+    }
+
+    /// A cell without users is allowed, but more often the sign of an axis that was misread.
+    pub fn warning_of_empty_cells(&self) -> Option<String> {
+        let first = self.members.iter().position(Vec::is_empty)?;
+        Some(format!(
+            "cell {first} of {} has no user; check `serving`, and which axis was read as the cells",
+            self.cells()
+        ))
     }
 
     /// A channel has the antennas of all base stations one below another. These are the rows of one of them.

@@ -8,7 +8,7 @@ use super::game::Game;
 use super::objective::Objective;
 use crate::error::{Result, require};
 use crate::limits;
-use crate::linalg::Matrix;
+use crate::linalg::{Matrix, covariance};
 use crate::network::{Association, NetworkSet};
 use crate::progress::Progress;
 
@@ -73,6 +73,10 @@ impl Cells {
         Some(Self { association: ensemble.networks.shape.association.clone()?, ensemble: ensemble.clone() })
     }
 
+    pub(crate) fn warning_of_empty_cells(&self) -> Option<String> {
+        self.association.warning_of_empty_cells()
+    }
+
     /// The cell of each user.
     pub fn serving(&self) -> &[usize] {
         &self.association.serving
@@ -111,8 +115,20 @@ impl Cells {
 
     /// The sum over the cells of what each would gain by its best response to the others. It is zero exactly at a Nash
     /// equilibrium.
+    ///
+    /// # Errors
+    /// Also if a covariance is not positive semidefinite, or has a trace above 1. No best response could match that.
     pub fn nash_gap(&self, covariances: &[Matrix]) -> Result<f64> {
-        let gap = self.ensemble.ask(covariances, |problem, packed| problem.nash_gap(packed, Progress::IGNORED))?;
+        let gap = self.ensemble.ask(covariances, |problem, packed| {
+            for (user, own) in covariances.iter().enumerate() {
+                require!(
+                    covariance::defect(own, &mut Vec::new()).is_none(),
+                    "the covariance of user {user} must be positive semidefinite, with a trace of at most 1; its trace is {}",
+                    own.trace().re
+                );
+            }
+            problem.nash_gap(packed, Progress::IGNORED)
+        })?;
         Ok(gap.expect("cells are a game"))
     }
 

@@ -110,6 +110,7 @@ impl Ensemble {
 
     fn with(&self, objective: Objective) -> Result<Self> {
         objective.check(self.networks.shape.users())?;
+        objective.check_list_length(self.networks.shape.users())?;
         Ok(Self::of(self.networks.clone(), objective))
     }
 

@@ -89,7 +89,7 @@ proptest! {
         let plain = Ensemble::in_subbands(&[&band], subbands).unwrap();
         let ensemble = match objective {
             0 => plain,
-            1 => plain.with_weights(&[1.0, 0.3, 0.0]).unwrap(),
+            1 => plain.with_weights(&[1.0, 0.3, 0.0][..antennas.len().min(3)]).unwrap(),
             _ => plain.with_circuit_power(&[10f64.powf(exponent)]).unwrap(),
         };
         let best = ensemble.optimum().unwrap();

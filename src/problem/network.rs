@@ -42,7 +42,8 @@ impl Network {
     /// ```
     ///
     /// # Errors
-    /// Unless each weight is from 0 to 1e6, some user's is at least 1e-6, and at most 256 are distinct.
+    /// Unless each weight is from 0 to 1e6, some user's is at least 1e-6, and at most 256 are distinct. There may
+    /// not be more weights than users.
     pub fn with_weights(&self, weights: &[f64]) -> Result<Self> {
         self.0.with_weights(weights).map(Self)
     }

@@ -9,7 +9,7 @@ use super::interface::Problem;
 use super::subbands::Subbands;
 use super::sum_rate::SumRate;
 use super::weighted_rate::{WeightedRate, WeightedRateConfig};
-use crate::error::Result;
+use crate::error::{Result, require};
 use crate::input::OneOrMany;
 use crate::network::{NetworkSet, Receiver};
 
@@ -84,6 +84,17 @@ impl Objective {
             Self::WeightedRate(config) => config.check(users),
             Self::EnergyEfficiency(config) => config.check(users),
         }
+    }
+
+    /// Where the users are fixed, as they are not in a sweep, a list that is too long most likely means swapped axes.
+    pub fn check_list_length(&self, users: usize) -> Result<()> {
+        let (key, listed) = match self {
+            Self::SumRate => return Ok(()),
+            Self::WeightedRate(config) => ("weights", config.weights.len()),
+            Self::EnergyEfficiency(config) => ("circuit_power", config.circuit_power.as_slice().len()),
+        };
+        require!(listed <= users, "{key}: it has {listed} entries; expected at most one for each of the {users} users");
+        Ok(())
     }
 
     /// About how many times larger its gradients are than those of the sum rate.

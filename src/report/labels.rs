@@ -48,6 +48,11 @@ pub fn short_setting(key: &str, value: &Value, algorithm: &str) -> String {
     if key == SCENARIO {
         return unquoted(value);
     }
+    if let ("objective", Some(keys)) = (key, value.as_object()) {
+        let name =
+            |(key, value): (&String, &Value)| if key == "kind" { unquoted(value) } else { format!("{key} = {value}") };
+        return keys.iter().map(name).collect::<Vec<_>>().join(", ");
+    }
     let own = format!("algorithms.{algorithm}.");
     let prefixes = [own.as_str(), "algorithms.*.", "network.", "channel.", "objective."];
     format!("{} = {}", prefixes.iter().find_map(|prefix| key.strip_prefix(prefix)).unwrap_or(key), unquoted(value))

@@ -134,6 +134,8 @@ channel: {model: inline, axes: [cell, rx, tx], users: [[[[2]], [[1]]], [[[3]], [
         sandbox.ok(&format!("run m.yaml --out o --set channel.serving={serving}"));
         (0..2).for_each(|cell| assert_close(&sandbox.runs("o")[0]["cell_rates"][cell], ratios[cell].ln(), 1e-12));
     }
+    assert_eq!(sandbox.runs("o")[0]["serving"], serde_json::json!([1, 1]));
+    sandbox.ok("run m.yaml --set channel.serving=[1,1]").says("cell 0 of 2 has no user");
     sandbox.expect(2, "run m.yaml --set channel.serving=[0]").says("one for each of the 2 users");
     sandbox.expect(2, "run m.yaml --set channel.serving=[0,2]").says("serving[1]: found 2; the cells are 0 to 1");
 }

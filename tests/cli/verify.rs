@@ -1,4 +1,4 @@
-use crate::sandbox::{SMALL, Sandbox, json, project};
+use crate::sandbox::{SMALL, Sandbox, json};
 
 /// The examples of docs/claims.md: a claim of each of the kinds `regret` and `slopes`.
 fn documented(kind: &str) -> String {

@@ -119,9 +119,14 @@ fn solve_decodes_the_heaviest_last_and_among_equals_the_strongest_first() {
         assert_close(&found["optimum"], value, 1e-12);
         (0..2).for_each(|user| assert_close(&found["user_rates"][user], ratios[user].ln(), 1e-12));
     }
-    for (weights, message) in
-        [("-1,2", "weights[0]"), ("0,0,1", "none of the 2 users"), ("nan", "NaN"), ("1e7", "1e6"), ("a", "--weights")]
-    {
+    for (weights, message) in [
+        ("-1,2", "weights[0]"),
+        ("0,0,1", "none of the 2 users"),
+        ("nan", "NaN"),
+        ("1e7", "1e6"),
+        ("a", "--weights"),
+        ("1,2,3", "it has 3 entries"),
+    ] {
         sandbox.expect(2, &format!("solve weak.csv strong.csv --weights {weights}")).says(message);
     }
 }

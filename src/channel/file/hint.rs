@@ -13,7 +13,7 @@ use crate::input::shell_word;
 use crate::limits;
 
 pub const ABOUT_AXES: &str =
-    "name each in `axes` (--axes) as rx, tx, user, run, frame, subcarrier, sum, re_im, or an index from 0";
+    "name each in `axes` (--axes) as rx, tx, user, cell, run, frame, subcarrier, sum, re_im, or an index from 0";
 
 /// What to tell someone who has not said what the axes of `choice` are.
 pub fn advice(choice: &Choice, file: &Path, table: &TableOptions) -> String {

@@ -52,6 +52,7 @@ pub fn solve(arguments: &Solve) -> Result<Success> {
     };
     let problem = ProblemConfig { objective, subbands: arguments.subbands };
     problem.check(&source.shape())?;
+    problem.objective.check_list_length(source.shape().users())?;
     source.notes.iter().for_each(remark);
     let frames = source.frames.unwrap_or(1);
     let summary = source.summary(seed, frames)?;

@@ -57,6 +57,8 @@ struct Record {
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     cell_rates: Vec<f64>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    serving: Vec<usize>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     user_rates: Vec<f64>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     tuned: Option<Assignments>,
@@ -85,6 +87,7 @@ impl Run {
             nash_gap: ByMeasure::from_fn(|measure| outcome?.end().nash_gap.get(measure)),
             uniform_nash_gap: outcome.and_then(|outcome| outcome.uniform_nash_gap),
             cell_rates: outcome.map_or(Vec::new(), |outcome| outcome.cell_rates.clone()),
+            serving: outcome.map_or(Vec::new(), |outcome| outcome.serving.clone()),
             rate: ByMeasure::from_fn(|measure| outcome?.end().rate.get(measure)),
             value: ByMeasure::from_fn(|measure| outcome?.end().values().get(measure)),
             user_rates: outcome.map_or(Vec::new(), |outcome| outcome.user_rates.clone()),
@@ -188,6 +191,7 @@ fn join(records: Vec<Record>, path: &std::path::Path) -> Result<Vec<Run>> {
                 Ok(Outcome {
                     user_rates: record.user_rates,
                     cell_rates: record.cell_rates,
+                    serving: record.serving,
                     uniform,
                     optimum: record.optimum,
                     certificate: record.certificate,

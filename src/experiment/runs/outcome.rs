@@ -29,6 +29,9 @@ pub struct Outcome {
     /// Each cell's rate at Q_T, if there are several cells.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub cell_rates: Vec<f64>,
+    /// Each user's cell, if there are several cells.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub serving: Vec<usize>,
     /// On a channel that moves, the mean rate of uniform covariances in the frames that `transmitted` ends with.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub uniform_transmitted: Option<f64>,
@@ -84,13 +87,14 @@ impl Outcome {
         });
         let Recorder { uniform_transmitted, last_iterate, .. } = recorder;
         let entries = |matrix: &Matrix| matrix.iter().map(|entry| [entry.re, entry.im]).collect();
+        let cells = Cells::of(&instance.first_frame);
         Ok(Self {
             uniform: instance.uniform,
             optimum: instance.optimum().map(|optimum| optimum.value),
             certificate: instance.optimum().map(|optimum| optimum.certificate),
             uniform_nash_gap: instance.optimum().is_none().then(|| instance.initial_gap()),
-            cell_rates: Cells::of(&instance.first_frame)
-                .map_or(Ok(Vec::new()), |cells| cells.cell_rates(&last_iterate))?,
+            cell_rates: cells.as_ref().map_or(Ok(Vec::new()), |cells| cells.cell_rates(&last_iterate))?,
+            serving: cells.map_or(Vec::new(), |cells| cells.serving().to_vec()),
             subbands: Some(job.problem.subbands).filter(|&subbands| subbands > 1),
             uniform_transmitted,
             trace,
