@@ -1,8 +1,8 @@
 # yaml-language-server: $schema=../schema/claim.json
 statement: >-
-  With the tuning of Tables II and III, printed or corrected, the mean averaged iterate's gap keeps the promise of Corollaries 1(a)
+  With the tuning of Tables II and III, printed or corrected, the mean gap of the averaged iterate keeps the promise of Corollaries 1(a)
   and 2(a). That is an upper bound, which exact gradients meet too, and the best tuning beats it by a factor above 2.
-  Best-tuned and at a fixed L, the averaged iterate's gap of MXL0+ grows faster than K and than M, which that of exact gradients
+  Best-tuned and at a fixed L, the gap of the averaged iterate of MXL0+ grows faster than K and than M, which that of exact gradients
   does not, and no faster than Corollary 1's K² and M³.
 expected: holds
 channel:

@@ -1,6 +1,6 @@
 # yaml-language-server: $schema=../schema/claim.json
 statement: >-
-  The mean averaged iterate's gap is under A/T^(1/4), B/√T and B_π/√T (Theorems 2, 4 and 5). These are upper bounds, which exact
+  The mean gap of the averaged iterate is under A/T^(1/4), B/√T and B_π/√T (Theorems 2, 4 and 5). These are upper bounds, which exact
   gradients on the same steps meet too, as MXL0+ does that of MXL0. The tuning of Lemma D.2 comes close to the least
   value of those bounds.
 expected: holds

@@ -1,6 +1,6 @@
 # yaml-language-server: $schema=../schema/claim.json
 statement: >-
-  Under the schedules of Theorems 1 and 3, the transmitted profile approaches the optimum in every run. Exact gradients
+  Under the schedules of Theorems 1 and 3, the transmitted covariances approach the optimum in every run. Exact gradients
   do so too, as does MXL0+ under Theorem 1's schedules; MXL0 under Theorem 3's does not.
 expected: holds
 channel:

@@ -3,7 +3,7 @@ statement: >-
   With the best constant step and radius for each horizon T, the mean gap of what is transmitted (the regret over T)
   falls like T^(−1/4) for MXL0 and like T^(−1/2) for MXL0+, each to within 0.1 in the exponent, for two users with two
   antennas, optima of rank one and exact rates. Neither passes in the other's place, and exact gradients in neither. The
-  slope of the best-tuned averaged iterate's gap does not separate them: it is near −1 for both, and for exact gradients too. The
+  slope of the best-tuned gap of the averaged iterate does not separate them: it is near −1 for both, and for exact gradients too. The
   full tier shows that the conditions matter: MXL0+ is slower under noise and faster on a full-rank optimum, and with
   four users MXL0 is within 0.1 of a learner that ignores its feedback.
 expected: holds

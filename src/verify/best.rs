@@ -22,9 +22,9 @@ use crate::experiment::tuning::space::{Candidate, Edge};
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Search {
     pub grid: SearchGrid,
-    /// Runs on which the last settings in the race are judged, at the longest horizon.
+    /// The number of runs on which the last settings in the race are judged, at the longest horizon.
     pub tuning_runs: Runs,
-    /// Other runs, on which the winner is measured.
+    /// The number of other runs, on which the winner is measured.
     pub runs: Runs,
 }
 

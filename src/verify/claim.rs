@@ -56,10 +56,10 @@ struct ChannelChoice {
     /// As in an experiment. A check without its own uses the claim's.
     #[serde(skip_serializing_if = "Option::is_none")]
     channel: Option<ChannelConfig>,
-    /// As in an experiment. Only the kinds gap, advantage and feasible-runs take another than the sum rate.
+    /// The objective, as in a manifest. Only the kinds gap, advantage and feasible-runs take any but the sum rate.
     #[serde(skip_serializing_if = "Option::is_none")]
     objective: Option<Objective>,
-    /// As in an experiment, for the same kinds.
+    /// The subbands, as in a manifest. Only the kinds gap, advantage and feasible-runs take more than one.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schemars(range(min = 1, max = limits::SUBCARRIERS))]
     subbands: Option<usize>,

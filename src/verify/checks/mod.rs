@@ -39,54 +39,56 @@ macro_rules! checks {
 }
 
 checks! {
-    /// Queries are covariances along real runs.
+    /// Every covariance that a method transmits in its runs is feasible.
     FeasibleRuns(estimates::feasibility::AlongRuns),
-    /// They are at the worst points and directions too, up to δ = r and no further.
+    /// The paper's perturbed covariances stay feasible in the worst case, for radii up to the limit r and no further.
     FeasibleCorners(estimates::feasibility::AtCorners),
-    /// The estimators' bias is O(δ).
+    /// The bias of the gradient estimates of MXL0 and MXL0+ shrinks in proportion to the radius δ (Lemma B.1).
     Bias(estimates::bias::Bias),
-    /// SPSA's norm grows like 1/δ, and SPSA+'s does not.
+    /// As the radius δ shrinks, the gradient estimate of MXL0 grows like 1/δ, and that of MXL0+ stays bounded (Lemma D.1).
     Norm(estimates::norm::Norm),
-    /// The slope of the gap against the horizon, under given schedules.
+    /// Under the given schedules, the gap falls with a claimed slope as the runs get longer.
     Slopes(convergence::slopes::Slopes),
-    /// The same with each method at its best for each horizon.
+    /// With each method tuned for each length of run, the gap falls with a claimed slope as the runs get longer.
     Regret(convergence::regret::Regret),
-    /// Lemma C.1's martingale, and the tails of Theorems 2, 4 and 5.
+    /// The random part of each step has mean zero and is bounded (Lemma C.1), and large gaps are as rare as Theorems 2, 4
+    /// and 5 say.
     Azuma(martingale::azuma::Azuma),
-    /// The bounds A, B and B_π.
+    /// The mean gap is under the bound of Theorem 2, 4 or 5, whose constants are A, B and B_π.
     ExpectedGap(convergence::expected_gap::ExpectedGap),
-    /// Lemma D.2's tuning against the minimiser of the bound.
+    /// The step and the radius of Lemma D.2 nearly minimise the theorem's bound.
     Tuning(corollaries::lemma::LemmaTuning),
-    /// Theorems 1 and 3.
+    /// What users transmit approaches the optimum in every run (Theorems 1 and 3).
     LastIterate(convergence::last_iterate::LastIterate),
-    /// Lemmas A.1 and A.2.
+    /// The map from scores to covariances meets the inequalities of Lemmas A.1 and A.2.
     MirrorMap(convergence::mirror::Lemmas),
-    /// Lemma C.1(i) along runs.
+    /// The inequality of Lemma C.1(i) holds in every frame of a run.
     Descent(convergence::mirror::Descent),
-    /// UCD needs K times the frames.
+    /// When one of K users updates in each frame (UCD), the gap is K times that of MXL0+ on the same schedules.
     CoordinateCost(scaling::asynchrony::CoordinateCost),
-    /// The gap does not grow with N.
+    /// The gap does not grow with the number N of receive antennas.
     ReceiveAntennas(scaling::asynchrony::ReceiveAntennas),
-    /// The tails of Lemma C.1's sum and of the gap are no heavier than Gaussian ones. It is a measurement, not a theorem.
+    /// The tails of Lemma C.1's sum and of the gap are no heavier than Gaussian tails. This is a measurement, not a
+    /// theorem.
     Tails(martingale::tails::Tails),
-    /// Freedman's inequality for Lemma C.1's increments, each scaled by a bound on its deviation.
+    /// The random parts of the steps, each scaled by a bound on its deviation, meet Freedman's inequality.
     Freedman(martingale::freedman::Freedman),
-    /// SPSA+'s norm stays bounded while the radius decays.
+    /// The gradient estimate of MXL0+ stays bounded while the radius decays.
     DecayingNorm(estimates::decaying_norm::DecayingNorm),
-    /// How the best-tuned gap grows with K or M.
+    /// The best-tuned gap grows with a claimed slope as users or transmit antennas are added.
     Growth(scaling::growth::Growth),
-    /// Counted in user updates, tuned UCD does as well as tuned MXL0+.
+    /// For the same number of user updates, tuned UCD (one user a frame) does as well as tuned MXL0+.
     UserUpdates(scaling::user_updates::UserUpdates),
-    /// Runs with the tuning of Table II or III, against their promise and against the best tuning.
+    /// Runs with the steps of the paper's Table II or III keep their promise, and are far behind the best tuning.
     TableRuns(corollaries::table_runs::TableRuns),
-    /// The optimum is a Nash equilibrium, which individual feedback reaches.
+    /// No user gains by leaving the optimum alone, and users who see only their own rates reach that optimum.
     Game(convergence::game::Game),
-    /// One method beats the best of several rivals.
+    /// One method has a smaller gap than the best of several rivals.
     Advantage(comparison::advantage::Advantage),
-    /// One method's gap is small after so many frames, where those of others are not.
+    /// One method's gap is small after a given number of frames, while the gaps of other methods are not.
     Gap(comparison::gap::Gap),
-    /// A turn of iwf0 gives the effective channel exactly.
+    /// One turn of `iwf0` measures the user's effective channel exactly.
     Probing(estimates::effective_channel::Probing),
-    /// A statement as it is printed, against its counterexample.
+    /// A statement of the paper is tested as it is printed, on its counterexample.
     Printed(printed::Printed),
 }

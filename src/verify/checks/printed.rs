@@ -21,11 +21,12 @@ use crate::verify::{Evidence, Finding, Fraction, Lab, Runs, Verdict, WatchedRun,
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Printed {
+    /// The statement of the paper that is tested.
     item: Item,
-    /// For the items that sample.
+    /// The number of samples, for the items that draw any.
     #[serde(default = "hundred")]
     samples: Runs,
-    /// For the items that are formulas.
+    /// The users K, the antennas M, `lipschitz` (L) and `smoothness` (λ), for the items that are formulas.
     #[serde(default)]
     constants: Constants,
     /// For corollaries, the control is the printed promise times 1 + miss; for azuma-exponent, the printed bound with

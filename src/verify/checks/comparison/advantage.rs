@@ -15,21 +15,24 @@ use crate::verify::{Contender, Estimate, Evidence, Finding, Frames, Impostors, L
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Advantage {
+    /// The method under test, written as in a manifest.
     algorithm: Algorithm,
+    /// The number of frames that the method gets.
     frames: Frames,
-    /// The best of these is chosen on other draws and seeds than it is compared on. Each may have `tuning`.
+    /// The methods to beat. The best is chosen on other draws and seeds than it is compared on. Each may have `tuning`.
     #[schemars(length(min = 1))]
     rivals: Vec<Algorithm>,
+    /// The number of frames that each rival gets.
     rival_frames: Frames,
-    /// Each on its own draw of the channel.
+    /// The number of runs. Each run has its own draw of the channel.
     runs: Runs,
-    /// The geometric mean of the ratio of gaps must be at most this.
+    /// The geometric mean of the method's gap over the best rival's gap must be at most this.
     ratio: Positive,
     /// The measure whose gaps are compared. Default: transmitted, or with cells last.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schemars(extend("enum" = Measure::RATES))]
     of: Option<Measure>,
-    /// What the test must say of other learners in its place.
+    /// The verdict that each impostor must get in the method's place.
     #[serde(default, skip_serializing_if = "Impostors::is_empty")]
     impostors: Impostors,
 }

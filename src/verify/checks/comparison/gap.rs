@@ -12,9 +12,11 @@ use crate::verify::{Contender, Estimate, Evidence, Finding, Frames, Impostors, L
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Gap {
+    /// The method under test, written as in a manifest.
     algorithm: Algorithm,
+    /// The number of frames in each run.
     frames: Frames,
-    /// Each on its own draw of the channel, which may move.
+    /// The number of runs. Each run has its own draw of the channel, which may move.
     runs: Runs,
     /// The mean relative gap must be at most this.
     gap: Positive,
@@ -22,10 +24,10 @@ pub struct Gap {
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schemars(extend("enum" = Measure::RATES))]
     of: Option<Measure>,
-    /// Each of these must miss it.
+    /// Other methods, each of which must miss that gap.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     others: Vec<Algorithm>,
-    /// What the test must say of other learners in its place. Default: each that can take it is refuted.
+    /// The verdict that each impostor must get in the method's place. Default: each that can take it is refuted.
     #[serde(default, skip_serializing_if = "Impostors::is_empty")]
     impostors: Impostors,
 }

@@ -15,16 +15,16 @@ use crate::verify::{
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct ExpectedGap {
-    /// With the horizon-tuned schedules of its theorem.
+    /// One of the paper's scalar learners, with the schedules of Theorem 2, 4 or 5, which depend on the horizon.
     algorithm: Algorithm,
-    /// At the last, the bound must be below the initial gap, or no method could break it.
+    /// The lengths of the runs. At the last length the bound must be below the initial gap, or no method could break it.
     #[schemars(length(min = 1))]
     horizons: Vec<Frames>,
     runs: Runs,
     /// Test the theorem with its printed constants, with the corrected ones as the control unless `impostors` are given.
     #[serde(default)]
     printed: bool,
-    /// What the test must say of other learners in its place.
+    /// The verdict that each impostor must get in the method's place.
     #[serde(default, skip_serializing_if = "Impostors::is_empty")]
     impostors: Impostors,
 }

@@ -19,18 +19,19 @@ use crate::verify::{
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Game {
-    /// Random deviations of each user, beside its best response.
+    /// The number of random deviations that each user tries, beside its best response.
     deviations: Runs,
     /// A scalar learner with individual feedback.
     algorithm: Algorithm,
+    /// The number of frames in each run.
     frames: Frames,
     runs: Runs,
     /// The mean relative gap that its last iterate must reach.
     gap: Positive,
-    /// The control deviates from this share of the way from the optimum to the uniform profile. Default: 1.
+    /// The control tests a point that lies this share of the way from the optimum to the uniform covariances. Default: 1.
     #[serde(default)]
     miss: Fraction,
-    /// What the test must say of other learners in its place.
+    /// The verdict that each impostor must get in the method's place.
     #[serde(default, skip_serializing_if = "Impostors::is_empty")]
     impostors: Impostors,
 }
@@ -47,7 +48,7 @@ impl Game {
         let mix = |(best, uniform): (&Matrix, Matrix)| best.scale(1.0 - self.miss.0) + uniform.scale(self.miss.0);
         let short: Vec<Matrix> = instance.optimum.covariances.iter().zip(instance.network.uniform()).map(mix).collect();
         let [gain, _] = self.deviate(lab, &instance, &short)?;
-        let title = self.miss.name("from the uniform profile", "from a profile that is");
+        let title = self.miss.name("from the uniform covariances", "from a point that is");
         evidence.control(&title, Finding::at_most("largest gain", gain, tolerance));
 
         evidence.chart(Axis::new("Frame t", true), "Mean relative gap, last iterate");

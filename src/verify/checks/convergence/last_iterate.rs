@@ -18,16 +18,19 @@ use crate::verify::{
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct LastIterate {
+    /// The method under test, written as in a manifest.
     algorithm: Algorithm,
     /// A variant that must not get there, such as the same method on schedules that break the theorem's conditions.
     control: Algorithm,
+    /// The number of frames in each run.
     frames: Frames,
     runs: Runs,
     /// The relative gap of the transmitted rate that every run must reach.
     gap: Positive,
-    /// And its distance from the optimum, as a share of the uniform profile's. The optimum must be unique.
+    /// The distance from the optimum that every run must reach, as a share of the distance of the uniform covariances. The
+    /// optimum must be unique.
     distance: Positive,
-    /// What the test must say of other learners in its place.
+    /// The verdict that each impostor must get in the method's place.
     #[serde(default, skip_serializing_if = "Impostors::is_empty")]
     impostors: Impostors,
 }

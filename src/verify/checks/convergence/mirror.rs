@@ -19,9 +19,10 @@ use crate::verify::{Antennas, Evidence, Finding, Fraction, Frames, Lab, Runs, St
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Lemmas {
+    /// The counts of transmit antennas to test.
     #[schemars(length(min = 1))]
     antennas: Vec<Antennas>,
-    /// Random pairs of scores for each antenna count.
+    /// The number of random pairs of score matrices for each antenna count.
     pairs: Runs,
     /// The control's map is Λ((1 + miss) Y). Default: 1.
     #[serde(default)]
@@ -30,8 +31,9 @@ pub struct Lemmas {
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Descent {
-    /// mxl0 or mxl0+. The inequality holds for any estimate, and so for any observation.
+    /// An `mxl0` or `mxl0+`. The inequality holds for any estimate, and so for any observation.
     algorithm: Algorithm,
+    /// The number of frames in each run.
     frames: Frames,
     runs: Runs,
     /// The share of the quadratic term that the control lacks. Default: 1.

@@ -19,8 +19,10 @@ use crate::verify::{
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Regret {
+    /// The methods to test, each with its claimed slope.
     #[schemars(length(min = 1))]
     series: Vec<TunedSeries>,
+    /// The lengths T of the runs, in frames. Each method is tuned for each length.
     #[schemars(length(min = 2))]
     horizons: Vec<Frames>,
     #[serde(flatten)]
@@ -35,18 +37,20 @@ pub struct Regret {
     /// Use several draws of the channel, each on its own, in place of the first.
     #[serde(skip_serializing_if = "Option::is_none")]
     draws: Option<Draws>,
-    /// In place of the channel: networks that share one tuning, which is judged by the worst of them.
+    /// Inline networks that replace the channel. They share one tuning, which is judged by the worst of them.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     family: Vec<Inline>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 struct TunedSeries {
+    /// The name of the series in findings and figures.
     #[serde(skip_serializing_if = "Option::is_none")]
     label: Option<String>,
     algorithm: Untuned,
+    /// The claimed slope of the gap against T, on logarithmic axes.
     exponent: f64,
-    /// What the test must say of other learners in its place, each tuned too. Default for each: refuted.
+    /// The verdict that each impostor must get in the method's place, each tuned too. Default for each: refuted.
     #[serde(default, skip_serializing_if = "Impostors::is_empty")]
     impostors: Impostors,
 }

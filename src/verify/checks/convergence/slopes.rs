@@ -21,6 +21,7 @@ pub struct Slopes {
     /// Use several draws of the channel, in place of the first.
     #[serde(skip_serializing_if = "Option::is_none")]
     draws: Option<Draws>,
+    /// The methods to test, each with its schedules and its claimed slope.
     #[schemars(length(min = 1))]
     series: Vec<ScheduledSeries>,
     /// A series that the test must reject. Default: the first, with every run stopped at its shortest horizon.
@@ -33,12 +34,16 @@ pub struct Slopes {
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 struct ScheduledSeries {
+    /// The name of the series in findings and figures.
     #[serde(skip_serializing_if = "Option::is_none")]
     label: Option<String>,
+    /// The method under test, written as in a manifest.
     algorithm: Algorithm,
+    /// The lengths T of the runs, in frames.
     #[schemars(length(min = 2))]
     horizons: Vec<Frames>,
     runs: Runs,
+    /// The claimed slope of the gap against T, on logarithmic axes.
     exponent: f64,
     /// Claim only that the gap falls at least this fast.
     #[serde(default)]
@@ -50,7 +55,7 @@ struct ScheduledSeries {
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schemars(extend("enum" = Measure::RATES))]
     of: Option<Measure>,
-    /// What the test must say of other learners in its place.
+    /// The verdict that each impostor must get in the method's place.
     #[serde(default, skip_serializing_if = "Impostors::is_empty")]
     impostors: Impostors,
 }

@@ -12,14 +12,16 @@ use crate::verify::{Antennas, Evidence, Finding, Fraction, Lab, Positive, worst}
 /// Every combination of these constants.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct LemmaTuning {
+    /// The counts K of users to test.
     #[schemars(length(min = 1, max = 20), inner(range(min = 2, max = 10_000)))]
     users: Vec<usize>,
+    /// The counts M of transmit antennas to test.
     #[schemars(length(min = 1, max = 20))]
     antennas: Vec<Antennas>,
-    /// L.
+    /// The values to test of L, the bound on the gradient.
     #[schemars(length(min = 1, max = 20))]
     lipschitz: Vec<Positive>,
-    /// λ.
+    /// The values to test of λ, the bound on how fast the gradient changes.
     #[schemars(length(min = 1, max = 20))]
     smoothness: Vec<Positive>,
     /// The share of the lemma's γ that the control lacks. Default: the control is Table II as printed.

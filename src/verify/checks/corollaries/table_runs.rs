@@ -16,7 +16,7 @@ use crate::verify::{Contender, Estimate, Evidence, Finding, Frames, Impostors, L
 pub struct TableRuns {
     /// {kind: mxl0+} for Table II, or {kind: ucd-mxl0+} for Table III.
     algorithm: Untuned,
-    /// Enough for the promise to be below the initial gap, or no method could break it.
+    /// The length of the runs. The promised gap must then be below the initial gap, or no method could break it.
     frames: Frames,
     #[serde(flatten)]
     search: Search,
@@ -51,7 +51,7 @@ impl TableRuns {
 
             let keeps_promise = |contender: &Contender| -> Result<Finding> {
                 let gap = Estimate::mean(&tuner.fresh_gaps(contender, Reading::ergodic(frames))?);
-                let title = format!("{name}: mean ergodic gap, against the promise");
+                let title = format!("{name}: mean gap of the averaged iterate, against the promise");
                 Ok(Finding::under(title, gap, promise / (frames as f64).sqrt()))
             };
             evidence.add(keeps_promise(&own)?);

@@ -21,9 +21,10 @@ use crate::verify::{Estimate, Evidence, Fault, Finding, Frames, Lab, Positive, R
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Bias {
+    /// The radii δ at which the bias is measured.
     #[schemars(length(min = 2))]
     radii: Vec<Positive>,
-    /// Queries in each run.
+    /// The number of queries in each run.
     samples: Frames,
     runs: Runs,
 }

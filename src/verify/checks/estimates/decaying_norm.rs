@@ -67,7 +67,7 @@ impl DecayingNorm {
         let one_shot = norms(&Algorithm::Mxl0(one_shot))?;
         evidence.findings.extend(tests(&own));
         for finding in tests(&one_shot) {
-            evidence.control("no callback", finding);
+            evidence.control("without the previous rate", finding);
         }
 
         evidence.chart(Axis::new("Frame t", true), "Largest norm in the decade up to t");

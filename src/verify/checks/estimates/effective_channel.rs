@@ -13,12 +13,12 @@ use crate::verify::{Evidence, Finding, Fraction, Lab, Positive, Runs, worst};
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Probing {
-    /// Each is a draw of the channel, with a random profile.
+    /// The number of runs. Each run has its own draw of the channel, and random covariances.
     runs: Runs,
     /// The shares ε of the power that a probe takes.
     #[schemars(length(min = 1))]
     shares: Vec<Fraction>,
-    /// Of the largest relative error.
+    /// The largest relative error that is allowed.
     tolerance: Positive,
 }
 

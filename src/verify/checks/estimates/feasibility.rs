@@ -18,21 +18,25 @@ use crate::verify::{Antennas, Contender, Evidence, Fault, Finding, Fraction, Fra
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct AlongRuns {
+    /// The method under test, written as in a manifest.
     algorithm: Algorithm,
+    /// The number of frames in each run.
     frames: Frames,
     runs: Runs,
-    /// The share of the shrinkage that the control lacks or, for a method without any, of power that it has in excess. Default: 1.
+    /// The control leaves out this share of the pull towards uniform. For a method with no such pull, the control transmits
+    /// this share too much power. Default: 1.
     #[serde(default)]
     miss: Fraction,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct AtCorners {
+    /// The counts of transmit antennas to test.
     #[schemars(length(min = 1))]
     antennas: Vec<Antennas>,
-    /// Random rank-one points for each antenna count.
+    /// The number of random rank-one covariances for each antenna count.
     points: Runs,
-    /// The share of the shrinkage that the control lacks. Default: 1.
+    /// The control leaves out this share of the pull towards uniform. Default: 1.
     #[serde(default)]
     miss: Fraction,
 }

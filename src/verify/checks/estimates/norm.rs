@@ -14,11 +14,13 @@ use crate::verify::{Estimate, Evidence, Finding, Frames, Lab, Positive, Runs, St
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Norm {
+    /// The constant radii δ to test.
     #[schemars(length(min = 2))]
     radii: Vec<Positive>,
-    /// γ/δ as a share of what (Ha) allows.
+    /// The ratio γ/δ of step to radius, as a share of the theorems' limit on it (Ha).
     #[schemars(range(min = 0.001, max = 0.999))]
     ratio: f64,
+    /// The number of frames in each run.
     frames: Frames,
     runs: Runs,
 }
@@ -67,7 +69,7 @@ impl Norm {
         };
         evidence.findings.extend(tests(&with_offset));
         for finding in tests(&plain) {
-            evidence.control("no callback", finding);
+            evidence.control("without the previous rate", finding);
         }
 
         evidence.chart(Axis::new("Query radius δ", true), "Largest norm of an estimate");

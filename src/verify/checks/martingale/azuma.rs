@@ -30,11 +30,12 @@ const LEVELS: [f64; 3] = [1.0, 1.5, 2.0];
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Azuma {
-    /// With the horizon-tuned schedules of Theorem 2, 4 or 5.
+    /// One of the paper's scalar learners, with the schedules of Theorem 2, 4 or 5, which depend on the horizon.
     algorithm: Algorithm,
+    /// The number of frames in each run.
     frames: Frames,
     runs: Runs,
-    /// Queries at one point, for each of 32 batches.
+    /// The number of queries at one point, in each of 32 batches.
     fresh_queries: Frames,
     /// Leave out the tests of tails, which are too lax to fail here; the kind `freedman` has one that can.
     #[serde(default)]

@@ -22,11 +22,12 @@ use crate::verify::{Evidence, Finding, Frames, Lab, Runs, share_above};
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Tails {
-    /// With the horizon-tuned schedules of Theorem 2, 4 or 5.
+    /// One of the paper's scalar learners, with the schedules of Theorem 2, 4 or 5, which depend on the horizon.
     algorithm: Algorithm,
+    /// The number of frames in each run.
     frames: Frames,
     runs: Runs,
-    /// Standard deviations above the mean. Below about 3.3 the control passes too.
+    /// The levels to test, in standard deviations above the mean. Below about 3.3 the control passes too.
     #[schemars(length(min = 1, max = 10), inner(range(min = 0, max = 10)))]
     levels: Vec<f64>,
 }

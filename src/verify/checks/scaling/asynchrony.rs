@@ -17,11 +17,12 @@ use crate::verify::{
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct CoordinateCost {
-    /// An mxl0+; ucd-mxl0+ runs on the same schedules.
+    /// An `mxl0+`. The check also runs `ucd-mxl0+` on the same schedules.
     algorithm: Algorithm,
-    /// The first so many users of the channel, for each count.
+    /// The counts K of users to test. Each count takes the channel's first K users.
     #[schemars(length(min = 1), inner(range(min = 2)))]
     users: Vec<usize>,
+    /// The number of frames in each run.
     frames: Frames,
     runs: Runs,
     /// How far the ratio of gaps may be from K, as a share of K.
@@ -29,26 +30,29 @@ pub struct CoordinateCost {
     /// Refuse schedules outside the hypotheses of Theorems 4 and 5.
     #[serde(default)]
     within_hypotheses: bool,
-    /// What the test must say of other learners in its place.
+    /// The verdict that each impostor must get in the method's place.
     #[serde(default, skip_serializing_if = "Impostors::is_empty")]
     impostors: Impostors,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct ReceiveAntennas {
+    /// The method under test, written as in a manifest.
     algorithm: Algorithm,
-    /// The first so many antennas of the channel, for each count; each user's received power is kept.
+    /// The counts N of receive antennas to test. Each count takes the channel's first N antennas, and keeps each user's
+    /// received power.
     #[schemars(length(min = 2), inner(range(min = 1)))]
     antennas: Vec<usize>,
+    /// The number of frames in each run.
     frames: Frames,
-    /// Each on its own draw of the channel.
+    /// The number of runs. Each run has its own draw of the channel.
     runs: Runs,
     /// How much the gap may grow over that of the first count.
     tolerance: Positive,
     /// Refuse schedules outside the hypotheses of Theorems 4 and 5.
     #[serde(default)]
     within_hypotheses: bool,
-    /// What the test must say of other learners in its place.
+    /// The verdict that each impostor must get in the method's place.
     #[serde(default, skip_serializing_if = "Impostors::is_empty")]
     impostors: Impostors,
 }

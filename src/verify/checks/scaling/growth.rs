@@ -13,12 +13,14 @@ use crate::verify::{Estimate, Evidence, Finding, Frames, Impostors, Lab, Positiv
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Growth {
     algorithm: Untuned,
+    /// What grows: the number of `users`, or the `antennas` of each user.
     over: Size,
-    /// The first so many users of the channel, or antennas of each user.
+    /// The sizes to test. Each takes the channel's first users, or each user's first antennas.
     #[schemars(length(min = 2), inner(range(min = 1)))]
     sizes: Vec<usize>,
     /// Every user is scaled to this ‖G_k‖², so that L and λ are the same at all sizes.
     lipschitz: Positive,
+    /// The number of frames in each run.
     frames: Frames,
     #[serde(flatten)]
     search: Search,
@@ -28,7 +30,7 @@ pub struct Growth {
     of: Option<Measure>,
     /// The least and the greatest slope of the gap against the size, on log-log axes.
     exponent: [f64; 2],
-    /// What the test must say of other learners in its place, each tuned too. Default for each: refuted.
+    /// The verdict that each impostor must get in the method's place, each tuned too. Default for each: refuted.
     #[serde(default, skip_serializing_if = "Impostors::is_empty")]
     impostors: Impostors,
 }

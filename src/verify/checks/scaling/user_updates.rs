@@ -19,7 +19,7 @@ const IN_TURN: Kind = Kind::UcdMxl0Plus;
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct UserUpdates {
-    /// The first so many users of the channel, for each count.
+    /// The counts K of users to test. Each count takes the channel's first K users.
     #[schemars(length(min = 1), inner(range(min = 2)))]
     users: Vec<usize>,
     /// Every user is scaled to this ‖G_k‖².
@@ -37,7 +37,7 @@ pub struct UserUpdates {
     /// Tune only among the settings whose γ/δ meets (Ha).
     #[serde(default)]
     within_hypotheses: bool,
-    /// What the test must say of other learners in UCD's place, at the last count. Default for each: refuted.
+    /// The verdict that each impostor must get in UCD's place, at the last count. Default for each: refuted.
     #[serde(default, skip_serializing_if = "Impostors::is_empty")]
     impostors: Impostors,
 }
