@@ -9,14 +9,20 @@ trap 'rm -rf "$scratch"' EXIT
 # One target folder, so that the dependencies are compiled once.
 export CARGO_TARGET_DIR=$project/target PIP_DISABLE_PIP_VERSION_CHECK=1
 
-maturin build --quiet --release --out "$scratch/dist"
+tools/wheel.sh "$scratch/dist"
+python3 -m zipfile --list "$scratch"/dist/*.whl | grep LICENSE-DEPENDENCIES
 maturin sdist --out "$scratch/dist"
 tests/system/snapshot.sh "$scratch/repository"
 cd "$scratch"
 
+pythons=$(for python in /usr/bin/python3 "${PYENV_ROOT:-$HOME/.pyenv}"/versions/3.*/bin/python3; do
+    [ ! -x "$python" ] || "$python" -c 'import sys; sys.version_info >= (3, 10) and print(sys.version_info[1], sys.executable)'
+done | sort -n)
+wheels=0
+
 quickstart() {
-    echo "-- installed from $1"
-    python3 -m venv "$1"
+    echo "-- installed from $1, on $("${PYTHON:-python3}" --version)"
+    "${PYTHON:-python3}" -m venv "$1"
     "$1/bin/pip" install --quiet "$2"
     mkdir "$1/work"
     cd "$1/work"
@@ -28,7 +34,10 @@ results = mxl.run("quickstart", set={"algorithms.*.frames": int(sys.argv[1])})
 assert results.runs == mxl.open_results("results/quickstart").runs' "$3"
     cd "$scratch"
 }
-PATH=/usr/bin:/bin quickstart wheel dist/*.whl 100000
+# The wheel needs no Rust. It runs on the oldest and the newest Python that the package allows and this machine has.
+for python in $(sed -n '1p;$p' <<<"$pythons" | uniq | cut -d' ' -f2); do
+    PYTHON=$python PATH=/usr/bin:/bin quickstart "wheel-$((++wheels))" dist/*.whl 100000
+done
 # These two show that the sources are complete. Optimising the same code again would take two minutes each.
 export MATURIN_PEP517_ARGS="--config profile.release.package.mxl.opt-level=0"
 quickstart sdist dist/*.tar.gz 300
