@@ -80,7 +80,9 @@ def other_problems() -> None:
         row(name, cells(1, 42, kind, frames), cells(21, 42, kind, frames), work=42)
     name = "21 → 210 cells of two users; ratio per link"
     row(name, cells(21, 42, frames=1000), cells(210, 420, frames=1000), work=100)
-    bands: list[dict[str, Any]] = [{"channel": {"model": "cost2100", "subcarriers": count}, "subbands": count} for count in (8, 80)]
+    bands: list[dict[str, Any]] = [
+        {"channel": {"model": "cost2100", "subcarriers": count}, "subbands": count} for count in (8, 80)
+    ]
     fewer, more = [run("medium", "mxl0-auto", frames=5000, **band) for band in bands]
     row("medium: 8 → 80 subbands", fewer, more)
     efficient: dict[str, Any] = {"objective": {"kind": "energy-efficiency", "circuit_power": 0.1}, "frames": 50_000}

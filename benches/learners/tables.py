@@ -1,4 +1,4 @@
-"""Lays out the results of the benchmark in experiments/suite as the tables of docs/learners.md.
+"""Lays out the results of the benchmark as the CSV files in experiments/suite, which docs/learners.md sums up.
 
 usage: python3 benches/learners/tables.py results
 """
@@ -12,12 +12,13 @@ from pathlib import Path
 from typing import Any
 
 Json = dict[str, Any]
+SUITE = Path(__file__).resolve().parents[2] / "experiments/suite"
 NEARLY_OPTIMAL_NATS = 0.001
 ROUNDING_STEP = 0.05
 # Each column's label in a point, with the standard deviation of its disturbance in nats.
 DISTURBANCES = {"noise=0.01": 0.01, "noise=0.1": 0.1, f"resolution={ROUNDING_STEP}": ROUNDING_STEP / 12**0.5}
 RIVALS = ["mxl0-robust", "mxl0-auto", "mxl0+"]
-OURS = ["iwf0", "mxl0-auto", "mxl0-robust"]
+TUNING_FREE = ["iwf0", "mxl0-auto", "mxl0-robust"]
 
 
 class Benchmark:
@@ -39,16 +40,16 @@ class Benchmark:
 
     def gap(self, network: str, algorithm: str, disturbance: str = "") -> str:
         runs = self.runs[network, disturbance, algorithm]
-        return text(statistics.median(run["relative_gap"]["transmitted"] for run in runs)) if runs else "–"
+        return text(statistics.median(run["relative_gap"]["transmitted"] for run in runs)) if runs else ""
 
 
 def text(gap: float) -> str:
-    return "< 1e-9" if abs(gap) < 1e-9 else f"{gap:.2g}".replace("-", "−").replace("e−0", "e-")
+    return "< 1e-9" if abs(gap) < 1e-9 else f"{gap:.2g}".replace("e-0", "e-")
 
 
 def exact_cells(benchmark: Benchmark, network: str) -> list[str]:
     unknowns = benchmark.runs[network, "", "iwf0"][0]["frames"] / 90
-    arrivals = [benchmark.arrivals[network, algorithm] for algorithm in OURS]
+    arrivals = [benchmark.arrivals[network, algorithm] for algorithm in TUNING_FREE]
     cells = [f"{float(frames) / unknowns:.3g}" if frames else "> 90" for frames in arrivals]
     return cells + [benchmark.gap(network, algorithm) for algorithm in ("mxl0-auto, early", "mxl0+")]
 
@@ -58,36 +59,41 @@ def disturbed_cell(benchmark: Benchmark, network: str, disturbance: str, algorit
     if statistics.median(run["optimum"] - run["uniform"] for run in runs) >= NEARLY_OPTIMAL_NATS:
         return benchmark.gap(network, algorithm, disturbance)
     loss = statistics.median(run["uniform"] - run["rate"]["transmitted"] for run in runs)
-    return f"{max(loss, 0) / DISTURBANCES[disturbance]:.1f}σ"
+    return f"{max(loss, 0) / DISTURBANCES[disturbance]:.1f} sigma"
 
 
-def print_table(headings: list[str], rows: dict[str, list[str]]) -> None:
-    print(f"\n| Network | {' | '.join(headings)} |\n{'|---' * (len(headings) + 1)}|")
-    for network, cells in rows.items():
-        print(f"| {network.replace(' -', ' −')} | {' | '.join(cells)} |")
+def write_table(name: str, headings: list[str], rows: dict[str, list[str]]) -> None:
+    """A part of the benchmark that was not run leaves its file as it is."""
+    if rows:
+        with (SUITE / name).open("w", newline="") as file:
+            writer = csv.writer(file, lineterminator="\n")
+            writer.writerow(["network", *headings])
+            writer.writerows([network, *cells] for network, cells in rows.items())
+        print(f"wrote {SUITE / name}")
 
 
 def main(results: Path) -> None:
     exact = Benchmark(results / "static-v1", results / "v1-ottawa")
-    headings = ["iwf0", "auto", "robust", "auto at 30·D", "MXL0+ at 90·D"]
-    print_table(headings, {network: exact_cells(exact, network) for network in exact.networks})
+    headings = [f"{algorithm}: frames per unknown to 0.01" for algorithm in TUNING_FREE]
+    headings += ["mxl0-auto: gap at 30 D", "mxl0+: gap at 90 D"]
+    write_table("exact-rates.csv", headings, {network: exact_cells(exact, network) for network in exact.networks})
 
     disturbed = Benchmark(results / "noisy-v1", results / "rounded-v1", results / "v1-ottawa")
     columns = [(disturbance, algorithm) for disturbance in DISTURBANCES for algorithm in RIVALS]
-    names = ("Noise 0.01", "Noise 0.1", "Resolution 0.05")
-    headings = [heading for name in names for heading in (f"{name}: robust", "auto", "MXL0+")]
+    headings = [f"{algorithm}: {disturbance}" for disturbance, algorithm in columns]
     rows = {name: [disturbed_cell(disturbed, name, *column) for column in columns] for name in disturbed.networks}
-    print_table(headings, rows)
+    write_table("noise-and-rounding.csv", headings, rows)
 
     fading = Benchmark(results / "fading-v1")
     rows = {name: [fading.gap(name, algorithm) for algorithm in RIVALS] for name in fading.networks}
-    print_table(["robust", "auto", "MXL0+"], rows)
+    write_table("fading.csv", RIVALS, rows)
 
     individual = Benchmark(results / "individual-v1")
     late = Benchmark(results / "late-v1")
-    rows = {name: [individual.gap(name, algorithm) for algorithm in OURS] for name in individual.networks}
+    rows = {name: [individual.gap(name, algorithm) for algorithm in TUNING_FREE] for name in individual.networks}
     rows = {name: [*cells, late.gap(name, "half active")] for name, cells in rows.items()}
-    print_table(["Individual: iwf0", "auto", "robust", "auto, half active"], rows)
+    headings = [f"{algorithm}: individual" for algorithm in TUNING_FREE]
+    write_table("individual-feedback.csv", [*headings, "mxl0-auto: half active"], rows)
 
 
 if __name__ == "__main__":

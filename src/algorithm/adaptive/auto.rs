@@ -1,7 +1,7 @@
 //! MXL0-auto: a scalar learner with nothing to tune. It is not the paper's, and has no convergence proof.
 //!
 //! A user keeps a Hermitian root A of its covariance, Q = A²/‖A‖². It transmits the square of A + δZ, and moves A by
-//! γ u Z, where u is the observed change of rate over its recent root mean square. `docs/learners.md` has the rule in
+//! γ u Z, where u is the observed change of rate over its recent root mean square. `docs/learner-rules.md` has the rule in
 //! full, and `listings/` its plain twin.
 
 use schemars::JsonSchema;

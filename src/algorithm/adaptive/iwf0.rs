@@ -2,7 +2,7 @@
 //!
 //! Users take turns on a common clock. In its turn a user backs off to Q° = (1 − ε)Q, and then adds ε vv† for M² unit
 //! vectors v. By the determinant lemma each changes the rate by log(1 + ε v†Vv), where V is the gradient at Q°. That gives
-//! V exactly, and with it the effective channel, on which the user water-fills. `docs/learners.md` has the derivation, and
+//! V exactly, and with it the effective channel, on which the user water-fills. `docs/learner-rules.md` has the derivation, and
 //! `listings/` the plain twin.
 
 use std::f64::consts::FRAC_1_SQRT_2;

@@ -3,7 +3,7 @@
 //! As in MXL0-auto a user keeps a Hermitian root A of its covariance. It holds a direction Z for a block of two or four
 //! frames, transmits the squares of A + δZ and A − δZ in turn, and sums the rates with alternating binomial weights, in which
 //! smooth fading cancels. Frames without dither show what is left, and that sets the block, the radius and the step.
-//! `docs/learners.md` has the rule in full, and `listings/` its plain twin.
+//! `docs/learner-rules.md` has the rule in full, and `listings/` its plain twin.
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};

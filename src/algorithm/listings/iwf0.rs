@@ -29,7 +29,7 @@ fn on_exact_rates_a_turn_ends_in_water_filling_on_the_true_channel() {
     }
 }
 
-/// One user, in the symbols of docs/learners.md.
+/// One user, in the symbols of docs/learner-rules.md.
 struct Iwf0User {
     covariance: Matrix,
     share: f64,

@@ -316,7 +316,7 @@ fn iwmmse() {
     }
 }
 
-/// One user of `mxl0-auto`, in the symbols of docs/learners.md.
+/// One user of `mxl0-auto`, in the symbols of docs/learner-rules.md.
 struct AutoUser {
     root: Matrix,
     path: Matrix,
