@@ -1,10 +1,12 @@
 """Checks that need more than Rust. MXL names the program, and MXL_DATA the folder of other people's channel files."""
 
 import os
+import shutil
 import subprocess
 from pathlib import Path
 
 import pytest
+from playwright.sync_api import sync_playwright
 
 
 @pytest.fixture
@@ -29,3 +31,9 @@ def data():
     if "MXL_DATA" not in os.environ:
         pytest.skip("MXL_DATA is not set")
     return Path(os.environ["MXL_DATA"]).resolve()
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=shutil.which("chromium"))

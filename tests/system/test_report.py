@@ -1,10 +1,8 @@
 """The reports in headless Chromium, at desktop and phone width."""
 
 import json
-import shutil
 
 import pytest
-from playwright.sync_api import sync_playwright
 
 LABELS = ['<b>&"', "=1+1", "</text></svg><script>document.title = 1</script>"]
 
@@ -22,12 +20,6 @@ MISPLACED_TEXTS = """() => [...document.querySelectorAll('svg')].flatMap(svg => 
         .filter((text, at) => leaves(box(text)) || texts.slice(0, at).some(other => meet(box(text), box(other))))
         .map(text => text.textContent);
 })"""
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=shutil.which("chromium"))
 
 
 def shown(browser, file, width):
