@@ -1,4 +1,4 @@
-"""Runs the commands of the README and of the tutorial, and holds the outputs and figures of those pages to what comes out.
+"""Runs the commands of the README and the tutorial, and holds those pages to what comes out.
 
 usage: python3 tools/pages.py [--update]
 

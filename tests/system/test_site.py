@@ -28,6 +28,7 @@ def test_every_page_loads_whole_from_its_own_host_and_search_works(site, browser
     page.on("response", lambda response: response.ok or faults.append(response.url))
     for source in [*project.glob("*.md"), *project.glob("docs/**/*.md")]:
         page.goto(site + str(source.relative_to(project).with_suffix(".html")).replace("README", "index"))
+        assert "```" not in page.locator("article").inner_text(), source
         formulas = len(re.findall(r"^```math$", source.read_text(), flags=re.M))
         assert page.locator("math").count() == formulas, source
         assert not any("\\" in text for text in page.locator("math").all_text_contents()), source

@@ -22,6 +22,10 @@ PUBLISHED = [
     "experiments/suite/*.csv",
 ]
 FORMULA = re.compile(r"^```math\n(.*?)\n```$", flags=re.S | re.M)
+# Code, formulas and the tags themselves stay as they are.
+NOT_PROSE = re.compile(r"(<code.*?</code>|<math.*?</math>|<[^>]*>)", flags=re.S)
+SUBSCRIPT = re.compile(r"(?<![a-z]{2})(?<=\S)_(?:\(([^()]*)\)|([a-zπ0-9]+|T\b))")
+SUPERSCRIPT = re.compile(r"\^(?:\(([^()]*)\)|(−?(?:\d+(?:\.\d+)?|[a-z_]+|[¼αβKs])))")
 
 
 def on_files(files: Files, config: MkDocsConfig) -> Files:
@@ -32,4 +36,15 @@ def on_files(files: Files, config: MkDocsConfig) -> Files:
 
 def on_page_markdown(markdown: str, **_: Any) -> str:
     """Browsers draw MathML themselves."""
+    # Only rustdoc knows the attributes after a block's language.
+    markdown = re.sub(r"^```rust,.*$", "```rust", markdown, flags=re.M)
     return FORMULA.sub(lambda found: f'<div class="formula">{convert(found[1], display="block")}</div>', markdown)
+
+
+def on_page_content(html: str, **_: Any) -> str:
+    """Within a sentence the pages write Q_k and T^(−1/2), which read well as plain text too."""
+    parts = NOT_PROSE.split(html)
+    for index in range(0, len(parts), 2):
+        parts[index] = SUBSCRIPT.sub(r"<sub>\1\2</sub>", parts[index])
+        parts[index] = SUPERSCRIPT.sub(r"<sup>\1\2</sup>", parts[index])
+    return "".join(parts)
