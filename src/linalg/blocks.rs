@@ -4,6 +4,7 @@
 //! user may leave unspent is a further block of 1 × 1. Outside a [`Profile`](super::Profile), a user's matrix is its
 //! covariances side by side, M × nM, and the mean of their traces is its power.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
@@ -86,17 +87,21 @@ pub fn subbands_of(matrix: &Matrix) -> usize {
     matrix.ncols() / matrix.nrows()
 }
 
-/// The square matrices that stand side by side in a user's matrix.
-pub fn split(matrix: &Matrix) -> impl ExactSizeIterator<Item = Matrix> {
+/// The square matrices that stand side by side in a user's matrix. A single one is not copied.
+pub fn split(matrix: &Matrix) -> impl ExactSizeIterator<Item = Cow<'_, Matrix>> {
     let size = matrix.nrows();
-    (0..subbands_of(matrix)).map(move |subband| matrix.columns(subband * size, size).into_owned())
+    (0..subbands_of(matrix)).map(move |subband| match matrix.is_square() {
+        true => Cow::Borrowed(matrix),
+        false => Cow::Owned(matrix.columns(subband * size, size).into_owned()),
+    })
 }
 
 pub fn side_by_side(squares: impl IntoIterator<Item = Matrix>) -> Matrix {
-    let mut size = 0;
-    let mut entries = Vec::new();
+    let mut squares = squares.into_iter();
+    let first = squares.next().expect("there is at least one subband");
+    let size = first.nrows();
+    let mut entries = Vec::from(first.data);
     for square in squares {
-        size = square.nrows();
         entries.extend_from_slice(square.as_slice());
     }
     Matrix::from_vec(size, entries.len() / size, entries)

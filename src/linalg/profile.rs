@@ -36,12 +36,6 @@ pub struct Slot {
     pub antennas: usize,
 }
 
-impl Slot {
-    fn of_subband(self, subband: usize) -> Self {
-        Self { start: self.start + subband * self.antennas * self.antennas, ..self }
-    }
-}
-
 #[derive(Debug)]
 pub struct Layout {
     pub blocks: Blocks,
@@ -129,14 +123,24 @@ impl Profile {
 
     /// The user's covariances, side by side.
     pub fn get(&self, user: usize) -> Matrix {
-        let slot = self.layout.slots[user];
-        let size = slot.antennas;
+        let Slot { start, lane, antennas, .. } = self.layout.slots[user];
         let subbands = self.layout.blocks.subbands;
-        if subbands == 1 {
-            return Matrix::from_fn(size, size, |row, column| self.entry(slot, row, column));
+        let area = antennas * antennas;
+        let mut entries = vec![Complex64::ZERO; subbands * area];
+        for subband in 0..subbands {
+            let table = &self.data[start + subband * area..][..area];
+            let columns = &mut entries[subband * area..][..area];
+            let read = |place: usize| table[place].0[lane] * subbands as f64;
+            for j in 0..antennas {
+                columns[j * antennas + j] = read(j * antennas + j).into();
+                for i in j + 1..antennas {
+                    let below = Complex64::new(read(i * antennas + j), read(j * antennas + i));
+                    columns[j * antennas + i] = below;
+                    columns[i * antennas + j] = below.conj();
+                }
+            }
         }
-        let share = |row: usize, column: usize| self.entry(slot.of_subband(column / size), row, column % size);
-        Matrix::from_fn(size, subbands * size, share).scale(subbands as f64)
+        Matrix::from_vec(antennas, subbands * antennas, entries)
     }
 
     /// Reads the lower triangle of each covariance. A block of unspent power stays as it is.
@@ -166,13 +170,18 @@ impl Profile {
 
     #[inline]
     fn combine(&mut self, user: usize, matrix: &Matrix, rule: impl Fn(f64, f64) -> f64) {
+        let Slot { start, lane, antennas, .. } = self.layout.slots[user];
+        let area = antennas * antennas;
         for subband in 0..self.layout.blocks.subbands {
-            let Slot { start, lane, antennas, .. } = self.layout.slots[user].of_subband(subband);
-            let first = subband * antennas;
-            for i in 0..antennas {
-                for j in 0..antennas {
-                    let own = &mut self.data[start + i * antennas + j].0[lane];
-                    *own = rule(*own, if i >= j { matrix[(i, first + j)].re } else { matrix[(j, first + i)].im });
+            let table = &mut self.data[start + subband * area..][..area];
+            let columns = &matrix.as_slice()[subband * area..][..area];
+            let mut apply = |place: usize, new: f64| table[place].0[lane] = rule(table[place].0[lane], new);
+            for j in 0..antennas {
+                apply(j * antennas + j, columns[j * antennas + j].re);
+                for i in j + 1..antennas {
+                    let below = columns[j * antennas + i];
+                    apply(i * antennas + j, below.re);
+                    apply(j * antennas + i, below.im);
                 }
             }
         }

@@ -1,5 +1,7 @@
 //! Water-filling: one user's best covariance against fixed interference.
 
+use std::borrow::Cow;
+
 use super::cholesky::solve_identity_plus;
 use crate::error::Result;
 use crate::linalg::blocks::{side_by_side, split, subbands_of};
@@ -77,7 +79,7 @@ pub fn best_response(gradient: &Matrix, covariance: &Matrix) -> Result<Matrix> {
 pub fn priced_response(gradient: &Matrix, covariance: &Matrix, price: f64) -> Result<Matrix> {
     // The rate is a mean over the subbands, and so is the power.
     let budget = subbands_of(gradient) as f64;
-    let modes = |(gradient, own): (Matrix, Matrix)| raised_modes(&gradient.scale(budget), &own);
+    let modes = |(gradient, own): (Cow<Matrix>, Cow<Matrix>)| raised_modes(&gradient.scale(budget), &own);
     let subbands = split(gradient).zip(split(covariance)).map(modes).collect::<Result<Vec<_>>>()?;
     Ok(rebuild_together(&subbands, |gains| {
         let shares = powers(&gains.iter().map(|gain| gain * budget).collect::<Vec<_>>());

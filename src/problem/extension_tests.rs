@@ -20,7 +20,8 @@ fn draw(count: usize, rows: usize, antennas: &[usize], level: f64, stream: &mut 
 fn banded_rate(band: &[Vec<Matrix>], covariances: &[Matrix]) -> f64 {
     let width = band.len() / split(&covariances[0]).len();
     let rate = |(subcarrier, gains): (usize, &Vec<Matrix>)| {
-        let own: Vec<Matrix> = covariances.iter().map(|all| split(all).nth(subcarrier / width).unwrap()).collect();
+        let own: Vec<Matrix> =
+            covariances.iter().map(|all| split(all).nth(subcarrier / width).unwrap().into_owned()).collect();
         formulas::rate(gains, &own)
     };
     band.iter().enumerate().map(rate).sum::<f64>() / band.len() as f64

@@ -5,6 +5,7 @@
 //! V exactly, and with it the effective channel, on which the user water-fills. `docs/learner-rules.md` has the derivation, and
 //! `listings/` the plain twin.
 
+use std::borrow::Cow;
 use std::f64::consts::FRAC_1_SQRT_2;
 
 use schemars::JsonSchema;
@@ -110,14 +111,16 @@ pub fn probe(covariance: &Matrix, share: f64, index: usize) -> Matrix {
 
 /// The gradient V of each subband's own rate, side by side, from the rates of a turn. Those are means over the subbands.
 pub fn gradient(rates: &[f64], share: f64, subbands: usize) -> Matrix {
-    let rises: Vec<f64> = rates[1..].iter().map(|rate| (rate - rates[0]) * subbands as f64).collect();
-    side_by_side(rises.chunks_exact(rises.len() / subbands).map(|own| read_probes(own, share * subbands as f64)))
+    let read = |own: &[f64]| {
+        let rise = |probe: usize| (own[probe] - rates[0]) * subbands as f64;
+        read_probes(own.len().isqrt(), rise, share * subbands as f64)
+    };
+    side_by_side(rates[1..].chunks_exact((rates.len() - 1) / subbands).map(read))
 }
 
 /// One subband's V, from what its M² probes of this power have added to its rate.
-fn read_probes(rises: &[f64], power: f64) -> Matrix {
-    let size = rises.len().isqrt();
-    let form = |i: usize, j: usize| rises[size * i + j].exp_m1() / power;
+fn read_probes(size: usize, rise: impl Fn(usize) -> f64, power: f64) -> Matrix {
+    let form = |i: usize, j: usize| rise(size * i + j).exp_m1() / power;
     Matrix::from_fn(size, size, |row, column| {
         let high = row.max(column);
         let low = row.min(column);
@@ -135,7 +138,7 @@ fn read_probes(rises: &[f64], power: f64) -> Matrix {
 fn plausible(gradients: &Matrix, backed_off: &Matrix) -> Option<Vec<Matrix>> {
     let subbands = split(gradients).map(|gradient| eigen(&gradient).ok()).collect::<Option<Vec<_>>>()?;
     let largest = subbands.iter().map(|modes| modes.largest()).fold(0.0, f64::max);
-    let positive_part = |(modes, covariance): (&Eigen, Matrix)| {
+    let positive_part = |(modes, covariance): (&Eigen, Cow<Matrix>)| {
         let root = modes.map(|value| value.max(0.0).sqrt());
         let fits = largest > 0.0
             && modes.smallest() >= -SLACK * largest
@@ -195,7 +198,8 @@ impl Iwf0 {
         let measured = gradient(&self.rates, share, subbands_of(&covariance));
         let gradients = plausible(&measured, &backed_off)?;
         let subbands = gradients.len() as f64;
-        let gradient = side_by_side(gradients.iter().cloned()).unscale(subbands);
+        let mut gradient = side_by_side(gradients.iter().cloned());
+        gradient.unscale_mut(subbands);
         let response = best_response(&gradient, &backed_off).ok()?;
         let rise = |to: &Matrix| {
             let change = to - &backed_off;
@@ -242,10 +246,11 @@ impl Iwf0 {
 
 impl FrameLearner for Iwf0 {
     fn ask(&mut self) -> Result<f64> {
-        for user in self.active.drain(..) {
+        let prober = self.turns.get(self.turn).and_then(|&(_, user)| user);
+        for user in self.active.drain(..).filter(|&user| Some(user) != prober) {
             self.covariances.query.set(user, &self.covariances.iterate.get(user));
         }
-        if let Some(&(_, Some(user))) = self.turns.get(self.turn) {
+        if let Some(user) = prober {
             self.covariances
                 .query
                 .set(user, &probe(&self.covariances.iterate.get(user), self.shares[user], self.rates.len()));

@@ -46,7 +46,7 @@ fn violation(query: &Matrix, least_power: f64) -> Result<f64> {
     let power = mean_trace(query);
     let mut violations = vec![(power - power.clamp(least_power, 1.0)).abs()];
     for own in split(query) {
-        violations.extend([-eigen(&own)?.smallest(), (&own - own.adjoint()).norm()]);
+        violations.extend([-eigen(&own)?.smallest(), (&*own - own.adjoint()).norm()]);
     }
     Ok(worst(violations))
 }
