@@ -63,7 +63,7 @@ pub fn resolve(
             headed
         }
         (None, Some(headed)) => {
-            table.notes.push(format!("the header says {}", describe(&headed)));
+            table.notes.push(format!("the header says how columns make complex entries: {}", describe(&headed)));
             headed
         }
         (Some(Entries::Real), None) => return Ok(whole()),
