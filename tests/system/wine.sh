@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Builds mxl as a Windows program, and runs `cargo test` and the quickstart under Wine. It is for Debian 12, takes about
-# twenty minutes from cold, and is no part of CI. Arguments go to `cargo test`.
+# half an hour from cold, and is no part of CI. Arguments go to `cargo test`.
 set -euo pipefail
 cd "$(dirname "$0")/../.."
 .ci/apt rustc-web cargo-web rust-web-src gcc-mingw-w64-x86-64 wine wine64
