@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Builds mxl as a Windows program, and runs `cargo test` and the quickstart under Wine. It is for Debian 12, takes about
-# half an hour from cold, and is no part of CI. Arguments go to `cargo test`.
+# half an hour from cold, and is no part of CI. Arguments go to `cargo test`. Wine 8 sometimes fails to start a
+# program while other threads do so too, with "Internal error". Run such a test again by its name.
 set -euo pipefail
 cd "$(dirname "$0")/../.."
 .ci/apt rustc-web cargo-web rust-web-src gcc-mingw-w64-x86-64 wine wine64
@@ -22,5 +23,5 @@ C
 wineserver --persistent || true
 trap 'wineserver --kill' EXIT
 windows=(--locked -Zbuild-std --target x86_64-pc-windows-gnu)
-cargo test "${windows[@]}" --no-fail-fast "$@"
+cargo test "${windows[@]}" --tests --no-fail-fast "$@"
 cargo run "${windows[@]}" -- run quickstart --out "$CARGO_TARGET_DIR/quickstart" --force
