@@ -6,9 +6,11 @@ pub(crate) mod cholesky;
 #[cfg(test)]
 pub(crate) mod formulas;
 pub(crate) mod interference;
+mod linear;
 pub(crate) mod low_rank;
 mod mean_rate;
 pub(crate) mod optimum;
+mod panels;
 mod precision;
 pub(crate) mod process;
 pub(crate) mod rate;
