@@ -1,9 +1,11 @@
 //! The mirror map Λ(Y) = exp Y / tr exp Y, for four users at a time.
 //!
-//! M = 2 has a closed form. Larger sizes scale Y down, sum a Taylor series and square back up, dividing by the trace
-//! at every squaring so that nothing overflows. A lane's result does not depend on its neighbours.
+//! M = 2 and M = 3 have [closed forms](super::closed_form). Larger sizes scale Y down, sum a Taylor series and square
+//! back up, dividing by the trace at every squaring so that nothing overflows. A lane's result does not depend on its
+//! neighbours.
 //! Several blocks share the trace in proportion to tr exp Y_b, which is known by its logarithm.
 
+use super::closed_form::{INVERSE_FACTORIALS, ThreeByThree, three_by_three, two_by_two};
 use super::lanes::{ComplexLanes, Isa, Lanes, unrolled, vectorized};
 use super::per_user::ActiveUsers;
 use super::profile::{BatchLayout, Layout, Profile};
@@ -11,58 +13,64 @@ use super::profile::{BatchLayout, Layout, Profile};
 /// Up to this norm the series of degree 16 is exact to rounding: 0.8¹⁷/17! < 1e-16.
 const SERIES_REACH: f64 = 0.8;
 
-const INVERSE_FACTORIALS: [f64; 17] = {
-    let mut table = [1.0; 17];
-    let mut degree = 1;
-    while degree < table.len() {
-        table[degree] = table[degree - 1] / degree as f64;
-        degree += 1;
-    }
-    table
-};
-
 /// Scratch space for Λ. Scores that are not finite, or beyond 1e150, give NaN.
 #[derive(Clone, Debug)]
 pub struct Exponential {
     scratch: Vec<ComplexLanes>,
     log_traces: Vec<Lanes>,
+    /// There is one for each batch of three antennas.
+    threes: Vec<ThreeByThree>,
 }
 
 impl Exponential {
     pub fn new(layout: &Layout) -> Self {
         let largest = layout.batches.iter().map(|batch| batch.antennas * batch.antennas).max().unwrap_or(0);
-        Self { scratch: vec![ComplexLanes::default(); 6 * largest], log_traces: Vec::new() }
+        let threes =
+            layout.batches.iter().filter(|batch| batch.antennas == 3).map(|_| ThreeByThree::default()).collect();
+        Self { scratch: vec![ComplexLanes::default(); 6 * largest], log_traces: Vec::new(), threes }
     }
 
     pub fn apply(&mut self, scores: &Profile, out: &mut Profile) {
-        for batch in &scores.layout.batches {
-            self.apply_batch(batch, &scores.data[batch.entries.clone()], &mut out.data[batch.entries.clone()]);
-        }
+        self.apply_to(scores.layout.batches.iter(), scores, out);
     }
 
     /// The same where only the active users' scores have changed since `out` was last worked out.
     #[inline(always)]
     pub fn apply_active(&mut self, active: &ActiveUsers, scores: &Profile, out: &mut Profile) {
-        for (batch, mask) in scores.layout.batches.iter().zip(active.masks()) {
-            if !mask.is_zero() {
-                self.apply_batch(batch, &scores.data[batch.entries.clone()], &mut out.data[batch.entries.clone()]);
-            }
-        }
+        let batches = scores.layout.batches.iter().zip(active.masks());
+        self.apply_to(batches.filter(|(_, mask)| !mask.is_zero()).map(|(batch, _)| batch), scores, out);
     }
 
     #[inline(always)]
-    fn apply_batch(&mut self, batch: &BatchLayout, scores: &[Lanes], out: &mut [Lanes]) {
-        match batch.antennas {
-            _ if !batch.is_one_block() => self.apply_blocks(batch, scores, out),
-            1 => out[0] = Lanes::splat(1.0),
-            2 => closed_form(batch.users.len(), scores, out),
-            size => self.apply_series(size, scores, out),
+    fn apply_to<'a>(&mut self, batches: impl Iterator<Item = &'a BatchLayout>, scores: &Profile, out: &mut Profile) {
+        let mut waiting = 0;
+        for batch in batches {
+            let own_scores = &scores.data[batch.entries.clone()];
+            let own_out = &mut out.data[batch.entries.clone()];
+            match batch.antennas {
+                _ if !batch.is_one_block() => self.apply_blocks(batch, own_scores, own_out),
+                1 => own_out[0] = Lanes::splat(1.0),
+                2 => two_by_two(batch.users.len(), own_scores, own_out),
+                3 => {
+                    self.threes[waiting].start = batch.entries.start;
+                    waiting += 1;
+                }
+                size => self.apply_series(size, own_scores, own_out),
+            }
+        }
+        if waiting > 0 {
+            self.apply_threes(waiting, scores, out);
         }
     }
 
     #[inline(never)]
+    fn apply_threes(&mut self, count: usize, scores: &Profile, out: &mut Profile) {
+        vectorized!(|isa| three_by_three(isa, &mut self.threes[..count], &scores.data, &mut out.data));
+    }
+
+    #[inline(never)]
     fn apply_series(&mut self, size: usize, scores: &[Lanes], out: &mut [Lanes]) {
-        vectorized!(|isa| unrolled!(size in [3, 4, 8] => {
+        vectorized!(|isa| unrolled!(size in [4, 8] => {
             scale_and_square::<false>(isa, size, scores, out, &mut self.scratch)
         }));
     }
@@ -94,21 +102,6 @@ impl Exponential {
             out[entries].iter_mut().for_each(|entry| *entry = *entry * share);
         }
     }
-}
-
-/// Λ(Y) = I/2 + tanh(r)/(2r) · Y₀, where ±r are the eigenvalues of the traceless part Y₀.
-#[inline(always)]
-fn closed_form(used: usize, scores: &[Lanes], out: &mut [Lanes]) {
-    let half_gap = (scores[0] - scores[3]) * 0.5;
-    let im = scores[1];
-    let re = scores[2];
-    let radius = (half_gap * half_gap + re * re + im * im + Lanes::splat(1e-300)).sqrt();
-    let decay = Lanes::from_fn(|lane| if lane < used { (-2.0 * radius.0[lane]).exp() } else { 1.0 });
-    let one = Lanes::splat(1.0);
-    // Adding 0·r turns an overflowed radius into NaN, where it would otherwise give I/2 silently.
-    let factor = (one - decay + radius * 0.0) / ((one + decay) * (radius * 2.0));
-    let half = Lanes::splat(0.5);
-    out[..4].copy_from_slice(&[half + factor * half_gap, factor * im, factor * re, half - factor * half_gap]);
 }
 
 /// With `LOG_TRACE` it returns log tr exp Y₀ of the traceless part Y₀, and else zero.

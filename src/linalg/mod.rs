@@ -3,6 +3,7 @@
 pub(crate) mod active;
 pub(crate) mod beams;
 pub(crate) mod blocks;
+mod closed_form;
 pub(crate) mod covariance;
 pub(crate) mod exponential;
 pub(crate) mod hermitian;
