@@ -180,19 +180,22 @@ pub trait Isa: Copy {
     fn neg_mul_add(self, a: Lanes, b: Lanes, c: Lanes) -> Lanes;
 }
 
-/// Whatever the compiler makes of plain arithmetic.
+/// What every processor of the target has.
 #[derive(Clone, Copy)]
 pub struct Portable;
+
+/// Elsewhere, a fused product and sum would be a slow call to a library.
+const ALWAYS_FUSES: bool = cfg!(any(target_arch = "aarch64", target_feature = "fma"));
 
 impl Isa for Portable {
     #[inline(always)]
     fn mul_add(self, a: Lanes, b: Lanes, c: Lanes) -> Lanes {
-        c + a * b
+        if ALWAYS_FUSES { Lanes::from_fn(|lane| a.0[lane].mul_add(b.0[lane], c.0[lane])) } else { c + a * b }
     }
 
     #[inline(always)]
     fn neg_mul_add(self, a: Lanes, b: Lanes, c: Lanes) -> Lanes {
-        c - a * b
+        if ALWAYS_FUSES { self.mul_add(-a, b, c) } else { c - a * b }
     }
 }
 
