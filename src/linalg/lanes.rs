@@ -2,6 +2,8 @@
 
 use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub};
 
+use num_complex::Complex64;
+
 pub const WIDTH: usize = 4;
 
 /// The width is the same on every processor, so data layouts are too.
@@ -139,6 +141,11 @@ impl ComplexLanes {
         Self { re: self.re * factor, im: self.im * factor }
     }
 
+    #[inline(always)]
+    pub fn lane(&self, lane: usize) -> Complex64 {
+        Complex64::new(self.re.0[lane], self.im.0[lane])
+    }
+
     /// One lane in all four.
     #[inline(always)]
     pub fn broadcast(&self, lane: usize) -> Self {
@@ -221,7 +228,21 @@ pub fn once<T, F: FnOnce() -> T>(closure: F) -> F {
 
 /// Compiles the body for each instruction set and runs the best one that the processor has.
 /// Only what is inlined into the body gains, hence the `#[inline(always)]` on kernels.
+///
+/// AVX-512 is among them only after the word `wide`, which is for kernels that work on [octets](super::octet).
 macro_rules! vectorized {
+    (wide, |$isa:ident| $body:expr) => {
+        'wide: {
+            #[cfg(all(target_arch = "x86_64", feature = "avx512"))]
+            if let Some($isa) = pulp::x86::V4::try_new() {
+                break 'wide $isa.vectorize($crate::linalg::lanes::once(
+                    #[inline(always)]
+                    || $body,
+                ));
+            }
+            $crate::linalg::vectorized!(|$isa| $body)
+        }
+    };
     (|$isa:ident| $body:expr) => {
         'done: {
             #[cfg(target_arch = "x86_64")]
@@ -254,6 +275,10 @@ pub(crate) use {unrolled, vectorized};
 
 /// The instruction set in use, for the record of a run.
 pub fn instruction_set() -> &'static str {
+    #[cfg(all(target_arch = "x86_64", feature = "avx512"))]
+    if pulp::x86::V4::try_new().is_some() {
+        return "avx512";
+    }
     #[cfg(target_arch = "x86_64")]
     if pulp::x86::V3::try_new().is_some() {
         return "avx2+fma";

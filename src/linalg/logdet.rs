@@ -1,6 +1,7 @@
 //! log det of a Hermitian positive definite matrix, by LDL† elimination in 4 × 4 tiles.
 
 use super::lanes::{ComplexLanes, Isa, Lanes, WIDTH};
+use super::octet::{ComplexOctet, OctetIsa};
 
 /// The lower triangle of a matrix padded to whole tiles. An element holds four rows of one column.
 #[derive(Clone, Debug)]
@@ -60,13 +61,16 @@ impl Tiled {
 
     /// Overwrites the matrix. The result is not finite unless the matrix is positive definite.
     #[inline(always)]
-    pub fn logdet(&mut self, isa: impl Isa) -> f64 {
+    pub fn logdet<I: OctetIsa>(&mut self, isa: I) -> f64 {
         let mut determinant = LogProduct::EMPTY;
         for block in 0..self.blocks {
             let done = WIDTH * block;
             let row = &self.elements[row_start(block)..][..done];
             for ((multiplier, entry), &inverse) in self.multipliers.iter_mut().zip(row).zip(&self.inverse_pivots) {
-                *multiplier = entry.conj().scale(Lanes::splat(-inverse));
+                // With plain products, the compiler would gather and scatter across the entries under AVX-512.
+                let re = isa.neg_mul_add(entry.re, inverse.into(), Lanes::ZERO);
+                let im = isa.mul_add(entry.im, inverse.into(), Lanes::ZERO);
+                *multiplier = ComplexLanes { re, im };
             }
 
             let mut diagonal = self.reduced_tile(isa, block, done);
@@ -79,7 +83,12 @@ impl Tiled {
                 eliminate(isa, &mut diagonal, column, &within[column]);
             }
 
-            for below in block + 1..self.blocks {
+            let mut next = block + 1;
+            while I::IS_WIDE && next + 1 < self.blocks {
+                self.eliminate_two_tiles(isa, next, block, &within);
+                next += 2;
+            }
+            for below in next..self.blocks {
                 let mut tile = self.reduced_tile(isa, below, done);
                 for (column, multipliers) in within.iter().enumerate() {
                     eliminate(isa, &mut tile, column, multipliers);
@@ -106,6 +115,33 @@ impl Tiled {
             }
         }
         tile
+    }
+
+    /// What [`Self::reduced_tile`] and [`eliminate`] do, for the tiles of the row blocks `upper` and `upper + 1` at once.
+    #[inline(always)]
+    fn eliminate_two_tiles(&mut self, isa: impl OctetIsa, upper: usize, block: usize, within: &[ComplexLanes; WIDTH]) {
+        let done = WIDTH * block;
+        let first = &self.elements[row_start(upper)..][..done + WIDTH];
+        let second = &self.elements[row_start(upper + 1)..][..done + WIDTH];
+        let mut tile = [ComplexOctet::zero(isa); WIDTH];
+        for (column, sum) in tile.iter_mut().enumerate() {
+            *sum = ComplexOctet::join(first[done + column], second[done + column]);
+        }
+        for ((&first, &second), multipliers) in first.iter().zip(second).zip(&self.multipliers[..done]) {
+            for (column, sum) in tile.iter_mut().enumerate() {
+                *sum = sum.plus_product(isa, ComplexOctet::join(first, second), multipliers.lane(column));
+            }
+        }
+        for column in 0..WIDTH {
+            for later in column + 1..WIDTH {
+                tile[later] = tile[later].plus_product(isa, tile[column], within[column].lane(later));
+            }
+        }
+        for (column, sum) in tile.iter().enumerate() {
+            let [first, second] = sum.halves();
+            self.tile(upper, block)[column] = first;
+            self.tile(upper + 1, block)[column] = second;
+        }
     }
 }
 

@@ -9,6 +9,7 @@ pub(crate) mod exponential;
 pub(crate) mod hermitian;
 pub(crate) mod lanes;
 pub(crate) mod logdet;
+pub(crate) mod octet;
 pub(crate) mod per_user;
 pub(crate) mod precise_product;
 pub(crate) mod profile;

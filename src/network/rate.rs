@@ -56,7 +56,7 @@ impl RateEvaluator {
         let logdet = match &mut self.kernel {
             Kernel::Linear(kernel) => vectorized!(|isa| kernel.logdet(isa, profile)),
             Kernel::Panels(kernel) | Kernel::Moving(kernel) => {
-                let logdet = vectorized!(|isa| kernel.logdet(isa, profile));
+                let logdet = vectorized!(wide, |isa| kernel.logdet(isa, profile));
                 if self.network.is_strong && !kernel.received.pivots().all(is_safe) {
                     return self.network.factorize_by_beams(profile).map(|(rate, _)| rate);
                 }
