@@ -8,21 +8,22 @@ use super::drop::Path;
 use super::geometry::{LIGHT_SPEED, Position};
 use crate::error::Result;
 use crate::linalg::lanes::{WIDTH, turn_all};
-use crate::linalg::{Complex64, ComplexLanes, Isa, Lanes, Layout, vectorized};
+use crate::linalg::octet::{ComplexOctet, Octet, OctetIsa};
+use crate::linalg::{Complex64, ComplexLanes, Lanes, Layout, unrolled, vectorized};
 use crate::network::{ChannelProcess, FrameCursor, Shape};
 
 /// Rounding errors of the turning are dropped after so many frames.
 const ANCHOR_SPACING: u64 = 1 << 10;
-/// So many lanes of rows are summed in registers at once.
-const TOGETHER: usize = 2;
+/// The rows of one [`Octet`].
+const ROWS: usize = 2 * WIDTH;
 
 /// One user's paths. Whatever is in lanes of paths is padded with silent ones.
 pub struct Traveller {
     antennas: usize,
     rx_antennas: usize,
     /// Each path's response on the first half of the base station's array, against the array's middle: by block of rows,
-    /// and then by path. The second half has the conjugates, which halves the work.
-    at_bs: Vec<[ComplexLanes; TOGETHER]>,
+    /// and then by path, with real and imaginary parts apart. The second half has the conjugates, which halves the work.
+    at_bs: Vec<[Octet; 2]>,
     /// Each path in frame 0 on the first subcarrier, and its Doppler shift in turns a frame.
     starts: Vec<(Complex64, f64)>,
     /// What the next frame, subcarrier and transmit antenna multiply each path by.
@@ -60,12 +61,11 @@ impl Traveller {
         };
         let starts: Vec<(Complex64, f64)> = paths.iter().map(start).collect();
         let mut at_bs = Vec::new();
-        for top in (0..rx_antennas.div_ceil(2)).step_by(TOGETHER * WIDTH) {
+        for top in (0..rx_antennas.div_ceil(2)).step_by(ROWS) {
             for path in paths {
-                let rows = in_lanes(
-                    (top..top + TOGETHER * WIDTH).map(|row| Complex64::cis(PI * path.at_bs.x * (row as f64 - middle))),
-                );
-                at_bs.push(std::array::from_fn(|index| rows[index]));
+                let rows =
+                    in_lanes((top..top + ROWS).map(|row| Complex64::cis(PI * path.at_bs.x * (row as f64 - middle))));
+                at_bs.push([Octet([rows[0].re, rows[1].re]), Octet([rows[0].im, rows[1].im])]);
             }
             at_bs.resize(at_bs.len().next_multiple_of(WIDTH), Default::default());
         }
@@ -84,37 +84,78 @@ impl Traveller {
         in_lanes(self.starts.iter().map(|(start, shift)| start * Complex64::cis(TAU * (shift * frame as f64).fract())))
     }
 
-    /// One column of the gain matrix, from the paths' weights.
+    /// The gain matrix on one subcarrier, from the paths' weights at each antenna.
     #[inline(always)]
-    fn add_up(&self, isa: impl Isa, weights: &[ComplexLanes], column: &mut [Complex64]) {
-        let paths = self.starts.len();
-        let last = column.len() - 1;
-        for (block, top) in (0..=last / 2).step_by(TOGETHER * WIDTH).enumerate() {
+    fn add_up<I: OctetIsa>(&self, isa: I, weights: &[ComplexLanes], gains: &mut [Complex64]) {
+        let mut antenna = 0;
+        while antenna < self.antennas {
+            let weights = &weights[antenna * self.per_frame.len()..];
+            let gains = &mut gains[antenna * self.rx_antennas..];
+            let together = if I::IS_WIDE { (self.antennas - antenna).min(4) } else { 1 };
+            match together {
+                1 => self.add_up_columns::<I, 1>(isa, weights, gains),
+                2 => self.add_up_columns::<I, 2>(isa, weights, gains),
+                3 => self.add_up_columns::<I, 3>(isa, weights, gains),
+                _ => self.add_up_columns::<I, 4>(isa, weights, gains),
+            }
+            antenna += together;
+        }
+    }
+
+    /// The sums of so many columns stay in registers at once.
+    #[inline(always)]
+    fn add_up_columns<I: OctetIsa, const COLUMNS: usize>(
+        &self,
+        isa: I,
+        weights: &[ComplexLanes],
+        gains: &mut [Complex64],
+    ) {
+        let length = self.per_frame.len();
+        let weights = &weights[..COLUMNS * length];
+        for (block, top) in (0..self.rx_antennas.div_ceil(2)).step_by(ROWS).enumerate() {
             // The weights summed with the responses' real parts, and with their imaginary parts.
-            let mut sums = [[ComplexLanes::default(); 2]; TOGETHER];
-            let padded = paths.next_multiple_of(WIDTH);
-            for (responses, weights) in
-                self.at_bs[block * padded..][..padded].as_chunks::<WIDTH>().0.iter().zip(weights)
-            {
+            let mut sums = [[ComplexOctet::zero(isa); 2]; COLUMNS];
+            let responses = self.at_bs[block * WIDTH * length..][..WIDTH * length].as_chunks::<WIDTH>().0;
+            for (four, responses) in responses.iter().enumerate() {
                 for (lane, response) in responses.iter().enumerate() {
-                    let weight = ComplexLanes::splat(weights.re.0[lane], weights.im.0[lane]);
-                    for (sums, response) in sums.iter_mut().zip(response) {
-                        for (sum, part) in sums.iter_mut().zip([response.re, response.im]) {
-                            sum.re = isa.mul_add(part, weight.re, sum.re);
-                            sum.im = isa.mul_add(part, weight.im, sum.im);
+                    for (column, sums) in sums.iter_mut().enumerate() {
+                        let weight = weights[column * length + four].lane(lane);
+                        for (sum, &part) in sums.iter_mut().zip(response) {
+                            sum.re = isa.wide_mul_add(part.into(), isa.splat(weight.re), sum.re);
+                            sum.im = isa.wide_mul_add(part.into(), isa.splat(weight.im), sum.im);
                         }
                     }
                 }
             }
-            for (index, row) in (top..=last / 2).take(TOGETHER * WIDTH).enumerate() {
-                let [even, odd] =
-                    sums[index / WIDTH].map(|sum| Complex64::new(sum.re.0[index % WIDTH], sum.im.0[index % WIDTH]));
-                let odd = Complex64::new(-odd.im, odd.re);
-                column[last - row] = even - odd;
-                column[row] = even + odd;
+            for (column, [even, odd]) in sums.into_iter().enumerate() {
+                let column = &mut gains[column * self.rx_antennas..][..self.rx_antennas];
+                let even = even.halves();
+                let odd = odd.halves();
+                store_mirrored(even[0], odd[0], top, column);
+                store_mirrored(even[1], odd[1], top + WIDTH, column);
             }
         }
     }
+}
+
+/// Four rows from `first` on get even + i·odd, and their mirror images in the column get even − i·odd.
+#[inline(always)]
+fn store_mirrored(even: ComplexLanes, odd: ComplexLanes, first: usize, column: &mut [Complex64]) {
+    let upper = ComplexLanes { re: even.re - odd.im, im: even.im + odd.re };
+    let lower = ComplexLanes { re: even.re + odd.im, im: even.im - odd.re };
+    let rows = column.len();
+    let count = rows.div_ceil(2).saturating_sub(first).min(WIDTH);
+    if count == 0 {
+        return;
+    }
+    unrolled!(count in [4] => {
+        for (lane, entry) in column[rows - first - count..][..count].iter_mut().enumerate() {
+            *entry = lower.lane(count - 1 - lane);
+        }
+        for (lane, entry) in column[first..][..count].iter_mut().enumerate() {
+            *entry = upper.lane(lane);
+        }
+    });
 }
 
 pub struct MovingDrop {
@@ -138,14 +179,7 @@ impl ChannelProcess for MovingDrop {
 
     fn start(&self) -> Box<dyn FrameCursor + '_> {
         let entries = vec![Complex64::ZERO; self.shape.subcarriers * self.shape.entries()];
-        Box::new(Follower {
-            drop: self,
-            next: 0,
-            paths: Vec::new(),
-            on_subcarrier: Vec::new(),
-            on_antenna: Vec::new(),
-            entries,
-        })
+        Box::new(Follower { drop: self, next: 0, paths: Vec::new(), weights: Vec::new(), entries })
     }
 }
 
@@ -154,27 +188,31 @@ struct Follower<'a> {
     /// A frame, and each user's paths in it.
     next: u64,
     paths: Vec<Vec<ComplexLanes>>,
-    on_subcarrier: Vec<ComplexLanes>,
-    on_antenna: Vec<ComplexLanes>,
+    /// One user's paths on one subcarrier, at each of its antennas.
+    weights: Vec<ComplexLanes>,
     entries: Vec<Complex64>,
 }
 
 impl Follower<'_> {
     #[inline(always)]
-    fn advance(&mut self, isa: impl Isa) {
+    fn advance(&mut self, isa: impl OctetIsa) {
         let shape = &self.drop.shape;
         let per_subcarrier = self.entries.len() / shape.subcarriers;
         let mut start = 0;
         for (user, paths) in self.drop.users.iter().zip(&mut self.paths) {
             let size = shape.rx_antennas * user.antennas;
-            self.on_subcarrier.clone_from(paths);
+            let length = paths.len();
+            self.weights.resize(user.antennas * length, ComplexLanes::default());
+            self.weights[..length].copy_from_slice(paths);
             for subcarrier in self.entries.chunks_exact_mut(per_subcarrier) {
-                self.on_antenna.clone_from(&self.on_subcarrier);
-                for column in subcarrier[start..][..size].chunks_exact_mut(shape.rx_antennas) {
-                    user.add_up(isa, &self.on_antenna, column);
-                    turn_all(isa, &mut self.on_antenna, &user.per_antenna);
+                for antenna in 1..user.antennas {
+                    let (before, own) = self.weights[(antenna - 1) * length..].split_at_mut(length);
+                    for ((own, &before), &turn) in own.iter_mut().zip(&*before).zip(&user.per_antenna) {
+                        *own = ComplexLanes::default().plus_product(isa, before, turn);
+                    }
                 }
-                turn_all(isa, &mut self.on_subcarrier, &user.per_subcarrier);
+                user.add_up(isa, &self.weights, &mut subcarrier[start..][..size]);
+                turn_all(isa, &mut self.weights[..length], &user.per_subcarrier);
             }
             turn_all(isa, paths, &user.per_frame);
             start += size;
@@ -188,7 +226,7 @@ impl FrameCursor for Follower<'_> {
             self.paths = self.drop.users.iter().map(|user| user.at(frame)).collect();
         }
         self.next = frame + 1;
-        vectorized!(|isa| self.advance(isa));
+        vectorized!(wide, |isa| self.advance(isa));
         Ok(&self.entries)
     }
 }
@@ -214,18 +252,18 @@ mod tests {
         /// The plain twin is the static response, with every path lengthened as the user's step lengthens it.
         #[test]
         fn a_frame_is_the_static_drop_with_its_paths_turned(
-            seed: u64, rows in 1..20usize, subcarriers in 1..5usize, last in 0..1100u64,
+            seed: u64, rows in 1..20usize, columns in 1..7usize, subcarriers in 1..5usize, last in 0..1100u64,
         ) {
             let seed = Seed::new(seed, 0);
             let settings = Settings { speed_kmh: 36.0, frame_ms: 2.0, subcarriers, ..Settings::default() };
-            let process = settings.process(&one_user(rows, 3), seed);
+            let process = settings.process(&one_user(rows, columns), seed);
             let mut cursor = process.start();
             (0..last).for_each(|frame| drop(cursor.frame(frame)));
             let found = cursor.frame(last).unwrap();
 
             let environment = Environment::new(&settings, seed);
             let step = random_heading(&mut seed.stream("direction of travel", 0)) * 0.02 * last as f64;
-            for (index, found) in found.chunks(3 * rows).enumerate() {
+            for (index, found) in found.chunks(columns * rows).enumerate() {
                 let offset_mhz = 11.2 * ((index as f64 + 0.5) / subcarriers as f64 - 0.5);
                 let mut stream = seed.stream("channel", 0);
                 let mut paths = environment.paths(settings.place_user(&mut stream), &mut stream);
@@ -233,7 +271,7 @@ mod tests {
                     path.amplitude *= Complex64::cis(-TAU * offset_mhz * path.delay);
                     path.delay -= path.at_user.dot(&step) / LIGHT_SPEED;
                 }
-                let expected = environment.response(&paths, rows, 3, &mut stream).scale(settings.amplitude());
+                let expected = environment.response(&paths, rows, columns, &mut stream).scale(settings.amplitude());
                 assert_same(&process.shape().matrices(found)[0], &expected, 1e-9 * expected.norm());
             }
         }
