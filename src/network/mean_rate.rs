@@ -4,9 +4,10 @@ use super::precision::{factorize_by_beams, finite_rate, is_safe, is_strong, tota
 use super::shape::Shape;
 use super::whitened::{Whitened, column_ranges};
 use crate::error::Result;
+use crate::linalg::beams::{Beam, Beams};
 use crate::linalg::lanes::WIDTH;
 use crate::linalg::logdet::LogProduct;
-use crate::linalg::{Complex64, ComplexLanes, Isa, Lanes, Matrix, from_faer, vectorized};
+use crate::linalg::{Complex64, ComplexLanes, Isa, Lanes, Matrix, from_faer, unrolled, vectorized};
 
 /// [G_1 … G_K] of four networks at a time, row by row. Rows and networks are padded with zeros, which add nothing.
 /// A strong network is stored whitened.
@@ -25,9 +26,13 @@ pub struct Packed {
     pub powers: Vec<f64>,
 }
 
-/// For one group: B = G Q and later L⁻¹ G, the lower triangle of W and later of its L, and the reciprocals of D in W = L D L†.
-struct Workspace {
+/// What one group needs while it is worked on. It takes its sizes when it is used.
+#[derive(Default)]
+pub struct Workspace {
+    beams: Beams,
+    /// Each beam as it is received, and later L⁻¹ G. Both are stored row by row.
     product: Vec<ComplexLanes>,
+    /// The lower triangle of W = L D L†, and later of L D.
     received: Vec<ComplexLanes>,
     inverse_pivots: Vec<Lanes>,
 }
@@ -77,19 +82,57 @@ impl Packed {
         self.count += 1;
     }
 
+    /// Replaces the networks with the subcarriers of a frame that is not strong. It does not keep their `powers`.
+    pub fn load(&mut self, shape: &Shape, entries: &[Complex64]) {
+        self.count = shape.subcarriers;
+        let size = self.rows * self.columns;
+        self.noise.resize(self.count.div_ceil(WIDTH) * self.rows, Lanes::splat(1.0));
+        self.groups.resize(self.count.div_ceil(WIDTH) * size, ComplexLanes::default());
+        let length = entries.len() / self.count;
+        for (group, four) in self.groups.chunks_exact_mut(size).zip(entries.chunks(WIDTH * length)) {
+            // A lane without a subcarrier is filled from the first one, and silenced.
+            let is_used = Lanes::from_fn(|lane| f64::from(lane * length < four.len()));
+            let lanes: [&[Complex64]; WIDTH] =
+                std::array::from_fn(|lane| &four[lane * length % four.len()..][..length]);
+            vectorized!(|_isa| {
+                for column in 0..self.columns {
+                    let own = lanes.map(|entries| &entries[column * shape.rx_antennas..][..shape.rx_antennas]);
+                    for row in 0..shape.rx_antennas {
+                        let re = Lanes::from_fn(|lane| own[lane][row].re);
+                        let im = Lanes::from_fn(|lane| own[lane][row].im);
+                        group[row * self.columns + column] = ComplexLanes { re, im }.scale(is_used);
+                    }
+                }
+            });
+        }
+    }
+
+    /// The entries that [`Self::load`] was given.
+    pub fn unload(&self, shape: &Shape) -> Vec<Complex64> {
+        let mut entries = Vec::with_capacity(self.count * shape.entries());
+        for network in 0..self.count {
+            let group = &self.groups[network / WIDTH * self.rows * self.columns..];
+            for column in 0..self.columns {
+                entries
+                    .extend((0..shape.rx_antennas).map(|row| group[row * self.columns + column].lane(network % WIDTH)));
+            }
+        }
+        entries
+    }
+
     /// The noise and the gains of each four networks.
     pub fn groups(&self) -> impl Iterator<Item = (&[Lanes], &[ComplexLanes])> {
         self.noise.chunks_exact(self.rows).zip(self.groups.chunks_exact(self.rows * self.columns))
     }
 
-    pub fn mean_rate(&self, covariances: &[Matrix]) -> Result<f64> {
-        Ok(vectorized!(|isa| self.sum(isa, covariances, None))? / self.count as f64)
+    pub fn mean_rate(&self, covariances: &[Matrix], work: &mut Workspace) -> Result<f64> {
+        Ok(vectorized!(|isa| self.sum(isa, covariances, work, None))? / self.count as f64)
     }
 
-    pub fn mean_rate_and_gradients(&self, covariances: &[Matrix]) -> Result<(f64, Vec<Matrix>)> {
+    pub fn mean_rate_and_gradients(&self, covariances: &[Matrix], work: &mut Workspace) -> Result<(f64, Vec<Matrix>)> {
         let triangle = |size: usize| size * (size + 1) / 2;
         let mut sums = vec![ComplexLanes::default(); covariances.iter().map(|own| triangle(own.nrows())).sum()];
-        let rate = vectorized!(|isa| self.sum(isa, covariances, Some(&mut sums)))? / self.count as f64;
+        let rate = vectorized!(|isa| self.sum(isa, covariances, work, Some(&mut sums)))? / self.count as f64;
         let mut means = sums.iter().map(|sum| Complex64::new(sum.re.sum(), sum.im.sum()) / self.count as f64);
         let gradient = |covariance: &Matrix| {
             let size = covariance.nrows();
@@ -105,17 +148,27 @@ impl Packed {
 
     /// Returns the sum of the rates, and adds the gradients to `sums`.
     #[inline(always)]
-    fn sum(&self, isa: impl Isa, covariances: &[Matrix], mut sums: Option<&mut [ComplexLanes]>) -> Result<f64> {
-        let mut work = Workspace {
-            product: vec![ComplexLanes::default(); self.rows * self.columns],
-            received: vec![ComplexLanes::default(); self.rows * self.rows],
-            inverse_pivots: vec![Lanes::ZERO; self.rows],
-        };
+    fn sum(
+        &self,
+        isa: impl Isa,
+        covariances: &[Matrix],
+        work: &mut Workspace,
+        mut sums: Option<&mut [ComplexLanes]>,
+    ) -> Result<f64> {
+        work.beams.clear();
+        let mut first_antenna = 0;
+        for covariance in covariances {
+            work.beams.add_user(first_antenna, covariance)?;
+            first_antenna += covariance.nrows();
+        }
+        work.product.resize(self.rows * self.columns.max(work.beams.iter().len()), ComplexLanes::default());
+        work.received.resize(self.rows * self.rows, ComplexLanes::default());
+        work.inverse_pivots.resize(self.rows, Lanes::ZERO);
         let mut determinant = LogProduct::EMPTY;
         for (noise, gains) in self.groups() {
-            self.multiply(isa, gains, covariances, &mut work);
-            self.receive(isa, gains, noise, &mut work);
-            if !self.factorize(isa, &mut work) {
+            self.multiply(isa, gains, work);
+            self.receive(isa, noise, work);
+            if !self.factorize(isa, work) {
                 work.received = factorize_by_beams(noise, gains, covariances)?;
                 for (row, inverse) in work.inverse_pivots.iter_mut().enumerate() {
                     *inverse = work.received[row * self.rows + row].re.recip();
@@ -126,49 +179,42 @@ impl Packed {
                 pivots.0.into_iter().for_each(|pivot| determinant.push(pivot));
             }
             if let Some(sums) = sums.as_deref_mut() {
-                self.add_gradients(isa, gains, covariances, &mut work, sums);
+                self.add_gradients(isa, gains, covariances, work, sums);
             }
         }
         finite_rate(self.base_rate + determinant.total())
     }
 
+    /// Works out C, whose columns are √p G w for the beams. Near an optimum there are far fewer beams than antennas.
+    /// A negative power gives NaN, which sends the group to [`factorize_by_beams`].
     #[inline(always)]
-    fn multiply(&self, isa: impl Isa, gains: &[ComplexLanes], covariances: &[Matrix], work: &mut Workspace) {
-        for (gains, products) in
-            gains.chunks_exact(2 * self.columns).zip(work.product.chunks_exact_mut(2 * self.columns))
-        {
-            let (upper, lower) = gains.split_at(self.columns);
-            let mut column = 0;
-            for covariance in covariances {
-                let size = covariance.nrows();
-                let own = [&upper[column..][..size], &lower[column..][..size]];
-                for weights in covariance.as_slice().chunks_exact(size) {
-                    let mut sums = [ComplexLanes::default(); 2];
-                    for (i, weight) in weights.iter().enumerate() {
-                        let weight = ComplexLanes::splat(weight.re, weight.im);
-                        sums = [
-                            sums[0].plus_product(isa, own[0][i], weight),
-                            sums[1].plus_product(isa, own[1][i], weight),
-                        ];
-                    }
-                    products[column] = sums[0];
-                    products[self.columns + column] = sums[1];
-                    column += 1;
+    fn multiply(&self, isa: impl Isa, gains: &[ComplexLanes], work: &mut Workspace) {
+        let count = work.beams.iter().len();
+        for (index, beam) in work.beams.iter().enumerate() {
+            let amplitude = Lanes::splat(beam.power.sqrt());
+            let column = &mut work.product[index..];
+            let others = beam.others.len();
+            unrolled!(others in [0, 1, 2, 3] => {
+                let beam = Beam { others: &beam.others[..others], ..beam };
+                for row in 0..self.rows {
+                    column[row * count] = beam.received(isa, &gains[row * self.columns..][..self.columns]).scale(amplitude);
                 }
-            }
+            });
         }
     }
 
-    /// W = noise + B G†, in tiles of 2 × 2.
+    /// W = noise + C C†, in tiles of 2 × 2.
     #[inline(always)]
-    fn receive(&self, isa: impl Isa, gains: &[ComplexLanes], noise: &[Lanes], work: &mut Workspace) {
-        let Self { rows, columns, .. } = *self;
+    fn receive(&self, isa: impl Isa, noise: &[Lanes], work: &mut Workspace) {
+        let rows = self.rows;
+        let count = work.beams.iter().len();
+        let pair = |row: usize| [&work.product[row * count..][..count], &work.product[(row + 1) * count..][..count]];
         for i in (0..rows).step_by(2) {
-            let left = [&work.product[i * columns..][..columns], &work.product[(i + 1) * columns..][..columns]];
+            let left = pair(i);
             for j in (0..=i).step_by(2) {
-                let right = [&gains[j * columns..][..columns], &gains[(j + 1) * columns..][..columns]];
+                let right = pair(j);
                 let mut tile = [ComplexLanes::default(); 4];
-                for column in 0..columns {
+                for column in 0..count {
                     for (index, sum) in tile.iter_mut().enumerate() {
                         *sum = sum.plus_conjugate_product(isa, right[index % 2][column], left[index / 2][column]);
                     }
@@ -192,12 +238,14 @@ impl Packed {
                 return false;
             }
             work.inverse_pivots[k] = pivot.recip();
-            for i in k + 1..rows {
-                let multiplier = work.received[i * rows + k].scale(work.inverse_pivots[k] * -1.0);
-                for j in k + 1..=i {
-                    let other = work.received[j * rows + k];
-                    work.received[i * rows + j] =
-                        work.received[i * rows + j].plus_conjugate_product(isa, other, multiplier);
+            // The column is copied into the unused row above the diagonal, where its entries are neighbours.
+            let (upper, lower) = work.received.split_at_mut((k + 1) * rows);
+            let column = &mut upper[k * rows + k + 1..];
+            for (below, row) in lower.chunks_exact_mut(rows).enumerate() {
+                column[below] = row[k];
+                let multiplier = row[k].scale(work.inverse_pivots[k] * -1.0);
+                for (entry, &other) in row[k + 1..].iter_mut().zip(&column[..=below]) {
+                    *entry = entry.plus_conjugate_product(isa, other, multiplier);
                 }
             }
         }
@@ -215,7 +263,7 @@ impl Packed {
         sums: &mut [ComplexLanes],
     ) {
         let Self { rows, columns, .. } = *self;
-        work.product.copy_from_slice(gains);
+        work.product[..gains.len()].copy_from_slice(gains);
         for i in 0..rows {
             let (solved, rest) = work.product.split_at_mut(i * columns);
             let row = &mut rest[..columns];

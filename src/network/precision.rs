@@ -9,7 +9,7 @@
 
 use super::shape::Shape;
 use crate::error::{Error, Result};
-use crate::linalg::beams::{add_rank_one, beams};
+use crate::linalg::beams::{Beams, add_rank_one};
 use crate::linalg::lanes::{Portable, WIDTH};
 use crate::linalg::{Complex64, ComplexLanes, Lanes, Matrix, vectorized};
 
@@ -36,13 +36,16 @@ pub fn total_power(entries: &[Complex64]) -> f64 {
 
 #[inline(always)]
 fn sum_of_squares(entries: &[Complex64]) -> f64 {
-    let (pairs, rest) = entries.as_chunks::<{ WIDTH / 2 }>();
-    let mut sums = Lanes::ZERO;
-    for [first, second] in pairs {
-        let parts = Lanes([first.re, first.im, second.re, second.im]);
-        sums += parts * parts;
+    // Several sums do not wait for one another.
+    let (eights, rest) = entries.as_chunks::<{ 2 * WIDTH }>();
+    let mut sums = [Lanes::ZERO; WIDTH];
+    for eight in eights {
+        for (sum, [first, second]) in sums.iter_mut().zip(eight.as_chunks().0) {
+            let parts = Lanes([first.re, first.im, second.re, second.im]);
+            *sum += parts * parts;
+        }
     }
-    sums.sum() + rest.iter().map(Complex64::norm_sqr).sum::<f64>()
+    sums.iter().map(|sum| sum.sum()).sum::<f64>() + rest.iter().map(Complex64::norm_sqr).sum::<f64>()
 }
 
 /// The kernels give NaN for a W that is not positive definite.
@@ -85,12 +88,11 @@ impl<'a> BeamFactor<'a> {
     pub fn add_user(&mut self, first_column: usize, covariance: &Matrix) -> Result<Lanes> {
         let columns = self.gains.len() / self.received.len();
         let mut rates = Lanes::ZERO;
-        for beam in beams(covariance)? {
+        let mut beams = Beams::default();
+        beams.add_user(first_column, covariance)?;
+        for beam in beams.iter() {
             for (sum, row) in self.received.iter_mut().zip(self.gains.chunks_exact(columns)) {
-                *sum = ComplexLanes::default();
-                for (&gain, weight) in row[first_column..].iter().zip(&beam.weights) {
-                    *sum = sum.plus_product(Portable, gain, ComplexLanes::splat(weight.re, weight.im));
-                }
+                *sum = beam.received(Portable, row);
             }
             let growth = vectorized!(|_isa| add_rank_one(&mut self.factor, beam.power, &mut self.received));
             rates += Lanes(growth.0.map(f64::ln));

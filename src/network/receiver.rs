@@ -3,20 +3,30 @@
 use super::cancellation::successive_rates;
 use super::cholesky::{CholeskyEvaluator, Factorization};
 use super::low_rank::{LowRankEvaluator, pays_off};
+use super::mean_rate::{Packed, Workspace};
 use super::precision::is_strong_frame;
 use super::rate::RateEvaluator;
 use super::set::NetworkSet;
 use super::shape::Shape;
 use crate::error::Result;
+use crate::linalg::lanes::WIDTH;
 use crate::linalg::{Complex64, Matrix, Profile};
+
+/// With more receive antennas, one subcarrier fills the SIMD lanes well enough, and four would not fit the caches.
+const MOST_PACKED_ANTENNAS: usize = 32;
 
 /// Rates and gradients are means over the networks. Each kernel's workspace is made when it is first needed.
 pub struct Receiver {
     networks: NetworkSet,
-    /// The gains of a frame for which `networks` has not been made yet, since a scalar learner does not need it.
-    pending_frame: Vec<Complex64>,
+    /// Whether `networks` is yet to be made for this frame. A scalar learner does not need it.
+    is_frame_pending: bool,
+    /// The gains of this frame, unless they are in `packed_frame`.
+    frame: Vec<Complex64>,
     all_antennas: usize,
     rate_evaluators: Vec<RateEvaluator>,
+    /// The subcarriers of a moving band, side by side. They take the place of the `rate_evaluators`.
+    packed_frame: Option<Packed>,
+    packed_workspace: Workspace,
     cholesky_evaluators: Vec<CholeskyEvaluator>,
     low_rank: Option<LowRankEvaluator>,
     grams: Vec<Matrix>,
@@ -35,9 +45,12 @@ impl Receiver {
     pub fn new(networks: &NetworkSet) -> Self {
         Self {
             networks: networks.clone(),
-            pending_frame: Vec::new(),
+            is_frame_pending: false,
+            frame: Vec::new(),
             all_antennas: networks.shape.columns(),
             rate_evaluators: Vec::new(),
+            packed_frame: None,
+            packed_workspace: Workspace::default(),
             cholesky_evaluators: Vec::new(),
             low_rank: None,
             grams: Vec::new(),
@@ -55,13 +68,21 @@ impl Receiver {
             *self = Self::new(&NetworkSet::of_frame(shape, entries)?);
             return Ok(());
         }
-        for (subcarrier, entries) in entries.chunks_exact(entries.len() / shape.subcarriers).enumerate() {
-            match self.rate_evaluators.get_mut(subcarrier) {
-                Some(evaluator) => evaluator.load(shape, entries),
-                None => self.rate_evaluators.push(RateEvaluator::moving(shape, entries)),
+        if shape.subcarriers >= WIDTH && shape.rx_antennas <= MOST_PACKED_ANTENNAS {
+            self.rate_evaluators.clear();
+            self.packed_frame
+                .get_or_insert_with(|| Packed::with_capacity(shape, shape.subcarriers))
+                .load(shape, entries);
+        } else {
+            for (subcarrier, entries) in entries.chunks_exact(entries.len() / shape.subcarriers).enumerate() {
+                match self.rate_evaluators.get_mut(subcarrier) {
+                    Some(evaluator) => evaluator.load(shape, entries),
+                    None => self.rate_evaluators.push(RateEvaluator::moving(shape, entries)),
+                }
             }
+            entries.clone_into(&mut self.frame);
         }
-        entries.clone_into(&mut self.pending_frame);
+        self.is_frame_pending = true;
         self.cholesky_evaluators.clear();
         self.low_rank = None;
         self.grams.clear();
@@ -69,9 +90,12 @@ impl Receiver {
     }
 
     pub fn networks(&mut self) -> Result<&NetworkSet> {
-        if !self.pending_frame.is_empty() {
-            self.networks = NetworkSet::of_frame(&self.networks.shape, &self.pending_frame)?;
-            self.pending_frame.clear();
+        if self.is_frame_pending {
+            if let Some(packed) = &self.packed_frame {
+                self.frame = packed.unload(&self.networks.shape);
+            }
+            self.networks = NetworkSet::of_frame(&self.networks.shape, &self.frame)?;
+            self.is_frame_pending = false;
         }
         Ok(&self.networks)
     }
@@ -87,8 +111,8 @@ impl Receiver {
 
     #[inline(never)]
     fn mean_rate(&mut self, covariances: &Profile) -> Result<f64> {
-        if let Some(packed) = &self.networks.packed {
-            return packed.mean_rate(&covariances.matrices());
+        if let Some(packed) = self.packed_frame.as_ref().or(self.networks.packed.as_deref()) {
+            return packed.mean_rate(&covariances.matrices(), &mut self.packed_workspace);
         }
         if self.rate_evaluators.is_empty() {
             self.rate_evaluators.extend(self.networks.separate.iter().map(RateEvaluator::new));
