@@ -7,8 +7,8 @@ use super::statistics::{Centre, Sample};
 use super::{Results, Run};
 use crate::experiment::manifest::figure::TableConfig;
 use crate::experiment::manifest::sweep::describe_point;
-use crate::experiment::runs::frames::Checkpoint;
 use crate::experiment::runs::outcome::Outcome;
+use crate::experiment::runs::recorder::Checkpoint;
 use crate::experiment::store::folder::mark;
 use crate::measure::Measure;
 

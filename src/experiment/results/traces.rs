@@ -9,8 +9,8 @@ use super::cells::csv_text;
 use super::{Results, Run};
 use crate::error::{Result, bad};
 use crate::experiment::manifest::sweep::unquoted;
-use crate::experiment::runs::frames::Checkpoint;
 use crate::experiment::runs::outcome::Outcome;
+use crate::experiment::runs::recorder::Checkpoint;
 use crate::measure::{ByMeasure, Measure};
 
 pub const TRACES: &str = "traces.csv";

@@ -4,3 +4,4 @@ pub(crate) mod execute;
 pub(crate) mod frames;
 pub(crate) mod instance;
 pub(crate) mod outcome;
+pub(crate) mod recorder;

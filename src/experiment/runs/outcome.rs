@@ -4,8 +4,9 @@ use std::time::Instant;
 
 use serde::{Deserialize, Serialize};
 
-use super::frames::{Checkpoint, Observer, checkpoints, drive};
+use super::frames::{Observer, checkpoints, drive};
 use super::instance::Instance;
+use super::recorder::Checkpoint;
 use crate::algorithm::Method;
 use crate::error::Result;
 use crate::experiment::plan::job::Job;
