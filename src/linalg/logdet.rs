@@ -1,5 +1,7 @@
 //! log det of a Hermitian positive definite matrix, by LDL† elimination in 4 × 4 tiles.
 
+use std::ops::{Add, Div, Mul, Sub};
+
 use super::lanes::{ComplexLanes, Isa, Lanes, WIDTH};
 use super::octet::{ComplexOctet, OctetIsa};
 
@@ -152,25 +154,35 @@ fn eliminate(isa: impl Isa, tile: &mut [ComplexLanes; WIDTH], column: usize, mul
     }
 }
 
-/// The same for one packed matrix of at most four rows, laid out like a lane of a [`super::profile::Profile`].
+/// Eliminates in a packed matrix of at most four rows, laid out like a lane of a [`super::profile::Profile`]. That leaves
+/// the pivots on its diagonal. An entry is one number, or the [`Lanes`] of four matrices.
 #[inline(always)]
-pub fn packed_logdet(size: usize, packed: &mut [f64; 16]) -> f64 {
-    let mut determinant = LogProduct::EMPTY;
+pub fn eliminate_packed<T>(size: usize, packed: &mut [T; 16])
+where
+    T: Copy + From<f64> + Add<Output = T> + Sub<Output = T> + Mul<Output = T> + Div<Output = T>,
+{
     for k in 0..size {
-        let pivot = packed[k * size + k];
-        determinant.push(pivot);
-        let inverse = 1.0 / pivot;
+        let inverse = T::from(1.0) / packed[k * size + k];
         for i in k + 1..size {
             let re = packed[i * size + k];
             let im = packed[k * size + i];
-            packed[i * size + i] -= (re * re + im * im) * inverse;
+            packed[i * size + i] = packed[i * size + i] - (re * re + im * im) * inverse;
             for j in k + 1..i {
                 let other_re = packed[j * size + k];
                 let other_im = packed[k * size + j];
-                packed[i * size + j] -= (re * other_re + im * other_im) * inverse;
-                packed[j * size + i] -= (im * other_re - re * other_im) * inverse;
+                packed[i * size + j] = packed[i * size + j] - (re * other_re + im * other_im) * inverse;
+                packed[j * size + i] = packed[j * size + i] - (im * other_re - re * other_im) * inverse;
             }
         }
+    }
+}
+
+/// The log-determinant of a matrix with so many pivots.
+#[inline(always)]
+pub fn log_of_pivots(size: usize, pivot: impl Fn(usize) -> f64) -> f64 {
+    let mut determinant = LogProduct::EMPTY;
+    for k in 0..size {
+        determinant.push(pivot(k));
     }
     determinant.total()
 }

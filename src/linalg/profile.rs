@@ -121,6 +121,18 @@ impl Profile {
         self.data[index].0[lane % WIDTH]
     }
 
+    /// All real numbers of the packed layout, batch by batch.
+    #[inline(always)]
+    pub fn parameters(&self) -> &[Lanes] {
+        &self.data
+    }
+
+    /// One run of a profile that is laid out [side by side](Layout::side_by_side), in the layout of a single run.
+    pub fn of_run(&self, run: usize, layout: &Arc<Layout>) -> Self {
+        let matrices: Vec<Matrix> = (0..layout.users()).map(|user| self.get(user * WIDTH + run)).collect();
+        Self::from_matrices(layout, &matrices)
+    }
+
     /// The user's covariances, side by side.
     pub fn get(&self, user: usize) -> Matrix {
         let Slot { start, lane, antennas, .. } = self.layout.slots[user];

@@ -6,7 +6,7 @@ pub(crate) mod cholesky;
 #[cfg(test)]
 pub(crate) mod formulas;
 pub(crate) mod interference;
-mod linear;
+pub(crate) mod linear;
 pub(crate) mod low_rank;
 mod mean_rate;
 pub(crate) mod optimum;

@@ -28,13 +28,7 @@ enum Kernel {
 impl RateEvaluator {
     pub fn new(network: &Arc<Whitened>) -> Self {
         let network = network.clone();
-        let few_antennas = network.layout.batches.iter().all(|batch| batch.antennas <= 4);
-        // Only the panels keep their pivots, which a strong network must look at.
-        let kernel = if network.rows() <= 4 && few_antennas && !network.is_strong {
-            Kernel::Linear(Linear::new(&network))
-        } else {
-            Kernel::Panels(Panels::new(&network))
-        };
+        let kernel = Linear::new(&network).map_or_else(|| Kernel::Panels(Panels::new(&network)), Kernel::Linear);
         Self { network, kernel }
     }
 

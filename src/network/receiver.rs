@@ -2,6 +2,7 @@
 
 use super::cancellation::successive_rates;
 use super::cholesky::{CholeskyEvaluator, Factorization};
+use super::linear::Linear;
 use super::low_rank::{LowRankEvaluator, pays_off};
 use super::mean_rate::{Packed, Workspace};
 use super::precision::is_strong_frame;
@@ -28,6 +29,8 @@ pub struct Receiver {
     packed_frame: Option<Packed>,
     packed_workspace: Workspace,
     cholesky_evaluators: Vec<CholeskyEvaluator>,
+    /// It gives the gradients of a tiny network that stands still.
+    linear: Option<Linear>,
     low_rank: Option<LowRankEvaluator>,
     grams: Vec<Matrix>,
 }
@@ -52,6 +55,7 @@ impl Receiver {
             packed_frame: None,
             packed_workspace: Workspace::default(),
             cholesky_evaluators: Vec::new(),
+            linear: None,
             low_rank: None,
             grams: Vec::new(),
         }
@@ -84,6 +88,7 @@ impl Receiver {
         }
         self.is_frame_pending = true;
         self.cholesky_evaluators.clear();
+        self.linear = None;
         self.low_rank = None;
         self.grams.clear();
         Ok(())
@@ -146,8 +151,19 @@ impl Receiver {
 
     /// The sum rate, and each user's gradient G_k† W⁻¹ G_k.
     pub fn gradients(&mut self, covariances: &Profile) -> Result<(f64, Vec<Matrix>)> {
-        if let Some(packed) = &self.networks.packed {
-            return packed.mean_rate_and_gradients(&covariances.matrices());
+        if let Some(packed) = self.packed_frame.as_ref().or(self.networks.packed.as_deref()) {
+            return packed.mean_rate_and_gradients(&covariances.matrices(), &mut self.packed_workspace);
+        }
+        // On a channel that moves, making the kernel afresh in each frame would cost more than it saves.
+        if self.networks()?.shape.is_static_narrowband()
+            && let Some(network) = self.networks.only()
+        {
+            if self.linear.is_none() {
+                self.linear = Linear::new(network);
+            }
+            if let Some(linear) = &self.linear {
+                return linear.gradients(network, covariances);
+            }
         }
         let (rate, factorizations) = self.factorize(covariances)?;
         let gradient = |user: usize| mean_matrix(factorizations.iter().map(|own| own.gradient(user)));
