@@ -40,7 +40,7 @@ fn looks_messages_and_tests_change_nothing_and_numbers_do() {
         ("linalg/exponential.rs", "f64 = 0.8", "f64 = 0.7", true),
         ("algorithm/paper/mxl0.rs", "observed[batch] - self", "observed[batch] + self", true),
         ("algorithm/adaptive/auto.rs", "FIRST_STEP: f64 = 0.2", "FIRST_STEP: f64 = 0.3", true),
-        ("algorithm/explorer.rs", "(\"direction\")", "(\"directions\")", true),
+        ("algorithm/explorer.rs", "= \"direction\"", "= \"directions\"", true),
         ("limits.rs", "USERS: usize = 10_000", "USERS: usize = 10_001", true),
     ] {
         let path = copy.path().join(file);

@@ -123,9 +123,22 @@ pub mod as_config {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum Sampler {
     All,
-    One { users: u32, stream: Stream },
+    One {
+        users: u32,
+        stream: Stream,
+    },
     Independent(Vec<(f64, Stream)>),
-    Sets { cumulative: Vec<f64>, sets: Vec<Vec<usize>>, stream: Stream },
+    Sets {
+        cumulative: Vec<f64>,
+        sets: Vec<Vec<usize>>,
+        stream: Stream,
+    },
+    /// There is a sampler for each run, and the users of the runs take turns in the numbering.
+    #[serde(skip)]
+    SideBySide {
+        samplers: Vec<Sampler>,
+        of_one_run: Vec<usize>,
+    },
 }
 
 impl Sampler {
@@ -171,6 +184,14 @@ impl Sampler {
             Self::Sets { cumulative, sets, stream } => {
                 let draw = uniform(stream) * cumulative[sets.len() - 1];
                 active.clone_from(&sets[cumulative.partition_point(|&total| total < draw)]);
+            }
+            Self::SideBySide { samplers, of_one_run } => {
+                active.clear();
+                let runs = samplers.len();
+                for (run, sampler) in samplers.iter_mut().enumerate() {
+                    sampler.draw(of_one_run);
+                    active.extend(of_one_run.iter().map(|user| user * runs + run));
+                }
             }
         }
     }

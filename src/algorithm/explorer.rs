@@ -3,14 +3,20 @@
 use super::activation::{Activation, Sampler};
 use super::config::Context;
 use super::state::State;
-use crate::linalg::{ActiveUsers, Profile, sphere};
-use crate::seed::Stream;
+use crate::linalg::lanes::WIDTH;
+use crate::linalg::{ActiveUsers, Layout, Profile, sphere};
+use crate::seed::{Seed, Stream};
+
+/// The name of the streams from which directions are drawn.
+const DIRECTION: &str = "direction";
 
 #[derive(Clone)]
 pub struct Explorer {
     directions: Profile,
     active: ActiveUsers,
     streams: Vec<Stream>,
+    /// Among runs side by side, those with the seed of the run before them need not draw again.
+    repeats: [bool; WIDTH],
     sampler: Sampler,
     only_user: Option<usize>,
 }
@@ -21,9 +27,27 @@ impl Explorer {
         Self {
             directions: Profile::zeros(&layout),
             active: ActiveUsers::all(&layout),
-            streams: context.streams("direction"),
+            streams: context.streams(DIRECTION),
+            repeats: [false; WIDTH],
             sampler: Sampler::new(activation, context.antennas.len(), context.seed),
             only_user: context.only_user,
+        }
+    }
+
+    /// It draws for four runs of these users, and gives each run what [`Self::new`] would give it.
+    pub fn side_by_side(antennas: &[usize], seeds: [Seed; WIDTH], activation: &Activation) -> Self {
+        let layout = Layout::side_by_side(antennas);
+        let samplers = seeds.map(|seed| Sampler::new(activation, antennas.len(), seed)).into();
+        Self {
+            directions: Profile::zeros(&layout),
+            active: ActiveUsers::all(&layout),
+            streams: (0..antennas.len()).flat_map(|user| seeds.map(|seed| seed.stream(DIRECTION, user))).collect(),
+            repeats: std::array::from_fn(|run| run > 0 && seeds[run] == seeds[run - 1]),
+            sampler: match activation {
+                Activation::All => Sampler::All,
+                _ => Sampler::SideBySide { samplers, of_one_run: Vec::new() },
+            },
+            only_user: None,
         }
     }
 
@@ -57,7 +81,7 @@ impl Explorer {
         if !matches!(self.sampler, Sampler::All) {
             self.draw_active_set();
         }
-        sphere::draw_active(&self.active, roots, &mut self.streams, &mut self.directions);
+        sphere::draw_active(&self.active, roots, self.repeats, &mut self.streams, &mut self.directions);
     }
 
     fn draw_active_set(&mut self) {

@@ -39,13 +39,15 @@ pub trait Method {
 }
 
 /// A learner that sees one number a frame and never the channel, over the packed profiles of the frame loop.
-pub trait FrameLearner {
+///
+/// Its weight is one number, unless it stands for [several runs](super::four_runs).
+pub trait FrameLearner<Weight = f64> {
     /// Whether the next observation must be the rate of the unperturbed Q_1, before any frame.
     fn needs_offset(&self) -> bool {
         false
     }
     /// Starts a frame, and returns the weight of its iterate.
-    fn ask(&mut self) -> Result<f64>;
+    fn ask(&mut self) -> Result<Weight>;
     /// Takes each user's observation.
     fn tell(&mut self, observed: &PerUser) -> Result<()>;
     fn covariances(&self) -> &Covariances;

@@ -11,6 +11,7 @@ pub(crate) mod custom;
 mod dispatch;
 pub(crate) mod explorer;
 pub(crate) mod feedback;
+pub(crate) mod four_runs;
 #[cfg(test)]
 mod independence;
 pub(crate) mod kinds;

@@ -4,6 +4,8 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Result, bad, require};
+use crate::linalg::Lanes;
+use crate::linalg::lanes::WIDTH;
 
 /// The sequence `scale · t^−decay` for t = 1, 2, …
 ///
@@ -27,10 +29,33 @@ impl Schedule {
 
     #[inline]
     pub(crate) fn at(self, frame: u64) -> f64 {
+        self.with_power(frame, |decay| (frame as f64).powf(-decay))
+    }
+
+    /// The values of four schedules. A power costs a third of a tiny frame, so neighbours with one decay share theirs.
+    #[inline(always)]
+    pub(crate) fn each_at(schedules: &[Self; WIDTH], frame: u64) -> Lanes {
+        let mut latest_decay = f64::NAN;
+        let mut latest_power = f64::NAN;
+        let mut power = |decay: f64| {
+            if decay != latest_decay {
+                latest_decay = decay;
+                latest_power = (frame as f64).powf(-decay);
+            }
+            latest_power
+        };
+        let [a, b, c, d] = schedules;
+        let mut at = |schedule: &Self| schedule.with_power(frame, &mut power);
+        Lanes([at(a), at(b), at(c), at(d)])
+    }
+
+    /// `power` gives t^−decay.
+    #[inline(always)]
+    fn with_power(self, frame: u64, power: impl FnOnce(f64) -> f64) -> f64 {
         match self.decay {
             0.0 => self.scale,
             0.5 => self.scale / (frame as f64).sqrt(),
-            decay => self.scale * (frame as f64).powf(-decay),
+            decay => self.scale * power(decay),
         }
     }
 

@@ -135,7 +135,7 @@ pub struct Perturbation<'a> {
     pub point: &'a Profile,
     pub centre: &'a Profile,
     pub directions: &'a Profile,
-    pub radius: f64,
+    pub radius: Lanes,
 }
 
 /// Scratch space for Q_k = A_k²/‖A_k‖².
@@ -227,7 +227,7 @@ mod tests {
                 of(&x, k).scale(0.3) + of(&b, k).scale(a.get(k))
             });
             check(&|x| actives().for_each(|k| x.normalize(k)), &|k| of(&x, k).normalize());
-            let perturbation = Perturbation { point: &x, centre: &c, directions: &b, radius: 0.2 };
+            let perturbation = Perturbation { point: &x, centre: &c, directions: &b, radius: 0.2.into() };
             let perturbed = |k: usize| of(&x, k) + ((of(&c, k) - of(&x, k)).scale(a.get(k)) + of(&b, k)).scale(0.2);
             check(&|out| out.set_perturbed(&active, &perturbation, |k| a[k]), &perturbed);
             check(

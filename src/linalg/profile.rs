@@ -48,6 +48,11 @@ impl Layout {
         Self::with_blocks(antennas, Blocks::ONE)
     }
 
+    /// Four runs of these users. Batch k holds user k, with one run in each lane.
+    pub fn side_by_side(antennas: &[usize]) -> Arc<Self> {
+        Self::new(&antennas.iter().flat_map(|&size| [size; WIDTH]).collect::<Vec<_>>())
+    }
+
     pub fn with_blocks(antennas: &[usize], blocks: Blocks) -> Arc<Self> {
         let mut batches: Vec<BatchLayout> = Vec::new();
         let mut slots = Vec::with_capacity(antennas.len());
@@ -268,7 +273,8 @@ impl Profile {
     }
 
     #[inline]
-    pub fn add_scaled(&mut self, factor: f64, other: &Self) {
+    pub fn add_scaled(&mut self, factor: impl Into<Lanes>, other: &Self) {
+        let factor = factor.into();
         for (sum, &term) in self.data.iter_mut().zip(&other.data) {
             *sum += term * factor;
         }

@@ -14,8 +14,16 @@ use crate::seed::{Stream, normal};
 ///
 /// Given `roots` of unit norm, a direction over several blocks is orthogonal to its root, and not traceless. Blocks of
 /// opposite signs can make a root itself traceless, and no traceless direction would then move power between them.
+///
+/// A lane that `repeats` takes the direction of the lane before it, and draws nothing. That is for users of one block.
 #[inline(always)]
-pub fn draw_active(active: &ActiveUsers, roots: Option<&Profile>, streams: &mut [Stream], directions: &mut Profile) {
+pub fn draw_active(
+    active: &ActiveUsers,
+    roots: Option<&Profile>,
+    repeats: [bool; WIDTH],
+    streams: &mut [Stream],
+    directions: &mut Profile,
+) {
     let Profile { layout, data } = directions;
     for (batch, mask) in layout.batches.iter().zip(active.masks()) {
         if mask.is_zero() {
@@ -29,12 +37,23 @@ pub fn draw_active(active: &ActiveUsers, roots: Option<&Profile>, streams: &mut 
         }
         unrolled!(size in [2, 3, 4] => {
             for (lane, (&user, is_active)) in batch.users.iter().zip(mask.0).enumerate() {
-                if is_active != 0.0 {
-                    draw_lane(size, lane, &mut streams[user], entries);
+                if repeats[lane] {
+                    entries[..size * size].iter_mut().for_each(|entry| entry.0[lane] = entry.0[lane - 1]);
+                } else if is_active != 0.0 {
+                    // The processor gets at a copy on the stack sooner.
+                    let mut stream = streams[user].clone();
+                    draw_lane(size, lane, &mut stream, entries);
+                    streams[user] = stream;
                 }
             }
-            normalize(size, entries);
         });
+    }
+    // In a pass of their own, the square roots of several batches overlap.
+    for (batch, mask) in layout.batches.iter().zip(active.masks()) {
+        let size = batch.antennas;
+        if !mask.is_zero() && batch.is_one_block() {
+            unrolled!(size in [2, 3, 4] => normalize(size, &mut data[batch.entries.clone()]));
+        }
     }
 }
 
@@ -158,7 +177,7 @@ mod tests {
             let probes = [traceless(&Matrix::from_diagonal(&any.diagonal())).normalize(), any];
             let mut moments = [0.0; 2];
             for _ in 0..10_000 {
-                draw_active(&ActiveUsers::all(&layout), None, streams, &mut profile);
+                draw_active(&ActiveUsers::all(&layout), None, [false; WIDTH], streams, &mut profile);
                 let z = profile.block_diagonal(0);
                 assert_close(z.norm(), 1.0, 1e-14);
                 assert_close(z.trace().norm(), 0.0, 1e-13);
@@ -168,7 +187,7 @@ mod tests {
             }
             if blocks != Blocks::ONE {
                 let root = profile.clone();
-                draw_active(&ActiveUsers::all(&layout), Some(&root), streams, &mut profile);
+                draw_active(&ActiveUsers::all(&layout), Some(&root), [false; WIDTH], streams, &mut profile);
                 assert_close(inner(&profile.block_diagonal(0), &root.block_diagonal(0)), 0.0, 1e-14);
             }
             moments.into_iter().for_each(|moment| assert_close(moment, 1.0, 5.0 * (2.0f64 / 1e4).sqrt()));

@@ -16,7 +16,8 @@ use crate::algorithm::Algorithm;
 use crate::digest::digest;
 use crate::digits::number;
 use crate::error::{Result, require};
-use crate::experiment::tuning::race::{LIST, Race, infinite_if_broken};
+use crate::experiment::runs::side_by_side::RunConfig;
+use crate::experiment::tuning::race::{LIST, Race, Trial};
 use crate::experiment::tuning::space::{Candidate, Edge};
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -37,7 +38,7 @@ pub struct Best {
 }
 
 /// Gives what runs for a setting of the grid: the method itself, or an impostor in its place.
-type StandIn<'a> = dyn Fn(&Algorithm) -> Result<Contender> + Sync + 'a;
+type StandIn<'a> = dyn Fn(&Algorithm) -> Result<Algorithm> + Sync + 'a;
 
 pub struct GridSearch<'a> {
     lab: &'a Lab<'a>,
@@ -56,13 +57,13 @@ impl<'a> GridSearch<'a> {
 
     /// One for each reading.
     pub fn best(&mut self, candidates: &[Candidate]) -> Result<Vec<Best>> {
-        self.best_as(&|algorithm| Ok(algorithm.into()), candidates)
+        self.best_as(&|algorithm| Ok(algorithm.clone()), candidates)
     }
 
     /// The impostor is tuned on the method's grid. Ignoring feedback cannot be tuned, and takes the method's winners.
     pub fn best_impostor(&mut self, impostor: Impostor, candidates: &[Candidate]) -> Result<Vec<Best>> {
         if impostor != Impostor::IgnoresFeedback {
-            return self.best_as(&|algorithm| impostor.in_place_of(algorithm), candidates);
+            return self.best_as(&|algorithm| Ok(impostor.in_place_of(algorithm)?.algorithm), candidates);
         }
         let own = self.best(candidates)?;
         let deafened = |best: Best| {
@@ -71,13 +72,13 @@ impl<'a> GridSearch<'a> {
         own.into_iter().map(deafened).collect()
     }
 
-    fn best_as(&mut self, contender: &StandIn, candidates: &[Candidate]) -> Result<Vec<Best>> {
+    fn best_as(&mut self, stand_in: &StandIn, candidates: &[Candidate]) -> Result<Vec<Best>> {
         require!(!candidates.is_empty(), "grid: none of its settings is allowed here");
         let mut seen = HashSet::new();
         let mut field = Vec::new();
         let mut descriptions = String::new();
         for candidate in candidates {
-            let description = format!("{:?}", contender(&candidate.algorithm)?);
+            let description = format!("{:?}", stand_in(&candidate.algorithm)?);
             if seen.insert(description.clone()) {
                 field.push(candidate.clone());
                 descriptions += &description;
@@ -86,8 +87,9 @@ impl<'a> GridSearch<'a> {
         let key = digest(descriptions);
         if !self.known.contains_key(&key) {
             let measured = |&reading: &Reading| {
-                let winner = field[self.race(contender, &field, reading)?].clone();
-                Ok(Best { reading, gaps: self.fresh_gaps(&contender(&winner.algorithm)?, reading)?, winner })
+                let winner = field[self.race(stand_in, &field, reading)?].clone();
+                let contender = Contender::from(&stand_in(&winner.algorithm)?);
+                Ok(Best { reading, gaps: self.fresh_gaps(&contender, reading)?, winner })
             };
             let best = self.readings.iter().map(measured).collect::<Result<_>>()?;
             self.known.insert(key.clone(), best);
@@ -104,16 +106,25 @@ impl<'a> GridSearch<'a> {
     }
 
     /// The index of the winner.
-    fn race(&self, contender: &StandIn, field: &[Candidate], reading: Reading) -> Result<usize> {
-        let runs = if contender(&field[0].algorithm)?.is_deterministic() { 1 } else { self.tuning_runs(reading) };
-        let trial = |algorithm: &Algorithm, run: usize| {
-            let seed = self.lab.seed.child(&format!("tuning {}", reading.frames)).with_run(run as u64);
-            let contender = contender(algorithm)?;
-            let on_member =
-                |instance: &StaticInstance| infinite_if_broken(self.lab.gap(&contender, instance, reading, seed));
-            self.members.iter().map(on_member).collect()
+    fn race(&self, stand_in: &StandIn, field: &[Candidate], reading: Reading) -> Result<usize> {
+        let is_deterministic = Contender::from(&stand_in(&field[0].algorithm)?).is_deterministic();
+        let runs = if is_deterministic { 1 } else { self.tuning_runs(reading) };
+        let seed = self.lab.seed.child(&format!("tuning {}", reading.frames));
+        let run_trials = |trials: &[Trial]| {
+            let stand_ins = trials.iter().map(|(algorithm, _)| stand_in(algorithm)).collect::<Result<Vec<_>>>()?;
+            let mut gaps = vec![Vec::new(); trials.len()];
+            for instance in self.members {
+                let config = |(algorithm, &(_, run)): (_, &Trial)| RunConfig {
+                    algorithm,
+                    instance,
+                    seed: seed.with_run(run as u64),
+                };
+                let runs: Vec<RunConfig> = stand_ins.iter().zip(trials).map(config).collect();
+                gaps.iter_mut().zip(self.lab.trial_gaps(&runs, reading)?).for_each(|(own, gap)| own.push(gap));
+            }
+            Ok(gaps)
         };
-        Race::new(runs, &trial).winner(field, LIST)
+        Race::new(runs, &run_trials).winner(field, LIST)
     }
 
     /// Short horizons are noisier and cheaper than the longest, so they get up to ten times the runs.

@@ -37,12 +37,12 @@ impl<L: ?Sized> WithFault<L> {
     }
 }
 
-impl<L: FrameLearner + ?Sized> FrameLearner for WithFault<L> {
+impl<Weight, L: FrameLearner<Weight> + ?Sized> FrameLearner<Weight> for WithFault<L> {
     fn needs_offset(&self) -> bool {
         self.learner.needs_offset()
     }
 
-    fn ask(&mut self) -> Result<f64> {
+    fn ask(&mut self) -> Result<Weight> {
         let weight = self.learner.ask()?;
         self.frame += 1;
         if let Some(Fault::ShortShrinkage { radius, lack }) = self.fault {
@@ -60,7 +60,7 @@ impl<L: FrameLearner + ?Sized> FrameLearner for WithFault<L> {
     fn tell(&mut self, observed: &PerUser) -> Result<()> {
         // The first offset is spoilt only by a fault that scales every observation.
         let scales = matches!(self.fault, Some(Fault::NegatedFeedback | Fault::InflatedFeedback));
-        let Some(fault) = self.fault.filter(|_| scales || !self.needs_offset()) else {
+        let Some(fault) = self.fault.filter(|_| scales || !self.learner.needs_offset()) else {
             return self.learner.tell(observed);
         };
         let told = self.told.get_or_insert_with(|| observed.clone());

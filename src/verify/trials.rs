@@ -5,15 +5,18 @@ use std::borrow::Cow;
 use rayon::prelude::*;
 use serde::Serialize;
 
-use super::faults::WithFault;
+use super::faults::{Fault, WithFault};
 use super::impostor::Contender;
 use super::lab::Lab;
 use super::quantities::Runs;
 use crate::algorithm::method::Method;
 use crate::algorithm::{Algorithm, Context};
 use crate::error::{Error, Result};
+use crate::experiment::runs::side_by_side::{RunConfig, Trace, drive_side_by_side, in_groups};
+use crate::experiment::tuning::race::infinite_if_broken;
 use crate::experiment::tuning::tables::resolve;
 use crate::experiment::{Checkpoint, Instance, Observer, drive};
+use crate::linalg::Profile;
 use crate::measure::Measure;
 use crate::seed::Seed;
 
@@ -31,6 +34,15 @@ impl Reading {
     }
 }
 
+/// What was sent at each checkpoint.
+struct Transmissions(Vec<Profile>);
+
+impl Observer<dyn Method> for Transmissions {
+    fn checkpoint(&mut self, method: &(dyn Method + 'static), _: &Checkpoint) {
+        self.0.push(method.transmission().clone());
+    }
+}
+
 impl Lab<'_> {
     /// Independent repeats on all cores, in a fixed order.
     pub fn repeat<T: Send>(&self, purpose: &str, runs: Runs, run: impl Fn(Seed) -> Result<T> + Sync) -> Result<Vec<T>> {
@@ -41,15 +53,22 @@ impl Lab<'_> {
             .collect()
     }
 
-    /// Repeats on one network. Where they would all be the same, one stands for all.
-    pub fn repeat_runs<T: Clone + Send>(
+    /// Repeats on one network, on the seeds of [`Self::repeat`]. Where they would all be the same, one stands for all.
+    pub fn traces(
         &self,
         purpose: &str,
+        instance: &Instance,
         contender: &Contender,
+        marks: &[u64],
         runs: Runs,
-        run: impl Fn(Seed) -> Result<T> + Sync,
-    ) -> Result<Vec<T>> {
-        if contender.is_deterministic() { Ok(vec![run(self.seed)?; runs.0]) } else { self.repeat(purpose, runs, run) }
+    ) -> Result<Vec<Trace>> {
+        let run = |seed: Seed| RunConfig { algorithm: &contender.algorithm, instance, seed };
+        if contender.is_deterministic() {
+            return Ok(vec![self.run_alone(run(self.seed), contender.fault, marks)?; runs.0]);
+        }
+        let seed = self.seed.child(purpose);
+        let runs: Vec<RunConfig> = (0..runs.0 as u64).map(|index| run(seed.with_run(index))).collect();
+        in_groups(&runs, |group| self.run_group(group, contender.fault, marks)?.into_iter().collect())
     }
 
     /// R* − R for each of some runs.
@@ -61,9 +80,37 @@ impl Lab<'_> {
         reading: Reading,
         runs: Runs,
     ) -> Result<Vec<f64>> {
-        self.repeat_runs(&format!("{purpose} {}", reading.frames), contender, runs, |seed| {
-            self.gap(contender, instance, reading, seed)
-        })
+        let traces =
+            self.traces(&format!("{purpose} {}", reading.frames), instance, contender, &[reading.frames], runs)?;
+        Ok(traces.iter().map(|trace| instance.gap(&trace.checkpoints[0], reading.measure)).collect())
+    }
+
+    /// The gaps of a few trials of a race. A run that breaks down has an infinite one.
+    pub fn trial_gaps(&self, runs: &[RunConfig], reading: Reading) -> Result<Vec<f64>> {
+        let gap = |(run, trace): (&RunConfig, Result<Trace>)| {
+            infinite_if_broken(trace.map(|trace| run.instance.gap(&trace.checkpoints[0], reading.measure)))
+        };
+        runs.iter().zip(self.run_group(runs, None, &[reading.frames])?).map(gap).collect()
+    }
+
+    /// A few runs, side by side if they can be.
+    fn run_group(&self, runs: &[RunConfig], fault: Option<Fault>, marks: &[u64]) -> Result<Vec<Result<Trace>>> {
+        self.progress.check_cancelled()?;
+        let traces = match fault {
+            None => drive_side_by_side(runs, marks, |learner| learner, self.progress)?,
+            // Side by side, the next user belongs to another run.
+            Some(Fault::CrossedFeedback) => vec![None; runs.len()],
+            _ => drive_side_by_side(runs, marks, |learner| Box::new(WithFault::new(learner, fault)), self.progress)?,
+        };
+        let finish = |(trace, &run): (Option<Trace>, _)| trace.map_or_else(|| self.run_alone(run, fault, marks), Ok);
+        Ok(traces.into_par_iter().zip(runs).with_max_len(1).map(finish).collect())
+    }
+
+    fn run_alone(&self, run: RunConfig, fault: Option<Fault>, marks: &[u64]) -> Result<Trace> {
+        let contender = Contender { algorithm: run.algorithm.clone(), fault };
+        let mut transmissions = Transmissions(Vec::new());
+        let checkpoints = self.watched_trace(&contender, run.instance, marks, run.seed, &mut transmissions)?;
+        Ok(Trace { checkpoints, transmissions: transmissions.0 })
     }
 
     /// R* − R at the end of one run.

@@ -2,12 +2,12 @@
 
 use std::sync::OnceLock;
 
-use super::impostor::Contender;
 use super::lab::Lab;
 use super::trials::Reading;
 use crate::algorithm::Algorithm;
 use crate::error::{Error, Result, require};
-use crate::experiment::tuning::race::{LIST, Race, infinite_if_broken};
+use crate::experiment::runs::side_by_side::RunConfig;
+use crate::experiment::tuning::race::{LIST, Race, Trial};
 use crate::experiment::tuning::space::Candidate;
 use crate::experiment::tuning::tuner::Tuner;
 use crate::experiment::{Instance, ReferenceFrames};
@@ -25,7 +25,12 @@ impl<'a> TuningDraws<'a> {
         Ok(Self { lab, reading, instances: (0..runs).map(|_| OnceLock::new()).collect() })
     }
 
-    fn trial(&self, algorithm: &Algorithm, run: usize) -> Result<Vec<f64>> {
+    fn run_trials(&self, trials: &[Trial]) -> Result<Vec<Vec<f64>>> {
+        let runs = trials.iter().map(|&trial| self.run_of(trial)).collect::<Result<Vec<_>>>()?;
+        Ok(self.lab.trial_gaps(&runs, self.reading)?.into_iter().map(|gap| vec![gap]).collect())
+    }
+
+    fn run_of<'r>(&'r self, (algorithm, run): Trial<'r>) -> Result<RunConfig<'r>> {
         let Self { lab, reading, .. } = *self;
         let seed = lab.seed.child("tuning").with_run(run as u64);
         let draw = || {
@@ -42,9 +47,7 @@ impl<'a> TuningDraws<'a> {
             Ok(instance.only_for(reading.measure))
         };
         match self.instances[run].get_or_init(draw) {
-            Ok(instance) => {
-                Ok(vec![infinite_if_broken(lab.gap(&Contender::from(algorithm), instance, reading, seed))?])
-            }
+            Ok(instance) => Ok(RunConfig { algorithm, instance, seed }),
             Err(Error::Cancelled) => Err(Error::Cancelled),
             Err(error) => Err(Error::Input(error.to_string())),
         }
@@ -60,7 +63,7 @@ pub fn tuned(lab: &Lab, algorithm: &Algorithm, reading: Reading) -> Result<Algor
     let tuner = Tuner::new(algorithm, &config, &lab.problem, lab.is_game(), &antennas, reading.frames)
         .map_err(|error| error.at(algorithm.kind()))?;
     let draws = TuningDraws::new(lab, Reading { measure: tuner.measure, ..reading }, tuner.runs)?;
-    let (winner, tuned) = tuner.tune(&|algorithm, run| draws.trial(algorithm, run), "")?;
+    let (winner, tuned) = tuner.tune(&|trials| draws.run_trials(trials), "")?;
     // A claim against a method that could be tuned better would say too much.
     require!(tuned.effort.doubts.is_empty(), "{}: tuning: {}", algorithm.kind(), tuned.effort.doubts.join("; "));
     Ok(winner)
@@ -71,7 +74,7 @@ pub fn best_of(lab: &Lab, algorithms: &[Algorithm], reading: Reading, runs: usiz
     let candidate = |algorithm| tuned(lab, algorithm, reading).map(Candidate::from);
     let mut field = algorithms.iter().map(candidate).collect::<Result<Vec<Candidate>>>()?;
     let draws = TuningDraws::new(lab, reading, runs)?;
-    let trial = |algorithm: &Algorithm, run: usize| draws.trial(algorithm, run);
-    let winner = if field.len() == 1 { 0 } else { Race::new(runs, &trial).winner(&field, LIST)? };
+    let run_trials = |trials: &[Trial]| draws.run_trials(trials);
+    let winner = if field.len() == 1 { 0 } else { Race::new(runs, &run_trials).winner(&field, LIST)? };
     Ok(field.swap_remove(winner).algorithm)
 }

@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use crate::algorithm::{BuiltInLearner, Covariances, Explorer, FrameLearner, Schedule, State};
 use crate::error::{Result, require};
 use crate::linalg::active::Perturbation;
-use crate::linalg::{ActiveUsers, Blocks, Exponential, Layout, Matrix, PerUser, Profile, vectorized};
+use crate::linalg::{ActiveUsers, Blocks, Exponential, Lanes, Layout, Matrix, PerUser, Profile, vectorized};
 
 /// What is subtracted from an observation.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -72,10 +72,10 @@ impl SafetyNet {
         active: &ActiveUsers,
         point: &Profile,
         directions: &Profile,
-        radius: f64,
+        radius: impl Into<Lanes>,
         query: &mut Profile,
     ) {
-        let perturbation = Perturbation { point, centre: &self.centre, directions, radius };
+        let perturbation = Perturbation { point, centre: &self.centre, directions, radius: radius.into() };
         query.set_perturbed(active, &perturbation, |batch| self.shrink[batch]);
     }
 }
@@ -134,23 +134,24 @@ impl Mxl0 {
         self.explorer.directions().get(user).scale(slope)
     }
 
+    /// Here and in [`Self::ascend`], the radius and the step may differ between [runs that share the
+    /// learner](crate::algorithm::four_runs).
     #[inline(always)]
-    fn explore(&mut self) {
+    pub fn explore(&mut self, radius: Lanes) {
         self.explorer.draw();
         let Covariances { iterate, query } = &mut self.covariances;
-        self.safety_net.form_query(self.explorer.active(), iterate, self.explorer.directions(), self.radius, query);
+        self.safety_net.form_query(self.explorer.active(), iterate, self.explorer.directions(), radius, query);
     }
 
     /// These are lines 4 to 7 of Algorithm 2.
     #[inline(always)]
-    fn ascend(&mut self, observed: &PerUser) {
+    pub fn ascend(&mut self, observed: &PerUser, step: Lanes, radius: Lanes) {
         let active = self.explorer.active();
-        self.slope
-            .update(|batch, _| self.dimension[batch] * (1.0 / self.radius) * (observed[batch] - self.offset[batch]));
+        self.slope.update(|batch, _| self.dimension[batch] * radius.recip() * (observed[batch] - self.offset[batch]));
         if self.rule.offset == Offset::Previous {
             self.offset.update(|batch, _| observed[batch]);
         }
-        self.scores.add_active(active, |batch| self.slope[batch] * self.step, self.explorer.directions());
+        self.scores.add_active(active, |batch| self.slope[batch] * step, self.explorer.directions());
         self.exponential.apply_active(active, &self.scores, &mut self.covariances.iterate);
     }
 }
@@ -165,7 +166,7 @@ impl FrameLearner for Mxl0 {
         self.frame += 1;
         self.step = self.rule.step.at(self.frame);
         self.radius = self.rule.radius.at(self.frame);
-        vectorized!(|_isa| self.explore());
+        vectorized!(|_isa| self.explore(self.radius.into()));
         Ok(self.step)
     }
 
@@ -175,7 +176,7 @@ impl FrameLearner for Mxl0 {
             self.offset.update(|batch, _| observed[batch]);
             self.needs_offset = false;
         } else {
-            vectorized!(|_isa| self.ascend(observed));
+            vectorized!(|_isa| self.ascend(observed, self.step.into(), self.radius.into()));
         }
         Ok(())
     }

@@ -5,3 +5,4 @@ pub(crate) mod frames;
 pub(crate) mod instance;
 pub(crate) mod outcome;
 pub(crate) mod recorder;
+pub(crate) mod side_by_side;

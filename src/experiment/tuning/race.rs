@@ -5,11 +5,10 @@
 
 use std::collections::HashMap;
 
-use rayon::prelude::*;
-
 use super::space::Candidate;
 use crate::algorithm::Algorithm;
 use crate::error::{Error, Result};
+use crate::experiment::runs::side_by_side::in_groups;
 
 /// How soon and how far the field of a race shrinks.
 #[derive(Clone, Copy)]
@@ -28,20 +27,23 @@ pub const ALL_RUNS: Rules = Rules { parts: &[1], finalists: 1 };
 /// give the same run, and there is nothing to find beyond them.
 pub const PLATEAU: f64 = 0.01;
 
-/// One run of one setting, by the run's number. It gives the gap in nats on each network that must share the setting.
-pub type Trial<'a> = dyn Fn(&Algorithm, usize) -> Result<Vec<f64>> + Sync + 'a;
+/// One run of one setting, by the run's number.
+pub type Trial<'a> = (&'a Algorithm, usize);
+
+/// Runs a few trials, side by side if it can. It gives each one's gap in nats on each network that must share the setting.
+pub type RunTrials<'a> = dyn Fn(&[Trial]) -> Result<Vec<Vec<f64>>> + Sync + 'a;
 
 /// It remembers every trial, so that later races among the same settings repeat none.
 pub struct Race<'a> {
-    trial: &'a Trial<'a>,
+    run_trials: &'a RunTrials<'a>,
     runs: usize,
     /// By setting, run and network.
     gaps: HashMap<String, Vec<Vec<f64>>>,
 }
 
 impl<'a> Race<'a> {
-    pub fn new(runs: usize, trial: &'a Trial<'a>) -> Self {
-        Self { trial, runs, gaps: HashMap::new() }
+    pub fn new(runs: usize, run_trials: &'a RunTrials<'a>) -> Self {
+        Self { run_trials, runs, gaps: HashMap::new() }
     }
 
     /// The index of the best of at least one candidate.
@@ -79,8 +81,10 @@ impl<'a> Race<'a> {
             let done = self.gaps.get(&candidate.identity).map_or(0, Vec::len);
             missing.extend((done..runs).map(|run| (candidate, run)));
         }
-        let run_trial = |&(candidate, run): &(&Candidate, usize)| (self.trial)(&candidate.algorithm, run);
-        let results = missing.par_iter().with_max_len(1).map(run_trial).collect::<Result<Vec<_>>>()?;
+        // Neighbours of one run can share its random directions.
+        missing.sort_by_key(|&(_, run)| run);
+        let trials: Vec<Trial> = missing.iter().map(|&(candidate, run)| (&candidate.algorithm, run)).collect();
+        let results = in_groups(&trials, self.run_trials)?;
         for ((candidate, run), gaps) in missing.into_iter().zip(results) {
             let known = self.gaps.entry(candidate.identity.clone()).or_default();
             // A list may name one setting twice.

@@ -7,7 +7,7 @@ use std::sync::{Arc, OnceLock};
 use rayon::prelude::*;
 
 use super::channel::tuning_seed;
-use super::race::infinite_if_broken;
+use super::race::{Trial, infinite_if_broken};
 use super::tuner::Tuned;
 use crate::algorithm::{Algorithm, Context};
 use crate::digest::digest_of;
@@ -17,6 +17,8 @@ use crate::experiment::plan::job::{Job, Search};
 use crate::experiment::runs::execute::Shard;
 use crate::experiment::runs::frames::drive;
 use crate::experiment::runs::instance::{Instance, ReferenceFrames};
+use crate::experiment::runs::recorder::Checkpoint;
+use crate::experiment::runs::side_by_side::{RunConfig, drive_side_by_side};
 use crate::experiment::store::RunStore;
 use crate::progress::Progress;
 use crate::seed::Seed;
@@ -42,9 +44,8 @@ impl<'a> TuningStage<'a> {
         let Shard { index, count } = shard.unwrap_or(Shard::WHOLE);
         let mut stage = Self { plan, store, force, pending: Vec::new(), winners: HashMap::new() };
         for (job, search) in distinct.into_values().skip(index).step_by(count) {
-            let stored_only = |algorithm: &Algorithm, run: usize| {
-                stage.stored_gap(job, &trial_key(job, search, algorithm, run)).ok_or(Error::Cancelled)
-            };
+            let stored = |&trial: &Trial| stage.stored_gap(job, &trial_key(job, search, trial)).ok_or(Error::Cancelled);
+            let stored_only = |trials: &[Trial]| trials.iter().map(stored).collect();
             match tune(search, &stored_only) {
                 Ok(winner) => drop(stage.winners.insert(search.identity.clone(), winner)),
                 Err(_) => stage.pending.push((job, search)),
@@ -111,29 +112,55 @@ impl<'a> TuningStage<'a> {
             spent.fetch_add(frames, Ordering::Relaxed);
             progress.advance(frames)
         };
-        let trial = |algorithm: &Algorithm, run: usize| {
-            let key = trial_key(job, search, algorithm, run);
-            if let Some(gap) = self.stored_gap(job, &key) {
-                return Ok(gap);
+        let run_trials = |trials: &[Trial]| {
+            let keys: Vec<String> = trials.iter().map(|&trial| trial_key(job, search, trial)).collect();
+            let mut gaps = Vec::new();
+            let mut places = Vec::new();
+            let mut runs = Vec::new();
+            for (place, &(algorithm, run)) in trials.iter().enumerate() {
+                let stored = self.stored_gap(job, &keys[place]);
+                // A channel that cannot be had, such as an all-zero realisation, favours no setting.
+                gaps.push(stored.unwrap_or(0.0));
+                if stored.is_some() {
+                    continue;
+                }
+                let instance = instances[run].get_or_init(|| instance(job, search, run, progress).ok());
+                // A channel that is missing because the work was cancelled must not be taken for a bad one.
+                progress.check_cancelled()?;
+                let Some(instance) = instance else {
+                    self.store_gap(job, &keys[place], Ok(0.0))?;
+                    continue;
+                };
+                places.push(place);
+                runs.push(RunConfig { algorithm, instance, seed: Seed::new(tuning_seed(job.seed), run as u64) });
             }
-            let instance = instances[run].get_or_init(|| instance(job, search, run, progress).ok());
-            // A channel that is missing because the work was cancelled must not be taken for a bad one.
-            progress.check_cancelled()?;
-            // A channel that cannot be had, such as an all-zero realisation, favours no setting.
-            let gap = instance
-                .as_ref()
-                .map_or(Ok(0.0), |instance| run_trial(job, search, algorithm, instance, run, Progress(&counted)));
-            // A custom learner may have failed for a passing reason, so that is tried again.
-            let is_lasting = !matches!(gap, Err(Error::Learner(_)));
-            let gap = infinite_if_broken(gap)?;
-            if let Some(store) = self.store.filter(|_| job.is_storable && is_lasting) {
-                store.save(&key, &gap.is_finite().then_some(gap))?;
-            }
-            Ok(gap)
+            let traces = drive_side_by_side(&runs, &[job.frames], |learner| learner, Progress(&counted))?;
+            let finish = |index: usize| {
+                let run = runs[index];
+                let end = match &traces[index] {
+                    Some(trace) => Ok(trace.checkpoints[0]),
+                    None => run_alone(job, run, Progress(&counted)),
+                };
+                self.store_gap(job, &keys[places[index]], end.map(|end| run.instance.gap(&end, search.tuner.measure)))
+            };
+            let found = (0..runs.len()).into_par_iter().with_max_len(1).map(finish).collect::<Result<Vec<f64>>>()?;
+            places.iter().zip(found).for_each(|(&place, gap)| gaps[place] = gap);
+            Ok(gaps)
         };
-        let winner = tune(search, &trial)?;
+        let winner = tune(search, &run_trials)?;
         progress.advance(search.tuner.most_frames().saturating_sub(spent.into_inner()))?;
         Ok(winner)
+    }
+
+    /// Returns the gap as the race counts it.
+    fn store_gap(&self, job: &Job, key: &str, gap: Result<f64>) -> Result<f64> {
+        // A custom learner may have failed for a passing reason, so that is tried again.
+        let is_lasting = !matches!(gap, Err(Error::Learner(_)));
+        let gap = infinite_if_broken(gap)?;
+        if let Some(store) = self.store.filter(|_| job.is_storable && is_lasting) {
+            store.save(key, &gap.is_finite().then_some(gap))?;
+        }
+        Ok(gap)
     }
 
     fn stored_gap(&self, job: &Job, key: &str) -> Option<f64> {
@@ -142,15 +169,15 @@ impl<'a> TuningStage<'a> {
     }
 }
 
-fn tune(search: &Search, gap: &(dyn Fn(&Algorithm, usize) -> Result<f64> + Sync)) -> Result<(Algorithm, Arc<Tuned>)> {
-    let trial = |algorithm: &Algorithm, run: usize| Ok(vec![gap(algorithm, run)?]);
-    let (algorithm, mut tuned) = search.tuner.tune(&trial, &search.channel.description)?;
+fn tune(search: &Search, gaps: &(dyn Fn(&[Trial]) -> Result<Vec<f64>> + Sync)) -> Result<(Algorithm, Arc<Tuned>)> {
+    let run_trials = |trials: &[Trial]| Ok(gaps(trials)?.into_iter().map(|gap| vec![gap]).collect());
+    let (algorithm, mut tuned) = search.tuner.tune(&run_trials, &search.channel.description)?;
     tuned.effort.doubts.extend(search.channel.doubt.clone());
     Ok((algorithm, tuned.into()))
 }
 
 /// Covers all that decides a trial's gap.
-fn trial_key(job: &Job, search: &Search, algorithm: &Algorithm, run: usize) -> String {
+fn trial_key(job: &Job, search: &Search, (algorithm, run): Trial) -> String {
     let channel = job.problem.identity(search.channel.source.identity(search.channel.seed, run));
     digest_of(&("trial", algorithm, job.fingerprint(), job.frames, job.seed, search.tuner.measure, run, channel))
 }
@@ -167,20 +194,13 @@ fn instance(job: &Job, search: &Search, run: usize, progress: Progress) -> Resul
     Ok(instance.only_for(search.tuner.measure))
 }
 
-fn run_trial(
-    job: &Job,
-    search: &Search,
-    algorithm: &Algorithm,
-    instance: &Instance,
-    run: usize,
-    progress: Progress,
-) -> Result<f64> {
-    let seed = Seed::new(tuning_seed(job.seed), run as u64);
-    let context = Context { seed, timed: false, ..job.context(instance.shape(), run) };
+/// Returns the run's last checkpoint.
+fn run_alone(job: &Job, run: RunConfig, progress: Progress) -> Result<Checkpoint> {
+    let RunConfig { algorithm, instance, seed } = run;
+    let context = Context { seed, timed: false, ..job.context(instance.shape(), seed.run() as usize) };
     // The users of this draw may differ from those that were checked, and a custom learner may refuse to start.
     let checked = algorithm.check(&context.antennas, context.blocks, job.frames);
     let method = checked.and_then(|()| algorithm.build(&context));
     let mut method = method.map_err(|error| Error::Learner(error.to_string()))?;
-    let trace = drive(&mut *method, instance, &[job.frames], &mut (), progress)?;
-    Ok(instance.gap(&trace[0], search.tuner.measure))
+    Ok(drive(&mut *method, instance, &[job.frames], &mut (), progress)?[0])
 }

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use super::climb::Lattice;
-use super::race::{ALL_RUNS, LIST, Race, Trial};
+use super::race::{ALL_RUNS, LIST, Race, RunTrials};
 use super::space::{self, Candidate, Draft, Edge};
 use crate::algorithm::{Algorithm, Kind, SearchConfig};
 use crate::digits::number;
@@ -137,8 +137,8 @@ impl Tuner {
     }
 
     /// `channels` says in words what the trials run on.
-    pub fn tune(&self, trial: &Trial, channels: &str) -> Result<(Algorithm, Tuned)> {
-        let mut race = Race::new(self.runs, trial);
+    pub fn tune(&self, run_trials: &RunTrials, channels: &str) -> Result<(Algorithm, Tuned)> {
+        let mut race = Race::new(self.runs, run_trials);
         let mut candidates = self.listed.clone();
         let mut unsettled = HashSet::new();
         for lattice in &self.lattices {

@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::algorithm::Algorithm;
 use crate::error::Result;
+use crate::measure::Measure;
 use crate::report::text::number;
 use crate::report::{Axis, Style};
 use crate::theory::Edition;
@@ -80,8 +81,9 @@ impl ExpectedGap {
         }
         if !self.printed {
             let negated = Contender::with_fault(&self.algorithm, Fault::NegatedFeedback);
-            let gap = |seed| lab.gap(&negated, &instance, Reading::ergodic(frames), seed);
-            let descending = lab.repeat("control", self.runs, gap)?;
+            let traces = lab.traces("control", &instance, &negated, &[frames], self.runs)?;
+            let descending: Vec<f64> =
+                traces.iter().map(|trace| instance.gap(&trace.checkpoints[0], Measure::Average)).collect();
             evidence.control("wrong sign", test(frames, edition, &descending)?);
         }
         evidence.chart(Axis::new("Horizon T (frames)", true), "Mean gap, averaged iterate (nats)");

@@ -3,13 +3,13 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::algorithm::{Algorithm, Method};
+use crate::algorithm::Algorithm;
 use crate::error::{Result, require};
-use crate::experiment::{Checkpoint, Observer, checkpoints};
+use crate::experiment::checkpoints;
+use crate::experiment::runs::side_by_side::Trace;
 use crate::linalg::Matrix;
 use crate::measure::Measure;
 use crate::report::{Axis, Style};
-use crate::seed::Seed;
 use crate::theory::{Bounds, NetworkConstants};
 use crate::verify::checks::premises::{policy_of, require_exact_rates, schedule_demands};
 use crate::verify::{
@@ -39,7 +39,6 @@ pub struct LastIterate {
 const IMPOSTOR_RUNS: usize = 4;
 
 /// How one run approached the optimum.
-#[derive(Clone)]
 struct Approach {
     /// Relative, of the transmitted rate at the end.
     gap: f64,
@@ -47,31 +46,18 @@ struct Approach {
     distances: Vec<f64>,
 }
 
-/// ‖Q̂_t − Q*‖_2 at each checkpoint.
-struct Distances<'a> {
-    optimum: &'a [Matrix],
-    found: Vec<f64>,
-}
-
-impl Distances<'_> {
-    fn of(&self, profile: &[Matrix]) -> f64 {
-        profile.iter().zip(self.optimum).map(|(q, best)| (q - best).norm_squared()).sum::<f64>().sqrt()
-    }
-}
-
-impl Observer<dyn Method> for Distances<'_> {
-    fn checkpoint(&mut self, method: &(dyn Method + 'static), _: &Checkpoint) {
-        self.found.push(self.of(&method.transmission().matrices()));
-    }
-}
-
 impl Approach {
-    fn of(lab: &Lab, contender: &Contender, instance: &StaticInstance, marks: &[u64], seed: Seed) -> Result<Self> {
-        let mut distances = Distances { optimum: &instance.optimum.covariances, found: Vec::new() };
-        let initial = distances.of(&instance.network.uniform());
-        let trace = lab.watched_trace(contender, instance, marks, seed, &mut distances)?;
-        let gap = instance.gap(&trace[marks.len() - 1], Measure::Transmitted) / instance.initial_gap();
-        Ok(Self { gap, distances: distances.found.iter().map(|distance| distance / initial).collect() })
+    fn of(instance: &StaticInstance, trace: &Trace) -> Self {
+        let distance = |covariances: &[Matrix]| {
+            let pairs = covariances.iter().zip(&instance.optimum.covariances);
+            pairs.map(|(own, best)| (own - best).norm_squared()).sum::<f64>().sqrt()
+        };
+        let initial = distance(&instance.network.uniform());
+        let end = &trace.checkpoints[trace.checkpoints.len() - 1];
+        Self {
+            gap: instance.gap(end, Measure::Transmitted) / instance.initial_gap(),
+            distances: trace.transmissions.iter().map(|sent| distance(&sent.matrices()) / initial).collect(),
+        }
     }
 }
 
@@ -81,8 +67,9 @@ impl LastIterate {
         let marks = checkpoints(self.frames.0, 2);
         self.check_hypotheses(&instance)?;
 
-        let approach = |purpose: &str, contender: Contender, runs: Runs| {
-            lab.repeat_runs(purpose, &contender, runs, |seed| Approach::of(lab, &contender, &instance, &marks, seed))
+        let approach = |purpose: &str, contender: Contender, runs: Runs| -> Result<Vec<Approach>> {
+            let traces = lab.traces(purpose, &instance, &contender, &marks, runs)?;
+            Ok(traces.iter().map(|trace| Approach::of(&instance, trace)).collect())
         };
         let own = approach(self.algorithm.name(), Contender::from(&self.algorithm), self.runs)?;
         let control = approach("control", Contender::from(&self.control), self.runs)?;
