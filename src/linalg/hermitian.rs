@@ -81,6 +81,18 @@ pub fn eigen(matrix: &Matrix) -> Result<Eigen> {
     Ok(found)
 }
 
+/// A large matrix does without its eigenvectors, which are most of the work.
+pub fn largest_eigenvalue(matrix: &Matrix) -> Result<f64> {
+    let scale = matrix.norm();
+    if matrix.nrows() >= LARGE
+        && scale.is_normal()
+        && let Ok(values) = as_faer(&matrix.unscale(scale)).self_adjoint_eigenvalues(faer::Side::Lower)
+    {
+        return Ok(scale * values[values.len() - 1]);
+    }
+    eigen(matrix).map(|found| found.largest())
+}
+
 /// (A + A†)/2, which removes the rounding that makes a product not quite Hermitian.
 pub fn symmetrized(mut matrix: Matrix) -> Matrix {
     for column in 0..matrix.ncols() {
@@ -152,7 +164,15 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::testing::{assert_same, cases, stream};
+    use crate::testing::{assert_close, assert_same, cases, stream};
+
+    #[test]
+    fn the_largest_eigenvalue_is_the_same_without_eigenvectors() {
+        for scale in [0.0, 1e-200, 1e-20, 1.0, 1e20] {
+            let matrix = gaussian_hermitian(LARGE + 3, &mut stream(0)).scale(scale);
+            assert_close(largest_eigenvalue(&matrix).unwrap(), eigen(&matrix).unwrap().largest(), 1e-13 * scale);
+        }
+    }
 
     proptest! {
         #![proptest_config(cases(400))]

@@ -6,9 +6,10 @@ use super::cholesky::CholeskyEvaluator;
 use super::low_rank::LowRankEvaluator;
 use super::waterfill::best_response;
 use super::whitened::Whitened;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::linalg::blocks::{split, subbands_of};
-use crate::linalg::{LARGE, Matrix, Profile, as_faer, eigen, from_faer, inner, product, symmetrized};
+use crate::linalg::hermitian::largest_eigenvalue;
+use crate::linalg::{LARGE, Matrix, Profile, as_faer, from_faer, inner, product, symmetrized};
 use crate::progress::Progress;
 
 /// The optimum is certified to this, so smaller gaps mean nothing.
@@ -18,6 +19,10 @@ const PATIENCE: u32 = 50;
 const MOST_LOOKS: u32 = 5000;
 /// A look at the certificate costs as much as a sweep.
 const SWEEPS_PER_LOOK: usize = 3;
+/// By this look, the certificate of plain water-filling falls by a steady factor.
+const LOOKS_BEFORE_RELAXING: u32 = 3;
+/// After so many looks without progress, or once W is not positive, the sweeps start afresh from the best covariances.
+const RELAXED_PATIENCE: u32 = 2;
 
 /// The best covariances of a [`Network`](crate::Network) or of an [`Ensemble`](crate::Ensemble).
 #[derive(Clone, Debug)]
@@ -39,7 +44,7 @@ pub fn certificate(gradients: &[Matrix], covariances: &[Matrix]) -> Result<f64> 
         // A user may also stay silent, which is worth 0.
         let mut largest: f64 = 0.0;
         for own in split(gradient) {
-            largest = largest.max(eigen(&own)?.largest());
+            largest = largest.max(largest_eigenvalue(&own)?);
         }
         Ok((subbands_of(gradient) as f64 * largest - inner(gradient, covariance)).max(0.0))
     };
@@ -70,10 +75,53 @@ pub fn solve(network: &Arc<Whitened>, progress: Progress) -> Result<Optimum> {
     Ok(optimum)
 }
 
+/// Iterative water-filling. With successive over-relaxation, each user goes past its best response by some factor.
+struct Sweeper {
+    low_rank: LowRankEvaluator,
+    relaxation: f64,
+    /// Each user's latest best response.
+    responses: Profile,
+    /// Where the users have gone, which need not be feasible.
+    relaxed: Profile,
+}
+
+impl Sweeper {
+    fn new(network: &Arc<Whitened>, start: Profile) -> Result<Self> {
+        let low_rank = LowRankEvaluator::new(network, &start)?;
+        Ok(Self { low_rank, relaxation: 1.0, relaxed: start.clone(), responses: start })
+    }
+
+    fn sweep(&mut self, progress: Progress) -> Result<()> {
+        for user in 0..self.responses.layout.users() {
+            progress.check_cancelled()?;
+            let (_, gradient) = self.low_rank.gradient(&self.relaxed, user)?;
+            let own = self.relaxed.get(user);
+            let response = best_response(&gradient, &own)?;
+            self.responses.set(user, &response);
+            self.relaxed.set(user, &response);
+            if self.relaxation > 1.0 {
+                self.relaxed.add_to_user(user, self.relaxation - 1.0, &(response - own));
+            }
+        }
+        Ok(())
+    }
+
+    /// Takes Young's factor, which is best on a quadratic whose plain sweeps have this `contraction` from look to look.
+    fn relax(&mut self, contraction: f64) {
+        let of_a_sweep = contraction.min(0.99).powf(1.0 / SWEEPS_PER_LOOK as f64);
+        self.relaxation = 2.0 / (1.0 + (1.0 - of_a_sweep).sqrt());
+    }
+}
+
+/// A turn of a user with many antennas takes milliseconds, so such networks are over-relaxed to save turns.
 pub fn water_fill(network: &Arc<Whitened>, progress: Progress) -> Result<Optimum> {
+    let relaxes = network.layout.slots.iter().any(|slot| slot.antennas >= LARGE);
+    sweep_to_the_optimum(network, relaxes, progress)
+}
+
+fn sweep_to_the_optimum(network: &Arc<Whitened>, relaxes: bool, progress: Progress) -> Result<Optimum> {
     let users = network.layout.users();
-    let mut profile = Profile::uniform(&network.layout);
-    let mut low_rank = LowRankEvaluator::new(network, &profile)?;
+    let mut sweeper = Sweeper::new(network, Profile::uniform(&network.layout))?;
     let mut cholesky = CholeskyEvaluator::new(network);
     let mut look = |profile: &Profile| -> Result<Optimum> {
         let factorization = cholesky.at(profile)?;
@@ -83,15 +131,23 @@ pub fn water_fill(network: &Arc<Whitened>, progress: Progress) -> Result<Optimum
         Ok(Optimum { value: rate, rate, certificate: certificate(&gradients, &covariances)?, covariances })
     };
 
-    let mut best = look(&profile)?;
+    let mut best = look(&sweeper.responses)?;
     let mut stalled = 0;
+    let mut looks_since_start = 0;
     for _ in 0..MOST_LOOKS {
-        for user in (0..users).cycle().take(SWEEPS_PER_LOOK * users) {
-            progress.check_cancelled()?;
-            let (_, gradient) = low_rank.gradient(&profile, user)?;
-            profile.set(user, &best_response(&gradient, &profile.get(user))?);
+        let swept = (0..SWEEPS_PER_LOOK).try_for_each(|_| sweeper.sweep(progress));
+        let has_broken_down = matches!(swept, Err(Error::Numerical(_)));
+        if sweeper.relaxation > 1.0 && (has_broken_down || stalled >= RELAXED_PATIENCE) {
+            sweeper = Sweeper::new(network, Profile::from_matrices(&network.layout, &best.covariances))?;
+            looks_since_start = 0;
+            continue;
         }
-        let latest = look(&profile)?;
+        swept?;
+        looks_since_start += 1;
+        let latest = look(&sweeper.responses)?;
+        if relaxes && looks_since_start == LOOKS_BEFORE_RELAXING && latest.certificate < best.certificate {
+            sweeper.relax(latest.certificate / best.certificate);
+        }
         if latest.certificate < best.certificate || latest.rate > best.rate * (1.0 + 1e-13) {
             best = latest;
             stalled = 0;
@@ -103,4 +159,56 @@ pub fn water_fill(network: &Arc<Whitened>, progress: Progress) -> Result<Optimum
         }
     }
     Ok(best)
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::atomic::{AtomicU32, Ordering};
+
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::linalg::covariance::defect;
+    use crate::linalg::gaussian;
+    use crate::testing::{assert_close, cases, stream};
+
+    fn network(seed: u64, users: usize, [rows, columns]: [usize; 2], gain_db: f64) -> Arc<Whitened> {
+        let stream = &mut stream(seed);
+        let gains = (0..users).map(|_| gaussian(rows, columns, stream).scale(10f64.powf(gain_db / 20.0)));
+        Whitened::new(gains.collect()).unwrap().into()
+    }
+
+    proptest! {
+        #![proptest_config(cases(60))]
+        #[test]
+        fn over_relaxation_finds_the_optimum_of_plain_water_filling(
+            seed: u64, users in 2..6usize, rows in 2..9usize, columns in 2..9usize, gain_db in -20.0..100.0,
+        ) {
+            let network = network(seed, users, [rows, columns], gain_db);
+            let plain = sweep_to_the_optimum(&network, false, Progress::IGNORED).unwrap();
+            let relaxed = sweep_to_the_optimum(&network, true, Progress::IGNORED).unwrap();
+            let tolerance = plain.certificate.max(TOLERANCE * plain.rate.max(1.0));
+            prop_assert!(relaxed.certificate <= tolerance);
+            assert_close(relaxed.rate, plain.rate, tolerance);
+            prop_assert!(relaxed.covariances.iter().all(|own| defect(own, &mut Vec::new()).is_none()));
+        }
+    }
+
+    #[test]
+    fn over_relaxation_saves_turns() {
+        let networks = [0, 1, 2].map(|seed| network(seed, 2, [48, 48], 20.0));
+        let turns = |relaxes: bool| {
+            let count = AtomicU32::new(0);
+            let counted = |_: u64| {
+                count.fetch_add(1, Ordering::Relaxed);
+                Ok(())
+            };
+            for network in &networks {
+                sweep_to_the_optimum(network, relaxes, Progress(&counted)).unwrap();
+            }
+            count.into_inner()
+        };
+        let [plain, relaxed] = [false, true].map(turns);
+        assert!(relaxed < plain, "{relaxed} against {plain}");
+    }
 }
