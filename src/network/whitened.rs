@@ -3,6 +3,9 @@
 //! With the thin SVD [G_1/√M_1 … G_K/√M_K] = U Σ V† and D = (I + Σ²)⁻¹, put G̃ = D^½ U† G. Then
 //! R(Q) = R(uniform) + log det(D + Σ G̃_k Q_k G̃_k†), and the gradients keep their form. The determinant has only
 //! min(N, ΣM_k) rows, and it stays well conditioned when some users are 100 dB above others.
+//!
+//! The formula holds for any U whose orthonormal columns span the gains, with a D that gives W a diagonal of ones. A huge
+//! network takes the cheapest such U, unless it is strong.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -15,6 +18,9 @@ use crate::error::{Error, Result};
 use crate::linalg::precise_product::precise_adjoint_product;
 use crate::linalg::{Complex64, ComplexLanes, Lanes, Layout, Matrix, Profile, as_faer};
 
+/// Beyond so many rows, an SVD takes seconds.
+const MOST_ROWS_OF_SVD: usize = 256;
+
 #[derive(Debug)]
 pub struct Whitened {
     pub layout: Arc<Layout>,
@@ -25,7 +31,7 @@ pub struct Whitened {
     /// All G̃_k side by side.
     pub gains: Mat<Complex64>,
     pub columns: Vec<Range<usize>>,
-    /// −log det D, which is R(uniform) up to rounding.
+    /// −log det D. After an SVD, that is R(uniform) up to rounding.
     pub base_rate: f64,
     /// Σ ‖G_k‖², which no user's SINR exceeds.
     pub total_power: f64,
@@ -43,15 +49,9 @@ impl Whitened {
             joined.get_mut(.., own.clone()).copy_from(as_faer(gain));
         }
         let share: Vec<f64> = antennas.iter().flat_map(|&size| vec![1.0 / size as f64; size]).collect();
-        let largest = joined.norm_max().max(1e-150);
-        let uniform = Mat::from_fn(joined.nrows(), joined.ncols(), |i, j| joined[(i, j)] * (share[j].sqrt() / largest));
-        let svd = uniform.thin_svd().map_err(|_| Error::numerical("the channel's SVD did not converge"))?;
-
         let total_power = users.iter().map(|gain| total_power(gain.as_slice())).sum();
         let is_strong = is_strong(total_power, joined.nrows());
-        // At 200 dB, the usual rounding of U† G would shift a weak mode of a strong user by 1e-6.
-        let mut gains =
-            if is_strong { precise_adjoint_product(svd.U(), joined.as_ref()) } else { svd.U().adjoint() * &joined };
+        let mut gains = rotated(joined, &share, is_strong)?;
         let mut noise = Vec::new();
         let mut base_rate = 0.0;
         for row in gains.row_iter_mut() {
@@ -112,6 +112,19 @@ impl Whitened {
     pub fn rate(&self, logdet: f64) -> Result<f64> {
         finite_rate(self.base_rate + logdet)
     }
+}
+
+/// U† G. Each column of G has its `share` of its user's power at the uniform covariances.
+fn rotated(joined: Mat<Complex64>, share: &[f64], is_strong: bool) -> Result<Mat<Complex64>> {
+    let (rows, columns) = joined.shape();
+    if rows.min(columns) > MOST_ROWS_OF_SVD && !is_strong {
+        return Ok(if rows > columns { joined.qr().thin_R().to_owned() } else { joined });
+    }
+    let largest = joined.norm_max().max(1e-150);
+    let uniform = Mat::from_fn(rows, columns, |i, j| joined[(i, j)] * (share[j].sqrt() / largest));
+    let svd = uniform.thin_svd().map_err(|_| Error::numerical("the channel's SVD did not converge"))?;
+    // At 200 dB, the usual rounding of U† G would shift a weak mode of a strong user by 1e-6.
+    Ok(if is_strong { precise_adjoint_product(svd.U(), joined.as_ref()) } else { svd.U().adjoint() * &joined })
 }
 
 /// Where each user's columns are among those of all users.

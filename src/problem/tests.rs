@@ -175,6 +175,19 @@ fn many_antennas_give_the_plain_rate_and_certificate() {
     }
 }
 
+#[test]
+fn a_huge_network_has_the_plain_rate_and_gradients_without_an_svd() {
+    let stream = &mut stream(2);
+    for rx_antennas in [257, 270] {
+        let gains: Vec<Matrix> = (0..33).map(|_| gaussian(rx_antennas, 8, stream)).collect();
+        let covariances: Vec<Matrix> = (0..33).map(|user| covariance(8, 1 + user % 8, stream)).collect();
+        let network = Network::new(gains.clone()).unwrap();
+        assert_close(network.sum_rate(&covariances).unwrap(), formulas::rate(&gains, &covariances), 1e-9);
+        let expected = formulas::gradient(&gains, &covariances, 5);
+        assert_same(&network.gradients(&covariances).unwrap()[5], &expected, 1e-11 * expected.norm());
+    }
+}
+
 /// Receivers of these networks: packed, as a band that stands still, and as a band that has just moved there.
 pub fn receivers(networks: &[Vec<Matrix>]) -> [Receiver; 3] {
     let band = NetworkSet::of_band(networks.to_vec()).unwrap();
