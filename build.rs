@@ -5,10 +5,9 @@ mod bundle_files;
 #[path = "build/fingerprint.rs"]
 mod fingerprint;
 
+use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::Path;
 use std::{env, fs};
-
-use sha2::{Digest, Sha256};
 
 fn main() {
     let variable = |name: &str| env::var(name).unwrap_or_default();
@@ -23,11 +22,13 @@ fn main() {
 
     let compiler = std::process::Command::new(variable("RUSTC")).arg("--version").output().expect("rustc");
     let compiler = String::from_utf8_lossy(&compiler.stdout).trim().to_owned();
-    let mut hasher = Sha256::new_with_prefix(fingerprint::deciding_code(Path::new("src")));
-    hasher.update(fs::read("Cargo.lock").unwrap_or_default());
-    hasher.update(&compiler);
-    hasher.update(["TARGET", "PROFILE", "CARGO_ENCODED_RUSTFLAGS"].map(variable).join("\n"));
-    let build: String = hasher.finalize()[..6].iter().map(|byte| format!("{byte:02x}")).collect();
+    // This hash may differ between compilers, which is harmless, since the compiler is part of what it names.
+    let mut hasher = DefaultHasher::new();
+    fingerprint::deciding_code(Path::new("src")).hash(&mut hasher);
+    fs::read("Cargo.lock").unwrap_or_default().hash(&mut hasher);
+    compiler.hash(&mut hasher);
+    ["TARGET", "PROFILE", "CARGO_ENCODED_RUSTFLAGS"].map(variable).hash(&mut hasher);
+    let build = format!("{:012x}", hasher.finish() >> 16);
     println!("cargo::rerun-if-changed=src\ncargo::rerun-if-changed=Cargo.lock");
     println!("cargo::rustc-env=MXL_BUILD={build}");
     println!("cargo::rustc-env=MXL_COMPILER={compiler}");

@@ -1,4 +1,4 @@
-//! A learner of one's own, tuned, run beside MXL0+ and put to a claim: `cargo run --release --example own_learner`.
+//! A learner of one's own, tuned, run beside MXL0+ and put to a claim: `cargo run --example own_learner`.
 
 use std::process::ExitCode;
 

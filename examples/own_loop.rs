@@ -1,4 +1,4 @@
-//! Drives MXL0+ from one's own loop: `cargo run --release --example own_loop`.
+//! Drives MXL0+ from one's own loop: `cargo run --example own_loop`.
 //!
 //! Each device has its own learner, and hears one number a frame. Put a simulator or a radio in place of `Network`.
 

@@ -32,7 +32,7 @@ def run(commands: str, folder: Path) -> str:
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     for line in commands.splitlines():
         if not line.startswith(RUN_ELSEWHERE):
-            command = line.replace("cargo run --release --", "mxl")
+            command = line.replace("cargo run --", "mxl")
             environment = os.environ | {"PATH": path}
             done = subprocess.run(command, shell=True, cwd=folder, env=environment, capture_output=True, text=True)
             if done.returncode != 0 or "warning" in done.stderr.lower():
