@@ -1,4 +1,9 @@
-"""Prints the time of an MXL0+ frame in JAX, NumPy and mxl, all on the same core. `benches/peers/run` sets it up."""
+"""Prints the time of an MXL0+ frame in JAX, NumPy and mxl, all on the same core. `benches/peers/run` sets it up.
+
+usage: compare.py PROGRAM [avx2]
+
+With `avx2`, the peers may not use AVX-512.
+"""
 
 import json
 import os
@@ -18,10 +23,13 @@ WORK = {
 }
 
 
-def peer(engine: str, shape: str, frames: int, seeds: int) -> float:
+def peer(engine: str, shape: str, frames: int, seeds: int, only_avx2: bool) -> float:
     # Old overrides would hold OpenBLAS to slow kernels.
     environment = {name: value for name, value in os.environ.items() if not name.startswith("OPENBLAS_")}
     environment |= {"OPENBLAS_NUM_THREADS": "1", "XLA_FLAGS": "--xla_cpu_multi_thread_eigen=false"}
+    if only_avx2:
+        environment |= {"OPENBLAS_CORETYPE": "Haswell", "NPY_DISABLE_CPU_FEATURES": "X86_V4 AVX512_ICL AVX512_SPR"}
+        environment["XLA_FLAGS"] += " --xla_cpu_max_isa=AVX2"
     command = [sys.executable, str(HERE / "peer.py"), engine, shape, str(frames), str(seeds)]
     return float(subprocess.check_output(command, env=environment))
 
@@ -43,10 +51,11 @@ def mxl(program: str, shape: str, frames: int) -> float:
 
 def main() -> None:
     program = str(Path(sys.argv[1]).resolve())
+    only_avx2 = sys.argv[2:] == ["avx2"]
     os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
     print("| Size | JAX (µs) | NumPy (µs) | mxl (µs) | Faster peer / mxl |\n|---|---|---|---|---|")
     for shape, (batches, frames) in WORK.items():
-        jax, numpy = (min(peer(engine, shape, *batch) for batch in batches) for engine in ("jax", "numpy"))
+        jax, numpy = (min(peer(engine, shape, *batch, only_avx2) for batch in batches) for engine in ("jax", "numpy"))
         ours = mxl(program, shape, frames)
         print(f"| {shape} | {jax:.4g} | {numpy:.4g} | {ours:.3g} | {min(jax, numpy) / ours:.1f} |", flush=True)
 
