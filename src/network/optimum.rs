@@ -19,8 +19,8 @@ const PATIENCE: u32 = 50;
 const MOST_LOOKS: u32 = 5000;
 /// A look at the certificate costs as much as a sweep.
 const SWEEPS_PER_LOOK: usize = 3;
-/// By this look, the certificate of plain water-filling falls by a steady factor.
-const LOOKS_BEFORE_RELAXING: u32 = 3;
+/// After so many looks with one over-relaxation, the certificate falls by a steady factor.
+const LOOKS_PER_RELAXATION: u32 = 3;
 /// After so many looks without progress, or once W is not positive, the sweeps start afresh from the best covariances.
 const RELAXED_PATIENCE: u32 = 2;
 
@@ -106,10 +106,15 @@ impl Sweeper {
         Ok(())
     }
 
-    /// Takes Young's factor, which is best on a quadratic whose plain sweeps have this `contraction` from look to look.
+    /// Takes Young's factor, which is best on a quadratic. It follows from the rate of plain sweeps, and that rate from
+    /// the certificate's `contraction` between two looks (Hageman and Young, 1981).
     fn relax(&mut self, contraction: f64) {
-        let of_a_sweep = contraction.min(0.99).powf(1.0 / SWEEPS_PER_LOOK as f64);
-        self.relaxation = 2.0 / (1.0 + (1.0 - of_a_sweep).sqrt());
+        let rate = contraction.min(0.99).powf(1.0 / SWEEPS_PER_LOOK as f64);
+        let overshoot = self.relaxation - 1.0;
+        if rate > overshoot {
+            let plain_rate = (rate + overshoot).powi(2) / (rate * self.relaxation.powi(2));
+            self.relaxation = 2.0 / (1.0 + (1.0 - plain_rate).sqrt());
+        }
     }
 }
 
@@ -145,7 +150,7 @@ fn sweep_to_the_optimum(network: &Arc<Whitened>, relaxes: bool, progress: Progre
         swept?;
         looks_since_start += 1;
         let latest = look(&sweeper.responses)?;
-        if relaxes && looks_since_start == LOOKS_BEFORE_RELAXING && latest.certificate < best.certificate {
+        if relaxes && looks_since_start % LOOKS_PER_RELAXATION == 0 && latest.certificate < best.certificate {
             sweeper.relax(latest.certificate / best.certificate);
         }
         if latest.certificate < best.certificate || latest.rate > best.rate * (1.0 + 1e-13) {
