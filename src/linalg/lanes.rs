@@ -219,6 +219,18 @@ impl Isa for pulp::x86::V3 {
     }
 }
 
+/// AVX-512, if both the build and the processor have it.
+#[cfg(all(target_arch = "x86_64", feature = "avx512"))]
+#[inline(always)]
+pub fn avx512() -> Option<pulp::x86::V4> {
+    pulp::x86::V4::try_new()
+}
+
+#[cfg(not(all(target_arch = "x86_64", feature = "avx512")))]
+pub fn avx512() -> Option<std::convert::Infallible> {
+    None
+}
+
 /// Makes a closure `FnOnce` only. Any other is called through a shim that is not inlined, and loses the instruction set.
 #[cfg(target_arch = "x86_64")]
 #[inline(always)]
@@ -232,15 +244,13 @@ pub fn once<T, F: FnOnce() -> T>(closure: F) -> F {
 /// AVX-512 is among them only after the word `wide`, which is for kernels that work on [octets](super::octet).
 macro_rules! vectorized {
     (wide, |$isa:ident| $body:expr) => {
-        'wide: {
+        match $crate::linalg::lanes::avx512() {
             #[cfg(all(target_arch = "x86_64", feature = "avx512"))]
-            if let Some($isa) = pulp::x86::V4::try_new() {
-                break 'wide $isa.vectorize($crate::linalg::lanes::once(
-                    #[inline(always)]
-                    || $body,
-                ));
-            }
-            $crate::linalg::vectorized!(|$isa| $body)
+            Some($isa) => $isa.vectorize($crate::linalg::lanes::once(
+                #[inline(always)]
+                || $body,
+            )),
+            _ => $crate::linalg::vectorized!(|$isa| $body),
         }
     };
     (|$isa:ident| $body:expr) => {
@@ -275,8 +285,7 @@ pub(crate) use {unrolled, vectorized};
 
 /// The instruction set in use, for the record of a run.
 pub fn instruction_set() -> &'static str {
-    #[cfg(all(target_arch = "x86_64", feature = "avx512"))]
-    if pulp::x86::V4::try_new().is_some() {
+    if avx512().is_some() {
         return "avx512";
     }
     #[cfg(target_arch = "x86_64")]
