@@ -6,7 +6,7 @@ use super::covariance::SLACK;
 use super::hermitian::{Eigen, eigen};
 use super::lanes::{ComplexLanes, Isa, Lanes, Portable, unrolled};
 use super::{Complex64, Matrix};
-use crate::error::Result;
+use crate::error::{Error, Result};
 
 /// The matrix p ww†, for the power p and the antenna weights w. Antennas are numbered through all users.
 pub struct Beam<'a> {
@@ -65,9 +65,11 @@ impl Beams {
         unrolled!(size in [2, 3, 4] => self.add_positive_beams(size, first_antenna, covariance.as_slice()));
         let squared_norm = |entries: &[Complex64]| entries.iter().map(Complex64::norm_sqr).sum::<f64>();
         let slack = (SLACK * size as f64).powi(2) * squared_norm(covariance.as_slice());
-        // A rest that is not finite must fail, and not pass for a silent user.
-        let is_used_up = squared_norm(&self.rest) <= slack && slack.is_finite();
-        if !is_used_up {
+        // Such a covariance has no beams, and must not pass for a silent user.
+        if !slack.is_finite() {
+            return Err(Error::numerical("a user's covariance is not finite"));
+        }
+        if squared_norm(&self.rest) > slack {
             self.add_modes(first_antenna, &eigen(&Matrix::from_column_slice(size, size, &self.rest))?);
         }
         Ok(())
