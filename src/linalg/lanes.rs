@@ -238,6 +238,13 @@ pub fn once<T, F: FnOnce() -> T>(closure: F) -> F {
     closure
 }
 
+/// Few x86 processors need the portable code, so there it is compiled once, and not again into each caller.
+#[cfg_attr(target_arch = "x86_64", inline(never))]
+#[cfg_attr(not(target_arch = "x86_64"), inline(always))]
+pub fn portably<T>(kernel: impl FnOnce(Portable) -> T) -> T {
+    kernel(Portable)
+}
+
 /// Compiles the body for each instruction set and runs the best one that the processor has.
 /// Only what is inlined into the body gains, hence the `#[inline(always)]` on kernels.
 ///
@@ -262,8 +269,10 @@ macro_rules! vectorized {
                     || $body,
                 ));
             }
-            let $isa = $crate::linalg::lanes::Portable;
-            $body
+            $crate::linalg::lanes::portably(
+                #[inline(always)]
+                |$isa| $body,
+            )
         }
     };
 }
