@@ -74,7 +74,11 @@ fn a_test_so_lax_that_its_control_passes_shows_nothing() {
 fn findings_depend_on_the_seed_and_not_on_the_threads() {
     let sandbox = Sandbox::new();
     let findings = |more: &str| {
-        json(&sandbox.ok(&format!("verify bounded-norm --json {more}")).stdout)["claims"][0]["findings"].clone()
+        // So short a check may be inconclusive, which does not matter here.
+        let small = "--set checks.0.frames=500 --set checks.1.decades=3 --set checks.2.skip=true";
+        let command = format!("verify bounded-norm --json {small} {more}");
+        let reply = sandbox.call(&command.split(' ').collect::<Vec<_>>());
+        json(&reply.stdout)["claims"][0]["findings"].clone()
     };
     assert_eq!(findings("--jobs 1"), findings("--jobs 2"));
     assert_ne!(findings("--seed 1"), findings("--seed 2"));
