@@ -6,6 +6,7 @@ With `avx2`, the peers may not use AVX-512.
 """
 
 import json
+import math
 import os
 import subprocess
 import sys
@@ -21,6 +22,8 @@ WORK = {
     "medium": ([(500, 1), (100, 16), (20, 128)], 400_000),
     "large": ([(100, 1), (20, 8)], 10_000),
 }
+# A shared machine changes its speed from minute to minute, so the three programs take turns.
+ROUNDS = 2
 
 
 def peer(engine: str, shape: str, frames: int, seeds: int, only_avx2: bool) -> float:
@@ -55,8 +58,11 @@ def main() -> None:
     os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
     print("| Size | JAX (µs) | NumPy (µs) | mxl (µs) | Faster peer / mxl |\n|---|---|---|---|---|")
     for shape, (batches, frames) in WORK.items():
-        jax, numpy = (min(peer(engine, shape, *batch, only_avx2) for batch in batches) for engine in ("jax", "numpy"))
-        ours = mxl(program, shape, frames)
+        jax = numpy = ours = math.inf
+        for _ in range(ROUNDS):
+            jax = min(jax, *(peer("jax", shape, *batch, only_avx2) for batch in batches))
+            ours = min(ours, mxl(program, shape, frames))
+            numpy = min(numpy, *(peer("numpy", shape, *batch, only_avx2) for batch in batches))
         print(f"| {shape} | {jax:.4g} | {numpy:.4g} | {ours:.3g} | {min(jax, numpy) / ours:.1f} |", flush=True)
 
 
