@@ -17,10 +17,13 @@ install() {
     # One target folder, so that the dependencies are compiled once.
     cargo install --quiet --locked --force --target-dir "$project/target" --root "$root" "${@:2}"
 }
-install package --path "$scratch/unpacked"
-install git --git "file://$scratch/repository"
 install path --path .
-rm -rf "$scratch/unpacked" "$scratch/repository"
+# These two show that the sources are complete. Optimising the same code again would take two minutes each.
+unoptimised=(--config profile.release.package.mxl.opt-level=0)
+install package --path "$scratch/unpacked" "${unoptimised[@]}"
+install git --git "file://$scratch/repository" "${unoptimised[@]}"
+rm -rf "$scratch/unpacked"
+mv "$scratch/repository" "$scratch/last-commit"
 
 echo "-- a new claim costs a checkout no compile"
 cargo build --quiet --locked
@@ -36,16 +39,23 @@ rm "$claim"
 
 for way in path package git; do
     echo "-- installed from $way"
-    mkdir "$scratch/$way"
-    cd "$scratch/$way"
     mxl=$project/target/installed/$way/bin/mxl
-    "$mxl" init
-    "$mxl" run experiments/quickstart.yaml
-    # The three have the same code, so one checks all claims.
-    if [ "$way" = path ]; then claims='*'; else claims='printed-*'; fi
-    "$mxl" verify "$claims" >verify.log || { cat verify.log; exit 1; }
-    tail -n 30 verify.log
-    "$mxl" reproduce --quick >reproduce.log 2>&1 || { cat reproduce.log; exit 1; }
-    test ! -e figures
-    for figure in "$project"/figures/*.{svg,csv}; do test -s "results/quick/${figure##*/}"; done
+    "$mxl" init "$scratch/$way"
+    cd "$scratch/$way"
+    # Each has all the manifests and claims, so the first can run them for all three.
+    if [ "$way" = git ]; then source=$scratch/last-commit; else source=$project; fi
+    diff -r --exclude='*.csv' experiments "$source/experiments"
+    diff -r verify "$source/verify"
+    "$mxl" run experiments/quickstart.yaml --set 'algorithms.*.frames=300' --out short
+    "$mxl" verify printed-tables
 done
+
+echo "-- the quickstart, all claims and all figures"
+cd "$scratch/path"
+mxl=$project/target/installed/path/bin/mxl
+"$mxl" run experiments/quickstart.yaml
+"$mxl" verify >verify.log || { cat verify.log; exit 1; }
+tail -n 30 verify.log
+"$mxl" reproduce --quick >reproduce.log 2>&1 || { cat reproduce.log; exit 1; }
+test ! -e figures
+for figure in "$project"/figures/*.{svg,csv}; do test -s "results/quick/${figure##*/}"; done
