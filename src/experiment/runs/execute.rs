@@ -134,25 +134,27 @@ impl<'a> Work<'a> {
     }
 
     /// The finished runs in the plan's own order, which no thread, shard or interruption can change.
-    pub fn results(self) -> Results {
-        let run = |job: &Job, run: usize, key: String| {
-            Some(Run {
-                algorithm: job.label.clone(),
-                kind: job.algorithm.kind(),
-                objective: job.problem.objective.kind(),
-                run,
-                point: job.point.clone(),
-                frames: job.frames,
-                outcome: self.finished.get(&key)?.clone(),
-                tuned: job.tuned.clone(),
-            })
-        };
-        let runs = self
-            .plan
-            .jobs
-            .iter()
-            .flat_map(|job| job.keys().enumerate().filter_map(move |(index, key)| run(job, index, key)))
-            .collect();
+    pub fn results(mut self) -> Results {
+        let mut runs: Vec<Run> = Vec::with_capacity(self.finished.len());
+        // Traces are most of the memory, so an outcome is copied only for a second run with the same key.
+        let mut first_with_key: HashMap<String, usize> = HashMap::new();
+        for job in &self.plan.jobs {
+            for (run, key) in job.keys().enumerate() {
+                let copied = || first_with_key.get(&key).map(|&first| runs[first].outcome.clone());
+                let Some(outcome) = self.finished.remove(&key).or_else(copied) else { continue };
+                first_with_key.entry(key).or_insert(runs.len());
+                runs.push(Run {
+                    algorithm: job.label.clone(),
+                    kind: job.algorithm.kind(),
+                    objective: job.problem.objective.kind(),
+                    run,
+                    point: job.point.clone(),
+                    frames: job.frames,
+                    outcome,
+                    tuned: job.tuned.clone(),
+                });
+            }
+        }
         Results {
             name: self.plan.manifest.name.clone(),
             runs,
