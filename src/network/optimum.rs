@@ -23,6 +23,9 @@ const SWEEPS_PER_LOOK: usize = 3;
 const LOOKS_PER_RELAXATION: u32 = 3;
 /// After so many looks without progress, or once W is not positive, the sweeps start afresh from the best covariances.
 const RELAXED_PATIENCE: u32 = 2;
+/// Young's factor is derived for two users. With more users it grows until the sweeps are slower than plain ones. This
+/// limit saved about the most turns on Rayleigh networks of 3 to 40 users.
+const MOST_RELAXATION_OF_MANY_USERS: f64 = 1.4;
 
 /// The best covariances of a [`Network`](crate::Network) or of an [`Ensemble`](crate::Ensemble).
 #[derive(Clone, Debug)]
@@ -115,6 +118,9 @@ impl Sweeper {
             let plain_rate = (rate + overshoot).powi(2) / (rate * self.relaxation.powi(2));
             self.relaxation = 2.0 / (1.0 + (1.0 - plain_rate).sqrt());
         }
+        if self.responses.layout.users() > 2 {
+            self.relaxation = self.relaxation.min(MOST_RELAXATION_OF_MANY_USERS);
+        }
     }
 }
 
@@ -199,21 +205,25 @@ mod tests {
         }
     }
 
-    #[test]
-    fn over_relaxation_saves_turns() {
-        let networks = [0, 1, 2].map(|seed| network(seed, 2, [48, 48], 20.0));
-        let turns = |relaxes: bool| {
-            let count = AtomicU32::new(0);
-            let counted = |_: u64| {
-                count.fetch_add(1, Ordering::Relaxed);
-                Ok(())
-            };
-            for network in &networks {
-                sweep_to_the_optimum(network, relaxes, Progress(&counted)).unwrap();
-            }
-            count.into_inner()
+    fn turns(networks: &[Arc<Whitened>], relaxes: bool) -> f64 {
+        let count = AtomicU32::new(0);
+        let counted = |_: u64| {
+            count.fetch_add(1, Ordering::Relaxed);
+            Ok(())
         };
-        let [plain, relaxed] = [false, true].map(turns);
-        assert!(relaxed < plain, "{relaxed} against {plain}");
+        for network in networks {
+            sweep_to_the_optimum(network, relaxes, Progress(&counted)).unwrap();
+        }
+        count.into_inner().into()
+    }
+
+    #[test]
+    fn over_relaxation_saves_a_tenth_of_the_turns_of_few_users_and_of_many() {
+        for (users, antennas, gain_db) in [(2, [48, 48], 20.0), (20, [16, 48], 0.0)] {
+            let networks = [0, 1].map(|seed| network(seed, users, antennas, gain_db));
+            let plain = turns(&networks, false);
+            let relaxed = turns(&networks, true);
+            assert!(relaxed < 0.9 * plain, "{users} users: {relaxed} against {plain}");
+        }
     }
 }
