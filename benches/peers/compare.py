@@ -22,18 +22,20 @@ WORK = {
     "medium": ([(500, 1), (100, 16), (20, 128)], 400_000),
     "large": ([(100, 1), (20, 8)], 10_000),
 }
-# A shared machine changes its speed from minute to minute, so the three programs take turns.
+# (frames, seeds) for NumPy with closed forms, which exist up to three antennas.
+CLOSED_FORM_BATCHES = {"tiny": [(500, 1024), (100, 8192)], "medium": [(200, 16), (100, 64), (20, 256)]}
+# A shared machine changes its speed from minute to minute, so the programs take turns.
 ROUNDS = 2
 
 
-def peer(engine: str, shape: str, frames: int, seeds: int, only_avx2: bool) -> float:
+def peer(script: str, arguments: list[str | int], only_avx2: bool) -> float:
     # Old overrides would hold OpenBLAS to slow kernels.
     environment = {name: value for name, value in os.environ.items() if not name.startswith("OPENBLAS_")}
     environment |= {"OPENBLAS_NUM_THREADS": "1", "XLA_FLAGS": "--xla_cpu_multi_thread_eigen=false"}
     if only_avx2:
         environment |= {"OPENBLAS_CORETYPE": "Haswell", "NPY_DISABLE_CPU_FEATURES": "X86_V4 AVX512_ICL AVX512_SPR"}
         environment["XLA_FLAGS"] += " --xla_cpu_max_isa=AVX2"
-    command = [sys.executable, str(HERE / "peer.py"), engine, shape, str(frames), str(seeds)]
+    command = [sys.executable, str(HERE / script), *map(str, arguments)]
     return float(subprocess.check_output(command, env=environment))
 
 
@@ -56,14 +58,19 @@ def main() -> None:
     program = str(Path(sys.argv[1]).resolve())
     only_avx2 = sys.argv[2:] == ["avx2"]
     os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
-    print("| Size | JAX (µs) | NumPy (µs) | mxl (µs) | Faster peer / mxl |\n|---|---|---|---|---|")
+    print("| Size | JAX (µs) | NumPy (µs) | mxl (µs) | Faster peer / mxl | NumPy with closed forms (µs) |")
+    print("|---|---|---|---|---|---|")
     for shape, (batches, frames) in WORK.items():
-        jax = numpy = ours = math.inf
+        jax = numpy = ours = closed = math.inf
         for _ in range(ROUNDS):
-            jax = min(jax, *(peer("jax", shape, *batch, only_avx2) for batch in batches))
+            jax = min(jax, *(peer("peer.py", ["jax", shape, *batch], only_avx2) for batch in batches))
             ours = min(ours, mxl(program, shape, frames))
-            numpy = min(numpy, *(peer("numpy", shape, *batch, only_avx2) for batch in batches))
-        print(f"| {shape} | {jax:.4g} | {numpy:.4g} | {ours:.3g} | {min(jax, numpy) / ours:.1f} |", flush=True)
+            for batch in CLOSED_FORM_BATCHES.get(shape, []):
+                closed = min(closed, peer("closed_forms.py", [shape, *batch], only_avx2))
+            numpy = min(numpy, *(peer("peer.py", ["numpy", shape, *batch], only_avx2) for batch in batches))
+        by_hand = f"{closed:.3g}" if shape in CLOSED_FORM_BATCHES else "none"
+        ratio = min(jax, numpy) / ours
+        print(f"| {shape} | {jax:.4g} | {numpy:.4g} | {ours:.3g} | {ratio:.1f} | {by_hand} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -10,12 +10,14 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.linalg import solve_triangular
+from scipy.linalg import blas, lapack, solve_triangular
 
 import mxl
 
 Matrix = NDArray[np.complex128]
 TOLERANCE = 1e-9
+# A shared machine changes its speed from minute to minute, so the two programs take turns.
+ROUNDS = 2
 
 
 def rayleigh(users: int, rx_antennas: int, tx_antennas: int, snr_db: float) -> list[Matrix]:
@@ -61,7 +63,8 @@ def optimum(gains: list[Matrix]) -> float:
 
 def uniform_rate(gains: list[Matrix]) -> float:
     joined = np.hstack([gain / np.sqrt(gain.shape[1]) for gain in gains])
-    factor = np.linalg.cholesky(np.eye(len(joined)) + joined @ joined.conj().T)
+    received = blas.zherk(1.0, joined.T, 1.0, np.eye(len(joined), dtype=complex, order="F"), trans=2)
+    factor, _ = lapack.zpotrf(received, overwrite_a=1, clean=0)
     return 2 * float(np.log(factor.diagonal().real).sum())
 
 
@@ -98,8 +101,9 @@ def main() -> None:
     print("| Job | NumPy (s) | mxl (s) | Difference of the rates, relative |\n|---|---|---|---|")
     for name, size, peer, own in JOBS:
         gains = rayleigh(*size)
-        peer_seconds, expected = timed(peer, gains)
-        seconds, rate = timed(own, gains)
+        rounds = [(timed(peer, gains), timed(own, gains)) for _ in range(ROUNDS)]
+        peer_seconds, expected = min(theirs for theirs, _ in rounds)
+        seconds, rate = min(ours for _, ours in rounds)
         print(f"| {name} | {peer_seconds:.2g} | {seconds:.2g} | {abs(rate / expected - 1):.0e} |", flush=True)
 
 
