@@ -202,6 +202,8 @@ mod tests {
             prop_assert!(relaxed.certificate <= tolerance);
             assert_close(relaxed.rate, plain.rate, tolerance);
             prop_assert!(relaxed.covariances.iter().all(|own| defect(own, &mut Vec::new()).is_none()));
+            // A covariance that has gone past its best response is indefinite by less than `defect` allows.
+            prop_assert!(relaxed.covariances.iter().all(|own| largest_eigenvalue(&-own).unwrap() < 1e-14));
         }
     }
 

@@ -188,6 +188,22 @@ fn a_huge_network_has_the_plain_rate_and_gradients_without_an_svd() {
     }
 }
 
+#[test]
+fn a_huge_network_keeps_its_weak_users_beside_a_very_strong_one() {
+    let stream = &mut stream(3);
+    let mut gains: Vec<Matrix> = (0..32).map(|_| gaussian(257, 8, stream)).collect();
+    let mut covariances: Vec<Matrix> = (0..32).map(|_| covariance(8, 8, stream)).collect();
+    gains.push(gaussian(257, 1, stream).scale(1e6));
+    covariances.push(Matrix::zeros(1, 1));
+    // The plain formulas are precise while the strong user is silent, and the determinant lemma then adds its rate.
+    let sinr = formulas::gradient(&gains, &covariances, 32)[(0, 0)].re;
+    let expected = formulas::rate(&gains, &covariances) + sinr.ln_1p();
+    covariances[32] = Matrix::identity(1, 1);
+    let network = Network::new(gains).unwrap();
+    assert_close(network.sum_rate(&covariances).unwrap(), expected, 1e-9);
+    assert_close(network.gradients(&covariances).unwrap()[32][(0, 0)].re, sinr / (1.0 + sinr), 1e-9);
+}
+
 /// Receivers of these networks: packed, as a band that stands still, and as a band that has just moved there.
 pub fn receivers(networks: &[Vec<Matrix>]) -> [Receiver; 3] {
     let band = NetworkSet::of_band(networks.to_vec()).unwrap();

@@ -21,6 +21,20 @@ fn running_again_does_only_what_is_missing_and_says_why() {
 }
 
 #[test]
+fn entries_that_differ_only_in_their_labels_both_get_their_runs() {
+    let (head, _) = SMALL.split_once("algorithms:").unwrap();
+    let sandbox = Sandbox::with(&format!("{head}algorithms: [{{kind: iwf, label: a}}, {{kind: iwf, label: b}}]"));
+    sandbox.ok("run m.yaml --out o");
+    let mut runs = sandbox.runs("o");
+    assert_eq!(runs.len(), 6);
+    for run in &mut runs[3..] {
+        assert_eq!(run["algorithm"], "b");
+        run["algorithm"] = "a".into();
+    }
+    assert_eq!(runs[..3], runs[3..]);
+}
+
+#[test]
 fn a_channel_file_counts_by_its_content() {
     let sandbox = Sandbox::with("channel: {model: file, path: h.csv}\nalgorithms: [{kind: iwf}]");
     sandbox.write("h.csv", "1+2i,3i\n0.5,1");
