@@ -46,8 +46,9 @@ pub struct GridSearch<'a> {
     /// One network, or a family that is judged by its worst member.
     members: &'a [StaticInstance],
     readings: Vec<Reading>,
-    /// One method may be another's impostor, and is tuned once.
-    known: HashMap<String, Vec<Best>>,
+    /// One method may be another's impostor, and is tuned once. Each has candidates of its own kind, so only the
+    /// winner's place in the field is kept, with its gaps.
+    known: HashMap<String, Vec<(usize, Vec<f64>)>>,
 }
 
 impl<'a> GridSearch<'a> {
@@ -87,14 +88,15 @@ impl<'a> GridSearch<'a> {
         let key = digest(descriptions);
         if !self.known.contains_key(&key) {
             let measured = |&reading: &Reading| {
-                let winner = field[self.race(stand_in, &field, reading)?].clone();
-                let contender = Contender::from(&stand_in(&winner.algorithm)?);
-                Ok(Best { reading, gaps: self.fresh_gaps(&contender, reading)?, winner })
+                let place = self.race(stand_in, &field, reading)?;
+                let contender = Contender::from(&stand_in(&field[place].algorithm)?);
+                Ok((place, self.fresh_gaps(&contender, reading)?))
             };
             let best = self.readings.iter().map(measured).collect::<Result<_>>()?;
             self.known.insert(key.clone(), best);
         }
-        Ok(self.known[&key].clone())
+        let results = self.readings.iter().zip(self.known[&key].clone());
+        Ok(results.map(|(&reading, (place, gaps))| Best { reading, winner: field[place].clone(), gaps }).collect())
     }
 
     /// Of the member on which they are largest.

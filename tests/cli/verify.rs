@@ -41,6 +41,17 @@ fn a_claim_of_regret_fails_for_impostors_and_on_a_grids_edge() {
 }
 
 #[test]
+fn a_method_that_was_tuned_as_an_impostor_keeps_its_own_name() {
+    let both = "series:\n      - {algorithm: {kind: mxl0}, exponent: -0.25}";
+    let claim = documented("regret").replace("[300, 3000, 30000]", "[30, 100, 300]").replace("series:", both);
+    let sandbox = Sandbox::with(&claim);
+    sandbox.call(&["verify", "m.yaml"]);
+    let figure = sandbox.read("results/verify/m.svg");
+    assert_eq!(figure.matches("mxl0, slope").count(), 1);
+    assert_eq!(figure.matches("mxl0+, slope").count(), 1);
+}
+
+#[test]
 fn a_bad_grid_or_impostor_is_refused() {
     let sandbox = Sandbox::with(&documented("regret"));
     for (assignment, message) in [
