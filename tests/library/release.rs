@@ -1,4 +1,4 @@
-//! What the release e7cc22e stored opens whole. Its fixtures must never be written again.
+//! What each release stored opens whole. The fixtures must never be written again.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -7,7 +7,7 @@ use mxl::{Complex64, Experiment, Matrix, Measure, Network, Results};
 use serde_json::Value;
 
 fn frozen(name: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/release-e7cc22e").join(name)
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("tests/fixtures/release-{name}"))
 }
 
 fn json(name: &str) -> Value {
@@ -15,11 +15,11 @@ fn json(name: &str) -> Value {
 }
 
 #[test]
-fn its_folder_of_a_moving_channel_opens_with_every_number() {
-    let results = Results::open(frozen("moving")).unwrap();
+fn a_folder_of_a_moving_channel_opens_with_every_number() {
+    let results = Results::open(frozen("e7cc22e/moving")).unwrap();
     assert!(results.warnings()[0].contains("the optimum less the gap"), "its rates were not those realised");
-    let again = Experiment::open(frozen("moving/manifest.resolved.yaml")).unwrap().run().unwrap();
-    let records = json("moving/summary.json")["runs"].as_array().unwrap().clone();
+    let again = Experiment::open(frozen("e7cc22e/moving/manifest.resolved.yaml")).unwrap().run().unwrap();
+    let records = json("e7cc22e/moving/summary.json")["runs"].as_array().unwrap().clone();
     assert_eq!([records.len(), results.runs().len(), again.runs().len()], [6; 3]);
     for ((record, stored), fresh) in records.iter().zip(results.runs()).zip(again.runs()) {
         for measure in [Measure::Average, Measure::Last, Measure::Transmitted, Measure::Mean] {
@@ -35,6 +35,33 @@ fn its_folder_of_a_moving_channel_opens_with_every_number() {
     }
 }
 
+#[test]
+fn a_folder_with_cells_and_an_objective_opens_with_every_number() {
+    for folder in ["8e9661c/problems", "8e9661c/now-refused"] {
+        let results = Results::open(frozen(folder)).unwrap();
+        let summary = json(&format!("{folder}/summary.json"));
+        let records = summary["runs"].as_array().unwrap();
+        assert_eq!((&summary["format"], records.len()), (&2.into(), results.runs().len()));
+        for (record, stored) in records.iter().zip(results.runs()) {
+            for measure in [Measure::Average, Measure::Last, Measure::Transmitted, Measure::Mean] {
+                let name = format!("{measure:?}").to_lowercase();
+                let found = [
+                    stored.rate(measure),
+                    stored.value(measure),
+                    stored.relative_gap(measure),
+                    stored.nash_gap(measure),
+                ];
+                assert_eq!(
+                    found,
+                    ["rate", "value", "relative_gap", "nash_gap"].map(|field| record[field][&name].as_f64())
+                );
+            }
+            assert_eq!(stored.tuned::<f64>("step"), record["tuned"]["step"].as_f64());
+            assert_eq!(stored.user_rates().first().copied(), record["user_rates"][0].as_f64());
+        }
+    }
+}
+
 /// A learner's pickle calls one function with one string of bytes, which follows the opcode `B` and its length.
 fn state_in(pickle: &[u8]) -> &[u8] {
     let function = b"restore_learner";
@@ -45,15 +72,19 @@ fn state_in(pickle: &[u8]) -> &[u8] {
 }
 
 #[test]
-fn its_pickled_learners_go_on_with_the_same_numbers() {
-    let expected = json("pickles/expected.json");
+fn pickled_learners_go_on_with_the_same_numbers() {
+    ["e7cc22e", "8e9661c"].into_iter().for_each(resume_learners);
+}
+
+fn resume_learners(release: &str) {
+    let expected = json(&format!("{release}/pickles/expected.json"));
     let gains: Vec<Vec<[f64; 2]>> = serde_json::from_value(expected["gains"].clone()).unwrap();
     let matrix = |entries: &Vec<[f64; 2]>| {
         Matrix::from_row_iterator(2, entries.len() / 2, entries.iter().map(|&[re, im]| Complex64::new(re, im)))
     };
     let network = Network::new(gains.iter().map(matrix).collect()).unwrap();
     for (name, case) in expected["learners"].as_object().unwrap() {
-        let pickle = fs::read(frozen(&format!("pickles/{name}.pickle"))).unwrap();
+        let pickle = fs::read(frozen(&format!("{release}/pickles/{name}.pickle"))).unwrap();
         let mut learner = mxl::internal::restore_learner(state_in(&pickle)).unwrap();
         for rate in case["rates"].as_array().unwrap() {
             let mut covariances = learner.ask().to_vec();
