@@ -1,6 +1,7 @@
 # yaml-language-server: $schema=../schema/manifest.json
 description: >-
   Three links whose interference is 10 dB above their signal. On many of these networks, water-filling never settles.
+measure: last  # Only an iterate has a Nash gap.
 seed: 1
 runs: 100
 frames: 4500  # 100·D
@@ -16,6 +17,6 @@ algorithms:
   - {kind: mxl0-auto, label: MXL0-auto}
   - {kind: mxl0-robust, label: MXL0-robust}
   - {kind: iwf0, label: IWF0}
-figures: [{name: cycles, of: last, statistic: mean, band: [0.5, 0.5]}]
+figures: [{name: cycles, statistic: mean, band: [0.5, 0.5]}]
 table: {statistic: mean}
 quick: {runs: 2, algorithms.*.frames: 30, algorithms.MXL.tuning: {runs: 1}, algorithms.MXL0.tuning: {runs: 1}, algorithms.MXL0+.tuning: {runs: 1}}

@@ -19,6 +19,6 @@ algorithms:
 sweep:
   channel.speed_kmh: [0, 3, 30]
 figures:
-  - {name: gain, x: channel.speed_kmh, y: gain, of: transmitted, statistic: mean, band: [0.5, 0.5], baselines: true}
-table: {of: transmitted, statistic: mean, targets: [], against: "codebook, period 4"}
+  - {name: gain, x: channel.speed_kmh, y: gain, statistic: mean, band: [0.5, 0.5], baselines: true}
+table: {statistic: mean, targets: [], against: "codebook, period 4"}
 quick: {runs: 2, frames: 200, algorithms.MXL0+.tuning.runs: 1}

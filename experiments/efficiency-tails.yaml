@@ -15,5 +15,4 @@ sweep:
   - {network: {users: 2, rx_antennas: 2, tx_antennas: 2}, frames: 360}
   - {network: {users: 4, rx_antennas: 4, tx_antennas: 1}, frames: 240}
 figures: []
-table: {of: transmitted}
 quick: {runs: 2}

@@ -12,6 +12,5 @@ algorithms:
   - {kind: mxl0-auto, label: MXL0-auto}
   - {kind: mxl0-auto, label: "MXL0-auto, noisy", noise: 0.1}
 figures:
-  - {name: auto, of: transmitted, x_range: [10, 15000], y_range: [1.0e-4, 3]}
-table: {of: transmitted}
+  - {name: auto, x_range: [10, 15000], y_range: [1.0e-4, 3]}
 quick: {runs: 2, frames: 1000, algorithms.0.tuning.runs: 1, algorithms.1.tuning.runs: 1}

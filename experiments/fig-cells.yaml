@@ -2,6 +2,7 @@
 description: >-
   Three cells that compete, from weak to strong interference. Do the methods reach a Nash equilibrium, and what does
   selfishness cost against the cooperative WMMSE?
+measure: last  # Only an iterate has a Nash gap.
 seed: 1
 runs: 24
 frames: 4800  # 100·D
@@ -23,7 +24,6 @@ sweep:
 figures:
   - name: cells-gap
     x: channel.cross_db
-    of: last
     algorithms: [IWF, SWF, MXL, MXL0, MXL0+, MXL0-auto, MXL0-robust, IWF0]
     statistic: mean
     band: [0.5, 0.5]
@@ -31,7 +31,6 @@ figures:
   - name: cells-rate
     x: channel.cross_db
     y: rate
-    of: last
     algorithms: [IWF, MXL0+, MXL0-auto, WMMSE]
     statistic: mean
     baselines: true

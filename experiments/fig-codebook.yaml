@@ -22,10 +22,9 @@ figures:
   - name: codebook
     x: channel.doppler
     y: gain
-    of: transmitted
     statistic: mean
     band: [0.5, 0.5]
     baselines: true
     algorithms: ["codebook, period 1", "codebook, period 4", "codebook, period 16", MXL0+, MXL0-auto, IWF0, MXL0-robust]
-table: {of: transmitted, statistic: mean, targets: [], against: "codebook, period 4"}
+table: {statistic: mean, targets: [], against: "codebook, period 4"}
 quick: {runs: 2, frames: 200, algorithms.MXL0+.tuning.runs: 1}

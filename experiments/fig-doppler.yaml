@@ -18,12 +18,10 @@ algorithms:
 sweep:
   channel.doppler: [0, 0.001, 0.003, 0.01, 0.035, 0.1, 0.3, iid]
 figures:
-  - {name: doppler, x: channel.doppler, of: transmitted, log: none}
+  - {name: doppler, x: channel.doppler, log: none}
   - name: doppler-scalar
     x: channel.doppler
-    of: transmitted
     algorithms: [MXL0+, MXL0-auto, MXL0-robust]
     log: none
     y_range: [-0.05, 0.5]
-table: {of: transmitted}
 quick: {runs: 2, frames: 200, algorithms.MXL.tuning.runs: 1, algorithms.MXL0.tuning.runs: 1, algorithms.MXL0+.tuning.runs: 1}

@@ -22,6 +22,5 @@ sweep:
   - {objective.full_power: 1, objective.circuit_power: 0.1, channel.snr_db: 10}
   - {objective.full_power: 3.162, objective.circuit_power: 0.03162, channel.snr_db: 15}
   - {objective.full_power: 10, objective.circuit_power: 0.01, channel.snr_db: 20}
-figures: [{name: efficiency, x: objective.full_power, y: value, of: transmitted, baselines: true, band: [0.5, 0.5]}]
-table: {of: transmitted}
+figures: [{name: efficiency, x: objective.full_power, y: value, baselines: true, band: [0.5, 0.5]}]
 quick: {runs: 2, frames: 50, algorithms.MXL0+.tuning: {runs: 1}}

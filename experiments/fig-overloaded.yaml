@@ -14,4 +14,5 @@ algorithms:
   - {kind: mxl, label: MXL, step: 36.9}
 figures:
   - {name: overloaded, of: last, y_range: [1.0e-5, 10]}
+table: {of: last}
 quick: {runs: 2, frames: 100}

@@ -16,6 +16,5 @@ algorithms:
 sweep:
   algorithms.*.resolution: [0.0001, 0.001, 0.01, 0.05, 0.2, 1]
 figures:
-  - {name: resolution, x: algorithms.*.resolution, x_label: Resolution (nats), of: transmitted, y_range: [1.0e-5, 10]}
-table: {of: transmitted}
+  - {name: resolution, x: algorithms.*.resolution, x_label: Resolution (nats), y_range: [1.0e-5, 10]}
 quick: {runs: 2, frames: 200, algorithms.MXL0.tuning.runs: 1, algorithms.MXL0+.tuning.runs: 1}

@@ -18,6 +18,5 @@ algorithms:
 sweep:
   channel.speed_kmh: [0, 3, 30]
 figures:
-  - {name: speed, x: channel.speed_kmh, of: transmitted, log: none}
-table: {of: transmitted}
+  - {name: speed, x: channel.speed_kmh, log: none}
 quick: {runs: 2, frames: 200, algorithms.MXL.tuning.runs: 1, algorithms.MXL0.tuning.runs: 1, algorithms.MXL0+.tuning.runs: 1}

@@ -11,5 +11,5 @@ algorithms: [{kind: mxl0-auto, label: MXL0-auto}]
 sweep:
   subbands: [1, 2, 4, 8]
 figures: [{name: subbands, y: rate, of: last, statistic: mean, band: [0.5, 0.5], x_range: [10, 10000]}]
-table: {statistic: mean}
+table: {of: last, statistic: mean}
 quick: {runs: 2, frames: 100}

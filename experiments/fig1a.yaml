@@ -14,4 +14,5 @@ algorithms:
 figures:
   - {name: fig1a, y: rate, of: last, baselines: true, band: [0.5, 0.5]}
   - {name: fig1a-gap, of: last, y_range: [1.0e-6, 3]}
+table: {of: last}
 quick: {runs: 2, frames: 100}

@@ -23,12 +23,10 @@ algorithms:
 figures:
   - name: fig1b
     y: rate
-    of: transmitted
     baselines: true
     band: [0.5, 0.5]
     algorithms: &drawn
       ["IWF, 1 pilot", "IWF, M pilots", "IWF, M averaged", "SWF, 1 pilot", "SWF, M pilots", "SWF, M averaged",
        MXL0, MXL0+, "MXL0+, noise 0.1"]
-  - {name: fig1b-gap, of: transmitted, baselines: true, algorithms: *drawn}
-table: {of: transmitted}
+  - {name: fig1b-gap, baselines: true, algorithms: *drawn}
 quick: {runs: 2, algorithms.*.frames: 300}

@@ -10,6 +10,6 @@ algorithms:
   - {kind: mxl0+, label: MXL0+, step: 3.19e-3, radius: 0.0255}
   - {kind: ucd-mxl0+, label: UCD-MXL0+, step: 6.37e-3, radius: 0.0255}
 figures:
-  - {name: fig3, guides: [-0.25, -0.5]}
+  - {name: fig3, of: average, guides: [-0.25, -0.5]}
 table: {of: average}
 quick: {runs: 2, frames: 30000}

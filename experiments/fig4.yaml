@@ -13,4 +13,5 @@ algorithms:
 figures:
   - {name: fig4, x: feedback, of: last, y_range: [1.0e-4, 3]}
   - {name: fig4-frames, of: last, y_range: [1.0e-4, 3]}
+table: {of: last}
 quick: {runs: 2, algorithms.MXL.frames: 50, frames: 1000, algorithms.UCD-MXL0+.frames: 10000}

@@ -5,8 +5,8 @@ runs: 16
 checkpoints_per_decade: 1
 channel: {model: rayleigh}
 algorithms: [{kind: iwf0}]
-figures: [{name: gain, x: scenario, y: gain, of: transmitted, baselines: true}]
-table: {of: transmitted, targets: []}
+figures: [{name: gain, x: scenario, y: gain, baselines: true}]
+table: {targets: []}
 sweep:
   - scenario: Correlation 0.7, 0 dB, K=4 N=4 M=3
     network: {users: 4, rx_antennas: 4, tx_antennas: 3}

@@ -19,4 +19,5 @@ algorithms:
   - {kind: ucd-mxl0+, step: 0.01, radius: 0.05}
   - {kind: mxl0-auto}
 figures:
-  - {name: convergence, y_range: [1.0e-4, 3]}
+  - {name: convergence, of: average, y_range: [1.0e-4, 3]}
+table: {of: last}

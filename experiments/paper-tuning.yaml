@@ -11,6 +11,6 @@ algorithms:
   - {kind: mxl0+, label: "MXL0+, Table II", tuning: printed, sweep: &editions {tuning: [printed, corrected]}}
   - {kind: ucd-mxl0+, label: "UCD, Table III", tuning: printed, sweep: *editions}
 figures:
-  - {name: convergence, log: x}
+  - {name: convergence, of: average, log: x}
 table: {of: average}
 quick: {runs: 2, frames: 10000}

@@ -14,5 +14,4 @@ algorithms:
   - {kind: mxl0+, step: 1.0e-3, radius: 0.01}
   - {kind: mxl0-auto}
 figures:
-  - {name: convergence, of: transmitted, y_range: [1.0e-5, 10]}
-table: {of: transmitted}
+  - {name: convergence, y_range: [1.0e-5, 10]}

@@ -10,6 +10,6 @@ algorithms:
   - {kind: codebook}
   - {kind: mxl0+, tuning: best}
 sweep: {channel.snr_db: {from: -10, to: 30, step: 5}}
-figures: [{name: rate, x: channel.snr_db, y: rate, of: transmitted, statistic: mean, baselines: true}]
-table: {of: transmitted, against: mxl0+}
+figures: [{name: rate, x: channel.snr_db, y: rate, statistic: mean, baselines: true}]
+table: {against: mxl0+}
 quick: {runs: 4, frames: 300}

@@ -41,17 +41,24 @@ impl Measure {
         Self::RATES.map(Self::name).join(", ")
     }
 
-    /// The measure by which methods are tuned and claims are judged, unless another is asked for.
-    pub(crate) fn deciding(wanted: Option<Self>, is_game: bool) -> Result<Self> {
-        let measure = wanted.unwrap_or(if is_game { Self::Last } else { Self::Transmitted });
-        measure.check_gap(is_game).map_err(|error| error.at("of"))?;
-        Ok(measure)
+    /// What users got. Figures, tables, tests, the tuner and claims judge by it, unless they are told otherwise.
+    pub(crate) fn by_default() -> Self {
+        Self::Transmitted
+    }
+
+    /// Only an iterate has a Nash gap, so in a game the gap of `last` stands in for that of a realised rate.
+    pub(crate) fn for_gaps(self, is_game: bool) -> Self {
+        if is_game && self.is_realised() { Self::Last } else { self }
+    }
+
+    pub(crate) fn is_realised(self) -> bool {
+        Self::REALISED.contains(&self)
     }
 
     /// Refuses a measure that has no gap in a game.
     pub(crate) fn check_gap(self, is_game: bool) -> Result<()> {
         require!(
-            !(is_game && Self::REALISED.contains(&self)),
+            !(is_game && self.is_realised()),
             "`{}` has no gap with several `cells`; only `last` and `average` have a Nash gap",
             self.name()
         );

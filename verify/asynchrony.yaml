@@ -6,6 +6,7 @@ statement: >-
   two. At a fixed received power the gap grows by less than 20% with the receive antennas. That upper bound says nothing
   of learning: exact gradients meet it too, and so does a learner that ignores its feedback.
 expected: holds
+measure: average
 checks:
   - name: users
     kind: coordinate-cost

@@ -5,6 +5,7 @@ statement: >-
   Best-tuned and at a fixed L, the gap of the averaged iterate of MXL0+ grows faster than K and than M, which that of exact gradients
   does not, and no faster than Corollary 1's K² and M³.
 expected: holds
+measure: average
 channel:
   model: inline
   users:  # both are of rank one at the optimum

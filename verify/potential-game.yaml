@@ -11,6 +11,7 @@ checks:
     algorithm: {kind: mxl0+, feedback: individual, step: 2.0e-3, radius: 0.02}
     frames: 20000
     runs: 12
+    of: last
     gap: 0.05
     miss: 1.0e-4
     impostors: {exact_gradients: holds, ignores_feedback: refuted}

@@ -5,6 +5,7 @@ statement: >-
   log T/√T. The slope is the schedule's, not the method's: exact gradients have it too, MXL0+ has −1/4 on the schedule
   of MXL0, and MXL0 has −1/2 on another. `regret` tells the methods apart.
 expected: holds
+measure: average
 channel:
   model: inline
   users:  # both are of rank one at the optimum

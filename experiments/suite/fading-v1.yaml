@@ -11,7 +11,7 @@ algorithms:
   - {kind: mxl0-robust}
   - {kind: mxl0+, tuning: best}
 figures: []
-table: {of: transmitted, targets: []}
+table: {targets: []}
 sweep:
   - scenario: Doppler 0.01, correlation 0.7, 0 dB, K=2 N=2 M=2
     network: {users: 2, rx_antennas: 2, tx_antennas: 2}

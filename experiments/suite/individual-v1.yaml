@@ -10,7 +10,7 @@ algorithms:
   - {kind: mxl0-auto}
   - {kind: mxl0-robust}
 figures: []
-table: {of: transmitted, targets: []}
+table: {targets: []}
 sweep:
   - scenario: Rayleigh 0 dB, K=2 N=2 M=2
     network: {users: 2, rx_antennas: 2, tx_antennas: 2}

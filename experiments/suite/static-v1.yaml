@@ -12,7 +12,7 @@ algorithms:
   - {kind: mxl0+, tuning: {runs: 8}}
   - {kind: mxl0-auto, label: "mxl0-auto, early"}
 figures: []
-table: {of: transmitted, targets: [0.01]}
+table: {targets: [0.01]}
 sweep:
   - scenario: Rayleigh 0 dB, K=2 N=2 M=2
     network: {users: 2, rx_antennas: 2, tx_antennas: 2}

@@ -11,7 +11,7 @@ algorithms:
   - {kind: mxl0-robust}
   - {kind: mxl0+, tuning: {runs: 8}}
 figures: []
-table: {of: transmitted, targets: [0.01]}
+table: {targets: [0.01]}
 sweep:
   - {scenario: Ottawa, frames: 10800}
   - {scenario: Ottawa, frames: 3600, algorithms.*.noise: {from: 0.01, to: 0.1, count: 2, log: true}}

@@ -11,7 +11,6 @@ algorithms:
   - {kind: mxl, frames: 100, tuning: {of: last, runs: 8, search: {step: [0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.7, 1]}}}
   - kind: mxl0
     tuning:
-      of: transmitted
       runs: 8
       search:
         - {radius: 0.005, step: 1.5e-11}
@@ -25,7 +24,6 @@ algorithms:
         - {radius: 0.045, step: 1.35e-8}
   - kind: mxl0+
     tuning:
-      of: transmitted
       runs: 8
       search:
         - {radius: 0.0025, step: 2.5e-5}
@@ -41,7 +39,6 @@ algorithms:
     label: noisy
     noise: 0.1
     tuning:
-      of: transmitted
       runs: 8
       search:
         - {radius: 0.016, step: 2.56e-5}
@@ -54,4 +51,3 @@ algorithms:
         - {radius: 0.064, step: 2.05e-4}
         - {radius: 0.064, step: 4.1e-4}
 figures: []
-table: {of: transmitted}

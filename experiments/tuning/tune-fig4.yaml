@@ -53,3 +53,4 @@ algorithms:
         - {radius: 0.08, step: 4.0e-3}
         - {radius: 0.08, step: 8.0e-3}
 figures: []
+table: {of: last}

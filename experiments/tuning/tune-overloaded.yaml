@@ -8,3 +8,4 @@ channel: {model: rayleigh, snr_db: 0}
 algorithms:
   - {kind: mxl, tuning: {of: last, search: {step.decay: [0]}}}
 figures: []
+table: {of: last}

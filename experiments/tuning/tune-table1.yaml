@@ -13,3 +13,4 @@ algorithms:
     tuning: &constant {of: last, runs: 8, search: {step.decay: [0], radius.decay: [0]}}
   - {kind: ucd-mxl0+, frames: 200000, tuning: *constant}
 figures: []
+table: {of: last}

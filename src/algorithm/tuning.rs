@@ -33,7 +33,7 @@ pub struct SearchConfig {
     /// The algorithm's own dotted keys, each with a list or a range, as in a sweep. A custom learner needs it.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub search: Option<OneOrMany<Map<String, Value>>>,
-    /// The measure whose gap at the horizon decides. Default: transmitted, or with cells last.
+    /// The measure that decides, at the horizon. Default: that of the manifest or of the check.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schemars(extend("enum" = Measure::RATES))]
     pub of: Option<Measure>,

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use crate::error::Result;
-use crate::experiment::manifest::{SavedData, outputs};
+use crate::experiment::manifest::{SavedData, migration, outputs};
 use crate::experiment::results::summary::SUMMARY;
 use crate::experiment::results::traces::TRACES;
 use crate::experiment::store::provenance;
@@ -84,11 +84,12 @@ pub fn redraw(folder: &Folder) -> Result<(Manifest, Results)> {
 }
 
 pub fn read(folder: &Folder) -> Result<(Manifest, Results, Provenance)> {
-    let mut results = Results::read(folder)?;
+    let (mut results, format) = Results::read(folder)?;
     let provenance = Provenance::read(folder)?;
     let document = Document::open(&folder.path(report::MANIFEST))?;
     let placed = |error: crate::Error| error.at(document.path.display());
-    let manifest = Manifest::new(document.value.clone(), &results.name).map_err(placed)?;
+    let mut manifest = Manifest::new(document.value.clone(), &results.name).map_err(placed)?;
+    migration::keep_defaults_of(format, &document.value, &mut manifest);
     outputs::check(&manifest).map_err(placed)?;
     results.unit = manifest.unit;
     for (run, time) in results.runs.iter_mut().zip(&provenance.frame_times) {
@@ -105,6 +106,6 @@ impl Results {
     /// # Errors
     /// If its `summary.json` or `traces.csv` is missing or damaged.
     pub fn open(folder: impl AsRef<Path>) -> Result<Self> {
-        Self::read(&Folder::new(folder.as_ref()))
+        Ok(Self::read(&Folder::new(folder.as_ref()))?.0)
     }
 }

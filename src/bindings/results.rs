@@ -49,14 +49,17 @@ pub fn open_results(folder: &Path) -> Result<ExportedResults> {
 
 fn export(manifest: &Manifest, mut results: Results, notes: &[Note]) -> ExportedResults {
     let mut figure_warnings = Vec::new();
-    let charts: Vec<_> =
-        manifest.figures.iter().map(|spec| figure::chart(spec, &results, &mut figure_warnings)).collect();
+    let charts: Vec<_> = manifest
+        .figures
+        .iter()
+        .map(|spec| figure::chart(spec, manifest.measure, &results, &mut figure_warnings))
+        .collect();
     // Results that were written to a folder have these warnings already.
     results.other_warnings.retain(|warning| warning.kind != WarningKind::Figure);
     results.other_warnings.extend(figure_warnings);
 
-    let rows = table::rows(&results, &manifest.table);
-    let tables = Tables::new(&results, &manifest.table, &rows);
+    let rows = table::rows(&results, manifest);
+    let tables = Tables::new(&results, manifest, &rows);
     let drawing = |(spec, chart)| (figure::caption(spec, chart), svg::draw(chart));
     let drawings: Vec<(String, String)> = manifest.figures.iter().zip(&charts).map(drawing).collect();
     let figures = manifest.figures.iter().zip(&drawings).map(|(spec, (_, svg))| (&spec.name, svg.as_str()));
@@ -66,7 +69,7 @@ fn export(manifest: &Manifest, mut results: Results, notes: &[Note]) -> Exported
     let fields = [
         ("name", json!(results.name)),
         ("runs", results.records()),
-        ("table", table::records(&rows, &manifest.table)),
+        ("table", table::records(&rows, manifest)),
         ("figures", figures.collect()),
         ("warnings", results.warnings().into()),
         ("announced", json!(warning::announced(all_warnings, "`Results.warnings` or `Results.notes`"))),

@@ -161,8 +161,8 @@ pub fn report(path: &Path) -> Result<Success> {
 }
 
 fn present(folder: &Folder, manifest: &Manifest, results: &Results) -> Result<()> {
-    let rows = table::rows(results, &manifest.table);
-    print(Tables::new(results, &manifest.table, &rows).as_text())?;
+    let rows = table::rows(results, manifest);
+    print(Tables::new(results, manifest, &rows).as_text())?;
     print(format!("Figures and details: {}", folder.path(report::PAGE).display()))
 }
 

@@ -8,10 +8,11 @@ use super::chart::{Axis, Chart, Curve, Floor, Point, Role};
 use super::points::Plotter;
 use super::series::{Series, series};
 use super::style::Style;
+use super::subject::Figure;
 use super::{omissions, scales};
 use crate::algorithm::Kind;
 use crate::experiment::manifest::sweep::unquoted;
-use crate::experiment::{Figure, Outcome, Quantity, Results, Sample, Statistic};
+use crate::experiment::{FigureConfig, Outcome, Quantity, Results, Sample, Statistic};
 use crate::measure::Measure;
 use crate::network::TOLERANCE;
 use crate::warning::{Warning, WarningKind};
@@ -21,7 +22,9 @@ const MOST_CURVES: usize = 24;
 /// A gap further below zero than this is drawn as negative, however loosely one run knows its optimum.
 const MOST_ROUNDING: f64 = 1e-4;
 
-pub fn chart(figure: &Figure, results: &Results, warnings: &mut Vec<Warning>) -> Chart {
+/// `measure` is that of the manifest.
+pub fn chart(config: &FigureConfig, measure: Measure, results: &Results, warnings: &mut Vec<Warning>) -> Chart {
+    let figure = &Figure::new(config, measure, results);
     let names = names_of_x(figure, results);
     let plotter = Plotter { figure, unit: results.unit, names: &names };
     let mut drawn: Vec<(Series, Vec<Point>)> = Vec::new();
@@ -55,7 +58,7 @@ pub fn chart(figure: &Figure, results: &Results, warnings: &mut Vec<Warning>) ->
     if let (Some(from), Some(to)) = (xs.quantile(0.0), xs.quantile(1.0)) {
         let span = figure.x_range.unwrap_or([from, to]);
         let mut baselines = plotter.baselines(&drawn, span);
-        if figure.baselines && figure.y == Quantity::Rate && results.has_other_objective() {
+        if figure.baselines && figure.quantity == Quantity::Rate && results.has_other_objective() {
             omitted.push("the baselines are not drawn, as they are of the objective; `y: value` draws that".to_owned());
             baselines.clear();
         }
@@ -99,7 +102,7 @@ fn floor(plotter: &Plotter, results: &Results) -> Option<Floor> {
         )
     };
     let rounding = outcomes.filter_map(in_units).fold(TOLERANCE, f64::max).min(MOST_ROUNDING);
-    plotter.figure.is_of_gaps().then_some(Floor { level: TOLERANCE, rounding })
+    plotter.figure.quantity.is_gap().then_some(Floor { level: TOLERANCE, rounding })
 }
 
 /// The values of a swept x in their order, if any is a text, as `iid` is. They then stand evenly spaced.
@@ -113,7 +116,7 @@ fn names_of_x(figure: &Figure, results: &Results) -> Vec<String> {
     values().map(unquoted).filter(|name| seen.insert(name.clone())).collect()
 }
 
-pub fn caption(figure: &Figure, chart: &Chart) -> String {
+pub fn caption(figure: &FigureConfig, chart: &Chart) -> String {
     let [low, high] = figure.band;
     let summary = match (figure.statistic, low < high) {
         (Statistic::Median, true) => format!("medians over runs, with bands from the {low} to the {high} quantile"),
@@ -166,7 +169,7 @@ fn y_label(figure: &Figure, results: &Results) -> String {
     let rates = results.unit;
     // The gap of a single cell is its Nash gap too.
     let is_game = results.has_games();
-    let (name, unit) = match figure.y {
+    let (name, unit) = match figure.quantity {
         Quantity::RelativeGap if is_game => ("Relative Nash gap", None),
         Quantity::Gap if is_game => ("Nash gap", Some(rates.name())),
         Quantity::RelativeGap => ("Relative gap", None),
@@ -177,7 +180,7 @@ fn y_label(figure: &Figure, results: &Results) -> String {
         Quantity::TimePerFrame => ("Time per frame", Some("µs")),
     };
     let unit = unit.map_or(String::new(), |unit| format!(" ({unit})"));
-    match figure.measures() {
+    match &figure.measures[..] {
         [only] if *only != Measure::Total => format!("{name}, {}{unit}", only.phrase()),
         _ => format!("{name}{unit}"),
     }

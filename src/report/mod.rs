@@ -14,6 +14,7 @@ mod points;
 mod scales;
 mod series;
 pub(crate) mod style;
+mod subject;
 pub(crate) mod svg;
 pub(crate) mod tables;
 pub(crate) mod text;
@@ -54,7 +55,7 @@ pub fn write(folder: &Folder, manifest: &Manifest, results: &mut Results, proven
     let mut warnings = Vec::new();
     let mut drawings = Vec::new();
     for spec in &manifest.figures {
-        let chart = figure::chart(spec, results, &mut warnings);
+        let chart = figure::chart(spec, manifest.measure, results, &mut warnings);
         let drawing = svg::draw(&chart);
         let caption = figure::caption(spec, &chart);
         let columns = if spec.statistic == Statistic::Mean { mark::FIGURE_OF_MEANS } else { mark::FIGURE };
@@ -68,9 +69,9 @@ pub fn write(folder: &Folder, manifest: &Manifest, results: &mut Results, proven
     let writes_latex_table = is_free_for_latex(folder, &manifest.table.name, &mut warnings);
     results.other_warnings.extend(warnings);
 
-    let rows = table::rows(results, &manifest.table);
-    let tables = Tables::new(results, &manifest.table, &rows);
-    folder.write_with(&table_file(manifest), |writer| table::write_csv(&rows, &manifest.table, writer))?;
+    let rows = table::rows(results, manifest);
+    let tables = Tables::new(results, manifest, &rows);
+    folder.write_with(&table_file(manifest), |writer| table::write_csv(&rows, manifest, writer))?;
     if let Some(name) = comparison_file(manifest) {
         folder.write_with(&name, |writer| comparison::write_csv(&tables.comparisons, results, writer))?;
     }

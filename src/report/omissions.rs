@@ -2,7 +2,8 @@
 
 use super::chart::{Chart, Curve, Point, Role};
 use super::series::Series;
-use crate::experiment::{Figure, Outcome, Results};
+use super::subject::Figure;
+use crate::experiment::{Outcome, Results};
 use crate::measure::Measure;
 
 /// The algorithms that the figure should have, but whose sweeps lack its x.
@@ -17,7 +18,7 @@ pub fn algorithms_without_x(figure: &Figure, results: &Results) -> Option<String
 pub fn missing_values(figure: &Figure, curves: &[(Series, Vec<Point>)]) -> Vec<String> {
     let mut messages = Vec::new();
     let mut failed = Vec::new();
-    let mut without_gap = Vec::new();
+
     for (series, _) in curves {
         for group in &series.groups {
             let outcomes: Vec<&Outcome> = group.iter().filter_map(|run| run.outcome.as_ref().ok()).collect();
@@ -26,21 +27,12 @@ pub fn missing_values(figure: &Figure, curves: &[(Series, Vec<Point>)]) -> Vec<S
                 failed.push(series.label.as_str());
             } else if !series.measure.is_time() && outcomes.iter().any(is_absent) {
                 return vec![stored_without(series.measure)];
-            } else if figure.is_relative() && outcomes.iter().all(|outcome| outcome.initial_gap().is_none()) {
-                without_gap.push(series.label.as_str());
             }
         }
     }
     let unit = if figure.follows_frames() { "curve" } else { "point" };
     if let Some(labels) = listed(failed.iter().copied()) {
         messages.push(format!("{} not drawn, as all runs failed there: {labels}", counted(failed.len(), unit)));
-    }
-    if let Some(labels) = listed(without_gap.iter().copied()) {
-        let lost = match curves.iter().all(|(_, points)| points.is_empty()) {
-            true => "nothing to draw".to_owned(),
-            false => format!("{} not drawn ({labels})", counted(without_gap.len(), unit)),
-        };
-        messages.push(format!("{lost}; where uniform is already optimal there is no relative gap, so try `y: rate`"));
     }
     messages
 }

@@ -5,13 +5,14 @@ use serde_json::Value;
 use super::chart::{Curve, Point, Role};
 use super::series::Series;
 use super::style::Style;
+use super::subject::Figure;
 use crate::algorithm::Kind;
 use crate::experiment::manifest::sweep::unquoted;
-use crate::experiment::{Checkpoint, DisplayUnit, Figure, Outcome, Quantity, Run, Sample, Statistic};
+use crate::experiment::{Checkpoint, DisplayUnit, Outcome, Quantity, Run, Sample, Statistic};
 use crate::measure::Measure;
 
 pub struct Plotter<'a> {
-    pub figure: &'a Figure,
+    pub figure: &'a Figure<'a>,
     pub unit: DisplayUnit,
     /// The values of a swept x, if any is a word.
     pub names: &'a [String],
@@ -23,14 +24,14 @@ impl Plotter<'_> {
         self.points_of(&series.groups, |outcome, at| match measure {
             Measure::Total => Some(1e6 * outcome.time?.total),
             Measure::Learner => Some(1e6 * outcome.time?.learner?),
-            _ if self.figure.y == Quantity::Rate => Some(at.rate.get(measure)? * self.unit.one_nat()),
+            _ if self.figure.quantity == Quantity::Rate => Some(at.rate.get(measure)? * self.unit.one_nat()),
             _ => self.quantity(outcome, measure, at.values().get(measure)?, outcome.gap_at(at, measure)),
         })
     }
 
     /// The figure's quantity, from the objective and its gap in nats.
     pub fn quantity(&self, outcome: &Outcome, measure: Measure, rate: f64, gap: Option<f64>) -> Option<f64> {
-        match self.figure.y {
+        match self.figure.quantity {
             Quantity::RelativeGap => Some(gap? / outcome.initial_gap()?),
             Quantity::Gap => Some(gap? * self.unit.one_nat()),
             Quantity::Rate | Quantity::Value => Some(rate * self.unit.one_nat()),
@@ -42,7 +43,7 @@ impl Plotter<'_> {
     /// The uniform level, and for a rate or a gain the optimum's, once for each set of channels that the curves are on.
     pub fn baselines(&self, drawn: &[(Series, Vec<Point>)], span: [f64; 2]) -> Vec<Curve> {
         let has_uniform = drawn.iter().any(|(series, _)| series.groups[0][0].kind == Kind::Uniform);
-        let has_optimum = matches!(self.figure.y, Quantity::Rate | Quantity::Value | Quantity::Gain);
+        let has_optimum = matches!(self.figure.quantity, Quantity::Rate | Quantity::Value | Quantity::Gain);
         let wanted = [("uniform", !has_uniform), ("optimum", has_optimum)].into_iter().enumerate();
         let mut curves = Vec::new();
         for (index, (name, _)) in wanted.filter(|(_, (_, is_wanted))| self.figure.baselines && *is_wanted) {

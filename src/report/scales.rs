@@ -1,7 +1,8 @@
 //! Which axes of a manifest's figure are logarithmic.
 
 use super::chart::Chart;
-use crate::experiment::{Figure, Quantity};
+use super::subject::Figure;
+use crate::experiment::Quantity;
 
 /// A swept key gets a logarithmic axis if its largest value is at least so many times its smallest.
 const WIDE_SWEEP: f64 = 10.0;
@@ -22,7 +23,7 @@ fn suits_x(figure: &Figure, chart: &Chart) -> bool {
 
 fn suits_y(figure: &Figure, chart: &Chart) -> bool {
     let is_range_positive = figure.y_range.is_none_or(|[low, _]| low > 0.0);
-    !matches!(figure.y, Quantity::Rate | Quantity::Value | Quantity::Gain)
+    !matches!(figure.quantity, Quantity::Rate | Quantity::Value | Quantity::Gain)
         && is_range_positive
         && chart.points().all(|point| chart.y.on_log_scale(point.y) > 0.0)
 }

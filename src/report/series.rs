@@ -3,8 +3,9 @@
 use std::collections::{HashMap, HashSet};
 
 use super::labels::{Labels, short_setting};
+use super::subject::Figure;
 use crate::experiment::manifest::sweep::named_settings;
-use crate::experiment::{Figure, Results, Run};
+use crate::experiment::{Results, Run};
 use crate::measure::Measure;
 
 /// The runs behind one curve: one group when x follows the frames, and one for each x otherwise.
@@ -22,7 +23,7 @@ pub fn series<'a>(figure: &Figure, results: &'a Results) -> Vec<Series<'a>> {
     let labels = Labels::new(results);
     let paired = paired_with_x(figure, results);
     for group in results.groups().filter(|group| is_wanted(&group[0])) {
-        for (index, &measure) in figure.measures().iter().enumerate() {
+        for (index, &measure) in figure.measures.iter().enumerate() {
             let Run { algorithm, point, .. } = &group[0];
             let settings = named_settings(point).filter(|(key, _)| {
                 (figure.follows_frames() || **key != figure.x)
@@ -32,7 +33,7 @@ pub fn series<'a>(figure: &Figure, results: &'a Results) -> Vec<Series<'a>> {
             let mut parts = vec![algorithm.clone()];
             parts.extend(settings.map(|(key, value)| short_setting(key, value, algorithm)));
             parts.extend(
-                (figure.measures().len() > 1 && (index > 0 || !measure.is_time())).then(|| measure.phrase().to_owned()),
+                (figure.measures.len() > 1 && (index > 0 || !measure.is_time())).then(|| measure.phrase().to_owned()),
             );
             let label = parts.join(", ");
             let place = *places.entry(label.clone()).or_insert(found.len());

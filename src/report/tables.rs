@@ -8,7 +8,7 @@ use super::tuning;
 use crate::experiment::manifest::sweep::title;
 use crate::experiment::results::comparison::Comparison;
 use crate::experiment::results::table::Row;
-use crate::experiment::{Centre, Results, Run, Statistic, TableConfig};
+use crate::experiment::{Centre, Manifest, Results, Run, Statistic, TableConfig};
 use crate::measure::Measure;
 use crate::network::TOLERANCE;
 use crate::problem::objective::ObjectiveKind;
@@ -24,15 +24,18 @@ const ABOUT_GAMES: &str = "\nWith cells, a rate is the sum over the cells, and a
 pub struct Tables<'a> {
     pub results: &'a Results,
     pub spec: &'a TableConfig,
+    pub measure: Measure,
     pub lines: Vec<Line<'a>>,
     /// Empty unless the table has `against`.
     pub comparisons: Vec<Comparison>,
 }
 
 impl<'a> Tables<'a> {
-    pub fn new(results: &'a Results, spec: &'a TableConfig, rows: &'a [Row<'a>]) -> Self {
-        let comparisons = spec.against.iter().flat_map(|label| results.compare(label, spec.of).unwrap_or_default());
-        Self { results, spec, lines: lines(rows, results), comparisons: comparisons.collect() }
+    pub fn new(results: &'a Results, manifest: &'a Manifest, rows: &'a [Row<'a>]) -> Self {
+        let spec = &manifest.table;
+        let measure = manifest.table_measure();
+        let comparisons = spec.against.iter().flat_map(|label| results.compare(label, measure).unwrap_or_default());
+        Self { results, spec, measure, lines: lines(rows, results), comparisons: comparisons.collect() }
     }
 
     pub fn as_text(&self) -> String {
@@ -68,7 +71,7 @@ impl<'a> Tables<'a> {
             let explanation = format!(
                 "The median frames, and real numbers fed back, after which the relative gap of “{}” stays under each \
                  target. A dash means that the median run does not get there.",
-                self.spec.of.name()
+                self.measure.name()
             );
             page.element(heading, "Cost").element("p", &explanation);
             page.table(&joined(names(), self.cost_cells(methods.iter().copied(), true)));
@@ -96,12 +99,12 @@ impl<'a> Tables<'a> {
 
     fn rate_cells(&self, lines: &[Line]) -> Cells {
         let mut header = ["algorithm", "runs", "frames"].map(String::from).to_vec();
-        let adds_transmitted = self.spec.of != Measure::Transmitted;
+        let adds_transmitted = self.measure != Measure::Transmitted;
         let adds_sum_rate = self.results.has_other_objective();
         let name = self.results.value_name();
-        header.push(format!("{name}: {}", self.spec.of.name()));
+        header.push(format!("{name}: {}", self.measure.name()));
         header.extend(adds_transmitted.then(|| format!("{name}: transmitted")));
-        header.extend(adds_sum_rate.then(|| format!("sum rate: {}", self.spec.of.name())));
+        header.extend(adds_sum_rate.then(|| format!("sum rate: {}", self.measure.name())));
         let cells = |line: &Line| {
             let Row { run, completed, rate: sum_rate, transmitted_value, .. } = line.row;
             let frames = if line.is_reference && !run.moves() { String::new() } else { run.frames.to_string() };
@@ -159,7 +162,7 @@ impl<'a> Tables<'a> {
             "A difference is the mean over runs of the final {name} “{}” less that of {against} on the same channel, in {}.\n\
              p is that of a two-sided paired t-test. Holm's method adjusts it for all rows, and below {SIGNIFICANCE} the \
              difference is called real.",
-            self.spec.of.name(),
+            self.measure.name(),
             self.results.value_unit()
         );
         let caveats: String = self.caveats().iter().map(|caveat| format!("\n{caveat}")).collect();
@@ -176,7 +179,7 @@ impl<'a> Tables<'a> {
         if self.results.groups().any(has_one_channel) {
             caveats.push("The runs share one channel, so intervals and tests speak only of that channel.");
         }
-        if self.results.has_framewise_gaps() && !Measure::REALISED.contains(&self.spec.of) {
+        if self.results.has_framewise_gaps() && !self.measure.is_realised() {
             caveats.push(
                 "The channel moves, and this measure judges covariances as if they stayed fixed. That wrongs a method \
                  that follows the channel; the measure “transmitted” is what users got.",

@@ -20,7 +20,7 @@ pub fn as_text(results: &Results, most_rows: usize) -> Option<String> {
 pub fn add_to_page(page: &mut Page, heading: &'static str, results: &Results) {
     let Some(cells) = winners(results) else { return };
     let explanation = "Each of these methods tried many settings, for each point of the sweep, on other runs than are \
-                       reported. The winner had the least mean gap there. Compare the frames to judge whether the \
+                       reported. The winner did best there, in the mean. Compare the frames to judge whether the \
                        effort was equal.";
     page.element(heading, "Tuning").element("p", explanation).list(&searches(results));
     page.table(&cells);
@@ -49,9 +49,10 @@ fn searches(results: &Results) -> Vec<String> {
     let mut sentences = Vec::new();
     for (run, Tuned { effort, .. }) in tuned_groups(results) {
         let sentence = format!(
-            "{}: searched {}. Judged by the gap of `{}` over {} runs, on {}.",
+            "{}: searched {}. Judged by the {} of `{}` over {} runs, on {}.",
             run.algorithm,
             effort.searched.join("; "),
+            if run.is_game() && effort.of.is_realised() { "sum rate" } else { "gap" },
             effort.of.name(),
             effort.runs,
             effort.channels

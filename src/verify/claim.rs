@@ -18,6 +18,7 @@ use crate::input::paths::check_file_name;
 use crate::input::schema;
 use crate::limits;
 use crate::linalg::profile::Layout;
+use crate::measure::Measure;
 use crate::network::Shape;
 use crate::problem::{Extension, Objective, ProblemConfig};
 use crate::progress::Progress;
@@ -39,6 +40,10 @@ pub struct ClaimConfig {
     /// Any other verdict makes the command fail.
     #[serde(default)]
     pub expected: Verdict,
+    /// The measure by which its checks judge, unless they have an `of`. Default: transmitted, and mean for `regret`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(extend("enum" = Measure::RATES))]
+    measure: Option<Measure>,
     #[serde(flatten)]
     choice: ChannelChoice,
     #[schemars(length(min = 1, max = 100))]
@@ -182,6 +187,7 @@ impl CheckedClaim {
             seed,
             self.sources[index].clone(),
             self.spec.problem(index),
+            self.spec.measure,
             self.registry.clone(),
             Progress(&uncounted),
         );

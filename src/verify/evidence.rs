@@ -4,6 +4,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::stats::Estimate;
+use crate::measure::Measure;
 use crate::report::chart::{Chart, Curve, Point, Role};
 use crate::report::{Axis, Style};
 
@@ -33,6 +34,9 @@ impl std::fmt::Display for Verdict {
 pub struct Finding {
     /// What was measured.
     pub name: String,
+    /// The measure of the gap that it judges, if it judges one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub measure: Option<Measure>,
     /// Its estimate.
     pub measured: f64,
     /// At the suite's corrected level; it decides the verdict.
@@ -64,6 +68,7 @@ impl Finding {
         };
         Self {
             name: name.into(),
+            measure: None,
             measured: estimate.value,
             interval: estimate.intervals.map(|both| both[0]),
             interval_95: estimate.intervals.map(|both| both[1]),
@@ -96,6 +101,11 @@ impl Finding {
     /// Whether it has a sampling error beyond rounding, and so a chance to miss its true value.
     pub(crate) fn is_sampled(&self) -> bool {
         self.interval.is_some_and(|[low, high]| high - low > 1e-9 * self.measured.abs() + 1e-12)
+    }
+
+    /// Names the measure of the gap that it judges.
+    pub(crate) fn of(self, measure: Measure) -> Self {
+        Self { name: format!("{}, {}", self.name, measure.phrase()), measure: Some(measure), ..self }
     }
 
     pub(crate) fn note(self, note: impl Into<String>) -> Self {

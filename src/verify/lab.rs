@@ -9,6 +9,7 @@ use crate::channel::Source;
 use crate::error::{Result, bad, require};
 use crate::experiment::{Instance, ReferenceFrames};
 use crate::linalg::{Matrix, spectral_norm};
+use crate::measure::Measure;
 use crate::network::Optimum;
 use crate::problem::{Network, ProblemConfig};
 use crate::progress::Progress;
@@ -18,6 +19,8 @@ pub struct Lab<'a> {
     pub seed: Seed,
     pub source: Option<Arc<Source>>,
     pub problem: ProblemConfig,
+    /// The claim's key `measure`.
+    pub claims_measure: Option<Measure>,
     pub registry: Registry,
     /// A claim counts only whole checks, so this serves to cancel a long one.
     pub progress: Progress<'a>,
@@ -29,10 +32,11 @@ impl<'a> Lab<'a> {
         seed: Seed,
         source: Option<Arc<Source>>,
         problem: ProblemConfig,
+        claims_measure: Option<Measure>,
         registry: Registry,
         progress: Progress<'a>,
     ) -> Self {
-        Self { seed, source, problem, registry, progress, took_first_draw: AtomicBool::new(false) }
+        Self { seed, source, problem, claims_measure, registry, progress, took_first_draw: AtomicBool::new(false) }
     }
 
     pub fn source(&self) -> Result<&Source> {
@@ -79,6 +83,14 @@ impl<'a> Lab<'a> {
     pub fn first_of_any(&self, frames: u64) -> Result<Instance> {
         self.took_first_draw.store(true, Ordering::Relaxed);
         self.any_instance(0, frames)
+    }
+
+    /// The measure whose gap a check judges. `of` is the check's own key.
+    pub fn measure(&self, of: Option<Measure>) -> Result<Measure> {
+        let shared = self.claims_measure.unwrap_or_else(Measure::by_default);
+        let measure = of.unwrap_or(shared.for_gaps(self.is_game()));
+        measure.check_gap(self.is_game()).map_err(|error| error.at("of"))?;
+        Ok(measure)
     }
 
     pub fn is_game(&self) -> bool {

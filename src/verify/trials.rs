@@ -88,7 +88,7 @@ impl Lab<'_> {
     /// The gaps of a few trials of a race. A run that breaks down has an infinite one.
     pub fn trial_gaps(&self, runs: &[RunConfig], reading: Reading) -> Result<Vec<f64>> {
         let gap = |(run, trace): (&RunConfig, Result<Trace>)| {
-            infinite_if_broken(trace.map(|trace| run.instance.gap(&trace.checkpoints[0], reading.measure)))
+            infinite_if_broken(trace.map(|trace| run.instance.loss(&trace.checkpoints[0], reading.measure)))
         };
         runs.iter().zip(self.run_group(runs, None, &[reading.frames])?).map(gap).collect()
     }

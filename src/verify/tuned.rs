@@ -57,10 +57,10 @@ impl<'a> TuningDraws<'a> {
 /// The algorithm with its winning keys if it asks for a search, and any other as it is. The search is judged by the
 /// check's own measure, unless it names another.
 pub fn tuned(lab: &Lab, algorithm: &Algorithm, reading: Reading) -> Result<Algorithm> {
-    let Some(mut config) = algorithm.search() else { return Ok(algorithm.clone()) };
-    config.of.get_or_insert(reading.measure);
+    let Some(config) = algorithm.search() else { return Ok(algorithm.clone()) };
+
     let antennas: Vec<&Vec<usize>> = lab.source()?.all_tx_antennas().collect();
-    let tuner = Tuner::new(algorithm, &config, &lab.problem, lab.is_game(), &antennas, reading.frames)
+    let tuner = Tuner::new(algorithm, &config, &lab.problem, reading.measure, &antennas, reading.frames)
         .map_err(|error| error.at(algorithm.kind()))?;
     let draws = TuningDraws::new(lab, Reading { measure: tuner.measure, ..reading }, tuner.runs)?;
     let (winner, tuned) = tuner.tune(&|trials| draws.run_trials(trials), "")?;

@@ -11,15 +11,17 @@ use crate::problem::objective::ObjectiveKind;
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
-pub struct Figure {
+pub struct FigureConfig {
     /// The stem of the SVG and of its CSV.
     pub name: String,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub title: Option<String>,
     /// frame, feedback, or a key of a sweep.
     pub x: String,
-    pub y: Quantity,
-    /// One measure, or several to draw together. Default: average; transmitted for a gain; total for time_per_frame.
+    /// Default: relative_gap. It is gap where a run has no relative gap, and with cells the rate that users got.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub y: Option<Quantity>,
+    /// One measure, or several to draw together. Default: the manifest's `measure`; last for a Nash gap; total for time_per_frame.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub of: Option<OneOrMany<Measure>>,
     /// The logarithmic axes. Default: those whose values suit one, and never decibels.
@@ -113,8 +115,10 @@ impl DisplayUnit {
 pub struct TableConfig {
     /// The stem of its CSV.
     pub name: String,
-    /// The measure of its rates, its targets and its comparison.
-    pub of: Measure,
+    /// The measure of its rates, its targets and its comparison. Default: the manifest's `measure`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(extend("enum" = Measure::RATES))]
+    pub of: Option<Measure>,
     /// Relative gaps.
     #[schemars(length(max = 10), inner(range(min = 0)))]
     pub targets: Vec<f64>,
@@ -129,7 +133,7 @@ impl Default for TableConfig {
     fn default() -> Self {
         Self {
             name: "table".to_owned(),
-            of: Measure::Last,
+            of: None,
             targets: vec![0.1, 0.01],
             statistic: Statistic::Median,
             against: None,
@@ -137,13 +141,13 @@ impl Default for TableConfig {
     }
 }
 
-impl Default for Figure {
+impl Default for FigureConfig {
     fn default() -> Self {
         Self {
             name: "convergence".to_owned(),
             title: None,
             x: "frame".to_owned(),
-            y: Quantity::RelativeGap,
+            y: None,
             of: None,
             log: None,
             algorithms: Vec::new(),
@@ -158,18 +162,20 @@ impl Default for Figure {
     }
 }
 
-impl Figure {
+impl Quantity {
+    pub fn is_gap(self) -> bool {
+        matches!(self, Self::Gap | Self::RelativeGap)
+    }
+}
+
+impl FigureConfig {
     pub fn defaults() -> Vec<Self> {
         vec![Self::default()]
     }
 
-    pub fn measures(&self) -> &[Measure] {
-        match &self.of {
-            Some(measures) => measures.as_slice(),
-            None if self.y == Quantity::TimePerFrame => &[Measure::Total],
-            None if self.y == Quantity::Gain => &[Measure::Transmitted],
-            None => &[Measure::Average],
-        }
+    /// The measures that its own key `of` names.
+    pub fn named_measures(&self) -> &[Measure] {
+        self.of.as_ref().map_or(&[], OneOrMany::as_slice)
     }
 
     /// Whether x and y are logarithmic, if the manifest says so. Guide lines ask for both, but not on decibels.
@@ -183,14 +189,6 @@ impl Figure {
     pub fn has_x_in_decibels(&self) -> bool {
         let key = self.x.to_lowercase();
         key.split(['.', '_']).any(|word| ["db", "dbm", "dbw", "dbi"].contains(&word) || word.ends_with("snrdb"))
-    }
-
-    pub fn is_of_gaps(&self) -> bool {
-        matches!(self.y, Quantity::Gap | Quantity::RelativeGap)
-    }
-
-    pub fn is_relative(&self) -> bool {
-        self.y == Quantity::RelativeGap
     }
 
     pub fn includes(&self, label: &str) -> bool {

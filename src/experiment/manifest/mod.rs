@@ -5,6 +5,7 @@ mod bundle_files;
 pub(crate) mod bundled;
 pub(crate) mod document;
 pub(crate) mod figure;
+pub(crate) mod migration;
 pub(crate) mod outputs;
 mod precedence;
 pub(crate) mod range;
@@ -17,7 +18,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::manifest::figure::{DisplayUnit, Figure, TableConfig};
+use super::manifest::figure::{DisplayUnit, FigureConfig, TableConfig};
 use super::manifest::sweep::{Assignments, Sweep};
 use crate::algorithm::Algorithm;
 use crate::channel::{ChannelConfig, Dimensions};
@@ -25,6 +26,7 @@ use crate::error::{Result, require};
 use crate::input::paths::check_file_name;
 use crate::input::{schema, shortened};
 use crate::limits;
+use crate::measure::Measure;
 use crate::problem::{Objective, ProblemConfig};
 
 pub static SCHEMA: LazyLock<Value> = LazyLock::new(schema::of::<Manifest>);
@@ -51,6 +53,10 @@ pub struct Manifest {
     #[serde(default = "default_frames")]
     #[schemars(range(min = 1, max = limits::FRAMES))]
     pub frames: u64,
+    /// The measure by which figures, the table, its tests and the tuner judge, unless they have an `of`.
+    #[serde(default = "Measure::by_default")]
+    #[schemars(extend("enum" = Measure::RATES))]
+    pub measure: Measure,
     /// For the rates in figures, printed tables, LaTeX, the report and comparison.csv.
     #[serde(default, skip_serializing_if = "DisplayUnit::is_nats")]
     pub unit: DisplayUnit,
@@ -71,9 +77,9 @@ pub struct Manifest {
     #[serde(default, skip_serializing_if = "Sweep::is_empty")]
     pub sweep: Sweep,
     /// Default: one convergence plot.
-    #[serde(default = "Figure::defaults")]
+    #[serde(default = "FigureConfig::defaults")]
     #[schemars(length(max = 100))]
-    pub figures: Vec<Figure>,
+    pub figures: Vec<FigureConfig>,
     #[serde(default)]
     pub table: TableConfig,
     /// Rows of traces.csv for each tenfold of frames.
@@ -168,6 +174,10 @@ impl Manifest {
 
     pub fn problem(&self) -> ProblemConfig {
         ProblemConfig { objective: self.objective.clone(), subbands: self.subbands.unwrap_or(1) }
+    }
+
+    pub fn table_measure(&self) -> Measure {
+        self.table.of.unwrap_or(self.measure)
     }
 
     pub fn saves_matrices(&self) -> bool {

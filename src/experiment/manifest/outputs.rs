@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::Manifest;
-use super::figure::{Figure, Quantity};
+use super::figure::{FigureConfig, Quantity};
 use crate::error::{Result, require};
 use crate::experiment::results::comparison;
 use crate::input::paths::check_file_name;
@@ -11,7 +11,6 @@ use crate::input::suggestion;
 use crate::measure::Measure;
 
 pub fn check(manifest: &Manifest) -> Result<()> {
-    require!(!manifest.table.of.is_time(), "table.of: expected one of {}", Measure::rate_names());
     // Folded, since some file systems do not tell `Gap.svg` from `gap.svg`.
     let mut names = HashSet::from(["traces".to_owned()]);
     let mut claim = |name: &str| {
@@ -36,7 +35,7 @@ pub fn check(manifest: &Manifest) -> Result<()> {
     Ok(())
 }
 
-fn check_figure(figure: &Figure, manifest: &Manifest) -> Result<()> {
+fn check_figure(figure: &FigureConfig, manifest: &Manifest) -> Result<()> {
     let mut swept = Vec::new();
     for sweep in manifest.sweeps().filter(|_| !figure.follows_frames()) {
         swept.extend(sweep.grids()?.0.into_iter().flatten());
@@ -61,9 +60,9 @@ fn check_figure(figure: &Figure, manifest: &Manifest) -> Result<()> {
             suggestion(label, &labels)
         );
     }
-    let timed = figure.y == Quantity::TimePerFrame;
+    let timed = figure.y == Some(Quantity::TimePerFrame);
     require!(
-        figure.measures().iter().all(|measure| measure.is_time() == timed),
+        figure.named_measures().iter().all(|measure| measure.is_time() == timed),
         "of: time_per_frame takes total or learner, and the other quantities one of {}",
         Measure::rate_names()
     );
@@ -71,7 +70,7 @@ fn check_figure(figure: &Figure, manifest: &Manifest) -> Result<()> {
         !timed || (manifest.timing && !figure.follows_frames()),
         "y: time_per_frame needs `timing: true`, and a key of a sweep as x"
     );
-    require!(figure.y != Quantity::Gain || !figure.follows_frames(), "y: gain needs a key of a sweep as x");
+    require!(figure.y != Some(Quantity::Gain) || !figure.follows_frames(), "y: gain needs a key of a sweep as x");
     let [low, high] = figure.band;
     require!(
         0.0 <= low && low <= high && high <= 1.0,

@@ -17,8 +17,20 @@ pub type Assignments = Map<String, Value>;
 pub const SCENARIO: &str = "scenario";
 
 /// Keys that describe the whole experiment, and so cannot differ between its points.
-const UNSWEEPABLE: [&str; 11] =
-    ["name", "description", "sweep", "figures", "table", "unit", "timing", "save", "quick", "label", "algorithms"];
+const UNSWEEPABLE: [&str; 12] = [
+    "name",
+    "description",
+    "sweep",
+    "figures",
+    "table",
+    "measure",
+    "unit",
+    "timing",
+    "save",
+    "quick",
+    "label",
+    "algorithms",
+];
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(untagged)]

@@ -5,6 +5,7 @@ use crate::algorithm::{Activation, Algorithm};
 use crate::channel::Source;
 use crate::error::{Result, require};
 use crate::experiment::manifest::Manifest;
+use crate::experiment::manifest::figure::Quantity;
 use crate::experiment::tuning::tables::resolve;
 use crate::limits;
 use crate::problem::{Network, ProblemConfig};
@@ -32,8 +33,10 @@ pub fn check_size(manifest: &Manifest) -> Result<()> {
 /// Refuses a problem that does not suit the channel, and a figure that the problem has nothing for.
 pub fn check_problem(problem: &ProblemConfig, source: &Source, manifest: &Manifest) -> Result<()> {
     source.all_shapes().try_for_each(|shape| problem.check(&shape))?;
-    for (index, figure) in manifest.figures.iter().enumerate().filter(|(_, figure)| figure.is_of_gaps()) {
-        for measure in figure.measures() {
+    for (index, figure) in
+        manifest.figures.iter().enumerate().filter(|(_, figure)| figure.y.is_some_and(Quantity::is_gap))
+    {
+        for measure in figure.named_measures() {
             measure
                 .check_gap(source.association.is_some())
                 .map_err(|error| error.at(format!("figures[{index}].of")))?;

@@ -51,7 +51,8 @@ impl Search {
     pub fn new(job: &Job, tuner: Tuner, channel: TuningChannel) -> Self {
         let identities: Vec<String> = (0..tuner.runs).map(|run| channel.source.identity(channel.seed, run)).collect();
         let channel_identity = job.problem.identity(digest_of(&identities));
-        let identity = digest_of(&(&job.algorithm, job.frames, job.seed, &channel_identity, &channel.description));
+        let settings = (&job.algorithm, tuner.measure, job.frames, job.seed);
+        let identity = digest_of(&(settings, &channel_identity, &channel.description));
         Self { tuner, channel, channel_identity, identity }
     }
 }

@@ -156,7 +156,7 @@ impl<'a> Planner<'a> {
         let antennas: Vec<&Vec<usize>> = job.source.all_tx_antennas().chain(channel.source.all_tx_antennas()).collect();
         Ok(Search::new(
             job,
-            Tuner::new(&job.algorithm, config, &job.problem, job.source.association.is_some(), &antennas, job.frames)?,
+            Tuner::new(&job.algorithm, config, &job.problem, manifest.measure, &antennas, job.frames)?,
             channel,
         ))
     }

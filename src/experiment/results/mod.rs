@@ -63,6 +63,11 @@ impl Run {
         self.outcome.as_ref().is_ok_and(|outcome| outcome.optimum.is_none())
     }
 
+    /// Whether it is known to lack a relative gap, as uniform is already as good as the reference.
+    pub(crate) fn has_nothing_to_gain(&self) -> bool {
+        self.outcome.as_ref().is_ok_and(|outcome| outcome.initial_gap().is_none())
+    }
+
     fn shortfall(&self) -> Option<Shortfall> {
         self.outcome.as_ref().ok()?.shortfall()
     }

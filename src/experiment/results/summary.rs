@@ -20,9 +20,6 @@ use crate::problem::objective::ObjectiveKind;
 use crate::warning::{Warning, WarningKind};
 
 pub const SUMMARY: &str = "summary.json";
-/// A reader of format 1 would take the gaps of another objective from the sum rate, and a game for a failed run. So such
-/// results have this number.
-const FORMAT_OF_OTHER_PROBLEMS: u32 = 2;
 
 /// One element of `runs` in the summary.
 #[derive(Serialize, Deserialize)]
@@ -106,9 +103,8 @@ impl Results {
 
     pub(crate) fn write(&self, folder: &Folder) -> Result<()> {
         folder.write_with(TRACES, |writer| traces::write(self, writer))?;
-        let format = if self.has_other_objective() || self.has_games() { FORMAT_OF_OTHER_PROBLEMS } else { FORMAT };
         folder.write_with(SUMMARY, |writer| {
-            write!(writer, "{{\"format\":{format},\"name\":{},\"runs\":[", serde_json::json!(self.name))?;
+            write!(writer, "{{\"format\":{FORMAT},\"name\":{},\"runs\":[", serde_json::json!(self.name))?;
             for (index, run) in self.runs.iter().enumerate() {
                 writer.write_all(if index == 0 { b"\n" } else { b",\n" })?;
                 serde_json::to_writer(&mut *writer, &run.record())?;
@@ -117,8 +113,8 @@ impl Results {
         })
     }
 
-    /// Reads what any build has written in a known format, and refuses any other format by its number.
-    pub(crate) fn read(folder: &Folder) -> Result<Self> {
+    /// Reads what any build has written in a known format, which it gives too. It refuses any other format by its number.
+    pub(crate) fn read(folder: &Folder) -> Result<(Self, u32)> {
         #[derive(Deserialize)]
         struct Summary<Runs> {
             format: u32,
@@ -132,8 +128,8 @@ impl Results {
         let format =
             serde_json::from_slice::<Summary<serde::de::IgnoredAny>>(&bytes).map_err(|error| placed(&error))?.format;
         require!(
-            [FORMAT, FORMAT_OF_OTHER_PROBLEMS].contains(&format),
-            "{}: format {format} is not one that this mxl reads, which are {FORMAT} and {FORMAT_OF_OTHER_PROBLEMS}; update mxl",
+            (1..=FORMAT).contains(&format),
+            "{}: format {format} is not one that this mxl reads, which are 1 to {FORMAT}; update mxl",
             path.display()
         );
         let summary: Summary<Vec<Record>> = serde_json::from_slice(&bytes).map_err(|error| placed(&error))?;
@@ -144,7 +140,7 @@ impl Results {
         if !results.has_framewise_gaps() && Provenance::read(folder).is_ok_and(|provenance| names_motion(&provenance)) {
             results.other_warnings.extend((results.failures() < results.runs.len()).then(unrealised_rates));
         }
-        Ok(results)
+        Ok((results, format))
     }
 }
 

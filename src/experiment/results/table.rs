@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use super::cells::csv_text;
 use super::statistics::{Centre, Sample};
 use super::{Results, Run};
-use crate::experiment::manifest::figure::TableConfig;
+use crate::experiment::manifest::Manifest;
 use crate::experiment::manifest::sweep::describe_point;
 use crate::experiment::runs::outcome::Outcome;
 use crate::experiment::runs::recorder::Checkpoint;
@@ -31,38 +31,38 @@ pub struct Row<'a> {
     pub costs: Vec<[Option<f64>; 2]>,
 }
 
-pub fn rows<'a>(results: &'a Results, spec: &TableConfig) -> Vec<Row<'a>> {
-    results.groups().map(|group| row(group, spec)).collect()
+pub fn rows<'a>(results: &'a Results, manifest: &Manifest) -> Vec<Row<'a>> {
+    results.groups().map(|group| row(group, manifest)).collect()
 }
 
-fn row<'a>(group: &'a [Run], spec: &TableConfig) -> Row<'a> {
+fn row<'a>(group: &'a [Run], manifest: &Manifest) -> Row<'a> {
+    let measure = manifest.table_measure();
     let outcomes: Vec<&Outcome> = group.iter().filter_map(|run| run.outcome.as_ref().ok()).collect();
     let centre = |value: &dyn Fn(&Outcome) -> Option<f64>| {
-        spec.statistic.of(&outcomes.iter().filter_map(|outcome| value(outcome)).collect())
+        manifest.table.statistic.of(&outcomes.iter().filter_map(|outcome| value(outcome)).collect())
     };
     let cost = |target: f64, of: fn(&Checkpoint) -> u64| {
         let with_gap = outcomes.iter().filter(|outcome| outcome.initial_gap().is_some());
-        let cost = |outcome: &&Outcome| arrival(outcome, spec, target).map_or(f64::INFINITY, |at| of(at) as f64);
+        let cost = |outcome: &&Outcome| arrival(outcome, measure, target).map_or(f64::INFINITY, |at| of(at) as f64);
         with_gap.map(cost).collect::<Sample>().median()
     };
     let costs = |&target: &f64| [cost(target, |at| at.frame), cost(target, |at| at.feedback)];
     Row {
         run: &group[0],
         completed: outcomes.len(),
-        rate: centre(&|outcome| outcome.end().rate.get(spec.of)),
-        value: centre(&|outcome| outcome.end().values().get(spec.of)),
+        rate: centre(&|outcome| outcome.end().rate.get(measure)),
+        value: centre(&|outcome| outcome.end().values().get(measure)),
         transmitted_value: centre(&|outcome| outcome.end().values().get(Measure::Transmitted)),
-        uniform: centre(&|outcome| Some(outcome.uniform_by(spec.of))),
-        optimum: centre(&|outcome| outcome.optimum_by(spec.of)),
+        uniform: centre(&|outcome| Some(outcome.uniform_by(measure))),
+        optimum: centre(&|outcome| outcome.optimum_by(measure)),
         gaps: Measure::RATES.map(|measure| centre(&|outcome| outcome.relative_gap_at(outcome.end(), measure))),
-        costs: spec.targets.iter().map(costs).collect(),
+        costs: manifest.table.targets.iter().map(costs).collect(),
     }
 }
 
 /// The first checkpoint from which the gap stays at or below the target.
-fn arrival<'a>(outcome: &'a Outcome, spec: &TableConfig, target: f64) -> Option<&'a Checkpoint> {
-    // In a game, only some measures have a gap.
-    let measure = if spec.of.check_gap(outcome.optimum.is_none()).is_ok() { spec.of } else { Measure::Last };
+fn arrival(outcome: &Outcome, measure: Measure, target: f64) -> Option<&Checkpoint> {
+    let measure = measure.for_gaps(outcome.optimum.is_none());
     let is_there = |at: &&Checkpoint| outcome.relative_gap_at(at, measure).is_some_and(|gap| gap <= target);
     outcome.trace.iter().rev().take_while(is_there).last()
 }
@@ -73,16 +73,21 @@ fn has_values(rows: &[Row]) -> bool {
 }
 
 /// The first line of the file.
-fn headings(spec: &TableConfig, has_values: bool) -> String {
-    let values = if has_values { format!(",value_{},value_low,value_high", spec.of.name()) } else { String::new() };
+fn headings(manifest: &Manifest, has_values: bool) -> String {
+    let values = if has_values {
+        format!(",value_{},value_low,value_high", manifest.table_measure().name())
+    } else {
+        String::new()
+    };
     let columns = |of: String| format!(",relative_gap_{of},{of}_low,{of}_high");
     let headings = Measure::RATES.map(Measure::name).map(columns);
     let (middle, last) = headings.split_at(Measure::IN_THE_MIDDLE);
-    let costs: String = spec.targets.iter().map(|target| format!(",frames_to_{target},feedback_to_{target}")).collect();
+    let costs: String =
+        manifest.table.targets.iter().map(|target| format!(",frames_to_{target},feedback_to_{target}")).collect();
     format!(
         "{}frames,rate_{}{}{costs}{},rate_low,rate_high,uniform,optimum{values}",
         mark::TABLE,
-        spec.of.name(),
+        manifest.table_measure().name(),
         middle.concat(),
         last.concat()
     )
@@ -104,9 +109,9 @@ impl Row<'_> {
     }
 }
 
-pub fn write_csv(rows: &[Row], spec: &TableConfig, writer: &mut dyn std::io::Write) -> std::io::Result<()> {
+pub fn write_csv(rows: &[Row], manifest: &Manifest, writer: &mut dyn std::io::Write) -> std::io::Result<()> {
     let has_values = has_values(rows);
-    writeln!(writer, "{}", headings(spec, has_values))?;
+    writeln!(writer, "{}", headings(manifest, has_values))?;
     let mut table = csv::WriterBuilder::new().has_headers(false).from_writer(writer);
     for row in rows {
         let point = describe_point(&row.run.point);
@@ -117,9 +122,9 @@ pub fn write_csv(rows: &[Row], spec: &TableConfig, writer: &mut dyn std::io::Wri
 }
 
 /// The rows of the file, as mappings.
-pub fn records(rows: &[Row], spec: &TableConfig) -> Value {
+pub fn records(rows: &[Row], manifest: &Manifest) -> Value {
     let has_values = has_values(rows);
-    let headings = headings(spec, has_values);
+    let headings = headings(manifest, has_values);
     let record = |row: &Row| {
         let point = describe_point(&row.run.point);
         let first = [json!(row.run.algorithm), json!(point), json!(row.completed), json!(row.run.frames)];

@@ -101,7 +101,7 @@ impl Instance {
 
     /// Frees the sample if this measure does not need it. Runs then have only the measures that are realised.
     pub fn only_for(mut self, measure: Measure) -> Self {
-        self.sample.take_if(|_| Measure::REALISED.contains(&measure));
+        self.sample.take_if(|_| measure.is_realised());
         self
     }
 

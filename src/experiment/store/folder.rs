@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use crate::error::{Error, Result, require};
 
 /// The version of the files in an output folder.
-pub const FORMAT: u32 = 1;
+pub const FORMAT: u32 = 3;
 /// Holds the stored runs, and files that are still being written.
 pub const STORE: &str = "mxl-store";
 

@@ -141,7 +141,7 @@ impl<'a> TuningStage<'a> {
                     Some(trace) => Ok(trace.checkpoints[0]),
                     None => run_alone(job, run, Progress(&counted)),
                 };
-                self.store_gap(job, &keys[places[index]], end.map(|end| run.instance.gap(&end, search.tuner.measure)))
+                self.store_gap(job, &keys[places[index]], end.map(|end| run.instance.loss(&end, search.tuner.measure)))
             };
             let found = (0..runs.len()).into_par_iter().with_max_len(1).map(finish).collect::<Result<Vec<f64>>>()?;
             places.iter().zip(found).for_each(|(&place, gap)| gaps[place] = gap);

@@ -63,12 +63,12 @@ impl Tuned {
 }
 
 impl Tuner {
-    /// The users of every run have one of these lists of `antennas`.
+    /// The users of every run have one of these lists of `antennas`. `measure` decides unless the search names its own.
     pub fn new(
         algorithm: &Algorithm,
         config: &SearchConfig,
         problem: &ProblemConfig,
-        is_game: bool,
+        measure: Measure,
         antennas: &[&Vec<usize>],
         frames: u64,
     ) -> Result<Self> {
@@ -80,7 +80,7 @@ impl Tuner {
             require!(key.starts_with("options"), "tuning.search: `{key}` is no option; write `options.{key}`");
         }
         let mut tuner = Self {
-            measure: Measure::deciding(config.of, is_game).map_err(|error| error.at("tuning"))?,
+            measure: config.of.unwrap_or(measure),
             runs: tuning_runs(config),
             frames,
             searched: describe(&points),

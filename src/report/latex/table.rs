@@ -74,7 +74,8 @@ fn cells(line: &Line, tables: &Tables) -> Vec<String> {
         number(&rate_interval(&line.rate).unwrap_or_default()),
     ];
     if tables.comparisons.is_empty() {
-        let place = Measure::RATES.iter().position(|&measure| measure == tables.spec.of);
+        let place =
+            Measure::RATES.iter().position(|&measure| measure == tables.measure.for_gaps(line.row.run.is_game()));
         let gap = place.filter(|_| !line.is_reference).map(|place| gap_number(line.row.gaps[place].value));
         cells.push(number(&gap.unwrap_or_default()));
     } else if let Some(comparison) = only_comparison(line, tables) {
@@ -105,14 +106,14 @@ fn common_horizon(tables: &Tables) -> Option<u64> {
 }
 
 fn footnote(tables: &Tables) -> String {
-    let Tables { spec, results, lines, comparisons } = tables;
+    let Tables { spec, measure, results, lines, comparisons } = tables;
     let counts = || lines.iter().map(|line| line.row.completed);
     let [least, most] = [counts().min(), counts().max()].map(Option::unwrap_or_default);
     let mut note = format!(
         "{} in {} ({}) after {} frames, as {} over {} runs.",
         results.value_title().replace("rate", "rates"),
         results.value_unit(),
-        spec.of.phrase(),
+        measure.phrase(),
         common_horizon(tables).map_or("T".to_owned(), |frames| frames.to_string()),
         if spec.statistic == Statistic::Mean { "means" } else { "medians" },
         if least == most { most.to_string() } else { format!("{least} to {most}") }

@@ -28,7 +28,7 @@ pub struct Advantage {
     runs: Runs,
     /// The geometric mean of the method's gap over the best rival's gap must be at most this.
     ratio: Positive,
-    /// The measure whose gaps are compared. Default: transmitted, or with cells last.
+    /// The measure whose gaps are compared. Default: the claim's `measure`, or with cells last.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schemars(extend("enum" = Measure::RATES))]
     of: Option<Measure>,
@@ -39,7 +39,7 @@ pub struct Advantage {
 
 impl Advantage {
     pub fn run(&self, lab: &Lab, evidence: &mut Evidence) -> Result<()> {
-        let measure = Measure::deciding(self.of, lab.is_game())?;
+        let measure = lab.measure(self.of)?;
         // The logarithm of the relative gap, by run and checkpoint.
         let log_gaps = |contender: &Contender, marks: &[u64]| {
             lab.repeat("runs", self.runs, |seed: Seed| {

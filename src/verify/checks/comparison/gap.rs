@@ -20,7 +20,7 @@ pub struct Gap {
     runs: Runs,
     /// The mean relative gap must be at most this.
     gap: Positive,
-    /// The measure whose gap is judged. Default: transmitted, or with cells last.
+    /// The measure whose gap is judged. Default: the claim's `measure`, or with cells last.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schemars(extend("enum" = Measure::RATES))]
     of: Option<Measure>,
@@ -35,7 +35,7 @@ pub struct Gap {
 impl Gap {
     pub fn run(&self, lab: &Lab, evidence: &mut Evidence) -> Result<()> {
         let frames = self.frames.0;
-        let reading = Reading { frames, measure: Measure::deciding(self.of, lab.is_game())? };
+        let reading = Reading { frames, measure: lab.measure(self.of)? };
         let algorithm = tuned(lab, &self.algorithm, reading)?;
         let others = self.others.iter().map(|other| tuned(lab, other, reading)).collect::<Result<Vec<Algorithm>>>()?;
         let mut controls = Vec::new();

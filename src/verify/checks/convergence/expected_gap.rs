@@ -37,7 +37,8 @@ impl ExpectedGap {
         let test = |frames: u64, edition, gaps: &[f64]| -> Result<Finding> {
             let Guarantee { theorem, gap, .. } = guarantee(frames, edition)?;
             let finding =
-                Finding::under(format!("mean gap at T = {frames}, against {theorem}(a)"), Estimate::mean(gaps), gap);
+                Finding::under(format!("mean gap at T = {frames}, against {theorem}(a)"), Estimate::mean(gaps), gap)
+                    .of(Measure::Average);
             Ok(if gap > instance.initial_gap() {
                 finding.note("This bound is above the gap of the uniform covariances.")
             } else {
@@ -48,7 +49,7 @@ impl ExpectedGap {
             let Guarantee { theorem, gap, tail_constant, .. } = guarantee(frames, edition)?;
             let threshold = gap + (2f64.ln() * tail_constant / frames as f64).sqrt();
             let title = format!("share of runs beyond the level where {theorem}(b) allows half");
-            Ok(Finding::at_most(title, share_above(gaps, threshold), 0.5))
+            Ok(Finding::at_most(title, share_above(gaps, threshold), 0.5).of(Measure::Average))
         };
 
         let edition = if self.printed { Edition::Printed } else { Edition::Corrected };

@@ -26,8 +26,12 @@ pub struct Game {
     /// The number of frames in each run.
     frames: Frames,
     runs: Runs,
-    /// The mean relative gap that its last iterate must reach.
+    /// The relative gap that its median run must reach.
     gap: Positive,
+    /// The measure whose gap is judged. Default: the claim's `measure`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(extend("enum" = Measure::RATES))]
+    of: Option<Measure>,
     /// The control tests a point that lies this share of the way from the optimum to the uniform covariances. Default: 1.
     #[serde(default)]
     miss: Fraction,
@@ -51,10 +55,12 @@ impl Game {
         let title = self.miss.name("from the uniform covariances", "from a point that is");
         evidence.control(&title, Finding::at_most("largest gain", gain, tolerance));
 
-        evidence.chart(Axis::new("Frame t", true), "Mean relative gap, last iterate");
+        let measure = lab.measure(self.of)?;
+        evidence.chart(Axis::new("Frame t", true), &format!("Median relative gap, {}", measure.phrase()));
         let marks = checkpoints(self.frames.0, 3);
         let test = |gaps: &[f64]| {
             Finding::at_most("relative gap after learning from individual rates", Estimate::mean(gaps), self.gap.0)
+                .of(measure)
         };
         let mut learn = |fault: Option<Fault>, label: &str, style: Style| -> Result<Finding> {
             let contender = Contender { algorithm: self.algorithm.clone(), fault };
@@ -63,7 +69,7 @@ impl Game {
             let gaps = |index: usize| {
                 traces
                     .iter()
-                    .map(|trace| instance.gap(&trace[index], Measure::Last) / instance.initial_gap())
+                    .map(|trace| instance.gap(&trace[index], measure) / instance.initial_gap())
                     .collect::<Vec<_>>()
             };
             let points = marks.iter().enumerate().map(|(index, &frame)| (frame as f64, Estimate::mean(&gaps(index))));
@@ -74,7 +80,7 @@ impl Game {
         let crossed = learn(Some(Fault::CrossedFeedback), "control: another's rate", Style::reference(2))?;
         evidence.add(own);
         evidence.control("another user's rate", crossed);
-        let reading = Reading { frames: self.frames.0, measure: Measure::Last };
+        let reading = Reading { frames: self.frames.0, measure };
         for (impostor, required) in self.impostors.listed() {
             let gaps = lab.gaps("impostor", &instance, &impostor.in_place_of(&self.algorithm)?, reading, self.runs)?;
             let relative: Vec<f64> = gaps.iter().map(|gap| gap / instance.initial_gap()).collect();

@@ -130,7 +130,7 @@ impl LastIterate {
         let gap = worst(runs.iter().map(|run| run.gap));
         let distance = worst(runs.iter().filter_map(|run| run.distances.last().copied()));
         [
-            Finding::at_most("relative gap transmitted, worst run", gap, self.gap.0),
+            Finding::at_most("relative gap of the worst run", gap, self.gap.0).of(Measure::Transmitted),
             Finding::at_most("relative distance to the optimum, worst run", distance, self.distance.0),
         ]
     }

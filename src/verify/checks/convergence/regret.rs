@@ -27,7 +27,7 @@ pub struct Regret {
     horizons: Vec<Frames>,
     #[serde(flatten)]
     search: Search,
-    /// The measure whose gap is tuned and fitted. Default: mean.
+    /// The measure whose gap is tuned and fitted. Default: the claim's `measure` if it has one, or else mean, whose gap is the regret over T.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schemars(extend("enum" = Measure::RATES))]
     of: Option<Measure>,
@@ -93,7 +93,7 @@ impl Regret {
         title: Option<String>,
         evidence: &mut Evidence,
     ) -> Result<()> {
-        let measure = self.of.unwrap_or(Measure::Mean);
+        let measure = self.of.or(lab.claims_measure).unwrap_or(Measure::Mean);
         let readings = self.horizons.iter().map(|horizon| Reading { frames: horizon.0, measure }).collect();
         let mut tuner = GridSearch::new(lab, &self.search, members, readings);
         let horizons: Vec<f64> = self.horizons.iter().map(|horizon| horizon.0 as f64).collect();
@@ -110,7 +110,7 @@ impl Regret {
             let label = series.label.as_deref().unwrap_or(algorithm.name());
             let test = |best: &[Best]| {
                 let slope = Estimate::slope(&horizons, &gaps(best));
-                Finding::near(format!("{place}slope of {label}"), slope, series.exponent, self.tolerance.0)
+                Finding::near(format!("{place}slope of {label}"), slope, series.exponent, self.tolerance.0).of(measure)
             };
             let finding = test(&best);
             let legend = format!("{label}, slope {:.2}", finding.measured).replace("slope -", "slope −");

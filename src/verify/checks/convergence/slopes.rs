@@ -51,7 +51,7 @@ struct ScheduledSeries {
     /// Divide the gap by log T first.
     #[serde(default)]
     log_factor: bool,
-    /// The measure whose gap is fitted. Default: average.
+    /// The measure whose gap is fitted. Default: the claim's `measure`.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schemars(extend("enum" = Measure::RATES))]
     of: Option<Measure>,
@@ -71,7 +71,7 @@ impl Slopes {
         let instances = self.draws.as_ref().map_or_else(|| Ok(vec![lab.instance()?]), |draws| draws.instances(lab))?;
         for (draw, instance) in instances.iter().enumerate() {
             let place = if instances.len() > 1 { format!("draw {}, ", draw + 1) } else { String::new() };
-            let title = format!("Gap, {} (nats)", self.series[0].measure().phrase());
+            let title = format!("Gap, {} (nats)", lab.measure(self.series[0].of)?.phrase());
             evidence.chart(Axis::new("Horizon T (frames)", true), &title);
             let mut slopes: Vec<(&ScheduledSeries, Estimate)> = Vec::new();
             for (index, series) in self.series.iter().enumerate() {
@@ -81,10 +81,10 @@ impl Slopes {
                 let style = Style::of_kind(series.algorithm.kind(), variant);
                 evidence.plot_means(series.label(), style, &series.xs(), &gaps);
                 slopes.push((series, series.slope(&gaps)));
-                evidence.add(series.finding(&place, series.slope(&gaps), self.tolerance.0));
+                evidence.add(series.finding(lab, &place, series.slope(&gaps), self.tolerance.0)?);
                 for (impostor, required) in series.impostors.listed() {
                     let gaps = series.gaps(lab, "impostor", instance, &impostor.in_place_of(&series.algorithm)?)?;
-                    let finding = series.finding(&place, series.slope(&gaps), self.tolerance.0);
+                    let finding = series.finding(lab, &place, series.slope(&gaps), self.tolerance.0)?;
                     evidence.control_that(required, impostor.name(), finding);
                 }
             }
@@ -112,13 +112,13 @@ impl Slopes {
             None => {
                 let series = &self.series[0];
                 let stopped = |index| {
-                    let reading = Reading { frames: series.horizons[0].0, measure: series.measure() };
+                    let reading = Reading { frames: series.horizons[0].0, measure: lab.measure(series.of)? };
                     lab.gaps(&format!("control {index}"), instance, &series.contender(), reading, series.runs)
                 };
                 (series, "stopped early", (0..series.horizons.len()).map(stopped).collect::<Result<_>>()?)
             }
         };
-        evidence.control(variant, series.finding("", series.slope(&gaps), self.tolerance.0));
+        evidence.control(variant, series.finding(lab, "", series.slope(&gaps), self.tolerance.0)?);
         evidence.plot_means("control", Style::reference(2), &series.xs(), &gaps);
         Ok(())
     }
@@ -133,10 +133,6 @@ impl ScheduledSeries {
         self.horizons.iter().map(|horizon| horizon.0 as f64).collect()
     }
 
-    fn measure(&self) -> Measure {
-        self.of.unwrap_or(Measure::Average)
-    }
-
     fn contender(&self) -> Contender {
         Contender::from(&self.algorithm)
     }
@@ -148,7 +144,8 @@ impl ScheduledSeries {
         instance: &StaticInstance,
         contender: &Contender,
     ) -> Result<Vec<Vec<f64>>> {
-        let reading = |horizon: &Frames| Reading { frames: horizon.0, measure: self.measure() };
+        let measure = lab.measure(self.of)?;
+        let reading = |horizon: &Frames| Reading { frames: horizon.0, measure };
         self.horizons
             .iter()
             .map(|horizon| lab.gaps(purpose, instance, contender, reading(horizon), self.runs))
@@ -162,9 +159,9 @@ impl ScheduledSeries {
         Estimate::slope(&self.xs(), &gaps.iter().zip(self.xs()).map(divided).collect::<Vec<_>>())
     }
 
-    fn finding(&self, place: &str, slope: Estimate, tolerance: f64) -> Finding {
+    fn finding(&self, lab: &Lab, place: &str, slope: Estimate, tolerance: f64) -> Result<Finding> {
         let name = format!("{place}slope of {}{}", self.label(), if self.log_factor { ", gap over log T" } else { "" });
         let least = if self.or_faster { f64::NEG_INFINITY } else { self.exponent - tolerance };
-        Finding::within(name, slope, least, self.exponent + tolerance)
+        Ok(Finding::within(name, slope, least, self.exponent + tolerance).of(lab.measure(self.of)?))
     }
 }

@@ -51,8 +51,8 @@ impl TableRuns {
 
             let keeps_promise = |contender: &Contender| -> Result<Finding> {
                 let gap = Estimate::mean(&tuner.fresh_gaps(contender, Reading::ergodic(frames))?);
-                let title = format!("{name}: mean gap of the averaged iterate, against the promise");
-                Ok(Finding::under(title, gap, promise / (frames as f64).sqrt()))
+                let title = format!("{name}: mean gap against the promise");
+                Ok(Finding::under(title, gap, promise / (frames as f64).sqrt()).of(Measure::Average))
             };
             evidence.add(keeps_promise(&own)?);
             for (impostor, required) in self.impostors.listed() {
@@ -60,8 +60,8 @@ impl TableRuns {
             }
             for best in &best {
                 let ratio = Estimate::ratio(&tuner.fresh_gaps(&own, best.reading)?, &best.gaps);
-                let name = format!("{name}: gap of `{}` over the best tuning's", best.reading.measure.name());
-                evidence.add(Finding::at_least(name, ratio, self.factor.0));
+                let name = format!("{name}: gap over the best tuning's");
+                evidence.add(Finding::at_least(name, ratio, self.factor.0).of(best.reading.measure));
             }
         }
         let winners = best.iter().map(|best| (format!("`{}`", best.reading.measure.name()), best));

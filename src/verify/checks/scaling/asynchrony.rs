@@ -27,6 +27,10 @@ pub struct CoordinateCost {
     runs: Runs,
     /// How far the ratio of gaps may be from K, as a share of K.
     tolerance: Positive,
+    /// The measure whose gap is judged. Default: the claim's `measure`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(extend("enum" = Measure::RATES))]
+    of: Option<Measure>,
     /// Refuse schedules outside the hypotheses of Theorems 4 and 5.
     #[serde(default)]
     within_hypotheses: bool,
@@ -49,6 +53,10 @@ pub struct ReceiveAntennas {
     runs: Runs,
     /// How much the gap may grow over that of the first count.
     tolerance: Positive,
+    /// The measure whose gap is judged. Default: the claim's `measure`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(extend("enum" = Measure::RATES))]
+    of: Option<Measure>,
     /// Refuse schedules outside the hypotheses of Theorems 4 and 5.
     #[serde(default)]
     within_hypotheses: bool,
@@ -63,6 +71,7 @@ impl CoordinateCost {
             return Err(bad!("algorithm: this check is for mxl0+, not {}", self.algorithm.kind()));
         };
         let coordinate = Algorithm::UcdMxl0Plus(Mxl0Config { activation: Activation::One, ..config.clone() });
+        let reading = Reading { frames: self.frames.0, measure: lab.measure(self.of)? };
         let gains = lab.first_gains()?;
         let mut ratios = Vec::new();
         for &users in &self.users {
@@ -72,13 +81,14 @@ impl CoordinateCost {
                 Guarantee::new(&coordinate, &instance, self.frames.0, Edition::Corrected)?;
             }
             let gaps = |purpose: &str, contender: Contender| {
-                let reading = Reading::ergodic(self.frames.0);
                 lab.gaps(&format!("{purpose} {users}"), &instance, &contender, reading, self.runs)
             };
             let together = gaps("together", Contender::from(&self.algorithm))?;
             let k = users as f64;
-            let test =
-                |ratio| Finding::near(format!("gap of UCD over MXL0+, K = {users}"), ratio, k, k * self.tolerance.0);
+            let test = |ratio| {
+                Finding::near(format!("gap of UCD over MXL0+, K = {users}"), ratio, k, k * self.tolerance.0)
+                    .of(reading.measure)
+            };
             let ratio = Estimate::ratio(&gaps("in turn", Contender::from(&coordinate))?, &together);
             evidence.add(test(ratio));
             if ratios.is_empty() {
@@ -100,6 +110,7 @@ impl CoordinateCost {
 
 impl ReceiveAntennas {
     pub fn run(&self, lab: &Lab, evidence: &mut Evidence) -> Result<()> {
+        let measure = lab.measure(self.of)?;
         let available = lab.source()?.rx_antennas;
         require!(self.antennas.iter().all(|&count| count <= available), "antennas: the channel has only {available}");
         let gaps = |contender: &Contender, count: usize, frames: u64| {
@@ -111,7 +122,7 @@ impl ReceiveAntennas {
                 if self.within_hypotheses {
                     Guarantee::new(&self.algorithm, &instance, self.frames.0, Edition::Corrected)?;
                 }
-                Ok(instance.gap(&lab.trace(contender, &instance, &[frames], seed)?[0], Measure::Average))
+                Ok(instance.gap(&lab.trace(contender, &instance, &[frames], seed)?[0], measure))
             })
         };
         let own = Contender::from(&self.algorithm);
@@ -120,7 +131,7 @@ impl ReceiveAntennas {
         let last = self.antennas[self.antennas.len() - 1];
         let test = |count: usize, gaps: &[f64], at_first: &[f64]| {
             let title = format!("gap at N = {count} over that at N = {first}");
-            Finding::at_most(title, Estimate::ratio(gaps, at_first), 1.0 + self.tolerance.0)
+            Finding::at_most(title, Estimate::ratio(gaps, at_first), 1.0 + self.tolerance.0).of(measure)
         };
         self.antennas.iter().zip(&all).skip(1).for_each(|(&count, gaps)| evidence.add(test(count, gaps, &all[0])));
         for (impostor, required) in self.impostors.listed() {
@@ -140,7 +151,7 @@ impl ReceiveAntennas {
             evidence.control("frames that shrink like 1/√N", test(last, &stopped, &all[0]));
         }
 
-        evidence.chart(Axis::new("Receive antennas N", true), "Mean gap, averaged iterate (nats)");
+        evidence.chart(Axis::new("Receive antennas N", true), &format!("Mean gap, {} (nats)", measure.phrase()));
         let counts = self.antennas.iter().map(|&count| count as f64).collect::<Vec<_>>();
         evidence.plot_means(self.algorithm.name(), Style::of_kind(self.algorithm.kind(), 0), &counts, &all);
         Ok(())

@@ -24,7 +24,7 @@ pub struct Growth {
     frames: Frames,
     #[serde(flatten)]
     search: Search,
-    /// The measure whose gap is tuned and fitted. Default: average, which the corollaries bound.
+    /// The measure whose gap is tuned and fitted. Default: the claim's `measure`. The corollaries bound average.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schemars(extend("enum" = Measure::RATES))]
     of: Option<Measure>,
@@ -45,7 +45,7 @@ enum Size {
 impl Growth {
     pub fn run(&self, lab: &Lab, evidence: &mut Evidence) -> Result<()> {
         require!(self.sizes.is_sorted_by(|a, b| a < b), "sizes: they must rise");
-        let reading = Reading { frames: self.frames.0, measure: self.of.unwrap_or(Measure::Average) };
+        let reading = Reading { frames: self.frames.0, measure: lab.measure(self.of)? };
         let first =
             self.search.grid.candidates(lab, &self.algorithm, &lab.source()?.tx_antennas)?.swap_remove(0).algorithm;
         let impostors: Vec<_> = self.impostors.or_rejected(&first).listed().collect();
@@ -74,7 +74,7 @@ impl Growth {
         let test = |best: &[Best]| {
             let [least, most] = self.exponent;
             let name = format!("slope in {symbol} of {}'s best gap", first.name());
-            Finding::within(name, Estimate::slope(&sizes, &gaps(best)), least, most)
+            Finding::within(name, Estimate::slope(&sizes, &gaps(best)), least, most).of(reading.measure)
         };
         evidence.add(test(&own));
         record_winners(evidence, first.name(), sizes.iter().map(|size| format!("{symbol} = {size}")).zip(&own));

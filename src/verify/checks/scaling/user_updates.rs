@@ -28,7 +28,7 @@ pub struct UserUpdates {
     updates: Frames,
     #[serde(flatten)]
     search: Search,
-    /// The measure whose gap is tuned and compared. Default: average.
+    /// The measure whose gap is tuned and compared. Default: the claim's `measure`.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schemars(extend("enum" = Measure::RATES))]
     of: Option<Measure>,
@@ -44,7 +44,7 @@ pub struct UserUpdates {
 
 impl UserUpdates {
     pub fn run(&self, lab: &Lab, evidence: &mut Evidence) -> Result<()> {
-        let measure = self.of.unwrap_or(Measure::Average);
+        let measure = lab.measure(self.of)?;
         let mut together: Vec<Best> = Vec::new();
         let mut in_turn: Vec<Best> = Vec::new();
         for (index, &users) in self.users.iter().enumerate() {
@@ -60,7 +60,7 @@ impl UserUpdates {
             let test = |best: &Best| {
                 let [least, most] = self.ratio;
                 let name = format!("gap of UCD over MXL0+ after as many updates, K = {users}");
-                Finding::within(name, Estimate::ratio(&best.gaps, &together[index].gaps), least, most)
+                Finding::within(name, Estimate::ratio(&best.gaps, &together[index].gaps), least, most).of(measure)
             };
             evidence.add(test(&in_turn[index]));
             if index + 1 == self.users.len() {
