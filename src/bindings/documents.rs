@@ -21,7 +21,7 @@ pub enum DocumentSource {
 impl DocumentSource {
     fn document(self, what: &str, folder: &str) -> Result<Document> {
         match self {
-            Self::Keys(value) => Ok(Document { value, path: what.into() }),
+            Self::Keys(value) => Ok(Document::new(value, what.into())),
             Self::Name(path) => bundled::or_file(folder, what, &paths::with_home(path)),
         }
     }

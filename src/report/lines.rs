@@ -4,6 +4,7 @@ use std::collections::HashSet;
 
 use super::labels::{Labels, is_of_channel};
 use crate::algorithm::Kind;
+use crate::experiment::manifest::sweep::SCENARIO;
 use crate::experiment::results::table::Row;
 use crate::experiment::{Assignments, Centre, Results};
 
@@ -54,5 +55,7 @@ pub fn lines<'a>(rows: &'a [Row<'a>], results: &Results) -> Vec<Line<'a>> {
 
 /// The swept keys that all algorithms share with the references.
 pub fn channel_keys(point: &Assignments) -> Assignments {
-    point.iter().filter(|(key, _)| is_of_channel(key)).map(|(key, value)| (key.clone(), value.clone())).collect()
+    // A scenario stands for its horizons, which an algorithm may have of its own.
+    let is_shared = |key: &str| is_of_channel(key) && !(key == "frames" && point.contains_key(SCENARIO));
+    point.iter().filter(|(key, _)| is_shared(key)).map(|(key, value)| (key.clone(), value.clone())).collect()
 }

@@ -9,7 +9,7 @@ use crate::measure::Measure;
 /// The algorithms that the figure should have, but whose sweeps lack its x.
 pub fn algorithms_without_x(figure: &Figure, results: &Results) -> Option<String> {
     let runs = results.groups().map(|group| &group[0]).filter(|run| figure.includes(&run.algorithm));
-    let lacking = runs.filter(|run| !figure.follows_frames() && !run.point.contains_key(&figure.x));
+    let lacking = runs.filter(|run| !figure.follows_frames() && run.setting(&figure.x).is_none());
     let labels = listed(lacking.map(|run| run.algorithm.as_str()))?;
     Some(format!("runs of {labels} are not drawn, as their sweep has no `{}`", figure.x))
 }

@@ -85,7 +85,7 @@ impl Plotter<'_> {
         }
         let at_end = |group: &&[Run]| {
             let sample = completed(group).into_iter().filter_map(|outcome| value(outcome, outcome.end())).collect();
-            self.summary(self.place(&group[0].point[&self.figure.x])?, &sample)
+            self.summary(self.place(&group[0].setting(&self.figure.x)?)?, &sample)
         };
         let mut points: Vec<Point> = groups.iter().filter_map(at_end).collect();
         points.sort_by(|a, b| a.x.total_cmp(&b.x));

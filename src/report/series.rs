@@ -19,7 +19,7 @@ pub fn series<'a>(figure: &Figure, results: &'a Results) -> Vec<Series<'a>> {
     let mut found: Vec<Series> = Vec::new();
     let mut places = HashMap::new();
     let is_wanted =
-        |run: &Run| figure.includes(&run.algorithm) && (figure.follows_frames() || run.point.contains_key(&figure.x));
+        |run: &Run| figure.includes(&run.algorithm) && (figure.follows_frames() || run.setting(&figure.x).is_some());
     let labels = Labels::new(results);
     let paired = paired_with_x(figure, results);
     for group in results.groups().filter(|group| is_wanted(&group[0])) {

@@ -14,6 +14,8 @@ use crate::limits;
 pub struct Document {
     pub value: Value,
     pub path: PathBuf,
+    /// What has been set so far, and so wins over `quick` and `full`.
+    fixed: Vec<(String, Value)>,
 }
 
 impl Document {
@@ -30,7 +32,11 @@ impl Document {
             "{}: expected a YAML mapping of keys to values; `mxl init` writes examples",
             path.display()
         );
-        Ok(Self { value, path: path.to_owned() })
+        Ok(Self::new(value, path.to_owned()))
+    }
+
+    pub fn new(value: Value, path: PathBuf) -> Self {
+        Self { value, path, fixed: Vec::new() }
     }
 
     pub fn folder(&self) -> &Path {
@@ -42,6 +48,15 @@ impl Document {
     }
 
     pub fn set(&mut self, key: &str, value: &Value) -> Result<()> {
+        self.replace(key, value)?;
+        // An item that is added to a list replaces nothing.
+        if !key.ends_with(".+") {
+            self.fixed.push((key.to_owned(), value.clone()));
+        }
+        Ok(())
+    }
+
+    fn replace(&mut self, key: &str, value: &Value) -> Result<()> {
         precedence::clear_sweeps(&mut self.value, key, value)
             .and_then(|()| overrides::set(&mut self.value, key, value))
             .map_err(|error| error.at(format!("{}: {key}", self.path.display())))
@@ -55,6 +70,10 @@ impl Document {
     /// Applies the overrides that the document keeps under `section`.
     pub fn apply(&mut self, section: &str) -> Result<()> {
         let assignments = self.value[section].as_object().cloned().unwrap_or_default();
-        assignments.iter().try_for_each(|(key, value)| self.set(key, value))
+        let settings = precedence::in_order(&self.value, &assignments);
+        for (key, value) in settings.map_err(|error| error.at(format!("{}: {section}", self.path.display())))? {
+            self.replace(key, value)?;
+        }
+        self.fixed.clone().iter().try_for_each(|(key, value)| self.replace(key, value))
     }
 }

@@ -7,7 +7,7 @@ pub(crate) mod document;
 pub(crate) mod figure;
 pub(crate) mod migration;
 pub(crate) mod outputs;
-mod precedence;
+pub(crate) mod precedence;
 pub(crate) mod range;
 pub(crate) mod sweep;
 

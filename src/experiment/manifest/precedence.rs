@@ -1,12 +1,74 @@
-//! A value that is set wins over every sweep that would change it, however either spells its key.
+//! Who sets a value. From the weakest to the strongest: the plain value, a sweep or a search, `quick`, and `--set`.
+//!
+//! Keys of one rank are applied from the outside in, so that `channel` does not undo `channel.snr_db`. Two of them that set
+//! one value are refused, however they spell their keys.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use serde_json::{Value, json};
 
 use super::sweep::{self, Assignments};
-use crate::error::Result;
+use crate::error::{Result, bad};
 use crate::input::overrides::{self, places};
+
+/// A dotted key with its value.
+pub type Setting<'a> = (&'a String, &'a Value);
+
+/// Settings of one rank, in the order in which to apply them to `target`.
+pub fn in_order<'a>(target: &Value, settings: impl IntoIterator<Item = Setting<'a>>) -> Result<Vec<Setting<'a>>> {
+    let mut placed: Vec<_> = settings.into_iter().map(|setting| (setting, places(target, setting.0))).collect();
+    placed.sort_by_key(|(_, places)| places.first().map_or(usize::MAX, Vec::len));
+    let mut owners: HashMap<&[String], Setting> = HashMap::new();
+    for (setting, places) in &placed {
+        for place in places {
+            let sets_it = |depth: usize| owners.get(&place[..depth]).filter(|(_, outer)| gives(outer, &place[depth..]));
+            if let Some((other, _)) = (1..=place.len()).find_map(sets_it) {
+                return Err(overlap(other, setting.0));
+            }
+            owners.insert(place, *setting);
+        }
+    }
+    Ok(placed.iter().map(|(setting, _)| *setting).collect())
+}
+
+/// Applies settings of one rank.
+pub fn apply<'a>(target: &mut Value, settings: impl IntoIterator<Item = Setting<'a>>) -> Result<()> {
+    in_order(target, settings)?.into_iter().try_for_each(|(key, value)| overrides::set(target, key, value))
+}
+
+/// Refuses a search of the algorithm with this index that would undo any of the `swept` settings.
+pub fn check_search(manifest: &Value, swept: &Assignments, index: usize, searched: &[&String]) -> Result<()> {
+    let entry = ["algorithms".to_owned(), index.to_string()];
+    for (swept_key, value) in swept {
+        let places = places(manifest, swept_key);
+        // A swept entry brings its own search along.
+        let inside = places.iter().filter_map(|place| place.strip_prefix(&entry)).filter(|rest| !rest.is_empty());
+        for place in inside {
+            let undoes = |key: &&&String| {
+                let own: Vec<String> = key.split('.').map(str::to_owned).collect();
+                place.starts_with(&own) || own.strip_prefix(place).is_some_and(|rest| gives(value, rest))
+            };
+            if let Some(key) = searched.iter().find(undoes) {
+                return Err(overlap(swept_key, &format!("tuning.search.{key}")));
+            }
+        }
+    }
+    Ok(())
+}
+
+/// Whether a value gives what lies at this place inside it.
+fn gives(value: &Value, place: &[String]) -> bool {
+    match (value, place) {
+        (_, []) | (Value::Array(_), _) => true,
+        (Value::Object(keys), [head, rest @ ..]) => keys.get(head).is_some_and(|inner| gives(inner, rest)),
+        // A bare number is short for a schedule with that scale.
+        (_, [head, ..]) => head == "scale",
+    }
+}
+
+pub fn overlap(first: &str, second: &str) -> crate::Error {
+    bad!("`{first}` and `{second}` both set one value, so one of them would be ignored; leave that value to one key")
+}
 
 /// Takes what would overwrite `key` out of the sweeps and searches of a manifest.
 pub fn clear_sweeps(manifest: &mut Value, key: &str, value: &Value) -> Result<()> {

@@ -3,12 +3,14 @@
 mod checks;
 pub(crate) mod job;
 mod planner;
+mod variants;
 
 use super::manifest::absolute_paths::anchored;
 use super::manifest::document::Document;
 use super::manifest::{Manifest, outputs};
 use super::plan::job::Job;
 use super::plan::planner::Planner;
+use super::plan::variants::Variants;
 use crate::algorithm::Registry;
 use crate::error::Result;
 
@@ -29,12 +31,9 @@ impl Plan {
         checks::check_size(&manifest)?;
         outputs::check(&manifest)?;
 
-        let mut planner = Planner::new(document, &manifest, registry);
-        // Messages have the paths as they were written.
-        let as_written = Manifest::new(document.value.clone(), &manifest.name)?;
-        for point in as_written.sweep.points().map_err(|error| error.at("sweep"))? {
-            planner.add_point(&manifest.algorithms, point)?;
-        }
+        let variants = Variants::new(document, &manifest)?;
+        let mut planner = Planner::new(document.folder(), registry);
+        variants.for_each(|variant| planner.add_job(variant))?;
         let jobs = planner.jobs;
         Ok(Self { manifest, jobs })
     }

@@ -1,84 +1,53 @@
 //! Turns the points of a sweep into jobs.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
+use std::path::Path;
 use std::sync::Arc;
-
-use serde_json::Value;
 
 use super::checks;
 use super::job::{Job, Search};
+use super::variants::Variant;
 use crate::algorithm::{Registry, SearchConfig};
 use crate::channel::{Reader, Source};
 use crate::digest::digest_of;
 use crate::error::{Result, require};
-use crate::experiment::manifest::document::Document;
-use crate::experiment::manifest::sweep::{Assignments, describe_point};
-use crate::experiment::manifest::{Entry, Manifest, SavedData};
+use crate::experiment::manifest::sweep::Assignments;
+use crate::experiment::manifest::{Manifest, SavedData};
 use crate::experiment::runs::frames::checkpoints;
 use crate::experiment::tuning::channel::{Reported, TuningChannel};
 use crate::experiment::tuning::tuner::{Tuner, tuning_runs};
-use crate::input::overrides;
 use crate::limits;
 
 pub struct Planner<'a> {
-    base: Value,
-    name: &'a str,
     reader: Reader,
     registry: &'a Registry,
     sources: HashMap<String, Arc<Source>>,
     pub jobs: Vec<Job>,
+    /// The algorithm's index and the point of each job.
+    planned: HashSet<(usize, Arc<Assignments>)>,
     runs: usize,
     rows: u64,
 }
 
 impl<'a> Planner<'a> {
-    pub fn new(document: &Document, manifest: &'a Manifest, registry: &'a Registry) -> Self {
-        // Sweeps start from what was written: defaults filled in for one kind would be stray keys for another.
-        let mut base = document.value.clone();
-        base["sweep"].take();
-        for (entry, value) in manifest.algorithms.iter().zip(base["algorithms"].as_array_mut().into_iter().flatten()) {
-            value["sweep"].take();
-            value["label"] = entry.label().into();
-        }
+    /// Paths are relative to `folder`.
+    pub fn new(folder: &Path, registry: &'a Registry) -> Self {
         Self {
-            base,
-            name: &manifest.name,
-            reader: Reader::new(document.folder()),
+            reader: Reader::new(folder),
             registry,
             sources: HashMap::new(),
             jobs: Vec::new(),
+            planned: HashSet::new(),
             runs: 0,
             rows: 0,
         }
     }
 
-    pub fn add_point(&mut self, entries: &[Entry], shared: Assignments) -> Result<()> {
-        let placed = |point: &Assignments, error: crate::Error| {
-            if point.is_empty() { error } else { error.at(format!("with {}", describe_point(point))) }
-        };
-        let (value, manifest) = self.vary(&self.base, "", &shared).map_err(|error| placed(&shared, error))?;
-        for (index, entry) in entries.iter().enumerate() {
-            for own in entry.sweep.points().map_err(|error| error.at(format!("algorithms[{index}].sweep")))? {
-                let point: Arc<Assignments> = Arc::new(shared.clone().into_iter().chain(own.clone()).collect());
-                let added = if own.is_empty() {
-                    self.add_job(&manifest, index, &point)
-                } else {
-                    let prefix = format!("algorithms.{}.", entry.label());
-                    self.vary(&value, &prefix, &own).and_then(|(_, manifest)| self.add_job(&manifest, index, &point))
-                };
-                added.map_err(|error| placed(&point, error))?;
-            }
+    pub fn add_job(&mut self, Variant { manifest, index, point }: Variant) -> Result<()> {
+        // A sweep of the manifest's horizon leaves an algorithm with its own as it is.
+        if !self.planned.insert((index, point.clone())) {
+            return Ok(());
         }
-        Ok(())
-    }
-
-    fn vary(&self, base: &Value, prefix: &str, point: &Assignments) -> Result<(Value, Manifest)> {
-        let mut value = base.clone();
-        point.iter().try_for_each(|(key, setting)| overrides::set(&mut value, &format!("{prefix}{key}"), setting))?;
-        Ok((value.clone(), Manifest::new(value, self.name)?))
-    }
-
-    fn add_job(&mut self, manifest: &Manifest, index: usize, point: &Arc<Assignments>) -> Result<()> {
         let entry = &manifest.algorithms[index];
         let frames = entry.frames.unwrap_or(manifest.frames);
         let per_decade = manifest.checkpoints_per_decade;
@@ -109,7 +78,7 @@ impl<'a> Planner<'a> {
         let custom = custom.map_err(|error| error.at(&place))?;
         let mut job = Job {
             label: entry.label().to_owned(),
-            point: point.clone(),
+            point,
             algorithm: entry.algorithm.clone(),
             frames,
             seed: manifest.seed,

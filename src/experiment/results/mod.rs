@@ -48,6 +48,11 @@ impl Run {
         title(&self.algorithm, &self.point)
     }
 
+    /// Where it stands on the axis of a swept key. A run has its horizon whether or not a sweep gave it that.
+    pub(crate) fn setting(&self, key: &str) -> Option<serde_json::Value> {
+        if key == "frames" { Some(self.frames.into()) } else { self.point.get(key).cloned() }
+    }
+
     /// Says so if the run ended up transmitting less than the uniform rate, with the loss and its likely cause.
     pub fn warning(&self) -> Option<String> {
         Some(self.below_uniform("", self.shortfall()?, DisplayUnit::Nats))

@@ -7,6 +7,7 @@ use serde_json::Value;
 
 use crate::algorithm::Algorithm;
 use crate::error::{Result, require};
+use crate::experiment::manifest::precedence;
 use crate::experiment::manifest::range::as_written;
 use crate::experiment::manifest::sweep::{Assignments, Sweep};
 use crate::input::{OneOrMany, overrides, schema};
@@ -60,7 +61,7 @@ impl Draft {
         let mut drafts = Vec::new();
         for point in points {
             let mut draft = self.clone();
-            for (key, value) in point {
+            for (key, value) in precedence::in_order(&self.keys, point)? {
                 draft = draft.with(key, value.clone()).map_err(|error| error.at(key))?;
             }
             drafts.push(draft);

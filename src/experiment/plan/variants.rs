@@ -1,0 +1,92 @@
+//! The manifest as it stands for each algorithm at each point of the sweep.
+
+use std::sync::Arc;
+
+use serde_json::Value;
+
+use crate::error::Result;
+use crate::experiment::manifest::document::Document;
+use crate::experiment::manifest::sweep::{Assignments, describe_point};
+use crate::experiment::manifest::{Manifest, precedence};
+
+/// One algorithm at one point.
+pub struct Variant<'a> {
+    pub manifest: &'a Manifest,
+    /// The algorithm's place in the manifest.
+    pub index: usize,
+    /// The swept keys by which its runs are labelled.
+    pub point: Arc<Assignments>,
+}
+
+pub struct Variants<'a> {
+    manifest: &'a Manifest,
+    /// Sweeps start from what was written: defaults filled in for one kind would be stray keys for another.
+    base: Value,
+    points: Vec<Assignments>,
+}
+
+impl<'a> Variants<'a> {
+    pub fn new(document: &Document, manifest: &'a Manifest) -> Result<Self> {
+        // Messages have the paths as they were written.
+        let as_written = Manifest::new(document.value.clone(), &manifest.name)?;
+        let points = as_written.sweep.points().map_err(|error| error.at("sweep"))?;
+        let mut base = document.value.clone();
+        base["sweep"].take();
+        for (entry, value) in manifest.algorithms.iter().zip(base["algorithms"].as_array_mut().into_iter().flatten()) {
+            value["sweep"].take();
+            value["label"] = entry.label().into();
+        }
+        Ok(Self { manifest, base, points })
+    }
+
+    /// Visits them in the order of the results. An error is placed at its point.
+    pub fn for_each(&self, mut visit: impl FnMut(Variant) -> Result<()>) -> Result<()> {
+        for shared in &self.points {
+            let of_all = self.vary(shared).map_err(|error| placed(shared, error))?;
+            for (index, entry) in self.manifest.algorithms.iter().enumerate() {
+                for own in entry.sweep.points().map_err(|error| error.at(format!("algorithms[{index}].sweep")))? {
+                    let point: Assignments = shared.clone().into_iter().chain(own.clone()).collect();
+                    let mut visit_one = || {
+                        let swept = joined(shared, &own, entry.label())?;
+                        let manifest = if own.is_empty() { &of_all } else { &self.vary(&swept)? };
+                        let entry = &manifest.algorithms[index];
+                        if let Some(search) = entry.algorithm.search().and_then(|config| config.search) {
+                            let keys: Vec<&String> = search.as_slice().iter().flat_map(Assignments::keys).collect();
+                            precedence::check_search(&self.base, &swept, index, &keys)?;
+                        }
+                        let mut point = point.clone();
+                        // The manifest's horizon does not reach an algorithm that has its own, so it must not label it.
+                        if entry.frames.is_some() && !own.contains_key("frames") {
+                            point.shift_remove("frames");
+                        }
+                        visit(Variant { manifest, index, point: point.into() })
+                    };
+                    visit_one().map_err(|error| placed(&point, error))?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn vary(&self, swept: &Assignments) -> Result<Manifest> {
+        let mut value = self.base.clone();
+        precedence::apply(&mut value, swept)?;
+        Manifest::new(value, &self.manifest.name)
+    }
+}
+
+/// The manifest's swept keys and an algorithm's own, all as the manifest would spell them.
+fn joined(shared: &Assignments, own: &Assignments, label: &str) -> Result<Assignments> {
+    let mut swept = shared.clone();
+    for (key, value) in own {
+        let spelt_out = format!("algorithms.{label}.{key}");
+        if swept.insert(spelt_out.clone(), value.clone()).is_some() {
+            return Err(precedence::overlap(&spelt_out, &format!("algorithms.{label}.sweep.{key}")));
+        }
+    }
+    Ok(swept)
+}
+
+fn placed(point: &Assignments, error: crate::Error) -> crate::Error {
+    if point.is_empty() { error } else { error.at(format!("with {}", describe_point(point))) }
+}
