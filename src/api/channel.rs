@@ -11,6 +11,7 @@ use crate::channel::{ChannelConfig, Dimensions, Reader, Source};
 use crate::error::{Result, bad, require};
 use crate::experiment::Document;
 use crate::experiment::runs::instance::networks_of;
+use crate::input::cycled::check_lists;
 use crate::input::schema;
 use crate::limits::PLANNED_RUNS;
 use crate::linalg::Matrix;
@@ -61,8 +62,7 @@ impl Channel {
     /// If a file cannot be read as described, a size or gain is past its limit, or the channel moves or has subcarriers.
     pub fn networks(&self, seed: u64, runs: usize) -> Result<Vec<Network>> {
         require!((1..=PLANNED_RUNS).contains(&runs), "runs is {runs}; allowed are 1 to {PLANNED_RUNS}");
-        let source =
-            Source::new(&self.0.channel, self.0.network.as_ref(), &mut Reader::new(Path::new("")), seed, 0..runs)?;
+        let source = self.source(seed, runs)?;
         require!(
             source.is_static_narrowband(),
             "this channel moves or has subcarriers, and so is no one network; use `Channel::frames`"
@@ -98,8 +98,7 @@ impl Channel {
     /// As [`Channel::frames`], with the source, which says what was read.
     pub(crate) fn read(&self, seed: u64, run: usize, frames: Option<u64>) -> Result<(Vec<FrameGains>, Source)> {
         require!(run < PLANNED_RUNS, "run is {run}; allowed are 0 to {}", PLANNED_RUNS - 1);
-        let source =
-            Source::new(&self.0.channel, self.0.network.as_ref(), &mut Reader::new(Path::new("")), seed, 0..run + 1)?;
+        let source = self.source(seed, run + 1)?;
         let frames = frames.or(source.frames).or((!source.moves).then_some(1));
         let frames = frames.ok_or_else(|| bad!("frames: a model that moves has no end; say how many are wanted"))?;
         require!(frames > 0, "frames is 0; expected at least 1");
@@ -107,6 +106,13 @@ impl Channel {
         let mut all = Vec::new();
         source.replay(Seed::new(seed, run as u64), frames, |band| all.push(band))?;
         Ok((all, source))
+    }
+
+    fn source(&self, seed: u64, runs: usize) -> Result<Source> {
+        let source =
+            Source::new(&self.0.channel, self.0.network.as_ref(), &mut Reader::new(Path::new("")), seed, 0..runs)?;
+        check_lists(source.cycled_lists(), source.most_users())?;
+        Ok(source)
     }
 }
 

@@ -14,7 +14,7 @@ use crate::seed::Seed;
 pub struct Rayleigh {
     /// The mean |entry|² of G in dB: one value, or a list that is cycled over the users.
     #[serde(default = "zero_db")]
-    snr_db: OneOrMany<f64>,
+    pub snr_db: OneOrMany<f64>,
     /// With several cells: a user's mean gain to another cell's base station in dB, against that to its own.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schemars(range(min = -200, max = 50))]

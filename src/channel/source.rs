@@ -12,6 +12,8 @@ use crate::digest::digest_of;
 use crate::error::{Result, require};
 use crate::formats::array::byte_count;
 use crate::formats::span::check_size;
+use crate::input::cycled::CycledList;
+use crate::limits;
 use crate::linalg::{Complex64, Layout, Matrix};
 use crate::network::{Association, ChannelProcess, Shape};
 use crate::seed::Seed;
@@ -190,6 +192,28 @@ impl Source {
     /// The antenna counts that any run may have.
     pub fn all_tx_antennas(&self) -> impl Iterator<Item = &Vec<usize>> {
         [&self.tx_antennas].into_iter().chain(&self.other_tx_antennas)
+    }
+
+    /// The lists among its keys that are cycled over the users.
+    pub fn cycled_lists(&self) -> Vec<CycledList> {
+        match &self.origin {
+            Origin::Supplied(_, power) => Vec::from_iter(
+                power.tx_power_dbm.as_ref().map(|list| ("channel.tx_power_dbm", list.as_slice().to_vec())),
+            ),
+            Origin::Random { model, dimensions, .. } => {
+                let antennas = dimensions.tx_antennas.as_slice().iter().map(|&count| count as f64);
+                let mut lists = vec![("network.tx_antennas", antennas.collect())];
+                if let Model::Fading(kronecker) = model {
+                    lists.push(("channel.snr_db", kronecker.fading.snr_db.as_slice().to_vec()));
+                }
+                lists
+            }
+        }
+    }
+
+    /// The most users that any run may have.
+    pub fn most_users(&self) -> usize {
+        if self.has_fixed_users() { self.tx_antennas.len() } else { limits::USERS }
     }
 
     pub fn has_fixed_users(&self) -> bool {

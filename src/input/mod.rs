@@ -1,6 +1,7 @@
 //! Users' text on its way in: decoding, YAML, overrides, and checking against a schema.
 
 pub(crate) mod complex;
+pub(crate) mod cycled;
 pub(crate) mod decode;
 pub(crate) mod overrides;
 pub(crate) mod paths;

@@ -6,6 +6,7 @@ use super::config::ProblemConfig;
 use super::interface::Problem;
 use super::objective::Objective;
 use crate::error::{Result, bad, require};
+use crate::input::cycled::check_lists;
 use crate::linalg::blocks::split;
 use crate::linalg::hermitian::asymmetry;
 use crate::linalg::{Layout, Matrix, Profile};
@@ -110,7 +111,7 @@ impl Ensemble {
 
     fn with(&self, objective: Objective) -> Result<Self> {
         objective.check(self.networks.shape.users())?;
-        objective.check_list_length(self.networks.shape.users())?;
+        check_lists(objective.cycled_list(), self.networks.shape.users())?;
         Ok(Self::of(self.networks.clone(), objective))
     }
 

@@ -9,8 +9,9 @@ use super::interface::Problem;
 use super::subbands::Subbands;
 use super::sum_rate::SumRate;
 use super::weighted_rate::{WeightedRate, WeightedRateConfig};
-use crate::error::{Result, require};
+use crate::error::Result;
 use crate::input::OneOrMany;
+use crate::input::cycled::CycledList;
 use crate::network::{NetworkSet, Receiver};
 
 /// What the users want to maximise.
@@ -86,15 +87,13 @@ impl Objective {
         }
     }
 
-    /// Where the users are fixed, as they are not in a sweep, a list that is too long most likely means swapped axes.
-    pub fn check_list_length(&self, users: usize) -> Result<()> {
-        let (key, listed) = match self {
-            Self::SumRate => return Ok(()),
-            Self::WeightedRate(config) => ("weights", config.weights.len()),
-            Self::EnergyEfficiency(config) => ("circuit_power", config.circuit_power.as_slice().len()),
-        };
-        require!(listed <= users, "{key}: it has {listed} entries; expected at most one for each of the {users} users");
-        Ok(())
+    /// Its list that is cycled over the users, if it has one.
+    pub fn cycled_list(&self) -> Option<CycledList> {
+        match self {
+            Self::SumRate => None,
+            Self::WeightedRate(config) => Some(("weights", config.weights.clone())),
+            Self::EnergyEfficiency(config) => Some(("circuit_power", config.circuit_power.as_slice().to_vec())),
+        }
     }
 
     /// About how many times larger its gradients are than those of the sum rate.

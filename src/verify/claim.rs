@@ -14,6 +14,7 @@ use crate::algorithm::Registry;
 use crate::channel::{ChannelConfig, Dimensions, Reader, Source};
 use crate::error::{Result, bad};
 use crate::experiment::{Assignments, Document};
+use crate::input::cycled::ListUse;
 use crate::input::paths::check_file_name;
 use crate::input::schema;
 use crate::limits;
@@ -161,6 +162,13 @@ impl CheckedClaim {
                 spec.check_problem(index, sources[index].as_deref())
                     .map_err(|error| error.at(format!("checks[{index}]")))?;
             }
+            let mut uses = ListUse::default();
+            for (index, source) in sources.iter().enumerate() {
+                let Some(source) = source else { continue };
+                let of_objective = spec.problem(index).objective.cycled_list();
+                uses.add(source.cycled_lists().into_iter().chain(of_objective), source.most_users());
+            }
+            uses.check()?;
             Ok(Self { spec, origin: origin.clone(), registry, sources })
         };
         read().map_err(|error: crate::Error| error.at(&origin))

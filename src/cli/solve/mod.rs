@@ -12,6 +12,7 @@ use crate::error::{Result, bad, require};
 use crate::experiment::store::folder::write_atomically;
 use crate::experiment::{Instance, ReferenceFrames};
 use crate::formats::save::{self, Stack};
+use crate::input::cycled::check_lists;
 use crate::input::{OneOrMany, paths};
 use crate::linalg::Matrix;
 use crate::problem::{Cells, Objective, ProblemConfig};
@@ -52,7 +53,7 @@ pub fn solve(arguments: &Solve) -> Result<Success> {
     };
     let problem = ProblemConfig { objective, subbands: arguments.subbands };
     problem.check(&source.shape())?;
-    problem.objective.check_list_length(source.shape().users())?;
+    check_lists(source.cycled_lists().into_iter().chain(problem.objective.cycled_list()), source.most_users())?;
     source.notes.iter().for_each(remark);
     let frames = source.frames.unwrap_or(1);
     let summary = source.summary(seed, frames)?;

@@ -7,6 +7,7 @@ use crate::error::{Result, require};
 use crate::experiment::manifest::Manifest;
 use crate::experiment::manifest::figure::Quantity;
 use crate::experiment::tuning::tables::resolve;
+use crate::input::cycled::ListUse;
 use crate::limits;
 use crate::problem::{Network, ProblemConfig};
 use crate::seed::Seed;
@@ -43,6 +44,18 @@ pub fn check_problem(problem: &ProblemConfig, source: &Source, manifest: &Manife
         }
     }
     Ok(())
+}
+
+/// Refuses entries of a list that no point of the sweep has users for.
+pub fn check_lists(jobs: &[Job]) -> Result<()> {
+    let mut uses = ListUse::default();
+    for job in jobs {
+        uses.add(
+            job.source.cycled_lists().into_iter().chain(job.problem.objective.cycled_list()),
+            job.source.most_users(),
+        );
+    }
+    uses.check()
 }
 
 /// Refuses an algorithm that does not suit the problem. A search checks its own settings.

@@ -35,6 +35,7 @@ impl Plan {
         let mut planner = Planner::new(document.folder(), registry);
         variants.for_each(|variant| planner.add_job(variant))?;
         let jobs = planner.jobs;
+        checks::check_lists(&jobs)?;
         Ok(Self { manifest, jobs })
     }
 
