@@ -59,7 +59,8 @@ impl SearchGrid {
                 "grid: no algorithm has the key `{key}`; try step and radius, or options.KEY for a custom learner"
             );
             require!(range.from < range.to, "grid.{key}: `from` is {}; it must be below `to`", range.from);
-            let values = range.geometric_by_default().values().map_err(|error| error.at(format!("grid.{key}")))?;
+            let values =
+                range.geometric_by_default().values_for(key).map_err(|error| error.at(format!("grid.{key}")))?;
             require!(values.len() >= 3, "grid.{key}.count: there are {} values; expected at least 3", values.len());
             if kind_keys.contains_key(head) {
                 let given = key.split('.').try_fold(algorithm, |value, part| value.get(part));

@@ -36,7 +36,14 @@ impl NumberRange {
         Self { log: self.log.or(Some(self.step.is_none())), ..self }
     }
 
-    pub fn values(self) -> Result<Vec<Value>> {
+    /// The values for this key. No schema converts an option of a custom learner, so its values all have one type: whole
+    /// numbers only if every value is one.
+    pub fn values_for(self, key: &str) -> Result<Vec<Value>> {
+        let values = self.values()?;
+        Ok(if is_option(key) && values.iter().any(Value::is_f64) { with_decimal_points(values) } else { values })
+    }
+
+    fn values(self) -> Result<Vec<Value>> {
         let Self { from, to, step, count, log } = self;
         let log = log.unwrap_or(false);
         let (step, count) = match (step, count) {
@@ -79,4 +86,13 @@ impl NumberRange {
 /// A whole number has no decimal point.
 pub fn as_written(value: f64) -> Value {
     if value.fract() == 0.0 && value.abs() < 9e15 { Value::from(value as i64) } else { Value::from(value) }
+}
+
+pub fn with_decimal_points(numbers: Vec<Value>) -> Vec<Value> {
+    numbers.iter().map(|number| number.as_f64().into()).collect()
+}
+
+/// Whether a dotted key leads into the options of a custom learner.
+pub fn is_option(key: &str) -> bool {
+    key.split('.').rev().skip(1).any(|part| part == "options")
 }

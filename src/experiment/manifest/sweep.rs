@@ -6,7 +6,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
-use super::range::NumberRange;
+use super::range::{NumberRange, is_option, with_decimal_points};
 use crate::error::{Result, bad, require};
 use crate::input::{shortened, yaml};
 use crate::limits::SWEEP_POINTS;
@@ -109,14 +109,15 @@ impl Sweep {
 pub fn values(key: &str, written: &Value, is_paired: bool) -> Result<Vec<Value>> {
     let head = key.split('.').next().unwrap_or(key);
     let tail = key.rsplit('.').next().unwrap_or(key);
-    let is_option = key.split('.').rev().skip(1).any(|part| part == "options");
     require!(
-        (is_option || !UNSWEEPABLE.contains(&tail)) && (head == "algorithms" || !UNSWEEPABLE.contains(&head)),
+        (is_option(key) || !UNSWEEPABLE.contains(&tail)) && (head == "algorithms" || !UNSWEEPABLE.contains(&head)),
         "`{key}` cannot be swept"
     );
     let mut values = match written {
         Value::Object(range) if range.contains_key("from") || !is_paired => {
-            NumberRange::read(written).and_then(NumberRange::values).map_err(|error| error.at(key))?
+            let values = NumberRange::read(written).and_then(|range| range.values_for(key));
+            let values = values.map_err(|error| error.at(key))?;
+            if is_option(key) && range.values().any(Value::is_f64) { with_decimal_points(values) } else { values }
         }
         _ if is_paired => vec![written.clone()],
         Value::Array(values) if !values.is_empty() => values.clone(),
