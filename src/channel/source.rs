@@ -184,6 +184,14 @@ impl Source {
         }
     }
 
+    /// How many different channels its runs can have. None if each run has a fresh one.
+    pub fn distinct_draws(&self) -> Option<usize> {
+        match &self.origin {
+            Origin::Random { redraw, .. } => (!redraw).then_some(1),
+            Origin::Supplied(supplied, _) => (!supplied.is_drawn()).then(|| self.realisations.unwrap_or(1)),
+        }
+    }
+
     /// Whether a model gives each run another network.
     pub fn is_redrawn(&self) -> bool {
         matches!(self.origin, Origin::Random { redraw: true, .. })

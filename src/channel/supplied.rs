@@ -5,6 +5,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
+use super::config::ChannelConfig;
 use super::file::Selection;
 use super::file::dataset::{Dataset, Loaded};
 use super::file::open_files::OpenFiles;
@@ -140,6 +141,12 @@ impl Reader {
     /// Paths are relative to `folder`.
     pub fn new(folder: &Path) -> Self {
         Self { folder: folder.to_owned(), open_files: Arc::default(), budget: Arc::default(), known: HashMap::new() }
+    }
+
+    /// How many realisations a channel's files have, if they have an axis for them.
+    pub fn realisations(&mut self, channel: &ChannelConfig, seed: u64) -> Result<Option<usize>> {
+        let ChannelConfig::File(selection) = channel else { return Ok(None) };
+        Ok(self.read(selection, seed, 0..1)?.available())
     }
 
     pub fn read(&mut self, selection: &Selection, seed: u64, wanted: Range<usize>) -> Result<Arc<SuppliedChannel>> {

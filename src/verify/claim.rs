@@ -1,14 +1,15 @@
 //! A claim's manifest, and the outcome of checking it.
 
-use std::sync::{Arc, LazyLock};
+use std::sync::LazyLock;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
+use super::channels;
 use super::checks::Check;
 use super::evidence::{Evidence, Finding, Verdict};
-use super::lab::Lab;
+use super::lab::{Channels, Lab};
 pub use super::stats::MOST_INTERVALS;
 use crate::algorithm::Registry;
 use crate::channel::{ChannelConfig, Dimensions, Reader, Source};
@@ -90,7 +91,7 @@ pub struct CheckedClaim {
     pub spec: ClaimConfig,
     origin: String,
     registry: Registry,
-    sources: Vec<Option<Arc<Source>>>,
+    channels: Vec<Option<Channels>>,
 }
 
 /// What came of checking a claim. It displays as the table that `mxl verify` prints.
@@ -123,6 +124,20 @@ impl ClaimConfig {
         ProblemConfig { objective, subbands: own.subbands.or(self.choice.subbands).unwrap_or(1) }
     }
 
+    /// Opens a check's channel, and refuses what does not suit it.
+    fn prepare(&self, index: usize, reader: &mut Reader) -> Result<Option<Channels>> {
+        let Part { check, choice, skip, .. } = &self.checks[index];
+        if *skip {
+            return Ok(None);
+        }
+        let shared = if choice.channel.is_none() { self.choice.network.as_ref() } else { None };
+        let network = choice.network.as_ref().or(shared);
+        let channel = choice.channel.as_ref().or(self.choice.channel.as_ref());
+        let channels = channel.map(|channel| channels::open(check, channel, network, reader)).transpose()?;
+        self.check_problem(index, channels.as_ref().map(|channels| &*channels.reported))?;
+        Ok(channels)
+    }
+
     fn check_problem(&self, index: usize, source: Option<&Source>) -> Result<()> {
         let problem = self.problem(index);
         let check = &self.checks[index].check;
@@ -151,32 +166,26 @@ impl CheckedClaim {
             }
             check_file_name(&spec.id).map_err(|error| error.at("id"))?;
             let mut reader = Reader::new(document.folder());
-            let source = |part: &Part| {
-                let shared = if part.choice.channel.is_none() { spec.choice.network.as_ref() } else { None };
-                let channel = part.choice.channel.as_ref().or(spec.choice.channel.as_ref());
-                let network = part.choice.network.as_ref().or(shared);
-                channel.map(|channel| Source::new(channel, network, &mut reader, 0, 0..1).map(Arc::new)).transpose()
-            };
-            let sources: Vec<Option<Arc<Source>>> = spec.checks.iter().map(source).collect::<Result<_>>()?;
-            for index in (0..sources.len()).filter(|&index| !spec.checks[index].skip) {
-                spec.check_problem(index, sources[index].as_deref())
-                    .map_err(|error| error.at(format!("checks[{index}]")))?;
-            }
+            let mut all_channels = Vec::new();
             let mut uses = ListUse::default();
-            for (index, source) in sources.iter().enumerate() {
-                let Some(source) = source else { continue };
-                let of_objective = spec.problem(index).objective.cycled_list();
-                uses.add(source.cycled_lists().into_iter().chain(of_objective), source.most_users());
+            for index in 0..spec.checks.len() {
+                let channels =
+                    spec.prepare(index, &mut reader).map_err(|error| error.at(format!("checks[{index}]")))?;
+                if let Some(Channels { reported, .. }) = &channels {
+                    let of_objective = spec.problem(index).objective.cycled_list();
+                    uses.add(reported.cycled_lists().into_iter().chain(of_objective), reported.most_users());
+                }
+                all_channels.push(channels);
             }
             uses.check()?;
-            Ok(Self { spec, origin: origin.clone(), registry, sources })
+            Ok(Self { spec, origin: origin.clone(), registry, channels: all_channels })
         };
         read().map_err(|error: crate::Error| error.at(&origin))
     }
 
     /// What was read from files.
     pub fn notes(&self) -> Vec<&Note> {
-        let mut notes: Vec<&Note> = self.sources.iter().flatten().flat_map(|source| &source.notes).collect();
+        let mut notes: Vec<&Note> = self.channels.iter().flatten().flat_map(|own| &own.reported.notes).collect();
         notes.dedup();
         notes
     }
@@ -193,7 +202,7 @@ impl CheckedClaim {
         let uncounted = |_| progress.check_cancelled();
         let lab = Lab::new(
             seed,
-            self.sources[index].clone(),
+            self.channels[index].clone(),
             self.spec.problem(index),
             self.spec.measure,
             self.registry.clone(),

@@ -15,9 +15,16 @@ use crate::problem::{Network, ProblemConfig};
 use crate::progress::Progress;
 use crate::seed::Seed;
 
+#[derive(Clone)]
+pub struct Channels {
+    pub reported: Arc<Source>,
+    /// It differs only for a file with several realisations.
+    pub tuning: Arc<Source>,
+}
+
 pub struct Lab<'a> {
     pub seed: Seed,
-    pub source: Option<Arc<Source>>,
+    channels: Option<Channels>,
     pub problem: ProblemConfig,
     /// The claim's key `measure`.
     pub claims_measure: Option<Measure>,
@@ -30,17 +37,21 @@ pub struct Lab<'a> {
 impl<'a> Lab<'a> {
     pub fn new(
         seed: Seed,
-        source: Option<Arc<Source>>,
+        channels: Option<Channels>,
         problem: ProblemConfig,
         claims_measure: Option<Measure>,
         registry: Registry,
         progress: Progress<'a>,
     ) -> Self {
-        Self { seed, source, problem, claims_measure, registry, progress, took_first_draw: AtomicBool::new(false) }
+        Self { seed, channels, problem, claims_measure, registry, progress, took_first_draw: AtomicBool::new(false) }
+    }
+
+    pub fn channels(&self) -> Result<&Channels> {
+        self.channels.as_ref().ok_or_else(|| bad!("this check needs a `channel`, its own or the claim's"))
     }
 
     pub fn source(&self) -> Result<&Source> {
-        self.source.as_deref().ok_or_else(|| bad!("this check needs a `channel`, its own or the claim's"))
+        Ok(&self.channels()?.reported)
     }
 
     pub fn gains(&self, draw: usize) -> Result<Vec<Matrix>> {
@@ -60,9 +71,8 @@ impl<'a> Lab<'a> {
 
     /// Whether the check ran on the first draw of a channel that has others.
     pub fn left_draws_out(&self) -> bool {
-        // Two draws from a small file may be the same by chance, so several are compared.
-        let has_other_draws = |source: &Source| (1..16).any(|run| source.identity(0, run) != source.identity(0, 0));
-        self.took_first_draw.load(Ordering::Relaxed) && self.source.as_deref().is_some_and(has_other_draws)
+        self.took_first_draw.load(Ordering::Relaxed)
+            && self.source().is_ok_and(|source| source.distinct_draws() != Some(1))
     }
 
     /// A draw of any channel, for runs of so many frames.
@@ -94,7 +104,7 @@ impl<'a> Lab<'a> {
     }
 
     pub fn is_game(&self) -> bool {
-        self.source.as_ref().is_some_and(|source| source.association.is_some())
+        self.source().is_ok_and(|source| source.association.is_some())
     }
 
     /// The first draw of the channel.

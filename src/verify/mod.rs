@@ -4,6 +4,7 @@
 //! runs a control, a variant that the same test must judge the other way; if it does not, the test has shown nothing.
 
 mod best;
+mod channels;
 mod checks;
 pub(crate) mod claim;
 pub(crate) mod evidence;

@@ -21,7 +21,7 @@ struct TuningDraws<'a> {
 
 impl<'a> TuningDraws<'a> {
     fn new(lab: &'a Lab<'a>, reading: Reading, runs: usize) -> Result<Self> {
-        lab.source()?.check_horizon(reading.frames)?;
+        lab.channels()?.tuning.check_horizon(reading.frames)?;
         Ok(Self { lab, reading, instances: (0..runs).map(|_| OnceLock::new()).collect() })
     }
 
@@ -34,9 +34,9 @@ impl<'a> TuningDraws<'a> {
         let Self { lab, reading, .. } = *self;
         let seed = lab.seed.child("tuning").with_run(run as u64);
         let draw = || {
-            let source = lab.source()?;
+            let source = &*lab.channels()?.tuning;
             // A model that is not redrawn keeps the network of the check's own seed.
-            let channel_seed = if source.is_redrawn() { seed } else { lab.seed.with_run(u64::MAX - run as u64) };
+            let channel_seed = if source.distinct_draws() == Some(1) { lab.seed } else { seed };
             let instance = Instance::of(
                 source,
                 &lab.problem,

@@ -45,14 +45,14 @@ pub struct Manifest {
     scenario: Option<String>,
     #[serde(default)]
     pub seed: u64,
-    /// Independent repeats.
-    #[serde(default = "number::<1>")]
+    /// Independent repeats. Default: 1, or the realisations of a file, less the last third if a method is tuned.
+    #[serde(skip_serializing_if = "Option::is_none")]
     #[schemars(range(min = 1, max = limits::PLANNED_RUNS))]
-    pub runs: usize,
-    /// The horizon T; an algorithm may set its own.
-    #[serde(default = "default_frames")]
+    pub runs: Option<usize>,
+    /// The horizon T; an algorithm may set its own. Default: 1000, or the frames of a file.
+    #[serde(skip_serializing_if = "Option::is_none")]
     #[schemars(range(min = 1, max = limits::FRAMES))]
-    pub frames: u64,
+    pub frames: Option<u64>,
     /// The measure by which figures, the table, its tests and the tuner judge, unless they have an `of`.
     #[serde(default = "Measure::by_default")]
     #[schemars(extend("enum" = Measure::RATES))]
@@ -129,10 +129,6 @@ pub enum SavedData {
 
 fn number<const VALUE: usize>() -> usize {
     VALUE
-}
-
-fn default_frames() -> u64 {
-    1000
 }
 
 impl Entry {

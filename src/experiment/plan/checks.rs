@@ -26,7 +26,7 @@ pub fn check_size(manifest: &Manifest) -> Result<()> {
         );
         jobs += points;
     }
-    let runs = if manifest.sweep.keys().any(|key| key == "runs") { 1 } else { manifest.runs };
+    let runs = if manifest.sweep.keys().any(|key| key == "runs") { 1 } else { manifest.runs.unwrap_or(1) };
     require!(jobs * runs <= limits::PLANNED_RUNS, "the plan has more than the limit of {} runs", limits::PLANNED_RUNS);
     Ok(())
 }
@@ -73,19 +73,13 @@ pub fn check_entry(algorithm: &Algorithm, source: &Source, problem: &ProblemConf
 }
 
 /// The paper's tables depend on the channel, so whether they can be used differs from run to run.
-pub fn check_tables(
-    algorithm: &Algorithm,
-    source: &Source,
-    manifest: &Manifest,
-    frames: u64,
-    place: &str,
-) -> Result<()> {
-    if algorithm.table_row().is_none() {
+pub fn check_tables(job: &Job, place: &str) -> Result<()> {
+    if job.algorithm.table_row().is_none() {
         return Ok(());
     }
-    for run in 0..manifest.runs as u64 {
-        let Ok(gains) = source.gains(Seed::new(manifest.seed, run)) else { continue };
-        resolve(algorithm, Some(&Network::new(gains)?), frames)
+    for run in 0..job.runs as u64 {
+        let Ok(gains) = job.source.gains(Seed::new(job.seed, run)) else { continue };
+        resolve(&job.algorithm, Some(&Network::new(gains)?), job.frames)
             .map_err(|error| error.at(format!("{place}, run {run}")))?;
     }
     Ok(())

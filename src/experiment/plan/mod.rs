@@ -27,19 +27,26 @@ impl Plan {
     }
 
     fn build(document: &Document, registry: &Registry) -> Result<Self> {
-        let manifest = Manifest::new(anchored(&document.value, document.folder()), &document.stem())?;
+        let mut manifest = Manifest::new(anchored(&document.value, document.folder()), &document.stem())?;
         checks::check_size(&manifest)?;
         outputs::check(&manifest)?;
 
         let variants = Variants::new(document, &manifest)?;
-        let mut planner = Planner::new(document.folder(), registry);
+        let mut planner = Planner::new(&variants, document.folder(), registry);
         variants.for_each(|variant| planner.add_job(variant))?;
         let jobs = planner.jobs;
         checks::check_lists(&jobs)?;
+        manifest.runs = manifest.runs.or(common(jobs.iter().map(|job| job.runs)));
+        manifest.frames = manifest.frames.or(common(jobs.iter().map(|job| job.frames)));
         Ok(Self { manifest, jobs })
     }
 
     pub fn run_count(&self) -> usize {
         self.jobs.iter().map(|job| job.runs).sum()
     }
+}
+
+/// The value that all have. A default that differs between the jobs cannot be filled in.
+fn common<T: PartialEq>(mut values: impl Iterator<Item = T>) -> Option<T> {
+    values.next().filter(|first| values.all(|value| value == *first))
 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::checks;
 use super::job::{Job, Search};
-use super::variants::Variant;
+use super::variants::{Variant, Variants};
 use crate::algorithm::{Registry, SearchConfig};
 use crate::channel::{Reader, Source};
 use crate::digest::digest_of;
@@ -14,11 +14,17 @@ use crate::error::{Result, require};
 use crate::experiment::manifest::sweep::Assignments;
 use crate::experiment::manifest::{Manifest, SavedData};
 use crate::experiment::runs::frames::checkpoints;
-use crate::experiment::tuning::channel::{Reported, TuningChannel};
+use crate::experiment::tuning::channel::{Reported, TuningChannel, reported_share};
 use crate::experiment::tuning::tuner::{Tuner, tuning_runs};
 use crate::limits;
 
+/// The horizon on a channel that has no end.
+const DEFAULT_FRAMES: u64 = 1000;
+
 pub struct Planner<'a> {
+    variants: &'a Variants<'a>,
+    /// Whether any method is tuned at any point, once that has been asked.
+    has_tuning: Option<bool>,
     reader: Reader,
     registry: &'a Registry,
     sources: HashMap<String, Arc<Source>>,
@@ -31,8 +37,10 @@ pub struct Planner<'a> {
 
 impl<'a> Planner<'a> {
     /// Paths are relative to `folder`.
-    pub fn new(folder: &Path, registry: &'a Registry) -> Self {
+    pub fn new(variants: &'a Variants<'a>, folder: &Path, registry: &'a Registry) -> Self {
         Self {
+            variants,
+            has_tuning: None,
             reader: Reader::new(folder),
             registry,
             sources: HashMap::new(),
@@ -49,27 +57,28 @@ impl<'a> Planner<'a> {
             return Ok(());
         }
         let entry = &manifest.algorithms[index];
-        let frames = entry.frames.unwrap_or(manifest.frames);
-        let per_decade = manifest.checkpoints_per_decade;
-        self.runs += manifest.runs;
-        self.rows += (manifest.runs * checkpoints(frames, per_decade).len()) as u64;
+        let runs = manifest.runs.map_or_else(|| self.default_runs(manifest), Ok)?;
+        self.runs += runs;
         require!(
             self.runs <= limits::PLANNED_RUNS,
             "the plan has more than the limit of {} runs",
             limits::PLANNED_RUNS
         );
+        let source = self.source(manifest, runs)?;
+        let frames = entry.frames.or(manifest.frames).or(source.frames).unwrap_or(DEFAULT_FRAMES);
+        let per_decade = manifest.checkpoints_per_decade;
+        self.rows += (runs * checkpoints(frames, per_decade).len()) as u64;
         require!(
             self.rows <= limits::TRACE_ROWS,
             "the traces would have more than the limit of {} rows; lower runs or checkpoints_per_decade",
             limits::TRACE_ROWS
         );
 
-        let source = self.source(manifest)?;
         let problem = manifest.problem();
         checks::check_problem(&problem, &source, manifest)?;
         let place = format!("algorithms[{index}] ({})", entry.label());
         checks::check_entry(&entry.algorithm, &source, &problem, frames).map_err(|error| error.at(&place))?;
-        checks::check_tables(&entry.algorithm, &source, manifest, frames, &place)?;
+
         if manifest.save.contains(&SavedData::Channels) && source.moves {
             source.check_room(frames).map_err(|error| error.at(format!("save: the {frames} frames of a channel")))?;
         }
@@ -82,7 +91,7 @@ impl<'a> Planner<'a> {
             algorithm: entry.algorithm.clone(),
             frames,
             seed: manifest.seed,
-            runs: manifest.runs,
+            runs,
             source,
             problem,
             checkpoints_per_decade: per_decade,
@@ -94,6 +103,7 @@ impl<'a> Planner<'a> {
             search: None,
             tuned: None,
         };
+        checks::check_tables(&job, &place)?;
         if let Some(config) = entry.algorithm.search() {
             job.search = Some(self.search(manifest, &job, &config).map_err(|error| error.at(&place))?.into());
         }
@@ -104,12 +114,21 @@ impl<'a> Planner<'a> {
         Ok(())
     }
 
+    /// All realisations of a file but those that tuning needs. Every method gets the same ones.
+    fn default_runs(&mut self, manifest: &Manifest) -> Result<usize> {
+        let Some(available) = self.reader.realisations(&manifest.channel, manifest.seed)? else { return Ok(1) };
+        if self.has_tuning.is_none() {
+            self.has_tuning = Some(self.variants.has_tuning());
+        }
+        Ok(if self.has_tuning == Some(true) { reported_share(available) } else { available })
+    }
+
     /// Points with the same channel share its source.
-    fn source(&mut self, manifest: &Manifest) -> Result<Arc<Source>> {
-        let Manifest { channel, network, runs, seed, .. } = manifest;
+    fn source(&mut self, manifest: &Manifest, runs: usize) -> Result<Arc<Source>> {
+        let Manifest { channel, network, seed, .. } = manifest;
         let identity = digest_of(&(channel, network, runs, channel.draws().then_some(seed)));
         if !self.sources.contains_key(&identity) {
-            let source = Source::new(channel, network.as_ref(), &mut self.reader, *seed, 0..*runs)?;
+            let source = Source::new(channel, network.as_ref(), &mut self.reader, *seed, 0..runs)?;
             self.sources.insert(identity.clone(), Arc::new(source));
         }
         Ok(self.sources[&identity].clone())

@@ -68,6 +68,16 @@ impl<'a> Variants<'a> {
         Ok(())
     }
 
+    /// A point that is refused counts for nothing here, since the plan reports it.
+    pub fn has_tuning(&self) -> bool {
+        let mut has_tuning = false;
+        let _ = self.for_each(|Variant { manifest, index, .. }| {
+            has_tuning |= manifest.algorithms[index].algorithm.search().is_some();
+            Ok(())
+        });
+        has_tuning
+    }
+
     fn vary(&self, swept: &Assignments) -> Result<Manifest> {
         let mut value = self.base.clone();
         precedence::apply(&mut value, swept)?;

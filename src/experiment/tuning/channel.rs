@@ -3,11 +3,8 @@
 use std::sync::Arc;
 
 use crate::channel::{ChannelConfig, Dimensions, Reader, Source};
-use crate::error::Result;
+use crate::error::{Result, bad, require};
 use crate::seed::Seed;
-
-/// A winner on fewer realisations than this may suit only those.
-const FEWEST_REALISATIONS: usize = 4;
 
 #[derive(Clone, Debug)]
 pub struct TuningChannel {
@@ -16,8 +13,6 @@ pub struct TuningChannel {
     pub seed: u64,
     /// For the report.
     pub description: String,
-    /// Says so if the reported runs leave too few realisations for tuning.
-    pub doubt: Option<String>,
 }
 
 /// The channel of a manifest's reported runs.
@@ -34,6 +29,11 @@ pub fn tuning_seed(seed: u64) -> u64 {
     Seed::new(seed, 0).derived_number("tuning")
 }
 
+/// How many of a file's realisations are reported if the last third is kept for tuning. A single one serves both.
+pub fn reported_share(realisations: usize) -> usize {
+    (realisations - realisations.div_ceil(3)).max(1)
+}
+
 impl TuningChannel {
     pub fn new(reported: &Reported, tuning_runs: usize, reader: &mut Reader) -> Result<Self> {
         let Reported { spec, dimensions, source, seed, runs } = *reported;
@@ -41,7 +41,6 @@ impl TuningChannel {
             source: source.clone(),
             seed: tuning_seed(seed),
             description: "other draws of the channel".to_owned(),
-            doubt: None,
         };
         Ok(match source.realisations {
             // Those at the end of the files stay the same when more runs are reported.
@@ -51,25 +50,25 @@ impl TuningChannel {
                 let source = Source::new(spec, dimensions, reader, other_draws.seed, held_out)?;
                 let is_usable = |&run: &u64| source.replay(Seed::new(other_draws.seed, run), 1, drop).is_ok();
                 let usable = (0..count as u64).filter(is_usable).count();
+                require!(
+                    usable > 0,
+                    "the last {count} of the files' realisations are kept for it, and all of those are zero"
+                );
                 let unusable = (usable < count).then(|| format!(", of which {} cannot be used", count - usable));
                 let unusable = unusable.unwrap_or_default();
                 Self {
                     description: format!("the last {count} of the files' {available} realisations{unusable}"),
-                    doubt: (usable < tuning_runs.min(FEWEST_REALISATIONS)).then(|| {
-                        format!("it ran on only {usable} of the files' realisations; lower `runs` to leave it more")
-                    }),
                     source: source.into(),
                     ..other_draws
                 }
             }
-            Some(available) if available > 1 && !spec.draws() => Self {
-                description: "the reported realisations; only the seeds differ".to_owned(),
-                doubt: Some(format!(
-                    "all {available} realisations of the files are reported, so it ran on these and only the seeds \
-                     differ; lower `runs` to leave some for tuning"
-                )),
-                ..other_draws
-            },
+            Some(available) if available > 1 && !spec.draws() => {
+                return Err(bad!(
+                    "all {available} realisations of the files are reported, and a method that is tuned on them would be flattered; \
+write `runs: {}`, which leaves the others for tuning",
+                    reported_share(available)
+                ));
+            }
             _ if spec.draws() || source.is_redrawn() => other_draws,
             _ => Self {
                 seed,

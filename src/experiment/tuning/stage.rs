@@ -171,8 +171,8 @@ impl<'a> TuningStage<'a> {
 
 fn tune(search: &Search, gaps: &(dyn Fn(&[Trial]) -> Result<Vec<f64>> + Sync)) -> Result<(Algorithm, Arc<Tuned>)> {
     let run_trials = |trials: &[Trial]| Ok(gaps(trials)?.into_iter().map(|gap| vec![gap]).collect());
-    let (algorithm, mut tuned) = search.tuner.tune(&run_trials, &search.channel.description)?;
-    tuned.effort.doubts.extend(search.channel.doubt.clone());
+    let (algorithm, tuned) = search.tuner.tune(&run_trials, &search.channel.description)?;
+
     Ok((algorithm, tuned.into()))
 }
 

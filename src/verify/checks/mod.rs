@@ -15,7 +15,9 @@ use serde::{Deserialize, Serialize};
 
 use super::evidence::Evidence;
 use super::lab::Lab;
+use crate::algorithm::Algorithm;
 use crate::error::Result;
+use crate::experiment::tuning::tuner::tuning_runs;
 
 /// Room for rounding in a statement that is exact.
 const ROUNDING: f64 = 1e-12;
@@ -91,4 +93,39 @@ checks! {
     Probing(estimates::effective_channel::Probing),
     /// A statement of the paper is tested as it is printed, on its counterexample.
     Printed(printed::Printed),
+}
+
+/// The draws of its channel that a check runs on.
+#[derive(Clone, Copy)]
+pub enum ChannelUse {
+    First,
+    /// One for each of so many runs.
+    EachRun(usize),
+    /// It looks through them for those that suit it.
+    Chosen,
+}
+
+impl Check {
+    pub fn channel_use(&self) -> ChannelUse {
+        match self {
+            Self::Gap(check) => ChannelUse::EachRun(check.runs.0),
+            Self::Advantage(check) => ChannelUse::EachRun(check.runs.0),
+            Self::Probing(check) => ChannelUse::EachRun(check.runs.0),
+            Self::ReceiveAntennas(check) => ChannelUse::EachRun(check.runs.0),
+            Self::Slopes(check) if check.draws.is_some() => ChannelUse::Chosen,
+            Self::Regret(check) if check.draws.is_some() => ChannelUse::Chosen,
+            _ => ChannelUse::First,
+        }
+    }
+
+    /// The most runs on which it may tune a method or choose a rival. None if it does neither on draws of their own.
+    pub fn tuning_runs(&self) -> Option<usize> {
+        let (algorithms, choosing_runs) = match self {
+            Self::Gap(check) => (check.algorithms(), None),
+            Self::Advantage(check) => (check.algorithms(), (check.rivals.len() > 1).then_some(check.runs.0)),
+            _ => return None,
+        };
+        let searches = algorithms.into_iter().filter_map(Algorithm::search);
+        searches.map(|config| tuning_runs(&config)).chain(choosing_runs).max()
+    }
 }

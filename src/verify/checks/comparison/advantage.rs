@@ -21,11 +21,11 @@ pub struct Advantage {
     frames: Frames,
     /// The methods to beat. The best is chosen on other draws and seeds than it is compared on. Each may have `tuning`.
     #[schemars(length(min = 1))]
-    rivals: Vec<Algorithm>,
+    pub rivals: Vec<Algorithm>,
     /// The number of frames that each rival gets.
     rival_frames: Frames,
     /// The number of runs. Each run has its own draw of the channel.
-    runs: Runs,
+    pub runs: Runs,
     /// The geometric mean of the method's gap over the best rival's gap must be at most this.
     ratio: Positive,
     /// The measure whose gaps are compared. Default: the claim's `measure`, or with cells last.
@@ -38,12 +38,16 @@ pub struct Advantage {
 }
 
 impl Advantage {
+    pub fn algorithms(&self) -> Vec<&Algorithm> {
+        [&self.algorithm].into_iter().chain(&self.rivals).collect()
+    }
+
     pub fn run(&self, lab: &Lab, evidence: &mut Evidence) -> Result<()> {
         let measure = lab.measure(self.of)?;
         // The logarithm of the relative gap, by run and checkpoint.
         let log_gaps = |contender: &Contender, marks: &[u64]| {
             lab.repeat("runs", self.runs, |seed: Seed| {
-                let instance = lab.any_instance(2 * seed.run() as usize, self.frames.0.max(self.rival_frames.0))?;
+                let instance = lab.any_instance(seed.run() as usize, self.frames.0.max(self.rival_frames.0))?;
                 // On a channel that moves a gap may be negative, and the reference is a sample's.
                 let floor = if instance.process.is_some() { 1e-3 } else { TOLERANCE };
                 let log_gap = |at| (instance.gap(at, measure) / instance.initial_gap()).max(floor).ln();

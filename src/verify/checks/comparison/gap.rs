@@ -17,7 +17,7 @@ pub struct Gap {
     /// The number of frames in each run.
     frames: Frames,
     /// The number of runs. Each run has its own draw of the channel, which may move.
-    runs: Runs,
+    pub runs: Runs,
     /// The mean relative gap must be at most this.
     gap: Positive,
     /// The measure whose gap is judged. Default: the claim's `measure`, or with cells last.
@@ -33,6 +33,10 @@ pub struct Gap {
 }
 
 impl Gap {
+    pub fn algorithms(&self) -> Vec<&Algorithm> {
+        [&self.algorithm].into_iter().chain(&self.others).collect()
+    }
+
     pub fn run(&self, lab: &Lab, evidence: &mut Evidence) -> Result<()> {
         let frames = self.frames.0;
         let reading = Reading { frames, measure: lab.measure(self.of)? };

@@ -27,7 +27,8 @@ pub struct Draws {
 impl Draws {
     pub fn instances(&self, lab: &Lab) -> Result<Vec<StaticInstance>> {
         let mut instances = Vec::new();
-        for draw in 0..MOST_DRAWS {
+        let available = lab.source()?.distinct_draws().unwrap_or(MOST_DRAWS);
+        for draw in 0..available {
             let network = Network::new(lab.gains(draw)?)?;
             let factor = (self.lipschitz.0 / NetworkConstants::of(&network)?.lipschitz).sqrt();
             let instance = learnable(network.gains().iter().map(|gain| gain.scale(factor)).collect())?;
@@ -46,6 +47,10 @@ impl Draws {
                 return Ok(instances);
             }
         }
-        Err(bad!("draws: only {} of {MOST_DRAWS} have a margin of {}; lower it", instances.len(), self.margin))
+        Err(bad!(
+            "draws: only {} of {available} have a margin of {}; lower it or `count`",
+            instances.len(),
+            self.margin
+        ))
     }
 }

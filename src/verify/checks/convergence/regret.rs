@@ -36,7 +36,7 @@ pub struct Regret {
     tolerance: Positive,
     /// Use several draws of the channel, each on its own, in place of the first.
     #[serde(skip_serializing_if = "Option::is_none")]
-    draws: Option<Draws>,
+    pub draws: Option<Draws>,
     /// Inline networks that replace the channel. They share one tuning, which is judged by the worst of them.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     family: Vec<Inline>,

@@ -20,7 +20,7 @@ use crate::verify::{
 pub struct Slopes {
     /// Use several draws of the channel, in place of the first.
     #[serde(skip_serializing_if = "Option::is_none")]
-    draws: Option<Draws>,
+    pub draws: Option<Draws>,
     /// The methods to test, each with its schedules and its claimed slope.
     #[schemars(length(min = 1))]
     series: Vec<ScheduledSeries>,

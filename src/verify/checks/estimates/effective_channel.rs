@@ -14,7 +14,7 @@ use crate::verify::{Evidence, Finding, Fraction, Lab, Positive, Runs, worst};
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Probing {
     /// The number of runs. Each run has its own draw of the channel, and random covariances.
-    runs: Runs,
+    pub runs: Runs,
     /// The shares ε of the power that a probe takes.
     #[schemars(length(min = 1))]
     shares: Vec<Fraction>,

@@ -50,7 +50,7 @@ pub struct ReceiveAntennas {
     /// The number of frames in each run.
     frames: Frames,
     /// The number of runs. Each run has its own draw of the channel.
-    runs: Runs,
+    pub runs: Runs,
     /// How much the gap may grow over that of the first count.
     tolerance: Positive,
     /// The measure whose gap is judged. Default: the claim's `measure`.
