@@ -5,6 +5,7 @@
 
 pub(crate) mod channel;
 mod climb;
+mod lattice;
 pub(crate) mod race;
 pub(crate) mod space;
 pub(crate) mod stage;

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use super::climb::Lattice;
+use super::lattice::Lattice;
 use super::race::{ALL_RUNS, LIST, Race, RunTrials};
 use super::space::{self, Candidate, Draft, Edge};
 use crate::algorithm::{Algorithm, Kind, SearchConfig};

@@ -1,0 +1,154 @@
+//! The schedules among which a step and a radius without a range are sought.
+
+use serde_json::{Value, json};
+
+use super::space::{Candidate, Draft};
+use crate::algorithm::Kind;
+use crate::error::Result;
+use crate::linalg::safe_radius;
+
+const DECAY_STRIDE: f64 = 0.25;
+/// The sum of steps that decay faster than 1/t is bounded, so such a learner stops learning.
+const LARGEST_DECAY: f64 = 1.0;
+pub const MOST_NEIGHBOURS: usize = 12;
+
+/// A pair of schedules, by their values a quarter into the run, so that a change of decay alone changes little.
+/// A level is a factor of √2.
+#[derive(Clone, Copy)]
+pub struct Point {
+    /// The level of the step over the radius. A learner is unstable beyond some value of this ratio.
+    ratio: i32,
+    /// How many levels the radius lies below its limit.
+    shrink: i32,
+    step_decay: f64,
+    radius_decay: f64,
+}
+
+/// What an entry leaves open of a schedule.
+#[derive(Clone, Copy, PartialEq)]
+enum Freedom {
+    Given,
+    Scale { decay: f64 },
+    ScaleAndDecay,
+}
+
+/// The schedules that can complete one draft.
+#[derive(Clone, Debug)]
+pub struct Lattice {
+    draft: Draft,
+    kind: Kind,
+    /// The largest radius of three digits that is below the limit r.
+    largest_radius: f64,
+    pivot_frame: f64,
+    /// An objective that is so many times the sum rate needs steps that are so many times smaller.
+    value_scale: f64,
+}
+
+impl Lattice {
+    /// `order` is the largest antenna count of any user, or with several blocks the rows of all.
+    pub fn new(draft: Draft, kind: Kind, order: usize, frames: u64, value_scale: f64) -> Self {
+        let limit = safe_radius(order.max(2));
+        let unit = 10f64.powf(limit.log10().floor() - 2.0);
+        let largest_radius = three_digits(((limit / unit).ceil() - 1.0) * unit);
+        Self { draft, kind, largest_radius, pivot_frame: (frames as f64 / 4.0).max(1.0), value_scale }
+    }
+
+    /// The schedules that are to be chosen, in words. There are none if the draft is complete.
+    pub fn open_keys(&self) -> Vec<String> {
+        let describe = |key: &str| match self.freedom(key) {
+            Freedom::Given => None,
+            Freedom::Scale { .. } => Some(format!("{key}.scale, with no range")),
+            Freedom::ScaleAndDecay => Some(format!("{key}, constant or decaying")),
+        };
+        ["step", "radius"].into_iter().filter_map(describe).collect()
+    }
+
+    /// One of its candidates, which is refused if all are.
+    pub fn example(&self) -> Result<Candidate> {
+        self.candidate(self.scans()[0][0])
+    }
+
+    fn freedom(&self, key: &str) -> Freedom {
+        let has_key = self.kind != Kind::Custom && (key == "step" || self.kind != Kind::Mxl);
+        match &self.draft.keys[key] {
+            Value::Null if has_key => Freedom::ScaleAndDecay,
+            Value::Object(schedule) if has_key && schedule.len() == 1 => {
+                schedule.get("decay").and_then(Value::as_f64).map_or(Freedom::Given, |decay| Freedom::Scale { decay })
+            }
+            _ => Freedom::Given,
+        }
+    }
+
+    /// One scan of constant schedules, and one of decaying ones. Wide radii show the effect of the step even under
+    /// noise. MXL0 multiplies its step by the whole rate, and so needs far smaller ones than the others.
+    pub fn scans(&self) -> [Vec<Point>; 2] {
+        let ratios = if self.kind == Kind::Mxl0 { -60..=8 } else { -28..=24 };
+        [(2, 0.0, 0.0), (0, 0.5, 0.25)].map(|(widest, step_decay, radius_decay)| {
+            let point = |(index, ratio): (i32, i32)| {
+                let shrink = if self.freedom("step") == Freedom::Given { widest + 2 * index } else { widest };
+                self.constrained(Point { ratio, shrink, step_decay, radius_decay })
+            };
+            (0..).zip(ratios.clone().step_by(4)).map(point).collect()
+        })
+    }
+
+    pub fn neighbours(&self, point: Point, stride: i32) -> Vec<Point> {
+        let mut points = Vec::new();
+        for (ratio, shrink) in [(1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, -1)] {
+            points.push(Point { ratio: point.ratio + stride * ratio, shrink: point.shrink + stride * shrink, ..point });
+        }
+        for (step, radius) in [(1.0, 0.0), (-1.0, 0.0), (1.0, 1.0), (-1.0, -1.0), (0.0, 1.0), (0.0, -1.0)] {
+            let step_decay = point.step_decay + DECAY_STRIDE * step;
+            let radius_decay = point.radius_decay + DECAY_STRIDE * radius;
+            points.push(Point { step_decay, radius_decay, ..point });
+        }
+        points.into_iter().map(|point| self.constrained(point)).filter(|point| self.has_sound_decays(point)).collect()
+    }
+
+    /// A ratio of step to radius that grows quickly makes a few runs break away late, which a race seldom sees.
+    fn has_sound_decays(&self, point: &Point) -> bool {
+        let [step, radius] = ["step", "radius"].map(|key| self.freedom(key) == Freedom::ScaleAndDecay);
+        let is_in_range = |decay: f64| (0.0..=LARGEST_DECAY).contains(&decay);
+        (!step || is_in_range(point.step_decay))
+            && (!radius || is_in_range(point.radius_decay))
+            && (!(step && radius) || point.radius_decay <= point.step_decay + DECAY_STRIDE)
+    }
+
+    /// The nearest point that has the entry's own decays, and whose first radius is within the limit.
+    fn constrained(&self, mut point: Point) -> Point {
+        if let Freedom::Scale { decay } = self.freedom("step") {
+            point.step_decay = decay;
+        }
+        match self.freedom("radius") {
+            Freedom::Given => return Point { shrink: 0, radius_decay: 0.0, ..point },
+            Freedom::Scale { decay } => point.radius_decay = decay,
+            Freedom::ScaleAndDecay => {}
+        }
+        let at_the_limit = (2.0 * point.radius_decay * self.pivot_frame.log2()).floor() as i32;
+        Point { shrink: point.shrink.max(at_the_limit), ..point }
+    }
+
+    pub fn candidate(&self, point: Point) -> Result<Candidate> {
+        let level = |levels: i32| 2f64.powf(f64::from(levels) / 2.0);
+        let radius = self.largest_radius / level(point.shrink);
+        let first_step = radius * level(point.ratio) * self.pivot_frame.powf(point.step_decay) / self.value_scale;
+        let first_radius = (radius * self.pivot_frame.powf(point.radius_decay)).min(self.largest_radius);
+        let mut draft = self.draft.clone();
+        for (key, scale, decay) in
+            [("step", first_step, point.step_decay), ("radius", first_radius, point.radius_decay)]
+        {
+            if self.freedom(key) != Freedom::Given {
+                let scale = three_digits(scale);
+                draft.chosen.shift_remove(&format!("{key}.decay"));
+                draft = draft
+                    .with(key, if decay == 0.0 { json!(scale) } else { json!({"scale": scale, "decay": decay}) })?;
+            }
+        }
+        draft.finish()
+    }
+}
+
+/// The winner is written into manifests and papers, so it has few digits.
+fn three_digits(value: f64) -> f64 {
+    format!("{value:.2e}").parse().unwrap_or(value)
+}
