@@ -114,7 +114,7 @@ impl<'a> GridSearch<'a> {
         let seed = self.lab.seed.child(&format!("tuning {}", reading.frames));
         let run_trials = |trials: &[Trial]| {
             let stand_ins = trials.iter().map(|(algorithm, _)| stand_in(algorithm)).collect::<Result<Vec<_>>>()?;
-            let mut gaps = vec![Vec::new(); trials.len()];
+            let mut scores = vec![Vec::new(); trials.len()];
             for instance in self.members {
                 let config = |(algorithm, &(_, run)): (_, &Trial)| RunConfig {
                     algorithm,
@@ -122,11 +122,11 @@ impl<'a> GridSearch<'a> {
                     seed: seed.with_run(run as u64),
                 };
                 let runs: Vec<RunConfig> = stand_ins.iter().zip(trials).map(config).collect();
-                gaps.iter_mut().zip(self.lab.trial_gaps(&runs, reading)?).for_each(|(own, gap)| own.push(gap));
+                scores.iter_mut().zip(self.lab.scores(&runs, reading)?).for_each(|(own, score)| own.push(score));
             }
-            Ok(gaps)
+            Ok(scores)
         };
-        Race::new(runs, &run_trials).winner(field, LIST)
+        Race::new(&run_trials).winner(field, LIST, runs)
     }
 
     /// Short horizons are noisier and cheaper than the longest, so they get up to ten times the runs.

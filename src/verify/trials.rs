@@ -13,7 +13,7 @@ use crate::algorithm::method::Method;
 use crate::algorithm::{Algorithm, Context};
 use crate::error::{Error, Result};
 use crate::experiment::runs::side_by_side::{RunConfig, Trace, drive_side_by_side, in_groups};
-use crate::experiment::tuning::race::infinite_if_broken;
+use crate::experiment::tuning::race::Score;
 use crate::experiment::tuning::tables::resolve;
 use crate::experiment::{Checkpoint, Instance, Observer, drive};
 use crate::linalg::Profile;
@@ -85,12 +85,12 @@ impl Lab<'_> {
         Ok(traces.iter().map(|trace| instance.gap(&trace.checkpoints[0], reading.measure)).collect())
     }
 
-    /// The gaps of a few trials of a race. A run that breaks down has an infinite one.
-    pub fn trial_gaps(&self, runs: &[RunConfig], reading: Reading) -> Result<Vec<f64>> {
-        let gap = |(run, trace): (&RunConfig, Result<Trace>)| {
-            infinite_if_broken(trace.map(|trace| run.instance.loss(&trace.checkpoints[0], reading.measure)))
+    /// The scores of a few trials of a race.
+    pub fn scores(&self, runs: &[RunConfig], reading: Reading) -> Result<Vec<Score>> {
+        let score = |(run, trace): (&RunConfig, Result<Trace>)| {
+            Score::of(trace.map(|trace| trace.checkpoints[0]), run.instance, reading.measure)
         };
-        runs.iter().zip(self.run_group(runs, None, &[reading.frames])?).map(gap).collect()
+        runs.iter().zip(self.run_group(runs, None, &[reading.frames])?).map(score).collect()
     }
 
     /// A few runs, side by side if they can be.

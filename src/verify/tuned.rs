@@ -1,56 +1,56 @@
 //! Tuning for the checks that run on many draws of a channel, on draws that they do not report.
 
-use std::sync::OnceLock;
+use std::sync::Arc;
 
 use super::lab::Lab;
 use super::trials::Reading;
 use crate::algorithm::Algorithm;
 use crate::error::{Error, Result, require};
 use crate::experiment::runs::side_by_side::RunConfig;
-use crate::experiment::tuning::race::{LIST, Race, Trial};
+use crate::experiment::tuning::instances::{TuningInstances, draw_of};
+use crate::experiment::tuning::race::{LIST, Race, Score, Trial};
 use crate::experiment::tuning::space::Candidate;
 use crate::experiment::tuning::tuner::Tuner;
 use crate::experiment::{Instance, ReferenceFrames};
+use crate::seed::Seed;
 
 /// The draws of one tuning, each made when it is first needed.
 struct TuningDraws<'a> {
     lab: &'a Lab<'a>,
     reading: Reading,
-    instances: Vec<OnceLock<Result<Instance>>>,
+    runs: usize,
+    instances: TuningInstances,
 }
 
 impl<'a> TuningDraws<'a> {
     fn new(lab: &'a Lab<'a>, reading: Reading, runs: usize) -> Result<Self> {
         lab.channels()?.tuning.check_horizon(reading.frames)?;
-        Ok(Self { lab, reading, instances: (0..runs).map(|_| OnceLock::new()).collect() })
+        Ok(Self { lab, reading, runs, instances: TuningInstances::new(runs) })
     }
 
-    fn run_trials(&self, trials: &[Trial]) -> Result<Vec<Vec<f64>>> {
-        let runs = trials.iter().map(|&trial| self.run_of(trial)).collect::<Result<Vec<_>>>()?;
-        Ok(self.lab.trial_gaps(&runs, self.reading)?.into_iter().map(|gap| vec![gap]).collect())
-    }
-
-    fn run_of<'r>(&'r self, (algorithm, run): Trial<'r>) -> Result<RunConfig<'r>> {
-        let Self { lab, reading, .. } = *self;
-        let seed = lab.seed.child("tuning").with_run(run as u64);
-        let draw = || {
-            let source = &*lab.channels()?.tuning;
-            // A model that is not redrawn keeps the network of the check's own seed.
-            let channel_seed = if source.distinct_draws() == Some(1) { lab.seed } else { seed };
-            let instance = Instance::of(
-                source,
-                &lab.problem,
-                channel_seed,
-                ReferenceFrames::Sample(reading.frames),
-                lab.progress,
-            )?;
-            Ok(instance.only_for(reading.measure))
-        };
-        match self.instances[run].get_or_init(draw) {
-            Ok(instance) => Ok(RunConfig { algorithm, instance, seed }),
-            Err(Error::Cancelled) => Err(Error::Cancelled),
-            Err(error) => Err(Error::Input(error.to_string())),
+    fn run_trials(&self, trials: &[Trial]) -> Result<Vec<Vec<Score>>> {
+        let instances = trials.iter().map(|&(_, run)| self.instance(run)).collect::<Result<Vec<_>>>()?;
+        let mut runs = Vec::new();
+        for (&(algorithm, run), instance) in trials.iter().zip(&instances) {
+            runs.push(RunConfig { algorithm, instance, seed: self.seed(run) });
         }
+        Ok(self.lab.scores(&runs, self.reading)?.into_iter().map(|score| vec![score]).collect())
+    }
+
+    fn seed(&self, run: usize) -> Seed {
+        self.lab.seed.child("tuning").with_run(run as u64)
+    }
+
+    fn instance(&self, run: usize) -> Result<Arc<Instance>> {
+        let Self { lab, reading, .. } = *self;
+        let source = &*lab.channels()?.tuning;
+        let draw = draw_of(run, self.runs, source.moves);
+        // A model that is not redrawn keeps the network of the check's own seed.
+        let seed = if source.distinct_draws() == Some(1) { lab.seed } else { self.seed(draw) };
+        let make = || Instance::of(source, &lab.problem, seed, ReferenceFrames::Sample(reading.frames), lab.progress);
+        let instance = self.instances.get(draw, || Ok(make()?.only_for(reading.measure)));
+        lab.progress.check_cancelled()?;
+        instance.map_err(Error::Input)
     }
 }
 
@@ -75,6 +75,6 @@ pub fn best_of(lab: &Lab, algorithms: &[Algorithm], reading: Reading, runs: usiz
     let mut field = algorithms.iter().map(candidate).collect::<Result<Vec<Candidate>>>()?;
     let draws = TuningDraws::new(lab, reading, runs)?;
     let run_trials = |trials: &[Trial]| draws.run_trials(trials);
-    let winner = if field.len() == 1 { 0 } else { Race::new(runs, &run_trials).winner(&field, LIST)? };
+    let winner = if field.len() == 1 { 0 } else { Race::new(&run_trials).winner(&field, LIST, runs)? };
     Ok(field.swap_remove(winner).algorithm)
 }

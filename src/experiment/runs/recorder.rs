@@ -48,14 +48,6 @@ impl Instance {
     pub fn gap(&self, checkpoint: &Checkpoint, measure: Measure) -> f64 {
         checkpoint.gap(measure, self.optimum().map(|optimum| optimum.value)).unwrap_or(f64::NAN)
     }
-
-    /// What the tuner minimises. That is the gap, but a rate realised in a game has none, and is set against uniform.
-    pub fn loss(&self, checkpoint: &Checkpoint, measure: Measure) -> f64 {
-        match self.optimum() {
-            None if measure.is_realised() => self.uniform - checkpoint.values().get(measure).unwrap_or(f64::NAN),
-            _ => self.gap(checkpoint, measure),
-        }
-    }
 }
 
 pub struct Recorder<'a> {

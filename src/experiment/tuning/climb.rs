@@ -1,8 +1,8 @@
 //! The search for a step and a radius that have no range.
 //!
-//! A scan over many orders of magnitude finds a start. From there the search climbs a lattice of schedules: the
-//! neighbours of the best point race, and their winner takes its place if it is better over all runs. The strides
-//! shrink when that fails, so the search ends with no better neighbour in any direction.
+//! Several starts, each with its own decays, scan many orders of magnitude and climb on a few runs. The best of them climbs
+//! on with all runs, until no neighbour is better. That summit lies near the step at which a learner breaks down, so it is
+//! then tested on many more runs, and gives way to a safer neighbour if that does better there.
 
 use std::collections::HashSet;
 
@@ -12,50 +12,88 @@ use super::space::Candidate;
 use crate::error::Result;
 use crate::network::TOLERANCE;
 
-/// Strides in levels, each with the number of challengers that must fail in a row before it is given up.
-const STRIDES: [(i32, usize); 3] = [(4, 1), (2, 1), (1, 3)];
-const MOST_RACES: usize = 36;
-/// The climb may never leave a poor start, so a scan must not take one by the luck of a single run.
-const SCAN: Rules = Rules { parts: &[9, 3, 1], finalists: 1 };
-const NEIGHBOURS: Rules = Rules { finalists: 1, ..LIST };
+/// The summit is tested on so many times the runs. With 120 runs, one breakdown in thirty shows with a chance of 98%.
+const TEST_FACTOR: usize = 5;
+const MOST_RETREATS: usize = 3;
+/// A run with more than this share of all the test's losses is taken for a breakdown, even if it beats uniform.
+const OUTLYING_SHARE: f64 = 0.125;
+/// One run below uniform may be bad luck, which the mean weighs well enough.
+const FEWEST_BREAKDOWNS: usize = 2;
 
-pub struct Summit {
+/// A start gets this part of the runs.
+const START_PART: usize = 3;
+const FEW_RUNS: Rules = Rules { parts: &[8, 3, 1], finalists: 1 };
+const SAFER: Rules = Rules { parts: &[3, 1], finalists: 1 };
+
+/// How a climb goes. The neighbours of the best point race, and their winner takes its place if it is better over all runs.
+struct Route {
+    neighbours: fn(&Lattice, Point, i32) -> Vec<Point>,
+    /// Strides in levels, each with the number of challengers that must fail in a row before it is given up.
+    strides: [(i32, usize); 2],
+    rules: Rules,
+    most_races: usize,
+}
+
+const FROM_A_START: Route =
+    Route { neighbours: Lattice::other_scales, strides: [(4, 1), (2, 1)], rules: FEW_RUNS, most_races: 12 };
+const TO_THE_SUMMIT: Route = Route {
+    neighbours: Lattice::neighbours,
+    strides: [(2, 1), (1, 3)],
+    rules: Rules { finalists: 1, ..LIST },
+    most_races: 30,
+};
+
+/// A point of the lattice, with the setting that it stands for.
+pub struct Position {
+    point: Point,
     pub candidate: Candidate,
     /// False if the search ran out of races while it was still improving.
     pub is_settled: bool,
 }
 
+impl Route {
+    fn most_trials(&self, runs: usize) -> usize {
+        self.most_races * self.rules.trials(MOST_NEIGHBOURS, runs)
+    }
+}
+
 impl Lattice {
     pub fn most_trials(&self, runs: usize) -> usize {
-        let scans: usize = self.scans().iter().map(|scan| SCAN.trials(scan.len(), runs)).sum();
-        scans + MOST_RACES * NEIGHBOURS.trials(MOST_NEIGHBOURS, runs)
+        let few = runs.div_ceil(START_PART);
+        let of_start = |scan: &Vec<Point>| FEW_RUNS.trials(scan.len(), few) + FROM_A_START.most_trials(few) + runs;
+        let tests = (1 + MOST_RETREATS) * (TEST_FACTOR + 1) * runs;
+        self.scans().iter().map(of_start).sum::<usize>() + TO_THE_SUMMIT.most_trials(runs) + tests
     }
 
-    pub fn climb(&self, race: &mut Race) -> Result<Summit> {
-        let mut tried = HashSet::new();
-        // Steps that are far too large all give the same runs, and those of one scan could crowd out the other's best.
+    pub fn climb(&self, race: &mut Race, runs: usize) -> Result<Position> {
+        let few = runs.div_ceil(START_PART);
         let mut starts = Vec::new();
         for scan in self.scans() {
-            starts.push(fastest(race, self.untried(scan, &tried)?, SCAN)?);
+            let start = fastest(race, self.untried(scan, &HashSet::new())?, FEW_RUNS, few)?;
+            starts.push(self.ascend(race, start, &FROM_A_START, few)?);
         }
-        let (mut point, mut best) = fastest(race, starts, ALL_RUNS)?;
-        tried.insert(best.identity.clone());
+        let best = fastest(race, starts, ALL_RUNS, runs)?;
+        let summit = self.ascend(race, best, &TO_THE_SUMMIT, runs)?;
+        self.retreat_from_breakdowns(race, summit, runs)
+    }
+
+    fn ascend(&self, race: &mut Race, mut best: Position, route: &Route, runs: usize) -> Result<Position> {
+        let mut tried = HashSet::from([best.candidate.identity.clone()]);
         let mut races = 0;
-        for (stride, patience) in STRIDES {
+        for (stride, patience) in route.strides {
             let mut failures = 0;
             while failures < patience {
-                let neighbours = self.untried(self.neighbours(point, stride), &tried)?;
+                let neighbours = self.untried((route.neighbours)(self, best.point, stride), &tried)?;
                 if neighbours.is_empty() {
                     break;
                 }
-                if races == MOST_RACES {
-                    return Ok(Summit { candidate: best, is_settled: false });
+                if races == route.most_races {
+                    return Ok(Position { is_settled: false, ..best });
                 }
                 races += 1;
-                let (next, challenger) = fastest(race, neighbours, NEIGHBOURS)?;
-                tried.insert(challenger.identity.clone());
-                if is_clearly_less(race.mean_gap(&challenger)?, race.mean_gap(&best)?) {
-                    point = next;
+                let challenger = fastest(race, neighbours, route.rules, runs)?;
+                tried.insert(challenger.candidate.identity.clone());
+                if is_clearly_better(race, &challenger, &best, runs)? {
                     best = challenger;
                     failures = 0;
                 } else {
@@ -63,30 +101,52 @@ impl Lattice {
                 }
             }
         }
-        Ok(Summit { candidate: best, is_settled: true })
+        Ok(Position { is_settled: true, ..best })
     }
 
-    /// The distinct candidates of these points that have not yet been judged over all runs.
-    fn untried(&self, points: Vec<Point>, tried: &HashSet<String>) -> Result<Vec<(Point, Candidate)>> {
-        let mut field: Vec<(Point, Candidate)> = Vec::new();
+    fn retreat_from_breakdowns(&self, race: &mut Race, mut best: Position, runs: usize) -> Result<Position> {
+        let many = TEST_FACTOR * runs;
+        for _ in 0..MOST_RETREATS {
+            let scores = race.scores(&best.candidate, many)?;
+            let breakdowns = scores.iter().filter(|score| score.is_below_uniform).count();
+            let all_losses: f64 = scores.iter().map(|score| score.loss.abs()).sum();
+            let has_outlier = scores.iter().any(|score| score.loss > OUTLYING_SHARE * all_losses + TOLERANCE);
+            let safer = self.untried(self.safer(best.point), &HashSet::from([best.candidate.identity.clone()]))?;
+            if (breakdowns == 0 && !has_outlier) || safer.is_empty() {
+                break;
+            }
+            let challenger = fastest(race, safer, SAFER, runs)?;
+            let is_sound = race.scores(&challenger.candidate, many)?.iter().all(|score| !score.is_below_uniform);
+            let cures = breakdowns >= FEWEST_BREAKDOWNS && is_sound;
+            if !cures && !is_clearly_better(race, &challenger, &best, many)? {
+                break;
+            }
+            best = Position { is_settled: best.is_settled, ..challenger };
+        }
+        Ok(best)
+    }
+
+    /// The distinct settings of these points that have not yet been judged over all runs.
+    fn untried(&self, points: Vec<Point>, tried: &HashSet<String>) -> Result<Vec<Position>> {
+        let mut field: Vec<Position> = Vec::new();
         for point in points {
             let candidate = self.candidate(point)?;
-            let is_listed = field.iter().any(|(_, listed)| listed.identity == candidate.identity);
+            let is_listed = field.iter().any(|listed| listed.candidate.identity == candidate.identity);
             if !is_listed && !tried.contains(&candidate.identity) {
-                field.push((point, candidate));
+                field.push(Position { point, candidate, is_settled: true });
             }
         }
         Ok(field)
     }
 }
 
-fn fastest(race: &mut Race, field: Vec<(Point, Candidate)>, rules: Rules) -> Result<(Point, Candidate)> {
-    let (points, mut candidates): (Vec<Point>, Vec<Candidate>) = field.into_iter().unzip();
-    let winner = race.winner(&candidates, rules)?;
-    Ok((points[winner], candidates.swap_remove(winner)))
+fn fastest(race: &mut Race, mut field: Vec<Position>, rules: Rules, runs: usize) -> Result<Position> {
+    let candidates: Vec<Candidate> = field.iter().map(|setting| setting.candidate.clone()).collect();
+    Ok(field.swap_remove(race.winner(&candidates, rules, runs)?))
 }
 
 /// A gain within the optimum's own tolerance is none.
-fn is_clearly_less(gap: f64, than: f64) -> bool {
-    gap + PLATEAU * gap.abs() + TOLERANCE < than
+fn is_clearly_better(race: &mut Race, challenger: &Position, best: &Position, runs: usize) -> Result<bool> {
+    let loss = race.mean_loss(&challenger.candidate, runs)?;
+    Ok(loss + PLATEAU * loss.abs() + TOLERANCE < race.mean_loss(&best.candidate, runs)?)
 }

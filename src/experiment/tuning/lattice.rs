@@ -11,6 +11,10 @@ const DECAY_STRIDE: f64 = 0.25;
 /// The sum of steps that decay faster than 1/t is bounded, so such a learner stops learning.
 const LARGEST_DECAY: f64 = 1.0;
 pub const MOST_NEIGHBOURS: usize = 12;
+/// Where the scans run: the levels of the radius below its limit, and the decays of the step and of the radius.
+/// Wide radii show the effect of the step even under noise. On exact rates, a radius that decays faster than the step is
+/// usually best, and at a narrow one a stable step stands out from those that are far too large.
+const SCANS: [(i32, f64, f64); 4] = [(2, 0.0, 0.0), (0, 0.5, 0.25), (0, 0.25, 0.5), (12, 0.0, 0.25)];
 
 /// A pair of schedules, by their values a quarter into the run, so that a change of decay alone changes little.
 /// A level is a factor of √2.
@@ -79,11 +83,11 @@ impl Lattice {
         }
     }
 
-    /// One scan of constant schedules, and one of decaying ones. Wide radii show the effect of the step even under
-    /// noise. MXL0 multiplies its step by the whole rate, and so needs far smaller ones than the others.
-    pub fn scans(&self) -> [Vec<Point>; 2] {
+    /// Lines across the ratio of step to radius. MXL0 multiplies its step by the whole rate, and so needs far smaller
+    /// ones than the others.
+    pub fn scans(&self) -> [Vec<Point>; SCANS.len()] {
         let ratios = if self.kind == Kind::Mxl0 { -60..=8 } else { -28..=24 };
-        [(2, 0.0, 0.0), (0, 0.5, 0.25)].map(|(widest, step_decay, radius_decay)| {
+        SCANS.map(|(widest, step_decay, radius_decay)| {
             let point = |(index, ratio): (i32, i32)| {
                 let shrink = if self.freedom("step") == Freedom::Given { widest + 2 * index } else { widest };
                 self.constrained(Point { ratio, shrink, step_decay, radius_decay })
@@ -92,17 +96,31 @@ impl Lattice {
         })
     }
 
+    /// The points with the same decays, and a larger or smaller step or radius.
+    pub fn other_scales(&self, point: Point, stride: i32) -> Vec<Point> {
+        let moves = [(1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, -1)];
+        moves.map(|(ratio, shrink)| self.moved(point, stride * ratio, stride * shrink)).to_vec()
+    }
+
+    /// Those, and the points with other decays.
     pub fn neighbours(&self, point: Point, stride: i32) -> Vec<Point> {
-        let mut points = Vec::new();
-        for (ratio, shrink) in [(1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, -1)] {
-            points.push(Point { ratio: point.ratio + stride * ratio, shrink: point.shrink + stride * shrink, ..point });
-        }
+        let mut points = self.other_scales(point, stride);
         for (step, radius) in [(1.0, 0.0), (-1.0, 0.0), (1.0, 1.0), (-1.0, -1.0), (0.0, 1.0), (0.0, -1.0)] {
             let step_decay = point.step_decay + DECAY_STRIDE * step;
             let radius_decay = point.radius_decay + DECAY_STRIDE * radius;
-            points.push(Point { step_decay, radius_decay, ..point });
+            points.push(self.constrained(Point { step_decay, radius_decay, ..point }));
         }
-        points.into_iter().map(|point| self.constrained(point)).filter(|point| self.has_sound_decays(point)).collect()
+        points.retain(|point| self.has_sound_decays(point));
+        points
+    }
+
+    /// The next points that are more stable: one with a smaller step, and one with a wider radius.
+    pub fn safer(&self, point: Point) -> Vec<Point> {
+        vec![self.moved(point, -1, 0), self.moved(point, -1, -1)]
+    }
+
+    fn moved(&self, point: Point, ratio: i32, shrink: i32) -> Point {
+        self.constrained(Point { ratio: point.ratio + ratio, shrink: point.shrink + shrink, ..point })
     }
 
     /// A ratio of step to radius that grows quickly makes a few runs break away late, which a race seldom sees.

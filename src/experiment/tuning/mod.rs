@@ -1,10 +1,11 @@
 //! The one tuner, for manifests and claims alike: it chooses a method's settings on other runs than are reported.
 //!
-//! `space` lists the settings of a search, `race` picks the best of a list, and `climb` finds steps and radii that have
+//! `space` lists the settings of a search, `race` picks the best of a list, and `climb` finds on a `lattice` the steps and radii that have
 //! no range. `tuner` joins these three, and `stage` applies it to the jobs of a plan.
 
 pub(crate) mod channel;
 mod climb;
+pub(crate) mod instances;
 mod lattice;
 pub(crate) mod race;
 pub(crate) mod space;

@@ -5,10 +5,16 @@
 
 use std::collections::HashMap;
 
+use serde::{Deserialize, Serialize};
+
 use super::space::Candidate;
 use crate::algorithm::Algorithm;
 use crate::error::{Error, Result};
+use crate::experiment::runs::instance::Instance;
+use crate::experiment::runs::recorder::Checkpoint;
 use crate::experiment::runs::side_by_side::in_groups;
+use crate::measure::Measure;
+use crate::network::TOLERANCE;
 
 /// How soon and how far the field of a race shrinks.
 #[derive(Clone, Copy)]
@@ -30,30 +36,60 @@ pub const PLATEAU: f64 = 0.01;
 /// One run of one setting, by the run's number.
 pub type Trial<'a> = (&'a Algorithm, usize);
 
-/// Runs a few trials, side by side if it can. It gives each one's gap in nats on each network that must share the setting.
-pub type RunTrials<'a> = dyn Fn(&[Trial]) -> Result<Vec<Vec<f64>>> + Sync + 'a;
+/// What came of one trial on one network.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub struct Score {
+    /// The gap in nats, or in a game the rate lost against uniform.
+    pub loss: f64,
+    pub is_below_uniform: bool,
+}
+
+impl Score {
+    /// A run that fails is worse than any other.
+    pub const FAILED: Self = Self { loss: f64::INFINITY, is_below_uniform: true };
+
+    /// Of a run that ended at this checkpoint, or failed.
+    pub fn of(end: Result<Checkpoint>, instance: &Instance, measure: Measure) -> Result<Self> {
+        let end = match end {
+            Err(Error::Numerical(_) | Error::Learner(_)) => return Ok(Self::FAILED),
+            other => other?,
+        };
+        let (loss, loss_of_uniform) = match instance.optimum() {
+            // A rate that is realised in a game has no gap.
+            None if measure.is_realised() => (instance.uniform - end.values().get(measure).unwrap_or(f64::NAN), 0.0),
+            _ => (instance.gap(&end, measure), instance.initial_gap()),
+        };
+        Ok(if loss.is_finite() {
+            Self { loss, is_below_uniform: loss > loss_of_uniform + TOLERANCE }
+        } else {
+            Self::FAILED
+        })
+    }
+}
+
+/// Runs a few trials, side by side if it can. It gives each one's score on each network that must share the setting.
+pub type RunTrials<'a> = dyn Fn(&[Trial]) -> Result<Vec<Vec<Score>>> + Sync + 'a;
 
 /// It remembers every trial, so that later races among the same settings repeat none.
 pub struct Race<'a> {
     run_trials: &'a RunTrials<'a>,
-    runs: usize,
     /// By setting, run and network.
-    gaps: HashMap<String, Vec<Vec<f64>>>,
+    scores: HashMap<String, Vec<Vec<Score>>>,
 }
 
 impl<'a> Race<'a> {
-    pub fn new(runs: usize, run_trials: &'a RunTrials<'a>) -> Self {
-        Self { run_trials, runs, gaps: HashMap::new() }
+    pub fn new(run_trials: &'a RunTrials<'a>) -> Self {
+        Self { run_trials, scores: HashMap::new() }
     }
 
     /// The index of the best of at least one candidate.
-    pub fn winner(&mut self, candidates: &[Candidate], rules: Rules) -> Result<usize> {
+    pub fn winner(&mut self, candidates: &[Candidate], rules: Rules, runs: usize) -> Result<usize> {
         let mut field: Vec<usize> = (0..candidates.len()).collect();
-        for runs in rules.rounds(self.runs) {
+        for runs in rules.rounds(runs) {
             self.run_up_to(runs, field.iter().map(|&index| &candidates[index]))?;
             let score = |&index: &usize| {
-                let gap = self.gap_over(runs, &candidates[index]);
-                if candidates[index].edges.is_empty() { gap } else { gap + PLATEAU * gap.abs() }
+                let loss = self.loss_over(runs, &candidates[index]);
+                if candidates[index].edges.is_empty() { loss } else { loss + PLATEAU * loss.abs() }
             };
             field.sort_by(|a, b| score(a).total_cmp(&score(b)));
             field.truncate(rules.survivors(field.len()));
@@ -61,54 +97,50 @@ impl<'a> Race<'a> {
         Ok(field[0])
     }
 
-    /// The mean gap over all runs. It is infinite if a run broke down.
-    pub fn mean_gap(&mut self, candidate: &Candidate) -> Result<f64> {
-        self.run_up_to(self.runs, [candidate].into_iter())?;
-        Ok(self.gap_over(self.runs, candidate))
+    /// It is infinite if a run failed.
+    pub fn mean_loss(&mut self, candidate: &Candidate, runs: usize) -> Result<f64> {
+        self.run_up_to(runs, [candidate].into_iter())?;
+        Ok(self.loss_over(runs, candidate))
+    }
+
+    pub fn scores(&mut self, candidate: &Candidate, runs: usize) -> Result<Vec<Score>> {
+        self.run_up_to(runs, [candidate].into_iter())?;
+        Ok(self.scores[&candidate.identity][..runs].concat())
     }
 
     pub fn settings_tried(&self) -> usize {
-        self.gaps.len()
+        self.scores.len()
     }
 
     pub fn trials(&self) -> usize {
-        self.gaps.values().map(Vec::len).sum()
+        self.scores.values().map(Vec::len).sum()
     }
 
     fn run_up_to<'c>(&mut self, runs: usize, candidates: impl Iterator<Item = &'c Candidate>) -> Result<()> {
         let mut missing: Vec<(&Candidate, usize)> = Vec::new();
         for candidate in candidates {
-            let done = self.gaps.get(&candidate.identity).map_or(0, Vec::len);
+            let done = self.scores.get(&candidate.identity).map_or(0, Vec::len);
             missing.extend((done..runs).map(|run| (candidate, run)));
         }
         // Neighbours of one run can share its random directions.
         missing.sort_by_key(|&(_, run)| run);
         let trials: Vec<Trial> = missing.iter().map(|&(candidate, run)| (&candidate.algorithm, run)).collect();
         let results = in_groups(&trials, self.run_trials)?;
-        for ((candidate, run), gaps) in missing.into_iter().zip(results) {
-            let known = self.gaps.entry(candidate.identity.clone()).or_default();
+        for ((candidate, run), scores) in missing.into_iter().zip(results) {
+            let known = self.scores.entry(candidate.identity.clone()).or_default();
             // A list may name one setting twice.
             if known.len() == run {
-                known.push(gaps);
+                known.push(scores);
             }
         }
         Ok(())
     }
 
-    /// The mean gap over the first runs, on the network where it is largest.
-    fn gap_over(&self, runs: usize, candidate: &Candidate) -> f64 {
-        let gaps = &self.gaps[&candidate.identity][..runs];
-        let mean = |network: usize| gaps.iter().map(|run| run[network]).sum::<f64>() / runs as f64;
-        let means = (0..gaps[0].len()).map(mean);
-        means.map(|mean| if mean.is_nan() { f64::INFINITY } else { mean }).fold(f64::NEG_INFINITY, f64::max)
-    }
-}
-
-/// A run that breaks down only loses the race.
-pub fn infinite_if_broken(gap: Result<f64>) -> Result<f64> {
-    match gap {
-        Err(Error::Numerical(_) | Error::Learner(_)) => Ok(f64::INFINITY),
-        other => other,
+    /// The mean loss over the first runs, on the network where it is largest.
+    fn loss_over(&self, runs: usize, candidate: &Candidate) -> f64 {
+        let scores = &self.scores[&candidate.identity][..runs];
+        let mean = |network: usize| scores.iter().map(|run| run[network].loss).sum::<f64>() / runs as f64;
+        (0..scores[0].len()).map(mean).fold(f64::NEG_INFINITY, f64::max)
     }
 }
 

@@ -1,13 +1,14 @@
 //! Tunes the jobs of a plan. Each trial is stored as a run is, and the search is replayed from the stored trials.
 
 use std::collections::{BTreeMap, HashMap};
+use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Arc, OnceLock};
 
 use rayon::prelude::*;
 
 use super::channel::tuning_seed;
-use super::race::{Trial, infinite_if_broken};
+use super::instances::{TuningInstances, draw_of};
+use super::race::{Score, Trial};
 use super::tuner::Tuned;
 use crate::algorithm::{Algorithm, Context};
 use crate::digest::digest_of;
@@ -22,9 +23,6 @@ use crate::experiment::runs::side_by_side::{RunConfig, drive_side_by_side};
 use crate::experiment::store::RunStore;
 use crate::progress::Progress;
 use crate::seed::Seed;
-
-/// The channel of each tuning run, made when it is first needed. It is None where it cannot be had.
-type Instances = Vec<OnceLock<Option<Instance>>>;
 
 /// The searches of a plan, set against a store. Equal searches, as in a sweep over another algorithm's key, count once.
 pub struct TuningStage<'a> {
@@ -44,7 +42,8 @@ impl<'a> TuningStage<'a> {
         let Shard { index, count } = shard.unwrap_or(Shard::WHOLE);
         let mut stage = Self { plan, store, force, pending: Vec::new(), winners: HashMap::new() };
         for (job, search) in distinct.into_values().skip(index).step_by(count) {
-            let stored = |&trial: &Trial| stage.stored_gap(job, &trial_key(job, search, trial)).ok_or(Error::Cancelled);
+            let stored =
+                |&trial: &Trial| stage.stored_score(job, &trial_key(job, search, trial)).ok_or(Error::Cancelled);
             let stored_only = |trials: &[Trial]| trials.iter().map(stored).collect();
             match tune(search, &stored_only) {
                 Ok(winner) => drop(stage.winners.insert(search.identity.clone(), winner)),
@@ -79,7 +78,7 @@ impl<'a> TuningStage<'a> {
         // Only a few groups are at work at once, since each holds all its channels.
         for chunk in groups.chunks(rayon::current_num_threads()) {
             let tune_group = |group: &Vec<(&Job, &Search)>| {
-                let instances: Instances = (0..group[0].1.tuner.runs).map(|_| OnceLock::new()).collect();
+                let instances = TuningInstances::new(group[0].1.tuner.runs);
                 let tune_one = |&(job, search): &(&Job, &Search)| {
                     Ok((search.identity.clone(), self.search(job, search, &instances, progress)?))
                 };
@@ -104,7 +103,7 @@ impl<'a> TuningStage<'a> {
         &self,
         job: &Job,
         search: &Search,
-        instances: &Instances,
+        instances: &TuningInstances,
         progress: Progress,
     ) -> Result<(Algorithm, Arc<Tuned>)> {
         let spent = AtomicU64::new(0);
@@ -114,24 +113,27 @@ impl<'a> TuningStage<'a> {
         };
         let run_trials = |trials: &[Trial]| {
             let keys: Vec<String> = trials.iter().map(|&trial| trial_key(job, search, trial)).collect();
-            let mut gaps = Vec::new();
-            let mut places = Vec::new();
-            let mut runs = Vec::new();
-            for (place, &(algorithm, run)) in trials.iter().enumerate() {
-                let stored = self.stored_gap(job, &keys[place]);
+            let mut scores = Vec::new();
+            let mut missing = Vec::new();
+            for (place, &(_, run)) in trials.iter().enumerate() {
+                let stored = self.stored_score(job, &keys[place]);
                 // A channel that cannot be had, such as an all-zero realisation, favours no setting.
-                gaps.push(stored.unwrap_or(0.0));
+                scores.push(stored.unwrap_or_default());
                 if stored.is_some() {
                     continue;
                 }
-                let instance = instances[run].get_or_init(|| instance(job, search, run, progress).ok());
+                let draw = draw_for(search, run);
+                let instance = instances.get(draw, || instance(job, search, draw, progress));
                 // A channel that is missing because the work was cancelled must not be taken for a bad one.
                 progress.check_cancelled()?;
-                let Some(instance) = instance else {
-                    self.store_gap(job, &keys[place], Ok(0.0))?;
-                    continue;
-                };
-                places.push(place);
+                match instance {
+                    Ok(instance) => missing.push((place, instance)),
+                    Err(_) => self.store_score(job, &keys[place], Score::default())?,
+                }
+            }
+            let mut runs = Vec::new();
+            for (place, instance) in &missing {
+                let (algorithm, run) = trials[*place];
                 runs.push(RunConfig { algorithm, instance, seed: Seed::new(tuning_seed(job.seed), run as u64) });
             }
             let traces = drive_side_by_side(&runs, &[job.frames], |learner| learner, Progress(&counted))?;
@@ -141,49 +143,54 @@ impl<'a> TuningStage<'a> {
                     Some(trace) => Ok(trace.checkpoints[0]),
                     None => run_alone(job, run, Progress(&counted)),
                 };
-                self.store_gap(job, &keys[places[index]], end.map(|end| run.instance.loss(&end, search.tuner.measure)))
+                // A custom learner may have failed for a passing reason, so that is tried again.
+                let is_lasting = !matches!(end, Err(Error::Learner(_)));
+                let score = Score::of(end, run.instance, search.tuner.measure)?;
+                if is_lasting {
+                    self.store_score(job, &keys[missing[index].0], score)?;
+                }
+                Ok(score)
             };
-            let found = (0..runs.len()).into_par_iter().with_max_len(1).map(finish).collect::<Result<Vec<f64>>>()?;
-            places.iter().zip(found).for_each(|(&place, gap)| gaps[place] = gap);
-            Ok(gaps)
+            let found = (0..runs.len()).into_par_iter().with_max_len(1).map(finish).collect::<Result<Vec<Score>>>()?;
+            missing.iter().zip(found).for_each(|((place, _), score)| scores[*place] = score);
+            Ok(scores)
         };
         let winner = tune(search, &run_trials)?;
         progress.advance(search.tuner.most_frames().saturating_sub(spent.into_inner()))?;
         Ok(winner)
     }
 
-    /// Returns the gap as the race counts it.
-    fn store_gap(&self, job: &Job, key: &str, gap: Result<f64>) -> Result<f64> {
-        // A custom learner may have failed for a passing reason, so that is tried again.
-        let is_lasting = !matches!(gap, Err(Error::Learner(_)));
-        let gap = infinite_if_broken(gap)?;
-        if let Some(store) = self.store.filter(|_| job.is_storable && is_lasting) {
-            store.save(key, &gap.is_finite().then_some(gap))?;
-        }
-        Ok(gap)
+    /// JSON has no infinity, so a failed trial is stored as null.
+    fn store_score(&self, job: &Job, key: &str, score: Score) -> Result<()> {
+        let store = self.store.filter(|_| job.is_storable);
+        store.map_or(Ok(()), |store| store.save(key, &score.loss.is_finite().then_some(score)))
     }
 
-    fn stored_gap(&self, job: &Job, key: &str) -> Option<f64> {
+    fn stored_score(&self, job: &Job, key: &str) -> Option<Score> {
         let store = self.store.filter(|_| job.is_storable && !self.force)?;
-        Some(store.read::<Option<f64>>(key)?.unwrap_or(f64::INFINITY))
+        Some(store.read::<Option<Score>>(key)?.unwrap_or(Score::FAILED))
     }
 }
 
-fn tune(search: &Search, gaps: &(dyn Fn(&[Trial]) -> Result<Vec<f64>> + Sync)) -> Result<(Algorithm, Arc<Tuned>)> {
-    let run_trials = |trials: &[Trial]| Ok(gaps(trials)?.into_iter().map(|gap| vec![gap]).collect());
+fn tune(search: &Search, scores: &(dyn Fn(&[Trial]) -> Result<Vec<Score>> + Sync)) -> Result<(Algorithm, Arc<Tuned>)> {
+    let run_trials = |trials: &[Trial]| Ok(scores(trials)?.into_iter().map(|score| vec![score]).collect());
     let (algorithm, tuned) = search.tuner.tune(&run_trials, &search.channel.description)?;
 
     Ok((algorithm, tuned.into()))
 }
 
-/// Covers all that decides a trial's gap.
+fn draw_for(search: &Search, run: usize) -> usize {
+    draw_of(run, search.tuner.runs, search.channel.source.moves)
+}
+
+/// Covers all that decides a trial's score.
 fn trial_key(job: &Job, search: &Search, (algorithm, run): Trial) -> String {
-    let channel = job.problem.identity(search.channel.source.identity(search.channel.seed, run));
+    let channel = job.problem.identity(search.channel.source.identity(search.channel.seed, draw_for(search, run)));
     digest_of(&("trial", algorithm, job.fingerprint(), job.frames, job.seed, search.tuner.measure, run, channel))
 }
 
-fn instance(job: &Job, search: &Search, run: usize, progress: Progress) -> Result<Instance> {
-    let seed = Seed::new(search.channel.seed, run as u64);
+fn instance(job: &Job, search: &Search, draw: usize, progress: Progress) -> Result<Instance> {
+    let seed = Seed::new(search.channel.seed, draw as u64);
     let instance = Instance::of(
         &search.channel.source,
         &job.problem,

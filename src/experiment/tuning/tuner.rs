@@ -138,22 +138,22 @@ impl Tuner {
 
     /// `channels` says in words what the trials run on.
     pub fn tune(&self, run_trials: &RunTrials, channels: &str) -> Result<(Algorithm, Tuned)> {
-        let mut race = Race::new(self.runs, run_trials);
+        let mut race = Race::new(run_trials);
         let mut candidates = self.listed.clone();
         let mut unsettled = HashSet::new();
         for lattice in &self.lattices {
-            let summit = lattice.climb(&mut race)?;
+            let summit = lattice.climb(&mut race, self.runs)?;
             unsettled.extend((!summit.is_settled).then(|| summit.candidate.identity.clone()));
             candidates.push(summit.candidate);
         }
         let rules = if self.listed.is_empty() { ALL_RUNS } else { LIST };
-        let winner = candidates.swap_remove(race.winner(&candidates, rules)?);
+        let winner = candidates.swap_remove(race.winner(&candidates, rules, self.runs)?);
 
         let mut doubts: Vec<String> = winner.edges.iter().map(|edge| edge_doubt(edge, &winner)).collect();
         if unsettled.contains(&winner.identity) {
             doubts.push("the search reached its limit of work while it was still improving".to_owned());
         }
-        if race.mean_gap(&winner)? == f64::INFINITY {
+        if race.mean_loss(&winner, self.runs)? == f64::INFINITY {
             doubts = vec!["every setting broke down in some run".to_owned()];
         }
         let effort = Effort {
