@@ -92,8 +92,13 @@ impl Run {
         self.completed().map_or(&[], |outcome| &outcome.cell_rates)
     }
 
+    /// R* − R at the last frame in nats, or with several cells the Nash gap.
+    pub fn gap(&self, measure: Measure) -> Option<f64> {
+        self.completed()?.gap_at(self.trace().last()?, measure)
+    }
+
     /// (R* − R) / (R* − R(uniform)) at the last frame, or with several cells the Nash gap over that of uniform. None also
-    /// where uniform has no gap.
+    /// where the gap of uniform cannot be told from zero.
     pub fn relative_gap(&self, measure: Measure) -> Option<f64> {
         self.relative_gap_at(self.trace().last()?, measure)
     }

@@ -18,13 +18,18 @@ pub const MOST_LINES: usize = 200;
 /// A difference is called real where its adjusted p-value is below this.
 const SIGNIFICANCE: f64 = 0.05;
 
-const ABOUT_GAMES: &str = "\nWith cells, a rate is the sum over the cells, and a gap is the Nash gap over that of uniform. Only \
+const ABOUT_GAMES: &str = "\nWith cells, a rate is the sum over the cells, and a gap is the Nash gap. Only \
     “average” and “last” have one, and “last” stands in for the others in the frames to a target.";
+
+const ABOUT_NO_GAIN: &str =
+    "There are no relative gaps, since in some runs the possible gain over uniform cannot be told from zero.";
 
 pub struct Tables<'a> {
     pub results: &'a Results,
     pub spec: &'a TableConfig,
     pub measure: Measure,
+    /// If any run lacks them, all gaps are shown in the unit of the objective.
+    pub has_relative_gaps: bool,
     pub lines: Vec<Line<'a>>,
     /// Empty unless the table has `against`.
     pub comparisons: Vec<Comparison>,
@@ -35,13 +40,21 @@ impl<'a> Tables<'a> {
         let spec = &manifest.table;
         let measure = manifest.table_measure();
         let comparisons = spec.against.iter().flat_map(|label| results.compare(label, measure).unwrap_or_default());
-        Self { results, spec, measure, lines: lines(rows, results), comparisons: comparisons.collect() }
+        let has_relative_gaps = !results.runs.iter().any(Run::has_nothing_to_gain);
+        Self {
+            results,
+            spec,
+            measure,
+            has_relative_gaps,
+            lines: lines(rows, results),
+            comparisons: comparisons.collect(),
+        }
     }
 
     pub fn as_text(&self) -> String {
         let shown = &self.lines[..self.lines.len().min(MOST_LINES)];
         let rates = self.rate_cells(shown);
-        let cells = joined(joined(rates, gap_cells(shown, false)), self.cost_cells(shown, false));
+        let cells = joined(joined(rates, self.gap_cells(shown, false)), self.cost_cells(shown, false));
         let mut parts = vec![aligned(&cells, 1)];
         parts.extend(cut(self.lines.len(), &format!("{}.csv", self.spec.name)));
         parts.push(self.legend());
@@ -66,7 +79,8 @@ impl<'a> Tables<'a> {
         if let Some((cells, explanation)) = self.comparison_cells(most_lines) {
             page.element(heading, "Is it better?").element("p", &explanation).table(&cells);
         }
-        page.element(heading, "Relative gaps").table(&joined(names(), gap_cells(methods.iter().copied(), true)));
+        page.element(heading, if self.has_relative_gaps { "Relative gaps" } else { "Gaps" })
+            .table(&joined(names(), self.gap_cells(methods.iter().copied(), true)));
         if !self.spec.targets.is_empty() {
             let explanation = format!(
                 "The median frames, and real numbers fed back, after which the relative gap of “{}” stays under each \
@@ -89,8 +103,12 @@ impl<'a> Tables<'a> {
             String::new()
         };
         let of_games = if self.results.has_games() { ABOUT_GAMES } else { "" };
+        let of_gaps = match self.has_relative_gaps {
+            true => "relative.".to_owned(),
+            false => format!("in {}.\n{ABOUT_NO_GAIN}", self.results.value_unit()),
+        };
         format!(
-            "{} over runs{}; rates are in {}, and gaps are relative.{of_efficiency}{of_games}",
+            "{} over runs{}; rates are in {}, and gaps are {of_gaps}{of_efficiency}{of_games}",
             if self.spec.statistic == Statistic::Mean { "Means" } else { "Medians" },
             if has_intervals { ", with 95% intervals in brackets" } else { "" },
             self.results.unit.name()
@@ -120,6 +138,25 @@ impl<'a> Tables<'a> {
             cells
         };
         [header].into_iter().chain(lines.iter().map(cells)).collect()
+    }
+
+    /// A row's gap by each measure, as it is shown.
+    pub fn gaps(&self, row: &Row) -> [Centre; Measure::RATES.len()] {
+        if self.has_relative_gaps {
+            row.relative_gaps
+        } else {
+            row.gaps.map(|gap| gap.scaled(self.results.unit.one_nat()))
+        }
+    }
+
+    fn gap_cells<'b>(&self, lines: impl IntoIterator<Item = &'b Line<'b>>, with_intervals: bool) -> Cells {
+        let mut header = Measure::RATES.map(Measure::name).to_vec();
+        header[0].insert_str(0, "gap: ");
+        let cells = |line: &Line| {
+            let cell = |gap: &Centre| if line.is_reference { String::new() } else { gap_cell(gap, with_intervals) };
+            self.gaps(line.row).iter().map(cell).collect()
+        };
+        [header].into_iter().chain(lines.into_iter().map(cells)).collect()
     }
 
     fn cost_cells<'b>(&self, lines: impl IntoIterator<Item = &'b Line<'b>>, with_feedback: bool) -> Cells {
@@ -196,16 +233,6 @@ fn conclusion(comparison: &Comparison) -> String {
         _ => "lower",
     });
     verdict.into_iter().chain(comparison.note.as_deref()).collect::<Vec<_>>().join("; ")
-}
-
-fn gap_cells<'b>(lines: impl IntoIterator<Item = &'b Line<'b>>, with_intervals: bool) -> Cells {
-    let mut header = Measure::RATES.map(Measure::name).to_vec();
-    header[0].insert_str(0, "gap: ");
-    let cells = |line: &Line| {
-        let cell = |gap: &Centre| if line.is_reference { String::new() } else { gap_cell(gap, with_intervals) };
-        line.row.gaps.iter().map(cell).collect()
-    };
-    [header].into_iter().chain(lines.into_iter().map(cells)).collect()
 }
 
 fn gap_cell(gap: &Centre, with_interval: bool) -> String {

@@ -18,6 +18,8 @@ use crate::digits::number;
 use crate::problem::objective::ObjectiveKind;
 use crate::warning::{Warning, WarningKind};
 
+const NOTHING_TO_GAIN: &str = "no fixed covariances beat uniform on this channel, so leaving it costs rate";
+
 /// One repeat of one algorithm at one point of the sweep: a record of `summary.json`, with its trace.
 #[derive(Clone, Debug)]
 pub struct Run {
@@ -84,7 +86,7 @@ impl Run {
             number(nats * unit.one_nat()),
             unit.of_objective(self.objective),
             number(100.0 * share),
-            self.kind.about().hint
+            if self.has_nothing_to_gain() { NOTHING_TO_GAIN } else { self.kind.about().hint }
         )
     }
 

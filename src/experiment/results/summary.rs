@@ -42,11 +42,16 @@ struct Record {
     uniform_transmitted: Option<f64>,
     optimum: Option<f64>,
     certificate: Option<f64>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    gain_is_noise: bool,
     rate: ByMeasure,
     /// Earlier releases did not write it. Their objective is the sum rate.
     #[serde(default)]
     value: ByMeasure,
     relative_gap: ByMeasure,
+    /// It follows from the traces, and formats 1 and 2 did not write it.
+    #[serde(default)]
+    gap: ByMeasure,
     #[serde(default, skip_serializing_if = "ByMeasure::is_empty")]
     nash_gap: ByMeasure,
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -81,6 +86,8 @@ impl Run {
             uniform_transmitted: outcome.and_then(|outcome| outcome.uniform_transmitted),
             optimum: outcome.and_then(|outcome| outcome.optimum),
             certificate: outcome.and_then(|outcome| outcome.certificate),
+            gain_is_noise: outcome.is_some_and(|outcome| outcome.gain_is_noise),
+            gap: ByMeasure::from_fn(|measure| outcome?.gap_at(outcome?.end(), measure)),
             nash_gap: ByMeasure::from_fn(|measure| outcome?.end().nash_gap.get(measure)),
             uniform_nash_gap: outcome.and_then(|outcome| outcome.uniform_nash_gap),
             cell_rates: outcome.map_or(Vec::new(), |outcome| outcome.cell_rates.clone()),
@@ -193,6 +200,7 @@ fn join(records: Vec<Record>, path: &std::path::Path) -> Result<Vec<Run>> {
                     certificate: record.certificate,
                     uniform_nash_gap: record.uniform_nash_gap,
                     uniform_transmitted,
+                    gain_is_noise: record.gain_is_noise,
                     trace,
                     ..Outcome::default()
                 })

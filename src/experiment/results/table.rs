@@ -26,6 +26,8 @@ pub struct Row<'a> {
     pub uniform: Centre,
     pub optimum: Centre,
     /// At the end, for each of [`Measure::RATES`].
+    pub relative_gaps: [Centre; Measure::RATES.len()],
+    /// The same in nats. They are shown where a run has no relative gap.
     pub gaps: [Centre; Measure::RATES.len()],
     /// For each target, the median frames and feedback; None where the median run does not get there.
     pub costs: Vec<[Option<f64>; 2]>,
@@ -39,12 +41,16 @@ fn row<'a>(group: &'a [Run], manifest: &Manifest) -> Row<'a> {
     let measure = manifest.table_measure();
     let outcomes: Vec<&Outcome> = group.iter().filter_map(|run| run.outcome.as_ref().ok()).collect();
     let centre = |value: &dyn Fn(&Outcome) -> Option<f64>| {
-        manifest.table.statistic.of(&outcomes.iter().filter_map(|outcome| value(outcome)).collect())
+        // A centre over only some of the runs would pass for that of all.
+        let values: Option<Sample> = outcomes.iter().map(|outcome| value(outcome)).collect();
+        values.map_or(Centre::default(), |values| manifest.table.statistic.of(&values))
     };
     let cost = |target: f64, of: fn(&Checkpoint) -> u64| {
-        let with_gap = outcomes.iter().filter(|outcome| outcome.initial_gap().is_some());
-        let cost = |outcome: &&Outcome| arrival(outcome, measure, target).map_or(f64::INFINITY, |at| of(at) as f64);
-        with_gap.map(cost).collect::<Sample>().median()
+        let cost = |outcome: &&Outcome| {
+            outcome.initial_gap()?;
+            Some(arrival(outcome, measure, target).map_or(f64::INFINITY, |at| of(at) as f64))
+        };
+        outcomes.iter().map(cost).collect::<Option<Sample>>()?.median()
     };
     let costs = |&target: &f64| [cost(target, |at| at.frame), cost(target, |at| at.feedback)];
     Row {
@@ -55,7 +61,8 @@ fn row<'a>(group: &'a [Run], manifest: &Manifest) -> Row<'a> {
         transmitted_value: centre(&|outcome| outcome.end().values().get(Measure::Transmitted)),
         uniform: centre(&|outcome| Some(outcome.uniform_by(measure))),
         optimum: centre(&|outcome| outcome.optimum_by(measure)),
-        gaps: Measure::RATES.map(|measure| centre(&|outcome| outcome.relative_gap_at(outcome.end(), measure))),
+        gaps: Measure::RATES.map(|measure| centre(&|outcome| outcome.gap_at(outcome.end(), measure))),
+        relative_gaps: Measure::RATES.map(|measure| centre(&|outcome| outcome.relative_gap_at(outcome.end(), measure))),
         costs: manifest.table.targets.iter().map(costs).collect(),
     }
 }
@@ -98,7 +105,7 @@ impl Row<'_> {
     fn numbers(&self, has_values: bool) -> Vec<Option<f64>> {
         let cells =
             |centre: Centre| [centre.value, centre.interval.map(|ends| ends[0]), centre.interval.map(|ends| ends[1])];
-        let gaps = self.gaps.map(cells);
+        let gaps = self.relative_gaps.map(cells);
         let (middle, last) = gaps.split_at(Measure::IN_THE_MIDDLE);
         let [rate, low, high] = cells(self.rate);
         let mut closing = vec![low, high, self.uniform.value, self.optimum.value];

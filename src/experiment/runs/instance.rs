@@ -1,7 +1,8 @@
 //! One run's channel, with the reference by which progress on it is measured.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
+use super::lasting_gain::is_lasting;
 use crate::channel::Source;
 use crate::error::Result;
 use crate::linalg::{Matrix, Profile};
@@ -27,6 +28,10 @@ pub struct Instance {
     /// The value of the uniform covariances.
     pub uniform: f64,
     pub reference: Reference,
+    /// The frames of the `sample`.
+    sampled_frames: Vec<u64>,
+    /// The answer of [`Self::gain_is_noise`], once it is known.
+    gain_is_noise: OnceLock<bool>,
 }
 
 /// What gaps are measured against.
@@ -70,14 +75,15 @@ impl Instance {
             ReferenceFrames::Sample(frames) if is_worth_taking_whole(&shape, frames) => (frames, frames as usize),
             ReferenceFrames::Sample(frames) => (frames, frames.min(sample_frames(&shape) as u64) as usize),
         };
-        let spaced = (0..count).map(|index| sampled_frame(index as u64, count as u64, frames));
-        let sample = posed(NetworkSet::of_sample(&*process, subbands, spaced, progress)?);
+        let sampled_frames: Vec<u64> =
+            (0..count as u64).map(|index| sampled_frame(index, count as u64, frames)).collect();
+        let sample = posed(NetworkSet::of_sample(&*process, subbands, sampled_frames.iter().copied(), progress)?);
         let entries = process.start().frame(0)?.to_vec();
         check_gains(&shape.matrices(&entries))?;
         let parts = entries.chunks_exact(entries.len() / subbands);
         let frame = NetworkSet::of_subbands(parts.map(|own| NetworkSet::of_frame(&shape.of_subband(subbands), own)))?;
         let first_frame = Self::standing_still(posed(frame), &sample, progress)?;
-        Ok(Self { process: Some(process), sample: Some(sample), ..first_frame })
+        Ok(Self { process: Some(process), sample: Some(sample), sampled_frames, ..first_frame })
     }
 
     /// The reference is taken on the `sample`.
@@ -91,6 +97,8 @@ impl Instance {
             reference,
             process: None,
             sample: None,
+            sampled_frames: Vec::new(),
+            gain_is_noise: OnceLock::new(),
             first_frame: frame,
         })
     }
@@ -122,6 +130,16 @@ impl Instance {
     pub fn only_network(&self) -> Option<Network> {
         let is_one = self.shape().is_static_narrowband() && self.shape().association.is_none();
         is_one.then(|| Network(self.first_frame.clone()))
+    }
+
+    /// Whether the channel moves, and what its reference gains over uniform cannot be told from the luck of its frames.
+    pub fn gain_is_noise(&self, progress: Progress) -> Result<bool> {
+        let Some(process) = &self.process else { return Ok(false) };
+        if let Some(&known) = self.gain_is_noise.get() {
+            return Ok(known);
+        }
+        let is_noise = !is_lasting(&**process, &self.problem_config(), &self.sampled_frames, progress)?;
+        Ok(*self.gain_is_noise.get_or_init(|| is_noise))
     }
 
     /// The gap of the uniform covariances, R* − R(uniform), or their Nash gap.

@@ -3,6 +3,7 @@
 pub(crate) mod execute;
 pub(crate) mod frames;
 pub(crate) mod instance;
+mod lasting_gain;
 pub(crate) mod outcome;
 pub(crate) mod recorder;
 pub(crate) mod side_by_side;

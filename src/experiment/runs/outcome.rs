@@ -36,6 +36,9 @@ pub struct Outcome {
     /// On a channel that moves, the mean rate of uniform covariances in the frames that `transmitted` ends with.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub uniform_transmitted: Option<f64>,
+    /// On a channel that moves, whether the optimum is above uniform only by the luck of its frames.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub gain_is_noise: bool,
     pub trace: Vec<Checkpoint>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub time: Option<FrameTime>,
@@ -98,6 +101,7 @@ impl Outcome {
             serving: cells.map_or(Vec::new(), |cells| cells.serving().to_vec()),
             subbands: Some(job.problem.subbands).filter(|&subbands| subbands > 1),
             uniform_transmitted,
+            gain_is_noise: instance.gain_is_noise(progress)?,
             trace,
             time,
             covariances: last_iterate.iter().filter(|_| job.keeps_covariances).map(entries).collect(),
@@ -115,9 +119,9 @@ impl Outcome {
         self.optimum.map(|optimum| optimum - self.uniform).or(self.uniform_nash_gap)
     }
 
-    /// The same as the divisor of a relative gap. None where uniform is already optimal, or an equilibrium.
+    /// The same as the divisor of a relative gap. None where it cannot be told from zero.
     pub fn initial_gap(&self) -> Option<f64> {
-        self.uniform_gap().filter(|&gap| gap > self.resolution())
+        self.uniform_gap().filter(|&gap| gap > self.resolution() && !self.gain_is_noise)
     }
 
     /// The gap in nats. It is None where the results lack the measure.

@@ -17,6 +17,8 @@ pub fn write(tables: &Tables) -> String {
     let is_compared = !tables.comparisons.is_empty();
     let last_headings: &[&str] = if is_compared {
         &["Mean diff.", "$p$"]
+    } else if !tables.has_relative_gaps {
+        &["Gap"]
     } else if tables.results.has_games() {
         &["Rel. Nash gap"]
     } else {
@@ -76,7 +78,7 @@ fn cells(line: &Line, tables: &Tables) -> Vec<String> {
     if tables.comparisons.is_empty() {
         let place =
             Measure::RATES.iter().position(|&measure| measure == tables.measure.for_gaps(line.row.run.is_game()));
-        let gap = place.filter(|_| !line.is_reference).map(|place| gap_number(line.row.gaps[place].value));
+        let gap = place.filter(|_| !line.is_reference).map(|place| gap_number(tables.gaps(line.row)[place].value));
         cells.push(number(&gap.unwrap_or_default()));
     } else if let Some(comparison) = only_comparison(line, tables) {
         let difference = comparison.difference.map(|nats| nats * tables.results.unit.one_nat());
@@ -106,7 +108,7 @@ fn common_horizon(tables: &Tables) -> Option<u64> {
 }
 
 fn footnote(tables: &Tables) -> String {
-    let Tables { spec, measure, results, lines, comparisons } = tables;
+    let Tables { spec, measure, results, lines, comparisons, .. } = tables;
     let counts = || lines.iter().map(|line| line.row.completed);
     let [least, most] = [counts().min(), counts().max()].map(Option::unwrap_or_default);
     let mut note = format!(
