@@ -8,14 +8,14 @@ frames: 30000
 network: {users: 60, rx_antennas: 128, tx_antennas: [2, 4, 8]}
 channel: {model: cost2100}
 algorithms:
-  - {kind: iwf, label: "IWF, 1 pilot", pilots: 1}
-  - {kind: iwf, label: "IWF, M pilots", pilots: 8}
+  - {kind: iwf, label: "IWF, 1 pilot", pilots: 1, estimate: one-shot}
+  - {kind: iwf, label: "IWF, M pilots", pilots: 8, estimate: one-shot}
   - {kind: iwf, label: "IWF, M debiased", pilots: 8, estimate: debiased, frames: 1000}
-  - {kind: iwf, label: "IWF, M pilots, +20 dB", pilots: 8, noise: 0.1, frames: 1000}
+  - {kind: iwf, label: "IWF, M pilots, +20 dB", pilots: 8, estimate: one-shot, noise: 0.1, frames: 1000}
   - {kind: iwf, label: "IWF, M averaged", pilots: 8, estimate: averaged}
   - {kind: iwf, label: "IWF, M averaged, +20 dB", pilots: 8, estimate: averaged, noise: 0.1}
-  - {kind: swf, label: "SWF, 1 pilot", pilots: 1, frames: 1000}
-  - {kind: swf, label: "SWF, M pilots", pilots: 8, frames: 1000}
+  - {kind: swf, label: "SWF, 1 pilot", pilots: 1, estimate: one-shot, frames: 1000}
+  - {kind: swf, label: "SWF, M pilots", pilots: 8, estimate: one-shot, frames: 1000}
   - {kind: swf, label: "SWF, M averaged", pilots: 8, estimate: averaged, frames: 1000}
   - {kind: mxl0, label: MXL0, step: 1.5e-11, radius: 0.005}
   - {kind: mxl0+, label: MXL0+, step: 8.0e-5, radius: 0.005}

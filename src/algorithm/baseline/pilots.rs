@@ -12,11 +12,11 @@ use crate::seed::Stream;
 #[serde(rename_all = "kebab-case")]
 pub enum Estimator {
     /// From this frame's pilots as they are.
-    #[default]
     OneShot,
     /// From this frame's pilots, without the bias of the noise and of the unseen directions.
     Debiased,
     /// The debiased estimates of all the user's turns, the i-th with the weight i.
+    #[default]
     Averaged,
 }
 

@@ -43,7 +43,7 @@ pub struct WaterFillingConfig<const IN_TURNS: bool> {
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schemars(range(min = 0))]
     noise: Option<f64>,
-    /// How the pilots become an estimate. Default: one-shot.
+    /// How the pilots become an estimate. Default: averaged. A channel that moves needs it written.
     #[serde(skip_serializing_if = "Option::is_none")]
     estimate: Option<Estimator>,
 }
@@ -75,6 +75,11 @@ impl<const IN_TURNS: bool> MethodConfig for WaterFillingConfig<IN_TURNS> {
             "the channel has {0} subcarriers; water-filling answers one matrix, and no covariance for several subcarriers \
              follows from it; use mxl or iwmmse, or give each subcarrier its own covariance with `subbands: {0}`",
             shape.subcarriers
+        );
+        require!(
+            !shape.moves || self.pilots.is_none() || self.estimate.is_some(),
+            "estimate: this key is missing; on a channel that moves, pilots need `debiased` or `one-shot` to follow the \
+fading, or `averaged` to learn what lasts"
         );
         Ok(())
     }
