@@ -13,8 +13,8 @@ use crate::algorithm::config::FOR_ANY_PROBLEM;
 use crate::algorithm::{About, Built, Context, FrameOutcome, Method, MethodConfig, Stroke};
 use crate::error::{Result, require};
 use crate::limits;
-use crate::linalg::{Blocks, Complex64, Matrix, Profile};
-use crate::network::Shape;
+use crate::linalg::{Blocks, Complex64, Matrix, PerUser, Profile};
+use crate::network::{Shape, Transmission};
 use crate::problem::{Extension, Problem, ProblemConfig};
 
 pub const ABOUT: About = About {
@@ -27,6 +27,8 @@ pub const ABOUT: About = About {
 
 /// Rates that differ by less are a tie, which the earlier precoder wins on every processor.
 const TIE: f64 = 1e-12;
+/// Beyond this, which is 70 dB, the rounding of an effective channel would pass for a mode that it does not have.
+const LARGEST_EFFECTIVE_GAIN: f64 = 1e7;
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
@@ -120,6 +122,14 @@ fn padded(matrix: &Matrix) -> Matrix4<Complex64> {
     Matrix4::from_fn(|row, column| matrix.get((row, column)).copied().unwrap_or_default())
 }
 
+/// The objective that a user's base station measures. That is slow, and right at any SNR.
+fn observed_by(user: usize, covariances: &Profile, problem: &mut dyn Problem) -> Result<f64> {
+    let active_antennas = problem.shape().columns() as f64;
+    let mut observed = PerUser::zeros(&covariances.layout);
+    problem.observe(&Transmission { query: covariances, iterate: covariances, active_antennas }, &mut observed)?;
+    Ok(observed.get(user))
+}
+
 struct Codebook {
     period: u64,
     frame: u64,
@@ -144,10 +154,16 @@ impl Codebook {
             _ => return Ok(false),
         };
         let effective = problem.effective_channels(&self.iterate, user)?;
+        let is_strong = effective.iter().any(|(_, channel)| channel.trace().re > LARGEST_EFFECTIVE_GAIN);
         let effective: Vec<_> = effective.iter().map(|(weight, channel)| (weight, padded(channel))).collect();
         let mut best = (&entries[0], f64::NEG_INFINITY);
         for entry in entries {
-            let rate: f64 = effective.iter().map(|(weight, channel)| *weight * entry.rate(channel)).sum();
+            let rate = if is_strong {
+                self.iterate.set(user, &entry.covariance);
+                observed_by(user, &self.iterate, problem)?
+            } else {
+                effective.iter().map(|(weight, channel)| *weight * entry.rate(channel)).sum()
+            };
             if rate * (1.0 - TIE) > best.1 {
                 best = (entry, rate);
             }

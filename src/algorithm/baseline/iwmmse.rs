@@ -28,6 +28,11 @@ pub const ABOUT: About = About {
     hint: "rounding at an extreme SNR, or a channel that outruns its feedback",
 };
 
+/// A mode with a smaller share of the user's gain than this may be rounding.
+const LEAST_COST: f64 = 1e-7;
+/// A precoder that underflows to zero could never grow again, so none falls below this norm.
+const FAINTEST: f64 = 1e-100;
+
 /// The receiver whose errors are weighted.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
@@ -143,15 +148,22 @@ impl Method for Iwmmse {
             }
             let modes = eigen(&(gram - gradient).unscale(scale))?;
             let mut rotated = modes.vectors.ad_mul(&(gram * &*precoder)).unscale(scale);
-            // A row that is only rounding belongs to the null space of G, where the step is 0/0.
-            let term =
-                |(row, value): (usize, &f64)| Some((rotated.row(row).norm(), value.max(0.0))).filter(|t| t.0 > 1e-14);
+            // A row that is only rounding, in a mode that costs nothing, belongs to the null space of G. The step is 0/0 there.
+            let rounding = 1e-14 * precoder.norm();
+            let term = |(row, value): (usize, &f64)| {
+                let size = rotated.row(row).norm();
+                (size > rounding || *value > LEAST_COST).then_some((size, value.max(0.0)))
+            };
             let terms: Vec<Option<(f64, f64)>> = modes.values.iter().enumerate().map(term).collect();
             let multiplier = least_multiplier(&terms.iter().flatten().copied().collect::<Vec<_>>());
             for (mut row, term) in rotated.row_iter_mut().zip(terms) {
                 row.scale_mut(term.map_or(0.0, |(_, value)| 1.0 / (value + multiplier)));
             }
             *precoder = modes.vectors * rotated;
+            let amplitude = precoder.norm();
+            if amplitude > 0.0 && amplitude < FAINTEST {
+                precoder.scale_mut(FAINTEST / amplitude);
+            }
             self.iterate.set(user, &(&*precoder * precoder.adjoint()));
         }
         Ok(())
