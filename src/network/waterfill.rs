@@ -8,6 +8,10 @@ use crate::linalg::blocks::{side_by_side, split, subbands_of};
 use crate::linalg::hermitian::Eigen;
 use crate::linalg::{Matrix, eigen, product};
 
+const LARGE_GRADIENT: f64 = 1e8;
+/// A mode with a smaller share of a gradient than this is rounding.
+const ROUNDING: f64 = 1e-14;
+
 /// Shares unit power among modes with descending gains. With no gain at all, any share is best; it is then even.
 pub fn powers(gains: &[f64]) -> Vec<f64> {
     if gains[0] <= 0.0 {
@@ -64,6 +68,12 @@ pub fn nearest_covariance(matrix: &Matrix, saves_power: bool) -> Result<Matrix> 
 /// The modes of the effective channel E = G† W_k⁻¹ G with every floor raised by one: (E⁻¹ + I)⁻¹ = (∇⁻¹ − Q + I)⁻¹.
 /// Raising all floors alike changes no power, and unlike E itself this is well conditioned at any SNR.
 fn raised_modes(gradient: &Matrix, covariance: &Matrix) -> Result<Eigen> {
+    let size = gradient.trace().re;
+    if size > LARGE_GRADIENT {
+        // A silent user's gradient can be so large that I + ∇ rounds to a singular matrix, and (∇⁻¹ + I)⁻¹ cannot.
+        let bounded = eigen(gradient)?.map(|gain| if gain > ROUNDING * size { gain / (1.0 + gain) } else { 0.0 });
+        return eigen(&solve_identity_plus(-product(&bounded, covariance), &bounded)?);
+    }
     eigen(&solve_identity_plus(gradient - product(gradient, covariance), gradient)?)
 }
 
