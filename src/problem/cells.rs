@@ -3,12 +3,13 @@
 use std::sync::Arc;
 
 use super::Ensemble;
+use super::ensemble::require_feasible;
 use super::equilibrium::{self, Equilibrium};
 use super::game::Game;
 use super::objective::Objective;
 use crate::error::{Result, require};
 use crate::limits;
-use crate::linalg::{Matrix, covariance};
+use crate::linalg::Matrix;
 use crate::network::{Association, NetworkSet};
 use crate::progress::Progress;
 
@@ -120,13 +121,7 @@ impl Cells {
     /// Also if a covariance is not positive semidefinite, or has a trace above 1. No best response could match that.
     pub fn nash_gap(&self, covariances: &[Matrix]) -> Result<f64> {
         let gap = self.ensemble.ask(covariances, |problem, packed| {
-            for (user, own) in covariances.iter().enumerate() {
-                require!(
-                    covariance::defect(own, &mut Vec::new()).is_none(),
-                    "the covariance of user {user} must be positive semidefinite, with a trace of at most 1; its trace is {}",
-                    own.trace().re
-                );
-            }
+            require_feasible(covariances)?;
             problem.nash_gap(packed, Progress::IGNORED)
         })?;
         Ok(gap.expect("cells are a game"))

@@ -7,7 +7,8 @@ use super::interface::Problem;
 use super::objective::Objective;
 use crate::error::{Result, bad, require};
 use crate::input::cycled::check_lists;
-use crate::linalg::blocks::split;
+use crate::linalg::blocks::{mean_trace, split};
+use crate::linalg::covariance::defect;
 use crate::linalg::hermitian::asymmetry;
 use crate::linalg::{Layout, Matrix, Profile};
 use crate::network::{NetworkSet, Optimum, Shape, common_shape};
@@ -151,8 +152,12 @@ impl Ensemble {
 
     /// An upper bound on what any other fixed covariances gain. It is [that of a network](super::Network::certificate),
     /// with the mean gradients.
+    ///
+    /// # Errors
+    /// Also if a covariance is not positive semidefinite, or has a trace above 1.
     pub fn certificate(&self, covariances: &[Matrix]) -> Result<f64> {
         self.ask(covariances, |problem, packed| {
+            require_feasible(covariances)?;
             let (_, gradients) = problem.gradients(packed)?;
             problem.certificate(&gradients, covariances)
         })
@@ -191,6 +196,18 @@ impl Ensemble {
         idle().push((problem, packed));
         answer
     }
+}
+
+/// A bound on what feasible covariances gain says nothing at a point that is not among them.
+pub(super) fn require_feasible(covariances: &[Matrix]) -> Result<()> {
+    for (user, own) in covariances.iter().enumerate() {
+        require!(
+            defect(own, &mut Vec::new()).is_none(),
+            "the covariance of user {user} must be positive semidefinite, with a trace of at most 1; its trace is {}",
+            mean_trace(own)
+        );
+    }
+    Ok(())
 }
 
 fn check_covariances(layout: &Layout, covariances: &[Matrix]) -> Result<()> {
@@ -272,7 +289,7 @@ mod tests {
                 best.certificate
             );
             for covariance in &best.covariances {
-                prop_assert!(crate::linalg::covariance::defect(covariance, &mut Vec::new()).is_none());
+                prop_assert!(defect(covariance, &mut Vec::new()).is_none());
             }
             if let [only] = &networks[..] {
                 let twice = Ensemble::new(&vec![only.clone(); 2]).unwrap();

@@ -121,6 +121,9 @@ impl Network {
 
     /// An upper bound on how far the objective is below its maximum, from concavity: Σ_k λ_max(∇_k) − tr(∇_k Q_k).
     /// For energy efficiency, λ_max counts as at least 0, and the sum is multiplied by the power over the circuit power.
+    ///
+    /// # Errors
+    /// Also if a covariance is not positive semidefinite, or has a trace above 1.
     pub fn certificate(&self, covariances: &[Matrix]) -> Result<f64> {
         self.0.certificate(covariances)
     }
