@@ -17,7 +17,8 @@ const NO_CHANNEL: &CStr =
 /// A built-in learner for your own simulator or radio. It knows the antenna counts, and never sees a channel.
 ///
 /// `kind` and `keys` are those of an algorithm in a manifest, such as `Learner("mxl0+", [2, 4], step=5e-3, radius=0.01)`.
-/// `seed` gives the draws of run 0 of a manifest with that seed. `frames` is the horizon that `horizon_decay` needs, and
+/// `seed` gives the draws of run 0 of a manifest with that seed, and without it each learner has a fresh one.
+/// `frames` is the horizon that `horizon_decay` needs, and
 /// `only_user` runs one user alone, as its own device would. A pickled or copied learner goes on with the same numbers.
 ///
 /// With `subbands=n`, each user's covariances are [subband, tx, tx]. With `saves_power=True`, users may spend less than their
@@ -65,10 +66,7 @@ impl Learner {
         let all = keys.map_or_else(|| Ok(PyDict::new(kind.py())), PyDictMethods::copy)?;
         all.set_item("kind", kind)?;
         all.set_item("antennas", antennas)?;
-        match seed {
-            Some(seed) => all.set_item("seed", seed)?,
-            None => all.set_item("seed", 0)?,
-        }
+        all.set_item("seed", seed)?;
         if let Some(unit) = unit {
             all.set_item("unit", unit)?;
         }

@@ -1,6 +1,7 @@
 //! The typed way to start a [`Learner`].
 
 use super::learner::Learner;
+use super::seeding::seeded;
 use super::unit::Unit;
 use crate::algorithm::adaptive::auto::AutoConfig;
 use crate::algorithm::adaptive::iwf0::Iwf0Config;
@@ -14,6 +15,7 @@ use crate::seed::Seed;
 #[must_use]
 pub struct LearnerBuilder {
     context: Context,
+    seed: Option<u64>,
     activation: Activation,
     unit: Unit,
 }
@@ -23,6 +25,7 @@ impl Learner {
     pub fn builder(tx_antennas: &[usize]) -> LearnerBuilder {
         LearnerBuilder {
             context: Context::new(tx_antennas.to_vec(), 1, Seed::default()),
+            seed: None,
             activation: Activation::All,
             unit: Unit::Nats,
         }
@@ -30,9 +33,10 @@ impl Learner {
 }
 
 impl LearnerBuilder {
-    /// The seed of the random directions; 0 by default. It gives the draws of run 0 of a manifest with that seed.
+    /// The seed of the random directions, which gives the draws of run 0 of a manifest with that seed. By default each
+    /// learner has a fresh one.
     pub fn seed(mut self, seed: u64) -> Self {
-        self.context.seed = Seed::new(seed, 0);
+        self.seed = Some(seed);
         self
     }
 
@@ -63,7 +67,7 @@ impl LearnerBuilder {
     }
 
     /// Runs one user alone, as its own device would. K such learners with one seed behave exactly as one learner
-    /// for all K users does.
+    /// for all K users does. They need that one seed if the activation draws the active users together.
     pub fn only_user(mut self, user: usize) -> Self {
         self.context.only_user = Some(user);
         self
@@ -75,7 +79,8 @@ impl LearnerBuilder {
     /// If a setting is out of range. The radius δ_t must be below 1/√(M(M − 1)) for every user.
     pub fn mxl0(self, step: impl Into<Schedule>, radius: impl Into<Schedule>) -> Result<Learner> {
         let config = Mxl0Config::new(step.into(), radius.into(), Offset::Zero);
-        Learner::new(&Algorithm::Mxl0(Mxl0Config { activation: self.activation, ..config }), &self.context, self.unit)
+        let algorithm = Algorithm::Mxl0(Mxl0Config { activation: self.activation.clone(), ..config });
+        self.build(&algorithm)
     }
 
     /// MXL0+, Algorithms 2 and 3: MXL0 with the previous observation subtracted from the current one.
@@ -84,8 +89,8 @@ impl LearnerBuilder {
     /// As for [`LearnerBuilder::mxl0`].
     pub fn mxl0_plus(self, step: impl Into<Schedule>, radius: impl Into<Schedule>) -> Result<Learner> {
         let config = Mxl0Config::new(step.into(), radius.into(), Offset::Previous);
-        let algorithm = Algorithm::Mxl0Plus(Mxl0Config { activation: self.activation, ..config });
-        Learner::new(&algorithm, &self.context, self.unit)
+        let algorithm = Algorithm::Mxl0Plus(Mxl0Config { activation: self.activation.clone(), ..config });
+        self.build(&algorithm)
     }
 
     /// MXL0-auto, which adapts its own step and radius. It is not from the paper, and has no convergence proof.
@@ -95,8 +100,8 @@ impl LearnerBuilder {
     /// # Errors
     /// If the antenna counts or the activation are out of range.
     pub fn auto(self) -> Result<Learner> {
-        let config = AutoConfig { observation: Observation::default(), activation: self.activation };
-        Learner::new(&Algorithm::Mxl0Auto(config), &self.context, self.unit)
+        let config = AutoConfig { observation: Observation::default(), activation: self.activation.clone() };
+        self.build(&Algorithm::Mxl0Auto(config))
     }
 
     /// IWF0, which water-fills from exact rates in the fewest frames. It is not from the paper.
@@ -120,9 +125,13 @@ impl LearnerBuilder {
         self.on_its_own_clock(&Algorithm::Mxl0Robust(RobustConfig::default()))
     }
 
+    fn build(self, algorithm: &Algorithm) -> Result<Learner> {
+        Learner::new(algorithm, &seeded(self.context, self.seed, algorithm)?, self.unit)
+    }
+
     fn on_its_own_clock(self, algorithm: &Algorithm) -> Result<Learner> {
         let kind = algorithm.kind();
         require!(self.activation == Activation::All, "{kind} decides itself who acts when, and takes no activation");
-        Learner::new(algorithm, &self.context, self.unit)
+        self.build(algorithm)
     }
 }

@@ -7,6 +7,7 @@ use serde::Deserialize;
 use serde_json::Value;
 
 use super::learner::{Learner, no_learner};
+use super::seeding::seeded;
 use super::unit::Unit;
 use crate::algorithm::{Algorithm, Context};
 use crate::error::{Result, require};
@@ -22,7 +23,7 @@ struct LearnerConfig {
     #[serde(flatten)]
     algorithm: Algorithm,
     antennas: Vec<usize>,
-    seed: u64,
+    seed: Option<u64>,
     #[schemars(range(min = 1, max = limits::FRAMES))]
     frames: Option<u64>,
     only_user: Option<usize>,
@@ -58,7 +59,7 @@ impl From<UnitConfig> for Unit {
 }
 
 impl Learner {
-    /// Takes an algorithm's keys, with `antennas`, `seed`, and perhaps `frames`, `only_user`, `unit`, `subbands` and `saves_power`.
+    /// Takes an algorithm's keys, with `antennas`, and perhaps `seed`, `frames`, `only_user`, `unit`, `subbands` and `saves_power`.
     pub(crate) fn from_keys(keys: Value) -> Result<Self> {
         let LearnerConfig { algorithm, antennas, seed, frames, only_user, unit, subbands, saves_power } =
             schema::read(&SCHEMA, keys)?;
@@ -77,7 +78,7 @@ impl Learner {
             "frames: this key is missing; `horizon_decay` needs it"
         );
         let blocks = Blocks { subbands: subbands.unwrap_or(1), saves_power };
-        let context = Context { only_user, blocks, ..Context::new(antennas, frames.unwrap_or(1), Seed::new(seed, 0)) };
-        Self::new(&algorithm, &context, unit.map_or(Unit::Nats, Unit::from))
+        let context = Context { only_user, blocks, ..Context::new(antennas, frames.unwrap_or(1), Seed::default()) };
+        Self::new(&algorithm, &seeded(context, seed, &algorithm)?, unit.map_or(Unit::Nats, Unit::from))
     }
 }

@@ -5,4 +5,5 @@ mod from_keys;
 pub(crate) mod learner;
 mod migration;
 mod saved;
+mod seeding;
 pub(crate) mod unit;
