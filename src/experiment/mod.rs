@@ -13,7 +13,7 @@ pub(crate) use manifest::figure::{DisplayUnit, FigureConfig, Quantity, TableConf
 pub(crate) use manifest::sweep::Assignments;
 pub(crate) use plan::Plan;
 pub(crate) use plan::job::Job;
-pub(crate) use results::statistics::{Centre, Sample, Statistic};
+pub(crate) use results::statistics::{Better, Centre, Sample, Statistic};
 pub use results::{Results, Run};
 pub(crate) use runs::frames::{Observer, checkpoints, drive};
 pub(crate) use runs::instance::{Instance, ReferenceFrames};

@@ -35,9 +35,7 @@ pub fn lines<'a>(rows: &'a [Row<'a>], results: &Results) -> Vec<Line<'a>> {
                 lines.push(Line { label, point, row, rate: row.value.scaled(one_nat), is_reference: false });
             }
         }
-        // Where runs failed, the rows differ in their channels, and the fullest speaks for all.
-        let most = together.iter().map(|row| row.completed).max().filter(|&most| most > 0);
-        for row in together.iter().filter(|row| Some(row.completed) == most) {
+        for row in together.iter().filter(|row| row.failed == 0) {
             let point = channel_keys(&row.run.point);
             let optimum = (if row.run.moves() { "best fixed" } else { "optimum" }, row.optimum);
             let optimum = optimum.1.value.is_some().then_some(optimum);

@@ -3,7 +3,7 @@
 use super::chart::{Chart, Curve, Point, Role};
 use super::series::Series;
 use super::subject::Figure;
-use crate::experiment::{Outcome, Results};
+use crate::experiment::{Outcome, Results, Statistic};
 use crate::measure::Measure;
 
 /// The algorithms that the figure should have, but whose sweeps lack its x.
@@ -23,7 +23,8 @@ pub fn missing_values(figure: &Figure, curves: &[(Series, Vec<Point>)]) -> Vec<S
         for group in &series.groups {
             let outcomes: Vec<&Outcome> = group.iter().filter_map(|run| run.outcome.as_ref().ok()).collect();
             let is_absent = |outcome: &&Outcome| outcome.end().rate.get(series.measure).is_none();
-            if outcomes.is_empty() {
+            let failures = group.len() - outcomes.len();
+            if 2 * failures >= group.len() || (failures > 0 && figure.statistic == Statistic::Mean) {
                 failed.push(series.label.as_str());
             } else if !series.measure.is_time() && outcomes.iter().any(is_absent) {
                 return vec![stored_without(series.measure)];
@@ -32,7 +33,10 @@ pub fn missing_values(figure: &Figure, curves: &[(Series, Vec<Point>)]) -> Vec<S
     }
     let unit = if figure.follows_frames() { "curve" } else { "point" };
     if let Some(labels) = listed(failed.iter().copied()) {
-        messages.push(format!("{} not drawn, as all runs failed there: {labels}", counted(failed.len(), unit)));
+        messages.push(format!(
+            "{} not drawn, as runs failed there and count as the worst: {labels}",
+            counted(failed.len(), unit)
+        ));
     }
     messages
 }

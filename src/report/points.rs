@@ -8,7 +8,8 @@ use super::style::Style;
 use super::subject::Figure;
 use crate::algorithm::Kind;
 use crate::experiment::manifest::sweep::unquoted;
-use crate::experiment::{Checkpoint, DisplayUnit, Outcome, Quantity, Run, Sample, Statistic};
+use crate::experiment::results::{failures_in, sample_of};
+use crate::experiment::{Better, Checkpoint, DisplayUnit, Outcome, Quantity, Run, Sample, Statistic};
 use crate::measure::Measure;
 
 pub struct Plotter<'a> {
@@ -69,7 +70,8 @@ impl Plotter<'_> {
     fn level(&self, series: &Series, is_uniform: bool, span: [f64; 2]) -> Vec<Point> {
         // A level along the frames is that of the whole run, and not of its last frames.
         let measure = if self.figure.follows_frames() { Measure::Mean } else { series.measure };
-        let points = self.points_of(&series.groups, |outcome, _| match is_uniform {
+        let whole: Vec<&[Run]> = series.groups.iter().copied().filter(|group| failures_in(group) == 0).collect();
+        let points = self.points_of(&whole, |outcome, _| match is_uniform {
             true => self.quantity(outcome, measure, outcome.uniform_by(measure), outcome.uniform_gap()),
             false => self.quantity(outcome, measure, outcome.optimum_by(measure)?, Some(0.0)),
         });
@@ -81,10 +83,10 @@ impl Plotter<'_> {
 
     fn points_of(&self, groups: &[&[Run]], value: impl Fn(&Outcome, &Checkpoint) -> Option<f64>) -> Vec<Point> {
         if self.figure.follows_frames() {
-            return self.along_frames(&completed(groups[0]), value);
+            return groups.first().map_or(Vec::new(), |group| self.along_frames(group, value));
         }
         let at_end = |group: &&[Run]| {
-            let sample = completed(group).into_iter().filter_map(|outcome| value(outcome, outcome.end())).collect();
+            let sample = sample_of(group, self.better(), |outcome| value(outcome, outcome.end()))?;
             self.summary(self.place(&group[0].setting(&self.figure.x)?)?, &sample)
         };
         let mut points: Vec<Point> = groups.iter().filter_map(at_end).collect();
@@ -94,14 +96,24 @@ impl Plotter<'_> {
         points
     }
 
-    fn along_frames(&self, outcomes: &[&Outcome], value: impl Fn(&Outcome, &Checkpoint) -> Option<f64>) -> Vec<Point> {
+    fn along_frames(&self, group: &[Run], value: impl Fn(&Outcome, &Checkpoint) -> Option<f64>) -> Vec<Point> {
+        let traces = || group.iter().filter_map(|run| Some(&run.outcome.as_ref().ok()?.trace));
         let at = |index: usize| {
-            let column = || outcomes.iter().filter_map(|outcome| Some((*outcome, outcome.trace.get(index)?)));
             let x = |at: &Checkpoint| if self.figure.x == "frame" { at.frame } else { at.feedback } as f64;
-            let xs: Sample = column().map(|(_, at)| x(at)).collect();
-            self.summary(xs.median()?, &column().filter_map(|(outcome, at)| value(outcome, at)).collect())
+            let xs: Sample = traces().filter_map(|trace| trace.get(index)).map(x).collect();
+            self.summary(
+                xs.median()?,
+                &sample_of(group, self.better(), |outcome| value(outcome, outcome.trace.get(index)?))?,
+            )
         };
-        (0..outcomes.first().map_or(0, |outcome| outcome.trace.len())).filter_map(at).collect()
+        (0..traces().next().map_or(0, Vec::len)).filter_map(at).collect()
+    }
+
+    fn better(&self) -> Better {
+        match self.figure.quantity {
+            Quantity::Rate | Quantity::Value | Quantity::Gain => Better::Higher,
+            Quantity::RelativeGap | Quantity::Gap | Quantity::TimePerFrame => Better::Lower,
+        }
     }
 
     fn place(&self, x: &Value) -> Option<f64> {
@@ -115,7 +127,9 @@ impl Plotter<'_> {
         let [low, high] = self.figure.band;
         match self.figure.statistic {
             Statistic::Median => {
-                Some(Point { x, y: sample.median()?, band: [sample.quantile(low)?, sample.quantile(high)?] })
+                let y = sample.median()?;
+                // A band that reaches a failed run has no edge to draw.
+                Some(Point { x, y, band: sample.quantile(low).zip(sample.quantile(high)).map_or([y, y], Into::into) })
             }
             Statistic::Mean => {
                 let y = sample.mean()?;
@@ -128,8 +142,4 @@ impl Plotter<'_> {
 /// Up to rounding, since a level on a channel that moves is worked out from each method's own rate and gap.
 fn is_among(point: &Point, points: &[Point]) -> bool {
     points.iter().any(|other| other.x == point.x && (other.y - point.y).abs() <= 1e-9 * point.y.abs().max(1.0))
-}
-
-fn completed(group: &[Run]) -> Vec<&Outcome> {
-    group.iter().filter_map(|run| run.outcome.as_ref().ok()).collect()
 }

@@ -21,6 +21,7 @@ const SIGNIFICANCE: f64 = 0.05;
 const ABOUT_GAMES: &str = "\nWith cells, a rate is the sum over the cells, and a gap is the Nash gap. Only \
     “average” and “last” have one, and “last” stands in for the others in the frames to a target.";
 
+pub const ABOUT_FAILURES: &str = "A failed run counts as the worst, so its method has no mean.";
 const ABOUT_NO_GAIN: &str =
     "There are no relative gaps, since in some runs the possible gain over uniform cannot be told from zero.";
 
@@ -103,12 +104,13 @@ impl<'a> Tables<'a> {
             String::new()
         };
         let of_games = if self.results.has_games() { ABOUT_GAMES } else { "" };
+        let of_failures = if self.results.failures() > 0 { format!("\n{ABOUT_FAILURES}") } else { String::new() };
         let of_gaps = match self.has_relative_gaps {
             true => "relative.".to_owned(),
             false => format!("in {}.\n{ABOUT_NO_GAIN}", self.results.value_unit()),
         };
         format!(
-            "{} over runs{}; rates are in {}, and gaps are {of_gaps}{of_efficiency}{of_games}",
+            "{} over runs{}; rates are in {}, and gaps are {of_gaps}{of_efficiency}{of_games}{of_failures}",
             if self.spec.statistic == Statistic::Mean { "Means" } else { "Medians" },
             if has_intervals { ", with 95% intervals in brackets" } else { "" },
             self.results.unit.name()
@@ -124,11 +126,13 @@ impl<'a> Tables<'a> {
         header.extend(adds_transmitted.then(|| format!("{name}: transmitted")));
         header.extend(adds_sum_rate.then(|| format!("sum rate: {}", self.measure.name())));
         let cells = |line: &Line| {
-            let Row { run, completed, rate: sum_rate, transmitted_value, .. } = line.row;
+            let Row { run, completed, failed, rate: sum_rate, transmitted_value, .. } = line.row;
             let frames = if line.is_reference && !run.moves() { String::new() } else { run.frames.to_string() };
             let spread = rate_interval(&line.rate).map_or(String::new(), |ends| format!(" {ends}"));
             let rate = format!("{}{spread}", rate_number(line.rate.value));
-            let mut cells = vec![title(line.label, &line.point), completed.to_string(), frames, rate];
+            let failures = if *failed > 0 { format!(" ({failed} failed)") } else { String::new() };
+            let mut cells =
+                vec![title(line.label, &line.point), format!("{}{failures}", completed + failed), frames, rate];
             let shown = |centre: &Centre| match line.is_reference {
                 true => String::new(),
                 false => rate_number(centre.scaled(self.results.unit.one_nat()).value),

@@ -9,6 +9,7 @@ pub(crate) mod traces;
 
 use std::sync::Arc;
 
+use self::statistics::{Better, Sample};
 use super::manifest::figure::DisplayUnit;
 use super::manifest::sweep::{Assignments, title};
 use super::runs::outcome::{Outcome, Shortfall};
@@ -95,6 +96,16 @@ impl Run {
     }
 }
 
+/// A quantity in each of some runs, where a failed run counts as the worst. None if a completed run lacks the quantity,
+/// since a statistic of only some runs would pass for that of all.
+pub(crate) fn sample_of(runs: &[Run], better: Better, value: impl Fn(&Outcome) -> Option<f64>) -> Option<Sample> {
+    runs.iter().map(|run| run.outcome.as_ref().map_or(Some(better.worst()), &value)).collect()
+}
+
+pub(crate) fn failures_in(runs: &[Run]) -> usize {
+    runs.iter().filter(|run| run.outcome.is_err()).count()
+}
+
 /// The warnings about the repeats of one algorithm at one point.
 fn warnings_of(group: &[Run], unit: DisplayUnit) -> Vec<Warning> {
     let mut warnings = Vec::new();
@@ -129,7 +140,7 @@ impl Results {
     }
 
     pub(crate) fn failures(&self) -> usize {
-        self.runs.iter().filter(|run| run.outcome.is_err()).count()
+        failures_in(&self.runs)
     }
 
     /// Whether any run had another objective than the sum rate.

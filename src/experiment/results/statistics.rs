@@ -41,7 +41,21 @@ impl Centre {
     }
 }
 
-/// Values in rising order.
+/// The way in which a quantity gets better.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Better {
+    Higher,
+    Lower,
+}
+
+impl Better {
+    /// What a failed run counts as. Leaving it out would flatter its method.
+    pub fn worst(self) -> f64 {
+        if self == Self::Higher { f64::NEG_INFINITY } else { f64::INFINITY }
+    }
+}
+
+/// Values in rising order. A statistic that an infinite one decides is None.
 pub struct Sample(Vec<f64>);
 
 impl FromIterator<f64> for Sample {
@@ -69,12 +83,19 @@ impl Sample {
         self.quantile(0.5)
     }
 
-    /// The narrowest pair of order statistics that holds the median with at least 95% confidence. It takes six values.
+    /// The 95% interval of the median. It takes six values.
     pub fn median_interval(&self) -> Option<[f64; 2]> {
-        let law = Binomial::new(0.5, self.len() as u64).ok()?;
-        let ranks: Vec<u64> = (0..self.len() as u64 / 2).collect();
-        let outside = ranks.partition_point(|&rank| law.cdf(rank) <= 0.025).checked_sub(1)?;
-        Some([self.0[outside], self.0[self.len() - 1 - outside]])
+        Some(self.median_interval_at(0.05)).filter(|ends| ends.iter().all(|end| end.is_finite()))
+    }
+
+    /// The narrowest pair of order statistics that misses the median with at most this chance, whatever the distribution.
+    /// With too few values it has no ends.
+    pub fn median_interval_at(&self, risk: f64) -> [f64; 2] {
+        let ranks: Vec<usize> = (0..self.len() / 2).collect();
+        match ranks.partition_point(|&rank| heads_at_most(rank, self.len()) <= risk / 2.0).checked_sub(1) {
+            Some(outside) => [self.0[outside], self.0[self.len() - 1 - outside]],
+            None => [f64::NEG_INFINITY, f64::INFINITY],
+        }
     }
 
     pub fn mean(&self) -> Option<f64> {
@@ -98,6 +119,11 @@ impl Sample {
         let law = StudentsT::new(0.0, 1.0, (self.len() - 1) as f64).ok()?;
         Some((2.0 * law.sf(statistic.abs())).min(1.0))
     }
+}
+
+/// The chance of at most so many heads in so many tosses of a fair coin.
+pub fn heads_at_most(heads: usize, tosses: usize) -> f64 {
+    Binomial::new(0.5, tosses as u64).map_or(1.0, |law| law.cdf(heads as u64))
 }
 
 /// statrs's own inverses can hang or panic in far tails, so its distribution functions are inverted here.

@@ -3,8 +3,8 @@
 use serde_json::{Value, json};
 
 use super::cells::csv_text;
-use super::statistics::{Centre, Sample};
-use super::{Results, Run};
+use super::statistics::{Better, Centre};
+use super::{Results, Run, failures_in, sample_of};
 use crate::experiment::manifest::Manifest;
 use crate::experiment::manifest::sweep::describe_point;
 use crate::experiment::runs::outcome::Outcome;
@@ -17,6 +17,7 @@ pub struct Row<'a> {
     /// The first of them.
     pub run: &'a Run,
     pub completed: usize,
+    pub failed: usize,
     /// The sum rate and the objective, by the table's measure.
     pub rate: Centre,
     pub value: Centre,
@@ -39,30 +40,35 @@ pub fn rows<'a>(results: &'a Results, manifest: &Manifest) -> Vec<Row<'a>> {
 
 fn row<'a>(group: &'a [Run], manifest: &Manifest) -> Row<'a> {
     let measure = manifest.table_measure();
-    let outcomes: Vec<&Outcome> = group.iter().filter_map(|run| run.outcome.as_ref().ok()).collect();
-    let centre = |value: &dyn Fn(&Outcome) -> Option<f64>| {
-        // A centre over only some of the runs would pass for that of all.
-        let values: Option<Sample> = outcomes.iter().map(|outcome| value(outcome)).collect();
-        values.map_or(Centre::default(), |values| manifest.table.statistic.of(&values))
+    let failed = failures_in(group);
+    let centre = |better: Better, value: &dyn Fn(&Outcome) -> Option<f64>| {
+        sample_of(group, better, value).map_or(Centre::default(), |sample| manifest.table.statistic.of(&sample))
+    };
+    let rate = |value: &dyn Fn(&Outcome) -> Option<f64>| centre(Better::Higher, value);
+    // A failed run keeps nothing of its channel, and the other channels alone may be the easier ones.
+    let level = |value: &dyn Fn(&Outcome) -> Option<f64>| if failed == 0 { rate(value) } else { Centre::default() };
+    let gaps = |gap: fn(&Outcome, &Checkpoint, Measure) -> Option<f64>| {
+        Measure::RATES.map(|measure| centre(Better::Lower, &|outcome| gap(outcome, outcome.end(), measure)))
     };
     let cost = |target: f64, of: fn(&Checkpoint) -> u64| {
-        let cost = |outcome: &&Outcome| {
+        let cost = |outcome: &Outcome| {
             outcome.initial_gap()?;
             Some(arrival(outcome, measure, target).map_or(f64::INFINITY, |at| of(at) as f64))
         };
-        outcomes.iter().map(cost).collect::<Option<Sample>>()?.median()
+        sample_of(group, Better::Lower, cost)?.median()
     };
     let costs = |&target: &f64| [cost(target, |at| at.frame), cost(target, |at| at.feedback)];
     Row {
         run: &group[0],
-        completed: outcomes.len(),
-        rate: centre(&|outcome| outcome.end().rate.get(measure)),
-        value: centre(&|outcome| outcome.end().values().get(measure)),
-        transmitted_value: centre(&|outcome| outcome.end().values().get(Measure::Transmitted)),
-        uniform: centre(&|outcome| Some(outcome.uniform_by(measure))),
-        optimum: centre(&|outcome| outcome.optimum_by(measure)),
-        gaps: Measure::RATES.map(|measure| centre(&|outcome| outcome.gap_at(outcome.end(), measure))),
-        relative_gaps: Measure::RATES.map(|measure| centre(&|outcome| outcome.relative_gap_at(outcome.end(), measure))),
+        completed: group.len() - failed,
+        failed,
+        rate: rate(&|outcome| outcome.end().rate.get(measure)),
+        value: rate(&|outcome| outcome.end().values().get(measure)),
+        transmitted_value: rate(&|outcome| outcome.end().values().get(Measure::Transmitted)),
+        uniform: level(&|outcome| Some(outcome.uniform_by(measure))),
+        optimum: level(&|outcome| outcome.optimum_by(measure)),
+        relative_gaps: gaps(Outcome::relative_gap_at),
+        gaps: gaps(Outcome::gap_at),
         costs: manifest.table.targets.iter().map(costs).collect(),
     }
 }

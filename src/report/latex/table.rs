@@ -4,13 +4,14 @@ use super::escape::{breakable_text, number, text};
 use super::heading;
 use crate::experiment::manifest::sweep::{named_settings, unquoted};
 use crate::experiment::results::comparison::Comparison;
+use crate::experiment::results::table::Row;
 use crate::experiment::{Assignments, Statistic};
 use crate::measure::Measure;
 use crate::report::figure::key_label;
 use crate::report::labels::{is_of_channel, short_setting};
 use crate::report::lines::{Line, channel_keys};
 use crate::report::tables::{
-    MOST_LINES, Tables, difference_number, gap_number, p_number, rate_as_far_as_known, rate_interval,
+    ABOUT_FAILURES, MOST_LINES, Tables, difference_number, gap_number, p_number, rate_as_far_as_known, rate_interval,
 };
 
 pub fn write(tables: &Tables) -> String {
@@ -70,6 +71,8 @@ fn cells(line: &Line, tables: &Tables) -> Vec<String> {
     name.extend(own.map(|(key, value)| short_setting(key, value, line.label)));
     let has_own_horizon = (!line.is_reference || line.row.run.moves()) && !line.point.contains_key("frames");
     name.extend((has_own_horizon && common_horizon(tables).is_none()).then(|| format!("T = {}", line.row.run.frames)));
+    let Row { completed, failed, .. } = line.row;
+    name.extend((*failed > 0).then(|| format!("{failed} of {} runs failed", completed + failed)));
     let mut cells = vec![
         format!("\\raggedright {}", breakable_text(&name.join(", "))),
         number(&rate_as_far_as_known(&line.rate)),
@@ -109,7 +112,7 @@ fn common_horizon(tables: &Tables) -> Option<u64> {
 
 fn footnote(tables: &Tables) -> String {
     let Tables { spec, measure, results, lines, comparisons, .. } = tables;
-    let counts = || lines.iter().map(|line| line.row.completed);
+    let counts = || lines.iter().map(|line| line.row.completed + line.row.failed);
     let [least, most] = [counts().min(), counts().max()].map(Option::unwrap_or_default);
     let mut note = format!(
         "{} in {} ({}) after {} frames, as {} over {} runs.",
@@ -130,6 +133,9 @@ fn footnote(tables: &Tables) -> String {
     }
     if comparisons.iter().any(|comparison| comparison.note.is_some()) {
         note += " †: runs failed, or there is nothing to test; comparison.csv says which.";
+    }
+    if results.failures() > 0 {
+        note += &format!(" {ABOUT_FAILURES}");
     }
     for caveat in tables.caveats() {
         note += &format!(" {caveat}");
