@@ -1,42 +1,11 @@
 //! What curves, rows and measures are called.
 
-use std::collections::HashSet;
-
 use serde_json::Value;
 
 use crate::experiment::manifest::sweep::{SCENARIO, is_of_problem, unquoted};
-use crate::experiment::{Assignments, DisplayUnit, Results};
+use crate::experiment::{DisplayUnit, Results};
 use crate::measure::Measure;
 use crate::problem::objective::ObjectiveKind;
-
-/// The labels of the algorithms, in the manifest's order.
-pub struct Labels<'a>(Vec<&'a str>);
-
-impl<'a> Labels<'a> {
-    pub fn new(results: &'a Results) -> Self {
-        let mut seen = HashSet::new();
-        Self(results.groups().map(|group| group[0].algorithm.as_str()).filter(|label| seen.insert(*label)).collect())
-    }
-
-    /// Whether a swept key can make a difference to an algorithm. Another algorithm's own setting cannot.
-    pub fn concerns(&self, key: &str, algorithm: &str) -> bool {
-        key.strip_prefix("algorithms.").and_then(|rest| self.owner(rest)).is_none_or(|owner| owner == algorithm)
-    }
-
-    /// The keys of a point that concern any of these algorithms.
-    pub fn narrowed(&self, point: &Assignments, algorithms: &[&str]) -> Assignments {
-        let concerns_any = |key: &str| algorithms.iter().any(|algorithm| self.concerns(key, algorithm));
-        point.iter().filter(|(key, _)| concerns_any(key)).map(|(key, value)| (key.clone(), value.clone())).collect()
-    }
-
-    /// The algorithm that a key starts with, by its label or else by its index. A label may hold dots.
-    fn owner(&self, key: &str) -> Option<&'a str> {
-        let is_start =
-            |label: &&&str| key.strip_prefix(**label).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'));
-        let by_index = || self.0.get(key.split('.').next()?.parse::<usize>().ok()?);
-        self.0.iter().filter(is_start).max_by_key(|label| label.len()).or_else(by_index).copied()
-    }
-}
 
 /// Whether a swept key changes the problem or the runs, and so the uniform rate and the optimum too.
 pub fn is_of_channel(key: &str) -> bool {

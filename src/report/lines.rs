@@ -2,9 +2,10 @@
 
 use std::collections::HashSet;
 
-use super::labels::{Labels, is_of_channel};
+use super::labels::is_of_channel;
 use crate::algorithm::Kind;
 use crate::experiment::manifest::sweep::SCENARIO;
+use crate::experiment::results::labels::Labels;
 use crate::experiment::results::table::Row;
 use crate::experiment::{Assignments, Centre, Results};
 

@@ -2,9 +2,10 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::labels::{Labels, short_setting};
+use super::labels::short_setting;
 use super::subject::Figure;
 use crate::experiment::manifest::sweep::named_settings;
+use crate::experiment::results::labels::Labels;
 use crate::experiment::{Results, Run};
 use crate::measure::Measure;
 

@@ -1,12 +1,12 @@
 //! The tables of a run as people read them, in a terminal, a notebook or the report.
 
 use super::html::Page;
-use super::labels::Labels;
 use super::lines::{Line, lines};
 use super::text::{Cells, aligned, interval, number};
 use super::tuning;
 use crate::experiment::manifest::sweep::title;
 use crate::experiment::results::comparison::Comparison;
+use crate::experiment::results::labels::Labels;
 use crate::experiment::results::table::Row;
 use crate::experiment::{Centre, Manifest, Results, Run, Statistic, TableConfig};
 use crate::measure::Measure;

@@ -2,6 +2,7 @@
 
 pub(crate) mod cells;
 pub(crate) mod comparison;
+pub(crate) mod labels;
 pub(crate) mod statistics;
 pub(crate) mod summary;
 pub(crate) mod table;
