@@ -8,7 +8,7 @@ use serde_json::{Map, Value, json};
 use crate::api::{Event, Experiment, publish};
 use crate::error::Result;
 use crate::experiment::results::traces::{self, Series};
-use crate::experiment::results::{comparison, table};
+use crate::experiment::results::{comparison_file, table};
 use crate::experiment::{Folder, Manifest, Results};
 use crate::input::paths;
 use crate::linalg::Matrix;
@@ -74,7 +74,7 @@ fn export(manifest: &Manifest, mut results: Results, notes: &[Note]) -> Exported
         ("warnings", results.warnings().into()),
         ("announced", json!(warning::announced(all_warnings, "`Results.warnings` or `Results.notes`"))),
         ("notes", notes.iter().map(Note::to_string).collect()),
-        ("comparison", json!(comparison::records(&tables.comparisons, &results))),
+        ("comparison", json!(comparison_file::records(&tables.comparisons, &results, tables.measure))),
         ("text", tables.as_text().into()),
         ("html", page::for_notebook(manifest, &drawings, &tables).into()),
     ];

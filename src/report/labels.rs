@@ -2,8 +2,8 @@
 
 use serde_json::Value;
 
+use crate::experiment::Results;
 use crate::experiment::manifest::sweep::{SCENARIO, is_of_problem, unquoted};
-use crate::experiment::{DisplayUnit, Results};
 use crate::measure::Measure;
 use crate::problem::objective::ObjectiveKind;
 
@@ -82,12 +82,6 @@ impl Results {
 
     /// The unit in which the objective is shown.
     pub(crate) fn value_unit(&self) -> &'static str {
-        let mut units = self.runs.iter().map(|run| self.unit.of_objective(run.objective));
-        let first = units.next().unwrap_or(self.unit.name());
-        match self.unit {
-            _ if units.all(|unit| unit == first) => first,
-            DisplayUnit::Nats => "nats or nats/W",
-            DisplayUnit::Bits => "bit/s/Hz or bit/s/Hz/W",
-        }
+        self.value_unit_in(self.unit)
     }
 }

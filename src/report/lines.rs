@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use super::labels::is_of_channel;
 use crate::algorithm::Kind;
 use crate::experiment::manifest::sweep::SCENARIO;
-use crate::experiment::results::labels::Labels;
+
 use crate::experiment::results::table::Row;
 use crate::experiment::{Assignments, Centre, Results};
 
@@ -22,7 +22,7 @@ pub struct Line<'a> {
 }
 
 pub fn lines<'a>(rows: &'a [Row<'a>], results: &Results) -> Vec<Line<'a>> {
-    let labels = Labels::new(results);
+    let labels = results.labels();
     let one_nat = results.unit.one_nat();
     let has_uniform = rows.iter().any(|row| row.run.kind == Kind::Uniform);
     let mut lines = Vec::new();

@@ -2,11 +2,13 @@
 
 mod axis;
 pub(crate) mod chart;
+mod differences;
 pub(crate) mod figure;
 pub(crate) mod html;
 mod labels;
 mod latex;
 mod lines;
+mod numbers;
 mod omissions;
 pub(crate) mod page;
 mod path;
@@ -21,7 +23,8 @@ pub(crate) mod text;
 mod tuning;
 
 use crate::error::Result;
-use crate::experiment::results::{comparison, table};
+use crate::experiment::manifest::outputs;
+use crate::experiment::results::{comparison_file, table};
 use crate::experiment::{Folder, Manifest, Provenance, Results, Statistic, mark};
 use crate::input::yaml;
 use crate::warning::{Warning, WarningKind};
@@ -43,7 +46,7 @@ pub fn table_file(manifest: &Manifest) -> String {
 }
 
 pub fn comparison_file(manifest: &Manifest) -> Option<String> {
-    manifest.table.against.as_ref().map(|_| format!("{}.csv", comparison::STEM))
+    manifest.table.against.as_ref().map(|_| format!("{}.csv", outputs::COMPARISON))
 }
 
 pub fn manifest_text(manifest: &Manifest) -> String {
@@ -73,7 +76,8 @@ pub fn write(folder: &Folder, manifest: &Manifest, results: &mut Results, proven
     let tables = Tables::new(results, manifest, &rows);
     folder.write_with(&table_file(manifest), |writer| table::write_csv(&rows, manifest, writer))?;
     if let Some(name) = comparison_file(manifest) {
-        folder.write_with(&name, |writer| comparison::write_csv(&tables.comparisons, results, writer))?;
+        folder
+            .write_with(&name, |writer| comparison_file::write(&tables.comparisons, results, tables.measure, writer))?;
     }
     if writes_latex_table {
         folder.write(&format!("{}.tex", manifest.table.name), latex::table::write(&tables))?;

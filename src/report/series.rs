@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use super::labels::short_setting;
 use super::subject::Figure;
 use crate::experiment::manifest::sweep::named_settings;
-use crate::experiment::results::labels::Labels;
+
 use crate::experiment::{Results, Run};
 use crate::measure::Measure;
 
@@ -21,7 +21,7 @@ pub fn series<'a>(figure: &Figure, results: &'a Results) -> Vec<Series<'a>> {
     let mut places = HashMap::new();
     let is_wanted =
         |run: &Run| figure.includes(&run.algorithm) && (figure.follows_frames() || run.setting(&figure.x).is_some());
-    let labels = Labels::new(results);
+    let labels = results.labels();
     let paired = paired_with_x(figure, results);
     for group in results.groups().filter(|group| is_wanted(&group[0])) {
         for (index, &measure) in figure.measures.iter().enumerate() {

@@ -2,11 +2,12 @@
 
 use super::html::Page;
 use super::lines::{Line, lines};
-use super::text::{Cells, aligned, interval, number};
-use super::tuning;
+use super::numbers::{gap_number, rate_interval, rate_number};
+use super::text::{Cells, aligned, number};
+use super::{differences, tuning};
 use crate::experiment::manifest::sweep::title;
 use crate::experiment::results::comparison::Comparison;
-use crate::experiment::results::labels::Labels;
+
 use crate::experiment::results::table::Row;
 use crate::experiment::{Centre, Manifest, Results, Run, Statistic, TableConfig};
 use crate::measure::Measure;
@@ -15,9 +16,6 @@ use crate::problem::objective::ObjectiveKind;
 
 /// A sweep can have thousands of points; the files have them all.
 pub const MOST_LINES: usize = 200;
-/// A difference is called real where its adjusted p-value is below this.
-const SIGNIFICANCE: f64 = 0.05;
-
 const ABOUT_GAMES: &str = "\nWith cells, a rate is the sum over the cells, and a gap is the Nash gap. Only \
     “average” and “last” have one, and “last” stands in for the others in the frames to a target.";
 
@@ -177,35 +175,9 @@ impl<'a> Tables<'a> {
     /// With the sentences that explain it. None if there is no comparison.
     fn comparison_cells(&self, most_lines: usize) -> Option<(Cells, String)> {
         let against = self.spec.against.as_deref().filter(|_| !self.comparisons.is_empty())?;
-        let labels = Labels::new(self.results);
-        let one_nat = self.results.unit.one_nat();
-        let first = format!("against {against}");
-        let name = self.results.value_name();
-        let last = format!("its {name} is");
-        let mut cells =
-            vec![[&first, "difference", "95% interval", "p", "p adjusted", &last].map(String::from).to_vec()];
-        for comparison in self.comparisons.iter().take(most_lines) {
-            let with_owner = |(key, value): (String, _)| match comparison.others_keys.contains(&key) {
-                true => (format!("algorithms.{against}.{key}"), value),
-                false => (key, value),
-            };
-            let point = labels.narrowed(&comparison.point, &[&comparison.algorithm, against]);
-            cells.push(vec![
-                title(&comparison.algorithm, &point.into_iter().map(with_owner).collect()),
-                difference_number(comparison.difference.map(|nats| one_nat * nats)),
-                comparison.interval.map_or_else(|| number(None), |ends| interval(ends.map(|end| one_nat * end))),
-                p_number(comparison.p_value),
-                p_number(comparison.p_adjusted),
-                conclusion(comparison),
-            ]);
-        }
-        let explanation = format!(
-            "A difference is the mean over runs of the final {name} “{}” less that of {against} on the same channel, in {}.\n\
-             p is that of a two-sided paired t-test. Holm's method adjusts it for all rows, and below {SIGNIFICANCE} the \
-             difference is called real.",
-            self.measure.name(),
-            self.results.value_unit()
-        );
+        let shown = &self.comparisons[..self.comparisons.len().min(most_lines)];
+        let cells = differences::cells(shown, against, self.results);
+        let explanation = differences::explanation(&self.comparisons, against, self.measure, self.results);
         let caveats: String = self.caveats().iter().map(|caveat| format!("\n{caveat}")).collect();
         Some((cells, explanation + &caveats))
     }
@@ -230,15 +202,6 @@ impl<'a> Tables<'a> {
     }
 }
 
-fn conclusion(comparison: &Comparison) -> String {
-    let verdict = comparison.p_adjusted.zip(comparison.difference).map(|(p_value, difference)| match difference {
-        _ if p_value >= SIGNIFICANCE => "not shown to differ",
-        0.0.. => "higher",
-        _ => "lower",
-    });
-    verdict.into_iter().chain(comparison.note.as_deref()).collect::<Vec<_>>().join("; ")
-}
-
 fn gap_cell(gap: &Centre, with_interval: bool) -> String {
     let centre = gap_number(gap.value);
     match gap.interval {
@@ -247,55 +210,6 @@ fn gap_cell(gap: &Centre, with_interval: bool) -> String {
         }
         _ => centre,
     }
-}
-
-/// A gap within the optimum's tolerance of zero is rounding, whatever its digits and sign.
-pub fn gap_number(gap: Option<f64>) -> String {
-    match gap {
-        Some(gap) if gap.abs() < TOLERANCE => format!("< {TOLERANCE:e}"),
-        Some(1.0) => "1.00".to_owned(),
-        other => number(other),
-    }
-}
-
-/// Four decimals, unless they would leave fewer than three digits.
-fn rate_number(rate: Option<f64>) -> String {
-    match rate {
-        Some(rate) if rate.abs() >= 0.01 => format!("{rate:.4}"),
-        small => number(small),
-    }
-}
-
-/// The decimals that the width of a rate's interval calls for.
-fn decimals(rate: &Centre) -> Option<usize> {
-    let [low, high] = rate.interval?;
-    let width = (high - low).max(1e-3 * high.min(1.0)).max(1e-12);
-    Some((1.0 - width.log10().floor()).max(2.0) as usize)
-}
-
-pub fn rate_interval(rate: &Centre) -> Option<String> {
-    let ([low, high], decimals) = rate.interval.zip(decimals(rate))?;
-    Some(format!("[{low:.decimals$}, {high:.decimals$}]"))
-}
-
-/// With no more decimals than its interval has.
-pub fn rate_as_far_as_known(rate: &Centre) -> String {
-    match rate.value.zip(decimals(rate)) {
-        Some((value, decimals)) => format!("{value:.decimals$}"),
-        None => rate_number(rate.value),
-    }
-}
-
-pub fn difference_number(difference: Option<f64>) -> String {
-    match difference {
-        Some(difference) if difference >= TOLERANCE => format!("+{}", number(difference)),
-        other => gap_number(other),
-    }
-}
-
-/// The digits of a very small p-value rest on tails that no sample can show to be normal.
-pub fn p_number(p_value: Option<f64>) -> String {
-    if p_value.is_some_and(|p_value| p_value < 1e-6) { "< 1e-6".to_owned() } else { number(p_value) }
 }
 
 fn cut(lines: usize, file: &str) -> Option<String> {

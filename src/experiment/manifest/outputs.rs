@@ -5,10 +5,13 @@ use std::collections::HashSet;
 use super::Manifest;
 use super::figure::{FigureConfig, Quantity};
 use crate::error::{Result, require};
-use crate::experiment::results::comparison;
+
 use crate::input::paths::check_file_name;
 use crate::input::suggestion;
 use crate::measure::Measure;
+
+/// The stem of the file that `against` asks for.
+pub const COMPARISON: &str = "comparison";
 
 pub fn check(manifest: &Manifest) -> Result<()> {
     // Folded, since some file systems do not tell `Gap.svg` from `gap.svg`.
@@ -19,7 +22,7 @@ pub fn check(manifest: &Manifest) -> Result<()> {
         Ok(())
     };
     if let Some(label) = &manifest.table.against {
-        claim(comparison::STEM)?;
+        claim(COMPARISON)?;
         let labels: Vec<&str> = manifest.algorithms.iter().map(|entry| entry.label()).collect();
         require!(
             labels.contains(&label.as_str()),

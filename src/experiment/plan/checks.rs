@@ -3,9 +3,10 @@
 use super::job::Job;
 use crate::algorithm::{Activation, Algorithm};
 use crate::channel::Source;
-use crate::error::{Result, require};
+use crate::error::{Result, bad, require};
 use crate::experiment::manifest::Manifest;
 use crate::experiment::manifest::figure::Quantity;
+use crate::experiment::results::pairing::{Side, pairs};
 use crate::experiment::tuning::tables::resolve;
 use crate::input::cycled::ListUse;
 use crate::limits;
@@ -56,6 +57,19 @@ pub fn check_lists(jobs: &[Job]) -> Result<()> {
         );
     }
     uses.check()
+}
+
+/// Refuses a comparison that would lack a row.
+pub fn check_comparison(jobs: &[Job], against: &str) -> Result<()> {
+    let sides: Vec<Side> = jobs.iter().map(|job| (job.label.as_str(), &*job.point)).collect();
+    let pairs = pairs(&sides, against);
+    require!(!pairs.is_empty(), "there is no other algorithm to compare with `{against}`");
+    let Some(alone) = pairs.iter().find(|pair| pair.other.is_none()) else { return Ok(()) };
+    Err(bad!(
+        "{} has nothing to be compared with, since `{against}` sweeps the same key over other values. Give both the same \
+values, or for every combination write one sweep at the top level, with a key such as `algorithms.{against}.step`",
+        jobs[alone.own].title()
+    ))
 }
 
 /// Refuses an algorithm that does not suit the problem. A search checks its own settings.

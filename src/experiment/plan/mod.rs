@@ -36,6 +36,9 @@ impl Plan {
         variants.for_each(|variant| planner.add_job(variant))?;
         let jobs = planner.jobs;
         checks::check_lists(&jobs)?;
+        if let Some(against) = &manifest.table.against {
+            checks::check_comparison(&jobs, against).map_err(|error| error.at("table.against"))?;
+        }
         manifest.runs = manifest.runs.or(common(jobs.iter().map(|job| job.runs)));
         manifest.frames = manifest.frames.or(common(jobs.iter().map(|job| job.frames)));
         Ok(Self { manifest, jobs })

@@ -1,47 +1,57 @@
-//! Is one method better? Paired differences of final rates, with intervals and corrected p-values.
-
-use std::collections::HashMap;
-use std::io::{self, Write};
+//! Is one method better? Paired differences of final rates, with an exact test.
+//!
+//! A method that breaks down in a few runs can look better in the mean for as long as no such run is drawn, and no test of a
+//! mean can know that. So the verdict is about most runs, for which the sign test holds whatever the distribution.
 
 use serde::de::DeserializeOwned;
-use serde_json::{Value, json};
 
-use super::cells::csv_text;
-use super::statistics::Sample;
-use super::traces::swept_keys;
-use super::{Results, Run};
+use super::pairing::{Pair, Side, pairs};
+use super::statistics::{Better, Sample, heads_at_most};
+use super::{Results, Run, failures_in};
 use crate::error::{Result, require};
-use crate::experiment::manifest::sweep::{Assignments, is_of_problem, unquoted};
-use crate::experiment::store::folder::mark;
+use crate::experiment::manifest::sweep::Assignments;
 use crate::input::suggestion;
 use crate::measure::Measure;
 
-pub const STEM: &str = "comparison";
+/// A difference is called real where its adjusted p-value is below this.
+pub const SIGNIFICANCE: f64 = 0.05;
 
 /// One algorithm against another, at one point of the sweep: a row of `comparison.csv`.
 ///
-/// Run i of both has the same channel, so the test is on the differences of their final rates, or with an `objective`,
+/// Run i of both has the same channel, so the tests are on the differences of their final rates, or with an `objective`,
 /// of its final values. A number that cannot be had is None, and [`Comparison::note`] says why.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Comparison {
     /// The label of the algorithm that is compared.
     pub algorithm: String,
     /// How many runs both algorithms completed.
     pub pairs: usize,
+    /// In so many runs its rate is higher than the other's, beyond rounding. A failed run counts as the worst.
+    pub runs_higher: usize,
+    /// In so many runs its rate is lower.
+    pub runs_lower: usize,
+    /// The median of its rate less the other's, in nats.
+    pub median_difference: Option<f64>,
+    /// The exact 95% interval of that median. It takes six runs.
+    pub median_interval: Option<[f64; 2]>,
+    /// Of the two-sided sign test, which is exact.
+    pub p_sign: Option<f64>,
+    /// The same with Holm's correction for all the comparisons that were made together. It decides the verdict.
+    pub p_sign_adjusted: Option<f64>,
     /// The mean of its rate less the other's, in nats.
     pub difference: Option<f64>,
-    /// Student's 95% interval of that mean.
+    /// Student's 95% interval of that mean. It misses far more often if a method breaks down in rare runs.
     pub interval: Option<[f64; 2]>,
-    /// Of the two-sided paired t-test.
+    /// Of the two-sided paired t-test of that mean, which has the same weakness.
     pub p_value: Option<f64>,
-    /// The same with Holm's correction for all the comparisons that were made together.
+    /// The same with Holm's correction.
     pub p_adjusted: Option<f64>,
-    /// Says so if runs were left out, or if there is nothing to test.
+    /// Says so if runs failed, or if there is nothing to test.
     pub note: Option<String>,
-    /// The swept keys of both algorithms.
+    /// The swept keys that concern either algorithm.
     pub(crate) point: Assignments,
-    /// Those that come from the other algorithm's own sweep.
+    /// Those that only the other algorithm has.
     pub(crate) others_keys: Vec<String>,
 }
 
@@ -51,56 +61,87 @@ impl Comparison {
         T::deserialize(self.point.get(key)?).ok()
     }
 
-    fn new(own: &[Run], other: &[Run], measure: Measure) -> Self {
-        let mut differences = Vec::new();
-        let mut resolution = 0f64;
-        let mut failed = 0;
-        for (own, other) in own.iter().zip(other) {
-            let (Ok(own), Ok(other)) = (&own.outcome, &other.outcome) else {
-                failed += 1;
-                continue;
-            };
-            differences
-                .extend(own.end().values().get(measure).zip(other.end().values().get(measure)).map(|(a, b)| a - b));
-            resolution = resolution.max(own.resolution());
-        }
-        let sample: Sample = differences.iter().copied().collect();
-        let obstacle = obstacle(&sample, resolution, failed);
-        let left_out = format!("{failed} of {} pairs are left out, as a run failed", failed + sample.len());
-        let notes: Vec<&str> = (failed > 0).then_some(left_out.as_str()).into_iter().chain(obstacle).collect();
-        Self {
-            algorithm: own[0].algorithm.clone(),
-            pairs: sample.len(),
-            difference: sample.mean(),
-            interval: sample.mean_interval().filter(|_| obstacle.is_none()),
-            p_value: sample.p_value().filter(|_| obstacle.is_none()),
-            p_adjusted: None,
-            others_keys: other[0].point.keys().filter(|key| !own[0].point.contains_key(*key)).cloned().collect(),
-            note: (!notes.is_empty()).then(|| notes.join("; ")),
-            point: own[0]
-                .point
-                .iter()
-                .chain(other[0].point.iter())
-                .map(|(key, value)| (key.clone(), value.clone()))
-                .collect(),
-        }
+    /// What the sign test shows of its rate, in words such as "higher in most runs". None if there is no test.
+    pub fn verdict(&self) -> Option<&'static str> {
+        let mean = self.difference.unwrap_or(0.0);
+        Some(match self.runs_higher > self.runs_lower {
+            _ if self.p_sign_adjusted? >= SIGNIFICANCE => "not shown to differ",
+            true if mean < 0.0 => "higher in most runs, but lower in the mean",
+            false if mean > 0.0 => "lower in most runs, but higher in the mean",
+            true => "higher in most runs",
+            false => "lower in most runs",
+        })
     }
 
-    /// The columns from `difference` to `p_adjusted`, where one nat is so much.
-    fn numbers(&self, one_nat: f64) -> [Option<f64>; 5] {
-        let [low, high] = [0, 1].map(|end| self.interval.map(|ends| one_nat * ends[end]));
-        [self.difference.map(|nats| one_nat * nats), low, high, self.p_value, self.p_adjusted]
+    fn of(pair: Pair, groups: &[&[Run]], measure: Measure) -> Self {
+        let own = groups[pair.own];
+        let tested = match pair.other.map(|other| groups[other]) {
+            None => Self::untested("the other algorithm has no runs with these settings".to_owned()),
+            Some(other) if own[0].frames != other[0].frames && own.iter().chain(other).any(Run::moves) => {
+                let [first, second] = [own, other].map(|group| group[0].frames);
+                Self::untested(format!(
+                    "no test, as the channel moves and the runs end in other frames, {first} and {second}"
+                ))
+            }
+            Some(other) => Self::tested(own, other, measure),
+        };
+        let others_keys = pair.point.keys().filter(|key| !own[0].point.contains_key(*key)).cloned().collect();
+        Self { algorithm: own[0].algorithm.clone(), point: pair.point, others_keys, ..tested }
+    }
+
+    fn untested(reason: String) -> Self {
+        Self { note: Some(reason), ..Self::default() }
+    }
+
+    fn tested(own: &[Run], other: &[Run], measure: Measure) -> Self {
+        let differences = own.iter().zip(other).map(|(own, other)| difference(own, other, measure));
+        let Some(differences) = differences.collect::<Option<Vec<f64>>>() else {
+            return Self::untested("these results lack the measure".to_owned());
+        };
+        // Differences within this are rounding, which a test would take for real.
+        let resolution =
+            own.iter().flat_map(|run| &run.outcome).map(|outcome| outcome.resolution()).fold(0.0, f64::max);
+        let runs_higher = differences.iter().filter(|&&difference| difference > resolution).count();
+        let runs_lower = differences.iter().filter(|&&difference| difference < -resolution).count();
+        let pairs = own.iter().zip(other).filter(|(own, other)| own.outcome.is_ok() && other.outcome.is_ok()).count();
+        let is_whole = pairs == differences.len();
+        let sample: Sample = differences.into_iter().collect();
+        let obstacle = obstacle(&sample, runs_higher + runs_lower, resolution).filter(|_| is_whole);
+        let has_mean_test = is_whole && obstacle.is_none();
+        let p_sign = (2.0 * heads_at_most(runs_higher.min(runs_lower), runs_higher + runs_lower)).min(1.0);
+        let [own_failures, other_failures] = [own, other].map(failures_in);
+        let failures =
+            format!("{own_failures} of its runs and {other_failures} of the other's failed, so there is no mean");
+        Self {
+            pairs,
+            runs_higher,
+            runs_lower,
+            median_difference: sample.median().filter(|_| pairs > 0),
+            median_interval: sample.median_interval().filter(|_| pairs > 0 && obstacle.is_none()),
+            p_sign: obstacle.is_none().then_some(p_sign),
+            difference: sample.mean().filter(|_| is_whole),
+            interval: sample.mean_interval().filter(|_| has_mean_test),
+            p_value: sample.p_value().filter(|_| has_mean_test),
+            note: if is_whole { obstacle.map(str::to_owned) } else { Some(failures) },
+            ..Self::default()
+        }
     }
 }
 
-/// Why these differences cannot be tested. Those within the `resolution` are rounding, which a test would take for real.
-fn obstacle(differences: &Sample, resolution: f64, failed: usize) -> Option<&'static str> {
-    let Some((least, most)) = differences.quantile(0.0).zip(differences.quantile(1.0)) else {
-        return Some(if failed > 0 { "nothing is left to compare" } else { "these results lack the measure" });
-    };
+/// Two runs that both failed are a tie.
+fn difference(own: &Run, other: &Run, measure: Measure) -> Option<f64> {
+    let value =
+        |run: &Run| run.outcome.as_ref().map_or(Some(Better::Higher.worst()), |own| own.end().values().get(measure));
+    let (own, other) = value(own).zip(value(other))?;
+    Some(if own == other { 0.0 } else { own - other })
+}
+
+/// Why these differences cannot be tested.
+fn obstacle(differences: &Sample, unequal: usize, resolution: f64) -> Option<&'static str> {
+    let (least, most) = differences.quantile(0.0).zip(differences.quantile(1.0))?;
     if differences.len() == 1 {
         Some("a single run allows no test")
-    } else if most.max(-least) <= resolution {
+    } else if unequal == 0 {
         Some("the rates are equal in every run, up to rounding")
     } else if most - least <= resolution {
         Some("the difference is the same in every run, so there is nothing to test")
@@ -116,84 +157,39 @@ impl Results {
     /// If no algorithm has that label, or the measure is no rate.
     pub fn compare(&self, against: &str, measure: Measure) -> Result<Vec<Comparison>> {
         require!(!measure.is_time(), "expected one of the measures {}", Measure::rate_names());
-        let (references, others): (Vec<&[Run]>, Vec<&[Run]>) =
-            self.groups().partition(|group| group[0].algorithm == against);
-        let labels =
-            || others.iter().map(|group| group[0].algorithm.as_str()).collect::<std::collections::BTreeSet<_>>();
-        require!(!references.is_empty(), "unknown label `{against}`; {}", suggestion(against, labels()));
-
-        // The keys that all runs have narrow the search for a group's partners, which a large sweep needs.
-        let is_common = |key: &&String| self.groups().all(|group| group[0].point.contains_key(*key));
-        let common: Vec<&String> = references[0][0].point.keys().filter(is_common).collect();
-        let place = |group: &[Run]| common.iter().map(|key| group[0].point[*key].clone()).collect::<Vec<Value>>();
-        let mut by_place: HashMap<Vec<Value>, Vec<&[Run]>> = HashMap::new();
-        for reference in references {
-            by_place.entry(place(reference)).or_default().push(reference);
-        }
-        let mut comparisons = Vec::new();
-        for own in others {
-            let partners = by_place.get(&place(own)).into_iter().flatten();
-            let partners = partners.filter(|other| is_same_point(&own[0].point, &other[0].point));
-            comparisons.extend(partners.map(|other| Comparison::new(own, other, measure)));
-        }
-        adjust_by_holm(&mut comparisons);
+        let groups: Vec<&[Run]> = self.groups().collect();
+        let sides: Vec<Side> = groups.iter().map(|group| (group[0].algorithm.as_str(), &*group[0].point)).collect();
+        let labels: std::collections::BTreeSet<&str> = sides.iter().map(|side| side.0).collect();
+        require!(labels.contains(against), "unknown label `{against}`; {}", suggestion(against, labels));
+        let compare = |pair: Pair| Comparison::of(pair, &groups, measure);
+        let mut comparisons: Vec<Comparison> = pairs(&sides, against).into_iter().map(compare).collect();
+        adjust_by_holm(comparisons.iter_mut().map(|row| (row.p_sign, &mut row.p_sign_adjusted)));
+        adjust_by_holm(comparisons.iter_mut().map(|row| (row.p_value, &mut row.p_adjusted)));
         Ok(comparisons)
     }
 }
 
-/// An algorithm's own sweep adds keys to the manifest's point. Those that both have must agree.
-fn is_same_point(own: &Assignments, other: &Assignments) -> bool {
-    let agrees = |first: &Assignments, second: &Assignments| {
-        first.iter().all(|(key, value)| second.get(key).map_or(!is_of_problem(key), |own| own == value))
-    };
-    agrees(own, other) && agrees(other, own)
-}
-
 /// The i-th smallest of n p-values is multiplied by n − i + 1, and none may then be below an earlier one.
-fn adjust_by_holm(comparisons: &mut [Comparison]) {
-    let mut tested: Vec<(f64, &mut Comparison)> =
-        comparisons.iter_mut().filter_map(|row| Some((row.p_value?, row))).collect();
+fn adjust_by_holm<'a>(rows: impl Iterator<Item = (Option<f64>, &'a mut Option<f64>)>) {
+    let mut tested: Vec<_> = rows.filter_map(|(p_value, adjusted)| Some((p_value?, adjusted))).collect();
     tested.sort_by(|a, b| a.0.total_cmp(&b.0));
     let count = tested.len();
     let mut largest = 0f64;
-    for (rank, (p_value, comparison)) in tested.into_iter().enumerate() {
+    for (rank, (p_value, adjusted)) in tested.into_iter().enumerate() {
         largest = largest.max((count - rank) as f64 * p_value).min(1.0);
-        comparison.p_adjusted = Some(largest);
+        *adjusted = Some(largest);
     }
 }
 
-/// The rows of the file as mappings, in the unit of the results.
-pub fn records(comparisons: &[Comparison], results: &Results) -> Vec<Assignments> {
-    let keys = swept_keys(results);
-    let record = |row: &Comparison| {
-        let settings = keys.iter().map(|key| row.point.get(*key).cloned().unwrap_or_default());
-        let numbers = row.numbers(results.unit.one_nat()).map(Value::from);
-        let cells = [json!(row.algorithm)]
-            .into_iter()
-            .chain(settings)
-            .chain(numbers)
-            .chain([json!(row.pairs), json!(row.note)]);
-        headings(&keys).into_iter().zip(cells).collect()
-    };
-    comparisons.iter().map(record).collect()
-}
+#[cfg(test)]
+mod tests {
+    use super::*;
 
-fn headings(keys: &[&String]) -> Vec<String> {
-    let numbers = mark::COMPARISON.trim_matches(',').split(',');
-    let swept = keys.iter().map(|key| key.as_str());
-    ["algorithm"].into_iter().chain(swept).chain(numbers).chain(["pairs", "note"]).map(str::to_owned).collect()
-}
-
-pub fn write_csv(comparisons: &[Comparison], results: &Results, writer: &mut dyn Write) -> io::Result<()> {
-    let mut table = csv::Writer::from_writer(writer);
-    table.write_record(headings(&swept_keys(results)).iter().map(|heading| csv_text(heading).into_owned()))?;
-    let cell = |value: &Value| match value {
-        Value::Null => String::new(),
-        Value::Number(number) => number.to_string(),
-        other => csv_text(&unquoted(other)).into_owned(),
-    };
-    for record in records(comparisons, results) {
-        table.write_record(record.values().map(cell))?;
+    #[test]
+    fn no_adjusted_p_value_is_below_that_of_a_smaller_one() {
+        let p_values = [Some(0.04), None, Some(0.01), Some(0.011), Some(0.6), Some(0.7)];
+        let mut adjusted = [None; 6];
+        adjust_by_holm(p_values.into_iter().zip(&mut adjusted));
+        assert_eq!(adjusted, [Some(0.12), None, Some(0.05), Some(0.05), Some(1.0), Some(1.0)]);
     }
-    table.flush()
 }

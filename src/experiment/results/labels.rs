@@ -2,16 +2,15 @@
 
 use std::collections::HashSet;
 
-use super::Results;
 use crate::experiment::manifest::sweep::Assignments;
 
 /// The labels of the algorithms, in the manifest's order.
 pub struct Labels<'a>(Vec<&'a str>);
 
 impl<'a> Labels<'a> {
-    pub fn new(results: &'a Results) -> Self {
+    pub fn new(labels: impl IntoIterator<Item = &'a str>) -> Self {
         let mut seen = HashSet::new();
-        Self(results.groups().map(|group| group[0].algorithm.as_str()).filter(|label| seen.insert(*label)).collect())
+        Self(labels.into_iter().filter(|label| seen.insert(*label)).collect())
     }
 
     /// Whether a swept key can make a difference to an algorithm. Another algorithm's own setting cannot.

@@ -2,7 +2,9 @@
 
 pub(crate) mod cells;
 pub(crate) mod comparison;
+pub(crate) mod comparison_file;
 pub(crate) mod labels;
+pub(crate) mod pairing;
 pub(crate) mod statistics;
 pub(crate) mod summary;
 pub(crate) mod table;
@@ -10,6 +12,7 @@ pub(crate) mod traces;
 
 use std::sync::Arc;
 
+use self::labels::Labels;
 use self::statistics::{Better, Sample};
 use super::manifest::figure::DisplayUnit;
 use super::manifest::sweep::{Assignments, title};
@@ -140,6 +143,10 @@ impl Results {
         self.runs.chunk_by(|a, b| a.algorithm == b.algorithm && a.point == b.point)
     }
 
+    pub(crate) fn labels(&self) -> Labels<'_> {
+        Labels::new(self.groups().map(|group| group[0].algorithm.as_str()))
+    }
+
     pub(crate) fn failures(&self) -> usize {
         failures_in(&self.runs)
     }
@@ -147,6 +154,17 @@ impl Results {
     /// Whether any run had another objective than the sum rate.
     pub(crate) fn has_other_objective(&self) -> bool {
         self.runs.iter().any(|run| !run.objective.is_sum_rate())
+    }
+
+    /// What the objective is measured in, if rates are in this unit.
+    pub(crate) fn value_unit_in(&self, unit: DisplayUnit) -> &'static str {
+        let mut units = self.runs.iter().map(|run| unit.of_objective(run.objective));
+        let first = units.next().unwrap_or(unit.name());
+        match unit {
+            _ if units.all(|unit| unit == first) => first,
+            DisplayUnit::Nats => "nats or nats/W",
+            DisplayUnit::Bits => "bit/s/Hz or bit/s/Hz/W",
+        }
     }
 
     pub(crate) fn has_games(&self) -> bool {

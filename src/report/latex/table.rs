@@ -10,14 +10,13 @@ use crate::measure::Measure;
 use crate::report::figure::key_label;
 use crate::report::labels::{is_of_channel, short_setting};
 use crate::report::lines::{Line, channel_keys};
-use crate::report::tables::{
-    ABOUT_FAILURES, MOST_LINES, Tables, difference_number, gap_number, p_number, rate_as_far_as_known, rate_interval,
-};
+use crate::report::numbers::{difference_number, gap_number, p_number, rate_as_far_as_known, rate_interval};
+use crate::report::tables::{ABOUT_FAILURES, MOST_LINES, Tables};
 
 pub fn write(tables: &Tables) -> String {
     let is_compared = !tables.comparisons.is_empty();
     let last_headings: &[&str] = if is_compared {
-        &["Mean diff.", "$p$"]
+        &["Med. diff.", "$p$"]
     } else if !tables.has_relative_gaps {
         &["Gap"]
     } else if tables.results.has_games() {
@@ -84,10 +83,10 @@ fn cells(line: &Line, tables: &Tables) -> Vec<String> {
         let gap = place.filter(|_| !line.is_reference).map(|place| gap_number(tables.gaps(line.row)[place].value));
         cells.push(number(&gap.unwrap_or_default()));
     } else if let Some(comparison) = only_comparison(line, tables) {
-        let difference = comparison.difference.map(|nats| nats * tables.results.unit.one_nat());
+        let difference = comparison.median_difference.map(|nats| nats * tables.results.unit.one_nat());
         let mark = if comparison.note.is_some() { "$^\\dagger$" } else { "" };
         cells.push(number(&difference_number(difference)));
-        cells.push(number(&p_number(comparison.p_adjusted)) + mark);
+        cells.push(number(&p_number(comparison.p_sign_adjusted)) + mark);
     } else {
         cells.extend([String::new(), String::new()]);
     }
@@ -102,7 +101,7 @@ fn only_comparison<'a>(line: &Line, tables: &'a Tables) -> Option<&'a Comparison
     };
     let mut own = tables.comparisons.iter().filter(is_own).filter(|_| !line.is_reference);
     let first = own.next()?;
-    own.all(|other| other.difference == first.difference).then_some(first)
+    own.all(|other| other.median_difference == first.median_difference).then_some(first)
 }
 
 fn common_horizon(tables: &Tables) -> Option<u64> {
@@ -125,10 +124,10 @@ fn footnote(tables: &Tables) -> String {
     );
     if let Some(against) = spec.against.as_ref().filter(|_| !comparisons.is_empty()) {
         note += &format!(
-            " Mean diff.: the mean over the runs of the {} less that of {against} on the same channel. p: two-sided \
-             paired t-test, with Holm's correction for the number of tests, {}.",
+            " Med. diff.: the median over the runs of the {} less that of {against} on the same channel. p: two-sided \
+             sign test, with Holm's correction for the number of tests, {}.",
             results.value_name(),
-            comparisons.iter().filter(|comparison| comparison.p_value.is_some()).count()
+            comparisons.iter().filter(|comparison| comparison.p_sign.is_some()).count()
         );
     }
     if comparisons.iter().any(|comparison| comparison.note.is_some()) {
