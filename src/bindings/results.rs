@@ -69,7 +69,7 @@ fn export(manifest: &Manifest, mut results: Results, notes: &[Note]) -> Exported
     let fields = [
         ("name", json!(results.name)),
         ("runs", results.records()),
-        ("table", table::records(&rows, manifest)),
+        ("table", json!(table::records(&rows, manifest, &results))),
         ("figures", figures.collect()),
         ("warnings", results.warnings().into()),
         ("announced", json!(warning::announced(all_warnings, "`Results.warnings` or `Results.notes`"))),

@@ -15,6 +15,8 @@ pub struct Chart {
 pub struct Axis {
     /// With its unit.
     pub label: String,
+    /// That unit alone, for the CSV file.
+    pub unit: Option<&'static str>,
     pub log: bool,
     /// Fitted to the curves when absent.
     pub range: Option<[f64; 2]>,
@@ -65,6 +67,12 @@ impl Point {
 impl Axis {
     pub fn new(label: impl Into<String>, log: bool) -> Self {
         Self { label: label.into(), log, ..Self::default() }
+    }
+
+    /// Its label is the name and then the unit, if it has one.
+    pub fn in_unit(name: &str, unit: Option<&'static str>, log: bool) -> Self {
+        let label = unit.map_or_else(|| name.to_owned(), |unit| format!("{name} ({unit})"));
+        Self { unit, ..Self::new(label, log) }
     }
 
     /// The value as a logarithmic axis would draw it.
@@ -125,14 +133,15 @@ impl Chart {
 
     /// Six digits are more than any drawing shows.
     pub fn write_csv(&self, first_columns: &str, writer: &mut dyn std::io::Write) -> std::io::Result<()> {
-        writeln!(writer, "{first_columns}low,high")?;
+        writeln!(writer, "{first_columns}low,high{}", if self.y.unit.is_some() { ",unit" } else { "" })?;
+        let unit = self.y.unit.as_slice();
         let mut table = csv::WriterBuilder::new().has_headers(false).from_writer(writer);
         for curve in &self.curves {
             for point in &curve.points {
                 let rounded = [point.y, point.band[0], point.band[1]].map(|value| format!("{value:.5e}"));
                 match self.x.names.get(point.x as usize) {
-                    Some(name) => table.serialize((csv_text(&curve.label), csv_text(name), rounded))?,
-                    None => table.serialize((csv_text(&curve.label), point.x, rounded))?,
+                    Some(name) => table.serialize((csv_text(&curve.label), csv_text(name), rounded, unit))?,
+                    None => table.serialize((csv_text(&curve.label), point.x, rounded, unit))?,
                 }
             }
         }

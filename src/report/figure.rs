@@ -46,11 +46,7 @@ pub fn chart(config: &FigureConfig, measure: Measure, results: &Results, warning
     let mut chart = Chart {
         title: figure.title.clone(),
         x: Axis { range: figure.x_range, names: names.clone(), ..Axis::new(x_label(figure), false) },
-        y: Axis {
-            range: figure.y_range,
-            floor: floor(&plotter, results),
-            ..Axis::new(y_label(figure, results), false)
-        },
+        y: Axis { range: figure.y_range, floor: floor(&plotter, results), ..y_axis(figure, results) },
         curves: curves(figure, &drawn),
     };
     scales::choose(figure, &mut chart);
@@ -165,7 +161,7 @@ pub fn key_label(key: &str) -> &str {
     }
 }
 
-fn y_label(figure: &Figure, results: &Results) -> String {
+fn y_axis(figure: &Figure, results: &Results) -> Axis {
     let rates = results.unit;
     // The gap of a single cell is its Nash gap too.
     let is_game = results.has_games();
@@ -179,9 +175,8 @@ fn y_label(figure: &Figure, results: &Results) -> String {
         Quantity::Gain => ("Gain over uniform", Some("%")),
         Quantity::TimePerFrame => ("Time per frame", Some("µs")),
     };
-    let unit = unit.map_or(String::new(), |unit| format!(" ({unit})"));
     match &figure.measures[..] {
-        [only] if *only != Measure::Total => format!("{name}, {}{unit}", only.phrase()),
-        _ => format!("{name}{unit}"),
+        [only] if *only != Measure::Total => Axis::in_unit(&format!("{name}, {}", only.phrase()), unit, false),
+        _ => Axis::in_unit(name, unit, false),
     }
 }

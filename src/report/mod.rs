@@ -24,6 +24,7 @@ mod tuning;
 
 use crate::error::Result;
 use crate::experiment::manifest::outputs;
+use crate::experiment::results::cells::write_records;
 use crate::experiment::results::{comparison_file, table};
 use crate::experiment::{Folder, Manifest, Provenance, Results, Statistic, mark};
 use crate::input::yaml;
@@ -74,10 +75,12 @@ pub fn write(folder: &Folder, manifest: &Manifest, results: &mut Results, proven
 
     let rows = table::rows(results, manifest);
     let tables = Tables::new(results, manifest, &rows);
-    folder.write_with(&table_file(manifest), |writer| table::write_csv(&rows, manifest, writer))?;
+    folder
+        .write_with(&table_file(manifest), |writer| write_records(&table::records(&rows, manifest, results), writer))?;
     if let Some(name) = comparison_file(manifest) {
-        folder
-            .write_with(&name, |writer| comparison_file::write(&tables.comparisons, results, tables.measure, writer))?;
+        folder.write_with(&name, |writer| {
+            write_records(&comparison_file::records(&tables.comparisons, results, tables.measure), writer)
+        })?;
     }
     if writes_latex_table {
         folder.write(&format!("{}.tex", manifest.table.name), latex::table::write(&tables))?;

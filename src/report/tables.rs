@@ -39,7 +39,7 @@ impl<'a> Tables<'a> {
         let spec = &manifest.table;
         let measure = manifest.table_measure();
         let comparisons = spec.against.iter().flat_map(|label| results.compare(label, measure).unwrap_or_default());
-        let has_relative_gaps = !results.runs.iter().any(Run::has_nothing_to_gain);
+        let has_relative_gaps = results.has_relative_gaps();
         Self {
             results,
             spec,

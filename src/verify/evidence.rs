@@ -165,6 +165,12 @@ impl Evidence {
         self.charts.push(Chart { x, y: Axis::new(y, true), ..Chart::default() });
     }
 
+    /// The same for gaps by a measure. `name` says which gaps, as in "Best gap".
+    pub fn chart_of_gaps(&mut self, x: Axis, name: &str, measure: Measure) {
+        let y = Axis::in_unit(&format!("{name}, {}", measure.phrase()), Some("nats"), true);
+        self.charts.push(Chart { x, y, ..Chart::default() });
+    }
+
     /// Of the latest chart.
     pub fn title(&mut self, title: Option<String>) {
         if let Some(chart) = self.charts.last_mut() {

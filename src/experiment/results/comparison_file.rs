@@ -1,14 +1,12 @@
 //! `comparison.csv`, in the unit of the results.
 
-use std::io::{self, Write};
-
-use serde_json::{Value, json};
+use serde_json::json;
 
 use super::Results;
-use super::cells::csv_text;
+
 use super::comparison::Comparison;
 use super::traces::swept_keys;
-use crate::experiment::manifest::sweep::{Assignments, unquoted};
+use crate::experiment::manifest::sweep::Assignments;
 use crate::measure::Measure;
 
 /// The cells of a row, by their headings.
@@ -44,24 +42,4 @@ pub fn records(comparisons: &[Comparison], results: &Results, measure: Measure) 
     let keys = swept_keys(results);
     let unit = results.value_unit_in(results.unit);
     comparisons.iter().map(|row| record(row, &keys, unit, results.unit.one_nat(), measure)).collect()
-}
-
-pub fn write(
-    comparisons: &[Comparison],
-    results: &Results,
-    measure: Measure,
-    writer: &mut dyn Write,
-) -> io::Result<()> {
-    let mut table = csv::Writer::from_writer(writer);
-    let empty = record(&Comparison::default(), &swept_keys(results), "", 1.0, measure);
-    table.write_record(empty.keys().map(|heading| csv_text(heading).into_owned()))?;
-    let cell = |value: &Value| match value {
-        Value::Null => String::new(),
-        Value::Number(number) => number.to_string(),
-        other => csv_text(&unquoted(other)).into_owned(),
-    };
-    for record in records(comparisons, results, measure) {
-        table.write_record(record.values().map(cell))?;
-    }
-    table.flush()
 }

@@ -167,6 +167,10 @@ impl Results {
         }
     }
 
+    pub(crate) fn has_relative_gaps(&self) -> bool {
+        !self.runs.iter().any(Run::has_nothing_to_gain)
+    }
+
     pub(crate) fn has_games(&self) -> bool {
         self.runs.iter().any(Run::is_game)
     }

@@ -2,14 +2,14 @@
 
 use serde_json::{Value, json};
 
-use super::cells::csv_text;
 use super::statistics::{Better, Centre};
 use super::{Results, Run, failures_in, sample_of};
 use crate::experiment::manifest::Manifest;
-use crate::experiment::manifest::sweep::describe_point;
+use crate::experiment::manifest::figure::DisplayUnit;
+use crate::experiment::manifest::sweep::{Assignments, describe_point};
 use crate::experiment::runs::outcome::Outcome;
 use crate::experiment::runs::recorder::Checkpoint;
-use crate::experiment::store::folder::mark;
+
 use crate::measure::Measure;
 
 /// The repeats of one algorithm at one point. Rates are in nats.
@@ -80,69 +80,67 @@ fn arrival(outcome: &Outcome, measure: Measure, target: f64) -> Option<&Checkpoi
     outcome.trace.iter().rev().take_while(is_there).last()
 }
 
-/// The objective has columns of its own only where it is not the sum rate.
-fn has_values(rows: &[Row]) -> bool {
-    rows.iter().any(|row| !row.run.objective.is_sum_rate())
-}
-
-/// The first line of the file.
-fn headings(manifest: &Manifest, has_values: bool) -> String {
-    let values = if has_values {
-        format!(",value_{},value_low,value_high", manifest.table_measure().name())
-    } else {
-        String::new()
-    };
-    let columns = |of: String| format!(",relative_gap_{of},{of}_low,{of}_high");
-    let headings = Measure::RATES.map(Measure::name).map(columns);
-    let (middle, last) = headings.split_at(Measure::IN_THE_MIDDLE);
-    let costs: String =
-        manifest.table.targets.iter().map(|target| format!(",frames_to_{target},feedback_to_{target}")).collect();
-    format!(
-        "{}frames,rate_{}{}{costs}{},rate_low,rate_high,uniform,optimum{values}",
-        mark::TABLE,
-        manifest.table_measure().name(),
-        middle.concat(),
-        last.concat()
-    )
-}
-
 impl Row<'_> {
-    /// The columns after `frames`.
-    fn numbers(&self, has_values: bool) -> Vec<Option<f64>> {
-        let cells =
-            |centre: Centre| [centre.value, centre.interval.map(|ends| ends[0]), centre.interval.map(|ends| ends[1])];
-        let gaps = self.relative_gaps.map(cells);
+    /// Its cells, by their headings.
+    fn record(&self, manifest: &Manifest, columns: &Columns) -> Assignments {
+        let measure = manifest.table_measure().name();
+        let mut cells = Assignments::new();
+        let mut add = |heading: &str, cell: Value| cells.insert(heading.to_owned(), cell);
+        let end = |centre: &Centre, side: usize| json!(centre.interval.map(|ends| ends[side]));
+        let gap_cells = |(measure, gap): (&Measure, &Centre)| {
+            let name = measure.name();
+            [
+                (format!("relative_gap_{name}"), json!(gap.value)),
+                (format!("{name}_low"), end(gap, 0)),
+                (format!("{name}_high"), end(gap, 1)),
+            ]
+        };
+        let gaps: Vec<_> = Measure::RATES.iter().zip(&self.relative_gaps).map(gap_cells).collect();
         let (middle, last) = gaps.split_at(Measure::IN_THE_MIDDLE);
-        let [rate, low, high] = cells(self.rate);
-        let mut closing = vec![low, high, self.uniform.value, self.optimum.value];
-        if has_values {
-            closing.extend(cells(self.value));
+        add("algorithm", json!(self.run.algorithm));
+        add("point", json!(describe_point(&self.run.point)));
+        add("completed", json!(self.completed));
+        add("frames", json!(self.run.frames));
+        add(&format!("rate_{measure}"), json!(self.rate.value));
+        for (heading, cell) in middle.concat() {
+            add(&heading, cell);
         }
-        [&[rate], middle.as_flattened(), self.costs.as_flattened(), last.as_flattened(), &closing].concat()
+        for (target, [frames, feedback]) in manifest.table.targets.iter().zip(&self.costs) {
+            add(&format!("frames_to_{target}"), json!(frames));
+            add(&format!("feedback_to_{target}"), json!(feedback));
+        }
+        for (heading, cell) in last.concat() {
+            add(&heading, cell);
+        }
+        add("rate_low", end(&self.rate, 0));
+        add("rate_high", end(&self.rate, 1));
+        add("uniform", json!(self.uniform.value));
+        add("optimum", json!(self.optimum.value));
+        if columns.has_values {
+            add(&format!("value_{measure}"), json!(self.value.value));
+            add("value_low", end(&self.value, 0));
+            add("value_high", end(&self.value, 1));
+            add("value_unit", json!(DisplayUnit::Nats.of_objective(self.run.objective)));
+        }
+        for (measure, gap) in Measure::RATES.iter().zip(&self.gaps).filter(|_| columns.has_gaps) {
+            add(&format!("gap_{}", measure.name()), json!(gap.value));
+        }
+        add("failed", json!(self.failed));
+        add("unit", json!(DisplayUnit::Nats.name()));
+        cells
     }
 }
 
-pub fn write_csv(rows: &[Row], manifest: &Manifest, writer: &mut dyn std::io::Write) -> std::io::Result<()> {
-    let has_values = has_values(rows);
-    writeln!(writer, "{}", headings(manifest, has_values))?;
-    let mut table = csv::WriterBuilder::new().has_headers(false).from_writer(writer);
-    for row in rows {
-        let point = describe_point(&row.run.point);
-        let names = [csv_text(&row.run.algorithm), csv_text(&point)];
-        table.serialize((names, row.completed, row.run.frames, row.numbers(has_values)))?;
-    }
-    table.flush()
+/// The columns that only some results need.
+struct Columns {
+    /// The objective, where it is not the sum rate.
+    has_values: bool,
+    /// The gaps in nats, where some run has no relative gap.
+    has_gaps: bool,
 }
 
 /// The rows of the file, as mappings.
-pub fn records(rows: &[Row], manifest: &Manifest) -> Value {
-    let has_values = has_values(rows);
-    let headings = headings(manifest, has_values);
-    let record = |row: &Row| {
-        let point = describe_point(&row.run.point);
-        let first = [json!(row.run.algorithm), json!(point), json!(row.completed), json!(row.run.frames)];
-        let cells = first.into_iter().chain(row.numbers(has_values).into_iter().map(Value::from));
-        headings.split(',').zip(cells).collect::<Value>()
-    };
-    rows.iter().map(record).collect()
+pub fn records(rows: &[Row], manifest: &Manifest, results: &Results) -> Vec<Assignments> {
+    let columns = Columns { has_values: results.has_other_objective(), has_gaps: !results.has_relative_gaps() };
+    rows.iter().map(|row| row.record(manifest, &columns)).collect()
 }

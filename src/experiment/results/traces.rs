@@ -8,6 +8,7 @@ use serde_json::Value;
 use super::cells::csv_text;
 use super::{Results, Run};
 use crate::error::{Result, bad};
+use crate::experiment::manifest::figure::DisplayUnit;
 use crate::experiment::manifest::sweep::unquoted;
 use crate::experiment::runs::outcome::Outcome;
 use crate::experiment::runs::recorder::Checkpoint;
@@ -81,6 +82,18 @@ fn heading(key: &str) -> String {
     if key == "feedback" { format!("sweep.{key}") } else { key.to_owned() }
 }
 
+/// Gives the unit of some of a run's numbers.
+type UnitOf = fn(&Run) -> &'static str;
+
+/// The last columns, which name the unit of the rates, and that of any other objective and its gaps.
+fn units(results: &Results) -> Vec<(&'static str, UnitOf)> {
+    let mut units: Vec<(&str, UnitOf)> = vec![("unit", |_| DisplayUnit::Nats.name())];
+    if results.has_other_objective() {
+        units.push(("value_unit", |run| DisplayUnit::Nats.of_objective(run.objective)));
+    }
+    units
+}
+
 /// The values of one column of the file.
 pub enum Series {
     /// Values, each with the number of rows that it stands for.
@@ -115,6 +128,9 @@ pub fn series(results: &Results) -> Vec<(String, Series)> {
         let values = rows().map(|(_, outcome, at)| column.value(outcome, at).unwrap_or(f64::NAN));
         all.push((column.name(), Series::Numbers(values.collect())));
     }
+    for (heading, unit) in units(results) {
+        all.push((heading.to_owned(), repeated(&|run| unit(run).into())));
+    }
     all
 }
 
@@ -123,8 +139,9 @@ pub fn write(results: &Results, writer: &mut dyn Write) -> io::Result<()> {
     let columns = Column::all(results);
     let swept: Vec<String> = keys.iter().map(|key| csv_text(&heading(key)).into_owned()).collect();
     let measures: Vec<String> = columns.iter().map(|column| column.name()).collect();
+    let (unit_headings, units): (Vec<&str>, Vec<UnitOf>) = units(results).into_iter().unzip();
     let mut table = csv::WriterBuilder::new().has_headers(false).from_writer(writer);
-    table.serialize((["algorithm", "run"], swept, ["frame", "feedback"], measures))?;
+    table.serialize((["algorithm", "run"], swept, ["frame", "feedback"], measures, unit_headings))?;
 
     for run in &results.runs {
         let Ok(outcome) = &run.outcome else { continue };
@@ -134,9 +151,10 @@ pub fn write(results: &Results, writer: &mut dyn Write) -> io::Result<()> {
         };
         let label = csv_text(&run.algorithm);
         let point: Vec<String> = keys.iter().map(setting).collect();
+        let own_units: Vec<&str> = units.iter().map(|unit| unit(run)).collect();
         for at in &outcome.trace {
             let values: Vec<Option<f64>> = columns.iter().map(|column| column.value(outcome, at)).collect();
-            table.serialize((&label, run.run, &point, at.frame, at.feedback, values))?;
+            table.serialize((&label, run.run, &point, at.frame, at.feedback, values, &own_units))?;
         }
     }
     table.flush()

@@ -87,7 +87,7 @@ impl ExpectedGap {
                 traces.iter().map(|trace| instance.gap(&trace.checkpoints[0], Measure::Average)).collect();
             evidence.control("wrong sign", test(frames, edition, &descending)?);
         }
-        evidence.chart(Axis::new("Horizon T (frames)", true), "Mean gap, averaged iterate (nats)");
+        evidence.chart_of_gaps(Axis::new("Horizon T (frames)", true), "Mean gap", Measure::Average);
         evidence.plot(self.algorithm.name(), Style::of_kind(self.algorithm.kind(), 0), means);
         evidence.plot("uniform", Style::reference(0), bounds.iter().map(|&(x, _)| (x, instance.initial_gap().into())));
         evidence.plot(if self.printed { "printed bound" } else { "bound" }, Style::reference(1), bounds);

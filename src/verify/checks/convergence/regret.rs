@@ -100,7 +100,7 @@ impl Regret {
         let gaps = |best: &[Best]| best.iter().map(|best| best.gaps.clone()).collect::<Vec<_>>();
         let place = title.as_ref().map_or(String::new(), |title| format!("{title}, "));
 
-        evidence.chart(Axis::new("Horizon T (frames)", true), &format!("Best gap, {} (nats)", measure.phrase()));
+        evidence.chart_of_gaps(Axis::new("Horizon T (frames)", true), "Best gap", measure);
         evidence.title(title);
         let mut exact = None;
         for series in &self.series {

@@ -71,8 +71,7 @@ impl Slopes {
         let instances = self.draws.as_ref().map_or_else(|| Ok(vec![lab.instance()?]), |draws| draws.instances(lab))?;
         for (draw, instance) in instances.iter().enumerate() {
             let place = if instances.len() > 1 { format!("draw {}, ", draw + 1) } else { String::new() };
-            let title = format!("Gap, {} (nats)", lab.measure(self.series[0].of)?.phrase());
-            evidence.chart(Axis::new("Horizon T (frames)", true), &title);
+            evidence.chart_of_gaps(Axis::new("Horizon T (frames)", true), "Gap", lab.measure(self.series[0].of)?);
             let mut slopes: Vec<(&ScheduledSeries, Estimate)> = Vec::new();
             for (index, series) in self.series.iter().enumerate() {
                 let gaps = series.gaps(lab, &format!("{draw} {index}"), instance, &series.contender())?;

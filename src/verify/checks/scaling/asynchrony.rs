@@ -151,7 +151,7 @@ impl ReceiveAntennas {
             evidence.control("frames that shrink like 1/√N", test(last, &stopped, &all[0]));
         }
 
-        evidence.chart(Axis::new("Receive antennas N", true), &format!("Mean gap, {} (nats)", measure.phrase()));
+        evidence.chart_of_gaps(Axis::new("Receive antennas N", true), "Mean gap", measure);
         let counts = self.antennas.iter().map(|&count| count as f64).collect::<Vec<_>>();
         evidence.plot_means(self.algorithm.name(), Style::of_kind(self.algorithm.kind(), 0), &counts, &all);
         Ok(())

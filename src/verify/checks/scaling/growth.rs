@@ -78,7 +78,7 @@ impl Growth {
         };
         evidence.add(test(&own));
         record_winners(evidence, first.name(), sizes.iter().map(|size| format!("{symbol} = {size}")).zip(&own));
-        evidence.chart(Axis::new(axis, true), &format!("Best gap, {} (nats)", reading.measure.phrase()));
+        evidence.chart_of_gaps(Axis::new(axis, true), "Best gap", reading.measure);
         evidence.plot_means(first.name(), Style::of_kind(first.kind(), 0), &sizes, &gaps(&own));
         for (index, (&(impostor, required), best)) in impostors.iter().zip(&of_impostors).enumerate() {
             evidence.control_that(required, impostor.name(), test(best));

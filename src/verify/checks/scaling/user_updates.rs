@@ -73,7 +73,7 @@ impl UserUpdates {
         }
 
         let counts: Vec<f64> = self.users.iter().map(|&users| users as f64).collect();
-        evidence.chart(Axis::new("Users K", true), &format!("Best gap, {} (nats)", measure.phrase()));
+        evidence.chart_of_gaps(Axis::new("Users K", true), "Best gap", measure);
         for (kind, best) in [(TOGETHER, together), (IN_TURN, in_turn)] {
             record_winners(evidence, kind.name(), counts.iter().map(|count| format!("K = {count}")).zip(&best));
             let gaps: Vec<Vec<f64>> = best.into_iter().map(|best| best.gaps).collect();
