@@ -61,7 +61,7 @@ pub use measure::Measure;
 pub use network::Optimum;
 pub use problem::{Cells, Ensemble, Equilibrium, Network};
 pub use verify::claim::Report;
-pub use verify::{Finding, Verdict};
+pub use verify::{Finding, IntervalKind, Verdict};
 
 /// Runs the page's example as a test.
 #[cfg(doctest)]

@@ -21,7 +21,7 @@ checks:
     within_hypotheses: true
     users: [2, 3, 4]
     frames: 300000
-    runs: 8
+    runs: 16
     tolerance: 0.2
     impostors: {exact_gradients: holds, ignores_feedback: refuted}
   - &remark

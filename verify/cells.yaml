@@ -13,7 +13,8 @@ checks:
     frames: 4800
     runs: 16
     gap: 0.05
+    share: 0.5
     others: [{kind: mxl0, tuning: {runs: 8}}, {kind: iwmmse}]
     impostors: {exact_gradients: holds}
-  - {name: iwf0, kind: gap, algorithm: {kind: iwf0}, frames: 480, runs: 16, gap: 1.0e-4, others: [{kind: mxl0-auto}]}
+  - {name: iwf0, kind: gap, algorithm: {kind: iwf0}, frames: 480, runs: 16, gap: 1.0e-4, share: 0.5, others: [{kind: mxl0-auto}]}
 full: {checks.*.runs: 256}

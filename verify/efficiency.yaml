@@ -7,7 +7,7 @@ network: {users: 4, rx_antennas: 4, tx_antennas: 3}
 channel: {model: rayleigh, snr_db: 10}
 objective: {kind: energy-efficiency, circuit_power: 0.1}
 checks:
-  - {name: tenth, kind: gap, algorithm: {kind: mxl0-auto}, frames: 1920, runs: 32, gap: 0.01, others: [{kind: uniform}]}
+  - {name: tenth, kind: gap, algorithm: {kind: mxl0-auto}, frames: 1920, runs: 32, gap: 0.01, share: 0.5, others: [{kind: uniform}]}
   - name: hundredth
     kind: gap
     network: {users: 4, rx_antennas: 4, tx_antennas: 3}
@@ -17,5 +17,6 @@ checks:
     frames: 1920
     runs: 32
     gap: 0.01
+    share: 0.5
     others: [{kind: uniform}]
 full: {checks.*.runs: 512}

@@ -20,6 +20,7 @@ checks:
     frames: 192
     runs: 32
     gap: 0.01
+    share: 0.5
     others: &others [{kind: mxl0-auto}, {kind: mxl0-robust}]
   - name: cost2100
     kind: gap
@@ -29,5 +30,6 @@ checks:
     frames: 162
     runs: 32
     gap: 0.01
+    share: 0.5
     others: *others
 full: {checks.*.runs: 512}

@@ -10,7 +10,7 @@ checks:
     deviations: 1000
     algorithm: {kind: mxl0+, feedback: individual, step: 2.0e-3, radius: 0.02}
     frames: 20000
-    runs: 12
+    runs: 16
     of: last
     gap: 0.05
     miss: 1.0e-4

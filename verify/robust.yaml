@@ -13,6 +13,7 @@ checks:
     frames: 9600
     runs: 24
     gap: 0.04
+    share: 0.5
     others:
       - {kind: mxl0+, tuning: {runs: 8}}
       - {kind: mxl0-auto}

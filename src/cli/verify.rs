@@ -12,7 +12,7 @@ use crate::experiment::{Folder, Provenance};
 use crate::input::{paths, suggestion};
 use crate::report::PAGE;
 use crate::report::text::aligned;
-use crate::verify::claim::{CheckedClaim, MOST_INTERVALS, Report};
+use crate::verify::claim::{CheckedClaim, Report};
 use crate::verify::page;
 
 #[derive(clap::Args)]
@@ -28,6 +28,9 @@ pub struct VerifyArguments {
     /// Print JSON
     #[arg(long)]
     json: bool,
+    /// Print only what each approximate interval was made from, for benches/intervals.py
+    #[arg(long, hide = true, requires = "json")]
+    samples: bool,
     /// List the claims, and check nothing
     #[arg(long)]
     list: bool,
@@ -51,11 +54,8 @@ pub fn verify(arguments: &VerifyArguments) -> Result<Success> {
         let started = Instant::now();
         let provenance = Provenance::now();
         let reports = claims.iter().map(|claim| check(claim, arguments)).collect::<Result<Vec<Report>>>()?;
-        let intervals: usize = reports.iter().map(Report::sampled_intervals).sum();
-        if intervals > MOST_INTERVALS {
-            remark(format!(
-                "warning: there are {intervals} intervals, and their level is corrected for {MOST_INTERVALS}"
-            ));
+        if arguments.samples {
+            return print(page::samples(&reports)).map(|()| true);
         }
         let verdicts = page::json(&reports, arguments.seed, arguments.full);
         print(if arguments.json { verdicts.clone() } else { aligned(&page::overview(&reports), 4) })?;

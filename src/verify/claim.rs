@@ -10,7 +10,7 @@ use super::channels;
 use super::checks::Check;
 use super::evidence::{Evidence, Finding, Verdict};
 use super::lab::{Channels, Lab};
-pub use super::stats::MOST_INTERVALS;
+
 use crate::algorithm::Registry;
 use crate::channel::{ChannelConfig, Dimensions, Reader, Source};
 use crate::error::{Result, bad};
@@ -130,6 +130,7 @@ impl ClaimConfig {
         if *skip {
             return Ok(None);
         }
+        check.check_runs()?;
         let shared = if choice.channel.is_none() { self.choice.network.as_ref() } else { None };
         let network = choice.network.as_ref().or(shared);
         let channel = choice.channel.as_ref().or(self.choice.channel.as_ref());
@@ -271,13 +272,6 @@ impl Report {
     /// Whether `mxl verify` would exit with 0 for it.
     pub fn is_as_expected(&self) -> bool {
         self.verdict == self.expected
-    }
-
-    /// How many of its intervals have a chance of their own to miss. Where one method is another's impostor, the control
-    /// repeats that method's interval.
-    pub(crate) fn sampled_intervals(&self) -> usize {
-        let is_new = |control: &&Finding| self.findings.iter().all(|finding| finding.interval != control.interval);
-        self.findings.iter().chain(self.controls.iter().filter(is_new)).filter(|finding| finding.is_sampled()).count()
     }
 
     pub(crate) fn all_findings(&self) -> impl Iterator<Item = &Finding> {

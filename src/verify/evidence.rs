@@ -1,11 +1,14 @@
 //! Findings, controls, and the verdict that follows from them.
 
+use std::sync::Arc;
+
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::stats::Estimate;
+use super::stats::{Estimate, IntervalKind, Samples};
 use crate::measure::Measure;
-use crate::report::chart::{Chart, Curve, Point, Role};
+use crate::network::TOLERANCE;
+use crate::report::chart::{Chart, Curve, Floor, Point, Role};
 use crate::report::{Axis, Style};
 
 /// What the evidence says of a claim or a finding.
@@ -39,9 +42,13 @@ pub struct Finding {
     pub measure: Option<Measure>,
     /// Its estimate.
     pub measured: f64,
-    /// At the suite's corrected level; it decides the verdict.
+    /// It decides the verdict.
     pub interval: Option<[f64; 2]>,
-    /// The same at 95%.
+    /// Whether that interval is exact or approximate.
+    pub interval_kind: Option<IntervalKind>,
+    /// The chance that it misses the true value, as [`IntervalKind::risk`] gives it.
+    pub risk: Option<f64>,
+    /// The same kind of interval at a nominal 95%.
     pub interval_95: Option<[f64; 2]>,
     /// The least and the greatest value allowed.
     pub bound: [Option<f64>; 2],
@@ -55,6 +62,8 @@ pub struct Finding {
     /// For a control, the verdict that shows the test to work.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub required: Option<Verdict>,
+    #[serde(skip)]
+    pub(crate) samples: Option<Arc<Samples>>,
 }
 
 impl Finding {
@@ -77,6 +86,9 @@ impl Finding {
             verdict,
             note: None,
             required: None,
+            interval_kind: estimate.kind(),
+            risk: estimate.kind().map(IntervalKind::risk),
+            samples: estimate.samples,
         }
     }
 
@@ -98,18 +110,14 @@ impl Finding {
         Self { looseness: (finding.measured > 0.0).then(|| bound / finding.measured), ..finding }
     }
 
-    /// Whether it has a sampling error beyond rounding, and so a chance to miss its true value.
-    pub(crate) fn is_sampled(&self) -> bool {
-        self.interval.is_some_and(|[low, high]| high - low > 1e-9 * self.measured.abs() + 1e-12)
-    }
-
     /// Names the measure of the gap that it judges.
     pub(crate) fn of(self, measure: Measure) -> Self {
         Self { name: format!("{}, {}", self.name, measure.phrase()), measure: Some(measure), ..self }
     }
 
     pub(crate) fn note(self, note: impl Into<String>) -> Self {
-        Self { note: Some(note.into()), ..self }
+        let sentences: Vec<String> = self.note.into_iter().chain([note.into()]).collect();
+        Self { note: Some(sentences.join(" ")), ..self }
     }
 }
 
@@ -178,6 +186,14 @@ impl Evidence {
         }
     }
 
+    /// Gives the latest chart a linear y axis if a logarithmic one would hide a point.
+    pub fn keep_every_point(&mut self) {
+        if let Some(chart) = self.charts.last_mut() {
+            chart.y.floor = Some(Floor { level: TOLERANCE, rounding: TOLERANCE });
+            chart.y.log = chart.points_without_place() == 0;
+        }
+    }
+
     /// Of the latest chart.
     pub fn y_range(&mut self, range: [f64; 2]) {
         if let Some(chart) = self.charts.last_mut() {
@@ -185,7 +201,7 @@ impl Evidence {
         }
     }
 
-    /// Adds to the latest chart, with the corrected intervals as the band.
+    /// Adds to the latest chart, with the intervals as the band.
     pub fn plot(&mut self, label: &str, style: Style, points: impl IntoIterator<Item = (f64, Estimate)>) {
         let points =
             points.into_iter().map(|(x, estimate)| Point { x, y: estimate.value, band: estimate.interval() }).collect();

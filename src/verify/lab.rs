@@ -3,7 +3,9 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use super::impostor::Contender;
 use super::quantities::Positive;
+use super::stats::Estimate;
 use crate::algorithm::Registry;
 use crate::channel::Source;
 use crate::error::{Result, bad, require};
@@ -80,13 +82,7 @@ impl<'a> Lab<'a> {
         let source = self.source()?;
         source.check_horizon(frames)?;
         let seed = self.seed.with_run(draw as u64);
-        with_something_to_learn(Instance::of(
-            source,
-            &self.problem,
-            seed,
-            ReferenceFrames::Sample(frames),
-            self.progress,
-        )?)
+        Instance::of(source, &self.problem, seed, ReferenceFrames::Sample(frames), self.progress)
     }
 
     /// The same for a check that runs on one draw.
@@ -141,6 +137,13 @@ pub struct StaticInstance {
     instance: Instance,
 }
 
+impl StaticInstance {
+    /// The mean of a contender's gaps. No rate is negative, so no gap is above the optimum, and the interval is exact.
+    pub fn mean_gap(&self, contender: &Contender, gaps: &[f64]) -> Estimate {
+        if contender.is_deterministic() { gaps[0].into() } else { Estimate::bounded_mean(gaps, self.optimum.rate) }
+    }
+}
+
 impl std::ops::Deref for StaticInstance {
     type Target = Instance;
 
@@ -153,13 +156,20 @@ pub fn learnable(gains: Vec<Matrix>) -> Result<StaticInstance> {
     let network = Network::new(gains)?;
     let instance = Instance::standing_still(network.0.clone(), &network.0, Progress::IGNORED)?;
     let optimum = instance.optimum().expect("one cell has an optimum").clone();
-    Ok(StaticInstance { network, optimum, instance: with_something_to_learn(instance)? })
+    require_a_gain(&instance, Progress::IGNORED)?;
+    Ok(StaticInstance { network, optimum, instance })
 }
 
-fn with_something_to_learn(instance: Instance) -> Result<Instance> {
+/// Refuses a channel that has no relative gap.
+pub fn require_a_gain(instance: &Instance, progress: Progress) -> Result<()> {
     require!(
         instance.initial_gap() > 1e-7,
         "the uniform covariances are already optimal on this channel, so there is nothing to learn"
     );
-    Ok(instance)
+    require!(
+        !instance.gain_is_noise(progress)?,
+        "what fixed covariances gain over uniform on this channel cannot be told from the luck of its frames, so there is no \
+relative gap; take more frames or a correlated channel, or compare two methods with `kind: advantage`"
+    );
+    Ok(())
 }

@@ -26,6 +26,7 @@ pub(crate) use faults::Fault;
 pub(crate) use impostor::{Contender, Impostor, Impostors};
 pub(crate) use lab::{Lab, StaticInstance, learnable};
 pub(crate) use quantities::{Antennas, Fraction, Frames, Positive, Runs};
+pub use stats::IntervalKind;
 pub(crate) use stats::{Estimate, share_above, worst};
 pub(crate) use trials::{Reading, checked};
 pub(crate) use watched::WatchedRun;

@@ -1,7 +1,10 @@
 //! Verdicts as tables, figures and a page.
 
+use serde_json::{Value, json};
+
 use super::claim::{CheckedClaim, Report};
 use super::evidence::{Finding, Verdict};
+use super::stats::IntervalKind;
 use crate::error::Result;
 use crate::experiment::store::folder::FORMAT;
 use crate::experiment::{Folder, Provenance};
@@ -13,7 +16,15 @@ use crate::report::{PAGE, svg};
 pub const VERDICTS: &str = "verdicts.json";
 
 pub fn json(reports: &[Report], seed: u64, full: bool) -> String {
-    serde_json::json!({"format": FORMAT, "seed": seed, "full": full, "claims": reports}).to_string()
+    json!({"format": FORMAT, "seed": seed, "full": full, "claims": reports}).to_string()
+}
+
+/// What each approximate interval was made from, as JSON.
+pub fn samples(reports: &[Report]) -> Value {
+    let entry = |finding: &Finding| {
+        Some(json!({"name": finding.name, "risk": finding.risk, "samples": finding.samples.as_deref()?}))
+    };
+    reports.iter().flat_map(Report::all_findings).filter_map(entry).collect()
 }
 
 pub fn overview(reports: &[Report]) -> Cells {
@@ -56,8 +67,9 @@ pub fn culprit(report: &Report) -> Option<(&str, String)> {
 /// The findings of a claim, and the notes that their marks refer to, followed by its caveats.
 fn details(report: &Report) -> (Cells, Vec<String>) {
     let mut notes: Vec<&String> = Vec::new();
-    let mut cells =
-        vec![["finding", "measured", "interval", "allowed", "loose by", "verdict"].map(String::from).to_vec()];
+    let mut cells = vec![
+        ["finding", "measured", "interval", "which is", "allowed", "loose by", "verdict"].map(String::from).to_vec(),
+    ];
     for finding in report.all_findings() {
         let mark = finding.note.as_ref().map_or(String::new(), |note| {
             if !notes.contains(&note) {
@@ -77,6 +89,7 @@ fn details(report: &Report) -> (Cells, Vec<String>) {
             name,
             written(finding.measured),
             finding.interval.map_or(String::new(), interval),
+            finding.interval_kind.map_or(String::new(), |kind| format!("{kind:?}").to_lowercase()),
             allowed(finding, written),
             looseness,
             match finding.required.filter(|&required| required != finding.verdict) {
@@ -86,7 +99,19 @@ fn details(report: &Report) -> (Cells, Vec<String>) {
         ]);
     }
     let numbered = notes.iter().enumerate().map(|(index, note)| format!("[{}] {note}", index + 1));
-    (cells, numbered.chain(report.caveats.iter().cloned()).collect())
+    let is_used = |kind: &IntervalKind| report.all_findings().any(|finding| finding.interval_kind == Some(*kind));
+    let risks = [IntervalKind::Exact, IntervalKind::Approximate].into_iter().filter(is_used).map(about_risk);
+    (cells, numbered.chain(risks).chain(report.caveats.iter().cloned()).collect())
+}
+
+fn about_risk(kind: IntervalKind) -> String {
+    match kind {
+        IntervalKind::Exact => format!("An exact interval misses with a chance of at most {:e}.", kind.risk()),
+        IntervalKind::Approximate => format!(
+            "Approximate intervals missed in up to {}% of trials on the bundled claims, and miss more often where rare runs break down.",
+            100.0 * kind.risk()
+        ),
+    }
 }
 
 /// Three digits, or as many decimals as it takes to tell the measured value from a limit that it is close to.
@@ -120,8 +145,8 @@ pub fn write(
     provenance: &Provenance,
 ) -> Result<()> {
     let mut page = Page::new("Verification");
-    let explanation = "A finding holds if its whole interval is allowed, and is refuted if none of it is. Intervals, and the bands \
-                       of the figures, are corrected for the number of findings in the suite. A claim is inconclusive unless every \
+    let explanation = "A finding holds if its whole interval is allowed, and is refuted if none of it is. The bands of the figures are approximate \
+        intervals where they belong to means. A claim is inconclusive unless every \
                        control is refuted or, where it must pass, holds: such a control shows what else meets the claim. The command under Provenance repeats this page.";
     page.element("p", explanation).table(&overview(reports));
     for (claim, report) in claims.iter().zip(reports) {
@@ -133,7 +158,7 @@ pub fn write(
             folder.write(&name, &drawing)?;
             page.figure(&drawing, &name);
         }
-        page.folded("The manifest as it was checked", &yaml::write(&serde_json::json!(claim.spec)));
+        page.folded("The manifest as it was checked", &yaml::write(&json!(claim.spec)));
     }
     page.provenance(provenance);
     folder.write(VERDICTS, verdicts)?;

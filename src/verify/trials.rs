@@ -34,6 +34,23 @@ impl Reading {
     }
 }
 
+pub struct RunGaps {
+    pub gaps: Vec<f64>,
+    failure: Option<String>,
+}
+
+impl RunGaps {
+    pub fn last(&self) -> f64 {
+        self.gaps[self.gaps.len() - 1]
+    }
+}
+
+/// A sentence on the runs that failed, if any did.
+pub fn about_failures<'a>(runs: impl IntoIterator<Item = &'a RunGaps>) -> Option<String> {
+    let failures: Vec<&String> = runs.into_iter().filter_map(|run| run.failure.as_ref()).collect();
+    Some(format!("{} runs broke down, and count as the worst. The first: {}.", failures.len(), failures.first()?))
+}
+
 /// What was sent at each checkpoint.
 struct Transmissions(Vec<Profile>);
 
@@ -113,9 +130,24 @@ impl Lab<'_> {
         Ok(Trace { checkpoints, transmissions: transmissions.0 })
     }
 
-    /// R* − R at the end of one run.
-    pub fn gap(&self, contender: &Contender, instance: &Instance, reading: Reading, seed: Seed) -> Result<f64> {
-        Ok(instance.gap(&self.trace(contender, instance, &[reading.frames], seed)?[0], reading.measure))
+    /// R* − R at each mark of one run. A run that fails has infinite gaps, and says why.
+    pub fn gaps_or_failure(
+        &self,
+        contender: &Contender,
+        instance: &Instance,
+        marks: &[u64],
+        measure: Measure,
+        seed: Seed,
+    ) -> Result<RunGaps> {
+        match self.trace(contender, instance, marks, seed) {
+            Ok(trace) => {
+                Ok(RunGaps { gaps: trace.iter().map(|at| instance.gap(at, measure)).collect(), failure: None })
+            }
+            Err(Error::Numerical(what) | Error::Learner(what)) => {
+                Ok(RunGaps { gaps: vec![f64::INFINITY; marks.len()], failure: Some(what) })
+            }
+            Err(error) => Err(error),
+        }
     }
 
     /// One run of any algorithm, exactly as `mxl run` makes it.

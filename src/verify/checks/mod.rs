@@ -15,6 +15,7 @@ use serde::{Deserialize, Serialize};
 
 use super::evidence::Evidence;
 use super::lab::Lab;
+use super::stats::require_enough_runs;
 use crate::algorithm::Algorithm;
 use crate::error::Result;
 use crate::experiment::tuning::tuner::tuning_runs;
@@ -85,9 +86,9 @@ checks! {
     TableRuns(corollaries::table_runs::TableRuns),
     /// No user gains by leaving the optimum alone, and users who see only their own rates reach that optimum.
     Game(convergence::game::Game),
-    /// One method has a smaller gap than the best of several rivals.
+    /// In most runs, one method has a smaller gap than the best of several rivals.
     Advantage(comparison::advantage::Advantage),
-    /// One method's gap is small after a given number of frames, while the gaps of other methods are not.
+    /// In a given share of its runs, one method's gap is small after so many frames, while the gaps of other methods are not.
     Gap(comparison::gap::Gap),
     /// One turn of `iwf0` measures the user's effective channel exactly.
     Probing(estimates::effective_channel::Probing),
@@ -116,6 +117,25 @@ impl Check {
             Self::Regret(check) if check.draws.is_some() => ChannelUse::Chosen,
             _ => ChannelUse::First,
         }
+    }
+
+    /// Refuses runs that are too few for its exact intervals.
+    pub fn check_runs(&self) -> Result<()> {
+        let runs_of_a_median = match self {
+            Self::Gap(check) => return require_enough_runs(check.runs.0, check.share()?),
+            Self::Advantage(check) => check.runs,
+            Self::Bias(check) => check.runs,
+            Self::CoordinateCost(check) => check.runs,
+            Self::DecayingNorm(check) => check.runs,
+            Self::Game(check) => check.runs,
+            Self::LastIterate(check) => check.runs,
+            Self::Norm(check) => check.runs,
+            Self::ReceiveAntennas(check) => check.runs,
+            Self::TableRuns(check) => check.search.runs,
+            Self::UserUpdates(check) => check.search.runs,
+            _ => return Ok(()),
+        };
+        require_enough_runs(runs_of_a_median.0, 0.5)
     }
 
     /// The most runs on which it may tune a method or choose a rival. None if it does neither on draws of their own.

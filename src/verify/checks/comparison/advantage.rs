@@ -10,6 +10,7 @@ use crate::measure::Measure;
 use crate::network::TOLERANCE;
 use crate::report::{Axis, Style};
 use crate::seed::Seed;
+use crate::verify::trials::{RunGaps, about_failures};
 use crate::verify::tuned::{best_of, tuned};
 use crate::verify::{Contender, Estimate, Evidence, Finding, Frames, Impostors, Lab, Positive, Reading, Runs};
 
@@ -26,7 +27,8 @@ pub struct Advantage {
     rival_frames: Frames,
     /// The number of runs. Each run has its own draw of the channel.
     pub runs: Runs,
-    /// The geometric mean of the method's gap over the best rival's gap must be at most this.
+    /// In most runs, the method's gap must be under this many times the best rival's on the same channel. Against a negative gap, it must be
+    /// lower by the same share of that gap's size.
     ratio: Positive,
     /// The measure whose gaps are compared. Default: the claim's `measure`, or with cells last.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -44,46 +46,80 @@ impl Advantage {
 
     pub fn run(&self, lab: &Lab, evidence: &mut Evidence) -> Result<()> {
         let measure = lab.measure(self.of)?;
-        // The logarithm of the relative gap, by run and checkpoint.
-        let log_gaps = |contender: &Contender, marks: &[u64]| {
+        let all_runs = |contender: &Contender, marks: &[u64]| {
             lab.repeat("runs", self.runs, |seed: Seed| {
                 let instance = lab.any_instance(seed.run() as usize, self.frames.0.max(self.rival_frames.0))?;
-                // On a channel that moves a gap may be negative, and the reference is a sample's.
-                let floor = if instance.process.is_some() { 1e-3 } else { TOLERANCE };
-                let log_gap = |at| (instance.gap(at, measure) / instance.initial_gap()).max(floor).ln();
-                Ok(lab.trace(contender, &instance, marks, seed)?.iter().map(log_gap).collect::<Vec<f64>>())
+                lab.gaps_or_failure(contender, &instance, marks, measure, seed)
             })
         };
         let algorithm = tuned(lab, &self.algorithm, Reading { frames: self.frames.0, measure })?;
         let best = best_of(lab, &self.rivals, Reading { frames: self.rival_frames.0, measure }, self.runs.0)?;
 
-        evidence.chart(Axis::new("Frame t", true), &format!("Relative gap, {}", measure.phrase()));
-        let mut finals = |algorithm: &Algorithm, frames: Frames| -> Result<Vec<f64>> {
+        evidence.chart_of_gaps(Axis::new("Frame t", true), "Median gap", measure);
+        let mut plotted = |algorithm: &Algorithm, frames: Frames| -> Result<Vec<RunGaps>> {
             let marks = checkpoints(frames.0, 3);
-            let runs = log_gaps(&algorithm.into(), &marks)?;
-            let column = |index: usize| runs.iter().map(|run| run[index]).collect::<Vec<f64>>();
-            let point = |index: usize| (marks[index] as f64, Estimate::mean(&column(index)).map(f64::exp));
-            let points = (0..marks.len()).map(point);
+            let runs = all_runs(&algorithm.into(), &marks)?;
+            let median = |index: usize| Estimate::median(&runs.iter().map(|run| run.gaps[index]).collect::<Vec<_>>());
+            let points = (0..marks.len()).map(|index| (marks[index] as f64, median(index)));
+            let points = points.filter(|(_, median)| median.interval()[1].is_finite());
             evidence.plot(algorithm.name(), Style::of_kind(algorithm.kind(), 0), points);
-            Ok(column(marks.len() - 1))
+            Ok(runs)
         };
-        let own = finals(&algorithm, self.frames)?;
-        let rival = finals(&best, self.rival_frames)?;
-        let test = |gaps: &[f64]| {
-            let differences: Vec<f64> = gaps.iter().zip(&rival).map(|(gap, rival)| gap - rival).collect();
-            let name = format!("gap at T = {} over the best rival's at T = {}", self.frames.0, self.rival_frames.0);
-            Finding::at_most(name, Estimate::mean(&differences).map(f64::exp), self.ratio.0)
+        let own = plotted(&algorithm, self.frames)?;
+        let rival = plotted(&best, self.rival_frames)?;
+        evidence.keep_every_point();
+
+        let test = |runs: &[RunGaps]| {
+            let ratios: Vec<f64> =
+                runs.iter().zip(&rival).map(|(own, rival)| ratio(own.last(), rival.last())).collect();
+            let name =
+                format!("median gap at T = {} over the best rival's at T = {}", self.frames.0, self.rival_frames.0);
+            // A tie is no advantage, even for a ratio of 1.
+            let finding = Finding::at_most(name, Estimate::median(&ratios), self.ratio.0.next_down()).of(measure);
+            about_failures(runs).into_iter().fold(finding, Finding::note)
         };
-        evidence.add(test(&own).note(format!("The best rival was {}.", serde_json::json!(best))));
-        let mut itself = test(&log_gaps(&Contender::from(&best), &[self.frames.0])?.concat());
-        if self.frames.0 == self.rival_frames.0 && self.ratio.0 >= 1.0 {
-            itself = itself.note("With equal frames the rival meets this ratio too, so ask for one below 1.");
-        }
-        evidence.control("the rival itself", itself);
+        let about_rival =
+            [format!("The best rival was {}.", serde_json::json!(best))].into_iter().chain(about_failures(&rival));
+        evidence.add(about_rival.fold(test(&own), Finding::note));
+        evidence.control("the rival itself", test(&all_runs(&Contender::from(&best), &[self.frames.0])?));
         for (impostor, required) in self.impostors.listed() {
-            let gaps = log_gaps(&impostor.in_place_of(&algorithm)?, &[self.frames.0])?;
-            evidence.control_that(required, impostor.name(), test(&gaps.concat()));
+            let runs = all_runs(&impostor.in_place_of(&algorithm)?, &[self.frames.0])?;
+            evidence.control_that(required, impostor.name(), test(&runs));
         }
         Ok(())
+    }
+}
+
+/// One gap over the rival's. A gap is negative where a method follows the channel, and this stays under 1 exactly where the
+/// first gap is the lower one.
+fn ratio(own: f64, rival: f64) -> f64 {
+    if own == rival || (own - rival).abs() <= TOLERANCE {
+        1.0
+    } else if rival > 0.0 {
+        own / rival
+    } else {
+        1.0 + (own - rival) / rival.abs().max(TOLERANCE)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_lower_gap_has_a_ratio_under_one_whatever_the_signs() {
+        let failed = f64::INFINITY;
+        for (own, rival, expected) in [
+            (1.0, 4.0, 0.25),
+            (-1.0, 4.0, -0.25),
+            (-3.0, -2.0, 0.5),
+            (-1.0, -2.0, 1.5),
+            (1e-13, 1e-11, 1.0),
+            (1.0, failed, 0.0),
+            (failed, -1.0, failed),
+            (failed, failed, 1.0),
+        ] {
+            assert_eq!(ratio(own, rival), expected, "{own} against {rival}");
+        }
     }
 }

@@ -21,6 +21,7 @@ pub struct ExpectedGap {
     /// The lengths of the runs. At the last length the bound must be below the initial gap, or no method could break it.
     #[schemars(length(min = 1))]
     horizons: Vec<Frames>,
+    /// The exact interval of a mean is wide, so a bound that is a tenth of the optimal rate takes over a hundred runs.
     runs: Runs,
     /// Test the theorem with its printed constants, with the corrected ones as the control unless `impostors` are given.
     #[serde(default)]
@@ -34,11 +35,10 @@ impl ExpectedGap {
     pub fn run(&self, lab: &Lab, evidence: &mut Evidence) -> Result<()> {
         let instance = lab.instance()?;
         let guarantee = |frames: u64, edition| Guarantee::new(&self.algorithm, &instance, frames, edition);
-        let test = |frames: u64, edition, gaps: &[f64]| -> Result<Finding> {
+        let test = |frames: u64, edition, mean: &Estimate| -> Result<Finding> {
             let Guarantee { theorem, gap, .. } = guarantee(frames, edition)?;
-            let finding =
-                Finding::under(format!("mean gap at T = {frames}, against {theorem}(a)"), Estimate::mean(gaps), gap)
-                    .of(Measure::Average);
+            let finding = Finding::under(format!("mean gap at T = {frames}, against {theorem}(a)"), mean.clone(), gap)
+                .of(Measure::Average);
             Ok(if gap > instance.initial_gap() {
                 finding.note("This bound is above the gap of the uniform covariances.")
             } else {
@@ -57,25 +57,30 @@ impl ExpectedGap {
         let mut bounds = Vec::new();
         for &Frames(frames) in &self.horizons {
             bounds.push((frames as f64, guarantee(frames, edition)?.gap.into()));
-            let gaps =
-                lab.gaps("runs", &instance, &Contender::from(&self.algorithm), Reading::ergodic(frames), self.runs)?;
-            means.push((frames as f64, Estimate::mean(&gaps)));
+            let own = Contender::from(&self.algorithm);
+            let gaps = lab.gaps("runs", &instance, &own, Reading::ergodic(frames), self.runs)?;
+            let mean = instance.mean_gap(&own, &gaps);
+            means.push((frames as f64, mean.clone()));
             if self.printed && !self.impostors.is_empty() {
                 let corrected = number(guarantee(frames, Edition::Corrected)?.gap);
-                evidence.add(test(frames, edition, &gaps)?.note(format!("The corrected bound is {corrected} here.")));
+                evidence.add(test(frames, edition, &mean)?.note(format!("The corrected bound is {corrected} here.")));
                 evidence.add(tail(frames, edition, &gaps)?);
             } else if self.printed {
-                evidence.erratum(test(frames, edition, &gaps)?, test(frames, Edition::Corrected, &gaps)?);
+                evidence.erratum(test(frames, edition, &mean)?, test(frames, Edition::Corrected, &mean)?);
                 evidence.erratum(tail(frames, edition, &gaps)?, tail(frames, Edition::Corrected, &gaps)?);
             } else {
-                evidence.add(test(frames, edition, &gaps)?);
+                evidence.add(test(frames, edition, &mean)?);
             }
         }
         let frames = self.horizons[self.horizons.len() - 1].0;
         for (impostor, required) in self.impostors.listed() {
             let contender = impostor.in_place_of(&self.algorithm)?;
             let gaps = lab.gaps("impostor", &instance, &contender, Reading::ergodic(frames), self.runs)?;
-            evidence.control_that(required, impostor.name(), test(frames, edition, &gaps)?);
+            evidence.control_that(
+                required,
+                impostor.name(),
+                test(frames, edition, &instance.mean_gap(&contender, &gaps))?,
+            );
             if self.printed {
                 evidence.control_that(required, impostor.name(), tail(frames, edition, &gaps)?);
             }
@@ -85,7 +90,7 @@ impl ExpectedGap {
             let traces = lab.traces("control", &instance, &negated, &[frames], self.runs)?;
             let descending: Vec<f64> =
                 traces.iter().map(|trace| instance.gap(&trace.checkpoints[0], Measure::Average)).collect();
-            evidence.control("wrong sign", test(frames, edition, &descending)?);
+            evidence.control("wrong sign", test(frames, edition, &instance.mean_gap(&negated, &descending))?);
         }
         evidence.chart_of_gaps(Axis::new("Horizon T (frames)", true), "Mean gap", Measure::Average);
         evidence.plot(self.algorithm.name(), Style::of_kind(self.algorithm.kind(), 0), means);

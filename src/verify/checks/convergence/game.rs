@@ -25,7 +25,7 @@ pub struct Game {
     algorithm: Algorithm,
     /// The number of frames in each run.
     frames: Frames,
-    runs: Runs,
+    pub runs: Runs,
     /// The relative gap that its median run must reach.
     gap: Positive,
     /// The measure whose gap is judged. Default: the claim's `measure`.
@@ -59,8 +59,12 @@ impl Game {
         evidence.chart(Axis::new("Frame t", true), &format!("Median relative gap, {}", measure.phrase()));
         let marks = checkpoints(self.frames.0, 3);
         let test = |gaps: &[f64]| {
-            Finding::at_most("relative gap after learning from individual rates", Estimate::mean(gaps), self.gap.0)
-                .of(measure)
+            Finding::at_most(
+                "median relative gap after learning from individual rates",
+                Estimate::median(gaps),
+                self.gap.0,
+            )
+            .of(measure)
         };
         let mut learn = |fault: Option<Fault>, label: &str, style: Style| -> Result<Finding> {
             let contender = Contender { algorithm: self.algorithm.clone(), fault };
@@ -72,7 +76,7 @@ impl Game {
                     .map(|trace| instance.gap(&trace[index], measure) / instance.initial_gap())
                     .collect::<Vec<_>>()
             };
-            let points = marks.iter().enumerate().map(|(index, &frame)| (frame as f64, Estimate::mean(&gaps(index))));
+            let points = marks.iter().enumerate().map(|(index, &frame)| (frame as f64, Estimate::median(&gaps(index))));
             evidence.plot(label, style, points);
             Ok(test(&gaps(marks.len() - 1)))
         };

@@ -24,7 +24,7 @@ pub struct LastIterate {
     control: Algorithm,
     /// The number of frames in each run.
     frames: Frames,
-    runs: Runs,
+    pub runs: Runs,
     /// The relative gap of the transmitted rate that every run must reach.
     gap: Positive,
     /// The distance from the optimum that every run must reach, as a share of the distance of the uniform covariances. The
@@ -77,9 +77,9 @@ impl LastIterate {
         let late = marks.len().saturating_sub(5)..marks.len();
         let frames: Vec<f64> = marks[late.clone()].iter().map(|&frame| frame as f64).collect();
         let distances: Vec<Vec<f64>> = late.map(|index| own.iter().map(|run| run.distances[index]).collect()).collect();
-        let slope = Estimate::slope(&frames, &distances);
+        let slope = Estimate::median_slope(&frames, &distances);
         // A control that levels off has a slope of zero, which no interval can refute, so only the ends are controlled.
-        evidence.add(Finding::at_most("slope of the mean distance over the last two decades", slope, 0.0));
+        evidence.add(Finding::at_most("median slope of the distance over the last two decades", slope, 0.0));
         evidence.findings.extend(self.ends(&own));
         for finding in self.ends(&control) {
             evidence.control("wrong schedule", finding);

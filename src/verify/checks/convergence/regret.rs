@@ -109,7 +109,7 @@ impl Regret {
             let algorithm = &best[0].winner.algorithm;
             let label = series.label.as_deref().unwrap_or(algorithm.name());
             let test = |best: &[Best]| {
-                let slope = Estimate::slope(&horizons, &gaps(best));
+                let slope = Estimate::slope_of_means(&horizons, &gaps(best));
                 Finding::near(format!("{place}slope of {label}"), slope, series.exponent, self.tolerance.0).of(measure)
             };
             let finding = test(&best);

@@ -88,13 +88,12 @@ impl Slopes {
                 }
             }
             let tight = |kind: Kind| {
-                slopes
-                    .iter()
-                    .find(|(series, _)| series.algorithm.kind() == kind && !series.or_faster)
-                    .map(|(_, slope)| slope.interval())
+                let (_, slope) =
+                    slopes.iter().find(|(series, _)| series.algorithm.kind() == kind && !series.or_faster)?;
+                Some(slope.interval())
             };
             if let (Some(slow), Some(fast)) = (tight(Kind::Mxl0), tight(Kind::Mxl0Plus)) {
-                let title = format!("{place}room between the intervals of mxl0 and mxl0+");
+                let title = format!("{place}room between the approximate intervals of mxl0 and mxl0+");
                 evidence.add(Finding::at_least(title, slow[0] - fast[1], 0.0));
             }
             if draw == 0 {
@@ -155,12 +154,14 @@ impl ScheduledSeries {
         let divided = |(gaps, x): (&Vec<f64>, f64)| {
             gaps.iter().map(|gap| if self.log_factor { gap / x.ln() } else { *gap }).collect()
         };
-        Estimate::slope(&self.xs(), &gaps.iter().zip(self.xs()).map(divided).collect::<Vec<_>>())
+        Estimate::slope_of_means(&self.xs(), &gaps.iter().zip(self.xs()).map(divided).collect::<Vec<_>>())
     }
 
     fn finding(&self, lab: &Lab, place: &str, slope: Estimate, tolerance: f64) -> Result<Finding> {
         let name = format!("{place}slope of {}{}", self.label(), if self.log_factor { ", gap over log T" } else { "" });
         let least = if self.or_faster { f64::NEG_INFINITY } else { self.exponent - tolerance };
-        Ok(Finding::within(name, slope, least, self.exponent + tolerance).of(lab.measure(self.of)?))
+        let finding = Finding::within(name, slope, least, self.exponent + tolerance).of(lab.measure(self.of)?);
+        let no_slope = "A mean gap is not above zero, so it has no logarithm; take shorter horizons, or `of: mean`.";
+        Ok(if finding.measured.is_nan() { finding.note(no_slope) } else { finding })
     }
 }

@@ -19,7 +19,7 @@ pub struct TableRuns {
     /// The length of the runs. The promised gap must then be below the initial gap, or no method could break it.
     frames: Frames,
     #[serde(flatten)]
-    search: Search,
+    pub search: Search,
     /// The table's gap is at least this many times the best tuning's, by the measures average and mean.
     factor: Positive,
     /// What the test of the promise must say of other learners on the table's schedules.
@@ -50,7 +50,7 @@ impl TableRuns {
             let own = Contender::from(&*algorithm);
 
             let keeps_promise = |contender: &Contender| -> Result<Finding> {
-                let gap = Estimate::mean(&tuner.fresh_gaps(contender, Reading::ergodic(frames))?);
+                let gap = members[0].mean_gap(contender, &tuner.fresh_gaps(contender, Reading::ergodic(frames))?);
                 let title = format!("{name}: mean gap against the promise");
                 Ok(Finding::under(title, gap, promise / (frames as f64).sqrt()).of(Measure::Average))
             };
@@ -60,7 +60,7 @@ impl TableRuns {
             }
             for best in &best {
                 let ratio = Estimate::ratio(&tuner.fresh_gaps(&own, best.reading)?, &best.gaps);
-                let name = format!("{name}: gap over the best tuning's");
+                let name = format!("{name}: median gap over the best tuning's");
                 evidence.add(Finding::at_least(name, ratio, self.factor.0).of(best.reading.measure));
             }
         }

@@ -26,7 +26,7 @@ pub struct Bias {
     radii: Vec<Positive>,
     /// The number of queries in each run.
     samples: Frames,
-    runs: Runs,
+    pub runs: Runs,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -92,7 +92,12 @@ impl Bias {
         let radii = self.radii.iter().map(|radius| radius.0).collect::<Vec<_>>();
         require_safe_radii(&radii, &bounds.constants)?;
         let slope = |name: &str, measured: &Measured| {
-            Finding::near(format!("slope of {name}'s bias in δ"), Estimate::slope(&radii, &measured.biases), 1.0, 0.1)
+            Finding::near(
+                format!("median slope of {name}'s bias in δ"),
+                Estimate::median_slope(&radii, &measured.biases),
+                1.0,
+                0.1,
+            )
         };
 
         evidence.chart(Axis::new("Query radius δ", true), "Largest bias of a user");
@@ -103,7 +108,11 @@ impl Bias {
             evidence.add(slope(name, &measured));
             let shares: Vec<f64> =
                 (0..self.runs.0).map(|run| worst(measured.shares.iter().map(|shares| shares[run]))).collect();
-            evidence.add(Finding::under(format!("{name}'s bias over Lemma B.1's bound"), Estimate::mean(&shares), 1.0));
+            evidence.add(Finding::under(
+                format!("median of {name}'s bias over Lemma B.1's bound"),
+                Estimate::median(&shares),
+                1.0,
+            ));
             let noise = measured
                 .scatter
                 .iter()

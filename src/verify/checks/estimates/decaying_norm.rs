@@ -20,7 +20,7 @@ pub struct DecayingNorm {
     /// A run has 10^decades frames.
     #[schemars(range(min = 3, max = 9))]
     decades: u32,
-    runs: Runs,
+    pub runs: Runs,
 }
 
 impl DecayingNorm {
@@ -58,7 +58,11 @@ impl DecayingNorm {
         // norm fall, as it does near a full-rank optimum, where the tangent gradient vanishes.
         let tests = |norms: &[Vec<f64>]| {
             [
-                Finding::at_most("slope of the largest norm in t", Estimate::slope(&ends[1..], &norms[1..]), 0.1),
+                Finding::at_most(
+                    "median slope of the largest norm in t",
+                    Estimate::median_slope(&ends[1..], &norms[1..]),
+                    0.1,
+                ),
                 Finding::under("largest norm, against (D.9)", worst(norms.concat()), bound),
             ]
         };

@@ -22,7 +22,7 @@ pub struct Norm {
     ratio: f64,
     /// The number of frames in each run.
     frames: Frames,
-    runs: Runs,
+    pub runs: Runs,
 }
 
 /// The largest ‖V_k‖_* of a run.
@@ -59,12 +59,22 @@ impl Norm {
         let one_shot = |radius: f64| bounds.one_shot_norm(instance.optimum.rate, radius);
         let shares =
             radii.iter().zip(&plain).flat_map(|(&radius, norms)| norms.iter().map(move |norm| norm / one_shot(radius)));
-        evidence.add(Finding::near("slope of SPSA's largest norm in δ", Estimate::slope(&radii, &plain), -1.0, 0.1));
+        evidence.add(Finding::near(
+            "median slope of SPSA's largest norm in δ",
+            Estimate::median_slope(&radii, &plain),
+            -1.0,
+            0.1,
+        ));
         evidence.add(Finding::under("SPSA's largest norm over Lemma B.1's bound", worst(shares), 1.0));
 
         let bound = bounds.offset_norm(StepAndRadius { step: ratio, radius: 1.0 });
         let tests = |norms: &[Vec<f64>]| {
-            let slope = Finding::near("slope of SPSA+'s largest norm in δ", Estimate::slope(&radii, norms), 0.0, 0.1);
+            let slope = Finding::near(
+                "median slope of SPSA+'s largest norm in δ",
+                Estimate::median_slope(&radii, norms),
+                0.0,
+                0.1,
+            );
             [slope, Finding::under("SPSA+'s largest norm, against Lemma D.1", worst(norms.concat()), bound)]
         };
         evidence.findings.extend(tests(&with_offset));

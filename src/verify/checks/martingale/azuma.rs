@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use statrs::statistics::Statistics;
 
 use super::increments::Increments;
-use super::tails::gaussian_bound;
+use super::tails::{gaussian_bound, standardized};
 use super::tally::Tally;
 use crate::algorithm::{Activation, Algorithm, Context, Explorer, FrameLearner, Mxl0Config, Offset};
 use crate::error::{Result, require};
@@ -83,13 +83,7 @@ impl Azuma {
         evidence.add(tail(&title, &gaps, guarantee.gap + margin(guarantee.tail_constant)));
 
         // With a measured deviation in place of the increments' bound, the Gaussian tail is no theorem.
-        let deviation = tallies.iter().map(|tally| tally.squares).mean().sqrt() / frames;
-        let mean_gap = gaps.iter().mean();
-        let gap_deviation = gaps.iter().std_dev();
-        let standardized: [(&str, Vec<f64>); 2] = [
-            ("sum", sums.iter().map(|sum| sum / deviation).collect()),
-            ("gap", gaps.iter().map(|gap| (gap - mean_gap) / gap_deviation).collect()),
-        ];
+        let standardized = [("sum", standardized(&sums)), ("gap", standardized(&gaps))];
         let drawn = || (0..=12).map(|step| f64::from(step) / 4.0);
         evidence.chart(Axis::new("Standard deviations x above the mean", false), "Share of runs beyond x");
         for (index, (name, values)) in standardized.iter().enumerate() {

@@ -102,7 +102,8 @@ impl Freedman {
         let mean_squares: Vec<f64> = walks.iter().map(|walk| walk.squares / frames).collect();
         let largest = worst(walks.iter().map(|walk| walk.largest_increment));
         evidence.add(test(&walks));
-        evidence.add(Finding::under("deviation of a scaled increment", Estimate::mean(&mean_squares).map(root), 1.0));
+        let deviation = Estimate::bounded_mean(&mean_squares, increment_bound.powi(2)).map(f64::sqrt);
+        evidence.add(Finding::under("deviation of a scaled increment", deviation, 1.0));
         evidence.add(Finding::under("largest scaled increment", largest, increment_bound));
         let peeking =
             lab.repeat("control", CONTROL_RUNS, |seed| self.walk(lab, &instance, Some(Fault::SmoothedFeedback), seed))?;
@@ -138,9 +139,4 @@ impl Freedman {
         watched.watch(lab, instance, self.frames.0, &mut walker)?;
         Ok(walker.walk)
     }
-}
-
-/// The interval of a mean square may reach below zero.
-fn root(square: f64) -> f64 {
-    if square < 0.0 { 0.0 } else { square.sqrt() }
 }

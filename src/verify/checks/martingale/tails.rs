@@ -12,7 +12,7 @@ use statrs::statistics::Statistics;
 
 use super::tally::Tally;
 use crate::algorithm::Algorithm;
-use crate::error::Result;
+use crate::error::{Result, require};
 use crate::report::text::number;
 use crate::report::{Axis, Style};
 use crate::seed::uniform;
@@ -37,14 +37,18 @@ pub fn gaussian_bound(level: f64) -> f64 {
     (-level * level / 2.0).exp()
 }
 
-fn standardized(values: &[f64]) -> Vec<f64> {
-    let mean = values.mean();
-    let deviation = values.std_dev();
-    values.iter().map(|value| (value - mean) / deviation).collect()
+/// The first fifth of the runs gives the mean and the deviation, and the others are measured by them. A share of those others
+/// then has an exact interval, which it would not have if they had set their own level.
+pub fn standardized(values: &[f64]) -> Vec<f64> {
+    let (first, others) = values.split_at(values.len().div_ceil(5));
+    let mean = first.mean();
+    let deviation = first.std_dev();
+    others.iter().map(|value| (value - mean) / deviation).collect()
 }
 
 impl Tails {
     pub fn run(&self, lab: &Lab, evidence: &mut Evidence) -> Result<()> {
+        require!(self.runs.0 >= 100, "runs: tails need at least 100");
         let instance = lab.instance()?;
         let frames = self.frames.0;
         let guarantee = Guarantee::new(&self.algorithm, &instance, frames, Edition::Corrected)?;

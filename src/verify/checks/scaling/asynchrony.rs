@@ -24,7 +24,7 @@ pub struct CoordinateCost {
     users: Vec<usize>,
     /// The number of frames in each run.
     frames: Frames,
-    runs: Runs,
+    pub runs: Runs,
     /// How far the ratio of gaps may be from K, as a share of K.
     tolerance: Positive,
     /// The measure whose gap is judged. Default: the claim's `measure`.
@@ -86,11 +86,11 @@ impl CoordinateCost {
             let together = gaps("together", Contender::from(&self.algorithm))?;
             let k = users as f64;
             let test = |ratio| {
-                Finding::near(format!("gap of UCD over MXL0+, K = {users}"), ratio, k, k * self.tolerance.0)
+                Finding::near(format!("median gap of UCD over MXL0+, K = {users}"), ratio, k, k * self.tolerance.0)
                     .of(reading.measure)
             };
             let ratio = Estimate::ratio(&gaps("in turn", Contender::from(&coordinate))?, &together);
-            evidence.add(test(ratio));
+            evidence.add(test(ratio.clone()));
             if ratios.is_empty() {
                 let finding = test(Estimate::ratio(&gaps("control", Contender::from(&self.algorithm))?, &together));
                 evidence.control("all users active", finding);
@@ -130,7 +130,7 @@ impl ReceiveAntennas {
         let first = self.antennas[0];
         let last = self.antennas[self.antennas.len() - 1];
         let test = |count: usize, gaps: &[f64], at_first: &[f64]| {
-            let title = format!("gap at N = {count} over that at N = {first}");
+            let title = format!("median gap at N = {count} over that at N = {first}");
             Finding::at_most(title, Estimate::ratio(gaps, at_first), 1.0 + self.tolerance.0).of(measure)
         };
         self.antennas.iter().zip(&all).skip(1).for_each(|(&count, gaps)| evidence.add(test(count, gaps, &all[0])));

@@ -74,7 +74,7 @@ impl Growth {
         let test = |best: &[Best]| {
             let [least, most] = self.exponent;
             let name = format!("slope in {symbol} of {}'s best gap", first.name());
-            Finding::within(name, Estimate::slope(&sizes, &gaps(best)), least, most).of(reading.measure)
+            Finding::within(name, Estimate::slope_of_means(&sizes, &gaps(best)), least, most).of(reading.measure)
         };
         evidence.add(test(&own));
         record_winners(evidence, first.name(), sizes.iter().map(|size| format!("{symbol} = {size}")).zip(&own));

@@ -27,7 +27,7 @@ pub struct UserUpdates {
     /// UCD gets this many frames, and MXL0+ a K-th of them.
     updates: Frames,
     #[serde(flatten)]
-    search: Search,
+    pub search: Search,
     /// The measure whose gap is tuned and compared. Default: the claim's `measure`.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schemars(extend("enum" = Measure::RATES))]
@@ -59,7 +59,7 @@ impl UserUpdates {
 
             let test = |best: &Best| {
                 let [least, most] = self.ratio;
-                let name = format!("gap of UCD over MXL0+ after as many updates, K = {users}");
+                let name = format!("median gap of UCD over MXL0+ after as many updates, K = {users}");
                 Finding::within(name, Estimate::ratio(&best.gaps, &together[index].gaps), least, most).of(measure)
             };
             evidence.add(test(&in_turn[index]));
