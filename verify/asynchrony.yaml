@@ -1,6 +1,6 @@
 # yaml-language-server: $schema=../schema/claim.json
 statement: >-
-  Within Theorem 5's hypotheses and on equal schedules, the gap of UCD's averaged iterate is K times that of MXL0+. Counted in user
+  Within Theorem 5's hypotheses and on equal schedules, the gap of UCD's averaged iterate is, in the median run, K times that of MXL0+. Counted in user
   updates (Remark 2), the two are within a factor 2 when each is tuned under the limit on γ/δ (Ha), and tuned freely UCD
   is at least as good. Exact gradients taken in turns meet all three, and MXL0's estimator meets neither of the last
   two. At a fixed received power the gap grows by less than 20% with the receive antennas. That upper bound says nothing

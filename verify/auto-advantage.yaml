@@ -1,6 +1,6 @@
 # yaml-language-server: $schema=../schema/claim.json
 statement: >-
-  After 30·D frames, mxl0-auto transmits closer to the optimum than MXL0+ does after 90·D frames with the best
+  In most runs, after 30·D frames, mxl0-auto transmits closer to the optimum than MXL0+ does after 90·D frames with the best
   schedule that the tuner finds. D is the sum of M² − 1 over the users. This claim is ours, not the paper's. It is an
   upper bound, which exact gradients meet too.
 expected: holds
@@ -12,7 +12,7 @@ checks:
     algorithm: {kind: mxl0-auto}
     frames: 1920
     rival_frames: 5760
-    runs: 16
+    runs: 24
     ratio: 1
     impostors: {ignores_feedback: refuted}
     rivals: [{kind: mxl0+, tuning: best}]
@@ -23,7 +23,7 @@ checks:
     algorithm: {kind: mxl0-auto}
     frames: 1920
     rival_frames: 5760
-    runs: 16
+    runs: 24
     ratio: 1
     impostors: {ignores_feedback: refuted}
     rivals: [{kind: mxl0+, tuning: best}]

@@ -1,8 +1,9 @@
 # yaml-language-server: $schema=../schema/claim.json
 statement: >-
-  On Rayleigh networks of three cells whose interference is 10 dB below their signal, tuned MXL0+ ends within a relative Nash
-  gap of 0.05 after 100·D frames, and iwf0 within 1e-4 after 10·D. Tuned MXL0 does not, nor do cells that cooperate. This is a
-  measurement of ours. The paper leaves the game open, and there is no theorem.
+  On at least seven in ten Rayleigh networks of three cells whose interference is 10 dB below their signal, the last iterate
+  of tuned MXL0+ is within a relative Nash gap of 0.05 after 100·D frames, and that of iwf0 within 1e-4 after 10·D. That is
+  not so for tuned MXL0, nor for cells that cooperate. This is a measurement of ours. The paper leaves the game open, and
+  there is no theorem.
 expected: holds
 network: {cells: 3, users: 6, rx_antennas: 4, tx_antennas: 3}
 channel: {model: rayleigh, snr_db: 10, cross_db: -10}
@@ -11,10 +12,10 @@ checks:
     kind: gap
     algorithm: {kind: mxl0+, tuning: {runs: 8}}
     frames: 4800
-    runs: 16
+    runs: 48
     gap: 0.05
-    share: 0.5
+    share: 0.7
     others: [{kind: mxl0, tuning: {runs: 8}}, {kind: iwmmse}]
     impostors: {exact_gradients: holds}
-  - {name: iwf0, kind: gap, algorithm: {kind: iwf0}, frames: 480, runs: 16, gap: 1.0e-4, share: 0.5, others: [{kind: mxl0-auto}]}
+  - {name: iwf0, kind: gap, algorithm: {kind: iwf0}, frames: 480, runs: 48, gap: 1.0e-4, share: 0.7, others: [{kind: mxl0-auto}]}
 full: {checks.*.runs: 256}

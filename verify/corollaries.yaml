@@ -21,7 +21,7 @@ checks:
       step: {from: 3.90625e-3, to: 4096, count: 11, log: true}
       radius: {from: 6.8359375e-4, to: 2.8, count: 7, log: true}
     tuning_runs: 9
-    runs: 32
+    runs: 112
     factor: 2
     impostors: {exact_gradients: holds, ignores_feedback: refuted}
   - {<<: *table, name: Table III, algorithm: {kind: ucd-mxl0+}}

@@ -14,19 +14,19 @@ checks:
     kind: expected-gap
     algorithm: {kind: mxl0, step: {scale: 0.6, horizon_decay: 0.75}, radius: {scale: 0.7, horizon_decay: 0.25}}
     horizons: [10000, 100000, 1000000]
-    runs: 16
+    runs: 80
     impostors: {exact_gradients: holds, other_estimator: holds, ignores_feedback: refuted}
   - name: B
     kind: expected-gap
     algorithm: {kind: mxl0+, step: &step {scale: 0.08, horizon_decay: 0.5}, radius: &radius {scale: 0.7, horizon_decay: 0.5}}
     horizons: &horizons [3000, 30000, 300000]
-    runs: 8
+    runs: 224
     impostors: &impostors {exact_gradients: holds, ignores_feedback: refuted}
   - name: B_π
     kind: expected-gap
     algorithm: {kind: amxl0+, step: *step, radius: *radius, activation: [0.3, 0.8]}
     horizons: *horizons
-    runs: 8
+    runs: 224
     impostors: *impostors
   - name: tuning
     kind: tuning
@@ -35,4 +35,4 @@ checks:
     lipschitz: [0.1, 3, 100]
     smoothness: [0.01, 2, 1.0e+4]
     miss: 0.8
-full: {checks.A.runs: 128, checks.B.runs: 128, checks.B_π.runs: 128}
+full: {checks.A.runs: 1024, checks.B.runs: 1024, checks.B_π.runs: 1024}

@@ -15,7 +15,7 @@ checks:
     kind: freedman
     algorithm: {kind: mxl0, step: 2.0e-3, radius: 0.4}
     frames: 1024
-    runs: 200
+    runs: 300
     level: 2.25
   - {<<: *walk, name: mxl0+, algorithm: {kind: mxl0+, step: 0.01, radius: 0.03}, frames: 512}
   - {<<: *walk, name: amxl0+, algorithm: {kind: amxl0+, step: 0.01, radius: 0.03, activation: 0.5}, frames: 512}

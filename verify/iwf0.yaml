@@ -1,8 +1,8 @@
 # yaml-language-server: $schema=../schema/claim.json
 statement: >-
   The M² + 1 rates of a turn of iwf0 give the user's effective channel exactly, for any share of the power that the probes
-  take. On the two networks here, without noise, it transmits within 0.01 of the optimum after 3·D frames, which our
-  other two learners do not. This claim is ours, not the paper's.
+  take. On the two networks here, without noise, it transmits within 0.01 of the optimum after 3·D frames in at least
+  four runs of five, which our other two learners do not. This claim is ours, not the paper's.
 expected: holds
 checks:
   - name: identity
@@ -18,9 +18,9 @@ checks:
     channel: {model: rayleigh}
     algorithm: {kind: iwf0}
     frames: 192
-    runs: 32
+    runs: 256
     gap: 0.01
-    share: 0.5
+    share: 0.8
     others: &others [{kind: mxl0-auto}, {kind: mxl0-robust}]
   - name: cost2100
     kind: gap
@@ -28,8 +28,8 @@ checks:
     channel: {model: cost2100}
     algorithm: {kind: iwf0}
     frames: 162
-    runs: 32
+    runs: 256
     gap: 0.01
-    share: 0.5
+    share: 0.8
     others: *others
-full: {checks.*.runs: 512}
+full: {checks.*.runs: 2048}

@@ -1,6 +1,6 @@
 # yaml-language-server: $schema=../schema/claim.json
 statement: >-
-  No user gains by deviating from the optimum, and MXL0+ reaches it from individual rates too. The gap that it must
+  No user gains by deviating from the optimum, and the last iterate of MXL0+ reaches it from individual rates too. The gap that it must
   reach is an upper bound, which exact gradients meet as well.
 expected: holds
 network: {users: 3, rx_antennas: 2, tx_antennas: [2, 3]}
