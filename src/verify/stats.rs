@@ -247,8 +247,9 @@ mod tests {
         let unseen = 1.0 - (RISK / 2.0).powf(0.01);
         let [low, high] = Estimate::bounded_mean(&[0.0; 100], 1.0).interval();
         assert!(low == 0.0 && unseen < high && high < 1.1 * unseen, "{low} {high}");
+        // The normal law gives 0.3 ± 0.013 here.
         let [low, high] = Estimate::bounded_mean(&[0.2, 0.4].repeat(500), 1.0).interval();
-        assert!(0.29 < low && low < 0.3 && 0.3 < high && high < 0.31, "{low} {high}");
+        assert!(0.28 < low && low < 0.288 && 0.312 < high && high < 0.32, "{low} {high}");
     }
 
     #[test]

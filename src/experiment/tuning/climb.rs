@@ -6,7 +6,7 @@
 
 use std::collections::HashSet;
 
-use super::lattice::{Lattice, MOST_NEIGHBOURS, Point};
+use super::lattice::{Lattice, MOST_NEIGHBOURS, Point, SCANS, Scan};
 use super::race::{ALL_RUNS, LIST, PLATEAU, Race, Rules};
 use super::space::Candidate;
 use crate::error::Result;
@@ -14,7 +14,7 @@ use crate::network::TOLERANCE;
 
 /// The summit is tested on so many times the runs. With 120 runs, one breakdown in thirty shows with a chance of 98%.
 const TEST_FACTOR: usize = 5;
-const MOST_RETREATS: usize = 3;
+const MOST_RETREATS: usize = 2;
 /// A run with more than this share of all the test's losses is taken for a breakdown, even if it beats uniform.
 const OUTLYING_SHARE: f64 = 0.125;
 /// One run below uniform may be bad luck, which the mean weighs well enough.
@@ -22,6 +22,8 @@ const FEWEST_BREAKDOWNS: usize = 2;
 
 /// A start gets this part of the runs.
 const START_PART: usize = 3;
+/// The climb may never leave a poor start, so a scan must not take one by the luck of a single run.
+const SCAN: Rules = Rules { parts: &[9, 3, 1], finalists: 1 };
 const FEW_RUNS: Rules = Rules { parts: &[8, 3, 1], finalists: 1 };
 const SAFER: Rules = Rules { parts: &[3, 1], finalists: 1 };
 
@@ -44,6 +46,7 @@ const TO_THE_SUMMIT: Route = Route {
 };
 
 /// A point of the lattice, with the setting that it stands for.
+#[derive(Clone)]
 pub struct Position {
     point: Point,
     pub candidate: Candidate,
@@ -60,17 +63,24 @@ impl Route {
 impl Lattice {
     pub fn most_trials(&self, runs: usize) -> usize {
         let few = runs.div_ceil(START_PART);
-        let of_start = |scan: &Vec<Point>| FEW_RUNS.trials(scan.len(), few) + FROM_A_START.most_trials(few) + runs;
+        let of_start = |scan: Scan| {
+            let of_climb = if scan.climbs { FROM_A_START.most_trials(few) + runs } else { 0 };
+            SCAN.trials(self.points_of(scan).len(), runs) + of_climb
+        };
         let tests = (1 + MOST_RETREATS) * (TEST_FACTOR + 1) * runs;
-        self.scans().iter().map(of_start).sum::<usize>() + TO_THE_SUMMIT.most_trials(runs) + tests
+        SCANS.into_iter().map(of_start).sum::<usize>() + TO_THE_SUMMIT.most_trials(runs) + tests
     }
 
     pub fn climb(&self, race: &mut Race, runs: usize) -> Result<Position> {
         let few = runs.div_ceil(START_PART);
         let mut starts = Vec::new();
-        for scan in self.scans() {
-            let start = fastest(race, self.untried(scan, &HashSet::new())?, FEW_RUNS, few)?;
-            starts.push(self.ascend(race, start, &FROM_A_START, few)?);
+        for scan in SCANS {
+            let line = self.untried(self.points_of(scan), &HashSet::new())?;
+            let start = fastest(race, line, SCAN, if scan.is_thorough { runs } else { few })?;
+            starts.extend(scan.is_thorough.then(|| start.clone()));
+            if scan.climbs {
+                starts.push(self.ascend(race, start, &FROM_A_START, few)?);
+            }
         }
         let best = fastest(race, starts, ALL_RUNS, runs)?;
         let summit = self.ascend(race, best, &TO_THE_SUMMIT, runs)?;
@@ -116,9 +126,12 @@ impl Lattice {
                 break;
             }
             let challenger = fastest(race, safer, SAFER, runs)?;
-            let is_sound = race.scores(&challenger.candidate, many)?.iter().all(|score| !score.is_below_uniform);
-            let cures = breakdowns >= FEWEST_BREAKDOWNS && is_sound;
-            if !cures && !is_clearly_better(race, &challenger, &best, many)? {
+            let is_sound = |race: &mut Race, runs: usize| -> Result<bool> {
+                Ok(race.scores(&challenger.candidate, runs)?.iter().all(|score| !score.is_below_uniform))
+            };
+            let has_a_chance = is_sound(race, runs)? || is_clearly_better(race, &challenger, &best, runs)?;
+            let cures = has_a_chance && breakdowns >= FEWEST_BREAKDOWNS && is_sound(race, many)?;
+            if !(cures || (has_a_chance && is_clearly_better(race, &challenger, &best, many)?)) {
                 break;
             }
             best = Position { is_settled: best.is_settled, ..challenger };

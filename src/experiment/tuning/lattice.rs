@@ -11,10 +11,27 @@ const DECAY_STRIDE: f64 = 0.25;
 /// The sum of steps that decay faster than 1/t is bounded, so such a learner stops learning.
 const LARGEST_DECAY: f64 = 1.0;
 pub const MOST_NEIGHBOURS: usize = 12;
-/// Where the scans run: the levels of the radius below its limit, and the decays of the step and of the radius.
+
+/// A line across the ratio of step to radius, from whose best point a search may start.
+#[derive(Clone, Copy)]
+pub struct Scan {
+    shrink: i32,
+    step_decay: f64,
+    radius_decay: f64,
+    /// Whether it gets all the runs. Under noise, only so many tell a step that learns a little from one that stands still.
+    pub is_thorough: bool,
+    /// Whether its best point climbs before the starts are compared.
+    pub climbs: bool,
+}
+
 /// Wide radii show the effect of the step even under noise. On exact rates, a radius that decays faster than the step is
-/// usually best, and at a narrow one a stable step stands out from those that are far too large.
-const SCANS: [(i32, f64, f64); 4] = [(2, 0.0, 0.0), (0, 0.5, 0.25), (0, 0.25, 0.5), (12, 0.0, 0.25)];
+/// usually best, and at a narrow radius a stable step stands out from those that are far too large.
+pub const SCANS: [Scan; 4] = [
+    Scan { shrink: 2, step_decay: 0.0, radius_decay: 0.0, is_thorough: true, climbs: false },
+    Scan { shrink: 0, step_decay: 0.5, radius_decay: 0.25, is_thorough: true, climbs: true },
+    Scan { shrink: 0, step_decay: 0.25, radius_decay: 0.5, is_thorough: false, climbs: true },
+    Scan { shrink: 12, step_decay: 0.0, radius_decay: 0.25, is_thorough: false, climbs: true },
+];
 
 /// A pair of schedules, by their values a quarter into the run, so that a change of decay alone changes little.
 /// A level is a factor of √2.
@@ -69,7 +86,7 @@ impl Lattice {
 
     /// One of its candidates, which is refused if all are.
     pub fn example(&self) -> Result<Candidate> {
-        self.candidate(self.scans()[0][0])
+        self.candidate(self.points_of(SCANS[0])[0])
     }
 
     fn freedom(&self, key: &str) -> Freedom {
@@ -83,17 +100,15 @@ impl Lattice {
         }
     }
 
-    /// Lines across the ratio of step to radius. MXL0 multiplies its step by the whole rate, and so needs far smaller
-    /// ones than the others.
-    pub fn scans(&self) -> [Vec<Point>; SCANS.len()] {
+    /// MXL0 multiplies its step by the whole rate, and so needs far smaller steps than the others.
+    pub fn points_of(&self, scan: Scan) -> Vec<Point> {
+        let Scan { shrink: widest, step_decay, radius_decay, .. } = scan;
         let ratios = if self.kind == Kind::Mxl0 { -60..=8 } else { -28..=24 };
-        SCANS.map(|(widest, step_decay, radius_decay)| {
-            let point = |(index, ratio): (i32, i32)| {
-                let shrink = if self.freedom("step") == Freedom::Given { widest + 2 * index } else { widest };
-                self.constrained(Point { ratio, shrink, step_decay, radius_decay })
-            };
-            (0..).zip(ratios.clone().step_by(4)).map(point).collect()
-        })
+        let point = |(index, ratio): (i32, i32)| {
+            let shrink = if self.freedom("step") == Freedom::Given { widest + 2 * index } else { widest };
+            self.constrained(Point { ratio, shrink, step_decay, radius_decay })
+        };
+        (0..).zip(ratios.step_by(4)).map(point).collect()
     }
 
     /// The points with the same decays, and a larger or smaller step or radius.
