@@ -25,7 +25,7 @@ def least(work: Callable[[], object], number: int) -> float:
 
 def frame() -> None:
     network = mxl.Network(mxl.channel({"model": "rayleigh"}, SMALL))
-    learner = mxl.Learner("mxl0+", network.tx_antennas, step=1e-3, radius=0.01)
+    learner = mxl.Learner("mxl0+", network.tx_antennas, seed=0, step=1e-3, radius=0.01)
     seconds = least(lambda: learner.tell(network.sum_rate(learner.ask())), 50_000)
     print(f"ask, sum_rate and tell, for three users: {seconds * 1e6:.2f} µs")
 

@@ -42,7 +42,7 @@ fn learners_close_the_gap_and_transmit_only_covariances() {
     let network = network();
     let (uniform, optimum) = (network.sum_rate(&network.uniform()).unwrap(), network.optimum().unwrap().rate);
     for kind in &KINDS[1..] {
-        let mut learner = kind(Learner::builder(&ANTENNAS)).unwrap();
+        let mut learner = kind(Learner::builder(&ANTENNAS).seed(0)).unwrap();
         for _ in 0..5000 {
             for covariance in learner.ask() {
                 assert!((covariance.trace() - 1.0).norm() < 1e-14 && covariance.symmetric_eigenvalues().min() > -1e-14);
@@ -56,7 +56,7 @@ fn learners_close_the_gap_and_transmit_only_covariances() {
 
 #[test]
 fn misuse_is_an_error_that_changes_nothing() {
-    let builder = || Learner::builder(&[2, 2]);
+    let builder = || Learner::builder(&[2, 2]).seed(0);
     for refused in [
         builder().mxl0(0.1, 0.71),
         builder().mxl0(f64::NAN, 0.1),

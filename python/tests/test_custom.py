@@ -84,7 +84,8 @@ def test_an_infeasible_transmission_fails_its_own_run(manifest, spoil, message):
 
 
 def claim(frames):
-    check = {"kind": "gap", "algorithm": {"kind": "custom", "name": "mine"}, "frames": frames, "runs": 8, "gap": 0.3}
+    mine = {"kind": "custom", "name": "mine"}
+    check = {"kind": "gap", "algorithm": mine, "frames": frames, "runs": 16, "gap": 0.3, "share": 0.5}
     return {"channel": {"model": "inline", "users": [np.array([[1, 0.2j], [0.3, 0.1]])]}, "checks": [check]}
 
 

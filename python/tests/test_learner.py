@@ -26,7 +26,7 @@ def gap_after(learner, network, frames, read):
 @pytest.mark.parametrize("unit, one_nat", [("nats", 1), ("bits", BITS), (np.float64(2e7), 2e7), (1000, 1000)])
 @pytest.mark.parametrize("precision", [float, np.float32])
 def test_iwf0_learns_in_its_unit_without_a_warning_and_keeps_the_unit_in_a_pickle(network, unit, one_nat, precision):
-    learner = mxl.Learner("iwf0", network.tx_antennas, unit=unit)
+    learner = mxl.Learner("iwf0", network.tx_antennas, seed=0, unit=unit)
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         for _ in range(3):
@@ -35,7 +35,7 @@ def test_iwf0_learns_in_its_unit_without_a_warning_and_keeps_the_unit_in_a_pickl
 
 
 def test_iwf0_warns_once_of_bits_taken_for_nats(network):
-    learner = mxl.Learner("iwf0", network.tx_antennas)
+    learner = mxl.Learner("iwf0", network.tx_antennas, seed=0)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         gap_after(learner, network, 1000, lambda rate: rate * BITS)
@@ -53,7 +53,7 @@ def test_a_bad_unit_is_refused_by_name(unit):
 
 
 def test_a_learner_that_has_overflowed_raises_from_then_on():
-    learner = mxl.Learner("mxl0", [2, 2], step=0.1, radius=0.1)
+    learner = mxl.Learner("mxl0", [2, 2], seed=0, step=0.1, radius=0.1)
     learner.ask()
     with pytest.raises(ArithmeticError):
         learner.tell(1e300)

@@ -145,7 +145,7 @@ def test_a_learner_has_a_manifests_numbers_however_often_it_is_pickled(kind, gai
 
 def test_an_array_that_was_handed_out_is_the_callers(gains):
     network = mxl.Network(gains)
-    learner = mxl.Learner("mxl0+", network.tx_antennas, step=0.01, radius=0.05)
+    learner = mxl.Learner("mxl0+", network.tx_antennas, seed=0, step=0.01, radius=0.05)
     kept = []
     for _ in range(20):
         learner.ask()[0][:] = np.nan

@@ -34,7 +34,7 @@ def test_subbands_and_efficiency_agree_with_numpy():
 @pytest.mark.parametrize("kind", ["mxl0-auto", "mxl0-robust"])
 def test_a_learner_with_blocks_goes_on_after_a_pickle(kind):
     network = mxl.Network(draw(2, 2, 2, 2), circuit_power=0.1, subbands=2)
-    learner = mxl.Learner(kind, [2, 2], subbands=2, saves_power=True)
+    learner = mxl.Learner(kind, [2, 2], seed=0, subbands=2, saves_power=True)
     for frame in range(3000):
         learner.tell(network.value(learner.ask()))
         if frame == 100:

@@ -119,9 +119,10 @@ fn full_noise_free_pilots_are_exact_feedback_and_one_pilot_is_a_beam() {
     let network = random_network(3, &[2, 4, 3], 5.0, 0);
     for kind in ["iwf", "swf"] {
         let exact = steps(json!({"kind": kind}), &network, 5).remove(4).1;
-        let piloted = steps(json!({"kind": kind, "pilots": 4, "noise": 0.0}), &network, 5).remove(4).1;
+        let piloted =
+            steps(json!({"kind": kind, "pilots": 4, "noise": 0.0, "estimate": "one-shot"}), &network, 5).remove(4).1;
         exact.iter().zip(&piloted).for_each(|(a, b)| assert_same(a, b, 1e-11));
-        for beam in steps(json!({"kind": kind, "pilots": 1}), &network, 5).remove(4).1 {
+        for beam in steps(json!({"kind": kind, "pilots": 1, "estimate": "one-shot"}), &network, 5).remove(4).1 {
             assert_close(eigen(&beam).unwrap().largest(), 1.0, 1e-12);
         }
     }

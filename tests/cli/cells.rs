@@ -61,7 +61,7 @@ table: {against: iwf}",
             _ => assert!(gap < 0.15, "{run}"),
         }
     }
-    assert_eq!(runs[10]["tuning"]["of"], "last");
+    assert_eq!(runs[10]["tuning"]["of"], "transmitted");
     assert_eq!(runs[12]["feedback"], 3 * 4000);
     assert!(sandbox.read("o/gap.svg").contains("Relative Nash gap") && !sandbox.read("o/rate.csv").contains("optimum"));
 
@@ -69,7 +69,7 @@ table: {against: iwf}",
     let before = outputs();
     sandbox.ok("report o");
     assert_eq!(before, outputs());
-    assert_eq!(json(&sandbox.read("o/summary.json"))["format"], 2);
+    assert_eq!(json(&sandbox.read("o/summary.json"))["format"], 3);
     let opened = Results::open(sandbox.path("o")).unwrap();
     let learner = &opened.runs()[12];
     assert_eq!(learner.nash_gap(Measure::Average), runs[12]["nash_gap"]["average"].as_f64());
@@ -178,9 +178,8 @@ fn what_cells_cannot_be_combined_with_is_refused_by_name() {
         ("network.cells=2000 --set network.users=2000", "at most 4096"),
         ("network.cells=1000 --set network.users=2000", "links"),
         ("algorithms.0.tuning=printed", "does not work with several `cells`"),
-        (r#"algorithms.0.tuning={"of":"mean"}"#, "`mean` has no gap with several `cells`"),
         (r#"algorithms=[{"kind":"iwmmse","decoding":"sic"}]"#, "`decoding: sic` does not work"),
-        (r#"figures=[{"of":"transmitted"}]"#, "figures[0].of"),
+        (r#"figures=[{"y":"gap","of":"transmitted"}]"#, "figures[0].of"),
     ] {
         sandbox.expect(2, &format!("run m.yaml --set {settings}")).says(message);
     }

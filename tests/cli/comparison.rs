@@ -22,10 +22,6 @@ figures: [{name: rate, x: channel.snr_db, y: rate, of: transmitted, statistic: m
 table: {of: transmitted, against: mxl0-auto}
 ";
 
-fn rows(sandbox: &Sandbox, name: &str) -> Vec<HashMap<String, String>> {
-    csv::Reader::from_path(sandbox.path(name)).unwrap().deserialize().map(Result::unwrap).collect()
-}
-
 fn rates(runs: &[Value]) -> Vec<f64> {
     runs.iter().map(|run| run["rate"]["transmitted"].as_f64().unwrap()).collect()
 }
@@ -73,11 +69,11 @@ fn people_read_bits_and_programs_read_nats() {
 
     let runs = sandbox.runs("bits");
     let codebook = mean_in_bits(&rates(&runs[6..12]));
-    let point = &rows(&sandbox, "bits/rate.csv")[2];
+    let point = &sandbox.rows("bits/rate.csv")[2];
     assert_eq!(point["curve"], "codebook");
     assert_cells(point, ["mean", "low", "high"], codebook);
     let in_nats = codebook.map(|bits| bits * 2f64.ln());
-    assert_cells(&rows(&sandbox, "bits/table.csv")[1], ["rate_transmitted", "rate_low", "rate_high"], in_nats);
+    assert_cells(&sandbox.rows("bits/table.csv")[1], ["rate_transmitted", "rate_low", "rate_high"], in_nats);
     let optimum = mean_in_bits(&runs[..6].iter().map(|run| run["optimum"].as_f64().unwrap()).collect::<Vec<_>>());
     for text in [printed, sandbox.read("bits/report.html"), sandbox.read("bits/table.tex")] {
         for expected in [format!("{:.2}, ", codebook[1]), format!("{:.2}]", optimum[2]), "bit/s/Hz".to_owned()] {
@@ -92,12 +88,14 @@ fn differences_are_paired_and_are_drawn_again_from_stored_results() {
     let sandbox = Sandbox::with(COMPARED);
     let printed = sandbox.ok("run m.yaml --out o").stdout;
     let runs = sandbox.runs("o");
-    let compared = rows(&sandbox, "o/comparison.csv");
+    let compared = sandbox.rows("o/comparison.csv");
     let names: Vec<[&str; 2]> = compared.iter().map(|row| [&*row["algorithm"], &*row["channel.snr_db"]]).collect();
     assert_eq!(names, [["uniform", "0"], ["codebook", "0"], ["uniform", "10"], ["codebook", "10"]]);
     let differences: Vec<f64> = rates(&runs[24..30]).iter().zip(rates(&runs[30..])).map(|(a, b)| a - b).collect();
     assert_cells(&compared[3], ["difference", "low", "high"], mean_in_bits(&differences));
-    assert!(printed.contains("against mxl0-auto") && printed.contains("lower"), "{printed}");
+    // Six of six runs have the p-value 2/64, which is no longer significant among four comparisons.
+    assert_cells(&compared[0], ["runs_lower", "p_sign", "p_sign_adjusted"], [6.0, 2.0 / 64.0, 8.0 / 64.0]);
+    assert!(printed.contains("against mxl0-auto") && printed.contains("not shown to differ"), "{printed}");
 
     let files = || ["comparison.csv", "table.tex", "rate.tex"].map(|name| sandbox.read(&format!("o/{name}")));
     let first = files();
@@ -113,10 +111,10 @@ fn what_cannot_be_tested_gets_a_statement_and_no_number() {
         (0, "runs=1", "a single run allows no test", true),
         (0, "algorithms.1={kind:\tswf}", "the rates are equal in every run", true),
         (0, "channel.redraw=false --set algorithms.1={kind:\tuniform}", "the same in every run", true),
-        (1, "algorithms.1.step=1e300", "3 of 3 pairs are left out, as a run failed", false),
+        (1, "algorithms.1.step=1e300", "3 of its runs and 0 of the other", false),
     ] {
         sandbox.expect(code, &format!("run m.yaml --out o --set {change}")).says(note);
-        let row = &rows(&sandbox, "o/comparison.csv")[0];
+        let row = &sandbox.rows("o/comparison.csv")[0];
         assert!(row["note"].contains(note) && sandbox.read("o/report.html").contains(note), "{row:?}");
         assert_eq!(!row["difference"].is_empty(), has_difference, "{row:?}");
         assert!(["low", "high", "p_value", "p_adjusted"].iter().all(|column| row[*column].is_empty()), "{row:?}");
@@ -141,7 +139,7 @@ fn a_gain_is_against_uniform_in_the_same_frames() {
     sandbox.ok("run m.yaml --out o --set figures.0.y=gain --set channel.doppler=0.01 --set runs=1");
     let run = &sandbox.runs("o")[1];
     let gain = 100.0 * (rates(std::slice::from_ref(run))[0] / run["uniform_transmitted"].as_f64().unwrap() - 1.0);
-    let points = rows(&sandbox, "o/rate.csv");
+    let points = sandbox.rows("o/rate.csv");
     assert!(points[0]["mean"].parse::<f64>().unwrap().abs() < 1e-9);
     assert_cells(&points[2], ["mean", "low", "high"], [gain; 3]);
     assert_eq!(points[6..].iter().map(|point| &*point["curve"]).collect::<Vec<_>>(), ["best fixed"; 2]);

@@ -64,8 +64,7 @@ fn stale_feedback_costs_what_it_should_and_following_gives_a_negative_gap() {
     }
     // In the last tenth the follower has ln 2 and the best fixed profile ln 1.2, whatever the mean of the run.
     for run in ended((0..40).map(|frame| frame < 24).collect()) {
-        let gain = run["optimum"].as_f64().unwrap() - run["uniform"].as_f64().unwrap();
-        assert_close(&run["relative_gap"]["transmitted"], (1.2f64 / 2.0).ln() / gain, 1e-5);
+        assert_close(&run["gap"]["transmitted"], (1.2f64 / 2.0).ln(), 1e-5);
         assert_close(&run["rate"]["last"], 0.4 * 2f64.ln(), 1e-9);
         assert!(run["rate"]["last"].as_f64() < run["uniform"].as_f64() && run["warning"].is_null());
     }

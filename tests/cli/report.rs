@@ -44,10 +44,10 @@ fn report_draws_the_same_again_and_follows_an_edited_figure() {
     assert_eq!(drawn(), first);
     sandbox.write(
         "o/manifest.resolved.yaml",
-        sandbox.read("o/manifest.resolved.yaml").replace("y: relative_gap", "y: gap"),
+        sandbox.read("o/manifest.resolved.yaml").replace("- name: a\n", "- name: a\n  y: gap\n"),
     );
     sandbox.ok("report o");
-    assert!(sandbox.read("o/a.svg").contains("Gap, averaged iterate (nats)"));
+    assert!(sandbox.read("o/a.svg").contains("Gap, transmitted (nats)"));
 }
 
 #[test]
@@ -55,7 +55,7 @@ fn a_figure_holds_the_median_and_quartiles_of_the_runs() {
     let sandbox = Sandbox::with(SMALL);
     sandbox.ok("run m.yaml --out o --set runs=5");
     let mut gaps: Vec<f64> =
-        sandbox.runs("o")[5..].iter().map(|run| run["relative_gap"]["average"].as_f64().unwrap()).collect();
+        sandbox.runs("o")[5..].iter().map(|run| run["relative_gap"]["transmitted"].as_f64().unwrap()).collect();
     gaps.sort_by(f64::total_cmp);
     assert!(
         sandbox

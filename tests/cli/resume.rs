@@ -197,9 +197,14 @@ fn results_of_format_1_open_whole() {
     let mut summary = json(&summary.replace(",\"mean\":null", ""));
     for run in summary["runs"].as_array_mut().unwrap() {
         assert_eq!(run.as_object_mut().unwrap().shift_remove("value").as_ref(), Some(&run["rate"]));
+        let gap = run.as_object_mut().unwrap().shift_remove("gap").unwrap();
+        let shortfall = run["optimum"].as_f64().unwrap() - run["rate"]["last"].as_f64().unwrap();
+        crate::sandbox::assert_close(&gap["last"], shortfall, 1e-12);
     }
+    assert_eq!(std::mem::replace(&mut summary["format"], 1.into()), 3);
     assert_eq!(summary, json(&before[0]));
-    assert_eq!(traces, with_empty_columns(&before[1], ",rate_mean,relative_gap_mean"));
+    let without_unit = traces.replace(",unit\n", "\n").replace(",nats\n", "\n");
+    assert_eq!(without_unit, with_empty_columns(&before[1], ",rate_mean,relative_gap_mean"));
     for (old, new) in sandbox.runs("old").iter().zip(sandbox.runs("new")) {
         crate::sandbox::assert_close(&new["rate"]["average"], old["rate"]["average"].as_f64().unwrap(), 1e-9);
     }

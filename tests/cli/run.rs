@@ -73,7 +73,7 @@ fn an_exactly_solvable_case_end_to_end() {
     assert_eq!(
         traces.lines().next().unwrap(),
         "algorithm,run,frame,feedback,rate_average,rate_last,rate_transmitted,\
-         relative_gap_average,relative_gap_last,relative_gap_transmitted,rate_mean,relative_gap_mean"
+         relative_gap_average,relative_gap_last,relative_gap_transmitted,rate_mean,relative_gap_mean,unit"
     );
 }
 
@@ -102,7 +102,8 @@ fn sweeps_multiply_and_a_point_equals_the_same_setting_alone() {
 #[test]
 fn where_uniform_is_optimal_the_relative_gap_is_null() {
     let sandbox = Sandbox::with(SMALL);
-    sandbox.ok("run m.yaml --set network.tx_antennas=1").says("nothing to draw");
+    sandbox.ok("run m.yaml --set network.tx_antennas=1");
+    assert_eq!(sandbox.rows("results/m/table.csv")[0]["relative_gap_last"], "");
     assert!(
         sandbox
             .runs("results/m")

@@ -1,3 +1,4 @@
+use std::collections::HashMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -104,6 +105,10 @@ impl Sandbox {
 
     pub fn runs(&self, folder: &str) -> Vec<Value> {
         json(&self.read(&format!("{folder}/summary.json")))["runs"].as_array().unwrap().clone()
+    }
+
+    pub fn rows(&self, name: &str) -> Vec<HashMap<String, String>> {
+        csv::Reader::from_path(self.path(name)).unwrap().deserialize().map(Result::unwrap).collect()
     }
 
     /// The two files that must not depend on how they were come by.

@@ -55,11 +55,11 @@ fn points_without_a_value_are_counted() {
     let sandbox = Sandbox::with(&format!("{SMALL}figures: [{{name: f, x: step}}]"));
     sandbox
         .expect(1, "run m.yaml --set algorithms.1.sweep={step:\t[1e-3,1e300]}")
-        .says("1 point is not drawn, as all runs failed there: `mxl0+`")
+        .says("1 point is not drawn, as runs failed there and count as the worst: `mxl0+`")
         .says("runs of `iwf` are not drawn, as their sweep has no `step`");
-    sandbox
-        .ok("run m.yaml --set figures.0.x=network.tx_antennas --set sweep={network.tx_antennas:\t[1,2]}")
-        .says("2 points are not drawn (`iwf`, `mxl0+`); where uniform is already optimal");
+    // With one antenna nothing can be gained, so the whole figure is in nats and keeps those points.
+    sandbox.ok("run m.yaml --set figures.0.x=network.tx_antennas --set sweep={network.tx_antennas:\t[1,2]}");
+    assert_eq!(sandbox.rows("results/m/f.csv").iter().filter(|row| row["unit"] == "nats").count(), 4);
 }
 
 #[test]
@@ -85,7 +85,7 @@ fn a_negative_gap_is_printed_and_drawn_as_negative() {
 
 #[test]
 fn what_was_transmitted_is_shown_beside_the_rate_of_the_last_iterate() {
-    let printed = case("negative-gap-printed").ok("run symmetric.yaml").stdout;
+    let printed = case("negative-gap-printed").ok("run symmetric.yaml --set table.of=last").stdout;
     assert_eq!([cell(&printed, "rate: last"), cell(&printed, "rate: transmitted")], ["0.8243", "1.6094"]);
 }
 

@@ -171,10 +171,11 @@ fn a_file_is_tuned_on_realisations_that_are_not_reported_if_it_has_any() {
     tune(&[1.0, 2.0, 3.0, 4.0, 5.0], "").says("the last 2 of the files' 5 realisations");
     tune(&[7.0, 8.0, 9.0, 4.0, 5.0], " --set runs=3").says("1 tunings stored, 0 to do");
     tune(&[1.0, 2.0, 3.0, 4.0, 6.0], "").says("0 tunings stored, 1 to do");
-    tune(&[1.0, 2.0, 3.0, 4.0, 5.0], " --set runs=4").says("it ran on only 1 of the files' realisations");
+    tune(&[1.0, 2.0, 3.0, 4.0, 5.0], " --set runs=4").says("the last 1 of the files' 5 realisations");
     sandbox.write("h.csv", realisations(&[1.0, 2.0, 3.0, 4.0]) + "4,0,0,0\n4,0,1,0\n");
     sandbox.ok("run m.yaml --out o --set channel.snr_db=0").says("of which 1 cannot be used");
-    tune(&[1.0, 2.0], "").says("warning: mxl0+: tuning: all 2 realisations of the files are reported");
+    sandbox.write("h.csv", realisations(&[1.0, 2.0]));
+    sandbox.expect(2, "run m.yaml --out o").says("`runs: 1`");
     sandbox.write("h.csv", "1j,0.3");
     sandbox.ok("run m.yaml --out o").says("only the seeds differ");
 }

@@ -210,7 +210,7 @@ fn a_claim_says_when_it_uses_only_the_first_draw() {
     }
     let without_network = one_check("mirror-map", 0, &["antennas=[2]"]);
     let on_many_draws = one_check("iwf0", 0, &["runs=4"]);
-    let on_a_given_network = one_check("bounded-norm", 1, &["decades=3"]);
+    let on_a_given_network = one_check("bounded-norm", 1, &[]);
     for command in [without_network, on_many_draws, on_a_given_network] {
         assert!(!sandbox.ok(&command).stdout.contains("first draw"), "{command}");
     }
@@ -230,7 +230,7 @@ fn freedmans_inequality_holds_on_other_networks_with_little_room() {
         "[[[0.6,0],[0,0.58],[0,0],[0,0]],[[0,0],[0,0],[0.6,0],[0,0.58]]]",
         "[[[6,1j,2],[2,1,-3j]],[[1,-2],[1j,5]],[[3],[1j]]]",
     ] {
-        let check = one_check("freedman", 1, &["runs=100", "algorithm.step=1e-3", "algorithm.radius=0.01"]);
+        let check = one_check("freedman", 1, &["runs=300", "algorithm.step=1e-3", "algorithm.radius=0.01"]);
         let reply = sandbox.ok(&format!("{check} --json --set channel.users={users}"));
         let deviation = json(&reply.stdout)["claims"][0]["findings"][1]["measured"].as_f64().unwrap();
         assert!(deviation > 0.2, "{deviation}");

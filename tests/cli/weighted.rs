@@ -31,7 +31,7 @@ fn weighted_sum(run: &Value, weights: [f64; 4]) -> f64 {
 #[test]
 fn learners_climb_the_objective_and_the_optimum_of_the_sum_rate_would_not_do() {
     let sandbox = Sandbox::with(WEIGHTED);
-    sandbox.ok("run m.yaml --out o").says("weighted rate: last").says("sum rate: last");
+    sandbox.ok("run m.yaml --out o").says("weighted rate: transmitted").says("sum rate: transmitted");
     let runs = sandbox.runs("o");
     for run in &runs {
         assert_close(&run["value"]["last"], weighted_sum(run, [1.0, 2.0, 4.0, 8.0]), 1e-9);
@@ -69,7 +69,7 @@ fn learners_climb_the_objective_and_the_optimum_of_the_sum_rate_would_not_do() {
     let gains = [2, 3].map(|index| number(&runs[index]["value"]["last"]) - number(&runs[index - 2]["value"]["last"]));
     let difference = opened.compare("uniform", Measure::Last).unwrap()[0].difference;
     assert_close(&difference.into(), (gains[0] + gains[1]) / 2.0, 1e-9);
-    assert_eq!(json(&sandbox.read("o/summary.json"))["format"], 2);
+    assert_eq!(json(&sandbox.read("o/summary.json"))["format"], 3);
     sandbox.ok("run m.yaml --out o --set figures.0.y=rate").says("0 to compute").says("`y: value` draws that");
 }
 
@@ -157,7 +157,7 @@ fn a_claim_measures_the_gap_of_the_objective() {
 network: {users: 3, rx_antennas: 3, tx_antennas: 2}
 channel: {model: rayleigh, snr_db: 10}
 objective: {kind: weighted-rate, weights: [1, 3, 9]}
-checks: [{kind: gap, algorithm: {kind: mxl0-auto}, frames: 1500, runs: 16, gap: 0.01}]";
+checks: [{kind: gap, algorithm: {kind: mxl0-auto}, frames: 1500, runs: 16, gap: 0.01, share: 0.5}]";
     let sandbox = Sandbox::with(claim);
     sandbox.ok("verify m.yaml");
     sandbox.expect(2, "verify m.yaml --set checks.0.algorithm.kind=iwf0").says("`iwf0` does not work with");

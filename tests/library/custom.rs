@@ -94,7 +94,7 @@ fn a_learner_knows_its_horizon_and_the_report_its_version() {
     let folder = tempfile::tempdir().unwrap();
     let aware = CustomLearner::new("aware", |setup: &Setup| {
         assert_eq!(setup.frames(), 70);
-        Ok(Learner::builder(setup.antennas()).auto()?)
+        Ok(Learner::builder(setup.antennas()).seed(0).auto()?)
     });
     let experiment = experiment("{kind: custom, name: aware, frames: 70}").learner(aware.fingerprint("abc"));
     assert_eq!(experiment.out(folder.path()).run().unwrap().runs()[0].error(), None);
@@ -152,7 +152,7 @@ fn claim(check: &str) -> Claim {
 fn every_claim_about_transmissions_and_iterates_takes_a_custom_learner() {
     let many = "network: {users: 4, rx_antennas: 8, tx_antennas: 2}, channel: {model: kronecker, snr_db: -15, tx_correlation: 0.9}";
     for check in [
-        "kind: slopes, series: [{algorithm: {MINE}, horizons: [1000, 10000], runs: 16, exponent: -1, or_faster: true}]",
+        "kind: slopes, series: [{algorithm: {MINE}, horizons: [1000, 10000], runs: 16, exponent: -1, or_faster: true, of: average}]",
         "kind: regret, series: [{algorithm: {MINE}, exponent: -0.5}], horizons: [200, 4000], tolerance: 0.25, runs: 32, tuning_runs: 9,
          grid: {options.step: {from: 0.004, to: 4.096, count: 6}, options.radius: {from: 0.0005, to: 0.512, count: 6}}",
         "kind: advantage, algorithm: {MINE}, frames: 2000, rivals: [{kind: mxl0, step: 0.01, radius: 0.2}], rival_frames: 2000, runs: 16, ratio: 0.5",
@@ -198,10 +198,10 @@ fn a_grid_that_leaves_a_custom_learner_untuned_is_refused() {
 
 #[test]
 fn a_control_that_misses_its_verdict_is_marked() {
-    let check = "kind: advantage, algorithm: {MINE}, frames: 500, rival_frames: 500, runs: 8, ratio: 1,
+    let check = "kind: advantage, algorithm: {MINE}, frames: 500, rival_frames: 500, runs: 16, ratio: 1.5,
                  rivals: [{kind: mxl0, step: 1.0e-4, radius: 0.2}]";
     let report = claim(check).check(0).unwrap().to_string();
-    assert!(report.contains("holds (required: refuted)") && report.contains("ask for one below 1"), "{report}");
+    assert!(report.contains("holds (required: refuted)"), "{report}");
 }
 
 /// Always sends the uniform profile of one antenna, and keeps what it hears.

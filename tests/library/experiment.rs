@@ -86,7 +86,7 @@ fn a_cloned_learner_goes_on_alike_in_another_thread() {
         }
         learner
     };
-    let learner = advance(Learner::builder(&network.tx_antennas()).auto().unwrap(), &network);
+    let learner = advance(Learner::builder(&network.tx_antennas()).seed(0).auto().unwrap(), &network);
     let copy = learner.clone();
     std::thread::scope(|scope| {
         let elsewhere = scope.spawn(|| advance(copy, &network));

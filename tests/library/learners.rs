@@ -96,7 +96,7 @@ const UNEQUAL: &str =
 #[test]
 fn iwf0_reaches_the_optimum_at_any_snr_beside_a_dead_user_and_starts_again_after_a_change() {
     for snr in ["-10", "30", "[0, -40, 10, 20]"] {
-        let mut learner = mxl::Learner::builder(&[2, 4, 1, 3]).iwf0().unwrap();
+        let mut learner = mxl::Learner::builder(&[2, 4, 1, 3]).seed(0).iwf0().unwrap();
         for (seed, dead) in [(1, 0), (2, 3)] {
             let mut gains = gains(seed, &format!("{UNEQUAL}{snr}}}"));
             gains[dead].scale_mut(0.0);
@@ -110,7 +110,7 @@ fn iwf0_reaches_the_optimum_at_any_snr_beside_a_dead_user_and_starts_again_after
 fn no_observation_makes_our_learners_infeasible() {
     let network = mxl::Network::new(gains(1, &format!("{UNEQUAL}0}}"))).unwrap();
     for scale in [0.0, 1e-12, 1.0, 1e3, 1e100] {
-        let builder = mxl::Learner::builder(&[2, 4, 1, 3]);
+        let builder = mxl::Learner::builder(&[2, 4, 1, 3]).seed(0);
         for mut learner in [builder.clone().iwf0().unwrap(), builder.robust().unwrap()] {
             let mut phase = 0.0f64;
             let gap = gap_after(&mut learner, &network, 1500, |_| {
@@ -125,7 +125,7 @@ fn no_observation_makes_our_learners_infeasible() {
 #[test]
 fn robust_follows_a_change_with_and_without_noise() {
     for noise in [0.0, 0.03] {
-        let mut learner = mxl::Learner::builder(&[2, 4, 1, 3]).robust().unwrap();
+        let mut learner = mxl::Learner::builder(&[2, 4, 1, 3]).seed(0).robust().unwrap();
         let mut phase = 0.0f64;
         for seed in [1, 2] {
             let network = mxl::Network::new(gains(seed, &format!("{UNEQUAL}0}}"))).unwrap();
@@ -163,7 +163,7 @@ fn iwf0_below_uniform_names_the_robust_learner() {
 
 #[test]
 fn robust_follows_a_change_soon_after_it_has_converged_on_exact_rates() {
-    let mut learner = mxl::Learner::builder(&[2, 4, 1, 3]).robust().unwrap();
+    let mut learner = mxl::Learner::builder(&[2, 4, 1, 3]).seed(0).robust().unwrap();
     for (seed, frames) in [(1, 8000), (2, 1500)] {
         let network = mxl::Network::new(gains(seed, &format!("{UNEQUAL}0}}"))).unwrap();
         let gap = gap_after(&mut learner, &network, frames, |rate| rate);
@@ -178,7 +178,7 @@ fn single(rate: f64) -> f64 {
 }
 
 fn iwf0_in(unit: impl Into<mxl::Unit>, network: &mxl::Network) -> Learner {
-    Learner::builder(&network.tx_antennas()).unit(unit).iwf0().unwrap()
+    Learner::builder(&network.tx_antennas()).seed(0).unit(unit).iwf0().unwrap()
 }
 
 #[test]
@@ -219,7 +219,7 @@ fn iwf0_raises_its_alarm_for_a_unit_that_is_too_small_or_too_large() {
 fn iwf0_raises_no_alarm_at_any_snr_nor_for_a_channel_that_is_replaced() {
     for snr in ["-40", "0", "60", "[0, -100, 10, 40]"] {
         for read in [|rate| rate, single] {
-            let mut learner = Learner::builder(&[2, 4, 1, 3]).iwf0().unwrap();
+            let mut learner = Learner::builder(&[2, 4, 1, 3]).seed(0).iwf0().unwrap();
             for seed in 1..5 {
                 let network = mxl::Network::new(gains(seed, &format!("{UNEQUAL}{snr}}}"))).unwrap();
                 gap_after(&mut learner, &network, 1003, read);
@@ -257,7 +257,7 @@ fn every_learner_does_in_its_unit_what_it_does_in_nats_and_keeps_the_unit_when_s
     let network = mxl::Network::new(gains(1, &format!("{UNEQUAL}0}}"))).unwrap();
     for (unit, one_nat) in [(mxl::Unit::Bits, 1.0 / 2f64.ln()), (2e7.into(), 2e7)] {
         for kind in KINDS {
-            let builder = Learner::builder(&[2, 4, 1, 3]);
+            let builder = Learner::builder(&[2, 4, 1, 3]).seed(0);
             let mut in_nats = kind(builder.clone()).unwrap();
             let mut in_unit = kind(builder.unit(unit)).unwrap();
             for _ in 0..2 {
@@ -277,7 +277,7 @@ fn every_learner_does_in_its_unit_what_it_does_in_nats_and_keeps_the_unit_when_s
 fn a_learner_that_has_overflowed_fails_from_then_on_and_never_gives_nan() {
     let is_finite = |matrices: &[Matrix]| matrices.iter().flatten().all(|entry| entry.is_finite());
     for (kind, overflows) in KINDS.into_iter().zip([true, true, true, false, false]) {
-        let mut learner = kind(Learner::builder(&[2, 3])).unwrap();
+        let mut learner = kind(Learner::builder(&[2, 3]).seed(0)).unwrap();
         let has_overflowed = (0..200).any(|frame| {
             assert!(is_finite(learner.try_ask().unwrap()));
             learner.tell(if frame % 3 == 0 { 1.7e308 } else { -1.7e308 }).is_err()

@@ -14,7 +14,7 @@ fn run(manifest: &str, learner: CustomLearner) -> mxl::Result<Run> {
 
 fn wrapped(saves_power: bool) -> CustomLearner {
     CustomLearner::new("mine", move |setup: &Setup| {
-        Ok(Learner::builder(setup.antennas()).subbands(setup.subbands()).saves_power(saves_power).auto()?)
+        Ok(Learner::builder(setup.antennas()).seed(0).subbands(setup.subbands()).saves_power(saves_power).auto()?)
     })
 }
 
@@ -68,7 +68,7 @@ fn with_cells_a_custom_learner_is_told_each_users_own_cell() {
         "network: {cells: 2, users: 2, rx_antennas: 2, tx_antennas: 2}\nchannel: {model: rayleigh, cross_db: -5}";
     let learner = CustomLearner::new("mine", |setup: &Setup| {
         assert_eq!(setup.serving(), Some(&[0, 1][..]));
-        Ok(Learner::builder(setup.antennas()).iwf0()?)
+        Ok(Learner::builder(setup.antennas()).seed(0).iwf0()?)
     });
     assert!(run(manifest, learner).unwrap().relative_gap(Measure::Last).unwrap() < 1e-7);
     let deaf = CustomLearner::new("mine", |_| Ok(Fixed(Matrix::zeros(2, 2))));
@@ -83,7 +83,7 @@ fn a_standalone_learner_on_subbands_is_that_of_a_manifest() {
     let manifest = format!("{BAND}subbands: 2\nframes: 50\nsave: [covariances]\nalgorithms: [{{kind: mxl0-auto}}]");
     let expected = Experiment::from_yaml(&manifest).unwrap().run().unwrap().runs()[0].covariances();
     let band = Ensemble::in_subbands(&Channel::from_yaml(BAND).unwrap().frames(0, 0, None).unwrap(), 2).unwrap();
-    let mut learner = Learner::builder(&[2, 2]).subbands(2).auto().unwrap();
+    let mut learner = Learner::builder(&[2, 2]).seed(0).subbands(2).auto().unwrap();
     for _ in 1..50 {
         let rate = band.sum_rate(learner.ask()).unwrap();
         learner.tell(rate).unwrap();

@@ -18,6 +18,7 @@ algorithms: [{kind: iwf}]";
 /// Two values for each key, by the end of its name: `key | first | second | other settings that it needs`. The first
 /// line that fits counts. In a channel or an algorithm, other settings are its own keys.
 const DECISIVE: &str = "
+measure | last | average | algorithms=[{kind: mxl0+, tuning: {runs: 2}}]
 tuning.runs | 1 | 9
 mxl.tuning.of | last | average
 tuning.of | last | transmitted
@@ -113,7 +114,7 @@ figures.y_range | [1, 2] | [1, 3]
 figures.x_label | a | b
 figures.statistic | mean | median
 table.statistic | mean | median
-table.against | null | iwf
+table.against | null | iwf | algorithms=[{kind: iwf}, {kind: swf}]
 unit | nats | bits
 table.of | last | mean
 table.targets | [0.1] | [0.2]

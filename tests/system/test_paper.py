@@ -16,7 +16,7 @@ def test_the_comparison_agrees_with_scipy(mxl, tmp_path):
     manifest = {"runs": 7, "frames": 150, "unit": "bits", "channel": {"model": "rayleigh"}}
     manifest |= {"network": {"users": 3, "rx_antennas": 3, "tx_antennas": 2}, "sweep": {"channel.snr_db": [-5, 5, 15]}}
     manifest["algorithms"] = [{"kind": kind} for kind in ["uniform", "codebook", "mxl0-robust", "mxl0-auto"]]
-    manifest["table"] = {"of": "transmitted", "against": "mxl0-auto"}
+    manifest["table"] = {"against": "mxl0-auto"}
     (tmp_path / "m.yaml").write_text(json.dumps(manifest))
     mxl("run", "m.yaml", "--out", "o")
     runs = pd.json_normalize(json.loads((tmp_path / "o/summary.json").read_text())["runs"])
@@ -31,9 +31,15 @@ def test_the_comparison_agrees_with_scipy(mxl, tmp_path):
         test = stats.ttest_rel(own, other)
         expected = [(own - other).mean(), *test.confidence_interval(), test.pvalue]
         np.testing.assert_allclose(row[["difference", "low", "high", "p_value"]].astype(float), expected, rtol=1e-8)
-    rising = found.sort_values("p_value")
-    holm = np.minimum(1, np.maximum.accumulate(rising["p_value"] * np.arange(9, 0, -1)))
-    np.testing.assert_allclose(rising["p_adjusted"], holm, rtol=1e-12)
+        won = int((own > other).sum())
+        interval = stats.quantile_test(own - other).confidence_interval()
+        expected = [won, stats.binomtest(won, 7).pvalue, (own - other).median(), *interval]
+        exact = ["runs_higher", "p_sign", "median_difference", "median_low", "median_high"]
+        np.testing.assert_allclose(row[exact].astype(float), expected, rtol=1e-8)
+    for plain, adjusted in [("p_value", "p_adjusted"), ("p_sign", "p_sign_adjusted")]:
+        rising = found.sort_values(plain)
+        holm = np.minimum(1, np.maximum.accumulate(rising[plain] * np.arange(9, 0, -1)))
+        np.testing.assert_allclose(rising[adjusted], holm, rtol=1e-12)
 
 
 def test_all_71_precoders_are_those_of_sionna(mxl, data):

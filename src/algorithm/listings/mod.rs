@@ -237,7 +237,7 @@ fn sounded(effective: &Matrix, rows: usize, spec: &Value, stream: &mut Stream) -
     let seen = &projector * effective * &projector;
     let m = size as f64;
     let n = count as f64;
-    if branch("one-shot", spec["estimate"].is_null()) || branch("a pilot for each antenna", count == size) {
+    if branch("one-shot", spec["estimate"] == "one-shot") || branch("a pilot for each antenna", count == size) {
         return seen.scale((m / n).powi(2));
     }
     let own = n * (n * m - 1.0) / (m * (m * m - 1.0));
@@ -251,7 +251,7 @@ fn water_filling() {
     let channels = [small(), small().moving(|frame| turned(0.02 * frame)).lasting(60)];
     let feedbacks = [
         json!({}),
-        json!({"pilots": 2, "noise": 0.0}),
+        json!({"pilots": 2, "noise": 0.0, "estimate": "one-shot"}),
         json!({"pilots": 2, "noise": 0.0, "estimate": "debiased"}),
         json!({"pilots": 1, "noise": 0.0, "estimate": "averaged"}),
     ];
