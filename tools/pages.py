@@ -6,13 +6,13 @@ It needs the Python package, which brings the command. With --update it writes t
 A block whose first line is `# Save as NAME` becomes that file. A `text` block is what the `sh` block before it prints.
 """
 
-import math
 import os
 import re
 import shutil
 import subprocess
 import sys
 import tempfile
+from decimal import Decimal
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -25,6 +25,9 @@ PAGES = {
 RUN_ELSEWHERE = ("cargo test", "cargo install", "pip install", "mxl verify", "mxl reproduce")
 BLOCK = re.compile(r"```(\w+)\n(.*?)```", flags=re.S)
 NUMBER = re.compile(r"(?:< )?-?\d+(?:\.\d+)?(?:e-?\d+)?")
+
+
+ROUNDING = Decimal("1e-9")
 
 
 def run(commands: str, folder: Path) -> str:
@@ -41,12 +44,19 @@ def run(commands: str, folder: Path) -> str:
     return printed
 
 
+def is_the_same_number(shown: str, printed: str) -> bool:
+    """Another processor's rounding can tip the last digit, and can carry a gap across the optimum's tolerance."""
+    first, second = (Decimal(number.lstrip("< ")) for number in (shown, printed))
+    if not any(sign in shown + printed for sign in ".e"):
+        return first == second
+    last_digit = Decimal(10) ** min(int(number.as_tuple().exponent) for number in (first, second))
+    return abs(first - second) <= max(last_digit, ROUNDING)
+
+
 def agrees(shown: str, printed: str) -> bool:
-    """Another processor rounds differently, and a learner's path magnifies that. So numbers need only be close."""
     if NUMBER.sub("#", shown).split() != NUMBER.sub("#", printed).split():
         return False
-    first, second = ([float(number.lstrip("< ")) for number in NUMBER.findall(text)] for text in (shown, printed))
-    return all(math.isclose(a, b, rel_tol=0.1, abs_tol=1e-4) for a, b in zip(first, second, strict=True))
+    return all(map(is_the_same_number, NUMBER.findall(shown), NUMBER.findall(printed)))
 
 
 def labels(figure: Path) -> list[str]:
