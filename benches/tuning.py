@@ -1,4 +1,4 @@
-"""`tuning: best` against a well-placed 12 × 12 grid of constant settings. Prints the table of docs/tuning.md.
+"""`tuning: best` against a fine grid, and against a climb for each pair of decays. Prints the table of docs/tuning.md.
 
 usage: python3 benches/tuning.py target/release/mxl
 """
@@ -14,8 +14,9 @@ from typing import Any
 
 Json = dict[str, Any]
 GRID_RUNS = 24
-REPORTED_RUNS = 64
+REPORTED_RUNS = 200
 GRID_RATIO = 1.6
+DECAYS = [0, 0.25, 0.5]
 
 
 def rayleigh(snr_db: float) -> Json:
@@ -35,6 +36,8 @@ NETWORKS: list[tuple[int, int, int, Json, int, Json]] = [
     (3, 3, 3, rayleigh(25), 2000, {}),
     (5, 4, 2, rayleigh(40), 1500, {}),
     (2, 8, 2, rayleigh(10), 1000, {}),
+    (2, 12, 3, rayleigh(25), 1000, {}),
+    (2, 6, 4, rayleigh(30), 1500, {}),
     (4, 6, 3, kronecker(15, 0.5), 2000, {}),
     (3, 8, 3, {"model": "cost2100"}, 2000, {}),
     (4, 3, 2, rayleigh(0), 3000, {"noise": 0.01}),
@@ -56,7 +59,7 @@ def gaps(program: str, manifest: Json) -> list[tuple[Json, list[float]]]:
 
 
 def gap(record: Json) -> float:
-    return float(record["relative_gap"]["transmitted"] * (record["optimum"] - record["uniform"]))
+    return float(record["gap"]["transmitted"])
 
 
 def best_of_grid(program: str, base: Json, entry: Json, steps: list[float], radii: list[float], runs: int) -> Json:
@@ -66,8 +69,8 @@ def best_of_grid(program: str, base: Json, entry: Json, steps: list[float], radi
     return dict(record["point"])
 
 
-def compare(program: str, base: Json, entry: Json) -> tuple[float, float, float]:
-    """The tuned gap over the grid's, by medians and by means, and the tuner's share of the grid's frames."""
+def compare(program: str, base: Json, entry: Json) -> list[str]:
+    """The mean gap of `best` over that of each rival, its worst run over its median, and its share of their frames."""
     antennas = base["network"]["tx_antennas"]
     limit = 0.999 / math.sqrt(antennas * (antennas - 1))
     # A coarse look places the grid, and is not charged to it.
@@ -76,18 +79,31 @@ def compare(program: str, base: Json, entry: Json) -> tuple[float, float, float]
     steps = [centre["step"] * GRID_RATIO**power for power in range(-6, 6)]
     widest = min(limit, centre["radius"] * GRID_RATIO**6)
     winner = best_of_grid(program, base, entry, steps, [widest / GRID_RATIO**power for power in range(12)], GRID_RUNS)
-    algorithms = [entry | {"tuning": "best"}, entry | winner | {"label": "grid"}]
-    (record, tuned), (_, grid) = gaps(program, base | {"seed": 1, "runs": REPORTED_RUNS, "algorithms": algorithms})
-    share = record["tuning"]["frames"] / (144 * GRID_RUNS * base["frames"])
-    return statistics.median(tuned) / statistics.median(grid), statistics.mean(tuned) / statistics.mean(grid), share
+    each_decay = {"search": {"step.decay": DECAYS, "radius.decay": DECAYS}}
+    algorithms = [
+        entry | {"tuning": "best"},
+        entry | winner | {"label": "grid"},
+        entry | {"tuning": each_decay, "label": "nine climbs"},
+    ]
+    results = gaps(program, base | {"seed": 1, "runs": REPORTED_RUNS, "algorithms": algorithms})
+    (best_record, best), (_, grid), (climbs_record, climbs) = results
+    frames = best_record["tuning"]["frames"]
+    ratios = [
+        statistics.mean(best) / statistics.mean(grid),
+        statistics.mean(best) / statistics.mean(climbs),
+        max(best) / statistics.median(best),
+        frames / (144 * GRID_RUNS * base["frames"]),
+        frames / climbs_record["tuning"]["frames"],
+    ]
+    return [f"{ratio:.3g}" for ratio in ratios]
 
 
 def main() -> None:
-    print("| K, N, M | Channel | Ratio of median gaps | Ratio of mean gaps | Share of the frames |")
-    print("|---|---|---|---|---|")
+    print("| K, N, M | Channel | Gap: grid | Gap: nine climbs | Worst run | Frames: grid | Frames: nine climbs |")
+    print("|---|---|---|---|---|---|---|")
     for users, rx, tx, channel, frames, disturbance in NETWORKS:
         base = {"network": {"users": users, "rx_antennas": rx, "tx_antennas": tx}, "channel": channel, "frames": frames}
-        cells = [f"{ratio:.2g}" for ratio in compare(sys.argv[1], base, {"kind": "mxl0+"} | disturbance)]
+        cells = compare(sys.argv[1], base, {"kind": "mxl0+"} | disturbance)
         setting = ", ".join(f"{key} {value}" for key, value in (channel | disturbance).items() if value)
         print(f"| {users}, {rx}, {tx} | {setting} | {' | '.join(cells)} |", flush=True)
 
