@@ -71,6 +71,6 @@ MANIFEST = {
     ],
     "sweep": [{"algorithms.*.noise": noise, "frames": frames} for noise, frames in CASES],
     "figures": [],
-    "table": {"of": "transmitted", "targets": []},
+    "table": {"targets": []},
 }
 print(mxl.run(MANIFEST, learners={"optimiser": Optimiser}, threads=1))

@@ -92,7 +92,8 @@ class Report:
     Attributes:
         verdict: "holds", "refuted" or "inconclusive".
         expected: The verdict that the claim expects.
-        findings: The measurements of the method itself, for `pandas.DataFrame`.
+        findings: The measurements of the method itself, for `pandas.DataFrame`. Each names its `measure`, and its
+            `interval_kind` is "exact" or "approximate".
         controls: The same tests on near misses and impostors.
         figures: Each figure's SVG.
         caveats: Limits on how far the verdict reaches, such as that only the first draw of a channel was used.

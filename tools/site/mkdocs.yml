@@ -53,4 +53,5 @@ nav:
       - docs/reference/commands.md
       - docs/reference/python.md
       - docs/reference/checks.md
+      - CHANGELOG.md
       - CONTRIBUTING.md
