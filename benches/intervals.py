@@ -26,6 +26,8 @@ POOL_FACTOR = 16
 TRIALS = 100_000
 TRIALS_AT_ONCE = 1000
 NOMINAL_RISK = 5e-5
+# A learner without randomness has the same result in every run, so its interval has no width but this.
+ROUNDING = 1e-9
 
 
 def with_more_runs(value: Any, factor: int) -> Any:
@@ -62,7 +64,7 @@ def share_of_misses(pool: Json, runs: int, random: np.random.Generator) -> float
     for _ in range(TRIALS // TRIALS_AT_ONCE):
         drawn = replicates(series[:, random.integers(series.shape[1], size=(TRIALS_AT_ONCE, runs))], weights)
         half_width = quantile * drawn.std(axis=1, ddof=1) / np.sqrt(runs)
-        misses += np.count_nonzero(np.abs(drawn.mean(axis=1) - truth) > half_width)
+        misses += np.count_nonzero(np.abs(drawn.mean(axis=1) - truth) > half_width + ROUNDING)
     return misses / TRIALS
 
 

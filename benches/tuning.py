@@ -28,7 +28,7 @@ def kronecker(snr_db: float, correlation: float, doppler: float = 0) -> Json:
     return {"model": "kronecker", "snr_db": snr_db, "doppler": doppler} | correlations
 
 
-# None of these was used to design the tuner: users, receive and transmit antennas, channel, frames and disturbance.
+# Users, receive and transmit antennas, channel, frames and disturbance.
 NETWORKS: list[tuple[int, int, int, Json, int, Json]] = [
     (3, 2, 2, rayleigh(-20), 1000, {}),
     (2, 3, 4, rayleigh(-10), 2000, {}),
@@ -38,6 +38,8 @@ NETWORKS: list[tuple[int, int, int, Json, int, Json]] = [
     (2, 8, 2, rayleigh(10), 1000, {}),
     (2, 12, 3, rayleigh(25), 1000, {}),
     (2, 6, 4, rayleigh(30), 1500, {}),
+    (3, 24, 2, rayleigh(15), 1000, {}),
+    (2, 16, 4, rayleigh(20), 2000, {}),
     (4, 6, 3, kronecker(15, 0.5), 2000, {}),
     (3, 8, 3, {"model": "cost2100"}, 2000, {}),
     (4, 3, 2, rayleigh(0), 3000, {"noise": 0.01}),

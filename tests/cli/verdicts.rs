@@ -156,6 +156,17 @@ fn the_tuner_does_as_well_as_a_person_and_no_run_breaks_down() {
 }
 
 #[test]
+fn the_tuner_does_not_stand_still_where_there_is_almost_nothing_to_gain() {
+    let sandbox = case("tuner-local");
+    let network = "--set network.users=2 --set network.rx_antennas=12 --set network.tx_antennas=3";
+    let study = "--set channel.snr_db=25 --set frames=1000 --set seed=1 --set runs=200";
+    sandbox.ok(&format!("run m.yaml --out o {network} {study}"));
+    let gap: f64 = sandbox.rows("o/table.csv")[0]["relative_gap_transmitted"].parse().unwrap();
+    assert!(gap < 0.01, "{gap}");
+    assert!(sandbox.runs("o")[..200].iter().all(|run| run["warning"].is_null()), "a smaller step does as well");
+}
+
+#[test]
 fn a_user_whom_wmmse_has_all_but_silenced_comes_back() {
     let sandbox = case("wmmse-silenced-user");
     sandbox.ok("run m.yaml --out o");

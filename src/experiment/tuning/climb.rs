@@ -1,8 +1,8 @@
 //! The search for a step and a radius that have no range.
 //!
 //! Several starts, each with its own decays, scan many orders of magnitude and climb on a few runs. The best of them climbs
-//! on with all runs, until no neighbour is better. That summit lies near the step at which a learner breaks down, so it is
-//! then tested on many more runs, and gives way to a safer neighbour if that does better there.
+//! on with all runs, until neither a neighbour nor another scan has a better point. That summit lies near the step at which a
+//! learner breaks down, so it is then tested on many more runs, and gives way to a safer neighbour if that does better there.
 
 use std::collections::HashSet;
 
@@ -67,24 +67,35 @@ impl Lattice {
             let of_climb = if scan.climbs { FROM_A_START.most_trials(few) + runs } else { 0 };
             SCAN.trials(self.points_of(scan).len(), runs) + of_climb
         };
-        let tests = (1 + MOST_RETREATS) * (TEST_FACTOR + 1) * runs;
-        SCANS.into_iter().map(of_start).sum::<usize>() + TO_THE_SUMMIT.most_trials(runs) + tests
+        let last_scan = SCAN.trials(self.points_of(SCANS[0]).len(), few) + runs;
+        let tests = MOST_RETREATS * runs + (1 + MOST_RETREATS) * (TEST_FACTOR + 1) * runs;
+        SCANS.into_iter().map(of_start).sum::<usize>() + 2 * TO_THE_SUMMIT.most_trials(runs) + last_scan + tests
     }
 
     pub fn climb(&self, race: &mut Race, runs: usize) -> Result<Position> {
         let few = runs.div_ceil(START_PART);
         let mut starts = Vec::new();
         for scan in SCANS {
-            let line = self.untried(self.points_of(scan), &HashSet::new())?;
-            let start = fastest(race, line, SCAN, if scan.is_thorough { runs } else { few })?;
+            let start = self.best_of(race, scan, runs)?;
             starts.extend(scan.is_thorough.then(|| start.clone()));
             if scan.climbs {
                 starts.push(self.ascend(race, start, &FROM_A_START, few)?);
             }
         }
         let best = fastest(race, starts, ALL_RUNS, runs)?;
-        let summit = self.ascend(race, best, &TO_THE_SUMMIT, runs)?;
-        self.retreat_from_breakdowns(race, summit, runs)
+        let mut summit = self.ascend(race, best, &TO_THE_SUMMIT, runs)?;
+        // Where probing costs far more than there is to gain, a climb only narrows the radius, and its step stands still.
+        let across = self.best_of(race, summit.point.scan_at_its_radius(), runs)?;
+        if is_clearly_better(race, &across, &summit, runs)? {
+            summit = self.ascend(race, across, &TO_THE_SUMMIT, runs)?;
+        }
+        let cautious = self.retreat_at_no_cost(race, summit, runs)?;
+        self.retreat_from_breakdowns(race, cautious, runs)
+    }
+
+    fn best_of(&self, race: &mut Race, scan: Scan, runs: usize) -> Result<Position> {
+        let line = self.untried(self.points_of(scan), &HashSet::new())?;
+        fastest(race, line, SCAN, if scan.is_thorough { runs } else { runs.div_ceil(START_PART) })
     }
 
     fn ascend(&self, race: &mut Race, mut best: Position, route: &Route, runs: usize) -> Result<Position> {
@@ -112,6 +123,18 @@ impl Lattice {
             }
         }
         Ok(Position { is_settled: true, ..best })
+    }
+
+    /// A smaller step that does as well also guards against breakdowns that are too rare for any test to see.
+    fn retreat_at_no_cost(&self, race: &mut Race, summit: Position, runs: usize) -> Result<Position> {
+        let mut best = summit.clone();
+        for smaller in self.untried(self.smaller_steps(summit.point, MOST_RETREATS), &HashSet::new())? {
+            if is_clearly_better(race, &summit, &smaller, runs)? {
+                break;
+            }
+            best = Position { is_settled: summit.is_settled, ..smaller };
+        }
+        Ok(best)
     }
 
     fn retreat_from_breakdowns(&self, race: &mut Race, mut best: Position, runs: usize) -> Result<Position> {

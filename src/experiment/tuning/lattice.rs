@@ -30,8 +30,9 @@ pub const SCANS: [Scan; 4] = [
     Scan { shrink: 2, step_decay: 0.0, radius_decay: 0.0, is_thorough: true, climbs: false },
     Scan { shrink: 0, step_decay: 0.5, radius_decay: 0.25, is_thorough: true, climbs: true },
     Scan { shrink: 0, step_decay: 0.25, radius_decay: 0.5, is_thorough: false, climbs: true },
-    Scan { shrink: 12, step_decay: 0.0, radius_decay: 0.25, is_thorough: false, climbs: true },
+    NARROW_SCAN,
 ];
+const NARROW_SCAN: Scan = Scan { shrink: 12, step_decay: 0.0, radius_decay: 0.25, is_thorough: false, climbs: true };
 
 /// A pair of schedules, by their values a quarter into the run, so that a change of decay alone changes little.
 /// A level is a factor of √2.
@@ -43,6 +44,13 @@ pub struct Point {
     shrink: i32,
     step_decay: f64,
     radius_decay: f64,
+}
+
+impl Point {
+    /// The scan with the narrowest radius, moved to this point's radius.
+    pub fn scan_at_its_radius(self) -> Scan {
+        Scan { shrink: self.shrink, ..NARROW_SCAN }
+    }
 }
 
 /// What an entry leaves open of a schedule.
@@ -127,6 +135,11 @@ impl Lattice {
         }
         points.retain(|point| self.has_sound_decays(point));
         points
+    }
+
+    /// The points with the same radius and a smaller step, with the nearest first.
+    pub fn smaller_steps(&self, point: Point, count: usize) -> Vec<Point> {
+        (1..).take(count).map(|levels| self.moved(point, -levels, 0)).collect()
     }
 
     /// The next points that are more stable: one with a smaller step, and one with a wider radius.
