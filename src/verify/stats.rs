@@ -17,7 +17,7 @@ use crate::experiment::results::statistics::{bisect, student_quantile};
 /// The chance that an exact interval misses. Up to 200 intervals are then all right with a chance of 0.99.
 const RISK: f64 = 5e-5;
 /// The most that an approximate interval of the bundled claims missed, as `benches/intervals.py` measures it.
-const MEASURED_RISK: f64 = 0.01;
+const MEASURED_RISK: f64 = 4e-4;
 /// A bet stakes at most this share of its capital, and each further bet of the mixture half of the one before.
 const BOLDEST_STAKE: f64 = 0.99;
 const BETS: i32 = 12;
