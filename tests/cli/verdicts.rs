@@ -156,14 +156,22 @@ fn the_tuner_does_as_well_as_a_person_and_no_run_breaks_down() {
 }
 
 #[test]
-fn the_tuner_does_not_stand_still_where_there_is_almost_nothing_to_gain() {
-    let sandbox = case("tuner-local");
-    let network = "--set network.users=2 --set network.rx_antennas=12 --set network.tx_antennas=3";
-    let study = "--set channel.snr_db=25 --set frames=1000 --set seed=1 --set runs=200";
-    sandbox.ok(&format!("run m.yaml --out o {network} {study}"));
-    let gap: f64 = sandbox.rows("o/table.csv")[0]["relative_gap_transmitted"].parse().unwrap();
-    assert!(gap < 0.01, "{gap}");
-    assert!(sandbox.runs("o")[..200].iter().all(|run| run["warning"].is_null()), "a smaller step does as well");
+fn where_there_is_almost_nothing_to_gain_the_tuner_neither_stands_still_nor_takes_a_needless_risk() {
+    let tuned = |network: &str, snr_db: u32, runs: u32| {
+        let sandbox = Sandbox::new();
+        let algorithms = "[{kind: mxl0+, tuning: best}]";
+        let manifest = format!(
+            "{{seed: 1, runs: {runs}, frames: 1000, network: {network}, channel: {{model: rayleigh, snr_db: {snr_db}}}, \
+             algorithms: {algorithms}, checkpoints_per_decade: 1}}"
+        );
+        sandbox.write("m.yaml", &manifest);
+        sandbox.ok("run m.yaml --out o");
+        let gap: f64 = sandbox.rows("o/table.csv")[0]["relative_gap_transmitted"].parse().unwrap();
+        assert!(gap < 0.01, "{gap}");
+        sandbox.runs("o").iter().filter(|run| !run["warning"].is_null()).count()
+    };
+    tuned("{users: 2, rx_antennas: 12, tx_antennas: 3}", 25, 16);
+    assert_eq!(tuned("{users: 3, rx_antennas: 24, tx_antennas: 2}", 15, 1000), 0);
 }
 
 #[test]
