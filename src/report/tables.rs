@@ -81,10 +81,12 @@ impl<'a> Tables<'a> {
         page.element(heading, if self.has_relative_gaps { "Relative gaps" } else { "Gaps" })
             .table(&joined(names(), self.gap_cells(methods.iter().copied(), true)));
         if !self.spec.targets.is_empty() {
+            let is_game = self.results.has_games();
             let explanation = format!(
-                "The median frames, and real numbers fed back, after which the relative gap of “{}” stays under each \
+                "The median frames, and real numbers fed back, after which the relative {} of “{}” stays under each \
                  target. A dash means that the median run does not get there.",
-                self.measure.name()
+                if is_game { "Nash gap" } else { "gap" },
+                self.measure.for_gaps(is_game).name()
             );
             page.element(heading, "Cost").element("p", &explanation);
             page.table(&joined(names(), self.cost_cells(methods.iter().copied(), true)));

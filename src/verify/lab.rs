@@ -93,10 +93,13 @@ impl<'a> Lab<'a> {
 
     /// The measure whose gap a check judges. `of` is the check's own key.
     pub fn measure(&self, of: Option<Measure>) -> Result<Measure> {
-        let shared = self.claims_measure.unwrap_or_else(Measure::by_default);
-        let measure = of.unwrap_or(shared.for_gaps(self.is_game()));
-        measure.check_gap(self.is_game()).map_err(|error| error.at("of"))?;
+        let measure = of.or(self.claims_measure).unwrap_or(Measure::by_default().for_gaps(self.is_game()));
+        measure.check_gap(self.is_game()).map_err(|error| error.at(if of.is_some() { "of" } else { "measure" }))?;
         Ok(measure)
+    }
+
+    pub fn name_of_gap(&self) -> &'static str {
+        if self.is_game() { "Nash gap" } else { "gap" }
     }
 
     pub fn is_game(&self) -> bool {

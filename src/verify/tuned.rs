@@ -8,8 +8,7 @@ use crate::algorithm::Algorithm;
 use crate::error::{Error, Result, require};
 use crate::experiment::runs::side_by_side::RunConfig;
 use crate::experiment::tuning::instances::{TuningInstances, draw_of};
-use crate::experiment::tuning::race::{LIST, Race, Score, Trial};
-use crate::experiment::tuning::space::Candidate;
+use crate::experiment::tuning::race::{Score, Trial};
 use crate::experiment::tuning::tuner::Tuner;
 use crate::experiment::{Instance, ReferenceFrames};
 use crate::seed::Seed;
@@ -67,14 +66,4 @@ pub fn tuned(lab: &Lab, algorithm: &Algorithm, reading: Reading) -> Result<Algor
     // A claim against a method that could be tuned better would say too much.
     require!(tuned.effort.doubts.is_empty(), "{}: tuning: {}", algorithm.kind(), tuned.effort.doubts.join("; "));
     Ok(winner)
-}
-
-/// The best of several algorithms, each tuned first if it asks for that.
-pub fn best_of(lab: &Lab, algorithms: &[Algorithm], reading: Reading, runs: usize) -> Result<Algorithm> {
-    let candidate = |algorithm| tuned(lab, algorithm, reading).map(Candidate::from);
-    let mut field = algorithms.iter().map(candidate).collect::<Result<Vec<Candidate>>>()?;
-    let draws = TuningDraws::new(lab, reading, runs)?;
-    let run_trials = |trials: &[Trial]| draws.run_trials(trials);
-    let winner = if field.len() == 1 { 0 } else { Race::new(&run_trials).winner(&field, LIST, runs)? };
-    Ok(field.swap_remove(winner).algorithm)
 }

@@ -134,3 +134,35 @@ fn each_file_with_rates_names_their_unit() {
         assert!(sandbox.rows(&format!("o/{name}.csv")).iter().all(|row| row["unit"] == unit), "{name}");
     }
 }
+
+const SIX_RUNS: &str = "
+runs: 6
+frames: 100
+network: {users: 2, rx_antennas: 2, tx_antennas: 2}
+channel: {model: rayleigh}
+";
+
+#[test]
+fn a_value_that_is_set_ends_its_search() {
+    let algorithms = "algorithms: [{kind: mxl0+, radius: 0.1, tuning: {search: {step: [0.01, 0.1, 1]}}}]";
+    let sandbox = Sandbox::with(&format!("{SIX_RUNS}{algorithms}"));
+    sandbox.ok("run m.yaml --out set --set algorithms.0.step=0.003");
+    sandbox.write("m.yaml", format!("{SIX_RUNS}algorithms: [{{kind: mxl0+, radius: 0.1, step: 0.003}}]"));
+    sandbox.ok("run m.yaml --out plain");
+    assert_eq!(sandbox.read("set/traces.csv"), sandbox.read("plain/traces.csv"));
+}
+
+#[test]
+fn a_scenario_says_what_was_set_over_it() {
+    let sweep = "sweep: [{scenario: low, channel.snr_db: 0}, {scenario: high, channel.snr_db: 20}]";
+    let sandbox = Sandbox::with(&format!("{SIX_RUNS}algorithms: [{{kind: iwf}}]\n{sweep}"));
+    sandbox.ok("run m.yaml --out o --set channel.snr_db=3").says("iwf (high, but with channel.snr_db=3)");
+    sandbox.ok("run m.yaml --out o --set frames=50").says("iwf (high)");
+}
+
+#[test]
+fn a_comparison_names_unequal_horizons() {
+    let algorithms = "algorithms: [{kind: iwf}, {kind: mxl0-auto, frames: 20}]";
+    let sandbox = Sandbox::with(&format!("{SIX_RUNS}{algorithms}\ntable: {{against: iwf}}"));
+    sandbox.ok("run m.yaml --out o").says("lower in most runs; it had 20 frames, and the other 100");
+}

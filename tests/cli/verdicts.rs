@@ -186,3 +186,32 @@ fn energy_efficiency_is_solved_at_160_db() {
     let reply = case("high-snr").ok("solve ee.npy --axes user,rx,tx --circuit-power 0.001 --json");
     assert_close(&json(&reply.stdout)["optimum"], 18662.85087, 1e-4);
 }
+
+#[test]
+fn another_rival_cannot_make_an_advantage_hold() {
+    let sandbox = Sandbox::new();
+    // `mxl0-auto` has the lower mean gap, and the larger step the lower gap in most runs.
+    let claim = "
+network: {users: 2, rx_antennas: 2, tx_antennas: 2}
+channel: {model: rayleigh, snr_db: 10}
+checks:
+  - {kind: advantage, algorithm: {kind: mxl, step: 0.07}, frames: 300, runs: 600, ratio: 1,
+     rivals: [{kind: mxl, step: 0.075}, {kind: mxl0-auto}], rival_frames: 300}";
+    sandbox.write("claim.yaml", claim);
+    sandbox.expect(1, "verify claim.yaml").says("claim: refuted");
+}
+
+#[test]
+fn with_cells_a_verdict_names_the_nash_gap_and_takes_no_other_measure_for_it() {
+    let sandbox = Sandbox::with(CELLS);
+    sandbox.ok("run m.yaml --out o");
+    assert!(sandbox.read("o/report.html").contains("the relative Nash gap of “last” stays under"));
+    let claim = "
+network: {cells: 2, users: 4, rx_antennas: 2, tx_antennas: 2}
+channel: {model: rayleigh, snr_db: 10, cross_db: -5}
+checks:
+  - {kind: advantage, algorithm: {kind: iwf}, frames: 100, runs: 32, ratio: 0.5, rivals: [{kind: iwmmse}], rival_frames: 100}";
+    sandbox.write("claim.yaml", claim);
+    sandbox.ok("verify claim.yaml").says("median Nash gap at T = 100");
+    sandbox.expect(2, "verify claim.yaml --set measure=transmitted").says("measure: `transmitted` has no gap");
+}

@@ -6,7 +6,7 @@ use serde_json::Value;
 
 use super::precedence;
 use crate::error::{Result, require};
-use crate::input::{decode, overrides, paths, yaml};
+use crate::input::{decode, paths, yaml};
 use crate::limits;
 
 /// A YAML document before it is checked, with where it came from.
@@ -57,8 +57,7 @@ impl Document {
     }
 
     fn replace(&mut self, key: &str, value: &Value) -> Result<()> {
-        precedence::clear_sweeps(&mut self.value, key, value)
-            .and_then(|()| overrides::set(&mut self.value, key, value))
+        precedence::overrule(&mut self.value, key, value)
             .map_err(|error| error.at(format!("{}: {key}", self.path.display())))
     }
 

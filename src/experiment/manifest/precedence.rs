@@ -70,29 +70,52 @@ pub fn overlap(first: &str, second: &str) -> crate::Error {
     bad!("`{first}` and `{second}` both set one value, so one of them would be ignored; leave that value to one key")
 }
 
+/// Sets a key over the plain value, the sweeps and the searches of a manifest.
+pub fn overrule(manifest: &mut Value, key: &str, value: &Value) -> Result<()> {
+    let had_a_search: Vec<bool> = entries(manifest).map(|entry| !has_an_empty_search(entry)).collect();
+    clear_sweeps(manifest, key, value)?;
+    let is_emptied: Vec<bool> =
+        entries(manifest).zip(had_a_search).map(|(entry, had_one)| had_one && has_an_empty_search(entry)).collect();
+    overrides::set(manifest, key, value)?;
+    for (entry, is_emptied) in entries(manifest).zip(is_emptied) {
+        if is_emptied && has_an_empty_search(entry) && !has_an_open_schedule(entry) {
+            entry["tuning"].take();
+        }
+    }
+    Ok(())
+}
+
+fn entries(manifest: &mut Value) -> impl Iterator<Item = &mut Value> {
+    manifest.get_mut("algorithms").and_then(Value::as_array_mut).into_iter().flatten()
+}
+
+fn has_an_empty_search(entry: &Value) -> bool {
+    entry["tuning"]["search"] == json!({})
+}
+
+/// Whether the tuner has a step or a radius to find without a search.
+fn has_an_open_schedule(entry: &Value) -> bool {
+    let is_open = |key: &str| !entry[key].is_number() && entry[key]["scale"].is_null();
+    entry["kind"] != "custom" && (is_open("step") || (entry["kind"] != "mxl" && is_open("radius")))
+}
+
 /// Takes what would overwrite `key` out of the sweeps and searches of a manifest.
-pub fn clear_sweeps(manifest: &mut Value, key: &str, value: &Value) -> Result<()> {
+fn clear_sweeps(manifest: &mut Value, key: &str, value: &Value) -> Result<()> {
     let fixed = places(manifest, key);
     if fixed.iter().flatten().any(|step| step == "sweep" || step == "search") {
         return Ok(());
     }
     let before = manifest.clone();
-    let ruling = Ruling { manifest: &before, fixed, value };
+    let ruling = Ruling { manifest: &before, key, fixed, value };
     if let Some(sweep) = manifest.get_mut("sweep") {
         ruling.clear(sweep, "")?;
     }
-    for (index, entry) in manifest.get_mut("algorithms").and_then(Value::as_array_mut).into_iter().flatten().enumerate()
-    {
+    for (index, entry) in entries(manifest).enumerate() {
         if let Some(sweep) = entry.get_mut("sweep") {
             ruling.clear(sweep, &format!("algorithms.{index}."))?;
         }
-        let is_custom = entry["kind"] == "custom";
-        if let Some(search) = entry.pointer_mut("/tuning/search").filter(|search| **search != json!({})) {
+        if let Some(search) = entry.pointer_mut("/tuning/search") {
             ruling.clear(search, &format!("algorithms.{index}."))?;
-            // A custom learner has nothing else to be tuned.
-            if is_custom && *search == json!({}) {
-                entry["tuning"].take();
-            }
         }
     }
     Ok(())
@@ -100,6 +123,7 @@ pub fn clear_sweeps(manifest: &mut Value, key: &str, value: &Value) -> Result<()
 
 struct Ruling<'a> {
     manifest: &'a Value,
+    key: &'a str,
     fixed: Vec<Vec<String>>,
     value: &'a Value,
 }
@@ -121,7 +145,8 @@ impl Ruling<'_> {
                 let before = points.clone();
                 for point in points.iter_mut().filter_map(Value::as_object_mut) {
                     let (kept, left) = self.clear_mapping(point, prefix, true)?;
-                    *point = spread(kept, &left);
+                    let overruled = spread(kept, &left);
+                    *point = if overruled == *point { overruled } else { self.renamed(overruled) };
                 }
                 if *points != before {
                     *points = distinct(std::mem::take(points));
@@ -130,6 +155,16 @@ impl Ruling<'_> {
             _ => {}
         }
         Ok(())
+    }
+
+    /// A scenario's name stands for its problem, so it must say that the problem is now another.
+    fn renamed(&self, mut point: Assignments) -> Assignments {
+        if let Some(name) = point.get_mut(sweep::SCENARIO).filter(|_| sweep::is_of_problem(self.key)) {
+            let Self { key, value, .. } = self;
+            let change = if value.is_number() { format!("{key}={value}") } else { format!("another {key}") };
+            *name = format!("{}, but with {change}", sweep::unquoted(name)).into();
+        }
+        point
     }
 
     /// Also gives each key with a `*` that now stands for only some items, with the keys of those.

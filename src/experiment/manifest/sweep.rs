@@ -100,7 +100,8 @@ impl Sweep {
             all.extend(points);
         }
         let mut seen = HashSet::new();
-        require!(all.iter().all(|point| seen.insert(point)), "a point is listed twice");
+        let is_new = |point: &Assignments| seen.insert(in_one_spelling(&point.clone().into()));
+        require!(all.iter().all(is_new), "a point is listed twice");
         Ok(all)
     }
 }
@@ -135,8 +136,21 @@ pub fn values(key: &str, written: &Value, is_paired: bool) -> Result<Vec<Value>>
             *value = number.into();
         }
     }
-    require!(values.iter().collect::<HashSet<_>>().len() == values.len(), "{key}: a value is listed twice");
+    let distinct: HashSet<Value> = values.iter().map(in_one_spelling).collect();
+    require!(distinct.len() == values.len(), "{key}: a value is listed twice");
     Ok(values)
+}
+
+/// With every whole number as an integer, so that 1.0 equals 1.
+fn in_one_spelling(value: &Value) -> Value {
+    match value {
+        Value::Array(items) => items.iter().map(in_one_spelling).collect(),
+        Value::Object(keys) => keys.iter().map(|(key, inner)| (key.clone(), in_one_spelling(inner))).collect(),
+        _ => match value.as_f64() {
+            Some(number) if value.is_f64() && number as i64 as f64 == number => (number as i64).into(),
+            _ => value.clone(),
+        },
+    }
 }
 
 /// Whether a swept key changes the channels or the problem, and so the uniform value and the optimum too.
@@ -202,6 +216,8 @@ mod tests {
     fn a_list_of_mappings_pairs_its_values() {
         let found = points("[{a: 1, b: [2, 3]}, {a: 4, b: {from: 5, to: 6, step: 1}}]").unwrap();
         assert_eq!(found, json!([{"a": 1, "b": [2, 3]}, {"a": 4, "b": 5}, {"a": 4, "b": 6}]));
-        assert!(points("[{a: 1, b: 2}, {b: 2, a: 1}]").is_err());
+        for twice in ["[{a: 1, b: 2}, {b: 2, a: 1}]", "[{a: [1, 2]}, {a: [1.0, 2]}]", "a: [0, 0.0]"] {
+            assert!(points(twice).is_err(), "{twice}");
+        }
     }
 }

@@ -47,7 +47,7 @@ pub struct Comparison {
     pub p_value: Option<f64>,
     /// The same with Holm's correction.
     pub p_adjusted: Option<f64>,
-    /// Says so if runs failed, or if there is nothing to test.
+    /// Says so if runs failed, if the horizons differ, or if there is nothing to test.
     pub note: Option<String>,
     /// The swept keys that concern either algorithm.
     pub(crate) point: Assignments,
@@ -82,6 +82,12 @@ impl Comparison {
                 Self::untested(format!(
                     "no test, as the channel moves and the runs end in other frames, {first} and {second}"
                 ))
+            }
+            Some(other) if own[0].frames != other[0].frames => {
+                let tested = Self::tested(own, other, measure);
+                let horizons = format!("it had {} frames, and the other {}", own[0].frames, other[0].frames);
+                let notes: Vec<String> = tested.note.iter().cloned().chain([horizons]).collect();
+                Self { note: Some(notes.join("; ")), ..tested }
             }
             Some(other) => Self::tested(own, other, measure),
         };

@@ -11,7 +11,7 @@ use crate::network::TOLERANCE;
 use crate::report::{Axis, Style};
 use crate::seed::Seed;
 use crate::verify::trials::{RunGaps, about_failures};
-use crate::verify::tuned::{best_of, tuned};
+use crate::verify::tuned::tuned;
 use crate::verify::{Contender, Estimate, Evidence, Finding, Frames, Impostors, Lab, Positive, Reading, Runs};
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -20,7 +20,7 @@ pub struct Advantage {
     algorithm: Algorithm,
     /// The number of frames that the method gets.
     frames: Frames,
-    /// The methods to beat. The best is chosen on other draws and seeds than it is compared on. Each may have `tuning`.
+    /// The methods to beat. In each run, the best is the one with the lowest gap there. Each may have `tuning`.
     #[schemars(length(min = 1))]
     pub rivals: Vec<Algorithm>,
     /// The number of frames that each rival gets.
@@ -53,35 +53,47 @@ impl Advantage {
             })
         };
         let algorithm = tuned(lab, &self.algorithm, Reading { frames: self.frames.0, measure })?;
-        let best = best_of(lab, &self.rivals, Reading { frames: self.rival_frames.0, measure }, self.runs.0)?;
+        let of_rivals = Reading { frames: self.rival_frames.0, measure };
+        let rivals = self.rivals.iter().map(|rival| tuned(lab, rival, of_rivals)).collect::<Result<Vec<_>>>()?;
 
-        evidence.chart_of_gaps(Axis::new("Frame t", true), "Median gap", measure);
+        let gap = lab.name_of_gap();
+        evidence.chart_of_gaps(Axis::new("Frame t", true), &format!("Median {gap}"), measure);
+        let mut kinds = Vec::new();
         let mut plotted = |algorithm: &Algorithm, frames: Frames| -> Result<Vec<RunGaps>> {
             let marks = checkpoints(frames.0, 3);
             let runs = all_runs(&algorithm.into(), &marks)?;
             let median = |index: usize| Estimate::median(&runs.iter().map(|run| run.gaps[index]).collect::<Vec<_>>());
             let points = (0..marks.len()).map(|index| (marks[index] as f64, median(index)));
             let points = points.filter(|(_, median)| median.interval()[1].is_finite());
-            evidence.plot(algorithm.name(), Style::of_kind(algorithm.kind(), 0), points);
+            let variant = kinds.iter().filter(|&&kind| kind == algorithm.kind()).count();
+            kinds.push(algorithm.kind());
+            evidence.plot(algorithm.name(), Style::of_kind(algorithm.kind(), variant), points);
             Ok(runs)
         };
         let own = plotted(&algorithm, self.frames)?;
-        let rival = plotted(&best, self.rival_frames)?;
+        let rivals_runs = rivals.iter().map(|rival| plotted(rival, self.rival_frames)).collect::<Result<Vec<_>>>()?;
         evidence.keep_every_point();
 
+        // A rival that is chosen once for all runs may be chosen wrongly, and no interval would allow for that.
+        let lowest_in = |run: usize| rivals_runs.iter().map(|runs| runs[run].last()).fold(f64::INFINITY, f64::min);
+        let lowest: Vec<f64> = (0..self.runs.0).map(lowest_in).collect();
         let test = |runs: &[RunGaps]| {
-            let ratios: Vec<f64> =
-                runs.iter().zip(&rival).map(|(own, rival)| ratio(own.last(), rival.last())).collect();
+            let ratios: Vec<f64> = runs.iter().zip(&lowest).map(|(own, &lowest)| ratio(own.last(), lowest)).collect();
             let name =
-                format!("median gap at T = {} over the best rival's at T = {}", self.frames.0, self.rival_frames.0);
-            // A tie is no advantage, even for a ratio of 1.
+                format!("median {gap} at T = {} over the best rival's at T = {}", self.frames.0, self.rival_frames.0);
             let finding = Finding::at_most(name, Estimate::median(&ratios), self.ratio.0.next_down()).of(measure);
-            about_failures(runs).into_iter().fold(finding, Finding::note)
+            let about_a_tie = (finding.measured == self.ratio.0).then(|| "A tie is no advantage.".to_owned());
+            about_failures(runs).into_iter().chain(about_a_tie).fold(finding, Finding::note)
         };
-        let about_rival =
-            [format!("The best rival was {}.", serde_json::json!(best))].into_iter().chain(about_failures(&rival));
-        evidence.add(about_rival.fold(test(&own), Finding::note));
-        evidence.control("the rival itself", test(&all_runs(&Contender::from(&best), &[self.frames.0])?));
+        let wins = |runs: &[RunGaps]| runs.iter().zip(&lowest).filter(|(run, lowest)| run.last() == **lowest).count();
+        let about_rival = |(rival, runs): (&Algorithm, &Vec<RunGaps>)| {
+            let about_wins = format!("The best rival was {} in {} runs.", serde_json::json!(rival), wins(runs));
+            [about_wins].into_iter().chain(about_failures(runs))
+        };
+        evidence.add(rivals.iter().zip(&rivals_runs).flat_map(about_rival).fold(test(&own), Finding::note));
+        if let Some((strongest, _)) = rivals.iter().zip(&rivals_runs).max_by_key(|(_, runs)| wins(runs)) {
+            evidence.control("the rival itself", test(&all_runs(&strongest.into(), &[self.frames.0])?));
+        }
         for (impostor, required) in self.impostors.listed() {
             let runs = all_runs(&impostor.in_place_of(&algorithm)?, &[self.frames.0])?;
             evidence.control_that(required, impostor.name(), test(&runs));

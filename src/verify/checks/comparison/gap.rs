@@ -79,7 +79,7 @@ ends at or under `gap`; write `share: 0.5` for the median run, or with at least 
         let share = self.share()?;
         let test = |index: usize| {
             let hits = relative_gaps(index).filter(|&gap| gap <= self.gap.0).count();
-            let gap = if lab.is_game() { "Nash gap" } else { "gap" };
+            let gap = lab.name_of_gap();
             let name = format!("share of runs with a relative {gap} ≤ {} at T = {frames}", self.gap.0);
             let finding = Finding::at_least(name, Estimate::share(hits, runs.len()), share).of(reading.measure);
             about_failures(runs.iter().map(|(_, all)| &all[index])).into_iter().fold(finding, Finding::note)
