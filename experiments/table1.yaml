@@ -14,8 +14,8 @@ algorithms:
   - {kind: iwmmse, label: IW-MMSE, decoding: sic, frames: 10000}
   - {kind: mxl, label: MXL, step: 0.577}
   - {kind: mxl0, label: MXL0, step: 1.56e-6, radius: 0.408, frames: 1000000}
-  - {kind: mxl0+, label: MXL0+, step: 1.13e-3, radius: 0.018, frames: 1000000}
-  - {kind: ucd-mxl0+, label: UCD-MXL0+, step: 3.19e-3, radius: 0.0127, frames: 1000000}
+  - {kind: mxl0+, label: MXL0+, step: 1.13e-3, radius: 0.0255, frames: 1000000}
+  - {kind: ucd-mxl0+, label: UCD-MXL0+, step: 3.19e-3, radius: 0.0255, frames: 1000000}
   - {kind: mxl0-auto, label: MXL0-auto, frames: 10000}
   - {kind: iwf0, label: IWF0, frames: 10000}
   - {kind: mxl0-robust, label: MXL0-robust, frames: 30000}
