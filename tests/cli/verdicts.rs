@@ -175,6 +175,17 @@ fn where_there_is_almost_nothing_to_gain_the_tuner_neither_stands_still_nor_take
 }
 
 #[test]
+fn the_tuner_leaves_the_very_large_steps_that_fail_on_a_few_channels() {
+    let sandbox = Sandbox::with(
+        "{seed: 1, runs: 600, frames: 200, network: {users: 3, rx_antennas: 3, tx_antennas: 2}, \
+         channel: {model: rayleigh, snr_db: 10}, algorithms: [{kind: mxl, tuning: best}], checkpoints_per_decade: 1}",
+    );
+    sandbox.ok("run m.yaml --out o");
+    let far_off = sandbox.runs("o").iter().filter(|run| number(&run["relative_gap"]["transmitted"]) > 0.1).count();
+    assert!(far_off <= 6, "{far_off} of 600");
+}
+
+#[test]
 fn a_user_whom_wmmse_has_all_but_silenced_comes_back() {
     let sandbox = case("wmmse-silenced-user");
     sandbox.ok("run m.yaml --out o");

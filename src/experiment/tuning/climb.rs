@@ -6,8 +6,10 @@
 
 use std::collections::HashSet;
 
+use statrs::statistics::{Data, Median};
+
 use super::lattice::{Lattice, MOST_NEIGHBOURS, Point, SCANS, Scan};
-use super::race::{ALL_RUNS, LIST, PLATEAU, Race, Rules};
+use super::race::{ALL_RUNS, LIST, PLATEAU, Race, Rules, Score};
 use super::space::Candidate;
 use crate::error::Result;
 use crate::network::TOLERANCE;
@@ -15,8 +17,10 @@ use crate::network::TOLERANCE;
 /// The summit is tested on so many times the runs. With 120 runs, one breakdown in thirty shows with a chance of 98%.
 const TEST_FACTOR: usize = 5;
 const MOST_RETREATS: usize = 2;
-/// A run with more than this share of all the test's losses is taken for a breakdown, even if it beats uniform.
-const OUTLYING_SHARE: f64 = 0.125;
+/// A run that still breaks down is repeated with the step halved up to so many times.
+const HALVINGS: usize = 12;
+/// A run with more than so many times the median loss is taken for a breakdown, even if it beats uniform.
+const OUTLYING_FACTOR: f64 = 20.0;
 /// One run below uniform may be bad luck, which the mean weighs well enough.
 const FEWEST_BREAKDOWNS: usize = 2;
 
@@ -68,7 +72,7 @@ impl Lattice {
             SCAN.trials(self.points_of(scan).len(), runs) + of_climb
         };
         let last_scan = SCAN.trials(self.points_of(SCANS[0]).len(), few) + runs;
-        let tests = MOST_RETREATS * runs + (1 + MOST_RETREATS) * (TEST_FACTOR + 1) * runs;
+        let tests = MOST_RETREATS * runs + (2 + MOST_RETREATS) * (TEST_FACTOR + 1) * runs + HALVINGS;
         SCANS.into_iter().map(of_start).sum::<usize>() + 2 * TO_THE_SUMMIT.most_trials(runs) + last_scan + tests
     }
 
@@ -90,7 +94,8 @@ impl Lattice {
             summit = self.ascend(race, across, &TO_THE_SUMMIT, runs)?;
         }
         let cautious = self.retreat_at_no_cost(race, summit, runs)?;
-        self.retreat_from_breakdowns(race, cautious, runs)
+        let tested = self.retreat_from_breakdowns(race, cautious, runs)?;
+        self.retreat_far(race, tested, TEST_FACTOR * runs)
     }
 
     fn best_of(&self, race: &mut Race, scan: Scan, runs: usize) -> Result<Position> {
@@ -128,7 +133,7 @@ impl Lattice {
     /// A smaller step that does as well also guards against breakdowns that are too rare for any test to see.
     fn retreat_at_no_cost(&self, race: &mut Race, summit: Position, runs: usize) -> Result<Position> {
         let mut best = summit.clone();
-        for smaller in self.untried(self.smaller_steps(summit.point, MOST_RETREATS), &HashSet::new())? {
+        for smaller in self.untried(self.smaller_steps(summit.point, 1, MOST_RETREATS), &HashSet::new())? {
             if is_clearly_better(race, &summit, &smaller, runs)? {
                 break;
             }
@@ -142,8 +147,7 @@ impl Lattice {
         for _ in 0..MOST_RETREATS {
             let scores = race.scores(&best.candidate, many)?;
             let breakdowns = scores.iter().filter(|score| score.is_below_uniform).count();
-            let all_losses: f64 = scores.iter().map(|score| score.loss.abs()).sum();
-            let has_outlier = scores.iter().any(|score| score.loss > OUTLYING_SHARE * all_losses + TOLERANCE);
+            let has_outlier = outlier(&scores).is_some();
             let safer = self.untried(self.safer(best.point), &HashSet::from([best.candidate.identity.clone()]))?;
             if (breakdowns == 0 && !has_outlier) || safer.is_empty() {
                 break;
@@ -162,6 +166,16 @@ impl Lattice {
         Ok(best)
     }
 
+    /// All very large steps may do well on most channels and fail on a few, so that no neighbour is any safer.
+    fn retreat_far(&self, race: &mut Race, best: Position, runs: usize) -> Result<Position> {
+        let Some(run) = outlier(&race.scores(&best.candidate, runs)?) else { return Ok(best) };
+        let tried = HashSet::from([best.candidate.identity.clone()]);
+        let mut field = self.untried(self.smaller_steps(best.point, 2, HALVINGS), &tried)?;
+        let Some(winner) = race.winner_in_run(&candidates(&field), run)? else { return Ok(best) };
+        let challenger = Position { is_settled: best.is_settled, ..field.swap_remove(winner) };
+        Ok(if is_clearly_better(race, &challenger, &best, runs)? { challenger } else { best })
+    }
+
     /// The distinct settings of these points that have not yet been judged over all runs.
     fn untried(&self, points: Vec<Point>, tried: &HashSet<String>) -> Result<Vec<Position>> {
         let mut field: Vec<Position> = Vec::new();
@@ -177,8 +191,19 @@ impl Lattice {
 }
 
 fn fastest(race: &mut Race, mut field: Vec<Position>, rules: Rules, runs: usize) -> Result<Position> {
-    let candidates: Vec<Candidate> = field.iter().map(|setting| setting.candidate.clone()).collect();
-    Ok(field.swap_remove(race.winner(&candidates, rules, runs)?))
+    let winner = race.winner(&candidates(&field), rules, runs)?;
+    Ok(field.swap_remove(winner))
+}
+
+fn candidates(field: &[Position]) -> Vec<Candidate> {
+    field.iter().map(|setting| setting.candidate.clone()).collect()
+}
+
+/// The worst run, if it is far worse than the rest.
+fn outlier(scores: &[Score]) -> Option<usize> {
+    let sizes: Vec<f64> = scores.iter().map(|score| score.loss.abs()).collect();
+    let worst = (0..scores.len()).max_by(|&a, &b| scores[a].loss.total_cmp(&scores[b].loss))?;
+    (scores[worst].loss > OUTLYING_FACTOR * Data::new(sizes).median() + TOLERANCE).then_some(worst)
 }
 
 /// A gain within the optimum's own tolerance is none.

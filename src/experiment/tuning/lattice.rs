@@ -138,8 +138,8 @@ impl Lattice {
     }
 
     /// The points with the same radius and a smaller step, with the nearest first.
-    pub fn smaller_steps(&self, point: Point, count: usize) -> Vec<Point> {
-        (1..).take(count).map(|levels| self.moved(point, -levels, 0)).collect()
+    pub fn smaller_steps(&self, point: Point, stride: i32, count: usize) -> Vec<Point> {
+        (1..).take(count).map(|strides| self.moved(point, -stride * strides, 0)).collect()
     }
 
     /// The next points that are more stable: one with a smaller step, and one with a wider radius.

@@ -75,11 +75,13 @@ pub struct Race<'a> {
     run_trials: &'a RunTrials<'a>,
     /// By setting, run and network.
     scores: HashMap<String, Vec<Vec<Score>>>,
+    /// The trials of [`Self::winner_in_run`], which are not among those.
+    single_trials: usize,
 }
 
 impl<'a> Race<'a> {
     pub fn new(run_trials: &'a RunTrials<'a>) -> Self {
-        Self { run_trials, scores: HashMap::new() }
+        Self { run_trials, scores: HashMap::new(), single_trials: 0 }
     }
 
     /// The index of the best of at least one candidate.
@@ -95,6 +97,18 @@ impl<'a> Race<'a> {
             field.truncate(rules.survivors(field.len()));
         }
         Ok(field[0])
+    }
+
+    /// The index of the candidate that is best in this one run.
+    pub fn winner_in_run(&mut self, candidates: &[Candidate], run: usize) -> Result<Option<usize>> {
+        let trials: Vec<Trial> = candidates.iter().map(|candidate| (&candidate.algorithm, run)).collect();
+        let scores = in_groups(&trials, self.run_trials)?;
+        self.single_trials += trials.len();
+        for candidate in candidates {
+            self.scores.entry(candidate.identity.clone()).or_default();
+        }
+        let loss = |index: &usize| scores[*index].iter().map(|score| score.loss).sum::<f64>();
+        Ok((0..scores.len()).min_by(|a, b| loss(a).total_cmp(&loss(b))))
     }
 
     /// It is infinite if a run failed.
@@ -113,7 +127,7 @@ impl<'a> Race<'a> {
     }
 
     pub fn trials(&self) -> usize {
-        self.scores.values().map(Vec::len).sum()
+        self.scores.values().map(Vec::len).sum::<usize>() + self.single_trials
     }
 
     fn run_up_to<'c>(&mut self, runs: usize, candidates: impl Iterator<Item = &'c Candidate>) -> Result<()> {
