@@ -64,7 +64,7 @@ def share_of_misses(pool: Json, runs: int, random: np.random.Generator) -> float
     for _ in range(TRIALS // TRIALS_AT_ONCE):
         drawn = replicates(series[:, random.integers(series.shape[1], size=(TRIALS_AT_ONCE, runs))], weights)
         half_width = quantile * drawn.std(axis=1, ddof=1) / np.sqrt(runs)
-        misses += np.count_nonzero(np.abs(drawn.mean(axis=1) - truth) > half_width + ROUNDING)
+        misses += int(np.count_nonzero(np.abs(drawn.mean(axis=1) - truth) > half_width + ROUNDING))
     return misses / TRIALS
 
 

@@ -58,7 +58,7 @@ def optimiser(method: str, spreads: list[float], sizes: list[int]) -> dict[str, 
 SMALL = "--small" in sys.argv
 TUNING = {"runs": 2 if SMALL else 24}
 CASES = [(0.1, 160)] if SMALL else [(0, 160), (0, 960), (0.01, 960), (0.1, 960)]
-MANIFEST = {
+MANIFEST: dict[str, Any] = {
     "seed": 1,
     "runs": 2 if SMALL else 32,
     "network": {"users": 4, "rx_antennas": 4, "tx_antennas": 3},

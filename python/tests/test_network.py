@@ -169,7 +169,7 @@ def test_an_array_that_was_handed_out_is_the_callers(gains):
         ("iwf0", {"stp": 1}, "unknown key `stp`"),
         ("iwf0", {"noise": 0.1}, "simulated link"),
         ("iwf0", {"seed": -1}, "seed"),
-        ("iwf0", {"only_user": 2}, "only_user"),
+        ("iwf0", {"seed": 0, "only_user": 2}, "only_user"),
     ],
 )
 def test_bad_keys_of_a_learner_are_refused(kind, keys, message):

@@ -40,7 +40,7 @@ def test_it():
 """)
     output, _ = script("import pytest; pytest.main(['-q', 'test_claim.py'])").communicate(timeout=120)
     message = "\n".join(line for line in output.splitlines() if line.startswith("E"))
-    assert "..." in message and "`rayleigh: mean relative gap, transmitted, at T = 20`" in message
+    assert "..." in message and "`rayleigh: share of runs with a relative gap ≤ 0.01 at T = 20, transmitted`" in message
     assert "where ≤ 0.0100 is allowed" in message
 
 

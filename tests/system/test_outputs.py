@@ -28,7 +28,7 @@ def test_saved_covariances_reach_the_printed_optimum(mxl, project, tmp_path):
 def test_traces_open_in_pandas_as_numbers(mxl, project, tmp_path):
     mxl("run", project / "experiments/quickstart.yaml", "--set", "runs=2", "--out", "o")
     traces = pd.read_csv(tmp_path / "o/traces.csv")
-    assert list(traces.select_dtypes(exclude="number")) == ["algorithm"]
+    assert list(traces.select_dtypes(exclude="number")) == ["algorithm", "unit"]
     ends = traces.groupby(["algorithm", "run"], sort=False).last()
     runs = json.loads((tmp_path / "o/summary.json").read_text())["runs"]
     assert list(ends["rate_average"]) == pytest.approx([run["rate"]["average"] for run in runs], rel=1e-14)
