@@ -41,7 +41,7 @@ def test_it():
     output, _ = script("import pytest; pytest.main(['-q', 'test_claim.py'])").communicate(timeout=120)
     message = "\n".join(line for line in output.splitlines() if line.startswith("E"))
     assert "..." in message and "`rayleigh: share of runs with a relative gap ≤ 0.01 at T = 20, transmitted`" in message
-    assert "where ≤ 0.0100 is allowed" in message
+    assert "where ≥ 0.800 is allowed" in message
 
 
 def test_progress_is_one_line_in_a_saved_notebook():
