@@ -6,7 +6,7 @@ frames: 1000000
 network: {users: 20, rx_antennas: 16, tx_antennas: 3}
 channel: {model: cost2100}
 algorithms:
-  - {kind: mxl0, label: MXL0, step: 1.56e-6, radius: 0.408}
+  - {kind: mxl0, label: MXL0, step: 1.10e-6, radius: 0.408}
   - {kind: mxl0+, label: MXL0+, step: 3.19e-3, radius: 0.0255}
   - {kind: ucd-mxl0+, label: UCD-MXL0+, step: 6.37e-3, radius: 0.0255}
 figures:

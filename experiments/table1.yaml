@@ -13,7 +13,7 @@ algorithms:
   - {kind: swf, label: SWF}
   - {kind: iwmmse, label: IW-MMSE, decoding: sic, frames: 10000}
   - {kind: mxl, label: MXL, step: 0.577}
-  - {kind: mxl0, label: MXL0, step: 1.56e-6, radius: 0.408, frames: 1000000}
+  - {kind: mxl0, label: MXL0, step: 1.10e-6, radius: 0.408, frames: 1000000}
   - {kind: mxl0+, label: MXL0+, step: 1.13e-3, radius: 0.0255, frames: 1000000}
   - {kind: ucd-mxl0+, label: UCD-MXL0+, step: 3.19e-3, radius: 0.0255, frames: 1000000}
   - {kind: mxl0-auto, label: MXL0-auto, frames: 10000}
