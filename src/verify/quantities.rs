@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::limits;
 
-/// A number of independent runs; an interval needs at least two.
+/// A number of independent runs. An exact interval for a median needs at least 16, and any other interval two.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Runs(#[schemars(range(min = 2, max = 1_000_000))] pub usize);
 

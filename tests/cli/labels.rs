@@ -166,3 +166,11 @@ fn a_comparison_names_unequal_horizons() {
     let sandbox = Sandbox::with(&format!("{SIX_RUNS}{algorithms}\ntable: {{against: iwf}}"));
     sandbox.ok("run m.yaml --out o").says("lower in most runs; it had 20 frames, and the other 100");
 }
+
+#[test]
+fn a_key_can_be_set_in_a_section_that_only_the_sweep_gives() {
+    let sandbox = Sandbox::new();
+    let small = "--set network.users=1 --set network.tx_antennas=2 --set frames=10 --set runs=1";
+    sandbox.ok(&format!("run suite/late-v1 --out o {small}")).says("but with network.users=1");
+    assert!(sandbox.runs("o").iter().all(|run| run["point"]["network"]["users"] == 1));
+}

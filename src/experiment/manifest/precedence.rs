@@ -76,13 +76,23 @@ pub fn overrule(manifest: &mut Value, key: &str, value: &Value) -> Result<()> {
     clear_sweeps(manifest, key, value)?;
     let is_emptied: Vec<bool> =
         entries(manifest).zip(had_a_search).map(|(entry, had_one)| had_one && has_an_empty_search(entry)).collect();
-    overrides::set(manifest, key, value)?;
+    if !is_only_in_the_sweep(manifest, key) {
+        overrides::set(manifest, key, value)?;
+    }
     for (entry, is_emptied) in entries(manifest).zip(is_emptied) {
         if is_emptied && has_an_empty_search(entry) && !has_an_open_schedule(entry) {
             entry["tuning"].take();
         }
     }
     Ok(())
+}
+
+/// Whether the key lies in a section that only the sweep's points give. A plain section with that one key would be incomplete.
+fn is_only_in_the_sweep(manifest: &Value, key: &str) -> bool {
+    let Some((section, _)) = key.split_once('.') else { return false };
+    let sweep = &manifest["sweep"];
+    let mappings = sweep.as_array().map_or(std::slice::from_ref(sweep), Vec::as_slice);
+    manifest[section].is_null() && !mappings.is_empty() && mappings.iter().all(|mapping| !mapping[section].is_null())
 }
 
 fn entries(manifest: &mut Value) -> impl Iterator<Item = &mut Value> {
