@@ -49,7 +49,9 @@ pub fn submit(options: &[String], script: &str) -> Result<Option<Job>> {
         Some(Job { id, cluster: words.next(), has_succeeded: output.status.success() })
     };
     let job = String::from_utf8_lossy(&output.stdout).lines().rev().find_map(job);
-    if job.is_none() {
+    if job.is_none() && output.status.success() {
+        remark("error: sbatch gave no job id, so no job can wait for this one; `squeue` shows whether it is queued");
+    } else if job.is_none() {
         remark("error: sbatch did not accept the job");
     }
     Ok(job)
@@ -81,6 +83,11 @@ pub fn take(words: &mut Vec<String>, short: &str, long: &str) -> Option<String> 
     value
 }
 
+/// Takes `--quiet` out of `words`. With it, sbatch prints no job id, which the next job needs.
+pub fn drop_quiet(words: &mut Vec<String>) {
+    words.retain(|word| !(word == "-Q" || (word.starts_with("--qu") && "--quiet".starts_with(word.as_str()))));
+}
+
 /// The `%N` of an array that the user asks for, whose indices can only be those of all shards.
 pub fn take_throttle(words: &mut Vec<String>, shards: usize) -> Result<String> {
     let given = take(words, "-a", "--array");
@@ -98,6 +105,13 @@ pub fn take_throttle(words: &mut Vec<String>, shards: usize) -> Result<String> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn only_quiet_is_dropped() {
+        let mut words = ["-Q", "--qos=a", "--quiet", "--qui", "-q", "quiet"].map(str::to_owned).to_vec();
+        drop_quiet(&mut words);
+        assert_eq!(words, ["--qos=a", "-q", "quiet"]);
+    }
 
     #[test]
     fn the_array_is_taken_out_in_every_spelling() {

@@ -49,6 +49,7 @@ pub fn submit(arguments: &SubmitArguments, launcher: Option<Vec<PathBuf>>) -> Re
     let survey = execution.survey();
     survey.lines.iter().for_each(remark);
     let mut extra = arguments.extra.clone();
+    sbatch::drop_quiet(&mut extra);
     let throttle = sbatch::take_throttle(&mut extra, arguments.shards as usize)?;
     let shards = (arguments.shards as usize).min(execution.plan.run_count());
     if shards < arguments.shards as usize {
@@ -68,10 +69,8 @@ pub fn submit(arguments: &SubmitArguments, launcher: Option<Vec<PathBuf>>) -> Re
     let program = launcher.iter().enumerate().map(word).collect::<Result<Vec<String>>>()?.join(" ");
     let [copy, out] =
         [folder.path(copy), folder.root().to_owned()].map(|path| absolute(&path).map(|path| shell_word(&path)));
-    let run = format!(
-        "{} run {} --out {} --jobs \"${{SLURM_CPUS_PER_TASK:-${{SLURM_CPUS_ON_NODE:-1}}}}\"",
-        program, copy?, out?
-    );
+    let arguments_of_run = format!("run {} --out {}", copy?, out?);
+    let run = format!("{program} {arguments_of_run} --jobs \"${{SLURM_CPUS_PER_TASK:-${{SLURM_CPUS_ON_NODE:-1}}}}\"");
     let logs = absolute(&folder.path(STORE).join("slurm"))?;
     let has_own_log = sbatch::take(&mut extra.clone(), "-o", "--output").is_some();
     let job = |suffix: &str, log: Log, script: String| {
@@ -94,6 +93,11 @@ pub fn submit(arguments: &SubmitArguments, launcher: Option<Vec<PathBuf>>) -> Re
         if let Some(most) = array.is_none().then(sbatch::max_array_size).flatten().filter(|&most| most < tasks) {
             return Err(bad!("--shards {shards}: this Slurm's MaxArraySize allows at most {most}"));
         }
+        if array.is_none() && tasks > 1 {
+            remark(format!(
+                "Slurm counts this array as {tasks} jobs. If that is over a limit of yours, give fewer --shards"
+            ));
+        }
         Ok(array)
     };
 
@@ -105,7 +109,15 @@ pub fn submit(arguments: &SubmitArguments, launcher: Option<Vec<PathBuf>>) -> Re
         tuning = Some(array);
     }
     // A run that breaks down is a result for the assembly to report. A task that dies or cannot write holds it back.
-    let Some(array) = submit_array("", shards, "--keep-going", tuning.as_ref())? else { return Ok(false) };
+    let Some(array) = submit_array("", shards, "--keep-going", tuning.as_ref())? else {
+        if let Some(tuning) = tuning {
+            remark(format!(
+                "Job array {} still tunes, and stores its winners. Submit again once it has ended",
+                tuning.id
+            ));
+        }
+        return Ok(false);
+    };
     print(format!("submitted job array {} of {shards} shards; logs go to {logs}", array.id))?;
 
     let (mut options, script) = job("-assemble", ASSEMBLY_LOG, format!("exec {run}"));
@@ -113,7 +125,14 @@ pub fn submit(arguments: &SubmitArguments, launcher: Option<Vec<PathBuf>>) -> Re
     options.extend(array.options_to_follow());
     options.extend(arguments.wait.then(|| "--wait".to_owned()));
     heartbeat::doing("waiting for Slurm");
-    let Some(assembly) = sbatch::submit(&options, &script)? else { return Ok(false) };
+    let Some(assembly) = sbatch::submit(&options, &script)? else {
+        remark(format!(
+            "Job array {} still runs, and only the job that assembles it is missing. Once the array has ended, this finishes \
+             the study:\nmxl {arguments_of_run}",
+            array.id
+        ));
+        return Ok(false);
+    };
     let succeeded = assembly.has_succeeded;
     print(format!("submitted job {}, which assembles {}", assembly.id, folder.path(PAGE).display()))?;
     if !arguments.wait {

@@ -39,6 +39,7 @@ ClusterName=test
 SlurmctldHost=localhost
 SlurmUser=root
 AccountingStorageType=accounting_storage/slurmdbd
+AccountingStorageEnforce=limits
 AccountingStorageHost=localhost
 AccountingStoragePass=$work/munge.socket
 AuthInfo=socket=$work/munge.socket
@@ -163,4 +164,21 @@ for cluster in test other; do squeue --noheader --clusters $cluster --states PD 
 
 echo "-- a job that sbatch refuses is a failure"
 if "$MXL" submit m.yaml --shards 2 --out refused -- --partition=absent; then exit 1; fi
+
+echo "-- with --quiet, the assembly still follows the array"
+"$MXL" submit m.yaml --shards 2 --out quiet --wait -- --quiet
+same_results quiet
+
+echo "-- at MaxSubmitJobs, a refused array names --shards, and a refused assembly says how to finish"
+scancel --me
+await '[ -z "$(squeue --noheader)" ]'
+sacctmgr --immediate modify user root set MaxSubmitJobs=2 >/dev/null
+await 'scontrol show assoc_mgr users=root flags=assoc | grep -q "MaxSubmitJobs=2"'
+if "$MXL" submit m.yaml --shards 3 --out limited 2>limited.txt; then exit 1; fi
+grep 'give fewer --shards' limited.txt
+if "$MXL" submit m.yaml --shards 2 --out limited -- --hold 2>limited.txt; then exit 1; fi
+scontrol release "$(sed -n 's/^Job array \([0-9]*\) still runs.*/\1/p' limited.txt)"
+await '[ -z "$(squeue --noheader)" ]'
+eval "\"\$MXL\" $(sed -n 's/^mxl run /run /p' limited.txt)" 2>&1 | grep '12 runs stored, 0 to compute'
+same_results limited
 echo "Slurm: all passed"
