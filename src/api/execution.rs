@@ -33,6 +33,8 @@ pub struct Execution {
     pub plan: Plan,
     pub folder: Option<Folder>,
     pub options: RunOptions,
+    /// The `mxl` command that asked for it, if any did.
+    pub command: Vec<String>,
 }
 
 pub struct Survey {
@@ -53,7 +55,7 @@ impl Execution {
         if let Some(folder) = &folder {
             publish::check_free(folder, &plan)?;
         }
-        Ok(Self { plan, folder, options })
+        Ok(Self { plan, folder, options, command: Vec::new() })
     }
 
     /// What was read, and the size and SNR of each channel's first realisation.
@@ -115,7 +117,7 @@ impl Execution {
     fn run_here(&self, monitor: &Monitor) -> Result<Results> {
         let started = Instant::now();
         let mut provenance =
-            Provenance { notes: self.notes().iter().map(Note::to_string).collect(), ..Provenance::now() };
+            Provenance { notes: self.notes().iter().map(Note::to_string).collect(), ..Provenance::now(&self.command) };
         provenance.notes.iter().try_for_each(|note| monitor.note(note))?;
         let store = self.folder.as_ref().map(RunStore::open);
         let mut tuning = self.tuning(store.as_ref());

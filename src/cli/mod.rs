@@ -24,6 +24,7 @@ use clap::builder::{PathBufValueParser, TypedValueParser};
 use clap::{CommandFactory, Parser};
 
 use crate::error::{Error, Result};
+use crate::experiment::store::provenance;
 use crate::input::{overrides, paths};
 
 /// Matrix exponential learning with zeroth-order feedback for the multi-user MIMO uplink.
@@ -77,12 +78,13 @@ pub fn main() -> ExitCode {
 
 /// The same inside another program, such as Python. `launcher` is then the words with which a job can start it again.
 pub fn main_with(arguments: Vec<OsString>, launcher: Option<Vec<PathBuf>>) -> u8 {
+    let words = provenance::command_of(arguments.iter().skip(1).map(|word| word.to_string_lossy().into_owned()));
     let command = Command::parse_from(arguments);
     heartbeat::start();
     let outcome = match command {
-        Command::Run(arguments) => run::run(&arguments),
-        Command::Verify(arguments) => verify::verify(&arguments),
-        Command::Reproduce(arguments) => reproduce::reproduce(&arguments),
+        Command::Run(arguments) => run::run(&arguments, &words),
+        Command::Verify(arguments) => verify::verify(&arguments, &words),
+        Command::Reproduce(arguments) => reproduce::reproduce(&arguments, &words),
         Command::Solve(arguments) => solve::solve(&arguments),
         Command::Inspect(arguments) => inspect::inspect(&arguments),
         Command::Report { dir } => run::report(&dir),

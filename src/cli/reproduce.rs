@@ -23,12 +23,13 @@ pub struct ReproduceArguments {
     force: bool,
 }
 
-pub fn reproduce(arguments: &ReproduceArguments) -> Result<Success> {
+pub fn reproduce(arguments: &ReproduceArguments, command: &[String]) -> Result<Success> {
     let ReproduceArguments { quick, force, threads, .. } = *arguments;
     let out = arguments.out.clone().unwrap_or_else(|| if quick { "results/quick" } else { "figures" }.into());
     let reproduction = Reproduction { figures: Folder::new(out), quick, force, threads: threads.count() };
     let mut success = true;
-    for execution in reproduction.prepare()? {
+    for mut execution in reproduction.prepare()? {
+        execution.command = command.to_vec();
         success &= run::execute(&execution)?;
         reproduction.collect(&execution.plan.manifest)?;
     }

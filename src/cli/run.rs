@@ -79,12 +79,12 @@ impl RunArguments {
     }
 }
 
-pub fn run(arguments: &RunArguments) -> Result<Success> {
+pub fn run(arguments: &RunArguments, command: &[String]) -> Result<Success> {
     heartbeat::doing("reading and checking");
     // Every manifest is checked before any is run.
     let mut executions: Vec<Execution> = Vec::new();
     for path in &arguments.manifests {
-        let execution = arguments.prepare(path)?;
+        let execution = Execution { command: command.to_vec(), ..arguments.prepare(path)? };
         let name = &execution.plan.manifest.name;
         require!(
             executions.iter().all(|earlier| !paths::is_same_name(&earlier.plan.manifest.name, name)),

@@ -43,7 +43,7 @@ pub struct VerifyArguments {
     threads: Threads,
 }
 
-pub fn verify(arguments: &VerifyArguments) -> Result<Success> {
+pub fn verify(arguments: &VerifyArguments, command: &[String]) -> Result<Success> {
     let claims = claims(arguments)?;
     if arguments.list {
         return list(&claims, arguments.json);
@@ -52,7 +52,7 @@ pub fn verify(arguments: &VerifyArguments) -> Result<Success> {
     [PAGE, page::VERDICTS].iter().try_for_each(|name| folder.check_free(name))?;
     api::threads::install(arguments.threads.count(), || {
         let started = Instant::now();
-        let provenance = Provenance::now();
+        let provenance = Provenance::now(command);
         let reports = claims.iter().map(|claim| check(claim, arguments)).collect::<Result<Vec<Report>>>()?;
         if arguments.samples {
             return print(page::samples(&reports)).map(|()| true);

@@ -85,15 +85,16 @@ impl Page {
 
     pub fn provenance(&mut self, provenance: &Provenance) {
         self.element("h2", "Provenance").0 += "<dl>\n";
-        let Provenance { version, build, compiler, target, instruction_set, host, started, seconds, threads, .. } =
+        let Provenance { version, build, compiler, target, instruction_set, started, seconds, threads, .. } =
             provenance;
-        for (term, text) in [
+        let entries = [
             ("Command", provenance.command.iter().map(|word| shell_word(word)).collect::<Vec<_>>().join(" ")),
             ("Program", format!("mxl {version}, build {build}")),
             ("Compiler", format!("{compiler}, {target}")),
-            ("Machine", format!("{host}, {instruction_set}, {threads} threads")),
+            ("Machine", format!("{instruction_set}, {threads} threads")),
             ("Time", format!("{seconds:.1} s from {started}")),
-        ] {
+        ];
+        for (term, text) in entries.into_iter().filter(|(_, text)| !text.is_empty()) {
             self.element("dt", term).element("dd", &text);
         }
         self.0 += "</dl>\n";

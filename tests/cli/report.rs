@@ -98,3 +98,23 @@ fn degenerate_figures_are_still_drawn() {
     sandbox.ok("run m.yaml --out o");
     assert!(sandbox.read("o/a.svg").contains("precision floor"));
 }
+
+#[test]
+fn a_report_has_only_mxls_own_command_and_no_host() {
+    let sandbox = Sandbox::with(SMALL);
+    sandbox.ok("run m.yaml --out o");
+    assert!(sandbox.read("o/report.html").contains("<dd>mxl run m.yaml --out o</dd>"));
+    let mut provenance = crate::sandbox::json(&sandbox.read("o/provenance.json"));
+    assert!(provenance.get("host").is_none());
+
+    // Earlier releases stored these.
+    provenance["host"] = "marked-host".into();
+    for (command, is_shown) in [(["/marked/bin/mxl", "run"], true), (["python", "--token=marked"], false)] {
+        provenance["command"] = command.as_slice().into();
+        sandbox.write("o/provenance.json", provenance.to_string());
+        sandbox.ok("report o");
+        let page = sandbox.read("o/report.html");
+        assert!(!page.contains("marked"));
+        assert_eq!(page.contains("<dt>Command</dt>"), is_shown);
+    }
+}

@@ -1,5 +1,7 @@
-//! Who, where and when: all that differs between two executions of one manifest.
+//! How and when: all that differs between two executions of one manifest. Reports show it and are shared, so it names
+//! neither the user nor the machine.
 
+use std::path::Path;
 use std::time::SystemTime;
 
 use serde::{Deserialize, Serialize};
@@ -11,6 +13,7 @@ use crate::experiment::runs::outcome::FrameTime;
 /// A digest of the code that decides numbers, the locked dependencies, the compiler and its settings.
 pub const BUILD: &str = env!("MXL_BUILD");
 pub const FILE: &str = "provenance.json";
+const PROGRAM: &str = "mxl";
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
@@ -21,7 +24,7 @@ pub struct Provenance {
     pub compiler: String,
     pub target: String,
     pub instruction_set: String,
-    pub host: String,
+    /// The `mxl` command with its arguments. It is empty in another program, whose arguments may hold secrets.
     pub command: Vec<String>,
     /// UTC.
     pub started: String,
@@ -37,9 +40,7 @@ pub struct Provenance {
 }
 
 impl Provenance {
-    pub fn now() -> Self {
-        let host = std::fs::read_to_string("/proc/sys/kernel/hostname").ok();
-        let host = host.or_else(|| ["HOSTNAME", "COMPUTERNAME"].iter().find_map(|name| std::env::var(name).ok()));
+    pub fn now(command: &[String]) -> Self {
         Self {
             format: FORMAT,
             version: env!("CARGO_PKG_VERSION").to_owned(),
@@ -47,8 +48,7 @@ impl Provenance {
             compiler: env!("MXL_COMPILER").to_owned(),
             target: env!("MXL_TARGET").to_owned(),
             instruction_set: crate::linalg::lanes::instruction_set().to_owned(),
-            host: host.map_or_else(|| "unknown".to_owned(), |host| host.trim().to_owned()),
-            command: std::env::args_os().map(|argument| argument.to_string_lossy().into_owned()).collect(),
+            command: command.to_vec(),
             started: humantime::format_rfc3339_seconds(SystemTime::now()).to_string(),
             threads: rayon::current_num_threads(),
             ..Self::default()
@@ -62,6 +62,18 @@ impl Provenance {
     pub fn read(folder: &Folder) -> Result<Self> {
         let path = folder.path(FILE);
         let bytes = std::fs::read(&path).map_err(|error| bad!("{}: {error}", path.display()))?;
-        serde_json::from_slice(&bytes).map_err(|error| bad!("{}: {error}", path.display()))
+        let stored: Self = serde_json::from_slice(&bytes).map_err(|error| bad!("{}: {error}", path.display()))?;
+        // Formats 1 and 2 have the whole command line of any program.
+        let is_mxl = |program: &String| Path::new(program).file_stem().is_some_and(|stem| stem == PROGRAM);
+        let command = match stored.command.split_first() {
+            Some((program, arguments)) if is_mxl(program) => command_of(arguments.iter().cloned()),
+            _ => Vec::new(),
+        };
+        Ok(Self { command, ..stored })
     }
+}
+
+/// The command with these arguments, without the folder in which the program is installed.
+pub fn command_of(arguments: impl Iterator<Item = String>) -> Vec<String> {
+    [PROGRAM.to_owned()].into_iter().chain(arguments).collect()
 }
