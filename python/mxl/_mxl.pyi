@@ -86,7 +86,12 @@ class Learner:
 
 def restore_learner(state: bytes) -> Learner: ...
 def run(
-    manifest: _Path | Mapping[str, Any], out: _Path | None, quick: bool, force: bool, options: RunOptions
+    manifest: _Path | Mapping[str, Any],
+    out: _Path | None,
+    quick: bool,
+    force: bool,
+    overwrite: bool,
+    options: RunOptions,
 ) -> dict[str, Any]: ...
 def open_results(folder: _Path) -> dict[str, Any]: ...
 def verify(

@@ -48,6 +48,7 @@ def run(
     set: Keys | None = None,
     quick: bool = False,
     force: bool = False,
+    overwrite: bool = False,
     threads: int = 0,
     progress: bool | Progress = True,
 ) -> Results:
@@ -61,6 +62,8 @@ def run(
         set: Dotted keys to override, as `--set` does.
         quick: Apply the manifest's `quick` overrides.
         force: Compute again what is stored.
+        overwrite: Replace what would be refused in `out`: another study, an edited or foreign file, or runs that
+            cannot be computed again.
         threads: 0 for all cores. The numbers do not depend on it.
         progress: Whether to show it on stderr; or a function to call with the frames done and their total.
 
@@ -69,7 +72,7 @@ def run(
     """
     with closing(Gauge("the frames")) as gauge:
         options = RunOptions(learner_configs(learners), set, threads, listener(progress, gauge))
-        fields = _mxl.run(manifest, out, bool(quick), bool(force), options)
+        fields = _mxl.run(manifest, out, bool(quick), bool(force), bool(overwrite), options)
     warn(fields.pop("announced"))
     return Results(**fields)
 

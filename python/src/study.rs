@@ -50,6 +50,7 @@ pub fn run<'py>(
     out: Option<&Bound<'py, PyAny>>,
     quick: bool,
     force: bool,
+    overwrite: bool,
     options: RunOptions<'py>,
 ) -> PyResult<Bound<'py, PyDict>> {
     let py = manifest.py();
@@ -62,7 +63,7 @@ pub fn run<'py>(
 
     let exported = wait_for(py, &signals, options.progress.as_ref(), move |signals| {
         let calls_python = !learners.is_empty();
-        let mut experiment = internal::experiment(source)?.force(force);
+        let mut experiment = internal::experiment(source)?.force(force).overwrite(overwrite);
         if quick {
             experiment = experiment.quick()?;
         }

@@ -9,6 +9,7 @@ use crate::algorithm::{CustomLearner, Registry};
 use crate::error::Result;
 use crate::experiment::Document;
 use crate::experiment::manifest::bundled;
+use crate::experiment::manifest::document::Size;
 use crate::progress::Progress;
 use crate::verify::claim::{CheckedClaim, Report};
 
@@ -61,7 +62,7 @@ impl Claim {
 
     /// Applies the claim's `full` overrides.
     pub fn full(mut self) -> Result<Self> {
-        self.document.apply("full")?;
+        self.document.resize(Size::Full)?;
         Ok(self)
     }
 

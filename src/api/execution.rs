@@ -1,11 +1,11 @@
 //! A checked plan on its way to results.
 
 use std::collections::{BTreeSet, HashSet};
-use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Instant;
 
 use super::event::{Callback, Monitor};
+use super::publication::Publication;
 use super::{publish, threads};
 use crate::error::Result;
 use crate::experiment::runs::execute::{Shard, Work};
@@ -31,7 +31,7 @@ pub struct RunOptions {
 
 pub struct Execution {
     pub plan: Plan,
-    pub folder: Option<Folder>,
+    pub publication: Option<Publication>,
     pub options: RunOptions,
     /// The `mxl` command that asked for it, if any did.
     pub command: Vec<String>,
@@ -49,13 +49,8 @@ pub struct Survey {
 }
 
 impl Execution {
-    /// Refuses a folder in which someone else's file would be replaced.
-    pub fn new(plan: Plan, folder: Option<PathBuf>, options: RunOptions) -> Result<Self> {
-        let folder = folder.map(Folder::new);
-        if let Some(folder) = &folder {
-            publish::check_free(folder, &plan)?;
-        }
-        Ok(Self { plan, folder, options, command: Vec::new() })
+    pub fn folder(&self) -> Option<&Folder> {
+        self.publication.as_ref().map(|publication| &publication.folder)
     }
 
     /// What was read, and the size and SNR of each channel's first realisation.
@@ -79,7 +74,7 @@ impl Execution {
         let names = [&manifest.name, &manifest.table.name]
             .into_iter()
             .chain(manifest.figures.iter().map(|figure| &figure.name));
-        let unportable = names.filter_map(|name| paths::fault_on_windows(name)).filter(|_| self.folder.is_some());
+        let unportable = names.filter_map(|name| paths::fault_on_windows(name)).filter(|_| self.publication.is_some());
         let mut said = HashSet::new();
         distinct
             .flat_map(notes)
@@ -91,7 +86,7 @@ impl Execution {
 
     /// What is still to be computed. It writes nothing.
     pub fn survey(&self) -> Survey {
-        let store = self.folder.as_ref().map(RunStore::open);
+        let store = self.folder().map(RunStore::open);
         let tuning = self.tuning(store.as_ref());
         let plan = tuning.tuned_plan();
         let work = self.work(&plan, store.as_ref());
@@ -107,7 +102,7 @@ impl Execution {
     /// Computes and stores the searches alone. With a shard, it takes that share of them.
     pub fn tune(&self, callback: &Callback) -> Result<()> {
         let monitor = Monitor::new(callback);
-        let store = self.folder.as_ref().map(RunStore::open);
+        let store = self.folder().map(RunStore::open);
         let mut tuning = TuningStage::new(&self.plan, store.as_ref(), self.options.shard, self.options.force);
         self.tuning_tally(&tuning).iter().try_for_each(|line| monitor.note(line))?;
         let total = tuning.most_frames();
@@ -119,7 +114,7 @@ impl Execution {
         let mut provenance =
             Provenance { notes: self.notes().iter().map(Note::to_string).collect(), ..Provenance::now(&self.command) };
         provenance.notes.iter().try_for_each(|note| monitor.note(note))?;
-        let store = self.folder.as_ref().map(RunStore::open);
+        let store = self.folder().map(RunStore::open);
         let mut tuning = self.tuning(store.as_ref());
         self.tuning_tally(&tuning).iter().try_for_each(|line| monitor.note(line))?;
         // Until the winners are known, neither are the runs that are stored, so all of them are counted.
@@ -157,8 +152,8 @@ impl Execution {
             monitor.confirm(total)?;
         }
         provenance.seconds = started.elapsed().as_secs_f64();
-        if let (Some(folder), None) = (&self.folder, self.options.shard) {
-            publish::write(folder, &plan, &mut results, provenance)?;
+        if let (Some(publication), None) = (&self.publication, self.options.shard) {
+            publish::write(publication, &plan, &mut results, provenance)?;
         }
         Ok(results)
     }

@@ -5,10 +5,12 @@ use std::path::{Path, PathBuf};
 
 use super::event::Event;
 use super::execution::{Execution, RunOptions};
+use super::publish;
 use crate::algorithm::{CustomLearner, Registry};
 use crate::error::Result;
 use crate::experiment::manifest::bundled;
-use crate::experiment::{Document, Plan, Results};
+use crate::experiment::manifest::document::Size;
+use crate::experiment::{Document, Folder, Plan, Results};
 
 /// A manifest to run, as `mxl run` does. Nothing is printed, and nothing is written without [`Experiment::out`].
 ///
@@ -29,6 +31,7 @@ pub struct Experiment {
     document: Document,
     registry: Registry,
     out: Option<PathBuf>,
+    overwrite: bool,
     options: RunOptions,
 }
 
@@ -52,7 +55,7 @@ impl Experiment {
     }
 
     pub(crate) fn new(document: Document) -> Self {
-        Self { document, registry: Registry::default(), out: None, options: RunOptions::default() }
+        Self { document, registry: Registry::default(), out: None, overwrite: false, options: RunOptions::default() }
     }
 
     /// Overrides a dotted key, as `--set` does. The value is read as YAML.
@@ -66,7 +69,7 @@ impl Experiment {
 
     /// Applies the manifest's `quick` overrides.
     pub fn quick(mut self) -> Result<Self> {
-        self.document.apply("quick")?;
+        self.document.resize(Size::Quick)?;
         Ok(self)
     }
 
@@ -79,6 +82,12 @@ impl Experiment {
     /// Writes the results, figures and report to a folder, and reuses the runs that are stored there.
     pub fn out(self, folder: impl Into<PathBuf>) -> Self {
         Self { out: Some(folder.into()), ..self }
+    }
+
+    /// Lets the results replace what would otherwise be refused in that folder: another study, a file that mxl did not
+    /// write or that was edited, or runs that nothing can compute again.
+    pub fn overwrite(self, overwrite: bool) -> Self {
+        Self { overwrite, ..self }
     }
 
     /// Computes again what is stored already.
@@ -96,7 +105,7 @@ impl Experiment {
     /// Checks the whole manifest, and then runs it.
     ///
     /// # Errors
-    /// If the manifest is not acceptable, or the folder cannot be written. A run that breaks down is no error: its
+    /// If the manifest is not acceptable, or the folder holds something else or cannot be written. A run that breaks down is no error: its
     /// record has an [`error`](crate::Run::error).
     pub fn run(&self) -> Result<Results> {
         self.run_with(|_| ControlFlow::Continue(()))
@@ -107,10 +116,12 @@ impl Experiment {
         self.prepare(|_| self.out.clone())?.run(&callback)
     }
 
-    /// Everything before the work. `folder` is given the experiment's name.
+    /// Everything before the work. `folder` is given the name that the experiment's own folder would have.
     pub(crate) fn prepare(&self, folder: impl FnOnce(&str) -> Option<PathBuf>) -> Result<Execution> {
         let plan = Plan::new(&self.document, &self.registry)?;
-        let folder = folder(&plan.manifest.name);
-        Execution::new(plan, folder, self.options)
+        let folder = folder(&self.document.size.folder_name(&plan.manifest.name)).map(Folder::new);
+        let prepare = |folder: Folder| publish::prepare(folder, &plan, &self.document, &self.registry, self.overwrite);
+        let publication = folder.map(prepare).transpose()?;
+        Ok(Execution { plan, publication, options: self.options, command: Vec::new() })
     }
 }

@@ -5,10 +5,14 @@ pub(crate) mod claim;
 pub(crate) mod event;
 pub(crate) mod execution;
 mod experiment;
+pub(crate) mod publication;
 pub(crate) mod publish;
 mod records;
+pub(crate) mod reopen;
 pub(crate) mod reproduce;
 pub(crate) mod threads;
+mod unindexed;
+pub(crate) mod verdicts;
 
 pub use channel::Channel;
 pub use claim::Claim;

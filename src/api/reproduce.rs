@@ -4,11 +4,16 @@ use super::claim::Claim;
 use super::event::{Callback, Monitor};
 use super::execution::Execution;
 use super::experiment::Experiment;
+use super::publication::Publication;
 use super::threads;
 use crate::error::{Error, Result};
 use crate::experiment::manifest::bundled;
-use crate::experiment::{Folder, Manifest, TableConfig, mark};
-use crate::report;
+use crate::experiment::manifest::document::Size;
+use crate::experiment::store::index::Index;
+use crate::experiment::store::study::{Study, StudyKind};
+use crate::experiment::{Drafts, Folder, Manifest, Statistic, TableConfig};
+use crate::report::chart::Chart;
+use crate::report::{self, svg};
 
 /// The checks of the claim `regret` whose charts are published, with the stems of their files.
 const REGRET_FIGURES: [(&str, &str); 2] = [("fixed", "regret"), ("ergodic", "regret-ergodic")];
@@ -17,6 +22,7 @@ pub struct Reproduction {
     pub figures: Folder,
     pub quick: bool,
     pub force: bool,
+    pub overwrite: bool,
     pub threads: usize,
 }
 
@@ -27,49 +33,58 @@ fn published(manifest: &Manifest) -> Vec<String> {
 }
 
 impl Reproduction {
-    /// The experiments to run, once it is known that nothing of anyone else's would be replaced.
+    /// The experiments to run, once it is known that nothing else would be replaced.
     pub fn prepare(&self) -> Result<Vec<Execution>> {
         let stems = bundled::in_folder("experiments").map(|(stem, _)| stem);
         let mut executions = Vec::new();
+        let mut names = Vec::new();
         for stem in stems.filter(|stem| stem.starts_with("fig") || stem.starts_with("table")) {
-            let experiment = Experiment::bundled(stem)?.force(self.force).threads(self.threads);
+            let experiment =
+                Experiment::bundled(stem)?.force(self.force).overwrite(self.overwrite).threads(self.threads);
             let experiment = if self.quick { experiment.quick()? } else { experiment };
-            let execution = experiment.prepare(|name| Some(self.runs(name).root().to_owned()))?;
-            published(&execution.plan.manifest).iter().try_for_each(|name| self.figures.check_free(name))?;
+            let execution = experiment.prepare(|_| Some(self.figures.path("runs").join(stem)))?;
+            names.extend(published(&execution.plan.manifest));
             executions.push(execution);
         }
-        for (_, stem) in REGRET_FIGURES {
-            self.figures.check_free(&format!("{stem}.svg"))?;
-            self.figures.check_free(&format!("{stem}.csv"))?;
-        }
+        names.extend(REGRET_FIGURES.iter().flat_map(|(_, stem)| [format!("{stem}.svg"), format!("{stem}.csv")]));
+        self.publication().check(&names)?;
         Ok(executions)
     }
 
-    /// Copies the figures of an experiment that has been run.
-    pub fn collect(&self, manifest: &Manifest) -> Result<()> {
-        for name in published(manifest) {
-            let content = std::fs::read(self.runs(&manifest.name).path(&name));
-            self.figures.write(&name, content.map_err(Error::writing(&self.figures.path(&name)))?)?;
-        }
-        Ok(())
-    }
-
-    pub fn draw_regret(&self, callback: &Callback) -> Result<()> {
+    /// The charts of the claim `regret`, with the stems of their files.
+    pub fn draw_regret(&self, callback: &Callback) -> Result<Vec<(&'static str, Chart)>> {
         let claim = Claim::bundled("regret")?;
         let claim = if self.quick { claim.set("checks.*.horizons", "[300, 1000, 3000]")? } else { claim.full()? };
         let claim = claim.prepare()?;
         let monitor = Monitor::new(callback);
+        let mut charts = Vec::new();
         for (check, stem) in REGRET_FIGURES {
             monitor.note(&format!("{stem}: tuning each method for each horizon"))?;
-            let chart = threads::install(self.threads, || claim.chart(check, 0))?;
-            self.figures.write(&format!("{stem}.svg"), report::svg::draw(&chart))?;
-            self.figures.write_with(&format!("{stem}.csv"), |writer| chart.write_csv(mark::FIGURE_OF_MEANS, writer))?;
+            charts.push((stem, threads::install(self.threads, || claim.chart(check, 0))?));
             monitor.advance(1, REGRET_FIGURES.len() as u64)?;
         }
-        Ok(())
+        Ok(charts)
     }
 
-    fn runs(&self, name: &str) -> Folder {
-        Folder::new(self.figures.path("runs").join(name))
+    /// Publishes the figures of the experiments, which have been run, together with these charts.
+    pub fn publish(&self, executions: &[Execution], charts: &[(&str, Chart)]) -> Result<()> {
+        let mut drafts = Drafts::begin(&self.figures)?;
+        for (execution, folder) in executions.iter().filter_map(|execution| Some((execution, execution.folder()?))) {
+            for name in published(&execution.plan.manifest) {
+                let content = std::fs::read(folder.path(&name)).map_err(Error::writing(&self.figures.path(&name)))?;
+                drafts.write(&name, content)?;
+            }
+        }
+        for (stem, chart) in charts {
+            drafts.write(&format!("{stem}.svg"), svg::draw(chart))?;
+            drafts.write_with(&format!("{stem}.csv"), |writer| chart.write_csv(Statistic::Mean, writer))?;
+        }
+        self.publication().commit(drafts)
+    }
+
+    fn publication(&self) -> Publication {
+        let size = if self.quick { Size::Quick } else { Size::Ordinary };
+        let index = Index::new(Study::named(StudyKind::Reproduction, "figures", size));
+        Publication::new(self.figures.clone(), index, self.overwrite)
     }
 }

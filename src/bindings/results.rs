@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use serde_json::{Map, Value, json};
 
-use crate::api::{Event, Experiment, publish};
+use crate::api::{Event, Experiment, reopen};
 use crate::error::Result;
 use crate::experiment::results::traces::{self, Series};
 use crate::experiment::results::{comparison_file, table};
@@ -42,7 +42,7 @@ pub fn run(
 
 /// As [`Results::open`].
 pub fn open_results(folder: &Path) -> Result<ExportedResults> {
-    let (manifest, results, provenance) = publish::read(&Folder::new(paths::with_home(folder.to_owned())))?;
+    let (manifest, results, provenance) = reopen::read(&Folder::new(paths::with_home(folder.to_owned())))?;
     let notes: Vec<Note> = provenance.notes.into_iter().map(Note::Remark).collect();
     Ok(export(&manifest, results, &notes))
 }

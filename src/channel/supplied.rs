@@ -1,6 +1,6 @@
 //! Channels that are given, inline or in files. Their entries are held once, and scaled for each point of a sweep.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
@@ -147,6 +147,13 @@ impl Reader {
     pub fn realisations(&mut self, channel: &ChannelConfig, seed: u64) -> Result<Option<usize>> {
         let ChannelConfig::File(selection) = channel else { return Ok(None) };
         Ok(self.read(selection, seed, 0..1)?.available())
+    }
+
+    /// The files of all channels that have been read.
+    pub fn files(&self) -> Vec<PathBuf> {
+        let datasets = self.known.values().filter_map(|(_, supplied)| supplied.files.as_ref());
+        let files: BTreeSet<&Path> = datasets.flat_map(|(dataset, _)| dataset.files()).collect();
+        files.into_iter().map(Path::to_owned).collect()
     }
 
     pub fn read(&mut self, selection: &Selection, seed: u64, wanted: Range<usize>) -> Result<Arc<SuppliedChannel>> {

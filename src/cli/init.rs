@@ -1,11 +1,11 @@
 //! `mxl init` and `mxl schema`.
 
-use std::io::{ErrorKind, Write};
 use std::path::Path;
 
 use super::{Success, print, remark};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::experiment::manifest::{self, bundled};
+use crate::experiment::store::whole_file;
 use crate::input::schema;
 use crate::verify::claim;
 
@@ -21,17 +21,11 @@ pub fn init(folder: &Path) -> Result<Success> {
     let mut written = 0;
     for (name, text) in bundled::FILES.iter().chain(&schemas) {
         let path = folder.join(name);
-        path.parent().map_or(Ok(()), std::fs::create_dir_all).map_err(Error::writing(&path))?;
-        match std::fs::File::create_new(&path) {
-            Err(error) if error.kind() == ErrorKind::AlreadyExists => {
-                if std::fs::read(&path).is_ok_and(|present| present != text.as_bytes()) {
-                    remark(format!("kept {}, which differs from the bundled one", path.display()));
-                }
-            }
-            file => {
-                file.and_then(|mut file| file.write_all(text.as_bytes())).map_err(Error::writing(&path))?;
-                written += 1;
-            }
+        if path.symlink_metadata().is_err() {
+            whole_file::create(&path, |writer| writer.write_all(text.as_bytes()))?;
+            written += 1;
+        } else if std::fs::read(&path).is_ok_and(|present| present != text.as_bytes()) {
+            remark(format!("kept {}, which differs from the bundled one", path.display()));
         }
     }
     print(format!("wrote {written} files to {}; there, try: mxl run experiments/quickstart.yaml", folder.display()))?;

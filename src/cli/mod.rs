@@ -47,6 +47,8 @@ enum Command {
     Report {
         /// The output folder of an earlier run
         dir: PathBuf,
+        #[command(flatten)]
+        consent: Consent,
     },
     /// Send a manifest to Slurm, as a job array and a job that assembles it
     Submit(submit::SubmitArguments),
@@ -81,13 +83,16 @@ pub fn main_with(arguments: Vec<OsString>, launcher: Option<Vec<PathBuf>>) -> u8
     let words = provenance::command_of(arguments.iter().skip(1).map(|word| word.to_string_lossy().into_owned()));
     let command = Command::parse_from(arguments);
     heartbeat::start();
+    // A write past `ulimit -f` then fails with a message, where the signal would kill the program in mid-file.
+    #[cfg(unix)]
+    let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, std::sync::Arc::default());
     let outcome = match command {
         Command::Run(arguments) => run::run(&arguments, &words),
         Command::Verify(arguments) => verify::verify(&arguments, &words),
         Command::Reproduce(arguments) => reproduce::reproduce(&arguments, &words),
         Command::Solve(arguments) => solve::solve(&arguments),
         Command::Inspect(arguments) => inspect::inspect(&arguments),
-        Command::Report { dir } => run::report(&dir),
+        Command::Report { dir, consent } => run::report(&dir, consent),
         Command::Submit(arguments) => submit::submit(&arguments, launcher),
         Command::Init { dir } => init::init(&dir),
         Command::Schema { claim } => print(init::schema_text(claim)).map(|()| true),
@@ -142,6 +147,13 @@ impl Threads {
     fn count(self) -> usize {
         self.jobs.map_or(0, NonZeroUsize::get)
     }
+}
+
+#[derive(Clone, Copy, clap::Args)]
+struct Consent {
+    /// Replace what would be refused: another study, an edited or foreign file, or runs that cannot be computed again
+    #[arg(long)]
+    overwrite: bool,
 }
 
 #[derive(Default, clap::Args)]

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::progress::Gauge;
-use super::{Success, Threads, print, run};
+use super::{Consent, Success, Threads, print, run};
 use crate::api::reproduce::Reproduction;
 use crate::error::Result;
 use crate::experiment::Folder;
@@ -21,21 +21,24 @@ pub struct ReproduceArguments {
     /// Compute again what is stored already
     #[arg(long)]
     force: bool,
+    #[command(flatten)]
+    consent: Consent,
 }
 
 pub fn reproduce(arguments: &ReproduceArguments, command: &[String]) -> Result<Success> {
-    let ReproduceArguments { quick, force, threads, .. } = *arguments;
+    let ReproduceArguments { quick, force, threads, consent: Consent { overwrite }, .. } = *arguments;
     let out = arguments.out.clone().unwrap_or_else(|| if quick { "results/quick" } else { "figures" }.into());
-    let reproduction = Reproduction { figures: Folder::new(out), quick, force, threads: threads.count() };
+    let reproduction = Reproduction { figures: Folder::new(out), quick, force, overwrite, threads: threads.count() };
     let mut success = true;
-    for mut execution in reproduction.prepare()? {
+    let mut executions = reproduction.prepare()?;
+    for execution in &mut executions {
         execution.command = command.to_vec();
-        success &= run::execute(&execution)?;
-        reproduction.collect(&execution.plan.manifest)?;
+        success &= run::execute(execution)?;
     }
     let gauge = Gauge::new("figures");
-    reproduction.draw_regret(&|event| gauge.show(event))?;
+    let charts = reproduction.draw_regret(&|event| gauge.show(event))?;
     drop(gauge);
+    reproduction.publish(&executions, &charts)?;
     print(format!("The figures are in {}", reproduction.figures.root().display()))?;
     Ok(success)
 }

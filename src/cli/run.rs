@@ -3,9 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use super::progress::Gauge;
-use super::{Overrides, Success, Threads, heartbeat, hypotheses, print, remark};
+use super::{Consent, Overrides, Success, Threads, heartbeat, hypotheses, print, remark};
 use crate::api::execution::Execution;
-use crate::api::{Experiment, publish};
+use crate::api::{Experiment, reopen};
 use crate::error::{Result, require};
 use crate::experiment::manifest::bundled;
 use crate::experiment::plan::job::Search;
@@ -21,7 +21,7 @@ pub struct RunArguments {
     /// A YAML file, or the name of a bundled manifest such as quickstart
     #[arg(required = true, value_name = "MANIFEST")]
     manifests: Vec<PathBuf>,
-    /// The output folder; with several manifests, their parent [default: results/NAME]
+    /// The output folder; with several manifests, their parent [default: results/NAME, or results/NAME-quick with --quick]
     #[arg(long, value_parser = super::path_parser(), value_name = "DIR")]
     out: Option<PathBuf>,
     #[command(flatten)]
@@ -37,6 +37,8 @@ pub struct RunArguments {
     /// Compute again what is stored already
     #[arg(long)]
     force: bool,
+    #[command(flatten)]
+    consent: Consent,
     /// Compute only share I of N, from 0; a plain run afterwards assembles the shares
     #[arg(long, value_name = "I/N")]
     shard: Option<Shard>,
@@ -70,7 +72,8 @@ impl RunArguments {
     }
 
     fn prepare(&self, path: &Path) -> Result<Execution> {
-        let experiment = experiment_at(path)?.force(self.force).threads(self.threads.count());
+        let experiment =
+            experiment_at(path)?.force(self.force).overwrite(self.consent.overwrite).threads(self.threads.count());
         let experiment = if self.quick { experiment.quick()? } else { experiment };
         let experiment = self.overrides.apply(experiment, |experiment, key, value| experiment.set(key, value))?;
         let mut execution = experiment.prepare(|name| Some(self.folder(name)))?;
@@ -124,7 +127,7 @@ fn describe(execution: &Execution) -> Result<Success> {
     if survey.searches > 0 {
         print(format!("tuning and runs would take at most {} frames in all", survey.most_frames))?;
     }
-    if let Some(folder) = &execution.folder {
+    if let Some(folder) = execution.folder() {
         print(format!("results would go to {}", folder.root().display()))?;
     }
     Ok(true)
@@ -146,15 +149,15 @@ pub fn execute(execution: &Execution) -> Result<Success> {
     warn(&results);
     if let Some(Shard { index, count }) = execution.options.shard {
         print(format!("shard {index}/{count} is done; once all are, `mxl run` without --shard assembles them"))?;
-    } else if let Some(folder) = &execution.folder {
+    } else if let Some(folder) = execution.folder() {
         present(folder, &execution.plan.manifest, &results)?;
     }
     Ok(results.failures() == 0)
 }
 
-pub fn report(path: &Path) -> Result<Success> {
+pub fn report(path: &Path, consent: Consent) -> Result<Success> {
     let folder = Folder::new(path);
-    let (manifest, results) = publish::redraw(&folder)?;
+    let (manifest, results) = reopen::redraw(&folder, consent.overwrite)?;
     warn(&results);
     present(&folder, &manifest, &results)?;
     Ok(true)

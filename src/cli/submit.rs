@@ -3,13 +3,11 @@
 use std::path::{Path, PathBuf};
 
 use super::run::default_folder;
-use super::{Overrides, Success, heartbeat, print, remark, sbatch};
-use crate::digest::digest;
+use super::{Consent, Overrides, Success, heartbeat, print, remark, sbatch};
+use crate::api::publish;
 use crate::error::{Error, Result, bad};
-use crate::experiment::Folder;
-use crate::experiment::store::folder::STORE;
 use crate::input::shell_word;
-use crate::report::{PAGE, manifest_text};
+use crate::report::PAGE;
 
 #[derive(clap::Args)]
 pub struct SubmitArguments {
@@ -22,6 +20,8 @@ pub struct SubmitArguments {
     out: Option<PathBuf>,
     #[command(flatten)]
     overrides: Overrides,
+    #[command(flatten)]
+    consent: Consent,
     /// Return only when the results are assembled
     #[arg(long)]
     wait: bool,
@@ -40,12 +40,13 @@ const TASK_LOG: Log = Log { pattern: "%A_%a", variables: "${SLURM_ARRAY_JOB_ID}_
 const ASSEMBLY_LOG: Log = Log { pattern: "%j", variables: "$SLURM_JOB_ID" };
 
 pub fn submit(arguments: &SubmitArguments, launcher: Option<Vec<PathBuf>>) -> Result<Success> {
-    let experiment = super::run::experiment_at(&arguments.manifest)?;
+    let experiment = super::run::experiment_at(&arguments.manifest)?.overwrite(arguments.consent.overwrite);
     let experiment = arguments.overrides.apply(experiment, |experiment, key, value| experiment.set(key, value))?;
     let out = |name: &str| arguments.out.clone().unwrap_or_else(|| default_folder(name));
     let execution = experiment.prepare(|name| Some(out(name)))?;
     let name = &execution.plan.manifest.name;
-    let folder = Folder::new(out(name));
+    let publication = execution.publication.as_ref().expect("it was given a folder");
+    let folder = &publication.folder;
     let survey = execution.survey();
     survey.lines.iter().for_each(remark);
     let mut extra = arguments.extra.clone();
@@ -56,10 +57,8 @@ pub fn submit(arguments: &SubmitArguments, launcher: Option<Vec<PathBuf>>) -> Re
         remark(format!("there are only {shards} runs, and so {shards} shards"));
     }
 
-    // The jobs may wait for days, so they get a copy that later edits of the manifest leave alone.
-    let text = manifest_text(&execution.plan.manifest);
-    let copy = format!("{STORE}/slurm/{}.yaml", &digest(&text)[..12]);
-    folder.write(&copy, text)?;
+    // The jobs may wait for days, so they get a copy of the manifest.
+    let copy = publish::write_copy(publication)?;
     let own_file = || std::env::current_exe().map_err(|error| bad!("cannot find this program's own file: {error}"));
     let launcher = launcher.map_or_else(|| own_file().map(|file| vec![file]), Ok)?;
     let word = |(index, word): (usize, &PathBuf)| {
@@ -67,11 +66,11 @@ pub fn submit(arguments: &SubmitArguments, launcher: Option<Vec<PathBuf>>) -> Re
         Ok(shell_word(&text))
     };
     let program = launcher.iter().enumerate().map(word).collect::<Result<Vec<String>>>()?.join(" ");
-    let [copy, out] =
-        [folder.path(copy), folder.root().to_owned()].map(|path| absolute(&path).map(|path| shell_word(&path)));
-    let arguments_of_run = format!("run {} --out {}", copy?, out?);
+    let [copy, out] = [copy, folder.root().to_owned()].map(|path| absolute(&path).map(|path| shell_word(&path)));
+    let consent = if arguments.consent.overwrite { " --overwrite" } else { "" };
+    let arguments_of_run = format!("run {} --out {}{consent}", copy?, out?);
     let run = format!("{program} {arguments_of_run} --jobs \"${{SLURM_CPUS_PER_TASK:-${{SLURM_CPUS_ON_NODE:-1}}}}\"");
-    let logs = absolute(&folder.path(STORE).join("slurm"))?;
+    let logs = absolute(&publish::folder_of_jobs(folder))?;
     let has_own_log = sbatch::take(&mut extra.clone(), "-o", "--output").is_some();
     let job = |suffix: &str, log: Log, script: String| {
         let name = format!("--job-name=mxl-{name}{suffix}");

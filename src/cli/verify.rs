@@ -1,16 +1,17 @@
 //! `mxl verify`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::Instant;
 
 use super::progress::Gauge;
-use super::{Overrides, Success, Threads, print, remark};
+use super::run::default_folder;
+use super::{Consent, Overrides, Success, Threads, print, remark};
+use crate::api::verdicts::Verification;
 use crate::api::{self, Claim};
 use crate::error::{Result, require};
+use crate::experiment::Provenance;
 use crate::experiment::manifest::bundled;
-use crate::experiment::{Folder, Provenance};
 use crate::input::{paths, suggestion};
-use crate::report::PAGE;
 use crate::report::text::aligned;
 use crate::verify::claim::{CheckedClaim, Report};
 use crate::verify::page;
@@ -34,9 +35,11 @@ pub struct VerifyArguments {
     /// List the claims, and check nothing
     #[arg(long)]
     list: bool,
-    /// Where the figures and the report go
-    #[arg(long, default_value = "results/verify", value_name = "DIR")]
-    out: PathBuf,
+    /// Where the figures and the report go [default: results/verify, or results/verify-ID for each claim that is named]
+    #[arg(long, value_parser = super::path_parser(), value_name = "DIR")]
+    out: Option<PathBuf>,
+    #[command(flatten)]
+    consent: Consent,
     #[command(flatten)]
     overrides: Overrides,
     #[command(flatten)]
@@ -48,22 +51,51 @@ pub fn verify(arguments: &VerifyArguments, command: &[String]) -> Result<Success
     if arguments.list {
         return list(&claims, arguments.json);
     }
-    let folder = Folder::new(&arguments.out);
-    [PAGE, page::VERDICTS].iter().try_for_each(|name| folder.check_free(name))?;
     api::threads::install(arguments.threads.count(), || {
-        let started = Instant::now();
-        let provenance = Provenance::now(command);
-        let reports = claims.iter().map(|claim| check(claim, arguments)).collect::<Result<Vec<Report>>>()?;
         if arguments.samples {
-            return print(page::samples(&reports)).map(|()| true);
+            return print(page::samples(&check_all(claims.iter(), arguments)?)).map(|()| true);
         }
-        let verdicts = page::json(&reports, arguments.seed, arguments.full);
-        print(if arguments.json { verdicts.clone() } else { aligned(&page::overview(&reports), 4) })?;
-        let provenance = Provenance { seconds: started.elapsed().as_secs_f64(), ..provenance };
-        page::write(&folder, &claims, &reports, &verdicts, &provenance)?;
-        remark(format!("Figures and details: {}", folder.path(PAGE).display()));
-        Ok(reports.iter().all(Report::is_as_expected))
+        let mut all_reports = Vec::new();
+        let mut pages = Vec::new();
+        for verification in verifications(&claims, arguments)? {
+            let started = Instant::now();
+            let provenance = Provenance::now(command);
+            let reports = check_all(verification.claims.iter().copied(), arguments)?;
+            let provenance = Provenance { seconds: started.elapsed().as_secs_f64(), ..provenance };
+            let verdicts = page::json(&reports, arguments.seed, arguments.full);
+            // The verdicts are printed even if they cannot be written.
+            pages.push(verification.publish(&reports, &verdicts, &provenance));
+            all_reports.extend(reports);
+        }
+        let verdicts = page::json(&all_reports, arguments.seed, arguments.full);
+        print(if arguments.json { verdicts } else { aligned(&page::overview(&all_reports), 4) })?;
+        for page in pages {
+            remark(format!("Figures and details: {}", page?.display()));
+        }
+        Ok(all_reports.iter().all(Report::is_as_expected))
     })
+}
+
+/// The claims by their output folders. Without `--out`, a claim that is named has one of its own.
+fn verifications<'a>(claims: &'a [CheckedClaim], arguments: &VerifyArguments) -> Result<Vec<Verification<'a>>> {
+    let is_all = arguments.claims.is_empty();
+    let together = if is_all || arguments.out.is_some() { claims.len() } else { 1 };
+    let verification = |claims: &'a [CheckedClaim]| {
+        let first = &claims[0];
+        let mut ids: Vec<String> = claims.iter().map(|claim| format!("`{}`", claim.spec.id)).collect();
+        ids.sort();
+        let (name, stem) = match is_all {
+            true => ("all bundled claims".to_owned(), "verify".to_owned()),
+            false => (ids.join(", "), format!("verify-{}", first.spec.id)),
+        };
+        let folder = arguments.out.clone().unwrap_or_else(|| default_folder(&first.document.size.folder_name(&stem)));
+        Verification::new(claims.iter().collect(), &name, folder, arguments.consent.overwrite)
+    };
+    claims.chunks(together).map(verification).collect()
+}
+
+fn check_all<'a>(claims: impl Iterator<Item = &'a CheckedClaim>, arguments: &VerifyArguments) -> Result<Vec<Report>> {
+    claims.map(|claim| check(claim, arguments)).collect()
 }
 
 fn check(claim: &CheckedClaim, arguments: &VerifyArguments) -> Result<Report> {
@@ -110,7 +142,11 @@ fn named(name: &str) -> Result<Vec<Claim>> {
     if !matches.is_empty() {
         return matches.into_iter().map(Claim::bundled).collect();
     }
-    require!(Path::new(name).exists(), "`{name}` is neither a bundled claim nor a file; {}", suggestion(name, ids()));
+    require!(
+        paths::with_home(name.into()).exists(),
+        "`{name}` is neither a bundled claim nor a file; {}",
+        suggestion(name, ids())
+    );
     Ok(vec![Claim::open(name)?])
 }
 

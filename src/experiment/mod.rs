@@ -19,5 +19,6 @@ pub(crate) use runs::frames::{Observer, checkpoints, drive};
 pub(crate) use runs::instance::{Instance, ReferenceFrames};
 pub(crate) use runs::outcome::Outcome;
 pub use runs::recorder::Checkpoint;
-pub(crate) use store::folder::{Folder, mark};
+pub(crate) use store::drafts::Drafts;
+pub(crate) use store::folder::Folder;
 pub(crate) use store::provenance::Provenance;

@@ -1,12 +1,87 @@
 //! Matrices as files that NumPy and MATLAB open.
 
+use std::collections::HashMap;
+use std::fs::File;
 use std::io::{Cursor, Write};
+use std::path::Path;
 
-use super::mat5::{CELL_CLASS, COMPLEX_FLAG, DOUBLE_CLASS, HEADER_BYTES, MATRIX};
+use super::mat5::{self, CELL_CLASS, COMPLEX_FLAG, DOUBLE_CLASS, HEADER_BYTES, MATRIX};
+use super::span::ByteSpan;
+use crate::input::decode::read_text;
+use crate::limits::TEXT_BYTES;
 use crate::linalg::blocks::{split, subbands_of};
 use crate::linalg::{Complex64, Matrix};
 
-pub const ARCHIVE_COMMENT: &str = "written by mxl";
+/// Every file that mxl writes has these words, if its format has a place for a comment.
+pub const MARK: &str = "written by mxl";
+
+/// Without subbands, and with them.
+const CSV_HEADERS: [&str; 2] = ["user,row,column,real,imaginary", "user,subband,row,column,real,imaginary"];
+
+/// The formats in which covariances are saved on their own.
+#[derive(Clone, Copy)]
+pub enum SavedFormat {
+    Npz,
+    Mat,
+    Csv,
+}
+
+impl SavedFormat {
+    pub fn of(path: &Path) -> Option<Self> {
+        match path.extension()?.to_string_lossy().to_lowercase().as_str() {
+            "npz" => Some(Self::Npz),
+            "mat" => Some(Self::Mat),
+            "csv" => Some(Self::Csv),
+            _ => None,
+        }
+    }
+
+    pub fn encode(self, covariances: &[Matrix]) -> Vec<u8> {
+        match self {
+            Self::Npz => npz(&Stack::of_covariances(covariances)),
+            Self::Mat => mat("Q", &Stack::of_covariances(covariances)),
+            Self::Csv => csv(covariances),
+        }
+    }
+
+    /// Whether [`Self::encode`] wrote a file. The mark alone does not show that, since it stays when variables are added.
+    pub fn holds_only_covariances(self, path: &Path) -> bool {
+        let is_own = match self {
+            Self::Npz => is_own_npz(path),
+            Self::Mat => is_own_mat(path),
+            Self::Csv => is_own_csv(path),
+        };
+        is_own == Some(true)
+    }
+}
+
+fn is_own_npz(path: &Path) -> Option<bool> {
+    let archive = zip::ZipArchive::new(File::open(path).ok()?).ok()?;
+    let is_numbered = |user: usize| archive.index_for_name(&format!("Q_{user}.npy")).is_some();
+    Some(archive.comment() == MARK.as_bytes() && (0..archive.len()).all(is_numbered))
+}
+
+fn is_own_mat(path: &Path) -> Option<bool> {
+    let file = ByteSpan::of_file(path).ok()?;
+    let has_mark = String::from_utf8_lossy(&file.head(HEADER_BYTES).ok()?).contains(MARK);
+    Some(has_mark && matches!(&mat5::open(&file).ok()?[..], [(name, _)] if name == "Q"))
+}
+
+/// A comment would stop readers such as pandas, so the header is the mark. A channel can have the same header, but its
+/// matrices are not Hermitian.
+fn is_own_csv(path: &Path) -> Option<bool> {
+    let text = read_text(path, TEXT_BYTES).ok()?;
+    let mut lines = text.lines();
+    lines.next().filter(|header| CSV_HEADERS.contains(header))?;
+    let mut entries = HashMap::new();
+    for line in lines {
+        let [imaginary, real, column, row, matrix] = line.rsplitn(5, ',').collect::<Vec<_>>()[..] else { return None };
+        entries.insert((matrix, row, column), Complex64::new(real.parse().ok()?, imaginary.parse().ok()?));
+    }
+    Some(entries.iter().all(|(&(matrix, row, column), entry)| {
+        entries.get(&(matrix, column, row)).is_some_and(|mirrored| (mirrored.conj() - entry).norm() < 1e-9)
+    }))
+}
 
 /// Matrices of one shape, as an array with the axes `outer` in front of theirs.
 pub struct Stack {
@@ -73,7 +148,7 @@ pub fn npz(stacks: &[Stack]) -> Vec<u8> {
             let parts = stack.entries.iter().flat_map(|entry| [entry.re, entry.im]);
             archive.write_all(&parts.flat_map(f64::to_le_bytes).collect::<Vec<_>>())?;
         }
-        archive.set_comment(ARCHIVE_COMMENT)?;
+        archive.set_comment(MARK)?;
         Ok(archive.finish()?.into_inner())
     };
     write().expect("writing to memory cannot fail")
@@ -81,7 +156,7 @@ pub fn npz(stacks: &[Stack]) -> Vec<u8> {
 
 /// A version 5 MAT file with one cell array, such as `Q{1}`, `Q{2}`, …
 pub fn mat(name: &str, stacks: &[Stack]) -> Vec<u8> {
-    let mut bytes = format!("{:<116}", format!("MATLAB 5.0 MAT-file, {ARCHIVE_COMMENT}")).into_bytes();
+    let mut bytes = format!("{:<116}", format!("MATLAB 5.0 MAT-file, {MARK}")).into_bytes();
     bytes.resize(HEADER_BYTES - 4, 0);
     bytes.extend(b"\x00\x01IM");
     let cell = |stack: &Stack| {
@@ -112,9 +187,9 @@ pub(super) fn array(flags: usize, shape: &[usize], name: &str, content: Vec<u8>)
 }
 
 /// A row per entry, with indices from 0. There is a column for the subband if there are several.
-pub fn csv(covariances: &[Matrix]) -> Vec<u8> {
+fn csv(covariances: &[Matrix]) -> Vec<u8> {
     let has_subbands = covariances.iter().any(|matrix| !matrix.is_square());
-    let mut text = format!("user,{}row,column,real,imaginary\n", if has_subbands { "subband," } else { "" });
+    let mut text = format!("{}\n", CSV_HEADERS[usize::from(has_subbands)]);
     for (user, matrix) in covariances.iter().enumerate() {
         for (subband, own) in split(matrix).enumerate() {
             let place = if has_subbands { format!("{user},{subband}") } else { user.to_string() };

@@ -115,7 +115,7 @@ proptest! {
     #[test]
     fn a_truncated_file_is_refused(users in users(), cut: Index) {
         for (format, (bytes, _)) in files(&users).into_iter().enumerate() {
-            let kept = 20 + cut.index(bytes.len() - 20 - save::ARCHIVE_COMMENT.len());
+            let kept = 20 + cut.index(bytes.len() - 20 - save::MARK.len());
             let is_only_a_header = kept == mat5::HEADER_BYTES && bytes.starts_with(b"MATLAB");
             prop_assert!(
                 is_only_a_header || matches!(read(&bytes[..kept]), Err(crate::Error::Input(_))),

@@ -5,8 +5,10 @@ pub(crate) mod cycled;
 pub(crate) mod decode;
 pub(crate) mod overrides;
 pub(crate) mod paths;
+pub(crate) mod private;
 pub(crate) mod schema;
 pub(crate) mod yaml;
+pub(crate) mod yaml_writer;
 
 use std::cmp::Ordering;
 

@@ -10,6 +10,9 @@ use crate::limits::{FILE_ITEMS, NESTING};
 /// YAML cannot hold a name that is no UTF-8. Its stray bytes are written as the private characters from here on.
 const ESCAPES: u32 = 0xf700;
 
+/// As the name of a folder, this stands for the name of the user.
+pub(super) const USER: &str = "$USER";
+
 pub fn to_text(path: impl AsRef<OsStr>) -> String {
     let mut text = String::new();
     for chunk in path.as_ref().as_encoded_bytes().utf8_chunks() {
@@ -46,28 +49,52 @@ pub fn with_home(path: PathBuf) -> PathBuf {
 }
 
 /// The folder from which a path starts, and the rest of it.
-fn split<'a>(path: &'a str, folder: &Path) -> (PathBuf, &'a str) {
-    match (path.strip_prefix("~/").or_else(|| path.strip_prefix("~\\")), std::env::home_dir()) {
-        (Some(rest), Some(home)) if !folder.join(path).exists() => (home, rest),
-        _ => (folder.to_owned(), path),
+pub(super) fn split(path: &str, folder: &Path) -> (PathBuf, String) {
+    let is_there = |path: &str| folder.join(path).exists();
+    match (path.strip_prefix("~/").or_else(|| path.strip_prefix("~\\")), std::env::home_dir(), user_name()) {
+        (Some(rest), Some(home), _) if !is_there(path) => (home, rest.to_owned()),
+        (.., Some(user)) if !is_there(path) => (folder.to_owned(), with_part_replaced(path, USER, &user)),
+        _ => (folder.to_owned(), path.to_owned()),
     }
+}
+
+pub(super) fn user_name() -> Option<String> {
+    std::env::var(if cfg!(windows) { "USERNAME" } else { "USER" }).ok().filter(|name| !name.is_empty())
+}
+
+pub(super) fn with_part_replaced(path: &str, old: &str, new: &str) -> String {
+    path.split('/').map(|part| if part == old { new } else { part }).collect::<Vec<_>>().join("/")
 }
 
 fn literal(path: &str, folder: &Path) -> PathBuf {
     let (start, rest) = split(path, folder);
-    Some(start.join(rest)).filter(|plain| plain.exists()).unwrap_or_else(|| start.join(from_text(rest)))
+    Some(start.join(&rest)).filter(|plain| plain.exists()).unwrap_or_else(|| start.join(from_text(&rest)))
 }
 
 pub fn is_pattern(path: &str, folder: &Path) -> bool {
     path.contains(['*', '?', '[']) && !literal(path, folder).exists()
 }
 
-/// The path as seen from anywhere. Brackets in the folder's own name must not turn into a pattern.
-pub fn anchored(path: &str, folder: &Path) -> String {
-    let (start, rest) = split(path, folder);
-    let start = to_text(std::path::absolute(start.join(".")).unwrap_or(start));
-    let start = if is_pattern(path, folder) { glob::Pattern::escape(&start) } else { start };
-    to_text(Path::new(&start).join(rest))
+/// The absolute path without links, as far as it exists.
+pub fn resolved(path: &Path) -> PathBuf {
+    let path = std::path::absolute(Path::new(".").join(path)).unwrap_or_else(|_| path.to_owned());
+    let from_ancestor = |ancestor: &Path| Some((ancestor.canonicalize().ok()?, path.strip_prefix(ancestor).ok()?));
+    let Some((mut found, rest)) = path.ancestors().find_map(from_ancestor) else { return path };
+    for part in rest.components() {
+        if part == Component::ParentDir {
+            found.pop();
+        } else {
+            found.push(part);
+        }
+    }
+    found
+}
+
+/// The relative path from one [`resolved`] path to another. There is none between two drives of Windows.
+pub fn way_between(from: &Path, to: &Path) -> Option<PathBuf> {
+    let (climbs, common) = from.ancestors().enumerate().find(|(_, ancestor)| to.starts_with(ancestor))?;
+    let descent = to.strip_prefix(common).ok()?.components();
+    Some(std::iter::repeat_n(Component::ParentDir, climbs).chain(descent).collect())
 }
 
 /// The files that some paths name, with the matches of each pattern in natural order.
@@ -80,7 +107,7 @@ pub fn expand(paths: &[String], folder: &Path) -> Result<Vec<PathBuf>> {
         }
         let (start, rest) = split(path, folder);
         let mut found = vec![start];
-        for component in Path::new(rest).components() {
+        for component in Path::new(&rest).components() {
             found = step(found, component).map_err(|error| error.at(path))?;
             require!(found.len() <= FILE_ITEMS, "{path}: there are more than the limit of {FILE_ITEMS} matches");
         }
@@ -164,7 +191,11 @@ pub fn fault_on_windows(name: &str) -> Option<String> {
     Some(format!("{:?} cannot name a file on Windows, as {cause}; choose another name", shortened(name)))
 }
 
-/// Whether two names would be one file. Windows and macOS do not tell `Study` from `study`.
+/// Equal for two names that would be one file. Windows and macOS do not tell `Study` from `study`.
+pub fn folded(name: &str) -> String {
+    if cfg!(any(windows, target_os = "macos")) { name.to_lowercase() } else { name.to_owned() }
+}
+
 pub fn is_same_name(first: &str, second: &str) -> bool {
-    first == second || (cfg!(any(windows, target_os = "macos")) && first.to_lowercase() == second.to_lowercase())
+    folded(first) == folded(second)
 }

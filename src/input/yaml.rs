@@ -1,4 +1,4 @@
-//! The only place that knows YAML. Files and `--set` values both become JSON values here, within limits.
+//! Reads YAML. Files and `--set` values both become JSON values here, within limits.
 
 use std::cell::{Cell, RefCell};
 use std::collections::HashSet;
@@ -100,10 +100,6 @@ impl Context {
         }
         if parts.next().is_some_and(|last| TEXT_KEYS.contains(&last)) { Self::Text } else { Self::Plain }
     }
-}
-
-pub fn write(value: &Value) -> String {
-    serde_yaml::to_string(value).expect("a JSON value is valid YAML")
 }
 
 /// The scanner is quadratic in the depth of brackets, so that is bounded before it runs.
@@ -261,7 +257,7 @@ mod tests {
             "sweep": {"channel.path": ["2.50"]}, "description": null,
         });
         assert_eq!(parse(text).unwrap(), expected);
-        assert_eq!(parse(&write(&expected)).unwrap(), expected);
+
         assert_eq!(parse_for("algorithms.0.label", "0.10").unwrap(), "0.10");
     }
 

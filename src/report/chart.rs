@@ -1,6 +1,7 @@
 //! A figure as data: what is drawn, and not how.
 
 use super::style::Style;
+use crate::experiment::Statistic;
 use crate::experiment::results::cells::csv_text;
 
 #[derive(Clone, Debug, Default)]
@@ -132,8 +133,9 @@ impl Chart {
     }
 
     /// Six digits are more than any drawing shows.
-    pub fn write_csv(&self, first_columns: &str, writer: &mut dyn std::io::Write) -> std::io::Result<()> {
-        writeln!(writer, "{first_columns}low,high{}", if self.y.unit.is_some() { ",unit" } else { "" })?;
+    pub fn write_csv(&self, statistic: Statistic, writer: &mut dyn std::io::Write) -> std::io::Result<()> {
+        let centre = if statistic.is_median() { "median" } else { "mean" };
+        writeln!(writer, "curve,x,{centre},low,high{}", if self.y.unit.is_some() { ",unit" } else { "" })?;
         let unit = self.y.unit.as_slice();
         let mut table = csv::WriterBuilder::new().has_headers(false).from_writer(writer);
         for curve in &self.curves {

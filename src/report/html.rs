@@ -1,7 +1,8 @@
 //! A self-contained HTML page. Every text goes through [`escape`] here, so callers cannot forget to.
 
 use super::text::Cells;
-use crate::experiment::{Provenance, mark};
+use crate::experiment::Provenance;
+use crate::formats::save::MARK;
 use crate::input::shell_word;
 
 const STYLE: &str = "\
@@ -26,12 +27,20 @@ fn escape(text: &str) -> String {
     text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
 }
 
+/// The text of the preformatted block of a page that starts with these words.
+pub fn block_starting_with(page: &str, start: &str) -> Option<String> {
+    let (_, rest) = page.split_once(&format!("<pre>{}", escape(start)))?;
+    let (rest, _) = rest.split_once("</pre>")?;
+    let rest = rest.replace("&quot;", "\"").replace("&gt;", ">").replace("&lt;", "<").replace("&amp;", "&");
+    Some(format!("{start}{rest}"))
+}
+
 impl Page {
     pub fn new(title: &str) -> Self {
         let mut page = Self(format!(
             "<!doctype html>\n<!-- {} -->\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n\
              <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n<style>\n{STYLE}\n</style>\n",
-            mark::COMMENT
+            MARK
         ));
         page.element("title", title).element("h1", title);
         page

@@ -2,9 +2,10 @@
 
 use super::html::Page;
 use super::tables::{MOST_LINES, Tables};
-use super::{MANIFEST, manifest_text};
+use crate::experiment::manifest::resolved::{self, RESOLVED};
 use crate::experiment::manifest::sweep::Sweep;
 use crate::experiment::{Manifest, Provenance, Results, Run};
+use crate::input::private::without_home;
 use crate::measure::Measure;
 use crate::problem::objective::ObjectiveKind;
 
@@ -57,14 +58,16 @@ pub fn of_run(manifest: &Manifest, drawings: &[(String, String)], tables: &Table
     tables.add_to_page(&mut page, "h2", usize::MAX);
     page.element("h2", "Channels").list(&provenance.notes);
     let has_custom_learner = manifest.algorithms.iter().any(|entry| entry.algorithm.custom_name().is_some());
-    let in_rust = format!("Experiment::open({MANIFEST:?})?.learner(…).run()  // Rust");
-    let in_python = format!("mxl.run({MANIFEST:?}, learners=…)  # Python");
+    let in_rust = format!("Experiment::open({RESOLVED:?})?.learner(…).run()  // Rust");
+    let in_python = format!("mxl.run({RESOLVED:?}, learners=…)  # Python");
     let (action, command) = match has_custom_learner {
         true => ("in a program that has its custom learners, call", format!("{in_rust}\n{in_python}")),
-        false => ("run", format!("mxl run {MANIFEST}")),
+        false => ("run", format!("mxl run {RESOLVED}")),
     };
-    page.element("h2", "To repeat it").element("p", &format!("Save the manifest below as {MANIFEST}, and {action}:"));
-    page.element("pre", &command).element("pre", &manifest_text(manifest));
+    page.element("h2", "To repeat it")
+        .element("p", &format!("Save the manifest below as {RESOLVED} beside this page, and {action}:"));
+    // The manifest of an earlier release has absolute paths.
+    page.element("pre", &command).element("pre", &without_home(&resolved::text(&manifest.to_value())));
     page.provenance(provenance);
     page.finish()
 }

@@ -10,7 +10,7 @@ use super::chart::{Chart, Curve, Role};
 use super::omissions::counted;
 use super::path::{Xy, clip_line, clip_polygon, dashes};
 use super::style::Style;
-use crate::experiment::mark;
+use crate::formats::save::MARK;
 
 /// plotters rounds to whole units, so the units are small: thousandths of an inch.
 const WIDTH: f64 = 3500.0;
@@ -57,7 +57,7 @@ pub fn draw(chart: &Chart) -> String {
         "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{pixels_wide}\" height=\"{pixels_high}\" viewBox=\"0 0 {WIDTH} {}\" \
          stroke-linejoin=\"round\">\n<!-- {} -->{}",
         height as u32,
-        mark::COMMENT,
+        MARK,
         svg.split_once('>').map_or("", |(_, body)| body)
     )
 }

@@ -17,6 +17,7 @@ use crate::error::{Result, bad};
 use crate::experiment::{Assignments, Document};
 use crate::input::cycled::ListUse;
 use crate::input::paths::check_file_name;
+use crate::input::private::without_home;
 use crate::input::schema;
 use crate::limits;
 use crate::linalg::profile::Layout;
@@ -89,7 +90,7 @@ struct Part {
 /// A claim whose manifest is checked and whose channel files are read.
 pub struct CheckedClaim {
     pub spec: ClaimConfig,
-    origin: String,
+    pub document: Document,
     registry: Registry,
     channels: Vec<Option<Channels>>,
 }
@@ -159,7 +160,6 @@ impl ClaimConfig {
 
 impl CheckedClaim {
     pub fn new(document: &Document, registry: Registry) -> Result<Self> {
-        let origin = document.path.display().to_string();
         let read = || {
             let mut spec: ClaimConfig = schema::read(&SCHEMA, document.value.clone())?;
             if spec.id.is_empty() {
@@ -179,9 +179,9 @@ impl CheckedClaim {
                 all_channels.push(channels);
             }
             uses.check()?;
-            Ok(Self { spec, origin: origin.clone(), registry, channels: all_channels })
+            Ok(Self { spec, document: document.clone(), registry, channels: all_channels })
         };
-        read().map_err(|error: crate::Error| error.at(&origin))
+        read().map_err(|error: crate::Error| error.at(document.path.display()))
     }
 
     /// What was read from files.
@@ -193,7 +193,7 @@ impl CheckedClaim {
 
     /// The first chart of the check with this name, as [`Claim::check`] would draw it, but without a title.
     pub fn chart(&self, name: &str, seed: u64) -> Result<Chart> {
-        let missing = || bad!("{}: no check called `{name}` has a chart", self.origin);
+        let missing = || bad!("{}: no check called `{name}` has a chart", self.document.path.display());
         let index = self.spec.checks.iter().position(|part| part.name.as_deref() == Some(name)).ok_or_else(missing)?;
         self.run_part(index, seed, Progress::IGNORED)?.charts.into_iter().next().ok_or_else(missing)
     }
@@ -212,9 +212,9 @@ impl CheckedClaim {
         let mut evidence = Evidence::default();
         match self.spec.checks[index].check.run(&lab, &mut evidence) {
             Err(crate::Error::Numerical(what) | crate::Error::Learner(what)) => {
-                evidence.add(Finding::at_most("a run broke down", f64::NAN, 0.0).note(what))
+                evidence.add(Finding::at_most("a run broke down", f64::NAN, 0.0).note(without_home(&what)))
             }
-            other => other.map_err(|error| error.at(format!("{}: checks[{index}]", self.origin)))?,
+            other => other.map_err(|error| error.at(format!("{}: checks[{index}]", self.document.path.display())))?,
         }
         evidence.is_of_first_draw = lab.left_draws_out();
         Ok(evidence)

@@ -7,8 +7,9 @@ use super::evidence::{Finding, Verdict};
 use super::stats::IntervalKind;
 use crate::error::Result;
 use crate::experiment::store::folder::FORMAT;
-use crate::experiment::{Folder, Provenance};
-use crate::input::yaml;
+use crate::experiment::{Drafts, Provenance};
+use crate::input::private::without_home;
+use crate::input::yaml_writer;
 use crate::report::html::Page;
 use crate::report::text::{Cells, aligned, interval, number};
 use crate::report::{PAGE, svg};
@@ -137,9 +138,15 @@ pub fn add_findings(page: &mut Page, heading: &'static str, report: &Report) {
     page.list(&notes);
 }
 
+/// Whether a figure of the claim with this id could have this name.
+pub fn is_figure_of(id: &str, name: &str) -> bool {
+    let between = name.strip_prefix(id).and_then(|rest| rest.strip_suffix(".svg"));
+    between.is_some_and(|rest| rest.is_empty() || rest.strip_prefix('.').is_some_and(|n| n.parse::<usize>().is_ok()))
+}
+
 pub fn write(
-    folder: &Folder,
-    claims: &[CheckedClaim],
+    drafts: &mut Drafts,
+    claims: &[&CheckedClaim],
     reports: &[Report],
     verdicts: &str,
     provenance: &Provenance,
@@ -155,12 +162,12 @@ pub fn write(
             let name =
                 if index == 0 { format!("{}.svg", report.id) } else { format!("{}.{}.svg", report.id, index + 1) };
             let drawing = svg::draw(chart);
-            folder.write(&name, &drawing)?;
+            drafts.write(&name, &drawing)?;
             page.figure(&drawing, &name);
         }
-        page.folded("The manifest as it was checked", &yaml::write(&json!(claim.spec)));
+        page.folded("The manifest as it was checked", &without_home(&yaml_writer::write(&json!(claim.spec))));
     }
     page.provenance(provenance);
-    folder.write(VERDICTS, verdicts)?;
-    folder.write(PAGE, page.finish())
+    drafts.write(VERDICTS, verdicts)?;
+    drafts.write(PAGE, page.finish())
 }

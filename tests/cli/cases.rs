@@ -179,10 +179,11 @@ fn manifests_as_people_write_them_run() {
     for (folder, optimum) in [("home-path", 5.5606144), ("per-user-power", 14.9286337)] {
         let sandbox = case(folder);
         let home = ["HOME", "USERPROFILE"].map(|variable| (variable, sandbox.path("")));
-        let ran = reply(sandbox.command(PROGRAM).args(["run", "m.yaml", "--out=~/o"]).envs(home));
-        assert_eq!(ran.code, 0, "{}", ran.stderr);
+        let run =
+            |manifest: &str| reply(sandbox.command(PROGRAM).args(["run", manifest, "--out=~/o"]).envs(home.clone()));
+        run("m.yaml").says("Figures and details");
         assert_close(&sandbox.runs("o")[0]["optimum"], optimum, 1e-6);
-        sandbox.ok("run o/manifest.resolved.yaml --out o").says("0 to compute");
+        run("o/manifest.resolved.yaml").says("0 to compute");
     }
     let sandbox = case("numeric-text");
     sandbox.ok("run m.yaml --set algorithms.0.10.label=2.50");

@@ -150,7 +150,7 @@ fn a_gain_is_against_uniform_in_the_same_frames() {
 fn a_latex_file_of_ones_own_is_left_alone() {
     let sandbox = Sandbox::with(SMALL);
     sandbox.write("o/table.tex", "mine");
-    sandbox.ok("run m.yaml --out o").says("table.tex was not written by mxl");
+    sandbox.expect(2, "run m.yaml --out o").says("table.tex was not written by mxl");
     assert_eq!(sandbox.read("o/table.tex"), "mine");
 }
 

@@ -6,6 +6,7 @@ mod cases;
 mod cells;
 mod comparison;
 mod files;
+mod folder;
 mod labels;
 mod moving;
 mod precision;

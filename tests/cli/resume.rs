@@ -15,7 +15,7 @@ fn running_again_does_only_what_is_missing_and_says_why() {
     sandbox.ok("run m.yaml --out o --set algorithms.1.radius=0.1").says("3 runs stored, 3 to compute (3 changed)");
 
     let (head, _) = SMALL.split_once("algorithms:").unwrap();
-    let restyled = "name: other\nfigures: [{name: rate, y: rate}]\nalgorithms: [{kind: mxl0+, label: renamed, radius: 0.05, step: 0.002}, {kind: iwf}]";
+    let restyled = "description: other\nfigures: [{name: rate, y: rate}]\nalgorithms: [{kind: mxl0+, label: renamed, radius: 0.05, step: 0.002}, {kind: iwf}]";
     sandbox.write("m.yaml", format!("{head}{restyled}"));
     sandbox.ok("run m.yaml --out o").says("6 runs stored, 0 to compute");
 }
@@ -122,7 +122,7 @@ fn a_failed_write_keeps_what_was_there() {
     let before = sandbox.results("o");
     // The first limit stops an entry of the store; the second lets those through and stops the traces.
     for blocks in [2, 24] {
-        let script = format!("trap '' XFSZ; ulimit -f {blocks}; exec \"$0\" run m.yaml --out o --set runs=9");
+        let script = format!("ulimit -f {blocks}; exec \"$0\" run m.yaml --out o --set runs=9");
         let reply = crate::sandbox::reply(sandbox.command("sh").args(["-c", &script, PROGRAM]));
         assert_eq!(reply.says("error: cannot write").code, 1);
         assert_eq!(sandbox.results("o"), before);

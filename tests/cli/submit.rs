@@ -21,6 +21,22 @@ fn the_assembly_is_one_job_on_the_cluster_of_the_array() {
 }
 
 #[test]
+fn the_copy_that_the_jobs_run_is_the_same_study_as_the_manifest() {
+    let sandbox = Sandbox::with("frames: 20\nchannel: {model: file, path: h.csv}\nalgorithms: [{kind: iwf}]");
+    sandbox.write("h.csv", "1+2i,3i\n0.5,1");
+    sandbox.write("bin/sbatch", "#!/bin/sh\ncd / && SLURM_ARRAY_TASK_ID=0 /bin/sh >&2 && echo 7\n");
+    std::fs::set_permissions(sandbox.path("bin/sbatch"), std::fs::Permissions::from_mode(0o755)).unwrap();
+    for seed in ["seed=1", "seed=2"] {
+        let mut command = sandbox.command(PROGRAM);
+        let submitted =
+            reply(command.args(["submit", "m.yaml", "--shards", "1", "--set", seed]).env("PATH", sandbox.path("bin")));
+        assert_eq!(submitted.code, 0, "{}", submitted.stderr);
+        assert!(sandbox.read("results/m/manifest.resolved.yaml").contains("path: ../../h.csv"));
+        sandbox.ok("run m.yaml");
+    }
+}
+
+#[test]
 fn tuning_is_an_array_of_its_own_before_the_runs_until_it_is_stored() {
     let tuned = SMALL.replace("step: 2.0e-3, radius: 0.05", "tuning: {runs: 1}, sweep: {noise: [0, 0.1]}");
     let sandbox = Sandbox::with(&tuned);

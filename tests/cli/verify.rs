@@ -17,8 +17,8 @@ fn a_users_own_claim_can_hold_be_refuted_or_stay_open() {
     let sandbox = Sandbox::with(&documented("slopes"));
     assert_eq!(verdict(&sandbox, 0, ""), "holds");
     assert!(
-        sandbox.read("results/verify/m.svg").contains("Horizon T")
-            && sandbox.read("results/verify/report.html").contains("my network")
+        sandbox.read("results/verify-m/m.svg").contains("Horizon T")
+            && sandbox.read("results/verify-m/report.html").contains("my network")
     );
     let false_claim = " --set checks.0.series.0.exponent=-1";
     assert_eq!(verdict(&sandbox, 1, false_claim), "refuted");
@@ -30,7 +30,7 @@ fn a_users_own_claim_can_hold_be_refuted_or_stay_open() {
 fn a_claim_of_regret_fails_for_impostors_and_on_a_grids_edge() {
     let sandbox = Sandbox::with(&documented("regret").replace("[300, 3000, 30000]", "[300, 1000, 10000]"));
     assert_eq!(verdict(&sandbox, 0, ""), "holds");
-    assert_eq!(sandbox.read("results/verify/verdicts.json").matches(r#""required":"refuted""#).count(), 3);
+    assert_eq!(sandbox.read("results/verify-m/verdicts.json").matches(r#""required":"refuted""#).count(), 3);
     for impostor in ["mxl0", "mxl"] {
         let reply =
             sandbox.expect(1, &format!("verify m.yaml --json --set checks.0.series.0.algorithm.kind={impostor}"));
@@ -46,7 +46,7 @@ fn a_method_that_was_tuned_as_an_impostor_keeps_its_own_name() {
     let claim = documented("regret").replace("[300, 3000, 30000]", "[30, 100, 300]").replace("series:", both);
     let sandbox = Sandbox::with(&claim);
     sandbox.call(&["verify", "m.yaml"]);
-    let figure = sandbox.read("results/verify/m.svg");
+    let figure = sandbox.read("results/verify-m/m.svg");
     assert_eq!(figure.matches("mxl0, slope").count(), 1);
     assert_eq!(figure.matches("mxl0+, slope").count(), 1);
 }
@@ -206,7 +206,7 @@ fn a_claim_says_when_it_uses_only_the_first_draw() {
     let on_one_draw = one_check("mirror-map", 2, &["frames=200"]);
     sandbox.ok(&on_one_draw).says(caveat);
     for file in ["report.html", "verdicts.json"] {
-        assert!(sandbox.read(&format!("results/verify/{file}")).contains(caveat));
+        assert!(sandbox.read(&format!("results/verify-m/{file}")).contains(caveat));
     }
     let without_network = one_check("mirror-map", 0, &["antennas=[2]"]);
     let on_many_draws = one_check("iwf0", 0, &["runs=4"]);

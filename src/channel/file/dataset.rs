@@ -11,6 +11,7 @@ use super::view::View;
 use super::{Options, Selection};
 use crate::error::{Result, require};
 use crate::formats::keys::{Irregularity, Key};
+use crate::input::private::without_home;
 use crate::input::{OneOrMany, paths, shell_word};
 use crate::linalg::Matrix;
 use crate::warning::Note;
@@ -21,6 +22,8 @@ const MOST_WARNINGS: usize = 16;
 
 pub struct Dataset {
     files: Vec<(PathBuf, OnceLock<Arc<View>>)>,
+    /// That of the manifest.
+    folder: PathBuf,
     is_list: bool,
     options: Options,
     pub picker: Picker,
@@ -78,14 +81,19 @@ impl Dataset {
         };
         let files = files.into_iter().map(|file| (file, OnceLock::new())).collect();
         let options = selection.options.clone();
-        Ok(Self { files, is_list, options, picker, open_files: open_files.clone(), seen: Mutex::default() })
+        let folder = folder.to_owned();
+        Ok(Self { files, folder, is_list, options, picker, open_files: open_files.clone(), seen: Mutex::default() })
     }
 
+    pub fn files(&self) -> impl Iterator<Item = &Path> {
+        self.files.iter().map(|(file, _)| file.as_path())
+    }
+
+    /// Outputs quote it, so it starts from the manifest's folder.
     pub fn origin(&self) -> String {
-        match &self.files[..] {
-            [(file, _)] => file.display().to_string(),
-            files => format!("{} files from {}", files.len(), files[0].0.display()),
-        }
+        let first = &self.files[0].0;
+        let first = without_home(&first.strip_prefix(&self.folder).unwrap_or(first).to_string_lossy());
+        if self.files.len() == 1 { first } else { format!("{} files from {first}", self.files.len()) }
     }
 
     fn view(&self, index: usize) -> Result<Arc<View>> {

@@ -2,21 +2,20 @@
 
 mod equilibrium;
 mod optimum;
+mod saved;
 mod users;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use super::channel_flags::ChannelFlags;
 use super::{Success, heartbeat, print, remark};
-use crate::error::{Result, bad, require};
-use crate::experiment::store::folder::write_atomically;
+use crate::error::{Result, bad};
 use crate::experiment::{Instance, ReferenceFrames};
-use crate::formats::save::{self, Stack};
 use crate::input::cycled::check_lists;
 use crate::input::{OneOrMany, paths};
-use crate::linalg::Matrix;
 use crate::problem::{Cells, Objective, ProblemConfig};
 use crate::progress::Progress;
+use saved::Target;
 
 #[derive(clap::Args)]
 pub struct Solve {
@@ -40,11 +39,14 @@ pub struct Solve {
     /// Write the covariances as .npz, .mat or .csv
     #[arg(long, value_parser = super::path_parser(), value_name = "FILE")]
     save: Option<PathBuf>,
+    /// Let --save replace a file that holds anything but the covariances of an earlier --save
+    #[arg(long, requires = "save")]
+    overwrite: bool,
 }
 
 pub fn solve(arguments: &Solve) -> Result<Success> {
     let files: Vec<String> = arguments.files.iter().map(paths::to_text).collect();
-    let target = arguments.save.as_deref().map(|path| Ok((path, encoder(path, &files)?))).transpose()?;
+    let target = arguments.save.as_deref().map(|path| Target::new(path, &files, arguments.overwrite)).transpose()?;
     let (source, seed) = arguments.channel.source(&arguments.files)?;
     let objective = match (&arguments.weights, &arguments.circuit_power) {
         (Some(weights), _) => Objective::weighted(weights.as_slice()),
@@ -69,9 +71,8 @@ pub fn solve(arguments: &Solve) -> Result<Success> {
         (Some(best), _) => optimum::describe(&instance, best, &summary.levels_db)?,
         (None, cells) => equilibrium::find(&instance, &cells.expect("only a game has no optimum"), &summary.levels_db)?,
     };
-    if let Some((path, encode)) = target {
-        let drafts = path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
-        write_atomically(path, drafts, |writer| writer.write_all(&encode(&solution.covariances)))?;
+    if let Some(target) = target {
+        target.write(&solution.covariances)?;
     }
     solution.json["users"] = source.tx_antennas.len().into();
     solution.json["rx_antennas"] = source.rx_antennas.into();
@@ -81,22 +82,4 @@ pub fn solve(arguments: &Solve) -> Result<Success> {
     solution.json["subbands"] = problem.subbands.into();
     print(if arguments.json { solution.json.to_string() } else { solution.lines.join("\n") })?;
     Ok(true)
-}
-
-type Encoder = fn(&[Matrix]) -> Vec<u8>;
-
-fn encoder(path: &Path, inputs: &[String]) -> Result<Encoder> {
-    let is_target =
-        |file: &PathBuf| file.canonicalize().is_ok_and(|file| path.canonicalize().is_ok_and(|target| target == file));
-    require!(
-        !paths::expand(inputs, Path::new(""))?.iter().any(is_target),
-        "--save {}: this is the channel's own file",
-        path.display()
-    );
-    match path.extension().map(|extension| extension.to_string_lossy().to_lowercase()).as_deref() {
-        Some("npz") => Ok(|covariances| save::npz(&Stack::of_covariances(covariances))),
-        Some("mat") => Ok(|covariances| save::mat("Q", &Stack::of_covariances(covariances))),
-        Some("csv") => Ok(save::csv),
-        _ => Err(bad!("--save {}: the name must end in .npz, .mat or .csv", path.display())),
-    }
 }

@@ -6,7 +6,7 @@
 use std::path::Path;
 use std::sync::LazyLock;
 
-use super::document::Document;
+use super::document::{Document, Origin};
 use crate::error::{Result, bad, require};
 use crate::input::suggestion;
 
@@ -35,7 +35,8 @@ pub fn in_folder(folder: &str) -> impl Iterator<Item = (&'static str, &'static s
 pub fn document(folder: &str, name: &str) -> Result<Document> {
     let unknown = || bad!("`{name}` is not bundled; {}", suggestion(name, under(folder).map(|(own, _)| own)));
     let (_, text) = under(folder).find(|(own, _)| *own == name).ok_or_else(unknown)?;
-    Document::parse(text, format!("{}.yaml", name.rsplit('/').next().unwrap_or(name)).as_ref())
+    let file = format!("{}.yaml", name.rsplit('/').next().unwrap_or(name));
+    Ok(Document::parse(text, file.as_ref())?.with_origin(Origin::Bundle))
 }
 
 /// The bundled manifest of this name, or else the file. `what` says what the folder holds.

@@ -1,6 +1,5 @@
 //! What a manifest may say. `docs/manifest.md` is the reference for users.
 
-pub(crate) mod absolute_paths;
 mod bundle_files;
 pub(crate) mod bundled;
 pub(crate) mod document;
@@ -9,6 +8,7 @@ pub(crate) mod migration;
 pub(crate) mod outputs;
 pub(crate) mod precedence;
 pub(crate) mod range;
+pub(crate) mod resolved;
 pub(crate) mod sweep;
 
 use std::collections::HashSet;

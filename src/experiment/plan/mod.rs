@@ -5,7 +5,8 @@ pub(crate) mod job;
 mod planner;
 mod variants;
 
-use super::manifest::absolute_paths::anchored;
+use std::path::PathBuf;
+
 use super::manifest::document::Document;
 use super::manifest::{Manifest, outputs};
 use super::plan::job::Job;
@@ -16,9 +17,11 @@ use crate::error::Result;
 
 #[derive(Debug)]
 pub struct Plan {
-    /// With defaults filled in and paths made absolute, so that it runs from anywhere.
+    /// With its defaults filled in.
     pub manifest: Manifest,
     pub jobs: Vec<Job>,
+    /// The files that its channels are read from.
+    pub channel_files: Vec<PathBuf>,
 }
 
 impl Plan {
@@ -27,13 +30,14 @@ impl Plan {
     }
 
     fn build(document: &Document, registry: &Registry) -> Result<Self> {
-        let mut manifest = Manifest::new(anchored(&document.value, document.folder()), &document.stem())?;
+        let mut manifest = Manifest::new(document.value.clone(), &document.stem())?;
         checks::check_size(&manifest)?;
         outputs::check(&manifest)?;
 
         let variants = Variants::new(document, &manifest)?;
         let mut planner = Planner::new(&variants, document.folder(), registry);
         variants.for_each(|variant| planner.add_job(variant))?;
+        let channel_files = planner.reader.files();
         let jobs = planner.jobs;
         checks::check_lists(&jobs)?;
         if let Some(against) = &manifest.table.against {
@@ -41,7 +45,7 @@ impl Plan {
         }
         manifest.runs = manifest.runs.or(common(jobs.iter().map(|job| job.runs)));
         manifest.frames = manifest.frames.or(common(jobs.iter().map(|job| job.frames)));
-        Ok(Self { manifest, jobs })
+        Ok(Self { manifest, jobs, channel_files })
     }
 
     pub fn run_count(&self) -> usize {

@@ -25,7 +25,7 @@ pub struct Planner<'a> {
     variants: &'a Variants<'a>,
     /// Whether any method is tuned at any point, once that has been asked.
     has_tuning: Option<bool>,
-    reader: Reader,
+    pub reader: Reader,
     registry: &'a Registry,
     sources: HashMap<String, Arc<Source>>,
     pub jobs: Vec<Job>,

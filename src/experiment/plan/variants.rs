@@ -27,9 +27,7 @@ pub struct Variants<'a> {
 
 impl<'a> Variants<'a> {
     pub fn new(document: &Document, manifest: &'a Manifest) -> Result<Self> {
-        // Messages have the paths as they were written.
-        let as_written = Manifest::new(document.value.clone(), &manifest.name)?;
-        let points = as_written.sweep.points().map_err(|error| error.at("sweep"))?;
+        let points = manifest.sweep.points().map_err(|error| error.at("sweep"))?;
         let mut base = document.value.clone();
         base["sweep"].take();
         for (entry, value) in manifest.algorithms.iter().zip(base["algorithms"].as_array_mut().into_iter().flatten()) {

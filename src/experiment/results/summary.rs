@@ -12,6 +12,7 @@ use crate::experiment::manifest::figure::DisplayUnit;
 use crate::experiment::manifest::sweep::Assignments;
 use crate::experiment::runs::outcome::Outcome;
 use crate::experiment::runs::recorder::Checkpoint;
+use crate::experiment::store::drafts::Drafts;
 use crate::experiment::store::folder::{FORMAT, Folder};
 use crate::experiment::store::provenance::Provenance;
 use crate::experiment::tuning::tuner::{Effort, Tuned};
@@ -108,9 +109,9 @@ impl Results {
         self.runs.iter().map(|run| serde_json::json!(run.record())).collect()
     }
 
-    pub(crate) fn write(&self, folder: &Folder) -> Result<()> {
-        folder.write_with(TRACES, |writer| traces::write(self, writer))?;
-        folder.write_with(SUMMARY, |writer| {
+    pub(crate) fn write(&self, drafts: &mut Drafts) -> Result<()> {
+        drafts.write_with(TRACES, |writer| traces::write(self, writer))?;
+        drafts.write_with(SUMMARY, |writer| {
             write!(writer, "{{\"format\":{FORMAT},\"name\":{},\"runs\":[", serde_json::json!(self.name))?;
             for (index, run) in self.runs.iter().enumerate() {
                 writer.write_all(if index == 0 { b"\n" } else { b",\n" })?;

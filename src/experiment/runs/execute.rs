@@ -11,6 +11,7 @@ use crate::experiment::plan::Plan;
 use crate::experiment::plan::job::Job;
 use crate::experiment::results::{Results, Run};
 use crate::experiment::store::{Reason, RunStore};
+use crate::input::private::without_home;
 use crate::progress::Progress;
 use crate::seed::Seed;
 
@@ -115,8 +116,8 @@ impl<'a> Work<'a> {
             let run_task = |Task { job, run, key }: Task| {
                 let outcome = match instance.as_ref().map(|instance| Outcome::compute(job, run, instance, progress)) {
                     Ok(Err(Error::Cancelled)) | Err(Error::Cancelled) => return Err(Error::Cancelled),
-                    Ok(outcome) => outcome.map_err(|error| error.to_string()),
-                    Err(error) => Err(error.to_string()),
+                    Ok(outcome) => outcome.map_err(|error| without_home(&error.to_string())),
+                    Err(error) => Err(without_home(&error.to_string())),
                 };
                 if let (Some(store), Ok(outcome)) = (store, &outcome)
                     && job.is_storable

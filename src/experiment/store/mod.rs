@@ -3,8 +3,12 @@
 //! The key covers a run's settings and channel, and the folder its build, so an entry never goes stale. Its first
 //! line is the digest of the rest, which tells a damaged entry from a whole one.
 
+pub(crate) mod drafts;
 pub(crate) mod folder;
+pub(crate) mod index;
 pub(crate) mod provenance;
+pub(crate) mod study;
+pub(crate) mod whole_file;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
@@ -16,8 +20,9 @@ use serde::de::DeserializeOwned;
 use super::plan::Plan;
 use super::plan::job::Job;
 use super::runs::outcome::Outcome;
-use super::store::folder::{Folder, STORE, write_atomically};
+use super::store::folder::{Folder, STORE};
 use super::store::provenance::BUILD;
+use super::store::whole_file::Durability;
 use crate::digest::digest;
 use crate::error::Result;
 
@@ -92,8 +97,7 @@ impl RunStore {
 
     pub fn save(&self, key: &str, entry: &impl Serialize) -> Result<()> {
         let body = serde_json::to_string(entry).expect("an entry has only text keys") + "\n";
-        let path = self.entry(BUILD, key);
-        write_atomically(&path, path.parent().unwrap_or(&self.root), |writer| {
+        whole_file::replace(&self.entry(BUILD, key), Durability::Unsynced, |writer| {
             write!(writer, "{}\n{body}", digest(&body))
         })
     }
@@ -102,7 +106,7 @@ impl RunStore {
     pub fn remember(&self, plan: &Plan) -> Result<()> {
         let keys = |job: &Job| job.keys().map(|key| key[..8].to_owned()).collect::<BTreeSet<_>>();
         let planned: BTreeMap<_, _> = plan.jobs.iter().map(|job| (job.title(), keys(job))).collect();
-        write_atomically(&self.root.join("planned.json"), &self.root, |writer| {
+        whole_file::replace(&self.root.join("planned.json"), Durability::Unsynced, |writer| {
             Ok(serde_json::to_writer(writer, &planned)?)
         })
     }

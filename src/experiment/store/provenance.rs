@@ -6,9 +6,11 @@ use std::time::SystemTime;
 
 use serde::{Deserialize, Serialize};
 
+use super::drafts::Drafts;
 use super::folder::{FORMAT, Folder};
 use crate::error::{Result, bad};
 use crate::experiment::runs::outcome::FrameTime;
+use crate::input::private::without_home;
 
 /// A digest of the code that decides numbers, the locked dependencies, the compiler and its settings.
 pub const BUILD: &str = env!("MXL_BUILD");
@@ -55,8 +57,8 @@ impl Provenance {
         }
     }
 
-    pub fn write(&self, folder: &Folder) -> Result<()> {
-        folder.write_with(FILE, |writer| Ok(serde_json::to_writer(writer, self)?))
+    pub fn write(&self, drafts: &mut Drafts) -> Result<()> {
+        drafts.write_with(FILE, |writer| Ok(serde_json::to_writer(writer, self)?))
     }
 
     pub fn read(folder: &Folder) -> Result<Self> {
@@ -69,11 +71,12 @@ impl Provenance {
             Some((program, arguments)) if is_mxl(program) => command_of(arguments.iter().cloned()),
             _ => Vec::new(),
         };
-        Ok(Self { command, ..stored })
+        let notes = stored.notes.iter().map(|note| without_home(note)).collect();
+        Ok(Self { command, notes, ..stored })
     }
 }
 
 /// The command with these arguments, without the folder in which the program is installed.
 pub fn command_of(arguments: impl Iterator<Item = String>) -> Vec<String> {
-    [PROGRAM.to_owned()].into_iter().chain(arguments).collect()
+    [PROGRAM.to_owned()].into_iter().chain(arguments.map(|word| without_home(&word))).collect()
 }

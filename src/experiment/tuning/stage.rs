@@ -96,7 +96,8 @@ impl<'a> TuningStage<'a> {
             Some((algorithm, tuned)) => job.with_winner(algorithm, tuned),
             None => job.clone(),
         };
-        Plan { manifest: self.plan.manifest.clone(), jobs: self.plan.jobs.iter().map(with_winner).collect() }
+        let jobs = self.plan.jobs.iter().map(with_winner).collect();
+        Plan { manifest: self.plan.manifest.clone(), jobs, channel_files: self.plan.channel_files.clone() }
     }
 
     fn search(

@@ -4,11 +4,11 @@ mod escape;
 pub mod figure;
 pub mod table;
 
-use crate::experiment::mark;
+use crate::formats::save::MARK;
 
 /// The comment at the top of a file: its mark, the package that it needs, and a line on what it shows.
 fn heading(package: &str, description: &str) -> String {
     // A comment ends at a line break, and `^^` can spell one.
     let description = description.replace(|character: char| character.is_control() || character == '^', " ");
-    format!("% This file was {}. It needs \\usepackage{{{package}}}.\n% {description}\n", mark::COMMENT)
+    format!("% This file was {}. It needs \\usepackage{{{package}}}.\n% {description}\n", MARK)
 }
