@@ -58,11 +58,3 @@ results = mxl.run(manifest, {"slow": Slow})
     notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(source)])
     [output] = NotebookClient(notebook, timeout=120).execute().cells[0].outputs
     assert output.data["text/plain"].startswith("mxl: 100% of the frames")
-
-
-def test_no_output_has_the_arguments_of_the_program(manifest):
-    program = f"import mxl; mxl.run({manifest!r}, out='out')"
-    subprocess.run([sys.executable, "-c", program, "--token=hunter2"], check=True)
-    files = [path for path in Path("out").rglob("*") if path.is_file()]
-    assert Path("out/report.html") in files
-    assert not [path for path in files if b"hunter2" in path.read_bytes()]

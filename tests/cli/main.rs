@@ -10,6 +10,9 @@ mod folder;
 mod labels;
 mod moving;
 mod precision;
+// Windows names the home folder and the user by other variables.
+#[cfg(unix)]
+mod privacy;
 mod report;
 mod resume;
 mod run;
