@@ -15,9 +15,12 @@ def project():
 
 
 @pytest.fixture
-def mxl(project, tmp_path):
-    program = Path(os.environ.get("MXL", project / "target/release/mxl")).resolve()
+def program(project):
+    return Path(os.environ.get("MXL", project / "target/release/mxl")).resolve()
 
+
+@pytest.fixture
+def mxl(program, tmp_path):
     def call(*arguments, code=0):
         done = subprocess.run([program, *map(str, arguments)], cwd=tmp_path, capture_output=True, text=True)
         assert done.returncode == code, done.stdout + done.stderr

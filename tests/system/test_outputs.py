@@ -48,3 +48,21 @@ def test_schemas_accept_the_bundled_files_and_catch_a_typo(mxl, tmp_path, folder
         validator.validate(document)
         document[entries][0]["stpe"] = 1
         assert not validator.is_valid(document), file
+
+
+def test_the_resolved_manifest_reads_the_same_in_pyyaml(mxl, tmp_path):
+    labels = ["no", "1e3", "1:30", "2024-01-01", "1_000", "~", "a: b #c", "é\u2028ß"]
+    manifest = {
+        "frames": 5,
+        "description": "two\nlines",
+        "network": {"users": 2, "rx_antennas": 2, "tx_antennas": 2},
+        "channel": {"model": "rayleigh"},
+        "algorithms": [{"kind": "mxl", "label": label, "step": 1e-7} for label in labels],
+    }
+    (tmp_path / "m.yaml").write_text(json.dumps(manifest))
+    mxl("run", "m.yaml", "--out", "o")
+    resolved = yaml.safe_load((tmp_path / "o/manifest.resolved.yaml").read_text())
+    assert resolved == json.loads((tmp_path / "o/mxl-index.json").read_text())["manifest"]
+    assert [entry["label"] for entry in resolved["algorithms"]] == labels
+    (tmp_path / "o/manifest.resolved.yaml").write_text(yaml.safe_dump(resolved))
+    mxl("report", "o")
