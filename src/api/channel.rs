@@ -90,7 +90,7 @@ impl Channel {
     /// If a file cannot be read as described, or the channel has only one cell.
     pub fn cells(&self, seed: u64, run: usize) -> Result<Cells> {
         let (frames, source) = self.read(seed, run, Some(1))?;
-        let networks = networks_of(&frames[0], 1, source.association.as_ref())?;
+        let networks = networks_of(&frames[0], 1, source.association_in(Seed::new(seed, run as u64)).as_ref())?;
         Cells::of(&Ensemble::of(networks, Objective::SumRate))
             .ok_or_else(|| bad!("this channel has one cell; use `Channel::networks`"))
     }

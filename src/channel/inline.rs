@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::power::Power;
 use super::realisation::Realisation;
+use super::serving::{Serving, ServingRule};
 use crate::error::{Result, bad, require};
 use crate::input::{complex, shortened};
 use crate::linalg::{Complex64, Matrix};
@@ -17,9 +18,9 @@ pub struct Inline {
     /// Of each user's lists. Default: [rx, tx], or [frame, subcarrier, rx, tx] if there are four.
     #[serde(skip_serializing_if = "Option::is_none")]
     axes: Option<Vec<InlineAxis>>,
-    /// With an axis `cell`: each user's cell, from 0. Default: user k belongs to cell ⌊kC/K⌋.
+    /// With an axis `cell`: a list of each user's cell from 0, in-order, or strongest. Default: in-order.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub serving: Option<Vec<usize>>,
+    serving: Option<Serving>,
     #[serde(flatten)]
     pub power: Power,
 }
@@ -215,8 +216,11 @@ impl Inline {
             "channel.users: there are {subcarriers} subcarriers; the limit is {}",
             crate::limits::SUBCARRIERS
         );
-        let mut realisation = Realisation::held(gains, frames, subcarriers);
-        realisation.cells = cells;
-        Ok(realisation)
+        let other = gains.iter().position(|gain| gain.nrows() != gains[0].nrows()).filter(|_| cells > 1);
+        require!(other.is_none(), "channel.users[{}]: it has other receive antennas than user 0", other.unwrap_or(0));
+        let serving = self.serving.as_ref().unwrap_or(&Serving::Rule(ServingRule::InOrder));
+        Realisation::held(gains, frames, subcarriers)
+            .in_cells(cells, Some(serving))
+            .map_err(|error| error.at("channel"))
     }
 }

@@ -10,6 +10,7 @@ mod moving_fading;
 mod opening;
 pub(crate) mod power;
 mod realisation;
+mod serving;
 pub(crate) mod source;
 pub(crate) mod summary;
 pub(crate) mod supplied;

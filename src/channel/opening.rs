@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::power::Power;
+use super::power::{Power, add_decibels};
 use super::source::{Model, Origin, Source};
 use super::summary::describe_size;
 use super::supplied::{Reader, SuppliedChannel};
@@ -19,16 +19,12 @@ const ONLY_STILL: &str =
     "several `cells` do not work with a channel that moves, since the Nash gap is that of one channel";
 
 /// One cell needs no association.
-fn associate(
-    cells: usize,
-    rx_antennas: usize,
-    users: usize,
-    serving: Option<&[usize]>,
-) -> Result<Option<Arc<Association>>> {
-    if cells > 1 {
-        limits::check_cells(cells, rx_antennas, users)?;
+fn associate(cells: usize, rx_antennas: usize, users: usize) -> Result<Option<Arc<Association>>> {
+    if cells == 1 {
+        return Ok(None);
     }
-    Ok(Some(Association::new(cells, users, serving)?).filter(|_| cells > 1))
+    limits::check_cells(cells, rx_antennas, users)?;
+    Association::new(cells, users, None).map(Some)
 }
 
 impl Source {
@@ -48,13 +44,13 @@ impl Source {
             ChannelConfig::Inline(inline) => {
                 inline.power.check().map_err(|error| error.at("channel"))?;
                 let supplied = SuppliedChannel::inline(inline.realisation()?).into();
-                return Self::supplied(supplied, &inline.power, inline.serving.as_deref(), dimensions, seed, runs);
+                return Self::supplied(supplied, &inline.power, dimensions, seed, runs);
             }
             ChannelConfig::File(selection) => {
                 selection.power.check()?;
                 let supplied = reader.read(selection, seed, realisations)?;
-                let serving = selection.options.serving.as_deref();
-                return Self::supplied(supplied, &selection.power, serving, dimensions, seed, runs);
+
+                return Self::supplied(supplied, &selection.power, dimensions, seed, runs);
             }
         };
         let dimensions = dimensions
@@ -84,7 +80,7 @@ impl Source {
             Model::Cost2100(settings) => (settings.subcarriers, settings.moves()),
         };
         let association =
-            associate(cells, rx_antennas, tx_antennas.len(), None).map_err(|error| error.at("network.cells"))?;
+            associate(cells, rx_antennas, tx_antennas.len()).map_err(|error| error.at("network.cells"))?;
         require!(cells == 1 || !moves, "channel.doppler: {ONLY_STILL}; leave `doppler` out");
         limits::check_band(cells * rx_antennas, &tx_antennas, subcarriers)
             .map_err(|error| error.at("network.tx_antennas"))?;
@@ -112,7 +108,6 @@ impl Source {
     fn supplied(
         supplied: Arc<SuppliedChannel>,
         power: &Power,
-        serving: Option<&[usize]>,
         dimensions: Option<&Dimensions>,
         seed: u64,
         runs: usize,
@@ -121,8 +116,7 @@ impl Source {
         let cells = first.cells;
         let rx_antennas = first.rx_antennas() / cells;
         let tx_antennas = first.tx_antennas.clone();
-        let association =
-            associate(cells, rx_antennas, tx_antennas.len(), serving).map_err(|error| error.at(&supplied.origin))?;
+        let association = first.association.clone();
         require!(
             cells == 1 || first.frames.is_none(),
             "{}: {ONLY_STILL}; put an index in place of `frame` in `axes`",
@@ -131,16 +125,14 @@ impl Source {
         let mut sizes = std::collections::BTreeSet::new();
         let mut frames = first.frames;
         let mut is_any_usable = false;
-        let mut level_db = first.level_db;
+        let mut levels_db = Vec::new();
         for run in 0..supplied.distinct(runs) {
             let realisation = supplied.realisation(Seed::new(seed, run as u64))?;
             is_any_usable |= realisation.check(power).map_err(|error| error.at(&supplied.origin))?;
             let own = realisation.tx_antennas.clone();
             frames = frames.min(realisation.frames);
             // A realisation that is all zero says nothing of the files' scale.
-            if !level_db.is_finite() {
-                level_db = realisation.level_db;
-            }
+            levels_db.extend(Some(realisation.level_db).filter(|level| level.is_finite()));
             require!(
                 supplied.is_drawn() || own == tx_antennas,
                 "channel: run {run} has other users or antenna counts than run 0"
@@ -159,10 +151,9 @@ impl Source {
             first.first(power).map_err(|error| error.at(&supplied.origin))?;
         }
         sizes.remove(&tx_antennas);
+        let total_db = levels_db.iter().copied().fold(f64::NEG_INFINITY, add_decibels);
+        supplied.check_scale(power, total_db - 10.0 * (levels_db.len().max(1) as f64).log10())?;
         let mut notes = supplied.notes().to_vec();
-        if !notes.is_empty() {
-            notes.extend(power.warning(level_db));
-        }
         let empty_cells = association.as_ref().and_then(|association| association.warning_of_empty_cells());
         notes.extend(empty_cells.map(Note::channel_warning));
         Ok(Self {

@@ -6,19 +6,41 @@ use serde::{Deserialize, Serialize};
 use crate::error::{Result, bad, require};
 use crate::input::OneOrMany;
 use crate::linalg::Matrix;
-use crate::warning::Note;
 
 /// Below this mean SNR, given entries are most likely raw path gains.
-const SUSPICIOUS_SNR_DB: f64 = -50.0;
+const SUSPICIOUS_SNR_DB: f64 = -30.0;
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(untagged)]
+pub enum Snr {
+    Decibels(#[schemars(range(min = -200, max = 150))] f64),
+    Word(AsIs),
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub enum AsIs {
+    AsIs,
+}
+
+impl std::str::FromStr for Snr {
+    type Err = crate::Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        match text {
+            "as-is" => Ok(Self::Word(AsIs::AsIs)),
+            _ => text.parse().map(Self::Decibels).map_err(|_| bad!("expected a number, or as-is")),
+        }
+    }
+}
 
 /// How given entries are scaled. With none of these they are taken as G.
 #[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema, clap::Args)]
 pub struct Power {
-    /// Scale all users by one factor, so that the mean |entry|² is this many dB.
+    /// Scale all users by one factor, so that the mean |entry|² of their own links is this many dB; or as-is, for no scaling.
     #[serde(skip_serializing_if = "Option::is_none")]
-    #[schemars(range(min = -200, max = 150))]
-    #[arg(long, allow_negative_numbers = true)]
-    pub snr_db: Option<f64>,
+    #[arg(long, allow_negative_numbers = true, value_parser = str::parse::<Snr>)]
+    pub snr_db: Option<Snr>,
     /// A user's transmit power, or a list that is cycled over the users; needs the noise power too.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[arg(long, allow_hyphen_values = true, value_parser = str::parse::<OneOrMany<f64>>)]
@@ -38,9 +60,11 @@ impl Power {
             (None, ..) => return Err(bad!("tx_power_dbm and noise_dbm go together; give both")),
         }
         let powers = self.tx_power_dbm.as_ref().map_or(&[][..], OneOrMany::as_slice);
-        for (key, values) in
-            [("snr_db", self.snr_db.as_slice()), ("tx_power_dbm", powers), ("noise_dbm", self.noise_dbm.as_slice())]
-        {
+        for (key, values) in [
+            ("snr_db", self.target_db().as_slice()),
+            ("tx_power_dbm", powers),
+            ("noise_dbm", self.noise_dbm.as_slice()),
+        ] {
             for value in values {
                 require!((-300.0..=300.0).contains(value), "{key}: found {value}; expected a number from -300 to 300");
             }
@@ -50,7 +74,7 @@ impl Power {
 
     /// What each user's entries are multiplied by, if their mean |entry|² is `level_db`.
     pub fn factors(&self, level_db: f64, users: usize) -> Result<Vec<f64>> {
-        let changes_db = match (self.snr_db, &self.tx_power_dbm, self.noise_dbm) {
+        let changes_db = match (self.target_db(), &self.tx_power_dbm, self.noise_dbm) {
             (Some(target), ..) => vec![target - level_db; users],
             (None, Some(powers), Some(noise)) => powers.cycled(users).iter().map(|power| power - noise).collect(),
             _ => vec![0.0; users],
@@ -59,14 +83,24 @@ impl Power {
         Ok(changes_db.into_iter().map(amplitude).collect())
     }
 
-    pub fn warning(&self, level: f64) -> Option<Note> {
-        let is_scaled = self.snr_db.is_some() || self.tx_power_dbm.is_some();
-        (!is_scaled && level.is_finite() && level < SUSPICIOUS_SNR_DB).then(|| {
-            Note::channel_warning(format!(
-                "the mean SNR is {level:.0} dB, which looks like path loss without a transmit power; give \
-                 tx_power_dbm and noise_dbm, or snr_db (as flags: --tx-power-dbm, --noise-dbm, --snr-db)"
-            ))
-        })
+    fn target_db(&self) -> Option<f64> {
+        if let Some(Snr::Decibels(target)) = self.snr_db { Some(target) } else { None }
+    }
+
+    /// Without a key for the power, entries are taken as gains only if they look like gains.
+    pub fn check_scale(&self, level_db: f64, are_counts: bool) -> Result<()> {
+        let cause = match level_db {
+            _ if self.snr_db.is_some() || self.tx_power_dbm.is_some() => return Ok(()),
+            _ if are_counts => "its entries are integers without a scale, as a converter gives them".to_owned(),
+            level if level.is_finite() && level < SUSPICIOUS_SNR_DB => {
+                format!("its mean SNR is {level:.0} dB, which looks like path loss without a transmit power")
+            }
+            _ => return Ok(()),
+        };
+        Err(bad!(
+            "{cause}. Give `snr_db`, or `tx_power_dbm` and `noise_dbm`; `snr_db: as-is` takes the entries as they are (as flags: \
+             --snr-db, --tx-power-dbm, --noise-dbm)"
+        ))
     }
 }
 

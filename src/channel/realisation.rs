@@ -3,13 +3,15 @@
 use std::sync::Arc;
 
 use super::file::dataset::Dataset;
+use super::file::padding::Coverage;
 use super::file::picks::Request;
 use super::power::{Power, add_decibels, mean_snr_db};
+use super::serving::{Links, Serving};
 use crate::digest::{digest, digest_of_numbers};
 use crate::error::{Result, require};
 use crate::limits;
 use crate::linalg::{Complex64, Layout, Matrix};
-use crate::network::{ChannelProcess, FrameCursor, Shape, check_gains};
+use crate::network::{Association, ChannelProcess, FrameCursor, Shape, check_gains};
 
 /// Frames are read from files in windows of about so many entries.
 const WINDOW_ENTRIES: usize = 1 << 18;
@@ -22,10 +24,12 @@ pub struct Realisation {
     pub subcarriers: usize,
     /// The gains have the antennas of so many base stations, one below another.
     pub cells: usize,
+    /// There is none for a single cell.
+    pub association: Option<Arc<Association>>,
     /// None for a channel that stands still.
     pub frames: Option<usize>,
     pub digest: String,
-    /// The mean |entry|² of all frames and subcarriers.
+    /// The mean |entry|² of all frames and subcarriers. With cells, it is that of the users' own links.
     pub level_db: f64,
     /// The same for each user.
     user_levels_db: Vec<f64>,
@@ -46,6 +50,7 @@ impl Realisation {
             tx_antennas: gains.iter().map(|gain| gain.ncols() / subcarriers).collect(),
             subcarriers,
             cells: 1,
+            association: None,
             frames: None,
             digest: digest_of_numbers(shapes.chain(entries().flat_map(|entry| [entry.re, entry.im]))),
             level_db: mean_snr_db(&gains),
@@ -67,8 +72,30 @@ impl Realisation {
         Self { subcarriers, frames: Some(frames), zero_frames, digest, ..all }
     }
 
+    /// The gains have the antennas of so many base stations.
+    pub fn in_cells(self, cells: usize, serving: Option<&Serving>) -> Result<Self> {
+        if let (1, Some(Serving::List(list))) = (cells, serving) {
+            Association::new(1, self.gains.len(), Some(list))?;
+        }
+        // Cells that move are refused with a reason of their own.
+        if cells == 1 || self.frames.is_some() {
+            return Ok(Self { cells, ..self });
+        }
+        let links = Links::of(&self.gains, cells)?;
+        let association = links.associate(serving)?;
+        let (user_levels_db, level_db) = links.own_levels_db(&association);
+        Ok(Self { cells, association: Some(association), user_levels_db, level_db, ..self })
+    }
+
     /// Goes through all the frames that follow this first one. They are kept if they take at most `room` bytes.
-    pub fn with_frames(self, frames: usize, dataset: &Arc<Dataset>, request: &Request, room: u64) -> Result<Self> {
+    pub fn with_frames(
+        self,
+        frames: usize,
+        dataset: &Arc<Dataset>,
+        request: &Request,
+        room: u64,
+        coverage: &mut Coverage,
+    ) -> Result<Self> {
         let is_kept = self.bytes().saturating_mul(frames as u64) <= room;
         let window = self.window();
         let entries = self.gains.iter().map(Matrix::len).sum::<usize>() as u64;
@@ -89,6 +116,7 @@ impl Realisation {
                 "{}: frame {start} has other users or antenna counts than the frames before it",
                 dataset.origin()
             );
+            coverage.add(&part.gains, start);
             whole.digest = digest(format!("{} {}", whole.digest, part.digest));
             let weight_db = 10.0 * ((end - start) as f64 / frames as f64).log10();
             whole.level_db = add_decibels(whole.level_db, part.level_db + weight_db);

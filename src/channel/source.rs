@@ -29,7 +29,7 @@ pub struct Source {
     pub other_tx_antennas: Vec<Vec<usize>>,
     /// The antennas of one base station. Gain matrices have those of all base stations, one below another.
     pub rx_antennas: usize,
-    /// There is none for a single cell.
+    /// That of the first run. There is none for a single cell.
     pub association: Option<Arc<Association>>,
     pub subcarriers: usize,
     pub moves: bool,
@@ -62,6 +62,24 @@ impl Source {
             subcarriers: self.subcarriers,
             moves: self.moves,
             association: self.association.clone(),
+        }
+    }
+
+    /// Who is in which cell in a run. With `serving: strongest`, that differs between realisations.
+    pub fn association_in(&self, seed: Seed) -> Option<Arc<Association>> {
+        match &self.origin {
+            Origin::Supplied(supplied, _) if self.association.is_some() => {
+                supplied.realisation(seed).ok()?.association.clone()
+            }
+            _ => self.association.clone(),
+        }
+    }
+
+    /// The users' transmit powers, if its keys state them.
+    pub fn tx_powers_dbm(&self) -> &[f64] {
+        match &self.origin {
+            Origin::Supplied(_, Power { tx_power_dbm: Some(powers), .. }) => powers.as_slice(),
+            _ => &[],
         }
     }
 
@@ -131,12 +149,12 @@ impl Source {
 
     /// Sums up all frames of a supplied channel, or so many `frames` of a model.
     pub fn summary(&self, seed: Seed, frames: u64) -> Result<Summary> {
-        if let Some(association) = &self.association {
-            return Ok(Summary::of_cells(association, &self.first_band(seed)?));
-        }
         if let Origin::Supplied(supplied, power) = &self.origin {
             let summary = Summary::of_realisation(&*supplied.realisation(seed)?, power);
             return summary.map_err(|error| error.at(format!("{}, run {}", supplied.origin, seed.run())));
+        }
+        if let Some(association) = &self.association {
+            return Ok(Summary::of_cells(association, &self.first_band(seed)?));
         }
         match self.process(seed)? {
             Some(process) => Summary::of_process(&*process, frames),
@@ -167,7 +185,7 @@ impl Source {
     /// A text that is equal for two runs only if their gains are, or their failures.
     pub fn identity(&self, seed: u64, run: usize) -> String {
         let gains = self.identity_of_gains(seed, run);
-        match &self.association {
+        match self.association_in(Seed::new(seed, run as u64)) {
             Some(association) => format!("{gains} {}", digest_of(&(association.cells(), &association.serving))),
             None => gains,
         }

@@ -56,11 +56,11 @@ impl Summary {
             count => format!("{frames} frames ({count} all zero)"),
         };
         Ok(Self {
-            rx_antennas: realisation.rx_antennas(),
+            rx_antennas: realisation.rx_antennas() / realisation.cells,
             tx_antennas: realisation.tx_antennas.clone(),
             levels_db: realisation.levels_db(power)?,
             subcarriers: realisation.subcarriers,
-            cells: 1,
+            cells: realisation.cells,
             frames: realisation.frames.map(frames),
         })
     }

@@ -9,6 +9,7 @@ use super::config::ChannelConfig;
 use super::file::Selection;
 use super::file::dataset::{Dataset, Loaded};
 use super::file::open_files::OpenFiles;
+use super::file::padding::Coverage;
 use super::file::picks::Request;
 use super::power::Power;
 use super::realisation::Realisation;
@@ -64,6 +65,12 @@ impl SuppliedChannel {
         self.files.as_ref()?.0.realisations()
     }
 
+    /// Refuses files whose entries are unlikely to be gains as they stand. `level_db` is their mean |entry|².
+    pub fn check_scale(&self, power: &Power, level_db: f64) -> Result<()> {
+        let Some((dataset, _)) = &self.files else { return Ok(()) };
+        power.check_scale(level_db, dataset.holds_counts()).map_err(|error| error.at(&self.origin))
+    }
+
     /// How many of so many runs have a realisation of their own.
     pub fn distinct(&self, runs: usize) -> usize {
         match &self.realisations {
@@ -100,16 +107,22 @@ struct Budget(Mutex<u64>);
 
 impl Budget {
     /// The realisations whose first frames have been read.
-    fn complete(&self, loaded: Loaded, dataset: &Arc<Dataset>, request: &Request) -> Result<Vec<Arc<Realisation>>> {
+    fn complete(&self, mut loaded: Loaded, dataset: &Arc<Dataset>, request: &Request) -> Result<Vec<Arc<Realisation>>> {
         let mut all = Vec::new();
-        for (run, gains) in request.runs.clone().zip(loaded.realisations) {
+        for (run, gains) in request.runs.clone().zip(std::mem::take(&mut loaded.realisations)) {
+            let request = Request { runs: run..run + 1, ..request.clone() };
+            let mut coverage = Coverage::of(&gains, &loaded);
             let mut realisation = Realisation::still(gains, loaded.subcarriers);
-            realisation.cells = loaded.cells;
             if let Some(frames) = loaded.frames {
                 let room = KEPT_FRAMES_BYTES.saturating_sub(*self.0.lock().unwrap_or_else(PoisonError::into_inner));
-                let own_request = Request { runs: run..run + 1, ..request.clone() };
-                realisation = realisation.with_frames(frames, dataset, &own_request, room)?;
+                realisation = realisation.with_frames(frames, dataset, &request, room, &mut coverage)?;
             }
+            let placed = |error: crate::Error| match dataset.realisations() {
+                Some(2..) => error.at(format!("{}, realisation {run}", dataset.origin())),
+                _ => error.at(dataset.origin()),
+            };
+            coverage.check(dataset, &loaded, &request).map_err(placed)?;
+            let realisation = realisation.in_cells(loaded.cells, dataset.serving()).map_err(placed)?;
             self.spend(&realisation)?;
             all.push(realisation.into());
         }

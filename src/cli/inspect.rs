@@ -14,6 +14,7 @@ use crate::formats::array::Array;
 use crate::formats::contents::Contents;
 use crate::formats::text::{Entries, TableOptions, TextBlocks};
 use crate::formats::variables::Node;
+use crate::input::shortened;
 use crate::linalg::Matrix;
 use crate::report::text::{aligned, number};
 use crate::seed::Seed;
@@ -52,6 +53,13 @@ pub fn inspect(arguments: &Inspect) -> Result<Success> {
             notes.push(format!("{name}: the magnitudes are those of its first {used} entries"));
         }
         notes.extend(variable.node.remarks().iter().map(|remark| format!("{name}: {remark}")));
+        notes.extend(arrays.iter().find_map(|array| array.moved_link.as_ref()).map(|moved| format!("{name}: {moved}")));
+        notes.extend(
+            arrays
+                .iter()
+                .find_map(|array| array.unit.as_ref())
+                .map(|unit| format!("{name}: its unit is {}", shortened(unit))),
+        );
         let magnitudes = magnitudes(&arrays, used).map_err(|error| error.at(format!("{place}: {name}")))?;
         cells
             .push([name.clone(), variable.node.shape_text(), types.join(", ")].into_iter().chain(magnitudes).collect());

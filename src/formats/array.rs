@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::keys::Irregularity;
+use super::number::{Kind, Number};
 use crate::error::{Result, bad, require};
 use crate::linalg::Complex64;
 use crate::warning::Note;
@@ -53,6 +54,12 @@ pub struct Array {
     pub dialect: Dialect,
     pub type_name: String,
     pub is_complex: bool,
+    /// Whether its entries are binary integers for which the file gives no scale, as those of a converter are.
+    pub holds_counts: bool,
+    /// The unit that the file states for its entries.
+    pub unit: Option<String>,
+    /// Says which linked file is missing, if the entries are those of another with its name.
+    pub moved_link: Option<String>,
     /// Whether it is one field of some records, or the coordinates along another array's axis.
     pub is_accessory: bool,
     /// Empty, or one for each axis.
@@ -73,12 +80,21 @@ impl Array {
             dialect: Dialect::NumPy,
             type_name,
             is_complex,
+            holds_counts: false,
+            unit: None,
+            moved_link: None,
             is_accessory: false,
             axis_names: Vec::new(),
             irregularities: Vec::new(),
             remarks: Vec::new(),
             entries: Arc::new(entries),
         }
+    }
+
+    /// The same for a binary file's numbers of this type.
+    pub fn of_type(shape: Vec<usize>, number: Number, is_complex: bool, entries: impl Entries + 'static) -> Self {
+        let holds_counts = matches!(number.kind, Kind::Signed | Kind::Unsigned);
+        Self { holds_counts, ..Self::new(shape, number.name(is_complex), is_complex, entries) }
     }
 
     pub fn in_matlab(self) -> Self {
@@ -161,16 +177,13 @@ impl Array {
         let second = other.in_order(self.column_major).entries;
         let entries = Arc::new(Joined { first: self.entries.clone(), second, join });
         let remarks = [&self.remarks[..], &other.remarks].concat();
-        Ok(Self { is_complex: true, entries, remarks, ..self.clone() })
+        let moved_link = self.moved_link.clone().or(other.moved_link.clone());
+        Ok(Self { is_complex: true, entries, remarks, moved_link, ..self.clone() })
     }
 
-    /// With NaN in place of the values that mark a missing entry.
-    pub fn without(&self, fill_values: &[Complex64]) -> Self {
-        if fill_values.is_empty() {
-            return self.clone();
-        }
-        let entries = Arc::new(Masked { stored: self.entries.clone(), fill_values: fill_values.to_vec() });
-        Self { entries, ..self.clone() }
+    /// With a function applied to each entry.
+    pub fn mapped(&self, change: impl Fn(Complex64) -> Result<Complex64> + Send + Sync + 'static) -> Self {
+        Self { entries: Arc::new(Mapped { stored: self.entries.clone(), change }), ..self.clone() }
     }
 
     fn in_order(&self, column_major: bool) -> Self {
@@ -197,24 +210,14 @@ impl Entries for Joined {
     }
 }
 
-struct Masked {
+struct Mapped<F> {
     stored: Arc<dyn Entries>,
-    fill_values: Vec<Complex64>,
+    change: F,
 }
 
-impl Entries for Masked {
+impl<F: Fn(Complex64) -> Result<Complex64> + Send + Sync> Entries for Mapped<F> {
     fn read(&self, places: &[usize]) -> Result<Vec<Complex64>> {
-        let mut values = self.stored.read(places)?;
-        for fill in self.fill_values.iter().filter(|fill| fill.is_finite()) {
-            // A fill value may be stated with more digits than the entries have, and once for both parts.
-            let is_fill = |found: Complex64| (found - fill).l1_norm() <= 1e-7 * fill.l1_norm();
-            for value in &mut values {
-                if is_fill(*value) || (value.re == value.im && is_fill(value.re.into())) {
-                    *value = f64::NAN.into();
-                }
-            }
-        }
-        Ok(values)
+        self.stored.read(places)?.into_iter().map(&self.change).collect()
     }
 }
 

@@ -1,9 +1,9 @@
 //! A file's variables, by name.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use super::keys::{Irregularity, Key};
-use super::variables::{Allowance, Node};
+use super::variables::{Allowance, Cells, Node};
 use crate::error::{Result, bad, require};
 use crate::input::{natural_order, suggestion};
 
@@ -85,11 +85,13 @@ impl Contents {
         near.sort_by(|a, b| natural_order(&a.name, &b.name));
         let names: Vec<Key> = near.iter().map(|variable| Key::Text(&variable.name)).collect();
         let irregularity = Irregularity::as_listed("the variable's name", &names);
+        let grid = grid_of(near.iter().map(|variable| variable.name.as_str()));
         let item = |variable: Variable| match variable.node {
             Node::Unread(cause) => Node::Unread(format!("{}: {cause}", variable.name)),
             node => node,
         };
-        Ok(Node::listed_cells(None, irregularity, near.into_iter().map(item).collect()))
+        let shape = vec![near.len()];
+        Ok(Node::Cells(Cells { shape, items: near.into_iter().map(item).collect(), name: None, irregularity, grid }))
     }
 
     /// Loads only what could have a name that starts so.
@@ -112,6 +114,24 @@ impl Contents {
         }
         found
     }
+}
+
+/// The counts of the two indices in names such as H12 or H_1_2, if the names fill their grid in this order.
+fn grid_of<'a>(names: impl Iterator<Item = &'a str>) -> Option<[usize; 2]> {
+    let indices = |name: &'a str| {
+        let numbers: Vec<&str> =
+            name.split(|c: char| !c.is_ascii_digit()).filter(|digits| !digits.is_empty()).collect();
+        let (row, column) = match numbers[..] {
+            [both] if both.len() == 2 => both.split_at(1),
+            [row, column] => (row, column),
+            _ => return None,
+        };
+        Some((row.parse::<usize>().ok()?, column.parse::<usize>().ok()?))
+    };
+    let pairs: Vec<(usize, usize)> = names.map(indices).collect::<Option<_>>()?;
+    let (rows, columns): (HashSet<usize>, HashSet<usize>) = pairs.iter().copied().unzip();
+    let is_filled = rows.len() * columns.len() == pairs.len() && pairs.is_sorted_by(|a, b| a < b);
+    (is_filled && rows.len() > 1 && columns.len() > 1).then_some([rows.len(), columns.len()])
 }
 
 struct Walk {

@@ -91,14 +91,23 @@ fn text_order(first: &str, second: &str) -> Ordering {
 /// What must be said of an axis if it is taken for frames.
 #[derive(Clone, Debug)]
 pub enum Irregularity {
-    Warning(String),
+    /// Their labels put them in another order than the file has, and leave no doubt.
+    Sorted(String),
+    /// Frames that are taken one after another would not be evenly spaced in time.
+    Uneven(String),
     Refusal(String),
 }
 
 impl Irregularity {
-    pub fn warning(&self) -> Result<Note> {
+    /// What is said of frames that are used. `takes_uneven` is the key `uneven_frames`.
+    pub fn accepted(&self, takes_uneven: bool) -> Result<Note> {
         match self {
-            Self::Warning(text) => Ok(Note::channel_warning(text)),
+            Self::Sorted(text) => Ok(Note::Remark(text.clone())),
+            Self::Uneven(text) if takes_uneven => Ok(Note::Remark(text.clone())),
+            Self::Uneven(text) => Err(bad!(
+                "{text}. Frames count as evenly spaced in time; to take these one after another all the same, give \
+                 `uneven_frames: true` (--uneven-frames)"
+            )),
             Self::Refusal(text) => Err(bad!("{text}")),
         }
     }
@@ -106,17 +115,15 @@ impl Irregularity {
     /// Of items that are used in the order of these keys. `name` is what messages call the keys.
     pub fn as_listed(name: &str, keys: &[Key]) -> Option<Self> {
         let fall = keys.windows(2).find(|pair| pair[1].numbers() < pair[0].numbers());
-        let fall = fall.map(|pair| {
-            format!("{name} falls from {} to {}, and the frames are taken in that order", pair[0], pair[1])
-        });
-        fall.or_else(|| gaps(name, keys)).map(Self::Warning)
+        let fall = fall.map(|pair| format!("{name} falls from {} to {}", pair[0], pair[1]));
+        fall.or_else(|| gaps(name, keys)).map(Self::Uneven)
     }
 
     /// Of items that the file has in the order of `met`, and that are used in the order of `sorted`.
     pub fn once_sorted(name: &str, met: &[Key], sorted: &[Key]) -> Option<Self> {
         let gaps = gaps(name, sorted);
         let falls: Vec<&[Key]> = met.windows(2).filter(|pair| pair[1] < pair[0]).collect();
-        let Some(pair) = falls.first() else { return gaps.map(Self::Warning) };
+        let Some(pair) = falls.first() else { return gaps.map(Self::Uneven) };
         let fall = format!("{name} has {} before {}", pair[0], pair[1]);
         // A counter or a clock that starts again falls once, and leaves a gap once it is sorted.
         let may_have_restarted = falls.len() == 1 && gaps.is_some() && met.last() < met.first();
@@ -125,8 +132,8 @@ impl Irregularity {
                 "{fall}, which sorting would reverse, so the order of the frames is not certain; give them numbers that rise"
             )));
         }
-        let gaps = gaps.map(|gaps| format!("; {gaps}")).unwrap_or_default();
-        Some(Self::Warning(format!("{fall}, and the frames are put in rising order{gaps}")))
+        let sorted = format!("{fall}, and the frames are put in rising order");
+        Some(gaps.map_or(Self::Sorted(sorted.clone()), |gaps| Self::Uneven(format!("{sorted}; {gaps}"))))
     }
 }
 
@@ -153,5 +160,5 @@ fn gaps(name: &str, keys: &[Key]) -> Option<String> {
         0 => String::new(),
         count => format!(" (the first of {} gaps)", count + 1),
     };
-    Some(format!("{name} jumps from {} to {}, {missing}{others}; the frames are closed up", pair[0], pair[1]))
+    Some(format!("{name} jumps from {} to {}, {missing}{others}", pair[0], pair[1]))
 }

@@ -377,9 +377,16 @@ impl<'a, I: Iterator<Item = Row<'a>>, R: Fn() -> I> Table<'_, R> {
             axis_names,
             irregularities: grid.irregularities.clone(),
             remarks: vec![Note::Remark(remark.to_owned())],
+            unit: unit_of(self.entries, |column| self.names.get(column)),
             ..array
         })
     }
+}
+
+/// Decibels, if the headings of all entries say so and no column gives their phases.
+pub fn unit_of<'a>(entries: &[Entry], heading: impl Fn(usize) -> Option<&'a String>) -> Option<String> {
+    let is_level = |entry: &Entry| matches!(*entry, Entry::Whole(column) if heading(column).is_some_and(|name| parts::is_in_decibels(name)));
+    entries.iter().all(is_level).then(|| "dB".to_owned())
 }
 
 /// A name's letters.

@@ -68,7 +68,7 @@ pub fn open(file: &ByteSpan) -> Result<Vec<(String, Node)>> {
         let imaginary = complex.then_some((data + needed / 2, number));
         let planes = Planes { span: file.clone(), real: (data, number), imaginary };
         let node = match class {
-            0 => Node::Array(Array::new(shape.to_vec(), number.name(complex), complex, planes).in_matlab()),
+            0 => Node::Array(Array::of_type(shape.to_vec(), number, complex, planes).in_matlab()),
             1 => Node::Other("text".to_owned()),
             _ => Node::Other("sparse; save it with full()".to_owned()),
         };

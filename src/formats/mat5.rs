@@ -186,9 +186,9 @@ impl<'a> Parser<'a> {
             7 => (Kind::Float, 4),
             _ => (if class.is_multiple_of(2) { Kind::Signed } else { Kind::Unsigned }, 1 << ((class - 8) / 2)),
         };
-        let type_name = Number { kind, size, ..real.1 }.name(complex);
+        let number = Number { kind, size, ..real.1 };
         let planes = Planes { span: self.span.clone(), real, imaginary };
-        Ok(Node::Array(Array::new(shape, type_name, complex, planes).in_matlab()))
+        Ok(Node::Array(Array::of_type(shape, number, complex, planes).in_matlab()))
     }
 
     /// Each part has its own storage type: MATLAB saves doubles that are whole as small integers.

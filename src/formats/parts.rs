@@ -3,6 +3,9 @@
 use std::collections::{HashMap, HashSet, VecDeque};
 use std::f64::consts::TAU;
 
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
 use crate::error::{Result, require};
 use crate::linalg::Complex64;
 
@@ -20,7 +23,8 @@ pub enum Form {
     Polar { decibels: bool, unit: Option<AngleUnit> },
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
 pub enum AngleUnit {
     Radians,
     Degrees,
@@ -43,7 +47,8 @@ impl Form {
         );
         require!(
             unit.is_some() || second.abs() <= 1.001 * TAU || second.is_nan(),
-            "a phase is {second}, which may be in degrees; let its name end in _deg or _rad"
+            "a phase is {second}, which may be in degrees; let its name end in _deg or _rad, or for a variable give \
+             `phase_unit: degrees` or `radians` (--phase-unit)"
         );
         let amplitude = if decibels { 10f64.powf(first / 20.0) } else { first };
         let phase = if unit == Some(AngleUnit::Degrees) { second.to_radians() } else { second };
@@ -52,11 +57,15 @@ impl Form {
 
     /// With the units that two names state.
     pub fn polar(amplitude: &str, phase: &str) -> Self {
-        let unit = [(DEGREES, AngleUnit::Degrees), (RADIANS, AngleUnit::Radians)]
-            .into_iter()
-            .find_map(|(words, unit)| has_word(phase, &words).then_some(unit));
-        let unit = unit.or((phase.contains('°') || phase.contains("Deg")).then_some(AngleUnit::Degrees));
-        Self::Polar { decibels: is_in_decibels(amplitude), unit }
+        Self::Polar { decibels: is_in_decibels(amplitude), unit: AngleUnit::named_in(phase) }
+    }
+}
+
+impl AngleUnit {
+    pub fn named_in(text: &str) -> Option<Self> {
+        let mut units = [(DEGREES, Self::Degrees), (RADIANS, Self::Radians)].into_iter();
+        let unit = units.find_map(|(words, unit)| has_word(text, &words).then_some(unit));
+        unit.or((text.contains('°') || text.contains("Deg")).then_some(Self::Degrees))
     }
 }
 

@@ -17,6 +17,7 @@ pub const SEQUENCES: &str = "sequences of variable length, which are not read";
 /// The bytes of an array's elements.
 pub trait Store: Send + Sync {
     /// Hands over the element at each of some places that never fall, in any order, with its position among them.
+    /// An element that was never written has no bytes.
     fn fetch(&self, places: &[usize], take: &mut dyn FnMut(usize, &[u8])) -> Result<()>;
 }
 
@@ -146,7 +147,7 @@ impl Stored {
     fn array(&self, within: &Within, first: (usize, Number), second: Option<(usize, Number, Form)>) -> Node {
         let entries = Decoded { store: self.store.clone(), within: within.clone(), first, second };
         let shape = [self.shape.as_slice(), &within.shape].concat();
-        let array = Array::new(shape, first.1.name(second.is_some()), second.is_some(), entries);
+        let array = Array::of_type(shape, first.1, second.is_some(), entries);
         Node::Array(Array { column_major: self.column_major && within.shape.is_empty(), ..array })
     }
 
@@ -175,6 +176,7 @@ impl Stored {
             return Ok(None);
         }
         check_size(byte_count(&[self.shape[0], names.len()], size_of::<Complex64>()))?;
+        let holds_counts = arrays[entries[0].first()].holds_counts;
         let mut values: Vec<Vec<Complex64>> = Vec::new();
         for array in arrays {
             let mut column = Vec::new();
@@ -185,7 +187,8 @@ impl Stored {
             let fields = values.iter().map(|column| Field { text: "", value: Some(column[index]) }).collect();
             Row { number: index, fields }
         };
-        columns.pivot(&names, &entries, "record", || (0..self.shape[0]).map(row)).map(Some)
+        let table = columns.pivot(&names, &entries, "record", || (0..self.shape[0]).map(row))?;
+        table.map_arrays(&|array| Ok(Array { holds_counts, ..array.clone() })).map(Some)
     }
 }
 
@@ -214,6 +217,10 @@ impl Entries for Decoded {
         let mut values = vec![Complex64::ZERO; places.len()];
         let mut is_whole = true;
         self.store.fetch(&elements, &mut |position, bytes| {
+            if bytes.is_empty() {
+                values[position] = f64::NAN.into();
+                return;
+            }
             let mut rest = places[position];
             let mut start = self.within.offset;
             for (count, size) in self.within.repeats.iter().rev() {

@@ -33,6 +33,8 @@ pub struct Cells {
     /// What the file calls their one axis.
     pub name: Option<String>,
     pub irregularity: Option<Irregularity>,
+    /// The counts of rows and of columns, if their names have two indices that fill a grid row by row, as H11, H12, … do.
+    pub grid: Option<[usize; 2]>,
 }
 
 pub struct Deferred {
@@ -62,6 +64,13 @@ impl Cells {
         if shape.is_empty() { vec![1] } else { shape }
     }
 
+    /// With an axis for each index in their names.
+    pub fn as_grid(&self) -> Option<Node> {
+        let [rows, columns] = self.grid?;
+        let item = |place: usize| self.items[place % rows * columns + place / rows].clone();
+        Some(Node::cells(&[rows, columns], (0..rows * columns).map(item).collect()))
+    }
+
     fn with(&self, items: Arc<[Node]>) -> Node {
         Node::Cells(Self { items, ..self.clone() })
     }
@@ -69,12 +78,12 @@ impl Cells {
 
 impl Node {
     pub fn cells(shape: &[usize], items: Vec<Self>) -> Self {
-        Self::Cells(Cells { shape: shape.to_vec(), items: items.into(), name: None, irregularity: None })
+        Self::Cells(Cells { shape: shape.to_vec(), items: items.into(), name: None, irregularity: None, grid: None })
     }
 
     /// Cells along one axis that the file names or labels.
     pub fn listed_cells(name: Option<String>, irregularity: Option<Irregularity>, items: Vec<Self>) -> Self {
-        Self::Cells(Cells { shape: vec![items.len()], items: items.into(), name, irregularity })
+        Self::Cells(Cells { shape: vec![items.len()], items: items.into(), name, irregularity, grid: None })
     }
 
     pub fn deferred(load: impl Fn() -> Result<Self> + Send + Sync + 'static) -> Self {

@@ -3,9 +3,12 @@
 use std::io::Read;
 use std::path::Path;
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 
 use crate::error::{Result, bad, require};
+
+/// The encoding of a long table is told from so many bytes at its start, where its words are.
+const TELLING_BYTES: usize = 1 << 16;
 
 /// Reads a whole text file of at most `limit` bytes. The error does not name the file.
 pub fn read_text(path: &Path, limit: u64) -> Result<String> {
@@ -26,19 +29,14 @@ pub fn read_text(path: &Path, limit: u64) -> Result<String> {
 
 /// Line ends become `\n`, no-break spaces become spaces, and invisible marks go.
 pub fn decode(bytes: &[u8]) -> Result<String> {
-    let zeros_at = |parity: usize| bytes.iter().take(400).skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
-    let most = bytes.len().min(400) / 4;
-    let encoding = match Encoding::for_bom(bytes) {
-        Some((encoding, _)) => encoding,
-        None if zeros_at(1) > most => UTF_16LE,
-        None if zeros_at(0) > most => UTF_16BE,
-        None if std::str::from_utf8(bytes).is_ok() => UTF_8,
-        // Numbers and keys are ASCII, so a wrong code page can spoil only comments and labels.
-        None => WINDOWS_1252,
-    };
-    let decoded = encoding.decode(bytes).0;
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    detector.feed(&bytes[..bytes.len().min(TELLING_BYTES)], bytes.len() <= TELLING_BYTES);
+    let decoded = detector.guess(None, Utf8Detection::Allow).decode(bytes).0;
     let decoded = decoded.trim_end_matches(['\0', '\u{1a}']);
-    require!(!decoded.contains('\0'), "this is not a text file");
+    require!(
+        !decoded.contains('\0'),
+        "this is not a text file, or it is UTF-16 without a byte-order mark; save text as UTF-8"
+    );
     let mut text = String::with_capacity(decoded.len());
     let mut previous = ' ';
     for character in decoded.chars() {
@@ -47,8 +45,6 @@ pub fn decode(bytes: &[u8]) -> Result<String> {
             '\r' => text.push('\n'),
             '\u{a0}' | '\u{202f}' => text.push(' '),
             '\u{feff}' | '\u{200b}' => {}
-            // What another code page leaves here, YAML refuses even in a comment.
-            '\u{80}'..='\u{9f}' => text.push('?'),
             other => text.push(other),
         }
         previous = character;
@@ -62,18 +58,17 @@ mod tests {
 
     #[test]
     fn saved_forms_read_alike() {
-        let windows = "a: 1\r\nb: é\r\n";
+        let windows = "a: 1\r\nb: café\r\n";
         let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect::<Vec<_>>();
         let marked = format!("\u{feff}{windows}");
         for bytes in [
             marked.clone().into_bytes(),
             utf16(&marked, u16::to_le_bytes),
             utf16(&marked, u16::to_be_bytes),
-            utf16(windows, u16::to_le_bytes),
-            utf16(windows, u16::to_be_bytes),
-            b"a:\xa01\rb: \xe9\r\x1a".to_vec(),
+            b"a:\xa01\rb: caf\xe9\r\x1a".to_vec(),
         ] {
-            assert_eq!(decode(&bytes).unwrap(), "a: 1\nb: é\n");
+            assert_eq!(decode(&bytes).unwrap(), "a: 1\nb: café\n");
         }
+        assert!(decode(&utf16(windows, u16::to_le_bytes)).unwrap_err().to_string().contains("byte-order mark"));
     }
 }

@@ -14,13 +14,18 @@ pub struct Association {
 }
 
 impl Association {
-    /// Without a list, user k belongs to cell ⌊kC/K⌋.
+    /// User k belongs to cell ⌊kC/K⌋.
+    pub fn in_order(cells: usize, users: usize) -> Vec<usize> {
+        (0..users).map(|user| user * cells / users).collect()
+    }
+
+    /// Without a list, the users are shared out in their order.
     pub fn new(cells: usize, users: usize, serving: Option<&[usize]>) -> Result<Arc<Self>> {
         require!(
             serving.is_some() || cells <= users,
             "there are {cells} cells and only {users} users; each cell needs a user, unless `serving` lists each user's cell"
         );
-        let serving = serving.map_or_else(|| (0..users).map(|user| user * cells / users).collect(), <[_]>::to_vec);
+        let serving = serving.map_or_else(|| Self::in_order(cells, users), <[_]>::to_vec);
         require!(
             serving.len() == users,
             "serving: it has {} entries; expected one for each of the {users} users",

@@ -44,6 +44,14 @@ impl ProblemConfig {
         Blocks { subbands: self.subbands, saves_power: matches!(self.objective, Objective::EnergyEfficiency(_)) }
     }
 
+    /// With the defaults that follow from a channel's transmit powers.
+    pub fn at_powers(mut self, tx_powers_dbm: &[f64]) -> Result<Self> {
+        if let Objective::EnergyEfficiency(config) = &mut self.objective {
+            config.take_full_power(tx_powers_dbm).map_err(|error| error.at("objective"))?;
+        }
+        Ok(self)
+    }
+
     /// Refuses keys that do not suit this channel.
     pub fn check(&self, shape: &Shape) -> Result<()> {
         self.objective.check(shape.users()).map_err(|error| error.at("objective"))?;

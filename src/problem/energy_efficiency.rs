@@ -22,7 +22,7 @@ use crate::progress::Progress;
 pub struct EnergyEfficiencyConfig {
     /// A user's fixed consumption, as a share of its full transmit power: one value, or a list that is cycled over the users.
     pub circuit_power: OneOrMany<f64>,
-    /// A user's full transmit power in watts. It sets only the unit, which is then nats per watt. Default: 1.
+    /// A user's full transmit power in watts. It sets only the unit, which is then nats per watt. Default: the channel's tx_power_dbm, or else 1.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schemars(range(min = 1e-6, max = limits::POWER))]
     pub full_power: Option<f64>,
@@ -34,12 +34,31 @@ impl EnergyEfficiencyConfig {
         self.circuit_power.cycled(users).iter().sum()
     }
 
-    fn watts(&self) -> f64 {
+    pub fn watts(&self) -> f64 {
         self.full_power.unwrap_or(1.0)
+    }
+
+    /// Takes the full power from a channel's transmit powers, unless it is given.
+    pub fn take_full_power(&mut self, tx_powers_dbm: &[f64]) -> Result<()> {
+        let (None, Some(&first)) = (self.full_power, tx_powers_dbm.first()) else { return Ok(()) };
+        let watts = 10f64.powf((first - 30.0) / 10.0);
+        require!(
+            tx_powers_dbm.iter().all(|&power| power == first)
+                && (limits::POWER.recip()..=limits::POWER).contains(&watts),
+            "full_power: this key (--full-power) is needed unless `tx_power_dbm` is one power from -30 to 90 dBm, since the \
+             efficiency counts the same full power in watts for every user"
+        );
+        self.full_power = Some(watts);
+        Ok(())
     }
 
     pub fn check(&self, users: usize) -> Result<()> {
         let most = limits::POWER;
+        let watts = self.watts();
+        require!(
+            (most.recip()..=most).contains(&watts),
+            "full_power: found {watts:?}; expected a number from 1e-6 to {most:e}"
+        );
         require!(!self.circuit_power.as_slice().is_empty(), "circuit_power: the list is empty");
         for power in self.circuit_power.as_slice() {
             require!(

@@ -4,7 +4,7 @@
 mod ascent;
 mod cells;
 mod config;
-mod energy_efficiency;
+pub(crate) mod energy_efficiency;
 mod ensemble;
 mod equilibrium;
 #[cfg(test)]

@@ -20,8 +20,12 @@ const WEIGHTED_RATE: &str = "In this experiment each user's rate counts with a w
 
 const ENERGY_EFFICIENCY: &str = "In this experiment the aim is energy efficiency: the sum rate over all the power that the \
     users consume, which is their transmit power and a fixed circuit power. A user may transmit with less than its full power. \
-    That full power counts as 1 W, unless the manifest gives “full_power”. The optimum, the uniform level, the gaps and the \
-    comparison are all of this efficiency.";
+    The optimum, the uniform level, the gaps and the comparison are all of this efficiency.";
+
+const FULL_POWER: &str = "A user’s full power is the manifest’s “full_power”, or else its “tx_power_dbm”, or else 1 W.";
+/// Results from before this format took no watts from the channel.
+const FORMAT_OF_WATTS: u32 = 3;
+const EARLIER_FULL_POWER: &str = "A user’s full power counts as 1 W, unless the manifest gives “full_power”.";
 
 const SUBBANDS: &str = "In this experiment the band is split into equal subbands. Each user has a covariance for each \
     subband, and shares its power among them. Rates are means over all subcarriers.";
@@ -36,9 +40,11 @@ pub fn of_run(manifest: &Manifest, drawings: &[(String, String)], tables: &Table
     page.element("p", &manifest.description).element("p", INTRODUCTION);
     let has = |objective: ObjectiveKind| tables.results.runs.iter().any(|run| run.objective == objective);
     let is_swept = manifest.sweeps().flat_map(Sweep::keys).any(|key| key == "subbands");
+    let full_power = if provenance.format < FORMAT_OF_WATTS { EARLIER_FULL_POWER } else { FULL_POWER };
     let problems = [
         (has(ObjectiveKind::WeightedRate), WEIGHTED_RATE),
         (has(ObjectiveKind::EnergyEfficiency), ENERGY_EFFICIENCY),
+        (has(ObjectiveKind::EnergyEfficiency), full_power),
         (manifest.problem().subbands > 1 || is_swept, SUBBANDS),
         (tables.results.has_games(), CELLS),
     ];

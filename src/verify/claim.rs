@@ -125,6 +125,11 @@ impl ClaimConfig {
         ProblemConfig { objective, subbands: own.subbands.or(self.choice.subbands).unwrap_or(1) }
     }
 
+    /// The same on the check's channel, if it has one.
+    fn problem_on(&self, check: usize, source: Option<&Source>) -> Result<ProblemConfig> {
+        self.problem(check).at_powers(source.map_or(&[], Source::tx_powers_dbm))
+    }
+
     /// Opens a check's channel, and refuses what does not suit it.
     fn prepare(&self, index: usize, reader: &mut Reader) -> Result<Option<Channels>> {
         let Part { check, choice, skip, .. } = &self.checks[index];
@@ -141,7 +146,7 @@ impl ClaimConfig {
     }
 
     fn check_problem(&self, index: usize, source: Option<&Source>) -> Result<()> {
-        let problem = self.problem(index);
+        let problem = self.problem_on(index, source)?;
         let check = &self.checks[index].check;
         // A check without a channel is about one cell.
         let shape = source.map_or_else(|| Shape::new(1, Layout::new(&[1])), Source::shape);
@@ -204,7 +209,7 @@ impl CheckedClaim {
         let lab = Lab::new(
             seed,
             self.channels[index].clone(),
-            self.spec.problem(index),
+            self.spec.problem_on(index, self.channels[index].as_ref().map(|channels| &*channels.reported))?,
             self.spec.measure,
             self.registry.clone(),
             Progress(&uncounted),

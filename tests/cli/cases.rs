@@ -27,7 +27,7 @@ fn each_file_gives_its_rate() {
         ("zip-from-macos", "h.zip", "uniform", 1.797141),
         ("hdf5-user-block", "H.jld2 --axes user,rx,tx", "optimum", 5.5606144),
         ("hdf5-field-names", "H.h5 --axes user,rx,tx", "optimum", 5.5606144),
-        ("npy-iq-records", "h.npy", "uniform", 19.146354),
+        ("npy-iq-records", "h.npy --snr-db as-is", "uniform", 19.146354),
         ("hdf5-big", "H.h5 --axes 0,user,rx,tx,5", "optimum", 5.0486305),
         ("hdf5-slash", "H.h5 --variable /ue0/csi", "optimum", 1.7791489),
         ("cpp-complex", "H.txt", "optimum", 1.7791489),
@@ -92,12 +92,16 @@ fn each_refusal_names_its_cause() {
 #[test]
 fn what_a_file_leaves_to_be_said_is_said() {
     for (folder, arguments, remark) in [
-        ("long-index-gap", "h.csv", "warning: `frame` jumps from 2 to 7, so frames 3 to 6 are missing"),
-        ("nc-dense-attributes", "few.nc --axes user,rx,tx,re_im", "warning: its attribute scale_factor"),
-        ("nc-dense-attributes", "many.nc --axes user,rx,tx,re_im", "warning: its attribute scale_factor"),
-        ("nc-fill", "h.nc --axes user,rx,tx,re_im --select user=0,2", "2 users"),
+        ("long-index-gap", "h.csv --uneven-frames", "`frame` jumps from 2 to 7, so frames 3 to 6 are missing"),
+        ("nc-dense-attributes", "few.nc --axes user,rx,tx,re_im", "scale_factor"),
+        ("nc-dense-attributes", "many.nc --axes user,rx,tx,re_im", "scale_factor"),
+        ("nc-fill", "h.nc --axes user,rx,tx,re_im --select user=0,2 --snr-db 0", "2 users"),
         ("records-extra-field", "h.npy", "without the column `snr`"),
-        ("trace-in-parts", "part0.npy part2.npy part1.npy --axes frame,frame,rx,tx", "from part2.npy to part1.npy"),
+        (
+            "trace-in-parts",
+            "part0.npy part2.npy part1.npy --axes frame,frame,rx,tx --uneven-frames",
+            "from part2.npy to part1.npy",
+        ),
         ("first-frame-summary", "fade.npy --axes frame,rx,tx --snr-db 10", "SNR 10.0 to 10.0 dB, 50 frames"),
         ("first-frame-summary", "amplitudes.npy --axes frame,rx,tx --snr-db 10", "every entry of the channel is real"),
         ("first-frame-summary", "amplitudes.npy --axes frame,rx,tx --snr-db 10", "50 frames (1 all zero)"),
@@ -165,10 +169,10 @@ fn no_hint_is_offered_for_a_shape_that_leaves_doubt() {
 }
 
 #[test]
-fn a_real_channel_draws_a_warning_that_names_its_other_part() {
+fn a_real_variable_is_refused_if_the_file_has_its_other_part() {
     let sandbox = case("real-part-only");
     sandbox.expect(2, "solve H.h5").says("--variable H_r --imaginary H_i");
-    sandbox.ok("solve H.h5 --variable H_r --axes run,rx,user").says("warning: every entry").says("--imaginary H_i");
+    sandbox.expect(2, "solve H.h5 --variable H_r --axes run,rx,user").says("--imaginary H_i");
 }
 
 #[test]

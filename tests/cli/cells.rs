@@ -152,7 +152,7 @@ fn solve_says_whether_it_found_an_equilibrium() {
             table += &format!("{cell},{user},{rx},{tx},0,{gain}\n");
         }
         sandbox.write("h.csv", table);
-        sandbox.ok(&format!("solve h.csv --axes cell,user,rx,tx{flags}"))
+        sandbox.ok(&format!("solve h.csv --serving in-order{flags}"))
     };
     solve(3.0, 1.0, "").says("Best responses found a Nash equilibrium");
     solve(3.0, 4.0, "").says("Whole best responses did not settle");

@@ -24,7 +24,7 @@ fn every_saved_form_gives_the_rate_that_numpy_computes() {
 #[test]
 fn octave_files_are_read_or_refused_and_never_transposed() {
     let sandbox = sandbox();
-    let solved = json(&sandbox.ok("solve octave.mat --axes user,rx,tx --json").stdout);
+    let solved = json(&sandbox.ok("solve octave.mat --axes user,rx,tx --select tx=: --json").stdout);
     assert_close(&solved["uniform"], (10.0f64 * 8.0 / 3.0).ln(), 1e-12);
     sandbox.expect(2, "solve octave.h5").says("save -v7");
 }
@@ -47,10 +47,10 @@ fn doubt_is_refused_with_a_line_that_works_when_pasted() {
 }
 
 #[test]
-fn path_loss_without_a_power_gets_a_warning() {
+fn path_loss_without_a_power_is_refused() {
     let sandbox = Sandbox::new();
     sandbox.write("h.csv", "3e-8j");
-    sandbox.ok("solve h.csv").says("warning: the mean SNR is -150 dB").says("--tx-power-dbm");
+    sandbox.expect(2, "solve h.csv").says("mean SNR is -150 dB").says("--tx-power-dbm");
     let reply = sandbox.ok("solve h.csv --tx-power-dbm 30 --noise-dbm -130 --json");
     assert!(!reply.stderr.contains("warning"));
     assert_close(&json(&reply.stdout)["optimum"], 10f64.ln(), 1e-12);
@@ -141,7 +141,7 @@ fn a_column_that_is_not_understood_is_no_antenna() {
     for (table, options, power) in [
         ("h,h_est\n1j,1.1j\n2j,2.1j", " --axes rx,0", 5.0),
         ("3,1j,1j\n4,1j,1j", " --entries real --axes rx,0", 25.0),
-        ("tx0,tx1\n3,1j\n4,1j\n0,1j", " --axes rx,0", 25.0),
+        ("tx0,tx1\n3,1j\n4,1j\n12,1j", " --axes rx,0", 169.0),
         ("re1,im1,amp1,phase1\n3,4,7,0\n0,1,7,0", "", 26.0),
         ("rx,h,gain,phase\n0,3+4j,7,0\n1,1j,7,0", "", 26.0),
         ("rx,re,im\n1,V,V\n0,3,4\n1,0,1", "", 26.0),
@@ -155,15 +155,15 @@ fn a_column_that_is_not_understood_is_no_antenna() {
 }
 
 #[test]
-fn frames_keep_their_order_or_the_user_is_told() {
+fn frames_are_sorted_by_their_labels_and_a_gap_is_refused() {
     let sandbox = Sandbox::new();
     // The gain of a frame is its place in the file, from 1.
-    let solve = |code: i32, heading: &str, labels: &str| {
+    let solve = |code: i32, heading: &str, labels: &str, flag: &str| {
         let rows: String = labels.split(';').zip(1..).map(|(label, gain)| format!("{label},0,0,{gain}\n")).collect();
         sandbox.write("h.csv", format!("{heading},rx,re,im\n{rows}"));
-        sandbox.expect(code, "solve h.csv --axes frame,rx --select frame=0 --json")
+        sandbox.expect(code, &format!("solve h.csv --axes frame,rx --select frame=0 --json{flag}"))
     };
-    for (heading, labels, first, warning) in [
+    for (heading, labels, first, remark) in [
         ("time", "2025-01-01T10:00:00Z;2025-01-01T10:00:00.05Z;2025-01-01T10:00:00.1Z", 1.0, None),
         ("time", "2024-12-31 23:59:59.5;2025-01-01 00:00:00;2025-01-01 00:00:00.5", 1.0, None),
         ("time", "0;0.0051;0.0099;0.015", 1.0, None),
@@ -172,20 +172,24 @@ fn frames_keep_their_order_or_the_user_is_told() {
         ("time,frame", "1,0;1,1;2,2", 1.0, None),
         ("frame", "3;2;1", 3.0, Some("has 3 before 2, and the frames are put in rising order")),
         ("frame", "t10;t9", 2.0, Some("put in rising order")),
-        ("seq", "1;2;4;7", 1.0, Some("frame 3 is missing (the first of 2 gaps)")),
-        ("time", "10:00:59.5;10:01:00;10:01:00.5;10:01:02.5", 1.0, Some("4.0 times its usual step")),
     ] {
-        let reply = solve(0, heading, labels);
-        assert_close(&json(&reply.stdout)["optimum"], rate(first * first), 1e-9);
-        assert_eq!(reply.says(warning.unwrap_or("")).stderr.contains("warning"), warning.is_some(), "{labels}");
+        let reply = solve(0, heading, labels, "");
+        assert_close(&json(&reply.says(remark.unwrap_or("")).stdout)["optimum"], rate(first * first), 1e-9);
+    }
+    for (heading, labels, gap) in [
+        ("seq", "1;2;4;7", "frame 3 is missing (the first of 2 gaps)"),
+        ("time", "10:00:59.5;10:01:00;10:01:00.5;10:01:02.5", "4.0 times its usual step"),
+    ] {
+        solve(2, heading, labels, "").says(gap).says("--uneven-frames");
+        solve(0, heading, labels, " --uneven-frames").says(gap);
     }
     for labels in ["4094;4095;0;1", "12:59:59 PM;1:00:00 PM", "23:59:59;00:00:00", "Jan 31;Feb 1", "0.05s;0.1s"] {
-        solve(2, "time", labels).says("the order of the frames is not certain");
+        solve(2, "time", labels, " --uneven-frames").says("the order of the frames is not certain");
     }
 }
 
 #[test]
-fn a_gap_is_reported_wherever_frames_have_labels_and_only_for_frames() {
+fn a_gap_is_refused_wherever_frames_have_labels_and_only_for_frames() {
     let sandbox = Sandbox::new();
     sandbox.write("blocks.txt", "# frame 0\n1j\n2j\n# frame 1\n1j\n2j\n# frame 4\n1j\n3j");
     sandbox.write("rows.csv", ",0,1\n0,1j,2j\n1,1j,2j\n4,1j,2j");
@@ -199,7 +203,8 @@ fn a_gap_is_reported_wherever_frames_have_labels_and_only_for_frames() {
         "wide.csv --reshape=-1,2,1 --axes X,rx,tx",
         "t*/h.csv --axes X,rx,tx",
     ] {
-        sandbox.ok(&format!("solve {}", line.replace('X', "frame"))).says("the frames are closed up");
+        sandbox.expect(2, &format!("solve {}", line.replace('X', "frame"))).says("jumps");
+        sandbox.ok(&format!("solve {} --uneven-frames", line.replace('X', "frame"))).says("jumps");
         assert!(!sandbox.ok(&format!("solve {}", line.replace('X', "user"))).stderr.contains("warning"), "{line}");
     }
 }
@@ -223,7 +228,7 @@ fn warnings_speak_of_all_frames_and_runs() {
     assert!(!sandbox.ok("run m.yaml --dry-run").stdout.contains("warning"));
     sandbox.write("h.csv", "5\n3+1j");
     assert!(!sandbox.ok("solve h.csv --axes frame,rx").stderr.contains("warning"));
-    sandbox.write("h.csv", "0\n5.5");
+    sandbox.write("h.csv", "0,0,0\n5.5,1,2");
     sandbox.ok("solve h.csv --axes frame,rx --header false").says("every entry of the channel is real");
 }
 

@@ -8,6 +8,7 @@ mod comparison;
 mod files;
 mod folder;
 mod labels;
+mod misread;
 mod moving;
 mod precision;
 // Windows names the home folder and the user by other variables.

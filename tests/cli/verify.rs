@@ -206,7 +206,7 @@ fn a_claim_says_when_it_uses_only_the_first_draw() {
     let on_one_draw = one_check("mirror-map", 2, &["frames=200"]);
     sandbox.ok(&on_one_draw).says(caveat);
     for file in ["report.html", "verdicts.json"] {
-        assert!(sandbox.read(&format!("results/verify-m/{file}")).contains(caveat));
+        assert!(sandbox.read(&format!("results/verify-mirror-map/{file}")).contains(caveat));
     }
     let without_network = one_check("mirror-map", 0, &["antennas=[2]"]);
     let on_many_draws = one_check("iwf0", 0, &["runs=4"]);

@@ -66,9 +66,12 @@ noise_dbm | 1 | 2 | tx_power_dbm=0
 inline.users | [[[1, 2]]] | [[[1, 3]]]
 axes | [rx, tx] | [tx, rx]
 path | first.csv | second.csv
-variable | a | b | path=h.safetensors
-imaginary | b | c | path=h.safetensors; variable=a
-phase | b | c | path=h.safetensors; variable=a
+variable | a | b | path=h.safetensors; snr_db=as-is
+imaginary | b | c | path=h.safetensors; snr_db=as-is; variable=a
+phase | b | c | path=h.safetensors; snr_db=as-is; variable=a
+phase_unit | radians | degrees | path=h.safetensors; snr_db=as-is; variable=a; phase=b
+values | amplitude | power | path=h.safetensors; snr_db=as-is; variable=a
+file.tx_antennas | [1, 2] | [2, 1]
 reshape | [2, 3] | [3, 2]
 entries | pairs | halves | path=wide.csv
 header | true | false | path=numbered.csv; row_numbers=false; entries=real
@@ -125,6 +128,8 @@ quick | {runs: 2} | {runs: 3}
 label | a | b
 sweep | {} | {frames: [12]}
 blocks | join | split | path=blocks.csv; axes=AXES
+uneven_frames | true | false
+moved_links | true | false
 name | a | b";
 
 /// The paths of the schema's keys that hold no further keys. A variant's path has its `kind` or `model` in brackets.
@@ -215,7 +220,13 @@ fn write_channels(folder: &Path) {
 
 /// All that a run leaves behind and that repeats exactly, and how many runs were computed for it.
 fn outcome(experiment: &Experiment, folder: &Path, place: &str) -> (String, u64) {
-    let results = experiment.clone().threads(1).out(folder).run().unwrap_or_else(|error| panic!("{place}: {error}"));
+    let results = experiment
+        .clone()
+        .threads(1)
+        .out(folder)
+        .overwrite(true)
+        .run()
+        .unwrap_or_else(|error| panic!("{place}: {error}"));
     let provenance: Value = serde_json::from_slice(&fs::read(folder.join("provenance.json")).unwrap()).unwrap();
     let runs: Vec<_> =
         results.runs().iter().map(|run| (run.optimum(), run.trace(), run.covariances(), run.user_rates())).collect();

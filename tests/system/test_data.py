@@ -69,6 +69,8 @@ def test_mat_files_read_as_scipy_reads_them(mxl, data, tmp_path):
         for name, cells, expected in arrays:
             axes = [*cells, *["rx", "tx", "user"][: expected.ndim]]
             channel = {"model": "file", "path": str(file), "variable": name, "axes": axes}
+            # These arrays are no channels, so their zeros, their scale and their real entries are meant.
+            channel |= {"snr_db": "as-is", "values": "amplitude", "select": {axis: ":" for axis in axes[len(cells) :]}}
             manifest = {"channel": channel, "frames": 1, "algorithms": [{"kind": "iwf"}], "save": ["channels"]}
             (tmp_path / "m.yaml").write_text(json.dumps(manifest))
             mxl("run", "m.yaml")

@@ -49,7 +49,7 @@ LAYOUTS = [
 
 
 @pytest.mark.parametrize("version", ["earliest", "v108", "v110", "latest"])
-def test_every_hdf5_layout_gives_its_slices(read, tmp_path, version):
+def test_every_hdf5_layout_gives_its_slices(mxl, read, tmp_path, version):
     data = gaussian(9, 5, 4, 3).round(1)
     with h5py.File(tmp_path / "h.h5", "w", libver=(version, "latest"), userblock_size=1024) as file:
         for index, layout in enumerate(LAYOUTS):
@@ -59,8 +59,12 @@ def test_every_hdf5_layout_gives_its_slices(read, tmp_path, version):
     with h5py.File(tmp_path / "h.h5") as file:
         for name, dataset in file["g"].items():
             keys = {"variable": f"/g/{name}"}
-            whole = read("h.h5", axes=["user", "user", "rx", "tx"], **keys)
-            np.testing.assert_array_equal(whole, dataset[:].reshape(45, 4, 3), name)
+            if name.startswith("s") and dataset.chunks and dataset.chunks[0] < 9:
+                # Some of its chunks were never written.
+                mxl("solve", "h.h5", "--variable", keys["variable"], "--axes", "user,user,rx,tx", code=2)
+            else:
+                whole = read("h.h5", axes=["user", "user", "rx", "tx"], **keys)
+                np.testing.assert_array_equal(whole, dataset[:].reshape(45, 4, 3), name)
             part = read("h.h5", axes=[7, "user", "rx", "tx"], select={"user": [4, 2], "tx": "1:"}, **keys)
             np.testing.assert_array_equal(part, dataset[:][7, [4, 2], :, 1:], name)
 
@@ -210,7 +214,7 @@ def test_a_linked_file_that_has_moved_is_named(mxl, tmp_path):
         file["H"] = gaussian(4, 2)
     with h5py.File(tmp_path / "h.h5", "w") as file:
         file["H"] = h5py.ExternalLink(str(tmp_path / "gone/far.h5"), "H")
-    assert "gone/far.h5 is missing" in mxl("inspect", "h.h5")
+    assert "far.h5 is not at the link's own path" in mxl("inspect", "h.h5")
 
 
 def test_other_fields_and_variables_never_become_the_channel(mxl, read, tmp_path):

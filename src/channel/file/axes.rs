@@ -95,7 +95,7 @@ pub fn parse(specs: &[AxisSpec]) -> Result<Vec<FileAxis>> {
         axes.iter().filter(|&&axis| axis == FileAxis::Of(Role::Part)).count() <= 1,
         "axes: `re_im` is named twice"
     );
-    require!(axes.contains(&FileAxis::Of(Role::Rx)), "axes: one axis must be `rx`, the base station's antennas");
+
     Ok(axes)
 }
 

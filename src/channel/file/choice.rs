@@ -48,7 +48,10 @@ pub fn choices(contents: &Contents, candidates: &[&Variable]) -> Vec<Choice> {
         let alone =
             |member: &&Variable| Choice { variable: member.name.clone(), node: member.node.clone(), companion: None };
         match matches {
-            Some(Node::Cells(cells)) if cells.items.len() == members.len() && pattern.matches('*').count() == 1 => {
+            Some(Node::Cells(cells))
+                if cells.items.len() == members.len()
+                    && (pattern.matches('*').count() == 1 || cells.grid.is_some()) =>
+            {
                 choices.push(Choice { variable: pattern, node: Node::Cells(cells), companion: None })
             }
             _ => choices.extend(members.iter().map(alone)),

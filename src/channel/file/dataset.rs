@@ -1,5 +1,6 @@
 //! The files of a channel, ready to be read for any run.
 
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
@@ -7,18 +8,19 @@ use super::axes::{FileAxis, Role};
 use super::gather::{Gathering, Place};
 use super::open_files::OpenFiles;
 use super::picks::{Picker, Request};
+use super::values::ASK_FOR_VALUES;
 use super::view::View;
-use super::{Options, Selection};
+use super::{Options, Selection, antennas};
+use crate::channel::serving::Serving;
 use crate::error::{Result, require};
 use crate::formats::keys::{Irregularity, Key};
 use crate::input::private::without_home;
-use crate::input::{OneOrMany, paths, shell_word};
+use crate::input::{OneOrMany, paths};
 use crate::linalg::Matrix;
 use crate::warning::Note;
 
 /// Of files that differ, only so many are described, or twice as many if something was inferred.
 const MOST_DESCRIBED: usize = 4;
-const MOST_WARNINGS: usize = 16;
 
 pub struct Dataset {
     files: Vec<(PathBuf, OnceLock<Arc<View>>)>,
@@ -35,9 +37,8 @@ pub struct Dataset {
 #[derive(Default)]
 struct Seen {
     descriptions: Vec<String>,
-    warnings: Vec<Note>,
+    holds_counts: bool,
     has_real_parts: bool,
-    has_cells: bool,
     has_imaginary_parts: bool,
     /// How many realisations the files have, if they have an axis for them.
     runs: Option<usize>,
@@ -45,19 +46,13 @@ struct Seen {
 
 impl Seen {
     fn add(&mut self, view: &View) {
-        let (warnings, remarks): (Vec<Note>, Vec<Note>) =
-            view.notes().into_iter().partition(|note| note.as_warning().is_some());
-        let remarks: Vec<String> = remarks.iter().map(Note::to_string).collect();
-        keep(&mut self.descriptions, remarks.join("; "), MOST_DESCRIBED * remarks.len().min(2));
-        for warning in warnings {
-            keep(&mut self.warnings, warning, MOST_WARNINGS);
+        let remarks: Vec<String> = view.notes().iter().map(Note::to_string).collect();
+        let description = remarks.join("; ");
+        if self.descriptions.len() < MOST_DESCRIBED * remarks.len().min(2) && !self.descriptions.contains(&description)
+        {
+            self.descriptions.push(description);
         }
-    }
-}
-
-fn keep<T: PartialEq>(kept: &mut Vec<T>, item: T, most: usize) {
-    if kept.len() < most && !kept.contains(&item) {
-        kept.push(item);
+        self.holds_counts |= view.node.arrays().iter().any(|array| array.holds_counts);
     }
 }
 
@@ -69,11 +64,14 @@ pub struct Loaded {
     pub cells: usize,
     /// How many the files have, if they have an axis for them.
     pub frames: Option<usize>,
+    /// The lengths of the axes that the files have.
+    pub lengths: HashMap<Role, usize>,
 }
 
 impl Dataset {
     pub fn new(selection: &Selection, folder: &Path, open_files: &Arc<OpenFiles>) -> Result<Self> {
-        let picker = Picker::new(&selection.select, &selection.draw)?;
+        let mut picker = Picker::new(&selection.select, &selection.draw)?;
+        picker.has_joint_columns = selection.options.tx_antennas.is_some();
         let files = paths::expand(selection.path.as_slice(), folder)?;
         let is_list = match &selection.path {
             OneOrMany::One(path) => paths::is_pattern(path, folder),
@@ -82,7 +80,11 @@ impl Dataset {
         let files = files.into_iter().map(|file| (file, OnceLock::new())).collect();
         let options = selection.options.clone();
         let folder = folder.to_owned();
-        Ok(Self { files, folder, is_list, options, picker, open_files: open_files.clone(), seen: Mutex::default() })
+        let dataset =
+            Self { files, folder, is_list, options, picker, open_files: open_files.clone(), seen: Mutex::default() };
+        let remark = dataset.check_file_names().map_err(|error| error.at(dataset.origin()))?;
+        dataset.seen().descriptions.extend(remark.as_ref().map(Note::to_string));
+        Ok(dataset)
     }
 
     pub fn files(&self) -> impl Iterator<Item = &Path> {
@@ -111,6 +113,7 @@ impl Dataset {
     pub fn read(&self, request: &Request) -> Result<Loaded> {
         let first = self.view(0)?;
         let mut gathering = Gathering::new(&self.picker, request);
+        gathering.keeps_missing = self.states_tx_antennas();
         gathering.gather(&[&[first.file_axis], &first.axes[..]].concat(), |gathering| {
             for (index, (file, _)) in self.files.iter().enumerate() {
                 let entered = gathering.enter(Place::default(), first.file_axis, index, self.files.len(), &first.axes);
@@ -131,21 +134,93 @@ impl Dataset {
             |role: Role| gathering.lengths.get(&role).map(|&length| self.picker.available(role, length)).transpose();
         let runs = count(Role::Run)?;
         let frames = count(Role::Frame)?;
-        let Gathering { subcarriers, cells, .. } = gathering;
-        require!(
-            cells == 1 || (!self.picker.draws_from(Role::User) && !self.picker.draws_from(Role::Cell)),
-            "draw: with several cells, a user or a cell that is drawn would lose its place in its cell; use `select`"
-        );
-        let realisations = gathering.finish().map_err(|error| error.at(self.origin()))?;
+        let Gathering { subcarriers, cells, snapshots, .. } = gathering;
+        let lengths = gathering.lengths.clone();
+        let placed = |error: crate::Error| error.at(self.origin());
+        self.check_roles(&first, cells, &lengths).map_err(placed)?;
+        let mut realisations = gathering.finish().map_err(placed)?;
+        if let Some(counts) = &self.options.tx_antennas {
+            for gains in &mut realisations {
+                let own = self.with_antennas(gains, counts.as_slice(), snapshots, lengths.get(&Role::User), request);
+                *gains = own.map_err(|error| placed(error.at("tx_antennas")))?;
+            }
+        }
         let entries = || realisations.iter().flatten().flatten();
         let has_real_parts = entries().any(|entry| entry.re != 0.0);
         let has_imaginary_parts = entries().any(|entry| entry.im != 0.0);
         let mut seen = self.seen();
-        seen.has_cells |= cells > 1;
+
         seen.has_real_parts |= has_real_parts;
         seen.has_imaginary_parts |= has_imaginary_parts;
         seen.runs = seen.runs.or(runs);
-        Ok(Loaded { realisations, subcarriers, cells, frames })
+        Ok(Loaded { realisations, subcarriers, cells, frames, lengths })
+    }
+
+    /// Refuses what the axes leave open.
+    fn check_roles(&self, view: &View, cells: usize, lengths: &HashMap<Role, usize>) -> Result<()> {
+        let places = [Role::User, Role::Cell];
+        require!(
+            cells == 1 || !places.iter().any(|&role| self.picker.draws_from(role)),
+            "draw: with several cells, a user or a cell that is drawn would lose its place in its cell; use `select`"
+        );
+        require!(
+            cells == 1
+                || self.options.serving.is_some()
+                || places.iter().all(|&role| self.picker.key_for(role).is_none()),
+            "`select` numbers the users and the cells anew, so say who is in which cell: give `serving` (--serving) as a list, \
+             `in-order` or `strongest`"
+        );
+        let skips_first = matches!(&self.options.serving, Some(Serving::List(list)) if !list.contains(&0));
+        require!(
+            cells == 1 || !skips_first || self.picker.selects_all(Role::Cell, cells),
+            "serving: no user is in cell 0, and cells count from 0. If that base station does serve nobody, say so with \
+             `--select cell=:`"
+        );
+        let is_scalar = [Role::Rx, Role::Tx].iter().all(|role| lengths.get(role).is_none_or(|&length| length == 1));
+        require!(
+            !is_scalar || !view.is_real() || self.options.values.is_some(),
+            "`{}` has one real entry for each link, and such gains are often powers; {ASK_FOR_VALUES}",
+            view.name
+        );
+        Ok(())
+    }
+
+    /// `users` is the length of the files' axis of users, if they have one.
+    fn with_antennas(
+        &self,
+        gains: &[Matrix],
+        counts: &[usize],
+        snapshots: usize,
+        users: Option<&usize>,
+        request: &Request,
+    ) -> Result<Vec<Matrix>> {
+        let selected = users.map_or(Ok(1), |&length| self.picker.available(Role::User, length))?;
+        match (counts, users) {
+            ([count], _) => antennas::trimmed(gains, &vec![*count; gains.len()], snapshots),
+            (_, Some(&length)) if length > 1 => {
+                require!(
+                    counts.len() == selected,
+                    "it has {} counts; expected one, or one for each of the {selected} users",
+                    counts.len()
+                );
+                let positions = self.picker.positions(Role::User, length, request)?;
+                antennas::trimmed(gains, &positions.into_iter().map(|user| counts[user]).collect::<Vec<_>>(), snapshots)
+            }
+            _ => antennas::parted(&gains[0], counts, snapshots),
+        }
+    }
+
+    pub fn states_tx_antennas(&self) -> bool {
+        self.options.tx_antennas.is_some()
+    }
+
+    pub fn serving(&self) -> Option<&Serving> {
+        self.options.serving.as_ref()
+    }
+
+    /// Whether any entries that were read are integers without a scale.
+    pub fn holds_counts(&self) -> bool {
+        self.seen().holds_counts
     }
 
     /// How many the files have, if they have an axis for them. It is known once they have been read.
@@ -165,41 +240,27 @@ impl Dataset {
             unused.map_or(String::new(), |available| format!("; the first {runs} of {available} realisations"));
         let mut notes =
             vec![Note::Remark(format!("read {}: {}{unused}", self.origin(), seen.descriptions.join(" | ")))];
-        notes.extend_from_slice(&seen.warnings);
-        notes.extend(self.warn_of_file_names());
-        notes.extend(self.warn_of_selected_cells().filter(|_| seen.has_cells));
-        if seen.has_real_parts && !seen.has_imaginary_parts {
-            notes.push(self.warn_of_real_entries());
+        if seen.has_real_parts && !seen.has_imaginary_parts && self.options.values.is_none() {
+            notes.push(Note::channel_warning(
+                "every entry of the channel is real; if it has imaginary parts or phases, see `re_im`, `imaginary`, `phase` and \
+                 `entries`",
+            ));
         }
         notes
     }
 
-    /// Of files that are frames, and whose names show that they are out of order or that some are missing.
-    fn warn_of_file_names(&self) -> Option<Note> {
-        self.view(0).ok().filter(|view| view.file_axis == FileAxis::Of(Role::Frame))?;
+    /// Refuses files that are frames, and whose names show that they are out of order or that some are missing.
+    fn check_file_names(&self) -> Result<Option<Note>> {
+        // A first file that cannot be read is reported when the channel is.
+        if !self.view(0).is_ok_and(|view| view.file_axis == FileAxis::Of(Role::Frame)) {
+            return Ok(None);
+        }
         let files = || self.files.iter().map(|(file, _)| file);
         let folder = self.files[0].0.ancestors().find(|folder| files().all(|file| file.starts_with(folder)));
         let name = |file: &PathBuf| paths::to_text(file.strip_prefix(folder.unwrap_or(Path::new(""))).unwrap_or(file));
         let names: Vec<String> = files().map(name).collect();
         let keys: Vec<Key> = names.iter().map(|name| Key::Text(name)).collect();
-        Irregularity::as_listed("the file's name", &keys)?.warning().ok()
-    }
-
-    /// The rule for the users' cells counts what is selected, which may not be what the files meant.
-    fn warn_of_selected_cells(&self) -> Option<Note> {
-        let is_narrowed = [Role::User, Role::Cell].into_iter().any(|role| self.picker.key_for(role).is_some());
-        let message = "users and cells are numbered after `select`, and user k of K then belongs to cell ⌊kC/K⌋; give `serving` \
-                       (--serving) to say each user's cell";
-        (is_narrowed && self.options.serving.is_none()).then(|| Note::channel_warning(message))
-    }
-
-    fn warn_of_real_entries(&self) -> Note {
-        let remedy = match self.view(0).ok().and_then(|view| view.missing_part()) {
-            Some((key, name)) => {
-                format!("the file seems to have its other part: add `{key}: {name}` (--{key} {})", shell_word(&name))
-            }
-            None => "if it has imaginary parts or phases, see `re_im`, `imaginary`, `phase` and `entries`".to_owned(),
-        };
-        Note::channel_warning(format!("every entry of the channel is real; {remedy}"))
+        let irregularity = Irregularity::as_listed("the file's name", &keys);
+        irregularity.map(|own| own.accepted(self.options.uneven_frames)).transpose()
     }
 }

@@ -15,6 +15,8 @@ use crate::linalg::{Complex64, Matrix};
 /// Files or cells that are parts of one of these axes may differ in length.
 const JOINABLE: [Role; 4] = [Role::Frame, Role::Run, Role::User, Role::Subcarrier];
 
+pub const MISSING: &str = "missing: it is NaN, the file's fill value or outside its valid range, or was never written";
+
 /// A share of a merged axis: which of how many.
 #[derive(Clone, Copy)]
 struct Share {
@@ -59,6 +61,14 @@ pub struct Gathering<'a> {
     pub subcarriers: usize,
     /// Their antennas stand one below another.
     pub cells: usize,
+    /// The count of subcarriers in all frames that are read.
+    pub snapshots: usize,
+    /// The rows that each cell has in the gains. A cell with fewer antennas is padded with zeros.
+    rows_of_cell: usize,
+    /// By the position of a cell that is a file or an item of a cell array.
+    antennas_of_cell: HashMap<usize, usize>,
+    /// Whether missing entries are let through, since they may be padding that `tx_antennas` cuts off.
+    pub keeps_missing: bool,
     bytes: u64,
     entries_of_first_run: usize,
     entries_read: u64,
@@ -76,6 +86,10 @@ impl<'a> Gathering<'a> {
             gains: BTreeMap::new(),
             subcarriers: 1,
             cells: 1,
+            snapshots: 1,
+            rows_of_cell: 0,
+            antennas_of_cell: HashMap::new(),
+            keeps_missing: false,
             bytes: 0,
             entries_of_first_run: 0,
             entries_read: 0,
@@ -263,8 +277,9 @@ impl<'a> Gathering<'a> {
             lanes[Role::Part as usize].count == 1 || !array.is_complex,
             "it is complex already, so no axis can be `re_im`"
         );
+        self.make_room_for_antennas(&lanes)?;
         let mut targets = self.take_targets(&lanes)?;
-        read(array, start, &lanes, &mut targets)?;
+        read(array, start, &lanes, self.keeps_missing, &mut targets)?;
         self.gains.extend(keys(&lanes).zip(targets));
         Ok(())
     }
@@ -287,6 +302,7 @@ impl<'a> Gathering<'a> {
             Role::Frame | Role::Subcarrier => {
                 self.picker.available(role, length).ok() == self.picker.available(role, first).ok()
             }
+            Role::Rx => place.0[Role::Cell as usize].is_some(),
             _ => matches!(role, Role::Tx | Role::Run | Role::Sum),
         };
         require!(
@@ -322,6 +338,37 @@ impl<'a> Gathering<'a> {
         Ok(picks)
     }
 
+    /// Base stations may differ in their antenna counts. All get as many rows as the largest so far.
+    fn make_room_for_antennas(&mut self, lanes: &[Lane]) -> Result<()> {
+        let antennas = lanes[Role::Rx as usize].count;
+        let cells = &lanes[Role::Cell as usize];
+        if let [cell] = cells.positions[..] {
+            let first = *self.antennas_of_cell.entry(cell).or_insert(antennas);
+            require!(
+                antennas == first,
+                "it has {antennas} receive antennas, and the first user of its cell has {first}"
+            );
+        }
+        let before = self.rows_of_cell;
+        if antennas <= before {
+            return Ok(());
+        }
+        if before > 0 {
+            limits::check_cells(cells.count, antennas, 1)?;
+            self.bytes = self.bytes / before as u64 * antennas as u64;
+            check_size(self.bytes)?;
+        }
+        for gain in self.gains.values_mut() {
+            let entry = |row: usize, column: usize| match row % antennas {
+                own if own < before => gain[(row / antennas * before + own, column)],
+                _ => Complex64::ZERO,
+            };
+            *gain = Matrix::from_fn(cells.count * antennas, gain.ncols(), entry);
+        }
+        self.rows_of_cell = antennas;
+        Ok(())
+    }
+
     /// The matrices that an array adds to, made once their size is known to be within the limits.
     fn take_targets(&mut self, lanes: &[Lane]) -> Result<Vec<Matrix>> {
         let lane = |role: Role| &lanes[role as usize];
@@ -329,12 +376,15 @@ impl<'a> Gathering<'a> {
         let frames = lane(Role::Frame).count;
         self.cells = lane(Role::Cell).count;
         if self.cells > 1 {
-            limits::check_cells(self.cells, lane(Role::Rx).count, lane(Role::User).count)?;
+            limits::check_cells(self.cells, self.rows_of_cell, lane(Role::User).count)?;
         }
-        let shape = (self.cells * lane(Role::Rx).count, lane(Role::Tx).count * subcarriers * frames);
+        let shape = (self.cells * self.rows_of_cell, lane(Role::Tx).count * subcarriers * frames);
         self.subcarriers = subcarriers;
+        self.snapshots = subcarriers * frames;
         let users = lane(Role::User).positions.len();
-        limits::check_band(shape.0, &vec![lane(Role::Tx).count; users.max(1)], subcarriers)?;
+        if !self.picker.has_joint_columns {
+            limits::check_band(shape.0, &vec![lane(Role::Tx).count; users.max(1)], subcarriers)?;
+        }
         let runs = lane(Role::Run).positions.len();
         check_size(byte_count(&[runs, users, shape.0 * shape.1 + 8], size_of::<Complex64>()))?;
         let reads = byte_count(&lanes.iter().map(|lane| lane.offsets.len()).collect::<Vec<_>>(), 1);
@@ -394,7 +444,7 @@ fn keys(lanes: &[Lane]) -> impl Iterator<Item = (usize, usize)> {
 }
 
 /// Goes through the array in the order of storage, as far as that can be.
-fn read(array: &Array, start: usize, lanes: &[Lane], targets: &mut [Matrix]) -> Result<()> {
+fn read(array: &Array, start: usize, lanes: &[Lane], keeps_missing: bool, targets: &mut [Matrix]) -> Result<()> {
     let mut order: Vec<&Lane> = lanes.iter().collect();
     order.sort_by_key(|lane| {
         std::cmp::Reverse(if let [first, second, ..] = lane.offsets[..] { first.abs_diff(second) } else { usize::MAX })
@@ -404,18 +454,20 @@ fn read(array: &Array, start: usize, lanes: &[Lane], targets: &mut [Matrix]) -> 
         [vec![start]].into_iter().chain(order.iter().map(|lane| lane.offsets.clone())).collect();
     let users = lanes[Role::User as usize].positions.len();
     let count = |role: Role| lanes[role as usize].count;
+    let rows_of_cell = targets.first().map_or(0, Matrix::nrows) / count(Role::Cell);
     array.visit(&offsets, |steps, place, value| {
         require!(
-            value.is_finite(),
-            "the entry at {:?}, counting from 0, is {}; every entry must be finite",
+            value.is_finite() || keeps_missing,
+            "the entry at {:?}, counting from 0, is {}. Every entry must be finite; `select` can leave out a frame, a user \
+             or a subcarrier, and `tx_antennas` the padding of a user",
             array.index_of(place),
-            if value.is_nan() { "NaN or the file's fill value, and so missing" } else { "infinite" }
+            if value.is_nan() { MISSING } else { "infinite" }
         );
         let step = |role: Role| steps[slots[role as usize]];
         let position = |role: Role| lanes[role as usize].positions[step(role)];
         let snapshot = position(Role::Frame) * count(Role::Subcarrier) + position(Role::Subcarrier);
         let column = snapshot * count(Role::Tx) + position(Role::Tx);
-        let row = position(Role::Cell) * count(Role::Rx) + position(Role::Rx);
+        let row = position(Role::Cell) * rows_of_cell + position(Role::Rx);
         let term = if position(Role::Part) == 1 { value * Complex64::I } else { value };
         targets[step(Role::Run) * users + step(Role::User)][(row, column)] += term;
         Ok(())

@@ -16,19 +16,20 @@ pub const INDEX_NAMES: IndexNames = IndexNames {
 const TIMES: [&str; 6] = ["slot", "symbol", "time", "timestamp", "packet", "sample"];
 
 /// Headings of indices, with the role that each has for certain.
-const WORDS: [(&[&str], Option<Role>); 9] = [
+const WORDS: [(&[&str], Option<Role>); 10] = [
     (&["rx", "rxant", "rxantenna", "receiveantenna", "bsant", "bsantenna", "row"], Some(Role::Rx)),
     (
         &["tx", "txant", "txantenna", "transmitantenna", "ueant", "ueantenna", "userantenna", "col", "column"],
         Some(Role::Tx),
     ),
     (&["user", "ue", "usr"], Some(Role::User)),
+    (&["cell"], Some(Role::Cell)),
     (&["run", "trial", "drop", "realisation", "realization", "batch"], Some(Role::Run)),
     (&["path", "tap", "ray", "cluster"], Some(Role::Sum)),
     (&["frame", "snapshot"], Some(Role::Frame)),
     (&["subcarrier", "sc", "tone", "freq", "frequency"], Some(Role::Subcarrier)),
     (&TIMES, None),
-    (&["carrier", "bs", "cell", "panel", "link"], None),
+    (&["carrier", "bs", "panel", "link"], None),
 ];
 
 fn is_among(heading: &str, words: &[&str]) -> bool {
@@ -108,7 +109,7 @@ pub fn default_axes(node: &Node) -> Option<Vec<FileAxis>> {
         }
         axes.push(axis);
     }
-    axes.contains(&FileAxis::Of(Role::Rx)).then_some(axes)
+    [Role::Rx, Role::Cell].iter().any(|&role| axes.contains(&FileAxis::Of(role))).then_some(axes)
 }
 
 /// Refuses axes that have the file's own names in another order. `rx` and `tx` may change places, for a downlink.

@@ -17,6 +17,23 @@ pub const ABOUT_AXES: &str =
 
 /// What to tell someone who has not said what the axes of `choice` are.
 pub fn advice(choice: &Choice, file: &Path, table: &TableOptions) -> String {
+    format!("{}{}", on_one_cell(choice, file, table), on_links(choice).unwrap_or_default())
+}
+
+/// Variables such as H11, H12, H21 and H22 may be the links between cells and users.
+fn on_links(choice: &Choice) -> Option<String> {
+    let Node::Cells(cells) = &choice.node else { return None };
+    let [rows, columns] = cells.grid.filter(|_| choice.node.shape().len() == 3)?;
+    let part = choice.companion.as_ref().map(|(key, name)| format!(" --{key} {}", shell_word(name)));
+    Some(format!(
+        "\nIf the two indices in their names count {rows} base stations and then {columns} users, use\n  as flags:       \
+         --variable {}{} --axes cell,user,rx,tx",
+        shell_word(&choice.variable),
+        part.unwrap_or_default()
+    ))
+}
+
+fn on_one_cell(choice: &Choice, file: &Path, table: &TableOptions) -> String {
     let mut options = vec![("variable", choice.variable.clone())];
     options.extend(choice.companion.clone());
     let Some(axes) = conventional_axes(choice, file) else {

@@ -1,5 +1,6 @@
 //! Users' own channels: which numbers of which files they are.
 
+mod antennas;
 mod axes;
 mod choice;
 pub(crate) mod dataset;
@@ -7,9 +8,11 @@ mod gather;
 mod headings;
 mod hint;
 pub(crate) mod open_files;
+pub(crate) mod padding;
 pub(crate) mod picks;
 #[cfg(test)]
 mod tests;
+mod values;
 mod view;
 
 use std::path::Path;
@@ -20,12 +23,15 @@ use serde::{Deserialize, Serialize};
 pub use headings::INDEX_NAMES;
 
 use super::power::Power;
+use super::serving::Serving;
 use crate::error::{Result, bad};
 use crate::formats::contents::{Contents, Variable};
+use crate::formats::parts::AngleUnit;
 use crate::formats::text::TableOptions;
 use crate::input::OneOrMany;
 use axes::AxisSpec;
 use picks::{ByAxis, Subset};
+use values::Values;
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Selection {
@@ -53,10 +59,18 @@ pub struct Options {
     #[serde(skip_serializing_if = "Option::is_none")]
     #[arg(long)]
     pub imaginary: Option<String>,
-    /// The variable with the phases in radians, where `variable` has amplitudes.
+    /// The variable with the phases, where `variable` has amplitudes.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[arg(long)]
     pub phase: Option<String>,
+    /// The unit of `phase`. Default: what the file states, or radians if no phase exceeds 2π.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[arg(long)]
+    pub phase_unit: Option<AngleUnit>,
+    /// What real entries are. It is required where there is one for each link, or their name or unit says dB.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[arg(long)]
+    pub values: Option<Values>,
     /// A new shape, before `axes`: by columns for MAT files, and by rows for the rest. One length may be -1.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schemars(length(min = 1, max = 64))]
@@ -66,10 +80,22 @@ pub struct Options {
     #[serde(skip_serializing_if = "Option::is_none")]
     #[arg(long, value_delimiter = ',', allow_hyphen_values = true)]
     pub axes: Option<Vec<AxisSpec>>,
-    /// With an axis `cell`: each user's cell, from 0. Default: user k belongs to cell ⌊kC/K⌋.
+    /// Each user's count of antennas, where the file pads them with zeros or has all users' columns in one matrix.
     #[serde(skip_serializing_if = "Option::is_none")]
-    #[arg(long, value_delimiter = ',')]
-    pub serving: Option<Vec<usize>>,
+    #[arg(long, value_parser = str::parse::<OneOrMany<usize>>, value_name = "M,M,…")]
+    pub tx_antennas: Option<OneOrMany<usize>>,
+    /// With an axis `cell`: a list of each user's cell from 0, in-order, or strongest. It is required where those two differ.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[arg(long, value_parser = str::parse::<Serving>)]
+    pub serving: Option<Serving>,
+    /// Take the frames one after another, although their labels have gaps or fall.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    #[arg(long)]
+    pub uneven_frames: bool,
+    /// Where an HDF5 link's absolute path leads nowhere, read the file of that name beside the linking file.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    #[arg(long)]
+    pub moved_links: bool,
     #[serde(flatten)]
     #[command(flatten)]
     pub table: TableOptions,

@@ -156,6 +156,8 @@ impl Indices {
 pub struct Picker {
     selected: HashMap<Role, Indices>,
     drawn: HashMap<Role, usize>,
+    /// Whether the axis `tx` may have the antennas of several users.
+    pub has_joint_columns: bool,
 }
 
 /// What one reading of the files is for.
@@ -177,7 +179,7 @@ impl Picker {
         let drawn = draw.by_role("draw", positive)?;
         require!(!drawn.contains_key(&Role::Run), "draw: each run has its own realisation already; use `select`");
         require!(!drawn.contains_key(&Role::Frame), "draw: frames come in their order; use `select`");
-        Ok(Self { selected: select.by_role("select", Indices::new)?, drawn })
+        Ok(Self { selected: select.by_role("select", Indices::new)?, drawn, has_joint_columns: false })
     }
 
     pub fn draws(&self) -> bool {
@@ -194,6 +196,11 @@ impl Picker {
         keys.into_iter().find_map(|(key, applies)| applies.then_some(key))
     }
 
+    /// Whether `select` names every index of an axis, by which the user vouches for them all.
+    pub fn selects_all(&self, role: Role, length: usize) -> bool {
+        self.selected.contains_key(&role) && self.available(role, length).is_ok_and(|count| count == length)
+    }
+
     /// The count of indices of an axis of this length that `select` leaves.
     pub fn available(&self, role: Role, length: usize) -> Result<usize> {
         self.indices(role).count(length).map_err(|error| error.at(format!("select.{}", role.name())))
@@ -204,6 +211,22 @@ impl Picker {
     }
 
     pub fn picks(&self, role: Role, length: usize, request: &Request) -> Result<Picks> {
+        let mut picks: Picks = self.taken(role, length, request)?.into_iter().zip(0..).collect();
+        picks.sort_unstable();
+        Ok(picks)
+    }
+
+    /// The wanted indices of an axis, in the order of the result.
+    pub fn taken(&self, role: Role, length: usize, request: &Request) -> Result<Vec<usize>> {
+        Ok(self
+            .positions(role, length, request)?
+            .into_iter()
+            .map(|position| self.indices(role).nth(position))
+            .collect())
+    }
+
+    /// The same, counted among the indices that `select` leaves.
+    pub fn positions(&self, role: Role, length: usize, request: &Request) -> Result<Vec<usize>> {
         let things = role.things();
         let available = self.available(role, length)?;
         let drawn = self.drawn.get(&role).copied();
@@ -211,6 +234,7 @@ impl Picker {
         require!(count <= available, "draw.{}: {count} are asked for, and there are {available} {things}", role.name());
         let most = match role {
             Role::Rx | Role::Cell => limits::RX_ANTENNAS,
+            Role::Tx if self.has_joint_columns => limits::USERS * limits::TX_ANTENNAS,
             Role::Tx => limits::TX_ANTENNAS,
             Role::User => limits::USERS,
             Role::Sum => limits::FILE_ITEMS,
@@ -221,7 +245,7 @@ impl Picker {
             count <= most,
             "there are {count} {things}; allowed are 1 to {most}, which `select` or `draw` can pick"
         );
-        let positions: Vec<usize> = match role {
+        Ok(match role {
             Role::Run => {
                 require!(
                     request.runs.end <= available,
@@ -233,11 +257,7 @@ impl Picker {
             Role::Frame => (request.frames.start..request.frames.end.min(available)).collect(),
             _ if drawn.is_some() => draw(count, available, request.seed, role),
             _ => (0..count).collect(),
-        };
-        let mut picks: Picks =
-            positions.into_iter().map(|position| self.indices(role).nth(position)).zip(0..).collect();
-        picks.sort_unstable();
-        Ok(picks)
+        })
     }
 }
 

@@ -83,7 +83,7 @@ fn faults_are_placed() {
             .to_string()
     };
     assert!(
-        message(&users, "user,rx,tx").contains("G, cell [1] (3 × 2): the entry at [2, 1], counting from 0, is NaN")
+        message(&users, "user,rx,tx").contains("G, cell [1] (3 × 2): the entry at [2, 1], counting from 0, is missing")
     );
     assert!(message(&users, "2,rx,tx").contains("G: the index 2 is out of range; allowed are 0 to 1"));
     assert!(message(&users, "0,rx").contains("it has 2 axes, and `axes` names 1"));

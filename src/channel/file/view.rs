@@ -1,20 +1,19 @@
 //! One file as the options see it: a variable, and the meaning of each axis.
 
-use std::f64::consts::TAU;
 use std::path::Path;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::axes::{self, FileAxis, Role};
 use super::choice::{self, Choice};
+use super::values::{self, ASK_FOR_VALUES, Values};
 use super::{Options, headings, hint};
 use crate::error::{Result, bad, require};
-use crate::formats::array::{AxisName, Dialect, Join};
+use crate::formats::array::{AxisName, Dialect};
 use crate::formats::contents::Contents;
-use crate::formats::keys::Irregularity;
-use crate::formats::parts::{AngleUnit, Form};
+use crate::formats::parts::Form;
 use crate::formats::text;
 use crate::formats::variables::Node;
+use crate::input::shell_word;
 use crate::warning::Note;
 
 const MOST_LISTED: usize = 40;
@@ -26,10 +25,8 @@ pub struct View {
     /// The axis that a list of files stands for.
     pub file_axis: FileAxis,
     pub axes: Vec<FileAxis>,
-    /// Of frames that are reordered or closed up.
-    warnings: Vec<Note>,
-    /// Set once a phase is read that radians hardly explain.
-    has_large_phases: Arc<AtomicBool>,
+    /// On what a key has settled, such as frames that are closed up.
+    remarks: Vec<Note>,
 }
 
 impl View {
@@ -49,18 +46,9 @@ impl View {
             "{} is not a numeric array",
             node.describe(&name)
         );
-        let mut view = Self {
-            contents,
-            name,
-            node,
-            file_axis: FileAxis::At(0),
-            axes: Vec::new(),
-            warnings: Vec::new(),
-            has_large_phases: Arc::default(),
-        };
-        if let Some((key, other)) = &companion {
-            view.join(key, other)?;
-        }
+        let mut view = Self { contents, name, node, file_axis: FileAxis::At(0), axes: Vec::new(), remarks: Vec::new() };
+        require!(options.phase_unit.is_none() || options.phase.is_some(), "phase_unit: this needs the key `phase`");
+        view.take_values(companion.as_ref(), options)?;
         if let Some(lengths) = &options.reshape {
             view.node = view
                 .node
@@ -82,31 +70,78 @@ impl View {
             view.name
         );
         for position in (0..view.axes.len()).filter(|&position| view.axes[position] == FileAxis::Of(Role::Frame)) {
-            view.warnings.extend(view.node.irregularity(position).map(Irregularity::warning).transpose()?);
+            let irregularity = view.node.irregularity(position);
+            view.remarks.extend(irregularity.map(|own| own.accepted(options.uneven_frames)).transpose()?);
         }
+        view.check_real_entries(options)?;
+        view.check_links(options)?;
         Ok(view)
+    }
+
+    pub fn is_real(&self) -> bool {
+        !self.node.is_complex()
+            && !self.axes.contains(&FileAxis::Of(Role::Part))
+            && self.file_axis != FileAxis::Of(Role::Part)
+    }
+
+    /// Real entries are amplitudes, unless something in the file speaks against that.
+    fn check_real_entries(&self, options: &Options) -> Result<()> {
+        if let Some(values) = options.values {
+            let has_parts = options.imaginary.is_some() || self.axes.contains(&FileAxis::Of(Role::Part));
+            require!(
+                values == Values::Amplitude || !has_parts,
+                "values: real and imaginary parts are amplitudes; leave `values` out"
+            );
+            return Ok(());
+        }
+        if !self.is_real() {
+            return Ok(());
+        }
+        let name = &self.name;
+        if let Some((key, other)) = self.missing_part() {
+            return Err(bad!(
+                "`{name}` is real, and the file seems to have its other part: add `{key}: {other}` (--{key} {}). To take these \
+                 entries alone, {ASK_FOR_VALUES}",
+                shell_word(&other)
+            ));
+        }
+        let Some(doubt) = values::doubt(name, &self.node) else { return Ok(()) };
+        Err(bad!("the entries of `{name}` may be no amplitudes, as {doubt}; {ASK_FOR_VALUES}"))
+    }
+
+    fn check_links(&mut self, options: &Options) -> Result<()> {
+        let Some(moved) = self.node.arrays().into_iter().find_map(|array| array.moved_link.clone()) else {
+            return Ok(());
+        };
+        require!(
+            options.moved_links,
+            "{}: {moved}. A file of that name lies beside this one; if it is the same, give `moved_links: true` (--moved-links)",
+            self.name
+        );
+        self.remarks.push(Note::Remark(format!("{moved}, and is read from beside this file")));
+        Ok(())
     }
 
     fn names_the_files(&self, options: &Options) -> bool {
         options.axes.as_ref().is_some_and(|given| given.len() > self.axes.len())
     }
 
-    fn join(&mut self, key: &str, other: &str) -> Result<()> {
-        require!(other != self.name, "{key}: `{other}` is the variable itself");
-        let form = match Form::polar(&self.name, other) {
-            _ if key == "imaginary" => Form::Cartesian,
-            Form::Polar { decibels, unit } => Form::Polar { decibels, unit: unit.or(Some(AngleUnit::Radians)) },
-            form => form,
+    /// Makes the entries amplitudes, with their other part if that is stored apart.
+    fn take_values(&mut self, companion: Option<&(&str, String)>, options: &Options) -> Result<()> {
+        let values = match options.values {
+            None if options.phase.is_some() => values::of_magnitudes(&self.name, &self.node)?,
+            stated => stated.unwrap_or(Values::Amplitude),
         };
-        let may_be_degrees = key == "phase" && matches!(Form::polar("", other), Form::Polar { unit: None, .. });
-        let has_large_phases = self.has_large_phases.clone();
-        let join: Join = Arc::new(move |first, second| {
-            has_large_phases.fetch_or(may_be_degrees && second.abs() > 1.001 * TAU, Ordering::Relaxed);
-            form.join(first, second)
-        });
-        let joined =
-            self.node.zip_arrays(&self.contents.find(other)?, &|first, second| first.joined(second, join.clone()));
-        self.node = joined
+        self.node = values.to_amplitudes(&self.node)?;
+        let Some((key, other)) = companion else { return Ok(()) };
+        require!(*other != self.name, "{key}: `{other}` is the variable itself");
+        let part = self.contents.find(other)?;
+        let form = match options.phase_unit {
+            _ if options.phase.is_none() => Form::Cartesian,
+            None => Form::Polar { decibels: false, unit: values::unit_of_phases(other, &part)? },
+            unit => Form::Polar { decibels: false, unit },
+        };
+        self.node = values::join(&self.node, &part, form)
             .map_err(|error| bad!("`{}` and `{other}` cannot be the two parts of a channel: {error}", self.name))?;
         Ok(())
     }
@@ -128,6 +163,14 @@ impl View {
         self.axes = given.to_vec();
         if names_the_files {
             self.file_axis = self.axes.remove(0);
+        }
+        let [cell, user] = [Role::Cell, Role::User].map(FileAxis::Of);
+        if let Node::Cells(cells) = &self.node
+            && (self.axes.starts_with(&[cell, user]) || self.axes.starts_with(&[user, cell]))
+            && self.axes.len() > shape.len()
+            && let Some(grid) = cells.as_grid()
+        {
+            self.node = grid;
         }
         self.check_lone_struct()?;
         headings::check_order(&self.node, &self.axes)
@@ -178,22 +221,17 @@ impl View {
     }
 
     /// The option that would bring in the other part, if the variable is real and the file has one.
-    pub fn missing_part(&self) -> Option<(&'static str, String)> {
+    fn missing_part(&self) -> Option<(&'static str, String)> {
         if self.node.is_complex() { None } else { choice::companion_of(&self.contents, &self.name) }
     }
 
-    /// What was read and how, and then any warnings.
+    /// What was read, and how.
     pub fn notes(&self) -> Vec<Note> {
         let mut notes =
             vec![Note::Remark(format!("{} as [{}]", self.node.describe(&self.name), axes::join(&self.axes, ", ")))];
         notes.extend(self.contents.notes.iter().cloned().map(Note::Remark));
         notes.extend(self.node.remarks());
-        notes.extend_from_slice(&self.warnings);
-        if self.has_large_phases.load(Ordering::Relaxed) {
-            notes.push(Note::channel_warning(
-                "some phases exceed 2π; they are taken as radians unless their name ends in _deg",
-            ));
-        }
+        notes.extend_from_slice(&self.remarks);
         notes
     }
 }

@@ -13,6 +13,7 @@ use crate::error::{Result, bad};
 use crate::experiment::{Instance, ReferenceFrames};
 use crate::input::cycled::check_lists;
 use crate::input::{OneOrMany, paths};
+use crate::problem::energy_efficiency::EnergyEfficiencyConfig;
 use crate::problem::{Cells, Objective, ProblemConfig};
 use crate::progress::Progress;
 use saved::Target;
@@ -30,6 +31,9 @@ pub struct Solve {
     /// Maximise energy efficiency, with this fixed consumption as a share of a user's full power; a list is cycled
     #[arg(long, allow_hyphen_values = true, value_parser = str::parse::<OneOrMany<f64>>, conflicts_with = "weights")]
     circuit_power: Option<OneOrMany<f64>>,
+    /// A user's full transmit power in watts, for --circuit-power [default: that of --tx-power-dbm, or else 1]
+    #[arg(long, requires = "circuit_power", value_name = "WATTS")]
+    full_power: Option<f64>,
     /// Give each user a covariance for each of so many equal runs of subcarriers
     #[arg(long, default_value_t = 1, value_name = "N")]
     subbands: usize,
@@ -50,10 +54,13 @@ pub fn solve(arguments: &Solve) -> Result<Success> {
     let (source, seed) = arguments.channel.source(&arguments.files)?;
     let objective = match (&arguments.weights, &arguments.circuit_power) {
         (Some(weights), _) => Objective::weighted(weights.as_slice()),
-        (None, Some(circuit_power)) => Objective::energy_efficiency(circuit_power.as_slice()),
+        (None, Some(circuit_power)) => Objective::EnergyEfficiency(EnergyEfficiencyConfig {
+            circuit_power: circuit_power.clone(),
+            full_power: arguments.full_power,
+        }),
         (None, None) => Objective::SumRate,
     };
-    let problem = ProblemConfig { objective, subbands: arguments.subbands };
+    let problem = ProblemConfig { objective, subbands: arguments.subbands }.at_powers(source.tx_powers_dbm())?;
     problem.check(&source.shape())?;
     check_lists(source.cycled_lists().into_iter().chain(problem.objective.cycled_list()), source.most_users())?;
     source.notes.iter().for_each(remark);

@@ -35,12 +35,14 @@ pub fn describe(instance: &Instance, optimum: &Optimum, levels_db: &[f64]) -> Re
             order = "the lightest weight first, and among equals the strongest";
             json["weights"] = weights.into();
         }
-        Objective::EnergyEfficiency(_) => {
-            lines.push(
-                "The objective is energy efficiency. A user's full power counts as 1 W, and uniform spends all of it."
-                    .to_owned(),
-            );
-            column = Some(("power (W)", powers.iter().map(|&power| number(power)).collect()));
+        Objective::EnergyEfficiency(config) => {
+            let watts = config.watts();
+            lines.push(format!(
+                "The objective is energy efficiency. A user's full power counts as {} W, and uniform spends all of it.",
+                number(watts)
+            ));
+            column = Some(("power (W)", powers.iter().map(|&share| number(share * watts)).collect()));
+            json["full_power"] = watts.into();
             per = "/W";
         }
     }

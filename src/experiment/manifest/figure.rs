@@ -99,7 +99,7 @@ impl DisplayUnit {
         if self.is_nats() { "nats" } else { "bit/s/Hz" }
     }
 
-    /// Power is in watts, and a user's full power counts as 1 W unless the objective has `full_power`.
+    /// Power is in watts.
     pub fn of_objective(self, objective: ObjectiveKind) -> &'static str {
         match (objective, self) {
             (ObjectiveKind::EnergyEfficiency, Self::Nats) => "nats/W",

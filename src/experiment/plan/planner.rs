@@ -74,7 +74,7 @@ impl<'a> Planner<'a> {
             limits::TRACE_ROWS
         );
 
-        let problem = manifest.problem();
+        let problem = manifest.problem().at_powers(source.tx_powers_dbm())?;
         checks::check_problem(&problem, &source, manifest)?;
         let place = format!("algorithms[{index}] ({})", entry.label());
         checks::check_entry(&entry.algorithm, &source, &problem, frames).map_err(|error| error.at(&place))?;

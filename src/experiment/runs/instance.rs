@@ -62,7 +62,7 @@ impl Instance {
         let subbands = problem.subbands;
         if !source.moves {
             let band = source.first_band(seed)?;
-            let frame = posed(networks_of(&band, subbands, source.association.as_ref())?);
+            let frame = posed(networks_of(&band, subbands, source.association_in(seed).as_ref())?);
             // The solver is quicker on subcarriers that lie side by side.
             let is_one_band = band.len() > 1 && frame.networks.parts.is_empty();
             let sample = if is_one_band { posed(NetworkSet::of_many(&band)?) } else { frame.clone() };

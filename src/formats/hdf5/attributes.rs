@@ -1,4 +1,4 @@
-//! What an object's attributes say of its numbers: which are missing, and what its axes are called.
+//! An object's attributes, as numbers and as texts.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -7,9 +7,8 @@ use hdf5_reader::global_heap::GlobalHeapCollection;
 use hdf5_reader::io::Cursor;
 use hdf5_reader::messages::attribute::AttributeMessage;
 use hdf5_reader::messages::{HdfMessage, MSG_ATTRIBUTE, MSG_ATTRIBUTE_INFO};
-use hdf5_reader::{ByteOrder, Datatype};
+use hdf5_reader::{ByteOrder, Datatype, StringSize};
 
-use super::dataset::Dataset;
 use super::links::heap_objects;
 use super::volume::{Header, Volume, fault};
 use crate::error::Result;
@@ -21,7 +20,7 @@ use crate::linalg::Complex64;
 
 /// As in the HDF5 library.
 const MOST_AXES: usize = 32;
-const MOST_FILL_VALUES: usize = 16;
+const MOST_NUMBERS: usize = 16;
 
 pub struct Attributes(HashMap<String, AttributeMessage>);
 
@@ -48,29 +47,33 @@ impl Attributes {
         self.0.get(name).is_some_and(|attribute| attribute.raw_data.starts_with(text.as_bytes()))
     }
 
-    /// The values that stand where a dataset has no number. HDF5's own counts unless it is 0, which is its default.
-    pub fn fill_values(&self, dataset: &Dataset) -> Result<Vec<Complex64>> {
-        let mut values = decode(&dataset.fill, &dataset.element)?;
-        // netCDF gives bytes a fill value too, but tells its readers to take it as data.
-        let is_data = dataset.element.size == 1 && self.has("DIMENSION_LIST");
-        values.retain(|value| *value != Complex64::ZERO && !is_data);
-        for attribute in ["_FillValue", "missing_value"].iter().filter_map(|name| self.0.get(*name)) {
-            let number = |kind: Kind, size: u8, order: ByteOrder| {
-                Element::real(Number { kind, size: size.into(), big_endian: order == ByteOrder::BigEndian })
-            };
-            let element = match attribute.datatype {
-                Datatype::FloatingPoint { size: size @ (2 | 4 | 8), byte_order } => {
-                    number(Kind::Float, size, byte_order)
-                }
-                Datatype::FixedPoint { size: size @ (1 | 2 | 4 | 8), signed, byte_order } => {
-                    number(if signed { Kind::Signed } else { Kind::Unsigned }, size, byte_order)
-                }
-                _ if attribute.raw_data.len() == dataset.element.size => dataset.element.clone(),
-                _ => continue,
-            };
-            values.extend(decode(&attribute.raw_data, &element)?);
-        }
-        Ok(values)
+    /// The first numbers of an attribute. One of an unknown type may have the type of the dataset's `element`.
+    pub fn numbers(&self, name: &str, element: &Element) -> Result<Vec<Complex64>> {
+        let Some(attribute) = self.0.get(name) else { return Ok(Vec::new()) };
+        let number = |kind: Kind, size: u8, order: ByteOrder| {
+            Element::real(Number { kind, size: size.into(), big_endian: order == ByteOrder::BigEndian })
+        };
+        let element = match attribute.datatype {
+            Datatype::FloatingPoint { size: size @ (2 | 4 | 8), byte_order } => number(Kind::Float, size, byte_order),
+            Datatype::FixedPoint { size: size @ (1 | 2 | 4 | 8), signed, byte_order } => {
+                number(if signed { Kind::Signed } else { Kind::Unsigned }, size, byte_order)
+            }
+            Datatype::String { .. } | Datatype::VarLen { .. } => return Ok(Vec::new()),
+            _ if attribute.raw_data.len() == element.size => element.clone(),
+            _ => return Ok(Vec::new()),
+        };
+        decode(&attribute.raw_data, &element)
+    }
+
+    /// None unless the attribute is a text that is not empty.
+    pub fn text(&self, name: &str, volume: &Volume) -> Option<String> {
+        let attribute = self.0.get(name)?;
+        let bytes = match attribute.datatype {
+            Datatype::String { size: StringSize::Fixed(_), .. } => attribute.raw_data.clone(),
+            Datatype::String { .. } | Datatype::VarLen { .. } => self.by_axis(name, volume).into_iter().next()?,
+            _ => return None,
+        };
+        Some(String::from_utf8_lossy(&bytes).trim_matches(['\0', ' ']).to_owned()).filter(|text| !text.is_empty())
     }
 
     /// The items of an attribute that has a sequence for each axis. Each is kept in a global heap, or is empty.
@@ -89,12 +92,12 @@ impl Attributes {
 }
 
 /// The numbers in some elements, if each is one array.
-fn decode(bytes: &[u8], element: &Element) -> Result<Vec<Complex64>> {
+pub fn decode(bytes: &[u8], element: &Element) -> Result<Vec<Complex64>> {
     let store = Arc::new(Contiguous { span: ByteSpan::of_bytes(bytes.to_vec()), start: 0, size: element.size });
     let stored = Stored { shape: vec![bytes.len() / element.size], column_major: false, store };
     let mut values = Vec::new();
     if let Node::Array(array) = stored.simple_node(element)? {
-        array.scan(array.count().min(MOST_FILL_VALUES), |value| values.push(value))?;
+        array.scan(array.count().min(MOST_NUMBERS), |value| values.push(value))?;
     }
     Ok(values)
 }

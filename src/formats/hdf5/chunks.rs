@@ -37,8 +37,8 @@ pub struct Chunks {
     pub indexing: Option<ChunkIndexing>,
     pub filters: Vec<FilterDescription>,
     pub has_raw_edges: bool,
-    /// The element that stands where nothing was written.
-    pub fill: Vec<u8>,
+    /// In bytes.
+    pub element_size: usize,
     /// With its address.
     pub kept: Mutex<Option<(u64, Arc<Vec<u8>>)>>,
 }
@@ -104,7 +104,7 @@ impl Chunks {
                 address,
                 largest,
                 chunk,
-                self.fill.len(),
+                self.element_size,
                 bounds,
                 volume.span.length(),
             ),
@@ -140,7 +140,7 @@ impl Chunks {
         if let Some((_, bytes)) = kept.take_if(|(address, _)| *address == entry.address) {
             return Ok(bytes);
         }
-        let size = byte_count(&self.lengths(), self.fill.len());
+        let size = byte_count(&self.lengths(), self.element_size);
         check_size(size).map_err(|error| error.at("one chunk"))?;
         let size = size as usize;
         // A filter may leave a little more than it was given.
@@ -153,7 +153,7 @@ impl Chunks {
             }
             bytes = match filter.id {
                 LZF => lzf::decompress(&bytes, most).map_err(unreadable)?,
-                _ => registry.apply_with_limit(filter, &bytes, self.fill.len(), Some(most)).map_err(fault)?,
+                _ => registry.apply_with_limit(filter, &bytes, self.element_size, Some(most)).map_err(fault)?,
             };
         }
         require!(bytes.len() == size, "the file is damaged: a chunk has {} of {size} bytes", bytes.len());
@@ -197,7 +197,7 @@ impl Store for Chunks {
         let grid: Vec<usize> = self.shape.iter().zip(&lengths).map(|(length, chunk)| length.div_ceil(*chunk)).collect();
         let grid_strides = strides(&grid, false);
         let chunk_strides = strides(&lengths, false);
-        require!(byte_count(&lengths, self.fill.len()) < 1 << 48, "the file is damaged: its chunks are too large");
+        require!(byte_count(&lengths, self.element_size) < 1 << 48, "the file is damaged: its chunks are too large");
         let mut first = vec![u64::MAX; grid.len()];
         let mut last = vec![0; grid.len()];
         let mut requests = Vec::with_capacity(places.len());
@@ -225,10 +225,10 @@ impl Store for Chunks {
                 written.insert(steps.map(|((&offset, length), stride)| offset as usize / length * stride).sum(), entry);
             }
         }
-        let size = self.fill.len();
+        let size = self.element_size;
         for requests in requests.chunk_by(|a, b| a.chunk == b.chunk) {
             let Some(entry) = written.get(&requests[0].chunk) else {
-                requests.iter().for_each(|request| take(request.position, &self.fill));
+                requests.iter().for_each(|request| take(request.position, &[]));
                 continue;
             };
             let filters = self.filters_of(entry);

@@ -52,7 +52,7 @@ impl Dataset {
                 require!(needed <= data.len() as u64, "the file is damaged: a dataset is shorter than its shape");
                 Arc::new(Contiguous { span: ByteSpan::of_bytes(data), start: 0, size })
             }
-            DataLayout::Contiguous { address, .. } if volume.is_undefined(address) => Arc::new(Unwritten(fill.clone())),
+            DataLayout::Contiguous { address, .. } if volume.is_undefined(address) => Arc::new(Unwritten),
             DataLayout::Contiguous { address, size: stated } => {
                 require!(needed <= stated, "the file is damaged: a dataset is shorter than its shape");
                 require!(address.saturating_add(needed) <= volume.span.length(), "the file is truncated");
@@ -77,7 +77,7 @@ impl Dataset {
                     indexing: chunk_indexing,
                     filters,
                     has_raw_edges: layout.has_raw_edges,
-                    fill: fill.clone(),
+                    element_size: size,
                     kept: Default::default(),
                 };
                 chunks.check()?;
@@ -101,11 +101,11 @@ fn fill(volume: &Volume, header: &Header, size: usize) -> Result<Vec<u8>> {
 }
 
 /// A dataset that was made and never written.
-struct Unwritten(Vec<u8>);
+struct Unwritten;
 
 impl Store for Unwritten {
     fn fetch(&self, places: &[usize], take: &mut dyn FnMut(usize, &[u8])) -> Result<()> {
-        (0..places.len()).for_each(|position| take(position, &self.0));
+        (0..places.len()).for_each(|position| take(position, &[]));
         Ok(())
     }
 }

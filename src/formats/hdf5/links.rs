@@ -17,7 +17,6 @@ use super::volume::{Links, SHARED_FLAG, Volume, fault, find_start, symbol};
 use crate::error::{Result, bad, require};
 use crate::formats::span::ByteSpan;
 use crate::input::shortened;
-use crate::warning::Note;
 
 /// As in the HDF5 library.
 const MOST_HOPS: usize = 16;
@@ -106,8 +105,8 @@ impl Object {
         let file = ByteSpan::of_file(&place)?;
         let volume = Volume::open(&file, find_start(&file)?.ok_or_else(|| bad!("that is no HDF5 file"))?)?;
         if has_moved {
-            let remark = format!("the linked {} is missing, and {} is read", name.display(), place.display());
-            volume.remark.get_or_init(|| Note::channel_warning(remark));
+            let name = name.file_name().unwrap_or_default().display();
+            volume.moved_link.get_or_init(|| format!("the linked {name} is not at the link's own path"));
         }
         Ok(volume)
     }

@@ -6,6 +6,7 @@ mod dataset;
 mod datatype;
 mod layout;
 mod links;
+mod packing;
 mod volume;
 
 use hdf5_reader::io::Cursor;
@@ -19,14 +20,11 @@ use super::span::ByteSpan;
 use super::variables::Node;
 use crate::error::{Result, require};
 use crate::limits::{FILE_ITEMS, NESTING};
-use crate::warning::Note;
 use attributes::Attributes;
 use dataset::Dataset;
 use links::Object;
+use packing::Packing;
 use volume::Volume;
-
-/// Attributes that change what the numbers mean.
-const UNAPPLIED: [&str; 7] = ["scale_factor", "add_offset", "units", "unit", "valid_range", "valid_min", "valid_max"];
 
 /// `start` is the place of the superblock.
 pub fn open(file: &ByteSpan, start: u64, is_matlab: bool, index_names: IndexNames) -> Result<Vec<(String, Node)>> {
@@ -95,14 +93,13 @@ impl Walk {
         if self.is_matlab && dataset.has_references {
             return self.cells(object, &dataset);
         }
-        let unapplied = UNAPPLIED.into_iter().find(|name| attributes.has(name));
-        let unapplied = unapplied.map(|name| Note::channel_warning(format!("its attribute {name} is not applied")));
-        let fill_values = attributes.fill_values(&dataset)?;
+        let packing = Packing::read(&attributes, &dataset)?;
+        let unit = ["units", "unit"].into_iter().find_map(|name| attributes.text(name, &object.volume));
         let axis_names = self.axis_names(&attributes, &object.volume);
         let finish = |array: &Array| {
-            let mut array = array.without(&fill_values);
-            array.remarks.extend(unapplied.clone());
-            array.remarks.extend(object.volume.remark.get().cloned());
+            let mut array = packing.unpack(array)?;
+            array.unit = unit.clone().or(array.unit);
+            array.moved_link = object.volume.moved_link.get().cloned();
             array.is_accessory |= attributes.starts_with("CLASS", "DIMENSION_SCALE");
             if array.axis_names.is_empty() && axis_names.len() == array.shape.len() {
                 array.axis_names = axis_names.clone();

@@ -18,7 +18,6 @@ use hdf5_reader::symbol_table::SymbolTableEntry;
 
 use crate::error::{Error, Result, bad, require};
 use crate::formats::span::{ByteSpan, Packing, unreadable};
-use crate::warning::Note;
 
 pub const SIGNATURE: &[u8] = b"\x89HDF\r\n\x1a\n";
 const LONGEST_HEADER: u64 = 64 << 20;
@@ -35,7 +34,7 @@ pub struct Volume {
     /// By the group's address.
     pub listed: Mutex<HashMap<u64, Arc<Links>>>,
     /// What to tell whoever uses it, if it stands in for a missing file.
-    pub remark: OnceLock<Note>,
+    pub moved_link: OnceLock<String>,
 }
 
 /// An object's messages, each with its type and flags.
@@ -106,7 +105,7 @@ impl Volume {
             length_size,
             root: root.map_err(fault)?,
             listed: Mutex::default(),
-            remark: OnceLock::new(),
+            moved_link: OnceLock::new(),
         }))
     }
 

@@ -41,6 +41,10 @@ pub fn resolve(
         );
         return Ok(whole());
     }
+    if headed.is_none() && !names.is_empty() && names.iter().all(|name| parts::is_in_decibels(name)) && stated.is_none()
+    {
+        return Ok(whole());
+    }
     if headed.is_none() && !table.header_is_comment {
         let is_unpaired_part = |name: &&String| stated.is_none() && has_word(name, &["im", "imag", "imaginary"]);
         let is_polar = |name: &&String| parts::is_in_decibels(name) || has_word(name, &["phase", "angle", "deg"]);

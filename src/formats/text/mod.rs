@@ -177,6 +177,7 @@ fn matrices<'t>(
     let axis_names = vec![long::labels(row_labels), column_axis];
     let is_complex = values.have_imaginary_parts || matches!(entries[0], Entry::Parts(_));
     let width = entries.len();
+    let unit = long::unit_of(&entries, |column| names.get(column - columns[0]));
     let rows = matrix::Rows::new(text, table, entries);
     let key = |label: long::Field<'t>| label.value.map_or(Key::Text(label.text), |value| Key::Number(value.re));
     let mut keys = table.rows().take_while(|_| has_labels).map(|row| key(row.first()));
@@ -184,7 +185,8 @@ fn matrices<'t>(
         let keys: Vec<Key> = keys.by_ref().take(block.len()).collect();
         let irregularities = vec![Irregularity::as_listed("the first column", &keys)];
         let array = Array::new(vec![block.len(), width], long::table_type(is_complex), is_complex, rows.block(block));
-        Node::Array(Array { dialect: Dialect::Table, axis_names: axis_names.clone(), irregularities, ..array })
+        let array = Array { axis_names: axis_names.clone(), unit: unit.clone(), ..array };
+        Node::Array(Array { dialect: Dialect::Table, irregularities, ..array })
     };
     Ok(match division.name {
         None => array(&division.blocks[0]),

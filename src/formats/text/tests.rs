@@ -92,7 +92,7 @@ fn doubt_and_damage_are_errors_with_a_place() {
         ("[\n [\n  1,\n  2\n ],\n [\n  3,\n  4\n ]\n]", "printed list"),
         ("rx,tx,re,im\n0,0,1,2\n0,1,1,2\n1,1,1,2", "no line for rx = 1, tx = 0"),
         ("rx,re,im\n0,1,2\n1,1,2\n0,3,4", "line 4: an earlier line has the same indices"),
-        ("rx,tx,gain_db\n0,0,-80", "gain_db"),
+        ("rx,tx,gain_db,h\n0,0,-80,1", "gain_db"),
         ("re,im,snr\n1,2,0.5\n3,4,0.7", "neither an index"),
         ("# user 0\n1j\n# user 1\n1j\n# user 0\n2j\n# user 1\n2j", "--blocks"),
         ("# user 0 real\n1\n# user 0 imag\n2\n# user 1 real\n3\n# user 1 imag\n4", "--blocks"),
