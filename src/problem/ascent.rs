@@ -70,12 +70,16 @@ impl Ascent {
         Self { unit, saves_power: false }
     }
 
-    pub fn solve(self, problem: &mut dyn Problem, progress: Progress) -> Result<Optimum> {
+    /// Without a `start`, it starts from the uniform covariances.
+    pub fn solve(self, problem: &mut dyn Problem, start: Option<Vec<Matrix>>, progress: Progress) -> Result<Optimum> {
         let Self { unit, saves_power } = self;
-        let uniform = Profile::uniform(&problem.shape().layout).matrices();
+        let start = match start {
+            Some(start) => start.iter().map(|own| nearest_covariance(own, saves_power)).collect::<Result<_>>()?,
+            None => Profile::uniform(&problem.shape().layout).matrices(),
+        };
         let mut locate =
             |covariances: Vec<Matrix>| progress.check_cancelled().and_then(|()| Point::new(covariances, problem));
-        let mut point = locate(uniform)?;
+        let mut point = locate(start)?;
         let mut best = point.optimum();
         let mut earlier: VecDeque<Point> = VecDeque::new();
         let mut share: f64 = 1.0;
@@ -131,7 +135,9 @@ fn mix(point: &Point, earlier: &VecDeque<Point>, share: f64, saves_power: bool) 
     let differences: Vec<Vec<Matrix>> = earlier.iter().map(difference).collect();
     let count = differences.len();
     let ridge = |i: usize, j: usize| if i == j { 1.0 + 1e-10 } else { 1.0 };
-    let gram = DMatrix::from_fn(count, count, |i, j| ridge(i, j) * dot(&differences[i], &differences[j]));
+    // Cholesky's method reads only the lower triangle.
+    let entry = |i: usize, j: usize| if i < j { 0.0 } else { ridge(i, j) * dot(&differences[i], &differences[j]) };
+    let gram = DMatrix::from_fn(count, count, entry);
     let right = DVector::from_fn(count, |i, _| dot(&differences[i], &point.direction));
     let shares = gram.cholesky().map(|factor| factor.solve(&right));
     let Some(shares) = shares.filter(|shares| shares.iter().all(|share| share.is_finite())) else { return Ok(None) };

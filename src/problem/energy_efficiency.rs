@@ -162,6 +162,7 @@ impl Problem for EnergyEfficiency {
 
     fn optimum(&mut self, progress: Progress) -> Result<Option<Optimum>> {
         let at_full_power = self.consumption([self.shape().users() as f64].into_iter());
-        Ascent { unit: at_full_power.recip().min(1.0), saves_power: true }.solve(self, progress).map(Some)
+        let start = self.sum_rate.start(Some(self.fixed_power), progress)?;
+        Ascent { unit: at_full_power.recip().min(1.0), saves_power: true }.solve(self, start, progress).map(Some)
     }
 }

@@ -11,6 +11,7 @@ mod equilibrium;
 mod extension_tests;
 mod game;
 pub(crate) mod interface;
+mod interior_point;
 mod network;
 pub(crate) mod objective;
 #[cfg(test)]

@@ -69,13 +69,18 @@ impl Objective {
         if let Some(association) = &networks.shape.association {
             return Box::new(Game::new(networks, association));
         }
-        let in_subbands = |own: &Self| Subbands::new(networks, own.scale(networks.shape.users()), |part| own.on(part));
+        let in_subbands =
+            |own: &Self| Subbands::new(networks, own.weights(networks.shape.users()), |part| own.on(part));
         match self {
             Self::EnergyEfficiency(config) => Box::new(EnergyEfficiency::new(config, in_subbands(&Self::SumRate))),
             _ if !networks.parts.is_empty() => Box::new(in_subbands(self)),
             Self::SumRate => Box::new(SumRate(Receiver::new(networks))),
             Self::WeightedRate(config) => Box::new(WeightedRate::new(config, Receiver::new(networks))),
         }
+    }
+
+    fn weights(&self, users: usize) -> Vec<f64> {
+        if let Self::WeightedRate(config) = self { config.of_users(users) } else { vec![1.0; users] }
     }
 
     /// Refuses keys that do not suit so many users.

@@ -2,6 +2,7 @@
 
 use super::ascent::Ascent;
 use super::interface::{Evaluation, Problem};
+use super::interior_point::{Goal, approach};
 use crate::error::Result;
 use crate::linalg::blocks::side_by_side;
 use crate::linalg::{Complex64, Layout, Matrix, Profile};
@@ -9,20 +10,26 @@ use crate::network::{NetworkSet, Optimum, Shape};
 use crate::progress::Progress;
 
 pub struct Subbands {
-    shape: Shape,
+    /// Those that it was posed on.
+    networks: NetworkSet,
     parts: Vec<Box<dyn Problem>>,
     /// The covariances of the subband that is being asked.
     own: Profile,
-    /// How many times larger the gradients are than those of the sum rate.
-    scale: f64,
+    /// What each user's rate counts for.
+    weights: Vec<f64>,
 }
 
 impl Subbands {
     /// `pose` gives the problem of one subband. Networks that are not split are one subband.
-    pub fn new(networks: &NetworkSet, scale: f64, pose: impl Fn(&NetworkSet) -> Box<dyn Problem>) -> Self {
+    pub fn new(networks: &NetworkSet, weights: Vec<f64>, pose: impl Fn(&NetworkSet) -> Box<dyn Problem>) -> Self {
         let parts = if networks.parts.is_empty() { std::slice::from_ref(networks) } else { &networks.parts };
         let own = Profile::zeros(&Layout::new(&networks.shape.tx_antennas()));
-        Self { shape: networks.shape.clone(), parts: parts.iter().map(pose).collect(), own, scale }
+        Self { networks: networks.clone(), parts: parts.iter().map(pose).collect(), own, weights }
+    }
+
+    /// Where to start the search for the optimum. With a `fixed_power`, that is the optimum of energy efficiency.
+    pub fn start(&self, fixed_power: Option<f64>, progress: Progress) -> Result<Option<Vec<Matrix>>> {
+        approach(&self.networks, Goal { weights: &self.weights, fixed_power }, progress)
     }
 
     /// Asks every subband, and returns the mean of their evaluations with all their answers.
@@ -58,7 +65,7 @@ fn gradient_of_mean(subbands: impl ExactSizeIterator<Item = Matrix>) -> Matrix {
 
 impl Problem for Subbands {
     fn shape(&self) -> &Shape {
-        &self.shape
+        &self.networks.shape
     }
 
     fn move_to(&mut self, entries: &[Complex64]) -> Result<()> {
@@ -78,7 +85,7 @@ impl Problem for Subbands {
     fn gradients(&mut self, covariances: &Profile) -> Result<(Evaluation, Vec<Matrix>)> {
         let (evaluation, subbands) = self.ask_each(covariances, |part, own| part.gradients(own))?;
         let of_user = |user: usize| gradient_of_mean(subbands.iter().map(|gradients| gradients[user].clone()));
-        Ok((evaluation, (0..self.shape.users()).map(of_user).collect()))
+        Ok((evaluation, (0..self.networks.shape.users()).map(of_user).collect()))
     }
 
     fn user_gradient(&mut self, covariances: &Profile, user: usize) -> Result<(Evaluation, Matrix)> {
@@ -97,6 +104,8 @@ impl Problem for Subbands {
     }
 
     fn optimum(&mut self, progress: Progress) -> Result<Option<Optimum>> {
-        Ascent::at_full_power(self.scale).solve(self, progress).map(Some)
+        let start = self.start(None, progress)?;
+        let largest_weight = self.weights.iter().copied().fold(0.0, f64::max);
+        Ascent::at_full_power(largest_weight).solve(self, start, progress).map(Some)
     }
 }

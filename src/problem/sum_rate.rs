@@ -14,7 +14,7 @@ impl SumRate {
     pub fn solve(&mut self, progress: Progress) -> Result<Optimum> {
         match self.0.networks()?.only() {
             Some(network) => optimum::solve(network, progress),
-            None => Ascent::at_full_power(1.0).solve(self, progress),
+            None => Ascent::at_full_power(1.0).solve(self, None, progress),
         }
     }
 }

@@ -181,7 +181,7 @@ impl Problem for WeightedRate {
     }
 
     fn optimum(&mut self, progress: Progress) -> Result<Option<Optimum>> {
-        Ascent::at_full_power(self.levels[self.levels.len() - 1]).solve(self, progress).map(Some)
+        Ascent::at_full_power(self.levels[self.levels.len() - 1]).solve(self, None, progress).map(Some)
     }
 }
 
