@@ -122,10 +122,15 @@ impl Factorization<'_> {
     pub fn individual_rate(&self, user: usize) -> Result<f64> {
         let covariance = self.covariances.get(user);
         let gradient = self.gradient(user);
-        if let Ok(logdet) = logdet_of_identity_plus(-product(&gradient, &covariance)) {
-            // The least eigenvalue of I − ∇Q is 1/(1 + SINR), for the SINR of the user's best stream.
+        let loss = -product(&gradient, &covariance);
+        if let Ok(logdet) = logdet_of_identity_plus(loss.clone()) {
+            let is_precise = |sensitivity: f64| gradient.norm() * sensitivity.max(1.0) < LARGEST_MAGNIFICATION;
+            // The least eigenvalue of I − ∇Q is 1/(1 + SINR), for the SINR of the user's best stream. The determinant gives a
+            // bound on that at no cost, but a loose one if there are many streams.
             let sinr_bound = (-logdet).exp().min(self.network.total_power);
-            if gradient.norm() * sinr_bound.max(1.0) < LARGEST_MAGNIFICATION {
+            if is_precise(sinr_bound)
+                || plus_identity(loss).lu().try_inverse().is_some_and(|inverse| is_precise(inverse.norm()))
+            {
                 return Ok(-logdet);
             }
         }
