@@ -261,8 +261,13 @@ impl Profile {
         users.clear();
         for batch in &self.layout.batches {
             let pairs = self.data[batch.entries.clone()].iter().zip(&other.data[batch.entries.clone()]);
-            let distances = pairs.fold(Lanes::ZERO, |sum, (&own, &other)| sum + (own - other).abs());
-            let changed = batch.users.iter().zip(distances.0).filter(|(_, distance)| *distance != 0.0);
+            let mut distances = [0.0; WIDTH];
+            for (own, other) in pairs {
+                for (lane, distance) in distances.iter_mut().enumerate() {
+                    *distance += (own.0[lane] - other.0[lane]).abs();
+                }
+            }
+            let changed = batch.users.iter().zip(distances).filter(|(_, distance)| *distance != 0.0);
             users.extend(changed.map(|(user, _)| user));
         }
         users.sort_unstable();

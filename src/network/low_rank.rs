@@ -85,6 +85,20 @@ impl LowRankEvaluator {
         Ok((self.rate, self.gradient.clone()))
     }
 
+    /// The user's gradient while it is silent. It is quick for users who take turns.
+    pub fn effective_channel(&mut self, covariances: &Profile, user: usize) -> Result<Matrix> {
+        self.gradient(covariances, user)?;
+        self.followed.silence(user);
+        if self.inverse.is_none() || self.update(&-covariances.get(user)).is_none() {
+            (self.rate, self.inverse) = self.fresh.invert(&self.followed)?;
+            self.wear = 0.0;
+        }
+        if !self.focus_on_changed() {
+            return Ok(self.fresh.at(&self.followed)?.gradient(user));
+        }
+        Ok(self.gradient.clone())
+    }
+
     /// Returns false if there is no inverse to do it with.
     fn focus_on_changed(&mut self) -> bool {
         let Some(inverse) = &self.inverse else { return false };
@@ -108,7 +122,7 @@ impl LowRankEvaluator {
             return Ok(());
         }
         let is_in_focus = self.changed.iter().all(|user| self.focus.contains(user));
-        if !is_in_focus || self.update(covariances).is_none() {
+        if !is_in_focus || self.update(&self.change(covariances)).is_none() {
             (self.rate, self.inverse) = self.fresh.invert(covariances)?;
             self.wear = 0.0;
         }
@@ -118,10 +132,9 @@ impl LowRankEvaluator {
     }
 
     /// W⁻¹ loses T (I + ΔΓ)⁻¹ Δ T†. It does nothing, and returns None, if that would cost too much precision.
-    fn update(&mut self, covariances: &Profile) -> Option<()> {
-        let change = self.change(covariances);
-        let product = product(&change, &self.gradient);
-        let core = -solve_identity_plus(product.clone(), &change).ok()?;
+    fn update(&mut self, change: &Matrix) -> Option<()> {
+        let product = product(change, &self.gradient);
+        let core = -solve_identity_plus(product.clone(), change).ok()?;
         // A change that swings an eigenvalue of W by a large factor costs as many roundings.
         self.wear += 1.0 + (change.norm() + core.norm()) * self.gradient.norm();
         let inverse = self.inverse.as_mut().filter(|_| self.wear <= WEAR_LIMIT)?;

@@ -16,6 +16,9 @@ use crate::linalg::{Complex64, Matrix, Profile};
 /// With more receive antennas, one subcarrier fills the SIMD lanes well enough, and four would not fit the caches.
 const MOST_PACKED_ANTENNAS: usize = 32;
 
+/// With fewer users, a fresh factorisation for each costs little.
+const FEWEST_IN_TURN: usize = 32;
+
 /// Rates and gradients are means over the networks. Each kernel's workspace is made when it is first needed.
 pub struct Receiver {
     networks: NetworkSet,
@@ -32,6 +35,8 @@ pub struct Receiver {
     /// It gives the gradients of a tiny network that stands still.
     linear: Option<Linear>,
     low_rank: Option<LowRankEvaluator>,
+    /// For the effective channels of many users: one for each term of the objective, and each subcarrier.
+    in_turn: Vec<Vec<LowRankEvaluator>>,
     grams: Vec<Matrix>,
 }
 
@@ -57,6 +62,7 @@ impl Receiver {
             cholesky_evaluators: Vec::new(),
             linear: None,
             low_rank: None,
+            in_turn: Vec::new(),
             grams: Vec::new(),
         }
     }
@@ -90,6 +96,7 @@ impl Receiver {
         self.cholesky_evaluators.clear();
         self.linear = None;
         self.low_rank = None;
+        self.in_turn.clear();
         self.grams.clear();
         Ok(())
     }
@@ -200,7 +207,17 @@ impl Receiver {
     }
 
     /// A user's effective channel G_k† W_k⁻¹ G_k on each subcarrier of a frame, where W_k is W without that user.
-    pub fn effective_channels(&mut self, covariances: &Profile, user: usize) -> Result<Vec<Matrix>> {
+    /// Calls with the same `term` are quick if their covariances differ only in the user of the call before.
+    pub fn effective_channels(&mut self, covariances: &Profile, user: usize, term: usize) -> Result<Vec<Matrix>> {
+        if covariances.layout.users() >= FEWEST_IN_TURN {
+            self.in_turn.resize_with(self.in_turn.len().max(term + 1), Vec::new);
+            if self.in_turn[term].is_empty() {
+                let evaluators =
+                    self.networks()?.separate.iter().map(|network| LowRankEvaluator::new(network, covariances));
+                self.in_turn[term] = evaluators.collect::<Result<_>>()?;
+            }
+            return self.in_turn[term].iter_mut().map(|own| own.effective_channel(covariances, user)).collect();
+        }
         let others = covariances.without(user);
         let (_, factorizations) = self.factorize(&others)?;
         Ok(factorizations.iter().map(|own| own.gradient(user)).collect())

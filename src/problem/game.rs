@@ -134,7 +134,7 @@ impl Problem for Game {
     }
 
     fn effective_channels(&mut self, covariances: &Profile, user: usize) -> Result<Vec<(f64, Matrix)>> {
-        let channels = self.stations[self.association.serving[user]].effective_channels(covariances, user)?;
+        let channels = self.stations[self.association.serving[user]].effective_channels(covariances, user, 0)?;
         Ok(channels.into_iter().map(|channel| (1.0, channel)).collect())
     }
 

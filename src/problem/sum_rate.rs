@@ -58,7 +58,7 @@ impl Problem for SumRate {
     }
 
     fn effective_channels(&mut self, covariances: &Profile, user: usize) -> Result<Vec<(f64, Matrix)>> {
-        let channels = self.0.effective_channels(covariances, user)?;
+        let channels = self.0.effective_channels(covariances, user, 0)?;
         Ok(channels.into_iter().map(|channel| (1.0, channel)).collect())
     }
 

@@ -99,6 +99,24 @@ proptest! {
     }
 
     #[test]
+    fn many_users_in_turn_get_the_plain_effective_channels(seed: u64, rows in 1..6usize, snr_db in -10.0..50.0f64) {
+        let stream = &mut stream(seed);
+        let mut gains = || (0..33).map(|user| gaussian(rows, 1 + user % 3, stream).scale(10f64.powf(snr_db / 20.0))).collect();
+        let band: Vec<Vec<Matrix>> = vec![gains(), gains()];
+        let networks = NetworkSet::of_band(band.clone()).unwrap();
+        let mut receiver = Receiver::new(&networks);
+        let mut profile = Profile::uniform(&networks.shape.layout);
+        for user in (0..33).chain([5, 0]) {
+            let others = formulas::without(&profile.matrices(), user);
+            for (found, gains) in receiver.effective_channels(&profile, user, 0).unwrap().iter().zip(&band) {
+                let expected = formulas::gradient(gains, &others, user);
+                assert_same(found, &expected, 1e-10 * expected.norm());
+            }
+            profile.set(user, &covariance(1 + user % 3, 1, stream));
+        }
+    }
+
+    #[test]
     fn low_rank_updates_agree_with_fresh_evaluations((network, target) in instance(), group in 1..4usize) {
         let mut iterate = Profile::uniform(&network.shape().layout);
         let mut low_rank = LowRankEvaluator::new(network.whitened(), &iterate).unwrap();

@@ -74,6 +74,7 @@ pub struct WeightedRate {
 
 /// One term a R of the objective.
 struct Term<'a> {
+    index: usize,
     factor: f64,
     heard: &'a Profile,
     weights: &'a [f64],
@@ -102,7 +103,8 @@ impl WeightedRate {
         self.heard.copy_from(covariances);
         let mut below = 0.0;
         for (index, &level) in self.levels.iter().enumerate() {
-            let term = Term { factor: level - below, heard: &self.heard, weights: &self.weights, least_weight: level };
+            let term =
+                Term { index, factor: level - below, heard: &self.heard, weights: &self.weights, least_weight: level };
             let rate = sum_rate(&mut self.receiver, &term)?;
             evaluation.value += term.factor * rate;
             if index == 0 {
@@ -160,8 +162,12 @@ impl Problem for WeightedRate {
         let mut channels = Vec::new();
         self.add_terms(covariances, |receiver, term| {
             if term.weights[user] >= term.least_weight {
-                channels
-                    .extend(receiver.effective_channels(term.heard, user)?.into_iter().map(|own| (term.factor, own)));
+                channels.extend(
+                    receiver
+                        .effective_channels(term.heard, user, term.index)?
+                        .into_iter()
+                        .map(|own| (term.factor, own)),
+                );
             }
             Ok(0.0)
         })?;
