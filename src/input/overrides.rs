@@ -1,5 +1,7 @@
 //! Dotted keys such as `algorithms.tuned.step.scale`, for `--set` and sweeps.
 
+use std::borrow::Cow;
+
 use serde_json::{Value, json};
 
 use super::suggestion;
@@ -89,12 +91,15 @@ pub fn places(target: &Value, key: &str) -> Vec<Vec<String>> {
     steps.into_iter().flat_map(below).collect()
 }
 
+fn name(item: &Value) -> Option<Cow<'_, str>> {
+    match item.get("label").or_else(|| item.get("name")) {
+        Some(Value::String(label)) => Some(label.into()),
+        Some(label) if !label.is_null() => Some(label.to_string().into()),
+        _ => item.get("kind")?.as_str().map(|kind| kind.trim().to_lowercase().into()),
+    }
+}
+
 fn find_item<'a>(items: &[Value], key: &'a str) -> Result<(usize, &'a str)> {
-    let name = |item: &Value| match item.get("label").or(item.get("name")) {
-        Some(Value::String(label)) => Some(label.clone()),
-        Some(label) if !label.is_null() => Some(label.to_string()),
-        _ => item.get("kind")?.as_str().map(|kind| kind.trim().to_lowercase()),
-    };
     let after = |name: &str| {
         key.strip_prefix(name).and_then(|rest| if rest.is_empty() { Some(rest) } else { rest.strip_prefix('.') })
     };
@@ -102,7 +107,7 @@ fn find_item<'a>(items: &[Value], key: &'a str) -> Result<(usize, &'a str)> {
     let named = items.iter().enumerate().filter_map(|(index, item)| Some((index, after(&name(item)?)?)));
     let (head, rest) = key.split_once('.').unwrap_or((key, ""));
     let numbered = head.parse().ok().filter(|&index: &usize| index < items.len()).map(|index| (index, rest));
-    let names = || items.iter().enumerate().map(|(index, item)| name(item).unwrap_or_else(|| index.to_string()));
+    let names = || items.iter().enumerate().map(|(index, item)| name(item).unwrap_or_else(|| index.to_string().into()));
     named
         .min_by_key(|(_, rest)| rest.len())
         .or(numbered)

@@ -80,8 +80,13 @@ fn accept_numbers_as_text(schema: &mut Value) {
 }
 
 /// Checks `value`, mends its spelling (`1e4` as a count, `MXL0+` as a kind), and converts it.
-pub fn read<T: DeserializeOwned>(schema: &Value, mut value: Value) -> Result<T> {
-    check(schema, &mut value, "")?;
+pub fn read<T: DeserializeOwned>(schema: &Value, value: Value) -> Result<T> {
+    read_at(schema, value, "")
+}
+
+/// The same for a part of a document, which messages call `place`.
+pub fn read_at<T: DeserializeOwned>(schema: &Value, mut value: Value, place: &str) -> Result<T> {
+    check(schema, &mut value, place)?;
     serde_json::from_value(value).map_err(|error| bad!("{error}"))
 }
 

@@ -132,6 +132,23 @@ fn number<const VALUE: usize>() -> usize {
 }
 
 impl Entry {
+    /// Reads the item of `algorithms` with this index on its own.
+    pub fn new(value: Value, index: usize) -> Result<Self> {
+        let entry: Self =
+            schema::read_at(&SCHEMA["properties"]["algorithms"]["items"], value, &format!("algorithms[{index}]"))?;
+        entry.check_label(index).map(|()| entry)
+    }
+
+    fn check_label(&self, index: usize) -> Result<()> {
+        let label = self.label();
+        require!(
+            !label.trim().is_empty() && label.chars().count() <= 200 && !label.contains(char::is_control),
+            "algorithms[{index}].label: found {:?}; expected 1 to 200 characters on one line",
+            shortened(label)
+        );
+        Ok(())
+    }
+
     pub fn label(&self) -> &str {
         self.label.as_deref().unwrap_or(self.algorithm.name())
     }
@@ -154,12 +171,9 @@ impl Manifest {
         }
         check_file_name(&manifest.name).map_err(|error| error.at("name"))?;
         let mut labels = HashSet::new();
-        for (index, label) in manifest.algorithms.iter().map(Entry::label).enumerate() {
-            require!(
-                !label.trim().is_empty() && label.chars().count() <= 200 && !label.contains(char::is_control),
-                "algorithms[{index}].label: found {:?}; expected 1 to 200 characters on one line",
-                shortened(label)
-            );
+        for (index, entry) in manifest.algorithms.iter().enumerate() {
+            entry.check_label(index)?;
+            let label = entry.label();
             require!(
                 labels.insert(label),
                 "algorithms[{index}]: duplicate label `{label}`; give each algorithm its own `label`"

@@ -28,6 +28,8 @@ pub struct Planner<'a> {
     pub reader: Reader,
     registry: &'a Registry,
     sources: HashMap<String, Arc<Source>>,
+    /// With the number of its point. An inline channel can be too long to hash for every job.
+    latest_source: Option<(usize, Arc<Source>)>,
     pub jobs: Vec<Job>,
     /// The algorithm's index and the point of each job.
     planned: HashSet<(usize, Arc<Assignments>)>,
@@ -44,6 +46,7 @@ impl<'a> Planner<'a> {
             reader: Reader::new(folder),
             registry,
             sources: HashMap::new(),
+            latest_source: None,
             jobs: Vec::new(),
             planned: HashSet::new(),
             runs: 0,
@@ -51,12 +54,12 @@ impl<'a> Planner<'a> {
         }
     }
 
-    pub fn add_job(&mut self, Variant { manifest, index, point }: Variant) -> Result<()> {
+    pub fn add_job(&mut self, Variant { manifest, shared, entry, index, point }: Variant) -> Result<()> {
         // A sweep of the manifest's horizon leaves an algorithm with its own as it is.
         if !self.planned.insert((index, point.clone())) {
             return Ok(());
         }
-        let entry = &manifest.algorithms[index];
+
         let runs = manifest.runs.map_or_else(|| self.default_runs(manifest), Ok)?;
         self.runs += runs;
         require!(
@@ -64,7 +67,11 @@ impl<'a> Planner<'a> {
             "the plan has more than the limit of {} runs",
             limits::PLANNED_RUNS
         );
-        let source = self.source(manifest, runs)?;
+        let source = match self.latest_source.take() {
+            Some((own, source)) if own == shared => source,
+            _ => self.source(manifest, runs)?,
+        };
+        self.latest_source = Some((shared, source.clone()));
         let frames = entry.frames.or(manifest.frames).or(source.frames).unwrap_or(DEFAULT_FRAMES);
         let per_decade = manifest.checkpoints_per_decade;
         self.rows += (runs * checkpoints(frames, per_decade).len()) as u64;

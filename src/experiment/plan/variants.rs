@@ -4,14 +4,19 @@ use std::sync::Arc;
 
 use serde_json::Value;
 
-use crate::error::Result;
+use crate::error::{Result, bad, require};
 use crate::experiment::manifest::document::Document;
 use crate::experiment::manifest::sweep::{Assignments, describe_point};
-use crate::experiment::manifest::{Manifest, precedence};
+use crate::experiment::manifest::{Entry, Manifest, precedence};
+use crate::input::overrides;
 
 /// One algorithm at one point.
 pub struct Variant<'a> {
+    /// As the manifest's own sweep leaves it, and the number of that point.
     pub manifest: &'a Manifest,
+    pub shared: usize,
+    /// The algorithm, with its own swept keys too.
+    pub entry: &'a Entry,
     /// The algorithm's place in the manifest.
     pub index: usize,
     /// The swept keys by which its runs are labelled.
@@ -39,15 +44,20 @@ impl<'a> Variants<'a> {
 
     /// Visits them in the order of the results. An error is placed at its point.
     pub fn for_each(&self, mut visit: impl FnMut(Variant) -> Result<()>) -> Result<()> {
-        for shared in &self.points {
+        for (number, shared) in self.points.iter().enumerate() {
             let of_all = self.vary(shared).map_err(|error| placed(shared, error))?;
             for (index, entry) in self.manifest.algorithms.iter().enumerate() {
                 for own in entry.sweep.points().map_err(|error| error.at(format!("algorithms[{index}].sweep")))? {
                     let point: Assignments = shared.clone().into_iter().chain(own.clone()).collect();
                     let mut visit_one = || {
                         let swept = joined(shared, &own, entry.label())?;
-                        let manifest = if own.is_empty() { &of_all } else { &self.vary(&swept)? };
-                        let entry = &manifest.algorithms[index];
+                        let entry = match own.is_empty() {
+                            true => of_all
+                                .algorithms
+                                .get(index)
+                                .ok_or_else(|| bad!("algorithms: a sweep cannot shorten this list"))?,
+                            false => &self.vary_entry(index, &swept)?,
+                        };
                         if let Some(search) = entry.algorithm.search().and_then(|config| config.search) {
                             let keys: Vec<&String> = search.as_slice().iter().flat_map(Assignments::keys).collect();
                             precedence::check_search(&self.base, &swept, index, &keys)?;
@@ -57,7 +67,7 @@ impl<'a> Variants<'a> {
                         if entry.frames.is_some() && !own.contains_key("frames") {
                             point.shift_remove("frames");
                         }
-                        visit(Variant { manifest, index, point: point.into() })
+                        visit(Variant { manifest: &of_all, shared: number, entry, index, point: point.into() })
                     };
                     visit_one().map_err(|error| placed(&point, error))?;
                 }
@@ -69,8 +79,8 @@ impl<'a> Variants<'a> {
     /// A point that is refused counts for nothing here, since the plan reports it.
     pub fn has_tuning(&self) -> bool {
         let mut has_tuning = false;
-        let _ = self.for_each(|Variant { manifest, index, .. }| {
-            has_tuning |= manifest.algorithms[index].algorithm.search().is_some();
+        let _ = self.for_each(|Variant { entry, .. }| {
+            has_tuning |= entry.algorithm.search().is_some();
             Ok(())
         });
         has_tuning
@@ -80,6 +90,30 @@ impl<'a> Variants<'a> {
         let mut value = self.base.clone();
         precedence::apply(&mut value, swept)?;
         Manifest::new(value, &self.manifest.name)
+    }
+
+    /// The same for one algorithm, at a cost that the rest of the manifest hardly adds to.
+    fn vary_entry(&self, index: usize, swept: &Assignments) -> Result<Entry> {
+        let own = ["algorithms".to_owned(), index.to_string()];
+        let mut entry = self.base["algorithms"][index].clone();
+        for (key, value) in precedence::in_order(&self.base, swept)? {
+            for place in overrides::places(&self.base, key) {
+                match place.strip_prefix(&own) {
+                    Some([]) => entry = value.clone(),
+                    Some(inner) => overrides::set(&mut entry, &inner.join("."), value)?,
+                    None if place == own[..1] => entry = value[index].clone(),
+                    None => {}
+                }
+            }
+        }
+        let entry = Entry::new(entry, index)?;
+        let label = entry.label();
+        require!(
+            label == self.manifest.algorithms[index].label()
+                || self.manifest.algorithms.iter().all(|other| other.label() != label),
+            "algorithms[{index}]: duplicate label `{label}`; give each algorithm its own `label`"
+        );
+        Ok(entry)
     }
 }
 
