@@ -28,6 +28,8 @@ pub const PLANNED_RUNS: usize = 2_000_000;
 /// Of checkpoints in all runs of a plan together.
 pub const TRACE_ROWS: u64 = 50_000_000;
 pub const SWEEP_POINTS: usize = 100_000;
+/// Of the rows of a comparison, unless the table has more.
+pub const COMPARISONS: usize = 100_000;
 pub const MANIFEST_BYTES: u64 = 16 << 20;
 pub const MANIFEST_VALUES: usize = 2_000_000;
 /// Of manifests, and of cells and structs in a MAT file.

@@ -62,7 +62,13 @@ pub fn check_lists(jobs: &[Job]) -> Result<()> {
 /// Refuses a comparison that would lack a row.
 pub fn check_comparison(jobs: &[Job], against: &str) -> Result<()> {
     let sides: Vec<Side> = jobs.iter().map(|job| (job.label.as_str(), &*job.point)).collect();
-    let pairs = pairs(&sides, against);
+    let most = limits::COMPARISONS.max(jobs.len());
+    let pairs: Vec<_> = pairs(&sides, against).take(most + 1).collect();
+    require!(
+        pairs.len() <= most,
+        "each setting of `{against}` would be compared with each setting of the other algorithms, which makes more than the limit \
+         of {most} comparisons; sweep fewer values, or give `{against}` one setting"
+    );
     require!(!pairs.is_empty(), "there is no other algorithm to compare with `{against}`");
     let Some(alone) = pairs.iter().find(|pair| pair.other.is_none()) else { return Ok(()) };
     Err(bad!(

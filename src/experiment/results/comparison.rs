@@ -168,7 +168,7 @@ impl Results {
         let labels: std::collections::BTreeSet<&str> = sides.iter().map(|side| side.0).collect();
         require!(labels.contains(against), "unknown label `{against}`; {}", suggestion(against, labels));
         let compare = |pair: Pair| Comparison::of(pair, &groups, measure);
-        let mut comparisons: Vec<Comparison> = pairs(&sides, against).into_iter().map(compare).collect();
+        let mut comparisons: Vec<Comparison> = pairs(&sides, against).map(compare).collect();
         adjust_by_holm(comparisons.iter_mut().map(|row| (row.p_sign, &mut row.p_sign_adjusted)));
         adjust_by_holm(comparisons.iter_mut().map(|row| (row.p_value, &mut row.p_adjusted)));
         Ok(comparisons)
