@@ -35,4 +35,3 @@ if __name__ == "__main__":
     row("The same with 200 users", (200, 1, 16, 3), "--circuit-power=0.1")
     for subbands in (8, 80):
         row(f"medium, {subbands} subbands", (20, subbands, 16, 3), f"--subbands={subbands}")
-    row("8 users, with two antennas at each end, and 1024 subbands", (8, 1024, 2, 2), "--subbands=1024")

@@ -9,6 +9,7 @@ use super::publication::Publication;
 use super::{publish, threads};
 use crate::error::Result;
 use crate::experiment::runs::execute::{Shard, Work};
+use crate::experiment::runs::memory;
 use crate::experiment::store::{Reason, RunStore};
 use crate::experiment::tuning::stage::TuningStage;
 use crate::experiment::{Folder, Job, Plan, Provenance, Results};
@@ -96,7 +97,37 @@ impl Execution {
     }
 
     pub fn run(&self, callback: &Callback) -> Result<Results> {
-        threads::install(self.options.threads, || self.run_here(&Monitor::new(callback)))
+        let monitor = Monitor::new(callback);
+        self.on_threads_that_fit(&monitor, || self.run_here(&monitor))
+    }
+
+    /// How many runs the memory has room for at once. It refuses a plan for which there is no room.
+    pub fn runs_that_fit(&self) -> Result<usize> {
+        let mut run_bytes = 0;
+        let mut result_bytes = 0;
+        for jobs in self
+            .plan
+            .jobs
+            .chunk_by(|a, b| Arc::ptr_eq(&a.source, &b.source) && a.problem.subbands == b.problem.subbands)
+        {
+            let shape = jobs[0].source.shape();
+            run_bytes = run_bytes.max(memory::of_run(&shape, &jobs[0].problem));
+            result_bytes += jobs.iter().map(|job| memory::of_results(job, &shape)).sum::<u64>();
+        }
+        let shards = self.options.shard.unwrap_or(Shard::WHOLE).count as u64;
+        memory::runs_that_fit(run_bytes, result_bytes / shards).map_err(|error| error.at(&self.plan.manifest.name))
+    }
+
+    fn on_threads_that_fit<T: Send>(&self, monitor: &Monitor, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
+        let most = self.runs_that_fit()?;
+        let wanted = if self.options.threads == 0 { rayon::current_num_threads() } else { self.options.threads };
+        if most >= wanted {
+            return threads::install(self.options.threads, work);
+        }
+        monitor.note(&format!(
+            "the memory has room for {most} of these runs at once, so only {most} of {wanted} threads work"
+        ))?;
+        threads::install(most, work)
     }
 
     /// Computes and stores the searches alone. With a shard, it takes that share of them.
@@ -106,7 +137,7 @@ impl Execution {
         let mut tuning = TuningStage::new(&self.plan, store.as_ref(), self.options.shard, self.options.force);
         self.tuning_tally(&tuning).iter().try_for_each(|line| monitor.note(line))?;
         let total = tuning.most_frames();
-        threads::install(self.options.threads, || tuning.compute(Progress(&|frames| monitor.advance(frames, total))))
+        self.on_threads_that_fit(&monitor, || tuning.compute(Progress(&|frames| monitor.advance(frames, total))))
     }
 
     fn run_here(&self, monitor: &Monitor) -> Result<Results> {

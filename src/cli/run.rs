@@ -78,6 +78,7 @@ impl RunArguments {
         let experiment = self.overrides.apply(experiment, |experiment, key, value| experiment.set(key, value))?;
         let mut execution = experiment.prepare(|name| Some(self.folder(name)))?;
         execution.options.shard = self.shard;
+        execution.runs_that_fit()?;
         Ok(execution)
     }
 }

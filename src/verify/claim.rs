@@ -14,6 +14,7 @@ use super::lab::{Channels, Lab};
 use crate::algorithm::Registry;
 use crate::channel::{ChannelConfig, Dimensions, Reader, Source};
 use crate::error::{Result, bad};
+use crate::experiment::runs::memory;
 use crate::experiment::{Assignments, Document};
 use crate::input::cycled::ListUse;
 use crate::input::paths::check_file_name;
@@ -159,6 +160,7 @@ impl ClaimConfig {
                 "the checks `gap`, `advantage` and `feasible-runs` take any problem",
             )?;
         }
+        memory::runs_that_fit(memory::of_run(&shape, &problem), 0)?;
         source.into_iter().flat_map(Source::all_shapes).try_for_each(|shape| problem.check(&shape))
     }
 }

@@ -24,7 +24,7 @@ struct TuningDraws<'a> {
 impl<'a> TuningDraws<'a> {
     fn new(lab: &'a Lab<'a>, reading: Reading, runs: usize) -> Result<Self> {
         lab.channels()?.tuning.check_horizon(reading.frames)?;
-        Ok(Self { lab, reading, runs, instances: TuningInstances::new(runs) })
+        Ok(Self { lab, reading, runs, instances: TuningInstances::new(runs, 0, false) })
     }
 
     fn run_trials(&self, trials: &[Trial]) -> Result<Vec<Vec<Score>>> {
@@ -47,7 +47,7 @@ impl<'a> TuningDraws<'a> {
         // A model that is not redrawn keeps the network of the check's own seed.
         let seed = if source.distinct_draws() == Some(1) { lab.seed } else { self.seed(draw) };
         let make = || Instance::of(source, &lab.problem, seed, ReferenceFrames::Sample(reading.frames), lab.progress);
-        let instance = self.instances.get(draw, || Ok(make()?.only_for(reading.measure)));
+        let instance = self.instances.get(draw, |_| Ok(make()?.only_for(reading.measure)));
         lab.progress.check_cancelled()?;
         instance.map_err(Error::Input)
     }

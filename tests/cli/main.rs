@@ -8,6 +8,7 @@ mod comparison;
 mod files;
 mod folder;
 mod labels;
+mod large;
 mod misread;
 mod moving;
 mod precision;

@@ -34,7 +34,15 @@ pub struct Instance {
     gain_is_noise: OnceLock<bool>,
 }
 
+/// What has to be computed for a channel that stands still, before runs on it can be judged.
+#[derive(Clone)]
+pub struct Yardstick {
+    uniform: f64,
+    reference: Reference,
+}
+
 /// What gaps are measured against.
+#[derive(Clone)]
 pub enum Reference {
     /// Over a band or a channel that moves, these are the best fixed covariances.
     Optimum(Optimum),
@@ -92,15 +100,22 @@ impl Instance {
             Some(uniform_nash_gap) => Reference::BestResponses { uniform_nash_gap },
             None => Reference::Optimum(sample.optimum_with(progress)?),
         };
-        Ok(Self {
-            uniform: sample.value(&sample.uniform())?,
-            reference,
-            process: None,
-            sample: None,
-            sampled_frames: Vec::new(),
-            gain_is_noise: OnceLock::new(),
-            first_frame: frame,
-        })
+        Ok(Self::judged_by(frame, Yardstick { uniform: sample.value(&sample.uniform())?, reference }))
+    }
+
+    /// Draws a channel that stands still once more.
+    pub fn again(source: &Source, problem: &ProblemConfig, seed: Seed, yardstick: &Yardstick) -> Result<Self> {
+        let networks = networks_of(&source.first_band(seed)?, problem.subbands, source.association_in(seed).as_ref())?;
+        Ok(Self::judged_by(Ensemble::of(networks, problem.objective.clone()), yardstick.clone()))
+    }
+
+    fn judged_by(first_frame: Ensemble, Yardstick { uniform, reference }: Yardstick) -> Self {
+        let gain_is_noise = OnceLock::new();
+        Self { first_frame, process: None, sample: None, uniform, reference, sampled_frames: Vec::new(), gain_is_noise }
+    }
+
+    pub fn yardstick(&self) -> Yardstick {
+        Yardstick { uniform: self.uniform, reference: self.reference.clone() }
     }
 
     pub fn optimum(&self) -> Option<&Optimum> {
@@ -165,7 +180,7 @@ pub fn networks_of(
     NetworkSet::of_cells(association, |cell| band.iter().map(|gains| association.at_station(cell, gains)).collect())
 }
 
-fn sample_frames(shape: &Shape) -> usize {
+pub fn sample_frames(shape: &Shape) -> usize {
     let [fewest, most] = SAMPLE_NETWORKS;
     let networks = (SAMPLE_ENTRIES / shape.entries()).clamp(fewest, most);
     let frames = (networks / shape.subcarriers).max(LEAST_SAMPLE_FRAMES);

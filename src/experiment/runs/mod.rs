@@ -4,6 +4,7 @@ pub(crate) mod execute;
 pub(crate) mod frames;
 pub(crate) mod instance;
 mod lasting_gain;
+pub(crate) mod memory;
 pub(crate) mod outcome;
 pub(crate) mod recorder;
 pub(crate) mod side_by_side;

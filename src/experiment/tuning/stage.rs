@@ -17,7 +17,8 @@ use crate::experiment::plan::Plan;
 use crate::experiment::plan::job::{Job, Search};
 use crate::experiment::runs::execute::Shard;
 use crate::experiment::runs::frames::drive;
-use crate::experiment::runs::instance::{Instance, ReferenceFrames};
+use crate::experiment::runs::instance::{Instance, ReferenceFrames, Yardstick};
+use crate::experiment::runs::memory;
 use crate::experiment::runs::recorder::Checkpoint;
 use crate::experiment::runs::side_by_side::{RunConfig, drive_side_by_side};
 use crate::experiment::store::RunStore;
@@ -78,7 +79,9 @@ impl<'a> TuningStage<'a> {
         // Only a few groups are at work at once, since each holds all its channels.
         for chunk in groups.chunks(rayon::current_num_threads()) {
             let tune_group = |group: &Vec<(&Job, &Search)>| {
-                let instances = TuningInstances::new(group[0].1.tuner.runs);
+                let Search { tuner, channel, .. } = group[0].1;
+                let bytes = memory::of_gains(&channel.source.shape());
+                let instances = TuningInstances::new(tuner.runs, bytes, channel.source.moves);
                 let tune_one = |&(job, search): &(&Job, &Search)| {
                     Ok((search.identity.clone(), self.search(job, search, &instances, progress)?))
                 };
@@ -112,7 +115,7 @@ impl<'a> TuningStage<'a> {
             spent.fetch_add(frames, Ordering::Relaxed);
             progress.advance(frames)
         };
-        let run_trials = |trials: &[Trial]| {
+        let run_together = |trials: &[Trial]| {
             let keys: Vec<String> = trials.iter().map(|&trial| trial_key(job, search, trial)).collect();
             let mut scores = Vec::new();
             let mut missing = Vec::new();
@@ -124,7 +127,7 @@ impl<'a> TuningStage<'a> {
                     continue;
                 }
                 let draw = draw_for(search, run);
-                let instance = instances.get(draw, || instance(job, search, draw, progress));
+                let instance = instances.get(draw, |known| instance(job, search, draw, known, progress));
                 // A channel that is missing because the work was cancelled must not be taken for a bad one.
                 progress.check_cancelled()?;
                 match instance {
@@ -155,6 +158,12 @@ impl<'a> TuningStage<'a> {
             let found = (0..runs.len()).into_par_iter().with_max_len(1).map(finish).collect::<Result<Vec<Score>>>()?;
             missing.iter().zip(found).for_each(|((place, _), score)| scores[*place] = score);
             Ok(scores)
+        };
+        let run_trials = |trials: &[Trial]| {
+            let together = if instances.are_small() { trials.len().max(1) } else { 1 };
+            let scores: Result<Vec<Vec<Score>>> =
+                trials.par_chunks(together).with_max_len(1).map(run_together).collect();
+            Ok(scores?.concat())
         };
         let winner = tune(search, &run_trials)?;
         progress.advance(search.tuner.most_frames().saturating_sub(spent.into_inner()))?;
@@ -190,8 +199,17 @@ fn trial_key(job: &Job, search: &Search, (algorithm, run): Trial) -> String {
     digest_of(&("trial", algorithm, job.fingerprint(), job.frames, job.seed, search.tuner.measure, run, channel))
 }
 
-fn instance(job: &Job, search: &Search, draw: usize, progress: Progress) -> Result<Instance> {
+fn instance(
+    job: &Job,
+    search: &Search,
+    draw: usize,
+    known: Option<&Yardstick>,
+    progress: Progress,
+) -> Result<Instance> {
     let seed = Seed::new(search.channel.seed, draw as u64);
+    if let Some(yardstick) = known {
+        return Instance::again(&search.channel.source, &job.problem, seed, yardstick);
+    }
     let instance = Instance::of(
         &search.channel.source,
         &job.problem,
