@@ -1,6 +1,5 @@
 //! Matrices as files that NumPy and MATLAB open.
 
-use std::collections::HashMap;
 use std::fs::File;
 use std::io::{Cursor, Write};
 use std::path::Path;
@@ -67,20 +66,14 @@ fn is_own_mat(path: &Path) -> Option<bool> {
     Some(has_mark && matches!(&mat5::open(&file).ok()?[..], [(name, _)] if name == "Q"))
 }
 
-/// A comment would stop readers such as pandas, so the header is the mark. A channel can have the same header, but its
-/// matrices are not Hermitian.
+/// A comment would stop readers such as pandas, so the mark is how the numbers are spelt: `5e-1`, where other programs
+/// write `0.5` or `5e-01`.
 fn is_own_csv(path: &Path) -> Option<bool> {
     let text = read_text(path, TEXT_BYTES).ok()?;
     let mut lines = text.lines();
     lines.next().filter(|header| CSV_HEADERS.contains(header))?;
-    let mut entries = HashMap::new();
-    for line in lines {
-        let [imaginary, real, column, row, matrix] = line.rsplitn(5, ',').collect::<Vec<_>>()[..] else { return None };
-        entries.insert((matrix, row, column), Complex64::new(real.parse().ok()?, imaginary.parse().ok()?));
-    }
-    Some(entries.iter().all(|(&(matrix, row, column), entry)| {
-        entries.get(&(matrix, column, row)).is_some_and(|mirrored| (mirrored.conj() - entry).norm() < 1e-9)
-    }))
+    let is_own = |cell: &str| cell.parse::<f64>().is_ok_and(|number| format!("{number:e}") == cell);
+    Some(lines.all(|line| line.rsplit(',').take(2).all(is_own)))
 }
 
 /// Matrices of one shape, as an array with the axes `outer` in front of theirs.
@@ -195,7 +188,7 @@ fn csv(covariances: &[Matrix]) -> Vec<u8> {
             let place = if has_subbands { format!("{user},{subband}") } else { user.to_string() };
             for (row, entries) in own.row_iter().enumerate() {
                 for (column, entry) in entries.iter().enumerate() {
-                    text += &format!("{place},{row},{column},{:?},{:?}\n", entry.re, entry.im);
+                    text += &format!("{place},{row},{column},{:e},{:e}\n", entry.re, entry.im);
                 }
             }
         }
