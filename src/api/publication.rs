@@ -9,6 +9,7 @@ use crate::algorithm::Registry;
 use crate::digest::digest_of_file;
 use crate::error::{Result, bad, require};
 use crate::experiment::store::index::{Digests, Index};
+use crate::experiment::store::study::StudyKind;
 use crate::experiment::{Drafts, Folder};
 use crate::input::paths::{self, folded};
 
@@ -59,7 +60,13 @@ impl Publication {
     /// The index of what the folder holds now.
     fn earlier(&self, names: &[String]) -> Result<Option<Index>> {
         let stored = Index::read(&self.folder).or_else(|error| if self.overwrite { Ok(None) } else { Err(error) })?;
-        Ok(stored.or_else(|| unindexed::index(&self.folder, Some(&self.index), names)))
+        Ok(stored.or_else(|| {
+            let mut index = unindexed::index(&self.folder, Some(&self.index), names)?;
+            if index.study.kind == StudyKind::Experiment && unindexed::has_other_source(&self.folder, &self.inputs) {
+                index.study = index.study.of_another_file();
+            }
+            Some(index)
+        }))
     }
 
     /// The present files that have to go, with their digests.

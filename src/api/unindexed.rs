@@ -2,6 +2,7 @@
 
 use std::fs::{self, File};
 use std::io::Read;
+use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
 use serde_json::Value;
@@ -111,6 +112,19 @@ fn of_reproduction(folder: &Folder, wanted: &Study) -> Option<(Index, Vec<String
     let size = if is_quick { wanted.size } else { Size::Ordinary };
     let study = Study::named(StudyKind::Reproduction, &wanted.name, size);
     (wanted.kind == study.kind).then(|| (Index::new(study), Vec::new()))
+}
+
+/// Whether the command that wrote the folder named a manifest's file, and none of these `inputs` has that file's name.
+pub fn has_other_source(folder: &Folder, inputs: &[PathBuf]) -> bool {
+    let is_manifest = |path: &&Path| {
+        path.extension().is_some_and(|extension| extension == "yaml" || extension == "yml")
+            && !path.ends_with(RESOLVED)
+            && !path.iter().any(|part| part == STORE)
+    };
+    let command = Provenance::read(folder).map(|provenance| provenance.command).unwrap_or_default();
+    let Some(earlier) = command.iter().map(Path::new).find(is_manifest) else { return false };
+    let mut manifests = inputs.iter().map(PathBuf::as_path).filter(is_manifest);
+    manifests.next().is_some_and(|own| own.file_name() != earlier.file_name())
 }
 
 fn was_quick(folder: &Folder) -> bool {

@@ -206,6 +206,8 @@ fn a_folder_without_an_index_takes_only_its_own_study_and_keeps_a_copy_of_its_fi
     sandbox.write("o/saved.svg", sandbox.read("o/gap.svg"));
     sandbox.write("second.yaml", SECOND);
     assert_refused(&sandbox, "run second.yaml --out o", "holds the study `m`");
+    sandbox.write("namesake.yaml", SECOND);
+    assert_refused(&sandbox, "run namesake.yaml --out o --set name=m", "from another source");
     assert_refused(&sandbox, "run m.yaml --out o --quick --set runs=1", "holds the study `m`");
     edit(&sandbox, "o/manifest.resolved.yaml", "users: 2", "users: 5");
     assert_refused(&sandbox, "report o", "`network` is not what");
@@ -251,7 +253,7 @@ fn save_replaces_only_covariances_that_it_saved() {
     let others = fs::read(project("tests/fixtures/channels/v7.mat")).unwrap();
     sandbox.write("o/appended.mat", [&saved, &others[128..]].concat());
     sandbox.write("o/other.mat", others);
-    sandbox.write("o/channel.csv", "user,row,column,real,imaginary\n0,0,0,1.0,2.0\n");
+    sandbox.write("o/channel.csv", "user,row,column,real,imaginary\n0,0,0,1.0,0.0\n");
     for name in ["appended.mat", "other.mat", "channel.csv", "table.csv", "matrices/0.npz"] {
         assert_refused(&sandbox, &format!("solve h.csv --save o/{name}"), "would be lost");
     }

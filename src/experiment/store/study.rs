@@ -39,6 +39,11 @@ impl Study {
         Self { origins, ..Self::named(kind, name, size) }
     }
 
+    /// Its manifest's file is known only to be none of those at hand.
+    pub fn of_another_file(self) -> Self {
+        Self { origins: vec!["another file".to_owned()], ..self }
+    }
+
     /// Whether it is a later version of the study that a folder holds.
     pub fn continues(&self, earlier: &Self) -> bool {
         let has_its_origin = earlier.origins.is_empty() || self.origins.iter().any(|own| earlier.origins.contains(own));
