@@ -11,16 +11,31 @@ use crate::linalg::Complex64;
 
 const CARTESIAN: [(&str, &str); 6] =
     [("real", "imag"), ("real", "imaginary"), ("re", "im"), ("r", "i"), ("i", "q"), ("inphase", "quadrature")];
-const AMPLITUDES: [&str; 8] = ["amplitude", "magnitude", "modulus", "ampl", "amp", "mag", "abs", "gain"];
+const AMPLITUDES: [&str; 9] = ["amplitude", "magnitude", "modulus", "ampl", "amp", "mag", "abs", "gain", "power"];
 const PHASES: [&str; 8] = ["phase", "angle", "argument", "ang", "arg", "pha", "phi", "ph"];
 const DEGREES: [&str; 3] = ["deg", "degree", "degrees"];
 const RADIANS: [&str; 3] = ["rad", "radian", "radians"];
-const DECIBELS: [&str; 3] = ["db", "dbm", "dbw"];
+const DECIBELS: [&str; 5] = ["db", "dbm", "dbw", "decibel", "decibels"];
+const WATTS: [&str; 5] = ["mw", "watt", "watts", "milliwatt", "milliwatts"];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Form {
     Cartesian,
-    Polar { decibels: bool, unit: Option<AngleUnit> },
+    Polar { values: Values, unit: Option<AngleUnit> },
+}
+
+/// What the real numbers of a channel are.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema, clap::ValueEnum)]
+#[serde(rename_all = "kebab-case")]
+pub enum Values {
+    /// The entries of the channel themselves.
+    Amplitude,
+    /// Their squares.
+    Power,
+    /// Gains in decibels, which are negative for a loss.
+    Db,
+    /// Losses in decibels, which are positive for a loss.
+    LossDb,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema, clap::ValueEnum)]
@@ -40,9 +55,10 @@ pub struct Pair {
 
 impl Form {
     pub fn join(self, first: f64, second: f64) -> Result<Complex64> {
-        let Self::Polar { decibels, unit } = self else { return Ok(Complex64::new(first, second)) };
+        let Self::Polar { values, unit } = self else { return Ok(Complex64::new(first, second)) };
+        let amplitude = values.amplitude(first)?;
         require!(
-            decibels || first >= 0.0 || first.is_nan(),
+            amplitude >= 0.0 || first.is_nan(),
             "an amplitude is {first}; amplitudes are linear, and never negative, unless their name says dB"
         );
         require!(
@@ -50,14 +66,36 @@ impl Form {
             "a phase is {second}, which may be in degrees; let its name end in _deg or _rad, or for a variable give \
              `phase_unit: degrees` or `radians` (--phase-unit)"
         );
-        let amplitude = if decibels { 10f64.powf(first / 20.0) } else { first };
+
         let phase = if unit == Some(AngleUnit::Degrees) { second.to_radians() } else { second };
         Ok(Complex64::from_polar(amplitude, phase))
     }
 
     /// With the units that two names state.
     pub fn polar(amplitude: &str, phase: &str) -> Self {
-        Self::Polar { decibels: is_in_decibels(amplitude), unit: AngleUnit::named_in(phase) }
+        Self::Polar { values: Values::named_in(amplitude), unit: AngleUnit::named_in(phase) }
+    }
+}
+
+impl Values {
+    /// What a name or a unit suggests.
+    pub fn named_in(text: &str) -> Self {
+        match is_in_decibels(text) {
+            true if names_a_loss(text) => Self::LossDb,
+            true => Self::Db,
+            false if has_word(text, &WATTS) || has_word(text, &["power", "powers", "pwr"]) => Self::Power,
+            false => Self::Amplitude,
+        }
+    }
+
+    pub fn amplitude(self, value: f64) -> Result<f64> {
+        require!(self != Self::Power || value >= 0.0 || value.is_nan(), "a power is {value}, and no power is negative");
+        Ok(match self {
+            Self::Amplitude => value,
+            Self::Power => value.sqrt(),
+            Self::Db => 10f64.powf(value / 20.0),
+            Self::LossDb => 10f64.powf(-value / 20.0),
+        })
     }
 }
 
@@ -71,6 +109,10 @@ impl AngleUnit {
 
 pub fn is_in_decibels(name: &str) -> bool {
     has_word(name, &DECIBELS) || name.to_lowercase().ends_with("db") || name.contains("dB")
+}
+
+pub fn names_a_loss(name: &str) -> bool {
+    name.to_lowercase().contains("loss") || has_word(name, &["pl", "attenuation"])
 }
 
 pub fn has_word(name: &str, words: &[&str]) -> bool {
@@ -118,7 +160,7 @@ pub fn without_repeats<S: AsRef<str>>(mut pairs: Vec<Pair>, names: &[S], whole: 
 
 /// Whether a word is one of the units that change how a part is read.
 pub fn is_unit(word: &str) -> bool {
-    [DEGREES, RADIANS, DECIBELS].as_flattened().contains(&word)
+    [&DEGREES[..], &RADIANS, &DECIBELS, &WATTS].iter().any(|units| units.contains(&word))
 }
 
 /// In lower case, without punctuation and units. A unit that alone tells the part, as in `S21(dB)`, becomes its name.
@@ -126,7 +168,7 @@ fn bare(name: &str) -> String {
     let name = name.to_lowercase().replace('°', " deg");
     let mut words = Vec::new();
     for word in name.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()) {
-        let parts = if DECIBELS.contains(&word) { AMPLITUDES } else { PHASES };
+        let parts: &[&str] = if AngleUnit::named_in(word).is_some() { &PHASES } else { &AMPLITUDES };
         if !is_unit(word) {
             words.push(word);
         } else if !parts.iter().any(|part| name.contains(part)) {
@@ -164,6 +206,7 @@ mod tests {
         let value = Form::polar("gain_dB", "angle_deg").join(-20.0, 90.0).unwrap();
         assert!((value - Complex64::new(0.0, 0.1)).norm() < 1e-15);
         assert_eq!(Form::polar("magdB", "Phase (°)"), Form::polar("gain_dB", "angle_deg"));
+        assert_eq!(Form::polar("mag (mw)", "phase").join(4.0, 0.0).unwrap(), 2.0.into());
         assert!(Form::polar("amp", "phase").join(1.0, 90.0).is_err());
         assert!(Form::polar("amp", "phase").join(-20.0, 1.0).is_err());
     }

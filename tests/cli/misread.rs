@@ -159,3 +159,17 @@ fn watts_come_from_the_transmit_power() {
     sandbox.expect(2, &format!("solve {flags},20")).says("--full-power");
     sandbox.expect(2, "run m.yaml --set channel.tx_power_dbm=[23,20]").says("full_power");
 }
+
+#[test]
+fn a_column_of_powers_beside_phases_is_read_as_powers() {
+    let sandbox = Sandbox::new();
+    for header in [
+        "rx,tx,power,phase",
+        "rx,tx,gain (mW),phase (rad)",
+        "rx,tx,mag,phase\n-,-,mW,rad",
+        "rx,tx,mag,phase\n-,-,W,rad",
+    ] {
+        sandbox.write("h.csv", format!("{header}\n0,0,4,1\n1,0,9,2\n"));
+        assert_close(&solved(&sandbox, "h.csv")["uniform"], 14f64.ln(), 1e-12);
+    }
+}

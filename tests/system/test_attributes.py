@@ -70,3 +70,15 @@ def test_a_link_that_leads_nowhere_needs_consent_to_take_another_file(mxl, tmp_p
         file["H"] = h5py.ExternalLink(str(tmp_path / "gone/ue.h5"), "H")
     mxl("solve", "h.h5", code=2)
     assert json.loads(mxl("solve", "h.h5", "--moved-links", "--json"))["uniform"] == pytest.approx(RATE)
+
+
+def test_powers_and_losses_are_no_amplitudes(solve):
+    phases = (np.angle(GAINS), {})
+    level = 20 * np.log10(abs(GAINS))
+    assert solve(
+        {"amp": (level, {"Units": "decibels"}), "phase": phases}, "--variable amp --phase phase"
+    ) == pytest.approx(RATE)
+    named = {"power_mW": (abs(GAINS) ** 2, {}), "pathloss_db": (-level, {}), "phase": phases}
+    for name, values in [("power_mW", "power"), ("pathloss_db", "loss-db")]:
+        solve(named, f"--variable {name} --phase phase", code=2)
+        assert solve(named, f"--variable {name} --phase phase --values {values}") == pytest.approx(RATE)

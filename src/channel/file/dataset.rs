@@ -173,8 +173,8 @@ impl Dataset {
         let skips_first = matches!(&self.options.serving, Some(Serving::List(list)) if !list.contains(&0));
         require!(
             cells == 1 || !skips_first || self.picker.selects_all(Role::Cell, cells),
-            "serving: no user is in cell 0, and cells count from 0. If that base station does serve nobody, say so with \
-             `--select cell=:`"
+            "serving: no user is in cell 0, and cells count from 0. Subtract 1 from a list that counts from 1. If that base \
+             station does serve nobody, say so with `--select cell=:`"
         );
         let is_scalar = [Role::Rx, Role::Tx].iter().all(|role| lengths.get(role).is_none_or(|&length| length == 1));
         require!(

@@ -27,11 +27,11 @@ use super::serving::Serving;
 use crate::error::{Result, bad};
 use crate::formats::contents::{Contents, Variable};
 use crate::formats::parts::AngleUnit;
+use crate::formats::parts::Values;
 use crate::formats::text::TableOptions;
 use crate::input::OneOrMany;
 use axes::AxisSpec;
 use picks::{ByAxis, Subset};
-use values::Values;
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Selection {

@@ -68,7 +68,7 @@ impl Coverage {
             }
         }
         if is_open(Role::Tx) && !dataset.states_tx_antennas() {
-            self.check_users()?;
+            self.check_users(dataset.picker.draws_from(Role::User))?;
         }
         match loaded.frames.filter(|&frames| frames > self.frames && dataset.picker.key_for(Role::Frame).is_none()) {
             Some(frames) => Err(bad!(
@@ -81,7 +81,7 @@ impl Coverage {
         }
     }
 
-    fn check_users(&self) -> Result<()> {
+    fn check_users(&self, are_drawn: bool) -> Result<()> {
         let is_padded = |heard: &Vec<bool>| heard.contains(&true) && heard.contains(&false);
         let Some(user) = self.tx.iter().position(is_padded) else { return Ok(()) };
         let count =
@@ -89,10 +89,10 @@ impl Coverage {
         let is_at_the_end = |heard: &Vec<bool>| !is_padded(heard) || !heard[..count(heard)].contains(&false);
         let counts: Vec<String> = self.tx.iter().map(|heard| count(heard).to_string()).collect();
         let remedy = match self.tx.iter().all(is_at_the_end) {
-            true if counts.len() <= MOST_LISTED => {
+            true if counts.len() <= MOST_LISTED && !are_drawn => {
                 format!("Give each user's count, as in `--tx-antennas {}`", counts.join(","))
             }
-            true => "Give each user's count with `tx_antennas`".to_owned(),
+            true => "Give the count of each of the file's users with `tx_antennas`".to_owned(),
             false => "Leave it out with `select`".to_owned(),
         };
         Err(bad!(
@@ -112,7 +112,7 @@ fn refusal(role: Role, heard: &[bool], indices: &[usize]) -> crate::Error {
     let ranges: Vec<String> = wanted.chunk_by(|a, b| a + 1 == *b).map(range).collect();
     bad!(
         "{} of {} {} are zero throughout, and would count in the rates and the SNR. Leave them out with `--select {axis}={}`, \
-         or keep them with `--select {axis}=:`",
+         or keep the whole axis with `--select {axis}=:`",
         heard.len() - wanted.len(),
         heard.len(),
         role.things(),

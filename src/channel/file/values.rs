@@ -2,45 +2,34 @@
 
 use std::sync::Arc;
 
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
-
-use crate::channel::power::amplitude;
 use crate::error::{Result, bad, require};
 use crate::formats::array::{Array, Join};
-use crate::formats::parts::{AngleUnit, Form, has_word, is_in_decibels};
+use crate::formats::parts::{AngleUnit, Form, Values, is_in_decibels, names_a_loss};
 use crate::formats::variables::Node;
 use crate::input::shortened;
 use crate::linalg::Complex64;
 
-pub const ASK_FOR_VALUES: &str = "say what they are with `values: amplitude`, `power` or `db` (--values)";
+pub const ASK_FOR_VALUES: &str = "say what they are with `values: amplitude`, `power`, `db` or `loss-db` (--values)";
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema, clap::ValueEnum)]
-#[serde(rename_all = "lowercase")]
-pub enum Values {
-    /// The entries of the channel themselves.
-    Amplitude,
-    /// Their squares.
-    Power,
-    /// Gains in decibels, which are negative for a loss.
-    Db,
-}
-
-impl Values {
-    pub fn to_amplitudes(self, node: &Node) -> Result<Node> {
-        let root = |power: Complex64| {
-            require!(power.re >= 0.0 || power.is_nan(), "values: a power is {}, and no power is negative", power.re);
-            Ok(power.re.sqrt().into())
-        };
-        node.map_arrays(&|array| match self {
-            Self::Amplitude => Ok(array.clone()),
-            _ if array.is_complex => {
-                Err(bad!("values: the entries are complex, and so are amplitudes; leave `values` out"))
-            }
-            Self::Power => Ok(array.mapped(root)),
-            Self::Db => Ok(array.mapped(|level| Ok(amplitude(level.re).into()))),
-        })
-    }
+pub fn to_amplitudes(name: &str, node: &Node, values: Values) -> Result<Node> {
+    // Some files keep gains under the name of a loss, and their sign shows that.
+    let loss = (values == Values::Db && names_a_loss(own_name(name))).then(|| name.to_owned());
+    let amplitude = move |entry: Complex64| {
+        if let Some(name) = loss.as_ref().filter(|_| entry.re > 0.0) {
+            return Err(bad!(
+                "`{name}` is named like a loss, and would be read as a gain of {} dB; give `values: loss-db` (--values)",
+                entry.re
+            ));
+        }
+        Ok(values.amplitude(entry.re)?.into())
+    };
+    node.map_arrays(&|array| match values {
+        Values::Amplitude => Ok(array.clone()),
+        _ if array.is_complex => {
+            Err(bad!("values: the entries are complex, and so are amplitudes; leave `values` out"))
+        }
+        _ => Ok(array.mapped(amplitude.clone())),
+    })
 }
 
 /// Without its groups, whose names say nothing of its unit.
@@ -54,9 +43,10 @@ fn stated_unit(node: &Node) -> Option<&String> {
 
 /// Why a real variable may hold something else than amplitudes, if its name or its unit suggests that.
 pub fn doubt(name: &str, node: &Node) -> Option<String> {
-    let unit = stated_unit(node).filter(|unit| is_in_decibels(unit) || has_word(unit, &["w", "mw", "watt", "watts"]));
+    let is_other = |text: &str| Values::named_in(text) != Values::Amplitude || names_a_loss(text);
+    let unit = stated_unit(node).filter(|unit| is_other(unit) || unit.eq_ignore_ascii_case("w"));
     let of_unit = unit.map(|unit| format!("their unit is {}", shortened(unit)));
-    of_unit.or(is_in_decibels(own_name(name)).then(|| "their name says dB".to_owned()))
+    of_unit.or(is_other(own_name(name)).then(|| "their name says dB, a power or a loss".to_owned()))
 }
 
 /// What the magnitudes beside some phases are. In `amp_10dB`, the decibels may be those of an SNR.

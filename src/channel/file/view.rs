@@ -5,12 +5,12 @@ use std::sync::Arc;
 
 use super::axes::{self, FileAxis, Role};
 use super::choice::{self, Choice};
-use super::values::{self, ASK_FOR_VALUES, Values};
+use super::values::{self, ASK_FOR_VALUES};
 use super::{Options, headings, hint};
 use crate::error::{Result, bad, require};
 use crate::formats::array::{AxisName, Dialect};
 use crate::formats::contents::Contents;
-use crate::formats::parts::Form;
+use crate::formats::parts::{Form, Values};
 use crate::formats::text;
 use crate::formats::variables::Node;
 use crate::input::shell_word;
@@ -47,7 +47,10 @@ impl View {
             node.describe(&name)
         );
         let mut view = Self { contents, name, node, file_axis: FileAxis::At(0), axes: Vec::new(), remarks: Vec::new() };
-        require!(options.phase_unit.is_none() || options.phase.is_some(), "phase_unit: this needs the key `phase`");
+        require!(
+            options.phase_unit.is_none() || options.phase.is_some(),
+            "phase_unit: this needs the key `phase`; in a text table, let the name of the column end in _deg or _rad"
+        );
         view.take_values(companion.as_ref(), options)?;
         if let Some(lengths) = &options.reshape {
             view.node = view
@@ -132,14 +135,14 @@ impl View {
             None if options.phase.is_some() => values::of_magnitudes(&self.name, &self.node)?,
             stated => stated.unwrap_or(Values::Amplitude),
         };
-        self.node = values.to_amplitudes(&self.node)?;
+        self.node = values::to_amplitudes(&self.name, &self.node, values)?;
         let Some((key, other)) = companion else { return Ok(()) };
         require!(*other != self.name, "{key}: `{other}` is the variable itself");
         let part = self.contents.find(other)?;
         let form = match options.phase_unit {
             _ if options.phase.is_none() => Form::Cartesian,
-            None => Form::Polar { decibels: false, unit: values::unit_of_phases(other, &part)? },
-            unit => Form::Polar { decibels: false, unit },
+            None => Form::Polar { values: Values::Amplitude, unit: values::unit_of_phases(other, &part)? },
+            unit => Form::Polar { values: Values::Amplitude, unit },
         };
         self.node = values::join(&self.node, &part, form)
             .map_err(|error| bad!("`{}` and `{other}` cannot be the two parts of a channel: {error}", self.name))?;

@@ -94,7 +94,9 @@ impl Walk {
             return self.cells(object, &dataset);
         }
         let packing = Packing::read(&attributes, &dataset)?;
-        let unit = ["units", "unit"].into_iter().find_map(|name| attributes.text(name, &object.volume));
+        let unit = ["units", "unit", "Units", "Unit", "UNITS"]
+            .into_iter()
+            .find_map(|name| attributes.text(name, &object.volume));
         let axis_names = self.axis_names(&attributes, &object.volume);
         let finish = |array: &Array| {
             let mut array = packing.unpack(array)?;

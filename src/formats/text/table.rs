@@ -141,7 +141,10 @@ impl<'a> Table<'a> {
     /// Instruments write a line of units between the names and the numbers. None if `lower` is no such line.
     fn header_over_units(&mut self, lower: Line, first: Line) -> Option<(Line<'a>, Vec<String>)> {
         let upper = self.lines_above().nth_back(1)?;
-        let unit = |cell: &String| cell.replace('°', "deg").replace(['(', ')'], "");
+        let unit = |cell: &String| match cell.replace('°', "deg").replace(['(', ')'], "") {
+            unit if unit == "w" => "watts".to_owned(),
+            unit => unit,
+        };
         let units: Vec<String> = lower.names().iter().map(unit).collect();
         let repeats = units.iter().collect::<HashSet<_>>().len() < units.len() && parts::pairs(&units).is_empty();
         let are_units = repeats || units.iter().any(|unit| unit == "-" || parts::is_unit(unit));
