@@ -28,6 +28,8 @@ mod algorithm;
 mod channel;
 mod theory;
 
+mod feedback;
+
 mod problem;
 
 mod formats;

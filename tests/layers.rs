@@ -4,13 +4,14 @@ use std::collections::BTreeMap;
 use std::fs;
 use std::path::Path;
 
-const LAYERS: [&[&str]; 13] = [
+const LAYERS: [&[&str]; 14] = [
     &["cli", "bindings", "benchmarks"],
     &["api"],
     &["verify"],
     &["report"],
     &["experiment"],
     &["algorithm", "channel", "theory"],
+    &["feedback"],
     &["problem"],
     &["formats", "network"],
     &["input", "measure"],

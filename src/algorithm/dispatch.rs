@@ -2,7 +2,7 @@
 
 use super::Activation;
 use super::config::{Built, Context};
-use super::feedback::ScalarFeedback;
+use super::exchange::ScalarFeedback;
 use super::kinds::Algorithm;
 use super::method::{FrameLearner, Method};
 use super::paper::mxl0_config::Mxl0Config;

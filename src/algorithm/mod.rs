@@ -9,8 +9,9 @@ pub(crate) mod baseline;
 pub(crate) mod config;
 pub(crate) mod custom;
 mod dispatch;
+pub(crate) mod exchange;
 pub(crate) mod explorer;
-pub(crate) mod feedback;
+pub(crate) mod faults;
 pub(crate) mod four_runs;
 #[cfg(test)]
 mod independence;
@@ -18,7 +19,6 @@ pub(crate) mod kinds;
 #[cfg(test)]
 mod listings;
 pub(crate) mod method;
-pub(crate) mod observation;
 pub(crate) mod paper;
 pub(crate) mod schedule;
 pub(crate) mod standalone;
@@ -27,6 +27,7 @@ pub(crate) mod state;
 mod tests;
 pub(crate) mod tuning;
 
+pub(crate) use crate::feedback::observation::Observation;
 pub(crate) use about::{About, Stroke};
 pub use activation::Activation;
 pub(crate) use config::{Built, Context, MethodConfig};
@@ -36,7 +37,6 @@ pub(crate) use custom::registry::Registry;
 pub(crate) use explorer::Explorer;
 pub(crate) use kinds::{Algorithm, Kind};
 pub(crate) use method::{BuiltInLearner, Covariances, FrameLearner, FrameOutcome, Method};
-pub(crate) use observation::Observation;
 pub(crate) use paper::mxl0::{Mxl0, Offset, Rule};
 pub(crate) use paper::mxl0_config::Mxl0Config;
 pub use schedule::Schedule;

@@ -2,7 +2,7 @@ use proptest::prelude::*;
 use serde_json::{Value, json};
 
 use super::config::Context;
-use super::feedback::ScalarFeedback;
+use super::exchange::ScalarFeedback;
 use super::kinds::Algorithm;
 use super::paper::mxl0::Offset;
 use super::paper::mxl0_config::Mxl0Config;

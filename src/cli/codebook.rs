@@ -1,8 +1,8 @@
 //! `mxl codebook`.
 
 use super::{Success, print};
-use crate::algorithm::baseline::nr_precoders::{Coherence, precoders};
 use crate::error::Result;
+use crate::feedback::nr_precoders::{Coherence, precoders};
 
 pub fn list() -> Result<Success> {
     print("ports,rank,tpmi,port,layer,real,imaginary")?;

@@ -16,7 +16,7 @@ use crate::algorithm::Algorithm;
 use crate::digest::digest;
 use crate::digits::number;
 use crate::error::{Result, require};
-use crate::experiment::runs::side_by_side::RunConfig;
+use crate::experiment::runs::runner::RunConfig;
 use crate::experiment::tuning::race::{LIST, Race, Trial};
 use crate::experiment::tuning::space::{Candidate, Edge};
 

@@ -4,8 +4,8 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::evidence::Verdict;
-use super::faults::Fault;
 use crate::algorithm::baseline::uniform::UniformConfig;
+use crate::algorithm::faults::Fault;
 use crate::algorithm::paper::mxl::MxlConfig;
 use crate::algorithm::{Activation, Algorithm, Mxl0Config, Offset};
 use crate::error::{Result, bad};

@@ -5,14 +5,14 @@ use std::borrow::Cow;
 use rayon::prelude::*;
 use serde::Serialize;
 
-use super::faults::{Fault, WithFault};
 use super::impostor::Contender;
 use super::lab::Lab;
 use super::quantities::Runs;
+use crate::algorithm::faults::{Fault, WithFault};
 use crate::algorithm::method::Method;
 use crate::algorithm::{Algorithm, Context};
 use crate::error::{Error, Result};
-use crate::experiment::runs::side_by_side::{RunConfig, Trace, drive_side_by_side, in_groups};
+use crate::experiment::runs::runner::{RunConfig, Trace, drive_side_by_side, in_groups};
 use crate::experiment::tuning::race::Score;
 use crate::experiment::tuning::tables::resolve;
 use crate::experiment::{Checkpoint, Instance, Observer, drive};

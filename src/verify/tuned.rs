@@ -6,7 +6,7 @@ use super::lab::Lab;
 use super::trials::Reading;
 use crate::algorithm::Algorithm;
 use crate::error::{Error, Result, require};
-use crate::experiment::runs::side_by_side::RunConfig;
+use crate::experiment::runs::runner::RunConfig;
 use crate::experiment::tuning::instances::{TuningInstances, draw_of};
 use crate::experiment::tuning::race::{Score, Trial};
 use crate::experiment::tuning::tuner::Tuner;

@@ -1,9 +1,9 @@
 //! Runs of the paper's scalar learners whose estimates a check can read.
 
-use super::faults::{Fault, WithFault};
 use super::lab::Lab;
 use super::trials::checked;
-use crate::algorithm::feedback::ScalarFeedback;
+use crate::algorithm::exchange::ScalarFeedback;
+use crate::algorithm::faults::{Fault, WithFault};
 use crate::algorithm::{Algorithm, Context, Mxl0, Mxl0Config, Offset};
 use crate::error::{Error, Result, bad};
 use crate::experiment::{Checkpoint, Instance, Observer, drive};

@@ -8,10 +8,10 @@ use nalgebra::{Matrix4, Vector4};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::nr_precoders::{Coherence, precoders};
 use crate::algorithm::config::FOR_ANY_PROBLEM;
 use crate::algorithm::{About, Built, Context, FrameOutcome, Method, MethodConfig, Stroke};
 use crate::error::{Result, require};
+use crate::feedback::nr_precoders::{Coherence, precoders};
 use crate::limits;
 use crate::linalg::{Blocks, Complex64, Matrix, PerUser, Profile};
 use crate::network::{Shape, Transmission};

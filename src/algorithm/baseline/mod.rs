@@ -2,7 +2,5 @@
 
 pub(crate) mod codebook;
 pub(crate) mod iwmmse;
-pub(crate) mod nr_precoders;
-mod pilots;
 pub(crate) mod uniform;
 pub(crate) mod waterfilling;

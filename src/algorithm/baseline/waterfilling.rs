@@ -5,10 +5,10 @@ use std::ops::Range;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::pilots::{Estimator, Pilots, Sounder};
 use crate::algorithm::config::FOR_ANY_PROBLEM;
 use crate::algorithm::{About, Built, Context, FrameOutcome, Method, MethodConfig, Stroke};
 use crate::error::{Result, require};
+use crate::feedback::pilots::{Estimator, Pilots, Sounder};
 use crate::linalg::{Blocks, Matrix, Profile, eigen};
 use crate::network::Shape;
 use crate::network::waterfill::{best_response, effective_modes, fill};

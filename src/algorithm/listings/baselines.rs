@@ -4,7 +4,7 @@ use serde_json::json;
 
 use super::channel::{Channel, turned};
 use super::{Listed, assert_follows, moving_band};
-use crate::algorithm::baseline::nr_precoders::precoders;
+use crate::feedback::nr_precoders::precoders;
 
 #[test]
 fn uniform() {

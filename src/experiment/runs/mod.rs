@@ -7,4 +7,4 @@ mod lasting_gain;
 pub(crate) mod memory;
 pub(crate) mod outcome;
 pub(crate) mod recorder;
-pub(crate) mod side_by_side;
+pub(crate) mod runner;

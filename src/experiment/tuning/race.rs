@@ -12,7 +12,7 @@ use crate::algorithm::Algorithm;
 use crate::error::{Error, Result};
 use crate::experiment::runs::instance::Instance;
 use crate::experiment::runs::recorder::Checkpoint;
-use crate::experiment::runs::side_by_side::in_groups;
+use crate::experiment::runs::runner::in_groups;
 use crate::measure::Measure;
 use crate::network::TOLERANCE;
 

@@ -20,7 +20,7 @@ use crate::experiment::runs::frames::drive;
 use crate::experiment::runs::instance::{Instance, ReferenceFrames, Yardstick};
 use crate::experiment::runs::memory;
 use crate::experiment::runs::recorder::Checkpoint;
-use crate::experiment::runs::side_by_side::{RunConfig, drive_side_by_side};
+use crate::experiment::runs::runner::{RunConfig, drive_side_by_side};
 use crate::experiment::store::RunStore;
 use crate::progress::Progress;
 use crate::seed::Seed;

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use crate::algorithm::Algorithm;
 use crate::error::{Result, require};
 use crate::experiment::checkpoints;
-use crate::experiment::runs::side_by_side::Trace;
+use crate::experiment::runs::runner::Trace;
 use crate::linalg::Matrix;
 use crate::measure::Measure;
 use crate::report::{Axis, Style};

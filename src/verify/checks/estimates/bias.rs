@@ -6,6 +6,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use crate::algorithm::faults::shrinkage;
 use crate::algorithm::{Context, Kind, Method, Mxl0Config, Offset};
 use crate::error::Result;
 use crate::linalg::blocks::Blocks;
@@ -16,7 +17,6 @@ use crate::report::{Axis, Style};
 use crate::seed::Seed;
 use crate::theory::{Bounds, NetworkConstants, strengths};
 use crate::verify::checks::premises::require_safe_radii;
-use crate::verify::faults::shrinkage;
 use crate::verify::{Estimate, Evidence, Fault, Finding, Frames, Lab, Positive, Runs, WatchedRun, worst};
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]

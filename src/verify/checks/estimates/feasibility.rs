@@ -3,6 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use crate::algorithm::faults::shrinkage;
 use crate::algorithm::paper::mxl0::SafetyNet;
 use crate::algorithm::{Algorithm, Method, Rule};
 use crate::error::Result;
@@ -13,7 +14,6 @@ use crate::linalg::{
 };
 use crate::seed::{Seed, Stream};
 use crate::verify::checks::ROUNDING;
-use crate::verify::faults::shrinkage;
 use crate::verify::{Antennas, Contender, Evidence, Fault, Finding, Fraction, Frames, Lab, Runs, checked, worst};
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]

@@ -12,13 +12,13 @@
 //! σ is the sum of the last two bounds. By Cauchy and Schwarz's inequality, no increment exceeds (1 + √Σd_k) σ.
 
 use crate::algorithm::Mxl0;
+use crate::algorithm::faults::shrinkage;
 use crate::error::Result;
 use crate::linalg::blocks::Blocks;
 use crate::linalg::{Matrix, traceless};
 use crate::problem::{Network, Problem};
 use crate::theory::strengths;
 use crate::verify::StaticInstance;
-use crate::verify::faults::shrinkage;
 
 pub struct IncrementScale<'a> {
     instance: &'a StaticInstance,

@@ -4,8 +4,8 @@ use std::time::{Duration, Instant};
 
 use super::config::{Context, MethodConfig};
 use super::method::{Covariances, FrameLearner, FrameOutcome, Method};
-use super::observation::Observation;
 use crate::error::Result;
+use crate::feedback::observation::Observation;
 use crate::linalg::{PerUser, Profile};
 use crate::network::{Shape, Transmission};
 use crate::problem::{Evaluation, Problem};
