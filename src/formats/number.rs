@@ -1,5 +1,7 @@
 //! How one real number is stored.
 
+use half::{bf16, f16};
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Kind {
     Float,
@@ -35,10 +37,10 @@ impl Number {
         match (self.kind, self.size) {
             (Kind::Unsigned, _) => word as f64,
             (Kind::Signed, _) => ((word << unused) as i64 >> unused) as f64,
-            (Kind::BrainFloat, _) => f32::from_bits((word as u32) << 16).into(),
+            (Kind::BrainFloat, _) => bf16::from_bits(word as u16).into(),
             (Kind::Float, 8) => f64::from_bits(word),
             (Kind::Float, 4) => f32::from_bits(word as u32).into(),
-            (Kind::Float, _) => half_precision(word),
+            (Kind::Float, _) => f16::from_bits(word as u16).into(),
         }
     }
 
@@ -52,16 +54,6 @@ impl Number {
         };
         format!("{}{stem}{}", if complex { "complex " } else { "" }, 8 * self.size)
     }
-}
-
-fn half_precision(word: u64) -> f64 {
-    let fraction = (word & 0x3ff) as f64 / 1024.0;
-    let magnitude = match (word >> 10 & 0x1f) as i32 {
-        0 => fraction * 2f64.powi(-14),
-        31 => f64::NAN,
-        exponent => (1.0 + fraction) * 2f64.powi(exponent - 15),
-    };
-    if word >> 15 == 1 { -magnitude } else { magnitude }
 }
 
 /// An unsigned word of four bytes.

@@ -88,11 +88,5 @@ pub fn shortened(text: &str) -> String {
 
 /// One word for a POSIX shell, whatever it holds.
 pub fn shell_word(word: &str) -> String {
-    let needs_no_quotes = !word.is_empty() && word.chars().all(|c| c.is_ascii_alphanumeric() || "_-./=:,+".contains(c));
-    match word {
-        _ if needs_no_quotes => word.to_owned(),
-        // The command prompt of Windows knows no single quotes.
-        _ if cfg!(windows) && !word.contains(['"', '$', '`', '%']) => format!("\"{word}\""),
-        _ => format!("'{}'", word.replace('\'', r"'\''")),
-    }
+    shlex::Quoter::new().allow_nul(true).quote(word).expect("only a NUL can fail").into_owned()
 }
