@@ -4,10 +4,10 @@ use std::hint::black_box;
 
 use serde_json::json;
 
-use crate::algorithm::{Activation, Algorithm, Context, CustomLearner, Explorer, Failure, ScalarLearner};
+use crate::algorithm::{Activation, Algorithm, Context, CustomLearner, Explorer, Failure, Registry, ScalarLearner};
 use crate::channel::{Dimensions, Reader, Source};
 use crate::error::Result;
-use crate::experiment::{Instance, ReferenceFrames, drive};
+use crate::experiment::{Instance, Recording, ReferenceFrames, RunSpec, Runner};
 use crate::input::{OneOrMany, yaml};
 use crate::linalg::{Exponential, Matrix, Profile, gaussian, gaussian_hermitian};
 use crate::network::cholesky::CholeskyEvaluator;
@@ -66,8 +66,11 @@ pub fn frames_on(
     let algorithm: Algorithm =
         serde_json::from_value(json!({"kind": "mxl0+", "step": 1e-7, "radius": 0.02})).expect("it is valid");
     Ok(move |frames: u64| {
-        let mut method = algorithm.build(&Context::new(instance.shape().tx_antennas(), frames, Seed::default()))?;
-        drive(&mut *method, &instance, &[frames], &mut (), Progress::IGNORED).map(drop)
+        let horizon = [frames];
+        let runner = Runner { recording: Recording::at(&horizon, Progress::IGNORED), registry: &Registry::default() };
+        runner
+            .watch(RunSpec { algorithm: &algorithm, instance: &instance, seed: Seed::default(), fault: None }, &mut ())
+            .map(drop)
     })
 }
 
@@ -124,9 +127,11 @@ pub fn workloads(rx_antennas: usize, tx_antennas: &[usize]) -> Result<Vec<(Strin
         .chain(custom)
     {
         let algorithm: Algorithm = serde_json::from_value(spec).expect("the settings above are valid");
-        let mut method = algorithm.build(&context)?;
-        let mut problem = network.problem();
-        let frame = Box::new(move || method.transmit(&mut *problem).and_then(|_| method.update(&mut *problem)));
+        let (mut exchange, mut station) = algorithm.start(&context, None, network.problem())?;
+        let frame = Box::new(move || {
+            exchange.transmit(&mut |query, iterate, need, into| station.measure(query, iterate, need, into))?;
+            exchange.update()
+        });
         workloads.push((format!("frame/{}", algorithm.kind()), frame));
     }
     Ok(workloads)

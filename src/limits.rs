@@ -23,6 +23,10 @@ pub const POWER: f64 = 1e6;
 /// Of cells × users.
 pub const LINKS: usize = 1 << 20;
 pub const FRAMES: u64 = 1_000_000_000_000;
+/// Of the link, in frames. The link and a learner each keep something for every frame that is under way.
+pub const DELAY: usize = 10_000;
+/// Of a real number on the link.
+pub const BITS: u32 = 32;
 /// Of runs × algorithms × sweep points.
 pub const PLANNED_RUNS: usize = 2_000_000;
 /// Of checkpoints in all runs of a plan together.

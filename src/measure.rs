@@ -29,9 +29,6 @@ pub enum Measure {
 impl Measure {
     /// The measures that are rates, in the order of the outputs.
     pub(crate) const RATES: [Self; 4] = [Self::Average, Self::Last, Self::Transmitted, Self::Mean];
-    /// CSV files have the columns of so many measures in their middle. Those of the others come last, for programs that
-    /// read by position.
-    pub(crate) const IN_THE_MIDDLE: usize = 3;
 
     /// The measures that are means of the rates realised in the frames.
     pub(crate) const REALISED: [Self; 2] = [Self::Transmitted, Self::Mean];

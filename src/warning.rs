@@ -12,7 +12,6 @@ pub enum WarningKind {
     LooseCertificate,
     Tuning,
     Figure,
-    Output,
     BelowUniform,
 }
 

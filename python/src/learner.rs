@@ -21,6 +21,8 @@ const NO_CHANNEL: &CStr =
 /// `frames` is the horizon that `horizon_decay` needs, and
 /// `only_user` runs one user alone, as its own device would. A pickled or copied learner goes on with the same numbers.
 ///
+/// With `delay=d`, each `tell` is about the frame that was asked d frames before the latest, and the first d are `tell(None)`.
+///
 /// With `subbands=n`, each user's covariances are [subband, tx, tx]. With `saves_power=True`, users may spend less than their
 /// full power, as energy efficiency needs.
 ///
@@ -76,29 +78,36 @@ impl Learner {
     /// The covariances to transmit now, one new array for each user. Asking again before `tell` gives the same values.
     /// After a `tell` that overflowed, this raises ArithmeticError, as `tell` and `iterate` do.
     fn ask<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyList>> {
-        arrays::list(py, &self.with(|learner| learner.try_ask().map(<[_]>::to_vec)).map_err(raised)?)
+        arrays::list(
+            py,
+            &self.with(|learner| internal::check_learner(learner).map(|()| learner.ask().to_vec())).map_err(raised)?,
+        )
     }
 
-    /// Takes the rate that all users observed, in the learner's unit, and updates.
+    /// Takes the rate that all users observed, in the learner's unit, and updates. None stands for a rate that was lost, or that is not due yet.
     fn tell(&self, rate: &Bound<PyAny>) -> PyResult<()> {
+        if rate.is_none() {
+            return self.update(rate.py(), mxl::Learner::lost);
+        }
         let number = arrays::real("rate", rate)?;
         self.update(rate.py(), |learner| learner.tell(number))
     }
 
     /// Like `tell`, with one number for each user: its individual rate, or with cells the rate of its own cell.
     fn tell_each(&self, rates: &Bound<PyAny>) -> PyResult<()> {
+        if rates.is_none() {
+            return self.tell(rates);
+        }
         let numbers = arrays::reals("rates", rates, "one rate for each user")?;
         self.update(rates.py(), |learner| learner.tell_each(&numbers))
     }
 
     /// The current covariances, without the perturbation of a query.
     fn iterate<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyList>> {
-        arrays::list(py, &self.with(|learner| learner.try_covariances()).map_err(raised)?)
-    }
-
-    /// The same as `iterate`, by its name in Rust.
-    fn covariances<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyList>> {
-        self.iterate(py)
+        arrays::list(
+            py,
+            &self.with(|learner| internal::check_learner(learner).map(|()| learner.covariances())).map_err(raised)?,
+        )
     }
 
     fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<(Bound<'py, PyAny>, (Bound<'py, PyBytes>,))> {

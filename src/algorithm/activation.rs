@@ -8,7 +8,7 @@ use crate::error::{Result, require};
 use crate::seed::{Seed, Stream, uniform};
 
 /// The law of the set of active users. Users are numbered from 0, and each must have a chance to be active.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
 #[non_exhaustive]
 pub enum Activation {
     /// Everyone, in every frame.

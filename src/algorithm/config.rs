@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use super::Activation;
 use super::custom::registry::Registry;
-use super::method::{BuiltInLearner, FrameLearner, Method};
+use super::method::{BuiltInLearner, Method};
 use super::tuning::Tuning;
 use crate::error::Result;
-use crate::feedback::observation::Observation;
+use crate::feedback::{MatrixNoise, Observation};
 use crate::linalg::{Blocks, Layout};
 use crate::network::{Association, Shape};
 use crate::problem::ProblemConfig;
@@ -39,6 +39,20 @@ pub trait MethodConfig: Sync {
         None
     }
 
+    fn matrix_noise(&self) -> Option<MatrixNoise> {
+        None
+    }
+
+    /// The keys that hold a schedule, which `tuning: best` chooses if they are left out.
+    fn schedule_keys(&self) -> &'static [&'static str] {
+        &[]
+    }
+
+    /// Whether its step multiplies the whole rate, and so must be far smaller than the steps of other methods.
+    fn needs_tiny_steps(&self) -> bool {
+        false
+    }
+
     fn build(&self, context: &Context) -> Result<Built>;
 }
 
@@ -46,11 +60,9 @@ pub trait MethodConfig: Sync {
 pub const FOR_ANY_PROBLEM: &str = "use mxl, mxl0+, mxl0-auto or mxl0-robust";
 
 pub enum Built {
-    /// It asks the problem for whatever it needs.
-    FullFeedback(Box<dyn Method>),
+    Method(Box<dyn Method>),
     /// It is told one number a frame, in the frame loop or by someone else's simulator.
     Learner(Box<dyn BuiltInLearner>),
-    CustomLearner(Box<dyn FrameLearner>),
 }
 
 /// For whom, for how long and with which randomness a method is to run. It holds no channel.
@@ -65,21 +77,27 @@ pub struct Context {
     pub seed: Seed,
     /// A learner then runs only this user's share, with the draws that it would have among all users.
     pub only_user: Option<usize>,
-    pub timed: bool,
+    /// Feedback about a frame comes so many frames after it.
+    pub delay: usize,
     pub registry: Registry,
 }
 
 impl Context {
-    /// All users run, without timing and without custom learners.
+    /// All users run, without delay and without custom learners.
     pub fn new(antennas: Vec<usize>, frames: u64, seed: Seed) -> Self {
         let registry = Registry::default();
-        Self { antennas, blocks: Blocks::ONE, association: None, frames, seed, only_user: None, timed: false, registry }
+        Self { antennas, blocks: Blocks::ONE, association: None, frames, seed, only_user: None, delay: 0, registry }
     }
 
     /// The same for any problem on a channel of this shape.
-    pub fn of_problem(problem: &ProblemConfig, shape: &Shape, frames: u64, seed: Seed) -> Self {
+    pub fn of_problem(problem: &ProblemConfig, shape: &Shape, frames: u64, seed: Seed, registry: &Registry) -> Self {
         let association = shape.association.clone();
-        Self { blocks: problem.blocks(), association, ..Self::new(shape.tx_antennas(), frames, seed) }
+        Self {
+            blocks: problem.blocks(),
+            association,
+            registry: registry.clone(),
+            ..Self::new(shape.tx_antennas(), frames, seed)
+        }
     }
 
     /// The users who run here.

@@ -2,17 +2,49 @@
 
 use super::Activation;
 use super::config::{Built, Context};
-use super::exchange::ScalarFeedback;
-use super::kinds::Algorithm;
-use super::method::{FrameLearner, Method};
+use super::exchange::Exchange;
+use super::faults::{Fault, WithFault};
+use super::kinds::{Algorithm, MethodKeys};
+use super::method::Method;
 use super::paper::mxl0_config::Mxl0Config;
 use super::tuning::{SearchConfig, TableRow, Tuning};
 use crate::error::{Result, require};
+use crate::feedback::{BaseStation, Link};
 use crate::linalg::Blocks;
 use crate::network::Shape;
-use crate::problem::{Extension, ProblemConfig};
+use crate::problem::{Extension, Problem, ProblemConfig};
 
 impl Algorithm {
+    /// Another method on the same link.
+    pub fn with_keys(&self, keys: MethodKeys) -> Self {
+        Self { keys, link: self.link }
+    }
+
+    pub fn build(&self, context: &Context) -> Result<Box<dyn Method>> {
+        Ok(match self.config().build(&Context { delay: self.link.delay(), ..context.clone() })? {
+            Built::Method(method) => method,
+            Built::Learner(learner) => learner,
+        })
+    }
+
+    /// Both ends of a run: the method with its link, and the base station of this problem.
+    pub fn start(
+        &self,
+        context: &Context,
+        fault: Option<Fault>,
+        problem: Box<dyn Problem>,
+    ) -> Result<(Exchange, BaseStation)> {
+        let method = WithFault::around(self.build(context)?, fault);
+        let observation = self.config().observation().unwrap_or_default();
+        let noise = self.config().matrix_noise();
+        let link = Link::new(self.link, observation, noise, problem.shape(), &context.layout(), context.seed);
+        let chances = self.activation().marginals(context.antennas.len());
+        let active_antennas = chances.iter().zip(&context.antennas).map(|(chance, &size)| chance * size as f64).sum();
+        Ok((Exchange::new(method, link), BaseStation::new(problem, observation.is_individual(), active_antennas)))
+    }
+}
+
+impl MethodKeys {
     /// What it is called where it has no label.
     pub fn name(&self) -> &str {
         self.custom_name().unwrap_or(self.kind().name())
@@ -48,25 +80,6 @@ impl Algorithm {
             "tuning: the paper's tables assume a static, narrowband channel"
         );
         Ok(())
-    }
-
-    /// The method as the frame loop runs it.
-    pub fn build(&self, context: &Context) -> Result<Box<dyn Method>> {
-        self.build_with(context, |learner| learner)
-    }
-
-    /// The same with something put between a scalar learner and its feedback.
-    pub fn build_with(
-        &self,
-        context: &Context,
-        wrap: impl FnOnce(Box<dyn FrameLearner>) -> Box<dyn FrameLearner>,
-    ) -> Result<Box<dyn Method>> {
-        let learner = match self.config().build(context)? {
-            Built::FullFeedback(method) => return Ok(method),
-            Built::Learner(learner) => learner,
-            Built::CustomLearner(learner) => learner,
-        };
-        Ok(Box::new(ScalarFeedback::new(wrap(learner), self.config(), context)))
     }
 
     /// The search that is to choose its keys, if it asks for one.

@@ -1,8 +1,11 @@
 //! The random part of a scalar learner's frame: who is active, and in which direction each explores.
 
+use std::sync::Arc;
+
 use super::activation::{Activation, Sampler};
 use super::config::Context;
 use super::state::State;
+use crate::feedback::DelayLine;
 use crate::linalg::lanes::WIDTH;
 use crate::linalg::{ActiveUsers, Layout, Profile, sphere};
 use crate::seed::{Seed, Stream};
@@ -11,9 +14,27 @@ use crate::seed::{Seed, Stream};
 const DIRECTION: &str = "direction";
 
 #[derive(Clone)]
-pub struct Explorer {
+struct Probe {
     directions: Profile,
     active: ActiveUsers,
+}
+
+impl Probe {
+    fn new(layout: &Arc<Layout>) -> Self {
+        Self { directions: Profile::zeros(layout), active: ActiveUsers::all(layout) }
+    }
+
+    fn exchange_state(&mut self, state: &mut State, prefix: &str) {
+        state.matrices(&format!("{prefix}directions"), &mut self.directions);
+        self.active.change(|users| state.value(&format!("{prefix}active.users"), users));
+    }
+}
+
+#[derive(Clone)]
+pub struct Explorer {
+    probe: Probe,
+    /// The probes whose rates are under way.
+    in_flight: DelayLine<Probe>,
     streams: Vec<Stream>,
     /// Among runs side by side, those with the seed of the run before them need not draw again.
     repeats: [bool; WIDTH],
@@ -23,10 +44,9 @@ pub struct Explorer {
 
 impl Explorer {
     pub fn new(context: &Context, activation: &Activation) -> Self {
-        let layout = context.layout();
         Self {
-            directions: Profile::zeros(&layout),
-            active: ActiveUsers::all(&layout),
+            probe: Probe::new(&context.layout()),
+            in_flight: DelayLine::new(context.delay),
             streams: context.streams(DIRECTION),
             repeats: [false; WIDTH],
             sampler: Sampler::new(activation, context.antennas.len(), context.seed),
@@ -36,11 +56,10 @@ impl Explorer {
 
     /// It draws for four runs of these users, and gives each run what [`Self::new`] would give it.
     pub fn side_by_side(antennas: &[usize], seeds: [Seed; WIDTH], activation: &Activation) -> Self {
-        let layout = Layout::side_by_side(antennas);
         let samplers = seeds.map(|seed| Sampler::new(activation, antennas.len(), seed)).into();
         Self {
-            directions: Profile::zeros(&layout),
-            active: ActiveUsers::all(&layout),
+            probe: Probe::new(&Layout::side_by_side(antennas)),
+            in_flight: DelayLine::new(0),
             streams: (0..antennas.len()).flat_map(|user| seeds.map(|seed| seed.stream(DIRECTION, user))).collect(),
             repeats: std::array::from_fn(|run| run > 0 && seeds[run] == seeds[run - 1]),
             sampler: match activation {
@@ -52,8 +71,8 @@ impl Explorer {
     }
 
     pub fn exchange_state(&mut self, state: &mut State) {
-        state.matrices("explorer.directions", &mut self.directions);
-        self.active.change(|users| state.value("explorer.active.users", users));
+        self.probe.exchange_state(state, "explorer.");
+        state.waiting("explorer.waiting", &mut self.in_flight, &self.probe, Probe::exchange_state);
         state.value("explorer.streams", &mut self.streams);
         state.value("explorer.sampler", &mut self.sampler);
         state.value("explorer.only_user", &mut self.only_user);
@@ -61,13 +80,19 @@ impl Explorer {
 
     #[inline(always)]
     pub fn active(&self) -> &ActiveUsers {
-        &self.active
+        &self.probe.active
     }
 
     /// The directions Z_k. Only those of the active users are current.
     #[inline(always)]
     pub fn directions(&self) -> &Profile {
-        &self.directions
+        &self.probe.directions
+    }
+
+    /// Goes back to the active users and the directions of the frame whose rate is due, if one is.
+    #[inline(always)]
+    pub fn rewind(&mut self) -> bool {
+        self.in_flight.rewind(&mut self.probe)
     }
 
     #[inline(always)]
@@ -81,11 +106,11 @@ impl Explorer {
         if !matches!(self.sampler, Sampler::All) {
             self.draw_active_set();
         }
-        sphere::draw_active(&self.active, roots, self.repeats, &mut self.streams, &mut self.directions);
+        sphere::draw_active(&self.probe.active, roots, self.repeats, &mut self.streams, &mut self.probe.directions);
     }
 
     fn draw_active_set(&mut self) {
-        self.active.change(|users| {
+        self.probe.active.change(|users| {
             self.sampler.draw(users);
             if let Some(own) = self.only_user {
                 users.retain(|&user| user == own);

@@ -1,10 +1,11 @@
 //! The one way to spoil a learner for a control: a wrapper between the learner and its feedback.
 
-use crate::algorithm::method::FrameLearner;
-use crate::algorithm::{Covariances, Schedule};
+use super::method::{Method, Request};
+use super::schedule::Schedule;
 use crate::error::Result;
+use crate::feedback::Message;
 use crate::linalg::blocks::shifted;
-use crate::linalg::{Blocks, Matrix, PerUser};
+use crate::linalg::{Blocks, Matrix, Profile};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Fault {
@@ -22,65 +23,76 @@ pub enum Fault {
     ShortShrinkage { radius: Schedule, lack: f64 },
 }
 
-pub struct WithFault<L: ?Sized> {
-    pub learner: Box<L>,
-    fault: Option<Fault>,
+pub struct WithFault {
+    pub learner: Box<dyn Method>,
+    fault: Fault,
     frame: u64,
-    told: Option<PerUser>,
-    /// These are sent in place of the learner's own covariances.
-    sent: Option<Covariances>,
+    told: Option<Message>,
+    /// It is sent in place of the learner's own query.
+    query: Option<Profile>,
 }
 
-impl<L: ?Sized> WithFault<L> {
-    pub fn new(learner: Box<L>, fault: Option<Fault>) -> Self {
-        Self { learner, fault, frame: 0, told: None, sent: None }
+impl WithFault {
+    pub fn around(learner: Box<dyn Method>, fault: Option<Fault>) -> Box<dyn Method> {
+        let Some(fault) = fault else { return learner };
+        Box::new(Self { learner, fault, frame: 0, told: None, query: None })
     }
 }
 
-impl<Weight, L: FrameLearner<Weight> + ?Sized> FrameLearner<Weight> for WithFault<L> {
+impl Method for WithFault {
     fn needs_offset(&self) -> bool {
         self.learner.needs_offset()
     }
 
-    fn ask(&mut self) -> Result<Weight> {
-        let weight = self.learner.ask()?;
-        self.frame += 1;
-        if let Some(Fault::ShortShrinkage { radius, lack }) = self.fault {
-            let sent = self.sent.insert(self.learner.covariances().clone());
+    fn ask(&mut self) -> Result<Request> {
+        let request = self.learner.ask()?;
+        if let Fault::ShortShrinkage { radius, lack } = self.fault
+            && !self.needs_offset()
+        {
+            self.frame += 1;
+            let iterate = self.learner.iterate();
+            let query = self.query.insert(self.learner.transmission().clone());
             let mut active = Vec::new();
-            sent.query.find_changes(&sent.iterate, &mut active);
+            query.find_changes(iterate, &mut active);
             for user in active {
-                let pull = shrinkage(&sent.iterate.get(user), sent.iterate.layout.blocks, radius.at(self.frame));
-                sent.query.add_to_user(user, -lack, &pull);
+                query.add_to_user(
+                    user,
+                    -lack,
+                    &shrinkage(&iterate.get(user), iterate.layout.blocks, radius.at(self.frame)),
+                );
             }
         }
-        Ok(weight)
+        Ok(request)
     }
 
-    fn tell(&mut self, observed: &PerUser) -> Result<()> {
+    fn tell(&mut self, message: Option<&Message>) -> Result<()> {
         // The first offset is spoilt only by a fault that scales every observation.
-        let scales = matches!(self.fault, Some(Fault::NegatedFeedback | Fault::InflatedFeedback));
-        let Some(fault) = self.fault.filter(|_| scales || !self.learner.needs_offset()) else {
-            return self.learner.tell(observed);
-        };
-        let told = self.told.get_or_insert_with(|| observed.clone());
-        for (user, slot) in self.learner.covariances().iterate.layout.slots.iter().enumerate() {
+        let is_spoilt = matches!(self.fault, Fault::NegatedFeedback | Fault::InflatedFeedback) || !self.needs_offset();
+        let Some(message) = message.filter(|_| is_spoilt) else { return self.learner.tell(message) };
+        let told = self.told.get_or_insert_with(|| message.clone());
+        told.is_settling = message.is_settling;
+        let observed = &message.rates;
+        for (user, slot) in self.learner.iterate().layout.slots.iter().enumerate() {
             let entries = slot.antennas.pow(2) as f64;
-            let number = match fault {
-                Fault::IgnoredFeedback => return Ok(()),
+            let number = match self.fault {
+                Fault::IgnoredFeedback => return self.learner.tell(None),
                 Fault::NegatedFeedback => -observed.get(user),
                 Fault::InflatedFeedback => observed.get(user) * entries / (entries - 1.0).max(1.0),
-                Fault::SmoothedFeedback => told.get(user) * 0.75 + observed.get(user) * 0.25,
+                Fault::SmoothedFeedback => told.rates.get(user) * 0.75 + observed.get(user) * 0.25,
                 Fault::CrossedFeedback => observed.get((user + 1) % observed.users()),
                 Fault::ShortShrinkage { .. } => observed.get(user),
             };
-            told.set(user, number);
+            told.rates.set(user, number);
         }
-        self.learner.tell(told)
+        self.learner.tell(Some(told))
     }
 
-    fn covariances(&self) -> &Covariances {
-        self.sent.as_ref().unwrap_or(self.learner.covariances())
+    fn iterate(&self) -> &Profile {
+        self.learner.iterate()
+    }
+
+    fn transmission(&self) -> &Profile {
+        self.query.as_ref().unwrap_or(self.learner.transmission())
     }
 }
 

@@ -10,12 +10,13 @@ use super::config::MethodConfig;
 use super::custom;
 use super::paper::mxl;
 use super::paper::mxl0_config::{self, Mxl0Config};
+use crate::feedback::LinkConfig;
 
 macro_rules! kinds {
     ($($(#[$attribute:meta])* $name:literal => $variant:ident($config:ty), $about:expr;)*) => {
         #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
         #[serde(tag = "kind")]
-        pub enum Algorithm {
+        pub enum MethodKeys {
             $($(#[$attribute])* #[serde(rename = $name)] $variant($config),)*
         }
 
@@ -25,7 +26,7 @@ macro_rules! kinds {
             $(#[serde(rename = $name)] $variant,)*
         }
 
-        impl Algorithm {
+        impl MethodKeys {
             pub fn kind(&self) -> Kind {
                 match self {
                     $(Self::$variant(_) => Kind::$variant,)*
@@ -87,6 +88,30 @@ kinds! {
     "mxl0-robust" => Mxl0Robust(robust::RobustConfig), robust::ABOUT;
     /// A learner that the calling program has registered.
     "custom" => Custom(custom::config::CustomConfig), custom::config::ABOUT;
+}
+
+/// A method on its link.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct Algorithm {
+    #[serde(flatten)]
+    pub keys: MethodKeys,
+    /// Its own feedback link, which overrides that of the manifest or the claim key by key.
+    #[serde(default, skip_serializing_if = "LinkConfig::is_left_out")]
+    pub link: LinkConfig,
+}
+
+impl From<MethodKeys> for Algorithm {
+    fn from(keys: MethodKeys) -> Self {
+        Self { keys, link: LinkConfig::default() }
+    }
+}
+
+impl std::ops::Deref for Algorithm {
+    type Target = MethodKeys;
+
+    fn deref(&self) -> &MethodKeys {
+        &self.keys
+    }
 }
 
 impl std::fmt::Display for Kind {

@@ -1,5 +1,6 @@
-//! What the frame loop asks of a method, and what the feedback asks of a scalar learner.
+//! What the frame loop asks of a method, and tells it. A method never sees the problem.
 
+use std::any::Any;
 use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::Arc;
 
@@ -7,54 +8,44 @@ use dyn_clone::DynClone;
 
 use super::state::State;
 use crate::error::Result;
-use crate::linalg::{Layout, PerUser, Profile};
-use crate::problem::{Evaluation, Problem};
+use crate::feedback::{Message, Need};
+use crate::linalg::{Lanes, Layout, Profile};
 
-/// What happened in one frame.
+/// What a method says of a frame.
 #[derive(Clone, Copy, Debug)]
-pub struct FrameOutcome {
-    /// What the transmission achieved, without any noise of the observation.
-    pub realised: Evaluation,
-    /// The weight of Q_t in the averaged iterate: γ_t, or 1 for a method without a step.
-    pub weight: f64,
-    /// How many real numbers were fed back.
-    pub scalars: u64,
+pub struct Request {
+    pub need: Need,
+    /// The weight of Q_t in the averaged iterate: γ_t, or 1 for a method without a step. It has a lane for each of
+    /// [several runs](super::four_runs).
+    pub weight: Lanes,
 }
 
-/// A method at work. Frame t is `transmit`, then `update`, both on that frame's problem; the method keeps no channel.
-pub trait Method {
-    fn transmit(&mut self, problem: &mut dyn Problem) -> Result<FrameOutcome>;
-    /// Moves from Q_t to Q_(t+1).
-    fn update(&mut self, problem: &mut dyn Problem) -> Result<()>;
-    /// Q_t, once frame t is transmitted.
-    fn iterate(&self) -> &Profile;
-    /// What the latest frame sent, until the update.
-    fn transmission(&self) -> &Profile {
-        self.iterate()
-    }
-    /// Time spent on simulating what a real receiver would measure, if the method keeps count.
-    fn simulation_seconds(&self) -> Option<f64> {
-        None
+impl From<Need> for Request {
+    fn from(need: Need) -> Self {
+        Self { need, weight: 1.0.into() }
     }
 }
 
-/// A learner that sees one number a frame and never the channel, over the packed profiles of the frame loop.
-///
-/// Its weight is one number, unless it stands for [several runs](super::four_runs).
-pub trait FrameLearner<Weight = f64> {
-    /// Whether the next observation must be the rate of the unperturbed Q_1, before any frame.
+/// A method at work. Every frame is one `ask`, and then one `tell`.
+pub trait Method: Any {
+    /// Whether it lacks the rate of the unperturbed Q_1. If it starts so, it gets a frame 0 that is not recorded.
     fn needs_offset(&self) -> bool {
         false
     }
-    /// Starts a frame, and returns the weight of its iterate.
-    fn ask(&mut self) -> Result<Weight>;
-    /// Takes each user's observation.
-    fn tell(&mut self, observed: &PerUser) -> Result<()>;
-    fn covariances(&self) -> &Covariances;
+    fn ask(&mut self) -> Result<Request>;
+    /// Takes the message about the frame that lies [`delay`](super::Context::delay) frames before this one, and moves from
+    /// Q_t to Q_(t+1). There is none if it was lost, if that frame needed nothing, or in the first `delay` frames.
+    fn tell(&mut self, message: Option<&Message>) -> Result<()>;
+    /// Q_t, between `ask` and `tell`.
+    fn iterate(&self) -> &Profile;
+    /// What the latest frame sent, until `tell`.
+    fn transmission(&self) -> &Profile {
+        self.iterate()
+    }
 }
 
 /// A learner that the public [`Learner`](crate::Learner) can hold, copy and save.
-pub trait BuiltInLearner: FrameLearner + DynClone + Send + Sync + UnwindSafe + RefUnwindSafe {
+pub trait BuiltInLearner: Method + DynClone + Send + Sync + UnwindSafe + RefUnwindSafe {
     /// Names every variable that cannot be worked out from the antenna counts of the users who run here.
     fn exchange_state(&mut self, state: &mut State);
 

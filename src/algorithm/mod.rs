@@ -1,4 +1,4 @@
-//! One step of each method. The frame loop owns the channel, the checkpoints and the feedback count.
+//! One step of each method. A method asks for feedback and is told it, and never sees the channel.
 //!
 //! A method is one file with its keys, which are a [`config::MethodConfig`], and one line in [`kinds`].
 
@@ -21,6 +21,7 @@ mod listings;
 pub(crate) mod method;
 pub(crate) mod paper;
 pub(crate) mod schedule;
+mod screen;
 pub(crate) mod standalone;
 pub(crate) mod state;
 #[cfg(test)]
@@ -35,8 +36,8 @@ pub use custom::interface::{Failure, ScalarLearner, Setup};
 pub use custom::registry::CustomLearner;
 pub(crate) use custom::registry::Registry;
 pub(crate) use explorer::Explorer;
-pub(crate) use kinds::{Algorithm, Kind};
-pub(crate) use method::{BuiltInLearner, Covariances, FrameLearner, FrameOutcome, Method};
+pub(crate) use kinds::{Algorithm, Kind, MethodKeys};
+pub(crate) use method::{BuiltInLearner, Covariances, Method, Request};
 pub(crate) use paper::mxl0::{Mxl0, Offset, Rule};
 pub(crate) use paper::mxl0_config::Mxl0Config;
 pub use schedule::Schedule;

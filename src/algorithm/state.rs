@@ -7,6 +7,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use crate::error::{Result, bad};
+use crate::feedback::DelayLine;
 use crate::linalg::{PerUser, Profile};
 
 /// A learner lists its variables once, and that list serves both to save and to restore them.
@@ -40,6 +41,22 @@ impl State {
         match self.values.get(name).and_then(|value| value.deserialized().ok()) {
             Some(value) => *variable = value,
             None => self.unreadable.push(name.to_owned()),
+        }
+    }
+
+    /// Each item that waits in the line is listed under a name of its own. One is restored into a copy of `blank`.
+    pub fn waiting<T: Clone>(
+        &mut self,
+        name: &str,
+        line: &mut DelayLine<T>,
+        blank: &T,
+        list: impl Fn(&mut T, &mut Self, &str),
+    ) {
+        let mut count = line.waiting.len();
+        self.value(name, &mut count);
+        line.waiting.resize(count.min(line.delay), blank.clone());
+        for (index, item) in line.waiting.iter_mut().enumerate() {
+            list(item, self, &format!("{name}.{index}."));
         }
     }
 

@@ -2,13 +2,12 @@ use proptest::prelude::*;
 use serde_json::{Value, json};
 
 use super::config::Context;
-use super::exchange::ScalarFeedback;
+use super::exchange::Exchange;
 use super::kinds::Algorithm;
-use super::paper::mxl0::Offset;
-use super::paper::mxl0_config::Mxl0Config;
 use super::*;
+use crate::feedback::BaseStation;
 use crate::linalg::{Matrix, eigen, gaussian};
-use crate::problem::{Network, Problem};
+use crate::problem::{Evaluation, Network, Problem};
 use crate::seed::Seed;
 use crate::testing::{assert_close, assert_same, cases, stream};
 
@@ -16,28 +15,49 @@ pub fn seed() -> Seed {
     Seed::new(5, 0)
 }
 
-fn algorithm(spec: Value) -> Algorithm {
-    serde_json::from_value(spec).unwrap()
+/// What happened in one frame.
+pub struct FrameOutcome {
+    pub realised: Evaluation,
+    pub weight: f64,
+    /// How many real numbers were fed back.
+    pub scalars: u64,
+    pub sent: Vec<Matrix>,
 }
 
-fn context(network: &Network, frames: u64) -> Context {
-    Context::new(network.shape().tx_antennas(), frames, seed())
+/// Both ends of a run, which a test takes through its frames.
+pub struct Stepper {
+    pub exchange: Exchange,
+    pub station: BaseStation,
 }
 
-fn start(spec: Value, network: &Network, frames: u64) -> (Box<dyn Method>, Box<dyn Problem>) {
-    (algorithm(spec).build(&context(network, frames)).unwrap(), network.problem())
+impl Stepper {
+    pub fn new(spec: &Value, problem: Box<dyn Problem>, frames: u64) -> Self {
+        let algorithm: Algorithm = serde_json::from_value(spec.clone()).unwrap();
+        let context = Context::new(problem.shape().tx_antennas(), frames, seed());
+        let (exchange, station) = algorithm.start(&context, None, problem).unwrap();
+        Self { exchange, station }
+    }
+
+    fn transmit(&mut self) -> (Evaluation, f64) {
+        let sent =
+            self.exchange.transmit(&mut |query, iterate, need, into| self.station.measure(query, iterate, need, into));
+        sent.map(|(realised, weight)| (realised, weight.0[0])).unwrap()
+    }
+
+    /// The frame's outcome, and the iterate after its update.
+    pub fn step(&mut self) -> (FrameOutcome, Vec<Matrix>) {
+        let before = self.exchange.link.cost().numbers;
+        let (realised, weight) = self.transmit();
+        let scalars = self.exchange.link.cost().numbers - before;
+        let sent = self.exchange.method.transmission().matrices();
+        self.exchange.update().unwrap();
+        (FrameOutcome { realised, weight, scalars, sent }, self.exchange.method.iterate().matrices())
+    }
 }
 
-fn step(method: &mut dyn Method, problem: &mut dyn Problem) -> (FrameOutcome, Vec<Matrix>) {
-    let sent = method.transmit(problem).unwrap();
-    method.update(problem).unwrap();
-    (sent, method.iterate().matrices())
-}
-
-/// Each frame's outcome, and the iterate after its update.
 pub fn steps(spec: Value, network: &Network, frames: u64) -> Vec<(FrameOutcome, Vec<Matrix>)> {
-    let (mut method, mut problem) = start(spec, network, frames);
-    (0..frames).map(|_| step(&mut *method, &mut *problem)).collect()
+    let mut stepper = Stepper::new(&spec, network.problem(), frames);
+    (0..frames).map(|_| stepper.step()).collect()
 }
 
 fn diagonal(a: f64, b: f64) -> Matrix {
@@ -162,15 +182,11 @@ fn active_sets_follow_their_law() {
 #[test]
 fn observation_noise_has_the_stated_size_and_leaves_the_realised_rate_alone() {
     let network = Network::new(vec![Matrix::zeros(1, 2)]).unwrap();
-    let context = context(&network, 1);
-    let mut config = Mxl0Config::new(1e-9.into(), 0.1.into(), Offset::Zero);
-    config.observation.noise = 0.5;
-    let mut link = ScalarFeedback::new(Box::new(config.learner(&context).unwrap()), &config, &context);
-    let mut problem = network.problem();
+    let mut stepper =
+        Stepper::new(&json!({"kind": "mxl0", "step": 1e-9, "radius": 0.1, "noise": 0.5}), network.problem(), 1);
     let square = |_| {
-        assert_eq!(step(&mut link, &mut *problem).0.realised.rate, 0.0);
-        // The estimate is d/δ = 30 times the observation, in a direction of unit norm.
-        link.learner.estimate(0).norm_squared() / 900.0
+        assert_eq!(stepper.step().0.realised.rate, 0.0);
+        stepper.exchange.link.due().unwrap().rates.get(0).powi(2)
     };
     assert_close((0..20_000).map(square).sum::<f64>() / 20_000.0, 0.25, 0.0125);
 }
@@ -181,41 +197,80 @@ fn low_rank_frames_do_not_drift_at_60_db() {
     assert!(crate::network::low_rank::pays_off(40, 63, 3.0));
     // The second step is far too large, and throws users from one edge of the feasible set to another.
     for (step, frames) in [(1e-3, 1_000_000), (1.0, 20_000)] {
-        let (mut link, mut problem) =
-            start(json!({"kind": "ucd-mxl0+", "step": step, "radius": 0.02}), &network, frames);
+        let mut stepper =
+            Stepper::new(&json!({"kind": "ucd-mxl0+", "step": step, "radius": 0.02}), network.problem(), frames);
         for frame in 1..=frames {
-            let rate = link.transmit(&mut *problem).unwrap().realised.rate;
+            let rate = stepper.transmit().0.rate;
             if frame % (frames / 200) == 0 {
-                assert_close(rate, network.sum_rate(&link.transmission().matrices()).unwrap(), 1e-9 * rate);
+                assert_close(
+                    rate,
+                    network.sum_rate(&stepper.exchange.method.transmission().matrices()).unwrap(),
+                    1e-9 * rate,
+                );
             }
-            link.update(&mut *problem).unwrap();
+            stepper.exchange.update().unwrap();
         }
     }
 }
 
+/// Each method with the frame in which, on an ideal link, it first has another iterate than uniform.
+fn methods() -> Vec<(Value, usize)> {
+    let scalar = |kind: &str| json!({"kind": kind, "step": 1e-3, "radius": 0.05});
+    let at_once = ["iwf", "swf", "iwmmse", "codebook"].map(|kind| json!({"kind": kind}));
+    let others = [json!({"kind": "swf", "pilots": 2}), json!({"kind": "mxl", "step": 0.1})];
+    let at_once = at_once.into_iter().chain(others).chain(["mxl0", "mxl0+", "ucd-mxl0+"].map(scalar));
+    at_once.map(|spec| (spec, 2)).chain([(json!({"kind": "iwf0"}), 6), (json!({"kind": "mxl0-robust"}), 11)]).collect()
+}
+
 #[test]
-fn no_method_keeps_the_channel_that_it_started_on() {
-    let antennas = [2, 3, 4].repeat(7);
-    let networks = [3, 4].map(|seed| random_network(40, &antennas, 0.0, seed));
-    let scalar = |kind: &str| json!({"kind": kind, "step": 1e-4, "radius": 0.05});
-    for spec in [
-        json!({"kind": "iwf"}),
-        json!({"kind": "swf", "pilots": 2}),
-        json!({"kind": "iwmmse"}),
-        json!({"kind": "iwmmse", "decoding": "sic"}),
-        json!({"kind": "mxl", "step": 0.1}),
-        json!({"kind": "mxl0-auto", "feedback": "individual"}),
-        scalar("mxl0"),
-        scalar("mxl0+"),
-        scalar("ucd-mxl0+"),
-    ] {
-        let (mut method, _) = start(spec, &networks[0], 12);
-        for network in networks.iter().cycle().take(12) {
-            let mut problem = network.problem();
-            let rate = method.transmit(&mut *problem).unwrap().realised.rate;
-            assert_close(rate, network.sum_rate(&method.transmission().matrices()).unwrap(), 1e-10);
-            method.update(&mut *problem).unwrap();
-        }
+fn feedback_about_a_frame_first_acts_one_frame_after_its_delay() {
+    let network = random_network(3, &[2, 4, 2], 5.0, 0);
+    for ((mut spec, first), delay) in
+        methods().into_iter().flat_map(|method| [0, 1, 5].map(|delay| (method.clone(), delay)))
+    {
+        spec["link"] = json!({"delay": delay});
+        let has_moved = |(_, next): &(FrameOutcome, Vec<Matrix>)| {
+            next.iter().zip(network.uniform()).any(|(own, uniform)| (own - uniform).norm() > 1e-12)
+        };
+        assert_eq!(steps(spec.clone(), &network, 20).iter().position(has_moved).unwrap() + 2, first + delay, "{spec}");
+    }
+}
+
+#[test]
+fn nothing_is_learnt_from_messages_that_are_all_lost() {
+    let network = random_network(3, &[2, 4, 2], 5.0, 0);
+    for (mut spec, _) in methods() {
+        spec["link"] = json!({"loss": 1.0, "bits": 2});
+        let steps = steps(spec, &network, 30);
+        assert!(steps.iter().all(|step| step.0.scalars > 0));
+        steps[29].1.iter().zip(network.uniform()).for_each(|(own, uniform)| assert_same(own, &uniform, 1e-15));
+    }
+}
+
+/// A turn of IWF0 is one of IWF, however long its rates take.
+#[test]
+fn iwf0_repeats_lost_probes_and_waits_for_late_ones() {
+    let network = random_network(3, &[2, 3, 2], 5.0, 0);
+    let turns = |spec: Value, frames: u64| {
+        let mut iterates: Vec<Vec<Matrix>> = steps(spec, &network, frames).into_iter().map(|step| step.1).collect();
+        iterates.dedup();
+        iterates.retain(|iterate| *iterate != network.uniform());
+        iterates
+    };
+    let late = turns(json!({"kind": "iwf0", "link": {"delay": 3, "loss": 0.3}}), 200);
+    assert!(late.len() >= 5);
+    for (found, expected) in late.iter().zip(turns(json!({"kind": "iwf"}), 5)) {
+        found.iter().zip(&expected).for_each(|(own, other)| assert_same(own, other, 1e-6));
+    }
+}
+
+/// With a delay of d, the rule runs as d + 1 chains that take turns.
+#[test]
+fn iwmmse_pairs_late_matrices_with_their_own_precoders() {
+    let network = random_network(3, &[2, 3, 2], 5.0, 0);
+    let late = steps(json!({"kind": "iwmmse", "link": {"delay": 2}}), &network, 15);
+    for (step, late) in steps(json!({"kind": "iwmmse"}), &network, 5).iter().zip(late.chunks(3)) {
+        step.0.sent.iter().zip(&late[2].0.sent).for_each(|(own, other)| assert_same(own, other, 1e-12));
     }
 }
 

@@ -10,7 +10,7 @@ use serde_json::Value;
 use crate::channel::{ChannelConfig, Dimensions, Reader, Source};
 use crate::error::{Result, bad, require};
 use crate::experiment::Document;
-use crate::experiment::runs::instance::networks_of;
+use crate::experiment::runs::instance::{networks_of, require_reference};
 use crate::input::cycled::check_lists;
 use crate::input::schema;
 use crate::limits::PLANNED_RUNS;
@@ -87,9 +87,10 @@ impl Channel {
     /// The cells that run `run` of a manifest with this `seed` has.
     ///
     /// # Errors
-    /// If a file cannot be read as described, or the channel has only one cell.
+    /// If a file cannot be read as described, or the channel moves or has only one cell.
     pub fn cells(&self, seed: u64, run: usize) -> Result<Cells> {
         let (frames, source) = self.read(seed, run, Some(1))?;
+        require_reference(&source.shape())?;
         let networks = networks_of(&frames[0], 1, source.association_in(Seed::new(seed, run as u64)).as_ref())?;
         Cells::of(&Ensemble::of(networks, Objective::SumRate))
             .ok_or_else(|| bad!("this channel has one cell; use `Channel::networks`"))

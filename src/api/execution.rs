@@ -13,10 +13,10 @@ use crate::experiment::runs::memory;
 use crate::experiment::store::{Reason, RunStore};
 use crate::experiment::tuning::stage::TuningStage;
 use crate::experiment::{Folder, Job, Plan, Provenance, Results};
-use crate::input::paths;
+
 use crate::progress::Progress;
 use crate::seed::Seed;
-use crate::warning::{Note, Warning, WarningKind};
+use crate::warning::Note;
 
 /// A sweep can have thousands of channels, and only so many are described.
 const MOST_CHANNELS: usize = 12;
@@ -71,16 +71,10 @@ impl Execution {
                 .collect::<Vec<_>>()
         };
         let learners: BTreeSet<String> = self.plan.jobs.iter().filter_map(Job::learner_note).collect();
-        let manifest = &self.plan.manifest;
-        let names = [&manifest.name, &manifest.table.name]
-            .into_iter()
-            .chain(manifest.figures.iter().map(|figure| &figure.name));
-        let unportable = names.filter_map(|name| paths::fault_on_windows(name)).filter(|_| self.publication.is_some());
         let mut said = HashSet::new();
         distinct
             .flat_map(notes)
             .chain(learners.into_iter().map(Note::Remark))
-            .chain(unportable.map(|fault| Note::Warning(Warning::new(WarningKind::Output, fault))))
             .filter(|note| said.insert(note.clone()))
             .collect()
     }
@@ -111,7 +105,9 @@ impl Execution {
             .chunk_by(|a, b| Arc::ptr_eq(&a.source, &b.source) && a.problem.subbands == b.problem.subbands)
         {
             let shape = jobs[0].source.shape();
-            run_bytes = run_bytes.max(memory::of_run(&shape, &jobs[0].problem));
+            let delay = jobs.iter().map(|job| job.algorithm.link.delay()).max().unwrap_or(0);
+            run_bytes = run_bytes
+                .max(memory::of_run(&shape, &jobs[0].problem) + memory::of_delay(&shape, &jobs[0].problem, delay));
             result_bytes += jobs.iter().map(|job| memory::of_results(job, &shape)).sum::<u64>();
         }
         let shards = self.options.shard.unwrap_or(Shard::WHOLE).count as u64;

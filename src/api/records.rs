@@ -71,6 +71,11 @@ impl Run {
         self.trace().last()?.rate(measure)
     }
 
+    /// All bits that were fed back, lost ones too. There is no count if real numbers were sent without the link's `bits`.
+    pub fn feedback_bits(&self) -> Option<u64> {
+        self.trace().last()?.feedback_bits
+    }
+
     /// The objective at the last frame.
     pub fn value(&self, measure: Measure) -> Option<f64> {
         self.trace().last()?.value(measure)

@@ -19,3 +19,8 @@ pub fn save_learner(learner: &Learner) -> Vec<u8> {
 pub fn restore_learner(bytes: &[u8]) -> Result<Learner> {
     Learner::restore(bytes)
 }
+
+/// Fails for a learner that has overflowed.
+pub fn check_learner(learner: &Learner) -> Result<()> {
+    learner.check_overflow()
+}

@@ -7,7 +7,7 @@ mod report;
 mod results;
 
 pub use documents::{DocumentSource, claim, experiment};
-pub use learner::{learner, restore_learner, save_learner};
+pub use learner::{check_learner, learner, restore_learner, save_learner};
 pub use networks::{ChannelArrays, cells, check_array_size, draw, equilibrium, optimum};
 pub use report::export_report;
 pub use results::{ExportedResults, Fields, open_results, run};

@@ -18,7 +18,7 @@ pub struct Rayleigh {
     /// With several cells: a user's mean gain to another cell's base station in dB, against that to its own.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schemars(range(min = -200, max = 50))]
-    cross_db: Option<f64>,
+    pub cross_db: Option<f64>,
     /// A new channel for each run, or one for all.
     #[serde(default = "super::yes")]
     pub redraw: bool,

@@ -15,9 +15,6 @@ use crate::network::Association;
 use crate::seed::Seed;
 use crate::warning::Note;
 
-const ONLY_STILL: &str =
-    "several `cells` do not work with a channel that moves, since the Nash gap is that of one channel";
-
 /// One cell needs no association.
 fn associate(cells: usize, rx_antennas: usize, users: usize) -> Result<Option<Arc<Association>>> {
     if cells == 1 {
@@ -81,10 +78,10 @@ impl Source {
         };
         let association =
             associate(cells, rx_antennas, tx_antennas.len()).map_err(|error| error.at("network.cells"))?;
-        require!(cells == 1 || !moves, "channel.doppler: {ONLY_STILL}; leave `doppler` out");
+
         limits::check_band(cells * rx_antennas, &tx_antennas, subcarriers)
             .map_err(|error| error.at("network.tx_antennas"))?;
-        let entries = rx_antennas * tx_antennas.iter().sum::<usize>();
+        let entries = cells * rx_antennas * tx_antennas.iter().sum::<usize>();
         require!(
             (!moves && subcarriers == 1) || entries <= limits::MOVING_ENTRIES,
             "network: the channel has {entries} entries; for a model with motion or subcarriers the limit is {}",
@@ -117,11 +114,6 @@ impl Source {
         let rx_antennas = first.rx_antennas() / cells;
         let tx_antennas = first.tx_antennas.clone();
         let association = first.association.clone();
-        require!(
-            cells == 1 || first.frames.is_none(),
-            "{}: {ONLY_STILL}; put an index in place of `frame` in `axes`",
-            supplied.origin
-        );
         let mut sizes = std::collections::BTreeSet::new();
         let mut frames = first.frames;
         let mut is_any_usable = false;

@@ -77,11 +77,15 @@ impl Realisation {
         if let (1, Some(Serving::List(list))) = (cells, serving) {
             Association::new(1, self.gains.len(), Some(list))?;
         }
-        // Cells that move are refused with a reason of their own.
-        if cells == 1 || self.frames.is_some() {
-            return Ok(Self { cells, ..self });
+        if cells == 1 {
+            return Ok(self);
         }
-        let links = Links::of(&self.gains, cells)?;
+        let mut links = Links::of(&self.gains, cells)?;
+        if let (Some((dataset, request)), Some(frames)) = (&self.series, self.frames) {
+            for start in (1..frames).step_by(self.window()) {
+                links.add(&Links::of(&read(dataset, request, start..frames.min(start + self.window()))?, cells)?);
+            }
+        }
         let association = links.associate(serving)?;
         let (user_levels_db, level_db) = links.own_levels_db(&association);
         Ok(Self { cells, association: Some(association), user_levels_db, level_db, ..self })

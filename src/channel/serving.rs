@@ -72,6 +72,18 @@ impl Links {
         Ok(Self { levels_db, rx_antennas, columns: gains.iter().map(Matrix::ncols).collect() })
     }
 
+    /// Takes in later frames.
+    pub fn add(&mut self, later: &Self) {
+        for (user, levels) in self.levels_db.iter_mut().enumerate() {
+            let all = self.columns[user] + later.columns[user];
+            let share_db = |columns: &[usize]| 10.0 * (columns[user] as f64 / all as f64).log10();
+            for (level, other) in levels.iter_mut().zip(&later.levels_db[user]) {
+                *level = add_decibels(*level + share_db(&self.columns), other + share_db(&later.columns));
+            }
+            self.columns[user] = all;
+        }
+    }
+
     /// Without `serving`, the two rules must agree.
     pub fn associate(&self, serving: Option<&Serving>) -> Result<Arc<Association>> {
         let (cells, users) = (self.rx_antennas.len(), self.columns.len());

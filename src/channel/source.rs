@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::moving_fading::MovingFading;
+use super::moving_fading::{MovingCells, MovingFading};
 use super::power::Power;
 use super::summary::Summary;
 use super::supplied::SuppliedChannel;
@@ -116,9 +116,12 @@ impl Source {
             }
             Origin::Random { model, dimensions, redraw, .. } => {
                 let seed = if *redraw { seed } else { seed.with_run(0) };
-                match model {
-                    Model::Fading(fading) => Box::new(MovingFading::new(fading, self.shape(), seed)),
-                    Model::Cost2100(settings) => Box::new(settings.process(dimensions, seed)),
+                match (model, &self.association) {
+                    (Model::Fading(fading), None) => Box::new(MovingFading::new(fading, self.shape(), seed)),
+                    (Model::Fading(fading), Some(cells)) => {
+                        Box::new(MovingCells::new(fading, self.shape(), cells, seed))
+                    }
+                    (Model::Cost2100(settings), _) => Box::new(settings.process(dimensions, seed)),
                 }
             }
         }))
@@ -153,12 +156,10 @@ impl Source {
             let summary = Summary::of_realisation(&*supplied.realisation(seed)?, power);
             return summary.map_err(|error| error.at(format!("{}, run {}", supplied.origin, seed.run())));
         }
-        if let Some(association) = &self.association {
-            return Ok(Summary::of_cells(association, &self.first_band(seed)?));
-        }
+        let association = self.association.as_deref();
         match self.process(seed)? {
-            Some(process) => Summary::of_process(&*process, frames),
-            None => Ok(Summary::of_gains(&self.gains(seed)?)),
+            Some(process) => Summary::of_process(&*process, association, frames),
+            None => Ok(Summary::of_gains(&self.gains(seed)?, association)),
         }
     }
 

@@ -25,28 +25,20 @@ pub struct Summary {
 }
 
 impl Summary {
-    pub fn of_gains(gains: &[Matrix]) -> Self {
+    /// With cells, a user's SNR is that at its own base station.
+    pub fn of_gains(gains: &[Matrix], association: Option<&Association>) -> Self {
+        let cells = association.map_or(1, Association::cells);
+        let level = |(user, gain): (usize, &Matrix)| match association {
+            Some(association) => mean_snr_db(&[association.rows_of(association.serving[user], gain)]),
+            None => mean_snr_db(std::slice::from_ref(gain)),
+        };
         Self {
-            rx_antennas: gains[0].nrows(),
+            rx_antennas: gains[0].nrows() / cells,
             tx_antennas: gains.iter().map(Matrix::ncols).collect(),
-            levels_db: gains.chunks(1).map(mean_snr_db).collect(),
+            levels_db: gains.iter().enumerate().map(level).collect(),
             subcarriers: 1,
-            cells: 1,
+            cells,
             frames: None,
-        }
-    }
-
-    /// A user's SNR is that at its own base station.
-    pub fn of_cells(association: &Association, band: &[Vec<Matrix>]) -> Self {
-        let own_link = |user: usize, gains: &[Matrix]| association.rows_of(association.serving[user], &gains[user]);
-        let level = |user: usize| mean_snr_db(&band.iter().map(|gains| own_link(user, gains)).collect::<Vec<_>>());
-        let stacked = Self::of_gains(&band[0]);
-        Self {
-            rx_antennas: stacked.rx_antennas / association.cells(),
-            levels_db: (0..association.serving.len()).map(level).collect(),
-            subcarriers: band.len(),
-            cells: association.cells(),
-            ..stacked
         }
     }
 
@@ -66,7 +58,7 @@ impl Summary {
     }
 
     /// Of a model, in a run of so many frames.
-    pub fn of_process(process: &dyn ChannelProcess, frames: u64) -> Result<Self> {
+    pub fn of_process(process: &dyn ChannelProcess, association: Option<&Association>, frames: u64) -> Result<Self> {
         let shape = process.shape();
         let most = (SAMPLE_ENTRIES / (shape.entries() * shape.subcarriers)).clamp(FEWEST_FRAMES, MOST_FRAMES);
         let count = if shape.moves { frames.min(most as u64) } else { 1 };
@@ -75,18 +67,21 @@ impl Summary {
         let mut cursor = process.start();
         for index in 0..count {
             for entries in cursor.frame(index * frames / count)?.chunks_exact(shape.entries()) {
-                for (level, gain) in levels_db.iter_mut().zip(shape.matrices(entries)) {
-                    *level = add_decibels(*level, mean_snr_db(&[gain]) + weight_db);
+                for (level, own) in
+                    levels_db.iter_mut().zip(Self::of_gains(&shape.matrices(entries), association).levels_db)
+                {
+                    *level = add_decibels(*level, own + weight_db);
                 }
             }
         }
         let used = if count < frames { format!("{count} of {frames}") } else { format!("all {frames}") };
+        let cells = association.map_or(1, Association::cells);
         Ok(Self {
-            rx_antennas: shape.rx_antennas,
+            rx_antennas: shape.rx_antennas / cells,
             tx_antennas: shape.tx_antennas(),
             levels_db,
             subcarriers: shape.subcarriers,
-            cells: 1,
+            cells,
             frames: shape.moves.then(|| format!("moving (SNR over {used} frames)")),
         })
     }

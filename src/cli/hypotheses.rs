@@ -44,7 +44,7 @@ pub fn describe(job: &Job) -> Result<Vec<String>> {
         .filter(|(_, met)| !names(*met).is_empty())
         .map(|(verb, met)| format!("{verb}: {}", names(met)))
         .collect();
-    if !config.observation.is_the_papers() {
+    if !config.observation.is_the_papers() || !job.algorithm.link.is_ideal() {
         lines.push("the theorems also assume the exact sum rate, and say nothing of this feedback".to_owned());
     }
     if config.tuning.is_some() {

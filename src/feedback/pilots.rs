@@ -3,8 +3,9 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::linalg::hermitian::Eigen;
+use crate::error::Result;
 use crate::linalg::{Matrix, gaussian};
+use crate::network::waterfill::effective_modes;
 use crate::seed::Stream;
 
 /// How the pilots become an estimate of H†H.
@@ -29,48 +30,48 @@ pub struct Pilots {
     pub estimator: Estimator,
 }
 
-/// One user's pilots, and what it remembers of them.
-pub struct Sounder {
-    pilots: Pilots,
-    stream: Stream,
-    turns: u64,
-    average: Matrix,
-}
-
-impl Sounder {
-    pub fn new(pilots: Pilots, tx_antennas: usize, stream: Stream) -> Self {
-        let pilots = Pilots { count: pilots.count.min(tx_antennas), ..pilots };
-        Self { pilots, stream, turns: 0, average: Matrix::zeros(tx_antennas, tx_antennas) }
-    }
-
-    /// Real numbers fed back in a turn.
-    pub fn scalars(&self, rx_antennas: usize) -> u64 {
-        (2 * rx_antennas * self.pilots.count) as u64
-    }
-
-    /// Sends pilots through the channel with these modes of H†H, and estimates H†H.
-    pub fn estimate(&mut self, modes: &Eigen, rx_antennas: usize) -> Matrix {
+impl Pilots {
+    /// Sends pilots through a [raised channel](crate::network::waterfill::raised_channel). It gives what is received, and
+    /// the pilots' directions.
+    pub fn send(&self, raised: &Matrix, rx_antennas: usize, stream: &mut Stream) -> Result<(Matrix, Matrix)> {
+        let modes = effective_modes(raised)?;
         let size = modes.values.len();
-        let Pilots { count, noise, estimator } = self.pilots;
+        let count = self.count.min(size);
         // The noise is isotropic, so any H with H†H = G† W_k⁻¹ G stands in for W_k^(−1/2) G.
         let entry = |i: usize, j: usize| {
             if i < size { modes.vectors[(j, i)].conj() * modes.values[i].sqrt() } else { 0.0.into() }
         };
         let channel = Matrix::from_fn(rx_antennas, size, entry);
-        let directions = gaussian(size, count, &mut self.stream).qr().q();
-        let seen = channel * &directions + gaussian(rx_antennas, count, &mut self.stream).scale(noise);
-        match estimator {
+        let directions = gaussian(size, count, stream).qr().q();
+        let seen = channel * &directions + gaussian(rx_antennas, count, stream).scale(self.noise);
+        Ok((seen, directions))
+    }
+}
+
+/// What one user remembers of its pilots.
+#[derive(Clone, Default)]
+pub struct ChannelEstimate {
+    turns: u64,
+    average: Option<Matrix>,
+}
+
+impl ChannelEstimate {
+    /// Takes what was received of some pilots, and estimates H†H.
+    pub fn update(&mut self, pilots: Pilots, seen: &Matrix, directions: &Matrix) -> Matrix {
+        let (size, count) = directions.shape();
+        match pilots.estimator {
             Estimator::OneShot => {
                 let estimate = (seen * directions.adjoint()).scale(size as f64 / count as f64);
                 estimate.ad_mul(&estimate)
             }
-            Estimator::Debiased => debiased(&seen, &directions, noise),
+            Estimator::Debiased => debiased(seen, directions, pilots.noise),
             Estimator::Averaged => {
                 // Early turns met other interference, so they fade.
                 self.turns += 1;
-                let change = debiased(&seen, &directions, noise) - &self.average;
-                self.average += change.scale(2.0 / (self.turns + 1) as f64);
-                self.average.clone()
+                let average = self.average.get_or_insert_with(|| Matrix::zeros(size, size));
+                let change = debiased(seen, directions, pilots.noise) - &*average;
+                *average += change.scale(2.0 / (self.turns + 1) as f64);
+                average.clone()
             }
         }
     }
@@ -103,11 +104,16 @@ mod tests {
     fn debiased_pilots_have_the_channel_as_their_mean_and_plain_ones_do_not() {
         let channel = gaussian(5, 3, &mut stream(0));
         let gram = channel.ad_mul(&channel);
-        let modes = eigen(&gram).unwrap();
+        let raised = eigen(&gram).unwrap().map(|gain| gain / (1.0 + gain));
         for count in 1..=3 {
             let mean = |estimator: Estimator| {
-                let mut sounder = Sounder::new(Pilots { count, noise: 0.7, estimator }, 3, stream(1));
-                (0..20_000).map(|_| sounder.estimate(&modes, 5)).sum::<Matrix>().unscale(20_000.0)
+                let pilots = Pilots { count, noise: 0.7, estimator };
+                let stream = &mut stream(1);
+                let estimate = |_| {
+                    let (seen, directions) = pilots.send(&raised, 5, stream).unwrap();
+                    ChannelEstimate::default().update(pilots, &seen, &directions)
+                };
+                (0..20_000).map(estimate).sum::<Matrix>().unscale(20_000.0)
             };
             assert_same(&mean(Estimator::Debiased), &gram, 0.05 * gram.norm());
             assert!((mean(Estimator::OneShot) - &gram).norm() > 0.3 * gram.norm());

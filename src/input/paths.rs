@@ -164,14 +164,12 @@ pub fn check_file_name(name: &str) -> Result<()> {
         "{:?} cannot name a file; use 1 to 120 characters, without / \\ or : and with no dot in front",
         shortened(name)
     );
-    match fault_on_windows(name) {
-        Some(fault) if cfg!(windows) => Err(bad!("{fault}")),
-        _ => Ok(()),
-    }
+    Ok(())
 }
 
-/// Says why Windows cannot give a file this name, if it cannot. Other systems can, and so they only warn.
-pub fn fault_on_windows(name: &str) -> Option<String> {
+/// Results travel between systems, so a new name must suit Windows too. Stored results may have any name.
+pub fn check_new_file_name(name: &str) -> Result<()> {
+    check_file_name(name)?;
     let stem = name.split('.').next().unwrap_or(name).trim_end().to_lowercase();
     let is_port = |prefix: &str| {
         stem.strip_prefix(prefix).is_some_and(|rest| rest.chars().count() == 1 && "0123456789¹²³".contains(rest))
@@ -186,9 +184,9 @@ pub fn fault_on_windows(name: &str) -> Option<String> {
     {
         "that is the name of a device"
     } else {
-        return None;
+        return Ok(());
     };
-    Some(format!("{:?} cannot name a file on Windows, as {cause}; choose another name", shortened(name)))
+    Err(bad!("{:?} cannot name a file on Windows, as {cause}; choose a name that every system allows", shortened(name)))
 }
 
 /// Equal for two names that would be one file. Windows and macOS do not tell `Study` from `study`.

@@ -65,6 +65,11 @@ impl PerUser {
         self.layout.users()
     }
 
+    #[inline(always)]
+    pub fn batches(&self) -> impl Iterator<Item = Batch> + use<> {
+        (0..self.batches.len()).map(Batch)
+    }
+
     #[inline]
     pub fn get(&self, user: usize) -> f64 {
         let slot = self.layout.slots[user];
@@ -155,7 +160,7 @@ impl ActiveUsers {
     /// Goes through all batches, with or without active users.
     #[inline(always)]
     pub fn batches(&self) -> impl Iterator<Item = Batch> + use<> {
-        (0..self.mask.batches.len()).map(Batch)
+        self.mask.batches()
     }
 
     /// The active users of a batch, if there are any.

@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use crate::error::{Result, require};
-use crate::linalg::Matrix;
+use crate::linalg::profile::Slot;
+use crate::linalg::{Complex64, Layout, Matrix};
 
 #[derive(Debug)]
 pub struct Association {
@@ -59,7 +60,29 @@ impl Association {
         stacked.rows(cell * antennas, antennas).into_owned()
     }
 
-    /// The same for all users.
+    /// The same for all entries of a frame, at a base station with so many `rows`. A `station` from C on is that of cell
+    /// `station` − C, without its own users.
+    pub fn entries_at(
+        &self,
+        station: usize,
+        rows: usize,
+        layout: &Layout,
+        stacked: &[Complex64],
+        into: &mut Vec<Complex64>,
+    ) {
+        let cell = station % self.cells();
+        let of_user =
+            |(slot, &own): (&Slot, &usize)| std::iter::repeat_n(station == cell || own != cell, slot.antennas);
+        let is_heard = layout.slots.iter().zip(&self.serving).flat_map(of_user).cycle();
+        into.clear();
+        for (column, is_heard) in stacked.chunks_exact(self.cells() * rows).zip(is_heard) {
+            into.extend(
+                column[cell * rows..][..rows].iter().map(|&entry| if is_heard { entry } else { Complex64::ZERO }),
+            );
+        }
+    }
+
+    /// One base station's rows of all users' gains.
     pub fn at_station(&self, cell: usize, stacked: &[Matrix]) -> Vec<Matrix> {
         stacked.iter().map(|gain| self.rows_of(cell, gain)).collect()
     }

@@ -74,39 +74,89 @@ impl NetworkSet {
         Ok(Self { shape, separate: Vec::new(), packed: None, parts })
     }
 
-    /// `band` gives all users' gains to one base station, on each subcarrier.
-    pub fn of_cells(association: &Arc<Association>, band: impl Fn(usize) -> Vec<Vec<Matrix>>) -> Result<Self> {
-        let station = |cell: usize| Self::of_band(band(cell)).map_err(|error| error.at(format!("cell {cell}")));
-        let mut parts = (0..association.cells()).map(station).collect::<Result<Vec<Self>>>()?;
-        for (cell, members) in association.members.iter().enumerate() {
-            let mut interferers = band(cell);
-            for gains in &mut interferers {
-                members.iter().for_each(|&user| gains[user].fill(Complex64::ZERO));
-            }
-            parts.push(Self::of_band(interferers)?);
-        }
-        let shape = Shape { association: Some(association.clone()), ..parts[0].shape.clone() };
-        Ok(Self { shape, separate: Vec::new(), packed: None, parts })
+    /// The subcarriers of a channel that stands still, in so many equal runs.
+    pub fn in_subbands(band: &[Vec<Matrix>], subbands: usize) -> Result<Self> {
+        Self::of_subbands(band.chunks(band.len() / subbands).map(|own| Self::of_band(own.to_vec())))
     }
 
-    /// Every subcarrier of these frames.
-    pub fn of_sample(
+    /// `band` gives all users' gains to one base station, on each subcarrier.
+    pub fn of_cells(
+        association: &Arc<Association>,
+        subbands: usize,
+        band: impl Fn(usize) -> Vec<Vec<Matrix>>,
+    ) -> Result<Self> {
+        let station = |station: usize| {
+            let cell = station % association.cells();
+            let mut band = band(cell);
+            for gains in band.iter_mut().filter(|_| station != cell) {
+                association.members[cell].iter().for_each(|&user| gains[user].fill(Complex64::ZERO));
+            }
+            Self::in_subbands(&band, subbands).map_err(|error| error.at(format!("cell {cell}")))
+        };
+        Self::of_stations(Some(association), (0..2 * association.cells()).map(station))
+    }
+
+    /// A single cell is its one station.
+    fn of_stations(
+        association: Option<&Arc<Association>>,
+        stations: impl Iterator<Item = Result<Self>>,
+    ) -> Result<Self> {
+        let mut parts = stations.collect::<Result<Vec<Self>>>()?;
+        let shape = Shape { association: association.cloned(), ..parts[0].shape.clone() };
+        Ok(if association.is_none() {
+            parts.remove(0)
+        } else {
+            Self { shape, separate: Vec::new(), packed: None, parts }
+        })
+    }
+
+    /// The first frame of a channel that moves, and every subcarrier of a sample of its frames.
+    pub fn of_process(
         process: &dyn ChannelProcess,
+        association: Option<&Arc<Association>>,
         subbands: usize,
         frames: impl ExactSizeIterator<Item = u64>,
         progress: Progress,
-    ) -> Result<Self> {
-        let shape = process.shape().of_subband(subbands);
+    ) -> Result<[Self; 2]> {
+        let cells = association.map_or(1, |association| association.cells());
+        let stations = association.map_or(1, |_| 2 * cells);
+        let shape = Shape { rx_antennas: process.shape().rx_antennas / cells, ..process.shape().of_subband(subbands) };
+        let at_station = |station: usize, stacked: &[Complex64], into: &mut Vec<Complex64>| match association {
+            Some(association) => association.entries_at(station, shape.rx_antennas, &shape.layout, stacked, into),
+            None => stacked.clone_into(into),
+        };
         let empty = |_| Packed::with_capacity(&shape, frames.len() * shape.subcarriers);
-        let mut parts: Vec<Packed> = (0..subbands).map(empty).collect();
+        let mut samples: Vec<Vec<Packed>> = (0..stations).map(|_| (0..subbands).map(empty).collect()).collect();
         let mut cursor = process.start();
+        let mut entries = Vec::new();
         for frame in frames {
             progress.check_cancelled()?;
-            for (subcarrier, entries) in cursor.frame(frame)?.chunks_exact(shape.entries()).enumerate() {
-                parts[subcarrier / shape.subcarriers].push(&shape, entries)?;
+            let stacked = cursor.frame(frame)?;
+            for (station, sample) in samples.iter_mut().enumerate() {
+                at_station(station, stacked, &mut entries);
+                for (subcarrier, own) in entries.chunks_exact(shape.entries()).enumerate() {
+                    sample[subcarrier / shape.subcarriers].push(&shape, own)?;
+                }
             }
         }
-        Self::of_subbands(parts.into_iter().map(|packed| Ok(Self::of_packed(shape.clone(), packed))))
+        let sample = |parts: Vec<Packed>| {
+            Self::of_subbands(parts.into_iter().map(|own| Ok(Self::of_packed(shape.clone(), own))))
+        };
+        let stacked = process.start().frame(0)?.to_vec();
+        let first_frame = |station: usize| {
+            at_station(station, &stacked, &mut entries);
+            check_gains(&shape.matrices(&entries))?;
+            Self::of_subbands(entries.chunks_exact(entries.len() / subbands).map(|own| Self::of_frame(&shape, own)))
+        };
+        Ok([
+            Self::of_stations(association, (0..stations).map(first_frame))?,
+            Self::of_stations(association, samples.into_iter().map(sample))?,
+        ])
+    }
+
+    /// The set of each subband of one base station.
+    pub fn subbands(&self) -> &[Self] {
+        if self.parts.is_empty() { std::slice::from_ref(self) } else { &self.parts }
     }
 
     /// The network, if there is exactly one.

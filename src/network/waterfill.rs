@@ -65,32 +65,38 @@ pub fn nearest_covariance(matrix: &Matrix, saves_power: bool) -> Result<Matrix> 
     }))
 }
 
-/// The modes of the effective channel E = G† W_k⁻¹ G with every floor raised by one: (E⁻¹ + I)⁻¹ = (∇⁻¹ − Q + I)⁻¹.
+/// The effective channel E = G† W_k⁻¹ G with every floor raised by one: (E⁻¹ + I)⁻¹ = (∇⁻¹ − Q + I)⁻¹, for each subband.
 /// Raising all floors alike changes no power, and unlike E itself this is well conditioned at any SNR.
-fn raised_modes(gradient: &Matrix, covariance: &Matrix) -> Result<Eigen> {
+pub fn raised_channel(gradient: &Matrix, covariance: &Matrix) -> Result<Matrix> {
+    if !gradient.is_square() {
+        // The rate is a mean over the subbands.
+        let subbands = subbands_of(gradient) as f64;
+        let raised = |(gradient, own): (Cow<Matrix>, Cow<Matrix>)| raised_channel(&gradient.scale(subbands), &own);
+        return Ok(side_by_side(split(gradient).zip(split(covariance)).map(raised).collect::<Result<Vec<_>>>()?));
+    }
     let size = gradient.trace().re;
     if size > LARGE_GRADIENT {
         // A silent user's gradient can be so large that I + ∇ rounds to a singular matrix, and (∇⁻¹ + I)⁻¹ cannot.
         let bounded = eigen(gradient)?.map(|gain| if gain > ROUNDING * size { gain / (1.0 + gain) } else { 0.0 });
-        return eigen(&solve_identity_plus(-product(&bounded, covariance), &bounded)?);
+        return solve_identity_plus(-product(&bounded, covariance), &bounded);
     }
-    eigen(&solve_identity_plus(gradient - product(gradient, covariance), gradient)?)
+    solve_identity_plus(gradient - product(gradient, covariance), gradient)
 }
 
-/// The covariances that maximise the rate when the other users stay as they are. All subbands have one water level.
+/// The covariances that maximise the rate when the other users stay as they are.
 pub fn best_response(gradient: &Matrix, covariance: &Matrix) -> Result<Matrix> {
-    if gradient.is_square() {
-        return raised_modes(gradient, covariance).map(|modes| fill(&modes));
-    }
-    priced_response(gradient, covariance, 0.0)
+    fill_raised(&raised_channel(gradient, covariance)?, 0.0)
 }
 
-/// The same for the rate less `price` times the power. The water level is then at most 1/price.
-pub fn priced_response(gradient: &Matrix, covariance: &Matrix, price: f64) -> Result<Matrix> {
-    // The rate is a mean over the subbands, and so is the power.
-    let budget = subbands_of(gradient) as f64;
-    let modes = |(gradient, own): (Cow<Matrix>, Cow<Matrix>)| raised_modes(&gradient.scale(budget), &own);
-    let subbands = split(gradient).zip(split(covariance)).map(modes).collect::<Result<Vec<_>>>()?;
+/// Water-filling on a [`raised_channel`], for the rate less `price` times the power. All subbands have one water level,
+/// which is at most 1/price.
+pub fn fill_raised(raised: &Matrix, price: f64) -> Result<Matrix> {
+    if raised.is_square() && price == 0.0 {
+        return Ok(fill(&eigen(raised)?));
+    }
+    // The power is a mean over the subbands.
+    let budget = subbands_of(raised) as f64;
+    let subbands = split(raised).map(|own| eigen(&own)).collect::<Result<Vec<_>>>()?;
     Ok(rebuild_together(&subbands, |gains| {
         let shares = powers(&gains.iter().map(|gain| gain * budget).collect::<Vec<_>>());
         let worth_its_price = |gain: f64| match price {
@@ -102,8 +108,8 @@ pub fn priced_response(gradient: &Matrix, covariance: &Matrix, price: f64) -> Re
 }
 
 /// The modes of G† W_k⁻¹ G, where W_k is W without this user.
-pub fn effective_modes(gradient: &Matrix, covariance: &Matrix) -> Result<Eigen> {
-    let mut modes = raised_modes(gradient, covariance)?;
+pub fn effective_modes(raised: &Matrix) -> Result<Eigen> {
+    let mut modes = eigen(raised)?;
     modes.values.iter_mut().for_each(|raised| *raised = raised.max(0.0) / (1.0 - *raised).max(f64::EPSILON));
     Ok(modes)
 }

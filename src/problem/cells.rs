@@ -64,7 +64,7 @@ impl Cells {
         let association = Association::new(cells, first.len(), serving)?;
         let of_cell = |cell: usize| band.iter().map(|stations| stations.as_ref()[cell].clone()).collect();
         Ok(Self {
-            ensemble: Ensemble::of(NetworkSet::of_cells(&association, of_cell)?, Objective::SumRate),
+            ensemble: Ensemble::of(NetworkSet::of_cells(&association, 1, of_cell)?, Objective::SumRate),
             association,
         })
     }
@@ -142,6 +142,9 @@ impl Cells {
     }
 
     pub(crate) fn equilibrium_with(&self, progress: Progress) -> Result<Equilibrium> {
-        equilibrium::find(&mut Game::new(&self.ensemble.networks, &self.association), progress)
+        equilibrium::find(
+            &mut Game::new(&self.ensemble.objective, &self.ensemble.networks, &self.association),
+            progress,
+        )
     }
 }

@@ -55,14 +55,11 @@ impl ProblemConfig {
     /// Refuses keys that do not suit this channel.
     pub fn check(&self, shape: &Shape) -> Result<()> {
         self.objective.check(shape.users()).map_err(|error| error.at("objective"))?;
-        if shape.association.is_some() {
-            let refused = [Extension::Weights, Extension::EnergyEfficiency, Extension::Subbands];
-            self.refuse(
-                shape,
-                &refused,
-                "a network of several `cells`",
-                "each cell maximises its sum rate, with one covariance a user",
-            )?;
+        // A cell's efficiency has no maximum without circuit power of its own. A cell without weights just wants nothing.
+        let cells = shape.association.iter().filter(|_| self.blocks().saves_power).flat_map(|cells| &cells.members);
+        for (cell, members) in cells.enumerate().filter(|(_, members)| !members.is_empty()) {
+            let own = self.objective.of_users(members).check(members.len());
+            own.map_err(|error| error.at(format!("objective, in cell {cell}")))?;
         }
         limits::check_subbands(self.subbands, &shape.tx_antennas())?;
         let subcarriers = shape.subcarriers;

@@ -8,13 +8,13 @@ use serde::{Deserialize, Serialize};
 
 use super::ascent::Ascent;
 use super::interface::{Evaluation, Problem};
-use super::subbands::Subbands;
+
 use crate::error::{Result, require};
 use crate::input::OneOrMany;
 use crate::limits;
 use crate::linalg::blocks::{mean_trace, shifted, subbands_of};
 use crate::linalg::{Complex64, Matrix, Profile};
-use crate::network::waterfill::priced_response;
+use crate::network::waterfill::{fill_raised, raised_channel};
 use crate::network::{Optimum, Shape, optimum};
 use crate::progress::Progress;
 
@@ -83,14 +83,22 @@ impl EnergyEfficiencyConfig {
 }
 
 pub struct EnergyEfficiency {
-    sum_rate: Subbands,
+    sum_rate: Box<dyn Problem>,
+    /// Those whose power counts.
+    users: Vec<usize>,
     fixed_power: f64,
     watts: f64,
 }
 
 impl EnergyEfficiency {
-    pub fn new(config: &EnergyEfficiencyConfig, sum_rate: Subbands) -> Self {
-        Self { fixed_power: config.fixed_power(sum_rate.shape().users()), watts: config.watts(), sum_rate }
+    pub fn new(config: &EnergyEfficiencyConfig, sum_rate: Box<dyn Problem>, users: Vec<usize>) -> Self {
+        let circuit_powers = config.circuit_power.cycled(sum_rate.shape().users());
+        Self {
+            fixed_power: users.iter().map(|&user| circuit_powers[user]).sum(),
+            watts: config.watts(),
+            sum_rate,
+            users,
+        }
     }
 
     /// P in watts, from the share of its power that each user spends.
@@ -99,7 +107,7 @@ impl EnergyEfficiency {
     }
 
     fn consumption_of(&self, covariances: &Profile) -> f64 {
-        self.consumption((0..covariances.layout.users()).map(|user| covariances.power(user)))
+        self.consumption(self.users.iter().map(|&user| covariances.power(user)))
     }
 
     /// The gradient of eP, as a multiple of the identity.
@@ -149,7 +157,7 @@ impl Problem for EnergyEfficiency {
         let consumption = self.consumption(covariances.iter().map(mean_trace));
         let respond = |(gradient, own): (&Matrix, &Matrix)| {
             let of_rate = shifted(gradient.scale(consumption), self.price_in_each_subband(value, gradient));
-            priced_response(&of_rate, own, value * self.watts)
+            fill_raised(&raised_channel(&of_rate, own)?, value * self.watts)
         };
         gradients.iter().zip(covariances).map(respond).collect()
     }

@@ -3,6 +3,7 @@
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::config::ProblemConfig;
+use super::game::Game;
 use super::interface::Problem;
 use super::objective::Objective;
 use crate::error::{Result, bad, require};
@@ -176,7 +177,10 @@ impl Ensemble {
     }
 
     pub(crate) fn problem(&self) -> Box<dyn Problem> {
-        self.objective.on(&self.networks)
+        match &self.networks.shape.association {
+            Some(association) => Box::new(Game::new(&self.objective, &self.networks, association)),
+            None => self.objective.on(&self.networks),
+        }
     }
 
     pub(super) fn ask<T>(

@@ -1,11 +1,11 @@
 //! The search for a Nash equilibrium of the game between cells, by best responses.
 
-use super::game::Game;
-use super::interface::Problem;
+use super::game::{Game, roots};
+use super::interface::{Evaluation, Problem};
 use crate::error::Result;
 use crate::linalg::{Matrix, Profile};
 use crate::network::TOLERANCE;
-use crate::network::interference::precoder;
+
 use crate::progress::Progress;
 
 /// Whole best responses may cycle. The search then starts again with steps that go only a share of the way.
@@ -27,6 +27,8 @@ pub struct Equilibrium {
     pub nash_gap: f64,
     /// The sum of the cells' rates, in nats.
     pub rate: f64,
+    /// The sum of the cells' objectives.
+    pub(crate) value: f64,
     /// The share of the way to its best response that a cell went in each turn. Below 1, whole responses had failed.
     pub share: f64,
     /// One covariance per user.
@@ -51,9 +53,9 @@ pub fn find(game: &mut Game, progress: Progress) -> Result<Equilibrium> {
 fn respond_in_turns(game: &mut Game, share: f64, progress: Progress) -> Result<Equilibrium> {
     let layout = game.shape().layout.clone();
     let uniform = Profile::uniform(&layout);
-    let enough = POLISH * TOLERANCE * game.evaluate(&uniform)?.rate.max(1.0);
+    let enough = POLISH * TOLERANCE * game.evaluate(&uniform)?.value.max(1.0);
     let mut covariances = uniform.matrices();
-    let mut precoders = covariances.iter().map(precoder).collect::<Result<Vec<_>>>()?;
+    let mut precoders = covariances.iter().map(roots).collect::<Result<Vec<_>>>()?;
     let mut nearest = covariances.clone();
     let mut least_gains = f64::INFINITY;
     let mut stalled = 0;
@@ -64,7 +66,7 @@ fn respond_in_turns(game: &mut Game, share: f64, progress: Progress) -> Result<E
             gains += response.gain;
             for (&user, best) in members.iter().zip(response.covariances) {
                 covariances[user] = covariances[user].scale(1.0 - share) + best.scale(share);
-                precoders[user] = precoder(&covariances[user])?;
+                precoders[user] = roots(&covariances[user])?;
             }
         }
         stalled += 1;
@@ -78,6 +80,13 @@ fn respond_in_turns(game: &mut Game, share: f64, progress: Progress) -> Result<E
         }
     }
     let nash_gap = game.nash_gap_of(&nearest, progress)?;
-    let rate = game.evaluate(&Profile::from_matrices(&layout, &nearest))?.rate;
-    Ok(Equilibrium { is_found: nash_gap <= TOLERANCE * rate.max(1.0), nash_gap, rate, share, covariances: nearest })
+    let Evaluation { value, rate } = game.evaluate(&Profile::from_matrices(&layout, &nearest))?;
+    Ok(Equilibrium {
+        is_found: nash_gap <= TOLERANCE * value.max(1.0),
+        nash_gap,
+        rate,
+        value,
+        share,
+        covariances: nearest,
+    })
 }

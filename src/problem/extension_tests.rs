@@ -2,11 +2,12 @@
 
 use proptest::prelude::*;
 
-use super::{Cells, Ensemble, Network};
+use super::{Cells, Ensemble, Network, Objective};
 use crate::linalg::blocks::{mean_trace, side_by_side, split};
 use crate::linalg::covariance::defect;
 use crate::linalg::{Matrix, PerUser, Profile, eigen, gaussian, gaussian_hermitian, inner};
-use crate::network::{Transmission, formulas};
+use crate::network::{Association, NetworkSet, Transmission, formulas};
+use crate::progress::Progress;
 use crate::seed::Stream;
 use crate::testing::{assert_close, assert_same, cases, covariance, stream};
 
@@ -118,6 +119,66 @@ proptest! {
             expected / count as f64,
             1e-7,
         );
+    }
+
+    /// Against the others' interference, each cell has the problem of a single cell on whitened gains.
+    #[test]
+    fn cells_wrap_every_objective_with_subbands_and_motion(
+        seed: u64,
+        users in prop::collection::vec((1..4usize, 0..3usize, 0..3u8), 1..7),
+        subbands in 1..3usize,
+        kind in 0..3u8,
+    ) {
+        let stream = &mut stream(seed);
+        let antennas: Vec<usize> = users.iter().map(|user| user.0).collect();
+        let serving: Vec<usize> = users.iter().map(|user| user.1).collect();
+        let numbers: Vec<f64> = users.iter().map(|user| 0.25 + f64::from(user.2)).collect();
+        let objective = [Objective::SumRate, Objective::weighted(&numbers), Objective::energy_efficiency(&numbers)];
+        let objective = &objective[usize::from(kind)];
+        let association = Association::new(3, users.len(), Some(&serving)).unwrap();
+        let [band, earlier] = [0, 1].map(|_| draw(2, 6, &antennas, 0.0, stream));
+        let game_on = |band: &[Vec<Matrix>]| {
+            let at_station = |cell: usize| band.iter().map(|gains| association.at_station(cell, gains)).collect();
+            Ensemble::of(NetworkSet::of_cells(&association, subbands, at_station).unwrap(), objective.clone()).problem()
+        };
+        let mut of_user = |&size: &usize| side_by_side((0..subbands).map(|_| covariance(size, 3, stream).scale(0.7)));
+        let sent: Vec<Matrix> = antennas.iter().map(&mut of_user).collect();
+
+        let mut game = game_on(&band);
+        let packed = Profile::from_matrices(&game.shape().layout, &sent);
+        let mut observed = PerUser::zeros(&packed.layout);
+        let total = game.observe(&Transmission { query: &packed, iterate: &packed, active_antennas: 99.0 }, &mut observed).unwrap();
+        let gradients = game.gradients(&packed).unwrap().1;
+        let contributions = game.contributions(&packed).unwrap().1;
+        let (mut value, mut rate, mut nash_gap) = (0.0, 0.0, 0.0);
+        for (cell, members) in association.members.iter().enumerate().filter(|(_, members)| !members.is_empty()) {
+            let whitened = |(subcarrier, stacked): (usize, &Vec<Matrix>)| {
+                let gains = association.at_station(cell, stacked);
+                let own = |user: usize| split(&sent[user]).nth(subcarrier * subbands / 2).unwrap().into_owned();
+                let others = (0..sent.len()).filter(|user| !members.contains(user));
+                let noise = others.fold(Matrix::identity(2, 2), |sum, user| sum + &gains[user] * own(user) * gains[user].adjoint());
+                let whitening = eigen(&noise).unwrap().map(|power| power.sqrt().recip());
+                members.iter().map(|&user| &whitening * &gains[user]).collect()
+            };
+            let networks = NetworkSet::in_subbands(&band.iter().enumerate().map(whitened).collect::<Vec<_>>(), subbands).unwrap();
+            let alone = Ensemble::of(networks, objective.of_users(members));
+            let own: Vec<Matrix> = members.iter().map(|&user| sent[user].clone()).collect();
+            let own_value = alone.value(&own).unwrap();
+            value += own_value;
+            rate += alone.sum_rate(&own).unwrap();
+            nash_gap += alone.optimum().unwrap().value - own_value;
+            for (index, (&user, expected)) in members.iter().zip(alone.gradients(&own).unwrap()).enumerate() {
+                assert_close(observed.get(user), own_value, 1e-9);
+                assert_same(&gradients[user], &expected, 1e-9 * (1.0 + expected.norm()));
+                assert_close(contributions[user], own_value - alone.value(&formulas::without(&own, index)).unwrap(), 1e-9);
+            }
+        }
+        assert_close(total.value, value, 1e-9);
+        assert_close(total.rate, rate, 1e-9);
+        assert_close(game.nash_gap(&packed, Progress::IGNORED).unwrap().unwrap(), nash_gap, 1e-6);
+        let mut moved = game_on(&earlier);
+        moved.move_to(&band.iter().flatten().flatten().copied().collect::<Vec<_>>()).unwrap();
+        assert_close(moved.evaluate(&packed).unwrap().value, value, 1e-9);
     }
 
     #[test]

@@ -1,93 +1,113 @@
-//! The game between cells. Each cell maximises its own sum rate R_c = log det W_c − log det J_c, where W_c is all that its
-//! base station receives, and J_c is the part of that from the noise and the other cells.
+//! The game between cells. Each cell maximises the objective of its own users, and the value of the game is the sum of those.
 
 use std::sync::Arc;
 
+use super::cell::Cell;
 use super::interface::{Evaluation, Problem};
-use super::sum_rate::SumRate;
-use crate::error::{Result, bad};
+use super::objective::Objective;
+use crate::error::Result;
+use crate::linalg::blocks::split;
 use crate::linalg::{Complex64, Matrix, PerUser, Profile};
 use crate::network::interference::{against_interference, precoder};
-use crate::network::{Association, NetworkSet, Optimum, Receiver, Shape, Transmission};
+use crate::network::{Association, NetworkSet, Receiver, Shape, Transmission};
 use crate::progress::Progress;
 
 pub struct Game {
+    objective: Objective,
     networks: NetworkSet,
     pub association: Arc<Association>,
-    /// They measure log det W_c.
-    stations: Vec<Receiver>,
-    /// They measure log det J_c, since they do not hear the cell's own users.
-    deaf_stations: Vec<Receiver>,
+    cells: Vec<Box<dyn Problem>>,
+    /// What one cell's users observe.
+    observed: PerUser,
 }
 
 /// The best that a cell can do while the other cells stay as they are.
 #[derive(Default)]
 pub struct BestResponse {
-    /// What it adds to the cell's rate.
+    /// What it adds to the cell's objective.
     pub gain: f64,
     /// The covariances of the cell's users.
     pub covariances: Vec<Matrix>,
 }
 
+/// A root of a user's covariance in each subband.
+pub fn roots(covariance: &Matrix) -> Result<Vec<Matrix>> {
+    split(covariance).map(|own| precoder(&own)).collect()
+}
+
 impl Game {
-    pub fn new(networks: &NetworkSet, association: &Arc<Association>) -> Self {
-        let (stations, deaf_stations) = networks.parts.split_at(association.cells());
+    pub fn new(objective: &Objective, networks: &NetworkSet, association: &Arc<Association>) -> Self {
+        let cell = |(index, members): (usize, &Vec<usize>)| {
+            let rates: Box<dyn Problem> = Box::new(Cell::new(index, objective, networks, association));
+            if members.is_empty() { rates } else { objective.of_rates(rates, members.clone()) }
+        };
         Self {
+            objective: objective.clone(),
             networks: networks.clone(),
             association: association.clone(),
-            stations: stations.iter().map(Receiver::new).collect(),
-            deaf_stations: deaf_stations.iter().map(Receiver::new).collect(),
+            cells: association.members.iter().enumerate().map(cell).collect(),
+            observed: PerUser::zeros(&networks.shape.layout),
         }
     }
 
-    /// Each cell's rate, from a way to measure log det.
-    fn cell_rates(&mut self, mut measure: impl FnMut(&mut Receiver) -> Result<f64>) -> Result<Vec<f64>> {
-        let stations = self.stations.iter_mut().zip(&mut self.deaf_stations);
-        stations.map(|(station, deaf)| Ok(measure(station)? - measure(deaf)?)).collect()
+    /// Sums the cells' evaluations. The question is given each cell's users too.
+    fn ask_each(
+        cells: &mut [Box<dyn Problem>],
+        association: &Association,
+        mut question: impl FnMut(&mut dyn Problem, &[usize]) -> Result<Evaluation>,
+    ) -> Result<Evaluation> {
+        let mut total = Evaluation::default();
+        for (cell, members) in cells.iter_mut().zip(&association.members) {
+            let own = question(&mut **cell, members)?;
+            total = Evaluation { value: total.value + own.value, rate: total.rate + own.rate };
+        }
+        Ok(total)
     }
 
-    /// Takes each user's answer from its own base station, which answers for all users along with its log det W_c.
-    fn ask_own_station<T: Clone>(
+    /// Takes each user's answer from its own cell, which answers for all users.
+    fn ask_own_cell<T: Default>(
         &mut self,
-        covariances: &Profile,
-        question: impl Fn(&mut Receiver, &Profile) -> Result<(f64, Vec<T>)>,
+        question: impl Fn(&mut dyn Problem) -> Result<(Evaluation, Vec<T>)>,
     ) -> Result<(Evaluation, Vec<T>)> {
-        let mut rate = 0.0;
-        let mut answers = vec![None; covariances.layout.users()];
-        for (cell, members) in self.association.members.iter().enumerate() {
-            let (of_all, own) = question(&mut self.stations[cell], covariances)?;
-            rate += of_all - self.deaf_stations[cell].sum_rate(covariances)?;
-            members.iter().for_each(|&user| answers[user] = Some(own[user].clone()));
-        }
-        Ok((Evaluation::of_sum_rate(rate), answers.into_iter().flatten().collect()))
+        let mut answers: Vec<T> = self.association.serving.iter().map(|_| T::default()).collect();
+        let total = Self::ask_each(&mut self.cells, &self.association, |cell, members| {
+            let (evaluation, mut own) = question(cell)?;
+            members.iter().for_each(|&user| answers[user] = std::mem::take(&mut own[user]));
+            Ok(evaluation)
+        })?;
+        Ok((total, answers))
     }
 
-    /// Against fixed interference, a cell has the paper's problem on the gains J_c^(−1/2) G_k.
-    /// `precoders` are roots of the `covariances`.
+    /// Against fixed interference, a cell has the problem of one cell on the gains J_c^(−1/2) G_k.
+    /// `precoders` are the [`roots`] of the `covariances`.
     pub fn best_response(
         &self,
         cell: usize,
         covariances: &[Matrix],
-        precoders: &[Matrix],
+        precoders: &[Vec<Matrix>],
         progress: Progress,
     ) -> Result<BestResponse> {
         let members = &self.association.members[cell];
-        if members.is_empty() {
-            return Ok(BestResponse::default());
-        }
-        let band = self.networks.parts[cell].gains();
-        let band =
-            band.iter().map(|gains| against_interference(gains, precoders, members)).collect::<Result<Vec<_>>>()?;
-        let mut alone = SumRate(Receiver::new(&NetworkSet::of_many(&band)?));
+        let objective = self.objective.of_users(members);
         let own: Vec<Matrix> = members.iter().map(|&user| covariances[user].clone()).collect();
-        let rate = alone.evaluate(&Profile::from_matrices(&alone.shape().layout, &own))?.rate;
-        let best = alone.solve(progress)?;
-        Ok(BestResponse { gain: (best.rate - rate).max(0.0), covariances: best.covariances })
+        if objective.weights(members.len()).iter().all(|&weight| weight == 0.0) {
+            return Ok(BestResponse { gain: 0.0, covariances: own });
+        }
+        let whitened = |(subband, networks): (usize, &NetworkSet)| {
+            let precoders: Vec<Matrix> = precoders.iter().map(|own| own[subband].clone()).collect();
+            let band = networks.gains().into_iter().map(|gains| against_interference(gains, &precoders, members));
+            NetworkSet::of_many(&band.collect::<Result<Vec<_>>>()?)
+        };
+        let networks = NetworkSet::of_subbands(self.networks.parts[cell].subbands().iter().enumerate().map(whitened))?;
+        let mut alone = objective.on(&networks);
+        let value = alone.evaluate(&Profile::from_matrices(&networks.shape.layout, &own))?.value;
+        let best = alone.optimum(progress)?.expect("one cell has an optimum");
+        Ok(BestResponse { gain: (best.value - value).max(0.0), covariances: best.covariances })
     }
 
     /// The sum of what the cells' best responses gain.
     pub fn nash_gap_of(&self, covariances: &[Matrix], progress: Progress) -> Result<f64> {
-        let precoders = covariances.iter().map(precoder).collect::<Result<Vec<_>>>()?;
+        let precoders = covariances.iter().map(roots).collect::<Result<Vec<_>>>()?;
         let gain = |cell: usize| Ok(self.best_response(cell, covariances, &precoders, progress)?.gain);
         (0..self.association.cells()).map(gain).sum()
     }
@@ -98,63 +118,49 @@ impl Problem for Game {
         &self.networks.shape
     }
 
-    fn move_to(&mut self, _: &[Complex64]) -> Result<()> {
-        Err(bad!("cells need a channel that stands still"))
+    fn move_to(&mut self, entries: &[Complex64]) -> Result<()> {
+        self.cells.iter_mut().try_for_each(|cell| cell.move_to(entries))
     }
 
-    fn receivers(&mut self) -> &mut [Receiver] {
-        &mut self.stations
+    fn receivers(&mut self) -> Vec<&mut Receiver> {
+        self.cells.iter_mut().flat_map(|cell| cell.receivers()).collect()
     }
 
     fn evaluate(&mut self, covariances: &Profile) -> Result<Evaluation> {
-        let rates = self.cell_rates(|station| station.sum_rate(covariances))?;
-        Ok(Evaluation::of_sum_rate(rates.iter().sum()))
+        Self::ask_each(&mut self.cells, &self.association, |cell, _| cell.evaluate(covariances))
     }
 
     fn observe(&mut self, sent: &Transmission, observed: &mut PerUser) -> Result<Evaluation> {
-        let rates = self.cell_rates(|station| station.sum_rate_of(sent))?;
-        for (user, &cell) in self.association.serving.iter().enumerate() {
-            observed.set(user, rates[cell]);
-        }
-        Ok(Evaluation::of_sum_rate(rates.iter().sum()))
+        Self::ask_each(&mut self.cells, &self.association, |cell, members| {
+            let evaluation = cell.observe(sent, &mut self.observed)?;
+            members.iter().for_each(|&user| observed.set(user, evaluation.value));
+            Ok(evaluation)
+        })
     }
 
     fn contributions(&mut self, covariances: &Profile) -> Result<(Evaluation, Vec<f64>)> {
-        self.ask_own_station(covariances, Receiver::individual_rates)
+        self.ask_own_cell(|cell| cell.contributions(covariances))
     }
 
     fn gradients(&mut self, covariances: &Profile) -> Result<(Evaluation, Vec<Matrix>)> {
-        self.ask_own_station(covariances, Receiver::gradients)
+        self.ask_own_cell(|cell| cell.gradients(covariances))
     }
 
     fn user_gradient(&mut self, covariances: &Profile, user: usize) -> Result<(Evaluation, Matrix)> {
-        let rates = self.cell_rates(|station| station.sum_rate_in_turn(covariances, user))?;
-        let (_, gradient) = self.stations[self.association.serving[user]].user_gradient(covariances, user)?;
-        Ok((Evaluation::of_sum_rate(rates.iter().sum()), gradient))
+        let total =
+            Self::ask_each(&mut self.cells, &self.association, |cell, _| cell.evaluate_in_turn(covariances, user))?;
+        Ok((total, self.cells[self.association.serving[user]].user_gradient(covariances, user)?.1))
     }
 
     fn effective_channels(&mut self, covariances: &Profile, user: usize) -> Result<Vec<(f64, Matrix)>> {
-        let channels = self.stations[self.association.serving[user]].effective_channels(covariances, user, 0)?;
-        Ok(channels.into_iter().map(|channel| (1.0, channel)).collect())
+        self.cells[self.association.serving[user]].effective_channels(covariances, user)
     }
 
-    /// A base station decodes its own users, while those of the other cells stay as noise.
     fn user_rates(&mut self, covariances: &Profile, strongest_first: &[usize]) -> Result<Vec<f64>> {
-        let mut rates = vec![0.0; strongest_first.len()];
-        for (cell, members) in self.association.members.iter().enumerate() {
-            let mut order = strongest_first.to_vec();
-            order.sort_by_key(|&user| self.association.serving[user] != cell);
-            let decoded = self.stations[cell].successive_rates(covariances, &order)?;
-            members.iter().for_each(|&user| rates[user] = decoded[user]);
-        }
-        Ok(rates)
-    }
-
-    fn optimum(&mut self, _: Progress) -> Result<Option<Optimum>> {
-        Ok(None)
+        Ok(self.ask_own_cell(|cell| Ok((Evaluation::default(), cell.user_rates(covariances, strongest_first)?)))?.1)
     }
 
     fn nash_gap(&mut self, covariances: &Profile, progress: Progress) -> Result<Option<f64>> {
-        self.nash_gap_of(&covariances.matrices(), progress).map(Some)
+        (!self.networks.shape.moves).then(|| self.nash_gap_of(&covariances.matrices(), progress)).transpose()
     }
 }

@@ -1,4 +1,4 @@
-//! What the frame loop and the methods may ask of a problem.
+//! What the frame loop and the base station may ask of a problem.
 
 use crate::error::Result;
 use crate::linalg::{Complex64, Matrix, PerUser, Profile};
@@ -31,11 +31,16 @@ pub trait Problem: Send {
     fn move_to(&mut self, entries: &[Complex64]) -> Result<()>;
 
     /// Each cell's base station, for a method that is derived for the sum rate on the whole band. Other problems have none.
-    fn receivers(&mut self) -> &mut [Receiver] {
-        &mut []
+    fn receivers(&mut self) -> Vec<&mut Receiver> {
+        Vec::new()
     }
 
     fn evaluate(&mut self, covariances: &Profile) -> Result<Evaluation>;
+
+    /// The same while users take turns. This user is the next to change.
+    fn evaluate_in_turn(&mut self, covariances: &Profile, _user: usize) -> Result<Evaluation> {
+        self.evaluate(covariances)
+    }
 
     /// Fills `observed` with the one number that each user is told, before any noise. By default that is the value.
     fn observe(&mut self, sent: &Transmission, observed: &mut PerUser) -> Result<Evaluation> {
@@ -76,10 +81,18 @@ pub trait Problem: Send {
         optimum::certificate(gradients, covariances)
     }
 
-    /// The reference against which gaps are measured, with its certificate. A game has none.
-    fn optimum(&mut self, progress: Progress) -> Result<Option<Optimum>>;
+    /// Where to start the search for the optimum, if not at uniform. With a `fixed_power`, it is that of energy efficiency.
+    fn start(&self, _fixed_power: Option<f64>, _progress: Progress) -> Result<Option<Vec<Matrix>>> {
+        Ok(None)
+    }
 
-    /// What the players of a game could gain by leaving these covariances, each on its own. Only a game has this.
+    /// The reference against which gaps are measured, with its certificate. A game has none.
+    fn optimum(&mut self, _progress: Progress) -> Result<Option<Optimum>> {
+        Ok(None)
+    }
+
+    /// What the players of a game could gain by leaving these covariances, each on its own. Only a game on a channel
+    /// that stands still has this.
     fn nash_gap(&mut self, _covariances: &Profile, _progress: Progress) -> Result<Option<f64>> {
         Ok(None)
     }

@@ -2,6 +2,7 @@
 //! band for any objective, and [`game`] has the cells that compete.
 
 mod ascent;
+mod cell;
 mod cells;
 mod config;
 pub(crate) mod energy_efficiency;

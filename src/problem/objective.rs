@@ -4,7 +4,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::energy_efficiency::{EnergyEfficiency, EnergyEfficiencyConfig};
-use super::game::Game;
+
 use super::interface::Problem;
 use super::subbands::Subbands;
 use super::sum_rate::SumRate;
@@ -65,21 +65,46 @@ impl Objective {
         self.kind().is_sum_rate()
     }
 
+    /// The problem of one cell.
     pub fn on(&self, networks: &NetworkSet) -> Box<dyn Problem> {
-        if let Some(association) = &networks.shape.association {
-            return Box::new(Game::new(networks, association));
-        }
+        self.of_rates(self.rates_on(networks), (0..networks.shape.users()).collect())
+    }
+
+    /// The sum rate or the weighted rate that it is made of.
+    pub fn rates_on(&self, networks: &NetworkSet) -> Box<dyn Problem> {
         let in_subbands =
             |own: &Self| Subbands::new(networks, own.weights(networks.shape.users()), |part| own.on(part));
         match self {
-            Self::EnergyEfficiency(config) => Box::new(EnergyEfficiency::new(config, in_subbands(&Self::SumRate))),
+            // A user's matrices then come with its unspent power, which only this problem leaves out.
+            Self::EnergyEfficiency(_) => Box::new(in_subbands(&Self::SumRate)),
             _ if !networks.parts.is_empty() => Box::new(in_subbands(self)),
             Self::SumRate => Box::new(SumRate(Receiver::new(networks))),
             Self::WeightedRate(config) => Box::new(WeightedRate::new(config, Receiver::new(networks))),
         }
     }
 
-    fn weights(&self, users: usize) -> Vec<f64> {
+    /// The objective of these users, from the problem of their rates.
+    pub fn of_rates(&self, rates: Box<dyn Problem>, users: Vec<usize>) -> Box<dyn Problem> {
+        match self {
+            Self::EnergyEfficiency(config) => Box::new(EnergyEfficiency::new(config, rates, users)),
+            _ => rates,
+        }
+    }
+
+    /// The same objective in a network that has only these users.
+    pub fn of_users(&self, users: &[usize]) -> Self {
+        let own = |list: &[f64]| users.iter().map(|user| list[user % list.len()]).collect::<Vec<f64>>();
+        match self {
+            Self::SumRate => Self::SumRate,
+            Self::WeightedRate(config) => Self::weighted(&own(&config.weights)),
+            Self::EnergyEfficiency(config) => {
+                let circuit_power = OneOrMany::Many(own(config.circuit_power.as_slice()));
+                Self::EnergyEfficiency(EnergyEfficiencyConfig { circuit_power, ..config.clone() })
+            }
+        }
+    }
+
+    pub fn weights(&self, users: usize) -> Vec<f64> {
         if let Self::WeightedRate(config) = self { config.of_users(users) } else { vec![1.0; users] }
     }
 

@@ -22,14 +22,8 @@ pub struct Subbands {
 impl Subbands {
     /// `pose` gives the problem of one subband. Networks that are not split are one subband.
     pub fn new(networks: &NetworkSet, weights: Vec<f64>, pose: impl Fn(&NetworkSet) -> Box<dyn Problem>) -> Self {
-        let parts = if networks.parts.is_empty() { std::slice::from_ref(networks) } else { &networks.parts };
         let own = Profile::zeros(&Layout::new(&networks.shape.tx_antennas()));
-        Self { networks: networks.clone(), parts: parts.iter().map(pose).collect(), own, weights }
-    }
-
-    /// Where to start the search for the optimum. With a `fixed_power`, that is the optimum of energy efficiency.
-    pub fn start(&self, fixed_power: Option<f64>, progress: Progress) -> Result<Option<Vec<Matrix>>> {
-        approach(&self.networks, Goal { weights: &self.weights, fixed_power }, progress)
+        Self { networks: networks.clone(), parts: networks.subbands().iter().map(pose).collect(), own, weights }
     }
 
     /// Asks every subband, and returns the mean of their evaluations with all their answers.
@@ -101,6 +95,10 @@ impl Problem for Subbands {
 
     fn responses(&self, value: f64, gradients: &[Matrix], covariances: &[Matrix]) -> Result<Vec<Matrix>> {
         self.parts[0].responses(value, gradients, covariances)
+    }
+
+    fn start(&self, fixed_power: Option<f64>, progress: Progress) -> Result<Option<Vec<Matrix>>> {
+        approach(&self.networks, Goal { weights: &self.weights, fixed_power }, progress)
     }
 
     fn optimum(&mut self, progress: Progress) -> Result<Option<Optimum>> {

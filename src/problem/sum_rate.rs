@@ -9,16 +9,6 @@ use crate::progress::Progress;
 
 pub struct SumRate(pub Receiver);
 
-impl SumRate {
-    /// Water-filling is exact only on one network.
-    pub fn solve(&mut self, progress: Progress) -> Result<Optimum> {
-        match self.0.networks()?.only() {
-            Some(network) => optimum::solve(network, progress),
-            None => Ascent::at_full_power(1.0).solve(self, None, progress),
-        }
-    }
-}
-
 impl Problem for SumRate {
     fn shape(&self) -> &Shape {
         self.0.shape()
@@ -28,8 +18,12 @@ impl Problem for SumRate {
         self.0.move_to(entries)
     }
 
-    fn receivers(&mut self) -> &mut [Receiver] {
-        std::slice::from_mut(&mut self.0)
+    fn receivers(&mut self) -> Vec<&mut Receiver> {
+        vec![&mut self.0]
+    }
+
+    fn evaluate_in_turn(&mut self, covariances: &Profile, user: usize) -> Result<Evaluation> {
+        self.0.sum_rate_in_turn(covariances, user).map(Evaluation::of_sum_rate)
     }
 
     fn evaluate(&mut self, covariances: &Profile) -> Result<Evaluation> {
@@ -66,7 +60,11 @@ impl Problem for SumRate {
         self.0.successive_rates(covariances, strongest_first)
     }
 
+    /// Water-filling is exact only on one network.
     fn optimum(&mut self, progress: Progress) -> Result<Option<Optimum>> {
-        self.solve(progress).map(Some)
+        Ok(Some(match self.0.networks()?.only() {
+            Some(network) => optimum::solve(network, progress)?,
+            None => Ascent::at_full_power(1.0).solve(self, None, progress)?,
+        }))
     }
 }

@@ -77,7 +77,7 @@ proptest! {
     fn the_best_response_water_fills_the_effective_channel((network, profile) in instance()) {
         let effective = formulas::gradient(network.gains(), &formulas::without(&profile, 0), 0);
         let gradient = &network.gradients(&profile).unwrap()[0];
-        let modes = waterfill::effective_modes(gradient, &profile[0]).unwrap();
+        let modes = waterfill::effective_modes(&waterfill::raised_channel(gradient, &profile[0]).unwrap()).unwrap();
         assert_same(&modes.map(|value| value), &effective, 1e-10 * effective.norm());
         let expected = waterfill::fill(&eigen(&effective).unwrap());
         assert_same(&waterfill::best_response(gradient, &profile[0]).unwrap(), &expected, 1e-11);

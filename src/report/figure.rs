@@ -145,6 +145,11 @@ pub fn key_label(key: &str) -> &str {
     match key {
         "frame" => "Frame t",
         "feedback" => "Feedback sent (real numbers)",
+        "feedback_bits" => "Feedback sent (bits)",
+        "bits_per_frame" => "Feedback (bits a frame)",
+        "link.delay" => "Delay (frames)",
+        "link.loss" => "Share of messages lost",
+        "link.bits" => "Bits for each real number",
         "frames" => "Horizon T (frames)",
         "network.users" => "Users K",
         "network.rx_antennas" => "Receive antennas N",
@@ -167,7 +172,7 @@ fn y_axis(figure: &Figure, results: &Results) -> Axis {
     let is_game = results.has_games();
     let (name, unit) = match figure.quantity {
         Quantity::RelativeGap if is_game => ("Relative Nash gap", None),
-        Quantity::Gap if is_game => ("Nash gap", Some(rates.name())),
+        Quantity::Gap if is_game => ("Nash gap", Some(results.value_unit())),
         Quantity::RelativeGap => ("Relative gap", None),
         Quantity::Gap => ("Gap", Some(results.value_unit())),
         Quantity::Rate => ("Sum rate", Some(rates.name())),

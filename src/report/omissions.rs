@@ -8,10 +8,14 @@ use crate::measure::Measure;
 
 /// The algorithms that the figure should have, but whose sweeps lack its x.
 pub fn algorithms_without_x(figure: &Figure, results: &Results) -> Option<String> {
-    let runs = results.groups().map(|group| &group[0]).filter(|run| figure.includes(&run.algorithm));
-    let lacking = runs.filter(|run| !figure.follows_frames() && run.setting(&figure.x).is_none());
-    let labels = listed(lacking.map(|run| run.algorithm.as_str()))?;
-    Some(format!("runs of {labels} are not drawn, as their sweep has no `{}`", figure.x))
+    let lacking = results.groups().filter(|group| figure.includes(&group[0].algorithm) && !figure.has_x(group));
+    let labels = listed(lacking.map(|group| group[0].algorithm.as_str()))?;
+    Some(match figure.counts_bits() {
+        true => format!(
+            "runs of {labels} that have no count of bits are not drawn; real numbers have one only with `link.bits`"
+        ),
+        false => format!("runs of {labels} are not drawn, as their sweep has no `{}`", figure.x),
+    })
 }
 
 /// The points that have no value. Each series comes with the points that it does have.

@@ -87,7 +87,8 @@ impl Plotter<'_> {
         }
         let at_end = |group: &&[Run]| {
             let sample = sample_of(group, self.better(), |outcome| value(outcome, outcome.end()))?;
-            self.summary(self.place(&group[0].setting(&self.figure.x)?)?, &sample)
+            let xs: Sample = group.iter().filter_map(|run| self.place(&run.setting(&self.figure.x)?)).collect();
+            self.summary(xs.median()?, &sample)
         };
         let mut points: Vec<Point> = groups.iter().filter_map(at_end).collect();
         points.sort_by(|a, b| a.x.total_cmp(&b.x));
@@ -99,8 +100,12 @@ impl Plotter<'_> {
     fn along_frames(&self, group: &[Run], value: impl Fn(&Outcome, &Checkpoint) -> Option<f64>) -> Vec<Point> {
         let traces = || group.iter().filter_map(|run| Some(&run.outcome.as_ref().ok()?.trace));
         let at = |index: usize| {
-            let x = |at: &Checkpoint| if self.figure.x == "frame" { at.frame } else { at.feedback } as f64;
-            let xs: Sample = traces().filter_map(|trace| trace.get(index)).map(x).collect();
+            let x = |at: &Checkpoint| match self.figure.x.as_str() {
+                "frame" => Some(at.frame as f64),
+                "feedback" => Some(at.feedback as f64),
+                _ => Some(at.feedback_bits? as f64),
+            };
+            let xs: Sample = traces().filter_map(|trace| x(trace.get(index)?)).collect();
             self.summary(
                 xs.median()?,
                 &sample_of(group, self.better(), |outcome| value(outcome, outcome.trace.get(index)?))?,

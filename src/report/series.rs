@@ -19,17 +19,14 @@ pub struct Series<'a> {
 pub fn series<'a>(figure: &Figure, results: &'a Results) -> Vec<Series<'a>> {
     let mut found: Vec<Series> = Vec::new();
     let mut places = HashMap::new();
-    let is_wanted =
-        |run: &Run| figure.includes(&run.algorithm) && (figure.follows_frames() || run.setting(&figure.x).is_some());
+
     let labels = results.labels();
     let paired = paired_with_x(figure, results);
-    for group in results.groups().filter(|group| is_wanted(&group[0])) {
+    for group in results.groups().filter(|group| figure.includes(&group[0].algorithm) && figure.has_x(group)) {
         for (index, &measure) in figure.measures.iter().enumerate() {
             let Run { algorithm, point, .. } = &group[0];
             let settings = named_settings(point).filter(|(key, _)| {
-                (figure.follows_frames() || **key != figure.x)
-                    && labels.concerns(key, algorithm)
-                    && !paired.contains(&(algorithm, key))
+                !figure.is_along_x(key) && labels.concerns(key, algorithm) && !paired.contains(&(algorithm, key))
             });
             let mut parts = vec![algorithm.clone()];
             parts.extend(settings.map(|(key, value)| short_setting(key, value, algorithm)));

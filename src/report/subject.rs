@@ -1,6 +1,7 @@
 //! What a figure shows, once the results have settled what its keys leave open.
 
-use crate::experiment::{FigureConfig, Quantity, Results};
+use crate::experiment::manifest::figure::BITS_PER_FRAME;
+use crate::experiment::{FigureConfig, Quantity, Results, Run};
 use crate::measure::Measure;
 
 /// A manifest's figure, with its quantity and its measures.
@@ -21,12 +22,29 @@ impl<'a> Figure<'a> {
             ([], _) => vec![measure],
             (named, _) => named.to_vec(),
         };
+        let lacks_gaps =
+            runs().any(Run::lacks_reference) || (is_game && measures.iter().any(|measure| measure.is_realised()));
         let quantity = match config.y {
-            None if is_game && measures.iter().any(|measure| measure.is_realised()) => Quantity::Rate,
+            None if lacks_gaps && results.has_other_objective() => Quantity::Value,
+            None if lacks_gaps => Quantity::Rate,
             None | Some(Quantity::RelativeGap) if runs().any(|run| run.has_nothing_to_gain()) => Quantity::Gap,
             chosen => chosen.unwrap_or(Quantity::RelativeGap),
         };
         Self { config, quantity, measures }
+    }
+
+    /// Whether x counts bits, which not every run has a count of.
+    pub fn counts_bits(&self) -> bool {
+        ["feedback_bits", BITS_PER_FRAME].contains(&self.x.as_str())
+    }
+
+    /// Whether the repeats of one setting have a place on x.
+    pub fn has_x(&self, group: &[Run]) -> bool {
+        let lacks_bits = |run: &Run| run.outcome.as_ref().is_ok_and(|outcome| outcome.end().feedback_bits.is_none());
+        match self.counts_bits() {
+            true => !group.iter().any(lacks_bits),
+            false => self.follows_frames() || group[0].setting(&self.x).is_some(),
+        }
     }
 }
 

@@ -19,6 +19,9 @@ pub const MOST_LINES: usize = 200;
 const ABOUT_GAMES: &str = "\nWith cells, a rate is the sum over the cells, and a gap is the Nash gap. Only \
     “average” and “last” have one, and “last” stands in for the others in the frames to a target.";
 
+const ABOUT_MOVING_GAMES: &str =
+    "\nCells on a channel that moves have no equilibrium, and so no gap. A rate is the sum over the cells.";
+
 pub const ABOUT_FAILURES: &str = "A failed run counts as the worst, so its method has no mean.";
 const ABOUT_NO_GAIN: &str =
     "There are no relative gaps, since in some runs the possible gain over uniform cannot be told from zero.";
@@ -53,7 +56,10 @@ impl<'a> Tables<'a> {
     pub fn as_text(&self) -> String {
         let shown = &self.lines[..self.lines.len().min(MOST_LINES)];
         let rates = self.rate_cells(shown);
-        let cells = joined(joined(rates, self.gap_cells(shown, false)), self.cost_cells(shown, false));
+        let cells = match self.has_gaps() {
+            true => joined(joined(rates, self.gap_cells(shown, false)), self.cost_cells(shown, false)),
+            false => rates,
+        };
         let mut parts = vec![aligned(&cells, 1)];
         parts.extend(cut(self.lines.len(), &format!("{}.csv", self.spec.name)));
         parts.push(self.legend());
@@ -78,9 +84,11 @@ impl<'a> Tables<'a> {
         if let Some((cells, explanation)) = self.comparison_cells(most_lines) {
             page.element(heading, "Is it better?").element("p", &explanation).table(&cells);
         }
-        page.element(heading, if self.has_relative_gaps { "Relative gaps" } else { "Gaps" })
-            .table(&joined(names(), self.gap_cells(methods.iter().copied(), true)));
-        if !self.spec.targets.is_empty() {
+        if self.has_gaps() {
+            page.element(heading, if self.has_relative_gaps { "Relative gaps" } else { "Gaps" })
+                .table(&joined(names(), self.gap_cells(methods.iter().copied(), true)));
+        }
+        if self.has_gaps() && !self.spec.targets.is_empty() {
             let is_game = self.results.has_games();
             let explanation = format!(
                 "The median frames, and real numbers fed back, after which the relative {} of “{}” stays under each \
@@ -94,6 +102,10 @@ impl<'a> Tables<'a> {
         tuning::add_to_page(page, heading, self.results);
     }
 
+    fn has_gaps(&self) -> bool {
+        !self.results.runs.iter().all(Run::lacks_reference)
+    }
+
     pub fn legend(&self) -> String {
         let has_intervals = self.lines.iter().any(|line| line.rate.interval.is_some());
         let is_efficiency = self.results.runs.iter().any(|run| run.objective == ObjectiveKind::EnergyEfficiency);
@@ -103,14 +115,19 @@ impl<'a> Tables<'a> {
         } else {
             String::new()
         };
-        let of_games = if self.results.has_games() { ABOUT_GAMES } else { "" };
+        let of_games = match (self.has_gaps(), self.results.runs.iter().any(Run::lacks_reference)) {
+            (false, _) => ABOUT_MOVING_GAMES.to_owned(),
+            (true, true) => format!("{ABOUT_GAMES}{ABOUT_MOVING_GAMES}"),
+            (true, false) => if self.results.has_games() { ABOUT_GAMES } else { "" }.to_owned(),
+        };
         let of_failures = if self.results.failures() > 0 { format!("\n{ABOUT_FAILURES}") } else { String::new() };
         let of_gaps = match self.has_relative_gaps {
-            true => "relative.".to_owned(),
-            false => format!("in {}.\n{ABOUT_NO_GAIN}", self.results.value_unit()),
+            _ if !self.has_gaps() => ".".to_owned(),
+            true => ", and gaps are relative.".to_owned(),
+            false => format!(", and gaps are in {}.\n{ABOUT_NO_GAIN}", self.results.value_unit()),
         };
         format!(
-            "{} over runs{}; rates are in {}, and gaps are {of_gaps}{of_efficiency}{of_games}{of_failures}",
+            "{} over runs{}; rates are in {}{of_gaps}{of_efficiency}{of_games}{of_failures}",
             if self.spec.statistic == Statistic::Mean { "Means" } else { "Medians" },
             if has_intervals { ", with 95% intervals in brackets" } else { "" },
             self.results.unit.name()

@@ -16,9 +16,9 @@ use crate::algorithm::Algorithm;
 use crate::digest::digest;
 use crate::digits::number;
 use crate::error::{Result, require};
-use crate::experiment::runs::runner::RunConfig;
 use crate::experiment::tuning::race::{LIST, Race, Trial};
 use crate::experiment::tuning::space::{Candidate, Edge};
+use crate::experiment::tuning::trials::{TrialChannels, Trials};
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Search {
@@ -79,7 +79,7 @@ impl<'a> GridSearch<'a> {
         let mut field = Vec::new();
         let mut descriptions = String::new();
         for candidate in candidates {
-            let description = format!("{:?}", stand_in(&candidate.algorithm)?);
+            let description = identity(&stand_in(&candidate.algorithm)?);
             if seen.insert(description.clone()) {
                 field.push(candidate.clone());
                 descriptions += &description;
@@ -112,17 +112,16 @@ impl<'a> GridSearch<'a> {
         let is_deterministic = Contender::from(&stand_in(&field[0].algorithm)?).is_deterministic();
         let runs = if is_deterministic { 1 } else { self.tuning_runs(reading) };
         let seed = self.lab.seed.child(&format!("tuning {}", reading.frames));
+        let horizon = [reading.frames];
         let run_trials = |trials: &[Trial]| {
             let stand_ins = trials.iter().map(|(algorithm, _)| stand_in(algorithm)).collect::<Result<Vec<_>>>()?;
+            let trials: Vec<Trial> =
+                stand_ins.iter().zip(trials).map(|(algorithm, &(_, run))| (algorithm, run)).collect();
             let mut scores = vec![Vec::new(); trials.len()];
-            for instance in self.members {
-                let config = |(algorithm, &(_, run)): (_, &Trial)| RunConfig {
-                    algorithm,
-                    instance,
-                    seed: seed.with_run(run as u64),
-                };
-                let runs: Vec<RunConfig> = stand_ins.iter().zip(trials).map(config).collect();
-                scores.iter_mut().zip(self.lab.scores(&runs, reading)?).for_each(|(own, score)| own.push(score));
+            for member in self.members {
+                let channels = TrialChannels::One(&member.instance);
+                let driver = Trials { runner: self.lab.runner(&horizon), channels, measure: reading.measure, seed };
+                scores.iter_mut().zip(driver.scores(&trials, &|_, _| Ok(()))?).for_each(|(own, score)| own.push(score));
             }
             Ok(scores)
         };
@@ -134,6 +133,11 @@ impl<'a> GridSearch<'a> {
         let longest = self.readings.iter().map(|other| other.frames).max().unwrap_or(1);
         self.search.tuning_runs.0 * (longest / reading.frames).isqrt().min(10) as usize
     }
+}
+
+/// It is equal for algorithms that run alike. A stand-in has an activation that its keys do not show.
+fn identity(algorithm: &Algorithm) -> String {
+    serde_json::json!((algorithm, algorithm.activation())).to_string()
 }
 
 /// Lists the winners, each with the place where it won. One on the grid's edge may not be the best, and leaves the

@@ -13,11 +13,12 @@ use super::lab::{Channels, Lab};
 
 use crate::algorithm::Registry;
 use crate::channel::{ChannelConfig, Dimensions, Reader, Source};
-use crate::error::{Result, bad};
+use crate::error::{Result, bad, require};
 use crate::experiment::runs::memory;
 use crate::experiment::{Assignments, Document};
+use crate::feedback::LinkConfig;
 use crate::input::cycled::ListUse;
-use crate::input::paths::check_file_name;
+use crate::input::paths::check_new_file_name;
 use crate::input::private::without_home;
 use crate::input::schema;
 use crate::limits;
@@ -31,6 +32,9 @@ use crate::seed::Seed;
 use crate::warning::Note;
 
 pub static SCHEMA: LazyLock<Value> = LazyLock::new(schema::of::<ClaimConfig>);
+
+/// Each of these keys of a check has an algorithm, or a list of them.
+const KEYS_OF_ALGORITHMS: [&str; 4] = ["algorithm", "control", "others", "rivals"];
 
 /// A claim for `mxl verify`.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -72,11 +76,14 @@ struct ChannelChoice {
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schemars(range(min = 1, max = limits::SUBCARRIERS))]
     subbands: Option<usize>,
+    /// The feedback link of the algorithms, as in a manifest. A check's own overrides the claim's key by key.
+    #[serde(default, skip_serializing_if = "LinkConfig::is_left_out")]
+    link: LinkConfig,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 struct Part {
-    /// Heads the findings, and names the check for --set.
+    /// Heads the findings, names the check for --set, and decides its random draws. Without it, the kind decides those.
     #[serde(skip_serializing_if = "Option::is_none")]
     name: Option<String>,
     /// Leave this check out, as for one that only `full` turns on.
@@ -86,6 +93,27 @@ struct Part {
     check: Check,
     #[serde(flatten)]
     choice: ChannelChoice,
+}
+
+/// The mappings, at any depth, that stand under one of [`KEYS_OF_ALGORITHMS`].
+fn algorithms_in(value: &mut Value, is_under_one: bool) -> Vec<&mut Value> {
+    if is_under_one && value.is_object() {
+        return vec![value];
+    }
+    match value {
+        Value::Array(items) => items.iter_mut().flat_map(|item| algorithms_in(item, is_under_one)).collect(),
+        Value::Object(keys) => keys
+            .iter_mut()
+            .flat_map(|(key, own)| algorithms_in(own, KEYS_OF_ALGORITHMS.contains(&key.as_str())))
+            .collect(),
+        _ => Vec::new(),
+    }
+}
+
+impl Part {
+    fn kind(&self) -> String {
+        serde_json::json!(self.check)["kind"].as_str().unwrap_or_default().to_owned()
+    }
 }
 
 /// A claim whose manifest is checked and whose channel files are read.
@@ -120,6 +148,28 @@ pub struct Report {
 }
 
 impl ClaimConfig {
+    /// The claim's own keys, in which each algorithm has all of its link.
+    fn with_shared_links(&self, mut keys: Value) -> Result<Value> {
+        for (index, part) in self.checks.iter().enumerate().filter(|(_, part)| !part.skip) {
+            let shared = part.choice.link.or(self.choice.link);
+            let algorithms = algorithms_in(&mut keys["checks"][index], false);
+            require!(
+                !algorithms.is_empty() || shared.is_ideal(),
+                "checks[{index}]: link: the check `{}` has no `algorithm` to put on a link",
+                part.kind()
+            );
+            for algorithm in algorithms.into_iter().filter(|_| !shared.is_left_out()) {
+                for (key, value) in serde_json::json!(shared).as_object().into_iter().flatten() {
+                    let is_open = algorithm["link"].is_null() || algorithm["link"].is_object();
+                    if is_open && algorithm["link"][key].is_null() {
+                        algorithm["link"][key] = value.clone();
+                    }
+                }
+            }
+        }
+        Ok(keys)
+    }
+
     fn problem(&self, check: usize) -> ProblemConfig {
         let own = &self.checks[check].choice;
         let objective = own.objective.as_ref().or(self.choice.objective.as_ref()).cloned().unwrap_or_default();
@@ -152,7 +202,7 @@ impl ClaimConfig {
         // A check without a channel is about one cell.
         let shape = source.map_or_else(|| Shape::new(1, Layout::new(&[1])), Source::shape);
         if !matches!(check, Check::Gap(_) | Check::Advantage(_) | Check::FeasibleRuns(_)) {
-            let what = format!("the check `{}`", serde_json::json!(check)["kind"].as_str().unwrap_or_default());
+            let what = format!("the check `{}`", self.checks[index].kind());
             problem.refuse(
                 &shape,
                 &Extension::ALL,
@@ -168,11 +218,12 @@ impl ClaimConfig {
 impl CheckedClaim {
     pub fn new(document: &Document, registry: Registry) -> Result<Self> {
         let read = || {
-            let mut spec: ClaimConfig = schema::read(&SCHEMA, document.value.clone())?;
+            let written: ClaimConfig = schema::read(&SCHEMA, document.value.clone())?;
+            let mut spec: ClaimConfig = schema::read(&SCHEMA, written.with_shared_links(document.value.clone())?)?;
             if spec.id.is_empty() {
                 spec.id = document.stem();
             }
-            check_file_name(&spec.id).map_err(|error| error.at("id"))?;
+            check_new_file_name(&spec.id).map_err(|error| error.at("id"))?;
             let mut reader = Reader::new(document.folder());
             let mut all_channels = Vec::new();
             let mut uses = ListUse::default();
@@ -206,7 +257,10 @@ impl CheckedClaim {
     }
 
     fn run_part(&self, index: usize, seed: u64, progress: Progress) -> Result<Evidence> {
-        let seed = Seed::new(seed, 0).child(&format!("{} {index}", self.spec.id));
+        // A check's seed follows from its name, so that no other check changes its numbers.
+        let part = &self.spec.checks[index];
+        let seed =
+            Seed::new(seed, 0).child(&format!("{} {}", self.spec.id, part.name.clone().unwrap_or_else(|| part.kind())));
         let uncounted = |_| progress.check_cancelled();
         let lab = Lab::new(
             seed,
@@ -217,7 +271,7 @@ impl CheckedClaim {
             Progress(&uncounted),
         );
         let mut evidence = Evidence::default();
-        match self.spec.checks[index].check.run(&lab, &mut evidence) {
+        match part.check.run(&lab, &mut evidence) {
             Err(crate::Error::Numerical(what) | crate::Error::Learner(what)) => {
                 evidence.add(Finding::at_most("a run broke down", f64::NAN, 0.0).note(without_home(&what)))
             }

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
 use super::lab::Lab;
-use crate::algorithm::{Algorithm, Kind};
+use crate::algorithm::{Kind, MethodKeys};
 use crate::error::{Result, require};
 use crate::experiment::Assignments;
 use crate::experiment::manifest::range::NumberRange;
@@ -40,6 +40,7 @@ impl SearchGrid {
         let finish = |draft: Draft| draft.finish().map_err(|error| error.at("algorithm"));
         let mut candidates = drafts.into_iter().map(finish).collect::<Result<Vec<Candidate>>>()?;
         require_tuned(lab, &candidates[0], antennas)?;
+        candidates.iter().try_for_each(|candidate| lab.try_constructor(&candidate.algorithm, 1))?;
         let mildest = candidates[0].algorithm.check(antennas, Blocks::ONE, 1);
         candidates.retain(|candidate| candidate.algorithm.check(antennas, Blocks::ONE, 1).is_ok());
         if candidates.is_empty() {
@@ -59,8 +60,12 @@ impl SearchGrid {
                 "grid: no algorithm has the key `{key}`; try step and radius, or options.KEY for a custom learner"
             );
             require!(range.from < range.to, "grid.{key}: `from` is {}; it must be below `to`", range.from);
-            let values =
-                range.geometric_by_default().values_for(key).map_err(|error| error.at(format!("grid.{key}")))?;
+            require!(
+                !range.leaves_spacing_open(),
+                "grid.{key}.log: this key is missing; write `log: true` for values with equal ratios, or `log: false` for equal \
+differences"
+            );
+            let values = range.values_for(key).map_err(|error| error.at(format!("grid.{key}")))?;
             require!(values.len() >= 3, "grid.{key}.count: there are {} values; expected at least 3", values.len());
             if kind_keys.contains_key(head) {
                 let given = key.split('.').try_fold(algorithm, |value, part| value.get(part));
@@ -74,7 +79,7 @@ impl SearchGrid {
 
 /// A custom learner would else run on its defaults, and be called best-tuned.
 fn require_tuned(lab: &Lab, candidate: &Candidate, antennas: &[usize]) -> Result<()> {
-    let Algorithm::Custom(keys) = &candidate.algorithm else { return Ok(()) };
+    let MethodKeys::Custom(keys) = &candidate.algorithm.keys else { return Ok(()) };
     if !candidate.chosen.is_empty() {
         return Ok(());
     }

@@ -7,7 +7,7 @@ use super::evidence::Verdict;
 use crate::algorithm::baseline::uniform::UniformConfig;
 use crate::algorithm::faults::Fault;
 use crate::algorithm::paper::mxl::MxlConfig;
-use crate::algorithm::{Activation, Algorithm, Mxl0Config, Offset};
+use crate::algorithm::{Activation, Algorithm, MethodKeys, Mxl0Config, Offset};
 use crate::error::{Result, bad};
 
 /// The verdict that the same test must give with each impostor in the method's place.
@@ -51,12 +51,14 @@ impl Contender {
 
     /// Whether every run on one network is the same.
     pub fn is_deterministic(&self) -> bool {
-        is_exact_mxl(&self.algorithm) && self.algorithm.activation() == Activation::All
+        is_exact_mxl(&self.algorithm)
+            && self.algorithm.activation() == Activation::All
+            && self.algorithm.link.loss() == 0.0
     }
 }
 
 fn is_exact_mxl(algorithm: &Algorithm) -> bool {
-    matches!(algorithm, Algorithm::Mxl(MxlConfig { noise: 0.0, .. }))
+    matches!(algorithm.keys, MethodKeys::Mxl(MxlConfig { noise: 0.0, .. }))
 }
 
 impl Impostors {
@@ -96,26 +98,31 @@ impl Impostor {
 
     pub fn in_place_of(self, algorithm: &Algorithm) -> Result<Contender> {
         let exact = |step| {
-            Algorithm::Mxl(MxlConfig { step: Some(step), tuning: None, noise: 0.0, activation: algorithm.activation() })
+            MethodKeys::Mxl(MxlConfig {
+                step: Some(step),
+                tuning: None,
+                noise: 0.0,
+                activation: algorithm.activation(),
+            })
         };
         let with_offset = |config: &Mxl0Config, offset: Offset| Mxl0Config { offset, ..config.clone() };
-        let stand_in = match (self, algorithm) {
+        let stand_in = match (self, &algorithm.keys) {
             (Self::IgnoresFeedback, _) if algorithm.config().observation().is_some() => {
                 return Ok(Contender::with_fault(algorithm, Fault::IgnoredFeedback));
             }
             // A method that neither explores nor updates stays where it started.
-            (Self::IgnoresFeedback, _) => Some(Algorithm::Uniform(UniformConfig {})),
-            (Self::ExactGradients, Algorithm::Mxl(config)) => config.step.map(exact),
+            (Self::IgnoresFeedback, _) => Some(MethodKeys::Uniform(UniformConfig {})),
+            (Self::ExactGradients, MethodKeys::Mxl(config)) => config.step.map(exact),
             (Self::ExactGradients, _) => algorithm.mxl0().and_then(|config| config.step).map(exact),
-            (Self::OtherEstimator, Algorithm::Mxl0(config)) => {
-                Some(Algorithm::Mxl0Plus(with_offset(config, Offset::Previous)))
+            (Self::OtherEstimator, MethodKeys::Mxl0(config)) => {
+                Some(MethodKeys::Mxl0Plus(with_offset(config, Offset::Previous)))
             }
             (Self::OtherEstimator, _) => {
-                algorithm.mxl0().map(|config| Algorithm::Mxl0(with_offset(config, Offset::Zero)))
+                algorithm.mxl0().map(|config| MethodKeys::Mxl0(with_offset(config, Offset::Zero)))
             }
         };
         let missing =
             || bad!("impostors: {} cannot take the place of `{}`; ignores_feedback can", self.name(), algorithm.name());
-        Ok(Contender { algorithm: stand_in.ok_or_else(missing)?, fault: None })
+        Ok(Contender { algorithm: algorithm.with_keys(stand_in.ok_or_else(missing)?), fault: None })
     }
 }

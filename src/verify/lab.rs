@@ -9,6 +9,7 @@ use super::stats::Estimate;
 use crate::algorithm::Registry;
 use crate::channel::Source;
 use crate::error::{Result, bad, require};
+use crate::experiment::runs::instance::require_reference;
 use crate::experiment::{Instance, ReferenceFrames};
 use crate::linalg::{Matrix, spectral_norm};
 use crate::measure::Measure;
@@ -93,6 +94,7 @@ impl<'a> Lab<'a> {
 
     /// The measure whose gap a check judges. `of` is the check's own key.
     pub fn measure(&self, of: Option<Measure>) -> Result<Measure> {
+        self.source().map_or(Ok(()), |source| require_reference(&source.shape()))?;
         let measure = of.or(self.claims_measure).unwrap_or(Measure::by_default().for_gaps(self.is_game()));
         measure.check_gap(self.is_game()).map_err(|error| error.at(if of.is_some() { "of" } else { "measure" }))?;
         Ok(measure)
@@ -137,7 +139,7 @@ impl<'a> Lab<'a> {
 pub struct StaticInstance {
     pub network: Network,
     pub optimum: Optimum,
-    instance: Instance,
+    pub instance: Arc<Instance>,
 }
 
 impl StaticInstance {
@@ -160,7 +162,7 @@ pub fn learnable(gains: Vec<Matrix>) -> Result<StaticInstance> {
     let instance = Instance::standing_still(network.0.clone(), &network.0, Progress::IGNORED)?;
     let optimum = instance.optimum().expect("one cell has an optimum").clone();
     require_a_gain(&instance, Progress::IGNORED)?;
-    Ok(StaticInstance { network, optimum, instance })
+    Ok(StaticInstance { network, optimum, instance: instance.into() })
 }
 
 /// Refuses a channel that has no relative gap.

@@ -19,6 +19,7 @@ mod tuned;
 mod watched;
 
 pub(crate) use crate::algorithm::faults::Fault;
+pub(crate) use crate::experiment::runs::runner::checked;
 pub(crate) use checks::premises::policy_of;
 pub(crate) use evidence::Evidence;
 pub use evidence::{Finding, Verdict};
@@ -27,5 +28,5 @@ pub(crate) use lab::{Lab, StaticInstance, learnable};
 pub(crate) use quantities::{Antennas, Fraction, Frames, Positive, Runs};
 pub use stats::IntervalKind;
 pub(crate) use stats::{Estimate, share_above, worst};
-pub(crate) use trials::{Reading, checked};
-pub(crate) use watched::WatchedRun;
+pub(crate) use trials::Reading;
+pub(crate) use watched::Watcher;

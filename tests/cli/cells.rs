@@ -165,13 +165,8 @@ fn solve_says_whether_it_found_an_equilibrium() {
 fn what_cells_cannot_be_combined_with_is_refused_by_name() {
     let sandbox = sandbox("algorithms: [{kind: mxl0+, tuning: best}]");
     for (settings, message) in [
-        (
-            "objective.kind=weighted-rate --set objective.weights=[1,2]",
-            "does not work with the objective `weighted-rate`",
-        ),
-        ("objective.kind=energy-efficiency --set objective.circuit_power=1", "`energy-efficiency`"),
-        ("subbands=2", "`cells` does not work with `subbands`"),
-        ("channel.doppler=0.01", "a channel that moves"),
+        ("objective.kind=energy-efficiency --set objective.circuit_power=[0,0,0,1,1,1,1]", "objective, in cell 0"),
+        (r#"channel.doppler=0.01 --set figures=[{"y":"gap"}]"#, "have no equilibrium"),
         ("channel.cross_db=null", "channel.cross_db: this key is missing"),
         (r#"channel={"model":"cost2100"}"#, "`cost2100` has one base station"),
         ("network.cells=8", "8 cells and only 7 users"),
@@ -186,4 +181,49 @@ fn what_cells_cannot_be_combined_with_is_refused_by_name() {
     assert!(!sandbox.path("results").exists());
     sandbox.write("c.yaml", format!("{CHANNEL}checks: [{{kind: feasible-corners, antennas: [2], points: 2}}]"));
     sandbox.expect(2, "verify c.yaml").says("does not work with several `cells`");
+}
+
+const MOVING: &str = "
+frames: 40
+network: {cells: 2, users: 3, rx_antennas: 2, tx_antennas: 2}
+channel: {model: rayleigh, snr_db: 10, cross_db: -6, doppler: 0.02}
+algorithms: [{kind: uniform}, {kind: iwf}, {kind: iwmmse}, {kind: codebook}, {kind: mxl, tuning: {runs: 2, of: last}}]
+save: [channels, rates]
+";
+
+#[test]
+fn cells_on_a_channel_that_moves_have_rates_and_no_gap_also_from_a_file() {
+    let sandbox = Sandbox::with(MOVING);
+    let printed = sandbox.ok("run m.yaml --out o").stdout;
+    assert!(printed.contains("no equilibrium") && !printed.contains("gap:"), "{printed}");
+    assert_eq!(sandbox.ok("report o").stdout, printed);
+    let runs = sandbox.runs("o");
+    assert!(runs.iter().all(|run| run["gap"]["last"].is_null() && run["optimum"].is_null()));
+    assert_close(&runs[0]["rate"]["mean"], number(&runs[0]["rate"]["last"]), 1e-10);
+
+    let file =
+        "{model: file, path: o/matrices/0.npz, variable: 'G_*', axes: [user, frame, cell, rx, tx], serving: [0, 0, 1]}";
+    sandbox.write("f.yaml", format!("channel: {file}\nalgorithms: [{{kind: uniform}}, {{kind: iwf}}]"));
+    sandbox.ok("run f.yaml --out f");
+    for (from_file, run) in sandbox.runs("f").iter().zip(&runs) {
+        assert_close(&from_file["rate"]["mean"], number(&run["rate"]["mean"]), 1e-10);
+    }
+    let flags = "o/matrices/0.npz --variable G_* --serving 0,0,1 --axes user";
+    sandbox.expect(2, &format!("solve {flags},frame,cell,rx,tx")).says("have no equilibrium");
+    sandbox.ok(&format!("solve {flags},0,cell,rx,tx --circuit-power 0.1")).says("Energy efficiencies are summed");
+}
+
+#[test]
+fn the_links_of_cells_that_move_have_the_stated_strengths() {
+    let sandbox = Sandbox::with(MOVING);
+    let fresh = "--set channel.doppler=iid --set frames=4000 --set save=[]";
+    sandbox
+        .ok(&format!(r#"run m.yaml --out o {fresh} --set channel.snr_db=-40 --set algorithms=[{{"kind":"uniform"}}]"#));
+    assert_close(&sandbox.runs("o")[0]["rate"]["mean"], 3.0 * 2.0 * 1e-4, 2e-5);
+    // Far above the noise, one antenna against one interferer has E log(1 + cX/Y) = c ln c/(c − 1).
+    let strong =
+        "--set network.users=2 --set network.rx_antennas=1 --set network.tx_antennas=1 --set channel.snr_db=60";
+    sandbox.ok(&format!(r#"run m.yaml --out o {fresh} {strong} --set algorithms=[{{"kind":"uniform"}}]"#));
+    let ratio = 10f64.powf(0.6);
+    assert_close(&sandbox.runs("o")[0]["rate"]["mean"], 2.0 * ratio * ratio.ln() / (ratio - 1.0), 0.1);
 }

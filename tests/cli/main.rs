@@ -9,6 +9,7 @@ mod files;
 mod folder;
 mod labels;
 mod large;
+mod link;
 mod misread;
 mod moving;
 mod precision;

@@ -70,13 +70,14 @@ fn the_table_gives_the_cost_of_reaching_each_target() {
         "frames: 9\nchannel: {model: inline, users: [[[2, 0], [0, 1]]]}\nalgorithms: [{kind: iwf}, {kind: mxl, step: 1.0e-9}]",
     );
     sandbox.ok("run m.yaml --out o");
-    let table = sandbox.read("o/table.csv");
-    let rows: Vec<&str> = table.lines().collect();
-    assert!(rows[0].contains("frames_to_0.01,feedback_to_0.01,relative_gap_mean,mean_low,mean_high"), "{table}");
-    let costs = |row: &str| row.split(',').skip(14).take(4).collect::<Vec<_>>().join(",");
-    assert_eq!([costs(rows[1]), costs(rows[2])], ["2.0,8.0,2.0,8.0", ",,,"]);
+    let rows = sandbox.rows("o/table.csv");
+    let columns = ["frames_to_0.1", "feedback_to_0.1", "frames_to_0.01", "feedback_to_0.01"];
+    assert_eq!(
+        [0, 1].map(|row| columns.map(|column| rows[row][column].as_str()).join(",")),
+        ["2.0,8.0,2.0,8.0", ",,,"]
+    );
     // IWF loses the whole gap in the first of its nine frames, and nothing after.
-    assert!((rows[1].split(',').nth(18).unwrap().parse::<f64>().unwrap() - 1.0 / 9.0).abs() < 1e-12);
+    assert!((rows[0]["relative_gap_mean"].parse::<f64>().unwrap() - 1.0 / 9.0).abs() < 1e-12);
 }
 
 #[test]

@@ -148,12 +148,6 @@ fn files_that_are_not_ours_are_never_touched() {
     assert_eq!([sandbox.read("o/notes.txt"), sandbox.read("o/mxl-store/notes.txt")], ["mine"; 2]);
 }
 
-fn with_empty_columns(table: &str, names: &str) -> String {
-    let empty = ",".repeat(names.matches(',').count());
-    let line = |(index, line): (usize, &str)| format!("{line}{}\n", if index == 0 { names } else { &empty });
-    table.lines().enumerate().map(line).collect()
-}
-
 #[test]
 fn a_measure_that_old_results_lack_is_absent_and_not_zero() {
     let sandbox = Sandbox::new();
@@ -171,15 +165,19 @@ fn a_measure_that_old_results_lack_is_absent_and_not_zero() {
 fn results_of_format_1_open_whole() {
     let sandbox = Sandbox::new();
     sandbox.copy_in(&project("tests/fixtures/format-1"), "old");
-    let frozen = ["table.csv", "convergence.csv"].map(|name| sandbox.read(&format!("old/{name}")));
+    let frozen = (sandbox.rows("old/table.csv"), sandbox.read("old/convergence.csv"));
     fs::remove_file(sandbox.path("old/table.csv")).unwrap();
     fs::remove_file(sandbox.path("old/convergence.csv")).unwrap();
     sandbox.ok("report old").says("mxl0+ (network.users=3)");
-    let table = sandbox.read("old/table.csv");
-    let widened = with_empty_columns(&frozen[0], ",relative_gap_mean,mean_low,mean_high");
-    assert_eq!(table.lines().count(), widened.lines().count());
-    assert!(table.lines().zip(widened.lines()).all(|(new, old)| new.starts_with(&format!("{old},"))), "{table}");
-    assert_eq!(sandbox.read("old/convergence.csv"), frozen[1]);
+    let table = sandbox.rows("old/table.csv");
+    assert_eq!(table.len(), frozen.0.len());
+    for (new, old) in table.iter().zip(&frozen.0) {
+        assert!(
+            old.iter().all(|(column, cell)| new[column] == *cell) && new["relative_gap_mean"].is_empty(),
+            "{new:?}"
+        );
+    }
+    assert_eq!(sandbox.read("old/convergence.csv"), frozen.1);
 
     sandbox.ok("run old/manifest.resolved.yaml --out old --dry-run").says("8 to compute (8 from another build)");
     // Were they of this build, the entries would be found under the same keys and give the same bytes.
@@ -191,10 +189,10 @@ fn results_of_format_1_open_whole() {
         sandbox.path("old/mxl-store/v1").join(build("new")),
     )
     .unwrap();
-    let before = sandbox.results("old");
+    let before = (sandbox.read("old/summary.json"), sandbox.rows("old/traces.csv"));
     sandbox.ok("run old/manifest.resolved.yaml --out old").says("8 runs stored, 0 to compute");
-    let [summary, traces] = sandbox.results("old");
-    let mut summary = json(&summary.replace(",\"mean\":null", ""));
+    let mut summary =
+        json(&sandbox.read("old/summary.json").replace(",\"mean\":null", "").replace(",\"feedback_bits\":null", ""));
     for run in summary["runs"].as_array_mut().unwrap() {
         assert_eq!(run.as_object_mut().unwrap().shift_remove("value").as_ref(), Some(&run["rate"]));
         let gap = run.as_object_mut().unwrap().shift_remove("gap").unwrap();
@@ -202,9 +200,10 @@ fn results_of_format_1_open_whole() {
         crate::sandbox::assert_close(&gap["last"], shortfall, 1e-12);
     }
     assert_eq!(std::mem::replace(&mut summary["format"], 1.into()), 3);
-    assert_eq!(summary, json(&before[0]));
-    let without_unit = traces.replace(",unit\n", "\n").replace(",nats\n", "\n");
-    assert_eq!(without_unit, with_empty_columns(&before[1], ",rate_mean,relative_gap_mean"));
+    assert_eq!(summary, json(&before.0));
+    let mut traces = sandbox.rows("old/traces.csv");
+    traces.iter_mut().for_each(|row| row.retain(|column, cell| !cell.is_empty() && column != "unit"));
+    assert_eq!(traces, before.1);
     for (old, new) in sandbox.runs("old").iter().zip(sandbox.runs("new")) {
         crate::sandbox::assert_close(&new["rate"]["average"], old["rate"]["average"].as_f64().unwrap(), 1e-9);
     }

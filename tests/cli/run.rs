@@ -72,8 +72,8 @@ fn an_exactly_solvable_case_end_to_end() {
     assert_eq!(traces.lines().count(), 3);
     assert_eq!(
         traces.lines().next().unwrap(),
-        "algorithm,run,frame,feedback,rate_average,rate_last,rate_transmitted,\
-         relative_gap_average,relative_gap_last,relative_gap_transmitted,rate_mean,relative_gap_mean,unit"
+        "algorithm,run,frame,feedback,feedback_bits,rate_average,rate_last,rate_transmitted,rate_mean,\
+         relative_gap_average,relative_gap_last,relative_gap_transmitted,relative_gap_mean,unit"
     );
 }
 

@@ -38,11 +38,11 @@ fn a_bundled_manifest_runs_by_its_name_unless_a_file_has_that_name() {
 }
 
 #[test]
-fn a_name_that_windows_cannot_hold_is_refused_there_and_draws_a_warning_elsewhere() {
+fn a_name_that_windows_cannot_hold_is_refused_on_every_system() {
     let sandbox = Sandbox::with(SMALL);
-    let code = if cfg!(windows) { 2 } else { 0 };
+
     for setting in ["name=a?b", "name=NUL", "name=study.", "table.name=com1.old", r#"figures=[{"name":"a|b"}]"#] {
-        sandbox.expect(code, &format!("run m.yaml --dry-run --set {setting}")).says("cannot name a file on Windows");
+        sandbox.expect(2, &format!("run m.yaml --dry-run --set {setting}")).says("cannot name a file on Windows");
     }
     assert!(!sandbox.ok("run m.yaml --dry-run --set name=console.1").stdout.contains("Windows"));
     sandbox.write("other.yaml", format!("{SMALL}name: M"));

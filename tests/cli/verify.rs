@@ -28,7 +28,9 @@ fn a_users_own_claim_can_hold_be_refuted_or_stay_open() {
 
 #[test]
 fn a_claim_of_regret_fails_for_impostors_and_on_a_grids_edge() {
-    let sandbox = Sandbox::with(&documented("regret").replace("[300, 3000, 30000]", "[300, 1000, 10000]"));
+    let sandbox = Sandbox::with(
+        &documented("regret").replace("[300, 3000, 30000]", "[300, 1000, 10000]").replace("runs: 64", "runs: 256"),
+    );
     assert_eq!(verdict(&sandbox, 0, ""), "holds");
     assert_eq!(sandbox.read("results/verify-m/verdicts.json").matches(r#""required":"refuted""#).count(), 3);
     for impostor in ["mxl0", "mxl"] {

@@ -154,15 +154,16 @@ fn every_claim_about_transmissions_and_iterates_takes_a_custom_learner() {
     for check in [
         "kind: slopes, series: [{algorithm: {MINE}, horizons: [1000, 10000], runs: 16, exponent: -1, or_faster: true, of: average}]",
         "kind: regret, series: [{algorithm: {MINE}, exponent: -0.5}], horizons: [200, 4000], tolerance: 0.25, runs: 32, tuning_runs: 9,
-         grid: {options.step: {from: 0.004, to: 4.096, count: 6}, options.radius: {from: 0.0005, to: 0.512, count: 6}}",
+         grid: {options.step: {from: 0.004, to: 4.096, count: 6, log: true},
+                options.radius: {from: 0.0005, to: 0.512, count: 6, log: true}}",
         "kind: advantage, algorithm: {MINE}, frames: 2000, rivals: [{kind: mxl0, step: 0.01, radius: 0.2}], rival_frames: 2000, runs: 16, ratio: 0.5",
         "kind: feasible-runs, algorithm: {MINE}, frames: 200, runs: 2, miss: 1.0e-6",
         "kind: last-iterate, algorithm: {MINE}, control: {MINE, options: {step: 1.0e-5}}, frames: 3000, runs: 16, gap: 0.1, distance: 0.3",
         "kind: game, algorithm: {MINE, feedback: individual}, deviations: 9, frames: 2000, runs: 16, gap: 0.05",
-        &format!("kind: receive-antennas, {many}, algorithm: {{MINE}}, antennas: [2, 8], frames: 2000, runs: 32, tolerance: 0.3"),
+        &format!("kind: receive-antennas, {many}, algorithm: {{MINE}}, antennas: [2, 8], frames: 2000, runs: 128, tolerance: 0.3"),
         &format!(
             "kind: growth, {many}, algorithm: {{MINE, options: {{radius: 0.1}}}}, over: users, sizes: [2, 4], lipschitz: 0.4, frames: 500, of: mean,
-             grid: {{options.step: {{from: 0.01, to: 2621.44, count: 10}}}}, tuning_runs: 27, runs: 64, exponent: [0, 2], impostors: {{ignores_feedback: holds}}"
+             grid: {{options.step: {{from: 0.01, to: 2621.44, count: 10, log: true}}}}, tuning_runs: 27, runs: 64, exponent: [0, 2], impostors: {{ignores_feedback: holds}}"
         ),
     ] {
         let report = claim(check).check(0).unwrap();
@@ -192,7 +193,7 @@ fn a_claim_about_a_learner_that_breaks_or_does_not_learn_does_not_hold() {
 fn a_grid_that_leaves_a_custom_learner_untuned_is_refused() {
     let check =
         "kind: regret, series: [{algorithm: {MINE}, exponent: -0.5}], horizons: [30, 300], runs: 4, tuning_runs: 3,
-                 grid: {step: {from: 0.01, to: 1, count: 3}}";
+                 grid: {step: {from: 0.01, to: 1, count: 3, log: true}}";
     assert!(claim(check).check(0).unwrap_err().to_string().contains("options.step"));
 }
 

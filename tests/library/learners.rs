@@ -279,7 +279,7 @@ fn a_learner_that_has_overflowed_fails_from_then_on_and_never_gives_nan() {
     for (kind, overflows) in KINDS.into_iter().zip([true, true, true, false, false]) {
         let mut learner = kind(Learner::builder(&[2, 3]).seed(0)).unwrap();
         let has_overflowed = (0..200).any(|frame| {
-            assert!(is_finite(learner.try_ask().unwrap()));
+            assert!(is_finite(learner.ask()));
             learner.tell(if frame % 3 == 0 { 1.7e308 } else { -1.7e308 }).is_err()
         });
         assert_eq!(has_overflowed, overflows, "only mxl0-robust and iwf0 ignore such readings");
@@ -288,8 +288,7 @@ fn a_learner_that_has_overflowed_fails_from_then_on_and_never_gives_nan() {
         }
         for mut learner in [saved_and_restored(&learner), learner] {
             assert!(is_finite(learner.ask()) && is_finite(&learner.covariances()));
-            assert!(matches!(learner.try_ask(), Err(mxl::Error::Numerical(_))));
-            assert!(matches!(learner.try_covariances(), Err(mxl::Error::Numerical(_))));
+            assert!(matches!(learner.lost(), Err(mxl::Error::Numerical(_))));
             assert!(matches!(learner.tell(1.0), Err(mxl::Error::Numerical(_))));
             assert!(ScalarLearner::ask(&mut learner).is_err() && ScalarLearner::iterate(&mut learner).is_err());
         }

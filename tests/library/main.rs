@@ -5,6 +5,7 @@ mod comparison;
 mod custom;
 mod experiment;
 mod learners;
+mod link;
 mod plain;
 mod problems;
 mod records;

@@ -125,7 +125,7 @@ fn expected_record(problem: &Problem, log: &Log) -> Value {
     let user_rate = |user: usize| mean((0..FRAMES).map(|frame| problem.user_rates(frame, last)[user]));
     let mut record = json!({
         "algorithm": "scripted", "kind": "custom", "run": 0, "point": {}, "status": "completed", "frames": FRAMES,
-        "feedback": FRAMES * problem.cells(),
+        "feedback": FRAMES * problem.cells(), "feedback_bits": null,
         "uniform": mean((0..FRAMES).map(uniform)),
         "rate": named(by_measure(&|frame, own| problem.rate(frame, own)).map(Some)),
         "value": named(by_measure(&|frame, own| problem.value(frame, own)).map(Some)),

@@ -93,6 +93,9 @@ edition | printed | corrected
 risk | 0.1 | 0.2
 lipschitz | 1 | 2
 smoothness | 1 | 2
+link.delay | 0 | 1
+link.loss | 0 | 0.5
+link.bits | none | 2
 feedback | sum | individual
 resolution | 0 | 1
 activation.users | [0] | [0, 1]

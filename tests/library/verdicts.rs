@@ -59,7 +59,7 @@ figures: [{{name: median, y: rate}}, {{name: mean, y: rate, statistic: mean}}]\n
         let cell = |line: &str| line.split(',').nth(column).unwrap().parse::<f64>().ok();
         read(name).lines().rfind(|line| line.starts_with(label)).and_then(cell)
     };
-    for (name, column) in [("table.csv", 4), ("median.csv", 2)] {
+    for (name, column) in [("table.csv", 5), ("median.csv", 2)] {
         assert!(
             (cells(name, "flaky", column).unwrap() - cells(name, "uniform", column).unwrap()).abs() < 1e-9,
             "{name}"
@@ -72,7 +72,7 @@ figures: [{{name: median, y: rate}}, {{name: mean, y: rate, statistic: mean}}]\n
     assert_eq!((row.difference, row.p_value, row.runs_higher, row.runs_lower), (None, None, 0, failed));
     assert!((row.p_sign.unwrap() / 0.5f64.powi(failed as i32 - 1) - 1.0).abs() < 1e-9);
     experiment.set("table.statistic", "mean").unwrap().run().unwrap();
-    assert_eq!(cells("table.csv", "flaky", 4), None);
+    assert_eq!(cells("table.csv", "flaky", 5), None);
 }
 
 #[test]

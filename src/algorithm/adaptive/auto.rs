@@ -10,12 +10,14 @@ use serde::{Deserialize, Serialize};
 use super::root::Roots;
 use super::step::{AdaptiveStep, TINY};
 use crate::algorithm::activation::{ActivationConfig, as_config};
-use crate::algorithm::method::FrameLearner;
+use crate::algorithm::screen::{Correction, Screen};
 use crate::algorithm::{
-    About, Activation, Built, BuiltInLearner, Context, Covariances, Explorer, MethodConfig, Observation, State, Stroke,
+    About, Activation, Built, BuiltInLearner, Context, Explorer, Method, MethodConfig, Observation, Request, State,
+    Stroke,
 };
 use crate::error::Result;
-use crate::linalg::{Isa, Lanes, MaskedBatch, PerUser, vectorized};
+use crate::feedback::{Message, Need};
+use crate::linalg::{Isa, Lanes, MaskedBatch, PerUser, Profile, vectorized};
 
 pub const ABOUT: About = About {
     full_name: "a tuning-free learner from one number a frame, which sets its own step. It is made for a channel \
@@ -65,6 +67,8 @@ impl MethodConfig for AutoConfig {
         let layout = context.layout();
         Ok(Built::Learner(Box::new(Auto {
             listened: 0,
+            silent_in_flight: context.delay,
+            screen: Screen::new(&layout),
             explorer: Explorer::new(context, &self.activation),
             roots: Roots::uniform(&layout),
             step: AdaptiveStep::new(context, &self.activation, FIRST_STEP),
@@ -81,6 +85,9 @@ impl MethodConfig for AutoConfig {
 #[derive(Clone)]
 struct Auto {
     listened: u32,
+    /// Once the users have listened, so many frames without a probe are still under way.
+    silent_in_flight: usize,
+    screen: Screen,
     explorer: Explorer,
     roots: Roots,
     step: AdaptiveStep,
@@ -99,7 +106,8 @@ struct Auto {
 impl Auto {
     /// This is Welford's running mean and deviation.
     #[cold]
-    fn listen(&mut self, observed: &PerUser) {
+    fn listen(&mut self, corrections: &[Correction]) {
+        let observed = &self.screen.rates;
         self.listened += 1;
         for batch in self.explorer.active().batches() {
             let change = observed[batch] - self.baseline[batch];
@@ -108,6 +116,10 @@ impl Auto {
         }
         if self.listened == LISTENING_FRAMES {
             self.noise.update(|_, squares| (squares * (1.0 / f64::from(LISTENING_FRAMES - 1))).sqrt());
+        }
+        for &Correction { user, mean, variance } in corrections {
+            self.baseline.set(user, mean);
+            self.noise.set(user, variance.sqrt());
         }
     }
 
@@ -145,8 +157,8 @@ impl Auto {
     }
 }
 
-impl FrameLearner for Auto {
-    fn ask(&mut self) -> Result<f64> {
+impl Method for Auto {
+    fn ask(&mut self) -> Result<Request> {
         vectorized!(|isa| {
             self.explorer.draw_at(Some(&self.roots.roots));
             if self.listened == LISTENING_FRAMES {
@@ -157,19 +169,27 @@ impl FrameLearner for Auto {
                 }
             }
         });
-        Ok(1.0)
+        Ok(Need::Rates.into())
     }
 
-    fn tell(&mut self, observed: &PerUser) -> Result<()> {
+    fn tell(&mut self, message: Option<&Message>) -> Result<()> {
+        self.explorer.rewind();
+        if self.listened == LISTENING_FRAMES && self.silent_in_flight > 0 {
+            self.silent_in_flight -= 1;
+            return Ok(());
+        }
+        let Some(told) = message.and_then(Message::settled_rates) else { return Ok(()) };
         if self.listened < LISTENING_FRAMES {
-            self.listen(observed);
+            let corrections = self.screen.take(told);
+            self.listen(&corrections.unwrap_or_default());
             return Ok(());
         }
         let fading = self.step.memory().recip();
         vectorized!(|isa| {
+            self.screen.take(told);
             for whole in self.explorer.active().batches() {
                 // Passive users follow the baseline too.
-                let change = observed[whole] - self.baseline[whole];
+                let change = self.screen.rates[whole] - self.baseline[whole];
                 self.baseline[whole] += change * BASELINE_WEIGHT;
                 let Some(batch) = self.explorer.active().among(whole) else { continue };
                 self.ascend(isa, batch, change, fading);
@@ -178,14 +198,20 @@ impl FrameLearner for Auto {
         Ok(())
     }
 
-    fn covariances(&self) -> &Covariances {
-        &self.roots.covariances
+    fn iterate(&self) -> &Profile {
+        &self.roots.covariances.iterate
+    }
+
+    fn transmission(&self) -> &Profile {
+        &self.roots.covariances.query
     }
 }
 
 impl BuiltInLearner for Auto {
     fn exchange_state(&mut self, state: &mut State) {
         state.value("listened", &mut self.listened);
+        state.value("silent_in_flight", &mut self.silent_in_flight);
+        self.screen.exchange_state(state);
         state.numbers("radius", &mut self.radius);
         state.numbers("baseline", &mut self.baseline);
         state.numbers("noise", &mut self.noise);

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use crate::algorithm::State;
+use crate::algorithm::screen::Correction;
 use crate::linalg::{Batch, Lanes, Layout, PerUser};
 
 /// The weight of the latest silent group, once there have been enough.
@@ -85,6 +86,16 @@ impl Disturbance {
             self.short[batch] = self.short[batch] + (short - self.short[batch]) * weight;
             self.long[batch] = self.long[batch] + (long - self.long[batch]) * weight;
         }
+    }
+
+    /// Replaces all that a user has heard, as a wild reading was among it.
+    pub fn correct(&mut self, &Correction { user, mean, variance }: &Correction) {
+        self.rates.iter_mut().for_each(|rates| rates.set(user, mean));
+        self.short.set(user, variance * (2.0 / 4.0));
+        self.long.set(user, variance * (20.0 / 64.0));
+        self.level.set(user, mean);
+        self.drift.set(user, 0.0);
+        self.least_change.set(user, UNSEEN);
     }
 
     /// Takes the same four frames, and gives 1 where their mean has leapt as only another channel makes it.

@@ -15,13 +15,14 @@ use super::misfit::{Forecast, Misfits};
 use super::rounding::Rounding;
 use crate::algorithm::config::FOR_ANY_PROBLEM;
 use crate::algorithm::{
-    About, Activation, Built, BuiltInLearner, Context, Covariances, FrameLearner, MethodConfig, Observation, State,
+    About, Activation, Built, BuiltInLearner, Context, Covariances, Method, MethodConfig, Observation, Request, State,
     Stroke,
 };
 use crate::error::{Result, require};
+use crate::feedback::{DelayLine, Message, Need};
 use crate::linalg::blocks::{side_by_side, split, subbands_of};
 use crate::linalg::hermitian::Eigen;
-use crate::linalg::{Blocks, Complex64, Matrix, PerUser, eigen, inner, product};
+use crate::linalg::{Blocks, Complex64, Matrix, Profile, eigen, inner, product};
 use crate::network::Shape;
 use crate::network::cholesky::logdet_of_identity_plus;
 use crate::network::waterfill::best_response;
@@ -153,8 +154,11 @@ struct Iwf0 {
     /// The turns of a round: how many frames each has, and whose it is among the users that run here.
     turns: Vec<(usize, Option<usize>)>,
     turn: usize,
-    /// The rates of this turn so far.
+    /// A rate for each probe of this turn so far. It is NaN until it arrives.
     rates: Vec<f64>,
+    /// The probes whose rates are under way, and those that are to be sent again as their rates were lost.
+    in_flight: DelayLine<Option<usize>>,
+    lost: Vec<usize>,
     /// Each user's ε, and the least that it may fall to.
     shares: Vec<f64>,
     floors: Vec<f64>,
@@ -181,6 +185,8 @@ impl Iwf0 {
             turns: choosers.map(|user| (frames(user), own.contains(&user).then(|| user - own.start))).collect(),
             turn: 0,
             rates: Vec::new(),
+            in_flight: DelayLine::new(context.delay),
+            lost: Vec::new(),
             shares: vec![FIRST_SHARE; own.len()],
             floors: vec![0.0; own.len()],
             active: Vec::new(),
@@ -188,6 +194,12 @@ impl Iwf0 {
             roundings: Vec::new(),
             misfits: Misfits::default(),
         }
+    }
+
+    /// There is none while the turn only waits for its last rates.
+    fn next_probe(&self) -> Option<usize> {
+        let &(frames, _) = self.turns.get(self.turn)?;
+        if self.rates.len() < frames { Some(self.rates.len()) } else { self.lost.last().copied() }
     }
 
     /// The water-filling on the channel that this turn's readings show, if they show one. `step` is that of their rounding.
@@ -244,26 +256,39 @@ impl Iwf0 {
     }
 }
 
-impl FrameLearner for Iwf0 {
-    fn ask(&mut self) -> Result<f64> {
+impl Method for Iwf0 {
+    fn ask(&mut self) -> Result<Request> {
+        let index = self.next_probe();
         let prober = self.turns.get(self.turn).and_then(|&(_, user)| user);
         for user in self.active.drain(..).filter(|&user| Some(user) != prober) {
             self.covariances.query.set(user, &self.covariances.iterate.get(user));
         }
         if let Some(user) = prober {
-            self.covariances
-                .query
-                .set(user, &probe(&self.covariances.iterate.get(user), self.shares[user], self.rates.len()));
+            let own = self.covariances.iterate.get(user);
+            self.covariances.query.set(user, &index.map(|index| probe(&own, self.shares[user], index)).unwrap_or(own));
             self.active.push(user);
         }
-        Ok(1.0)
+        let is_waiting = index.is_none() && !self.turns.is_empty();
+        Ok(if is_waiting { Need::Nothing } else { Need::Rates }.into())
     }
 
-    fn tell(&mut self, observed: &PerUser) -> Result<()> {
+    fn tell(&mut self, message: Option<&Message>) -> Result<()> {
         let Some(&(frames, user)) = self.turns.get(self.turn) else { return Ok(()) };
-        self.rates.push(user.map_or(0.0, |user| observed.get(user)));
+        let mut index = self.next_probe();
+        if self.rates.len() < frames {
+            self.rates.push(f64::NAN);
+        } else {
+            self.lost.pop();
+        }
+        let is_due = self.in_flight.rewind(&mut index);
+        let Some(index) = index.filter(|_| is_due) else { return Ok(()) };
+        let Some(observed) = message.and_then(Message::settled_rates) else {
+            self.lost.push(index);
+            return Ok(());
+        };
+        self.rates[index] = user.map_or(0.0, |user| observed.get(user));
         self.misfits.listen(|user| observed.get(user));
-        if self.rates.len() == frames {
+        if self.rates.len() == frames && !self.rates.iter().any(|rate| rate.is_nan()) {
             self.misfits.judge_forecast();
             if let Some(user) = user {
                 self.respond(user);
@@ -274,8 +299,12 @@ impl FrameLearner for Iwf0 {
         Ok(())
     }
 
-    fn covariances(&self) -> &Covariances {
-        &self.covariances
+    fn iterate(&self) -> &Profile {
+        &self.covariances.iterate
+    }
+
+    fn transmission(&self) -> &Profile {
+        &self.covariances.query
     }
 }
 
@@ -284,6 +313,8 @@ impl BuiltInLearner for Iwf0 {
         state.value("turns", &mut self.turns);
         state.value("turn", &mut self.turn);
         state.value("rates", &mut self.rates);
+        state.value("waiting", &mut self.in_flight.waiting);
+        state.value("lost", &mut self.lost);
         state.value("shares", &mut self.shares);
         state.value("floors", &mut self.floors);
         state.value("active", &mut self.active);

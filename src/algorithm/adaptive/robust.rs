@@ -11,11 +11,13 @@ use serde::{Deserialize, Serialize};
 use super::disturbance::Disturbance;
 use super::root::Roots;
 use super::step::{AdaptiveStep, TINY};
+use crate::algorithm::screen::Screen;
 use crate::algorithm::{
-    About, Activation, Built, BuiltInLearner, Context, Covariances, Explorer, FrameLearner, MethodConfig, Observation,
-    State, Stroke,
+    About, Activation, Built, BuiltInLearner, Context, Explorer, Method, MethodConfig, Observation, Request, State,
+    Stroke,
 };
 use crate::error::Result;
+use crate::feedback::{DelayLine, Message, Need};
 use crate::linalg::{Batch, Isa, Lanes, MaskedBatch, PerUser, Profile, vectorized};
 
 pub const ABOUT: About = About {
@@ -75,15 +77,42 @@ impl MethodConfig for RobustConfig {
             step: AdaptiveStep::new(context, &Activation::All, FIRST_STEP),
             disturbance: Disturbance::new(&layout),
             orders: PerUser::orders(&layout),
-            radius: PerUser::zeros(&layout),
-            is_long: PerUser::zeros(&layout),
+            block: Block {
+                directions: Profile::zeros(&layout),
+                radius: PerUser::zeros(&layout),
+                is_long: PerUser::zeros(&layout),
+            },
+            in_flight: DelayLine::new(context.delay),
+            arrivals: 0,
+            screen: Screen::new(&layout),
             blocks: PerUser::zeros(&layout),
             age: PerUser::zeros(&layout),
             mean_square: PerUser::zeros(&layout),
             uniform_roots: Profile::uniform_roots(&layout),
-            directions: Profile::zeros(&layout),
         })))
     }
+}
+
+/// Each user's current block.
+#[derive(Clone)]
+struct Block {
+    directions: Profile,
+    radius: PerUser,
+    /// It is 1 where this group is one block of four frames, and 0 where it is two blocks of two.
+    is_long: PerUser,
+}
+
+impl Block {
+    fn exchange_state(&mut self, state: &mut State, prefix: &str) {
+        state.matrices(&format!("{prefix}directions"), &mut self.directions);
+        state.numbers(&format!("{prefix}radius"), &mut self.radius);
+        state.numbers(&format!("{prefix}is_long"), &mut self.is_long);
+    }
+}
+
+fn is_silent(frame: u64) -> bool {
+    let group = frame / GROUP;
+    group < FIRST_SILENT_GROUPS || group.is_multiple_of(SILENCE_SPACING)
 }
 
 #[derive(Clone)]
@@ -96,49 +125,47 @@ struct Robust {
     disturbance: Disturbance,
     /// M, or with several blocks the rows of all.
     orders: PerUser,
-    radius: PerUser,
-    /// It is 1 where this group is one block of four frames, and 0 where it is two blocks of two.
-    is_long: PerUser,
+    block: Block,
+    in_flight: DelayLine<Block>,
+    /// So many rates have arrived in a row. A block or a silent group counts only if all of its rates do.
+    arrivals: u64,
+    screen: Screen,
     /// The blocks so far, the disturbed ones among them (τ), and the mean square of their sums (s²).
     blocks: PerUser,
     age: PerUser,
     mean_square: PerUser,
-    /// The roots A₀ at the start, and the directions Z of the current blocks.
+    /// The roots A₀ at the start.
     uniform_roots: Profile,
-    directions: Profile,
 }
 
 impl Robust {
-    fn is_silent(&self) -> bool {
-        let group = self.frame / GROUP;
-        group < FIRST_SILENT_GROUPS || group.is_multiple_of(SILENCE_SPACING)
-    }
-
     /// Step 1: four frames if 2(σ₄² + e) < σ₂² + e, where e is 0.3 of what the signal adds to s².
     #[inline(always)]
     fn choose_length(&mut self, batch: Batch) {
         let [short, long] = self.disturbance.variances(batch);
-        let error = (self.mean_square[batch] - self.is_long[batch].select(long, short)).max(0.0) * SIGNAL_AS_ERROR;
-        self.is_long[batch] = ((long + error) * 2.0).below(short + error);
+        let error =
+            (self.mean_square[batch] - self.block.is_long[batch].select(long, short)).max(0.0) * SIGNAL_AS_ERROR;
+        self.block.is_long[batch] = ((long + error) * 2.0).below(short + error);
     }
 
     /// Step 2: a new Z, and δ = γ√(τ + D) within its limits.
     #[inline(always)]
     fn start_block(&mut self, batch: MaskedBatch) {
         let [short, long] = self.disturbance.variances(batch.whole());
-        let per_frame = self.is_long[batch].select(long * 4.0, short * 2.0).sqrt();
+        let per_frame = self.block.is_long[batch].select(long * 4.0, short * 2.0).sqrt();
         let for_noise =
             (per_frame * self.orders[batch] * (NOISY_RADIUS / (self.frame as f64 + self.step.dimension).sqrt())).sqrt();
         let wandering = self.step.size[batch] * (self.age[batch] + self.step.dimension).sqrt();
-        self.radius
+        self.block
+            .radius
             .assign(batch, wandering.min(for_noise).max(self.step.size[batch] * RADIUS_PER_STEP).min(LARGEST_RADIUS));
-        self.directions.fade_and_add(batch, 0.0, 1.0.into(), self.explorer.directions());
+        self.block.directions.fade_and_add(batch, 0.0, 1.0.into(), self.explorer.directions());
     }
 
     /// Step 4: u = g/s for the block's sum g, and ν, how disturbed the block is.
     #[inline(always)]
     fn weigh(&mut self, batch: MaskedBatch) -> (Lanes, Lanes) {
-        let sum = self.is_long[batch]
+        let sum = self.block.is_long[batch]
             .select(self.disturbance.long_sum(batch.whole()), self.disturbance.short_sum(batch.whole()));
         self.blocks.assign(batch, self.blocks[batch] + 1.0);
         let old = self.mean_square[batch];
@@ -153,7 +180,7 @@ impl Robust {
     #[inline(always)]
     fn doubt(&self, batch: MaskedBatch, disturbed: Lanes) -> Lanes {
         let distance = self.roots.roots.trace(batch) / self.orders[batch].sqrt() * -2.0 + 2.0;
-        let certain = (self.radius[batch] * self.radius[batch] * DOUBTFUL_DISTANCE).min(CERTAIN_DISTANCE);
+        let certain = (self.block.radius[batch] * self.block.radius[batch] * DOUBTFUL_DISTANCE).min(CERTAIN_DISTANCE);
         disturbed * (distance / certain * -1.0 + 1.0).max(0.0).min(1.0)
     }
 
@@ -169,7 +196,7 @@ impl Robust {
     fn start_afresh(&mut self, batch: MaskedBatch) {
         self.age.assign(batch, 0.0.into());
         self.step.energy.assign(batch, 0.0.into());
-        self.step.path.fade_and_add(batch, 0.0, 0.0.into(), &self.directions);
+        self.step.path.fade_and_add(batch, 0.0, 0.0.into(), &self.block.directions);
         self.step.size.assign(batch, self.step.size[batch].max(FIRST_STEP / self.step.dimension.sqrt()));
     }
 
@@ -183,6 +210,36 @@ impl Robust {
         }
     }
 
+    /// Takes the rates of a frame, whose block is the current one.
+    fn learn(&mut self, frame: u64, told: &PerUser) {
+        let phase = frame % GROUP;
+        let is_silent = is_silent(frame);
+        self.arrivals += 1;
+        let corrections = vectorized!(|isa| {
+            let corrections = self.screen.take(told);
+            self.disturbance.record(&self.screen.rates);
+            for whole in self.explorer.active().batches().filter(|_| self.arrivals >= 2) {
+                self.disturbance.look_for_rounding(whole, !is_silent && phase % 2 == 1);
+            }
+            for whole in self.explorer.active().batches() {
+                let Some(batch) = self.explorer.active().among(whole).filter(|_| !is_silent) else { continue };
+                let ending = match (phase, self.arrivals) {
+                    (3, GROUP..) => Some(batch),
+                    (1 | 3, 2..) => batch.without(self.block.is_long[batch]),
+                    _ => None,
+                };
+                if let Some(ending) = ending {
+                    self.end_block(isa, ending);
+                }
+            }
+            corrections
+        });
+        if is_silent && phase == GROUP - 1 && self.arrivals >= GROUP {
+            self.end_silence();
+        }
+        corrections.iter().flatten().for_each(|correction| self.disturbance.correct(correction));
+    }
+
     #[inline(always)]
     fn end_block(&mut self, isa: impl Isa, ending: MaskedBatch) {
         let has_heard = self.disturbance.has_heard(ending.whole());
@@ -194,11 +251,11 @@ impl Robust {
         let fading = (self.age[batch] * MEMORY_PER_AGE + self.step.memory()).recip();
         let doubt = self.doubt(batch, disturbed);
         // Step 6: A += γuZ + fwA₀.
-        let terms = [(self.step.size[batch] * signal, &self.directions), (fading * doubt, &self.uniform_roots)];
+        let terms = [(self.step.size[batch] * signal, &self.block.directions), (fading * doubt, &self.uniform_roots)];
         self.roots.move_by(isa, batch, &terms);
         // Step 7: γ ← γ(1 + 0.25fa), for the agreement a of the moves less what is needed.
         let needed = disturbed * NEEDED_AGREEMENT + doubt * AGREEMENT_IN_DOUBT;
-        let agreement = self.step.agreement(batch, signal, &self.directions, fading) - needed - 1.0;
+        let agreement = self.step.agreement(batch, signal, &self.block.directions, fading) - needed - 1.0;
         self.step.grow(batch, agreement * fading * ADAPTATION, f64::INFINITY.into());
         if let Some(batch) = batch.with(self.sees_a_change(batch)) {
             self.start_afresh(batch);
@@ -206,11 +263,11 @@ impl Robust {
     }
 }
 
-impl FrameLearner for Robust {
-    fn ask(&mut self) -> Result<f64> {
-        if self.is_silent() {
+impl Method for Robust {
+    fn ask(&mut self) -> Result<Request> {
+        if is_silent(self.frame) {
             self.roots.covariances.query.copy_from(&self.roots.covariances.iterate);
-            return Ok(1.0);
+            return Ok(Need::Rates.into());
         }
         let phase = self.frame % GROUP;
         vectorized!(|isa| {
@@ -224,7 +281,7 @@ impl FrameLearner for Robust {
                 }
                 let starting = match phase {
                     0 => Some(batch),
-                    2 => batch.without(self.is_long[batch]),
+                    2 => batch.without(self.block.is_long[batch]),
                     _ => None,
                 };
                 if let Some(starting) = starting {
@@ -232,53 +289,43 @@ impl FrameLearner for Robust {
                 }
                 // Step 3: the frames of a block go to A + δZ and to A − δZ in turn.
                 let sign = if phase.is_multiple_of(2) { 1.0 } else { -1.0 };
-                self.roots.perturb(isa, batch, self.radius[batch] * sign, &self.directions);
+                self.roots.perturb(isa, batch, self.block.radius[batch] * sign, &self.block.directions);
             }
         });
-        Ok(1.0)
+        Ok(Need::Rates.into())
     }
 
-    fn tell(&mut self, observed: &PerUser) -> Result<()> {
-        let phase = self.frame % GROUP;
-        let is_silent = self.is_silent();
-        vectorized!(|isa| {
-            self.disturbance.record(observed);
-            for whole in self.explorer.active().batches() {
-                if self.frame > 0 {
-                    self.disturbance.look_for_rounding(whole, !is_silent && phase % 2 == 1);
-                }
-                let Some(batch) = self.explorer.active().among(whole).filter(|_| !is_silent) else { continue };
-                let ending = match phase {
-                    1 => batch.without(self.is_long[batch]),
-                    3 => Some(batch),
-                    _ => None,
-                };
-                if let Some(ending) = ending {
-                    self.end_block(isa, ending);
-                }
-            }
-        });
-        if is_silent && phase == GROUP - 1 {
-            self.end_silence();
+    fn tell(&mut self, message: Option<&Message>) -> Result<()> {
+        let is_due = self.in_flight.rewind(&mut self.block);
+        match message.and_then(Message::settled_rates).filter(|_| is_due) {
+            Some(told) => self.learn(self.frame - self.in_flight.delay as u64, told),
+            None => self.arrivals = 0,
         }
+        self.in_flight.resume(&mut self.block);
         self.frame += 1;
         Ok(())
     }
 
-    fn covariances(&self) -> &Covariances {
-        &self.roots.covariances
+    fn iterate(&self) -> &Profile {
+        &self.roots.covariances.iterate
+    }
+
+    fn transmission(&self) -> &Profile {
+        &self.roots.covariances.query
     }
 }
 
 impl BuiltInLearner for Robust {
     fn exchange_state(&mut self, state: &mut State) {
         state.value("frame", &mut self.frame);
-        state.numbers("radius", &mut self.radius);
-        state.numbers("is_long", &mut self.is_long);
+        self.block.exchange_state(state, "");
+        state.waiting("waiting", &mut self.in_flight, &self.block, Block::exchange_state);
+        state.value("arrivals", &mut self.arrivals);
+        self.screen.exchange_state(state);
         state.numbers("blocks", &mut self.blocks);
         state.numbers("age", &mut self.age);
         state.numbers("mean_square", &mut self.mean_square);
-        state.matrices("directions", &mut self.directions);
+
         self.explorer.exchange_state(state);
         self.roots.exchange_state(state);
         self.step.exchange_state(state);

@@ -9,6 +9,10 @@ const LEAST_STEP: f64 = 1e-8;
 const MOST_AGREEMENT: f64 = 4.0;
 /// Moves are compared over this share of D moves.
 const MEMORY: f64 = 1.0 / 3.0;
+/// Late rates make a learner swing about the optimum. It sees that its moves cancel only if it remembers a whole swing, which
+/// is so many moves for each frame of delay. And the steps of one delay together may be at most so long.
+const MEMORY_PER_DELAY: f64 = 4.0;
+const LONGEST_BLIND_WAY: f64 = 0.35;
 /// It keeps 0/0 out of a quotient.
 pub const TINY: f64 = 1e-200;
 
@@ -16,6 +20,7 @@ pub const TINY: f64 = 1e-200;
 pub struct AdaptiveStep {
     /// D is the number of unknowns that all users together explore in a frame, on average.
     pub dimension: f64,
+    delay: f64,
     /// Each user's step γ.
     pub size: PerUser,
     /// P is the fading sum of the moves u Z. E is what ‖P‖² would be if the moves were independent.
@@ -33,13 +38,19 @@ impl AdaptiveStep {
         // Whenever a user is active, at least one user's unknowns are explored.
         let dimension = unknowns.sum::<f64>().max(3.0);
         let size = PerUser::from_fn(&layout, |_| first / dimension.sqrt());
-        Self { dimension, size, path: Profile::zeros(&layout), energy: PerUser::zeros(&layout) }
+        Self {
+            dimension,
+            delay: context.delay as f64,
+            size,
+            path: Profile::zeros(&layout),
+            energy: PerUser::zeros(&layout),
+        }
     }
 
     /// The least number of moves that are compared.
     #[inline(always)]
     pub fn memory(&self) -> f64 {
-        1.0 + MEMORY * self.dimension
+        1.0 + MEMORY * self.dimension + MEMORY_PER_DELAY * self.delay
     }
 
     /// Takes the move u Z, with P ← (1 − f)P + uZ and E ← (1 − f)²E + u². Returns min(‖P‖²/E, 4), which is about 1 for
@@ -56,7 +67,8 @@ impl AdaptiveStep {
     #[inline(always)]
     pub fn grow(&mut self, batch: MaskedBatch, growth: Lanes, ceiling: Lanes) {
         let grown = (self.size[batch] * (growth + 1.0)).min(ceiling);
-        self.size.assign(batch, grown.min(LARGEST_STEP / self.dimension.sqrt()).max(LEAST_STEP));
+        let largest = (LARGEST_STEP / self.dimension.sqrt()).min(LONGEST_BLIND_WAY / self.delay);
+        self.size.assign(batch, grown.min(largest).max(LEAST_STEP));
     }
 
     pub fn exchange_state(&mut self, state: &mut State) {

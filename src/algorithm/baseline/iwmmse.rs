@@ -7,18 +7,16 @@
 //! With cells it is the cooperative WMMSE of Shi, Razaviyayn, Luo and He (2011). R is then the sum over all cells, so a
 //! user counts the harm that it does to the others, and N_k includes the other cells' interference.
 
-use std::borrow::Cow;
-
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::algorithm::config::FOR_ANY_PROBLEM;
-use crate::algorithm::{About, Built, Context, FrameOutcome, Method, MethodConfig, Stroke};
+use crate::algorithm::{About, Built, Context, Method, MethodConfig, Request, Stroke};
 use crate::error::Result;
+use crate::feedback::{Decoding, DelayLine, Message, Need};
 use crate::linalg::{Matrix, Profile, eigen};
-use crate::network::cancellation::cancelled_grams;
-use crate::network::{Association, NetworkSet, Receiver, Shape, mean_matrix};
-use crate::problem::{Evaluation, Extension, Problem, ProblemConfig};
+use crate::network::Shape;
+use crate::problem::{Extension, ProblemConfig};
 
 pub const ABOUT: About = About {
     full_name: "iterative weighted minimum mean square error (IW-MMSE). Each user updates its precoder from a \
@@ -33,33 +31,20 @@ const LEAST_COST: f64 = 1e-7;
 /// A precoder that underflows to zero could never grow again, so none falls below this norm.
 const FAINTEST: f64 = 1e-100;
 
-/// The receiver whose errors are weighted.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[serde(rename_all = "lowercase")]
-pub enum Decoding {
-    /// All users at once.
-    #[default]
-    Joint,
-    /// Successive interference cancellation, strongest user first.
-    Sic,
-}
-
-impl Decoding {
-    pub fn is_joint(&self) -> bool {
-        *self == Self::Joint
-    }
+fn is_joint(decoding: &Decoding) -> bool {
+    *decoding == Decoding::Joint
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct IwmmseConfig {
     /// The receiver: joint (default), or sic with the strongest user first.
-    #[serde(default, skip_serializing_if = "Decoding::is_joint")]
+    #[serde(default, skip_serializing_if = "is_joint")]
     decoding: Decoding,
 }
 
 impl MethodConfig for IwmmseConfig {
     fn check_problem(&self, shape: &Shape, problem: &ProblemConfig) -> Result<()> {
-        if !self.decoding.is_joint() {
+        if !is_joint(&self.decoding) {
             problem.refuse(shape, &[Extension::Cells], "`decoding: sic`", "leave `decoding` out")?;
         }
         let refused = [Extension::Weights, Extension::EnergyEfficiency, Extension::Subbands];
@@ -68,11 +53,10 @@ impl MethodConfig for IwmmseConfig {
 
     fn build(&self, context: &Context) -> Result<Built> {
         let root = |size: usize| Matrix::identity(size, size).unscale((size as f64).sqrt());
-        Ok(Built::FullFeedback(Box::new(Iwmmse {
+        Ok(Built::Method(Box::new(Iwmmse {
             decoding: self.decoding,
             precoders: context.antennas.iter().copied().map(root).collect(),
-            gradients: Vec::new(),
-            grams_of_cells: Vec::new(),
+            in_flight: DelayLine::new(context.delay),
             iterate: Profile::uniform(&context.layout()),
         })))
     }
@@ -81,66 +65,25 @@ impl MethodConfig for IwmmseConfig {
 struct Iwmmse {
     decoding: Decoding,
     precoders: Vec<Matrix>,
-    /// The feedback of this frame.
-    gradients: Vec<Matrix>,
-    /// With cells, S_k changes with the interference, and so it is fed back too.
-    grams_of_cells: Vec<Matrix>,
+    /// The rule holds only for the precoders at which its matrices were measured.
+    in_flight: DelayLine<Vec<Matrix>>,
     iterate: Profile,
 }
 
-impl Iwmmse {
-    /// Gathers S_k = G_k† J⁻¹ G_k at each user's own base station, and the gradient of the sum over all cells.
-    fn cooperate(&mut self, association: &Association, stations: &mut [Receiver]) -> Result<Evaluation> {
-        self.gradients = Profile::zeros(&self.iterate.layout).matrices();
-        self.grams_of_cells.clone_from(&self.gradients);
-        let mut rate = 0.0;
-        for (cell, station) in stations.iter_mut().enumerate() {
-            let mut interferers = self.iterate.clone();
-            association.members[cell].iter().for_each(|&user| interferers.silence(user));
-            let (of_all, against_all) = station.gradients(&self.iterate)?;
-            let (of_interferers, against_interferers) = station.gradients(&interferers)?;
-            rate += of_all - of_interferers;
-            for (user, against_interferers) in against_interferers.into_iter().enumerate() {
-                self.gradients[user] += &against_all[user];
-                if association.serving[user] == cell {
-                    self.grams_of_cells[user] = against_interferers;
-                } else {
-                    self.gradients[user] -= against_interferers;
-                }
-            }
-        }
-        Ok(Evaluation::of_sum_rate(rate))
-    }
-
-    fn cancelled_grams(&self, networks: &NetworkSet) -> Result<Vec<Matrix>> {
-        let band = networks.gains();
-        let order = networks.strongest_first();
-        let grams =
-            band.iter().map(|gains| cancelled_grams(gains, &self.precoders, &order)).collect::<Result<Vec<_>>>()?;
-        Ok((0..order.len()).map(|user| mean_matrix(grams.iter().map(|grams| grams[user].clone()))).collect())
-    }
-}
-
 impl Method for Iwmmse {
-    fn transmit(&mut self, problem: &mut dyn Problem) -> Result<FrameOutcome> {
-        if let Some(association) = problem.shape().association.clone() {
-            let realised = self.cooperate(&association, problem.receivers())?;
-            let scalars = 2 * self.gradients.iter().map(Matrix::len).sum::<usize>() as u64;
-            return Ok(FrameOutcome { realised, weight: 1.0, scalars });
-        }
-        let (realised, gradients) = problem.gradients(&self.iterate)?;
-        self.gradients = gradients;
-        let scalars = problem.shape().matrix_feedback(0..self.gradients.len());
-        Ok(FrameOutcome { realised, weight: 1.0, scalars })
+    fn ask(&mut self) -> Result<Request> {
+        Ok(Need::Mmse(self.decoding).into())
     }
 
-    fn update(&mut self, problem: &mut dyn Problem) -> Result<()> {
-        let grams: Cow<[Matrix]> = match self.decoding {
-            _ if problem.shape().association.is_some() => self.grams_of_cells[..].into(),
-            Decoding::Joint => problem.receivers()[0].grams()?.into(),
-            Decoding::Sic => self.cancelled_grams(problem.receivers()[0].networks()?)?.into(),
+    fn tell(&mut self, message: Option<&Message>) -> Result<()> {
+        self.in_flight.rewind(&mut self.precoders);
+        let Some(message) = message else {
+            self.in_flight.resume(&mut self.precoders);
+            return Ok(());
         };
-        for (user, (gram, gradient)) in grams.iter().zip(&self.gradients).enumerate() {
+        let (gradients, sent_grams) = message.matrices.split_at(self.precoders.len());
+        let grams = if sent_grams.is_empty() { &message.known } else { sent_grams };
+        for (user, (gram, gradient)) in grams.iter().zip(gradients).enumerate() {
             let precoder = &mut self.precoders[user];
             let scale = gram.trace().re;
             if scale < 1e-100 {

@@ -3,10 +3,10 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::algorithm::{About, Built, Context, FrameOutcome, Method, MethodConfig, Stroke};
+use crate::algorithm::{About, Built, Context, Method, MethodConfig, Request, Stroke};
 use crate::error::Result;
+use crate::feedback::{Message, Need};
 use crate::linalg::{Blocks, Layout, Profile};
-use crate::problem::Problem;
 
 pub const ABOUT: About = About {
     full_name: "uniform power. Each user spreads its power evenly over its antennas, and needs no feedback",
@@ -21,18 +21,18 @@ pub struct UniformConfig {}
 impl MethodConfig for UniformConfig {
     fn build(&self, context: &Context) -> Result<Built> {
         let layout = Layout::with_blocks(&context.antennas, Blocks::at_full_power(context.blocks.subbands));
-        Ok(Built::FullFeedback(Box::new(Uniform(Profile::uniform(&layout)))))
+        Ok(Built::Method(Box::new(Uniform(Profile::uniform(&layout)))))
     }
 }
 
 struct Uniform(Profile);
 
 impl Method for Uniform {
-    fn transmit(&mut self, problem: &mut dyn Problem) -> Result<FrameOutcome> {
-        Ok(FrameOutcome { realised: problem.evaluate(&self.0)?, weight: 1.0, scalars: 0 })
+    fn ask(&mut self) -> Result<Request> {
+        Ok(Need::Nothing.into())
     }
 
-    fn update(&mut self, _: &mut dyn Problem) -> Result<()> {
+    fn tell(&mut self, _: Option<&Message>) -> Result<()> {
         Ok(())
     }
 

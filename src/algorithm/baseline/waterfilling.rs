@@ -1,18 +1,17 @@
 //! Iterative and simultaneous water-filling, from exact feedback or from noisy pilots.
 
-use std::ops::Range;
-
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::algorithm::config::FOR_ANY_PROBLEM;
-use crate::algorithm::{About, Built, Context, FrameOutcome, Method, MethodConfig, Stroke};
+use crate::algorithm::{About, Built, Context, Method, MethodConfig, Request, Stroke};
 use crate::error::{Result, require};
-use crate::feedback::pilots::{Estimator, Pilots, Sounder};
-use crate::linalg::{Blocks, Matrix, Profile, eigen};
+use crate::feedback::pilots::{ChannelEstimate, Estimator, Pilots};
+use crate::feedback::{MatrixNoise, Message, Need};
+use crate::linalg::{Blocks, Profile, eigen};
 use crate::network::Shape;
-use crate::network::waterfill::{best_response, effective_modes, fill};
-use crate::problem::{Extension, Problem, ProblemConfig};
+use crate::network::waterfill::{fill, fill_raised};
+use crate::problem::{Extension, ProblemConfig};
 
 const ABOUT_A_LOSS: &str =
     "too few or too noisy pilots, users overshooting together, or a channel that outruns its feedback";
@@ -51,6 +50,16 @@ pub struct WaterFillingConfig<const IN_TURNS: bool> {
 pub type IwfConfig = WaterFillingConfig<true>;
 pub type SwfConfig = WaterFillingConfig<false>;
 
+impl<const IN_TURNS: bool> WaterFillingConfig<IN_TURNS> {
+    fn pilots(&self) -> Option<Pilots> {
+        Some(Pilots {
+            count: self.pilots?,
+            noise: self.noise.unwrap_or(1.0),
+            estimator: self.estimate.unwrap_or_default(),
+        })
+    }
+}
+
 impl<const IN_TURNS: bool> MethodConfig for WaterFillingConfig<IN_TURNS> {
     fn check(&self, _: &[usize], blocks: Blocks, _: u64) -> Result<()> {
         require!(
@@ -84,69 +93,46 @@ fading, or `averaged` to learn what lasts"
         Ok(())
     }
 
+    fn matrix_noise(&self) -> Option<MatrixNoise> {
+        self.pilots().map(MatrixNoise::Pilots)
+    }
+
     fn build(&self, context: &Context) -> Result<Built> {
-        let mut sounders = Vec::new();
-        if let Some(count) = self.pilots {
-            let pilots =
-                Pilots { count, noise: self.noise.unwrap_or(1.0), estimator: self.estimate.unwrap_or_default() };
-            for (user, &antennas) in context.antennas.iter().enumerate() {
-                sounders.push(Sounder::new(pilots, antennas, context.seed.stream("pilots", user)));
-            }
-        }
-        let iterate = Profile::uniform(&context.layout());
-        let method = WaterFilling { turn: IN_TURNS.then_some(0), sounders, gradients: Vec::new(), iterate };
-        Ok(Built::FullFeedback(Box::new(method)))
+        Ok(Built::Method(Box::new(WaterFilling {
+            turn: IN_TURNS.then_some(0),
+            pilots: self.pilots(),
+            estimates: vec![ChannelEstimate::default(); context.antennas.len()],
+            iterate: Profile::uniform(&context.layout()),
+        })))
     }
 }
 
-/// In frame t of IWF, user (t − 1) mod K water-fills. In SWF all users do at once, against the old covariances.
+/// In frame t of IWF, user (t − 1) mod K is sent its effective channel. In SWF all users are. A user water-fills when that
+/// arrives.
 struct WaterFilling {
     /// Whose turn it is. It is None if all users update together.
     turn: Option<usize>,
-    /// Each user has a sounder, unless the feedback is exact.
-    sounders: Vec<Sounder>,
-    /// The feedback of this frame, for the users who update.
-    gradients: Vec<Matrix>,
+    pilots: Option<Pilots>,
+    estimates: Vec<ChannelEstimate>,
     iterate: Profile,
 }
 
-impl WaterFilling {
-    fn updating_users(&self) -> Range<usize> {
-        self.turn.map_or(0..self.iterate.layout.users(), |user| user..user + 1)
-    }
-}
-
 impl Method for WaterFilling {
-    fn transmit(&mut self, problem: &mut dyn Problem) -> Result<FrameOutcome> {
-        let realised;
-        if let Some(user) = self.turn {
-            let gradient;
-            (realised, gradient) = problem.user_gradient(&self.iterate, user)?;
-            self.gradients.push(gradient);
-        } else {
-            (realised, self.gradients) = problem.gradients(&self.iterate)?;
-        }
-        let shape = problem.shape();
-        let scalars = match self.sounders.get(self.updating_users()) {
-            Some(sounders) => sounders.iter().map(|sounder| sounder.scalars(shape.rx_antennas)).sum(),
-            None => shape.matrix_feedback(self.updating_users()),
-        };
-        Ok(FrameOutcome { realised, weight: 1.0, scalars })
+    fn ask(&mut self) -> Result<Request> {
+        let need = Need::EffectiveChannels(self.turn);
+        self.turn = self.turn.map(|user| (user + 1) % self.iterate.layout.users());
+        Ok(need.into())
     }
 
-    fn update(&mut self, problem: &mut dyn Problem) -> Result<()> {
-        let rx_antennas = problem.shape().rx_antennas;
-        for (user, gradient) in self.updating_users().zip(self.gradients.drain(..)) {
-            let covariance = self.iterate.get(user);
-            let response = match self.sounders.get_mut(user) {
-                Some(sounder) => {
-                    fill(&eigen(&sounder.estimate(&effective_modes(&gradient, &covariance)?, rx_antennas))?)
-                }
-                None => best_response(&gradient, &covariance)?,
+    fn tell(&mut self, message: Option<&Message>) -> Result<()> {
+        let Some(Message { users, matrices, known, .. }) = message else { return Ok(()) };
+        for (index, user) in users.clone().enumerate() {
+            let response = match self.pilots {
+                Some(pilots) => fill(&eigen(&self.estimates[user].update(pilots, &matrices[index], &known[index]))?),
+                None => fill_raised(&matrices[index], 0.0)?,
             };
             self.iterate.set(user, &response);
         }
-        self.turn = self.turn.map(|user| (user + 1) % self.iterate.layout.users());
         Ok(())
     }
 

@@ -61,7 +61,7 @@ impl MethodConfig for CustomConfig {
         let learner = caught(|| registered.start(&setup))
             .map_err(|problem| bad!("learner `{}` cannot start: {problem}", self.name))?;
         let tells_each = self.observation.is_individual() || context.association.is_some();
-        let guarded = Guarded::new(&self.name, learner, tells_each, &context.layout());
-        Ok(Built::CustomLearner(Box::new(guarded)))
+        let guarded = Guarded::new(&self.name, learner, tells_each, context.delay, &context.layout());
+        Ok(Built::Method(Box::new(guarded)))
     }
 }

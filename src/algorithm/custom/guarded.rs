@@ -1,21 +1,27 @@
 //! A custom learner in the frame loop. Nothing that it gives is trusted, and nothing that it does stops another run.
+//!
+//! It knows nothing of delay, so its transmission is held until the answer arrives, or is known to be lost.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
 use super::interface::{Failure, ScalarLearner};
-use crate::algorithm::{Covariances, FrameLearner};
+use crate::algorithm::{Covariances, Method, Request};
 use crate::error::{Error, Result};
+use crate::feedback::{Message, Need};
 use crate::linalg::blocks::{mean_trace, split};
 use crate::linalg::covariance::{Defect, defect};
 use crate::linalg::hermitian::asymmetry;
-use crate::linalg::{Complex64, Layout, Matrix, PerUser, Profile, eigen};
+use crate::linalg::{Complex64, Layout, Matrix, Profile, eigen};
 
 pub struct Guarded {
     name: String,
     /// It is taken out only to be dropped.
     learner: Option<Box<dyn ScalarLearner>>,
     frame: u64,
+    delay: u64,
+    /// The frame in which the answer to the latest transmission is due.
+    answer_frame: u64,
     tells_each: bool,
     workspace: Workspace,
 }
@@ -81,9 +87,23 @@ fn describe(defect: Defect, matrix: &Matrix) -> String {
 }
 
 impl Guarded {
-    pub fn new(name: &str, learner: Box<dyn ScalarLearner>, tells_each: bool, layout: &Arc<Layout>) -> Self {
+    pub fn new(
+        name: &str,
+        learner: Box<dyn ScalarLearner>,
+        tells_each: bool,
+        delay: usize,
+        layout: &Arc<Layout>,
+    ) -> Self {
         let workspace = Workspace { rates: Vec::new(), scratch: Vec::new(), covariances: Covariances::uniform(layout) };
-        Self { name: name.to_owned(), learner: Some(learner), frame: 0, tells_each, workspace }
+        Self {
+            name: name.to_owned(),
+            learner: Some(learner),
+            frame: 0,
+            delay: delay as u64,
+            answer_frame: 0,
+            tells_each,
+            workspace,
+        }
     }
 
     /// Makes a call into the learner. Any failure names the learner, the frame and the call.
@@ -106,9 +126,13 @@ impl Drop for Guarded {
     }
 }
 
-impl FrameLearner for Guarded {
-    fn ask(&mut self) -> Result<f64> {
+impl Method for Guarded {
+    fn ask(&mut self) -> Result<Request> {
         self.frame += 1;
+        if self.frame <= self.answer_frame {
+            return Ok(Need::Nothing.into());
+        }
+        self.answer_frame = self.frame + self.delay;
         self.call("ask", |learner, work| Ok(accept(&learner.ask()?, &mut work.scratch, &mut work.covariances.query)?))?;
         self.call("iterate", |learner, Workspace { scratch, covariances, .. }| {
             match learner.iterate()? {
@@ -117,10 +141,11 @@ impl FrameLearner for Guarded {
             }
             Ok(())
         })?;
-        Ok(1.0)
+        Ok(Need::Rates.into())
     }
 
-    fn tell(&mut self, observed: &PerUser) -> Result<()> {
+    fn tell(&mut self, message: Option<&Message>) -> Result<()> {
+        let Some(Message { rates: observed, .. }) = message else { return Ok(()) };
         if !self.tells_each {
             return self.call("tell", |learner, _| learner.tell(observed.get(0)));
         }
@@ -131,7 +156,11 @@ impl FrameLearner for Guarded {
         })
     }
 
-    fn covariances(&self) -> &Covariances {
-        &self.workspace.covariances
+    fn iterate(&self) -> &Profile {
+        &self.workspace.covariances.iterate
+    }
+
+    fn transmission(&self) -> &Profile {
+        &self.workspace.covariances.query
     }
 }

@@ -16,7 +16,8 @@ pub type Failure = Box<dyn std::error::Error + Send + Sync>;
 /// A method that learns transmit covariances from one number a frame, and never sees the channel.
 ///
 /// A frame is [`ask`](Self::ask), [`iterate`](Self::iterate), then [`tell`](Self::tell). An error or a panic in any
-/// of them fails that run, and no other.
+/// of them fails that run, and no other. On a link with a delay, a transmission is held until its rate arrives. If that
+/// rate is lost, `ask` is called again without a `tell`.
 pub trait ScalarLearner {
     /// The covariances to transmit now, one per user. Each must be finite, Hermitian and positive semidefinite, with a
     /// trace of at most 1, all to within 1e-9. With [subbands](Setup::subbands), a user's matrix has the covariances of its

@@ -2,8 +2,7 @@
 
 use serde_json::Value;
 
-use crate::algorithm::tests::{random_network, seed};
-use crate::algorithm::{Algorithm, Context, FrameOutcome};
+use crate::algorithm::tests::{FrameOutcome, Stepper, random_network};
 use crate::linalg::{Complex64, Matrix};
 use crate::network::{NetworkSet, formulas, mean_matrix};
 use crate::problem::{Network, Objective};
@@ -62,18 +61,13 @@ impl Channel {
         let still = NetworkSet::of_band(self.subcarriers.iter().map(|[first, _]| first.gains().to_vec()).collect());
         let mut networks = still.unwrap();
         networks.shape.moves = self.motion.is_some();
-        let shape = &networks.shape;
-        let problem = &mut *Objective::SumRate.on(&networks);
-        let algorithm: Algorithm = serde_json::from_value(spec.clone()).unwrap();
-        let mut method = algorithm.build(&Context::new(shape.tx_antennas(), self.frames, seed())).unwrap();
+        let mut stepper = Stepper::new(spec, Objective::SumRate.on(&networks), self.frames);
         let step = |frame: u64| {
-            if shape.moves {
+            if networks.shape.moves {
                 let entries: Vec<Complex64> = self.band(frame).0.iter().flatten().flatten().copied().collect();
-                problem.move_to(&entries).unwrap();
+                stepper.station.problem.move_to(&entries).unwrap();
             }
-            let sent = method.transmit(problem).unwrap();
-            method.update(problem).unwrap();
-            (sent, method.iterate().matrices())
+            stepper.step()
         };
         (1..=self.frames).map(step).collect()
     }

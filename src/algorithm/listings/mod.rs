@@ -5,6 +5,7 @@ mod baselines;
 mod branches;
 mod channel;
 mod iwf0;
+mod link;
 mod robust;
 
 use rand::RngExt;
@@ -20,6 +21,7 @@ use crate::seed::{Stream, normal, uniform};
 use crate::testing::{assert_close, assert_same};
 use branches::{Limits, assert_each_branch_went_both_ways, branch};
 use channel::{Band, Channel, turned};
+use link::{PlainLink, PlainScreen};
 
 /// Five users of one size fill more than a batch of lanes.
 const ANTENNAS: [usize; 9] = [2, 3, 2, 1, 2, 5, 2, 3, 2];
@@ -98,6 +100,8 @@ struct World<'a> {
     coins: Vec<Stream>,
     common: Stream,
     noises: Vec<Stream>,
+    link: PlainLink,
+    screens: Vec<PlainScreen>,
 }
 
 impl<'a> World<'a> {
@@ -106,7 +110,8 @@ impl<'a> World<'a> {
         let users = antennas.len();
         let common = seed().stream("active set", 0);
         let [directions, coins, noises] = ["direction", "activation", "observation"].map(|name| streams(name, users));
-        Self { spec, antennas, directions, coins, common, noises }
+        let screens = vec![PlainScreen::default(); users];
+        Self { spec, antennas, directions, coins, common, noises, link: PlainLink::new(&spec["link"]), screens }
     }
 
     fn active(&mut self) -> Vec<usize> {
@@ -134,6 +139,16 @@ impl<'a> World<'a> {
             .into_iter()
             .map(|user| (user, direction(self.antennas[user], &mut self.directions[user])))
             .collect()
+    }
+
+    /// The readings that a learner takes in this frame, and the frame that they are about.
+    fn hear(&mut self, frame: u64, band: &Band, profile: &[Matrix]) -> Option<(u64, Vec<f64>)> {
+        let observed = self.observe(band, profile);
+        self.link.pass(frame, observed, true)
+    }
+
+    fn screened(&mut self, rates: Vec<f64>) -> Vec<f64> {
+        rates.into_iter().zip(&mut self.screens).map(|(rate, screen)| screen.take(rate)).collect()
     }
 
     fn observe(&mut self, band: &Band, profile: &[Matrix]) -> Vec<f64> {
@@ -166,6 +181,10 @@ fn scalar_learners() {
         (json!({"kind": "amxl0+", "activation": sets}), &small),
         (json!({"kind": "ucd-mxl0+"}), &small),
         (json!({"kind": "ucd-mxl0+"}), &large),
+        (json!({"kind": "mxl0+", "link": {"delay": 3}}), &small),
+        (json!({"kind": "mxl0", "link": {"delay": 1, "loss": 0.3}}), &small),
+        (json!({"kind": "mxl0+", "noise": 0.05, "link": {"bits": 2, "loss": 0.6}}), &small),
+        (json!({"kind": "amxl0+", "activation": 0.5, "link": {"delay": 2, "loss": 0.2}}), &moving_band),
         (json!({"kind": "mxl0+"}), &still_band),
         (json!({"kind": "mxl0"}), &moving_band),
         (json!({"kind": "mxl0+"}), &moving_band),
@@ -180,13 +199,15 @@ fn scalar_learners() {
         spec["radius"] = json!({"scale": 0.2, "decay": 0.3});
         let mut world = World::new(&spec, channel);
         let mut scores = zeros(channel);
-        let mut offsets = vec![0.0; scores.len()];
+        let mut offsets = (!subtracts_previous).then(|| vec![0.0; scores.len()]);
         if subtracts_previous {
-            offsets = world.observe(&channel.band(1), &channel.uniform());
+            offsets = world.hear(0, &channel.band(1), &channel.uniform()).map(|(_, rates)| world.screened(rates));
         }
+        let step_at = |frame: u64| scale / (frame as f64).sqrt() / (channel.frames as f64).powf(0.25);
+        let radius_at = |frame: u64| 0.2 / (frame as f64).powf(0.3);
+        let mut probes = vec![Vec::new()];
         assert_follows(&spec, channel, 1e-10, |frame, band| {
-            let step = scale / (frame as f64).sqrt() / (channel.frames as f64).powf(0.25);
-            let radius = 0.2 / (frame as f64).powf(0.3);
+            let radius = radius_at(frame);
             let drawn = world.draw();
             let mut query: Vec<Matrix> = scores.iter().map(normalized_exp).collect();
             for (user, z) in &drawn {
@@ -194,31 +215,51 @@ fn scalar_learners() {
                 let pull = (centre(size) - &query[*user]).scale(radius * ((size * (size - 1)) as f64).sqrt());
                 query[*user] += pull + z.scale(radius);
             }
-            let observed = world.observe(band, &query);
-            for (user, z) in &drawn {
-                scores[*user] += z.scale(step * (z.len() - 1) as f64 / radius * (observed[*user] - offsets[*user]));
+            probes.push(drawn);
+            if let Some((about, observed)) = world.hear(frame, band, &query) {
+                let observed = world.screened(observed);
+                for ((user, z), offsets) in probes[about as usize].iter().zip(offsets.iter().cycle()) {
+                    let slope = (z.len() - 1) as f64 / radius_at(about) * (observed[*user] - offsets[*user]);
+                    scores[*user] += z.scale(step_at(about) * slope);
+                }
+                if subtracts_previous {
+                    offsets = Some(observed);
+                }
             }
-            if subtracts_previous {
-                offsets = observed;
+            Listed {
+                rate: band.rate(&query),
+                weight: step_at(frame),
+                next: scores.iter().map(normalized_exp).collect(),
             }
-            Listed { rate: band.rate(&query), weight: step, next: scores.iter().map(normalized_exp).collect() }
         });
     }
 }
 
 #[test]
 fn mxl() {
-    for (noise, channel) in [(0.0, &small()), (0.3, &small()), (0.0, &still_band()), (0.3, &moving_band())] {
-        let spec = json!({"kind": "mxl", "step": {"scale": 0.8, "decay": 0.6}, "noise": noise});
+    let bad_link = json!({"delay": 2, "loss": 0.2, "bits": 3});
+    for (noise, channel, link) in [
+        (0.0, &small(), json!({})),
+        (0.3, &small(), json!({})),
+        (0.0, &still_band(), json!({})),
+        (0.3, &moving_band(), json!({})),
+        (0.3, &moving_band(), bad_link),
+    ] {
+        let spec = json!({"kind": "mxl", "step": {"scale": 0.8, "decay": 0.6}, "noise": noise, "link": link});
+        let mut link = PlainLink::new(&link);
         let mut noises = streams("gradient noise", USERS);
         let mut scores = zeros(channel);
         assert_follows(&spec, channel, 1e-10, |frame, band| {
             let step = 0.8 / (frame as f64).powf(0.6);
             let profile: Vec<Matrix> = scores.iter().map(normalized_exp).collect();
-            for user in 0..USERS {
-                let error = gaussian_hermitian(ANTENNAS[user], &mut noises[user]).scale(noise);
-                scores[user] += (band.gradient(&profile, user) + error).scale(step);
-            }
+            let noisy = |user: usize| {
+                band.gradient(&profile, user) + gaussian_hermitian(ANTENNAS[user], &mut noises[user]).scale(noise)
+            };
+            let gradients = link.pass_matrices(frame, &(0..USERS).map(noisy).collect::<Vec<_>>());
+            scores
+                .iter_mut()
+                .zip(gradients.unwrap_or_default())
+                .for_each(|(own, gradient)| *own += gradient.scale(step));
             Listed { rate: band.rate(&profile), weight: step, next: scores.iter().map(normalized_exp).collect() }
         });
     }
@@ -321,6 +362,7 @@ struct AutoUser {
     root: Matrix,
     path: Matrix,
     step: f64,
+    radius: f64,
     baseline: f64,
     noise: f64,
     mean_square: f64,
@@ -339,6 +381,7 @@ impl AutoUser {
             root: Matrix::identity(size, size).normalize(),
             path: Matrix::zeros(size, size),
             step: 0.2 / dimension.sqrt(),
+            radius: 0.0,
             baseline,
             noise: (heard.iter().map(|rate| (rate - baseline).powi(2)).sum::<f64>() / 7.0).sqrt(),
             mean_square: 0.0,
@@ -347,25 +390,25 @@ impl AutoUser {
         }
     }
 
-    fn radius(&self, dimension: f64) -> f64 {
+    fn next_radius(&self, dimension: f64) -> f64 {
         let for_noise = (2.5 * self.noise * self.root.nrows() as f64 / (self.frames + dimension).sqrt()).sqrt();
         (2.0 * self.step).at_least("δ is set by the noise", for_noise).at_most("δ is 0.4", 0.4)
     }
 
-    fn ascend(&mut self, z: &Matrix, change: f64, dimension: f64) {
-        let radius = self.radius(dimension);
+    fn ascend(&mut self, z: &Matrix, change: f64, dimension: f64, delay: f64) {
         self.frames += 1.0;
         self.mean_square += (change * change - self.mean_square) / self.frames.at_most("s² forgets", 10.0);
         let signal = change / (self.mean_square + 1e-200).sqrt();
         self.root = (&self.root + z.scale(self.step * signal)).normalize();
-        let fading = 1.0 / (1.0 + dimension / 3.0);
+        let fading = 1.0 / (1.0 + dimension / 3.0 + 4.0 * delay);
         self.path = self.path.scale(1.0 - fading) + z.scale(signal);
         self.energy = (1.0 - fading).powi(2) * self.energy + signal * signal;
         let agreement = (self.path.norm_squared() / (self.energy + 1e-200)).at_most("the agreement is 3", 4.0) - 1.0;
-        let for_noise = 5.0 * radius * self.mean_square.sqrt() / (self.noise * (self.frames + dimension).sqrt());
+        let for_noise = 5.0 * self.radius * self.mean_square.sqrt() / (self.noise * (self.frames + dimension).sqrt());
         self.step = (self.step * (1.0 + 0.4 * fading * agreement))
             .at_most("γ is set by the noise", for_noise)
             .at_most("γ is 1/√D", 1.0 / dimension.sqrt())
+            .at_most("γ is 0.35/d", 0.35 / delay)
             .at_least("γ is 1e-8", 1e-8);
     }
 }
@@ -387,6 +430,9 @@ fn mxl0_auto() {
         (json!({"noise": 0.02}), &many),
         (json!({"noise": 0.5, "feedback": "individual", "activation": 0.6}), &many),
         (json!({"noise": 1e-4, "activation": 0.7}), &few),
+        (json!({"link": {"delay": 3, "loss": 0.2}}), &many),
+        (json!({"activation": 0.6, "noise": 0.02, "link": {"delay": 1, "bits": 3}}), &many),
+        (json!({"link": {"delay": 4}}), &few),
         (json!({}), &linear),
         (json!({"noise": 1e-4}), &drowned),
         (json!({}), &outage.lasting(800)),
@@ -402,10 +448,12 @@ fn mxl0_auto() {
         let mut world = World::new(&spec, channel);
         let mut heard: Vec<Vec<f64>> = Vec::new();
         let mut users: Vec<AutoUser> = Vec::new();
+        let mut probes = vec![None];
         assert_follows(&spec, channel, 1e-8, |frame, band| {
             let drawn = world.draw();
-            if frame <= 8 {
-                heard.push(world.observe(band, &channel.uniform()));
+            if heard.len() < 8 {
+                probes.push(None);
+                heard.extend(world.hear(frame, band, &channel.uniform()).map(|(_, rates)| world.screened(rates)));
                 return Listed { rate: band.rate(&channel.uniform()), weight: 1.0, next: channel.uniform() };
             }
             if users.is_empty() {
@@ -416,13 +464,19 @@ fn mxl0_auto() {
             }
             let mut query: Vec<Matrix> = users.iter().map(|user| normalized_square(&user.root)).collect();
             for (user, z) in &drawn {
-                query[*user] = normalized_square(&(&users[*user].root + z.scale(users[*user].radius(dimension))));
+                users[*user].radius = users[*user].next_radius(dimension);
+                query[*user] = normalized_square(&(&users[*user].root + z.scale(users[*user].radius)));
             }
-            for (index, (user, observed)) in users.iter_mut().zip(world.observe(band, &query)).enumerate() {
-                let change = observed - user.baseline;
-                user.baseline += change / 3.0;
-                if let Some((_, z)) = drawn.iter().find(|(active, _)| *active == index) {
-                    user.ascend(z, change, dimension);
+            probes.push(Some(drawn));
+            if let Some((about, observed)) = world.hear(frame, band, &query)
+                && let Some(drawn) = &probes[about as usize]
+            {
+                for (index, (user, observed)) in users.iter_mut().zip(world.screened(observed)).enumerate() {
+                    let change = observed - user.baseline;
+                    user.baseline += change / 3.0;
+                    if let Some((_, z)) = drawn.iter().find(|(active, _)| *active == index) {
+                        user.ascend(z, change, dimension, world.link.delay as f64);
+                    }
                 }
             }
             let next = users.iter().map(|user| normalized_square(&user.root)).collect();

@@ -15,6 +15,7 @@ struct RobustUser {
     blocks: f64,
     age: f64,
     mean_square: f64,
+    /// By frame. It is NaN where none has arrived.
     rates: Vec<f64>,
     silences: Vec<[f64; 2]>,
     level: Option<f64>,
@@ -39,7 +40,7 @@ impl RobustUser {
                 * (squares[usize::from(is_long)] - heard);
         }
         let step = self.least_change().filter(|_| branch("the dither has tied", self.has_tied));
-        let least_step = 1e-11 * self.rates.last().map_or(0.0, |rate| rate.abs());
+        let least_step = 1e-11 * self.rates.iter().rfind(|rate| !rate.is_nan()).map_or(0.0, |rate| rate.abs());
         let step = step.filter(|&step| branch("the step is a link's", step > least_step)).unwrap_or(0.0);
         heard + step * step / 12.0 * if is_long { 20.0 / 64.0 } else { 0.5 }
     }
@@ -55,28 +56,30 @@ impl RobustUser {
         self.direction = direction;
     }
 
-    fn end_block(&mut self, dimension: f64) {
+    /// It takes the direction, the radius and the length of the block that ends.
+    fn end_block(&mut self, (direction, radius, is_long): &(Matrix, f64, bool), dimension: f64, delay: f64) {
         if branch("the rate has never changed", self.least_change().is_none()) {
             self.step = (1.2 * self.step).at_most("the search reaches γ = 1", 1.0);
             return;
         }
-        let sum = alternating(&self.rates[self.rates.len() - if self.is_long { 4 } else { 2 }..]);
+        let sum = alternating(&self.rates[self.rates.len() - if *is_long { 4 } else { 2 }..]);
         self.blocks += 1.0;
         self.mean_square += (1.0 / self.blocks).at_least("s² forgets", 0.05) * (sum * sum - self.mean_square);
         let u = sum / (self.mean_square + 1e-200).sqrt();
         let disturbed = (6.0 * self.variance(false) / (self.mean_square + 1e-200)).at_most("ν is 1", 1.0);
         self.age += disturbed;
-        let f = 1.0 / (1.0 + dimension / 3.0 + self.age / 8.0);
+        let f = 1.0 / (1.0 + dimension / 3.0 + 4.0 * delay + self.age / 8.0);
         let start = centre(self.root.nrows()).normalize();
-        let certain = (3.0 * self.radius.powi(2)).at_most("doubt ends at 0.01", 0.01);
+        let certain = (3.0 * radius.powi(2)).at_most("doubt ends at 0.01", 0.01);
         let doubt = disturbed * (1.0 - (&self.root - &start).norm_squared() / certain).at_least("no doubt", 0.0);
-        self.root = (&self.root + self.direction.scale(self.step * u) + start.scale(f * doubt)).normalize();
-        self.path = self.path.scale(1.0 - f) + self.direction.scale(u);
+        self.root = (&self.root + direction.scale(self.step * u) + start.scale(f * doubt)).normalize();
+        self.path = self.path.scale(1.0 - f) + direction.scale(u);
         self.energy = (1.0 - f).powi(2) * self.energy + u * u;
         let ratio = (inner(&self.path, &self.path) / (self.energy + 1e-200)).at_most("the agreement is 3", 4.0);
         let agreement = ratio - 1.0 - 0.4 * disturbed - 0.5 * doubt;
         self.step = (self.step * (1.0 + 0.25 * f * agreement))
             .at_most("γ is 1/√D", 1.0 / dimension.sqrt())
+            .at_most("γ is 0.35/d", 0.35 / delay)
             .at_least("γ is 1e-8", 1e-8);
         if branch("‖P‖² > 8E", inner(&self.path, &self.path) > 8.0 * self.energy)
             && branch("τ > 8D", self.age > 8.0 * dimension)
@@ -143,6 +146,9 @@ fn mxl0_robust() {
         (json!({}), &appearing),
         (json!({"feedback": "individual"}), &linear),
         (json!({}), &converging),
+        (json!({"link": {"delay": 4}}), &few),
+        (json!({"link": {"delay": 5, "loss": 0.2}}), &many),
+        (json!({"noise": 0.02, "link": {"delay": 2, "loss": 0.1, "bits": 4}}), &moving_band()),
         (json!({}), &moving_band()),
         (json!({"noise": 0.02, "feedback": "individual"}), &moving_band()),
     ] {
@@ -157,9 +163,12 @@ fn mxl0_robust() {
         let mut users: Vec<RobustUser> = channel.uniform().into_iter().zip(zeros(channel)).map(start).collect();
         let mut world = World::new(&spec, channel);
         let tolerance = if std::ptr::eq(channel, &converging) { 1e-6 } else { 1e-8 };
+        let is_silent_at = |t: u64| t / 4 < 2 || (t / 4).is_multiple_of(12);
+        let mut blocks: Vec<Vec<(Matrix, f64, bool)>> = Vec::new();
         assert_follows(&spec, channel, tolerance, |frame, band| {
             let t = frame - 1;
-            let is_silent = t / 4 < 2 || (t / 4).is_multiple_of(12);
+            let is_silent = is_silent_at(t);
+
             for (user, direction) in if is_silent || t % 2 == 1 { Vec::new() } else { world.draw() } {
                 let user = &mut users[user];
                 if t % 4 == 0 {
@@ -178,16 +187,25 @@ fn mxl0_robust() {
                 _ => normalized_square(&(&user.root - user.direction.scale(user.radius))),
             };
             let query: Vec<Matrix> = users.iter().map(sent).collect();
-            for (user, observed) in users.iter_mut().zip(world.observe(band, &query)) {
+            blocks.push(users.iter().map(|user| (user.direction.clone(), user.radius, user.is_long)).collect());
+            let (about, observed) = world.hear(frame, band, &query).unwrap_or((1, Vec::new()));
+            let t = about - 1;
+            let is_silent = is_silent_at(t);
+            for ((user, observed), block) in users.iter_mut().zip(world.screened(observed)).zip(&blocks[t as usize]) {
+                user.rates.resize(t as usize, f64::NAN);
                 user.has_tied |= !is_silent && t % 2 == 1 && user.rates.last() == Some(&observed);
                 user.rates.push(observed);
-                if is_silent && t % 4 == 3 {
-                    let last = &user.rates[user.rates.len() - 4..];
+                let length = if is_silent || block.2 { 4 } else { 2 };
+                let last = &user.rates[user.rates.len().saturating_sub(length)..];
+                if !user.rates.len().is_multiple_of(length) || last.iter().any(|rate| rate.is_nan()) {
+                    continue;
+                }
+                if is_silent {
                     let short = last.windows(2).map(|pair| alternating(pair).powi(2)).sum::<f64>() / 3.0;
                     user.silences.push([short, alternating(last).powi(2)]);
                     user.follow_level(dimension);
-                } else if !is_silent && (t % 4 == 3 || (t % 4 == 1 && !user.is_long)) {
-                    user.end_block(dimension);
+                } else {
+                    user.end_block(block, dimension, world.link.delay as f64);
                 }
             }
             let next = users.iter().map(|user| normalized_square(&user.root)).collect();

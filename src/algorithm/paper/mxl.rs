@@ -6,13 +6,11 @@ use serde::{Deserialize, Serialize};
 use crate::algorithm::activation::Sampler;
 use crate::algorithm::schedule::required;
 use crate::algorithm::{
-    About, Activation, Built, Context, FrameOutcome, Method, MethodConfig, Schedule, ScheduleConfig, Stroke, Tuning,
+    About, Activation, Built, Context, Method, MethodConfig, Request, Schedule, ScheduleConfig, Stroke, Tuning,
 };
 use crate::error::Result;
-use crate::linalg::blocks::{side_by_side, subbands_of};
-use crate::linalg::{Blocks, Exponential, Matrix, Profile, gaussian_hermitian};
-use crate::problem::Problem;
-use crate::seed::Stream;
+use crate::feedback::{MatrixNoise, Message, Need};
+use crate::linalg::{Blocks, Exponential, Profile};
 
 pub const ABOUT: About = About {
     full_name: "matrix exponential learning (MXL). In every frame each user is told the gradient of the sum rate",
@@ -51,16 +49,24 @@ impl MethodConfig for MxlConfig {
         self.activation.clone()
     }
 
+    fn matrix_noise(&self) -> Option<MatrixNoise> {
+        (self.noise > 0.0).then_some(MatrixNoise::Gaussian(self.noise))
+    }
+
+    fn schedule_keys(&self) -> &'static [&'static str] {
+        &["step"]
+    }
+
     fn build(&self, context: &Context) -> Result<Built> {
         let layout = context.layout();
-        Ok(Built::FullFeedback(Box::new(Mxl {
+        Ok(Built::Method(Box::new(Mxl {
             step: required("step", self.step)?.for_horizon(context.frames),
-            noise: self.noise,
+
             frame: 0,
-            noise_streams: context.streams("gradient noise"),
+
             sampler: Sampler::new(&self.activation, layout.users(), context.seed),
             active: context.own_users().collect(),
-            gradients: Vec::new(),
+
             exponential: Exponential::new(&layout),
             scores: Profile::zeros(&layout),
             iterate: Profile::uniform(&layout),
@@ -70,39 +76,28 @@ impl MethodConfig for MxlConfig {
 
 struct Mxl {
     step: Schedule,
-    noise: f64,
     frame: u64,
-    noise_streams: Vec<Stream>,
+
     sampler: Sampler,
     active: Vec<usize>,
-    /// The feedback of this frame.
-    gradients: Vec<Matrix>,
+
     exponential: Exponential,
     scores: Profile,
     iterate: Profile,
 }
 
 impl Method for Mxl {
-    fn transmit(&mut self, problem: &mut dyn Problem) -> Result<FrameOutcome> {
+    fn ask(&mut self) -> Result<Request> {
         self.frame += 1;
-        let (realised, gradients) = problem.gradients(&self.iterate)?;
-        self.gradients = gradients;
-        let scalars = problem.shape().matrix_feedback(0..self.gradients.len());
-        Ok(FrameOutcome { realised, weight: self.step.at(self.frame), scalars })
+        Ok(Request { need: Need::Gradients, weight: self.step.at(self.frame).into() })
     }
 
-    fn update(&mut self, _: &mut dyn Problem) -> Result<()> {
+    fn tell(&mut self, message: Option<&Message>) -> Result<()> {
+        let Some(message) = message else { return Ok(()) };
         let step = self.step.at(self.frame);
         self.sampler.draw(&mut self.active);
         for &user in &self.active {
-            let gradient = &mut self.gradients[user];
-            if self.noise > 0.0 {
-                let draw = |_| gaussian_hermitian(gradient.nrows(), &mut self.noise_streams[user]);
-                // The noise is on the gradient of one subband's own rate, which counts 1/n in the mean.
-                let subbands = subbands_of(gradient);
-                *gradient += side_by_side((0..subbands).map(draw)).scale(self.noise / subbands as f64);
-            }
-            self.scores.add_gradient(user, step, gradient);
+            self.scores.add_gradient(user, step, &message.matrices[user]);
         }
         self.exponential.apply(&self.scores, &mut self.iterate);
         Ok(())

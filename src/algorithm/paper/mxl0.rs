@@ -1,14 +1,17 @@
 //! The paper's scalar learners: MXL0, MXL0+ and AMXL0+ (Algorithms 1 to 3).
 //!
 //! An active user transmits Q̂ = Q + (δ/r)(I/M − Q) + δZ, observes R̂, and moves its scores by γ (d/δ)(R̂ − ρ) Z.
-//! The offset ρ is 0 for MXL0, and the previous observation for the others.
+//! The offset ρ is 0 for MXL0, and the previous observation for the others. A late rate is paired with the Z, the γ and the
+//! δ of its own frame, and ρ is the last rate that arrived.
 
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use crate::algorithm::{BuiltInLearner, Covariances, Explorer, FrameLearner, Schedule, State};
+use crate::algorithm::screen::{Correction, Screen};
+use crate::algorithm::{BuiltInLearner, Covariances, Explorer, Method, Request, Schedule, State};
 use crate::error::{Result, require};
+use crate::feedback::{Message, Need};
 use crate::linalg::active::Perturbation;
 use crate::linalg::{ActiveUsers, Blocks, Exponential, Lanes, Layout, Matrix, PerUser, Profile, vectorized};
 
@@ -84,6 +87,7 @@ impl SafetyNet {
 pub struct Mxl0 {
     rule: Rule,
     frame: u64,
+    delay: u64,
     /// The step γ_t and the radius δ_t of the current frame.
     pub step: f64,
     pub radius: f64,
@@ -94,6 +98,8 @@ pub struct Mxl0 {
     /// Each user's offset ρ_k.
     offset: PerUser,
     needs_offset: bool,
+    has_sent_frame_zero: bool,
+    screen: Screen,
     /// The latest estimate V_k is this times Z_k.
     slope: PerUser,
     pub scores: Profile,
@@ -102,11 +108,12 @@ pub struct Mxl0 {
 }
 
 impl Mxl0 {
-    pub fn new(rule: Rule, explorer: Explorer) -> Self {
+    pub fn new(rule: Rule, explorer: Explorer, delay: usize) -> Self {
         let layout = explorer.directions().layout.clone();
         Self {
             rule,
             frame: 0,
+            delay: delay as u64,
             step: 0.0,
             radius: 0.0,
             explorer,
@@ -114,6 +121,8 @@ impl Mxl0 {
             dimension: PerUser::from_fn(&layout, |user| layout.blocks.unknowns(layout.slots[user].antennas) as f64),
             offset: PerUser::zeros(&layout),
             needs_offset: rule.offset == Offset::Previous,
+            has_sent_frame_zero: false,
+            screen: Screen::new(&layout),
             slope: PerUser::zeros(&layout),
             scores: Profile::zeros(&layout),
             covariances: Covariances::uniform(&layout),
@@ -134,7 +143,7 @@ impl Mxl0 {
         self.explorer.directions().get(user).scale(slope)
     }
 
-    /// Here and in [`Self::ascend`], the radius and the step may differ between [runs that share the
+    /// Here and in [`Self::learn`], the radius and the step may differ between [runs that share the
     /// learner](crate::algorithm::four_runs).
     #[inline(always)]
     pub fn explore(&mut self, radius: Lanes) {
@@ -143,9 +152,37 @@ impl Mxl0 {
         self.safety_net.form_query(self.explorer.active(), iterate, self.explorer.directions(), radius, query);
     }
 
+    /// The first rate that arrives is only the offset, if the rule has one.
+    #[inline(always)]
+    pub fn learn(&mut self, told: &PerUser, step: Lanes, radius: Lanes) {
+        let corrections = self.screen.take(told);
+        if self.needs_offset {
+            self.offset.update(|batch, _| told[batch]);
+            self.needs_offset = false;
+        } else {
+            self.ascend(step, radius);
+        }
+        if let Some(corrections) = corrections {
+            self.start_afresh(&corrections);
+        }
+    }
+
+    /// A wild reading among the first has thrown these users far.
+    #[cold]
+    fn start_afresh(&mut self, corrections: &[Correction]) {
+        for &Correction { user, mean, .. } in corrections {
+            self.scores.silence(user);
+            self.offset.set(user, if self.rule.offset == Offset::Previous { mean } else { 0.0 });
+        }
+        if !corrections.is_empty() {
+            self.exponential.apply(&self.scores, &mut self.covariances.iterate);
+        }
+    }
+
     /// These are lines 4 to 7 of Algorithm 2.
     #[inline(always)]
-    pub fn ascend(&mut self, observed: &PerUser, step: Lanes, radius: Lanes) {
+    fn ascend(&mut self, step: Lanes, radius: Lanes) {
+        let observed = &self.screen.rates;
         let active = self.explorer.active();
         self.slope.update(|batch, _| self.dimension[batch] * radius.recip() * (observed[batch] - self.offset[batch]));
         if self.rule.offset == Offset::Previous {
@@ -156,33 +193,42 @@ impl Mxl0 {
     }
 }
 
-impl FrameLearner for Mxl0 {
+impl Method for Mxl0 {
     fn needs_offset(&self) -> bool {
         self.needs_offset
     }
 
     #[inline]
-    fn ask(&mut self) -> Result<f64> {
+    fn ask(&mut self) -> Result<Request> {
+        if self.needs_offset && !std::mem::replace(&mut self.has_sent_frame_zero, true) {
+            return Ok(Need::Rates.into());
+        }
         self.frame += 1;
         self.step = self.rule.step.at(self.frame);
         self.radius = self.rule.radius.at(self.frame);
         vectorized!(|_isa| self.explore(self.radius.into()));
-        Ok(self.step)
+        Ok(Request { need: Need::Rates, weight: self.step.into() })
     }
 
     #[inline]
-    fn tell(&mut self, observed: &PerUser) -> Result<()> {
-        if self.needs_offset {
-            self.offset.update(|batch, _| observed[batch]);
-            self.needs_offset = false;
-        } else {
-            vectorized!(|_isa| self.ascend(observed, self.step.into(), self.radius.into()));
+    fn tell(&mut self, message: Option<&Message>) -> Result<()> {
+        let is_due = self.explorer.rewind();
+        let Some(told) = message.and_then(Message::settled_rates).filter(|_| is_due) else { return Ok(()) };
+        if self.delay > 0 {
+            let frame = self.frame.saturating_sub(self.delay).max(1);
+            self.step = self.rule.step.at(frame);
+            self.radius = self.rule.radius.at(frame);
         }
+        vectorized!(|_isa| self.learn(told, self.step.into(), self.radius.into()));
         Ok(())
     }
 
-    fn covariances(&self) -> &Covariances {
-        &self.covariances
+    fn iterate(&self) -> &Profile {
+        &self.covariances.iterate
+    }
+
+    fn transmission(&self) -> &Profile {
+        &self.covariances.query
     }
 }
 
@@ -194,6 +240,8 @@ impl BuiltInLearner for Mxl0 {
         state.value("radius", &mut self.radius);
         state.numbers("offset", &mut self.offset);
         state.value("needs_offset", &mut self.needs_offset);
+        state.value("has_sent_frame_zero", &mut self.has_sent_frame_zero);
+        self.screen.exchange_state(state);
         state.matrices("scores", &mut self.scores);
         self.explorer.exchange_state(state);
         self.covariances.exchange_state(state);

@@ -94,12 +94,6 @@ impl Mxl0Config {
         let step = self.step?.for_horizon(frames);
         Some(Rule { step, radius: self.radius?.for_horizon(frames), offset: self.offset })
     }
-
-    pub fn learner(&self, context: &Context) -> Result<Mxl0> {
-        let rule =
-            self.rule(context.frames).ok_or_else(|| bad!("tuning: it cannot be used here; give step and radius"))?;
-        Ok(Mxl0::new(rule, Explorer::new(context, &self.activation)))
-    }
 }
 
 impl MethodConfig for Mxl0Config {
@@ -125,7 +119,17 @@ impl MethodConfig for Mxl0Config {
         Some(self.observation)
     }
 
+    fn schedule_keys(&self) -> &'static [&'static str] {
+        &["step", "radius"]
+    }
+
+    fn needs_tiny_steps(&self) -> bool {
+        self.offset == Offset::Zero
+    }
+
     fn build(&self, context: &Context) -> Result<Built> {
-        Ok(Built::Learner(Box::new(self.learner(context)?)))
+        let rule =
+            self.rule(context.frames).ok_or_else(|| bad!("tuning: it cannot be used here; give step and radius"))?;
+        Ok(Built::Learner(Box::new(Mxl0::new(rule, Explorer::new(context, &self.activation), context.delay))))
     }
 }

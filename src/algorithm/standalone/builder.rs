@@ -6,7 +6,7 @@ use super::unit::Unit;
 use crate::algorithm::adaptive::auto::AutoConfig;
 use crate::algorithm::adaptive::iwf0::Iwf0Config;
 use crate::algorithm::adaptive::robust::RobustConfig;
-use crate::algorithm::{Activation, Algorithm, Context, Mxl0Config, Observation, Offset, Schedule};
+use crate::algorithm::{Activation, Context, MethodKeys, Mxl0Config, Observation, Offset, Schedule};
 use crate::error::{Result, require};
 use crate::seed::Seed;
 
@@ -47,6 +47,13 @@ impl LearnerBuilder {
         self
     }
 
+    /// The frames by which rates come late; none by default. Each [`Learner::tell`] is then about the frame that was asked
+    /// so many frames before the latest, and the first so many frames end with [`Learner::lost`].
+    pub fn delay(mut self, frames: usize) -> Self {
+        self.context.delay = frames;
+        self
+    }
+
     /// Who updates in a frame; everyone by default. This turns MXL0+ into AMXL0+ or UCD-MXL0+.
     pub fn activation(mut self, activation: Activation) -> Self {
         self.activation = activation;
@@ -79,7 +86,7 @@ impl LearnerBuilder {
     /// If a setting is out of range. The radius δ_t must be below 1/√(M(M − 1)) for every user.
     pub fn mxl0(self, step: impl Into<Schedule>, radius: impl Into<Schedule>) -> Result<Learner> {
         let config = Mxl0Config::new(step.into(), radius.into(), Offset::Zero);
-        let algorithm = Algorithm::Mxl0(Mxl0Config { activation: self.activation.clone(), ..config });
+        let algorithm = MethodKeys::Mxl0(Mxl0Config { activation: self.activation.clone(), ..config });
         self.build(&algorithm)
     }
 
@@ -89,7 +96,7 @@ impl LearnerBuilder {
     /// As for [`LearnerBuilder::mxl0`].
     pub fn mxl0_plus(self, step: impl Into<Schedule>, radius: impl Into<Schedule>) -> Result<Learner> {
         let config = Mxl0Config::new(step.into(), radius.into(), Offset::Previous);
-        let algorithm = Algorithm::Mxl0Plus(Mxl0Config { activation: self.activation.clone(), ..config });
+        let algorithm = MethodKeys::Mxl0Plus(Mxl0Config { activation: self.activation.clone(), ..config });
         self.build(&algorithm)
     }
 
@@ -101,7 +108,7 @@ impl LearnerBuilder {
     /// If the antenna counts or the activation are out of range.
     pub fn auto(self) -> Result<Learner> {
         let config = AutoConfig { observation: Observation::default(), activation: self.activation.clone() };
-        self.build(&Algorithm::Mxl0Auto(config))
+        self.build(&MethodKeys::Mxl0Auto(config))
     }
 
     /// IWF0, which water-fills from exact rates in the fewest frames. It is not from the paper.
@@ -112,7 +119,7 @@ impl LearnerBuilder {
     /// # Errors
     /// If the antenna counts are out of range, or an activation was given.
     pub fn iwf0(self) -> Result<Learner> {
-        self.on_its_own_clock(&Algorithm::Iwf0(Iwf0Config::default()))
+        self.on_its_own_clock(&MethodKeys::Iwf0(Iwf0Config::default()))
     }
 
     /// MXL0-robust, for fading, noise and rounding. It is not from the paper, and has no convergence proof.
@@ -122,14 +129,14 @@ impl LearnerBuilder {
     /// # Errors
     /// As for [`LearnerBuilder::iwf0`].
     pub fn robust(self) -> Result<Learner> {
-        self.on_its_own_clock(&Algorithm::Mxl0Robust(RobustConfig::default()))
+        self.on_its_own_clock(&MethodKeys::Mxl0Robust(RobustConfig::default()))
     }
 
-    fn build(self, algorithm: &Algorithm) -> Result<Learner> {
+    fn build(self, algorithm: &MethodKeys) -> Result<Learner> {
         Learner::new(algorithm, &seeded(self.context, self.seed, algorithm)?, self.unit)
     }
 
-    fn on_its_own_clock(self, algorithm: &Algorithm) -> Result<Learner> {
+    fn on_its_own_clock(self, algorithm: &MethodKeys) -> Result<Learner> {
         let kind = algorithm.kind();
         require!(self.activation == Activation::All, "{kind} decides itself who acts when, and takes no activation");
         self.build(algorithm)

@@ -9,7 +9,7 @@ use serde_json::Value;
 use super::learner::{Learner, no_learner};
 use super::seeding::seeded;
 use super::unit::Unit;
-use crate::algorithm::{Algorithm, Context};
+use crate::algorithm::{Context, MethodKeys};
 use crate::error::{Result, require};
 use crate::input::schema;
 use crate::limits;
@@ -21,11 +21,13 @@ static SCHEMA: LazyLock<Value> = LazyLock::new(schema::of::<LearnerConfig>);
 #[derive(Deserialize, JsonSchema)]
 struct LearnerConfig {
     #[serde(flatten)]
-    algorithm: Algorithm,
+    algorithm: MethodKeys,
     antennas: Vec<usize>,
     seed: Option<u64>,
     #[schemars(range(min = 1, max = limits::FRAMES))]
     frames: Option<u64>,
+    #[serde(default)]
+    delay: usize,
     only_user: Option<usize>,
     unit: Option<UnitConfig>,
     subbands: Option<usize>,
@@ -59,9 +61,9 @@ impl From<UnitConfig> for Unit {
 }
 
 impl Learner {
-    /// Takes an algorithm's keys, with `antennas`, and perhaps `seed`, `frames`, `only_user`, `unit`, `subbands` and `saves_power`.
+    /// Takes an algorithm's keys, with `antennas`, and perhaps `seed`, `frames`, `delay`, `only_user`, `unit`, `subbands` and `saves_power`.
     pub(crate) fn from_keys(keys: Value) -> Result<Self> {
-        let LearnerConfig { algorithm, antennas, seed, frames, only_user, unit, subbands, saves_power } =
+        let LearnerConfig { algorithm, antennas, seed, frames, delay, only_user, unit, subbands, saves_power } =
             schema::read(&SCHEMA, keys)?;
         let observation = algorithm.config().observation().filter(|_| algorithm.custom_name().is_none());
         require!(
@@ -78,7 +80,8 @@ impl Learner {
             "frames: this key is missing; `horizon_decay` needs it"
         );
         let blocks = Blocks { subbands: subbands.unwrap_or(1), saves_power };
-        let context = Context { only_user, blocks, ..Context::new(antennas, frames.unwrap_or(1), Seed::default()) };
+        let context =
+            Context { only_user, blocks, delay, ..Context::new(antennas, frames.unwrap_or(1), Seed::default()) };
         Self::new(&algorithm, &seeded(context, seed, &algorithm)?, unit.map_or(Unit::Nats, Unit::from))
     }
 }

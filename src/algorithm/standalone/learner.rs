@@ -1,8 +1,9 @@
 //! The scalar learners behind an ask/tell interface, for someone else's simulator or radio.
 
 use crate::algorithm::custom::interface::{Failure, ScalarLearner};
-use crate::algorithm::{Algorithm, Built, BuiltInLearner, Context, Kind, Unit};
+use crate::algorithm::{Built, BuiltInLearner, Context, Kind, MethodKeys, Unit};
 use crate::error::{Error, Result, bad, require};
+use crate::feedback::Message;
 use crate::limits;
 use crate::linalg::{Matrix, PerUser};
 
@@ -29,16 +30,21 @@ pub struct Learner {
     /// The covariances of the frame that awaits its observation.
     pub(super) pending: Option<Vec<Matrix>>,
     pub(super) unit: Unit,
+    pub(super) delay: usize,
+    /// So many frames must still end before the first rate can be due.
+    pub(super) frames_until_due: usize,
 }
 
 impl Learner {
-    pub(super) fn new(algorithm: &Algorithm, context: &Context, unit: Unit) -> Result<Self> {
+    pub(super) fn new(algorithm: &MethodKeys, context: &Context, unit: Unit) -> Result<Self> {
         let users = context.antennas.len();
         limits::check_users(&context.antennas)?;
         let own = context.only_user.unwrap_or(0);
         require!(own < users, "only_user is {own}; the users are 0 to {}", users - 1);
         limits::check_subbands(context.blocks.subbands, &context.antennas)?;
         algorithm.check(&context.antennas, context.blocks, context.frames)?;
+        let delay = context.delay;
+        require!(delay <= limits::DELAY, "delay is {delay}; allowed are 0 to {} frames", limits::DELAY);
         let one_nat = unit.one_nat();
         require!(
             one_nat.is_finite() && one_nat > 0.0,
@@ -46,72 +52,71 @@ impl Learner {
         );
         let kind = algorithm.kind();
         match algorithm.config().build(context)? {
-            Built::Learner(method) => Ok(Self { kind, method, pending: None, unit }),
-            Built::FullFeedback(_) | Built::CustomLearner(_) => Err(no_learner(kind)),
+            Built::Learner(method) => Ok(Self { kind, method, pending: None, unit, delay, frames_until_due: delay }),
+            Built::Method(_) => Err(no_learner(kind)),
         }
     }
 
-    /// The covariances to transmit now, one per user. Asking again before [`Learner::tell`] gives the same ones.
+    /// The covariances to transmit now, one per user. Asking again before [`Learner::tell`] or [`Learner::lost`] gives the same ones.
     ///
     /// MXL0+ needs R(Q_1) as its first offset, so its first answer is the uniform covariances, and its frame 1 follows.
     ///
-    /// Once [`Learner::tell`] has overflowed, this repeats the last transmission. [`Learner::try_ask`] fails instead.
+    /// Once [`Learner::tell`] has overflowed, this repeats the last transmission.
     pub fn ask(&mut self) -> &[Matrix] {
         self.pending.get_or_insert_with(|| {
-            if !self.method.needs_offset() && self.method.covariances().iterate.is_finite() {
+            if self.method.iterate().is_finite() {
                 self.method.ask().expect("a built-in learner always has a query");
             }
-            self.method.covariances().query.matrices()
+            self.method.transmission().matrices()
         })
-    }
-
-    /// Like [`Learner::ask`].
-    ///
-    /// # Errors
-    /// If the learner has overflowed.
-    pub fn try_ask(&mut self) -> Result<&[Matrix]> {
-        self.check_overflow()?;
-        Ok(self.ask())
     }
 
     /// Takes the rate that all users observed, in the learner's [unit](LearnerBuilder::unit), and updates.
     ///
     /// # Errors
-    /// If nothing was asked or the rate is not finite, which leave the learner as it was. Or if the update overflows,
+    /// If nothing was asked, no rate is [due](LearnerBuilder::delay) yet, or the rate is not finite, which leave the learner as it was. Or if the update overflows,
     /// which is final: every later call fails too.
     pub fn tell(&mut self, rate: f64) -> Result<()> {
-        self.tell_each(&vec![rate; self.method.covariances().iterate.layout.users()])
+        self.tell_each(&vec![rate; self.method.iterate().layout.users()])
     }
 
     /// Like [`Learner::tell`], with each user's own observation.
     pub fn tell_each(&mut self, rates: &[f64]) -> Result<()> {
-        self.check_overflow()?;
-        let layout = &self.method.covariances().iterate.layout;
-        require!(self.pending.is_some(), "`tell` needs an `ask` before it");
+        let layout = &self.method.iterate().layout;
         require!(rates.len() == layout.users(), "{} rates were given for {} users", rates.len(), layout.users());
         let nats = |user: usize| rates[user] / self.unit.one_nat();
         require!((0..rates.len()).map(nats).all(f64::is_finite), "the rates are {rates:?}; they must be finite");
-        let observed = PerUser::from_fn(layout, nats);
-        self.method.tell(&observed)?;
+        require!(
+            self.frames_until_due == 0,
+            "with a delay of {0}, the first {0} frames have no rate to tell; end them with `lost()`, or in Python `tell(None)`",
+            self.delay
+        );
+        self.end_frame(Some(&Message { rates: PerUser::from_fn(layout, nats), ..Message::new(layout) }))
+    }
+
+    /// Takes the place of [`Learner::tell`] for a rate that was lost, or that is not [due](LearnerBuilder::delay) yet.
+    ///
+    /// # Errors
+    /// If nothing was asked, or the learner has overflowed.
+    pub fn lost(&mut self) -> Result<()> {
+        self.end_frame(None)
+    }
+
+    fn end_frame(&mut self, message: Option<&Message>) -> Result<()> {
+        self.check_overflow()?;
+        require!(self.pending.is_some(), "`tell` needs an `ask` before it");
+        self.method.tell(message)?;
         self.pending = None;
+        self.frames_until_due = self.frames_until_due.saturating_sub(1);
         self.check_overflow()
     }
 
     /// The current iterate Q_t, without the perturbation of a query.
     ///
     /// Once [`Learner::tell`] has overflowed there is no iterate, and this gives the last transmission.
-    /// [`Learner::try_covariances`] fails instead.
     pub fn covariances(&self) -> Vec<Matrix> {
-        self.try_covariances().unwrap_or_else(|_| self.method.covariances().query.matrices())
-    }
-
-    /// Like [`Learner::covariances`].
-    ///
-    /// # Errors
-    /// If the learner has overflowed.
-    pub fn try_covariances(&self) -> Result<Vec<Matrix>> {
-        self.check_overflow()?;
-        Ok(self.method.covariances().iterate.matrices())
+        let iterate = self.method.iterate();
+        if iterate.is_finite() { iterate } else { self.method.transmission() }.matrices()
     }
 
     /// Whether IWF0 has been told, turn after turn, rates that no static channel gives in the learner's
@@ -123,8 +128,8 @@ impl Learner {
         self.method.fits_no_channel()
     }
 
-    fn check_overflow(&self) -> Result<()> {
-        if self.method.covariances().iterate.is_finite() {
+    pub(crate) fn check_overflow(&self) -> Result<()> {
+        if self.method.iterate().is_finite() {
             return Ok(());
         }
         Err(Error::numerical(
@@ -137,7 +142,8 @@ impl Learner {
 /// With this, a custom learner can start from a built-in one.
 impl ScalarLearner for Learner {
     fn ask(&mut self) -> std::result::Result<Vec<Matrix>, Failure> {
-        Ok(self.try_ask()?.to_vec())
+        self.check_overflow()?;
+        Ok(Learner::ask(self).to_vec())
     }
 
     fn tell(&mut self, rate: f64) -> std::result::Result<(), Failure> {
@@ -149,7 +155,8 @@ impl ScalarLearner for Learner {
     }
 
     fn iterate(&mut self) -> std::result::Result<Option<Vec<Matrix>>, Failure> {
-        Ok(Some(self.try_covariances()?))
+        self.check_overflow()?;
+        Ok(Some(self.covariances()))
     }
 }
 

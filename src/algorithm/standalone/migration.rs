@@ -1,6 +1,6 @@
-//! From the unversioned learners of the release e7cc22e to version 1 of the saved form.
+//! From the saved learners of earlier releases to those of today.
 //!
-//! That release saved `[{variant: fields}, awaits_rate]`, with the fields of its private structs. Version 1 has the
+//! The release e7cc22e had no version, and saved `[{variant: fields}, awaits_rate]`, with the fields of its private structs. Version 1 has the
 //! same names for the variables, with a dot for each nested struct, and it has plain lists in place of SIMD lanes.
 
 use std::collections::BTreeMap;
@@ -9,6 +9,7 @@ use ciborium::{Value, cbor};
 use serde::Deserialize;
 
 use crate::algorithm::adaptive::misfit::Misfits;
+use crate::algorithm::screen::OPENING;
 
 const KINDS: [(&str, &str); 4] =
     [("Spsa", "mxl0+"), ("Auto", "mxl0-auto"), ("Iwf0", "iwf0"), ("Robust", "mxl0-robust")];
@@ -41,6 +42,21 @@ pub fn to_version_1(saved: Value) -> Option<Value> {
         "version" => 1, "kind" => kind, "antennas" => antennas, "one_nat" => 1.0, "awaits_rate" => awaits_rate, "state" => state
     });
     saved.ok()
+}
+
+/// Version 1 had no link: nothing is under way, and every rate has arrived. `fresh` is the state of a new learner.
+pub fn to_version_2(saved: BTreeMap<String, Value>, mut fresh: BTreeMap<String, Value>) -> BTreeMap<String, Value> {
+    let is_new = |name: &str| {
+        name.starts_with("screen.")
+            || name.ends_with("waiting")
+            || ["has_sent_frame_zero", "silent_in_flight", "lost"].contains(&name)
+    };
+    fresh.retain(|name, _| is_new(name));
+    fresh.insert("arrivals".to_owned(), saved.get("frame").cloned().unwrap_or(0.into()));
+    // Readings in mid-run must not be taken for the first.
+    fresh.insert("screen.readings".to_owned(), (OPENING as u64).into());
+    fresh.extend(saved);
+    fresh
 }
 
 fn insert(name: &str, value: &Value, state: &mut BTreeMap<String, Value>) -> Option<()> {

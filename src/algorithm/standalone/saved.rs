@@ -18,7 +18,7 @@ use crate::error::{Result, bad, require};
 use crate::linalg::Blocks;
 use crate::seed::Seed;
 
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 
 #[derive(Serialize, Deserialize)]
 struct SavedLearner {
@@ -30,6 +30,10 @@ struct SavedLearner {
     blocks: Blocks,
     one_nat: f64,
     awaits_rate: bool,
+    #[serde(default)]
+    delay: usize,
+    #[serde(default)]
+    frames_until_due: usize,
     state: BTreeMap<String, Value>,
 }
 
@@ -39,10 +43,12 @@ impl Learner {
         let saved = SavedLearner {
             version: VERSION,
             kind: self.kind,
-            antennas: method.covariances().iterate.layout.antennas(),
-            blocks: method.covariances().iterate.layout.blocks,
+            antennas: method.iterate().layout.antennas(),
+            blocks: method.iterate().layout.blocks,
             one_nat: self.unit.one_nat(),
             awaits_rate: self.pending.is_some(),
+            delay: self.delay,
+            frames_until_due: self.frames_until_due,
             state: State::save(|state| method.exchange_state(state)),
         };
         let mut bytes = Vec::new();
@@ -56,16 +62,22 @@ impl Learner {
         require!(Sha256::digest(body)[..] == *digest, "the saved learner is damaged");
         let value: Option<Value> = ciborium::from_reader(body).ok();
         let saved: Option<SavedLearner> = value.and_then(|value| migration::to_version_1(value)?.deserialized().ok());
-        let saved = saved.filter(|saved| saved.version == VERSION);
+        let saved = saved.filter(|saved| saved.version <= VERSION);
         let saved = saved.ok_or_else(|| bad!("the learner was saved by a later release of mxl; update mxl"))?;
 
         // Any allowed schedules will do, since the saved state replaces them.
         let keys = json!({"kind": saved.kind, "step": 1.0, "radius": f64::EPSILON});
         let algorithm = serde_json::from_value(keys).map_err(|error| bad!("the saved learner's keys: {error}"))?;
-        let context = Context { blocks: saved.blocks, ..Context::new(saved.antennas, 1, Seed::default()) };
+        let context =
+            Context { blocks: saved.blocks, delay: saved.delay, ..Context::new(saved.antennas, 1, Seed::default()) };
         let mut learner = Self::new(&algorithm, &context, Unit::PerNat(saved.one_nat))?;
-        State::restore(saved.state, |state| learner.method.exchange_state(state))?;
-        learner.pending = saved.awaits_rate.then(|| learner.method.covariances().query.matrices());
+        let state = match saved.version {
+            1 => migration::to_version_2(saved.state, State::save(|state| learner.method.exchange_state(state))),
+            _ => saved.state,
+        };
+        learner.frames_until_due = saved.frames_until_due;
+        State::restore(state, |state| learner.method.exchange_state(state))?;
+        learner.pending = saved.awaits_rate.then(|| learner.method.transmission().matrices());
         Ok(learner)
     }
 }

@@ -1,11 +1,11 @@
 //! The seed of a learner outside a manifest.
 
-use crate::algorithm::{Activation, Algorithm, Context};
+use crate::algorithm::{Activation, Context, MethodKeys};
 use crate::error::{Result, bad, require};
 use crate::seed::Seed;
 
 /// The context with this seed, or else with a fresh one. Devices that shared a default seed would all probe alike.
-pub fn seeded(context: Context, seed: Option<u64>, algorithm: &Algorithm) -> Result<Context> {
+pub fn seeded(context: Context, seed: Option<u64>, algorithm: &MethodKeys) -> Result<Context> {
     let draws_together = matches!(algorithm.activation(), Activation::One | Activation::Sets(_));
     require!(
         seed.is_some() || context.only_user.is_none() || !draws_together,

@@ -10,6 +10,7 @@ use std::path::PathBuf;
 use super::channel_flags::ChannelFlags;
 use super::{Success, heartbeat, print, remark};
 use crate::error::{Result, bad};
+use crate::experiment::runs::instance::require_reference;
 use crate::experiment::runs::memory;
 use crate::experiment::{Instance, ReferenceFrames};
 use crate::input::cycled::check_lists;
@@ -63,6 +64,7 @@ pub fn solve(arguments: &Solve) -> Result<Success> {
     };
     let problem = ProblemConfig { objective, subbands: arguments.subbands }.at_powers(source.tx_powers_dbm())?;
     problem.check(&source.shape())?;
+    require_reference(&source.shape()).map_err(|error| error.at(&files[0]))?;
     memory::runs_that_fit(memory::of_run(&source.shape(), &problem), 0).map_err(|error| error.at(&files[0]))?;
     check_lists(source.cycled_lists().into_iter().chain(problem.objective.cycled_list()), source.most_users())?;
     source.notes.iter().for_each(remark);

@@ -14,7 +14,7 @@ pub fn describe(instance: &Instance, optimum: &Optimum, levels_db: &[f64]) -> Re
     let Optimum { value, rate, certificate, covariances } = optimum.clone();
     let uniform = instance.uniform;
     let gain = (value - uniform).max(0.0);
-    let user_rates = instance.user_rates(&covariances)?;
+    let user_rates = instance.judged_on().user_rates(&covariances)?;
     let powers: Vec<f64> = covariances.iter().map(mean_trace).collect();
     let mut json = json!({
         "uniform": uniform, "optimum": value, "certificate": certificate, "optimum_bits": bits(value), "gain": gain,
@@ -25,14 +25,14 @@ pub fn describe(instance: &Instance, optimum: &Optimum, levels_db: &[f64]) -> Re
     let mut lines = Vec::new();
     let mut column = None;
     let mut per = "";
-    let mut order = "the strongest first";
+    let order = users::order_of_decoding(&instance.first_frame.objective);
     match &instance.first_frame.objective {
         Objective::SumRate => {}
         Objective::WeightedRate(config) => {
             let weights = config.of_users(covariances.len());
             lines.push("The objective is the weighted sum rate.".to_owned());
             column = Some(("weight", weights.iter().map(f64::to_string).collect()));
-            order = "the lightest weight first, and among equals the strongest";
+
             json["weights"] = weights.into();
         }
         Objective::EnergyEfficiency(config) => {

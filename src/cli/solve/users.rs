@@ -6,6 +6,7 @@ use crate::channel::summary::tenths;
 use crate::error::Result;
 use crate::linalg::blocks::{mean_trace, split};
 use crate::linalg::{Matrix, eigen};
+use crate::problem::Objective;
 use crate::report::text::aligned;
 
 /// A mode with less of the user's power than this does not count towards its rank.
@@ -19,6 +20,13 @@ pub struct Solution {
 
 /// A heading, and a cell for each user.
 pub type Column = (&'static str, Vec<String>);
+
+pub fn order_of_decoding(objective: &Objective) -> &'static str {
+    match objective {
+        Objective::WeightedRate(_) => "the lightest weight first, and among equals the strongest",
+        _ => "the strongest first",
+    }
+}
 
 pub fn bits(nats: f64) -> f64 {
     nats / std::f64::consts::LN_2

@@ -9,6 +9,10 @@ use crate::input::OneOrMany;
 use crate::measure::Measure;
 use crate::problem::objective::ObjectiveKind;
 
+/// The values of `x` that are no swept key.
+pub const ALONG_A_RUN: [&str; 3] = ["frame", "feedback", "feedback_bits"];
+pub const BITS_PER_FRAME: &str = "bits_per_frame";
+
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
 pub struct FigureConfig {
@@ -16,7 +20,7 @@ pub struct FigureConfig {
     pub name: String,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub title: Option<String>,
-    /// frame, feedback, or a key of a sweep.
+    /// frame, feedback or feedback_bits, along a run; or bits_per_frame or a key of a sweep, with a point for each setting.
     pub x: String,
     /// Default: relative_gap. It is gap where a run has no relative gap, and with cells the rate that users got.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -195,7 +199,15 @@ impl FigureConfig {
         self.algorithms.is_empty() || self.algorithms.iter().any(|own| own == label)
     }
 
+    /// Whether this swept key moves a point along x, and so makes no curve of its own.
+    pub fn is_along_x(&self, key: &str) -> bool {
+        match self.x.as_str() {
+            BITS_PER_FRAME => key.ends_with("link.bits") || key.rsplit('.').next() == Some("period"),
+            x => key == x && !self.follows_frames(),
+        }
+    }
+
     pub fn follows_frames(&self) -> bool {
-        ["frame", "feedback"].contains(&self.x.as_str())
+        ALONG_A_RUN.contains(&self.x.as_str())
     }
 }

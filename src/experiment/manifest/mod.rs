@@ -23,6 +23,7 @@ use super::manifest::sweep::{Assignments, Sweep};
 use crate::algorithm::Algorithm;
 use crate::channel::{ChannelConfig, Dimensions};
 use crate::error::{Result, require};
+use crate::feedback::LinkConfig;
 use crate::input::paths::check_file_name;
 use crate::input::{schema, shortened};
 use crate::limits;
@@ -71,6 +72,9 @@ pub struct Manifest {
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schemars(range(min = 1, max = limits::SUBCARRIERS))]
     subbands: Option<usize>,
+    /// The feedback link of all algorithms. Default: an ideal one.
+    #[serde(default, skip_serializing_if = "LinkConfig::is_left_out")]
+    pub link: LinkConfig,
     #[schemars(length(min = 1, max = 1000))]
     pub algorithms: Vec<Entry>,
     /// Dotted keys, each with a list or a range of values; or a list of mappings, for values that go together.

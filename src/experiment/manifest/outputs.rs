@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::Manifest;
-use super::figure::{FigureConfig, Quantity};
+use super::figure::{ALONG_A_RUN, BITS_PER_FRAME, FigureConfig, Quantity};
 use crate::error::{Result, require};
 
 use crate::input::paths::check_file_name;
@@ -44,7 +44,8 @@ fn check_figure(figure: &FigureConfig, manifest: &Manifest) -> Result<()> {
         swept.extend(sweep.grids()?.0.into_iter().flatten());
     }
     if !figure.follows_frames() {
-        let mut keys: Vec<&str> = swept.iter().map(|(key, _)| key.as_str()).chain(["frame", "feedback"]).collect();
+        let mut keys: Vec<&str> =
+            swept.iter().map(|(key, _)| key.as_str()).chain(ALONG_A_RUN).chain([BITS_PER_FRAME]).collect();
         keys.sort_unstable();
         keys.dedup();
         require!(keys.contains(&figure.x.as_str()), "x: unknown value `{}`; {}", figure.x, suggestion(&figure.x, keys));

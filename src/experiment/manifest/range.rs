@@ -20,7 +20,7 @@ pub struct NumberRange {
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schemars(range(min = 2, max = SWEEP_POINTS))]
     count: Option<usize>,
-    /// Whether the `count` values have equal ratios, and not equal differences. Default: only in the grid of a claim.
+    /// Whether the `count` values have equal ratios, and not equal differences. Default: false. The grid of a claim needs it written.
     #[serde(skip_serializing_if = "Option::is_none")]
     log: Option<bool>,
 }
@@ -31,9 +31,8 @@ impl NumberRange {
         schema::read(&SCHEMA, written.clone())
     }
 
-    /// The same range as the grid of a claim means it.
-    pub fn geometric_by_default(self) -> Self {
-        Self { log: self.log.or(Some(self.step.is_none())), ..self }
+    pub fn leaves_spacing_open(self) -> bool {
+        self.count.is_some() && self.log.is_none()
     }
 
     /// The values for this key. No schema converts an option of a custom learner, so its values all have one type: whole

@@ -1,17 +1,28 @@
 //! What is refused while a plan is made, so that no work is lost on it.
 
 use super::job::Job;
-use crate::algorithm::{Activation, Algorithm};
+use crate::algorithm::{Activation, Algorithm, Context};
 use crate::channel::Source;
 use crate::error::{Result, bad, require};
 use crate::experiment::manifest::Manifest;
 use crate::experiment::manifest::figure::Quantity;
 use crate::experiment::results::pairing::{Side, pairs};
+use crate::experiment::runs::instance::require_reference;
 use crate::experiment::tuning::tables::resolve;
 use crate::input::cycled::ListUse;
+use crate::input::paths::check_new_file_name;
 use crate::limits;
 use crate::problem::{Network, ProblemConfig};
 use crate::seed::Seed;
+
+pub fn check_names(manifest: &Manifest) -> Result<()> {
+    check_new_file_name(&manifest.name).map_err(|error| error.at("name"))?;
+    check_new_file_name(&manifest.table.name).map_err(|error| error.at("table.name"))?;
+    for (index, figure) in manifest.figures.iter().enumerate() {
+        check_new_file_name(&figure.name).map_err(|error| error.at(format!("figures[{index}].name")))?;
+    }
+    Ok(())
+}
 
 /// Counts the points and runs before any is planned.
 pub fn check_size(manifest: &Manifest) -> Result<()> {
@@ -38,6 +49,7 @@ pub fn check_problem(problem: &ProblemConfig, source: &Source, manifest: &Manife
     for (index, figure) in
         manifest.figures.iter().enumerate().filter(|(_, figure)| figure.y.is_some_and(Quantity::is_gap))
     {
+        require_reference(&source.shape()).map_err(|error| error.at(format!("figures[{index}].y")))?;
         for measure in figure.named_measures() {
             measure
                 .check_gap(source.association.is_some())
@@ -109,6 +121,7 @@ pub fn check_tables(job: &Job, place: &str) -> Result<()> {
 pub fn try_constructor(job: &Job) -> Result<()> {
     let settings: Vec<&Algorithm> =
         job.search.as_ref().map_or(vec![&job.algorithm], |search| search.tuner.listed().collect());
-    let context = job.context(&job.source.shape(), 0);
+    let context =
+        Context::of_problem(&job.problem, &job.source.shape(), job.frames, Seed::new(job.seed, 0), &job.registry);
     settings.into_iter().try_for_each(|algorithm| algorithm.build(&context).map(drop))
 }

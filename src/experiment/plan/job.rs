@@ -2,15 +2,14 @@
 
 use std::sync::Arc;
 
-use crate::algorithm::{Algorithm, Context, Registry};
+use crate::algorithm::{Algorithm, Registry};
 use crate::channel::Source;
 use crate::digest::{digest, digest_of};
 use crate::experiment::manifest::sweep::{Assignments, title};
 use crate::experiment::tuning::channel::TuningChannel;
 use crate::experiment::tuning::tuner::{Tuned, Tuner};
-use crate::network::Shape;
+
 use crate::problem::ProblemConfig;
-use crate::seed::Seed;
 
 /// A job is to be repeated `runs` times.
 #[derive(Clone, Debug)]
@@ -75,12 +74,6 @@ impl Job {
     /// It is equal for runs with the same channel and problem.
     pub fn problem_identity(&self, run: usize) -> String {
         self.problem.identity(self.source.identity(self.seed, run))
-    }
-
-    pub fn context(&self, shape: &Shape, run: usize) -> Context {
-        let seed = Seed::new(self.seed, run as u64);
-        let context = Context::of_problem(&self.problem, shape, self.frames, seed);
-        Context { timed: self.timed, registry: self.registry.clone(), ..context }
     }
 
     /// The fingerprint of its custom learner, if it has one.

@@ -31,6 +31,7 @@ impl Plan {
 
     fn build(document: &Document, registry: &Registry) -> Result<Self> {
         let mut manifest = Manifest::new(document.value.clone(), &document.stem())?;
+        checks::check_names(&manifest)?;
         checks::check_size(&manifest)?;
         outputs::check(&manifest)?;
 

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::checks;
 use super::job::{Job, Search};
 use super::variants::{Variant, Variants};
-use crate::algorithm::{Registry, SearchConfig};
+use crate::algorithm::{Algorithm, Registry, SearchConfig};
 use crate::channel::{Reader, Source};
 use crate::digest::digest_of;
 use crate::error::{Result, require};
@@ -55,7 +55,7 @@ impl<'a> Planner<'a> {
     }
 
     pub fn add_job(&mut self, Variant { manifest, shared, entry, index, point }: Variant) -> Result<()> {
-        // A sweep of the manifest's horizon leaves an algorithm with its own as it is.
+        // A sweep of the manifest's horizon or link leaves an algorithm with its own as it is.
         if !self.planned.insert((index, point.clone())) {
             return Ok(());
         }
@@ -95,7 +95,7 @@ impl<'a> Planner<'a> {
         let mut job = Job {
             label: entry.label().to_owned(),
             point,
-            algorithm: entry.algorithm.clone(),
+            algorithm: Algorithm { link: entry.algorithm.link.or(manifest.link), ..entry.algorithm.clone() },
             frames,
             seed: manifest.seed,
             runs,

@@ -62,11 +62,7 @@ impl<'a> Variants<'a> {
                             let keys: Vec<&String> = search.as_slice().iter().flat_map(Assignments::keys).collect();
                             precedence::check_search(&self.base, &swept, index, &keys)?;
                         }
-                        let mut point = point.clone();
-                        // The manifest's horizon does not reach an algorithm that has its own, so it must not label it.
-                        if entry.frames.is_some() && !own.contains_key("frames") {
-                            point.shift_remove("frames");
-                        }
+                        let point = as_it_reaches(entry, &point, &own);
                         visit(Variant { manifest: &of_all, shared: number, entry, index, point: point.into() })
                     };
                     visit_one().map_err(|error| placed(&point, error))?;
@@ -115,6 +111,21 @@ impl<'a> Variants<'a> {
         );
         Ok(entry)
     }
+}
+
+/// The manifest's horizon and link do not reach an algorithm where it has its own, so they must not label it there.
+fn as_it_reaches(entry: &Entry, point: &Assignments, own_swept: &Assignments) -> Assignments {
+    let mut point = point.clone();
+    let own_link = serde_json::json!(entry.algorithm.link);
+    let link_keys = || own_link.as_object().into_iter().flat_map(|link| link.keys());
+    let own_keys = link_keys().map(|key| format!("link.{key}")).chain(entry.frames.map(|_| "frames".to_owned()));
+    for key in own_keys.filter(|key| !own_swept.contains_key(key)) {
+        point.shift_remove(&key);
+    }
+    if let Some(Value::Object(link)) = point.get_mut("link").filter(|_| !own_swept.contains_key("link")) {
+        link.retain(|key, _| link_keys().all(|own| own != key));
+    }
+    point
 }
 
 /// The manifest's swept keys and an algorithm's own, all as the manifest would spell them.

@@ -14,7 +14,7 @@ use std::sync::Arc;
 
 use self::labels::Labels;
 use self::statistics::{Better, Sample};
-use super::manifest::figure::DisplayUnit;
+use super::manifest::figure::{BITS_PER_FRAME, DisplayUnit};
 use super::manifest::sweep::{Assignments, title};
 use super::runs::outcome::{Outcome, Shortfall};
 use super::tuning::tuner::Tuned;
@@ -57,7 +57,13 @@ impl Run {
 
     /// Where it stands on the axis of a swept key. A run has its horizon whether or not a sweep gave it that.
     pub(crate) fn setting(&self, key: &str) -> Option<serde_json::Value> {
-        if key == "frames" { Some(self.frames.into()) } else { self.point.get(key).cloned() }
+        match key {
+            "frames" => Some(self.frames.into()),
+            BITS_PER_FRAME => {
+                Some((self.outcome.as_ref().ok()?.end().feedback_bits? as f64 / self.frames as f64).into())
+            }
+            _ => self.point.get(key).cloned(),
+        }
     }
 
     /// Says so if the run ended up transmitting less than the uniform rate, with the loss and its likely cause.
@@ -67,7 +73,7 @@ impl Run {
 
     /// Whether it is known to have been on a channel that moves.
     pub(crate) fn moves(&self) -> bool {
-        self.outcome.as_ref().is_ok_and(|outcome| !outcome.end().framewise_gap.is_empty())
+        self.outcome.as_ref().is_ok_and(|outcome| outcome.lacks_reference() || !outcome.end().framewise_gap.is_empty())
     }
 
     /// Whether it is known to have had several cells.
@@ -77,7 +83,11 @@ impl Run {
 
     /// Whether it is known to lack a relative gap, as uniform is already as good as the reference.
     pub(crate) fn has_nothing_to_gain(&self) -> bool {
-        self.outcome.as_ref().is_ok_and(|outcome| outcome.initial_gap().is_none())
+        self.outcome.as_ref().is_ok_and(|outcome| outcome.initial_gap().is_none() && !outcome.lacks_reference())
+    }
+
+    pub(crate) fn lacks_reference(&self) -> bool {
+        self.outcome.as_ref().is_ok_and(Outcome::lacks_reference)
     }
 
     fn shortfall(&self) -> Option<Shortfall> {

@@ -38,6 +38,7 @@ struct Record {
     warning: Option<String>,
     frames: u64,
     feedback: Option<u64>,
+    feedback_bits: Option<u64>,
     uniform: Option<f64>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     uniform_transmitted: Option<f64>,
@@ -83,6 +84,7 @@ impl Run {
             warning: self.warning(),
             frames: self.frames,
             feedback: outcome.map(|outcome| outcome.end().feedback),
+            feedback_bits: outcome.and_then(|outcome| outcome.end().feedback_bits),
             uniform: outcome.map(|outcome| outcome.uniform),
             uniform_transmitted: outcome.and_then(|outcome| outcome.uniform_transmitted),
             optimum: outcome.and_then(|outcome| outcome.optimum),
@@ -169,7 +171,7 @@ fn join(records: Vec<Record>, path: &std::path::Path) -> Result<Vec<Run>> {
     let mut checkpoints = traces::read(path)?;
     let run = |record: Record| {
         let outcome = match record.uniform {
-            Some(uniform) if record.optimum.is_some() != record.uniform_nash_gap.is_some() => {
+            Some(uniform) if record.optimum.or(record.uniform_nash_gap).is_some() || !record.serving.is_empty() => {
                 let mut trace: Vec<Checkpoint> = Vec::new();
                 while trace.last().is_none_or(|last| last.frame < record.frames) {
                     let next = checkpoints.next().filter(|next| next.rate.has_the_measures_of(&record.rate));

@@ -87,35 +87,25 @@ impl Row<'_> {
         let mut cells = Assignments::new();
         let mut add = |heading: &str, cell: Value| cells.insert(heading.to_owned(), cell);
         let end = |centre: &Centre, side: usize| json!(centre.interval.map(|ends| ends[side]));
-        let gap_cells = |(measure, gap): (&Measure, &Centre)| {
-            let name = measure.name();
-            [
-                (format!("relative_gap_{name}"), json!(gap.value)),
-                (format!("{name}_low"), end(gap, 0)),
-                (format!("{name}_high"), end(gap, 1)),
-            ]
-        };
-        let gaps: Vec<_> = Measure::RATES.iter().zip(&self.relative_gaps).map(gap_cells).collect();
-        let (middle, last) = gaps.split_at(Measure::IN_THE_MIDDLE);
         add("algorithm", json!(self.run.algorithm));
         add("point", json!(describe_point(&self.run.point)));
         add("completed", json!(self.completed));
+        add("failed", json!(self.failed));
         add("frames", json!(self.run.frames));
         add(&format!("rate_{measure}"), json!(self.rate.value));
-        for (heading, cell) in middle.concat() {
-            add(&heading, cell);
+        add("rate_low", end(&self.rate, 0));
+        add("rate_high", end(&self.rate, 1));
+        add("uniform", json!(self.uniform.value));
+        add("optimum", json!(self.optimum.value));
+        for (name, gap) in Measure::RATES.map(Measure::name).iter().zip(&self.relative_gaps) {
+            add(&format!("relative_gap_{name}"), json!(gap.value));
+            add(&format!("{name}_low"), end(gap, 0));
+            add(&format!("{name}_high"), end(gap, 1));
         }
         for (target, [frames, feedback]) in manifest.table.targets.iter().zip(&self.costs) {
             add(&format!("frames_to_{target}"), json!(frames));
             add(&format!("feedback_to_{target}"), json!(feedback));
         }
-        for (heading, cell) in last.concat() {
-            add(&heading, cell);
-        }
-        add("rate_low", end(&self.rate, 0));
-        add("rate_high", end(&self.rate, 1));
-        add("uniform", json!(self.uniform.value));
-        add("optimum", json!(self.optimum.value));
         if columns.has_values {
             add(&format!("value_{measure}"), json!(self.value.value));
             add("value_low", end(&self.value, 0));
@@ -125,7 +115,6 @@ impl Row<'_> {
         for (measure, gap) in Measure::RATES.iter().zip(&self.gaps).filter(|_| columns.has_gaps) {
             add(&format!("gap_{}", measure.name()), json!(gap.value));
         }
-        add("failed", json!(self.failed));
         add("unit", json!(DisplayUnit::Nats.name()));
         cells
     }

@@ -15,6 +15,7 @@ use crate::experiment::runs::recorder::Checkpoint;
 use crate::measure::{ByMeasure, Measure};
 
 pub const TRACES: &str = "traces.csv";
+const BITS: &str = "feedback_bits";
 
 /// A column with a number for each checkpoint.
 #[derive(Clone, Copy)]
@@ -30,10 +31,8 @@ enum Column {
 
 impl Column {
     fn all(results: &Results) -> Vec<Self> {
-        let (middle, last) = Measure::RATES.split_at(Measure::IN_THE_MIDDLE);
-        let mut columns: Vec<Self> = middle.iter().copied().map(Self::Rate).collect();
-        columns.extend(middle.iter().copied().map(Self::RelativeGap));
-        columns.extend(last.iter().flat_map(|&measure| [Self::Rate(measure), Self::RelativeGap(measure)]));
+        let mut columns: Vec<Self> = Measure::RATES.map(Self::Rate).into();
+        columns.extend(Measure::RATES.map(Self::RelativeGap));
         if results.has_framewise_gaps() {
             columns.extend(Measure::REALISED.map(Self::Gap));
         }
@@ -124,6 +123,8 @@ pub fn series(results: &Results) -> Vec<(String, Series)> {
     }
     all.push(("frame".to_owned(), Series::Counts(rows().map(|(.., at)| at.frame as i64).collect())));
     all.push(("feedback".to_owned(), Series::Counts(rows().map(|(.., at)| at.feedback as i64).collect())));
+    let bits = rows().map(|(.., at)| at.feedback_bits.map_or(f64::NAN, |bits| bits as f64));
+    all.push((BITS.to_owned(), Series::Numbers(bits.collect())));
     for column in Column::all(results) {
         let values = rows().map(|(_, outcome, at)| column.value(outcome, at).unwrap_or(f64::NAN));
         all.push((column.name(), Series::Numbers(values.collect())));
@@ -141,7 +142,7 @@ pub fn write(results: &Results, writer: &mut dyn Write) -> io::Result<()> {
     let measures: Vec<String> = columns.iter().map(|column| column.name()).collect();
     let (unit_headings, units): (Vec<&str>, Vec<UnitOf>) = units(results).into_iter().unzip();
     let mut table = csv::WriterBuilder::new().has_headers(false).from_writer(writer);
-    table.serialize((["algorithm", "run"], swept, ["frame", "feedback"], measures, unit_headings))?;
+    table.serialize((["algorithm", "run"], swept, ["frame", "feedback", BITS], measures, unit_headings))?;
 
     for run in &results.runs {
         let Ok(outcome) = &run.outcome else { continue };
@@ -154,7 +155,7 @@ pub fn write(results: &Results, writer: &mut dyn Write) -> io::Result<()> {
         let own_units: Vec<&str> = units.iter().map(|unit| unit(run)).collect();
         for at in &outcome.trace {
             let values: Vec<Option<f64>> = columns.iter().map(|column| column.value(outcome, at)).collect();
-            table.serialize((&label, run.run, &point, at.frame, at.feedback, values, &own_units))?;
+            table.serialize((&label, run.run, &point, at.frame, at.feedback, at.feedback_bits, values, &own_units))?;
         }
     }
     table.flush()
@@ -166,6 +167,7 @@ pub fn read(path: &Path) -> Result<impl Iterator<Item = Checkpoint>> {
     let header = reader.headers().map_err(|error| bad!("{error}"))?;
     let place = |name: &str| header.iter().position(|own| own == name);
     let frame = place("frame").ok_or_else(|| bad!("there is no column `frame`"))?;
+    let bits = place(BITS);
     let rates = Measure::RATES.map(|measure| place(&Column::Rate(measure).name()));
     let gaps = Measure::RATES.map(|measure| place(&Column::Gap(measure).name()));
     let values = Measure::RATES.map(|measure| place(&Column::Value(measure).name()));
@@ -175,6 +177,7 @@ pub fn read(path: &Path) -> Result<impl Iterator<Item = Checkpoint>> {
         Some(Checkpoint {
             frame: row.get(frame)?.parse().ok()?,
             feedback: row.get(frame + 1)?.parse().ok()?,
+            feedback_bits: bits.and_then(|column| row.get(column)?.parse().ok()),
             rate: numbers(&row, rates)?,
             other_value: numbers(&row, values)?,
             framewise_gap: numbers(&row, gaps)?,

@@ -2,15 +2,16 @@
 
 use std::time::{Duration, Instant};
 
-use super::instance::Instance;
-use super::recorder::{Checkpoint, Recorder};
+use super::recorder::{Recorder, Recording, Trace};
 use crate::algorithm::Method;
+use crate::algorithm::exchange::Exchange;
 use crate::error::Result;
-use crate::linalg::Profile;
-use crate::problem::Problem;
-use crate::progress::Progress;
+use crate::feedback::{BaseStation, Message, Need};
+use crate::linalg::{Lanes, Profile};
+use crate::network::linear::FourNetworks;
+use crate::problem::{Evaluation, Problem};
 
-/// Spaces the calls of [`Progress::advance`], so that slow frames can be cancelled soon and quick ones pay nothing for it.
+/// Spaces the calls of [`Progress::advance`](crate::progress::Progress::advance), so that slow frames can be cancelled soon and quick ones pay nothing for it.
 struct Pace {
     stride: u64,
     frames: u64,
@@ -41,29 +42,60 @@ impl Pace {
 }
 
 /// Watches a method at work.
-pub trait Observer<M: ?Sized> {
-    /// A channel that moves has reached this frame.
-    fn moved(&mut self, _frame: u64, _problem: &mut dyn Problem) -> Result<()> {
+pub trait Observer {
+    /// Before the first frame.
+    fn starting(&mut self, _method: &mut dyn Method) {}
+
+    /// Between a frame's transmission, which got this sum rate, and its update.
+    fn transmitted(&mut self, _method: &dyn Method, _rate: f64) -> Result<()> {
         Ok(())
     }
 
-    /// Just before the method transmits, and again just before it updates.
-    fn starting(&mut self) {}
-
-    /// Between a frame's transmission and its update.
-    fn transmitted(&mut self, _method: &M) -> Result<()> {
+    fn updated(&mut self, _method: &dyn Method) -> Result<()> {
         Ok(())
     }
-
-    fn updated(&mut self, _method: &M) -> Result<()> {
-        Ok(())
-    }
-
-    /// The method is still at Q_t.
-    fn checkpoint(&mut self, _method: &M, _checkpoint: &Checkpoint) {}
 }
 
-impl<M: ?Sized> Observer<M> for () {}
+impl Observer for () {}
+
+/// Where the runs of a batch are measured.
+pub enum Stations {
+    One(BaseStation),
+    /// Each run has a SIMD lane of the networks, and a problem for its checkpoints.
+    SideBySide(FourNetworks, Vec<Box<dyn Problem>>),
+}
+
+impl Stations {
+    /// Gives the value and the sum rate, with a lane for each run.
+    #[inline(always)]
+    fn measure(&mut self, query: &Profile, iterate: &Profile, need: Need, into: &mut Message) -> Result<[Lanes; 2]> {
+        match self {
+            Self::One(station) => {
+                let Evaluation { value, rate } = station.measure(query, iterate, need, into)?;
+                Ok([value.into(), rate.into()])
+            }
+            Self::SideBySide(networks, _) => {
+                let rates = networks.rates(query);
+                into.rates.update(|_, _| rates);
+                Ok([rates; 2])
+            }
+        }
+    }
+
+    fn problem(&mut self, run: usize) -> &mut dyn Problem {
+        match self {
+            Self::One(station) => &mut *station.problem,
+            Self::SideBySide(_, problems) => &mut *problems[run],
+        }
+    }
+
+    fn of_run(&self, run: usize, all: &Profile) -> Profile {
+        match self {
+            Self::One(_) => all.clone(),
+            Self::SideBySide(_, problems) => all.of_run(run, &problems[run].shape().layout),
+        }
+    }
+}
 
 /// Log-spaced frames from 1 to `frames`, both included.
 pub fn checkpoints(frames: u64, per_decade: usize) -> Vec<u64> {
@@ -73,92 +105,50 @@ pub fn checkpoints(frames: u64, per_decade: usize) -> Vec<u64> {
     checkpoints
 }
 
-/// Runs up to the last of the rising `checkpoints`, and returns what was measured at each.
-pub fn drive<M: Method + ?Sized>(
-    method: &mut M,
-    instance: &Instance,
-    checkpoints: &[u64],
-    observer: &mut impl Observer<M>,
-    progress: Progress,
-) -> Result<Vec<Checkpoint>> {
-    let problem = &mut *instance.first_frame.problem();
+/// Runs a batch up to its last checkpoint. There is a recorder for each run, and a channel that moves has
+/// a batch of one. A run that breaks down at a checkpoint leaves the others as they are.
+pub fn drive(
+    exchange: &mut Exchange,
+    stations: &mut Stations,
+    mut recorders: Vec<Recorder>,
+    observer: &mut impl Observer,
+) -> Result<Vec<Result<Trace>>> {
+    let instance = recorders[0].instance;
+    let Recording { checkpoints, progress, .. } = recorders[0].recording;
     let mut cursor = instance.process.as_ref().map(|process| process.start());
-    let best = instance.optimum().map_or(&[][..], |optimum| &optimum.covariances);
-    let best = Profile::from_matrices(&instance.shape().layout, best);
-    let mut weighted = Profile::zeros(&method.iterate().layout);
-    let mut recorder = Recorder::new(instance, checkpoints);
+    let mut weighted = Profile::zeros(&exchange.method.iterate().layout);
+    let mut failures: Vec<Result<()>> = recorders.iter().map(|_| Ok(())).collect();
     let mut pace = Pace::new();
+    let mut frame = 0;
+    observer.starting(&mut *exchange.method);
 
-    for frame in 1..=checkpoints.last().copied().unwrap_or(0) {
-        // Against the best fixed covariances on this very frame, fading cancels.
-        let mut reference = None;
-        if let Some(cursor) = &mut cursor {
-            problem.move_to(cursor.frame(frame - 1)?)?;
-            reference = Some(problem.evaluate(&best)?.value);
-            observer.moved(frame, problem)?;
-        }
-        observer.starting();
-        let sent = method.transmit(problem)?;
-        observer.transmitted(method)?;
-        weighted.add_scaled(sent.weight, method.iterate());
-        recorder.add(frame, &sent, reference);
-        if recorder.is_checkpoint(frame) {
-            let checkpoint = recorder.measure(problem, &weighted, method.iterate(), progress)?;
-            observer.checkpoint(method, &checkpoint);
-        }
-        observer.starting();
-        method.update(problem)?;
-        observer.updated(method)?;
-        if let Some(frames) = pace.count() {
-            progress.advance(frames)?;
-        }
-    }
-    progress.advance(pace.frames)?;
-    Ok(recorder.trace)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::algorithm::FrameOutcome;
-    use crate::linalg::Matrix;
-    use crate::measure::Measure;
-    use crate::problem::{Ensemble, Evaluation};
-    use crate::testing::assert_close;
-
-    /// One antenna whose power in frame t is t, with weight t.
-    struct Ramp(Profile, f64);
-
-    impl Method for Ramp {
-        fn transmit(&mut self, _: &mut dyn Problem) -> Result<FrameOutcome> {
-            Ok(FrameOutcome { realised: Evaluation { value: self.1, rate: self.1 }, weight: self.1, scalars: 3 })
-        }
-
-        fn update(&mut self, _: &mut dyn Problem) -> Result<()> {
-            self.1 += 1.0;
-            self.0.set(0, &Matrix::from_element(1, 1, self.1.into()));
-            Ok(())
-        }
-
-        fn iterate(&self) -> &Profile {
-            &self.0
+    for &checkpoint in checkpoints {
+        while frame < checkpoint && failures.iter().any(Result::is_ok) {
+            frame += 1;
+            if let Some(cursor) = &mut cursor {
+                stations.problem(0).move_to(cursor.frame(frame - 1)?)?;
+                recorders[0].moved(frame, stations.problem(0))?;
+            }
+            let ([values, rates], weights) =
+                exchange.transmit(&mut |query, iterate, need, into| stations.measure(query, iterate, need, into))?;
+            let method = &*exchange.method;
+            observer.transmitted(method, rates.0[0])?;
+            weighted.add_scaled(weights, method.iterate());
+            for (run, recorder) in recorders.iter_mut().enumerate() {
+                recorder.add(frame, Evaluation { value: values.0[run], rate: rates.0[run] }, weights.0[run]);
+                if frame == checkpoint && failures[run].is_ok() {
+                    let own = [&weighted, method.iterate(), method.transmission()].map(|all| stations.of_run(run, all));
+                    failures[run] = recorder.measure(stations.problem(run), own, exchange.link.cost());
+                }
+            }
+            exchange.update()?;
+            observer.updated(&*exchange.method)?;
+            if let Some(frames) = pace.count() {
+                progress.advance(frames * recorders.len() as u64)?;
+            }
         }
     }
-
-    #[test]
-    fn the_measures_follow_their_definitions() {
-        let network = Ensemble::new(&[vec![Matrix::identity(1, 1)]]).unwrap();
-        let instance = Instance::standing_still(network.clone(), &network, Progress::IGNORED).unwrap();
-        let mut ramp = Ramp(Profile::uniform(&instance.shape().layout), 1.0);
-        let trace = drive(&mut ramp, &instance, &checkpoints(95, 20), &mut (), Progress::IGNORED).unwrap();
-        assert_eq!((trace[0].frame, trace[trace.len() - 1].frame), (1, 95));
-        for Checkpoint { frame, feedback, rate, .. } in trace {
-            let t = frame as f64;
-            assert_eq!(feedback, 3 * frame);
-            assert_close(rate.get(Measure::Last).unwrap(), t.ln_1p(), 1e-13);
-            assert_close(rate.get(Measure::Average).unwrap(), ((2.0 * t + 1.0) / 3.0).ln_1p(), 1e-13);
-            assert_close(rate.get(Measure::Transmitted).unwrap(), t - ((t / 10.0).ceil() - 1.0) / 2.0, 1e-11);
-            assert_close(rate.get(Measure::Mean).unwrap(), (t + 1.0) / 2.0, 1e-11);
-        }
-    }
+    progress.advance(pace.frames * recorders.len() as u64)?;
+    let finish = |(recorder, failure): (Recorder, Result<()>)| failure.map(|()| recorder.finish(exchange.clock));
+    Ok(recorders.into_iter().zip(failures).map(finish).collect())
 }

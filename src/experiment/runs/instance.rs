@@ -4,10 +4,10 @@ use std::sync::{Arc, OnceLock};
 
 use super::lasting_gain::is_lasting;
 use crate::channel::Source;
-use crate::error::Result;
+use crate::error::{Result, require};
 use crate::linalg::{Matrix, Profile};
 use crate::measure::Measure;
-use crate::network::{Association, ChannelProcess, NetworkSet, Optimum, Shape, check_gains};
+use crate::network::{Association, ChannelProcess, NetworkSet, Optimum, Shape};
 use crate::problem::{Ensemble, Network, ProblemConfig};
 use crate::progress::Progress;
 use crate::seed::Seed;
@@ -48,6 +48,8 @@ pub enum Reference {
     Optimum(Optimum),
     /// A game has no optimum. Each cell is measured against its own best response.
     BestResponses { uniform_nash_gap: f64 },
+    /// A game on a channel that moves has rates, and no gap.
+    None,
 }
 
 /// The frames of a channel that moves on which the reference is taken.
@@ -68,9 +70,10 @@ impl Instance {
     ) -> Result<Self> {
         let posed = |networks: NetworkSet| Ensemble::of(networks, problem.objective.clone());
         let subbands = problem.subbands;
+        let association = source.association_in(seed);
         if !source.moves {
             let band = source.first_band(seed)?;
-            let frame = posed(networks_of(&band, subbands, source.association_in(seed).as_ref())?);
+            let frame = posed(networks_of(&band, subbands, association.as_ref())?);
             // The solver is quicker on subcarriers that lie side by side.
             let is_one_band = band.len() > 1 && frame.networks.parts.is_empty();
             let sample = if is_one_band { posed(NetworkSet::of_many(&band)?) } else { frame.clone() };
@@ -85,12 +88,10 @@ impl Instance {
         };
         let sampled_frames: Vec<u64> =
             (0..count as u64).map(|index| sampled_frame(index, count as u64, frames)).collect();
-        let sample = posed(NetworkSet::of_sample(&*process, subbands, sampled_frames.iter().copied(), progress)?);
-        let entries = process.start().frame(0)?.to_vec();
-        check_gains(&shape.matrices(&entries))?;
-        let parts = entries.chunks_exact(entries.len() / subbands);
-        let frame = NetworkSet::of_subbands(parts.map(|own| NetworkSet::of_frame(&shape.of_subband(subbands), own)))?;
-        let first_frame = Self::standing_still(posed(frame), &sample, progress)?;
+        let frames = sampled_frames.iter().copied();
+        let [frame, sample] =
+            NetworkSet::of_process(&*process, association.as_ref(), subbands, frames, progress)?.map(posed);
+        let first_frame = Self::standing_still(frame, &sample, progress)?;
         Ok(Self { process: Some(process), sample: Some(sample), sampled_frames, ..first_frame })
     }
 
@@ -98,6 +99,7 @@ impl Instance {
     pub fn standing_still(frame: Ensemble, sample: &Ensemble, progress: Progress) -> Result<Self> {
         let reference = match sample.problem().nash_gap(&Profile::uniform(&sample.networks.shape.layout), progress)? {
             Some(uniform_nash_gap) => Reference::BestResponses { uniform_nash_gap },
+            None if sample.networks.shape.association.is_some() => Reference::None,
             None => Reference::Optimum(sample.optimum_with(progress)?),
         };
         Ok(Self::judged_by(frame, Yardstick { uniform: sample.value(&sample.uniform())?, reference }))
@@ -136,9 +138,13 @@ impl Instance {
         ProblemConfig { objective: self.first_frame.objective.clone(), subbands: self.shape().layout.blocks.subbands }
     }
 
-    /// Each user's rate under successive decoding, on the frames on which fixed covariances are judged.
-    pub fn user_rates(&self, covariances: &[Matrix]) -> Result<Vec<f64>> {
-        self.sample.as_ref().unwrap_or(&self.first_frame).user_rates(covariances)
+    /// The networks on which fixed covariances are judged.
+    pub fn judged_on(&self) -> &Ensemble {
+        self.sample.as_ref().unwrap_or(&self.first_frame)
+    }
+
+    pub fn uniform_nash_gap(&self) -> Option<f64> {
+        if let Reference::BestResponses { uniform_nash_gap } = self.reference { Some(uniform_nash_gap) } else { None }
     }
 
     /// The paper's theory is about this network. There is none if the channel moves, or has subcarriers or cells.
@@ -149,7 +155,7 @@ impl Instance {
 
     /// Whether the channel moves, and what its reference gains over uniform cannot be told from the luck of its frames.
     pub fn gain_is_noise(&self, progress: Progress) -> Result<bool> {
-        let Some(process) = &self.process else { return Ok(false) };
+        let (Some(process), Some(_)) = (&self.process, self.optimum()) else { return Ok(false) };
         if let Some(&known) = self.gain_is_noise.get() {
             return Ok(known);
         }
@@ -157,13 +163,18 @@ impl Instance {
         Ok(*self.gain_is_noise.get_or_init(|| is_noise))
     }
 
-    /// The gap of the uniform covariances, R* − R(uniform), or their Nash gap.
+    /// The gap of the uniform covariances, R* − R(uniform), or their Nash gap. It is NaN without a reference.
     pub fn initial_gap(&self) -> f64 {
-        match &self.reference {
-            Reference::Optimum(optimum) => optimum.value - self.uniform,
-            Reference::BestResponses { uniform_nash_gap } => *uniform_nash_gap,
-        }
+        self.optimum().map(|optimum| optimum.value - self.uniform).or(self.uniform_nash_gap()).unwrap_or(f64::NAN)
     }
+}
+
+pub fn require_reference(shape: &Shape) -> Result<()> {
+    require!(
+        shape.association.is_none() || !shape.moves,
+        "cells on a channel that moves have no equilibrium, and so no gap; compare their rates in a manifest, or take one frame"
+    );
+    Ok(())
 }
 
 /// The networks of a channel that stands still, from its gains on each subcarrier.
@@ -172,12 +183,10 @@ pub fn networks_of(
     subbands: usize,
     association: Option<&Arc<Association>>,
 ) -> Result<NetworkSet> {
-    let Some(association) = association else {
-        return NetworkSet::of_subbands(
-            band.chunks(band.len() / subbands).map(|own| NetworkSet::of_band(own.to_vec())),
-        );
-    };
-    NetworkSet::of_cells(association, |cell| band.iter().map(|gains| association.at_station(cell, gains)).collect())
+    let Some(association) = association else { return NetworkSet::in_subbands(band, subbands) };
+    NetworkSet::of_cells(association, subbands, |cell| {
+        band.iter().map(|gains| association.at_station(cell, gains)).collect()
+    })
 }
 
 pub fn sample_frames(shape: &Shape) -> usize {

@@ -23,7 +23,7 @@ pub fn is_lasting(
     progress: Progress,
 ) -> Result<bool> {
     let gradient_of = |stretch: &[u64]| {
-        let networks = NetworkSet::of_sample(process, problem.subbands, stretch.iter().copied(), progress)?;
+        let [_, networks] = NetworkSet::of_process(process, None, problem.subbands, stretch.iter().copied(), progress)?;
         let (_, gradients) = problem.objective.on(&networks).gradients(&Profile::uniform(&networks.shape.layout))?;
         Ok(gradients.into_iter().map(|own| feasible_part(own, problem.blocks().saves_power)).collect())
     };

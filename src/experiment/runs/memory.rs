@@ -29,12 +29,17 @@ pub fn of_run(shape: &Shape, problem: &ProblemConfig) -> u64 {
     let areas = covariance_entries(shape, 1);
     let workspace = (24 * rows.next_multiple_of(8) * columns + 384 * columns) as u64 + 16 * areas;
     let decomposition = (64 * rows * columns) as u64;
-    let sample = if shape.moves { 32 * sample_frames(shape) * shape.subcarriers * shape.entries() } else { 0 };
+    let sample = if shape.moves { 32 * sample_frames(shape) * networks(shape) as usize * rows * columns } else { 0 };
     // Beyond the paper's problem, the solver remembers many of its earlier points.
     let has_plain_reference =
         shape.association.is_some() || (problem.is_the_papers(shape) && shape.is_static_narrowband());
     let covariances = covariance_entries(shape, problem.subbands) * if has_plain_reference { 140 } else { 1000 };
     of_gains(shape) + networks(shape) * workspace + decomposition + sample as u64 + covariances
+}
+
+/// What the link and a method keep of the frames that are under way.
+pub fn of_delay(shape: &Shape, problem: &ProblemConfig, delay: usize) -> u64 {
+    delay as u64 * (48 * covariance_entries(shape, problem.subbands) + 200 * shape.users() as u64 + 500)
 }
 
 fn covariance_entries(shape: &Shape, subbands: usize) -> u64 {

@@ -1,21 +1,20 @@
 //! One run: how it is made, and what is kept of it.
 
-use std::time::Instant;
-
 use serde::{Deserialize, Serialize};
 
-use super::frames::{Observer, checkpoints, drive};
+use super::frames::checkpoints;
 use super::instance::Instance;
-use super::recorder::Checkpoint;
-use crate::algorithm::Method;
+use super::recorder::{Checkpoint, Recording, Trace};
+use super::runner::{RunSpec, Runner};
+use crate::algorithm::exchange::Clock;
 use crate::error::Result;
 use crate::experiment::plan::job::Job;
-use crate::experiment::tuning::tables::resolve;
-use crate::linalg::{Complex64, Matrix, Profile};
-use crate::measure::{Measure, window};
+use crate::linalg::{Complex64, Matrix};
+use crate::measure::Measure;
 use crate::network::TOLERANCE;
-use crate::problem::{Cells, Problem};
+use crate::problem::Cells;
 use crate::progress::Progress;
+use crate::seed::Seed;
 
 /// The numbers of a completed run. Stored entries hold this, so a field may be added only with a default.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -24,7 +23,7 @@ pub struct Outcome {
     /// A game has neither of these.
     pub optimum: Option<f64>,
     pub certificate: Option<f64>,
-    /// Only a game has this.
+    /// Only a game on a channel that stands still has this.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub uniform_nash_gap: Option<f64>,
     /// Each cell's rate at Q_T, if there are several cells.
@@ -72,31 +71,22 @@ pub struct FrameTime {
 impl Outcome {
     /// `progress` is told of each batch of frames done.
     pub fn compute(job: &Job, run: usize, instance: &Instance, progress: Progress) -> Result<Self> {
-        let context = job.context(instance.shape(), run);
-        let mut method = resolve(&job.algorithm, instance.only_network().as_ref(), job.frames)?.build(&context)?;
-        let mut recorder = Recorder {
-            job,
-            uniform: Profile::uniform(&instance.shape().layout),
-            uniform_transmitted: None,
-            last_iterate: Vec::new(),
-            began: None,
-            seconds: 0.0,
-        };
         let marks = checkpoints(job.frames, job.checkpoints_per_decade);
-        let trace = drive(&mut *method, instance, &marks, &mut recorder, progress)?;
-        let per_frame = |seconds: f64| seconds / job.frames as f64;
-        let time = job.timed.then(|| FrameTime {
-            total: per_frame(recorder.seconds),
-            learner: method.simulation_seconds().map(|simulated| per_frame(recorder.seconds - simulated)),
+        let recording = Recording { keeps_uniform: true, is_timed: job.timed, ..Recording::at(&marks, progress) };
+        let run = RunSpec { algorithm: &job.algorithm, instance, seed: Seed::new(job.seed, run as u64), fault: None };
+        let Trace { checkpoints: trace, last_iterate, uniform_transmitted, clock, .. } =
+            Runner { recording, registry: &job.registry }.watch(run, &mut ())?;
+        let time = clock.map(|Clock { in_method, in_feedback }| FrameTime {
+            total: (in_method + in_feedback).as_secs_f64() / job.frames as f64,
+            learner: job.algorithm.config().observation().map(|_| in_method.as_secs_f64() / job.frames as f64),
         });
-        let Recorder { uniform_transmitted, last_iterate, .. } = recorder;
         let entries = |matrix: &Matrix| matrix.iter().map(|entry| [entry.re, entry.im]).collect();
-        let cells = Cells::of(&instance.first_frame);
+        let cells = Cells::of(instance.judged_on());
         Ok(Self {
             uniform: instance.uniform,
             optimum: instance.optimum().map(|optimum| optimum.value),
             certificate: instance.optimum().map(|optimum| optimum.certificate),
-            uniform_nash_gap: instance.optimum().is_none().then(|| instance.initial_gap()),
+            uniform_nash_gap: instance.uniform_nash_gap(),
             cell_rates: cells.as_ref().map_or(Ok(Vec::new()), |cells| cells.cell_rates(&last_iterate))?,
             serving: cells.map_or(Vec::new(), |cells| cells.serving().to_vec()),
             subbands: Some(job.problem.subbands).filter(|&subbands| subbands > 1),
@@ -105,7 +95,7 @@ impl Outcome {
             trace,
             time,
             covariances: last_iterate.iter().filter(|_| job.keeps_covariances).map(entries).collect(),
-            user_rates: if job.keeps_user_rates { instance.user_rates(&last_iterate)? } else { Vec::new() },
+            user_rates: if job.keeps_user_rates { instance.judged_on().user_rates(&last_iterate)? } else { Vec::new() },
         })
     }
 
@@ -119,7 +109,12 @@ impl Outcome {
         self.optimum.map(|optimum| optimum - self.uniform).or(self.uniform_nash_gap)
     }
 
-    /// The same as the divisor of a relative gap. None where it cannot be told from zero.
+    /// Cells on a channel that moves have rates, and no gap.
+    pub fn lacks_reference(&self) -> bool {
+        self.uniform_gap().is_none()
+    }
+
+    /// The gap of uniform as the divisor of a relative gap. None where it cannot be told from zero.
     pub fn initial_gap(&self) -> Option<f64> {
         self.uniform_gap().filter(|&gap| gap > self.resolution() && !self.gain_is_noise)
     }
@@ -164,59 +159,5 @@ impl Outcome {
             Matrix::from_iterator(size, entries.len() / size, entries.iter().map(|&[re, im]| Complex64::new(re, im)))
         };
         self.covariances.iter().map(matrix).collect()
-    }
-}
-
-struct Recorder<'a> {
-    job: &'a Job,
-    uniform: Profile,
-    uniform_transmitted: Option<f64>,
-    last_iterate: Vec<Matrix>,
-    /// The clock runs only inside the method, so that checkpoints are not counted.
-    began: Option<Instant>,
-    seconds: f64,
-}
-
-impl<M: Method + ?Sized> Observer<M> for Recorder<'_> {
-    fn moved(&mut self, frame: u64, problem: &mut dyn Problem) -> Result<()> {
-        let last_frames = window(self.job.frames);
-        if frame > self.job.frames - last_frames {
-            *self.uniform_transmitted.get_or_insert(0.0) += problem.evaluate(&self.uniform)?.value / last_frames as f64;
-        }
-        Ok(())
-    }
-
-    #[inline]
-    fn starting(&mut self) {
-        if self.job.timed {
-            self.began = Some(Instant::now());
-        }
-    }
-
-    #[inline]
-    fn transmitted(&mut self, _: &M) -> Result<()> {
-        self.stop_clock();
-        Ok(())
-    }
-
-    #[inline]
-    fn updated(&mut self, _: &M) -> Result<()> {
-        self.stop_clock();
-        Ok(())
-    }
-
-    fn checkpoint(&mut self, method: &M, checkpoint: &Checkpoint) {
-        if checkpoint.frame == self.job.frames {
-            self.last_iterate = method.iterate().matrices();
-        }
-    }
-}
-
-impl Recorder<'_> {
-    #[inline]
-    fn stop_clock(&mut self) {
-        if let Some(began) = self.began {
-            self.seconds += began.elapsed().as_secs_f64();
-        }
     }
 }

@@ -3,11 +3,12 @@
 use serde::{Deserialize, Serialize};
 
 use super::instance::Instance;
-use crate::algorithm::FrameOutcome;
-use crate::error::Result;
-use crate::linalg::Profile;
+use crate::algorithm::exchange::Clock;
+use crate::error::{Error, Result};
+use crate::feedback::Cost;
+use crate::linalg::{Matrix, Profile};
 use crate::measure::{ByMeasure, Measure, RunningSum, window};
-use crate::problem::{Ensemble, Problem};
+use crate::problem::{Ensemble, Evaluation, Problem};
 use crate::progress::Progress;
 
 /// A row of a run's trace.
@@ -17,6 +18,8 @@ pub struct Checkpoint {
     pub frame: u64,
     /// Real numbers fed back up to and including this frame.
     pub feedback: u64,
+    /// The same in bits, lost ones too. There is no count if real numbers were sent without the link's `bits`.
+    pub feedback_bits: Option<u64>,
     pub(crate) rate: ByMeasure,
     /// The objective, unless that is the sum rate.
     #[serde(default, skip_serializing_if = "ByMeasure::is_empty")]
@@ -50,88 +53,135 @@ impl Instance {
     }
 }
 
+/// What is recorded of a run.
+#[derive(Clone, Copy)]
+pub struct Recording<'a> {
+    /// They rise, and the last is the horizon.
+    pub checkpoints: &'a [u64],
+    pub keeps_transmissions: bool,
+    /// On a channel that moves, it costs a rate in each of the last frames.
+    pub keeps_uniform: bool,
+    pub is_timed: bool,
+    pub progress: Progress<'a>,
+}
+
+impl<'a> Recording<'a> {
+    pub fn at(checkpoints: &'a [u64], progress: Progress<'a>) -> Self {
+        Self { checkpoints, keeps_transmissions: false, keeps_uniform: false, is_timed: false, progress }
+    }
+
+    pub fn frames(&self) -> u64 {
+        self.checkpoints[self.checkpoints.len() - 1]
+    }
+}
+
+/// All that is recorded of a run.
+#[derive(Clone, Default)]
+pub struct Trace {
+    pub checkpoints: Vec<Checkpoint>,
+    /// What was sent at each checkpoint.
+    pub transmissions: Vec<Profile>,
+    pub last_iterate: Vec<Matrix>,
+    /// The mean value of uniform covariances in the frames that `transmitted` ends with.
+    pub uniform_transmitted: Option<f64>,
+    pub clock: Option<Clock>,
+}
+
 pub struct Recorder<'a> {
-    instance: &'a Instance,
-    checkpoints: &'a [u64],
+    pub instance: &'a Instance,
+    pub recording: Recording<'a>,
     sample: Option<Box<dyn Problem>>,
-    /// The value of the reference, on a channel that stands still.
+    /// On a channel that moves, each frame is set against the best fixed covariances on that very frame, so that fading cancels.
+    best: Option<Profile>,
+    /// The value against which this frame is set.
     level: f64,
     /// The frames after which the windows of the later checkpoints start, with the next one last.
     window_starts: Vec<u64>,
     weight: f64,
-    feedback: u64,
-    /// Losses against the reference are summed, and not rates, which keeps small gaps precise.
+    /// Losses against the level are summed, and not rates, which keeps small gaps precise.
     losses: RunningSum,
-    references: RunningSum,
+    levels: RunningSum,
     rates: RunningSum,
-    pub trace: Vec<Checkpoint>,
+    trace: Trace,
 }
 
 impl<'a> Recorder<'a> {
-    /// The `checkpoints` must rise.
-    pub fn new(instance: &'a Instance, checkpoints: &'a [u64]) -> Self {
+    pub fn new(instance: &'a Instance, recording: Recording<'a>) -> Self {
+        let best = instance.optimum().filter(|_| instance.process.is_some());
         Self {
             instance,
-            checkpoints,
+            recording,
             sample: instance.sample.as_ref().map(Ensemble::problem),
+            best: best.map(|best| Profile::from_matrices(&instance.shape().layout, &best.covariances)),
             level: instance.optimum().map_or(instance.uniform, |optimum| optimum.value),
-            window_starts: checkpoints.iter().rev().map(|&frame| frame - window(frame)).collect(),
+            window_starts: recording.checkpoints.iter().rev().map(|&frame| frame - window(frame)).collect(),
             weight: 0.0,
-            feedback: 0,
             losses: RunningSum::default(),
-            references: RunningSum::default(),
+            levels: RunningSum::default(),
             rates: RunningSum::default(),
-            trace: Vec::with_capacity(checkpoints.len()),
+            trace: Trace::default(),
         }
     }
 
-    /// Counts a frame. On a channel that moves, `reference` is the value of the best fixed covariances in that frame.
+    /// A channel that moves has reached this frame.
+    pub fn moved(&mut self, frame: u64, problem: &mut dyn Problem) -> Result<()> {
+        if let Some(best) = &self.best {
+            self.level = problem.evaluate(best)?.value;
+        }
+        let last_frames = window(self.recording.frames());
+        if self.recording.keeps_uniform && frame > self.recording.frames() - last_frames {
+            let uniform = problem.evaluate(&Profile::uniform(&problem.shape().layout))?.value;
+            *self.trace.uniform_transmitted.get_or_insert(0.0) += uniform / last_frames as f64;
+        }
+        Ok(())
+    }
+
     #[inline(always)]
-    pub fn add(&mut self, frame: u64, sent: &FrameOutcome, reference: Option<f64>) {
+    pub fn add(&mut self, frame: u64, realised: Evaluation, weight: f64) {
         while self.window_starts.pop_if(|start| *start == frame - 1).is_some() {
             self.losses.start_window();
-            self.references.start_window();
+            self.levels.start_window();
             self.rates.start_window();
         }
-        if let Some(reference) = reference {
-            self.references.add(reference);
-        }
-        self.weight += sent.weight;
-        self.feedback += sent.scalars;
-        self.losses.add(reference.unwrap_or(self.level) - sent.realised.value);
-        self.rates.add(sent.realised.rate);
+        self.weight += weight;
+        self.levels.add(self.level);
+        self.losses.add(self.level - realised.value);
+        self.rates.add(realised.rate);
     }
 
-    #[inline(always)]
-    pub fn is_checkpoint(&self, frame: u64) -> bool {
-        frame == self.checkpoints[self.trace.len()]
+    pub fn finish(self, clock: Option<Clock>) -> Trace {
+        Trace { clock, ..self.trace }
     }
 
     /// Adds the next checkpoint to the trace. `weighted` is the sum of the iterates so far, each times its weight.
     pub fn measure(
         &mut self,
         problem: &mut dyn Problem,
-        weighted: &Profile,
-        iterate: &Profile,
-        progress: Progress,
-    ) -> Result<Checkpoint> {
-        let index = self.trace.len();
-        let frame = self.checkpoints[index];
+        [weighted, iterate, sent]: [Profile; 3],
+        cost: Cost,
+    ) -> Result<()> {
+        let Recording { checkpoints, progress, .. } = self.recording;
+        let index = self.trace.checkpoints.len();
+        let frame = checkpoints[index];
+        if !self.rates.mean(Measure::Mean, index, frame).is_some_and(f64::is_finite) {
+            return Err(Error::numerical("a rate is not finite"));
+        }
+        let is_framewise = self.best.is_some();
         let moves = self.instance.process.is_some();
         let mut average = weighted.clone();
-        average.set_scaled(1.0 / self.weight, weighted);
+        average.set_scaled(1.0 / self.weight, &weighted);
         let mut evaluate = |covariances: &Profile| match &mut self.sample {
             Some(sample) => sample.evaluate(covariances).map(Some),
             None if moves => Ok(None),
             None => problem.evaluate(covariances).map(Some),
         };
         let of_average = evaluate(&average)?;
-        let of_last = evaluate(iterate)?;
+        let of_last = evaluate(&iterate)?;
         let mean = |sum: &RunningSum, measure: Measure| sum.mean(measure, index, frame);
         let value = ByMeasure::from_fn(|measure| match measure {
             Measure::Average => Some(of_average?.value),
             Measure::Last => Some(of_last?.value),
-            _ if moves => Some(mean(&self.references, measure)? - mean(&self.losses, measure)?),
+            _ if is_framewise => Some(mean(&self.levels, measure)? - mean(&self.losses, measure)?),
             _ => Some(self.level - mean(&self.losses, measure)?),
         });
         let rate = ByMeasure::from_fn(|measure| match measure {
@@ -141,16 +191,28 @@ impl<'a> Recorder<'a> {
         });
         let is_sum_rate = self.instance.first_frame.objective.is_sum_rate();
         let (rate, other_value) = if is_sum_rate { (value, ByMeasure::default()) } else { (rate, value) };
-        let framewise_gap = ByMeasure::from_fn(|measure| mean(&self.losses, measure).filter(|_| moves));
+        let framewise_gap = ByMeasure::from_fn(|measure| mean(&self.losses, measure).filter(|_| is_framewise));
         let gap_of_average = problem.nash_gap(&average, progress)?;
-        let gap_of_last = problem.nash_gap(iterate, progress)?;
+        let gap_of_last = problem.nash_gap(&iterate, progress)?;
         let nash_gap = ByMeasure::from_fn(|measure| match measure {
             Measure::Average => gap_of_average,
             Measure::Last => gap_of_last,
             _ => None,
         });
-        let checkpoint = Checkpoint { frame, feedback: self.feedback, rate, other_value, framewise_gap, nash_gap };
-        self.trace.push(checkpoint);
-        Ok(checkpoint)
+        let Cost { numbers: feedback, bits: feedback_bits } = cost;
+        self.trace.checkpoints.push(Checkpoint {
+            frame,
+            feedback,
+            feedback_bits,
+            rate,
+            other_value,
+            framewise_gap,
+            nash_gap,
+        });
+        self.trace.transmissions.extend(self.recording.keeps_transmissions.then_some(sent));
+        if frame == self.recording.frames() {
+            self.trace.last_iterate = iterate.matrices();
+        }
+        Ok(())
     }
 }

@@ -1,145 +1,109 @@
-//! Four runs of the paper's learners on tiny networks, one in each SIMD lane.
+//! The one runner, for reported runs, the tuner's trials and claims. It alone decides what shares a batch.
 //!
-//! A tiny frame is one chain of operations, each of which waits for the one before. Four such chains cost little more
-//! than one. Each run gets the very bits that [`drive`](super::frames::drive) gives it, whatever its neighbours are.
+//! A tiny frame is one chain of operations, each of which waits for the one before. Four such chains, one in each SIMD
+//! lane, cost little more than one. Each run gets the very bits that it has alone, whatever its neighbours are.
+
+use std::borrow::Cow;
 
 use rayon::prelude::*;
 
+use super::frames::{Observer, Stations, drive};
 use super::instance::Instance;
-use super::recorder::{Checkpoint, Recorder};
+use super::recorder::{Recorder, Recording, Trace};
+use crate::algorithm::exchange::{Clock, Exchange};
+use crate::algorithm::faults::{Fault, WithFault};
 use crate::algorithm::four_runs::FourRuns;
-use crate::algorithm::{Algorithm, FrameLearner, FrameOutcome};
+use crate::algorithm::{Algorithm, Context, Registry};
 use crate::error::Result;
+use crate::experiment::tuning::tables::resolve;
+use crate::feedback::Link;
 use crate::linalg::lanes::WIDTH;
-use crate::linalg::{Lanes, PerUser, Profile};
 use crate::network::linear::FourNetworks;
-use crate::problem::Evaluation;
-use crate::progress::Progress;
 use crate::seed::Seed;
-
-/// Progress is told after so many frames.
-const STRIDE: u64 = 256;
 
 /// All that decides a run, but for its length.
 #[derive(Clone, Copy)]
-pub struct RunConfig<'a> {
+pub struct RunSpec<'a> {
     pub algorithm: &'a Algorithm,
     pub instance: &'a Instance,
     pub seed: Seed,
+    /// Only the control of a claim has one.
+    pub fault: Option<Fault>,
 }
 
-#[derive(Clone, Debug)]
-pub struct Trace {
-    pub checkpoints: Vec<Checkpoint>,
-    /// What was sent at each checkpoint.
-    pub transmissions: Vec<Profile>,
+#[derive(Clone, Copy)]
+pub struct Runner<'a> {
+    pub recording: Recording<'a>,
+    pub registry: &'a Registry,
 }
 
-/// The learner of all four runs. The weight of its iterate has a lane for each run.
-pub type SharedLearner = Box<dyn FrameLearner<Lanes>>;
-
-/// Works through the items on all cores, in groups that can run side by side. The results keep the order of the items.
-pub fn in_groups<T: Sync, R: Send>(items: &[T], run_group: impl Fn(&[T]) -> Result<Vec<R>> + Sync) -> Result<Vec<R>> {
+/// Works through the items on all cores, in groups that may share a batch. The results keep the order of the items.
+pub fn in_groups<T: Sync, R: Send>(items: &[T], run_group: impl Fn(&[T]) -> Vec<R> + Sync) -> Vec<R> {
     // Few items make small groups, so that no core is left idle.
     let size = items.len().div_ceil(rayon::current_num_threads()).clamp(1, WIDTH);
-    let groups = items.par_chunks(size).with_max_len(1).map(&run_group).collect::<Result<Vec<_>>>()?;
-    Ok(groups.into_iter().flatten().collect())
+    items.par_chunks(size).with_max_len(1).flat_map_iter(&run_group).collect()
 }
 
-/// Runs a group up to the last of the rising `checkpoints`. `wrap` may put something between learner and feedback.
-///
-/// A run has no trace if the group cannot run side by side, or if the run broke down. It must then be run on its own.
-pub fn drive_side_by_side(
-    runs: &[RunConfig],
-    checkpoints: &[u64],
-    wrap: impl FnOnce(SharedLearner) -> SharedLearner,
-    progress: Progress,
-) -> Result<Vec<Option<Trace>>> {
-    let frames = checkpoints.last().copied().unwrap_or(0);
-    let Some((learner, networks)) = put_side_by_side(runs, frames) else { return Ok(vec![None; runs.len()]) };
-    drive_lanes(runs, &mut *wrap(Box::new(learner)), &networks, checkpoints, progress)
-}
-
-fn put_side_by_side(runs: &[RunConfig], frames: u64) -> Option<(FourRuns, FourNetworks)> {
-    if !(2..=WIDTH).contains(&runs.len()) || !runs.iter().all(|run| run.instance.first_frame.objective.is_sum_rate()) {
-        return None;
-    }
-    // The lanes that are left over repeat the last run.
-    let lanes: [RunConfig; WIDTH] = std::array::from_fn(|lane| runs[lane.min(runs.len() - 1)]);
-    let networks = FourNetworks::new(lanes.map(|run| &run.instance.first_frame.networks))?;
-    let antennas = runs[0].instance.shape().tx_antennas();
-    let learner = FourRuns::new(lanes.map(|run| run.algorithm), lanes.map(|run| run.seed), &antennas, frames)?;
-    Some((learner, networks))
-}
-
-fn drive_lanes(
-    runs: &[RunConfig],
-    learner: &mut dyn FrameLearner<Lanes>,
-    networks: &FourNetworks,
-    checkpoints: &[u64],
-    progress: Progress,
-) -> Result<Vec<Option<Trace>>> {
-    let layout = learner.covariances().iterate.layout.clone();
-    let mut observed = PerUser::zeros(&layout);
-    let mut weighted = Profile::zeros(&layout);
-    let mut recorders: Vec<_> = runs.iter().map(|run| Some(Recorder::new(run.instance, checkpoints))).collect();
-    let mut transmissions = vec![Vec::new(); runs.len()];
-    let feedback =
-        |run: &RunConfig| (run.algorithm.config().observation().unwrap_or_default(), run.seed.stream("observation", 0));
-    let mut feedbacks: Vec<_> = runs.iter().map(feedback).collect();
-    let is_exact = feedbacks.iter().all(|(observation, _)| observation.is_exact());
-    let mut send = |query: &Profile, observed: &mut PerUser| {
-        let rates = networks.rates(query);
-        let mut heard = rates;
-        if !is_exact {
-            for (rate, (observation, noise_stream)) in heard.0.iter_mut().zip(&mut feedbacks) {
-                *rate = observation.disturb(*rate, noise_stream);
-            }
-        }
-        observed.update(|_, _| heard);
-        rates
+/// The algorithm as it runs on this channel, with any row of the paper's tables worked out.
+pub fn checked<'a>(algorithm: &'a Algorithm, instance: &Instance, frames: u64) -> Result<Cow<'a, Algorithm>> {
+    let problem = instance.problem_config();
+    let ready = || {
+        algorithm.check_problem(instance.shape(), &problem)?;
+        algorithm.check(&instance.shape().tx_antennas(), problem.blocks(), frames)?;
+        resolve(algorithm, instance.only_network().as_ref(), frames)
     };
+    ready().map_err(|error| error.at(algorithm.kind()))
+}
 
-    let mut scalars = 1;
-    if learner.needs_offset() {
-        send(&learner.covariances().query, &mut observed);
-        learner.tell(&observed)?;
-        scalars = 2;
+impl Runner<'_> {
+    /// Runs one group of [`in_groups`].
+    pub fn run(&self, runs: &[RunSpec]) -> Vec<Result<Trace>> {
+        let mut traces = self.side_by_side(runs).unwrap_or_default();
+        traces.resize(runs.len(), None);
+        let finish = |(trace, &run): (Option<Trace>, _)| trace.map_or_else(|| self.watch(run, &mut ()), Ok);
+        traces.into_par_iter().zip(runs).with_max_len(1).map(finish).collect()
     }
-    let frames = checkpoints.last().copied().unwrap_or(0);
-    for frame in 1..=frames {
-        let weights = learner.ask()?;
-        let covariances = learner.covariances();
-        let rates = send(&covariances.query, &mut observed);
-        weighted.add_scaled(weights, &covariances.iterate);
-        for (lane, slot) in recorders.iter_mut().enumerate() {
-            if !rates.0[lane].is_finite() {
-                *slot = None;
-            }
-            let Some(recorder) = slot else { continue };
-            let realised = Evaluation::of_sum_rate(rates.0[lane]);
-            recorder.add(frame, &FrameOutcome { realised, weight: weights.0[lane], scalars }, None);
-            if recorder.is_checkpoint(frame) {
-                let instance = runs[lane].instance;
-                let own = |all: &Profile| all.of_run(lane, &instance.shape().layout);
-                transmissions[lane].push(own(&covariances.query));
-                let problem = &mut *instance.first_frame.problem();
-                if recorder.measure(problem, &own(&weighted), &own(&covariances.iterate), progress).is_err() {
-                    *slot = None;
-                }
-            }
-        }
-        scalars = 1;
-        learner.tell(&observed)?;
-        if frame.is_multiple_of(STRIDE) {
-            progress.advance(STRIDE * runs.len() as u64)?;
-        }
+
+    /// A run that is watched has a batch of its own.
+    pub fn watch(&self, run: RunSpec, observer: &mut impl Observer) -> Result<Trace> {
+        self.recording.progress.check_cancelled()?;
+        let RunSpec { algorithm, instance, seed, fault } = run;
+        let frames = self.recording.frames();
+        let context = Context::of_problem(&instance.problem_config(), instance.shape(), frames, seed, self.registry);
+        let (mut exchange, station) =
+            checked(algorithm, instance, frames)?.start(&context, fault, instance.first_frame.problem())?;
+        exchange.clock = self.recording.is_timed.then(Clock::default);
+        let recorders = vec![Recorder::new(instance, self.recording)];
+        drive(&mut exchange, &mut Stations::One(station), recorders, observer)?.remove(0)
     }
-    progress.advance(frames % STRIDE * runs.len() as u64)?;
-    let trace = |(recorder, transmissions): (Option<Recorder>, Vec<Profile>)| {
-        Some(Trace { checkpoints: recorder?.trace, transmissions })
-    };
-    Ok(recorders.into_iter().zip(transmissions).map(trace).collect())
+
+    /// None if the runs cannot share a batch. A run that broke down has no trace, and tells its cause when it is run alone.
+    fn side_by_side(&self, runs: &[RunSpec]) -> Option<Vec<Option<Trace>>> {
+        let first = runs.first()?;
+        // Side by side, the next user belongs to another run.
+        let may_share = |run: &RunSpec| {
+            run.instance.first_frame.objective.is_sum_rate()
+                && run.fault == first.fault
+                && run.fault != Some(Fault::CrossedFeedback)
+        };
+        if !(2..=WIDTH).contains(&runs.len()) || self.recording.is_timed || !runs.iter().all(may_share) {
+            return None;
+        }
+        // The lanes that are left over repeat the last run.
+        let lanes: [RunSpec; WIDTH] = std::array::from_fn(|lane| runs[lane.min(runs.len() - 1)]);
+        let shape = first.instance.shape();
+        let networks = FourNetworks::new(lanes.map(|run| &run.instance.first_frame.networks))?;
+        let (algorithms, seeds) = (lanes.map(|run| run.algorithm), lanes.map(|run| run.seed));
+        let method = FourRuns::new(algorithms, seeds, &shape.tx_antennas(), self.recording.frames())?;
+        let method = WithFault::around(Box::new(method), first.fault);
+        let observed = lanes.map(|run| (run.algorithm.config().observation().unwrap_or_default(), run.seed));
+        let link = Link::side_by_side(observed, shape, &method.iterate().layout);
+        let problems = runs.iter().map(|run| run.instance.first_frame.problem()).collect();
+        let recorders = runs.iter().map(|run| Recorder::new(run.instance, self.recording)).collect();
+        let traces =
+            drive(&mut Exchange::new(method, link), &mut Stations::SideBySide(networks, problems), recorders, &mut ());
+        Some(traces.ok()?.into_iter().map(Result::ok).collect())
+    }
 }
 
 #[cfg(test)]
@@ -148,11 +112,14 @@ mod tests {
     use serde_json::{Value, json};
 
     use super::*;
-    use crate::algorithm::Context;
-    use crate::experiment::runs::frames::{checkpoints, drive};
-    use crate::linalg::gaussian;
+    use crate::algorithm::{CustomLearner, Failure, ScalarLearner};
+    use crate::experiment::runs::frames::checkpoints;
+    use crate::experiment::runs::recorder::Checkpoint;
+    use crate::linalg::{Matrix, gaussian};
+    use crate::measure::Measure;
     use crate::problem::Ensemble;
-    use crate::testing::{cases, stream};
+    use crate::progress::Progress;
+    use crate::testing::{assert_close, cases, stream};
 
     const FRAMES: u64 = 300;
 
@@ -167,19 +134,62 @@ mod tests {
     fn both_ways(keys: &[Value], instances: &[Instance]) -> [Vec<Option<Vec<Checkpoint>>>; 2] {
         let algorithms: Vec<Algorithm> =
             keys.iter().map(|keys| serde_json::from_value(keys.clone()).unwrap()).collect();
-        let run = |(run, algorithm)| RunConfig {
-            algorithm,
-            instance: &instances[run],
-            seed: Seed::new(7, [0, 1, 1, 2][run]),
-        };
-        let runs: Vec<RunConfig> = algorithms.iter().enumerate().map(run).collect();
+        let seed = |run: usize| Seed::new(7, [0, 1, 1, 2][run]);
+        let run = |(run, algorithm)| RunSpec { algorithm, instance: &instances[run], seed: seed(run), fault: None };
+        let runs: Vec<RunSpec> = algorithms.iter().enumerate().map(run).collect();
         let marks = checkpoints(FRAMES, 3);
-        let alone = |run: &RunConfig| {
-            let context = Context::new(run.instance.shape().tx_antennas(), FRAMES, run.seed);
-            drive(&mut *run.algorithm.build(&context).unwrap(), run.instance, &marks, &mut (), Progress::IGNORED).ok()
-        };
-        let together = drive_side_by_side(&runs, &marks, |learner| learner, Progress::IGNORED).unwrap();
-        [together.into_iter().map(|trace| Some(trace?.checkpoints)).collect(), runs.iter().map(alone).collect()]
+        let runner = Runner { recording: Recording::at(&marks, Progress::IGNORED), registry: &Registry::default() };
+        let together = runner.side_by_side(&runs).unwrap_or(vec![None; runs.len()]);
+        let alone = runs.iter().map(|&run| runner.watch(run, &mut ()).ok()).collect();
+        [together, alone].map(|traces| traces.into_iter().map(|trace| Some(trace?.checkpoints)).collect())
+    }
+
+    /// One antenna whose power in frame t is t/100.
+    struct Ramp(f64);
+
+    impl ScalarLearner for Ramp {
+        fn ask(&mut self) -> std::result::Result<Vec<Matrix>, Failure> {
+            self.0 += 1.0;
+            Ok(vec![Matrix::identity(1, 1).scale(self.0 / 100.0)])
+        }
+
+        fn tell(&mut self, _: f64) -> std::result::Result<(), Failure> {
+            Ok(())
+        }
+    }
+
+    #[test]
+    fn the_measures_follow_their_definitions() {
+        let network = Ensemble::new(&[vec![Matrix::identity(1, 1).scale(10.0)]]).unwrap();
+        let instance = &Instance::standing_still(network.clone(), &network, Progress::IGNORED).unwrap();
+        let mut registry = Registry::default();
+        registry.add(CustomLearner::new("ramp", |_| Ok(Ramp(0.0))));
+        let algorithm = &serde_json::from_value(json!({"kind": "custom", "name": "ramp"})).unwrap();
+        let marks = checkpoints(95, 20);
+        let runner = Runner { recording: Recording::at(&marks, Progress::IGNORED), registry: &registry };
+        let trace = runner.watch(RunSpec { algorithm, instance, seed: Seed::default(), fault: None }, &mut ()).unwrap();
+        assert_eq!(trace.checkpoints.iter().map(|at| at.frame).collect::<Vec<_>>(), marks);
+        for Checkpoint { frame, feedback, rate, .. } in trace.checkpoints {
+            let mean_of_last =
+                |count: u64| (frame + 1 - count..=frame).map(|t| (t as f64).ln_1p()).sum::<f64>() / count as f64;
+            assert_eq!(feedback, frame);
+            assert_close(rate.get(Measure::Last).unwrap(), mean_of_last(1), 1e-13);
+            assert_close(rate.get(Measure::Average).unwrap(), ((frame + 1) as f64 / 2.0).ln_1p(), 1e-13);
+            assert_close(rate.get(Measure::Transmitted).unwrap(), mean_of_last(frame.div_ceil(10)), 1e-11);
+            assert_close(rate.get(Measure::Mean).unwrap(), mean_of_last(frame), 1e-11);
+        }
+    }
+
+    #[test]
+    fn the_averaged_iterate_is_weighted_by_the_steps() {
+        let instance = &instance(0, 2, &[2]);
+        let algorithm = &serde_json::from_value(json!({"kind": "mxl", "step": {"scale": 1, "decay": 1}})).unwrap();
+        let recording = Recording { keeps_transmissions: true, ..Recording::at(&[1, 2], Progress::IGNORED) };
+        let runner = Runner { recording, registry: &Registry::default() };
+        let trace = runner.watch(RunSpec { algorithm, instance, seed: Seed::default(), fault: None }, &mut ()).unwrap();
+        let average = (trace.transmissions[0].get(0) + trace.transmissions[1].get(0).scale(0.5)).unscale(1.5);
+        let expected = instance.first_frame.sum_rate(&[average]).unwrap();
+        assert_close(trace.checkpoints[1].rate.get(Measure::Average).unwrap(), expected, 1e-13);
     }
 
     proptest! {
@@ -223,6 +233,7 @@ mod tests {
             (keys("mxl0"), 2, [2, 3]),
             (keys("ucd-mxl0+"), 2, [2, 3]),
             (individual, 2, [2, 3]),
+            (json!({"kind": "mxl0+", "step": 0.01, "radius": 0.1, "link": {"delay": 1}}), 2, [2, 3]),
             (keys("mxl0+"), 3, [2, 3]),
             (keys("mxl0+"), 2, [3, 2]),
         ] {

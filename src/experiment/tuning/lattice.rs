@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::space::{Candidate, Draft};
-use crate::algorithm::Kind;
+use crate::algorithm::MethodConfig;
 use crate::error::Result;
 use crate::linalg::safe_radius;
 
@@ -65,7 +65,8 @@ enum Freedom {
 #[derive(Clone, Debug)]
 pub struct Lattice {
     draft: Draft,
-    kind: Kind,
+    schedule_keys: &'static [&'static str],
+    needs_tiny_steps: bool,
     /// The largest radius of three digits that is below the limit r.
     largest_radius: f64,
     pivot_frame: f64,
@@ -75,11 +76,18 @@ pub struct Lattice {
 
 impl Lattice {
     /// `order` is the largest antenna count of any user, or with several blocks the rows of all.
-    pub fn new(draft: Draft, kind: Kind, order: usize, frames: u64, value_scale: f64) -> Self {
+    pub fn new(draft: Draft, method: &dyn MethodConfig, order: usize, frames: u64, value_scale: f64) -> Self {
         let limit = safe_radius(order.max(2));
         let unit = 10f64.powf(limit.log10().floor() - 2.0);
         let largest_radius = three_digits(((limit / unit).ceil() - 1.0) * unit);
-        Self { draft, kind, largest_radius, pivot_frame: (frames as f64 / 4.0).max(1.0), value_scale }
+        Self {
+            draft,
+            schedule_keys: method.schedule_keys(),
+            needs_tiny_steps: method.needs_tiny_steps(),
+            largest_radius,
+            pivot_frame: (frames as f64 / 4.0).max(1.0),
+            value_scale,
+        }
     }
 
     /// The schedules that are to be chosen, in words. There are none if the draft is complete.
@@ -98,7 +106,7 @@ impl Lattice {
     }
 
     fn freedom(&self, key: &str) -> Freedom {
-        let has_key = self.kind != Kind::Custom && (key == "step" || self.kind != Kind::Mxl);
+        let has_key = self.schedule_keys.contains(&key);
         match &self.draft.keys[key] {
             Value::Null if has_key => Freedom::ScaleAndDecay,
             Value::Object(schedule) if has_key && schedule.len() == 1 => {
@@ -108,10 +116,9 @@ impl Lattice {
         }
     }
 
-    /// MXL0 multiplies its step by the whole rate, and so needs far smaller steps than the others.
     pub fn points_of(&self, scan: Scan) -> Vec<Point> {
         let Scan { shrink: widest, step_decay, radius_decay, .. } = scan;
-        let ratios = if self.kind == Kind::Mxl0 { -60..=8 } else { -28..=24 };
+        let ratios = if self.needs_tiny_steps { -60..=8 } else { -28..=24 };
         let point = |(index, ratio): (i32, i32)| {
             let shrink = if self.freedom("step") == Freedom::Given { widest + 2 * index } else { widest };
             self.constrained(Point { ratio, shrink, step_decay, radius_decay })

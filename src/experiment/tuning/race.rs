@@ -9,10 +9,10 @@ use serde::{Deserialize, Serialize};
 
 use super::space::Candidate;
 use crate::algorithm::Algorithm;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::experiment::runs::instance::Instance;
 use crate::experiment::runs::recorder::Checkpoint;
-use crate::experiment::runs::runner::in_groups;
+
 use crate::measure::Measure;
 use crate::network::TOLERANCE;
 
@@ -48,26 +48,22 @@ impl Score {
     /// A run that fails is worse than any other.
     pub const FAILED: Self = Self { loss: f64::INFINITY, is_below_uniform: true };
 
-    /// Of a run that ended at this checkpoint, or failed.
-    pub fn of(end: Result<Checkpoint>, instance: &Instance, measure: Measure) -> Result<Self> {
-        let end = match end {
-            Err(Error::Numerical(_) | Error::Learner(_)) => return Ok(Self::FAILED),
-            other => other?,
+    /// Of a run that ended at this checkpoint.
+    pub fn of(end: &Checkpoint, instance: &Instance, measure: Measure) -> Self {
+        let (loss, loss_of_uniform) = match end.gap(measure, instance.optimum().map(|optimum| optimum.value)) {
+            Some(gap) => (gap, instance.initial_gap()),
+            // In a game, a measure may have no gap.
+            None => (instance.uniform - end.values().get(measure).unwrap_or(f64::NAN), 0.0),
         };
-        let (loss, loss_of_uniform) = match instance.optimum() {
-            // A rate that is realised in a game has no gap.
-            None if measure.is_realised() => (instance.uniform - end.values().get(measure).unwrap_or(f64::NAN), 0.0),
-            _ => (instance.gap(&end, measure), instance.initial_gap()),
-        };
-        Ok(if loss.is_finite() {
+        if loss.is_finite() {
             Self { loss, is_below_uniform: loss > loss_of_uniform + TOLERANCE }
         } else {
             Self::FAILED
-        })
+        }
     }
 }
 
-/// Runs a few trials, side by side if it can. It gives each one's score on each network that must share the setting.
+/// Gives each trial's score on each network that must share the setting.
 pub type RunTrials<'a> = dyn Fn(&[Trial]) -> Result<Vec<Vec<Score>>> + Sync + 'a;
 
 /// It remembers every trial, so that later races among the same settings repeat none.
@@ -102,7 +98,7 @@ impl<'a> Race<'a> {
     /// The index of the candidate that is best in this one run.
     pub fn winner_in_run(&mut self, candidates: &[Candidate], run: usize) -> Result<Option<usize>> {
         let trials: Vec<Trial> = candidates.iter().map(|candidate| (&candidate.algorithm, run)).collect();
-        let scores = in_groups(&trials, self.run_trials)?;
+        let scores = (self.run_trials)(&trials)?;
         self.single_trials += trials.len();
         for candidate in candidates {
             self.scores.entry(candidate.identity.clone()).or_default();
@@ -139,7 +135,7 @@ impl<'a> Race<'a> {
         // Neighbours of one run can share its random directions.
         missing.sort_by_key(|&(_, run)| run);
         let trials: Vec<Trial> = missing.iter().map(|&(candidate, run)| (&candidate.algorithm, run)).collect();
-        let results = in_groups(&trials, self.run_trials)?;
+        let results = (self.run_trials)(&trials)?;
         for ((candidate, run), scores) in missing.into_iter().zip(results) {
             let known = self.scores.entry(candidate.identity.clone()).or_default();
             // A list may name one setting twice.

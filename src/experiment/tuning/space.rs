@@ -106,7 +106,7 @@ pub fn points(search: &OneOrMany<Assignments>) -> Result<Vec<Assignments>> {
     };
     for key in sweep.keys() {
         let head = key.split('.').next().unwrap_or(key);
-        require!(!["kind", "name", "tuning", "frames"].contains(&head), "`{key}` cannot be searched");
+        require!(!["kind", "name", "tuning", "frames", "link"].contains(&head), "`{key}` cannot be searched");
     }
     let mut points = sweep.points()?;
     for (key, _) in search.as_slice().iter().flatten().filter(|(key, written)| counts_whole_numbers(key, written)) {

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use crate::algorithm::{Algorithm, PowerSchedule, ScheduleConfig, TableEdition, TableRow};
+use crate::algorithm::{Algorithm, Offset, PowerSchedule, ScheduleConfig, TableEdition, TableRow};
 use crate::error::{Result, require};
 use crate::linalg::safe_radius;
 use crate::problem::Network;
@@ -23,7 +23,7 @@ pub fn resolve<'a>(algorithm: &'a Algorithm, network: Option<&Network>, frames: 
     );
     let over_root = |scale: f64| Some(ScheduleConfig::Power(PowerSchedule { scale, decay: 0.0, horizon_decay: 0.5 }));
     let mut resolved = algorithm.clone();
-    if let Some(config) = resolved.mxl0_mut() {
+    if let Some(config) = resolved.keys.mxl0_mut() {
         config.step = over_root(tuning.step);
         config.radius = over_root(tuning.radius);
         config.tuning = None;
@@ -37,7 +37,8 @@ pub fn look_up(algorithm: &Algorithm, row: TableRow, network: &Network) -> Resul
     let marginals = algorithm.activation().marginals(network.gains().len());
     let all_are = |chance: f64| marginals.iter().all(|marginal| (marginal - chance).abs() < 1e-6);
     require!(
-        !matches!(algorithm, Algorithm::Mxl0(_)) && (all_are(1.0) || all_are(1.0 / own.users)),
+        algorithm.mxl0().is_some_and(|config| config.offset == Offset::Previous)
+            && (all_are(1.0) || all_are(1.0 / own.users)),
         "tuning: the tables are for mxl0+, ucd-mxl0+, and amxl0+ with activation 1/K; give step and radius"
     );
     require!(

@@ -6,9 +6,9 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use super::lattice::Lattice;
-use super::race::{ALL_RUNS, LIST, Race, RunTrials};
+use super::race::{ALL_RUNS, LIST, Race, Score, Trial};
 use super::space::{self, Candidate, Draft, Edge};
-use crate::algorithm::{Algorithm, Kind, SearchConfig};
+use crate::algorithm::{Algorithm, SearchConfig};
 use crate::digits::number;
 use crate::error::{Result, bad, require};
 use crate::experiment::manifest::sweep::{Assignments, unquoted};
@@ -76,7 +76,7 @@ impl Tuner {
         keys.as_object_mut().and_then(|keys| keys.shift_remove("tuning"));
         let in_search = |error: crate::Error| error.at("tuning.search");
         let points = config.search.as_ref().map_or(Ok(vec![Assignments::new()]), space::points).map_err(in_search)?;
-        for key in points[0].keys().filter(|_| algorithm.kind() == Kind::Custom) {
+        for key in points[0].keys().filter(|_| algorithm.custom_name().is_some()) {
             require!(key.starts_with("options"), "tuning.search: `{key}` is no option; write `options.{key}`");
         }
         let mut tuner = Self {
@@ -96,7 +96,7 @@ impl Tuner {
         let mut first_refusal = None;
         for mut draft in Draft::new(keys).at_each(&points).map_err(in_search)? {
             let edges = std::mem::take(&mut draft.edges);
-            let lattice = |draft: Draft| Lattice::new(draft, algorithm.kind(), order, frames, value_scale);
+            let lattice = |draft: Draft| Lattice::new(draft, algorithm.config(), order, frames, value_scale);
             let example = lattice(draft.clone()).example().map_err(in_search)?;
             // A range may run past a limit such as δ < r. The last value within it is then on no edge.
             if let Err(refusal) = check(&example) {
@@ -119,7 +119,7 @@ impl Tuner {
             return Err(refusal);
         }
         tuner.searched.extend(tuner.lattices.first().map_or(Vec::new(), Lattice::open_keys));
-        require!(!tuner.searched.is_empty(), "tuning: {}", nothing_to_tune(algorithm.kind()));
+        require!(!tuner.searched.is_empty(), "tuning: {}", nothing_to_tune(algorithm));
         Ok(tuner)
     }
 
@@ -137,8 +137,13 @@ impl Tuner {
     }
 
     /// `channels` says in words what the trials run on.
-    pub fn tune(&self, run_trials: &RunTrials, channels: &str) -> Result<(Algorithm, Tuned)> {
-        let mut race = Race::new(run_trials);
+    pub fn tune(
+        &self,
+        scores: impl Fn(&[Trial]) -> Result<Vec<Score>> + Sync,
+        channels: &str,
+    ) -> Result<(Algorithm, Tuned)> {
+        let run_trials = |trials: &[Trial]| Ok(scores(trials)?.into_iter().map(|score| vec![score]).collect());
+        let mut race = Race::new(&run_trials);
         let mut candidates = self.listed.clone();
         let mut unsettled = HashSet::new();
         for lattice in &self.lattices {
@@ -190,8 +195,8 @@ fn edge_doubt(edge: &Edge, winner: &Candidate) -> String {
     )
 }
 
-fn nothing_to_tune(kind: Kind) -> &'static str {
-    if kind == Kind::Custom {
+fn nothing_to_tune(algorithm: &Algorithm) -> &'static str {
+    if algorithm.custom_name().is_some() {
         "a custom learner needs `search`, as in {search: {options.step: {from: 1.0e-3, to: 1, count: 7, log: true}}}"
     } else {
         "the entry gives every schedule itself; leave out those that are to be tuned, or give a `search`"

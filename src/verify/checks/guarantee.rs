@@ -2,6 +2,7 @@
 
 use super::premises::{policy_of, radius_demand, require_exact_rates, schedule_demands};
 use crate::algorithm::Algorithm;
+use crate::algorithm::Kind;
 use crate::error::{Result, require};
 use crate::theory::{Bounds, Edition, NetworkConstants, StepAndRadius};
 use crate::verify::watched::not_scalar;
@@ -28,7 +29,7 @@ impl Guarantee {
         let tuning = StepAndRadius { step: policy.step.scale, radius: policy.radius.scale };
         let horizon = frames as f64;
         let optimum = instance.optimum.rate;
-        if matches!(algorithm, Algorithm::Mxl0(_)) {
+        if algorithm.kind() == Kind::Mxl0 {
             require!(
                 policy.is_horizon_tuned(0.75, 0.25),
                 "Theorem 2 needs horizon_decay 0.75 for the step and 0.25 for the radius, and no decay"
@@ -60,7 +61,7 @@ impl Guarantee {
         );
         let marginals = algorithm.activation().marginals(instance.network.gains().len());
         Ok(Self {
-            theorem: if matches!(algorithm, Algorithm::Mxl0Plus(_)) { "Theorem 4" } else { "Theorem 5" },
+            theorem: if algorithm.kind() == Kind::Mxl0Plus { "Theorem 4" } else { "Theorem 5" },
             bounds,
             norm: bounds.offset_norm(tuning),
             gap: bounds.b(tuning, &marginals) / horizon.sqrt(),

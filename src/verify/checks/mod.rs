@@ -16,7 +16,7 @@ use serde::{Deserialize, Serialize};
 use super::evidence::Evidence;
 use super::lab::Lab;
 use super::stats::require_enough_runs;
-use crate::algorithm::Algorithm;
+
 use crate::error::Result;
 use crate::experiment::tuning::tuner::tuning_runs;
 
@@ -145,7 +145,7 @@ impl Check {
             Self::Advantage(check) => (check.algorithms(), (check.rivals.len() > 1).then_some(check.runs.0)),
             _ => return None,
         };
-        let searches = algorithms.into_iter().filter_map(Algorithm::search);
+        let searches = algorithms.into_iter().filter_map(|algorithm| algorithm.search());
         searches.map(|config| tuning_runs(&config)).chain(choosing_runs).max()
     }
 }

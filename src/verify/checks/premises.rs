@@ -9,9 +9,9 @@ use crate::theory::{NetworkConstants, Policy, PowerLaw};
 /// Every theorem of the paper assumes that its learners are told the sum rate exactly.
 pub fn require_exact_rates(algorithm: &Algorithm) -> Result<()> {
     require!(
-        algorithm.mxl0().is_none_or(|config| config.observation.is_the_papers()),
-        "algorithm: the theorems are for the sum rate, observed without noise or rounding. Leave out `noise`, \
-         `resolution` and `feedback`, or measure with the kinds `gap`, `slopes` and `regret`, which take them"
+        algorithm.link.is_ideal() && algorithm.mxl0().is_none_or(|config| config.observation.is_the_papers()),
+        "algorithm: the theorems are for the sum rate, observed without noise, rounding or delay. Leave out \
+         `link`, `noise`, `resolution` and `feedback`, or measure with the kinds `gap`, `slopes` and `regret`, which take them"
     );
     Ok(())
 }

@@ -17,7 +17,8 @@ use crate::network::waterfill::fill;
 use crate::problem::Network;
 use crate::theory::tuning::{GapBound, mended_step, printed_row};
 use crate::theory::{Bounds, Edition, NetworkConstants, Policy, PowerLaw, strengths};
-use crate::verify::{Evidence, Finding, Fraction, Lab, Runs, Verdict, WatchedRun, worst};
+use crate::verify::watched::constant;
+use crate::verify::{Evidence, Finding, Fraction, Lab, Runs, Verdict, worst};
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Printed {
@@ -105,8 +106,13 @@ impl Printed {
                 let instance = lab.instance()?;
                 let constants = NetworkConstants::of(&instance.network)?;
                 let radius = safe_radius(constants.antennas as usize) / 4.0;
-                let watched = WatchedRun::constant(&instance.network, 1e-3, radius, Offset::Zero, lab.seed)?;
-                let norm = largest_norm(lab, watched, &instance, self.samples.0 as u64)?;
+                let norm = largest_norm(
+                    lab,
+                    &constant(1e-3, radius, Offset::Zero),
+                    &instance,
+                    self.samples.0 as u64,
+                    lab.seed,
+                )?;
                 let bound = |edition| Bounds { constants, edition }.one_shot_norm(instance.optimum.rate, radius);
                 both(evidence, |edition| Finding::under("largest ‖V‖_* of SPSA", norm, bound(edition)));
             }
@@ -178,7 +184,8 @@ impl Printed {
         let network = Network::new(lab.first_gains()?)?;
         let scores: Vec<Matrix> = network.uniform().iter().map(|centre| centre.scale(0.0)).collect();
         let [mean, gradient] =
-            mean_estimates(&network, &scores, Variant::SpsaPlus, 1e-4, self.samples.0 as u64, lab.seed)?.swap_remove(0);
+            mean_estimates(lab, &network, &scores, Variant::SpsaPlus, 1e-4, self.samples.0 as u64, lab.seed)?
+                .swap_remove(0);
         both(evidence, |edition| {
             let printed = &gradient - Matrix::from_diagonal_element(mean.nrows(), mean.nrows(), gradient.trace());
             let tangent = if edition == Edition::Printed { printed } else { traceless(&gradient) };
@@ -195,7 +202,7 @@ impl Printed {
         let radius = safe_radius(constants.antennas as usize) / 20.0;
         let scores: Vec<Matrix> = network.uniform().iter().map(|centre| centre.scale(0.0)).collect();
         let [mean, gradient] =
-            mean_estimates(&network, &scores, Variant::SpsaPlus, radius, self.samples.0 as u64, lab.seed)?
+            mean_estimates(lab, &network, &scores, Variant::SpsaPlus, radius, self.samples.0 as u64, lab.seed)?
                 .swap_remove(0);
         let bound = Bounds::corrected(constants).bias(strengths(&network)?[0] * constants.smoothness.sqrt(), radius);
         let test = |target: Matrix| -> Result<Finding> {

@@ -4,9 +4,10 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::algorithm::Algorithm;
+use crate::algorithm::Kind;
 use crate::error::{Result, require};
+use crate::experiment::Trace;
 use crate::experiment::checkpoints;
-use crate::experiment::runs::runner::Trace;
 use crate::linalg::Matrix;
 use crate::measure::Measure;
 use crate::report::{Axis, Style};
@@ -110,7 +111,7 @@ impl LastIterate {
         let Some(policy) = policy_of(&algorithm, self.frames.0) else { return Ok(()) };
         require_exact_rates(&algorithm)?;
         let bounds = Bounds::corrected(NetworkConstants::of(&instance.network)?);
-        let hypotheses = if matches!(self.algorithm, Algorithm::Mxl0(_)) {
+        let hypotheses = if self.algorithm.kind() == Kind::Mxl0 {
             policy.without_offset(&bounds.constants)
         } else {
             policy.with_offset(&bounds)

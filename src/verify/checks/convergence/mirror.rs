@@ -4,8 +4,8 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::algorithm::Algorithm;
+use crate::algorithm::{Kind, Mxl0};
 use crate::error::{Result, require};
-use crate::experiment::Observer;
 use crate::linalg::hermitian::nuclear_norm;
 use crate::linalg::sphere::direction;
 use crate::linalg::{Exponential, Layout, Matrix, Profile, eigen, inner, spectral_norm, traceless};
@@ -15,7 +15,9 @@ use crate::theory::mirror::{conjugate, coupling, entropy};
 use crate::theory::{Bounds, NetworkConstants};
 use crate::verify::checks::ROUNDING;
 use crate::verify::checks::martingale::increments::Increments;
-use crate::verify::{Antennas, Evidence, Finding, Fraction, Frames, Lab, Runs, StaticInstance, WatchedRun, worst};
+use crate::verify::{
+    Antennas, Contender, Evidence, Finding, Fraction, Frames, Lab, Runs, StaticInstance, Watcher, worst,
+};
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Lemmas {
@@ -126,31 +128,30 @@ struct Ledger<'a> {
 }
 
 impl Ledger<'_> {
-    fn lyapunov(&self, watched: &WatchedRun) -> Result<f64> {
+    fn lyapunov(&self, learner: &Mxl0) -> Result<f64> {
         self.instance
             .optimum
             .covariances
             .iter()
-            .zip(watched.mxl0().scores.matrices())
+            .zip(learner.scores.matrices())
             .map(|(best, scores)| coupling(best, &scores))
             .sum()
     }
 }
 
-impl Observer<WatchedRun> for Ledger<'_> {
-    fn transmitted(&mut self, watched: &WatchedRun) -> Result<()> {
-        let iterate = &watched.mxl0().covariances.iterate;
+impl Watcher for Ledger<'_> {
+    fn transmitted(&mut self, learner: &Mxl0, _: f64) -> Result<()> {
+        let iterate = &learner.covariances.iterate;
         let distances =
             iterate.matrices().iter().zip(&self.instance.optimum.covariances).map(|(q, best)| q - best).collect();
         self.before =
-            (self.lyapunov(watched)?, self.instance.optimum.rate - self.problem.evaluate(iterate)?.rate, distances);
-        self.increments.before_update(watched.mxl0())
+            (self.lyapunov(learner)?, self.instance.optimum.rate - self.problem.evaluate(iterate)?.rate, distances);
+        self.increments.before_update(learner)
     }
 
-    fn updated(&mut self, watched: &WatchedRun) -> Result<()> {
-        let learner = watched.mxl0();
+    fn updated(&mut self, learner: &Mxl0) -> Result<()> {
         let (before, gap, distances) = &self.before;
-        let change = (self.lyapunov(watched)? - before) / learner.step;
+        let change = (self.lyapunov(learner)? - before) / learner.step;
         let mut linear = 0.0;
         let mut quadratic = 0.0;
         for (user, distance) in distances.iter().enumerate() {
@@ -169,10 +170,7 @@ impl Observer<WatchedRun> for Ledger<'_> {
 
 impl Descent {
     pub fn run(&self, lab: &Lab, evidence: &mut Evidence) -> Result<()> {
-        require!(
-            matches!(self.algorithm, Algorithm::Mxl0(_) | Algorithm::Mxl0Plus(_)),
-            "Lemma C.1 is for mxl0 and mxl0+"
-        );
+        require!(matches!(self.algorithm.kind(), Kind::Mxl0 | Kind::Mxl0Plus), "Lemma C.1 is for mxl0 and mxl0+");
         let instance = lab.instance()?;
         let bounds = Bounds::corrected(NetworkConstants::of(&instance.network)?);
         let runs = lab.repeat("runs", self.runs, |seed| {
@@ -187,8 +185,7 @@ impl Descent {
                 excess: [f64::NEG_INFINITY; 3],
                 miss: self.miss,
             };
-            let mut watched = WatchedRun::of(&self.algorithm, &instance, self.frames.0, seed, None)?;
-            watched.watch(lab, &instance, self.frames.0, &mut ledger)?;
+            lab.watch(&Contender::from(&self.algorithm), &instance, self.frames.0, seed, &mut ledger)?;
             Ok(ledger.excess)
         })?;
         let finding = |name: &str, index: usize| {

@@ -41,7 +41,7 @@ impl TableRuns {
             let row = TableRow::in_expectation(edition);
             let mut algorithm = candidates[0].algorithm.clone();
             let config =
-                algorithm.mxl0_mut().ok_or_else(|| bad!("algorithm: the tables are for mxl0+ and ucd-mxl0+"))?;
+                algorithm.keys.mxl0_mut().ok_or_else(|| bad!("algorithm: the tables are for mxl0+ and ucd-mxl0+"))?;
             config.step = None;
             config.radius = None;
             config.tuning = Some(Tuning::Table(row));

@@ -7,17 +7,19 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::algorithm::faults::shrinkage;
-use crate::algorithm::{Context, Kind, Method, Mxl0Config, Offset};
+use crate::algorithm::{Kind, Mxl0, Offset};
 use crate::error::Result;
+use crate::experiment::Instance;
 use crate::linalg::blocks::Blocks;
 use crate::linalg::sphere::direction;
-use crate::linalg::{Matrix, inner, spectral_norm, traceless};
+use crate::linalg::{Exponential, Matrix, Profile, inner, spectral_norm, traceless};
 use crate::problem::Network;
 use crate::report::{Axis, Style};
 use crate::seed::Seed;
 use crate::theory::{Bounds, NetworkConstants, strengths};
 use crate::verify::checks::premises::require_safe_radii;
-use crate::verify::{Estimate, Evidence, Fault, Finding, Frames, Lab, Positive, Runs, WatchedRun, worst};
+use crate::verify::watched::constant;
+use crate::verify::{Contender, Estimate, Evidence, Fault, Finding, Frames, Lab, Positive, Runs, Watcher, worst};
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Bias {
@@ -37,8 +39,43 @@ pub enum Variant {
     OffByOne,
 }
 
+/// Sums what the estimates of a learner that stands still have beyond those of the linear model.
+struct Residuals<'a> {
+    scores: &'a [Matrix],
+    /// The rate and the gradients at the centre of the queries.
+    level: f64,
+    slopes: Vec<Matrix>,
+    /// The rates of this frame and of the one before.
+    rates: [f64; 2],
+    subtracts_previous: bool,
+    sums: Vec<Matrix>,
+}
+
+impl Watcher for Residuals<'_> {
+    fn starting(&mut self, learner: &mut Mxl0) {
+        learner.start_at(self.scores);
+    }
+
+    fn transmitted(&mut self, _: &Mxl0, rate: f64) -> Result<()> {
+        self.rates = [rate, self.rates[0]];
+        Ok(())
+    }
+
+    fn updated(&mut self, learner: &Mxl0) -> Result<()> {
+        let directions = learner.explorer.directions().matrices();
+        let slope: f64 = self.slopes.iter().zip(&directions).map(|(slope, z)| inner(slope, z)).sum();
+        let offset = if self.subtracts_previous { self.rates[1] } else { 0.0 };
+        let change = self.level + learner.radius * slope - offset;
+        for (user, (sum, direction)) in self.sums.iter_mut().zip(&directions).enumerate() {
+            *sum += learner.estimate(user) - direction.scale((direction.len() - 1) as f64 / learner.radius * change);
+        }
+        Ok(())
+    }
+}
+
 /// The mean estimate of each user and its exact gradient, at Q = Λ(scores).
 pub fn mean_estimates(
+    lab: &Lab,
     network: &Network,
     scores: &[Matrix],
     estimator: Variant,
@@ -47,32 +84,27 @@ pub fn mean_estimates(
     seed: Seed,
 ) -> Result<Vec<[Matrix; 2]>> {
     let subtracts_previous = estimator != Variant::Spsa;
-    let config =
-        Mxl0Config::new(0.0.into(), radius.into(), if subtracts_previous { Offset::Previous } else { Offset::Zero });
-    let fault = (estimator == Variant::OffByOne).then_some(Fault::InflatedFeedback);
-    let mut watched = WatchedRun::unchecked(&config, &Context::new(network.tx_antennas(), 1, seed), fault)?;
-    watched.learner.learner.start_at(scores);
-    let problem = &mut *network.problem();
-    let point = watched.iterate().matrices();
-    let pulled = |q: &Matrix| q + shrinkage(q, Blocks::ONE, radius);
-    let middle: Vec<Matrix> = point.iter().map(pulled).collect();
-    let level = network.sum_rate(&middle)?;
-    let slopes = network.gradients(&middle)?;
-
-    let mut means: Vec<Matrix> = slopes.iter().map(traceless).collect();
-    let mut offset = if subtracts_previous { network.sum_rate(&point)? } else { 0.0 };
-    for _ in 0..samples {
-        let rate = watched.transmit(problem)?.realised.rate;
-        watched.update(problem)?;
-        let directions = watched.mxl0().explorer.directions().matrices();
-        let linear = level + radius * slopes.iter().zip(&directions).map(|(slope, z)| inner(slope, z)).sum::<f64>();
-        for (user, (mean, direction)) in means.iter_mut().zip(&directions).enumerate() {
-            let of_linear = direction.scale((direction.len() - 1) as f64 / radius * (linear - offset));
-            *mean += (watched.mxl0().estimate(user) - of_linear).unscale(samples as f64);
-        }
-        offset = if subtracts_previous { rate } else { 0.0 };
-    }
-    Ok(means.into_iter().zip(network.gradients(&point)?).map(Into::into).collect())
+    // So small a step moves nothing.
+    let still = constant(1e-100, radius, if subtracts_previous { Offset::Previous } else { Offset::Zero });
+    let contender = Contender { fault: (estimator == Variant::OffByOne).then_some(Fault::InflatedFeedback), ..still };
+    let layout = &network.shape().layout;
+    let mut point = Profile::zeros(layout);
+    Exponential::new(layout).apply(&Profile::from_matrices(layout, scores), &mut point);
+    let point = point.matrices();
+    let middle: Vec<Matrix> = point.iter().map(|own| own + shrinkage(own, Blocks::ONE, radius)).collect();
+    let mut residuals = Residuals {
+        scores,
+        level: network.sum_rate(&middle)?,
+        slopes: network.gradients(&middle)?,
+        rates: [network.sum_rate(&point)?; 2],
+        subtracts_previous,
+        sums: Profile::zeros(layout).matrices(),
+    };
+    let instance = Instance::standing_still(network.0.clone(), &network.0, lab.progress)?;
+    lab.watch(&contender, &instance, samples, seed, &mut residuals)?;
+    let means =
+        residuals.slopes.iter().zip(residuals.sums).map(|(slope, sum)| traceless(slope) + sum.unscale(samples as f64));
+    Ok(means.zip(network.gradients(&point)?).map(Into::into).collect())
 }
 
 /// For each radius and run.
@@ -144,7 +176,7 @@ impl Bias {
         let mut measured = Measured { biases: Vec::new(), shares: Vec::new(), scatter: Vec::new() };
         for &Positive(radius) in &self.radii {
             let errors = lab.repeat(&format!("{} {radius}", estimator as u8), self.runs, |seed| {
-                let means = mean_estimates(network, &scores, estimator, radius, self.samples.0, seed)?;
+                let means = mean_estimates(lab, network, &scores, estimator, radius, self.samples.0, seed)?;
                 Ok(means.iter().map(|[mean, gradient]| mean - traceless(gradient)).collect::<Vec<Matrix>>())
             })?;
             let each_run = |view: &dyn Fn(usize, &Matrix) -> Matrix| -> Result<Vec<f64>> {

@@ -3,15 +3,15 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::algorithm::{Activation, Algorithm, Kind, Mxl0, Mxl0Config, Offset};
+use crate::algorithm::{Activation, Algorithm, Kind, MethodKeys, Mxl0, Mxl0Config, Offset};
 use crate::error::{Result, bad, require};
 use crate::linalg::spectral_norm;
 use crate::report::{Axis, Style};
 use crate::seed::Seed;
 use crate::theory::{Bounds, NetworkConstants, StepAndRadius};
 use crate::verify::checks::premises::{policy_of, require_exact_rates, schedule_demands};
-use crate::verify::watched::AfterUpdate;
-use crate::verify::{Estimate, Evidence, Finding, Lab, Runs, StaticInstance, WatchedRun, checked, worst};
+
+use crate::verify::{Estimate, Evidence, Finding, Lab, Runs, StaticInstance, checked, worst};
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct DecayingNorm {
@@ -32,7 +32,7 @@ impl DecayingNorm {
         let (config, policy) = algorithm
             .mxl0()
             .zip(policy_of(&algorithm, frames))
-            .filter(|_| !matches!(self.algorithm, Algorithm::Mxl0(_)))
+            .filter(|_| self.algorithm.kind() != Kind::Mxl0)
             .ok_or_else(|| bad!("algorithm: Lemma D.1 is for mxl0+, amxl0+ and ucd-mxl0+"))?;
         let bounds = Bounds::corrected(NetworkConstants::of(&instance.network)?);
         require!(
@@ -68,7 +68,7 @@ impl DecayingNorm {
         };
         let own = norms(&algorithm)?;
         let one_shot = Mxl0Config { offset: Offset::Zero, activation: Activation::All, ..config.clone() };
-        let one_shot = norms(&Algorithm::Mxl0(one_shot))?;
+        let one_shot = norms(&MethodKeys::Mxl0(one_shot).into())?;
         evidence.findings.extend(tests(&own));
         for finding in tests(&one_shot) {
             evidence.control("without the previous rate", finding);
@@ -91,7 +91,7 @@ impl DecayingNorm {
         let frames = 10u64.pow(self.decades);
         let mut largest = vec![0.0; self.decades as usize];
         let mut done = 0u64;
-        let look = |learner: &Mxl0| {
+        let mut look = |learner: &Mxl0| {
             let most = &mut largest[done.max(1).ilog10() as usize];
             done += 1;
             for user in 0..instance.network.gains().len() {
@@ -99,8 +99,7 @@ impl DecayingNorm {
             }
             Ok(())
         };
-        let mut watched = WatchedRun::of(algorithm, instance, frames, seed, None)?;
-        watched.watch(lab, instance, frames, &mut AfterUpdate(look))?;
+        lab.watch(&algorithm.into(), instance, frames, seed, &mut look)?;
         Ok(largest)
     }
 }

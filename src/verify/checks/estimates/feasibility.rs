@@ -60,8 +60,8 @@ struct Inspector {
     largest: f64,
 }
 
-impl<M: Method + ?Sized> Observer<M> for Inspector {
-    fn transmitted(&mut self, method: &M) -> Result<()> {
+impl Observer for Inspector {
+    fn transmitted(&mut self, method: &dyn Method, _: f64) -> Result<()> {
         for query in method.transmission().matrices() {
             let least_power = if self.is_saturated { 1.0 } else { 0.0 };
             self.largest = worst([self.largest, violation(&query.scale(self.power), least_power)?]);

@@ -7,10 +7,11 @@ use crate::algorithm::{Kind, Mxl0, Offset};
 use crate::error::Result;
 use crate::linalg::spectral_norm;
 use crate::report::{Axis, Style};
+use crate::seed::Seed;
 use crate::theory::{Bounds, NetworkConstants, StepAndRadius};
 use crate::verify::checks::premises::require_safe_radii;
-use crate::verify::watched::AfterUpdate;
-use crate::verify::{Estimate, Evidence, Finding, Frames, Lab, Positive, Runs, StaticInstance, WatchedRun, worst};
+use crate::verify::watched::constant;
+use crate::verify::{Contender, Estimate, Evidence, Finding, Frames, Lab, Positive, Runs, StaticInstance, worst};
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Norm {
@@ -26,13 +27,19 @@ pub struct Norm {
 }
 
 /// The largest ‖V_k‖_* of a run.
-pub fn largest_norm(lab: &Lab, mut watched: WatchedRun, instance: &StaticInstance, frames: u64) -> Result<f64> {
+pub fn largest_norm(
+    lab: &Lab,
+    contender: &Contender,
+    instance: &StaticInstance,
+    frames: u64,
+    seed: Seed,
+) -> Result<f64> {
     let users = instance.network.gains().len();
     let mut most = 0.0;
-    let look = |learner: &Mxl0| {
+    let mut look = |learner: &Mxl0| {
         (0..users).try_for_each(|user| spectral_norm(&learner.estimate(user)).map(|norm| most = worst([most, norm])))
     };
-    watched.watch(lab, instance, frames, &mut AfterUpdate(look))?;
+    lab.watch(contender, instance, frames, seed, &mut look)?;
     Ok(most)
 }
 
@@ -45,10 +52,8 @@ impl Norm {
         let ratio = self.ratio * bounds.ratio_limit();
         let norms = |offset: Offset| -> Result<Vec<Vec<f64>>> {
             let at_radius = |&radius: &f64| {
-                let run = |seed| {
-                    let watched = WatchedRun::constant(&instance.network, ratio * radius, radius, offset, seed)?;
-                    largest_norm(lab, watched, &instance, self.frames.0)
-                };
+                let run =
+                    |seed| largest_norm(lab, &constant(ratio * radius, radius, offset), &instance, self.frames.0, seed);
                 lab.repeat(&format!("{} {radius}", offset == Offset::Previous), self.runs, run)
             };
             radii.iter().map(at_radius).collect()

@@ -8,9 +8,9 @@ use statrs::statistics::Statistics;
 use super::increments::Increments;
 use super::tails::{gaussian_bound, standardized};
 use super::tally::Tally;
-use crate::algorithm::{Activation, Algorithm, Context, Explorer, FrameLearner, Mxl0Config, Offset};
+use crate::algorithm::{Activation, Algorithm, Context, Explorer, Method, MethodKeys, Mxl0, Mxl0Config, Offset};
 use crate::error::{Result, require};
-use crate::linalg::PerUser;
+use crate::feedback::Message;
 use crate::report::text::number;
 use crate::report::{Axis, Style};
 use crate::seed::Seed;
@@ -18,7 +18,7 @@ use crate::theory::Edition;
 use crate::verify::checks::guarantee::Guarantee;
 use crate::verify::watched::not_scalar;
 use crate::verify::{
-    Estimate, Evidence, Fault, Finding, Frames, Lab, Runs, StaticInstance, WatchedRun, share_above, worst,
+    Contender, Estimate, Evidence, Fault, Finding, Frames, Lab, Runs, StaticInstance, share_above, worst,
 };
 
 /// A mean counts as zero within this many standard deviations of one increment.
@@ -61,7 +61,8 @@ impl Azuma {
         evidence.add(Finding::near(title, self.fresh_mean(lab, &instance)?, 0.0, ZERO));
         let synchronous = Mxl0Config { offset: Offset::Previous, activation: Activation::All, ..config.clone() };
         let fault = Some(Fault::SmoothedFeedback);
-        let peeking = self.tallies(lab, &instance, &Algorithm::Mxl0Plus(synchronous), Runs(self.runs.0 / 8), fault)?;
+        let peeking =
+            self.tallies(lab, &instance, &MethodKeys::Mxl0Plus(synchronous).into(), Runs(self.runs.0 / 8), fault)?;
         evidence.control("offset that sees the direction", zero_mean("mean increment", &peeking, |tally| tally.sum));
 
         let increment_bound = 4.0 * guarantee.bounds.constants.users * guarantee.norm;
@@ -112,23 +113,32 @@ impl Azuma {
 
     /// Stops one run halfway, and repeats its next frame many times with the past held fixed.
     fn fresh_mean(&self, lab: &Lab, instance: &StaticInstance) -> Result<Estimate> {
-        let mut stopped = WatchedRun::of(&self.algorithm, instance, self.frames.0, lab.seed.child("stopped"), None)?;
-        stopped.watch(lab, instance, self.frames.0.div_ceil(2), &mut ())?;
-        let stopped = stopped.mxl0();
+        let mut frames = 0;
+        let mut stopped = None;
+        let mut stop = |learner: &Mxl0| {
+            frames += 1;
+            if frames == self.frames.0.div_ceil(2) {
+                stopped = Some(learner.clone());
+            }
+            Ok(())
+        };
+        lab.watch(&Contender::from(&self.algorithm), instance, self.frames.0, lab.seed.child("stopped"), &mut stop)?;
+        let stopped = stopped.expect("a run passes its middle");
         let queries = self.fresh_queries.0 as f64;
         let batches = lab.repeat("fresh", Runs(32), |seed: Seed| {
             let mut explorer =
                 Explorer::new(&Context::new(instance.network.tx_antennas(), 1, seed), &self.algorithm.activation());
             let mut increments = Increments::new(instance, seed);
             let mut problem = instance.network.problem();
+            let mut message = Message::new(&instance.shape().layout);
             let mut moments = [0.0; 2];
             for _ in 0..self.fresh_queries.0 {
                 let mut learner = stopped.clone();
                 learner.explorer = explorer;
                 learner.ask()?;
                 increments.before_update(&learner)?;
-                let rate = problem.evaluate(&learner.covariances.query)?.rate;
-                learner.tell(&PerUser::from_fn(&instance.shape().layout, |_| rate))?;
+                message.rates.fill(problem.evaluate(&learner.covariances.query)?.rate);
+                learner.tell(Some(&message))?;
                 let x = increments.after_update(&learner);
                 moments = [moments[0] + x / queries, moments[1] + x * x / queries];
                 explorer = learner.explorer;

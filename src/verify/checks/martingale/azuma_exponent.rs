@@ -1,14 +1,13 @@
 //! Lemma C.1(iii)'s exponent lacks K². In one frame of MXL0, many users' terms add up to a deviation that grows like √K.
 
-use crate::algorithm::{Kind, Method, Offset};
+use crate::algorithm::{Kind, Mxl0, Offset};
 use crate::error::Result;
 use crate::linalg::{Matrix, inner, safe_radius};
 use crate::report::{Axis, Style};
 use crate::seed::Seed;
 use crate::theory::{Bounds, NetworkConstants};
-use crate::verify::{
-    Evidence, Finding, Fraction, Lab, Runs, StaticInstance, Verdict, WatchedRun, learnable, share_above,
-};
+use crate::verify::watched::constant;
+use crate::verify::{Evidence, Finding, Fraction, Lab, Runs, StaticInstance, Verdict, learnable, share_above};
 
 /// The level that is tested, over √K.
 const LEVEL: f64 = 0.6;
@@ -56,13 +55,14 @@ fn first_increments(lab: &Lab, instance: &StaticInstance, samples: Runs) -> Resu
     // E[V] is within Lemma B.1's bias of the gradient, which is deducted too, so as to understate the sum.
     let gradients = network.gradients(&network.uniform())?;
     let drift: f64 = gradients.iter().zip(&distances).map(|(gradient, distance)| inner(gradient, distance)).sum();
+    let contender = constant(1e-12, radius, Offset::Zero);
     lab.repeat("runs", samples, |seed: Seed| {
-        let mut watched = WatchedRun::constant(network, 1e-12, radius, Offset::Zero, seed)?;
-        let problem = &mut *network.problem();
-        watched.transmit(problem)?;
-        watched.update(problem)?;
-        let total: f64 =
-            distances.iter().enumerate().map(|(user, distance)| inner(&watched.mxl0().estimate(user), distance)).sum();
+        let mut total = 0.0;
+        let mut look = |learner: &Mxl0| {
+            total = distances.iter().enumerate().map(|(user, distance)| inner(&learner.estimate(user), distance)).sum();
+            Ok(())
+        };
+        lab.watch(&contender, instance, 1, seed, &mut look)?;
         Ok((total - drift - bounds.bias_cost(radius)) / norm)
     })
 }

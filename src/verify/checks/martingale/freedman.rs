@@ -9,16 +9,17 @@ use serde::{Deserialize, Serialize};
 
 use super::increment_scale::{IncrementScale, largest_scaled_increment};
 use super::increments::Increments;
-use crate::algorithm::{Algorithm, FrameLearner};
+use crate::algorithm::Algorithm;
+use crate::algorithm::{Mxl0, Offset};
 use crate::error::Result;
-use crate::experiment::Observer;
-use crate::problem::Problem;
+
 use crate::report::{Axis, Style};
 use crate::seed::Seed;
 use crate::theory::bounds::freedman_tail;
 use crate::verify::checks::premises::require_exact_rates;
 use crate::verify::{
-    Estimate, Evidence, Fault, Finding, Frames, Lab, Positive, Runs, StaticInstance, WatchedRun, share_above, worst,
+    Contender, Estimate, Evidence, Fault, Finding, Frames, Lab, Positive, Runs, StaticInstance, Watcher, share_above,
+    worst,
 };
 
 /// The control gets this many runs. Nearly all of them must stray, which few runs can show.
@@ -48,7 +49,7 @@ struct Walk {
 struct Walker<'a> {
     increments: Increments<'a>,
     scale: IncrementScale<'a>,
-    problem: Box<dyn Problem>,
+
     subtracts_previous: bool,
     /// The offset ρ that the paper prescribes for the next frame, whichever one the learner takes.
     offset: f64,
@@ -56,22 +57,21 @@ struct Walker<'a> {
     walk: Walk,
 }
 
-impl Observer<WatchedRun> for Walker<'_> {
-    fn transmitted(&mut self, watched: &WatchedRun) -> Result<()> {
-        let learner = watched.mxl0();
+impl Watcher for Walker<'_> {
+    fn transmitted(&mut self, learner: &Mxl0, rate: f64) -> Result<()> {
         self.deviation_bound = self.scale.deviation_bound(learner, self.offset)?;
         if self.subtracts_previous {
-            self.offset = self.problem.evaluate(&learner.covariances.query)?.rate;
+            self.offset = rate;
         }
         self.increments.before_update(learner)
     }
 
-    fn updated(&mut self, watched: &WatchedRun) -> Result<()> {
+    fn updated(&mut self, learner: &Mxl0) -> Result<()> {
         // Both the bound and the increment are zero in a frame in which no user is active.
         if self.deviation_bound == 0.0 {
             return Ok(());
         }
-        let increment = self.increments.after_update(watched.mxl0()) / self.deviation_bound;
+        let increment = self.increments.after_update(learner) / self.deviation_bound;
         let walk = &mut self.walk;
         walk.sum += increment;
         walk.excursion = worst([walk.excursion, walk.sum.abs()]);
@@ -125,18 +125,17 @@ impl Freedman {
 
     fn walk(&self, lab: &Lab, instance: &StaticInstance, fault: Option<Fault>, seed: Seed) -> Result<Walk> {
         let network = &instance.network;
-        let mut watched = WatchedRun::of(&self.algorithm, instance, self.frames.0, seed, fault)?;
-        let subtracts_previous = watched.mxl0().needs_offset();
+        let subtracts_previous = self.algorithm.mxl0().is_some_and(|config| config.offset == Offset::Previous);
         let mut walker = Walker {
             increments: Increments::new(instance, seed),
             scale: IncrementScale::new(instance)?,
-            problem: network.problem(),
+
             subtracts_previous,
             offset: if subtracts_previous { network.sum_rate(&network.uniform())? } else { 0.0 },
             deviation_bound: 0.0,
             walk: Walk::default(),
         };
-        watched.watch(lab, instance, self.frames.0, &mut walker)?;
+        lab.watch(&Contender { algorithm: self.algorithm.clone(), fault }, instance, self.frames.0, seed, &mut walker)?;
         Ok(walker.walk)
     }
 }

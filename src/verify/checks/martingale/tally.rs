@@ -1,12 +1,12 @@
 //! One run's increments of Lemma C.1, summed up.
 
 use super::increments::Increments;
-use crate::algorithm::Algorithm;
+use crate::algorithm::{Algorithm, Mxl0};
 use crate::error::Result;
-use crate::experiment::Observer;
+
 use crate::measure::Measure;
 use crate::seed::Seed;
-use crate::verify::{Fault, Lab, StaticInstance, WatchedRun, worst};
+use crate::verify::{Contender, Fault, Lab, StaticInstance, Watcher, worst};
 
 /// Sums over one run of x = X_t/γ.
 #[derive(Clone, Copy, Default)]
@@ -20,18 +20,18 @@ pub struct Tally {
     pub gap: f64,
 }
 
-struct Watcher<'a> {
+struct Counter<'a> {
     increments: Increments<'a>,
     tally: Tally,
 }
 
-impl Observer<WatchedRun> for Watcher<'_> {
-    fn transmitted(&mut self, watched: &WatchedRun) -> Result<()> {
-        self.increments.before_update(watched.mxl0())
+impl Watcher for Counter<'_> {
+    fn transmitted(&mut self, learner: &Mxl0, _: f64) -> Result<()> {
+        self.increments.before_update(learner)
     }
 
-    fn updated(&mut self, watched: &WatchedRun) -> Result<()> {
-        let x = self.increments.after_update(watched.mxl0());
+    fn updated(&mut self, learner: &Mxl0) -> Result<()> {
+        let x = self.increments.after_update(learner);
         let tally = &mut self.tally;
         tally.sum += x;
         tally.signed_sum += x * tally.previous.signum();
@@ -52,9 +52,9 @@ impl Tally {
         seed: Seed,
     ) -> Result<Self> {
         let increments = Increments::new(instance, seed);
-        let mut watcher = Watcher { increments, tally: Self::default() };
+        let mut watcher = Counter { increments, tally: Self::default() };
         let end =
-            WatchedRun::of(algorithm, instance, frames, seed, fault)?.watch(lab, instance, frames, &mut watcher)?;
+            lab.watch(&Contender { algorithm: algorithm.clone(), fault }, instance, frames, seed, &mut watcher)?;
         Ok(Self { gap: instance.gap(&end, Measure::Average), ..watcher.tally })
     }
 }

@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::algorithm::{Activation, Algorithm, Kind, Mxl0Config, PowerSchedule, ScheduleConfig};
+use crate::algorithm::{Activation, Algorithm, Kind, MethodKeys, Mxl0Config, PowerSchedule, ScheduleConfig};
 use crate::error::{Result, bad, require};
 use crate::linalg::Matrix;
 use crate::measure::Measure;
@@ -67,10 +67,12 @@ pub struct ReceiveAntennas {
 
 impl CoordinateCost {
     pub fn run(&self, lab: &Lab, evidence: &mut Evidence) -> Result<()> {
-        let Algorithm::Mxl0Plus(config) = &self.algorithm else {
+        let MethodKeys::Mxl0Plus(config) = &self.algorithm.keys else {
             return Err(bad!("algorithm: this check is for mxl0+, not {}", self.algorithm.kind()));
         };
-        let coordinate = Algorithm::UcdMxl0Plus(Mxl0Config { activation: Activation::One, ..config.clone() });
+        let coordinate = self
+            .algorithm
+            .with_keys(MethodKeys::UcdMxl0Plus(Mxl0Config { activation: Activation::One, ..config.clone() }));
         let reading = Reading { frames: self.frames.0, measure: lab.measure(self.of)? };
         let gains = lab.first_gains()?;
         let mut ratios = Vec::new();
@@ -142,7 +144,7 @@ impl ReceiveAntennas {
 
         let factor = (first as f64 / last as f64).sqrt();
         let mut slowed = self.algorithm.clone();
-        if let Some(step) = slowed.mxl0_mut().and_then(|config| config.step.as_mut()) {
+        if let Some(step) = slowed.keys.mxl0_mut().and_then(|config| config.step.as_mut()) {
             *step = ScheduleConfig::Power(PowerSchedule { scale: step.power().scale * factor, ..step.power() });
             let slowed = gaps(&Contender::from(&slowed), last, self.frames.0)?;
             evidence.control("a step that shrinks like 1/√N", test(last, &slowed, &all[0]));
