@@ -115,6 +115,8 @@ fn check(schema: &Value, value: &mut Value, place: &str) -> Result<()> {
             keys.filter(|key| branch["properties"].get(key).is_some()).count()
         };
         let fitting = branches.iter().filter(|branch| has_shape(branch, value));
+        // A number is no misspelt word.
+        let fitting = fitting.filter(|branch| !value.is_number() || words(branch).is_none());
         let branch = fitting.min_by_key(|branch| std::cmp::Reverse(known(branch)));
         return check(branch.ok_or_else(|| mismatch(schema, value, place))?, value, place);
     }

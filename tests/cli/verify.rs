@@ -145,7 +145,7 @@ fn no_theorem_is_tested_on_other_feedback_than_the_exact_sum_rate() {
             sandbox.expect(2, &one_check(claim, index, &[key])).says("the sum rate, observed without noise");
         }
     }
-    let tuned_noise = ["grid.noise.from=0.1", "grid.noise.to=1", "grid.noise.count=3"];
+    let tuned_noise = ["grid.noise.from=0.1", "grid.noise.to=1", "grid.noise.count=3", "grid.noise.log=true"];
     sandbox.expect(2, &one_check("asynchrony", 1, &tuned_noise)).says("the sum rate, observed without noise");
 }
 

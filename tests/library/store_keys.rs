@@ -93,6 +93,7 @@ edition | printed | corrected
 risk | 0.1 | 0.2
 lipschitz | 1 | 2
 smoothness | 1 | 2
+codebook.link.loss | 0 | 1
 link.delay | 0 | 1
 link.loss | 0 | 0.5
 link.bits | none | 2
@@ -254,6 +255,8 @@ fn each_key_of_the_schema_gives_a_new_run_or_the_same_numbers() {
     let is_of_tables =
         |path: &str| ["edition", "risk", "lipschitz", "smoothness"].iter().any(|key| path.ends_with(key));
     paths.retain(|path| !is_of_tables(path) || path.contains("mxl0+"));
+    // Uniform has no feedback, and a precoder's index is never rounded.
+    paths.retain(|path| !path.contains(".uniform.link.") && !path.ends_with(".codebook.link.bits"));
     assert!(paths.contains(".channel.file.snr_db") && paths.contains(".algorithms.mxl0+.step.decay"), "{paths:?}");
 
     let mut faults = Vec::new();
