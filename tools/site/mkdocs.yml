@@ -34,6 +34,7 @@ nav:
       - docs/tuning.md
       - docs/comparing.md
       - docs/problems.md
+      - docs/link.md
       - docs/channels.md
       - docs/channel-files.md
       - docs/python.md
