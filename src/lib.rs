@@ -52,7 +52,7 @@ mod benchmarks;
 mod testing;
 
 pub use algorithm::{
-    Activation, CustomLearner, Failure, Learner, LearnerBuilder, ScalarLearner, Schedule, Setup, Unit,
+    Activation, CustomLearner, Failure, Feedback, Gains, Learner, LearnerBuilder, ScalarLearner, Schedule, Setup, Unit,
 };
 pub use api::{Channel, Claim, Event, Experiment};
 pub use error::{Error, Result};
@@ -75,5 +75,5 @@ struct LibraryPage;
 pub mod internal {
     pub use crate::benchmarks::{frames_on, workloads};
     pub use crate::bindings::*;
-    pub use crate::cli::{main, main_with};
+    pub use crate::cli::{Host, main, main_with};
 }

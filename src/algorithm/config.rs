@@ -43,6 +43,11 @@ pub trait MethodConfig: Sync {
         None
     }
 
+    /// Whether it asks for [`Need::Channel`](crate::feedback::Need::Channel), which costs a copy of the gains in each frame.
+    fn is_told_the_channel(&self) -> bool {
+        false
+    }
+
     /// The keys that hold a schedule, which `tuning: best` chooses if they are left out.
     fn schedule_keys(&self) -> &'static [&'static str] {
         &[]

@@ -86,7 +86,7 @@ kinds! {
     "iwf0" => Iwf0(iwf0::Iwf0Config), iwf0::ABOUT;
     /// A tuning-free learner for fading, noise and rounding.
     "mxl0-robust" => Mxl0Robust(robust::RobustConfig), robust::ABOUT;
-    /// A learner that the calling program has registered.
+    /// A learner of your own, in Rust, in Python, or as a program.
     "custom" => Custom(custom::config::CustomConfig), custom::config::ABOUT;
 }
 

@@ -32,6 +32,7 @@ pub(crate) use crate::feedback::observation::Observation;
 pub(crate) use about::{About, Stroke};
 pub use activation::Activation;
 pub(crate) use config::{Built, Context, MethodConfig};
+pub use custom::feedback::{Feedback, Gains};
 pub use custom::interface::{Failure, ScalarLearner, Setup};
 pub use custom::registry::CustomLearner;
 pub(crate) use custom::registry::Registry;

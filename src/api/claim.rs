@@ -10,7 +10,6 @@ use crate::error::Result;
 use crate::experiment::Document;
 use crate::experiment::manifest::bundled;
 use crate::experiment::manifest::document::Size;
-use crate::progress::Progress;
 use crate::verify::claim::{CheckedClaim, Report};
 
 /// A claim to check, as `mxl verify` does. Nothing is printed or written.
@@ -100,6 +99,5 @@ impl Claim {
 pub fn check(claim: &CheckedClaim, seed: u64, callback: &Callback) -> Result<Report> {
     let monitor = Monitor::new(callback);
     claim.notes().iter().try_for_each(|note| monitor.note(&note.to_string()))?;
-    let total = claim.parts().count() as u64;
-    claim.check(seed, Progress(&|checks| monitor.advance(checks, total)))
+    claim.check(seed, &|frames, total| monitor.advance(frames, total))
 }

@@ -15,7 +15,7 @@ const MILLISECONDS_APART: u64 = 50;
 pub enum Event<'a> {
     /// A line for people: what was read, or how many runs are stored.
     Note(&'a str),
-    /// So much is done: frames of an experiment, or checks of a claim. It comes about twenty times a second.
+    /// So many frames are done. It comes about twenty times a second.
     #[non_exhaustive]
     Progress {
         /// So far.

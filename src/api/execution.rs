@@ -70,13 +70,16 @@ impl Execution {
                 .chain([Note::Remark(format!("channel of run 0: {first}"))])
                 .collect::<Vec<_>>()
         };
-        let learners: BTreeSet<String> = self.plan.jobs.iter().filter_map(Job::learner_note).collect();
         let mut said = HashSet::new();
         distinct
             .flat_map(notes)
-            .chain(learners.into_iter().map(Note::Remark))
+            .chain(self.learner_notes().into_iter().map(Note::Remark))
             .filter(|note| said.insert(note.clone()))
             .collect()
+    }
+
+    fn learner_notes(&self) -> BTreeSet<String> {
+        self.plan.jobs.iter().filter_map(Job::learner_note).collect()
     }
 
     /// What is still to be computed. It writes nothing.
@@ -173,6 +176,12 @@ impl Execution {
             work.compute(Progress(&|frames| monitor.advance(frames, total)))
         })?;
 
+        for note in self.learner_notes() {
+            if !provenance.notes.contains(&note) {
+                monitor.note(&note)?;
+                provenance.notes.push(note);
+            }
+        }
         let mut results = work.results();
         if results.failures() > 0 {
             // A custom learner may have failed because the caller is cancelling, which must publish nothing.

@@ -14,6 +14,7 @@ use crate::experiment::{Drafts, Folder};
 use crate::input::paths::{self, folded};
 
 /// A study that is to go into a folder.
+#[derive(Clone)]
 pub struct Publication {
     pub folder: Folder,
     /// What the folder's index is to say, apart from its files.

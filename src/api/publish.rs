@@ -1,5 +1,6 @@
 //! The output folder of an experiment, as a run writes it.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use super::publication::Publication;
@@ -34,8 +35,7 @@ pub fn prepare(
     let study = if is_own { present_study(&folder) } else { study_of_copy(document, &folder) };
     let study = study.unwrap_or_else(|| Study::of(StudyKind::Experiment, &plan.manifest.name, &[document], &folder));
     let mut index = Index::new(study);
-    let unstored = plan.jobs.iter().filter(|job| !job.is_storable);
-    index.unstored_learners = unstored.filter_map(|job| job.algorithm.custom_name()).map(str::to_owned).collect();
+    index.unstored_learners = unstored_learners(plan);
     // The folder's own manifest already says what is run, perhaps with its user's comments.
     let keeps_manifest = is_own && !document.is_changed;
     index.manifest = match keeps_manifest {
@@ -54,6 +54,11 @@ pub fn prepare(
     }
     publication.check(&names)?;
     Ok(publication)
+}
+
+fn unstored_learners(plan: &Plan) -> BTreeSet<String> {
+    let unstored = plan.jobs.iter().filter(|job| !job.is_storable());
+    unstored.filter_map(|job| job.algorithm.custom_name()).map(str::to_owned).collect()
 }
 
 fn present_study(folder: &Folder) -> Option<Study> {
@@ -105,6 +110,9 @@ pub fn write(publication: &Publication, plan: &Plan, results: &mut Results, mut 
         save_matrices(&mut drafts, plan, results)?;
     }
     report::write(&mut drafts, &manifest, results, &provenance)?;
+    // Only its runs may have shown that a learner cannot be stored.
+    let mut publication = publication.clone();
+    publication.index.unstored_learners = unstored_learners(plan);
     publication.commit(drafts)
 }
 

@@ -12,6 +12,7 @@ pub use networks::{ChannelArrays, cells, check_array_size, draw, equilibrium, op
 pub use report::export_report;
 pub use results::{ExportedResults, Fields, open_results, run};
 
+pub use crate::algorithm::custom::fingerprint::Fingerprint;
 pub use crate::experiment::results::traces::Series;
 
 /// How deep a manifest may be nested.

@@ -6,6 +6,7 @@ mod heartbeat;
 mod hypotheses;
 mod init;
 mod inspect;
+mod learners;
 mod progress;
 mod reproduce;
 mod run;
@@ -23,6 +24,8 @@ use std::process::ExitCode;
 use clap::builder::{PathBufValueParser, TypedValueParser};
 use clap::{CommandFactory, Parser};
 
+pub use self::learners::Host;
+use self::learners::Learners;
 use crate::error::{Error, Result};
 use crate::experiment::store::provenance;
 use crate::input::{overrides, paths};
@@ -78,8 +81,8 @@ pub fn main() -> ExitCode {
     ExitCode::from(main_with(std::env::args_os().collect(), None))
 }
 
-/// The same inside another program, such as Python. `launcher` is then the words with which a job can start it again.
-pub fn main_with(arguments: Vec<OsString>, launcher: Option<Vec<PathBuf>>) -> u8 {
+/// The same with other arguments, and perhaps inside Python.
+pub fn main_with(arguments: Vec<OsString>, host: Option<&dyn Host>) -> u8 {
     let words = provenance::command_of(arguments.iter().skip(1).map(|word| word.to_string_lossy().into_owned()));
     let command = Command::parse_from(arguments);
     heartbeat::start();
@@ -87,13 +90,13 @@ pub fn main_with(arguments: Vec<OsString>, launcher: Option<Vec<PathBuf>>) -> u8
     #[cfg(unix)]
     let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, std::sync::Arc::default());
     let outcome = match command {
-        Command::Run(arguments) => run::run(&arguments, &words),
-        Command::Verify(arguments) => verify::verify(&arguments, &words),
+        Command::Run(arguments) => run::run(&arguments, &words, host),
+        Command::Verify(arguments) => verify::verify(&arguments, &words, host),
         Command::Reproduce(arguments) => reproduce::reproduce(&arguments, &words),
         Command::Solve(arguments) => solve::solve(&arguments),
         Command::Inspect(arguments) => inspect::inspect(&arguments),
         Command::Report { dir, consent } => run::report(&dir, consent),
-        Command::Submit(arguments) => submit::submit(&arguments, launcher),
+        Command::Submit(arguments) => submit::submit(&arguments, host),
         Command::Init { dir } => init::init(&dir),
         Command::Schema { claim } => print(init::schema_text(claim)).map(|()| true),
         Command::Codebook => codebook::list(),

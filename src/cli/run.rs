@@ -1,9 +1,11 @@
 //! `mxl run` and `mxl report`.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use super::progress::Gauge;
-use super::{Consent, Overrides, Success, Threads, heartbeat, hypotheses, print, remark};
+use super::{Consent, Host, Learners, Overrides, Success, Threads, heartbeat, hypotheses, print, remark};
+use crate::algorithm::CustomLearner;
 use crate::api::execution::Execution;
 use crate::api::{Experiment, reopen};
 use crate::error::{Result, require};
@@ -11,7 +13,7 @@ use crate::experiment::manifest::bundled;
 use crate::experiment::plan::job::Search;
 use crate::experiment::results::table;
 use crate::experiment::runs::execute::Shard;
-use crate::experiment::{Folder, Manifest, Results};
+use crate::experiment::{Folder, Job, Manifest, Results};
 use crate::input::paths;
 use crate::report::tables::{MOST_LINES, Tables};
 use crate::{report, warning};
@@ -26,6 +28,8 @@ pub struct RunArguments {
     out: Option<PathBuf>,
     #[command(flatten)]
     overrides: Overrides,
+    #[command(flatten)]
+    learners: Learners,
     /// Apply the manifest's `quick` overrides
     #[arg(long)]
     quick: bool,
@@ -71,11 +75,12 @@ impl RunArguments {
         }
     }
 
-    fn prepare(&self, path: &Path) -> Result<Execution> {
+    fn prepare(&self, path: &Path, learners: &[CustomLearner]) -> Result<Execution> {
         let experiment =
             experiment_at(path)?.force(self.force).overwrite(self.consent.overwrite).threads(self.threads.count());
         let experiment = if self.quick { experiment.quick()? } else { experiment };
         let experiment = self.overrides.apply(experiment, |experiment, key, value| experiment.set(key, value))?;
+        let experiment = learners.iter().cloned().fold(experiment, Experiment::learner);
         let mut execution = experiment.prepare(|name| Some(self.folder(name)))?;
         execution.options.shard = self.shard;
         execution.runs_that_fit()?;
@@ -83,12 +88,17 @@ impl RunArguments {
     }
 }
 
-pub fn run(arguments: &RunArguments, command: &[String]) -> Result<Success> {
+pub fn run(arguments: &RunArguments, command: &[String], host: Option<&dyn Host>) -> Result<Success> {
     heartbeat::doing("reading and checking");
+    let learners = arguments.learners.load(host)?;
+    arguments.learners.on_threads(host, arguments.threads.count(), || run_all(arguments, command, &learners))
+}
+
+fn run_all(arguments: &RunArguments, command: &[String], learners: &[CustomLearner]) -> Result<Success> {
     // Every manifest is checked before any is run.
     let mut executions: Vec<Execution> = Vec::new();
     for path in &arguments.manifests {
-        let execution = Execution { command: command.to_vec(), ..arguments.prepare(path)? };
+        let execution = Execution { command: command.to_vec(), ..arguments.prepare(path, learners)? };
         let name = &execution.plan.manifest.name;
         require!(
             executions.iter().all(|earlier| !paths::is_same_name(&earlier.plan.manifest.name, name)),
@@ -97,8 +107,19 @@ pub fn run(arguments: &RunArguments, command: &[String]) -> Result<Success> {
         );
         executions.push(execution);
     }
+    for name in learners.iter().map(CustomLearner::name) {
+        let mut jobs = executions.iter().flat_map(|execution| &execution.plan.jobs);
+        if !jobs.any(|job| job.algorithm.custom_name() == Some(name)) {
+            remark(format!(
+                "warning: the learner `{name}` does not run, since no algorithm is {{kind: custom, name: {name}}}"
+            ));
+        }
+    }
     let mut success = true;
-    for execution in &executions {
+    for execution in &mut executions {
+        if arguments.shard.is_some() || arguments.tune_only {
+            leave_unstorable_jobs(execution);
+        }
         success &= if arguments.dry_run {
             describe(execution)?
         } else if arguments.tune_only {
@@ -108,6 +129,14 @@ pub fn run(arguments: &RunArguments, command: &[String]) -> Result<Success> {
         };
     }
     Ok(success || arguments.keep_going)
+}
+
+pub fn leave_unstorable_jobs(execution: &mut Execution) {
+    let unstorable = execution.plan.jobs.iter().filter(|job| !job.is_storable());
+    for note in unstorable.filter_map(Job::learner_note).collect::<BTreeSet<String>>() {
+        remark(format!("{note}. So the run that assembles the shards computes all of them"));
+    }
+    execution.plan.jobs.retain(Job::is_storable);
 }
 
 fn describe(execution: &Execution) -> Result<Success> {

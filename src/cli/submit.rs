@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use super::run::default_folder;
-use super::{Consent, Overrides, Success, heartbeat, print, remark, sbatch};
-use crate::api::publish;
+use super::{Consent, Host, Learners, Overrides, Success, heartbeat, print, remark, sbatch};
+use crate::api::{Experiment, publish};
 use crate::error::{Error, Result, bad};
 use crate::input::shell_word;
 use crate::report::PAGE;
@@ -20,6 +20,8 @@ pub struct SubmitArguments {
     out: Option<PathBuf>,
     #[command(flatten)]
     overrides: Overrides,
+    #[command(flatten)]
+    learners: Learners,
     #[command(flatten)]
     consent: Consent,
     /// Return only when the results are assembled
@@ -39,11 +41,13 @@ struct Log {
 const TASK_LOG: Log = Log { pattern: "%A_%a", variables: "${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID" };
 const ASSEMBLY_LOG: Log = Log { pattern: "%j", variables: "$SLURM_JOB_ID" };
 
-pub fn submit(arguments: &SubmitArguments, launcher: Option<Vec<PathBuf>>) -> Result<Success> {
+pub fn submit(arguments: &SubmitArguments, host: Option<&dyn Host>) -> Result<Success> {
     let experiment = super::run::experiment_at(&arguments.manifest)?.overwrite(arguments.consent.overwrite);
     let experiment = arguments.overrides.apply(experiment, |experiment, key, value| experiment.set(key, value))?;
+    let experiment = arguments.learners.load(host)?.into_iter().fold(experiment, Experiment::learner);
     let out = |name: &str| arguments.out.clone().unwrap_or_else(|| default_folder(name));
-    let execution = experiment.prepare(|name| Some(out(name)))?;
+    let mut execution = experiment.prepare(|name| Some(out(name)))?;
+    super::run::leave_unstorable_jobs(&mut execution);
     let name = &execution.plan.manifest.name;
     let publication = execution.publication.as_ref().expect("it was given a folder");
     let folder = &publication.folder;
@@ -52,15 +56,15 @@ pub fn submit(arguments: &SubmitArguments, launcher: Option<Vec<PathBuf>>) -> Re
     let mut extra = arguments.extra.clone();
     sbatch::drop_quiet(&mut extra);
     let throttle = sbatch::take_throttle(&mut extra, arguments.shards as usize)?;
-    let shards = (arguments.shards as usize).min(execution.plan.run_count());
+    let shards = (arguments.shards as usize).min(execution.plan.run_count()).max(1);
     if shards < arguments.shards as usize {
-        remark(format!("there are only {shards} runs, and so {shards} shards"));
+        remark(format!("there are only {} runs to share out, and so {shards} shards", execution.plan.run_count()));
     }
 
     // The jobs may wait for days, so they get a copy of the manifest.
     let copy = publish::write_copy(publication)?;
     let own_file = || std::env::current_exe().map_err(|error| bad!("cannot find this program's own file: {error}"));
-    let launcher = launcher.map_or_else(|| own_file().map(|file| vec![file]), Ok)?;
+    let launcher = host.map_or_else(|| own_file().map(|file| vec![file]), |host| Ok(host.launcher()))?;
     let word = |(index, word): (usize, &PathBuf)| {
         let text = if index == 0 { absolute(word)? } else { word.to_string_lossy().into_owned() };
         Ok(shell_word(&text))
@@ -68,11 +72,19 @@ pub fn submit(arguments: &SubmitArguments, launcher: Option<Vec<PathBuf>>) -> Re
     let program = launcher.iter().enumerate().map(word).collect::<Result<Vec<String>>>()?.join(" ");
     let [copy, out] = [copy, folder.root().to_owned()].map(|path| absolute(&path).map(|path| shell_word(&path)));
     let consent = if arguments.consent.overwrite { " --overwrite" } else { "" };
-    let arguments_of_run = format!("run {} --out {}{consent}", copy?, out?);
+    let learner_flags = arguments.learners.shell_words();
+    // The paths in those flags start from here, whatever folder sbatch is told to use.
+    let change_folder = if learner_flags.is_empty() {
+        String::new()
+    } else {
+        format!("cd {} || exit 1\n", shell_word(&absolute(".".as_ref())?))
+    };
+    let arguments_of_run = [vec![format!("run {} --out {}{consent}", copy?, out?)], learner_flags].concat().join(" ");
     let run = format!("{program} {arguments_of_run} --jobs \"${{SLURM_CPUS_PER_TASK:-${{SLURM_CPUS_ON_NODE:-1}}}}\"");
     let logs = absolute(&publish::folder_of_jobs(folder))?;
     let has_own_log = sbatch::take(&mut extra.clone(), "-o", "--output").is_some();
     let job = |suffix: &str, log: Log, script: String| {
+        let script = format!("{change_folder}{script}");
         let name = format!("--job-name=mxl-{name}{suffix}");
         // A backslash anywhere in --output turns its patterns off, and is dropped.
         if logs.contains('\\') && !has_own_log {

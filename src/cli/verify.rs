@@ -3,18 +3,23 @@
 use std::path::PathBuf;
 use std::time::Instant;
 
+use serde_json::json;
+
 use super::progress::Gauge;
 use super::run::default_folder;
-use super::{Consent, Overrides, Success, Threads, print, remark};
+use super::{Consent, Host, Learners, Overrides, Success, Threads, print, remark};
+use crate::algorithm::CustomLearner;
 use crate::api::verdicts::Verification;
 use crate::api::{self, Claim};
 use crate::error::{Result, require};
 use crate::experiment::Provenance;
 use crate::experiment::manifest::bundled;
 use crate::input::{paths, suggestion};
+use crate::progress::Progress;
 use crate::report::text::aligned;
 use crate::verify::claim::{CheckedClaim, Report};
 use crate::verify::page;
+use crate::verify::rehearsal::Work;
 
 #[derive(clap::Args)]
 pub struct VerifyArguments {
@@ -35,6 +40,9 @@ pub struct VerifyArguments {
     /// List the claims, and check nothing
     #[arg(long)]
     list: bool,
+    /// Check the claims' keys, say how many frames they need, and run and write nothing
+    #[arg(long, conflicts_with_all = ["list", "samples"])]
+    dry_run: bool,
     /// Where the figures and the report go [default: results/verify, or results/verify-ID for each claim that is named]
     #[arg(long, value_parser = super::path_parser(), value_name = "DIR")]
     out: Option<PathBuf>,
@@ -43,15 +51,25 @@ pub struct VerifyArguments {
     #[command(flatten)]
     overrides: Overrides,
     #[command(flatten)]
+    learners: Learners,
+    #[command(flatten)]
     threads: Threads,
 }
 
-pub fn verify(arguments: &VerifyArguments, command: &[String]) -> Result<Success> {
-    let claims = claims(arguments)?;
+pub fn verify(arguments: &VerifyArguments, command: &[String], host: Option<&dyn Host>) -> Result<Success> {
+    let learners = arguments.learners.load(host)?;
+    arguments.learners.on_threads(host, arguments.threads.count(), || verify_all(arguments, command, &learners))
+}
+
+fn verify_all(arguments: &VerifyArguments, command: &[String], learners: &[CustomLearner]) -> Result<Success> {
+    let claims = claims(arguments, learners)?;
     if arguments.list {
         return list(&claims, arguments.json);
     }
     api::threads::install(arguments.threads.count(), || {
+        if arguments.dry_run {
+            return describe(&claims, arguments);
+        }
         if arguments.samples {
             return print(page::samples(&check_all(claims.iter(), arguments)?)).map(|()| true);
         }
@@ -100,7 +118,7 @@ fn check_all<'a>(claims: impl Iterator<Item = &'a CheckedClaim>, arguments: &Ver
 
 fn check(claim: &CheckedClaim, arguments: &VerifyArguments) -> Result<Report> {
     let started = Instant::now();
-    let gauge = Gauge::new("checks");
+    let gauge = Gauge::new("frames");
     let report = api::claim::check(claim, arguments.seed, &|event| gauge.show(event));
     drop(gauge);
     let report = report?;
@@ -113,12 +131,13 @@ fn check(claim: &CheckedClaim, arguments: &VerifyArguments) -> Result<Report> {
     Ok(report)
 }
 
-fn claims(arguments: &VerifyArguments) -> Result<Vec<CheckedClaim>> {
+fn claims(arguments: &VerifyArguments, learners: &[CustomLearner]) -> Result<Vec<CheckedClaim>> {
     let mut claims: Vec<CheckedClaim> = Vec::new();
     let wanted = if arguments.claims.is_empty() { &["*".to_owned()][..] } else { &arguments.claims };
     for name in wanted {
         for claim in named(name)? {
             let claim = if arguments.full { claim.full()? } else { claim };
+            let claim = learners.iter().cloned().fold(claim, Claim::learner);
             let claim = arguments.overrides.apply(claim, |claim, key, value| claim.set(key, value))?.prepare()?;
             require!(
                 claims.iter().all(|other| !paths::is_same_name(&other.spec.id, &claim.spec.id)),
@@ -150,13 +169,34 @@ fn named(name: &str) -> Result<Vec<Claim>> {
     Ok(vec![Claim::open(name)?])
 }
 
+fn describe(claims: &[CheckedClaim], arguments: &VerifyArguments) -> Result<Success> {
+    let mut checks = Vec::new();
+    for claim in claims {
+        for index in claim.parts() {
+            checks.push((&claim.spec.id, claim.title(index), claim.work(index, arguments.seed, Progress::IGNORED)?));
+        }
+    }
+    let total: Work = checks.iter().map(|(_, _, work)| *work).fold(Work::default(), Work::and);
+    if arguments.json {
+        let entry = |(claim, check, work): &(_, _, Work)| json!({"claim": claim, "check": check, "frames": work.frames, "custom_frames": work.custom_frames});
+        let checks: Vec<_> = checks.iter().map(entry).collect();
+        return print(json!({"frames": total.frames, "custom_frames": total.custom_frames, "checks": checks}))
+            .map(|()| true);
+    }
+    let in_words = |work: Work| match work.custom_frames {
+        0 => format!("{} frames", work.frames),
+        custom => format!("{} frames, {custom} of them by your own learners", work.frames),
+    };
+    checks.iter().try_for_each(|(claim, check, work)| print(format!("{claim}, {check}: {}", in_words(*work))))?;
+    print(format!("the checks would take at most {}", in_words(total))).map(|()| true)
+}
+
 fn list(claims: &[CheckedClaim], json: bool) -> Result<Success> {
     let specs = claims.iter().map(|claim| &claim.spec);
     if json {
-        let entries: Vec<_> = specs
-            .map(|spec| serde_json::json!({"id": spec.id, "expected": spec.expected, "statement": spec.statement}))
-            .collect();
-        print(serde_json::json!({"claims": entries}))?;
+        let entries: Vec<_> =
+            specs.map(|spec| json!({"id": spec.id, "expected": spec.expected, "statement": spec.statement})).collect();
+        print(json!({"claims": entries}))?;
     } else {
         let rows = specs.map(|spec| vec![spec.id.clone(), spec.expected.to_string(), spec.statement.clone()]).collect();
         print(aligned(&rows, 3))?;

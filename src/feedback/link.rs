@@ -11,14 +11,14 @@ use super::quantiser::Quantiser;
 use crate::error::Result;
 use crate::linalg::blocks::{side_by_side, subbands_of};
 use crate::linalg::lanes::WIDTH;
-use crate::linalg::{Complex64, Layout, Matrix, gaussian_hermitian};
+use crate::linalg::{Complex64, Layout, Matrix, gaussian, gaussian_hermitian};
 use crate::network::Shape;
 use crate::seed::{Seed, Stream, uniform};
 
 /// What disturbs the matrices of a message.
 #[derive(Clone, Copy, Debug)]
 pub enum MatrixNoise {
-    /// Hermitian noise, with this standard deviation of each entry.
+    /// Noise with this standard deviation of each entry. It is Hermitian where the matrices are.
     Gaussian(f64),
     /// A user is sent what the base station received of its pilots, in place of its effective channel.
     Pilots(Pilots),
@@ -139,7 +139,7 @@ impl Link {
                 }
             }
             Need::Precoders(_) => self.send_indices(),
-            _ => self.send_matrices()?,
+            _ => self.send_matrices(need)?,
         }
         if !self.in_flight.rewind(&mut self.message) {
             self.message.1 = false;
@@ -182,12 +182,13 @@ impl Link {
         }
     }
 
-    fn send_matrices(&mut self) -> Result<()> {
-        self.disturb_matrices()?;
+    fn send_matrices(&mut self, need: Need) -> Result<()> {
+        self.disturb_matrices(need)?;
         let (message, arrives) = &mut self.message;
-        let is_hermitian = !matches!(self.matrix_noise, Some((MatrixNoise::Pilots(_), _)));
+        let are_pilots = matches!(self.matrix_noise, Some((MatrixNoise::Pilots(_), _)));
+        let is_hermitian = !are_pilots && need != Need::Channel;
         let count = |matrix: &Matrix| if is_hermitian { matrix.len() } else { 2 * matrix.len() };
-        let is_shortened = is_hermitian && self.bits.is_none();
+        let is_shortened = !are_pilots && self.bits.is_none();
         let all = || message.matrices.iter().map(count).sum::<usize>() as u64;
         self.real_numbers += if is_shortened { message.least_numbers } else { all() };
         let Some(bits) = self.bits.filter(|_| *arrives) else { return Ok(()) };
@@ -199,12 +200,16 @@ impl Link {
         Ok(())
     }
 
-    fn disturb_matrices(&mut self) -> Result<()> {
+    fn disturb_matrices(&mut self, need: Need) -> Result<()> {
         let Some((noise, streams)) = &mut self.matrix_noise else { return Ok(()) };
         let message = &mut self.message.0;
         message.known.clear();
-        for (matrix, stream) in message.matrices.iter_mut().zip(&mut streams[message.users.clone()]) {
+        for (matrix, user) in message.matrices.iter_mut().zip(message.users.clone().cycle()) {
+            let stream = &mut streams[user];
             match noise {
+                MatrixNoise::Gaussian(deviation) if need == Need::Channel => {
+                    *matrix += gaussian(matrix.nrows(), matrix.ncols(), stream).scale(*deviation);
+                }
                 MatrixNoise::Gaussian(deviation) => {
                     // The noise is on the gradient of one subband's own rate, which counts 1/n in the mean.
                     let subbands = subbands_of(matrix);

@@ -15,6 +15,8 @@ pub enum Need {
     /// One number for each user: the objective, or what that user adds to it.
     Rates,
     Gradients,
+    /// All gain matrices, by subcarrier, by cell and by user.
+    Channel,
     /// The [raised channel](crate::network::waterfill::raised_channel) of this user, or else of all users.
     EffectiveChannels(Option<usize>),
     /// Each user's gradient, and its G_k† N_k⁻¹ G_k for the noise N_k against which it is decoded.
@@ -47,7 +49,7 @@ pub struct Message {
     pub known: Vec<Matrix>,
     /// For each user, its precoder's index and the number of precoders.
     pub precoders: Vec<(usize, usize)>,
-    /// How many real numbers say the same as the `matrices`, as long as none is rounded.
+    /// How many real numbers the `matrices` are charged, as long as none is rounded.
     pub least_numbers: u64,
 }
 

@@ -8,7 +8,7 @@ use crate::seed::{Stream, normal};
 /// Which rate a user observes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
-pub enum Feedback {
+pub enum ObservedRate {
     /// The objective, such as the sum rate R, broadcast to all. With cells, each user observes its own cell's rate.
     #[default]
     Sum,
@@ -20,7 +20,7 @@ pub enum Feedback {
 pub struct Observation {
     /// Which rate a user observes.
     #[serde(default)]
-    pub feedback: Feedback,
+    pub feedback: ObservedRate,
     /// Standard deviation of the observation, in nats.
     #[serde(default)]
     #[schemars(range(min = 0))]
@@ -33,7 +33,7 @@ pub struct Observation {
 
 impl Observation {
     pub fn is_individual(&self) -> bool {
-        self.feedback == Feedback::Individual
+        self.feedback == ObservedRate::Individual
     }
 
     /// Whether it is what the theorems assume: the sum rate, exactly.

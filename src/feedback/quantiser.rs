@@ -141,7 +141,7 @@ mod tests {
         }
     }
 
-#[test]
+    #[test]
     fn the_error_is_a_share_of_the_changes_and_falls_with_the_bits() {
         for (bits, largest_share) in [(1, 1.5), (2, 0.7), (4, 0.2), (8, 0.05), (12, 0.01)] {
             for size in [1e-4, 0.1] {

@@ -4,9 +4,9 @@ use super::message::{Message, Need};
 use super::mmse;
 use super::precoding::PrecoderChoice;
 use crate::error::Result;
-use crate::linalg::Profile;
-use crate::network::Transmission;
+use crate::linalg::{Complex64, Matrix, Profile};
 use crate::network::waterfill::raised_channel;
+use crate::network::{NetworkSet, Transmission};
 use crate::problem::{Evaluation, Problem};
 
 pub struct BaseStation {
@@ -15,11 +15,26 @@ pub struct BaseStation {
     /// The mean number of antennas that change in a frame, by which a kernel is chosen.
     active_antennas: f64,
     precoder_choice: Option<PrecoderChoice>,
+    /// This frame's gains. They are kept only for a method that is told them.
+    gains: Option<Vec<Matrix>>,
 }
 
 impl BaseStation {
     pub fn new(problem: Box<dyn Problem>, is_individual: bool, active_antennas: f64) -> Self {
-        Self { problem, is_individual, active_antennas, precoder_choice: None }
+        Self { problem, is_individual, active_antennas, precoder_choice: None, gains: None }
+    }
+
+    /// Prepares for [`Need::Channel`], on a channel that starts with these networks.
+    pub fn keep_gains(&mut self, first_frame: &NetworkSet) {
+        self.gains = Some(first_frame.all_gains());
+    }
+
+    /// Goes on to another frame of a channel that moves.
+    pub fn move_to(&mut self, entries: &[Complex64]) -> Result<()> {
+        if let Some(gains) = &mut self.gains {
+            *gains = self.problem.shape().all_gains(entries);
+        }
+        self.problem.move_to(entries)
     }
 
     /// Fills the message, and gives what the `query` achieved. Passive users send their `iterate`.
@@ -56,6 +71,10 @@ impl BaseStation {
                 return Ok(realised);
             }
             Need::Mmse(decoding) => return mmse::measure(problem, sent, decoding, into),
+            Need::Channel => {
+                realised = problem.evaluate(sent)?;
+                into.matrices.clone_from(self.gains.as_ref().expect("the runner has asked to keep them"));
+            }
             Need::Gradients | Need::EffectiveChannels(None) => (realised, into.matrices) = problem.gradients(sent)?,
             Need::EffectiveChannels(Some(user)) => {
                 into.users = user..user + 1;
@@ -63,7 +82,7 @@ impl BaseStation {
                 (realised, into.matrices[0]) = problem.user_gradient(sent, user)?;
             }
         }
-        if need != Need::Gradients {
+        if matches!(need, Need::EffectiveChannels(_)) {
             for (user, matrix) in into.users.clone().zip(&mut into.matrices) {
                 *matrix = raised_channel(matrix, &sent.get(user))?;
             }

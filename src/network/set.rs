@@ -194,6 +194,21 @@ impl NetworkSet {
     pub fn gains(&self) -> Vec<&[Matrix]> {
         self.separate.iter().map(|network| &network.original[..]).collect()
     }
+
+    /// The same for a set with subbands or cells too, by subcarrier, by cell and by user.
+    pub fn all_gains(&self) -> Vec<Matrix> {
+        let stations = if self.shape.association.is_some() {
+            &self.parts[..self.shape.cells()]
+        } else {
+            std::slice::from_ref(self)
+        };
+        let bands: Vec<Vec<&[Matrix]>> =
+            stations.iter().map(|station| station.subbands().iter().flat_map(Self::gains).collect()).collect();
+        (0..self.shape.subcarriers)
+            .flat_map(|subcarrier| bands.iter().flat_map(move |band| band[subcarrier]))
+            .cloned()
+            .collect()
+    }
 }
 
 /// The shape that all these networks have. It refuses any that is not acceptable.

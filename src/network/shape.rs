@@ -62,6 +62,23 @@ impl Shape {
         gains
     }
 
+    /// The gains by subcarrier, by cell and by user, from the entries of a frame. A column of those has the antennas of all
+    /// base stations.
+    pub fn all_gains(&self, entries: &[Complex64]) -> Vec<Matrix> {
+        let stacked = Self { rx_antennas: self.cells() * self.rx_antennas, ..self.clone() };
+        let mut all = Vec::new();
+        for subcarrier in entries.chunks_exact(self.entries()) {
+            let gains = stacked.matrices(subcarrier);
+            match &self.association {
+                Some(association) => {
+                    all.extend((0..self.cells()).flat_map(|cell| association.at_station(cell, &gains)))
+                }
+                None => all.extend(gains),
+            }
+        }
+        all
+    }
+
     pub fn users(&self) -> usize {
         self.layout.users()
     }

@@ -76,7 +76,9 @@ impl Plotter<'_> {
             false => self.quantity(outcome, measure, outcome.optimum_by(measure)?, Some(0.0)),
         });
         match points.first() {
-            Some(first) if self.figure.follows_frames() || self.figure.counts_bits() => span.map(|x| Point::exact(x, first.y)).to_vec(),
+            Some(first) if self.figure.follows_frames() || self.figure.counts_bits() => {
+                span.map(|x| Point::exact(x, first.y)).to_vec()
+            }
             _ => points.iter().map(|point| Point::exact(point.x, point.y)).collect(),
         }
     }

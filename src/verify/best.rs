@@ -11,6 +11,7 @@ use super::grid::SearchGrid;
 use super::impostor::{Contender, Impostor};
 use super::lab::{Lab, StaticInstance};
 use super::quantities::Runs;
+use super::rehearsal::Work;
 use super::trials::Reading;
 use crate::algorithm::Algorithm;
 use crate::digest::digest;
@@ -111,6 +112,11 @@ impl<'a> GridSearch<'a> {
     fn race(&self, stand_in: &StandIn, field: &[Candidate], reading: Reading) -> Result<usize> {
         let is_deterministic = Contender::from(&stand_in(&field[0].algorithm)?).is_deterministic();
         let runs = if is_deterministic { 1 } else { self.tuning_runs(reading) };
+        if let Some(rehearsal) = self.lab.rehearsal {
+            let trial = Work::of(&stand_in(&field[0].algorithm)?, reading.frames);
+            rehearsal.add(trial.times(LIST.trials(field.len(), runs)).times(self.members.len()));
+            return Ok(0);
+        }
         let seed = self.lab.seed.child(&format!("tuning {}", reading.frames));
         let horizon = [reading.frames];
         let run_trials = |trials: &[Trial]| {

@@ -1,6 +1,7 @@
 //! A claim's manifest, and the outcome of checking it.
 
 use std::sync::LazyLock;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -10,7 +11,7 @@ use super::channels;
 use super::checks::Check;
 use super::evidence::{Evidence, Finding, Verdict};
 use super::lab::{Channels, Lab};
-
+use super::rehearsal::{Rehearsal, Work};
 use crate::algorithm::Registry;
 use crate::channel::{ChannelConfig, Dimensions, Reader, Source};
 use crate::error::{Result, bad, require};
@@ -253,22 +254,34 @@ impl CheckedClaim {
     pub fn chart(&self, name: &str, seed: u64) -> Result<Chart> {
         let missing = || bad!("{}: no check called `{name}` has a chart", self.document.path.display());
         let index = self.spec.checks.iter().position(|part| part.name.as_deref() == Some(name)).ok_or_else(missing)?;
-        self.run_part(index, seed, Progress::IGNORED)?.charts.into_iter().next().ok_or_else(missing)
+        self.run_part(index, seed, Progress::IGNORED, None)?.charts.into_iter().next().ok_or_else(missing)
     }
 
-    fn run_part(&self, index: usize, seed: u64, progress: Progress) -> Result<Evidence> {
+    /// The frames that a check needs. It runs none, and refuses most of what the check would refuse.
+    pub fn work(&self, index: usize, seed: u64, progress: Progress) -> Result<Work> {
+        let rehearsal = Rehearsal::default();
+        self.run_part(index, seed, Progress(&|_| progress.check_cancelled()), Some(&rehearsal))?;
+        Ok(rehearsal.take())
+    }
+
+    /// How a message names a check.
+    pub fn title(&self, index: usize) -> String {
+        self.spec.checks[index].name.as_ref().map_or(format!("checks[{index}]"), |name| format!("`{name}`"))
+    }
+
+    fn run_part(&self, index: usize, seed: u64, progress: Progress, rehearsal: Option<&Rehearsal>) -> Result<Evidence> {
         // A check's seed follows from its name, so that no other check changes its numbers.
         let part = &self.spec.checks[index];
         let seed =
             Seed::new(seed, 0).child(&format!("{} {}", self.spec.id, part.name.clone().unwrap_or_else(|| part.kind())));
-        let uncounted = |_| progress.check_cancelled();
         let lab = Lab::new(
             seed,
             self.channels[index].clone(),
             self.spec.problem_on(index, self.channels[index].as_ref().map(|channels| &*channels.reported))?,
             self.spec.measure,
             self.registry.clone(),
-            Progress(&uncounted),
+            progress,
+            rehearsal,
         );
         let mut evidence = Evidence::default();
         match part.check.run(&lab, &mut evidence) {
@@ -286,16 +299,25 @@ impl CheckedClaim {
         (0..self.spec.checks.len()).filter(|&index| !self.spec.checks[index].skip)
     }
 
-    /// `progress` counts checks.
-    pub fn check(&self, seed: u64, progress: Progress) -> Result<Report> {
+    /// `advance` is told the frames that are done since its last call, and the frames of all checks.
+    pub fn check(&self, seed: u64, advance: &(dyn Fn(u64, u64) -> Result<()> + Sync)) -> Result<Report> {
+        let work = |index: usize| self.work(index, seed, Progress(&|_| advance(0, 0)));
+        let works = self.parts().map(work).collect::<Result<Vec<Work>>>()?;
+        let total = works.iter().copied().fold(Work::default(), Work::and).frames;
         let mut all = Evidence::default();
         let mut on_first_draw = Vec::new();
-        for index in self.parts() {
+        for (index, work) in self.parts().zip(works) {
             let part = &self.spec.checks[index];
-            let mut evidence = self.run_part(index, seed, progress)?;
-            progress.advance(1)?;
+            // A check counts exactly its own share, even if a search ends early or a run is repeated.
+            let done = AtomicU64::new(0);
+            let count = |frames: u64| {
+                let before = done.fetch_add(frames, Ordering::Relaxed);
+                advance(frames.min(work.frames.saturating_sub(before)), total)
+            };
+            let mut evidence = self.run_part(index, seed, Progress(&count), None)?;
+            count(work.frames)?;
             if evidence.is_of_first_draw {
-                on_first_draw.push(part.name.as_ref().map_or(format!("checks[{index}]"), |name| format!("`{name}`")));
+                on_first_draw.push(self.title(index));
             }
             if let Some(name) = &part.name {
                 for finding in evidence.findings.iter_mut().chain(&mut evidence.controls) {

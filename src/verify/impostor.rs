@@ -107,7 +107,9 @@ impl Impostor {
         };
         let with_offset = |config: &Mxl0Config, offset: Offset| Mxl0Config { offset, ..config.clone() };
         let stand_in = match (self, &algorithm.keys) {
-            (Self::IgnoresFeedback, _) if algorithm.config().observation().is_some() => {
+            (Self::IgnoresFeedback, _)
+                if algorithm.config().observation().is_some() || algorithm.custom_name().is_some() =>
+            {
                 return Ok(Contender::with_fault(algorithm, Fault::IgnoredFeedback));
             }
             // A method that neither explores nor updates stays where it started.

@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::impostor::Contender;
 use super::quantities::Positive;
+use super::rehearsal::Rehearsal;
 use super::stats::Estimate;
 use crate::algorithm::Registry;
 use crate::channel::Source;
@@ -32,8 +33,9 @@ pub struct Lab<'a> {
     /// The claim's key `measure`.
     pub claims_measure: Option<Measure>,
     pub registry: Registry,
-    /// A claim counts only whole checks, so this serves to cancel a long one.
     pub progress: Progress<'a>,
+    /// With one, runs are only counted, and the findings mean nothing.
+    pub rehearsal: Option<&'a Rehearsal>,
     took_first_draw: AtomicBool,
 }
 
@@ -45,8 +47,18 @@ impl<'a> Lab<'a> {
         claims_measure: Option<Measure>,
         registry: Registry,
         progress: Progress<'a>,
+        rehearsal: Option<&'a Rehearsal>,
     ) -> Self {
-        Self { seed, channels, problem, claims_measure, registry, progress, took_first_draw: AtomicBool::new(false) }
+        Self {
+            seed,
+            channels,
+            problem,
+            claims_measure,
+            registry,
+            progress,
+            rehearsal,
+            took_first_draw: AtomicBool::new(false),
+        }
     }
 
     pub fn channels(&self) -> Result<&Channels> {

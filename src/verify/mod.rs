@@ -13,6 +13,7 @@ mod impostor;
 mod lab;
 pub(crate) mod page;
 mod quantities;
+pub(crate) mod rehearsal;
 mod stats;
 mod trials;
 mod tuned;

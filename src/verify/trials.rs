@@ -6,9 +6,10 @@ use serde::Serialize;
 use super::impostor::Contender;
 use super::lab::Lab;
 use super::quantities::Runs;
+use super::rehearsal::Rehearsal;
 use crate::algorithm::{Algorithm, Context};
 use crate::error::{Error, Result};
-use crate::experiment::runs::runner::in_groups;
+use crate::experiment::runs::runner::{checked, in_groups};
 use crate::experiment::{Checkpoint, Instance, Observer, Recording, RunSpec, Runner, Trace};
 use crate::measure::Measure;
 use crate::seed::Seed;
@@ -27,6 +28,7 @@ impl Reading {
     }
 }
 
+#[derive(Clone)]
 pub struct RunGaps {
     pub gaps: Vec<f64>,
     failure: Option<String>,
@@ -69,8 +71,16 @@ impl Lab<'_> {
     }
 
     /// Independent repeats on all cores, in a fixed order.
-    pub fn repeat<T: Send>(&self, purpose: &str, runs: Runs, run: impl Fn(Seed) -> Result<T> + Sync) -> Result<Vec<T>> {
+    pub fn repeat<T: Clone + Send>(
+        &self,
+        purpose: &str,
+        runs: Runs,
+        run: impl Fn(Seed) -> Result<T> + Sync,
+    ) -> Result<Vec<T>> {
         let seed = self.seed.child(purpose);
+        if let Some(rehearsal) = self.rehearsal {
+            return Ok(vec![rehearsal.repeated(runs.0, || run(seed.with_run(0)))?; runs.0]);
+        }
         (0..runs.0 as u64)
             .into_par_iter()
             .map(|index| self.progress.check_cancelled().and_then(|()| run(seed.with_run(index))))
@@ -86,6 +96,13 @@ impl Lab<'_> {
         marks: &[u64],
         runs: Runs,
     ) -> Result<Vec<Trace>> {
+        if let Some(rehearsal) = self.rehearsal {
+            let distinct = if contender.is_deterministic() { 1 } else { runs.0 };
+            return Ok(vec![
+                rehearsal.repeated(distinct, || self.rehearsed(rehearsal, contender, instance, marks))?;
+                runs.0
+            ]);
+        }
         let mut runner = self.runner(marks);
         runner.recording.keeps_transmissions = true;
         if contender.is_deterministic() {
@@ -150,7 +167,25 @@ impl Lab<'_> {
         seed: Seed,
         observer: &mut impl Observer,
     ) -> Result<Vec<Checkpoint>> {
+        if let Some(rehearsal) = self.rehearsal {
+            return Ok(self.rehearsed(rehearsal, contender, instance, marks)?.checkpoints);
+        }
         let trace = self.runner(marks).watch(contender.on(instance, seed), observer);
         Ok(trace.map_err(|error| contender.placed(error, marks, seed))?.checkpoints)
+    }
+
+    /// It refuses the keys that the run itself would refuse.
+    fn rehearsed(
+        &self,
+        rehearsal: &Rehearsal,
+        contender: &Contender,
+        instance: &Instance,
+        marks: &[u64],
+    ) -> Result<Trace> {
+        let frames = marks[marks.len() - 1];
+        let context =
+            Context::of_problem(&instance.problem_config(), instance.shape(), frames, self.seed, &self.registry);
+        checked(&contender.algorithm, instance, frames)?.build(&context)?;
+        Ok(rehearsal.run(&contender.algorithm, instance, marks))
     }
 }

@@ -1,6 +1,7 @@
 //! Tuning for the checks that run on many draws of a channel, on draws that they do not report.
 
 use super::lab::Lab;
+use super::rehearsal::Work;
 use super::trials::Reading;
 use crate::algorithm::Algorithm;
 use crate::error::{Result, require};
@@ -18,6 +19,10 @@ pub fn tuned(lab: &Lab, algorithm: &Algorithm, reading: Reading) -> Result<Algor
     tuner.listed().try_for_each(|setting| lab.try_constructor(setting, reading.frames))?;
     let source = &lab.channels()?.tuning;
     source.check_horizon(reading.frames)?;
+    if let Some(rehearsal) = lab.rehearsal {
+        rehearsal.add(Work::of(algorithm, tuner.most_frames()));
+        return tuner.any_setting();
+    }
     let seed = lab.seed.child("tuning");
     // A model that is not redrawn keeps the network of the check's own seed.
     let channel_seed = if source.distinct_draws() == Some(1) { lab.seed } else { seed };

@@ -16,6 +16,9 @@ mod precision;
 // Windows names the home folder and the user by other variables.
 #[cfg(unix)]
 mod privacy;
+// The programs under test are shell scripts.
+#[cfg(unix)]
+mod program;
 mod report;
 mod resume;
 mod run;

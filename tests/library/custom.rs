@@ -99,8 +99,9 @@ fn a_learner_knows_its_horizon_and_the_report_its_version() {
     let experiment = experiment("{kind: custom, name: aware, frames: 70}").learner(aware.fingerprint("abc"));
     assert_eq!(experiment.out(folder.path()).run().unwrap().runs()[0].error(), None);
     let report = std::fs::read_to_string(folder.path().join("report.html")).unwrap();
-    // The SHA-256 of "abc".
-    assert!(report.contains("digest ba7816bf") && report.contains("Experiment::open"));
+    // That would be the SHA-256 of "abc", with nothing of the program's code.
+    assert!(!report.contains("digest ba7816bf"));
+    assert!(report.contains("its fingerprint has the digest") && report.contains("Experiment::open"));
 }
 
 #[test]
@@ -239,4 +240,21 @@ fn a_learner_hears_the_mean_rate_of_each_frame_rounded_after_the_noise() {
     }
     let rounded: Vec<f64> = heard("noise: 0.1").iter().map(|rate| (rate / 0.25).round() * 0.25).collect();
     assert_eq!(heard("noise: 0.1, resolution: 0.25"), rounded);
+}
+
+#[test]
+fn the_documented_claim_tells_the_two_orders_apart() {
+    let page = include_str!("../../docs/own-learner.md");
+    let text = page.split("# Save as rate.yaml").nth(1).unwrap().split("```").next().unwrap();
+    let verdict = |subtracts_previous: bool, seed: u64| {
+        let mine = CustomLearner::new("mine", move |setup: &Setup| {
+            let [step, radius]: [f64; 2] = [setup.option("step")?.unwrap(), setup.option("radius")?.unwrap()];
+            let builder = Learner::builder(setup.antennas()).seed(setup.seed());
+            Ok(if subtracts_previous { builder.mxl0_plus(step, radius)? } else { builder.mxl0(step, radius)? })
+        });
+        Claim::from_yaml(text).unwrap().learner(mine).check(seed).unwrap().findings[0].verdict
+    };
+    for seed in 0..2 {
+        assert_eq!([verdict(true, seed), verdict(false, seed)], [Verdict::Holds, Verdict::Refuted], "{seed}");
+    }
 }

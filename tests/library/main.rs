@@ -4,6 +4,7 @@ mod checks;
 mod comparison;
 mod custom;
 mod experiment;
+mod feedback;
 mod learners;
 mod link;
 mod plain;

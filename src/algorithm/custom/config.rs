@@ -5,14 +5,18 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
+use super::feedback::Feedback;
 use super::guarded::{Guarded, caught};
 use super::interface::Setup;
 use super::registry::Registry;
 use crate::algorithm::{About, Built, Context, MethodConfig, Observation, Stroke, Tuning};
-use crate::error::{Result, bad};
+use crate::error::{Result, bad, require};
+use crate::feedback::MatrixNoise;
+use crate::feedback::observation::ObservedRate;
+use crate::linalg::Blocks;
 
 pub const ABOUT: About = About {
-    full_name: "a learner from one number a frame that the author of this experiment has written",
+    full_name: "a learner that the author of this experiment has written",
     colour: 0x332288,
     dash: Stroke::DashDot,
     hint: "the learner's options do not suit this channel",
@@ -20,7 +24,7 @@ pub const ABOUT: About = About {
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct CustomConfig {
-    /// The name under which the calling program registered the learner.
+    /// The name that --learner, --learner-command or the calling program gives the learner.
     pub name: String,
     /// Handed to the learner. They can be swept, as options.KEY.
     #[serde(default, skip_serializing_if = "Map::is_empty")]
@@ -28,14 +32,24 @@ pub struct CustomConfig {
     /// Chooses options by a `search`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub tuning: Option<Tuning>,
-    #[serde(flatten)]
-    observation: Observation,
+    /// What the learner is told in each frame.
+    #[serde(default)]
+    feedback: Feedback,
+    /// Standard deviation of the noise on a rate, in nats, or on each entry of a gradient or of the gains.
+    #[serde(default)]
+    #[schemars(range(min = 0))]
+    noise: f64,
+    /// A rate is rounded to a multiple of this many nats, after the noise. Default: not at all.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(range(min = 0))]
+    resolution: Option<f64>,
 }
 
 impl CustomConfig {
     /// The options that the learner reads, and that are left to its defaults.
     pub fn options_left_out(&self, registry: &Registry, antennas: &[usize]) -> Result<Vec<String>> {
-        let setup = Setup::new(antennas, 1, 0, &self.options);
+        let mut setup = Setup::new(antennas, 1, 0, &self.options);
+        setup.feedback = self.feedback;
         let registered = registry.get(&self.name)?;
         // Whether it can start is found out when it is run.
         caught(|| registered.start(&setup).map(drop)).ok();
@@ -44,12 +58,33 @@ impl CustomConfig {
 }
 
 impl MethodConfig for CustomConfig {
+    fn check(&self, _: &[usize], _: Blocks, _: u64) -> Result<()> {
+        require!(
+            self.observation().is_some() || self.resolution.is_none_or(|resolution| resolution == 0.0),
+            "resolution: it rounds a rate, and this learner is told matrices; round those with `link: {{bits: …}}`"
+        );
+        Ok(())
+    }
+
     fn tuning(&self) -> Option<&Tuning> {
         self.tuning.as_ref()
     }
 
     fn observation(&self) -> Option<Observation> {
-        Some(self.observation)
+        let feedback = match self.feedback {
+            Feedback::Sum => ObservedRate::Sum,
+            Feedback::Individual => ObservedRate::Individual,
+            Feedback::Gradient | Feedback::Channel => return None,
+        };
+        Some(Observation { feedback, noise: self.noise, resolution: self.resolution })
+    }
+
+    fn matrix_noise(&self) -> Option<MatrixNoise> {
+        (self.observation().is_none() && self.noise > 0.0).then_some(MatrixNoise::Gaussian(self.noise))
+    }
+
+    fn is_told_the_channel(&self) -> bool {
+        self.feedback == Feedback::Channel
     }
 
     fn build(&self, context: &Context) -> Result<Built> {
@@ -57,11 +92,12 @@ impl MethodConfig for CustomConfig {
         let seed = context.seed.stream("custom learner", 0).random();
         let mut setup = Setup::new(&context.antennas, context.frames, seed, &self.options);
         setup.subbands = context.blocks.subbands;
+        setup.saves_power = context.blocks.saves_power;
+        setup.feedback = self.feedback;
+        setup.delay = context.delay;
         setup.serving = context.association.as_ref().map(|association| &association.serving[..]);
-        let learner = caught(|| registered.start(&setup))
-            .map_err(|problem| bad!("learner `{}` cannot start: {problem}", self.name))?;
-        let tells_each = self.observation.is_individual() || context.association.is_some();
-        let guarded = Guarded::new(&self.name, learner, tells_each, context.delay, &context.layout());
+        let start = || Ok(Guarded::new(&self.name, registered.start(&setup)?, self.feedback, context));
+        let guarded = caught(start).map_err(|problem| bad!("learner `{}` cannot start: {problem}", self.name))?;
         Ok(Built::Method(Box::new(guarded)))
     }
 }

@@ -1,28 +1,30 @@
 //! A custom learner in the frame loop. Nothing that it gives is trusted, and nothing that it does stops another run.
 //!
-//! It knows nothing of delay, so its transmission is held until the answer arrives, or is known to be lost.
+//! Unless it handles the delay, its transmission is held until the answer arrives, or is known to be lost.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::Arc;
 
+use super::feedback::{Feedback, Gains};
 use super::interface::{Failure, ScalarLearner};
-use crate::algorithm::{Covariances, Method, Request};
+use crate::algorithm::{Context, Covariances, Method, Request};
 use crate::error::{Error, Result};
 use crate::feedback::{Message, Need};
 use crate::linalg::blocks::{mean_trace, split};
 use crate::linalg::covariance::{Defect, defect};
 use crate::linalg::hermitian::asymmetry;
-use crate::linalg::{Complex64, Layout, Matrix, Profile, eigen};
+use crate::linalg::{Complex64, Matrix, Profile, eigen};
 
 pub struct Guarded {
     name: String,
     /// It is taken out only to be dropped.
     learner: Option<Box<dyn ScalarLearner>>,
     frame: u64,
-    delay: u64,
+    /// A transmission is repeated for so many frames. It is None for a learner that handles the delay.
+    hold: Option<u64>,
     /// The frame in which the answer to the latest transmission is due.
     answer_frame: u64,
-    tells_each: bool,
+    feedback: Feedback,
+    cells: usize,
     workspace: Workspace,
 }
 
@@ -87,22 +89,17 @@ fn describe(defect: Defect, matrix: &Matrix) -> String {
 }
 
 impl Guarded {
-    pub fn new(
-        name: &str,
-        learner: Box<dyn ScalarLearner>,
-        tells_each: bool,
-        delay: usize,
-        layout: &Arc<Layout>,
-    ) -> Self {
-        let workspace = Workspace { rates: Vec::new(), scratch: Vec::new(), covariances: Covariances::uniform(layout) };
+    pub fn new(name: &str, learner: Box<dyn ScalarLearner>, feedback: Feedback, context: &Context) -> Self {
+        let covariances = Covariances::uniform(&context.layout());
         Self {
             name: name.to_owned(),
+            hold: (!learner.handles_delay(context.delay)).then_some(context.delay as u64),
             learner: Some(learner),
             frame: 0,
-            delay: delay as u64,
             answer_frame: 0,
-            tells_each,
-            workspace,
+            feedback,
+            cells: context.association.as_ref().map_or(1, |association| association.cells()),
+            workspace: Workspace { rates: Vec::new(), scratch: Vec::new(), covariances },
         }
     }
 
@@ -132,7 +129,7 @@ impl Method for Guarded {
         if self.frame <= self.answer_frame {
             return Ok(Need::Nothing.into());
         }
-        self.answer_frame = self.frame + self.delay;
+        self.answer_frame = self.frame + self.hold.unwrap_or(0);
         self.call("ask", |learner, work| Ok(accept(&learner.ask()?, &mut work.scratch, &mut work.covariances.query)?))?;
         self.call("iterate", |learner, Workspace { scratch, covariances, .. }| {
             match learner.iterate()? {
@@ -141,19 +138,31 @@ impl Method for Guarded {
             }
             Ok(())
         })?;
-        Ok(Need::Rates.into())
+        let need = match self.feedback {
+            Feedback::Sum | Feedback::Individual => Need::Rates,
+            Feedback::Gradient => Need::Gradients,
+            Feedback::Channel => Need::Channel,
+        };
+        Ok(need.into())
     }
 
     fn tell(&mut self, message: Option<&Message>) -> Result<()> {
-        let Some(Message { rates: observed, .. }) = message else { return Ok(()) };
-        if !self.tells_each {
-            return self.call("tell", |learner, _| learner.tell(observed.get(0)));
+        let Some(Message { rates: observed, matrices, .. }) = message else {
+            return if self.hold.is_none() { self.call("lost", |learner, _| learner.lost()) } else { Ok(()) };
+        };
+        match self.feedback {
+            Feedback::Sum if self.cells == 1 => self.call("tell", |learner, _| learner.tell(observed.get(0))),
+            Feedback::Sum | Feedback::Individual => self.call("tell_each", |learner, Workspace { rates, .. }| {
+                rates.clear();
+                rates.extend((0..observed.users()).map(|user| observed.get(user)));
+                learner.tell_each(rates)
+            }),
+            Feedback::Gradient => self.call("tell_gradients", |learner, _| learner.tell_gradients(matrices)),
+            Feedback::Channel => {
+                let gains = Gains { matrices, cells: self.cells, users: observed.users() };
+                self.call("tell_channel", |learner, _| learner.tell_channel(gains))
+            }
         }
-        self.call("tell_each", |learner, Workspace { rates, .. }| {
-            rates.clear();
-            rates.extend((0..observed.users()).map(|user| observed.get(user)));
-            learner.tell_each(rates)
-        })
     }
 
     fn iterate(&self) -> &Profile {

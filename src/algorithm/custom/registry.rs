@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use super::fingerprint::Fingerprint;
 use super::interface::{Failure, ScalarLearner, Setup};
 use crate::error::{Result, bad, require};
 use crate::input::suggestion;
@@ -14,7 +15,7 @@ type Build = dyn Fn(&Setup) -> std::result::Result<Box<dyn ScalarLearner>, Failu
 #[must_use]
 pub struct CustomLearner {
     name: String,
-    fingerprint: Option<String>,
+    pub(crate) fingerprint: Fingerprint,
     handles_subbands: bool,
     build: Arc<Build>,
 }
@@ -26,13 +27,19 @@ impl CustomLearner {
         build: impl Fn(&Setup) -> std::result::Result<L, Failure> + Send + Sync + 'static,
     ) -> Self {
         let build: Arc<Build> = Arc::new(move |setup| Ok(Box::new(build(setup)?)));
-        Self { name: name.into(), fingerprint: None, handles_subbands: false, build }
+        let fingerprint = Fingerprint::missing("it has no fingerprint".to_owned());
+        Self { name: name.into(), fingerprint, handles_subbands: false, build }
     }
 
-    /// Lets the learner's runs be stored and reused. Give a text that changes whenever its code does, such as
-    /// `include_str!` of its source file. Without one, every run is computed afresh.
+    /// Lets the learner's runs be stored, and reused by the very same compiled program. Give a text that changes with
+    /// whatever else decides the runs, such as a file that the learner reads. Without this, every run is computed afresh.
     pub fn fingerprint(self, fingerprint: impl Into<String>) -> Self {
-        Self { fingerprint: Some(fingerprint.into()), ..self }
+        self.covered_by(Fingerprint::of_this_program(&fingerprint.into()))
+    }
+
+    #[doc(hidden)]
+    pub fn covered_by(self, fingerprint: Fingerprint) -> Self {
+        Self { fingerprint, ..self }
     }
 
     /// Says that the learner gives a covariance for each of [`Setup::subbands`]. Without this, a manifest with `subbands`
@@ -41,8 +48,8 @@ impl CustomLearner {
         Self { handles_subbands: true, ..self }
     }
 
-    pub(crate) fn given_fingerprint(&self) -> Option<&str> {
-        self.fingerprint.as_deref()
+    pub(crate) fn name(&self) -> &str {
+        &self.name
     }
 
     pub(crate) fn start(&self, setup: &Setup) -> std::result::Result<Box<dyn ScalarLearner>, Failure> {
@@ -78,8 +85,8 @@ impl Registry {
     pub fn get(&self, name: &str) -> Result<&CustomLearner> {
         require!(
             !self.0.is_empty(),
-            "name: no learner `{name}` is registered; `kind: custom` is for a program that registers its own with \
-             `Experiment::learner` or `Claim::learner`, or in Python with `learners=`"
+            "name: no learner `{name}` is registered; give `--learner {name}=FILE.py:CLASS` or `--learner-command {name}=COMMAND`, \
+             or in a program `Experiment::learner`, `Claim::learner` or `learners=`"
         );
         self.0.get(name).ok_or_else(|| bad!("name: unknown learner `{name}`; {}", suggestion(name, self.0.keys())))
     }

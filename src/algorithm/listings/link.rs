@@ -52,7 +52,8 @@ impl Grid {
         } else {
             self.step *= 2.0;
         }
-        self.step = self.step.max(self.value.abs() / 2f64.powi(if bits < 16 { 24 + bits / 2 } else { bits })).max(1e-20);
+        self.step =
+            self.step.max(self.value.abs() / 2f64.powi(if bits < 16 { 24 + bits / 2 } else { bits })).max(1e-20);
         self.value
     }
 }

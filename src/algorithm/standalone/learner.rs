@@ -154,6 +154,14 @@ impl ScalarLearner for Learner {
         Ok(Learner::tell_each(self, rates)?)
     }
 
+    fn handles_delay(&self, delay: usize) -> bool {
+        self.delay == delay
+    }
+
+    fn lost(&mut self) -> std::result::Result<(), Failure> {
+        Ok(Learner::lost(self)?)
+    }
+
     fn iterate(&mut self) -> std::result::Result<Option<Vec<Matrix>>, Failure> {
         self.check_overflow()?;
         Ok(Some(self.covariances()))

@@ -2,13 +2,14 @@
 
 use std::sync::Arc;
 
+use crate::algorithm::custom::fingerprint::Fingerprint;
 use crate::algorithm::{Algorithm, Registry};
 use crate::channel::Source;
 use crate::digest::{digest, digest_of};
 use crate::experiment::manifest::sweep::{Assignments, title};
 use crate::experiment::tuning::channel::TuningChannel;
 use crate::experiment::tuning::tuner::{Tuned, Tuner};
-
+use crate::input::private::without_home;
 use crate::problem::ProblemConfig;
 
 /// A job is to be repeated `runs` times.
@@ -26,8 +27,6 @@ pub struct Job {
     pub timed: bool,
     pub keeps_covariances: bool,
     pub keeps_user_rates: bool,
-    /// False for a custom learner without a fingerprint, whose code may have changed since any earlier run.
-    pub is_storable: bool,
     pub registry: Registry,
     /// The search that must end before it can run.
     pub search: Option<Arc<Search>>,
@@ -76,15 +75,30 @@ impl Job {
         self.problem.identity(self.source.identity(self.seed, run))
     }
 
-    /// The fingerprint of its custom learner, if it has one.
+    /// The digest of its custom learner's code, if it runs one.
     pub fn fingerprint(&self) -> Option<&str> {
-        self.registry.get(self.algorithm.custom_name()?).ok()?.given_fingerprint()
+        Some(&self.custom_code()?.digest)
     }
 
-    /// Which version of a custom learner it runs, if that has a fingerprint.
+    /// False for a custom learner that may have other code than its key covers. A learner's own runs can show that.
+    pub fn is_storable(&self) -> bool {
+        self.custom_code().and_then(Fingerprint::doubt).is_none()
+    }
+
+    /// Which version of a custom learner it runs, or why that is not known.
     pub fn learner_note(&self) -> Option<String> {
         let name = self.algorithm.custom_name()?;
-        Some(format!("learner `{name}`: its fingerprint has the digest {}", digest(self.fingerprint()?)))
+        let code = self.custom_code()?;
+        Some(match code.doubt() {
+            Some(doubt) => {
+                format!("learner `{name}`: its runs are not stored for reuse, since {}", without_home(&doubt))
+            }
+            None => format!("learner `{name}`: its fingerprint has the digest {}", code.digest),
+        })
+    }
+
+    fn custom_code(&self) -> Option<&Fingerprint> {
+        Some(&self.registry.get(self.algorithm.custom_name()?).ok()?.fingerprint)
     }
 
     pub fn title(&self) -> String {

@@ -105,7 +105,6 @@ impl<'a> Planner<'a> {
             timed: manifest.timing,
             keeps_covariances: manifest.save.contains(&SavedData::Covariances),
             keeps_user_rates: manifest.save.contains(&SavedData::Rates),
-            is_storable: custom.is_none_or(|custom| custom.given_fingerprint().is_some()),
             registry: self.registry.clone(),
             search: None,
             tuned: None,

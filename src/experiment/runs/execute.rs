@@ -120,7 +120,7 @@ impl<'a> Work<'a> {
                     Err(error) => Err(without_home(&error.to_string())),
                 };
                 if let (Some(store), Ok(outcome)) = (store, &outcome)
-                    && job.is_storable
+                    && job.is_storable()
                 {
                     store.save(&key, outcome)?;
                 }

@@ -125,9 +125,9 @@ pub fn drive(
     for &checkpoint in checkpoints {
         while frame < checkpoint && failures.iter().any(Result::is_ok) {
             frame += 1;
-            if let Some(cursor) = &mut cursor {
-                stations.problem(0).move_to(cursor.frame(frame - 1)?)?;
-                recorders[0].moved(frame, stations.problem(0))?;
+            if let (Some(cursor), Stations::One(station)) = (&mut cursor, &mut *stations) {
+                station.move_to(cursor.frame(frame - 1)?)?;
+                recorders[0].moved(frame, &mut *station.problem)?;
             }
             let ([values, rates], weights) =
                 exchange.transmit(&mut |query, iterate, need, into| stations.measure(query, iterate, need, into))?;

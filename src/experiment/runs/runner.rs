@@ -70,8 +70,11 @@ impl Runner<'_> {
         let RunSpec { algorithm, instance, seed, fault } = run;
         let frames = self.recording.frames();
         let context = Context::of_problem(&instance.problem_config(), instance.shape(), frames, seed, self.registry);
-        let (mut exchange, station) =
+        let (mut exchange, mut station) =
             checked(algorithm, instance, frames)?.start(&context, fault, instance.first_frame.problem())?;
+        if algorithm.config().is_told_the_channel() {
+            station.keep_gains(&instance.first_frame.networks);
+        }
         exchange.clock = self.recording.is_timed.then(Clock::default);
         let recorders = vec![Recorder::new(instance, self.recording)];
         drive(&mut exchange, &mut Stations::One(station), recorders, observer)?.remove(0)

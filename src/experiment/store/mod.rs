@@ -76,7 +76,7 @@ impl RunStore {
     }
 
     pub fn load(&self, job: &Job, run: usize, key: &str) -> std::result::Result<Outcome, Reason> {
-        if !job.is_storable {
+        if !job.is_storable() {
             return Err(Reason::Unstorable);
         }
         match fs::read(self.entry(BUILD, key)) {

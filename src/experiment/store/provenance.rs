@@ -76,7 +76,19 @@ impl Provenance {
     }
 }
 
-/// The command with these arguments, without the folder in which the program is installed.
+/// The command with these arguments, without the folder in which the program is installed. A learner's own command may
+/// hold secrets, so only the learner's name is kept.
 pub fn command_of(arguments: impl Iterator<Item = String>) -> Vec<String> {
-    [PROGRAM.to_owned()].into_iter().chain(arguments.map(|word| without_home(&word))).collect()
+    const FLAG: &str = "--learner-command";
+    let mut words = vec![PROGRAM.to_owned()];
+    for word in arguments {
+        let kept_parts = match word.starts_with(FLAG) {
+            true => 2,
+            false if words.last().is_some_and(|last| last == FLAG) => 1,
+            false => usize::MAX,
+        };
+        let hidden_from = word.match_indices('=').nth(kept_parts - 1).map(|(place, _)| place);
+        words.push(hidden_from.map_or_else(|| without_home(&word), |place| format!("{}=…", &word[..place])));
+    }
+    words
 }

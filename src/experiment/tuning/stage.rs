@@ -134,14 +134,14 @@ impl<'a> TuningStage<'a> {
 
     /// JSON has no infinity, so a failed trial is stored as null.
     fn store_score(&self, job: &Job, search: &Search, trial: Trial, score: Score) -> Result<()> {
-        let store = self.store.filter(|_| job.is_storable);
+        let store = self.store.filter(|_| job.is_storable());
         store.map_or(Ok(()), |store| {
             store.save(&trial_key(job, search, trial), &score.loss.is_finite().then_some(score))
         })
     }
 
     fn stored_score(&self, job: &Job, search: &Search, trial: Trial) -> Option<Score> {
-        let store = self.store.filter(|_| job.is_storable && !self.force)?;
+        let store = self.store.filter(|_| job.is_storable() && !self.force)?;
         Some(store.read::<Option<Score>>(&trial_key(job, search, trial))?.unwrap_or(Score::FAILED))
     }
 }

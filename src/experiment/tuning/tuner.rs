@@ -128,6 +128,10 @@ impl Tuner {
         self.listed.iter().map(|candidate| &candidate.algorithm)
     }
 
+    pub fn any_setting(&self) -> Result<Algorithm> {
+        self.listed().next().map_or_else(|| Ok(self.lattices[0].example()?.algorithm), |first| Ok(first.clone()))
+    }
+
     /// An upper bound on the frames of all its trials.
     pub fn most_frames(&self) -> u64 {
         let climbs: usize = self.lattices.iter().map(|lattice| lattice.most_trials(self.runs)).sum();

@@ -123,7 +123,8 @@ impl Azuma {
             Ok(())
         };
         lab.watch(&Contender::from(&self.algorithm), instance, self.frames.0, lab.seed.child("stopped"), &mut stop)?;
-        let stopped = stopped.expect("a run passes its middle");
+        // Every run passes its middle, but a rehearsal has no run.
+        let Some(stopped) = stopped else { return Ok(0.0.into()) };
         let queries = self.fresh_queries.0 as f64;
         let batches = lab.repeat("fresh", Runs(32), |seed: Seed| {
             let mut explorer =
