@@ -9,6 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ._coverage import Coverage
+
 # A list may contain itself, and no array of ours has more axes than this.
 MOST_AXES = 6
 
@@ -44,7 +46,7 @@ class LearnerConfig:
 
     name: str
     build: Callable[..., object]
-    fingerprint: str | None
+    coverage: Coverage
     options: list[str]
     takes_any_option: bool
     takes_frames: bool
@@ -60,23 +62,18 @@ def learner_configs(learners: Mapping[str, Callable[..., object]] | None) -> lis
 def learner_config(name: str, build: Callable[..., object]) -> LearnerConfig:
     if not isinstance(name, str) or not callable(build):
         raise ValueError(f"learners: found {name!r}: {build!r}; expected a name, and a class or a function")
-    fingerprint = getattr(build, "fingerprint", None)
-    if not isinstance(fingerprint, str | None):
-        raise ValueError(f"learners: the fingerprint of `{name}` is {fingerprint!r}; expected a text")
-    if fingerprint is not None:
-        # A subclass inherits the text, and must not get its parent's runs with it.
-        fingerprint = f"{getattr(build, '__qualname__', '')}: {fingerprint}"
+    coverage = Coverage(build)
     try:
         parameters = list(inspect.signature(build).parameters.values())
     except ValueError:
         # A compiled constructor may not tell.
-        return LearnerConfig(name, build, fingerprint, [], takes_any_option=True, takes_frames=False, required=[])
+        return LearnerConfig(name, build, coverage, [], takes_any_option=True, takes_frames=False, required=[])
     positional = [each for each in parameters if each.kind <= each.POSITIONAL_OR_KEYWORD]
     named = [each.name for each in positional[2:] + [each for each in parameters if each.kind == each.KEYWORD_ONLY]]
     return LearnerConfig(
         name,
         build,
-        fingerprint,
+        coverage,
         options=[option for option in named if option != "frames"],
         takes_any_option=any(each.kind == each.VAR_KEYWORD for each in parameters),
         takes_frames="frames" in named,

@@ -57,7 +57,8 @@ def run(
     Args:
         manifest: A file, the name of a bundled manifest such as "quickstart", or a dict of its keys.
         learners: Your own, by the names under which `{"kind": "custom", "name": ...}` runs them. Each is called as
-            `learner(antennas, seed, **options)` for each run, and gives an object with `ask()` and `tell(rate)`.
+            `learner(antennas, seed, **options)` for each run, and gives an object with `ask()` and `tell(rate)`,
+            or with `tell_gradients` or `tell_channel` if its entry has that `feedback`.
         out: A folder for the results, figures and report, whose stored runs are reused. Without it nothing is written.
         set: Dotted keys to override, as `--set` does.
         quick: Apply the manifest's `quick` overrides.
@@ -101,9 +102,9 @@ def verify(
         claim: A file, the id of a bundled claim, or a dict of its keys.
         full: Apply the claim's `full` overrides.
 
-    The other arguments are those of `run`, and progress is counted in checks.
+    The other arguments are those of `run`.
     """
-    with closing(Gauge("the checks")) as gauge:
+    with closing(Gauge("the frames")) as gauge:
         options = RunOptions(learner_configs(learners), set, threads, listener(progress, gauge))
         return Report(**_mxl.verify(claim, seed, bool(full), options))
 

@@ -4,6 +4,7 @@ mod arrays;
 mod cells;
 mod custom;
 mod errors;
+mod host;
 mod learner;
 mod network;
 mod study;
@@ -16,11 +17,13 @@ mod _mxl {
     #[pymodule_export]
     use crate::cells::Cells;
     #[pymodule_export]
+    use crate::host::main;
+    #[pymodule_export]
     use crate::learner::{Learner, restore_learner};
     #[pymodule_export]
     use crate::network::Network;
     #[pymodule_export]
-    use crate::study::{channel, main, open_results, run, verify};
+    use crate::study::{channel, open_results, run, verify};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -1,6 +1,5 @@
-//! Manifests, claims, channels and the command. `mxl/_study.py` gives these their signatures.
+//! Manifests, claims and channels. `mxl/_study.py` gives these their signatures.
 
-use std::ffi::OsString;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -9,7 +8,7 @@ use numpy::PyArray1;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyList};
 
-use crate::custom::LearnerConfig;
+use crate::custom::{LearnerConfig, OnException};
 use crate::errors::{unexpected, whole};
 use crate::worker::{Signals, on_pool, wait_for};
 use crate::{arrays, values};
@@ -59,7 +58,8 @@ pub fn run<'py>(
     let assignments = assignments(&options.overrides)?;
     let threads = whole("threads", &options.threads)?;
     let signals = Arc::<Signals>::default();
-    let learners: Vec<_> = options.learners.into_iter().map(|config| config.register(&signals)).collect();
+    let learners: Vec<_> =
+        options.learners.into_iter().map(|config| config.register(OnException::Stop(signals.clone()))).collect();
 
     let exported = wait_for(py, &signals, options.progress.as_ref(), move |signals| {
         let calls_python = !learners.is_empty();
@@ -120,7 +120,8 @@ pub fn verify<'py>(
     let assignments = assignments(&options.overrides)?;
     let threads = whole("threads", &options.threads)?;
     let signals = Arc::<Signals>::default();
-    let learners: Vec<_> = options.learners.into_iter().map(|config| config.register(&signals)).collect();
+    let learners: Vec<_> =
+        options.learners.into_iter().map(|config| config.register(OnException::Stop(signals.clone()))).collect();
 
     let exported = wait_for(py, &signals, options.progress.as_ref(), move |signals| {
         let calls_python = !learners.is_empty();
@@ -154,10 +155,4 @@ pub fn channel<'py>(
     let frames = frames.map(|frames| whole("frames", frames)).transpose()?;
     let drawn = wait_for(py, &Arc::default(), Some(progress), move |_| internal::draw(keys, seed, run, frames))?;
     Ok((arrays::stacks(py, &drawn.outer, &drawn.networks)?, values::object(py, &drawn.warnings)?))
-}
-
-/// The `mxl` command. It gives the exit code, or ends the process itself for `--help` and for bad flags.
-#[pyfunction]
-pub fn main(py: Python, arguments: Vec<OsString>, launcher: Vec<PathBuf>) -> u8 {
-    py.detach(|| internal::main_with(arguments, Some(launcher)))
 }

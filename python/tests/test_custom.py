@@ -1,4 +1,3 @@
-import json
 import traceback
 import weakref
 from pathlib import Path
@@ -104,17 +103,6 @@ def test_its_exception_comes_out_as_itself(manifest, method, error):
     assert not Path("out/summary.json").exists()
 
 
-def test_runs_are_stored_only_under_a_fingerprint(manifest):
-    def reused(fingerprint):
-        mxl.run(manifest, {"mine": type("Marked", (Mine,), {"fingerprint": fingerprint})}, "out")
-        return json.loads(Path("out/provenance.json").read_text())["reused"]
-
-    assert [reused(each) for each in (None, None, "1", "1", "2")] == [0, 0, 0, 3, 0]
-    child = type("Child", (type("Marked", (Mine,), {"fingerprint": "1"}),), {})
-    mxl.run(manifest, {"mine": child}, "out")
-    assert json.loads(Path("out/provenance.json").read_text())["reused"] == 0
-
-
 def test_a_claim_tells_it_from_one_that_learns_nothing():
     class Deaf(Mine):
         def tell(self, rate):
@@ -145,17 +133,15 @@ def test_it_is_tuned_with_whole_numbers_and_its_winner_gives_the_same_runs(manif
 @pytest.mark.filterwarnings("ignore:.*on the edge")
 def test_an_exception_in_a_trial_comes_out_as_itself_and_spoils_no_later_tuning(manifest):
     class Fragile(Mine):
-        fingerprint = "1"
-        is_broken = True
-
         def tell(self, rate):
-            if self.is_broken:
+            if Path("broken").exists():
                 raise KeyError("mine")
             super().tell(rate)
 
     manifest["algorithms"][0]["tuning"] = {"search": {"options.step": [1e-6, 1e-4, 0.01]}, "runs": 3}
+    Path("broken").touch()
     with pytest.raises(KeyError, match="mine"):
         mxl.run(manifest, {"mine": Fragile}, "out")
-    Fragile.is_broken = False
+    Path("broken").unlink()
     resumed = mxl.run(manifest, {"mine": Fragile}, "out").runs
     assert resumed == mxl.run(manifest, {"mine": Fragile}).runs and resumed[0]["tuned"] == {"options": {"step": 0.01}}

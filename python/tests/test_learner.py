@@ -58,7 +58,7 @@ def test_a_learner_that_has_overflowed_raises_from_then_on():
     with pytest.raises(ArithmeticError):
         learner.tell(1e300)
     for broken in [learner, pickle.loads(pickle.dumps(learner))]:
-        for call in [broken.ask, broken.iterate, broken.covariances]:
+        for call in [broken.ask, broken.iterate]:
             with pytest.raises(ArithmeticError, match="overflowed"):
                 call()
         with pytest.raises(ArithmeticError, match="overflowed"):

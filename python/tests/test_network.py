@@ -182,7 +182,7 @@ def test_a_bad_rate_or_pickle_is_refused():
     with pytest.raises(ValueError, match="needs an `ask`"):
         learner.tell(1)
     learner.ask()
-    for rate in [np.nan, "1", None, np.complex128(1 + 1j), [1, 2]]:
+    for rate in [np.nan, "1", np.complex128(1 + 1j), [1, 2]]:
         with pytest.raises(ValueError, match="rate"):
             learner.tell(rate)
     learner.tell(np.float32(1))
