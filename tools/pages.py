@@ -1,4 +1,4 @@
-"""Runs the commands of the README and the tutorial, and holds those pages to what comes out.
+"""Runs the commands of the README and other pages, and holds those pages to what comes out.
 
 usage: python3 tools/pages.py [--update]
 
@@ -20,6 +20,7 @@ ROOT = Path(__file__).resolve().parents[1]
 PAGES = {
     "README.md": {"quickstart.svg": "results/quickstart/convergence.svg"},
     "docs/tutorial.md": {"tutorial-gain.svg": "results/paper/gain.svg"},
+    "docs/own-learner.md": {},
 }
 # `.ci/run` has steps of its own for these.
 RUN_ELSEWHERE = ("cargo test", "cargo install", "pip install", "mxl verify", "mxl reproduce")
@@ -97,7 +98,7 @@ def main() -> None:
     stale = []
     for page in PAGES:
         with tempfile.TemporaryDirectory() as folder:
-            if page == "README.md":
+            if page != "docs/tutorial.md":
                 shutil.copytree(ROOT / "examples", Path(folder) / "examples")
             stale += follow(page, Path(folder), update)
     if stale and not update:

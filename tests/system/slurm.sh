@@ -1,14 +1,15 @@
 #!/usr/bin/env bash
 # `mxl submit` against a real one-node Slurm, which lives in namespaces of its own and ends with this script.
-# MXL names the program. Needs root or sudo.
+# MXL names the program, and MXL_WITH_PYTHON the command of the Python package. Needs root or sudo.
 set -euo pipefail
 script=$(realpath "$0")
 project=$(realpath "$(dirname "$script")/../..")
 MXL=$(realpath "${MXL:-$project/target/release/mxl}")
+export MXL_WITH_PYTHON=${MXL_WITH_PYTHON:-$project/target/venv/bin/mxl}
 
 if [ "${1:-}" != inside ]; then
-    [ "$(id -u)" -eq 0 ] || exec sudo MXL="$MXL" "$script"
-    "$project/.ci/apt" slurmctld slurmd slurm-client slurmdbd mariadb-server munge iproute2
+    [ "$(id -u)" -eq 0 ] || exec sudo MXL="$MXL" MXL_WITH_PYTHON="$MXL_WITH_PYTHON" "$script"
+    "$project/.ci/apt" slurmctld slurmd slurm-client slurmdbd mariadb-server munge iproute2 octave
     MXL=$MXL exec timeout 600 unshare --net --uts "$script" inside
 fi
 
@@ -119,6 +120,26 @@ tuned=(--set 'algorithms.1={kind: mxl0+, tuning: best, sweep: {noise: [0, 0.01, 
 cmp tuned/summary.json tuned-here/summary.json
 cmp tuned/traces.csv tuned-here/traces.csv
 [ "$(cat tuned/mxl-store/slurm/*.log | grep -oE '[0-9]+ to do' | sort | cut -d' ' -f1 | xargs)" = "0 0 0 1 2" ]
+
+echo "-- a Python class and a program run in the shards, from whatever folder, and the assembly computes nothing"
+cp "$project/examples/spsa.m" .
+cat >'my learner.py' <<'PYTHON'
+import mxl
+def probing(antennas, seed, step):
+    return mxl.Learner("mxl0+", antennas, seed, step=step, radius=0.05)
+PYTHON
+own=(--set frames=100 --learner 'class=my learner.py:probing' --learner-command "spsa=octave-cli --no-history 'spsa.m'"
+    --set 'algorithms.0={kind: custom, name: class, tuning: {runs: 2, search: {options.step: [0.001, 0.01]}}}'
+    --set 'algorithms.1={kind: custom, name: spsa, options: {step: 0.03, radius: 0.02}}')
+"$MXL_WITH_PYTHON" run m.yaml --out own-here "${own[@]}" >/dev/null 2>&1
+"$MXL_WITH_PYTHON" submit m.yaml --shards 2 --out own --wait "${own[@]}" --learner-files 'spsa=*.m' -- --chdir=/
+cmp own/traces.csv own-here/traces.csv
+grep '12 runs stored, 0 to compute' own/mxl-store/slurm/*.log
+
+echo "-- without its files, a program runs in the assembly"
+"$MXL_WITH_PYTHON" submit m.yaml --shards 2 --out undeclared --wait "${own[@]}"
+cmp undeclared/traces.csv own-here/traces.csv
+grep '6 runs stored, 6 to compute' undeclared/mxl-store/slurm/*.log
 
 echo "-- after a lost task, submitting again redoes only its runs"
 "$MXL" submit m.yaml --shards 3 --out again -- --hold | tee submitted.txt

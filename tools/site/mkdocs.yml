@@ -37,6 +37,7 @@ nav:
       - docs/link.md
       - docs/channels.md
       - docs/channel-files.md
+      - docs/own-learner.md
       - docs/python.md
       - docs/library.md
       - docs/claims.md
