@@ -25,7 +25,7 @@ impl<T: Clone> DelayLine<T> {
     fn exchange(&mut self, item: &mut T) -> bool {
         self.waiting.push_back(item.clone());
         let is_due = self.waiting.len() > self.delay;
-        if let Some(oldest) = self.waiting.pop_front_if(|_| is_due) {
+        if is_due && let Some(oldest) = self.waiting.pop_front() {
             *item = oldest;
         }
         is_due

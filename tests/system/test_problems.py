@@ -160,14 +160,14 @@ def test_the_21_cells_of_sionna(mxl, data, tmp_path):
     if not file.exists():
         pytest.skip("the file of 21 cells is not there")
     assert "--axes run,cell,rx,user,tx,0,0" in mxl("inspect", file)
-    flags = ["--axes", "0,cell,rx,user,tx,0,0", "--tx-power-dbm", 23, "--noise-dbm", -96]
+    flags = ["--axes", "0,cell,rx,user,tx,0,0", "--tx-power-dbm", 23, "--noise-dbm", -96, "--serving", "in-order"]
     found = json.loads(mxl("solve", file, "--json", *flags))
     assert (found["uniform"], found["uniform_nash_gap"]) == pytest.approx((83.3267549, 7.9569785), abs=2e-7)
     assert found["equilibrium"] == pytest.approx(103.18, abs=0.01)
 
     unknowns = sum(antennas**2 - 1 for antennas in found["tx_antennas"])
     channel = {"model": "file", "path": str(file), "axes": [0, "cell", "rx", "user", "tx", 0, 0]}
-    channel |= {"tx_power_dbm": 23, "noise_dbm": -96}
+    channel |= {"tx_power_dbm": 23, "noise_dbm": -96, "serving": "in-order"}
     manifest = {"channel": channel, "frames": 10 * unknowns, "algorithms": [{"kind": "iwf0"}]}
     (tmp_path / "m.yaml").write_text(json.dumps(manifest))
     mxl("run", "m.yaml", "--out", "o")

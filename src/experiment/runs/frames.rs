@@ -59,6 +59,7 @@ pub trait Observer {
 impl Observer for () {}
 
 /// Where the runs of a batch are measured.
+#[allow(clippy::large_enum_variant, reason = "a batch has only one, which every frame reads")]
 pub enum Stations {
     One(BaseStation),
     /// Each run has a SIMD lane of the networks, and a problem for its checkpoints.
