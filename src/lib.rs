@@ -58,7 +58,7 @@ pub use api::{Channel, Claim, Event, Experiment};
 pub use error::{Error, Result};
 pub use experiment::results::comparison::Comparison;
 pub use experiment::{Checkpoint, Results, Run};
-pub use linalg::{Complex64, Matrix};
+pub use linalg::{Complex64, Matrix, PowerLimit};
 pub use measure::Measure;
 pub use network::Optimum;
 pub use problem::{Cells, Ensemble, Equilibrium, Network};

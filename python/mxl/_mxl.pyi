@@ -34,6 +34,7 @@ class Network:
         weights: ArrayLike | None = None,
         circuit_power: ArrayLike | None = None,
         subbands: SupportsIndex | None = None,
+        power_limit: str | None = None,
     ) -> Network: ...
     @property
     def gains(self) -> _Matrices: ...
@@ -52,7 +53,7 @@ class Network:
 
 @final
 class Cells:
-    def __new__(cls, gains: Iterable[ArrayLike], serving: ArrayLike | None = None) -> Cells: ...
+    def __new__(cls, gains: Iterable[ArrayLike], serving: ArrayLike | None = None, power_limit: str | None = None) -> Cells: ...
     @property
     def gains(self) -> _Matrices: ...
     @property

@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
-use mxl::{Matrix, internal};
+use mxl::{Matrix, PowerLimit, internal};
 use numpy::PyArray1;
 use pyo3::prelude::*;
 use pyo3::types::{PyList, PyTuple, PyType};
 
 use crate::errors::{bad, whole};
-use crate::network::{ask_at, by_cost, cost_of, solve_with_gauge};
+use crate::network::{ask_at, by_cost, cost_of, limit_named, name_of, solve_with_gauge};
 use crate::{arrays, values};
 
 /// Cells that compete. Each base station decodes its own users, and hears the users of the other cells as noise.
@@ -17,11 +17,13 @@ use crate::{arrays, values};
 /// [subcarrier, cell, rx, tx], rates and gradients are means over the subcarriers.
 /// `serving` lists each user's cell. Without it,
 /// user k of K belongs to cell ⌊kC/K⌋. Rates are in nats, and `covariances` is one Hermitian matrix a user.
+/// With `power_limit="per-antenna"`, best responses give each of a user's M antennas at most 1/M of its power.
 #[pyclass(module = "mxl", frozen)]
 pub struct Cells {
     cells: Arc<mxl::Cells>,
     /// The gains at each base station, subcarrier after subcarrier.
     stations: Vec<Vec<Matrix>>,
+    power_limit: PowerLimit,
     outer: Vec<usize>,
     cost: usize,
 }
@@ -29,8 +31,9 @@ pub struct Cells {
 #[pymethods]
 impl Cells {
     #[new]
-    #[pyo3(signature = (gains, serving = None))]
-    fn new(gains: &Bound<PyAny>, serving: Option<&Bound<PyAny>>) -> PyResult<Self> {
+    #[pyo3(signature = (gains, serving = None, power_limit = None))]
+    fn new(gains: &Bound<PyAny>, serving: Option<&Bound<PyAny>>, power_limit: Option<&Bound<PyAny>>) -> PyResult<Self> {
+        let power_limit = limit_named(power_limit)?;
         let listed = |serving: &Bound<PyAny>| -> PyResult<Vec<usize>> {
             let items = arrays::items("serving", serving, "one cell for each user")?;
             items.iter().map(|cell| whole("serving", cell)).collect()
@@ -43,7 +46,7 @@ impl Cells {
         let build = move || Ok((internal::cells(&stations, count, serving.as_deref())?, stations));
         let ((cells, warnings), stations) = by_cost(gains.py(), cost, build)?;
         gains.py().import("mxl._study")?.getattr("warn")?.call1((values::object(gains.py(), &warnings)?,))?;
-        Ok(Self { cells: cells.into(), stations, outer, cost })
+        Ok(Self { cells: cells.with_power_limit(power_limit).into(), stations, power_limit, outer, cost })
     }
 
     /// A copy of the gains, as they were given.
@@ -105,7 +108,7 @@ impl Cells {
     }
 
     fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<(Bound<'py, PyType>, Bound<'py, PyTuple>)> {
-        Ok((py.get_type::<Self>(), (self.gains(py)?, self.serving()).into_pyobject(py)?))
+        Ok((py.get_type::<Self>(), (self.gains(py)?, self.serving(), name_of(self.power_limit)).into_pyobject(py)?))
     }
 
     fn __repr__(&self) -> String {

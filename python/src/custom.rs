@@ -3,13 +3,14 @@
 use std::sync::Arc;
 
 use mxl::internal::Fingerprint;
-use mxl::{CustomLearner, Failure, Feedback, Gains, Matrix, ScalarLearner, Setup};
+use mxl::{CustomLearner, Failure, Feedback, Gains, Matrix, PowerLimit, ScalarLearner, Setup};
 use numpy::PyArray1;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyFloat};
 use serde_json::Value;
 
+use crate::network::name_of;
 use crate::worker::Signals;
 use crate::{arrays, values};
 
@@ -117,12 +118,13 @@ impl LearnerConfig {
         Ok(Guest { methods: Some(methods), knows_delay: self.takes("delay"), on_exception: on_exception.clone() })
     }
 
-    /// What a constructor's parameter `subbands`, `serving`, `delay` or `saves_power` is given. On the paper's problem it keeps its own default.
+    /// What a constructor's parameter of one of these names is given. On the paper's problem it keeps its own default.
     fn fact_of_problem(&self, key: &str, setup: &Setup) -> Option<Value> {
         let (fact, is_extended) = match key {
             _ if setup.option_keys().any(|given| given == key) => return None,
             "subbands" => (setup.subbands().into(), setup.subbands() > 1),
             "delay" => (setup.delay().into(), setup.delay() > 0),
+            "power_limit" => (name_of(setup.power_limit()).into(), setup.power_limit() != PowerLimit::Total),
             "saves_power" => (setup.saves_power().into(), setup.saves_power()),
             "serving" => (
                 setup.serving().map_or_else(|| vec![0; setup.antennas().len()], <[_]>::to_vec).into(),

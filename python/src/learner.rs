@@ -24,7 +24,8 @@ const NO_CHANNEL: &CStr =
 /// With `delay=d`, each `tell` is about the frame that was asked d frames before the latest, and the first d are `tell(None)`.
 ///
 /// With `subbands=n`, each user's covariances are [subband, tx, tx]. With `saves_power=True`, users may spend less than their
-/// full power, as energy efficiency needs.
+/// full power, as energy efficiency needs. `circuit_power`, one number or a list, implies that, and lets the paper's learners
+/// work in Charnes and Cooper's variables. With `power_limit="per-antenna"`, no antenna gets more than its equal share.
 ///
 /// `unit` is that of the rates that you tell: "nats" (the default), "bits" for bit/s/Hz, or the number that one nat is in
 /// your unit. `iwf0` gives one `RunWarning` when its rates keep fitting no channel in that unit.

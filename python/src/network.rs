@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
-use mxl::{Ensemble, Matrix, internal};
+use mxl::{Ensemble, Matrix, PowerLimit, internal};
 use numpy::PyArray1;
 use pyo3::prelude::*;
 use pyo3::types::{PyList, PyTuple, PyType};
 
 use crate::arrays;
-use crate::errors::{bad, raised, whole};
+use crate::errors::{bad, raised, unexpected, whole};
 use crate::worker::{Signals, wait_for};
 
 /// Operations of a rate. Below the first, releasing the GIL would cost more than it frees; past the second, a call
@@ -30,6 +30,8 @@ const LONG: usize = 1 << 27;
 ///
 /// With `subbands`, each user has a covariance for each of so many equal runs of subcarriers, which are the last axis in front
 /// of the matrices. A user's covariances and gradients are then [subband, tx, tx], and the mean of the traces is its power.
+///
+/// With `power_limit="per-antenna"`, `optimum` and `certificate` give each of a user's M antennas at most 1/M of its power.
 #[pyclass(module = "mxl", frozen)]
 pub struct Network {
     ensemble: Arc<Ensemble>,
@@ -38,8 +40,20 @@ pub struct Network {
     weights: Option<Vec<f64>>,
     circuit_power: Option<Vec<f64>>,
     subbands: usize,
+    power_limit: PowerLimit,
     outer: Vec<usize>,
     cost: usize,
+}
+
+pub fn name_of(limit: PowerLimit) -> &'static str {
+    if limit == PowerLimit::Total { "total" } else { "per-antenna" }
+}
+
+pub fn limit_named(name: Option<&Bound<PyAny>>) -> PyResult<PowerLimit> {
+    let Some(name) = name else { return Ok(PowerLimit::Total) };
+    let is_named = |&limit: &PowerLimit| name.extract::<String>().is_ok_and(|name| name == name_of(limit));
+    let limit = [PowerLimit::Total, PowerLimit::PerAntenna].into_iter().find(is_named);
+    limit.ok_or_else(|| unexpected("power_limit", name, "\"total\" or \"per-antenna\""))
 }
 
 pub fn cost_of(networks: &[Vec<Matrix>]) -> usize {
@@ -105,13 +119,15 @@ impl Network {
 #[pymethods]
 impl Network {
     #[new]
-    #[pyo3(signature = (gains, weights = None, circuit_power = None, subbands = None))]
+    #[pyo3(signature = (gains, weights = None, circuit_power = None, subbands = None, power_limit = None))]
     fn new(
         gains: &Bound<PyAny>,
         weights: Option<&Bound<PyAny>>,
         circuit_power: Option<&Bound<PyAny>>,
         subbands: Option<&Bound<PyAny>>,
+        power_limit: Option<&Bound<PyAny>>,
     ) -> PyResult<Self> {
+        let power_limit = limit_named(power_limit)?;
         let weights =
             weights.map(|weights| arrays::reals("weights", weights, "one weight for each user")).transpose()?;
         let circuit_power = circuit_power.map(|powers| arrays::real_or_reals("circuit_power", powers)).transpose()?;
@@ -129,7 +145,8 @@ impl Network {
             (None, Some(powers)) => ensemble.with_circuit_power(powers).map_err(raised)?,
             (None, None) => ensemble,
         };
-        Ok(Self { ensemble: ensemble.into(), networks, weights, circuit_power, subbands, outer, cost })
+        let ensemble = ensemble.with_power_limit(power_limit).into();
+        Ok(Self { ensemble, networks, weights, circuit_power, subbands, power_limit, outer, cost })
     }
 
     /// A copy of the gains, as they were given.
@@ -200,7 +217,8 @@ impl Network {
     fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<(Bound<'py, PyType>, Bound<'py, PyTuple>)> {
         Ok((
             py.get_type::<Self>(),
-            (self.gains(py)?, &self.weights, &self.circuit_power, self.subbands).into_pyobject(py)?,
+            (self.gains(py)?, &self.weights, &self.circuit_power, self.subbands, name_of(self.power_limit))
+                .into_pyobject(py)?,
         ))
     }
 
@@ -212,6 +230,7 @@ impl Network {
         problem.extend(self.weights.as_ref().map(|weights| format!(", weights {weights:?}")));
         problem.extend(self.circuit_power.as_ref().map(|powers| format!(", circuit_power {powers:?}")));
         problem.extend((self.subbands > 1).then(|| format!(", {} subbands", self.subbands)));
+        problem.extend((self.power_limit != PowerLimit::Total).then_some(", a power limit for each antenna"));
         let axes = ["", "frame or subcarrier, ", "frame, subcarrier, "][self.outer.len()];
         format!(
             "<mxl.Network: {users}, rx_antennas {}, tx_antennas {tx_antennas:?}{problem}{mean}; read as [user, {axes}rx, tx]>",

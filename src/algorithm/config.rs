@@ -2,15 +2,19 @@
 
 use std::sync::Arc;
 
+use serde_json::{Map, Value};
+
 use super::Activation;
 use super::custom::registry::Registry;
 use super::method::{BuiltInLearner, Method};
+use super::transform::Transform;
 use super::tuning::Tuning;
 use crate::error::Result;
 use crate::feedback::{MatrixNoise, Observation};
-use crate::linalg::{Blocks, Layout};
+use crate::input::cycled::check_lists;
+use crate::linalg::{Blocks, Layout, PowerLimit};
 use crate::network::{Association, Shape};
-use crate::problem::ProblemConfig;
+use crate::problem::{Objective, ProblemConfig};
 use crate::seed::{Seed, Stream};
 
 /// The keys of one kind of method. Only [`MethodConfig::build`] has no default.
@@ -43,9 +47,29 @@ pub trait MethodConfig: Sync {
         None
     }
 
-    /// Whether it asks for [`Need::Channel`](crate::feedback::Need::Channel), which costs a copy of the gains in each frame.
-    fn is_told_the_channel(&self) -> bool {
+    /// Whether its feedback is made from the gains themselves, which costs a copy of them in each frame.
+    fn needs_gains(&self) -> bool {
         false
+    }
+
+    /// Whether its own rule keeps a limit for each antenna. The covariances of any other method are scaled into that limit.
+    fn keeps_any_power_limit(&self) -> bool {
+        false
+    }
+
+    /// Whether it seeks energy efficiency in [Charnes and Cooper's variables](super::transform).
+    fn changes_variables(&self) -> bool {
+        false
+    }
+
+    /// Whether the runner sets its covariances to each frame's optimum.
+    fn is_given_the_optimum(&self) -> bool {
+        false
+    }
+
+    /// What `tuning: best` searches besides schedules.
+    fn default_search(&self) -> Option<Map<String, Value>> {
+        None
     }
 
     /// The keys that hold a schedule, which `tuning: best` chooses if they are left out.
@@ -76,6 +100,9 @@ pub struct Context {
     /// The antenna count of every user in the network.
     pub antennas: Vec<usize>,
     pub blocks: Blocks,
+    pub power_limit: PowerLimit,
+    /// One for each user, if the objective is energy efficiency.
+    pub circuit_powers: Vec<f64>,
     /// There is none for a single cell.
     pub association: Option<Arc<Association>>,
     pub frames: u64,
@@ -91,7 +118,18 @@ impl Context {
     /// All users run, without delay and without custom learners.
     pub fn new(antennas: Vec<usize>, frames: u64, seed: Seed) -> Self {
         let registry = Registry::default();
-        Self { antennas, blocks: Blocks::ONE, association: None, frames, seed, only_user: None, delay: 0, registry }
+        Self {
+            antennas,
+            blocks: Blocks::ONE,
+            power_limit: PowerLimit::Total,
+            circuit_powers: Vec::new(),
+            association: None,
+            frames,
+            seed,
+            only_user: None,
+            delay: 0,
+            registry,
+        }
     }
 
     /// The same for any problem on a channel of this shape.
@@ -99,10 +137,22 @@ impl Context {
         let association = shape.association.clone();
         Self {
             blocks: problem.blocks(),
+            power_limit: problem.power_limit,
+            circuit_powers: problem.objective.circuit_powers(shape.users()),
             association,
             registry: registry.clone(),
             ..Self::new(shape.tx_antennas(), frames, seed)
         }
+    }
+
+    /// The same for energy efficiency, with these circuit powers cycled over the users.
+    pub fn with_circuit_power(mut self, circuit_power: &[f64]) -> Result<Self> {
+        let objective = Objective::energy_efficiency(circuit_power);
+        objective.check(self.antennas.len())?;
+        check_lists(objective.cycled_list(), self.antennas.len())?;
+        self.circuit_powers = objective.circuit_powers(self.antennas.len());
+        self.blocks.saves_power = true;
+        Ok(self)
     }
 
     /// The users who run here.
@@ -112,6 +162,15 @@ impl Context {
 
     pub fn layout(&self) -> Arc<Layout> {
         Layout::with_blocks(&self.antennas[self.own_users()], self.blocks)
+    }
+
+    /// What this method's own variables must go through.
+    pub fn transform(&self, method: &dyn MethodConfig) -> Transform {
+        let circuit_powers = self.circuit_powers.get(self.own_users()).filter(|_| method.changes_variables());
+        Transform {
+            circuit_powers: circuit_powers.unwrap_or_default().to_vec(),
+            power_limit: if method.keeps_any_power_limit() { PowerLimit::Total } else { self.power_limit },
+        }
     }
 
     /// A random stream for each user who runs here.

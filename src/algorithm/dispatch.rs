@@ -35,6 +35,7 @@ impl Algorithm {
         problem: Box<dyn Problem>,
     ) -> Result<(Exchange, BaseStation)> {
         let method = WithFault::around(self.build(context)?, fault);
+        let method = context.transform(self.config()).around(method, self.link.delay());
         let observation = self.config().observation().unwrap_or_default();
         let noise = self.config().matrix_noise();
         let link = Link::new(self.link, observation, noise, problem.shape(), &context.layout(), context.seed);

@@ -52,6 +52,14 @@ impl Exchange {
         Ok(())
     }
 
+    /// Does work that counts as the method's own.
+    pub fn timed(&mut self, work: impl FnOnce(&mut dyn Method) -> Result<()>) -> Result<()> {
+        let start = Instant::now();
+        work(&mut *self.method)?;
+        self.clock.iter_mut().for_each(|clock| clock.in_method += start.elapsed());
+        Ok(())
+    }
+
     #[cold]
     fn take_frame_zero<T>(&mut self, measure: &mut impl Measuring<T>) -> Result<()> {
         self.ask_and_send(measure)?;

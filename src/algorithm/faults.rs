@@ -19,6 +19,8 @@ pub enum Fault {
     SmoothedFeedback,
     /// Each user is told the next user's observation.
     CrossedFeedback,
+    /// In place of `uniform`, each cell gives one best response to the uniform covariances of the others, and stops.
+    OneResponse,
     /// The queries at these radii lack a share of their [`shrinkage`].
     ShortShrinkage { radius: Schedule, lack: f64 },
 }
@@ -34,7 +36,7 @@ pub struct WithFault {
 
 impl WithFault {
     pub fn around(learner: Box<dyn Method>, fault: Option<Fault>) -> Box<dyn Method> {
-        let Some(fault) = fault else { return learner };
+        let Some(fault) = fault.filter(|&fault| fault != Fault::OneResponse) else { return learner };
         Box::new(Self { learner, fault, frame: 0, told: None, query: None })
     }
 }
@@ -80,7 +82,7 @@ impl Method for WithFault {
                 Fault::InflatedFeedback => observed.get(user) * entries / (entries - 1.0).max(1.0),
                 Fault::SmoothedFeedback => told.rates.get(user) * 0.75 + observed.get(user) * 0.25,
                 Fault::CrossedFeedback => observed.get((user + 1) % observed.users()),
-                Fault::ShortShrinkage { .. } => observed.get(user),
+                Fault::ShortShrinkage { .. } | Fault::OneResponse => observed.get(user),
             };
             told.rates.set(user, number);
         }

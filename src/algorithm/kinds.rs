@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::about::About;
 use super::adaptive::{auto, iwf0, robust};
-use super::baseline::{codebook, iwmmse, uniform, waterfilling};
+use super::baseline::{codebook, iwmmse, perfect_csi, uniform, waterfilling};
 use super::config::MethodConfig;
 use super::custom;
 use super::paper::mxl;
@@ -59,6 +59,8 @@ macro_rules! kinds {
 kinds! {
     /// Equal power on all antennas, with no feedback.
     "uniform" => Uniform(uniform::UniformConfig), uniform::ABOUT;
+    /// The optimum of each very frame: the ceiling on a channel that moves.
+    "perfect-csi" => PerfectCsi(perfect_csi::PerfectCsiConfig), perfect_csi::ABOUT;
     /// The 5G NR uplink codebook.
     "codebook" => Codebook(codebook::CodebookConfig), codebook::ABOUT;
     /// Iterative water-filling: one user a frame.

@@ -26,6 +26,7 @@ pub(crate) mod standalone;
 pub(crate) mod state;
 #[cfg(test)]
 mod tests;
+pub(crate) mod transform;
 pub(crate) mod tuning;
 
 pub(crate) use crate::feedback::observation::Observation;

@@ -18,7 +18,7 @@ pub enum Tuning {
 #[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub enum TuningName {
-    /// Search for the step and radius that the entry leaves out, over constant and decaying schedules.
+    /// Search for the step and radius that the entry leaves out, over constant and decaying schedules; or for a codebook's memory.
     Best,
     /// Row (a) of the paper's Table II or III, as printed.
     Printed,

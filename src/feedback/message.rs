@@ -6,7 +6,7 @@ use std::sync::Arc;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::nr_precoders::Coherence;
+use super::nr_precoders::Selection;
 use crate::linalg::{Layout, Matrix, PerUser};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -14,15 +14,37 @@ pub enum Need {
     Nothing,
     /// One number for each user: the objective, or what that user adds to it.
     Rates,
-    Gradients,
+    Gradients(Carrier),
     /// All gain matrices, by subcarrier, by cell and by user.
     Channel,
     /// The [raised channel](crate::network::waterfill::raised_channel) of this user, or else of all users.
-    EffectiveChannels(Option<usize>),
+    EffectiveChannels(Option<usize>, Kernel),
     /// Each user's gradient, and its G_k† N_k⁻¹ G_k for the noise N_k against which it is decoded.
     Mmse(Decoding),
     /// The index of each user's best precoder.
-    Precoders(Coherence),
+    Precoders(Selection),
+}
+
+/// What an exact link is charged for the users' gradients.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+pub enum Carrier {
+    /// The users' own matrices or the N × N matrix W, whichever has fewer numbers, as in the paper's Table I.
+    #[default]
+    Least,
+    /// Always W, as in the paper's Section VI.
+    Broadcast,
+}
+
+/// How effective channels are computed. Both ways give the same rates.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+pub enum Kernel {
+    /// From the gradient, with updates of low rank.
+    #[default]
+    Fast,
+    /// By forming and inverting W_k, the noise and interference, for each user.
+    Textbook,
 }
 
 /// The receiver whose errors are weighted.

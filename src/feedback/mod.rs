@@ -13,10 +13,11 @@ pub(crate) mod pilots;
 mod precoding;
 mod quantiser;
 mod station;
+mod textbook;
 
 pub(crate) use config::LinkConfig;
 pub(crate) use delay_line::DelayLine;
 pub(crate) use link::{Cost, Link, MatrixNoise};
-pub(crate) use message::{Decoding, Message, Need};
+pub(crate) use message::{Carrier, Decoding, Kernel, Message, Need};
 pub(crate) use observation::Observation;
 pub(crate) use station::BaseStation;

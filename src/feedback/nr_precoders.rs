@@ -23,6 +23,33 @@ pub enum Coherence {
     Full,
 }
 
+/// What a precoder that leaves ports off does with their power.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub enum PowerScaling {
+    /// The other ports take it, as Release 16 allows. Every precoder then has the trace 1.
+    #[serde(rename = "full")]
+    Full,
+    /// It is not spent, so no port has more than its equal share.
+    #[serde(rename = "release-15")]
+    Release15,
+}
+
+/// Among which precoders the base station chooses, and for which soundings.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Selection {
+    pub coherence: Coherence,
+    pub scaling: PowerScaling,
+    /// A sounding counts with this weight to the power of its age.
+    pub memory: f64,
+}
+
+impl Selection {
+    pub fn precoders(&self, ports: usize) -> Vec<Matrix> {
+        let scale = |precoder: Matrix| if self.scaling == PowerScaling::Full { precoder.normalize() } else { precoder };
+        precoders(ports, self.coherence).into_iter().map(scale).collect()
+    }
+}
+
 type Column = Vec<Complex64>;
 
 /// The precoders that a device with two or four ports may use, by rank and then by their index in the standard (TPMI).

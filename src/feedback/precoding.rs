@@ -1,11 +1,12 @@
 //! How the base station chooses precoders of the NR codebook, which the standard leaves to vendors.
 //!
 //! It sees the channel exactly. It goes once through the users in order, and gives each the precoder with the largest
-//! objective, against those that it last chose for the others.
+//! objective, against those that it last chose for the others. With a memory, a precoder's score also has a fading share of
+//! what it would have got in each earlier sounding.
 
 use nalgebra::{Matrix4, Vector4};
 
-use super::nr_precoders::{Coherence, precoders};
+use super::nr_precoders::Selection;
 use crate::error::Result;
 use crate::linalg::{Complex64, Matrix, PerUser, Profile};
 use crate::network::Transmission;
@@ -76,17 +77,22 @@ pub struct PrecoderChoice {
     covariances: Profile,
     /// For each user, its precoder's index and the number of precoders.
     chosen: Vec<(usize, usize)>,
+    memory: f64,
+    /// By user and by precoder.
+    scores: Vec<Vec<f64>>,
 }
 
 impl PrecoderChoice {
-    pub fn new(coherence: Coherence, first: &Profile) -> Self {
-        let entries = |ports: usize| precoders(ports, coherence).iter().map(Entry::new).collect();
+    pub fn new(selection: Selection, first: &Profile) -> Self {
+        let entries = |ports: usize| selection.precoders(ports).iter().map(Entry::new).collect();
         Self {
             two_ports: entries(2),
             four_ports: entries(4),
             is_settled: false,
             covariances: first.clone(),
             chosen: vec![(0, 1); first.layout.users()],
+            memory: selection.memory,
+            scores: vec![Vec::new(); first.layout.users()],
         }
     }
 
@@ -108,6 +114,10 @@ impl PrecoderChoice {
         let effective = problem.effective_channels(&self.covariances, user)?;
         let is_strong = effective.iter().any(|(_, channel)| channel.trace().re > LARGEST_EFFECTIVE_GAIN);
         let effective: Vec<_> = effective.iter().map(|(weight, channel)| (weight, padded(channel))).collect();
+        // All soundings of a channel that stands still are the same, and the latest has the other users' latest precoders.
+        let memory = if problem.shape().moves { self.memory } else { 0.0 };
+        let scores = &mut self.scores[user];
+        scores.resize(entries.len(), 0.0);
         let mut best = (0, f64::NEG_INFINITY);
         for (index, entry) in entries.iter().enumerate() {
             let rate = if is_strong {
@@ -116,8 +126,9 @@ impl PrecoderChoice {
             } else {
                 effective.iter().map(|(weight, channel)| *weight * entry.rate(channel)).sum()
             };
-            if rate * (1.0 - TIE) > best.1 {
-                best = (index, rate);
+            scores[index] = memory * scores[index] + rate;
+            if scores[index] * (1.0 - TIE) > best.1 {
+                best = (index, scores[index]);
             }
         }
         self.covariances.set(user, &entries[best.0].covariance);

@@ -1,8 +1,8 @@
 //! The base station, which measures what a method needs. With cells it stands for all of them.
 
-use super::message::{Message, Need};
-use super::mmse;
+use super::message::{Carrier, Kernel, Message, Need};
 use super::precoding::PrecoderChoice;
+use super::{mmse, textbook};
 use crate::error::Result;
 use crate::linalg::{Complex64, Matrix, Profile};
 use crate::network::waterfill::raised_channel;
@@ -15,7 +15,7 @@ pub struct BaseStation {
     /// The mean number of antennas that change in a frame, by which a kernel is chosen.
     active_antennas: f64,
     precoder_choice: Option<PrecoderChoice>,
-    /// This frame's gains. They are kept only for a method that is told them.
+    /// This frame's gains. They are kept only for a method whose feedback is made from them.
     gains: Option<Vec<Matrix>>,
 }
 
@@ -24,7 +24,7 @@ impl BaseStation {
         Self { problem, is_individual, active_antennas, precoder_choice: None, gains: None }
     }
 
-    /// Prepares for [`Need::Channel`], on a channel that starts with these networks.
+    /// Prepares for such a method, on a channel that starts with these networks.
     pub fn keep_gains(&mut self, first_frame: &NetworkSet) {
         self.gains = Some(first_frame.all_gains());
     }
@@ -56,6 +56,7 @@ impl BaseStation {
     fn measure_any(&mut self, sent: &Profile, need: Need, into: &mut Message) -> Result<Evaluation> {
         let problem = &mut *self.problem;
         into.users = 0..sent.layout.users();
+        let gains = || self.gains.as_deref().expect("the runner has asked to keep them");
         let realised;
         match need {
             Need::Nothing => return problem.evaluate(sent),
@@ -64,8 +65,8 @@ impl BaseStation {
                 contributions.into_iter().enumerate().for_each(|(user, own)| into.rates.set(user, own));
                 return Ok(realised);
             }
-            Need::Precoders(coherence) => {
-                let choice = self.precoder_choice.get_or_insert_with(|| PrecoderChoice::new(coherence, sent));
+            Need::Precoders(selection) => {
+                let choice = self.precoder_choice.get_or_insert_with(|| PrecoderChoice::new(selection, sent));
                 let realised = problem.evaluate(sent)?;
                 into.precoders.clone_from(choice.sound(problem)?);
                 return Ok(realised);
@@ -73,21 +74,37 @@ impl BaseStation {
             Need::Mmse(decoding) => return mmse::measure(problem, sent, decoding, into),
             Need::Channel => {
                 realised = problem.evaluate(sent)?;
-                into.matrices.clone_from(self.gains.as_ref().expect("the runner has asked to keep them"));
+                into.matrices = gains().to_vec();
             }
-            Need::Gradients | Need::EffectiveChannels(None) => (realised, into.matrices) = problem.gradients(sent)?,
-            Need::EffectiveChannels(Some(user)) => {
+            Need::EffectiveChannels(user, Kernel::Textbook) => {
+                into.users = user.map_or(into.users.clone(), |user| user..user + 1);
+                into.matrices = textbook::raised_channels(problem.shape(), gains(), sent, into.users.clone())?;
+                realised = match user {
+                    Some(user) => problem.evaluate_in_turn(sent, user)?,
+                    None => problem.evaluate(sent)?,
+                };
+            }
+            Need::Gradients(_) | Need::EffectiveChannels(None, _) => {
+                (realised, into.matrices) = problem.gradients(sent)?
+            }
+            Need::EffectiveChannels(Some(user), _) => {
                 into.users = user..user + 1;
                 into.matrices.resize_with(1, Default::default);
                 (realised, into.matrices[0]) = problem.user_gradient(sent, user)?;
             }
         }
-        if matches!(need, Need::EffectiveChannels(_)) {
+        if matches!(need, Need::EffectiveChannels(_, Kernel::Fast)) {
             for (user, matrix) in into.users.clone().zip(&mut into.matrices) {
                 *matrix = raised_channel(matrix, &sent.get(user))?;
             }
         }
-        into.least_numbers = problem.shape().matrix_feedback(into.users.clone());
+        let shape = problem.shape();
+        into.least_numbers = match need {
+            Need::Gradients(Carrier::Broadcast) => {
+                (shape.cells() * shape.subcarriers * shape.rx_antennas.pow(2)) as u64
+            }
+            _ => shape.matrix_feedback(into.users.clone()),
+        };
         Ok(realised)
     }
 }

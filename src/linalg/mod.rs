@@ -11,6 +11,7 @@ pub(crate) mod lanes;
 pub(crate) mod logdet;
 pub(crate) mod octet;
 pub(crate) mod per_user;
+pub(crate) mod power_limit;
 pub(crate) mod precise_product;
 pub(crate) mod profile;
 pub(crate) mod sphere;
@@ -25,6 +26,7 @@ pub(crate) use hermitian::{eigen, gaussian, gaussian_hermitian, inner, spectral_
 pub(crate) use lanes::{ComplexLanes, Isa, Lanes, unrolled, vectorized};
 pub use num_complex::Complex64;
 pub(crate) use per_user::{ActiveUsers, Batch, MaskedBatch, PerUser};
+pub use power_limit::PowerLimit;
 pub(crate) use profile::{Layout, Profile};
 
 /// A dense complex matrix: a gain matrix, a covariance or a gradient.

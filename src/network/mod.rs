@@ -1,5 +1,6 @@
 //! The log-determinant kernels and water-filling. Other layers reach them through [`receiver::Receiver`].
 
+pub(crate) mod antenna_roots;
 mod association;
 pub(crate) mod cancellation;
 pub(crate) mod cholesky;
@@ -11,6 +12,7 @@ pub(crate) mod low_rank;
 mod mean_rate;
 pub(crate) mod optimum;
 mod panels;
+pub(crate) mod per_antenna;
 mod precision;
 pub(crate) mod process;
 pub(crate) mod rate;

@@ -10,7 +10,7 @@ use nalgebra::{DMatrix, DVector};
 
 use super::interface::{Evaluation, Problem};
 use crate::error::Result;
-use crate::linalg::{Matrix, Profile, inner};
+use crate::linalg::{Matrix, PowerLimit, Profile, inner};
 use crate::network::waterfill::nearest_covariance;
 use crate::network::{Optimum, TOLERANCE};
 use crate::progress::Progress;
@@ -45,7 +45,7 @@ impl Point {
     fn new(covariances: Vec<Matrix>, problem: &mut dyn Problem) -> Result<Self> {
         let packed = Profile::from_matrices(&problem.shape().layout, &covariances);
         let (Evaluation { value, rate }, gradients) = problem.gradients(&packed)?;
-        let certificate = problem.certificate(&gradients, &covariances)?;
+        let certificate = problem.certificate(PowerLimit::Total, &gradients, &covariances)?;
         let responses = problem.responses(value, &gradients, &covariances)?;
         let direction = responses.into_iter().zip(&covariances).map(|(response, own)| response - own).collect();
         Ok(Self { covariances, value, rate, certificate, gradients, direction })

@@ -9,7 +9,7 @@ use super::game::Game;
 use super::objective::Objective;
 use crate::error::{Result, require};
 use crate::limits;
-use crate::linalg::Matrix;
+use crate::linalg::{Matrix, PowerLimit};
 use crate::network::{Association, NetworkSet};
 use crate::progress::Progress;
 
@@ -78,6 +78,12 @@ impl Cells {
         self.association.warning_of_empty_cells()
     }
 
+    /// The same cells under another limit, which best responses then keep.
+    #[must_use]
+    pub fn with_power_limit(&self, power_limit: PowerLimit) -> Self {
+        Self { ensemble: self.ensemble.with_power_limit(power_limit), association: self.association.clone() }
+    }
+
     /// The cell of each user.
     pub fn serving(&self) -> &[usize] {
         &self.association.serving
@@ -118,10 +124,10 @@ impl Cells {
     /// equilibrium.
     ///
     /// # Errors
-    /// Also if a covariance is not positive semidefinite, or has a trace above 1. No best response could match that.
+    /// Also if a covariance is not positive semidefinite, or is beyond the power limit. No best response could match that.
     pub fn nash_gap(&self, covariances: &[Matrix]) -> Result<f64> {
         let gap = self.ensemble.ask(covariances, |problem, packed| {
-            require_feasible(covariances)?;
+            require_feasible(covariances, self.ensemble.power_limit)?;
             problem.nash_gap(packed, Progress::IGNORED)
         })?;
         Ok(gap.expect("cells are a game"))
@@ -142,9 +148,10 @@ impl Cells {
     }
 
     pub(crate) fn equilibrium_with(&self, progress: Progress) -> Result<Equilibrium> {
-        equilibrium::find(
-            &mut Game::new(&self.ensemble.objective, &self.ensemble.networks, &self.association),
-            progress,
-        )
+        equilibrium::find(&mut self.game(), progress)
+    }
+
+    pub(crate) fn game(&self) -> Game {
+        Game::new(self.ensemble.config(), &self.ensemble.networks, &self.association)
     }
 }

@@ -3,14 +3,15 @@
 use super::objective::Objective;
 use crate::error::{Result, bad, require};
 use crate::limits;
-use crate::linalg::Blocks;
+use crate::linalg::{Blocks, PowerLimit};
 use crate::network::Shape;
 
-/// A manifest's keys `objective` and `subbands`. Cells are a property of the channel.
+/// A manifest's keys `objective`, `subbands` and `power_limit`. Cells are a property of the channel.
 #[derive(Clone, Debug)]
 pub struct ProblemConfig {
     pub objective: Objective,
     pub subbands: usize,
+    pub power_limit: PowerLimit,
 }
 
 /// A way in which a problem goes beyond the paper's.
@@ -20,10 +21,12 @@ pub enum Extension {
     EnergyEfficiency,
     Subbands,
     Cells,
+    PerAntennaLimit,
 }
 
 impl Extension {
-    pub const ALL: [Self; 4] = [Self::Weights, Self::EnergyEfficiency, Self::Subbands, Self::Cells];
+    pub const ALL: [Self; 5] =
+        [Self::Weights, Self::EnergyEfficiency, Self::Subbands, Self::Cells, Self::PerAntennaLimit];
     pub const OBJECTIVES: [Self; 2] = [Self::Weights, Self::EnergyEfficiency];
 
     fn name(self) -> &'static str {
@@ -32,12 +35,13 @@ impl Extension {
             Self::EnergyEfficiency => "the objective `energy-efficiency`",
             Self::Subbands => "`subbands`",
             Self::Cells => "several `cells`",
+            Self::PerAntennaLimit => "`power_limit: per-antenna`",
         }
     }
 }
 
 impl ProblemConfig {
-    pub const SUM_RATE: Self = Self { objective: Objective::SumRate, subbands: 1 };
+    pub const SUM_RATE: Self = Self { objective: Objective::SumRate, subbands: 1, power_limit: PowerLimit::Total };
 
     /// The feasible set in which methods learn.
     pub fn blocks(&self) -> Blocks {
@@ -77,10 +81,11 @@ impl ProblemConfig {
             Extension::EnergyEfficiency => self.blocks().saves_power,
             Extension::Subbands => self.subbands > 1,
             Extension::Cells => shape.association.is_some(),
+            Extension::PerAntennaLimit => !self.power_limit.is_total(),
         }
     }
 
-    /// Whether it is the sum rate of one cell, with one covariance a user.
+    /// Whether it is the sum rate of one cell, with one covariance a user and the total power limit.
     pub fn is_the_papers(&self, shape: &Shape) -> bool {
         !Extension::ALL.iter().any(|&extension| self.has(extension, shape))
     }
@@ -100,6 +105,9 @@ impl ProblemConfig {
         }
         if self.subbands > 1 {
             channel += &format!(" {} subbands", self.subbands);
+        }
+        if !self.power_limit.is_total() {
+            channel += " per antenna";
         }
         channel
     }

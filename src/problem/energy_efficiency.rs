@@ -13,9 +13,9 @@ use crate::error::{Result, require};
 use crate::input::OneOrMany;
 use crate::limits;
 use crate::linalg::blocks::{mean_trace, shifted, subbands_of};
-use crate::linalg::{Complex64, Matrix, Profile};
+use crate::linalg::{Complex64, Matrix, PowerLimit, Profile};
 use crate::network::waterfill::{fill_raised, raised_channel};
-use crate::network::{Optimum, Shape, optimum};
+use crate::network::{Optimum, Shape, per_antenna};
 use crate::progress::Progress;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -163,9 +163,9 @@ impl Problem for EnergyEfficiency {
     }
 
     /// The certificate of R − eP, over the least that P can be.
-    fn certificate(&self, gradients: &[Matrix], covariances: &[Matrix]) -> Result<f64> {
+    fn certificate(&self, limit: PowerLimit, gradients: &[Matrix], covariances: &[Matrix]) -> Result<f64> {
         let consumption = self.consumption(covariances.iter().map(mean_trace));
-        Ok(optimum::certificate(gradients, covariances)? * consumption / (self.watts * self.fixed_power))
+        Ok(per_antenna::certificate(limit, gradients, covariances)? * consumption / (self.watts * self.fixed_power))
     }
 
     fn optimum(&mut self, progress: Progress) -> Result<Option<Optimum>> {

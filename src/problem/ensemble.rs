@@ -5,13 +5,14 @@ use std::sync::{Arc, Mutex, PoisonError};
 use super::config::ProblemConfig;
 use super::game::Game;
 use super::interface::Problem;
+use super::maximum;
 use super::objective::Objective;
 use crate::error::{Result, bad, require};
 use crate::input::cycled::check_lists;
 use crate::linalg::blocks::{mean_trace, split};
-use crate::linalg::covariance::defect;
+use crate::linalg::covariance::{SLACK, defect};
 use crate::linalg::hermitian::asymmetry;
-use crate::linalg::{Layout, Matrix, Profile};
+use crate::linalg::{Layout, Matrix, PowerLimit, Profile};
 use crate::network::{NetworkSet, Optimum, Shape, common_shape};
 use crate::progress::Progress;
 
@@ -30,6 +31,7 @@ use crate::progress::Progress;
 pub struct Ensemble {
     pub(crate) networks: NetworkSet,
     pub(crate) objective: Objective,
+    pub(crate) power_limit: PowerLimit,
     /// There is one workspace for each thread that has called at the same time.
     idle: Arc<Mutex<Vec<Workspace>>>,
 }
@@ -92,7 +94,18 @@ impl Ensemble {
     }
 
     pub(crate) fn of(networks: NetworkSet, objective: Objective) -> Self {
-        Self { networks, objective, idle: Arc::default() }
+        Self { networks, objective, power_limit: PowerLimit::Total, idle: Arc::default() }
+    }
+
+    /// As [`Network::with_power_limit`](super::Network::with_power_limit).
+    #[must_use]
+    pub fn with_power_limit(&self, power_limit: PowerLimit) -> Self {
+        Self { power_limit, idle: Arc::default(), ..self.clone() }
+    }
+
+    pub(crate) fn config(&self) -> ProblemConfig {
+        let subbands = self.networks.shape.layout.blocks.subbands;
+        ProblemConfig { objective: self.objective.clone(), subbands, power_limit: self.power_limit }
     }
 
     /// As [`Network::with_weights`](super::Network::with_weights).
@@ -114,7 +127,7 @@ impl Ensemble {
     fn with(&self, objective: Objective) -> Result<Self> {
         objective.check(self.networks.shape.users())?;
         check_lists(objective.cycled_list(), self.networks.shape.users())?;
-        Ok(Self::of(self.networks.clone(), objective))
+        Ok(Self { objective, idle: Arc::default(), ..self.clone() })
     }
 
     /// The covariances I/M_k.
@@ -155,12 +168,12 @@ impl Ensemble {
     /// with the mean gradients.
     ///
     /// # Errors
-    /// Also if a covariance is not positive semidefinite, or has a trace above 1.
+    /// Also if a covariance is not positive semidefinite, or is beyond the power limit.
     pub fn certificate(&self, covariances: &[Matrix]) -> Result<f64> {
         self.ask(covariances, |problem, packed| {
-            require_feasible(covariances)?;
+            require_feasible(covariances, self.power_limit)?;
             let (_, gradients) = problem.gradients(packed)?;
-            problem.certificate(&gradients, covariances)
+            problem.certificate(self.power_limit, &gradients, covariances)
         })
     }
 
@@ -173,12 +186,12 @@ impl Ensemble {
     }
 
     pub(crate) fn optimum_with(&self, progress: Progress) -> Result<Optimum> {
-        self.problem().optimum(progress)?.ok_or_else(|| bad!("this problem has no optimum"))
+        maximum::optimum(&mut *self.problem(), &self.config(), progress)
     }
 
     pub(crate) fn problem(&self) -> Box<dyn Problem> {
         match &self.networks.shape.association {
-            Some(association) => Box::new(Game::new(&self.objective, &self.networks, association)),
+            Some(association) => Box::new(Game::new(self.config(), &self.networks, association)),
             None => self.objective.on(&self.networks),
         }
     }
@@ -203,12 +216,17 @@ impl Ensemble {
 }
 
 /// A bound on what feasible covariances gain says nothing at a point that is not among them.
-pub(super) fn require_feasible(covariances: &[Matrix]) -> Result<()> {
+pub(super) fn require_feasible(covariances: &[Matrix], limit: PowerLimit) -> Result<()> {
     for (user, own) in covariances.iter().enumerate() {
         require!(
             defect(own, &mut Vec::new()).is_none(),
             "the covariance of user {user} must be positive semidefinite, with a trace of at most 1; its trace is {}",
             mean_trace(own)
+        );
+        require!(
+            limit.excess(own) <= SLACK,
+            "the covariance of user {user} gives an antenna more than 1/{} of the power, which its limit does not allow",
+            own.nrows()
         );
     }
     Ok(())

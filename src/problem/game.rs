@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use super::cell::Cell;
+use super::config::ProblemConfig;
 use super::interface::{Evaluation, Problem};
-use super::objective::Objective;
+use super::maximum;
 use crate::error::Result;
 use crate::linalg::blocks::split;
 use crate::linalg::{Complex64, Matrix, PerUser, Profile};
@@ -13,7 +14,7 @@ use crate::network::{Association, NetworkSet, Receiver, Shape, Transmission};
 use crate::progress::Progress;
 
 pub struct Game {
-    objective: Objective,
+    config: ProblemConfig,
     networks: NetworkSet,
     pub association: Arc<Association>,
     cells: Vec<Box<dyn Problem>>,
@@ -36,17 +37,18 @@ pub fn roots(covariance: &Matrix) -> Result<Vec<Matrix>> {
 }
 
 impl Game {
-    pub fn new(objective: &Objective, networks: &NetworkSet, association: &Arc<Association>) -> Self {
+    pub fn new(config: ProblemConfig, networks: &NetworkSet, association: &Arc<Association>) -> Self {
+        let objective = &config.objective;
         let cell = |(index, members): (usize, &Vec<usize>)| {
             let rates: Box<dyn Problem> = Box::new(Cell::new(index, objective, networks, association));
             if members.is_empty() { rates } else { objective.of_rates(rates, members.clone()) }
         };
         Self {
-            objective: objective.clone(),
             networks: networks.clone(),
             association: association.clone(),
             cells: association.members.iter().enumerate().map(cell).collect(),
             observed: PerUser::zeros(&networks.shape.layout),
+            config,
         }
     }
 
@@ -88,7 +90,7 @@ impl Game {
         progress: Progress,
     ) -> Result<BestResponse> {
         let members = &self.association.members[cell];
-        let objective = self.objective.of_users(members);
+        let objective = self.config.objective.of_users(members);
         let own: Vec<Matrix> = members.iter().map(|&user| covariances[user].clone()).collect();
         if objective.weights(members.len()).iter().all(|&weight| weight == 0.0) {
             return Ok(BestResponse { gain: 0.0, covariances: own });
@@ -101,8 +103,20 @@ impl Game {
         let networks = NetworkSet::of_subbands(self.networks.parts[cell].subbands().iter().enumerate().map(whitened))?;
         let mut alone = objective.on(&networks);
         let value = alone.evaluate(&Profile::from_matrices(&networks.shape.layout, &own))?.value;
-        let best = alone.optimum(progress)?.expect("one cell has an optimum");
+        let best = maximum::optimum(&mut *alone, &ProblemConfig { objective, ..self.config.clone() }, progress)?;
         Ok(BestResponse { gain: (best.value - value).max(0.0), covariances: best.covariances })
+    }
+
+    /// Every cell's best response to the uniform covariances of the others.
+    pub fn responses_to_uniform(&self, progress: Progress) -> Result<Vec<Matrix>> {
+        let uniform = Profile::uniform(&self.networks.shape.layout).matrices();
+        let precoders = uniform.iter().map(roots).collect::<Result<Vec<_>>>()?;
+        let mut responses = uniform.clone();
+        for (cell, members) in self.association.members.iter().enumerate() {
+            let response = self.best_response(cell, &uniform, &precoders, progress)?;
+            members.iter().zip(response.covariances).for_each(|(&user, own)| responses[user] = own);
+        }
+        Ok(responses)
     }
 
     /// The sum of what the cells' best responses gain.

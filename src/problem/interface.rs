@@ -1,9 +1,9 @@
 //! What the frame loop and the base station may ask of a problem.
 
 use crate::error::Result;
-use crate::linalg::{Complex64, Matrix, PerUser, Profile};
+use crate::linalg::{Complex64, Matrix, PerUser, PowerLimit, Profile};
 use crate::network::waterfill::best_response;
-use crate::network::{Optimum, Receiver, Shape, Transmission, optimum};
+use crate::network::{Optimum, Receiver, Shape, Transmission, per_antenna};
 use crate::progress::Progress;
 
 /// What some covariances achieve.
@@ -76,9 +76,9 @@ pub trait Problem: Send {
         gradients.iter().zip(covariances).map(|(gradient, own)| best_response(gradient, own)).collect()
     }
 
-    /// An upper bound on what any other covariances gain.
-    fn certificate(&self, gradients: &[Matrix], covariances: &[Matrix]) -> Result<f64> {
-        optimum::certificate(gradients, covariances)
+    /// An upper bound on what any other covariances within the limit gain.
+    fn certificate(&self, limit: PowerLimit, gradients: &[Matrix], covariances: &[Matrix]) -> Result<f64> {
+        per_antenna::certificate(limit, gradients, covariances)
     }
 
     /// Where to start the search for the optimum, if not at uniform. With a `fixed_power`, it is that of energy efficiency.
@@ -86,7 +86,7 @@ pub trait Problem: Send {
         Ok(None)
     }
 
-    /// The reference against which gaps are measured, with its certificate. A game has none.
+    /// The maximum under the total power limit, with its certificate. A game has none.
     fn optimum(&mut self, _progress: Progress) -> Result<Option<Optimum>> {
         Ok(None)
     }

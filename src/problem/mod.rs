@@ -13,6 +13,7 @@ mod extension_tests;
 mod game;
 pub(crate) mod interface;
 mod interior_point;
+pub(crate) mod maximum;
 mod network;
 pub(crate) mod objective;
 #[cfg(test)]

@@ -6,7 +6,7 @@ use super::Ensemble;
 use super::interface::Problem;
 use super::objective::Objective;
 use crate::error::Result;
-use crate::linalg::Matrix;
+use crate::linalg::{Matrix, PowerLimit};
 use crate::network::whitened::Whitened;
 use crate::network::{NetworkSet, Optimum, Shape};
 
@@ -66,6 +66,21 @@ impl Network {
         self.0.with_circuit_power(circuit_power).map(Self)
     }
 
+    /// The same network under another limit, which [`Network::optimum`] and [`Network::certificate`] then keep.
+    ///
+    /// ```
+    /// use mxl::{Complex64, Matrix, Network, PowerLimit};
+    ///
+    /// // Only the first of two antennas is heard, and it may have half of the power.
+    /// let network = Network::new(vec![Matrix::from_row_slice(1, 2, &[2.0, 0.0].map(Complex64::from))])?;
+    /// assert!((network.with_power_limit(PowerLimit::PerAntenna).optimum()?.rate - 3f64.ln()).abs() < 1e-9);
+    /// # Ok::<(), mxl::Error>(())
+    /// ```
+    #[must_use]
+    pub fn with_power_limit(&self, power_limit: PowerLimit) -> Self {
+        Self(self.0.with_power_limit(power_limit))
+    }
+
     /// The gain matrices G_k.
     pub fn gains(&self) -> &[Matrix] {
         &self.whitened().original
@@ -123,7 +138,7 @@ impl Network {
     /// For energy efficiency, λ_max counts as at least 0, and the sum is multiplied by the power over the circuit power.
     ///
     /// # Errors
-    /// Also if a covariance is not positive semidefinite, or has a trace above 1.
+    /// Also if a covariance is not positive semidefinite, or is beyond the power limit.
     pub fn certificate(&self, covariances: &[Matrix]) -> Result<f64> {
         self.0.certificate(covariances)
     }

@@ -108,6 +108,11 @@ impl Objective {
         if let Self::WeightedRate(config) = self { config.of_users(users) } else { vec![1.0; users] }
     }
 
+    /// There are none but for energy efficiency.
+    pub fn circuit_powers(&self, users: usize) -> Vec<f64> {
+        if let Self::EnergyEfficiency(config) = self { config.circuit_power.cycled(users) } else { Vec::new() }
+    }
+
     /// Refuses keys that do not suit so many users.
     pub fn check(&self, users: usize) -> Result<()> {
         match self {

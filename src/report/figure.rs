@@ -156,6 +156,7 @@ pub fn key_label(key: &str) -> &str {
         "network.tx_antennas" => "Transmit antennas M",
         "network.cells" => "Cells C",
         "subbands" => "Subbands n",
+        "power_limit" => "Power limit",
         "objective.circuit_power" => "Circuit power over full power",
         "objective.full_power" => "Power limit (W)",
         "channel.cross_db" => "Gain to other cells (dB)",

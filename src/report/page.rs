@@ -30,6 +30,9 @@ const EARLIER_FULL_POWER: &str = "A user’s full power counts as 1 W, unless th
 const SUBBANDS: &str = "In this experiment the band is split into equal subbands. Each user has a covariance for each \
     subband, and shares its power among them. Rates are means over all subcarriers.";
 
+const PER_ANTENNA: &str = "Where the manifest has “power_limit: per-antenna”, each of a user’s M antennas may have at most \
+    1/M of its power. The optimum and every method keep that limit.";
+
 const CELLS: &str = "In this experiment there are several cells, each with its own base station. A base station hears the users \
     of the other cells as noise. Each cell aims at its own rate, and the sum rate is the sum over the cells. Such a game has no \
     optimum. At a Nash equilibrium, no cell can gain by changing only its own covariances. An equilibrium can have a lower sum \
@@ -39,13 +42,14 @@ pub fn of_run(manifest: &Manifest, drawings: &[(String, String)], tables: &Table
     let mut page = Page::new(&manifest.name);
     page.element("p", &manifest.description).element("p", INTRODUCTION);
     let has = |objective: ObjectiveKind| tables.results.runs.iter().any(|run| run.objective == objective);
-    let is_swept = manifest.sweeps().flat_map(Sweep::keys).any(|key| key == "subbands");
+    let is_swept = |name: &str| manifest.sweeps().flat_map(Sweep::keys).any(|key| key == name);
     let full_power = if provenance.format < FORMAT_OF_WATTS { EARLIER_FULL_POWER } else { FULL_POWER };
     let problems = [
         (has(ObjectiveKind::WeightedRate), WEIGHTED_RATE),
         (has(ObjectiveKind::EnergyEfficiency), ENERGY_EFFICIENCY),
         (has(ObjectiveKind::EnergyEfficiency), full_power),
-        (manifest.problem().subbands > 1 || is_swept, SUBBANDS),
+        (manifest.problem().subbands > 1 || is_swept("subbands"), SUBBANDS),
+        (!manifest.problem().power_limit.is_total() || is_swept("power_limit"), PER_ANTENNA),
         (tables.results.has_games(), CELLS),
     ];
     for (_, paragraph) in problems.into_iter().filter(|(applies, _)| *applies) {

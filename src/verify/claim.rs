@@ -23,6 +23,7 @@ use crate::input::paths::check_new_file_name;
 use crate::input::private::without_home;
 use crate::input::schema;
 use crate::limits;
+use crate::linalg::PowerLimit;
 use crate::linalg::profile::Layout;
 use crate::measure::Measure;
 use crate::network::Shape;
@@ -77,6 +78,9 @@ struct ChannelChoice {
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schemars(range(min = 1, max = limits::SUBCARRIERS))]
     subbands: Option<usize>,
+    /// The power limit, as in a manifest. Only the kinds gap, advantage and feasible-runs take one for each antenna.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    power_limit: Option<PowerLimit>,
     /// The feedback link of the algorithms, as in a manifest. A check's own overrides the claim's key by key.
     #[serde(default, skip_serializing_if = "LinkConfig::is_left_out")]
     link: LinkConfig,
@@ -174,7 +178,8 @@ impl ClaimConfig {
     fn problem(&self, check: usize) -> ProblemConfig {
         let own = &self.checks[check].choice;
         let objective = own.objective.as_ref().or(self.choice.objective.as_ref()).cloned().unwrap_or_default();
-        ProblemConfig { objective, subbands: own.subbands.or(self.choice.subbands).unwrap_or(1) }
+        let power_limit = own.power_limit.or(self.choice.power_limit).unwrap_or_default();
+        ProblemConfig { objective, subbands: own.subbands.or(self.choice.subbands).unwrap_or(1), power_limit }
     }
 
     /// The same on the check's channel, if it has one.

@@ -22,6 +22,9 @@ pub struct Impostors {
     /// The method itself, which transmits and never updates.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub ignores_feedback: Option<Verdict>,
+    /// With cells: each cell gives one best response to the uniform covariances of the others, and stops.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub one_response: Option<Verdict>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -29,6 +32,7 @@ pub enum Impostor {
     ExactGradients,
     OtherEstimator,
     IgnoresFeedback,
+    OneResponse,
 }
 
 /// What a check runs: an algorithm, perhaps with a fault.
@@ -70,7 +74,13 @@ impl Impostors {
             exact_gradients: self.exact_gradients.or(exact_gradients),
             other_estimator: self.other_estimator.or(refuted(Impostor::OtherEstimator)),
             ignores_feedback: self.ignores_feedback.or(refuted(Impostor::IgnoresFeedback)),
+            ..self
         }
+    }
+
+    /// A claim that one best response meets too says nothing about the game.
+    pub fn among_cells(self) -> Self {
+        Self { one_response: self.one_response.or(Some(Verdict::Refuted)), ..self }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -82,6 +92,7 @@ impl Impostors {
             (Impostor::ExactGradients, self.exact_gradients),
             (Impostor::OtherEstimator, self.other_estimator),
             (Impostor::IgnoresFeedback, self.ignores_feedback),
+            (Impostor::OneResponse, self.one_response),
         ];
         all.into_iter().filter_map(|(impostor, verdict)| Some((impostor, verdict?)))
     }
@@ -93,6 +104,7 @@ impl Impostor {
             Self::ExactGradients => "exact gradients",
             Self::OtherEstimator => "the other estimator",
             Self::IgnoresFeedback => "feedback ignored",
+            Self::OneResponse => "one best response",
         }
     }
 
@@ -102,11 +114,15 @@ impl Impostor {
                 step: Some(step),
                 tuning: None,
                 noise: 0.0,
+                count: None,
                 activation: algorithm.activation(),
             })
         };
         let with_offset = |config: &Mxl0Config, offset: Offset| Mxl0Config { offset, ..config.clone() };
         let stand_in = match (self, &algorithm.keys) {
+            (Self::OneResponse, _) => {
+                return Ok(Contender::with_fault(&MethodKeys::Uniform(UniformConfig {}).into(), Fault::OneResponse));
+            }
             (Self::IgnoresFeedback, _)
                 if algorithm.config().observation().is_some() || algorithm.custom_name().is_some() =>
             {

@@ -65,6 +65,12 @@ impl MethodConfig for Iwf0Config {
 
     fn check_problem(&self, shape: &Shape, problem: &ProblemConfig) -> Result<()> {
         problem.refuse(shape, &Extension::OBJECTIVES, "`iwf0`", FOR_ANY_PROBLEM)?;
+        problem.refuse(
+            shape,
+            &[Extension::PerAntennaLimit],
+            "`iwf0`, whose probes put extra power on single antennas,",
+            FOR_ANY_PROBLEM,
+        )?;
         require!(
             [1, shape.subcarriers].contains(&problem.subbands),
             "`iwf0` works with `subbands` only if each subband is one subcarrier; set subbands to {}, or {FOR_ANY_PROBLEM}",

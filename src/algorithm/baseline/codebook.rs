@@ -5,11 +5,12 @@
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
 
 use crate::algorithm::config::FOR_ANY_PROBLEM;
-use crate::algorithm::{About, Built, Context, Method, MethodConfig, Request, Stroke};
+use crate::algorithm::{About, Built, Context, Method, MethodConfig, Request, Stroke, Tuning};
 use crate::error::{Result, require};
-use crate::feedback::nr_precoders::{Coherence, precoders};
+use crate::feedback::nr_precoders::{Coherence, PowerScaling, Selection};
 use crate::feedback::{Message, Need};
 use crate::limits;
 use crate::linalg::{Blocks, Matrix, Profile};
@@ -24,6 +25,9 @@ pub const ABOUT: About = About {
     hint: "the channel moves too far between soundings, or `coherence` leaves antennas off",
 };
 
+/// From the last sounding alone to all of them alike. Between, a memory lasts about three times as long as the one before.
+const MEMORIES: [f64; 9] = [0.0, 0.2, 0.4, 0.7, 0.9, 0.97, 0.99, 0.997, 1.0];
+
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
 pub struct CodebookConfig {
@@ -31,16 +35,30 @@ pub struct CodebookConfig {
     #[schemars(range(min = 1, max = limits::FRAMES))]
     period: u64,
     coherence: Coherence,
+    /// It chooses for all soundings so far, each weighted by this to the power of its age in soundings. Default: 0.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(range(min = 0, max = 1))]
+    memory: Option<f64>,
+    /// Default: full under the total power limit, and release-15 under a limit for each antenna.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    power_scaling: Option<PowerScaling>,
+    /// Chooses the memory by a search.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    tuning: Option<Tuning>,
 }
 
 impl Default for CodebookConfig {
     fn default() -> Self {
-        Self { period: 1, coherence: Coherence::Full }
+        Self { period: 1, coherence: Coherence::Full, memory: None, power_scaling: None, tuning: None }
     }
 }
 
 impl MethodConfig for CodebookConfig {
     fn check(&self, antennas: &[usize], _: Blocks, _: u64) -> Result<()> {
+        require!(
+            self.memory.is_none_or(|memory| (0.0..=1.0).contains(&memory)),
+            "memory: expected a number from 0 to 1"
+        );
         for (user, &count) in antennas.iter().enumerate() {
             require!(
                 [1, 2, 4].contains(&count),
@@ -56,15 +74,38 @@ impl MethodConfig for CodebookConfig {
     }
 
     fn check_problem(&self, shape: &Shape, problem: &ProblemConfig) -> Result<()> {
+        if self.power_scaling == Some(PowerScaling::Full) {
+            problem.refuse(
+                shape,
+                &[Extension::PerAntennaLimit],
+                "`power_scaling: full`",
+                "leave `power_scaling` out",
+            )?;
+        }
         problem.refuse(shape, &[Extension::EnergyEfficiency, Extension::Subbands], "`codebook`", FOR_ANY_PROBLEM)
     }
 
+    fn tuning(&self) -> Option<&Tuning> {
+        self.tuning.as_ref()
+    }
+
+    fn default_search(&self) -> Option<Map<String, Value>> {
+        self.memory.is_none().then(|| Map::from_iter([("memory".to_owned(), MEMORIES.into())]))
+    }
+
+    fn keeps_any_power_limit(&self) -> bool {
+        true
+    }
+
     fn build(&self, context: &Context) -> Result<Built> {
-        let covariances = |ports: usize| {
-            precoders(ports, self.coherence).iter().map(|precoder| precoder * precoder.adjoint()).collect()
-        };
+        let within_limit = if context.power_limit.is_total() { PowerScaling::Full } else { PowerScaling::Release15 };
+        let scaling = self.power_scaling.unwrap_or(within_limit);
+        let selection = Selection { coherence: self.coherence, scaling, memory: self.memory.unwrap_or(0.0) };
+        let covariances =
+            |ports: usize| selection.precoders(ports).iter().map(|precoder| precoder * precoder.adjoint()).collect();
         Ok(Built::Method(Box::new(Codebook {
-            config: self.clone(),
+            period: self.period,
+            selection,
             frame: 0,
             two_ports: covariances(2),
             four_ports: covariances(4),
@@ -74,7 +115,8 @@ impl MethodConfig for CodebookConfig {
 }
 
 struct Codebook {
-    config: CodebookConfig,
+    period: u64,
+    selection: Selection,
     /// Frames are counted from 0.
     frame: u64,
     two_ports: Vec<Matrix>,
@@ -84,9 +126,9 @@ struct Codebook {
 
 impl Method for Codebook {
     fn ask(&mut self) -> Result<Request> {
-        let is_sounding = self.frame.is_multiple_of(self.config.period);
+        let is_sounding = self.frame.is_multiple_of(self.period);
         self.frame += 1;
-        Ok(if is_sounding { Need::Precoders(self.config.coherence) } else { Need::Nothing }.into())
+        Ok(if is_sounding { Need::Precoders(self.selection) } else { Need::Nothing }.into())
     }
 
     fn tell(&mut self, message: Option<&Message>) -> Result<()> {

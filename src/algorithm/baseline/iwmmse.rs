@@ -4,8 +4,9 @@
 //! trace at most 1. S_k = G_k† N_k⁻¹ G_k, and N_k is the noise against which user k is decoded. The rate never falls.
 //! Over a band, S_k and the gradient are means.
 //!
-//! With cells it is the cooperative WMMSE of Shi, Razaviyayn, Luo and He (2011). R is then the sum over all cells, so a
-//! user counts the harm that it does to the others, and N_k includes the other cells' interference.
+//! With cells, R is the sum over all cells, so a user counts the harm that it does to the others, and N_k includes the
+//! other cells' interference. Each cell has one joint receiver. With one user a cell, that is the WMMSE of Shi, Razaviyayn,
+//! Luo and He (2011).
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -47,7 +48,8 @@ impl MethodConfig for IwmmseConfig {
         if !is_joint(&self.decoding) {
             problem.refuse(shape, &[Extension::Cells], "`decoding: sic`", "leave `decoding` out")?;
         }
-        let refused = [Extension::Weights, Extension::EnergyEfficiency, Extension::Subbands];
+        let refused =
+            [Extension::Weights, Extension::EnergyEfficiency, Extension::Subbands, Extension::PerAntennaLimit];
         problem.refuse(shape, &refused, "`iwmmse`", FOR_ANY_PROBLEM)
     }
 

@@ -7,10 +7,11 @@ use crate::algorithm::config::FOR_ANY_PROBLEM;
 use crate::algorithm::{About, Built, Context, Method, MethodConfig, Request, Stroke};
 use crate::error::{Result, require};
 use crate::feedback::pilots::{ChannelEstimate, Estimator, Pilots};
-use crate::feedback::{MatrixNoise, Message, Need};
-use crate::linalg::{Blocks, Profile, eigen};
-use crate::network::Shape;
-use crate::network::waterfill::{fill, fill_raised};
+use crate::feedback::{Kernel, MatrixNoise, Message, Need};
+use crate::linalg::blocks::split;
+use crate::linalg::{Blocks, PowerLimit, Profile, eigen};
+use crate::network::waterfill::{effective_modes, fill, fill_raised};
+use crate::network::{Shape, per_antenna};
 use crate::problem::{Extension, ProblemConfig};
 
 const ABOUT_A_LOSS: &str =
@@ -45,6 +46,9 @@ pub struct WaterFillingConfig<const IN_TURNS: bool> {
     /// How the pilots become an estimate. Default: averaged. A channel that moves needs it written.
     #[serde(skip_serializing_if = "Option::is_none")]
     estimate: Option<Estimator>,
+    /// How the effective channel is computed, which changes only the time. Default: fast.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    kernel: Option<Kernel>,
 }
 
 pub type IwfConfig = WaterFillingConfig<true>;
@@ -97,9 +101,19 @@ fading, or `averaged` to learn what lasts"
         self.pilots().map(MatrixNoise::Pilots)
     }
 
+    fn needs_gains(&self) -> bool {
+        self.kernel == Some(Kernel::Textbook)
+    }
+
+    fn keeps_any_power_limit(&self) -> bool {
+        true
+    }
+
     fn build(&self, context: &Context) -> Result<Built> {
         Ok(Built::Method(Box::new(WaterFilling {
             turn: IN_TURNS.then_some(0),
+            kernel: self.kernel.unwrap_or_default(),
+            power_limit: context.power_limit,
             pilots: self.pilots(),
             estimates: vec![ChannelEstimate::default(); context.antennas.len()],
             iterate: Profile::uniform(&context.layout()),
@@ -112,6 +126,8 @@ fading, or `averaged` to learn what lasts"
 struct WaterFilling {
     /// Whose turn it is. It is None if all users update together.
     turn: Option<usize>,
+    kernel: Kernel,
+    power_limit: PowerLimit,
     pilots: Option<Pilots>,
     estimates: Vec<ChannelEstimate>,
     iterate: Profile,
@@ -119,7 +135,7 @@ struct WaterFilling {
 
 impl Method for WaterFilling {
     fn ask(&mut self) -> Result<Request> {
-        let need = Need::EffectiveChannels(self.turn);
+        let need = Need::EffectiveChannels(self.turn, self.kernel);
         self.turn = self.turn.map(|user| (user + 1) % self.iterate.layout.users());
         Ok(need.into())
     }
@@ -127,9 +143,15 @@ impl Method for WaterFilling {
     fn tell(&mut self, message: Option<&Message>) -> Result<()> {
         let Some(Message { users, matrices, known, .. }) = message else { return Ok(()) };
         for (index, user) in users.clone().enumerate() {
-            let response = match self.pilots {
-                Some(pilots) => fill(&eigen(&self.estimates[user].update(pilots, &matrices[index], &known[index]))?),
-                None => fill_raised(&matrices[index], 0.0)?,
+            let estimate = |pilots| eigen(&self.estimates[user].update(pilots, &matrices[index], &known[index]));
+            let response = match (self.pilots.map(estimate).transpose()?, self.power_limit.is_total()) {
+                (Some(modes), true) => fill(&modes),
+                (Some(modes), false) => per_antenna::fill(&[modes])?,
+                (None, true) => fill_raised(&matrices[index], 0.0)?,
+                (None, false) => {
+                    let subbands = split(&matrices[index]).map(|own| effective_modes(&own));
+                    per_antenna::fill(&subbands.collect::<Result<Vec<_>>>()?)?
+                }
             };
             self.iterate.set(user, &response);
         }

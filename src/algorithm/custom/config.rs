@@ -83,7 +83,7 @@ impl MethodConfig for CustomConfig {
         (self.observation().is_none() && self.noise > 0.0).then_some(MatrixNoise::Gaussian(self.noise))
     }
 
-    fn is_told_the_channel(&self) -> bool {
+    fn needs_gains(&self) -> bool {
         self.feedback == Feedback::Channel
     }
 
@@ -94,6 +94,7 @@ impl MethodConfig for CustomConfig {
         setup.subbands = context.blocks.subbands;
         setup.saves_power = context.blocks.saves_power;
         setup.feedback = self.feedback;
+        setup.power_limit = context.power_limit;
         setup.delay = context.delay;
         setup.serving = context.association.as_ref().map(|association| &association.serving[..]);
         let start = || Ok(Guarded::new(&self.name, registered.start(&setup)?, self.feedback, context));

@@ -8,7 +8,7 @@ use super::feedback::{Feedback, Gains};
 use super::interface::{Failure, ScalarLearner};
 use crate::algorithm::{Context, Covariances, Method, Request};
 use crate::error::{Error, Result};
-use crate::feedback::{Message, Need};
+use crate::feedback::{Carrier, Message, Need};
 use crate::linalg::blocks::{mean_trace, split};
 use crate::linalg::covariance::{Defect, defect};
 use crate::linalg::hermitian::asymmetry;
@@ -140,7 +140,7 @@ impl Method for Guarded {
         })?;
         let need = match self.feedback {
             Feedback::Sum | Feedback::Individual => Need::Rates,
-            Feedback::Gradient => Need::Gradients,
+            Feedback::Gradient => Need::Gradients(Carrier::Least),
             Feedback::Channel => Need::Channel,
         };
         Ok(need.into())

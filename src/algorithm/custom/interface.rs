@@ -9,7 +9,7 @@ use serde_json::{Map, Value};
 use super::feedback::{Feedback, Gains};
 use crate::error::{Result, bad};
 use crate::input::suggestion;
-use crate::linalg::Matrix;
+use crate::linalg::{Matrix, PowerLimit};
 
 /// Whatever goes wrong in a learner. `?` makes one of any error, and `.into()` of a text.
 pub type Failure = Box<dyn std::error::Error + Send + Sync>;
@@ -81,6 +81,7 @@ pub struct Setup<'a> {
     pub(super) feedback: Feedback,
     pub(super) delay: usize,
     pub(super) saves_power: bool,
+    pub(super) power_limit: PowerLimit,
     frames: u64,
     seed: u64,
     options: &'a Map<String, Value>,
@@ -96,6 +97,7 @@ impl<'a> Setup<'a> {
             feedback: Feedback::Sum,
             delay: 0,
             saves_power: false,
+            power_limit: PowerLimit::Total,
             frames,
             seed,
             options,
@@ -146,6 +148,11 @@ impl<'a> Setup<'a> {
     /// Whether a user may gain by spending less than its full power, as under energy efficiency.
     pub fn saves_power(&self) -> bool {
         self.saves_power
+    }
+
+    /// A learner need not heed a limit for each antenna, since its covariances are scaled into that limit.
+    pub fn power_limit(&self) -> PowerLimit {
+        self.power_limit
     }
 
     /// The run's horizon T, for a step such as 1/√T.

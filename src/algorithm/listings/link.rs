@@ -147,7 +147,7 @@ fn agrees(keys: &Value, twins_keys: &Value, are_rates: bool) -> bool {
         let matrices = vec![gaussian_hermitian(2, stream), gaussian_hermitian(3, stream)];
         link.outgoing().rates.fill(rate);
         link.outgoing().matrices.clone_from(&matrices);
-        link.send(frame, if are_rates { Need::Rates } else { Need::Gradients }).unwrap();
+        link.send(frame, if are_rates { Need::Rates } else { Need::Gradients(Default::default()) }).unwrap();
         if are_rates {
             let told = link.due().and_then(|message| message.settled_rates());
             return twin.pass(frame, vec![rate], true).map(|(_, own)| own[0]) == told.map(|own| own.get(1));

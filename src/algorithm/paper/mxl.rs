@@ -9,7 +9,7 @@ use crate::algorithm::{
     About, Activation, Built, Context, Method, MethodConfig, Request, Schedule, ScheduleConfig, Stroke, Tuning,
 };
 use crate::error::Result;
-use crate::feedback::{MatrixNoise, Message, Need};
+use crate::feedback::{Carrier, MatrixNoise, Message, Need};
 use crate::linalg::{Blocks, Exponential, Profile};
 
 pub const ABOUT: About = About {
@@ -31,6 +31,9 @@ pub struct MxlConfig {
     #[serde(default)]
     #[schemars(range(min = 0))]
     pub noise: f64,
+    /// How the gradients are counted on an exact link. Default: least.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub count: Option<Carrier>,
     /// A check lets only some users update, so that MXL can stand in for an asynchronous learner.
     #[serde(skip)]
     pub activation: Activation,
@@ -61,7 +64,7 @@ impl MethodConfig for MxlConfig {
         let layout = context.layout();
         Ok(Built::Method(Box::new(Mxl {
             step: required("step", self.step)?.for_horizon(context.frames),
-
+            carrier: self.count.unwrap_or_default(),
             frame: 0,
 
             sampler: Sampler::new(&self.activation, layout.users(), context.seed),
@@ -76,6 +79,7 @@ impl MethodConfig for MxlConfig {
 
 struct Mxl {
     step: Schedule,
+    carrier: Carrier,
     frame: u64,
 
     sampler: Sampler,
@@ -89,7 +93,7 @@ struct Mxl {
 impl Method for Mxl {
     fn ask(&mut self) -> Result<Request> {
         self.frame += 1;
-        Ok(Request { need: Need::Gradients, weight: self.step.at(self.frame).into() })
+        Ok(Request { need: Need::Gradients(self.carrier), weight: self.step.at(self.frame).into() })
     }
 
     fn tell(&mut self, message: Option<&Message>) -> Result<()> {

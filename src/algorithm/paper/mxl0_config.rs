@@ -123,6 +123,10 @@ impl MethodConfig for Mxl0Config {
         &["step", "radius"]
     }
 
+    fn changes_variables(&self) -> bool {
+        true
+    }
+
     fn needs_tiny_steps(&self) -> bool {
         self.offset == Offset::Zero
     }

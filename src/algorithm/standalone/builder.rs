@@ -8,6 +8,7 @@ use crate::algorithm::adaptive::iwf0::Iwf0Config;
 use crate::algorithm::adaptive::robust::RobustConfig;
 use crate::algorithm::{Activation, Context, MethodKeys, Mxl0Config, Observation, Offset, Schedule};
 use crate::error::{Result, require};
+use crate::linalg::PowerLimit;
 use crate::seed::Seed;
 
 /// Chooses who learns and with which seed; one of its last methods picks the algorithm.
@@ -16,6 +17,7 @@ use crate::seed::Seed;
 pub struct LearnerBuilder {
     context: Context,
     seed: Option<u64>,
+    circuit_power: Option<Vec<f64>>,
     activation: Activation,
     unit: Unit,
 }
@@ -26,6 +28,7 @@ impl Learner {
         LearnerBuilder {
             context: Context::new(tx_antennas.to_vec(), 1, Seed::default()),
             seed: None,
+            circuit_power: None,
             activation: Activation::All,
             unit: Unit::Nats,
         }
@@ -70,6 +73,19 @@ impl LearnerBuilder {
     /// Lets users spend less than their full power, as an objective such as energy efficiency needs.
     pub fn saves_power(mut self, saves_power: bool) -> Self {
         self.context.blocks.saves_power = saves_power;
+        self
+    }
+
+    /// Lets users save power, and gives their circuit powers as shares of their full power, cycled over the users. The
+    /// paper's learners then seek energy efficiency in Charnes and Cooper's variables, as they do in a manifest.
+    pub fn circuit_power(mut self, circuit_power: &[f64]) -> Self {
+        self.circuit_power = Some(circuit_power.to_vec());
+        self
+    }
+
+    /// With a limit for each antenna, the learner scales its covariances into that limit. IWF0 refuses it.
+    pub fn power_limit(mut self, power_limit: PowerLimit) -> Self {
+        self.context.power_limit = power_limit;
         self
     }
 
@@ -133,7 +149,11 @@ impl LearnerBuilder {
     }
 
     fn build(self, algorithm: &MethodKeys) -> Result<Learner> {
-        Learner::new(algorithm, &seeded(self.context, self.seed, algorithm)?, self.unit)
+        let context = match &self.circuit_power {
+            Some(circuit_power) => self.context.with_circuit_power(circuit_power)?,
+            None => self.context,
+        };
+        Learner::new(algorithm, &seeded(context, self.seed, algorithm)?, self.unit)
     }
 
     fn on_its_own_clock(self, algorithm: &MethodKeys) -> Result<Learner> {

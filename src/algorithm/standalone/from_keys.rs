@@ -11,9 +11,9 @@ use super::seeding::seeded;
 use super::unit::Unit;
 use crate::algorithm::{Context, MethodKeys};
 use crate::error::{Result, require};
-use crate::input::schema;
+use crate::input::{OneOrMany, schema};
 use crate::limits;
-use crate::linalg::Blocks;
+use crate::linalg::{Blocks, PowerLimit};
 use crate::seed::Seed;
 
 static SCHEMA: LazyLock<Value> = LazyLock::new(schema::of::<LearnerConfig>);
@@ -33,6 +33,9 @@ struct LearnerConfig {
     subbands: Option<usize>,
     #[serde(default)]
     saves_power: bool,
+    circuit_power: Option<OneOrMany<f64>>,
+    #[serde(default)]
+    power_limit: PowerLimit,
 }
 
 /// A name, or the number that one nat is in the caller's unit.
@@ -61,10 +64,21 @@ impl From<UnitConfig> for Unit {
 }
 
 impl Learner {
-    /// Takes an algorithm's keys, with `antennas`, and perhaps `seed`, `frames`, `delay`, `only_user`, `unit`, `subbands` and `saves_power`.
+    /// Takes an algorithm's keys, with the others of [`LearnerConfig`].
     pub(crate) fn from_keys(keys: Value) -> Result<Self> {
-        let LearnerConfig { algorithm, antennas, seed, frames, delay, only_user, unit, subbands, saves_power } =
-            schema::read(&SCHEMA, keys)?;
+        let LearnerConfig {
+            algorithm,
+            antennas,
+            seed,
+            frames,
+            delay,
+            only_user,
+            unit,
+            subbands,
+            saves_power,
+            circuit_power,
+            power_limit,
+        } = schema::read(&SCHEMA, keys)?;
         let observation = algorithm.config().observation().filter(|_| algorithm.custom_name().is_none());
         require!(
             observation.ok_or_else(|| no_learner(algorithm.kind()))?.is_exact(),
@@ -80,8 +94,16 @@ impl Learner {
             "frames: this key is missing; `horizon_decay` needs it"
         );
         let blocks = Blocks { subbands: subbands.unwrap_or(1), saves_power };
-        let context =
-            Context { only_user, blocks, delay, ..Context::new(antennas, frames.unwrap_or(1), Seed::default()) };
+        let mut context = Context {
+            only_user,
+            blocks,
+            delay,
+            power_limit,
+            ..Context::new(antennas, frames.unwrap_or(1), Seed::default())
+        };
+        if let Some(circuit_power) = circuit_power {
+            context = context.with_circuit_power(circuit_power.as_slice())?;
+        }
         Self::new(&algorithm, &seeded(context, seed, &algorithm)?, unit.map_or(Unit::Nats, Unit::from))
     }
 }

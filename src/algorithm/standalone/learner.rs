@@ -1,6 +1,7 @@
 //! The scalar learners behind an ask/tell interface, for someone else's simulator or radio.
 
 use crate::algorithm::custom::interface::{Failure, ScalarLearner};
+use crate::algorithm::transform::Transform;
 use crate::algorithm::{Built, BuiltInLearner, Context, Kind, MethodKeys, Unit};
 use crate::error::{Error, Result, bad, require};
 use crate::feedback::Message;
@@ -29,6 +30,7 @@ pub struct Learner {
     pub(super) method: Box<dyn BuiltInLearner>,
     /// The covariances of the frame that awaits its observation.
     pub(super) pending: Option<Vec<Matrix>>,
+    pub(super) transform: Transform,
     pub(super) unit: Unit,
     pub(super) delay: usize,
     /// So many frames must still end before the first rate can be due.
@@ -51,8 +53,15 @@ impl Learner {
             "unit is {one_nat:?}; the number that one nat is in your unit must be finite and above 0"
         );
         let kind = algorithm.kind();
+        require!(
+            kind != Kind::Iwf0 || context.power_limit.is_total(),
+            "power_limit: the probes of `iwf0` put extra power on single antennas; use mxl0-auto or mxl0-robust"
+        );
+        let transform = context.transform(algorithm.config());
         match algorithm.config().build(context)? {
-            Built::Learner(method) => Ok(Self { kind, method, pending: None, unit, delay, frames_until_due: delay }),
+            Built::Learner(method) => {
+                Ok(Self { kind, method, pending: None, transform, unit, delay, frames_until_due: delay })
+            }
             Built::Method(_) => Err(no_learner(kind)),
         }
     }
@@ -67,7 +76,7 @@ impl Learner {
             if self.method.iterate().is_finite() {
                 self.method.ask().expect("a built-in learner always has a query");
             }
-            self.method.transmission().matrices()
+            self.transform.covariances(self.method.transmission())
         })
     }
 
@@ -116,7 +125,7 @@ impl Learner {
     /// Once [`Learner::tell`] has overflowed there is no iterate, and this gives the last transmission.
     pub fn covariances(&self) -> Vec<Matrix> {
         let iterate = self.method.iterate();
-        if iterate.is_finite() { iterate } else { self.method.transmission() }.matrices()
+        self.transform.covariances(if iterate.is_finite() { iterate } else { self.method.transmission() })
     }
 
     /// Whether IWF0 has been told, turn after turn, rates that no static channel gives in the learner's

@@ -13,6 +13,7 @@ use sha2::{Digest, Sha256};
 use super::learner::Learner;
 use super::migration;
 use super::unit::Unit;
+use crate::algorithm::transform::Transform;
 use crate::algorithm::{Context, Kind, State};
 use crate::error::{Result, bad, require};
 use crate::linalg::Blocks;
@@ -28,6 +29,8 @@ struct SavedLearner {
     antennas: Vec<usize>,
     #[serde(default)]
     blocks: Blocks,
+    #[serde(default)]
+    transform: Transform,
     one_nat: f64,
     awaits_rate: bool,
     #[serde(default)]
@@ -45,6 +48,7 @@ impl Learner {
             kind: self.kind,
             antennas: method.iterate().layout.antennas(),
             blocks: method.iterate().layout.blocks,
+            transform: self.transform.clone(),
             one_nat: self.unit.one_nat(),
             awaits_rate: self.pending.is_some(),
             delay: self.delay,
@@ -77,7 +81,8 @@ impl Learner {
         };
         learner.frames_until_due = saved.frames_until_due;
         State::restore(state, |state| learner.method.exchange_state(state))?;
-        learner.pending = saved.awaits_rate.then(|| learner.method.transmission().matrices());
+        learner.pending = saved.awaits_rate.then(|| saved.transform.covariances(learner.method.transmission()));
+        learner.transform = saved.transform;
         Ok(learner)
     }
 }

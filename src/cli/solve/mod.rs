@@ -15,6 +15,7 @@ use crate::experiment::runs::memory;
 use crate::experiment::{Instance, ReferenceFrames};
 use crate::input::cycled::check_lists;
 use crate::input::{OneOrMany, paths};
+use crate::linalg::PowerLimit;
 use crate::problem::energy_efficiency::EnergyEfficiencyConfig;
 use crate::problem::{Cells, Objective, ProblemConfig};
 use crate::progress::Progress;
@@ -39,6 +40,9 @@ pub struct Solve {
     /// Give each user a covariance for each of so many equal runs of subcarriers
     #[arg(long, default_value_t = 1, value_name = "N")]
     subbands: usize,
+    /// What limits each user's power
+    #[arg(long, value_enum, default_value_t, value_name = "LIMIT")]
+    power_limit: PowerLimit,
     /// Print JSON
     #[arg(long)]
     json: bool,
@@ -62,7 +66,8 @@ pub fn solve(arguments: &Solve) -> Result<Success> {
         }),
         (None, None) => Objective::SumRate,
     };
-    let problem = ProblemConfig { objective, subbands: arguments.subbands }.at_powers(source.tx_powers_dbm())?;
+    let problem = ProblemConfig { objective, subbands: arguments.subbands, power_limit: arguments.power_limit }
+        .at_powers(source.tx_powers_dbm())?;
     problem.check(&source.shape())?;
     require_reference(&source.shape()).map_err(|error| error.at(&files[0]))?;
     memory::runs_that_fit(memory::of_run(&source.shape(), &problem), 0).map_err(|error| error.at(&files[0]))?;
@@ -91,6 +96,10 @@ pub fn solve(arguments: &Solve) -> Result<Success> {
     solution.json["frames"] = source.frames.into();
     solution.json["subcarriers"] = source.subcarriers.into();
     solution.json["subbands"] = problem.subbands.into();
+    solution.json["power_limit"] = serde_json::json!(problem.power_limit);
+    if !problem.power_limit.is_total() {
+        solution.lines.insert(0, "Each of a user's M antennas has at most 1/M of its power.".to_owned());
+    }
     print(if arguments.json { solution.json.to_string() } else { solution.lines.join("\n") })?;
     Ok(true)
 }

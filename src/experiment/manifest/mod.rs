@@ -27,6 +27,7 @@ use crate::feedback::LinkConfig;
 use crate::input::paths::check_file_name;
 use crate::input::{schema, shortened};
 use crate::limits;
+use crate::linalg::PowerLimit;
 use crate::measure::Measure;
 use crate::problem::{Objective, ProblemConfig};
 
@@ -72,6 +73,9 @@ pub struct Manifest {
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schemars(range(min = 1, max = limits::SUBCARRIERS))]
     subbands: Option<usize>,
+    /// What limits each user's power. Default: total.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    power_limit: Option<PowerLimit>,
     /// The feedback link of all algorithms. Default: an ideal one.
     #[serde(default, skip_serializing_if = "LinkConfig::is_left_out")]
     pub link: LinkConfig,
@@ -187,7 +191,11 @@ impl Manifest {
     }
 
     pub fn problem(&self) -> ProblemConfig {
-        ProblemConfig { objective: self.objective.clone(), subbands: self.subbands.unwrap_or(1) }
+        ProblemConfig {
+            objective: self.objective.clone(),
+            subbands: self.subbands.unwrap_or(1),
+            power_limit: self.power_limit.unwrap_or_default(),
+        }
     }
 
     pub fn table_measure(&self) -> Measure {

@@ -155,7 +155,8 @@ fn in_one_spelling(value: &Value) -> Value {
 
 /// Whether a swept key changes the channels or the problem, and so the uniform value and the optimum too.
 pub fn is_of_problem(key: &str) -> bool {
-    ["network", "channel", "objective", "subbands", "seed"].contains(&key.split('.').next().unwrap_or(key))
+    ["network", "channel", "objective", "subbands", "power_limit", "seed"]
+        .contains(&key.split('.').next().unwrap_or(key))
 }
 
 /// How a job is known to its user.
@@ -174,7 +175,7 @@ pub fn describe_point(point: &Assignments) -> String {
 /// The keys by which a point is named. A `scenario` stands for the network, the channel, the problem and the horizons.
 pub fn named_settings(point: &Assignments) -> impl Iterator<Item = (&String, &Value)> {
     let is_implied = |key: &str| {
-        ["network", "channel", "objective", "subbands"].iter().any(|head| key.starts_with(head))
+        ["network", "channel", "objective", "subbands", "power_limit"].iter().any(|head| key.starts_with(head))
             || key.ends_with("frames")
     };
     point.iter().filter(move |(key, _)| !(point.contains_key(SCENARIO) && is_implied(key)))

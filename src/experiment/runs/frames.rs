@@ -4,11 +4,13 @@ use std::time::{Duration, Instant};
 
 use super::recorder::{Recorder, Recording, Trace};
 use crate::algorithm::Method;
+use crate::algorithm::baseline::given::Given;
 use crate::algorithm::exchange::Exchange;
 use crate::error::Result;
 use crate::feedback::{BaseStation, Message, Need};
 use crate::linalg::{Lanes, Profile};
 use crate::network::linear::FourNetworks;
+use crate::problem::maximum::MovingOptimum;
 use crate::problem::{Evaluation, Problem};
 
 /// Spaces the calls of [`Progress::advance`](crate::progress::Progress::advance), so that slow frames can be cancelled soon and quick ones pay nothing for it.
@@ -107,11 +109,13 @@ pub fn checkpoints(frames: u64, per_decade: usize) -> Vec<u64> {
 }
 
 /// Runs a batch up to its last checkpoint. There is a recorder for each run, and a channel that moves has
-/// a batch of one. A run that breaks down at a checkpoint leaves the others as they are.
+/// a batch of one. A run that breaks down at a checkpoint leaves the others as they are. With a `ceiling`, the method
+/// is given each frame's optimum.
 pub fn drive(
     exchange: &mut Exchange,
     stations: &mut Stations,
     mut recorders: Vec<Recorder>,
+    mut ceiling: Option<MovingOptimum>,
     observer: &mut impl Observer,
 ) -> Result<Vec<Result<Trace>>> {
     let instance = recorders[0].instance;
@@ -129,6 +133,11 @@ pub fn drive(
             if let (Some(cursor), Stations::One(station)) = (&mut cursor, &mut *stations) {
                 station.move_to(cursor.frame(frame - 1)?)?;
                 recorders[0].moved(frame, &mut *station.problem)?;
+                if let Some(ceiling) = &mut ceiling {
+                    exchange.timed(|method| {
+                        ceiling.follow(&mut *station.problem, Given::covariances_of(method), progress)
+                    })?;
+                }
             }
             let ([values, rates], weights) =
                 exchange.transmit(&mut |query, iterate, need, into| stations.measure(query, iterate, need, into))?;

@@ -68,7 +68,9 @@ impl Instance {
         reference_frames: ReferenceFrames,
         progress: Progress,
     ) -> Result<Self> {
-        let posed = |networks: NetworkSet| Ensemble::of(networks, problem.objective.clone());
+        let posed = |networks: NetworkSet| {
+            Ensemble::of(networks, problem.objective.clone()).with_power_limit(problem.power_limit)
+        };
         let subbands = problem.subbands;
         let association = source.association_in(seed);
         if !source.moves {
@@ -108,7 +110,10 @@ impl Instance {
     /// Draws a channel that stands still once more.
     pub fn again(source: &Source, problem: &ProblemConfig, seed: Seed, yardstick: &Yardstick) -> Result<Self> {
         let networks = networks_of(&source.first_band(seed)?, problem.subbands, source.association_in(seed).as_ref())?;
-        Ok(Self::judged_by(Ensemble::of(networks, problem.objective.clone()), yardstick.clone()))
+        Ok(Self::judged_by(
+            Ensemble::of(networks, problem.objective.clone()).with_power_limit(problem.power_limit),
+            yardstick.clone(),
+        ))
     }
 
     fn judged_by(first_frame: Ensemble, Yardstick { uniform, reference }: Yardstick) -> Self {
@@ -135,7 +140,7 @@ impl Instance {
     }
 
     pub fn problem_config(&self) -> ProblemConfig {
-        ProblemConfig { objective: self.first_frame.objective.clone(), subbands: self.shape().layout.blocks.subbands }
+        self.first_frame.config()
     }
 
     /// The networks on which fixed covariances are judged.

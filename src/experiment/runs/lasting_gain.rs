@@ -5,7 +5,8 @@
 //! against what the scatter between the stretches would give by itself, as in an analysis of variance.
 
 use crate::error::Result;
-use crate::linalg::blocks::{mean_trace, shifted};
+use crate::linalg::blocks::mean_trace;
+use crate::linalg::power_limit::{antenna_powers, with_diagonal};
 use crate::linalg::{Matrix, Profile};
 use crate::network::{ChannelProcess, NetworkSet};
 use crate::problem::ProblemConfig;
@@ -25,7 +26,7 @@ pub fn is_lasting(
     let gradient_of = |stretch: &[u64]| {
         let [_, networks] = NetworkSet::of_process(process, None, problem.subbands, stretch.iter().copied(), progress)?;
         let (_, gradients) = problem.objective.on(&networks).gradients(&Profile::uniform(&networks.shape.layout))?;
-        Ok(gradients.into_iter().map(|own| feasible_part(own, problem.blocks().saves_power)).collect())
+        Ok(gradients.into_iter().map(|own| feasible_part(own, problem)).collect())
     };
     let count = STRETCHES.min(frames.len());
     let stretch = |index: usize| &frames[index * frames.len() / count..(index + 1) * frames.len() / count];
@@ -42,7 +43,11 @@ pub fn is_lasting(
 }
 
 /// At full power a user cannot spend more, and can spend less only if the objective lets it.
-fn feasible_part(gradient: Matrix, saves_power: bool) -> Matrix {
-    let level = mean_trace(&gradient) / gradient.nrows() as f64;
-    shifted(gradient, if saves_power { -level.max(0.0) } else { -level })
+fn feasible_part(gradient: Matrix, problem: &ProblemConfig) -> Matrix {
+    let levels = match problem.power_limit.is_total() {
+        true => vec![mean_trace(&gradient) / gradient.nrows() as f64; gradient.nrows()],
+        false => antenna_powers(&gradient),
+    };
+    let saves_power = problem.blocks().saves_power;
+    with_diagonal(gradient, |antenna| if saves_power { -levels[antenna].max(0.0) } else { -levels[antenna] })
 }

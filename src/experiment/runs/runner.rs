@@ -10,15 +10,19 @@ use rayon::prelude::*;
 use super::frames::{Observer, Stations, drive};
 use super::instance::Instance;
 use super::recorder::{Recorder, Recording, Trace};
+use crate::algorithm::baseline::given::Given;
 use crate::algorithm::exchange::{Clock, Exchange};
 use crate::algorithm::faults::{Fault, WithFault};
 use crate::algorithm::four_runs::FourRuns;
 use crate::algorithm::{Algorithm, Context, Registry};
-use crate::error::Result;
+use crate::error::{Result, bad};
 use crate::experiment::tuning::tables::resolve;
 use crate::feedback::Link;
 use crate::linalg::lanes::WIDTH;
+use crate::linalg::{Matrix, Profile};
 use crate::network::linear::FourNetworks;
+use crate::problem::Cells;
+use crate::problem::maximum::MovingOptimum;
 use crate::seed::Seed;
 
 /// All that decides a run, but for its length.
@@ -72,12 +76,30 @@ impl Runner<'_> {
         let context = Context::of_problem(&instance.problem_config(), instance.shape(), frames, seed, self.registry);
         let (mut exchange, mut station) =
             checked(algorithm, instance, frames)?.start(&context, fault, instance.first_frame.problem())?;
-        if algorithm.config().is_told_the_channel() {
+        if algorithm.config().needs_gains() {
             station.keep_gains(&instance.first_frame.networks);
+        }
+        let mut ceiling = None;
+        if algorithm.config().is_given_the_optimum() && instance.process.is_some() {
+            ceiling = Some(MovingOptimum::new(&instance.problem_config(), instance.shape()));
+        } else if let Some(given) = self.given_covariances(run)? {
+            let covariances = Given::covariances_of(&mut *exchange.method);
+            *covariances = Profile::from_matrices(&covariances.layout, &given);
         }
         exchange.clock = self.recording.is_timed.then(Clock::default);
         let recorders = vec![Recorder::new(instance, self.recording)];
-        drive(&mut exchange, &mut Stations::One(station), recorders, observer)?.remove(0)
+        drive(&mut exchange, &mut Stations::One(station), recorders, ceiling, observer)?.remove(0)
+    }
+
+    /// What a run on a channel that stands still transmits, if that is a reference and not what a method has learnt.
+    fn given_covariances(&self, run: RunSpec) -> Result<Option<Vec<Matrix>>> {
+        if run.fault == Some(Fault::OneResponse) {
+            let cells = Cells::of(&run.instance.first_frame)
+                .ok_or_else(|| bad!("impostors: one_response needs several `cells`"))?;
+            return cells.game().responses_to_uniform(self.recording.progress).map(Some);
+        }
+        let optimum = run.instance.optimum().filter(|_| run.algorithm.config().is_given_the_optimum());
+        Ok(optimum.map(|optimum| optimum.covariances.clone()))
     }
 
     /// None if the runs cannot share a batch. A run that broke down has no trace, and tells its cause when it is run alone.
@@ -86,6 +108,7 @@ impl Runner<'_> {
         // Side by side, the next user belongs to another run.
         let may_share = |run: &RunSpec| {
             run.instance.first_frame.objective.is_sum_rate()
+                && run.instance.first_frame.power_limit.is_total()
                 && run.fault == first.fault
                 && run.fault != Some(Fault::CrossedFeedback)
         };
@@ -103,8 +126,13 @@ impl Runner<'_> {
         let link = Link::side_by_side(observed, shape, &method.iterate().layout);
         let problems = runs.iter().map(|run| run.instance.first_frame.problem()).collect();
         let recorders = runs.iter().map(|run| Recorder::new(run.instance, self.recording)).collect();
-        let traces =
-            drive(&mut Exchange::new(method, link), &mut Stations::SideBySide(networks, problems), recorders, &mut ());
+        let traces = drive(
+            &mut Exchange::new(method, link),
+            &mut Stations::SideBySide(networks, problems),
+            recorders,
+            None,
+            &mut (),
+        );
         Some(traces.ok()?.into_iter().map(Result::ok).collect())
     }
 }
@@ -118,7 +146,7 @@ mod tests {
     use crate::algorithm::{CustomLearner, Failure, ScalarLearner};
     use crate::experiment::runs::frames::checkpoints;
     use crate::experiment::runs::recorder::Checkpoint;
-    use crate::linalg::{Matrix, gaussian};
+    use crate::linalg::gaussian;
     use crate::measure::Measure;
     use crate::problem::Ensemble;
     use crate::progress::Progress;

@@ -12,6 +12,7 @@ use crate::algorithm::{Algorithm, SearchConfig};
 use crate::digits::number;
 use crate::error::{Result, bad, require};
 use crate::experiment::manifest::sweep::{Assignments, unquoted};
+use crate::input::OneOrMany;
 use crate::measure::Measure;
 use crate::problem::ProblemConfig;
 
@@ -75,7 +76,8 @@ impl Tuner {
         let mut keys = json!(algorithm);
         keys.as_object_mut().and_then(|keys| keys.shift_remove("tuning"));
         let in_search = |error: crate::Error| error.at("tuning.search");
-        let points = config.search.as_ref().map_or(Ok(vec![Assignments::new()]), space::points).map_err(in_search)?;
+        let search = config.search.clone().or_else(|| algorithm.config().default_search().map(OneOrMany::One));
+        let points = search.as_ref().map_or(Ok(vec![Assignments::new()]), space::points).map_err(in_search)?;
         for key in points[0].keys().filter(|_| algorithm.custom_name().is_some()) {
             require!(key.starts_with("options"), "tuning.search: `{key}` is no option; write `options.{key}`");
         }

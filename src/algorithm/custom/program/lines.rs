@@ -24,6 +24,7 @@ pub fn start(setup: &Setup) -> crate::Result<Value> {
         ("subbands", setup.subbands() > 1, json!(setup.subbands())),
         ("serving", setup.serving().is_some(), json!(setup.serving())),
         ("saves_power", setup.saves_power(), json!(true)),
+        ("power_limit", !setup.power_limit().is_total(), json!(setup.power_limit())),
         ("delay", setup.delay() > 0, json!(setup.delay())),
     ] {
         if is_needed {

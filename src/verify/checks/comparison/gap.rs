@@ -61,7 +61,8 @@ ends at or under `gap`; write `share: 0.5` for the median run, or with at least 
         let algorithm = tuned(lab, &self.algorithm, reading)?;
         let others = self.others.iter().map(|other| tuned(lab, other, reading)).collect::<Result<Vec<Algorithm>>>()?;
         let mut controls = Vec::new();
-        for (impostor, required) in self.impostors.or_rejected(&algorithm).listed() {
+        let impostors = if lab.is_game() { self.impostors.among_cells() } else { self.impostors };
+        for (impostor, required) in impostors.or_rejected(&algorithm).listed() {
             controls.push((impostor.name(), impostor.in_place_of(&algorithm)?, required));
         }
         controls.extend(others.iter().map(|other| (other.name(), other.into(), Verdict::Refuted)));
@@ -93,7 +94,8 @@ ends at or under `gap`; write `share: 0.5` for the median run, or with at least 
         let about_tuning = format!("Tuning gave {}.", winners.join(" and "));
         evidence.add(if winners.is_empty() { own } else { own.note(about_tuning) });
         for (index, (name, _, required)) in controls.iter().enumerate() {
-            evidence.control_that(*required, name, test(index + 1));
+            let median = number(relative_gaps(index + 1).collect::<Sample>().quantile(0.5));
+            evidence.control_that(*required, name, test(index + 1).note(format!("Its median gap is {median}.")));
         }
         Ok(())
     }

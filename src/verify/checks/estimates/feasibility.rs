@@ -10,7 +10,8 @@ use crate::error::Result;
 use crate::experiment::Observer;
 use crate::linalg::blocks::{mean_trace, split};
 use crate::linalg::{
-    ActiveUsers, Blocks, Exponential, Layout, Matrix, Profile, eigen, gaussian_hermitian, safe_radius, traceless,
+    ActiveUsers, Blocks, Exponential, Layout, Matrix, PowerLimit, Profile, eigen, gaussian_hermitian, safe_radius,
+    traceless,
 };
 use crate::seed::{Seed, Stream};
 use crate::verify::checks::ROUNDING;
@@ -57,6 +58,7 @@ struct Inspector {
     power: f64,
     /// The paper's learners use all their power, unless the objective lets them save it.
     is_saturated: bool,
+    limit: PowerLimit,
     largest: f64,
 }
 
@@ -64,7 +66,8 @@ impl Observer for Inspector {
     fn transmitted(&mut self, method: &dyn Method, _: f64) -> Result<()> {
         for query in method.transmission().matrices() {
             let least_power = if self.is_saturated { 1.0 } else { 0.0 };
-            self.largest = worst([self.largest, violation(&query.scale(self.power), least_power)?]);
+            let query = query.scale(self.power);
+            self.largest = worst([self.largest, violation(&query, least_power)?, self.limit.excess(&query)]);
         }
         Ok(())
     }
@@ -77,7 +80,7 @@ impl AlongRuns {
         let is_saturated = self.algorithm.mxl0().is_some() && !lab.problem.blocks().saves_power;
         let test = |contender: &Contender, power: f64| {
             let violations = lab.repeat("runs", self.runs, |seed| {
-                let mut inspector = Inspector { power, is_saturated, largest: 0.0 };
+                let mut inspector = Inspector { power, is_saturated, limit: lab.problem.power_limit, largest: 0.0 };
                 lab.watched_trace(contender, &instance, &[frames], seed, &mut inspector)?;
                 Ok(inspector.largest)
             });
@@ -85,7 +88,8 @@ impl AlongRuns {
         };
         let own = Contender::from(&self.algorithm);
         evidence.add(test(&own, 1.0)?);
-        match checked(&self.algorithm, &instance, frames)?.mxl0().and_then(|config| config.rule(frames)) {
+        let rule = checked(&self.algorithm, &instance, frames)?.mxl0().and_then(|config| config.rule(frames));
+        match rule.filter(|_| lab.problem.power_limit.is_total()) {
             Some(Rule { radius, .. }) => {
                 let short = Contender::with_fault(&self.algorithm, Fault::ShortShrinkage { radius, lack: self.miss.0 });
                 evidence.control(&self.miss.name("no shrinkage", "shrinkage"), test(&short, 1.0)?);
