@@ -54,8 +54,8 @@ class Coverage:
             return
         path = os.path.abspath(os.fsdecode(file))
         # Python reads a source file again to show a warning or a traceback.
-        if path not in self.files and os.path.isfile(path) and not is_installed_file(path):
-            self.doubt = f"it reads the file {os.path.basename(path)} while it runs"
+        if path not in self.files and path != os.devnull and not is_installed_file(path):
+            self.doubt = f"it reads the file {os.path.basename(path)} while it runs, and not when its module is loaded"
 
 
 @cache

@@ -20,7 +20,13 @@ PLAIN = (type(None), bool, int, float, complex, str, type(...), type(NotImplemen
 # Through these names, code reaches what cannot be followed.
 DYNAMIC_GLOBALS = {"eval", "exec", "globals", "__import__"}
 DYNAMIC_NAMES = {"import_module", "spec_from_file_location", "run_path", "run_module", "__import__"}
+# What a file's absence or a folder's content decides shows in no file that is read.
+LOOKING_FOR_FILES = {
+    *("exists", "isfile", "is_file", "isdir", "is_dir", "getmtime", "getsize"),
+    *("listdir", "scandir", "iterdir", "glob", "iglob", "rglob"),
+}
 ENVIRONMENT = {"environ", "getenv"}
+ARGUMENTS = {"argv", "parse_args", "parse_known_args"}
 # Python keeps these for itself. They hold paths, line numbers and caches.
 BOOKKEEPING = {
     *("__builtins__", "__cached__", "__file__", "__loader__", "__path__", "__spec__", "__warningregistry__"),
@@ -207,6 +213,10 @@ def named_by(function: types.FunctionType) -> Iterator[object]:
             raise Uncovered(f"`{function.__qualname__}` uses `{name}`, which can load any code")
         if name in ENVIRONMENT:
             yield os.environ
+        if name in ARGUMENTS:
+            yield sys.argv
+        if name in LOOKING_FOR_FILES:
+            raise Uncovered(f"`{function.__qualname__}` looks for files with `{name}`")
 
 
 def imported(name: str, names: dict[str, Any], members: tuple[str, ...] | None, level: int) -> object:

@@ -26,6 +26,12 @@ SHARE = 1.0
 def identity(size):
     return np.eye(size)
 
+def tried(file):
+    try:
+        return open(file)
+    except OSError:
+        return None
+
 @dataclass
 class Mine:
     antennas: list
@@ -91,6 +97,8 @@ def test_every_edit_of_its_code_gives_new_runs(run, monkeypatch):
     ("reach", "reason"),
     [
         ("np.loadtxt('share.txt')", "reads the file share.txt"),
+        ("(1 - os.path.exists('switch'))", "looks for files with `exists`"),
+        ("(0.5 if tried('absent.npy') else 1)", "reads the file absent.npy"),
         ("eval('1')", "uses `eval`"),
         ("__import__('late').SHARE", "uses `__import__`"),
         ("(1 - os.system('true'))", "starts a program"),
@@ -110,10 +118,10 @@ def test_faults_of_the_file_are_named(run):
     assert "expected FILE.py:CLASS" in run(2, "code/mine.py")
     edit("mine.py", "pass", "1 / 0")
     said = run(1)
-    assert "learner `mine`, frame 1, in `tell`: ZeroDivisionError: division by zero (mine.py, line 28)" in said
+    assert "learner `mine`, frame 1, in `tell`: ZeroDivisionError: division by zero (mine.py, line 34)" in said
     assert said.count("Traceback") == 1
     edit("mine.py", "1 / 0", "1 /")
-    assert "SyntaxError: invalid syntax (mine.py, line 28)" in run(2)
+    assert "SyntaxError: invalid syntax (mine.py, line 34)" in run(2)
 
 
 class Fixed:
@@ -162,3 +170,16 @@ def test_code_that_was_loaded_before_an_edit_does_not_pass_for_the_edit(reused, 
     old = load()
     Path("edited.py").write_text(text.replace("SHARE", "0.5"))
     assert [reused(old), reused(load()), reused(load())] == [0, 0, 3]
+
+
+def test_the_programs_arguments_count_and_the_results_say_why_nothing_is_stored(reused, manifest, monkeypatch):
+    def learner(antennas, seed):
+        return Fixed(antennas, seed, [float(sys.argv[1])] * 3)
+
+    counts = []
+    for share in ["1", "1", "0.5"]:
+        monkeypatch.setattr(sys, "argv", ["study.py", share])
+        counts.append(reused(learner))
+    assert counts == [0, 3, 0]
+    notes = mxl.run(manifest, {"mine": partial(Fixed, extra=threading.Lock())}, "out").notes
+    assert any("not stored for reuse, since a value that it uses" in note for note in notes)

@@ -89,6 +89,10 @@ impl Method for WithFault {
         self.learner.tell(Some(told))
     }
 
+    fn finish(&mut self) -> Result<()> {
+        self.learner.finish()
+    }
+
     fn iterate(&self) -> &Profile {
         self.learner.iterate()
     }

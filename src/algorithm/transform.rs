@@ -94,6 +94,10 @@ impl Method for Transformed {
         self.method.tell(Some(&told))
     }
 
+    fn finish(&mut self) -> Result<()> {
+        self.method.finish()
+    }
+
     fn iterate(&self) -> &Profile {
         &self.iterate
     }

@@ -96,8 +96,11 @@ impl Learners {
         let fingerprint = if patterns.is_empty() {
             Fingerprint::missing(format!("no `--learner-files {name}=PATTERN` says which files hold all of its code"))
         } else {
-            let covered = || Fingerprint::of_command(&words, files_of(patterns)?);
-            covered().map_err(|error| error.at(format!("--learner-files {name}")))?
+            // The script that the command names is easily forgotten.
+            let named = words.iter().map(PathBuf::from).filter(|word| word.is_file());
+            files_of(patterns)
+                .and_then(|files| Fingerprint::of_command(&words, files.into_iter().chain(named).collect()))
+                .map_err(|error| error.at(format!("--learner-files {name}")))?
         };
         Ok(program::learner(name, words, Duration::from_secs(self.learner_timeout.into())).covered_by(fingerprint))
     }

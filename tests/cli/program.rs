@@ -86,6 +86,15 @@ fn misbehaviour_fails_one_run_with_the_name_the_frame_and_the_line() {
 }
 
 #[test]
+fn an_answer_too_many_fails_its_run_even_if_it_comes_alone() {
+    let sandbox = sandbox(r#"echo "$good"; sleep 0.3; echo "$good""#);
+    let script = sandbox.read("my learner.sh").replace(r#"else echo "$good""#, r#"else sleep 0.02; echo "$good""#);
+    sandbox.write("my learner.sh", script);
+    assert_eq!(run(&sandbox, &[]).says("more than one line").code, 1);
+    assert_eq!(sandbox.runs("o").iter().filter(|run| run["status"] == "completed").count(), 5);
+}
+
+#[test]
 fn a_silent_program_is_killed_with_its_children_and_not_awaited_again() {
     let sandbox = sandbox("sleep 600 & echo $! >>pids; wait");
     run(&sandbox, &["--learner-timeout", "3"]).says("frame 3").says("sent no whole line for 3 s");
@@ -120,6 +129,10 @@ fn runs_are_reused_only_while_the_declared_files_and_the_command_are_the_same() 
     run(&sandbox, &declared).says("3 to compute");
     sandbox.write("helper.sh", "step=2");
     run(&sandbox, &declared).says("3 to compute");
+    let only_the_helper = ["--learner-files", "mine=helper.sh"];
+    run(&sandbox, &only_the_helper);
+    sandbox.write("my learner.sh", sandbox.read("my learner.sh") + "\n");
+    run(&sandbox, &only_the_helper).says("3 to compute");
     sandbox.call(&[&RUN[..7], &["mine=sh 'my learner.sh' other"], &declared].concat()).says("3 to compute");
 }
 

@@ -165,6 +165,10 @@ impl Method for Guarded {
         }
     }
 
+    fn finish(&mut self) -> Result<()> {
+        self.call("finish", |learner, _| learner.finish())
+    }
+
     fn iterate(&self) -> &Profile {
         &self.workspace.covariances.iterate
     }

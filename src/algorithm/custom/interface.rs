@@ -65,6 +65,11 @@ pub trait ScalarLearner {
         Ok(())
     }
 
+    /// It is called after the last frame. An error here still fails the run.
+    fn finish(&mut self) -> std::result::Result<(), Failure> {
+        Ok(())
+    }
+
     /// The learner's best guess without its perturbation, which the measures `last` and `average` judge. It is held to
     /// the same conditions as a transmission. By default it is the latest transmission.
     fn iterate(&mut self) -> std::result::Result<Option<Vec<Matrix>>, Failure> {

@@ -158,6 +158,7 @@ pub fn drive(
             }
         }
     }
+    exchange.method.finish()?;
     progress.advance(pace.frames * recorders.len() as u64)?;
     let finish = |(recorder, failure): (Recorder, Result<()>)| failure.map(|()| recorder.finish(exchange.clock));
     Ok(recorders.into_iter().zip(failures).map(finish).collect())

@@ -121,6 +121,13 @@ impl ScalarLearner for ProgramRun {
         self.exchange(&lines::gains(gains))
     }
 
+    fn finish(&mut self) -> Result<(), Failure> {
+        let mut process = self.process.take().ok_or("the program has ended")?;
+        process.check_in_step()?;
+        self.process = Some(process);
+        Ok(())
+    }
+
     fn handles_delay(&self, _: usize) -> bool {
         self.handles_delay
     }

@@ -14,6 +14,7 @@ use super::family::Family;
 const TICK: Duration = Duration::from_millis(50);
 /// A program has so long to end by itself, once its input or its output is closed.
 const TIME_TO_END: Duration = Duration::from_secs(2);
+const LEAST_WAIT: Duration = Duration::from_millis(1);
 const QUOTED_CHARACTERS: usize = 200;
 
 pub enum Breakdown {
@@ -27,6 +28,8 @@ pub struct Process {
     watched: Arc<Watched>,
     patience: Duration,
     line: Vec<u8>,
+    /// The longest time that an answer to feedback has taken in this run.
+    slowest: Duration,
 }
 
 /// What a process shares with the thread that watches it. Reading and writing then need no timeout, and cost no more.
@@ -78,7 +81,7 @@ impl Process {
         let watched = Arc::new(Watched { family: family.into(), turns: 0.into(), was_silent: false.into() });
         let weak = Arc::downgrade(&watched);
         std::thread::Builder::new().spawn(move || watch(&weak, patience))?;
-        Ok(Self { input, output, watched, patience, line: Vec::new() })
+        Ok(Self { input, output, watched, patience, line: Vec::new(), slowest: Duration::ZERO })
     }
 
     /// Gives the answer, which may have at most so many bytes.
@@ -87,9 +90,11 @@ impl Process {
         serde_json::to_writer(&mut self.line, message).expect("a value can be written");
         self.line.push(b'\n');
         self.watched.turns.fetch_add(1, Ordering::SeqCst);
+        let asked = Instant::now();
         // A program that has ended cannot be written to. What it printed before that says more than this error does.
         let _ = self.input.write_all(&self.line);
         self.read_line(longest);
+        self.slowest = if message.get("start").is_some() { Duration::ZERO } else { self.slowest.max(asked.elapsed()) };
         self.watched.turns.fetch_add(1, Ordering::SeqCst);
 
         let is_whole = self.line.ends_with(b"\n");
@@ -97,8 +102,8 @@ impl Process {
         let so_far = || if line.is_empty() { String::new() } else { format!(". It had sent {}", quoted(line)) };
         if self.watched.was_silent.load(Ordering::SeqCst) {
             return Err(Breakdown::Silence(format!(
-                "the program sent no whole line for {} s{}. It must end each answer with a newline, and flush its output; a slow \
-                 program needs a longer --learner-timeout",
+                "the program sent no whole line for {} s{}. It may be stuck, or may not flush each answer with a newline at its \
+                 end; a slow program needs a longer --learner-timeout",
                 self.patience.as_secs_f64(),
                 so_far()
             )));
@@ -121,6 +126,22 @@ impl Process {
             return Ok(line);
         };
         Err(Breakdown::Other(fault))
+    }
+
+    /// After one answer too many, each later answer is taken for the next frame's. That shows only when a run is over, as
+    /// a last line that comes in the time of an ordinary answer.
+    pub fn check_in_step(&mut self) -> Result<(), String> {
+        if !speaks_within(self.output.get_ref(), (2 * self.slowest).clamp(LEAST_WAIT, self.patience)) {
+            return Ok(());
+        }
+        let unasked = self.output.fill_buf().map_or(&[][..], <[u8]>::trim_ascii);
+        match unasked.is_empty() {
+            true => Ok(()),
+            false => Err(format!(
+                "the program sent more than one line for some line that it read. Its last was {}",
+                quoted(unasked)
+            )),
+        }
     }
 
     /// It skips empty lines. An error of the pipe leaves the line without its end, as the end of the output does.
@@ -147,6 +168,20 @@ impl Process {
             watched.family().kill();
         }
     }
+}
+
+#[cfg(unix)]
+fn speaks_within(output: &ChildStdout, wait: Duration) -> bool {
+    use rustix::event::{PollFd, PollFlags, poll};
+
+    let wait = wait.try_into().unwrap_or_default();
+    poll(&mut [PollFd::new(output, PollFlags::IN)], Some(&wait)).is_ok_and(|ready| ready > 0)
+}
+
+/// A pipe of Windows cannot be read with a timeout.
+#[cfg(not(unix))]
+fn speaks_within(_: &ChildStdout, _: Duration) -> bool {
+    false
 }
 
 /// The start of a program's text, on one line and without the codes that steer a terminal.

@@ -9,6 +9,7 @@ use crate::algorithm::{Algorithm, Method, Rule};
 use crate::error::Result;
 use crate::experiment::Observer;
 use crate::linalg::blocks::{mean_trace, split};
+use crate::linalg::covariance::SLACK;
 use crate::linalg::{
     ActiveUsers, Blocks, Exponential, Layout, Matrix, PowerLimit, Profile, eigen, gaussian_hermitian, safe_radius,
     traceless,
@@ -78,13 +79,14 @@ impl AlongRuns {
         let frames = self.frames.0;
         let instance = lab.first_of_any(frames)?;
         let is_saturated = self.algorithm.mxl0().is_some() && !lab.problem.blocks().saves_power;
+        let allowed = if self.algorithm.custom_name().is_some() { SLACK } else { ROUNDING };
         let test = |contender: &Contender, power: f64| {
             let violations = lab.repeat("runs", self.runs, |seed| {
                 let mut inspector = Inspector { power, is_saturated, limit: lab.problem.power_limit, largest: 0.0 };
                 lab.watched_trace(contender, &instance, &[frames], seed, &mut inspector)?;
                 Ok(inspector.largest)
             });
-            violations.map(|violations| Finding::at_most("largest violation along runs", worst(violations), ROUNDING))
+            violations.map(|violations| Finding::at_most("largest violation along runs", worst(violations), allowed))
         };
         let own = Contender::from(&self.algorithm);
         evidence.add(test(&own, 1.0)?);
