@@ -7,14 +7,13 @@ unit: bits
 checkpoints_per_decade: 10
 network: {users: 4, rx_antennas: 4, tx_antennas: 4}
 channel: {model: cost2100}
+power_limit: per-antenna
 algorithms:
-  - {kind: codebook, label: "codebook, period 1"}
-  - {kind: codebook, label: "codebook, period 4", period: 4}
-  - {kind: codebook, label: "codebook, period 16", period: 16}
-  - {kind: codebook, label: "codebook, period 64", period: 64}
+  - {kind: perfect-csi, label: perfect CSI}
+  - {kind: codebook, label: "codebook, period 4", period: 4, tuning: best}
+  - {kind: codebook, label: "codebook, period 16", period: 16, tuning: best}
   - {kind: mxl0+, label: MXL0+, tuning: best}
   - {kind: mxl0-auto, label: MXL0-auto}
-  - {kind: iwf0, label: IWF0}
   - {kind: mxl0-robust, label: MXL0-robust}
 sweep:
   channel.speed_kmh: [0, 3, 30]

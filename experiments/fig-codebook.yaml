@@ -7,14 +7,13 @@ unit: bits
 checkpoints_per_decade: 10
 network: {users: 4, rx_antennas: 4, tx_antennas: 4}
 channel: {model: kronecker, rx_correlation: 0.7, tx_correlation: 0.7}
+power_limit: per-antenna
 algorithms:
-  - {kind: codebook, label: "codebook, period 1"}
-  - {kind: codebook, label: "codebook, period 4", period: 4}
-  - {kind: codebook, label: "codebook, period 16", period: 16}
-  - {kind: codebook, label: "codebook, period 64", period: 64}
+  - {kind: perfect-csi, label: perfect CSI}
+  - {kind: codebook, label: "codebook, period 4", period: 4, tuning: best}
+  - {kind: codebook, label: "codebook, period 16", period: 16, tuning: best}
   - {kind: mxl0+, label: MXL0+, tuning: best}
   - {kind: mxl0-auto, label: MXL0-auto}
-  - {kind: iwf0, label: IWF0}
   - {kind: mxl0-robust, label: MXL0-robust}
 sweep:
   channel.doppler: [0, 0.001, 0.01, 0.035, 0.1, iid]
@@ -25,6 +24,5 @@ figures:
     statistic: mean
     band: [0.5, 0.5]
     baselines: true
-    algorithms: ["codebook, period 1", "codebook, period 4", "codebook, period 16", MXL0+, MXL0-auto, IWF0, MXL0-robust]
 table: {statistic: mean, targets: [], against: "codebook, period 4"}
 quick: {runs: 2, frames: 200, algorithms.MXL0+.tuning.runs: 1}

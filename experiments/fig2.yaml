@@ -10,6 +10,7 @@ network: {users: 60, rx_antennas: 4, tx_antennas: [2, 4, 8]}
 channel: {model: cost2100}
 algorithms:
   - {kind: iwf, label: IWF}
+  - {kind: iwf, label: "IWF, textbook", kernel: textbook}
   - {kind: swf, label: SWF}
   - {kind: mxl0+, label: MXL0+, step: 7.5e-5, radius: 0.005}
 sweep:

@@ -9,6 +9,7 @@ algorithms:
   - {kind: mxl0, label: MXL0, step: 1.10e-6, radius: 0.408}
   - {kind: mxl0+, label: MXL0+, step: 3.19e-3, radius: 0.0255}
   - {kind: ucd-mxl0+, label: UCD-MXL0+, step: 6.37e-3, radius: 0.0255}
+  - {kind: ucd-mxl0+, label: "UCD-MXL0+, equal steps", step: 3.19e-3, radius: 0.0255}
 figures:
   - {name: fig3, of: average, guides: [-0.25, -0.5]}
 table: {of: average}

@@ -90,3 +90,30 @@ def test_a_custom_learner_asks_for_subbands_and_serving_by_its_parameters(manife
     for refused, message in [(band, "the parameter `subbands`"), (game, "the method `tell_each`")]:
         with pytest.raises(ValueError, match=message):
             mxl.run(refused, {"mine": OnlyTold}, progress=False)
+
+
+def test_a_limit_for_each_antenna_reaches_networks_cells_and_learners_through_pickles(gains):
+    def again(value):
+        return pickle.loads(pickle.dumps(value))
+
+    network = again(mxl.Network(gains, power_limit="per-antenna"))
+    best = network.optimum()
+    assert best.rate < mxl.Network(gains).optimum().rate - 1e-3
+    learner = mxl.Learner("mxl0-auto", network.tx_antennas, 0, power_limit="per-antenna")
+    for _ in range(1500):
+        learner.ask()
+        learner = again(learner)
+        assert all(np.diag(q).real == pytest.approx(1 / len(q)) for q in learner.ask())
+        learner.tell(network.sum_rate(learner.ask()))
+    assert network.sum_rate(learner.iterate()) == pytest.approx(best.rate, abs=0.01)
+
+    cells = again(mxl.Cells([np.stack([g, 0.3 * g[::-1]]) for g in gains], power_limit="per-antenna"))
+    assert all(np.diag(q).real == pytest.approx(1 / len(q)) for q in cells.equilibrium().covariances)
+    with pytest.raises(ValueError, match='expected "total" or "per-antenna"'):
+        mxl.Network(gains, power_limit="each")
+
+
+def test_a_circuit_power_changes_the_variables_of_a_learner_and_of_its_pickle():
+    learner = mxl.Learner("mxl0+", [2], 0, step=0.01, radius=0.1, circuit_power=0.1)
+    # It starts at the trace 2/3 of X.
+    assert np.trace(pickle.loads(pickle.dumps(learner)).ask()[0]) == pytest.approx(0.1 * (2 / 3) / (1.1 - 2 / 3))

@@ -18,14 +18,16 @@ pub fn raised_channels(shape: &Shape, gains: &[Matrix], sent: &Profile, users: R
     let cell_of = |user: usize| shape.association.as_ref().map_or(0, |association| association.serving[user]);
     let mut subbands = vec![Vec::new(); users.len()];
     for (index, gains) in gains.chunks_exact(shape.users()).enumerate() {
-        let heard = |user: usize| {
-            let own = split(&covariances[user]).nth(index / shape.cells()).expect("each subcarrier has a covariance");
-            product(&product(&gains[user], &own), &gains[user].adjoint())
+        let weighted = |(gain, own): (&Matrix, &Matrix)| {
+            product(gain, &split(own).nth(index / shape.cells()).expect("each subcarrier has a covariance"))
         };
+        let weighted: Vec<Matrix> = gains.iter().zip(&covariances).map(weighted).collect();
+        // One product of all users side by side is far quicker than a sum of products.
+        let identity = Matrix::identity(shape.rx_antennas, shape.rx_antennas);
         let all =
-            (0..shape.users()).map(heard).sum::<Matrix>() + Matrix::identity(shape.rx_antennas, shape.rx_antennas);
+            product(&side_by_side(weighted.iter().cloned()), &side_by_side(gains.iter().cloned()).adjoint()) + identity;
         for user in users.clone().filter(|&user| cell_of(user) == index % shape.cells()) {
-            let others = &all - heard(user);
+            let others = &all - product(&weighted[user], &gains[user].adjoint());
             let factor =
                 as_faer(&others).llt(Side::Lower).map_err(|_| Error::numerical("W_k is not positive definite"))?;
             let inverse = from_faer(factor.inverse().as_ref());

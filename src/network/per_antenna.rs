@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::linalg::blocks::{side_by_side, split, subbands_of};
 use crate::linalg::hermitian::{Eigen, largest_eigenvalue};
 use crate::linalg::power_limit::{antenna_powers, antenna_slopes, with_diagonal};
-use crate::linalg::{Blocks, Matrix, PowerLimit, inner, symmetrized};
+use crate::linalg::{Blocks, Matrix, PowerLimit, inner};
 
 /// The share of a user's own rate to which its water-filling is certified. The rate's error is about the square of that.
 const RESPONSE_TOLERANCE: f64 = 1e-6;
@@ -35,16 +35,16 @@ pub fn certificate(limit: PowerLimit, gradients: &[Matrix], covariances: &[Matri
     gradients.iter().zip(covariances).map(slack).sum()
 }
 
-/// One user's rate, from the root of its effective channel in each subband.
+/// One user's rate, from its effective channel in each subband.
 struct OwnRate(Vec<Matrix>);
 
 impl Hill for OwnRate {
     fn at(&mut self, covariances: &[Matrix]) -> Result<(f64, Vec<Matrix>)> {
         let mut rate = 0.0;
         let mut gradients = Vec::new();
-        for (root, own) in self.0.iter().zip(split(&covariances[0])) {
-            let received = symmetrized(root * &*own * root);
-            gradients.push(symmetrized(root * solve_identity_plus(received.clone(), root)?));
+        for (effective, own) in self.0.iter().zip(split(&covariances[0])) {
+            let received = effective * &*own;
+            gradients.push(solve_identity_plus(received.clone(), effective)?);
             rate += logdet_of_identity_plus(received)?;
         }
         Ok((rate, vec![side_by_side(gradients)]))
@@ -58,7 +58,7 @@ impl Hill for OwnRate {
 
 /// A user's best covariances, given the modes of its effective channel in each subband.
 pub fn fill(subbands: &[Eigen]) -> Result<Matrix> {
-    let mut rate = OwnRate(subbands.iter().map(|modes| modes.map(|gain| gain.max(0.0).sqrt())).collect());
+    let mut rate = OwnRate(subbands.iter().map(|modes| modes.map(|gain| gain.max(0.0))).collect());
     let mut roots = AntennaRoots::uniform(&[subbands[0].values.len()], Blocks::at_full_power(subbands.len()));
     Ok(roots.climb(&mut rate)?.swap_remove(0))
 }

@@ -11,6 +11,7 @@ mod plain;
 mod problems;
 mod records;
 mod release;
+mod rivals;
 mod store_keys;
 mod tuning;
 mod verdicts;

@@ -19,6 +19,7 @@ algorithms: [{kind: iwf}]";
 /// line that fits counts. In a channel or an algorithm, other settings are its own keys.
 const DECISIVE: &str = "
 measure | last | average | algorithms=[{kind: mxl0+, tuning: {runs: 2}}]
+codebook.tuning.search | {memory: [0]} | {memory: [1]}
 tuning.runs | 1 | 9
 mxl.tuning.of | last | average
 tuning.of | last | transmitted
@@ -82,8 +83,13 @@ pilots | 1 | 2
 iwf.noise | 0.1 | 1 | pilots=2
 swf.noise | 0.1 | 1 | pilots=2
 noise | 0 | 0.1
+kernel | fast | textbook
 estimate | one-shot | averaged | pilots=2
 period | 1 | 2
+memory | 0 | 1
+power_scaling | full | release-15 | coherence=none
+power_limit | total | per-antenna
+mxl.count | least | broadcast
 coherence | full | none
 decoding | joint | sic
 scale | 0.01 | 0.02
@@ -136,6 +142,9 @@ uneven_frames | true | false
 moved_links | true | false
 name | a | b";
 
+/// Keys that give a new run, whose numbers need not differ: the same rates by another kernel, or the same winner.
+const HARMLESS: [&str; 3] = [".kernel", ".codebook.tuning.runs", ".codebook.tuning.of"];
+
 /// The paths of the schema's keys that hold no further keys. A variant's path has its `kind` or `model` in brackets.
 fn leaves(schema: &Value, node: &Value, path: &str, found: &mut BTreeSet<String>) -> bool {
     if let Some(reference) = node["$ref"].as_str() {
@@ -182,6 +191,7 @@ fn context(path: &str) -> (Vec<(String, String)>, String, String) {
                 "custom" if key.starts_with("tuning") => {
                     format!("name: first, tuning: {{search: {{options.step: {steps}}}}}")
                 }
+                "codebook" if key.starts_with("tuning") => "tuning: {runs: 2}".to_owned(),
                 _ if ["tuning.runs", "tuning.of", "tuning.search"].contains(&key) => {
                     "tuning: {runs: 2}, noise: 0.3".to_owned()
                 }
@@ -195,7 +205,10 @@ fn context(path: &str) -> (Vec<(String, String)>, String, String) {
                 keys += &format!(", activation: {sets}");
             }
             let entry = format!("{{kind: {kind}, {keys}}}");
-            (settings(&[("algorithms.0", &entry)]), "algorithms.0.".into(), key.replace("activation.", "activation.0."))
+            let mut all = vec![("algorithms.0", &*entry)];
+            all.extend((kind == "codebook").then_some(("channel", "{model: rayleigh, doppler: iid}")));
+            all.extend((key == "count").then_some(("network.rx_antennas", "3")));
+            (settings(&all), "algorithms.0.".into(), key.replace("activation.", "activation.0."))
         }
         ["objective", kind, key] => {
             let objective = format!("{{kind: {kind}}}");
@@ -255,8 +268,12 @@ fn each_key_of_the_schema_gives_a_new_run_or_the_same_numbers() {
     let is_of_tables =
         |path: &str| ["edition", "risk", "lipschitz", "smoothness"].iter().any(|key| path.ends_with(key));
     paths.retain(|path| !is_of_tables(path) || path.contains("mxl0+"));
-    // Uniform has no feedback, and a precoder's index is never rounded.
-    paths.retain(|path| !path.contains(".uniform.link.") && !path.ends_with(".codebook.link.bits"));
+    // Two methods have no feedback, and a precoder's index is never rounded.
+    paths.retain(|path| {
+        !path.contains(".uniform.link.")
+            && !path.contains(".perfect-csi.link.")
+            && !path.ends_with(".codebook.link.bits")
+    });
     assert!(paths.contains(".channel.file.snr_db") && paths.contains(".algorithms.mxl0+.step.decay"), "{paths:?}");
 
     let mut faults = Vec::new();
@@ -292,7 +309,7 @@ fn each_key_of_the_schema_gives_a_new_run_or_the_same_numbers() {
         let (fresh, _) = outcome(&with(row[2]), &folder.path().join("fresh"), path);
         if second != fresh {
             faults.push(format!("{path}: a stale run was reused"));
-        } else if decides && first == fresh {
+        } else if decides && first == fresh && !HARMLESS.iter().any(|end| path.ends_with(end)) {
             faults.push(format!("{path}: both values give the same numbers, so a stale run would not show"));
         } else if !decides && computed > 0 {
             faults.push(format!("{path}: it decides no run, and yet runs were computed again"));

@@ -172,3 +172,36 @@ def test_the_21_cells_of_sionna(mxl, data, tmp_path):
     (tmp_path / "m.yaml").write_text(json.dumps(manifest))
     mxl("run", "m.yaml", "--out", "o")
     assert json.loads((tmp_path / "o/summary.json").read_text())["runs"][0]["relative_gap"]["last"] < 1e-4
+
+
+@pytest.mark.parametrize(
+    ("shape", "subbands", "snr_db", "flags"),
+    [
+        ((4, 1, 4, 3), 1, 10, []),
+        ((2, 1, 2, 4), 1, -10, []),
+        ((3, 3, 2, 2), 1, 20, []),
+        ((2, 2, 2, 3), 2, 0, []),
+        ((3, 1, 3, 2), 1, 5, ["--weights", "3,1,1"]),
+        ((3, 1, 3, 2), 1, 0, ["--circuit-power", 0.7]),
+    ],
+)
+def test_the_optimum_under_a_limit_for_each_antenna_is_that_of_cvxpy(mxl, tmp_path, shape, subbands, snr_db, flags):
+    users, _, _, tx = shape
+    gains = rayleigh(7, shape, snr_db) * np.linspace(0.4, 1.5, tx)
+    np.save(tmp_path / "h.npy", gains)
+    command = ["solve", "h.npy", "--json", "--axes", "user,subcarrier,rx,tx", "--subbands", subbands, *flags]
+    found = json.loads(mxl(*command, "--power-limit", "per-antenna"))
+    covariances, powers, limits = blocks(users, subbands, tx)
+    limits += [sum(cp.real(cp.diag(q)) for q in own) / subbands <= 1 / tx for own in covariances]
+    value = banded_rate(gains, covariances, range(users))
+    expected = found["optimum"]
+    if "--weights" in flags:
+        value += 2 * banded_rate(gains, covariances, [0])
+    elif "--circuit-power" in flags:
+        # At the best efficiency e, the most that R − eP can be is 0.
+        value -= found["optimum"] * (0.7 * users + sum(powers))
+        expected = 0
+    best = cp.Problem(cp.Maximize(value), limits).solve(solver=cp.CLARABEL)
+    assert best == pytest.approx(expected, rel=1e-6, abs=1e-6)
+    assert found["certificate"] <= 1e-9 * max(found["optimum"], 1)
+    assert found["optimum"] < json.loads(mxl(*command))["optimum"] - 1e-4
