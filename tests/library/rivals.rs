@@ -28,9 +28,9 @@ fn each_method_reaches_the_optimum_of_the_smaller_set_and_no_further() {
     let cells =
         "network: {cells: 2, users: 4, rx_antennas: 2, tx_antennas: 2}\nchannel: {model: rayleigh, cross_db: -15}";
     for (problem, algorithms) in [
-        (vec![NETWORK, STILL], format!("{learners}, {water_filling}, {{kind: perfect-csi}}")),
+        (vec![NETWORK, STILL], format!("{learners}, {water_filling}, {{kind: perfect-csi}}, {{kind: iwmmse}}")),
         (vec![NETWORK, STILL, "objective: {kind: weighted-rate, weights: [1, 2]}"], learners.to_owned()),
-        (vec![NETWORK, STILL, EFFICIENCY], learners.to_owned()),
+        (vec![NETWORK, STILL, EFFICIENCY], "{kind: mxl0-auto}, {kind: mxl, step: 0.5}".to_owned()),
         (vec![NETWORK, band], format!("{{kind: mxl0-auto}}, {water_filling}")),
         (vec![cells], format!("{learners}, {water_filling}")),
     ] {
@@ -49,8 +49,15 @@ fn each_method_reaches_the_optimum_of_the_smaller_set_and_no_further() {
 
 #[test]
 fn every_transmission_keeps_the_limit_and_a_larger_one_is_caught() {
-    let kinds =
-        ["mxl0-auto", "mxl0+, step: 0.05, radius: 0.1", "custom, name: borrowed", "codebook", "swf", "perfect-csi"];
+    let kinds = [
+        "mxl0-auto",
+        "mxl0+, step: 0.05, radius: 0.1",
+        "custom, name: borrowed",
+        "codebook",
+        "swf",
+        "iwmmse",
+        "perfect-csi",
+    ];
     let checks = kinds.map(|kind| {
         format!("{{kind: feasible-runs, algorithm: {{kind: {kind}}}, frames: 200, runs: 2, miss: 1.0e-6}}")
     });
@@ -63,8 +70,21 @@ fn every_transmission_keeps_the_limit_and_a_larger_one_is_caught() {
 }
 
 #[test]
+fn cooperating_cells_never_lose_rate_within_the_limit() {
+    let cells = "network: {cells: 3, users: 5, rx_antennas: 2, tx_antennas: [2, 3]}";
+    let channel = "channel: {model: rayleigh, snr_db: 10, cross_db: 0}";
+    let both = runs(&[cells, channel, LIMITED, "frames: 300"], "{kind: iwmmse}, {kind: iwf}");
+    let rates: Vec<f64> = both[0].trace().iter().map(|at| at.rate(Measure::Last).unwrap()).collect();
+    assert!(rates.is_sorted_by(|before, after| before - 1e-12 <= *after), "{rates:?}");
+    assert!(rate(&both[0]) > rate(&both[1]));
+    for own in both[0].covariances() {
+        assert!(own.diagonal().iter().all(|power| power.re <= 1.0 / own.nrows() as f64 + 1e-12), "{own}");
+    }
+}
+
+#[test]
 fn a_rule_that_cannot_keep_the_limit_is_refused() {
-    for kind in ["iwf0", "iwmmse", "codebook, power_scaling: full", "mxl0+, tuning: printed"] {
+    for kind in ["iwf0", "codebook, power_scaling: full", "mxl0+, tuning: printed"] {
         let manifest = format!("{NETWORK}\n{STILL}\n{LIMITED}\nalgorithms: [{{kind: {kind}}}]");
         let refusal = Experiment::from_yaml(&manifest).unwrap().run().unwrap_err().to_string();
         assert!(refusal.contains("does not work with `power_limit: per-antenna`"), "{refusal}");
@@ -149,7 +169,9 @@ fn a_learner_with_a_circuit_power_transmits_charnes_and_coopers_covariance() {
         let [x, q] = [direct.ask().to_vec(), changed.ask().to_vec()];
         assert!((q[0].scale(1.1 / (0.1 + q[0].trace().re)) - &x[0]).norm() < 1e-12);
         assert_eq!(q[1], x[1]);
-        [&mut direct, &mut changed].map(|learner| learner.tell(f64::from(frame).sin() + 5.0).unwrap());
+        for learner in [&mut direct, &mut changed] {
+            learner.tell(f64::from(frame).sin() + 5.0).unwrap();
+        }
     }
     assert!(builder().circuit_power(&[-1.0]).auto().is_err());
 }
@@ -175,7 +197,7 @@ fn mxl0_plus_finds_a_power_far_below_the_limit_in_a_manifest_as_in_a_loop() {
 fn a_claim_on_cells_that_one_best_response_meets_does_not_hold() {
     let verdict = |cross_db: i32, keys: &str| {
         let check =
-            format!("{{kind: gap, algorithm: {{kind: iwf}}, frames: 100, runs: 16, gap: 0.01, share: 0.5, {keys}}}");
+            format!("{{kind: gap, algorithm: {{kind: iwf}}, frames: 100, runs: 64, gap: 0.01, share: 0.5, {keys}}}");
         let network = "network: {cells: 2, users: 4, rx_antennas: 3, tx_antennas: 2}";
         let claim =
             format!("{network}\nchannel: {{model: rayleigh, snr_db: 10, cross_db: {cross_db}}}\nchecks: [{check}]");
@@ -183,5 +205,5 @@ fn a_claim_on_cells_that_one_best_response_meets_does_not_hold() {
     };
     assert_eq!(verdict(-40, ""), Verdict::Inconclusive);
     assert_eq!(verdict(-40, "impostors: {one_response: holds}"), Verdict::Holds);
-    assert_eq!(verdict(-3, ""), Verdict::Holds);
+    assert_eq!(verdict(0, ""), Verdict::Holds);
 }

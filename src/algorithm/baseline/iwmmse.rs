@@ -2,7 +2,7 @@
 //!
 //! With Q_k = V_k V_k†, all users set V_k ← (S_k − ∇_k R + μ_k I)⁻¹ S_k V_k, where μ_k ≥ 0 is the least that keeps the
 //! trace at most 1. S_k = G_k† N_k⁻¹ G_k, and N_k is the noise against which user k is decoded. The rate never falls.
-//! Over a band, S_k and the gradient are means.
+//! Over a band, S_k and the gradient are means. Under a limit for each antenna, the same quadratic is minimised row by row.
 //!
 //! With cells, R is the sum over all cells, so a user counts the harm that it does to the others, and N_k includes the
 //! other cells' interference. Each cell has one joint receiver. With one user a cell, that is the WMMSE of Shi, Razaviyayn,
@@ -15,7 +15,7 @@ use crate::algorithm::config::FOR_ANY_PROBLEM;
 use crate::algorithm::{About, Built, Context, Method, MethodConfig, Request, Stroke};
 use crate::error::Result;
 use crate::feedback::{Decoding, DelayLine, Message, Need};
-use crate::linalg::{Matrix, Profile, eigen};
+use crate::linalg::{Matrix, PowerLimit, Profile, eigen};
 use crate::network::Shape;
 use crate::problem::{Extension, ProblemConfig};
 
@@ -31,6 +31,9 @@ pub const ABOUT: About = About {
 const LEAST_COST: f64 = 1e-7;
 /// A precoder that underflows to zero could never grow again, so none falls below this norm.
 const FAINTEST: f64 = 1e-100;
+/// The rows of a precoder have settled once a sweep moves none by this share of the precoder's norm.
+const LEAST_MOVE: f64 = 1e-9;
+const MOST_SWEEPS: usize = 100;
 
 fn is_joint(decoding: &Decoding) -> bool {
     *decoding == Decoding::Joint
@@ -48,15 +51,19 @@ impl MethodConfig for IwmmseConfig {
         if !is_joint(&self.decoding) {
             problem.refuse(shape, &[Extension::Cells], "`decoding: sic`", "leave `decoding` out")?;
         }
-        let refused =
-            [Extension::Weights, Extension::EnergyEfficiency, Extension::Subbands, Extension::PerAntennaLimit];
+        let refused = [Extension::Weights, Extension::EnergyEfficiency, Extension::Subbands];
         problem.refuse(shape, &refused, "`iwmmse`", FOR_ANY_PROBLEM)
+    }
+
+    fn keeps_any_power_limit(&self) -> bool {
+        true
     }
 
     fn build(&self, context: &Context) -> Result<Built> {
         let root = |size: usize| Matrix::identity(size, size).unscale((size as f64).sqrt());
         Ok(Built::Method(Box::new(Iwmmse {
             decoding: self.decoding,
+            power_limit: context.power_limit,
             precoders: context.antennas.iter().copied().map(root).collect(),
             in_flight: DelayLine::new(context.delay),
             iterate: Profile::uniform(&context.layout()),
@@ -66,6 +73,7 @@ impl MethodConfig for IwmmseConfig {
 
 struct Iwmmse {
     decoding: Decoding,
+    power_limit: PowerLimit,
     precoders: Vec<Matrix>,
     /// The rule holds only for the precoders at which its matrices were measured.
     in_flight: DelayLine<Vec<Matrix>>,
@@ -91,20 +99,12 @@ impl Method for Iwmmse {
             if scale < 1e-100 {
                 continue;
             }
-            let modes = eigen(&(gram - gradient).unscale(scale))?;
-            let mut rotated = modes.vectors.ad_mul(&(gram * &*precoder)).unscale(scale);
-            // A row that is only rounding, in a mode that costs nothing, belongs to the null space of G. The step is 0/0 there.
-            let rounding = 1e-14 * precoder.norm();
-            let term = |(row, value): (usize, &f64)| {
-                let size = rotated.row(row).norm();
-                (size > rounding || *value > LEAST_COST).then_some((size, value.max(0.0)))
-            };
-            let terms: Vec<Option<(f64, f64)>> = modes.values.iter().enumerate().map(term).collect();
-            let multiplier = least_multiplier(&terms.iter().flatten().copied().collect::<Vec<_>>());
-            for (mut row, term) in rotated.row_iter_mut().zip(terms) {
-                row.scale_mut(term.map_or(0.0, |(_, value)| 1.0 / (value + multiplier)));
+            let cost = (gram - gradient).unscale(scale);
+            let pull = gram * &*precoder;
+            match self.power_limit {
+                PowerLimit::Total => *precoder = within_total_limit(&cost, &pull, scale, precoder.norm())?,
+                PowerLimit::PerAntenna => sweep_rows(&cost, &pull.unscale(scale), precoder),
             }
-            *precoder = modes.vectors * rotated;
             let amplitude = precoder.norm();
             if amplitude > 0.0 && amplitude < FAINTEST {
                 precoder.scale_mut(FAINTEST / amplitude);
@@ -116,6 +116,45 @@ impl Method for Iwmmse {
 
     fn iterate(&self) -> &Profile {
         &self.iterate
+    }
+}
+
+/// (cost + μ I)⁻¹ pull / scale, with the least μ that keeps the power at most 1. `norm` is that of the last precoder.
+fn within_total_limit(cost: &Matrix, pull: &Matrix, scale: f64, norm: f64) -> Result<Matrix> {
+    let modes = eigen(cost)?;
+    let mut rotated = modes.vectors.ad_mul(pull).unscale(scale);
+    // A row that is only rounding, in a mode that costs nothing, belongs to the null space of G. The step is 0/0 there.
+    let rounding = 1e-14 * norm;
+    let term = |(row, value): (usize, &f64)| {
+        let size = rotated.row(row).norm();
+        (size > rounding || *value > LEAST_COST).then_some((size, value.max(0.0)))
+    };
+    let terms: Vec<Option<(f64, f64)>> = modes.values.iter().enumerate().map(term).collect();
+    let multiplier = least_multiplier(&terms.iter().flatten().copied().collect::<Vec<_>>());
+    for (mut row, term) in rotated.row_iter_mut().zip(terms) {
+        row.scale_mut(term.map_or(0.0, |(_, value)| 1.0 / (value + multiplier)));
+    }
+    Ok(modes.vectors * rotated)
+}
+
+/// Lowers tr V† cost V − 2 Re tr V† pull over precoders whose rows have at most the power 1/M. Each row has its own
+/// minimum in closed form, so the rate does not fall however few the sweeps are.
+fn sweep_rows(cost: &Matrix, pull: &Matrix, precoder: &mut Matrix) {
+    let antennas = precoder.nrows();
+    for _ in 0..MOST_SWEEPS {
+        let mut largest_move: f64 = 0.0;
+        for antenna in 0..antennas {
+            let own_cost = cost[(antenna, antenna)].re;
+            let own = precoder.row(antenna).into_owned();
+            let wanted = pull.row(antenna) - cost.row(antenna) * &*precoder + own.scale(own_cost);
+            let divisor = own_cost.max(wanted.norm() * (antennas as f64).sqrt());
+            let best = if divisor > 0.0 { wanted.unscale(divisor) } else { own.clone() };
+            largest_move = largest_move.max((&best - own).norm());
+            precoder.set_row(antenna, &best);
+        }
+        if largest_move <= LEAST_MOVE * precoder.norm() {
+            break;
+        }
     }
 }
 
