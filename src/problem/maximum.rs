@@ -10,8 +10,8 @@ use crate::network::waterfill::best_response;
 use crate::network::{Optimum, Shape, TOLERANCE};
 use crate::progress::Progress;
 
-/// A frame's optimum under a limit for each antenna is certified to this share. Its value's error is about the square.
-const FRAME_TOLERANCE: f64 = 1e-4;
+/// A frame's optimum under a limit for each antenna is certified to this share of its value.
+const FRAME_TOLERANCE: f64 = 1e-6;
 /// Water-filling has reached a frame's optimum once a round of all users gains less than this share of the rate.
 const LEAST_GAIN: f64 = 1e-8;
 const MOST_ROUNDS: usize = 1000;
