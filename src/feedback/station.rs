@@ -1,8 +1,9 @@
 //! The base station, which measures what a method needs. With cells it stands for all of them.
 
 use super::message::{Carrier, Kernel, Message, Need};
+use super::mmse;
 use super::precoding::PrecoderChoice;
-use super::{mmse, textbook};
+use super::textbook::Textbook;
 use crate::error::Result;
 use crate::linalg::{Complex64, Matrix, Profile};
 use crate::network::waterfill::raised_channel;
@@ -15,13 +16,21 @@ pub struct BaseStation {
     /// The mean number of antennas that change in a frame, by which a kernel is chosen.
     active_antennas: f64,
     precoder_choice: Option<PrecoderChoice>,
+    textbook: Textbook,
     /// This frame's gains. They are kept only for a method whose feedback is made from them.
     gains: Option<Vec<Matrix>>,
 }
 
 impl BaseStation {
     pub fn new(problem: Box<dyn Problem>, is_individual: bool, active_antennas: f64) -> Self {
-        Self { problem, is_individual, active_antennas, precoder_choice: None, gains: None }
+        Self {
+            problem,
+            is_individual,
+            active_antennas,
+            precoder_choice: None,
+            textbook: Textbook::default(),
+            gains: None,
+        }
     }
 
     /// Prepares for such a method, on a channel that starts with these networks.
@@ -78,7 +87,7 @@ impl BaseStation {
             }
             Need::EffectiveChannels(user, Kernel::Textbook) => {
                 into.users = user.map_or(into.users.clone(), |user| user..user + 1);
-                into.matrices = textbook::raised_channels(problem.shape(), gains(), sent, into.users.clone())?;
+                into.matrices = self.textbook.raised_channels(problem.shape(), gains(), sent, into.users.clone())?;
                 realised = match user {
                     Some(user) => problem.evaluate_in_turn(sent, user)?,
                     None => problem.evaluate(sent)?,
