@@ -36,7 +36,7 @@ fn codebook() {
             for user in (0..antennas.len()).filter(|&user| (frame - 1) % period == 0 && antennas[user] > 1) {
                 let mut choices = Vec::new();
                 for precoder in precoders(antennas[user], serde_json::from_value(coherence.into()).unwrap()) {
-                    covariances[user] = &precoder * precoder.adjoint();
+                    covariances[user] = (&precoder * precoder.adjoint()).unscale(precoder.norm_squared());
                     choices.push((band.rate(&covariances), covariances[user].clone()));
                 }
                 covariances[user] = choices.into_iter().max_by(|a, b| a.0.total_cmp(&b.0)).unwrap().1;
