@@ -1,4 +1,4 @@
-"""What each method gains over uniform, how soon, and for how much feedback. Prints the tables of docs/codebook.md.
+"""What each method gains over uniform, and how soon. Prints the tables of docs/codebook.md.
 
 usage: python3 benches/codebook.py FOLDER..., with the output folders of the study and the Python package installed
 """
@@ -18,16 +18,15 @@ def rounded(count: float) -> str:
 
 
 def cell(runs: pd.DataFrame, traces: pd.DataFrame) -> str:
-    """For one method at one point: its gain in per cent, and the frames and the real numbers that it took."""
+    """For one method at one point: its gain in per cent, and the frames that it took."""
     uniform = runs.get("uniform_transmitted", runs["uniform"]).fillna(runs["uniform"])
     gain = 100 * (runs["rate.transmitted"] / uniform - 1).mean()
     if gain < 2:
         return f"{gain:+.1f}%".replace("-", "−")
     # Gaps are taken frame by frame, so that fading does not pass for progress.
-    course = traces.groupby("frame")[["relative_gap_transmitted", "feedback"]].mean()
-    progress = 1 - course["relative_gap_transmitted"]
-    frame = (progress >= SHARE * progress.iloc[-1]).idxmax()
-    return f"{gain:+.1f}% ({rounded(frame)}; {rounded(course['feedback'][frame])})"
+    progress = 1 - traces.groupby("frame")["relative_gap_transmitted"].mean()
+frame = (progress >= SHARE * progress.iloc[-1]).idxmax()
+    return f"{gain:+.1f}% ({rounded(frame)})"
 
 
 def print_table(folder: str) -> None:

@@ -19,7 +19,8 @@ RIVAL = "codebook, period 4"
 ALGORITHMS = [
     {"kind": "codebook", "label": RIVAL, "period": 4},
     {"kind": "mxl0-robust"},
-    {"kind": "codebook", "label": "codebook, sounded once", "period": FRAMES},
+    # The tuner chose these memories on other channels of the study: 0 for the period 4, and 0.97 for 16.
+    {"kind": "codebook", "label": "codebook, period 16", "period": 16, "memory": 0.97},
     {"kind": "codebook", "label": "codebook, period 4, coherent pairs", "period": 4, "coherence": "partial"},
     {"kind": "codebook", "label": "codebook, period 4, no coherence", "period": 4, "coherence": "none"},
 ]
@@ -37,14 +38,14 @@ def mean_rate(gains: NDArray[np.complex128], precoder: NDArray[np.float64]) -> f
     return float(np.linalg.slogdet(received)[1].mean())
 
 
-def print_controls(gains: NDArray[np.complex128]) -> None:
+def print_controls(gains: NDArray[np.complex128], power_limit: str) -> None:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "h.npy"
         np.save(path, gains)
         channel = {"model": "file", "path": str(path), "axes": ["run", "user", "frame", "rx", "tx"]}
         table = {"of": "transmitted", "against": RIVAL}
         manifest = {"runs": RUNS, "frames": FRAMES, "channel": channel, "algorithms": ALGORITHMS, "table": table}
-        results = mxl.run(manifest, progress=False)
+        results = mxl.run({**manifest, "power_limit": power_limit}, progress=False)
     for start in range(0, len(results.runs), RUNS):
         runs = results.runs[start : start + RUNS]
         gain = np.mean([run["rate"]["transmitted"] / run["uniform_transmitted"] - 1 for run in runs])
@@ -60,6 +61,10 @@ if __name__ == "__main__":
     aligned = np.array([mxl.channel(CHANNEL, NETWORK, seed=1, run=run, frames=FRAMES) for run in range(RUNS)])[
         :, :, :, 0
     ]
-    for title, each in (("As in the study", aligned), ("Users turned", turned(aligned))):
+    for title, each, power_limit in (
+        ("As in the study", aligned, "per-antenna"),
+        ("Users turned", turned(aligned), "per-antenna"),
+        ("Users turned, total limit", turned(aligned), "total"),
+    ):
         print(f"\n{title}")
-        print_controls(each)
+        print_controls(each, power_limit)

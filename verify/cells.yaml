@@ -14,7 +14,7 @@ checks:
     channel: {model: rayleigh, snr_db: 10, cross_db: 0}
     algorithm: {kind: mxl0+, tuning: {runs: 8}}
     frames: 4800
-    runs: 96
+    runs: 192
     gap: 0.1
     share: 0.7
     others: [{kind: mxl0, tuning: {runs: 8}}, {kind: iwmmse}]
