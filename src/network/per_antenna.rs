@@ -11,6 +11,8 @@ use crate::linalg::{Blocks, Matrix, PowerLimit, inner};
 
 /// The share of a user's own rate to which its water-filling is certified. The rate's error is about the square of that.
 const RESPONSE_TOLERANCE: f64 = 1e-6;
+/// A stronger mode wants the same power, and would round I + E Q to a singular matrix. Rounded feedback can give one.
+const LARGEST_GAIN: f64 = 1e8;
 
 /// The most that the tangent plane rises within either limit.
 ///
@@ -58,7 +60,7 @@ impl Hill for OwnRate {
 
 /// A user's best covariances, given the modes of its effective channel in each subband.
 pub fn fill(subbands: &[Eigen]) -> Result<Matrix> {
-    let mut rate = OwnRate(subbands.iter().map(|modes| modes.map(|gain| gain.max(0.0))).collect());
+    let mut rate = OwnRate(subbands.iter().map(|modes| modes.map(|gain| gain.clamp(0.0, LARGEST_GAIN))).collect());
     let mut roots = AntennaRoots::uniform(&[subbands[0].values.len()], Blocks::at_full_power(subbands.len()));
     Ok(roots.climb(&mut rate)?.swap_remove(0))
 }
