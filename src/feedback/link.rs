@@ -76,7 +76,7 @@ impl Link {
             Some(association) => association.members.clone(),
             None => vec![users.clone().collect()],
         };
-        let rates_a_frame = listeners.len() as u64;
+        let rates_a_frame = listeners.iter().filter(|users| !users.is_empty()).count() as u64;
         let is_exact = observation.is_exact() && config.bits().is_none();
         let audience = |(index, users): (usize, Vec<usize>)| Audience {
             users,
