@@ -144,6 +144,7 @@ fn channel(job: &Job, seed: Seed) -> Result<Vec<Stack>> {
             stacks[user].push(gain);
         }
     })?;
+    stacks.extend(source.large_scale(seed).map(|own| Stack::of_reals("large_scale_db", &own.gains_db)));
     Ok(stacks)
 }
 

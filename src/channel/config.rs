@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{cost2100, fading, file, inline};
+use super::{cost2100, fading, file, hexagonal, inline};
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(tag = "model", rename_all = "lowercase")]
@@ -14,6 +14,8 @@ pub enum ChannelConfig {
     Kronecker(fading::Kronecker),
     /// The geometry-based COST 2100 model.
     Cost2100(Box<cost2100::Settings>),
+    /// A cellular network with the layout and the large-scale gains of 3GPP TR 38.901.
+    Hexagonal(Box<hexagonal::Settings>),
     /// Matrices written in the manifest.
     Inline(inline::Inline),
     /// Matrices from NumPy, MATLAB or text files.

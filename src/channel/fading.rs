@@ -1,5 +1,8 @@
 //! Rayleigh fading, with or without Kronecker correlation.
 
+use std::sync::Arc;
+
+use nalgebra::DMatrix;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -66,6 +69,13 @@ pub struct Kronecker {
     tx_correlation: f64,
 }
 
+/// Who serves whom, and how strong each link is.
+pub struct CellLinks {
+    pub association: Arc<Association>,
+    /// What each link's fading is multiplied by, with a row for each cell and a column for each user.
+    pub amplitudes: DMatrix<f64>,
+}
+
 fn zero_db() -> OneOrMany<f64> {
     OneOrMany::One(0.0)
 }
@@ -81,6 +91,20 @@ impl Rayleigh {
 }
 
 impl Kronecker {
+    /// `doppler` is the largest Doppler shift times the frame length.
+    pub fn with_unit_power(doppler: f64, rx_correlation: f64, tx_correlation: f64) -> Self {
+        let fading = Rayleigh { snr_db: zero_db(), cross_db: None, redraw: true, doppler: Doppler::Shift(doppler) };
+        Self { fading, rx_correlation, tx_correlation }
+    }
+
+    /// Links on which all other cells hear a user by `cross_db` less than its own.
+    pub fn links(&self, association: &Arc<Association>) -> CellLinks {
+        let cross = amplitude(self.fading.cross_db.unwrap_or_default());
+        let of_link = |cell: usize, user: usize| if association.serving[user] == cell { 1.0 } else { cross };
+        let amplitudes = DMatrix::from_fn(association.cells(), association.serving.len(), of_link);
+        CellLinks { association: association.clone(), amplitudes }
+    }
+
     pub fn check(&self, cells: usize) -> Result<()> {
         require!(
             cells == 1 || self.fading.cross_db.is_some(),
@@ -110,20 +134,21 @@ impl Kronecker {
     /// Each user's gains to all base stations, one below another. Those to its own are what a single cell would have.
     pub fn draw_cells(
         &self,
-        association: &Association,
+        CellLinks { association, amplitudes }: &CellLinks,
         rx_antennas: usize,
         tx_antennas: &[usize],
         seed: Seed,
     ) -> Vec<Matrix> {
         let own = self.draw(rx_antennas, tx_antennas, seed);
-        let cross = amplitude(self.fading.cross_db.unwrap_or_default());
         let rows = association.cells() * rx_antennas;
         let mut stacked: Vec<Matrix> = tx_antennas.iter().map(|&columns| Matrix::zeros(rows, columns)).collect();
         for cell in 0..association.cells() {
             let others = self.draw(rx_antennas, tx_antennas, seed.child(&format!("cell {cell}")));
             for (user, other) in others.into_iter().enumerate() {
-                let gain = if association.serving[user] == cell { &own[user] } else { &other.scale(cross) };
-                stacked[user].rows_mut(cell * rx_antennas, rx_antennas).copy_from(gain);
+                let gain = if association.serving[user] == cell { &own[user] } else { &other };
+                stacked[user]
+                    .rows_mut(cell * rx_antennas, rx_antennas)
+                    .copy_from(&gain.scale(amplitudes[(cell, user)]));
             }
         }
         stacked

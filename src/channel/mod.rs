@@ -5,7 +5,9 @@ pub(crate) mod config;
 pub(crate) mod cost2100;
 mod fading;
 pub(crate) mod file;
+pub(crate) mod hexagonal;
 pub(crate) mod inline;
+mod model;
 mod moving_fading;
 mod opening;
 pub(crate) mod power;
@@ -14,6 +16,7 @@ mod serving;
 pub(crate) mod source;
 pub(crate) mod summary;
 pub(crate) mod supplied;
+mod taps;
 
 pub(crate) use config::ChannelConfig;
 pub(crate) use source::Source;
@@ -28,7 +31,7 @@ use crate::limits;
 /// The size of a randomly drawn network.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Dimensions {
-    /// C, each with one base station. User k belongs to cell ⌊kC/K⌋. Default: 1.
+    /// C, each with one base station. User k belongs to cell ⌊kC/K⌋, or in `hexagonal` to its strongest. Default: 1.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schemars(range(min = 1, max = limits::RX_ANTENNAS))]
     pub cells: Option<usize>,

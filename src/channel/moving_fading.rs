@@ -3,11 +3,10 @@
 use rand::{RngExt, SeedableRng};
 
 use super::clarke::{Block, Clarke};
-use super::fading::{Doppler, Kronecker};
-use super::power::amplitude;
+use super::fading::{CellLinks, Doppler, Kronecker};
 use crate::error::Result;
 use crate::linalg::{Complex64, vectorized};
-use crate::network::{Association, ChannelProcess, FrameCursor, Shape};
+use crate::network::{ChannelProcess, FrameCursor, Shape};
 use crate::seed::{Seed, Stream, complex_normal};
 
 pub struct MovingFading {
@@ -49,23 +48,24 @@ impl ChannelProcess for MovingFading {
 /// Each user's gains to all base stations, one below another. Those to its own are what a single cell would have.
 pub struct MovingCells {
     shape: Shape,
-    /// The cell of each column's user.
-    serving: Vec<usize>,
-    cross: f64,
-    /// The users' own links, and then their links to each cell.
-    links: Vec<MovingFading>,
+    /// The user of each column.
+    users: Vec<usize>,
+    links: CellLinks,
+    /// The fading of the users' own links, and then that of their links to each cell.
+    fadings: Vec<MovingFading>,
 }
 
 impl MovingCells {
-    pub fn new(model: &Kronecker, shape: Shape, association: &Association, seed: Seed) -> Self {
+    pub fn new(model: &Kronecker, shape: Shape, links: CellLinks, seed: Seed) -> Self {
         let one = Shape { association: None, ..shape };
-        let seeds = (0..association.cells()).map(|cell| seed.child(&format!("cell {cell}")));
-        let users = one.layout.slots.iter().zip(&association.serving);
+        let cells = links.association.cells();
+        let seeds = (0..cells).map(|cell| seed.child(&format!("cell {cell}")));
+        let slots = one.layout.slots.iter().enumerate();
         Self {
-            serving: users.flat_map(|(slot, &cell)| std::iter::repeat_n(cell, slot.antennas)).collect(),
-            cross: amplitude(model.fading.cross_db.unwrap_or_default()),
-            links: [seed].into_iter().chain(seeds).map(|seed| MovingFading::new(model, one.clone(), seed)).collect(),
-            shape: Shape { rx_antennas: association.cells() * one.rx_antennas, ..one },
+            users: slots.flat_map(|(user, slot)| std::iter::repeat_n(user, slot.antennas)).collect(),
+            links,
+            fadings: [seed].into_iter().chain(seeds).map(|seed| MovingFading::new(model, one.clone(), seed)).collect(),
+            shape: Shape { rx_antennas: cells * one.rx_antennas, ..one },
         }
     }
 }
@@ -76,26 +76,27 @@ impl ChannelProcess for MovingCells {
     }
 
     fn start(&self) -> Box<dyn FrameCursor + '_> {
-        let links = self.links.iter().map(MovingFading::start).collect();
-        Box::new(Stacker { process: self, links, entries: Vec::new() })
+        let fadings = self.fadings.iter().map(MovingFading::start).collect();
+        Box::new(Stacker { process: self, fadings, entries: Vec::new() })
     }
 }
 
 struct Stacker<'a> {
     process: &'a MovingCells,
-    links: Vec<Box<dyn FrameCursor + 'a>>,
+    fadings: Vec<Box<dyn FrameCursor + 'a>>,
     entries: Vec<Complex64>,
 }
 
 impl FrameCursor for Stacker<'_> {
     fn frame(&mut self, frame: u64) -> Result<&[Complex64]> {
-        let MovingCells { serving, cross, links, .. } = self.process;
-        let rows = links[0].shape.rx_antennas;
-        let frames = self.links.iter_mut().map(|link| link.frame(frame)).collect::<Result<Vec<_>>>()?;
+        let MovingCells { users, links, fadings, .. } = self.process;
+        let rows = fadings[0].shape.rx_antennas;
+        let frames = self.fadings.iter_mut().map(|fading| fading.frame(frame)).collect::<Result<Vec<_>>>()?;
         self.entries.clear();
-        for (column, &own) in serving.iter().enumerate() {
+        for (column, &user) in users.iter().enumerate() {
             for (cell, others) in frames[1..].iter().enumerate() {
-                let (entries, factor) = if cell == own { (frames[0], 1.0) } else { (*others, *cross) };
+                let entries = if cell == links.association.serving[user] { frames[0] } else { others };
+                let factor = links.amplitudes[(cell, user)];
                 self.entries.extend(entries[column * rows..][..rows].iter().map(|entry| entry * factor));
             }
         }

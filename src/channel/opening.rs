@@ -3,26 +3,17 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::model::Model;
 use super::power::{Power, add_decibels};
-use super::source::{Model, Origin, Source};
+use super::source::{Origin, Source};
 use super::summary::describe_size;
 use super::supplied::{Reader, SuppliedChannel};
 use super::{ChannelConfig, Dimensions};
 use crate::digest::digest_of;
 use crate::error::{Result, bad, require};
 use crate::limits;
-use crate::network::Association;
 use crate::seed::Seed;
 use crate::warning::Note;
-
-/// One cell needs no association.
-fn associate(cells: usize, rx_antennas: usize, users: usize) -> Result<Option<Arc<Association>>> {
-    if cells == 1 {
-        return Ok(None);
-    }
-    limits::check_cells(cells, rx_antennas, users)?;
-    Association::new(cells, users, None).map(Some)
-}
 
 impl Source {
     /// Of files, these realisations are read and checked. Run 0 takes the first of them.
@@ -38,6 +29,7 @@ impl Source {
             ChannelConfig::Rayleigh(rayleigh) => (Model::Fading(rayleigh.uncorrelated()), rayleigh.redraw),
             ChannelConfig::Kronecker(kronecker) => (Model::Fading(kronecker.clone()), kronecker.fading.redraw),
             ChannelConfig::Cost2100(settings) => (Model::Cost2100(settings.clone()), settings.redraw),
+            ChannelConfig::Hexagonal(settings) => (Model::Hexagonal(settings.clone()), settings.redraw),
             ChannelConfig::Inline(inline) => {
                 inline.power.check().map_err(|error| error.at("channel"))?;
                 let supplied = SuppliedChannel::inline(inline.realisation()?).into();
@@ -58,34 +50,22 @@ impl Source {
         let rx_antennas = dimensions.rx_antennas;
         let mut tx_antennas = dimensions.tx_antennas.cycled(dimensions.users);
         let cells = dimensions.cells.unwrap_or(1);
-        match &model {
-            Model::Fading(fading) => fading.check(cells)?,
-            Model::Cost2100(settings) => {
-                require!(
-                    cells == 1,
-                    "network.cells: `cost2100` has one base station; use rayleigh, kronecker or a file"
-                );
-                settings.check()?;
-                if settings.poisson {
-                    tx_antennas =
-                        dimensions.tx_antennas.cycled(dimensions.users.max(dimensions.tx_antennas.as_slice().len()));
-                }
-            }
+        model.check(&dimensions)?;
+        if matches!(&model, Model::Cost2100(settings) if settings.poisson) {
+            tx_antennas = dimensions.tx_antennas.cycled(dimensions.users.max(dimensions.tx_antennas.as_slice().len()));
         }
-        let (subcarriers, moves) = match &model {
-            Model::Fading(fading) => (1, !fading.fading.doppler.is_still()),
-            Model::Cost2100(settings) => (settings.subcarriers, settings.moves()),
-        };
-        let association =
-            associate(cells, rx_antennas, tx_antennas.len()).map_err(|error| error.at("network.cells"))?;
+        let (subcarriers, moves) = (model.subcarriers(), model.moves());
+        let in_cells = |error: crate::Error| error.at("network.cells");
+        limits::check_cells(cells, rx_antennas, tx_antennas.len()).map_err(in_cells)?;
+        let association = model.association(&dimensions, Seed::new(seed, 0)).map_err(in_cells)?;
 
         limits::check_band(cells * rx_antennas, &tx_antennas, subcarriers)
             .map_err(|error| error.at("network.tx_antennas"))?;
         let entries = cells * rx_antennas * tx_antennas.iter().sum::<usize>();
+        let most = limits::MOVING_ENTRIES / model.taps();
         require!(
-            (!moves && subcarriers == 1) || entries <= limits::MOVING_ENTRIES,
-            "network: the channel has {entries} entries; for a model with motion or subcarriers the limit is {}",
-            limits::MOVING_ENTRIES
+            (!moves && subcarriers == 1) || entries <= most,
+            "network: the channel has {entries} entries; for this model with motion or subcarriers the limit is {most}"
         );
         let digest = digest_of(&(channel, &dimensions));
         Ok(Self {

@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use super::moving_fading::{MovingCells, MovingFading};
+use super::hexagonal::LargeScale;
+use super::model::Model;
 use super::power::Power;
 use super::summary::Summary;
 use super::supplied::SuppliedChannel;
-use super::{cost2100, fading};
 use crate::channel::Dimensions;
 use crate::digest::digest_of;
 use crate::error::{Result, require};
@@ -47,12 +47,6 @@ pub(super) enum Origin {
     Supplied(Arc<SuppliedChannel>, Power),
 }
 
-#[derive(Debug)]
-pub(super) enum Model {
-    Fading(fading::Kronecker),
-    Cost2100(Box<cost2100::Settings>),
-}
-
 impl Source {
     /// The shape of a typical run.
     pub fn shape(&self) -> Shape {
@@ -65,22 +59,37 @@ impl Source {
         }
     }
 
-    /// Who is in which cell in a run. With `serving: strongest`, that differs between realisations.
+    /// Who is in which cell in a run. That differs between runs if the strongest base station serves.
     pub fn association_in(&self, seed: Seed) -> Option<Arc<Association>> {
+        let typical = self.association.clone()?;
         match &self.origin {
-            Origin::Supplied(supplied, _) if self.association.is_some() => {
-                supplied.realisation(seed).ok()?.association.clone()
-            }
-            _ => self.association.clone(),
+            Origin::Supplied(supplied, _) => supplied.realisation(seed).ok()?.association.clone(),
+            Origin::Random { .. } => Some(self.large_scale(seed).map_or(typical, |own| own.association)),
         }
+    }
+
+    /// A run's drop of users, if the network is hexagonal.
+    pub fn large_scale(&self, seed: Seed) -> Option<LargeScale> {
+        let Origin::Random { model, dimensions, .. } = &self.origin else { return None };
+        model.large_scale(dimensions, self.seed_of_draw(seed))
+    }
+
+    fn seed_of_draw(&self, seed: Seed) -> Seed {
+        if self.is_redrawn() { seed } else { seed.with_run(0) }
     }
 
     /// The users' transmit powers, if its keys state them.
     pub fn tx_powers_dbm(&self) -> &[f64] {
         match &self.origin {
-            Origin::Supplied(_, Power { tx_power_dbm: Some(powers), .. }) => powers.as_slice(),
-            _ => &[],
+            Origin::Supplied(_, power) => power.tx_power_dbm.as_ref().map_or(&[], |powers| powers.as_slice()),
+            Origin::Random { model, .. } => model.tx_power_dbm().map_or(&[], std::slice::from_ref),
         }
+    }
+
+    /// The share of that power which power control leaves to each user of a run. There are none without power control.
+    pub fn power_shares(&self, seed: Seed) -> Vec<f64> {
+        let share = |power_dbm: &f64| 10f64.powf((power_dbm - self.tx_powers_dbm()[0]) / 10.0);
+        self.large_scale(seed).map_or(Vec::new(), |own| own.powers_dbm.iter().map(share).collect())
     }
 
     /// The shapes that any run may have.
@@ -114,15 +123,8 @@ impl Source {
                 let recording = supplied.realisation(seed)?.process(power);
                 Box::new(recording.map_err(|error| error.at(format!("{}, run {}", supplied.origin, seed.run())))?)
             }
-            Origin::Random { model, dimensions, redraw, .. } => {
-                let seed = if *redraw { seed } else { seed.with_run(0) };
-                match (model, &self.association) {
-                    (Model::Fading(fading), None) => Box::new(MovingFading::new(fading, self.shape(), seed)),
-                    (Model::Fading(fading), Some(cells)) => {
-                        Box::new(MovingCells::new(fading, self.shape(), cells, seed))
-                    }
-                    (Model::Cost2100(settings), _) => Box::new(settings.process(dimensions, seed)),
-                }
+            Origin::Random { model, dimensions, .. } => {
+                model.process(dimensions, self.shape(), self.seed_of_draw(seed))
             }
         }))
     }
@@ -156,7 +158,8 @@ impl Source {
             let summary = Summary::of_realisation(&*supplied.realisation(seed)?, power);
             return summary.map_err(|error| error.at(format!("{}, run {}", supplied.origin, seed.run())));
         }
-        let association = self.association.as_deref();
+        let association = self.association_in(seed);
+        let association = association.as_deref();
         match self.process(seed)? {
             Some(process) => Summary::of_process(&*process, association, frames),
             None => Ok(Summary::of_gains(&self.gains(seed)?, association)),
@@ -170,15 +173,8 @@ impl Source {
                 .realisation(seed)?
                 .first(power)
                 .map_err(|error| error.at(format!("{}, run {}", supplied.origin, seed.run()))),
-            Origin::Random { model, dimensions, redraw, .. } => {
-                let seed = if *redraw { seed } else { seed.with_run(0) };
-                Ok(match (model, &self.association) {
-                    (Model::Fading(fading), None) => fading.draw(self.rx_antennas, &self.tx_antennas, seed),
-                    (Model::Fading(fading), Some(association)) => {
-                        fading.draw_cells(association, self.rx_antennas, &self.tx_antennas, seed)
-                    }
-                    (Model::Cost2100(settings), _) => settings.draw(dimensions, seed),
-                })
+            Origin::Random { model, dimensions, .. } => {
+                Ok(model.gains(dimensions, &self.shape(), self.seed_of_draw(seed)))
             }
         }
     }
@@ -186,7 +182,9 @@ impl Source {
     /// A text that is equal for two runs only if their gains are, or their failures.
     pub fn identity(&self, seed: u64, run: usize) -> String {
         let gains = self.identity_of_gains(seed, run);
-        match self.association_in(Seed::new(seed, run as u64)) {
+        // The keys of a model decide its cells too.
+        let is_supplied = matches!(self.origin, Origin::Supplied(..));
+        match is_supplied.then(|| self.association_in(Seed::new(seed, run as u64))).flatten() {
             Some(association) => format!("{gains} {}", digest_of(&(association.cells(), &association.serving))),
             None => gains,
         }

@@ -83,12 +83,20 @@ pub struct Stack {
     shape: (usize, usize),
     /// They are stored row by row.
     entries: Vec<Complex64>,
+    /// NumPy then gets no imaginary parts.
+    is_real: bool,
 }
 
 impl Stack {
     /// An empty stack for matrices of this shape.
     pub fn new(name: String, outer: Vec<usize>, shape: (usize, usize)) -> Self {
-        Self { name, outer, shape, entries: Vec::new() }
+        Self { name, outer, shape, entries: Vec::new(), is_real: false }
+    }
+
+    pub fn of_reals(name: &str, matrix: &nalgebra::DMatrix<f64>) -> Self {
+        let mut stack = Self { is_real: true, ..Self::new(name.to_owned(), Vec::new(), matrix.shape()) };
+        stack.push(&matrix.map(Complex64::from));
+        stack
     }
 
     /// `Q_0`, `Q_1`, …, each with an axis for the subbands in front if there are several.
@@ -125,12 +133,13 @@ impl Stack {
     fn header(&self) -> Vec<u8> {
         let lengths: String = self.outer.iter().map(|length| format!("{length}, ")).collect();
         let (rows, columns) = self.shape;
-        let header = format!("{{'descr': '<c16', 'fortran_order': False, 'shape': ({lengths}{rows}, {columns}), }}");
+        let kind = if self.is_real { "<f8" } else { "<c16" };
+        let header = format!("{{'descr': '{kind}', 'fortran_order': False, 'shape': ({lengths}{rows}, {columns}), }}");
         [b"\x93NUMPY\x01\x00\x76\x00", format!("{header:<117}\n").as_bytes()].concat()
     }
 }
 
-/// An archive of complex128 arrays.
+/// An archive of complex128 and float64 arrays.
 pub fn npz(stacks: &[Stack]) -> Vec<u8> {
     let write = || -> zip::result::ZipResult<Vec<u8>> {
         let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
@@ -138,7 +147,8 @@ pub fn npz(stacks: &[Stack]) -> Vec<u8> {
         for stack in stacks {
             archive.start_file(format!("{}.npy", stack.name), options)?;
             archive.write_all(&stack.header())?;
-            let parts = stack.entries.iter().flat_map(|entry| [entry.re, entry.im]);
+            let parts =
+                stack.entries.iter().flat_map(|entry| [entry.re, entry.im]).step_by(1 + usize::from(stack.is_real));
             archive.write_all(&parts.flat_map(f64::to_le_bytes).collect::<Vec<_>>())?;
         }
         archive.set_comment(MARK)?;

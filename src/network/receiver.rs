@@ -186,9 +186,13 @@ impl Receiver {
         Ok((rate, gradients.swap_remove(user)))
     }
 
-    /// The sum rate, and what it would lose without each user. That loss is the user's rate under single-user decoding.
-    pub fn individual_rates(&mut self, covariances: &Profile) -> Result<(f64, Vec<f64>)> {
-        let users = 0..covariances.layout.users();
+    /// The sum rate, and what it would lose without each of these users. That loss is the user's rate under single-user
+    /// decoding.
+    pub fn individual_rates(
+        &mut self,
+        covariances: &Profile,
+        users: impl Iterator<Item = usize>,
+    ) -> Result<(f64, Vec<f64>)> {
         if self.networks.packed.is_some() {
             let rate = self.sum_rate(covariances)?;
             let loss = |user: usize| Ok(rate - self.sum_rate(&covariances.without(user))?);

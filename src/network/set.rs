@@ -139,6 +139,8 @@ impl NetworkSet {
                 }
             }
         }
+        // A cursor of a large network holds hundreds of megabytes, and the first frame takes another.
+        drop(cursor);
         let sample = |parts: Vec<Packed>| {
             Self::of_subbands(parts.into_iter().map(|own| Ok(Self::of_packed(shape.clone(), own))))
         };

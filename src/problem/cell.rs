@@ -114,6 +114,10 @@ impl Problem for Cell {
         self.heard.effective_channels(covariances, user)
     }
 
+    fn individual_rates(&mut self, covariances: &Profile, users: &[usize]) -> Result<Vec<f64>> {
+        self.heard.individual_rates(covariances, users)
+    }
+
     /// The base station decodes its own users, while those of the other cells stay as noise.
     fn user_rates(&mut self, covariances: &Profile, strongest_first: &[usize]) -> Result<Vec<f64>> {
         let mut order = strongest_first.to_vec();

@@ -4,7 +4,7 @@ use super::objective::Objective;
 use crate::error::{Result, bad, require};
 use crate::limits;
 use crate::linalg::{Blocks, PowerLimit};
-use crate::network::Shape;
+use crate::network::{Association, Shape};
 
 /// A manifest's keys `objective`, `subbands` and `power_limit`. Cells are a property of the channel.
 #[derive(Clone, Debug)]
@@ -59,12 +59,7 @@ impl ProblemConfig {
     /// Refuses keys that do not suit this channel.
     pub fn check(&self, shape: &Shape) -> Result<()> {
         self.objective.check(shape.users()).map_err(|error| error.at("objective"))?;
-        // A cell's efficiency has no maximum without circuit power of its own. A cell without weights just wants nothing.
-        let cells = shape.association.iter().filter(|_| self.blocks().saves_power).flat_map(|cells| &cells.members);
-        for (cell, members) in cells.enumerate().filter(|(_, members)| !members.is_empty()) {
-            let own = self.objective.of_users(members).check(members.len());
-            own.map_err(|error| error.at(format!("objective, in cell {cell}")))?;
-        }
+        self.check_cells(shape.association.as_deref())?;
         limits::check_subbands(self.subbands, &shape.tx_antennas())?;
         let subcarriers = shape.subcarriers;
         require!(
@@ -72,6 +67,16 @@ impl ProblemConfig {
             "subbands: found {}; expected a number that divides the channel's number of subcarriers, which is {subcarriers}",
             self.subbands
         );
+        Ok(())
+    }
+
+    /// A cell's efficiency has no maximum without circuit power of its own. A cell without weights just wants nothing.
+    pub fn check_cells(&self, association: Option<&Association>) -> Result<()> {
+        let cells = association.iter().filter(|_| self.blocks().saves_power).flat_map(|cells| &cells.members);
+        for (cell, members) in cells.enumerate().filter(|(_, members)| !members.is_empty()) {
+            let own = self.objective.of_users(members).check(members.len());
+            own.map_err(|error| error.at(format!("objective, in cell {cell}")))?;
+        }
         Ok(())
     }
 

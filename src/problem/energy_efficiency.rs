@@ -1,5 +1,7 @@
 //! Energy efficiency: the sum rate R over the consumed power P = Σ (c_k + tr Q_k), where tr Q_k ≤ 1.
 //!
+//! Under power control, tr Q_k counts with the share of the full power that is left to user k.
+//!
 //! The ratio is not concave. But with e for its value at Q, the function R − eP is concave and zero at Q, and its
 //! gradient there is P times that of the ratio (Dinkelbach). So the ratio has no local maximum but the global one.
 
@@ -26,12 +28,19 @@ pub struct EnergyEfficiencyConfig {
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schemars(range(min = 1e-6, max = limits::POWER))]
     pub full_power: Option<f64>,
+    /// The share of the full power that each user transmits at tr Q_k = 1. There are none without power control.
+    #[serde(skip)]
+    pub power_shares: Vec<f64>,
 }
 
 impl EnergyEfficiencyConfig {
     /// The circuit power of all users together.
     fn fixed_power(&self, users: usize) -> f64 {
         self.circuit_power.cycled(users).iter().sum()
+    }
+
+    pub fn power_share(&self, user: usize) -> f64 {
+        self.power_shares.get(user).copied().unwrap_or(1.0)
     }
 
     pub fn watts(&self) -> f64 {
@@ -87,6 +96,7 @@ pub struct EnergyEfficiency {
     /// Those whose power counts.
     users: Vec<usize>,
     fixed_power: f64,
+    power_shares: Vec<f64>,
     watts: f64,
 }
 
@@ -95,24 +105,31 @@ impl EnergyEfficiency {
         let circuit_powers = config.circuit_power.cycled(sum_rate.shape().users());
         Self {
             fixed_power: users.iter().map(|&user| circuit_powers[user]).sum(),
+            power_shares: (0..circuit_powers.len()).map(|user| config.power_share(user)).collect(),
             watts: config.watts(),
             sum_rate,
             users,
         }
     }
 
-    /// P in watts, from the share of its power that each user spends.
-    fn consumption(&self, shares: impl Iterator<Item = f64>) -> f64 {
+    /// P in watts, from the trace of each user's covariance.
+    fn consumption(&self, trace: impl Fn(usize) -> f64) -> f64 {
+        let shares = self.users.iter().map(|&user| self.power_shares[user] * trace(user));
         self.watts * (self.fixed_power + shares.sum::<f64>())
     }
 
     fn consumption_of(&self, covariances: &Profile) -> f64 {
-        self.consumption(self.users.iter().map(|&user| covariances.power(user)))
+        self.consumption(|user| covariances.power(user))
+    }
+
+    /// What the user's trace costs in eP.
+    fn price(&self, efficiency: f64, user: usize) -> f64 {
+        efficiency * self.watts * self.power_shares[user]
     }
 
     /// The gradient of eP, as a multiple of the identity.
-    fn price_in_each_subband(&self, efficiency: f64, gradient: &Matrix) -> f64 {
-        efficiency * self.watts / subbands_of(gradient) as f64
+    fn price_in_each_subband(&self, efficiency: f64, user: usize, gradient: &Matrix) -> f64 {
+        self.price(efficiency, user) / subbands_of(gradient) as f64
     }
 }
 
@@ -135,7 +152,8 @@ impl Problem for EnergyEfficiency {
         let (Evaluation { rate, .. }, own_rates) = self.sum_rate.contributions(covariances)?;
         let consumption = self.consumption_of(covariances);
         let value = rate / consumption;
-        let without = |user: usize| (rate - own_rates[user]) / (consumption - self.watts * covariances.power(user));
+        let saved = |user: usize| self.watts * self.power_shares[user] * covariances.power(user);
+        let without = |user: usize| (rate - own_rates[user]) / (consumption - saved(user));
         Ok((Evaluation { value, rate }, (0..own_rates.len()).map(|user| value - without(user)).collect()))
     }
 
@@ -143,9 +161,15 @@ impl Problem for EnergyEfficiency {
         let (Evaluation { rate, .. }, of_rate) = self.sum_rate.gradients(covariances)?;
         let consumption = self.consumption_of(covariances);
         let value = rate / consumption;
-        let price = self.price_in_each_subband(value, &of_rate[0]);
-        let gradients = of_rate.into_iter().map(|own| shifted(own, -price).unscale(consumption));
-        Ok((Evaluation { value, rate }, gradients.collect()))
+        let gradient = |(user, own): (usize, Matrix)| {
+            let price = self.price_in_each_subband(value, user, &own);
+            shifted(own, -price).unscale(consumption)
+        };
+        Ok((Evaluation { value, rate }, of_rate.into_iter().enumerate().map(gradient).collect()))
+    }
+
+    fn individual_rates(&mut self, covariances: &Profile, users: &[usize]) -> Result<Vec<f64>> {
+        self.sum_rate.individual_rates(covariances, users)
     }
 
     fn user_rates(&mut self, covariances: &Profile, strongest_first: &[usize]) -> Result<Vec<f64>> {
@@ -154,22 +178,22 @@ impl Problem for EnergyEfficiency {
 
     /// The users answer to R − eP.
     fn responses(&self, value: f64, gradients: &[Matrix], covariances: &[Matrix]) -> Result<Vec<Matrix>> {
-        let consumption = self.consumption(covariances.iter().map(mean_trace));
-        let respond = |(gradient, own): (&Matrix, &Matrix)| {
-            let of_rate = shifted(gradient.scale(consumption), self.price_in_each_subband(value, gradient));
-            fill_raised(&raised_channel(&of_rate, own)?, value * self.watts)
+        let consumption = self.consumption(|user| mean_trace(&covariances[user]));
+        let respond = |(user, gradient): (usize, &Matrix)| {
+            let of_rate = shifted(gradient.scale(consumption), self.price_in_each_subband(value, user, gradient));
+            fill_raised(&raised_channel(&of_rate, &covariances[user])?, self.price(value, user))
         };
-        gradients.iter().zip(covariances).map(respond).collect()
+        gradients.iter().enumerate().map(respond).collect()
     }
 
     /// The certificate of R − eP, over the least that P can be.
     fn certificate(&self, limit: PowerLimit, gradients: &[Matrix], covariances: &[Matrix]) -> Result<f64> {
-        let consumption = self.consumption(covariances.iter().map(mean_trace));
+        let consumption = self.consumption(|user| mean_trace(&covariances[user]));
         Ok(per_antenna::certificate(limit, gradients, covariances)? * consumption / (self.watts * self.fixed_power))
     }
 
     fn optimum(&mut self, progress: Progress) -> Result<Option<Optimum>> {
-        let at_full_power = self.consumption([self.shape().users() as f64].into_iter());
+        let at_full_power = self.consumption(|_| 1.0);
         let start = self.sum_rate.start(Some(self.fixed_power), progress)?;
         Ascent { unit: at_full_power.recip().min(1.0), saves_power: true }.solve(self, start, progress).map(Some)
     }

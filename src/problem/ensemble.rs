@@ -155,8 +155,8 @@ impl Ensemble {
 
     /// The means of [`Network::individual_rates`](super::Network::individual_rates).
     pub fn individual_rates(&self, covariances: &[Matrix]) -> Result<Vec<f64>> {
-        let of_sum_rate = if self.objective.is_sum_rate() { self } else { &self.with(Objective::SumRate)? };
-        of_sum_rate.ask(covariances, |problem, packed| Ok(problem.contributions(packed)?.1))
+        let users = Vec::from_iter(0..covariances.len());
+        self.ask(covariances, |problem, packed| problem.individual_rates(packed, &users))
     }
 
     /// The mean gradients of the objective. For the sum rate they are the means of G_k† W⁻¹ G_k.

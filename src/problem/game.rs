@@ -170,6 +170,18 @@ impl Problem for Game {
         self.cells[self.association.serving[user]].effective_channels(covariances, user)
     }
 
+    fn individual_rates(&mut self, covariances: &Profile, users: &[usize]) -> Result<Vec<f64>> {
+        let mut rates = vec![0.0; self.association.serving.len()];
+        let cells = self.cells.iter_mut().zip(&self.association.members);
+        for (cell, members) in cells.filter(|(_, members)| !members.is_empty()) {
+            members
+                .iter()
+                .zip(cell.individual_rates(covariances, members)?)
+                .for_each(|(&user, rate)| rates[user] = rate);
+        }
+        Ok(users.iter().map(|&user| rates[user]).collect())
+    }
+
     fn user_rates(&mut self, covariances: &Profile, strongest_first: &[usize]) -> Result<Vec<f64>> {
         Ok(self.ask_own_cell(|cell| Ok((Evaluation::default(), cell.user_rates(covariances, strongest_first)?)))?.1)
     }

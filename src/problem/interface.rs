@@ -71,6 +71,9 @@ pub trait Problem: Send {
     /// prefers some users, they are decoded in the given order.
     fn user_rates(&mut self, covariances: &Profile, strongest_first: &[usize]) -> Result<Vec<f64>>;
 
+    /// The rate of each of these users, if a linear receiver decodes it against all others.
+    fn individual_rates(&mut self, covariances: &Profile, users: &[usize]) -> Result<Vec<f64>>;
+
     /// Each user's water-filling on the one channel that would have its gradient. `value` is that of the covariances.
     fn responses(&self, _value: f64, gradients: &[Matrix], covariances: &[Matrix]) -> Result<Vec<Matrix>> {
         gradients.iter().zip(covariances).map(|(gradient, own)| best_response(gradient, own)).collect()

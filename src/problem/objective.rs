@@ -50,7 +50,7 @@ impl Objective {
 
     pub fn energy_efficiency(circuit_power: &[f64]) -> Self {
         let circuit_power = OneOrMany::Many(circuit_power.to_vec());
-        Self::EnergyEfficiency(EnergyEfficiencyConfig { circuit_power, full_power: None })
+        Self::EnergyEfficiency(EnergyEfficiencyConfig { circuit_power, full_power: None, power_shares: Vec::new() })
     }
 
     pub fn kind(&self) -> ObjectiveKind {
@@ -99,7 +99,12 @@ impl Objective {
             Self::WeightedRate(config) => Self::weighted(&own(&config.weights)),
             Self::EnergyEfficiency(config) => {
                 let circuit_power = OneOrMany::Many(own(config.circuit_power.as_slice()));
-                Self::EnergyEfficiency(EnergyEfficiencyConfig { circuit_power, ..config.clone() })
+                let power_shares = users.iter().map(|&user| config.power_share(user)).collect();
+                Self::EnergyEfficiency(EnergyEfficiencyConfig {
+                    circuit_power,
+                    full_power: config.full_power,
+                    power_shares,
+                })
             }
         }
     }
@@ -108,9 +113,20 @@ impl Objective {
         if let Self::WeightedRate(config) = self { config.of_users(users) } else { vec![1.0; users] }
     }
 
-    /// There are none but for energy efficiency.
+    /// Each as a share of what its user can transmit. There are none but for energy efficiency.
     pub fn circuit_powers(&self, users: usize) -> Vec<f64> {
-        if let Self::EnergyEfficiency(config) = self { config.circuit_power.cycled(users) } else { Vec::new() }
+        let Self::EnergyEfficiency(config) = self else { return Vec::new() };
+        let of_user = |(user, power): (usize, f64)| power / config.power_share(user);
+        config.circuit_power.cycled(users).into_iter().enumerate().map(of_user).collect()
+    }
+
+    /// The same objective for users whom power control leaves these shares of their full power.
+    pub fn under_power_control(&self, power_shares: impl FnOnce() -> Vec<f64>) -> Self {
+        let mut objective = self.clone();
+        if let Self::EnergyEfficiency(config) = &mut objective {
+            config.power_shares = power_shares();
+        }
+        objective
     }
 
     /// Refuses keys that do not suit so many users.

@@ -82,7 +82,7 @@ proptest! {
         let mut profile = Profile::from_matrices(&first.shape().layout, &covariances);
         for mut receiver in receivers(&networks) {
             assert_close(receiver.sum_rate(&profile).unwrap(), expected, 1e-7);
-            let (rate, individual_rates) = receiver.individual_rates(&profile).unwrap();
+            let (rate, individual_rates) = receiver.individual_rates(&profile, 0..profile.layout.users()).unwrap();
             assert_close(rate, expected, 1e-7);
             // Users who do not interfere get the same rates in any order of decoding.
             let order: Vec<usize> = (0..covariances.len()).collect();

@@ -87,6 +87,12 @@ impl Problem for Subbands {
         Ok((evaluation, gradient_of_mean(subbands.into_iter())))
     }
 
+    fn individual_rates(&mut self, covariances: &Profile, users: &[usize]) -> Result<Vec<f64>> {
+        let rates =
+            |part: &mut dyn Problem, own: &Profile| Ok((Evaluation::default(), part.individual_rates(own, users)?));
+        Ok(mean_of_each_user(&self.ask_each(covariances, rates)?.1))
+    }
+
     fn user_rates(&mut self, covariances: &Profile, strongest_first: &[usize]) -> Result<Vec<f64>> {
         let rates =
             |part: &mut dyn Problem, own: &Profile| Ok((Evaluation::default(), part.user_rates(own, strongest_first)?));

@@ -37,7 +37,7 @@ impl Problem for SumRate {
     }
 
     fn contributions(&mut self, covariances: &Profile) -> Result<(Evaluation, Vec<f64>)> {
-        let (rate, individual_rates) = self.0.individual_rates(covariances)?;
+        let (rate, individual_rates) = self.0.individual_rates(covariances, 0..covariances.layout.users())?;
         Ok((Evaluation::of_sum_rate(rate), individual_rates))
     }
 
@@ -54,6 +54,10 @@ impl Problem for SumRate {
     fn effective_channels(&mut self, covariances: &Profile, user: usize) -> Result<Vec<(f64, Matrix)>> {
         let channels = self.0.effective_channels(covariances, user, 0)?;
         Ok(channels.into_iter().map(|channel| (1.0, channel)).collect())
+    }
+
+    fn individual_rates(&mut self, covariances: &Profile, users: &[usize]) -> Result<Vec<f64>> {
+        Ok(self.0.individual_rates(covariances, users.iter().copied())?.1)
     }
 
     fn user_rates(&mut self, covariances: &Profile, strongest_first: &[usize]) -> Result<Vec<f64>> {

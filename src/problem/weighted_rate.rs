@@ -141,7 +141,7 @@ impl Problem for WeightedRate {
     fn contributions(&mut self, covariances: &Profile) -> Result<(Evaluation, Vec<f64>)> {
         let mut contributions = vec![0.0; self.weights.len()];
         let evaluation = self.add_terms(covariances, |receiver, term| {
-            let (rate, own) = receiver.individual_rates(term.heard)?;
+            let (rate, own) = receiver.individual_rates(term.heard, 0..term.weights.len())?;
             term.users().for_each(|user| contributions[user] += term.factor * own[user]);
             Ok(rate)
         })?;
@@ -172,6 +172,10 @@ impl Problem for WeightedRate {
             Ok(0.0)
         })?;
         Ok(channels)
+    }
+
+    fn individual_rates(&mut self, covariances: &Profile, users: &[usize]) -> Result<Vec<f64>> {
+        Ok(self.receiver.individual_rates(covariances, users.iter().copied())?.1)
     }
 
     fn user_rates(&mut self, covariances: &Profile, strongest_first: &[usize]) -> Result<Vec<f64>> {

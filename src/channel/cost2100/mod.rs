@@ -58,7 +58,7 @@ pub struct Settings {
     #[schemars(range(min = -220, max = -80))]
     noise_dbm_per_hz: f64,
     #[schemars(range(min = -100, max = 80))]
-    tx_power_dbm: f64,
+    pub tx_power_dbm: f64,
     /// A new drop for each run, or one for all.
     pub redraw: bool,
     /// Each user moves at this speed in a random direction. Its clusters stay as they are.

@@ -61,6 +61,7 @@ pub fn solve(arguments: &Solve) -> Result<Success> {
     let objective = match (&arguments.weights, &arguments.circuit_power) {
         (Some(weights), _) => Objective::weighted(weights.as_slice()),
         (None, Some(circuit_power)) => Objective::EnergyEfficiency(EnergyEfficiencyConfig {
+            power_shares: Vec::new(),
             circuit_power: circuit_power.clone(),
             full_power: arguments.full_power,
         }),

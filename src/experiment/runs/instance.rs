@@ -16,6 +16,8 @@ use crate::seed::Seed;
 const SAMPLE_ENTRIES: usize = 1 << 20;
 const SAMPLE_NETWORKS: [usize; 2] = [512, 8192];
 const MOST_SAMPLE_ENTRIES: usize = 1 << 24;
+/// Cells have no reference to find on their sample, and keep each of its entries twice.
+const MOST_SAMPLE_ENTRIES_OF_CELLS: usize = 1 << 21;
 const LEAST_SAMPLE_FRAMES: usize = 128;
 
 pub struct Instance {
@@ -68,11 +70,12 @@ impl Instance {
         reference_frames: ReferenceFrames,
         progress: Progress,
     ) -> Result<Self> {
-        let posed = |networks: NetworkSet| {
-            Ensemble::of(networks, problem.objective.clone()).with_power_limit(problem.power_limit)
-        };
+        let objective = problem.objective.under_power_control(|| source.power_shares(seed));
+        let posed =
+            |networks: NetworkSet| Ensemble::of(networks, objective.clone()).with_power_limit(problem.power_limit);
         let subbands = problem.subbands;
         let association = source.association_in(seed);
+        problem.check_cells(association.as_deref())?;
         if !source.moves {
             let band = source.first_band(seed)?;
             let frame = posed(networks_of(&band, subbands, association.as_ref())?);
@@ -82,7 +85,7 @@ impl Instance {
             return Self::standing_still(frame, &sample, progress);
         }
         let process = source.process(seed)?.expect("a channel that moves has a process");
-        let shape = process.shape().clone();
+        let shape = if association.is_some() { source.shape() } else { process.shape().clone() };
         let (frames, count) = match reference_frames {
             ReferenceFrames::All(frames) => (frames, frames as usize),
             ReferenceFrames::Sample(frames) if is_worth_taking_whole(&shape, frames) => (frames, frames as usize),
@@ -110,10 +113,8 @@ impl Instance {
     /// Draws a channel that stands still once more.
     pub fn again(source: &Source, problem: &ProblemConfig, seed: Seed, yardstick: &Yardstick) -> Result<Self> {
         let networks = networks_of(&source.first_band(seed)?, problem.subbands, source.association_in(seed).as_ref())?;
-        Ok(Self::judged_by(
-            Ensemble::of(networks, problem.objective.clone()).with_power_limit(problem.power_limit),
-            yardstick.clone(),
-        ))
+        let objective = problem.objective.under_power_control(|| source.power_shares(seed));
+        Ok(Self::judged_by(Ensemble::of(networks, objective).with_power_limit(problem.power_limit), yardstick.clone()))
     }
 
     fn judged_by(first_frame: Ensemble, Yardstick { uniform, reference }: Yardstick) -> Self {
@@ -198,13 +199,17 @@ pub fn sample_frames(shape: &Shape) -> usize {
     let [fewest, most] = SAMPLE_NETWORKS;
     let networks = (SAMPLE_ENTRIES / shape.entries()).clamp(fewest, most);
     let frames = (networks / shape.subcarriers).max(LEAST_SAMPLE_FRAMES);
-    frames.min(MOST_SAMPLE_ENTRIES / (shape.entries() * shape.subcarriers)).max(1)
+    frames.min(most_sample_entries(shape) / (shape.entries() * shape.subcarriers)).max(1)
+}
+
+fn most_sample_entries(shape: &Shape) -> usize {
+    if shape.association.is_some() { MOST_SAMPLE_ENTRIES_OF_CELLS } else { MOST_SAMPLE_ENTRIES }
 }
 
 /// A sample that saves less than half of the frames is not worth its error.
 fn is_worth_taking_whole(shape: &Shape, frames: u64) -> bool {
     frames < 2 * sample_frames(shape) as u64
-        && frames as usize * shape.subcarriers * shape.entries() <= MOST_SAMPLE_ENTRIES
+        && frames as usize * shape.subcarriers * shape.entries() <= most_sample_entries(shape)
 }
 
 /// The place in each stretch advances by the golden ratio, so that no period of the channel falls in step with it.

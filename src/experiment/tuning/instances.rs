@@ -31,7 +31,8 @@ impl<'a> TuningInstances<'a> {
     pub fn new(source: &'a Source, problem: &'a ProblemConfig, seed: Seed, tuner: &Tuner) -> Self {
         let Tuner { runs, frames, measure, .. } = *tuner;
         let bytes = memory::of_gains(&source.shape()).saturating_mul(runs as u64);
-        let kept = if source.moves || bytes <= KEPT_BYTES { runs } else { 0 };
+        // Cells that move have no reference, which is what makes any other channel that moves worth keeping.
+        let kept = if (source.moves && source.association.is_none()) || bytes <= KEPT_BYTES { runs } else { 0 };
         let (whole, yardsticks) = (vec![OnceLock::new(); kept], vec![OnceLock::new(); runs - kept]);
         Self { source, problem, seed, frames, measure, whole, yardsticks }
     }
@@ -43,7 +44,7 @@ impl<'a> TuningInstances<'a> {
 
     /// There is none if the channel cannot be had, as with a realisation that is all zero.
     pub fn get(&self, run: usize, progress: Progress) -> Result<Option<Arc<Instance>>> {
-        let draw = draw_of(run, self.whole.len(), self.source.moves);
+        let draw = draw_of(run, self.whole.len() + self.yardsticks.len(), self.source.moves);
         let make = || self.make(draw, progress).ok().map(Arc::new);
         let instance = self.whole.get(draw).map_or_else(make, |kept| kept.get_or_init(make).clone());
         // A channel that is missing because the work was cancelled must not be taken for a bad one.
@@ -52,7 +53,7 @@ impl<'a> TuningInstances<'a> {
 
     fn make(&self, draw: usize, progress: Progress) -> Result<Instance> {
         let seed = self.seed.with_run(draw as u64);
-        let kept = self.yardsticks.get(draw);
+        let kept = self.yardsticks.get(draw).filter(|_| !self.source.moves);
         if let Some(yardstick) = kept.and_then(OnceLock::get) {
             return Instance::again(self.source, self.problem, seed, yardstick);
         }
