@@ -87,6 +87,16 @@ impl Run {
         self.completed().map_or(&[], |outcome| &outcome.user_rates)
     }
 
+    /// Each user's mean rate in the last tenth of the frames, under successive decoding. It too needs `save: [rates]`.
+    pub fn user_rates_transmitted(&self) -> &[f64] {
+        self.completed().map_or(&[], |outcome| &outcome.user_rates_transmitted)
+    }
+
+    /// The same if a linear receiver decodes each user against all others.
+    pub fn individual_rates_transmitted(&self) -> &[f64] {
+        self.completed().map_or(&[], |outcome| &outcome.individual_rates_transmitted)
+    }
+
     /// With several cells, the Nash gap at the last frame, in nats. Only [`Measure::Last`] and [`Measure::Average`] have one.
     pub fn nash_gap(&self, measure: Measure) -> Option<f64> {
         self.trace().last()?.nash_gap(measure)

@@ -1,4 +1,5 @@
-//! The published figures: those of the bundled manifests whose names start with `fig` or `table`, and of `regret`.
+//! The published figures: those of the bundled manifests whose names start with `fig` or `table`, of `regret`, and of
+//! the calibration.
 
 use super::claim::Claim;
 use super::event::{Callback, Monitor};
@@ -13,7 +14,7 @@ use crate::experiment::store::index::Index;
 use crate::experiment::store::study::{Study, StudyKind};
 use crate::experiment::{Drafts, Folder, Manifest, Statistic, TableConfig};
 use crate::report::chart::Chart;
-use crate::report::{self, svg};
+use crate::report::{self, calibration, svg};
 
 /// The checks of the claim `regret` whose charts are published, with the stems of their files.
 const REGRET_FIGURES: [(&str, &str); 2] = [("fixed", "regret"), ("ergodic", "regret-ergodic")];
@@ -46,7 +47,8 @@ impl Reproduction {
             names.extend(published(&execution.plan.manifest));
             executions.push(execution);
         }
-        names.extend(REGRET_FIGURES.iter().flat_map(|(_, stem)| [format!("{stem}.svg"), format!("{stem}.csv")]));
+        let stems = REGRET_FIGURES.map(|(_, stem)| stem).into_iter().chain(calibration::FIGURES.map(|(stem, ..)| stem));
+        names.extend(stems.flat_map(|stem| [format!("{stem}.svg"), format!("{stem}.csv")]));
         self.publication().check(&names)?;
         Ok(executions)
     }
@@ -66,7 +68,7 @@ impl Reproduction {
         Ok(charts)
     }
 
-    /// Publishes the figures of the experiments, which have been run, together with these charts.
+    /// Publishes the figures of the experiments, which have been run, together with these charts and those of the calibration.
     pub fn publish(&self, executions: &[Execution], charts: &[(&str, Chart)]) -> Result<()> {
         let mut drafts = Drafts::begin(&self.figures)?;
         for (execution, folder) in executions.iter().filter_map(|execution| Some((execution, execution.folder()?))) {
@@ -75,7 +77,7 @@ impl Reproduction {
                 drafts.write(&name, content)?;
             }
         }
-        for (stem, chart) in charts {
+        for (stem, chart) in charts.iter().chain(&calibration::charts()) {
             drafts.write(&format!("{stem}.svg"), svg::draw(chart))?;
             drafts.write_with(&format!("{stem}.csv"), |writer| chart.write_csv(Statistic::Mean, writer))?;
         }

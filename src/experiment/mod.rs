@@ -9,7 +9,7 @@ pub(crate) mod tuning;
 
 pub(crate) use manifest::Manifest;
 pub(crate) use manifest::document::Document;
-pub(crate) use manifest::figure::{DisplayUnit, FigureConfig, Quantity, TableConfig};
+pub(crate) use manifest::figure::{DisplayUnit, FigureConfig, Quantity, TableConfig, UserRate};
 pub(crate) use manifest::sweep::Assignments;
 pub(crate) use plan::Plan;
 pub(crate) use plan::job::Job;

@@ -134,9 +134,15 @@ impl Chart {
 
     /// Six digits are more than any drawing shows.
     pub fn write_csv(&self, statistic: Statistic, writer: &mut dyn std::io::Write) -> std::io::Result<()> {
-        let centre = if statistic.is_median() { "median" } else { "mean" };
-        writeln!(writer, "curve,x,{centre},low,high{}", if self.y.unit.is_some() { ",unit" } else { "" })?;
-        let unit = self.y.unit.as_slice();
+        // Only a distribution has a rate as its x.
+        let centre = match statistic {
+            _ if self.x.unit.is_some() => "share",
+            Statistic::Median => "median",
+            Statistic::Mean => "mean",
+        };
+        let unit = self.y.unit.or(self.x.unit);
+        writeln!(writer, "curve,x,{centre},low,high{}", if unit.is_some() { ",unit" } else { "" })?;
+        let unit = unit.as_slice();
         let mut table = csv::WriterBuilder::new().has_headers(false).from_writer(writer);
         for curve in &self.curves {
             for point in &curve.points {

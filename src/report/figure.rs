@@ -45,7 +45,7 @@ pub fn chart(config: &FigureConfig, measure: Measure, results: &Results, warning
 
     let mut chart = Chart {
         title: figure.title.clone(),
-        x: Axis { range: figure.x_range, names: names.clone(), ..Axis::new(x_label(figure), false) },
+        x: Axis { range: figure.x_range, names: names.clone(), ..x_axis(figure, results) },
         y: Axis { range: figure.y_range, floor: floor(&plotter, results), ..y_axis(figure, results) },
         curves: curves(figure, &drawn),
     };
@@ -81,7 +81,7 @@ fn curves(figure: &Figure, drawn: &[(Series, Vec<Point>)]) -> Vec<Curve> {
         label: series.label.clone(),
         style: if by_kind { Style::of_kind(kinds[index], variant(index)) } else { Style::numbered(index) },
         points: points.clone(),
-        role: if figure.follows_frames() { Role::Line } else { Role::Marked },
+        role: if figure.has_a_curve_for_each_setting() { Role::Line } else { Role::Marked },
     };
     drawn.iter().enumerate().map(curve).collect()
 }
@@ -115,6 +115,9 @@ fn names_of_x(figure: &Figure, results: &Results) -> Vec<String> {
 pub fn caption(figure: &FigureConfig, chart: &Chart) -> String {
     let [low, high] = figure.band;
     let summary = match (figure.statistic, low < high) {
+        _ if figure.user_rate().is_some() => {
+            "all users of all runs, each with its mean rate in the last tenth of the frames".to_owned()
+        }
         (Statistic::Median, true) => format!("medians over runs, with bands from the {low} to the {high} quantile"),
         (Statistic::Median, false) => "medians over runs".to_owned(),
         (Statistic::Mean, true) => "means over runs, with their 95% intervals as bands".to_owned(),
@@ -136,8 +139,13 @@ fn guide(slope: f64, curves: &[Curve], [from, to]: [f64; 2], index: usize) -> Cu
     Curve::guide(slope, (start, 1.5 * lowest), [start, to], index)
 }
 
-fn x_label(figure: &Figure) -> String {
-    figure.x_label.as_deref().unwrap_or(key_label(&figure.x)).to_owned()
+fn x_axis(figure: &Figure, results: &Results) -> Axis {
+    let mut axis = match figure.user_rate() {
+        Some(rate) => Axis::in_unit(&format!("User's rate, {}", rate.receiver()), Some(results.unit.name()), false),
+        None => Axis::new(key_label(&figure.x), false),
+    };
+    axis.label = figure.x_label.clone().unwrap_or(axis.label);
+    axis
 }
 
 /// What readers call a key.
@@ -180,6 +188,7 @@ fn y_axis(figure: &Figure, results: &Results) -> Axis {
         Quantity::Value => (results.value_title(), Some(results.value_unit())),
         Quantity::Gain => ("Gain over uniform", Some("%")),
         Quantity::TimePerFrame => ("Time per frame", Some("µs")),
+        Quantity::Cdf => return Axis::new("Share of users with at most this rate", false),
     };
     match &figure.measures[..] {
         [only] if *only != Measure::Total => Axis::in_unit(&format!("{name}, {}", only.phrase()), unit, false),

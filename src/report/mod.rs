@@ -1,6 +1,7 @@
 //! Results → text, SVG, CSV, LaTeX and HTML.
 
 mod axis;
+pub(crate) mod calibration;
 pub(crate) mod chart;
 mod differences;
 pub(crate) mod figure;
@@ -12,6 +13,7 @@ mod numbers;
 mod omissions;
 pub(crate) mod page;
 mod path;
+mod percentiles;
 mod points;
 mod scales;
 mod series;

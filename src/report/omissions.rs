@@ -3,12 +3,12 @@
 use super::chart::{Chart, Curve, Point, Role};
 use super::series::Series;
 use super::subject::Figure;
-use crate::experiment::{Outcome, Results, Statistic};
+use crate::experiment::{Outcome, Quantity, Results, Statistic};
 use crate::measure::Measure;
 
 /// The algorithms that the figure should have, but whose sweeps lack its x.
 pub fn algorithms_without_x(figure: &Figure, results: &Results) -> Option<String> {
-    let lacking = results.groups().filter(|group| figure.includes(&group[0].algorithm) && !figure.has_x(group));
+    let lacking = results.groups().filter(|group| figure.draws(group) && !figure.has_x(group));
     let labels = listed(lacking.map(|group| group[0].algorithm.as_str()))?;
     Some(match figure.counts_bits() {
         true => format!(
@@ -20,6 +20,9 @@ pub fn algorithms_without_x(figure: &Figure, results: &Results) -> Option<String
 
 /// The points that have no value. Each series comes with the points that it does have.
 pub fn missing_values(figure: &Figure, curves: &[(Series, Vec<Point>)]) -> Vec<String> {
+    if figure.quantity == Quantity::Cdf {
+        return missing_distributions(curves);
+    }
     let mut messages = Vec::new();
     let mut failed = Vec::new();
 
@@ -43,6 +46,13 @@ pub fn missing_values(figure: &Figure, curves: &[(Series, Vec<Point>)]) -> Vec<S
         ));
     }
     messages
+}
+
+fn missing_distributions(curves: &[(Series, Vec<Point>)]) -> Vec<String> {
+    let lacking = curves.iter().filter(|(_, points)| points.is_empty());
+    let labels = listed(lacking.map(|(series, _)| series.label.as_str()));
+    let cause = "as their runs failed, or were stored without the users' rates; `mxl run` computes those";
+    labels.map(|labels| format!("the curves of {labels} are not drawn, {cause}")).into_iter().collect()
 }
 
 fn stored_without(measure: Measure) -> String {

@@ -8,9 +8,12 @@ use super::style::Style;
 use super::subject::Figure;
 use crate::algorithm::Kind;
 use crate::experiment::manifest::sweep::unquoted;
+use crate::experiment::results::population::Population;
 use crate::experiment::results::{failures_in, sample_of};
 use crate::experiment::{Better, Checkpoint, DisplayUnit, Outcome, Quantity, Run, Sample, Statistic};
 use crate::measure::Measure;
+
+const STEPS_OF_A_DISTRIBUTION: u32 = 200;
 
 pub struct Plotter<'a> {
     pub figure: &'a Figure<'a>,
@@ -21,6 +24,9 @@ pub struct Plotter<'a> {
 
 impl Plotter<'_> {
     pub fn points(&self, series: &Series) -> Vec<Point> {
+        if let Some(rate) = self.figure.user_rate() {
+            return Population::of(series.groups[0], rate).map_or(Vec::new(), |users| self.distribution(&users.all));
+        }
         let measure = series.measure;
         self.points_of(&series.groups, |outcome, at| match measure {
             Measure::Total => Some(1e6 * outcome.time?.total),
@@ -30,6 +36,15 @@ impl Plotter<'_> {
         })
     }
 
+    /// The users of failed runs lie to the left of every axis, and silent users to the left of a logarithmic one. Their
+    /// curve then starts above 0.
+    fn distribution(&self, rates: &Sample) -> Vec<Point> {
+        let shares = (0..=STEPS_OF_A_DISTRIBUTION).map(|step| f64::from(step) / f64::from(STEPS_OF_A_DISTRIBUTION));
+        let points = shares.filter_map(|share| Some(Point::exact(rates.quantile(share)? * self.unit.one_nat(), share)));
+        let (log_x, log_y) = self.figure.chosen_log_axes().unwrap_or_default();
+        points.filter(|point| (!log_x || point.x > 0.0) && (!log_y || point.y > 0.0)).collect()
+    }
+
     /// The figure's quantity, from the objective and its gap in nats.
     pub fn quantity(&self, outcome: &Outcome, measure: Measure, rate: f64, gap: Option<f64>) -> Option<f64> {
         match self.figure.quantity {
@@ -37,7 +52,7 @@ impl Plotter<'_> {
             Quantity::Gap => Some(gap? * self.unit.one_nat()),
             Quantity::Rate | Quantity::Value => Some(rate * self.unit.one_nat()),
             Quantity::Gain => Some(100.0 * (rate / outcome.uniform_by(measure) - 1.0)).filter(|gain| gain.is_finite()),
-            Quantity::TimePerFrame => None,
+            Quantity::TimePerFrame | Quantity::Cdf => None,
         }
     }
 
@@ -119,7 +134,7 @@ impl Plotter<'_> {
     fn better(&self) -> Better {
         match self.figure.quantity {
             Quantity::Rate | Quantity::Value | Quantity::Gain => Better::Higher,
-            Quantity::RelativeGap | Quantity::Gap | Quantity::TimePerFrame => Better::Lower,
+            Quantity::RelativeGap | Quantity::Gap | Quantity::TimePerFrame | Quantity::Cdf => Better::Lower,
         }
     }
 

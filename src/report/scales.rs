@@ -18,12 +18,15 @@ fn suits_x(figure: &Figure, chart: &Chart) -> bool {
     let values = || chart.points().map(|point| point.x).chain(figure.x_range.into_iter().flatten());
     let least = values().fold(f64::INFINITY, f64::min);
     let most = values().fold(0.0, f64::max);
-    least > 0.0 && !figure.has_x_in_decibels() && (figure.follows_frames() || most >= WIDE_SWEEP * least)
+    least > 0.0
+        && figure.quantity != Quantity::Cdf
+        && !figure.has_x_in_decibels()
+        && (figure.follows_frames() || most >= WIDE_SWEEP * least)
 }
 
 fn suits_y(figure: &Figure, chart: &Chart) -> bool {
     let is_range_positive = figure.y_range.is_none_or(|[low, _]| low > 0.0);
-    !matches!(figure.quantity, Quantity::Rate | Quantity::Value | Quantity::Gain)
+    !matches!(figure.quantity, Quantity::Rate | Quantity::Value | Quantity::Gain | Quantity::Cdf)
         && is_range_positive
         && chart.points().all(|point| chart.y.on_log_scale(point.y) > 0.0)
 }

@@ -22,11 +22,14 @@ pub fn series<'a>(figure: &Figure, results: &'a Results) -> Vec<Series<'a>> {
 
     let labels = results.labels();
     let paired = paired_with_x(figure, results);
-    for group in results.groups().filter(|group| figure.includes(&group[0].algorithm) && figure.has_x(group)) {
+    for group in results.groups().filter(|group| figure.draws(group) && figure.has_x(group)) {
         for (index, &measure) in figure.measures.iter().enumerate() {
             let Run { algorithm, point, .. } = &group[0];
             let settings = named_settings(point).filter(|(key, _)| {
-                !figure.is_along_x(key) && labels.concerns(key, algorithm) && !paired.contains(&(algorithm, key))
+                !figure.is_along_x(key)
+                    && !figure.only_at.contains_key(*key)
+                    && labels.concerns(key, algorithm)
+                    && !paired.contains(&(algorithm, key))
             });
             let mut parts = vec![algorithm.clone()];
             parts.extend(settings.map(|(key, value)| short_setting(key, value, algorithm)));
@@ -47,7 +50,7 @@ pub fn series<'a>(figure: &Figure, results: &'a Results) -> Vec<Series<'a>> {
 /// For each algorithm, the keys that change with x and only with x. They do not make curves of their own.
 fn paired_with_x<'a>(figure: &Figure, results: &'a Results) -> HashSet<(&'a String, &'a String)> {
     let mut pairs: HashMap<_, HashSet<_>> = HashMap::new();
-    for run in results.groups().map(|group| &group[0]).filter(|_| !figure.follows_frames()) {
+    for run in results.groups().map(|group| &group[0]).filter(|_| !figure.has_a_curve_for_each_setting()) {
         for (key, value) in run.point.iter() {
             pairs.entry((&run.algorithm, key)).or_default().insert((run.point.get(&figure.x), value));
         }

@@ -14,9 +14,10 @@ pub struct Figure<'a> {
 impl<'a> Figure<'a> {
     /// `measure` is that of the manifest.
     pub fn new(config: &'a FigureConfig, measure: Measure, results: &Results) -> Self {
-        let runs = || results.runs.iter().filter(|run| config.includes(&run.algorithm));
+        let runs = || results.runs.iter().filter(|run| config.includes(&run.algorithm, &run.point));
         let is_game = runs().any(|run| run.is_game());
         let measures = match (config.named_measures(), config.y) {
+            _ if config.user_rate().is_some() => vec![Measure::Transmitted],
             ([], Some(Quantity::TimePerFrame)) => vec![Measure::Total],
             ([], Some(quantity)) if quantity.is_gap() => vec![measure.for_gaps(is_game)],
             ([], _) => vec![measure],
@@ -25,12 +26,22 @@ impl<'a> Figure<'a> {
         let lacks_gaps =
             runs().any(Run::lacks_reference) || (is_game && measures.iter().any(|measure| measure.is_realised()));
         let quantity = match config.y {
+            _ if config.user_rate().is_some() => Quantity::Cdf,
             None if lacks_gaps && results.has_other_objective() => Quantity::Value,
             None if lacks_gaps => Quantity::Rate,
             None | Some(Quantity::RelativeGap) if runs().any(|run| run.has_nothing_to_gain()) => Quantity::Gap,
             chosen => chosen.unwrap_or(Quantity::RelativeGap),
         };
         Self { config, quantity, measures }
+    }
+
+    /// Otherwise each setting is one point of a curve.
+    pub fn has_a_curve_for_each_setting(&self) -> bool {
+        self.follows_frames() || self.quantity == Quantity::Cdf
+    }
+
+    pub fn draws(&self, group: &[Run]) -> bool {
+        self.includes(&group[0].algorithm, &group[0].point)
     }
 
     /// Whether x counts bits, which not every run has a count of.
@@ -43,7 +54,7 @@ impl<'a> Figure<'a> {
         let lacks_bits = |run: &Run| run.outcome.as_ref().is_ok_and(|outcome| outcome.end().feedback_bits.is_none());
         match self.counts_bits() {
             true => !group.iter().any(lacks_bits),
-            false => self.follows_frames() || group[0].setting(&self.x).is_some(),
+            false => self.has_a_curve_for_each_setting() || group[0].setting(&self.x).is_some(),
         }
     }
 }

@@ -4,12 +4,12 @@ use super::html::Page;
 use super::lines::{Line, lines};
 use super::numbers::{gap_number, rate_interval, rate_number};
 use super::text::{Cells, aligned, number};
-use super::{differences, tuning};
+use super::{differences, percentiles, tuning};
 use crate::experiment::manifest::sweep::title;
 use crate::experiment::results::comparison::Comparison;
 
 use crate::experiment::results::table::Row;
-use crate::experiment::{Centre, Manifest, Results, Run, Statistic, TableConfig};
+use crate::experiment::{Centre, Manifest, Results, Run, Statistic, TableConfig, UserRate};
 use crate::measure::Measure;
 use crate::network::TOLERANCE;
 use crate::problem::objective::ObjectiveKind;
@@ -35,6 +35,8 @@ pub struct Tables<'a> {
     pub lines: Vec<Line<'a>>,
     /// Empty unless the table has `against`.
     pub comparisons: Vec<Comparison>,
+    /// The users' own rates that a narrow table has. Empty unless the runs have them.
+    pub user_rates: Vec<UserRate>,
 }
 
 impl<'a> Tables<'a> {
@@ -50,6 +52,11 @@ impl<'a> Tables<'a> {
             has_relative_gaps,
             lines: lines(rows, results),
             comparisons: comparisons.collect(),
+            user_rates: if rows.iter().any(Row::has_percentiles) {
+                percentiles::chosen_rates(manifest)
+            } else {
+                Vec::new()
+            },
         }
     }
 
@@ -63,6 +70,11 @@ impl<'a> Tables<'a> {
         let mut parts = vec![aligned(&cells, 1)];
         parts.extend(cut(self.lines.len(), &format!("{}.csv", self.spec.name)));
         parts.push(self.legend());
+        let methods: Vec<&Line> = shown.iter().filter(|line| !line.is_reference).collect();
+        for &rate in &self.user_rates {
+            parts.push(format!("\n{}", aligned(&percentiles::cells(&methods, rate, self.results.unit), 1)));
+        }
+        parts.extend((!self.user_rates.is_empty()).then(|| percentiles::explanation(self.results.unit)));
         if let Some((cells, explanation)) = self.comparison_cells(MOST_LINES) {
             parts.push(format!("\n{}", aligned(&cells, 1)));
             parts.extend(cut(self.comparisons.len(), "comparison.csv"));
@@ -80,6 +92,12 @@ impl<'a> Tables<'a> {
         page.element(heading, "Rates").element("p", &self.legend()).table(&self.rate_cells(shown));
         if shown.len() < self.lines.len() {
             page.element("p", &format!("There are {} more rows in the table's CSV.", self.lines.len() - shown.len()));
+        }
+        if !self.user_rates.is_empty() {
+            page.element(heading, "The users' rates").element("p", &percentiles::explanation(self.results.unit));
+            for rate in UserRate::ALL {
+                page.table(&percentiles::cells(&methods, rate, self.results.unit));
+            }
         }
         if let Some((cells, explanation)) = self.comparison_cells(most_lines) {
             page.element(heading, "Is it better?").element("p", &explanation).table(&cells);

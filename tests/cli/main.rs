@@ -7,6 +7,7 @@ mod cells;
 mod comparison;
 mod files;
 mod folder;
+mod hexagonal;
 mod labels;
 mod large;
 mod link;

@@ -126,6 +126,12 @@ impl Problem {
         (0..ANTENNAS.len()).map(rate).collect()
     }
 
+    /// What the user's base station would lose without it.
+    pub fn individual_rate(&self, frame: usize, user: usize, covariances: &[Matrix]) -> f64 {
+        let cell = self.serving[user];
+        self.log_det(frame, cell, covariances, |_| true) - self.log_det(frame, cell, covariances, |other| other != user)
+    }
+
     pub fn rate(&self, frame: usize, covariances: &[Matrix]) -> f64 {
         self.user_rates(frame, covariances).iter().sum()
     }

@@ -123,7 +123,12 @@ fn expected_record(problem: &Problem, log: &Log) -> Value {
     let named = |values: [Option<f64>; 4]| json!({"average": values[0], "last": values[1], "transmitted": values[2], "mean": values[3]});
     let uniform = |frame: usize| problem.value(frame, &problem.uniform());
     let user_rate = |user: usize| mean((0..FRAMES).map(|frame| problem.user_rates(frame, last)[user]));
+    let realised = |rate: &dyn Fn(usize, usize) -> f64| -> Value {
+        (0..ANTENNAS.len()).map(|user| mean(LAST_FRAMES.map(|frame| rate(frame, user)))).collect()
+    };
     let mut record = json!({
+        "user_rates_transmitted": realised(&|frame, user| problem.user_rates(frame, &log.sent[frame])[user]),
+        "individual_rates_transmitted": realised(&|frame, user| problem.individual_rate(frame, user, &log.sent[frame])),
         "algorithm": "scripted", "kind": "custom", "run": 0, "point": {}, "status": "completed", "frames": FRAMES,
         "feedback": FRAMES * problem.cells(), "feedback_bits": null,
         "uniform": mean((0..FRAMES).map(uniform)),

@@ -117,7 +117,9 @@ fn perfect_csi_has_the_optimum_of_each_frame() {
         (EFFICIENCY, 1, |frame| frame.with_circuit_power(&[0.5]).unwrap()),
     ];
     for (keys, subcarriers, pose) in problems {
-        let channel = format!("{NETWORK}\nchannel: {{model: cost2100, speed_kmh: 5, subcarriers: {subcarriers}}}");
+        let channel = format!(
+            "{NETWORK}\nchannel: {{model: cost2100, tx_power_dbm: 30, speed_kmh: 5, subcarriers: {subcarriers}}}"
+        );
         let frames = Channel::from_yaml(&channel).unwrap().frames(0, 0, Some(40)).unwrap();
         let optima = frames.iter().map(|band| pose(Ensemble::new(band).unwrap()).optimum().unwrap().value);
         let found = runs(&[&channel, keys, "frames: 40"], "{kind: perfect-csi}")[0].value(Measure::Mean).unwrap();

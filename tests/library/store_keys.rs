@@ -59,6 +59,14 @@ bs_height_m | 30 | 40
 user_height_m | 1 | 2
 noise_dbm_per_hz | -174 | -170
 cost2100.tx_power_dbm | 20 | 30
+hexagonal.tx_power_dbm | 0 | 10
+environment | umi | uma
+isd_m | 100 | 200
+indoor | 0 | 1
+noise_figure_db | 5 | 9
+p0_dbm | -100 | -90
+alpha | 0.5 | 0.6
+delay_spread_ns | 10 | 100 | subcarriers=2
 speed_kmh | 3 | 30
 frame_ms | 1 | 5 | speed_kmh=30
 subcarriers | 1 | 2
@@ -125,6 +133,7 @@ figures.baselines | true | false
 figures.x_range | [1, 2] | [1, 3]
 figures.y_range | [1, 2] | [1, 3]
 figures.x_label | a | b
+figures.where | {} | {}
 figures.statistic | mean | median
 table.statistic | mean | median
 table.against | null | iwf | algorithms=[{kind: iwf}, {kind: swf}]
@@ -175,6 +184,9 @@ fn context(path: &str) -> (Vec<(String, String)>, String, String) {
             let (channel, network) = match model {
                 "inline" => ("{model: inline, users: [[[1, 2j, 3], [4, 5, 6j]]]}".to_owned(), "null"),
                 "file" => ("{model: file, path: first.csv}".to_owned(), "null"),
+                "hexagonal" => {
+                    ("{model: hexagonal}".to_owned(), "{cells: 3, users: 2, rx_antennas: 2, tx_antennas: 2}")
+                }
                 _ if key == "cross_db" => {
                     (format!("{{model: {model}}}"), "{cells: 2, users: 2, rx_antennas: 2, tx_antennas: 2}")
                 }

@@ -2,6 +2,7 @@
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
 
 use crate::algorithm::Unit;
 use crate::experiment::results::statistics::Statistic;
@@ -20,9 +21,9 @@ pub struct FigureConfig {
     pub name: String,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub title: Option<String>,
-    /// frame, feedback or feedback_bits, along a run; or bits_per_frame or a key of a sweep, with a point for each setting.
+    /// frame, feedback or feedback_bits, along a run; or bits_per_frame or a key of a sweep, with a point for each setting; or user_rate or individual_rate, over all users.
     pub x: String,
-    /// Default: relative_gap. It is gap where a run has no relative gap, and with cells the rate that users got.
+    /// Default: relative_gap. It is gap where a run has no relative gap, with cells the rate that users got, and over all users cdf.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub y: Option<Quantity>,
     /// One measure, or several to draw together. Default: the manifest's `measure`; last for a Nash gap; total for time_per_frame.
@@ -34,6 +35,9 @@ pub struct FigureConfig {
     /// The labels to draw. Default: all.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub algorithms: Vec<String>,
+    /// Swept keys with one value each. Only those points of the sweep are drawn.
+    #[serde(rename = "where", skip_serializing_if = "Map::is_empty")]
+    pub only_at: Map<String, Value>,
     /// A median has a band of quantiles, and a mean its 95% interval.
     #[serde(skip_serializing_if = "Statistic::is_median")]
     pub statistic: Statistic,
@@ -68,6 +72,27 @@ pub enum Quantity {
     Gain,
     /// Needs `timing: true`, and a key of a sweep as x.
     TimePerFrame,
+    /// The share of all users of all runs who got at most the rate x. Needs user_rate or individual_rate as x.
+    Cdf,
+}
+
+/// How a user is decoded.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum UserRate {
+    Successive,
+    Individual,
+}
+
+impl UserRate {
+    pub const ALL: [Self; 2] = [Self::Successive, Self::Individual];
+
+    /// Its name as a figure's x.
+    pub const fn key(self) -> &'static str {
+        match self {
+            Self::Successive => "user_rate",
+            Self::Individual => "individual_rate",
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -155,6 +180,7 @@ impl Default for FigureConfig {
             of: None,
             log: None,
             algorithms: Vec::new(),
+            only_at: Map::new(),
             statistic: Statistic::Median,
             band: [0.25, 0.75],
             guides: Vec::new(),
@@ -195,8 +221,16 @@ impl FigureConfig {
         key.split(['.', '_']).any(|word| ["db", "dbm", "dbw", "dbi"].contains(&word) || word.ends_with("snrdb"))
     }
 
-    pub fn includes(&self, label: &str) -> bool {
-        self.algorithms.is_empty() || self.algorithms.iter().any(|own| own == label)
+    /// Whether it draws this algorithm at this point of the sweep.
+    pub fn includes(&self, label: &str, point: &Map<String, Value>) -> bool {
+        let is_there = |(key, wanted): (&String, &Value)| point.get(key).is_none_or(|own| is_same(own, wanted));
+        (self.algorithms.is_empty() || self.algorithms.iter().any(|own| own == label))
+            && self.only_at.iter().all(is_there)
+    }
+
+    /// The rate whose distribution it draws, if that is what it draws.
+    pub fn user_rate(&self) -> Option<UserRate> {
+        UserRate::ALL.into_iter().find(|rate| rate.key() == self.x)
     }
 
     /// Whether this swept key moves a point along x, and so makes no curve of its own.
@@ -210,4 +244,9 @@ impl FigureConfig {
     pub fn follows_frames(&self) -> bool {
         ALONG_A_RUN.contains(&self.x.as_str())
     }
+}
+
+/// A whole number is the same with a decimal point.
+pub fn is_same(first: &Value, second: &Value) -> bool {
+    first == second || first.as_f64().is_some_and(|number| second.as_f64() == Some(number))
 }

@@ -131,7 +131,7 @@ pub enum SavedData {
     Channels,
     /// Q_T, the last iterate.
     Covariances,
-    /// Each user's rate at the last iterate, under successive decoding.
+    /// Each user's rate at the last iterate, and as it was realised in the last tenth of the frames.
     Rates,
 }
 
@@ -200,6 +200,10 @@ impl Manifest {
 
     pub fn table_measure(&self) -> Measure {
         self.table.of.unwrap_or(self.measure)
+    }
+
+    pub fn keeps_user_rates(&self) -> bool {
+        self.save.contains(&SavedData::Rates) || self.figures.iter().any(|figure| figure.user_rate().is_some())
     }
 
     pub fn saves_matrices(&self) -> bool {

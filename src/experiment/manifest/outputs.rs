@@ -2,8 +2,10 @@
 
 use std::collections::HashSet;
 
+use serde_json::Value;
+
 use super::Manifest;
-use super::figure::{ALONG_A_RUN, BITS_PER_FRAME, FigureConfig, Quantity};
+use super::figure::{ALONG_A_RUN, BITS_PER_FRAME, FigureConfig, Quantity, UserRate, is_same};
 use crate::error::{Result, require};
 
 use crate::input::paths::check_file_name;
@@ -40,12 +42,14 @@ pub fn check(manifest: &Manifest) -> Result<()> {
 
 fn check_figure(figure: &FigureConfig, manifest: &Manifest) -> Result<()> {
     let mut swept = Vec::new();
-    for sweep in manifest.sweeps().filter(|_| !figure.follows_frames()) {
+    for sweep in manifest.sweeps().filter(|_| !figure.follows_frames() || !figure.only_at.is_empty()) {
         swept.extend(sweep.grids()?.0.into_iter().flatten());
     }
+    check_where(figure, &swept).map_err(|error| error.at("where"))?;
+    check_distribution(figure)?;
     if !figure.follows_frames() {
-        let mut keys: Vec<&str> =
-            swept.iter().map(|(key, _)| key.as_str()).chain(ALONG_A_RUN).chain([BITS_PER_FRAME]).collect();
+        let fixed = ALONG_A_RUN.into_iter().chain([BITS_PER_FRAME]).chain(UserRate::ALL.map(UserRate::key));
+        let mut keys: Vec<&str> = swept.iter().map(|(key, _)| key.as_str()).chain(fixed).collect();
         keys.sort_unstable();
         keys.dedup();
         require!(keys.contains(&figure.x.as_str()), "x: unknown value `{}`; {}", figure.x, suggestion(&figure.x, keys));
@@ -91,5 +95,39 @@ fn check_figure(figure: &FigureConfig, manifest: &Manifest) -> Result<()> {
             range.unwrap_or_default()
         );
     }
+    Ok(())
+}
+
+fn check_where(figure: &FigureConfig, swept: &[(String, Vec<Value>)]) -> Result<()> {
+    for (key, wanted) in &figure.only_at {
+        let values: Vec<&Value> = swept.iter().filter(|(own, _)| own == key).flat_map(|(_, values)| values).collect();
+        require!(!swept.is_empty(), "`{key}` is not swept, and the manifest has no sweep");
+        require!(
+            !values.is_empty(),
+            "`{key}` is not swept; {}",
+            suggestion(key, swept.iter().map(|(own, _)| own.as_str()))
+        );
+        require!(
+            values.iter().any(|own| is_same(own, wanted)),
+            "{key}: found {wanted}; the sweep has the values {}",
+            serde_json::json!(values[..values.len().min(20)])
+        );
+    }
+    Ok(())
+}
+
+fn check_distribution(figure: &FigureConfig) -> Result<()> {
+    if figure.user_rate().is_none() {
+        require!(figure.y != Some(Quantity::Cdf), "y: cdf needs user_rate or individual_rate as x");
+        return Ok(());
+    }
+    let x = &figure.x;
+    require!(figure.y.is_none_or(|y| y == Quantity::Cdf), "y: with `x: {x}` it must be cdf");
+    require!(
+        figure.named_measures().iter().all(|&measure| measure == Measure::Transmitted),
+        "of: `x: {x}` is always the rate that users got, which is transmitted"
+    );
+    require!(!figure.baselines, "baselines: a distribution has none; add the algorithm `uniform`");
+    require!(figure.guides.is_empty(), "guides: a distribution has none");
     Ok(())
 }

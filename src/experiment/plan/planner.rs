@@ -104,7 +104,7 @@ impl<'a> Planner<'a> {
             checkpoints_per_decade: per_decade,
             timed: manifest.timing,
             keeps_covariances: manifest.save.contains(&SavedData::Covariances),
-            keeps_user_rates: manifest.save.contains(&SavedData::Rates),
+            keeps_user_rates: manifest.keeps_user_rates(),
             registry: self.registry.clone(),
             search: None,
             tuned: None,

@@ -5,6 +5,7 @@ pub(crate) mod comparison;
 pub(crate) mod comparison_file;
 pub(crate) mod labels;
 pub(crate) mod pairing;
+pub(crate) mod population;
 pub(crate) mod statistics;
 pub(crate) mod summary;
 pub(crate) mod table;

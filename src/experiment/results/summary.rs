@@ -64,6 +64,10 @@ struct Record {
     serving: Vec<usize>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     user_rates: Vec<f64>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    user_rates_transmitted: Vec<f64>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    individual_rates_transmitted: Vec<f64>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     tuned: Option<Assignments>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -98,6 +102,9 @@ impl Run {
             rate: ByMeasure::from_fn(|measure| outcome?.end().rate.get(measure)),
             value: ByMeasure::from_fn(|measure| outcome?.end().values().get(measure)),
             user_rates: outcome.map_or(Vec::new(), |outcome| outcome.user_rates.clone()),
+            user_rates_transmitted: outcome.map_or(Vec::new(), |outcome| outcome.user_rates_transmitted.clone()),
+            individual_rates_transmitted: outcome
+                .map_or(Vec::new(), |outcome| outcome.individual_rates_transmitted.clone()),
             relative_gap: ByMeasure::from_fn(|measure| outcome?.relative_gap_at(outcome?.end(), measure)),
             tuned: self.tuned.as_ref().map(|tuned| tuned.keys.clone()),
             tuning: self.tuned.as_ref().map(|tuned| tuned.effort.clone()),
@@ -196,6 +203,9 @@ fn join(records: Vec<Record>, path: &std::path::Path) -> Result<Vec<Run>> {
                 }
                 Ok(Outcome {
                     user_rates: record.user_rates,
+                    user_rates_transmitted: record.user_rates_transmitted,
+                    individual_rates_transmitted: record.individual_rates_transmitted,
+
                     cell_rates: record.cell_rates,
                     serving: record.serving,
                     uniform,

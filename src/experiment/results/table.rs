@@ -2,10 +2,11 @@
 
 use serde_json::{Value, json};
 
+use super::population::{PERCENTILES, Population};
 use super::statistics::{Better, Centre};
 use super::{Results, Run, failures_in, sample_of};
 use crate::experiment::manifest::Manifest;
-use crate::experiment::manifest::figure::DisplayUnit;
+use crate::experiment::manifest::figure::{DisplayUnit, UserRate};
 use crate::experiment::manifest::sweep::{Assignments, describe_point};
 use crate::experiment::runs::outcome::Outcome;
 use crate::experiment::runs::recorder::Checkpoint;
@@ -32,6 +33,8 @@ pub struct Row<'a> {
     pub gaps: [Centre; Measure::RATES.len()],
     /// For each target, the median frames and feedback; None where the median run does not get there.
     pub costs: Vec<[Option<f64>; 2]>,
+    /// The [`PERCENTILES`] of each of [`UserRate::ALL`], if the runs have those rates.
+    pub percentiles: [Option<[Centre; PERCENTILES.len()]>; UserRate::ALL.len()],
 }
 
 pub fn rows<'a>(results: &'a Results, manifest: &Manifest) -> Vec<Row<'a>> {
@@ -58,7 +61,9 @@ fn row<'a>(group: &'a [Run], manifest: &Manifest) -> Row<'a> {
         sample_of(group, Better::Lower, cost)?.median()
     };
     let costs = |&target: &f64| [cost(target, |at| at.frame), cost(target, |at| at.feedback)];
+    let percentiles = |population: Population| PERCENTILES.map(|(level, _)| population.percentile(level));
     Row {
+        percentiles: UserRate::ALL.map(|rate| Population::of(group, rate).map(percentiles)),
         run: &group[0],
         completed: group.len() - failed,
         failed,
@@ -81,6 +86,10 @@ fn arrival(outcome: &Outcome, measure: Measure, target: f64) -> Option<&Checkpoi
 }
 
 impl Row<'_> {
+    pub fn has_percentiles(&self) -> bool {
+        self.percentiles.iter().any(Option::is_some)
+    }
+
     /// Its cells, by their headings.
     fn record(&self, manifest: &Manifest, columns: &Columns) -> Assignments {
         let measure = manifest.table_measure().name();
@@ -115,6 +124,14 @@ impl Row<'_> {
         for (measure, gap) in Measure::RATES.iter().zip(&self.gaps).filter(|_| columns.has_gaps) {
             add(&format!("gap_{}", measure.name()), json!(gap.value));
         }
+        for (rate, percentiles) in UserRate::ALL.iter().zip(&self.percentiles).filter(|_| columns.has_percentiles) {
+            for ((_, name), centre) in PERCENTILES.iter().zip(percentiles.unwrap_or_default()) {
+                let heading = format!("{}_{name}", rate.key());
+                add(&heading, json!(centre.value));
+                add(&format!("{heading}_low"), end(&centre, 0));
+                add(&format!("{heading}_high"), end(&centre, 1));
+            }
+        }
         add("unit", json!(DisplayUnit::Nats.name()));
         cells
     }
@@ -126,10 +143,15 @@ struct Columns {
     has_values: bool,
     /// The gaps in nats, where some run has no relative gap.
     has_gaps: bool,
+    has_percentiles: bool,
 }
 
 /// The rows of the file, as mappings.
 pub fn records(rows: &[Row], manifest: &Manifest, results: &Results) -> Vec<Assignments> {
-    let columns = Columns { has_values: results.has_other_objective(), has_gaps: !results.has_relative_gaps() };
+    let columns = Columns {
+        has_values: results.has_other_objective(),
+        has_gaps: !results.has_relative_gaps(),
+        has_percentiles: rows.iter().any(Row::has_percentiles),
+    };
     rows.iter().map(|row| row.record(manifest, &columns)).collect()
 }

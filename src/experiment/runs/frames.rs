@@ -146,6 +146,10 @@ pub fn drive(
             weighted.add_scaled(weights, method.iterate());
             for (run, recorder) in recorders.iter_mut().enumerate() {
                 recorder.add(frame, Evaluation { value: values.0[run], rate: rates.0[run] }, weights.0[run]);
+                if recorder.wants_user_rates(frame) && failures[run].is_ok() {
+                    let sent = stations.of_run(run, method.transmission());
+                    failures[run] = recorder.add_user_rates(stations.problem(run), &sent);
+                }
                 if frame == checkpoint && failures[run].is_ok() {
                     let own = [&weighted, method.iterate(), method.transmission()].map(|all| stations.of_run(run, all));
                     failures[run] = recorder.measure(stations.problem(run), own, exchange.link.cost());

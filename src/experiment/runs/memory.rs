@@ -49,7 +49,7 @@ fn covariance_entries(shape: &Shape, subbands: usize) -> u64 {
 /// What is kept of all runs of a job until the results are written.
 pub fn of_results(job: &Job, shape: &Shape) -> u64 {
     let trace = checkpoints(job.frames, job.checkpoints_per_decade).len() * size_of::<Checkpoint>();
-    let rates = if job.keeps_user_rates || shape.association.is_some() { 16 * shape.users() } else { 0 };
+    let rates = if job.keeps_user_rates || shape.association.is_some() { 32 * shape.users() } else { 0 };
     let covariances = if job.keeps_covariances { 16 * covariance_entries(shape, job.problem.subbands) } else { 0 };
     job.runs as u64 * ((trace + rates + 1000) as u64 + covariances)
 }

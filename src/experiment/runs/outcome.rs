@@ -50,6 +50,12 @@ pub struct Outcome {
     /// Each user's rate at Q_T, under successive decoding.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub user_rates: Vec<f64>,
+    /// Each user's mean rate in the frames that `transmitted` ends with, under successive decoding.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub user_rates_transmitted: Vec<f64>,
+    /// The same with a linear receiver.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub individual_rates_transmitted: Vec<f64>,
 }
 
 /// A loss against the uniform rate.
@@ -72,10 +78,16 @@ impl Outcome {
     /// `progress` is told of each batch of frames done.
     pub fn compute(job: &Job, run: usize, instance: &Instance, progress: Progress) -> Result<Self> {
         let marks = checkpoints(job.frames, job.checkpoints_per_decade);
-        let recording = Recording { keeps_uniform: true, is_timed: job.timed, ..Recording::at(&marks, progress) };
+        let recording = Recording {
+            keeps_uniform: true,
+            keeps_user_rates: job.keeps_user_rates,
+            is_timed: job.timed,
+            ..Recording::at(&marks, progress)
+        };
         let run = RunSpec { algorithm: &job.algorithm, instance, seed: Seed::new(job.seed, run as u64), fault: None };
-        let Trace { checkpoints: trace, last_iterate, uniform_transmitted, clock, .. } =
+        let Trace { checkpoints: trace, last_iterate, uniform_transmitted, user_rates, clock, .. } =
             Runner { recording, registry: &job.registry }.watch(run, &mut ())?;
+        let [user_rates_transmitted, individual_rates_transmitted] = user_rates;
         let time = clock.map(|Clock { in_method, in_feedback }| FrameTime {
             total: (in_method + in_feedback).as_secs_f64() / job.frames as f64,
             learner: job.algorithm.config().observation().map(|_| in_method.as_secs_f64() / job.frames as f64),
@@ -92,6 +104,8 @@ impl Outcome {
             subbands: Some(job.problem.subbands).filter(|&subbands| subbands > 1),
             uniform_transmitted,
             gain_is_noise: instance.gain_is_noise(progress)?,
+            user_rates_transmitted,
+            individual_rates_transmitted,
             trace,
             time,
             covariances: last_iterate.iter().filter(|_| job.keeps_covariances).map(entries).collect(),

@@ -61,13 +61,22 @@ pub struct Recording<'a> {
     pub keeps_transmissions: bool,
     /// On a channel that moves, it costs a rate in each of the last frames.
     pub keeps_uniform: bool,
+    /// It costs two decodings in each of the last frames.
+    pub keeps_user_rates: bool,
     pub is_timed: bool,
     pub progress: Progress<'a>,
 }
 
 impl<'a> Recording<'a> {
     pub fn at(checkpoints: &'a [u64], progress: Progress<'a>) -> Self {
-        Self { checkpoints, keeps_transmissions: false, keeps_uniform: false, is_timed: false, progress }
+        Self {
+            checkpoints,
+            keeps_transmissions: false,
+            keeps_uniform: false,
+            keeps_user_rates: false,
+            is_timed: false,
+            progress,
+        }
     }
 
     pub fn frames(&self) -> u64 {
@@ -84,6 +93,8 @@ pub struct Trace {
     pub last_iterate: Vec<Matrix>,
     /// The mean value of uniform covariances in the frames that `transmitted` ends with.
     pub uniform_transmitted: Option<f64>,
+    /// Each user's mean rate in those frames, under successive decoding and with a linear receiver.
+    pub user_rates: [Vec<f64>; 2],
     pub clock: Option<Clock>,
 }
 
@@ -102,6 +113,8 @@ pub struct Recorder<'a> {
     losses: RunningSum,
     levels: RunningSum,
     rates: RunningSum,
+    /// The order of decoding, if the users' rates are kept.
+    strongest_first: Option<Vec<usize>>,
     trace: Trace,
 }
 
@@ -119,6 +132,7 @@ impl<'a> Recorder<'a> {
             losses: RunningSum::default(),
             levels: RunningSum::default(),
             rates: RunningSum::default(),
+            strongest_first: recording.keeps_user_rates.then(|| instance.judged_on().networks.strongest_first()),
             trace: Trace::default(),
         }
     }
@@ -132,6 +146,25 @@ impl<'a> Recorder<'a> {
         if self.recording.keeps_uniform && frame > self.recording.frames() - last_frames {
             let uniform = problem.evaluate(&Profile::uniform(&problem.shape().layout))?.value;
             *self.trace.uniform_transmitted.get_or_insert(0.0) += uniform / last_frames as f64;
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub fn wants_user_rates(&self, frame: u64) -> bool {
+        self.strongest_first.is_some() && frame > self.recording.frames() - window(self.recording.frames())
+    }
+
+    /// Adds what each user got in such a frame.
+    pub fn add_user_rates(&mut self, problem: &mut dyn Problem, sent: &Profile) -> Result<()> {
+        let order = self.strongest_first.as_deref().unwrap_or_default();
+        let users = Vec::from_iter(0..order.len());
+        let realised = [problem.user_rates(sent, order)?, problem.individual_rates(sent, &users)?];
+        let frames = window(self.recording.frames()) as f64;
+        for (means, rates) in self.trace.user_rates.iter_mut().zip(realised) {
+            means.resize(rates.len(), 0.0);
+            // Rounding may take the rate of a silent user below zero.
+            means.iter_mut().zip(rates).for_each(|(mean, rate)| *mean += rate.max(0.0) / frames);
         }
         Ok(())
     }

@@ -5,15 +5,22 @@ use super::heading;
 use crate::experiment::manifest::sweep::{named_settings, unquoted};
 use crate::experiment::results::comparison::Comparison;
 use crate::experiment::results::table::Row;
-use crate::experiment::{Assignments, Statistic};
+use crate::experiment::{Assignments, Centre, Statistic, UserRate};
 use crate::measure::Measure;
 use crate::report::figure::key_label;
 use crate::report::labels::{is_of_channel, short_setting};
 use crate::report::lines::{Line, channel_keys};
 use crate::report::numbers::{difference_number, gap_number, p_number, rate_as_far_as_known, rate_interval};
+use crate::report::percentiles;
 use crate::report::tables::{ABOUT_FAILURES, MOST_LINES, Tables};
 
 pub fn write(tables: &Tables) -> String {
+    let mut parts = vec![of_rates(tables)];
+    parts.extend(tables.user_rates.iter().map(|&rate| of_percentiles(tables, rate)));
+    heading("booktabs", "Put \\input{FILE} inside a table environment.") + &parts.join("\\par\\medskip\\noindent\n")
+}
+
+fn of_rates(tables: &Tables) -> String {
     let is_compared = !tables.comparisons.is_empty();
     let last_headings: &[&str] = if is_compared {
         &["Med. diff.", "$p$"]
@@ -25,7 +32,31 @@ pub fn write(tables: &Tables) -> String {
         &["Relative gap"]
     };
     let statistic = if tables.spec.statistic == Statistic::Mean { "Mean" } else { "Median" };
-    let columns = 3 + last_headings.len();
+    let headings = [&[statistic, "95\\% interval"], last_headings].concat();
+    let lines: Vec<&Line> = tables.lines.iter().take(MOST_LINES).collect();
+    tabular(tables, &headings, &lines, |line| cells(line, tables), &footnote(tables))
+}
+
+fn of_percentiles(tables: &Tables, rate: UserRate) -> String {
+    let unit = tables.results.unit;
+    let methods: Vec<&Line> = tables.lines.iter().take(MOST_LINES).filter(|line| !line.is_reference).collect();
+    let cell = |centre: Centre| {
+        format!("{} {}", number(&rate_as_far_as_known(&centre)), number(&rate_interval(&centre).unwrap_or_default()))
+    };
+    let note = format!("Receiver: {}. {}", rate.receiver(), percentiles::explanation(unit).replace('\n', " "));
+    let cells = |line: &Line| percentiles::of_line(line, rate, unit).map(cell).to_vec();
+    tabular(tables, &["5th percentile", "Median"], &methods, cells, &note)
+}
+
+/// Each line has its method's name, and then its `cells` under the `headings`.
+fn tabular(
+    tables: &Tables,
+    headings: &[&str],
+    lines: &[&Line],
+    cells: impl Fn(&Line) -> Vec<String>,
+    footnote: &str,
+) -> String {
+    let columns = 1 + headings.len();
     // The box takes no width, or the last column would get all the room that is left.
     let across = |content: String| {
         format!(
@@ -39,19 +70,18 @@ pub fn write(tables: &Tables) -> String {
             "r".repeat(columns - 1)
         ),
         "\\toprule".to_owned(),
-        format!("Method & {statistic} & 95\\% interval & {} \\\\", last_headings.join(" & ")),
+        format!("Method & {} \\\\", headings.join(" & ")),
     ];
-    let shown = &tables.lines[..tables.lines.len().min(MOST_LINES)];
-    for together in shown.chunk_by(|a, b| channel_keys(&a.point) == channel_keys(&b.point)) {
+    for together in lines.chunk_by(|a, b| channel_keys(&a.point) == channel_keys(&b.point)) {
         rows.push("\\midrule".to_owned());
         let setting = describe(&channel_keys(&together[0].point));
         rows.extend((!setting.is_empty()).then(|| across(format!("\\itshape {}", text(&setting)))));
-        rows.extend(together.iter().map(|line| format!("{} \\\\", cells(line, tables).join(" & "))));
+        rows.extend(together.iter().map(|line| format!("{} & {} \\\\", name(line, tables), cells(line).join(" & "))));
     }
     rows.push("\\bottomrule".to_owned());
-    rows.push(across(format!("\\scriptsize {}", text(&footnote(tables)))));
+    rows.push(across(format!("\\scriptsize {}", text(footnote))));
     rows.push("\\end{tabular*}}\n".to_owned());
-    heading("booktabs", "Put \\input{FILE} inside a table environment.") + &rows.join("\n")
+    rows.join("\n")
 }
 
 /// Such as "SNR (dB): 10".
@@ -64,7 +94,7 @@ fn describe(point: &Assignments) -> String {
     named_settings(point).map(setting).collect::<Vec<_>>().join(", ")
 }
 
-fn cells(line: &Line, tables: &Tables) -> Vec<String> {
+fn name(line: &Line, tables: &Tables) -> String {
     let own = named_settings(&line.point).filter(|(key, _)| !is_of_channel(key));
     let mut name = vec![line.label.to_owned()];
     name.extend(own.map(|(key, value)| short_setting(key, value, line.label)));
@@ -72,11 +102,12 @@ fn cells(line: &Line, tables: &Tables) -> Vec<String> {
     name.extend((has_own_horizon && common_horizon(tables).is_none()).then(|| format!("T = {}", line.row.run.frames)));
     let Row { completed, failed, .. } = line.row;
     name.extend((*failed > 0).then(|| format!("{failed} of {} runs failed", completed + failed)));
-    let mut cells = vec![
-        format!("\\raggedright {}", breakable_text(&name.join(", "))),
-        number(&rate_as_far_as_known(&line.rate)),
-        number(&rate_interval(&line.rate).unwrap_or_default()),
-    ];
+    format!("\\raggedright {}", breakable_text(&name.join(", ")))
+}
+
+fn cells(line: &Line, tables: &Tables) -> Vec<String> {
+    let mut cells =
+        vec![number(&rate_as_far_as_known(&line.rate)), number(&rate_interval(&line.rate).unwrap_or_default())];
     if tables.comparisons.is_empty() {
         let place =
             Measure::RATES.iter().position(|&measure| measure == tables.measure.for_gaps(line.row.run.is_game()));
