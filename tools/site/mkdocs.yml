@@ -34,8 +34,10 @@ nav:
       - docs/tuning.md
       - docs/comparing.md
       - docs/problems.md
+      - docs/user-rates.md
       - docs/link.md
       - docs/channels.md
+      - docs/hexagonal.md
       - docs/channel-files.md
       - docs/own-learner.md
       - docs/python.md
@@ -49,6 +51,7 @@ nav:
       - docs/learners.md
       - docs/moving.md
       - docs/codebook.md
+      - docs/cellular.md
       - docs/open-problems.md
       - docs/performance.md
   - Reference:
