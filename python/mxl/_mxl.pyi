@@ -53,7 +53,9 @@ class Network:
 
 @final
 class Cells:
-    def __new__(cls, gains: Iterable[ArrayLike], serving: ArrayLike | None = None, power_limit: str | None = None) -> Cells: ...
+    def __new__(
+        cls, gains: Iterable[ArrayLike], serving: ArrayLike | None = None, power_limit: str | None = None
+    ) -> Cells: ...
     @property
     def gains(self) -> _Matrices: ...
     @property

@@ -49,10 +49,16 @@ pub fn missing_values(figure: &Figure, curves: &[(Series, Vec<Point>)]) -> Vec<S
 }
 
 fn missing_distributions(curves: &[(Series, Vec<Point>)]) -> Vec<String> {
-    let lacking = curves.iter().filter(|(_, points)| points.is_empty());
-    let labels = listed(lacking.map(|(series, _)| series.label.as_str()));
-    let cause = "as their runs failed, or were stored without the users' rates; `mxl run` computes those";
-    labels.map(|labels| format!("the curves of {labels} are not drawn, {cause}")).into_iter().collect()
+    let lacking = |has_failed: bool, cause: &str| {
+        let is_meant = |series: &Series| series.groups[0].iter().all(|run| run.outcome.is_err()) == has_failed;
+        let own = curves.iter().filter(|(series, points)| points.is_empty() && is_meant(series));
+        Some(format!(
+            "the curves of {} are not drawn, as {cause}",
+            listed(own.map(|(series, _)| series.label.as_str()))?
+        ))
+    };
+    let not_stored = "they were stored without the users' rates; `mxl run` computes those";
+    lacking(true, "their runs failed").into_iter().chain(lacking(false, not_stored)).collect()
 }
 
 fn stored_without(measure: Measure) -> String {

@@ -1,8 +1,7 @@
 //! The table of the users' own rates: their 5th percentile and their median.
 
 use super::lines::Line;
-use super::numbers::{rate_interval, rate_number};
-use super::text::Cells;
+use super::text::{Cells, interval, number};
 use crate::experiment::manifest::sweep::title;
 use crate::experiment::{Centre, DisplayUnit, Manifest, UserRate};
 use crate::network::TOLERANCE;
@@ -25,20 +24,19 @@ pub fn chosen_rates(manifest: &Manifest) -> Vec<UserRate> {
     if drawn.is_empty() { vec![UserRate::Successive] } else { drawn }
 }
 
-/// A line's percentiles in the unit that is shown. The rate of a silenced user is rounding, and is shown as 0.
-pub fn of_line(line: &Line, rate: UserRate, unit: DisplayUnit) -> [Centre; HEADINGS.len()] {
-    let shown = |centre: Centre| {
-        let value = centre.value.map(|rate| if rate < TOLERANCE { 0.0 } else { rate });
-        Centre { value, ..centre }.scaled(unit.one_nat())
+/// Each of a line's percentiles and its interval, in the unit that is shown. The rate of a silenced user is rounding, and
+/// is shown as 0.
+pub fn of_line(line: &Line, rate: UserRate, unit: DisplayUnit) -> [[String; 2]; HEADINGS.len()] {
+    let shown = |nats: f64| if nats < TOLERANCE { 0.0 } else { nats * unit.one_nat() };
+    let texts = |centre: Centre| {
+        [number(centre.value.map(shown)), centre.interval.map_or(String::new(), |ends| interval(ends.map(shown)))]
     };
-    line.row.percentiles[rate as usize].unwrap_or_default().map(shown)
+    line.row.percentiles[rate as usize].unwrap_or_default().map(texts)
 }
 
 pub fn cells(lines: &[&Line], rate: UserRate, unit: DisplayUnit) -> Cells {
     let header = [&format!("a user's rate, {}", rate.receiver()), HEADINGS[0], HEADINGS[1]].map(str::to_owned);
-    let cell = |centre: Centre| {
-        rate_number(centre.value) + &rate_interval(&centre).map_or(String::new(), |ends| format!(" {ends}"))
-    };
+    let cell = |texts: [String; 2]| texts.join(" ").trim_end().to_owned();
     let row = |line: &&Line| [title(line.label, &line.point)].into_iter().chain(of_line(line, rate, unit).map(cell));
     [header.to_vec()].into_iter().chain(lines.iter().map(|line| row(line).collect())).collect()
 }

@@ -129,7 +129,8 @@ impl<'a> Tables<'a> {
         let is_efficiency = self.results.runs.iter().any(|run| run.objective == ObjectiveKind::EnergyEfficiency);
         let unit = self.results.unit.of_objective(ObjectiveKind::EnergyEfficiency);
         let of_efficiency = if is_efficiency {
-            format!("\nEfficiency is in {unit}, and uniform is at full power.")
+            let of_cells = if self.results.has_games() { " It is the sum of the cells' own efficiencies." } else { "" };
+            format!("\nEfficiency is in {unit}, and uniform is at full power.{of_cells}")
         } else {
             String::new()
         };

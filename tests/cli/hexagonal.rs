@@ -115,9 +115,17 @@ fn what_the_laws_do_not_cover_is_refused_by_name() {
         ("figures.0.y=rate", "it must be cdf"),
         ("figures.0.x=frame", "cdf needs user_rate or individual_rate"),
         ("figures.0.of=last", "always the rate that users got"),
-        ("figures.0.where={channel.speed_kmh:\t4}", "the sweep has the values [0,3]"),
+        ("figures.0.where={channel.speed_kmh:\t4}", "one of the swept values [0,3]"),
+        ("figures.0.x=user_rates", "x: unknown value `user_rates`"),
         ("figures.0.where={channel.speed:\t3}", "`channel.speed` is not swept"),
     ] {
         sandbox.expect(2, &format!("run m.yaml --dry-run --set {setting}")).says(message);
     }
+}
+
+#[test]
+fn a_figure_of_no_point_is_refused() {
+    let sweep = "sweep=[{channel.speed_kmh:\t0,channel.indoor:\t0},{channel.speed_kmh:\t3,channel.indoor:\t1}]";
+    let only_at = "figures.0.where={channel.speed_kmh:\t0,channel.indoor:\t1}";
+    Sandbox::with(SMALL).expect(2, &format!("run m.yaml --set {sweep} --set {only_at}")).says("no point of the sweep");
 }

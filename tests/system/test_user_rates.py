@@ -50,7 +50,7 @@ def log_det(signals, users):
 def test_both_rates_are_means_over_the_last_tenth_of_the_frames(mxl, tmp_path, keys):
     # MXL transmits its iterate, so shorter runs show what it sent in each of the last three frames.
     mover = {"kind": "mxl", "step": 0.1}
-record, gains, _ = run(mxl, tmp_path, algorithms=[mover], **keys)
+    record, gains, _ = run(mxl, tmp_path, algorithms=[mover], **keys)
     sent = []
     for frames in range(FRAMES - 2, FRAMES + 1):
         saved = run(mxl, tmp_path, algorithms=[mover], **keys, frames=frames)[2]
@@ -103,8 +103,13 @@ def test_the_speed_sets_the_doppler_shift(mxl, tmp_path):
 
 def test_efficiency_counts_the_watts_that_power_control_leaves(mxl, tmp_path):
     objective = {"kind": "energy-efficiency", "circuit_power": 0.01}
-    keys = {"network": CELLS, "channel": {"model": "hexagonal", "indoor": 0.3}, "objective": objective, "frames": 3000}
-    record, _, saved = run(mxl, tmp_path, algorithms=[{"kind": "mxl", "step": 0.003}], **keys)
+    keys = {
+        "network": CELLS,
+        "channel": {"model": "hexagonal", "indoor": 0.3, "redraw": False},
+        "objective": objective,
+        "frames": 3000,
+    }
+    record, _, saved = run(mxl, tmp_path, algorithms=[{"kind": "mxl", "tuning": {"of": "last", "runs": 1}}], **keys)
     limits = 10 ** (powers_dbm(saved["large_scale_db"]) / 10 - 3)
     assert limits.min() < limits.max() / 10
     traces = np.array([np.trace(saved[f"Q_{user}"]).real for user in range(7)])

@@ -46,7 +46,6 @@ fn check_figure(figure: &FigureConfig, manifest: &Manifest) -> Result<()> {
         swept.extend(sweep.grids()?.0.into_iter().flatten());
     }
     check_where(figure, &swept).map_err(|error| error.at("where"))?;
-    check_distribution(figure)?;
     if !figure.follows_frames() {
         let fixed = ALONG_A_RUN.into_iter().chain([BITS_PER_FRAME]).chain(UserRate::ALL.map(UserRate::key));
         let mut keys: Vec<&str> = swept.iter().map(|(key, _)| key.as_str()).chain(fixed).collect();
@@ -60,6 +59,7 @@ fn check_figure(figure: &FigureConfig, manifest: &Manifest) -> Result<()> {
             figure.x
         );
     }
+    check_distribution(figure)?;
     let labels: Vec<&str> = manifest.algorithms.iter().map(|entry| entry.label()).collect();
     for label in &figure.algorithms {
         require!(
@@ -109,7 +109,7 @@ fn check_where(figure: &FigureConfig, swept: &[(String, Vec<Value>)]) -> Result<
         );
         require!(
             values.iter().any(|own| is_same(own, wanted)),
-            "{key}: found {wanted}; the sweep has the values {}",
+            "{key}: found {wanted}; expected one of the swept values {}",
             serde_json::json!(values[..values.len().min(20)])
         );
     }

@@ -71,6 +71,17 @@ pub fn check_lists(jobs: &[Job]) -> Result<()> {
     uses.check()
 }
 
+/// Refuses a figure whose `where` leaves nothing to draw.
+pub fn check_figures(jobs: &[Job], manifest: &Manifest) -> Result<()> {
+    for (index, figure) in manifest.figures.iter().enumerate().filter(|(_, figure)| !figure.only_at.is_empty()) {
+        require!(
+            jobs.iter().any(|job| figure.includes(&job.label, &job.point)),
+            "figures[{index}].where: no point of the sweep has all of these values"
+        );
+    }
+    Ok(())
+}
+
 /// Refuses a comparison that would lack a row.
 pub fn check_comparison(jobs: &[Job], against: &str) -> Result<()> {
     let sides: Vec<Side> = jobs.iter().map(|job| (job.label.as_str(), &*job.point)).collect();

@@ -41,6 +41,7 @@ impl Plan {
         let channel_files = planner.reader.files();
         let jobs = planner.jobs;
         checks::check_lists(&jobs)?;
+        checks::check_figures(&jobs, &manifest)?;
         if let Some(against) = &manifest.table.against {
             checks::check_comparison(&jobs, against).map_err(|error| error.at("table.against"))?;
         }

@@ -5,7 +5,7 @@ use super::heading;
 use crate::experiment::manifest::sweep::{named_settings, unquoted};
 use crate::experiment::results::comparison::Comparison;
 use crate::experiment::results::table::Row;
-use crate::experiment::{Assignments, Centre, Statistic, UserRate};
+use crate::experiment::{Assignments, Statistic, UserRate};
 use crate::measure::Measure;
 use crate::report::figure::key_label;
 use crate::report::labels::{is_of_channel, short_setting};
@@ -40,8 +40,14 @@ fn of_rates(tables: &Tables) -> String {
 fn of_percentiles(tables: &Tables, rate: UserRate) -> String {
     let unit = tables.results.unit;
     let methods: Vec<&Line> = tables.lines.iter().take(MOST_LINES).filter(|line| !line.is_reference).collect();
-    let cell = |centre: Centre| {
-        format!("{} {}", number(&rate_as_far_as_known(&centre)), number(&rate_interval(&centre).unwrap_or_default()))
+    // An interval with powers of ten would not fit beside its value.
+    let cell = |[value, interval]: [String; 2]| match interval.contains('e') {
+        true => format!(
+            "\\begin{{tabular}}[t]{{@{{}}r@{{}}}}{}\\\\{{{}}}\\end{{tabular}}",
+            number(&value),
+            number(&interval)
+        ),
+        false => format!("{} {}", number(&value), number(&interval)),
     };
     let note = format!("Receiver: {}. {}", rate.receiver(), percentiles::explanation(unit).replace('\n', " "));
     let cells = |line: &Line| percentiles::of_line(line, rate, unit).map(cell).to_vec();
