@@ -12,31 +12,32 @@ import numpy as np
 from numpy.typing import NDArray
 
 RESAMPLES = 10_000
-PERCENTILES = [5, 50]
-RIVALS = ["uniform", "codebook"]
 # The rates have the axes [drop, user].
 Rates = NDArray[np.float64]
+# Each column's rival, and its percentile or None for the mean, whose gain is that of the sum rate.
+COLUMNS = [*(("uniform", level) for level in [5, 10, 20, 50, None]), ("codebook", 5), ("codebook", 50)]
 
 
-def gains(own: Rates, rival: Rates) -> list[str]:
-    """In per cent, with 95% intervals. Both methods get the same resamples of whole drops."""
+def statistic(studies: Rates, level: int | None) -> Rates:
+    """Of all users of each study."""
+    return np.asarray(studies.mean(axis=(-2, -1)) if level is None else np.percentile(studies, level, axis=(-2, -1)))
+
+
+def gain(own: Rates, rival: Rates, level: int | None) -> str:
+    """In per cent, with its 95% interval. Both methods get the same resamples of whole drops."""
     drops = np.random.default_rng(0).integers(len(own), size=(RESAMPLES, len(own)))
-    cells = []
-    for level in PERCENTILES:
-        gain = 100 * (np.percentile(own, level) / np.percentile(rival, level) - 1)
-        ratios = np.percentile(own[drops], level, axis=(1, 2)) / np.percentile(rival[drops], level, axis=(1, 2))
-        low, high = 100 * (np.percentile(ratios, [2.5, 97.5]) - 1)
-        cells.append(f"{gain:+.0f}% [{low:+.0f}, {high:+.0f}]".replace("-", "−"))
-    return cells
+    ends = np.percentile(statistic(own[drops], level) / statistic(rival[drops], level), [2.5, 97.5])
+    percents = 100 * (np.append(statistic(own, level) / statistic(rival, level), ends) - 1)
+    centre, low, high = (f"{percent:+.{int(abs(percent) < 1)}f}".replace("-", "−") for percent in percents)
+    return f"{centre} [{low}, {high}]"
 
 
 def print_table(rates: dict[str, Rates]) -> None:
-    headings = [f"{name} over {rival}" for rival in RIVALS for name in ["5th percentile", "Median"]]
-    print(f"| Method | 5th percentile | Median | {' | '.join(headings)} |\n{'|---' * (3 + len(headings))}|")
+    print("uniform, in bit/s/Hz:", *(f"{statistic(rates['uniform'], level) / np.log(2):.3g}" for _, level in COLUMNS))
+    headings = [f"{level or 'mean'}, over {rival}" for rival, level in COLUMNS]
+    print(f"| Method | {' | '.join(headings)} |\n{'|---' * (1 + len(headings))}|")
     for label, own in rates.items():
-        cells = [f"{bits:.3f}" for bits in np.percentile(own, PERCENTILES) / np.log(2)]
-        for rival in RIVALS:
-            cells += ["", ""] if label == rival else gains(own, rates[rival])
+        cells = ["" if label == rival else gain(own, rates[rival], level) for rival, level in COLUMNS]
         print(f"| {label} | {' | '.join(cells)} |")
 
 

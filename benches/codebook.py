@@ -25,7 +25,7 @@ def cell(runs: pd.DataFrame, traces: pd.DataFrame) -> str:
         return f"{gain:+.1f}%".replace("-", "−")
     # Gaps are taken frame by frame, so that fading does not pass for progress.
     progress = 1 - traces.groupby("frame")["relative_gap_transmitted"].mean()
-frame = (progress >= SHARE * progress.iloc[-1]).idxmax()
+    frame = (progress >= SHARE * progress.iloc[-1]).idxmax()
     return f"{gain:+.1f}% ({rounded(frame)})"
 
 

@@ -1,4 +1,4 @@
-"""What else explains the Kronecker results of docs/codebook.md for walking users. Prints its table of controls.
+"""What else explains the Kronecker results of docs/codebook.md for users who move. Prints its table of controls.
 
 usage: python3 benches/codebook_controls.py, with the Python package installed
 """
@@ -11,18 +11,26 @@ from numpy.typing import NDArray
 
 import mxl
 
-ANTENNAS, RUNS, FRAMES = 4, 16, 12000
+ANTENNAS, RUNS, TUNING_RUNS, FRAMES = 4, 16, 8, 12000
 NETWORK = {"users": 4, "rx_antennas": ANTENNAS, "tx_antennas": ANTENNAS}
-CHANNEL = {"model": "kronecker", "rx_correlation": 0.7, "tx_correlation": 0.7, "doppler": 0.035}
+CHANNEL = {"model": "kronecker", "rx_correlation": 0.7, "tx_correlation": 0.7}
 WIDEST_ANGLE = np.pi / 3
 RIVAL = "codebook, period 4"
+CODEBOOK = {"kind": "codebook", "period": 4}
+TUNED = CODEBOOK | {"tuning": {"runs": TUNING_RUNS}}
 ALGORITHMS = [
-    {"kind": "codebook", "label": RIVAL, "period": 4},
+    TUNED | {"label": RIVAL},
     {"kind": "mxl0-robust"},
-    # The tuner chose these memories on other channels of the study: 0 for the period 4, and 0.97 for 16.
-    {"kind": "codebook", "label": "codebook, period 16", "period": 16, "memory": 0.97},
-    {"kind": "codebook", "label": "codebook, period 4, coherent pairs", "period": 4, "coherence": "partial"},
-    {"kind": "codebook", "label": "codebook, period 4, no coherence", "period": 4, "coherence": "none"},
+    CODEBOOK | {"label": "codebook, period 4, coherent pairs", "coherence": "partial"},
+    CODEBOOK | {"label": "codebook, period 4, no coherence", "coherence": "none"},
+]
+# The Doppler shift times the frame length, whether the users are turned, and the power limit.
+COLUMNS: list[tuple[float | str, bool, str]] = [
+    (0.035, False, "per-antenna"),
+    (0.035, True, "per-antenna"),
+    (0.1, True, "per-antenna"),
+    ("iid", True, "per-antenna"),
+    (0.035, True, "total"),
 ]
 
 
@@ -50,21 +58,18 @@ def print_controls(gains: NDArray[np.complex128], power_limit: str) -> None:
         runs = results.runs[start : start + RUNS]
         gain = np.mean([run["rate"]["transmitted"] / run["uniform_transmitted"] - 1 for run in runs])
         print(f"{runs[0]['algorithm']}: {gain:+.1%}")
-    last_tenth = gains[:, :, -FRAMES // 10 :]
+    last_tenth = gains[:RUNS, :, -FRAMES // 10 :]
     uniform = mean_rate(last_tenth, np.eye(ANTENNAS) / np.sqrt(ANTENNAS))
     fixed_beam = mean_rate(last_tenth, np.ones((ANTENNAS, 1)) / np.sqrt(ANTENNAS))
     print(f"one fixed beam: {fixed_beam / uniform - 1:+.1%}")
-    print(results.comparison)
+    robust = results.comparison[0]
+    print(f"mxl0-robust won {robust['runs_higher']} runs, with p = {robust['p_sign']:.2g}")
 
 
 if __name__ == "__main__":
-    aligned = np.array([mxl.channel(CHANNEL, NETWORK, seed=1, run=run, frames=FRAMES) for run in range(RUNS)])[
-        :, :, :, 0
-    ]
-    for title, each, power_limit in (
-        ("As in the study", aligned, "per-antenna"),
-        ("Users turned", turned(aligned), "per-antenna"),
-        ("Users turned, total limit", turned(aligned), "total"),
-    ):
-        print(f"\n{title}")
-        print_controls(each, power_limit)
+    for doppler, is_turned, power_limit in COLUMNS:
+        channel = CHANNEL | {"doppler": doppler}
+        draws = [mxl.channel(channel, NETWORK, seed=1, run=run, frames=FRAMES) for run in range(RUNS + TUNING_RUNS)]
+        aligned = np.array(draws)[:, :, :, 0]
+        print(f"\nDoppler {doppler}, users {'turned' if is_turned else 'aligned'}, limit {power_limit}", flush=True)
+        print_controls(turned(aligned) if is_turned else aligned, power_limit)
