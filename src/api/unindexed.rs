@@ -26,8 +26,14 @@ use crate::verify::page::{VERDICTS, is_figure_of};
 /// In the store. Nobody can tell whether a file without a digest was edited, so a copy of it is kept here.
 const BACKUP: &str = "before-index";
 /// How the files start that have no place for a comment.
-const STARTS: [&str; 5] =
-    ["{\"format\":", "algorithm,run,", "algorithm,point,completed,", "curve,x,median,", "curve,x,mean,"];
+const STARTS: [&str; 6] = [
+    "{\"format\":",
+    "algorithm,run,",
+    "algorithm,point,completed,",
+    "curve,x,median,",
+    "curve,x,mean,",
+    "curve,x,share,",
+];
 /// It follows the swept keys in the first line of a comparison.
 const COMPARISON_HEADINGS: &str = ",difference,low,high,p_value,p_adjusted,";
 
