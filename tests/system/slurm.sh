@@ -16,7 +16,7 @@ fi
 work=$(mktemp -d)
 finish() {
     status=$?
-    [ $status -eq 0 ] || tail -n 20 "$work"/*.log "$work"/*/mxl-store/slurm/*.log
+    [ $status -eq 0 ] || tail -n 20 "$work"/*.log "$work"/*/mxl-store/slurm/*.log || true
     kill $(jobs -p) 2>/dev/null || true
     wait
     rm -rf "$work"
@@ -74,7 +74,7 @@ await '[ -S munge.socket ]'
 # `sbatch --clusters` asks a database for the clusters.
 mariadb-install-db --no-defaults --user=root --datadir="$work/database" >database.log 2>&1
 mariadbd --no-defaults --user=root --datadir="$work/database" --socket="$work/database.socket" \
-    --pid-file="$work/database.pid" --skip-grant-tables >>database.log 2>&1 &
+    --pid-file="$work/database.pid" --bind-address=127.0.0.1 --skip-grant-tables >>database.log 2>&1 &
 (umask 077 && cat >slurmdbd.conf) <<CONF
 DbdHost=localhost
 SlurmUser=root
@@ -96,14 +96,14 @@ slurmd -D >slurmd.log 2>&1 &
 await '[ "$(sinfo --noheader --format %t 2>/dev/null)" = idle ]'
 
 cat >m.yaml <<'YAML'
-name: it's $(touch name-ran) "odd"
+name: it's $(touch name-ran) `odd`
 runs: 6
 frames: 2000
 network: {users: 3, rx_antennas: 3, tx_antennas: 2}
 channel: {model: rayleigh}
 algorithms: [{kind: iwf}, {kind: mxl0+, step: 2.0e-3, radius: 0.05}]
 YAML
-"$MXL" run m.yaml --out whole >/dev/null 2>&1
+"$MXL" run m.yaml --out whole >whole.log 2>&1
 
 echo "-- odd names and paths stay text, and extra arguments reach sbatch"
 odd='a b'\''c"d $(touch path-ran) `touch path-ran` 100%j;e'
