@@ -123,7 +123,7 @@ pub fn workloads(rx_antennas: usize, tx_antennas: &[usize]) -> Result<Vec<(Strin
     workloads.push(("weighted/optimum".to_owned(), Box::new(move || weighted.optimum().map(drop))));
     let custom = [json!({"kind": "custom", "name": "idle"})];
     for spec in full
-        .chain(["mxl0", "mxl0+", "amxl0+", "ucd-mxl0+", "mxl0-auto", "iwf0", "mxl0-robust"].map(scalar))
+        .chain(["mxl0", "mxl0+", "amxl0+", "ucd-mxl0+", "mxl0-auto", "iwf0", "mxl0-robust", "mxl0-track"].map(scalar))
         .chain(custom)
     {
         let algorithm: Algorithm = serde_json::from_value(spec).expect("the settings above are valid");

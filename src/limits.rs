@@ -20,6 +20,8 @@ pub const DISTINCT_WEIGHTS: usize = 256;
 /// The circuit power of all users together is at least the reciprocal of this, and no user's is above it. The full
 /// power lies in the same range.
 pub const POWER: f64 = 1e6;
+/// Of one user's covariances under `mxl0-track`, whose frames cost the square of that.
+pub const TRACKED_ENTRIES: usize = 1024;
 /// Of cells × users.
 pub const LINKS: usize = 1 << 20;
 pub const FRAMES: u64 = 1_000_000_000_000;

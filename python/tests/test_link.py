@@ -10,7 +10,7 @@ CHANNEL = {"model": "rayleigh", "snr_db": 10}
 SIZE = {"users": 3, "rx_antennas": 3, "tx_antennas": 2}
 
 
-@pytest.mark.parametrize("kind", ["mxl0-auto", "mxl0-robust", "iwf0"])
+@pytest.mark.parametrize("kind", ["mxl0-auto", "mxl0-robust", "mxl0-track", "iwf0"])
 def test_a_learner_learns_from_late_and_lost_rates_through_pickles(kind):
     network = mxl.Network(mxl.channel(CHANNEL, SIZE, seed=0))
     learner = mxl.Learner(kind, network.tx_antennas, seed=0, delay=4)

@@ -120,6 +120,8 @@ KINDS = {
     "amxl0+": {"step": 5e-3, "radius": 0.05, "activation": [0.5, 0.7, 1]},
     "ucd-mxl0+": {"step": 5e-3, "radius": 0.05},
     "mxl0-auto": {},
+    "mxl0-track": {},
+    "sign-gradient": {"step": 0.01, "radius": 0.05},
     "iwf0": {},
     "mxl0-robust": {},
 }

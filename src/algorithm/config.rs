@@ -57,6 +57,11 @@ pub trait MethodConfig: Sync {
         false
     }
 
+    /// Whether each user must know the random draws of the others.
+    fn shares_its_draws(&self) -> bool {
+        matches!(self.activation(), Activation::One | Activation::Sets(_))
+    }
+
     /// Whether it seeks energy efficiency in [Charnes and Cooper's variables](super::transform).
     fn changes_variables(&self) -> bool {
         false

@@ -19,6 +19,8 @@ pub enum Fault {
     SmoothedFeedback,
     /// Each user is told the next user's observation.
     CrossedFeedback,
+    /// It forgets all earlier rates before it is told the next.
+    OneFrameMemory,
     /// In place of `uniform`, each cell gives one best response to the uniform covariances of the others, and stops.
     OneResponse,
     /// The queries at these radii lack a share of their [`shrinkage`].
@@ -68,6 +70,9 @@ impl Method for WithFault {
     }
 
     fn tell(&mut self, message: Option<&Message>) -> Result<()> {
+        if self.fault == Fault::OneFrameMemory {
+            self.learner.forget();
+        }
         // The first offset is spoilt only by a fault that scales every observation.
         let is_spoilt = matches!(self.fault, Fault::NegatedFeedback | Fault::InflatedFeedback) || !self.needs_offset();
         let Some(message) = message.filter(|_| is_spoilt) else { return self.learner.tell(message) };
@@ -82,7 +87,7 @@ impl Method for WithFault {
                 Fault::InflatedFeedback => observed.get(user) * entries / (entries - 1.0).max(1.0),
                 Fault::SmoothedFeedback => told.rates.get(user) * 0.75 + observed.get(user) * 0.25,
                 Fault::CrossedFeedback => observed.get((user + 1) % observed.users()),
-                Fault::ShortShrinkage { .. } | Fault::OneResponse => observed.get(user),
+                Fault::ShortShrinkage { .. } | Fault::OneResponse | Fault::OneFrameMemory => observed.get(user),
             };
             told.rates.set(user, number);
         }

@@ -4,7 +4,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::about::About;
-use super::adaptive::{auto, iwf0, robust};
+use super::adaptive::{auto, iwf0, robust, sign_gradient, track};
 use super::baseline::{codebook, iwmmse, perfect_csi, uniform, waterfilling};
 use super::config::MethodConfig;
 use super::custom;
@@ -88,6 +88,10 @@ kinds! {
     "iwf0" => Iwf0(iwf0::Iwf0Config), iwf0::ABOUT;
     /// A tuning-free learner for fading, noise and rounding.
     "mxl0-robust" => Mxl0Robust(robust::RobustConfig), robust::ABOUT;
+    /// A tuning-free learner that remembers every rate, and follows a channel that moves slowly.
+    "mxl0-track" => Mxl0Track(track::TrackConfig), track::ABOUT;
+    /// The classical tracker from one bit.
+    "sign-gradient" => SignGradient(sign_gradient::SignGradientConfig), sign_gradient::ABOUT;
     /// A learner of your own, in Rust, in Python, or as a program.
     "custom" => Custom(custom::config::CustomConfig), custom::config::ABOUT;
 }

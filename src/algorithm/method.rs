@@ -36,6 +36,8 @@ pub trait Method: Any {
     /// Takes the message about the frame that lies [`delay`](super::Context::delay) frames before this one, and moves from
     /// Q_t to Q_(t+1). There is none if it was lost, if that frame needed nothing, or in the first `delay` frames.
     fn tell(&mut self, message: Option<&Message>) -> Result<()>;
+    /// Drops what it remembers of earlier rates, for a control. Only `mxl0-track` remembers any.
+    fn forget(&mut self) {}
     /// After the last frame.
     fn finish(&mut self) -> Result<()> {
         Ok(())

@@ -22,6 +22,9 @@ pub struct Impostors {
     /// The method itself, which transmits and never updates.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub ignores_feedback: Option<Verdict>,
+    /// For mxl0-track: the method itself, which knows the gradients only from its latest rate.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub one_frame_memory: Option<Verdict>,
     /// With cells: each cell gives one best response to the uniform covariances of the others, and stops.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub one_response: Option<Verdict>,
@@ -32,6 +35,7 @@ pub enum Impostor {
     ExactGradients,
     OtherEstimator,
     IgnoresFeedback,
+    OneFrameMemory,
     OneResponse,
 }
 
@@ -74,6 +78,7 @@ impl Impostors {
             exact_gradients: self.exact_gradients.or(exact_gradients),
             other_estimator: self.other_estimator.or(refuted(Impostor::OtherEstimator)),
             ignores_feedback: self.ignores_feedback.or(refuted(Impostor::IgnoresFeedback)),
+            one_frame_memory: self.one_frame_memory.or(refuted(Impostor::OneFrameMemory)),
             ..self
         }
     }
@@ -92,6 +97,7 @@ impl Impostors {
             (Impostor::ExactGradients, self.exact_gradients),
             (Impostor::OtherEstimator, self.other_estimator),
             (Impostor::IgnoresFeedback, self.ignores_feedback),
+            (Impostor::OneFrameMemory, self.one_frame_memory),
             (Impostor::OneResponse, self.one_response),
         ];
         all.into_iter().filter_map(|(impostor, verdict)| Some((impostor, verdict?)))
@@ -104,6 +110,7 @@ impl Impostor {
             Self::ExactGradients => "exact gradients",
             Self::OtherEstimator => "the other estimator",
             Self::IgnoresFeedback => "feedback ignored",
+            Self::OneFrameMemory => "a memory of one frame",
             Self::OneResponse => "one best response",
         }
     }
@@ -123,6 +130,10 @@ impl Impostor {
             (Self::OneResponse, _) => {
                 return Ok(Contender::with_fault(&MethodKeys::Uniform(UniformConfig {}).into(), Fault::OneResponse));
             }
+            (Self::OneFrameMemory, MethodKeys::Mxl0Track(_)) => {
+                return Ok(Contender::with_fault(algorithm, Fault::OneFrameMemory));
+            }
+            (Self::OneFrameMemory, _) => None,
             (Self::IgnoresFeedback, _)
                 if algorithm.config().observation().is_some() || algorithm.custom_name().is_some() =>
             {

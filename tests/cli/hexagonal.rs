@@ -34,7 +34,7 @@ fn numbers(list: &Value) -> Vec<f64> {
 fn every_method_and_problem_copes_with_empty_cells() {
     let added =
         |kinds: &[&str]| kinds.iter().map(|kind| format!(" --set algorithms.+={{kind:\t{kind}}}")).collect::<String>();
-    let rivals = added(&["iwf", "swf", "iwmmse", "codebook", "mxl0-auto"]);
+    let rivals = added(&["iwf", "swf", "iwmmse", "codebook", "mxl0-auto", "mxl0-track"]);
     for keys in [
         rivals.clone() + &added(&["iwf0"]),
         rivals + " --set power_limit=per-antenna --set channel.speed_kmh=3 --set link={delay:\t2,loss:\t0.1,bits:\t4}",

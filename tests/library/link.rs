@@ -11,11 +11,13 @@ const CHANNEL: &str = "network: {users: 3, rx_antennas: 3, tx_antennas: 2}\nchan
 
 type Start = fn(LearnerBuilder) -> mxl::Result<Learner>;
 
-const KINDS: [(&str, Start); 4] = [
+const KINDS: [(&str, Start); 6] = [
     ("mxl0+, step: 0.01, radius: 0.05", |builder| builder.mxl0_plus(0.01, 0.05)),
     ("mxl0-auto", LearnerBuilder::auto),
     ("mxl0-robust", LearnerBuilder::robust),
     ("iwf0", LearnerBuilder::iwf0),
+    ("mxl0-track", LearnerBuilder::track),
+    ("sign-gradient, step: 0.005, radius: 0.01", |builder| builder.sign_gradient(0.005, 0.01)),
 ];
 
 fn network(seed: u64) -> Network {

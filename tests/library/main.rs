@@ -13,5 +13,6 @@ mod records;
 mod release;
 mod rivals;
 mod store_keys;
+mod track;
 mod tuning;
 mod verdicts;

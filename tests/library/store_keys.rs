@@ -209,7 +209,9 @@ fn context(path: &str) -> (Vec<(String, String)>, String, String) {
                 }
                 _ if key.starts_with("tuning") => "tuning: {edition: printed}, frames: 3000".to_owned(),
                 "mxl" => "step: {scale: 0.01}".to_owned(),
-                "mxl0" | "mxl0+" | "amxl0+" | "ucd-mxl0+" => "step: {scale: 0.01}, radius: {scale: 0.1}".to_owned(),
+                "mxl0" | "mxl0+" | "amxl0+" | "ucd-mxl0+" | "sign-gradient" => {
+                    "step: {scale: 0.01}, radius: {scale: 0.1}".to_owned()
+                }
                 "custom" => "name: first".to_owned(),
                 _ => "label: a".to_owned(),
             };

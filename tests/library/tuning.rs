@@ -94,7 +94,7 @@ fn a_learner_of_ones_own_gets_its_rows_in_the_benchmark() {
     let firsts = || results.runs().iter().step_by(16);
     assert_eq!(
         firsts().map(|run| run.algorithm()).collect::<Vec<_>>(),
-        ["iwf0", "mxl0-auto", "mxl0-robust", "mxl0+", "mine"]
+        ["iwf0", "mxl0-auto", "mxl0-robust", "mxl0-track", "mxl0+", "mine"]
     );
     assert!(firsts().all(|run| run.relative_gap(Measure::Transmitted).is_some()));
 }

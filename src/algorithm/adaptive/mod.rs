@@ -1,4 +1,4 @@
-//! The tuning-free learners. They are not from the paper.
+//! The tuning-free learners, and the classical tracker that is their rival. They are not from the paper.
 
 pub(crate) mod auto;
 mod disturbance;
@@ -7,4 +7,6 @@ pub(crate) mod misfit;
 pub(crate) mod robust;
 mod root;
 mod rounding;
+pub(crate) mod sign_gradient;
 mod step;
+pub(crate) mod track;

@@ -7,6 +7,7 @@ mod channel;
 mod iwf0;
 mod link;
 mod robust;
+mod track;
 
 use rand::RngExt;
 use serde_json::{Value, json};

@@ -6,6 +6,8 @@ use super::unit::Unit;
 use crate::algorithm::adaptive::auto::AutoConfig;
 use crate::algorithm::adaptive::iwf0::Iwf0Config;
 use crate::algorithm::adaptive::robust::RobustConfig;
+use crate::algorithm::adaptive::sign_gradient::SignGradientConfig;
+use crate::algorithm::adaptive::track::TrackConfig;
 use crate::algorithm::{Activation, Context, MethodKeys, Mxl0Config, Observation, Offset, Schedule};
 use crate::error::{Result, require};
 use crate::linalg::PowerLimit;
@@ -90,7 +92,8 @@ impl LearnerBuilder {
     }
 
     /// Runs one user alone, as its own device would. K such learners with one seed behave exactly as one learner
-    /// for all K users does. They need that one seed if the activation draws the active users together.
+    /// for all K users does. They need that one seed if the activation draws the active users together, and for
+    /// [`LearnerBuilder::track`].
     pub fn only_user(mut self, user: usize) -> Self {
         self.context.only_user = Some(user);
         self
@@ -146,6 +149,27 @@ impl LearnerBuilder {
     /// As for [`LearnerBuilder::iwf0`].
     pub fn robust(self) -> Result<Learner> {
         self.on_its_own_clock(&MethodKeys::Mxl0Robust(RobustConfig::default()))
+    }
+
+    /// MXL0-track, which remembers every rate and follows a channel that moves slowly. It is not from the paper, and has no
+    /// convergence proof.
+    ///
+    /// Users who are told the same number learn together. A user who [runs alone](LearnerBuilder::only_user) works out what
+    /// all others do, so all need the same seed, and must be told the same rates from the same first frame.
+    ///
+    /// # Errors
+    /// As for [`LearnerBuilder::iwf0`], or if a user's covariances have more than 1024 entries.
+    pub fn track(self) -> Result<Learner> {
+        self.on_its_own_clock(&MethodKeys::Mxl0Track(TrackConfig::default()))
+    }
+
+    /// The classical tracker from one bit, which moves by `step` towards the better of two opposite perturbations.
+    ///
+    /// # Errors
+    /// As for [`LearnerBuilder::iwf0`], or if a setting is out of range. The radius must be below 1.
+    pub fn sign_gradient(self, step: impl Into<Schedule>, radius: impl Into<Schedule>) -> Result<Learner> {
+        let [step, radius] = [step.into(), radius.into()].map(|schedule: Schedule| Some(schedule.into()));
+        self.on_its_own_clock(&MethodKeys::SignGradient(SignGradientConfig { step, radius, ..Default::default() }))
     }
 
     fn build(self, algorithm: &MethodKeys) -> Result<Learner> {

@@ -88,9 +88,10 @@ impl Learner {
             algorithm.config().tuning().is_none(),
             "tuning: it needs the channel, and so a manifest; give step and radius, such as a record's `tuned`"
         );
-        let mut schedules = algorithm.mxl0().into_iter().flat_map(|config| [config.step, config.radius]).flatten();
+        let written = serde_json::json!(algorithm);
+        let needs_horizon = |key: &&str| written[key]["horizon_decay"].as_f64().is_some_and(|decay| decay != 0.0);
         require!(
-            frames.is_some() || schedules.all(|schedule| schedule.power().horizon_decay == 0.0),
+            frames.is_some() || !algorithm.config().schedule_keys().iter().any(needs_horizon),
             "frames: this key is missing; `horizon_decay` needs it"
         );
         let blocks = Blocks { subbands: subbands.unwrap_or(1), saves_power };
