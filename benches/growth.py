@@ -44,6 +44,10 @@ def codebook(users: int) -> Cost:
     return run(size(users, 16, 4), [{"kind": "codebook"}], frames=20)
 
 
+def learner(kind: str, users: int, frames: int) -> Cost:
+    return run(size(users, 4, 4), [{"kind": kind}], frames=frames)
+
+
 def feedback(kind: str) -> Cost:
     return run(size(60, 128, [2, 4, 8]), [MXL0_PLUS | {"feedback": kind}], frames=1000, channel={"model": "cost2100"})
 
@@ -57,6 +61,10 @@ if __name__ == "__main__":
     row("Planning 30 → 300 algorithms, each with its own sweep of 20 steps", planning(30), planning(300))
     row("The optimum of 8 users with two antennas at each end: 102 → 1024 subbands", optimum(102), optimum(1024))
     row("`codebook`, 20 frames: 100 → 1000 users", codebook(100), codebook(1000))
+    robust = learner("mxl0-robust", 4, 200_000)
+    row("K, N, M = 4, 4, 4, 200,000 frames: `mxl0-robust` → `mxl0-track`", robust, learner("mxl0-track", 4, 200_000))
+    few, many = (learner("mxl0-track", users, 20_000) for users in (40, 400))
+    row("`mxl0-track`, N = M = 4, 20,000 frames: 40 → 400 users", few, many)
     row("large, COST 2100, 1000 frames: `feedback: sum` → `individual`", feedback("sum"), feedback("individual"))
     row(
         "100 cells, 10 frames: given settings → `tuning: best`",

@@ -25,10 +25,10 @@ def gaps_after_a_change(kind: str, noise: float, run: int) -> list[float]:
 
 
 if __name__ == "__main__":
-    print("| Noise (nats) | iwf0 | auto | robust |\n|---|---|---|---|")
+    print("| Noise (nats) | iwf0 | auto | robust | track |\n|---|---|---|---|---|")
     for noise in (0, 0.01, 0.1):
         cells = [str(noise)]
-        for kind in ("iwf0", "mxl0-auto", "mxl0-robust"):
+        for kind in ("iwf0", "mxl0-auto", "mxl0-robust", "mxl0-track"):
             medians = np.median([gaps_after_a_change(kind, noise, run) for run in range(RUNS)], axis=0)
             cells.append(", ".join("< 1e-9" if gap < 1e-9 else f"{gap:.2g}" for gap in medians))
         print("| " + " | ".join(cells) + " |")

@@ -17,8 +17,9 @@ NEARLY_OPTIMAL_NATS = 0.001
 ROUNDING_STEP = 0.05
 # Each column's label in a point, with the standard deviation of its disturbance in nats.
 DISTURBANCES = {"noise=0.01": 0.01, "noise=0.1": 0.1, f"resolution={ROUNDING_STEP}": ROUNDING_STEP / 12**0.5}
-RIVALS = ["mxl0-robust", "mxl0-auto", "mxl0+"]
-TUNING_FREE = ["iwf0", "mxl0-auto", "mxl0-robust"]
+RIVALS = ["mxl0-track", "mxl0-robust", "mxl0-auto", "mxl0+"]
+TUNING_FREE = ["iwf0", "mxl0-auto", "mxl0-robust", "mxl0-track"]
+TRACKERS = ["mxl0-track", "mxl0-robust", "sign-gradient", "codebook", "swf"]
 
 
 class Benchmark:
@@ -56,20 +57,32 @@ def exact_cells(benchmark: Benchmark, network: str) -> list[str]:
 
 def disturbed_cell(benchmark: Benchmark, network: str, disturbance: str, algorithm: str) -> str:
     runs = benchmark.runs[network, disturbance, algorithm]
-    if statistics.median(run["optimum"] - run["uniform"] for run in runs) >= NEARLY_OPTIMAL_NATS:
+    if not runs or statistics.median(run["optimum"] - run["uniform"] for run in runs) >= NEARLY_OPTIMAL_NATS:
         return benchmark.gap(network, algorithm, disturbance)
     loss = statistics.median(run["uniform"] - run["rate"]["transmitted"] for run in runs)
     return f"{max(loss, 0) / DISTURBANCES[disturbance]:.1f} sigma"
 
 
+def gain(benchmark: Benchmark, network: str, algorithm: str) -> str:
+    """In per cent of the uniform rate, in the last tenth of the frames."""
+    runs = benchmark.runs[network, "", algorithm]
+    return f"{100 * statistics.mean(run['rate']['transmitted'] / run['uniform_transmitted'] - 1 for run in runs):.1f}"
+
+
 def write_table(name: str, headings: list[str], rows: dict[str, list[str]]) -> None:
-    """A part of the benchmark that was not run leaves its file as it is."""
-    if rows:
-        with (SUITE / name).open("w", newline="") as file:
-            writer = csv.writer(file, lineterminator="\n")
-            writer.writerow(["network", *headings])
-            writer.writerows([network, *cells] for network, cells in rows.items())
-        print(f"wrote {SUITE / name}")
+    """A part of the benchmark or a method that was not run leaves its cells as they are."""
+    if not rows:
+        return
+    path = SUITE / name
+    table = {row["network"]: row for row in csv.DictReader(path.read_text().splitlines())} if path.exists() else {}
+    for network, cells in rows.items():
+        measured = {heading: cell for heading, cell in zip(headings, cells, strict=True) if cell}
+        table[network] = table.get(network, {"network": network}) | measured
+    with path.open("w", newline="") as file:
+        writer = csv.DictWriter(file, ["network", *headings], lineterminator="\n")
+        writer.writeheader()
+        writer.writerows(table.values())
+    print(f"wrote {path}")
 
 
 def main(results: Path) -> None:
@@ -87,6 +100,10 @@ def main(results: Path) -> None:
     fading = Benchmark(results / "fading-v1")
     rows = {name: [fading.gap(name, algorithm) for algorithm in RIVALS] for name in fading.networks}
     write_table("fading.csv", RIVALS, rows)
+
+    tracking = Benchmark(results / "tracking-v1")
+    rows = {name: [gain(tracking, name, algorithm) for algorithm in TRACKERS] for name in tracking.networks}
+    write_table("tracking.csv", [f"{algorithm}: gain in per cent" for algorithm in TRACKERS], rows)
 
     individual = Benchmark(results / "individual-v1")
     late = Benchmark(results / "late-v1")

@@ -9,6 +9,7 @@ algorithms:
   - {kind: iwf0}
   - {kind: mxl0-auto}
   - {kind: mxl0-robust}
+  - {kind: mxl0-track}
   - {kind: mxl0-auto, label: half active, activation: 0.5}
 figures: []
 table: {targets: []}

@@ -9,6 +9,7 @@ algorithms:
   - {kind: iwf0}
   - {kind: mxl0-auto}
   - {kind: mxl0-robust}
+  - {kind: mxl0-track}
   - {kind: mxl0+, tuning: {runs: 8}}
   - {kind: mxl0-auto, label: "mxl0-auto, early"}
 figures: []
