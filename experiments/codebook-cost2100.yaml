@@ -15,6 +15,7 @@ algorithms:
   - {kind: mxl0+, label: MXL0+, tuning: best}
   - {kind: mxl0-auto, label: MXL0-auto}
   - {kind: mxl0-robust, label: MXL0-robust}
+  - {kind: mxl0-track, label: MXL0-track}
 sweep:
   channel.speed_kmh: [0, 3, 30]
 figures:

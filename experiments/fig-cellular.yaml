@@ -17,7 +17,8 @@ algorithms:
   - {kind: codebook, label: codebook, period: 4, tuning: {runs: 4}}
   - {kind: mxl0-auto, label: MXL0-auto}
   - {kind: mxl0-robust, label: MXL0-robust}
-  - {kind: mxl0-robust, label: "MXL0-robust, own rate", feedback: individual}
+  - {kind: mxl0-track, label: MXL0-track}
+  - {kind: mxl0-track, label: "MXL0-track, own rate", feedback: individual}
   - {kind: swf, label: "SWF, ideal link", link: &ideal {delay: 0, loss: 0, bits: none}}
   - {kind: iwmmse, label: "IW-MMSE, ideal link", link: *ideal}
 sweep:

@@ -15,8 +15,9 @@ algorithms:
   - {kind: mxl0+, label: MXL0+, tuning: best}
   - {kind: mxl0-auto, label: MXL0-auto}
   - {kind: mxl0-robust, label: MXL0-robust}
+  - {kind: mxl0-track, label: MXL0-track}
 sweep:
-  channel.doppler: [0, 0.001, 0.01, 0.035, 0.1, iid]
+  channel.doppler: [0, 0.001, 0.003, 0.01, 0.035, 0.1, iid]
 figures:
   - name: codebook
     x: channel.doppler
