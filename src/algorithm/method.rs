@@ -16,7 +16,7 @@ use crate::linalg::{Lanes, Layout, Profile};
 pub struct Request {
     pub need: Need,
     /// The weight of Q_t in the averaged iterate: γ_t, or 1 for a method without a step. It has a lane for each of
-    /// [several runs](super::four_runs).
+    /// [several runs](super::scheduled_runs).
     pub weight: Lanes,
 }
 

@@ -12,7 +12,6 @@ mod dispatch;
 pub(crate) mod exchange;
 pub(crate) mod explorer;
 pub(crate) mod faults;
-pub(crate) mod four_runs;
 #[cfg(test)]
 mod independence;
 pub(crate) mod kinds;
@@ -21,6 +20,7 @@ mod listings;
 pub(crate) mod method;
 pub(crate) mod paper;
 pub(crate) mod schedule;
+pub(crate) mod scheduled_runs;
 mod screen;
 pub(crate) mod standalone;
 pub(crate) mod state;

@@ -144,7 +144,7 @@ impl Mxl0 {
     }
 
     /// Here and in [`Self::learn`], the radius and the step may differ between [runs that share the
-    /// learner](crate::algorithm::four_runs).
+    /// learner](crate::algorithm::scheduled_runs).
     #[inline(always)]
     pub fn explore(&mut self, radius: Lanes) {
         self.explorer.draw();

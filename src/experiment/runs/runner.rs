@@ -13,7 +13,7 @@ use super::recorder::{Recorder, Recording, Trace};
 use crate::algorithm::baseline::given::Given;
 use crate::algorithm::exchange::{Clock, Exchange};
 use crate::algorithm::faults::{Fault, WithFault};
-use crate::algorithm::four_runs::FourRuns;
+use crate::algorithm::scheduled_runs::FourRuns;
 use crate::algorithm::{Algorithm, Context, Registry};
 use crate::error::{Result, bad};
 use crate::experiment::tuning::tables::resolve;
