@@ -92,7 +92,17 @@ fn rounding_never_throws_it_off_an_optimum_that_it_has_found() {
             let rate = network.sum_rate(learner.ask()).unwrap();
             learner.tell(rate).unwrap();
             best = rate.max(best);
-            assert!(frame < 1000 || best - rate < 1e-4 * gain, "frame {frame}: {rate} after {best}");
+            assert!(frame < 1000 || best - rate < 1e-3 * gain, "frame {frame}: {rate} after {best}");
         }
+    }
+}
+
+#[test]
+fn no_run_stays_without_a_beam_that_it_dropped_too_early() {
+    let manifest =
+        "network: {users: 2, rx_antennas: 4, tx_antennas: 4}\nchannel: {model: rayleigh}\nruns: 48\nframes: 1500";
+    let results = Experiment::from_yaml(&format!("{manifest}\nalgorithms: [{{kind: mxl0-track}}]")).unwrap().run();
+    for run in results.unwrap().runs() {
+        assert!(run.relative_gap(Measure::Transmitted).unwrap() < 0.003);
     }
 }

@@ -154,8 +154,15 @@ impl Group {
             let random = centred(matrix(&random), own);
             let aimed = centred(self.doubt_of(member, &(&random * own + own * &random)), own);
             let radius = (self.radii[member] * self.throttle).max(1e-5);
-            let spread = 0.5 * (radius * normal(&mut streams[user])).powi(2) / own.nrows() as f64;
-            sent[user] = turn(own, &aimed.scale(radius / (&aimed * own * &aimed).trace().re.sqrt()), spread);
+            let spread = 0.15 * (radius * normal(&mut streams[user])).powi(2) / own.nrows() as f64;
+            let factor = plus(&aimed.scale(radius / (&aimed * own * &aimed).trace().re.sqrt()), 1.0);
+            let mut probe = plus(&(&factor * own * &factor), spread);
+            if uniform(&mut streams[user]) < 1.0 / 32.0 {
+                let random = crate::linalg::gaussian(own.nrows(), 1, &mut streams[user]);
+                let beam = (plus(&own.scale(-0.99 / own.norm()), 1.0) * random).normalize();
+                probe += (&beam * beam.adjoint()).scale((9.6 * radius.powf(1.5)).min(0.3));
+            }
+            sent[user] = &probe / probe.trace();
         }
         sent
     }

@@ -126,8 +126,9 @@ impl Filter {
             add_scaled(&mut before[index * size..], 1.0, &after[..size]);
         }
         // Rounding that differs between the two triangles would grow with a power of the time, and no reading removes it.
-        for (index, other) in (level..size).flat_map(|index| (0..index).map(move |other| (index, other))) {
-            self.doubt[other * size + index] = self.doubt[index * size + other];
+        for index in level..size {
+            let (before, own) = self.doubt.split_at_mut(index * size);
+            before.chunks_exact_mut(size).zip(own).for_each(|(column, entry)| column[index] = *entry);
         }
         self.add_doubt(size - 1, self.roughness);
     }

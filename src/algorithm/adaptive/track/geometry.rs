@@ -7,7 +7,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::linalg::blocks::{mean_trace, shifted, side_by_side, split, subbands_of};
 use crate::linalg::power_limit::{antenna_powers, antenna_slopes, with_diagonal};
-use crate::linalg::{Blocks, Complex64, Matrix, PowerLimit, product};
+use crate::linalg::{Blocks, Complex64, Matrix, PowerLimit, gaussian, product};
+use crate::seed::Stream;
 
 /// Re A + Im A, column by column. The dot product of two such lists is tr A B.
 pub fn coordinates(hermitian: &Matrix) -> impl Iterator<Item = f64> {
@@ -45,6 +46,17 @@ pub fn length(turn: &Matrix, covariances: &Matrix) -> f64 {
 pub fn turned(covariances: &Matrix, turn: Matrix) -> Matrix {
     let factor = shifted(turn, 1.0);
     times(&times(&factor, covariances), &factor)
+}
+
+/// A random beam of unit power in each subband, which mostly avoids the directions that have power.
+pub fn unused_beams(covariances: &Matrix, stream: &mut Stream) -> Matrix {
+    let size = covariances.norm().max(f64::MIN_POSITIVE);
+    side_by_side(split(covariances).map(|own| {
+        let random = gaussian(own.nrows(), 1, stream);
+        // Without the factor, a user of one antenna would be left with no beam.
+        let beam = (&random - (&*own * &random).scale(0.99 / size)).normalize();
+        &beam * beam.adjoint()
+    }))
 }
 
 #[derive(Clone, Copy, Serialize, Deserialize)]

@@ -7,10 +7,10 @@ use std::ops::Range;
 use serde::{Deserialize, Serialize};
 
 use super::filter::{Filter, LEVELS, Reading, add_scaled, dot};
-use super::geometry::{Limit, coordinates, effect, hermitian, length, turned};
+use super::geometry::{Limit, coordinates, effect, hermitian, length, turned, unused_beams};
 use crate::linalg::Matrix;
 use crate::linalg::blocks::{mean_trace, shifted};
-use crate::seed::{Stream, normal};
+use crate::seed::{Stream, normal, uniform};
 
 /// The variance that a gradient's coordinate gains in a frame, over the squared scale. Each is 8 times the one before.
 const DRIFTS: [f64; 7] = [0.0, 9e-8, 7.2e-7, 5.8e-6, 4.6e-5, 3.7e-4, 3e-3];
@@ -32,7 +32,12 @@ const RADIUS_EXPONENT: f64 = 1.3;
 const LEAST_RADIUS: f64 = 1e-5;
 /// A probe also spreads a random power over all directions, on average this times its squared length. A turn alone could
 /// not tell the gradient in an unused direction from the curvature.
-const SPREAD: f64 = 0.5;
+const SPREAD: f64 = 0.15;
+/// One probe in so many also scouts a random direction that has little power, or a beam that was dropped too early would
+/// stay lost. Its mean power is this times the length to the power 1.5, so it stands out the more as the probes shrink.
+const PROBES_PER_SCOUT: f64 = 32.0;
+const SCOUTING: f64 = 0.3;
+const STRONGEST_SCOUT: f64 = 0.3;
 /// Probes are throttled until their unknown effect has so many times the variance of the blur. More would tell little more.
 const WANTED_CLARITY: f64 = 13.0;
 const THROTTLES: [f64; 2] = [1e-3, 1.0];
@@ -172,7 +177,11 @@ impl Group {
             let direction = aimed.unscale(aimed.camax().max(f64::MIN_POSITIVE));
             let turn = direction.scale(radius / length(&direction, &covariances).max(LEAST_RADIUS));
             let spread = SPREAD * (radius * normal(&mut streams[member.user])).powi(2) * member.power;
-            let probe = shifted(turned(&covariances, turn), spread / member.antennas as f64);
+            let mut probe = shifted(turned(&covariances, turn), spread / member.antennas as f64);
+            if uniform(&mut streams[member.user]) * PROBES_PER_SCOUT < 1.0 {
+                let power = (PROBES_PER_SCOUT * SCOUTING * radius.powf(1.5)).min(STRONGEST_SCOUT) * member.power;
+                probe += unused_beams(&covariances, &mut streams[member.user]).scale(power);
+            }
             sent.extend(coordinates(&self.limit.fit(probe)));
         }
         Probe { sent, iterate: self.iterate.clone() }
