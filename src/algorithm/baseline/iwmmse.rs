@@ -15,7 +15,7 @@ use crate::algorithm::config::FOR_ANY_PROBLEM;
 use crate::algorithm::{About, Built, Context, Method, MethodConfig, Request, Stroke};
 use crate::error::Result;
 use crate::feedback::{Decoding, DelayLine, Message, Need};
-use crate::linalg::{Matrix, PowerLimit, Profile, eigen};
+use crate::linalg::{Complex64, Matrix, PowerLimit, Profile, eigen};
 use crate::network::Shape;
 use crate::problem::{Extension, ProblemConfig};
 
@@ -141,16 +141,26 @@ fn within_total_limit(cost: &Matrix, pull: &Matrix, scale: f64, norm: f64) -> Re
 /// minimum in closed form, so the rate does not fall however few the sweeps are.
 fn sweep_rows(cost: &Matrix, pull: &Matrix, precoder: &mut Matrix) {
     let antennas = precoder.nrows();
+    let mut wanted = vec![Complex64::ZERO; antennas];
     for _ in 0..MOST_SWEEPS {
         let mut largest_move: f64 = 0.0;
         for antenna in 0..antennas {
-            let own_cost = cost[(antenna, antenna)].re;
-            let own = precoder.row(antenna).into_owned();
-            let wanted = pull.row(antenna) - cost.row(antenna) * &*precoder + own.scale(own_cost);
-            let divisor = own_cost.max(wanted.norm() * (antennas as f64).sqrt());
-            let best = if divisor > 0.0 { wanted.unscale(divisor) } else { own.clone() };
-            largest_move = largest_move.max((&best - own).norm());
-            precoder.set_row(antenna, &best);
+            for (stream, (sum, column)) in wanted.iter_mut().zip(precoder.as_slice().chunks_exact(antennas)).enumerate()
+            {
+                let others = (0..antennas).filter(|&other| other != antenna);
+                *sum = others.fold(pull[(antenna, stream)], |sum, other| sum - cost[(antenna, other)] * column[other]);
+            }
+            let power: f64 = wanted.iter().map(Complex64::norm_sqr).sum();
+            let divisor = cost[(antenna, antenna)].re.max((power * antennas as f64).sqrt());
+            if divisor > 0.0 {
+                let shrink = divisor.recip();
+                let mut squared_move = 0.0;
+                for (own, wanted) in precoder.as_mut_slice()[antenna..].iter_mut().step_by(antennas).zip(&wanted) {
+                    squared_move += (wanted * shrink - *own).norm_sqr();
+                    *own = wanted * shrink;
+                }
+                largest_move = largest_move.max(squared_move.sqrt());
+            }
         }
         if largest_move <= LEAST_MOVE * precoder.norm() {
             break;
