@@ -58,9 +58,15 @@ impl Hill for OwnRate {
     }
 }
 
-/// A user's best covariances, given the modes of its effective channel in each subband.
-pub fn fill(subbands: &[Eigen]) -> Result<Matrix> {
+/// A user's best covariances, given the modes of its effective channel in each subband. Its `present` ones stay if they
+/// are certified as well as new ones would be.
+pub fn fill(subbands: &[Eigen], present: Matrix) -> Result<Matrix> {
     let mut rate = OwnRate(subbands.iter().map(|modes| modes.map(|gain| gain.clamp(0.0, LARGEST_GAIN))).collect());
+    let mut present = vec![present];
+    let (value, gradients) = rate.at(&present)?;
+    if rate.doubt(value, &gradients, &present)? <= 1.0 {
+        return Ok(present.swap_remove(0));
+    }
     let mut roots = AntennaRoots::uniform(&[subbands[0].values.len()], Blocks::at_full_power(subbands.len()));
     Ok(roots.climb(&mut rate)?.swap_remove(0))
 }

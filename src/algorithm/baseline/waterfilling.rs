@@ -146,11 +146,11 @@ impl Method for WaterFilling {
             let estimate = |pilots| eigen(&self.estimates[user].update(pilots, &matrices[index], &known[index]));
             let response = match (self.pilots.map(estimate).transpose()?, self.power_limit.is_total()) {
                 (Some(modes), true) => fill(&modes),
-                (Some(modes), false) => per_antenna::fill(&[modes])?,
+                (Some(modes), false) => per_antenna::fill(&[modes], self.iterate.get(user))?,
                 (None, true) => fill_raised(&matrices[index], 0.0)?,
                 (None, false) => {
                     let subbands = split(&matrices[index]).map(|own| effective_modes(&own));
-                    per_antenna::fill(&subbands.collect::<Result<Vec<_>>>()?)?
+                    per_antenna::fill(&subbands.collect::<Result<Vec<_>>>()?, self.iterate.get(user))?
                 }
             };
             self.iterate.set(user, &response);
