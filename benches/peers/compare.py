@@ -24,6 +24,9 @@ WORK = {
 }
 # (frames, seeds) for NumPy with closed forms, which exist up to three antennas.
 CLOSED_FORM_BATCHES = {"tiny": [(500, 1024), (100, 8192)], "medium": [(200, 16), (100, 64), (20, 256)]}
+# The users and the receive antennas of the studies with 64 runs, with the frames of each run.
+STUDIES = {2: 100_000, 4: 50_000, 8: 15_000}
+UNROLLED_BATCHES = [(2000, 64), (500, 256), (200, 1024)]
 # A shared machine changes its speed from minute to minute, so the programs take turns.
 ROUNDS = 2
 
@@ -39,10 +42,10 @@ def peer(script: str, arguments: list[str | int], only_avx2: bool) -> float:
     return float(subprocess.check_output(command, env=environment))
 
 
-def mxl(program: str, shape: str, frames: int) -> float:
+def mxl(program: str, rx_antennas: int, tx_antennas: list[int], frames: int, runs: int = 1) -> float:
     """The whole command is timed: start-up, the optimum, checkpoints and output included."""
-    rx_antennas, tx_antennas = SHAPES[shape]
     manifest = {
+        "runs": runs,
         "frames": frames,
         "network": {"users": len(tx_antennas), "rx_antennas": rx_antennas, "tx_antennas": tx_antennas},
         "channel": {"model": "rayleigh"},
@@ -51,20 +54,30 @@ def mxl(program: str, shape: str, frames: int) -> float:
     with tempfile.TemporaryDirectory() as folder:
         (Path(folder) / "m.yaml").write_text(json.dumps(manifest))
         command = [program, "run", "m.yaml", "--jobs", "1", "--force"]
-        return best_seconds(lambda: subprocess.run(command, cwd=folder, check=True, capture_output=True)) / frames * 1e6
+        seconds = best_seconds(lambda: subprocess.run(command, cwd=folder, check=True, capture_output=True))
+    return seconds / frames / runs * 1e6
+
+
+def compare_studies(program: str, only_avx2: bool) -> None:
+    print("| 64 runs at K, N, M | JAX by hand (µs) | mxl (µs) | Peer / mxl |\n|---|---|---|---|")
+    for size, frames in STUDIES.items():
+        jax = min(peer("unrolled.py", [size, size, *batch], only_avx2) for batch in UNROLLED_BATCHES)
+        ours = mxl(program, size, [2] * size, frames, runs=64)
+        print(f"| {size}, {size}, 2 | {jax:.3g} | {ours:.3g} | {jax / ours:.1f} |", flush=True)
 
 
 def main() -> None:
     program = str(Path(sys.argv[1]).resolve())
     only_avx2 = sys.argv[2:] == ["avx2"]
     os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
-    print("| Size | JAX (µs) | NumPy (µs) | mxl (µs) | Faster peer / mxl | NumPy with closed forms (µs) |")
+    compare_studies(program, only_avx2)
+    print("\n| Size | JAX (µs) | NumPy (µs) | mxl (µs) | Faster peer / mxl | NumPy with closed forms (µs) |")
     print("|---|---|---|---|---|---|")
     for shape, (batches, frames) in WORK.items():
         jax = numpy = ours = closed = math.inf
         for _ in range(ROUNDS):
             jax = min(jax, *(peer("peer.py", ["jax", shape, *batch], only_avx2) for batch in batches))
-            ours = min(ours, mxl(program, shape, frames))
+            ours = min(ours, mxl(program, *SHAPES[shape], frames))
             for batch in CLOSED_FORM_BATCHES.get(shape, []):
                 closed = min(closed, peer("closed_forms.py", [shape, *batch], only_avx2))
             numpy = min(numpy, *(peer("peer.py", ["numpy", shape, *batch], only_avx2) for batch in batches))
