@@ -57,6 +57,11 @@ pub trait MethodConfig: Sync {
         false
     }
 
+    /// Whether its users act on nothing but their own rates and draws, so that several runs can be one learner's users.
+    fn runs_side_by_side(&self) -> bool {
+        false
+    }
+
     /// Whether each user must know the random draws of the others.
     fn shares_its_draws(&self) -> bool {
         matches!(self.activation(), Activation::One | Activation::Sets(_))
@@ -112,6 +117,8 @@ pub struct Context {
     pub association: Option<Arc<Association>>,
     pub frames: u64,
     pub seed: Seed,
+    /// If there are any, a learner takes the runs with these seeds [side by side](Layout::side_by_side).
+    pub side_by_side: Vec<Seed>,
     /// A learner then runs only this user's share, with the draws that it would have among all users.
     pub only_user: Option<usize>,
     /// Feedback about a frame comes so many frames after it.
@@ -131,6 +138,7 @@ impl Context {
             association: None,
             frames,
             seed,
+            side_by_side: Vec::new(),
             only_user: None,
             delay: 0,
             registry,
@@ -166,7 +174,10 @@ impl Context {
     }
 
     pub fn layout(&self) -> Arc<Layout> {
-        Layout::with_blocks(&self.antennas[self.own_users()], self.blocks)
+        match self.side_by_side.len() {
+            0 => Layout::with_blocks(&self.antennas[self.own_users()], self.blocks),
+            runs => Layout::side_by_side(&self.antennas, runs),
+        }
     }
 
     /// What this method's own variables must go through.
@@ -180,6 +191,7 @@ impl Context {
 
     /// A random stream for each user who runs here.
     pub fn streams(&self, purpose: &str) -> Vec<Stream> {
-        self.own_users().map(|user| self.seed.stream(purpose, user)).collect()
+        let seeds = if self.side_by_side.is_empty() { &[self.seed] } else { &self.side_by_side[..] };
+        self.own_users().flat_map(|user| seeds.iter().map(move |seed| seed.stream(purpose, user))).collect()
     }
 }

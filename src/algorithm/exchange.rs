@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use super::method::Method;
 use crate::error::Result;
 use crate::feedback::{Link, Message, Need};
-use crate::linalg::{Lanes, Profile};
+use crate::linalg::{PerRun, Profile};
 
 pub struct Exchange {
     pub method: Box<dyn Method>,
@@ -34,7 +34,7 @@ impl Exchange {
 
     /// The first half of a frame. It gives what was achieved, and the weight of the iterate.
     #[inline(always)]
-    pub fn transmit<T>(&mut self, measure: &mut impl Measuring<T>) -> Result<(T, Lanes)> {
+    pub fn transmit<T>(&mut self, measure: &mut impl Measuring<T>) -> Result<(T, PerRun)> {
         if self.frame == 0 {
             self.take_frame_zero(measure)?;
         }
@@ -67,7 +67,7 @@ impl Exchange {
     }
 
     #[inline(always)]
-    fn ask_and_send<T>(&mut self, measure: &mut impl Measuring<T>) -> Result<(T, Lanes)> {
+    fn ask_and_send<T>(&mut self, measure: &mut impl Measuring<T>) -> Result<(T, PerRun)> {
         let start = self.clock.map(|_| Instant::now());
         let request = self.method.ask()?;
         let asked = start.map(|start| start.elapsed());

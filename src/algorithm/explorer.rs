@@ -7,7 +7,7 @@ use super::config::Context;
 use super::state::State;
 use crate::feedback::DelayLine;
 use crate::linalg::lanes::WIDTH;
-use crate::linalg::{ActiveUsers, Layout, Profile, sphere};
+use crate::linalg::{ActiveUsers, Lanes, Layout, PerRun, Profile, sphere};
 use crate::seed::{Seed, Stream};
 
 /// The name of the streams from which directions are drawn.
@@ -37,36 +37,30 @@ pub struct Explorer {
     in_flight: DelayLine<Probe>,
     streams: Vec<Stream>,
     /// Among runs side by side, those with the seed of the run before them need not draw again.
-    repeats: [bool; WIDTH],
+    repeats: PerRun,
     sampler: Sampler,
     only_user: Option<usize>,
 }
 
 impl Explorer {
     pub fn new(context: &Context, activation: &Activation) -> Self {
+        let seeds = &context.side_by_side;
+        let sampler = |&seed: &Seed| Sampler::new(activation, context.antennas.len(), seed);
+        let repeats = |four: usize| {
+            Lanes::from_fn(|lane| f64::from(lane > 0 && seeds[WIDTH * four + lane] == seeds[WIDTH * four + lane - 1]))
+        };
+        let is_alone = seeds.is_empty();
         Self {
             probe: Probe::new(&context.layout()),
             in_flight: DelayLine::new(context.delay),
             streams: context.streams(DIRECTION),
-            repeats: [false; WIDTH],
-            sampler: Sampler::new(activation, context.antennas.len(), context.seed),
-            only_user: context.only_user,
-        }
-    }
-
-    /// It draws for four runs of these users, and gives each run what [`Self::new`] would give it.
-    pub fn side_by_side(antennas: &[usize], seeds: [Seed; WIDTH], activation: &Activation) -> Self {
-        let samplers = seeds.map(|seed| Sampler::new(activation, antennas.len(), seed)).into();
-        Self {
-            probe: Probe::new(&Layout::side_by_side(antennas)),
-            in_flight: DelayLine::new(0),
-            streams: (0..antennas.len()).flat_map(|user| seeds.map(|seed| seed.stream(DIRECTION, user))).collect(),
-            repeats: std::array::from_fn(|run| run > 0 && seeds[run] == seeds[run - 1]),
-            sampler: match activation {
-                Activation::All => Sampler::All,
-                _ => Sampler::SideBySide { samplers, of_one_run: Vec::new() },
+            repeats: if is_alone { 0.0.into() } else { PerRun::from_fours(seeds.len(), repeats) },
+            sampler: if is_alone || *activation == Activation::All {
+                sampler(&context.seed)
+            } else {
+                Sampler::SideBySide { samplers: seeds.iter().map(sampler).collect(), of_one_run: Vec::new() }
             },
-            only_user: None,
+            only_user: context.only_user,
         }
     }
 
@@ -106,7 +100,7 @@ impl Explorer {
         if !matches!(self.sampler, Sampler::All) {
             self.draw_active_set();
         }
-        sphere::draw_active(&self.probe.active, roots, self.repeats, &mut self.streams, &mut self.probe.directions);
+        sphere::draw_active(&self.probe.active, roots, &self.repeats, &mut self.streams, &mut self.probe.directions);
     }
 
     fn draw_active_set(&mut self) {

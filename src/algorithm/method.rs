@@ -9,15 +9,14 @@ use dyn_clone::DynClone;
 use super::state::State;
 use crate::error::Result;
 use crate::feedback::{Message, Need};
-use crate::linalg::{Lanes, Layout, Profile};
+use crate::linalg::{Layout, PerRun, Profile};
 
 /// What a method says of a frame.
 #[derive(Clone, Copy, Debug)]
 pub struct Request {
     pub need: Need,
-    /// The weight of Q_t in the averaged iterate: γ_t, or 1 for a method without a step. It has a lane for each of
-    /// [several runs](super::scheduled_runs).
-    pub weight: Lanes,
+    /// The weight of Q_t in the averaged iterate: γ_t, or 1 for a method without a step.
+    pub weight: PerRun,
 }
 
 impl From<Need> for Request {

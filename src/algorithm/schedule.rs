@@ -4,8 +4,8 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Result, bad, require};
-use crate::linalg::Lanes;
 use crate::linalg::lanes::WIDTH;
+use crate::linalg::{Lanes, PerRun};
 
 /// The sequence `scale · t^−decay` for t = 1, 2, …
 ///
@@ -32,21 +32,23 @@ impl Schedule {
         self.with_power(frame, |decay| (frame as f64).powf(-decay))
     }
 
-    /// The values of four schedules. A power costs a third of a tiny frame, so neighbours with one decay share theirs.
+    /// The values of the schedules of runs side by side. A power costs a third of a tiny frame, so neighbours with one
+    /// decay share theirs.
     #[inline(always)]
-    pub(crate) fn each_at(schedules: &[Self; WIDTH], frame: u64) -> Lanes {
-        let mut latest_decay = f64::NAN;
-        let mut latest_power = f64::NAN;
-        let mut power = |decay: f64| {
-            if decay != latest_decay {
-                latest_decay = decay;
-                latest_power = (frame as f64).powf(-decay);
+    pub(crate) fn each_at(schedules: &[[Self; WIDTH]], frame: u64) -> PerRun {
+        let mut latest = (0.0, 1.0);
+        PerRun::from_fours(WIDTH * schedules.len(), |four| {
+            let mut values = Lanes::ZERO;
+            for (value, schedule) in values.0.iter_mut().zip(&schedules[four]) {
+                *value = schedule.with_power(frame, |decay| {
+                    if decay != latest.0 {
+                        latest = (decay, (frame as f64).powf(-decay));
+                    }
+                    latest.1
+                });
             }
-            latest_power
-        };
-        let [a, b, c, d] = schedules;
-        let mut at = |schedule: &Self| schedule.with_power(frame, &mut power);
-        Lanes([at(a), at(b), at(c), at(d)])
+            values
+        })
     }
 
     /// `power` gives t^−decay.

@@ -1,5 +1,6 @@
-//! Four runs of one of the paper's scalar learners as one [`Mxl0`] with four times the users.
+//! Runs of one of the paper's scalar learners side by side in one [`Mxl0`], each with its own schedules.
 
+use super::config::Context;
 use super::explorer::Explorer;
 use super::kinds::Algorithm;
 use super::method::{Method, Request};
@@ -8,44 +9,37 @@ use super::schedule::Schedule;
 use crate::error::Result;
 use crate::feedback::{Message, Need};
 use crate::linalg::lanes::WIDTH;
-use crate::linalg::{Blocks, Lanes, Profile, vectorized};
-use crate::seed::Seed;
+use crate::linalg::{PerRun, Profile, vectorized};
 
-/// Each run has its own schedules and its own seed. Its users are those of one lane of [`Layout::side_by_side`].
-///
-/// [`Layout::side_by_side`]: crate::linalg::Layout::side_by_side
-pub struct FourRuns {
+pub struct ScheduledRuns {
     learner: Mxl0,
-    steps: [Schedule; WIDTH],
-    radii: [Schedule; WIDTH],
+    steps: Vec<[Schedule; WIDTH]>,
+    radii: Vec<[Schedule; WIDTH]>,
+    decays: bool,
     frame: u64,
-    step: Lanes,
-    radius: Lanes,
+    step: PerRun,
+    radius: PerRun,
 }
 
-impl FourRuns {
-    /// There is none unless all are ready to run, are told the sum rate on an ideal link, and have one offset and one activation.
-    pub fn new(algorithms: [&Algorithm; WIDTH], seeds: [Seed; WIDTH], antennas: &[usize], frames: u64) -> Option<Self> {
-        let first = algorithms[0].mxl0()?;
-        let rule = |algorithm: &&Algorithm| {
-            let config = algorithm.mxl0()?;
-            algorithm.check(antennas, Blocks::ONE, frames).ok()?;
-            let is_alike = config.offset == first.offset && config.activation == first.activation;
-            config.rule(frames).filter(|_| is_alike && algorithm.link.is_ideal() && !config.observation.is_individual())
-        };
+impl ScheduledRuns {
+    /// The algorithms have one kind and one activation. There is none unless all are the paper's, with their schedules.
+    pub fn new(algorithms: &[&Algorithm], context: &Context) -> Option<Self> {
+        let rule = |algorithm: &&Algorithm| algorithm.mxl0()?.rule(context.frames);
         let rules: Vec<Rule> = algorithms.iter().map(rule).collect::<Option<_>>()?;
+        let fours = rules.as_chunks::<WIDTH>().0;
         Some(Self {
-            learner: Mxl0::new(rules[0], Explorer::side_by_side(antennas, seeds, &first.activation), 0),
-            steps: std::array::from_fn(|run| rules[run].step),
-            radii: std::array::from_fn(|run| rules[run].radius),
+            learner: Mxl0::new(rules[0], Explorer::new(context, &algorithms[0].activation()), 0),
+            steps: fours.iter().map(|four| four.map(|rule| rule.step)).collect(),
+            radii: fours.iter().map(|four| four.map(|rule| rule.radius)).collect(),
+            decays: rules.iter().any(|rule| rule.step.decay > 0.0 || rule.radius.decay > 0.0),
             frame: 0,
-            step: Lanes::ZERO,
-            radius: Lanes::ZERO,
+            step: 0.0.into(),
+            radius: 0.0.into(),
         })
     }
 }
 
-impl Method for FourRuns {
+impl Method for ScheduledRuns {
     fn needs_offset(&self) -> bool {
         self.learner.needs_offset()
     }
@@ -56,16 +50,18 @@ impl Method for FourRuns {
         }
         self.frame += 1;
         vectorized!(|_isa| {
-            self.step = Schedule::each_at(&self.steps, self.frame);
-            self.radius = Schedule::each_at(&self.radii, self.frame);
-            self.learner.explore(self.radius);
+            if self.frame == 1 || self.decays {
+                self.step = Schedule::each_at(&self.steps, self.frame);
+                self.radius = Schedule::each_at(&self.radii, self.frame);
+            }
+            self.learner.explore(&self.radius);
         });
         Ok(Request { need: Need::Rates, weight: self.step })
     }
 
     fn tell(&mut self, message: Option<&Message>) -> Result<()> {
         if let Some(message) = message {
-            vectorized!(|_isa| self.learner.learn(&message.rates, self.step, self.radius));
+            vectorized!(|_isa| self.learner.learn(&message.rates, &self.step, &self.radius));
         }
         Ok(())
     }

@@ -41,7 +41,7 @@ impl Stepper {
     fn transmit(&mut self) -> (Evaluation, f64) {
         let sent =
             self.exchange.transmit(&mut |query, iterate, need, into| self.station.measure(query, iterate, need, into));
-        sent.map(|(realised, weight)| (realised, weight.0[0])).unwrap()
+        sent.map(|(realised, weight)| (realised, weight.get(0))).unwrap()
     }
 
     /// The frame's outcome, and the iterate after its update.

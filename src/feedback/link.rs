@@ -10,7 +10,6 @@ use super::pilots::Pilots;
 use super::quantiser::Quantiser;
 use crate::error::Result;
 use crate::linalg::blocks::{side_by_side, subbands_of};
-use crate::linalg::lanes::WIDTH;
 use crate::linalg::{Complex64, Layout, Matrix, gaussian, gaussian_hermitian};
 use crate::network::Shape;
 use crate::seed::{Seed, Stream, uniform};
@@ -105,15 +104,15 @@ impl Link {
         }
     }
 
-    /// An ideal link for [four runs side by side](Layout::side_by_side), each of which is told its sum rate.
-    pub fn side_by_side(runs: [(Observation, Seed); WIDTH], shape: &Shape, layout: &Arc<Layout>) -> Self {
-        let audience = |(lane, (observation, seed)): (usize, (Observation, Seed))| Audience {
-            users: (lane..layout.users()).step_by(WIDTH).collect(),
+    /// An ideal link for [runs side by side](Layout::side_by_side), each of which is told its sum rate.
+    pub fn side_by_side(runs: &[(Observation, Seed)], shape: &Shape, layout: &Arc<Layout>) -> Self {
+        let audience = |(run, &(observation, seed)): (usize, &(Observation, Seed))| Audience {
+            users: (run..layout.users()).step_by(runs.len()).collect(),
             observation,
             noise: seed.stream("observation", 0),
             quantiser: None,
         };
-        let audiences = runs.into_iter().enumerate().filter(|(_, run)| !run.0.is_exact()).map(audience).collect();
+        let audiences = runs.iter().enumerate().filter(|(_, run)| !run.0.is_exact()).map(audience).collect();
         Self { audiences, ..Self::new(LinkConfig::default(), Observation::default(), None, shape, layout, runs[0].1) }
     }
 

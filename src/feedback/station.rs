@@ -19,6 +19,7 @@ pub struct BaseStation {
     textbook: Textbook,
     /// This frame's gains. They are kept only for a method whose feedback is made from them.
     gains: Option<Vec<Matrix>>,
+    held: Option<(Profile, Evaluation)>,
 }
 
 impl BaseStation {
@@ -30,6 +31,7 @@ impl BaseStation {
             precoder_choice: None,
             textbook: Textbook::default(),
             gains: None,
+            held: None,
         }
     }
 
@@ -38,12 +40,11 @@ impl BaseStation {
         self.gains = Some(first_frame.all_gains());
     }
 
-    /// Goes on to another frame of a channel that moves.
-    pub fn move_to(&mut self, entries: &[Complex64]) -> Result<()> {
+    /// Takes the gains of another frame of a channel that moves. Its problem is moved apart from this.
+    pub fn take_gains(&mut self, entries: &[Complex64]) {
         if let Some(gains) = &mut self.gains {
             *gains = self.problem.shape().all_gains(entries);
         }
-        self.problem.move_to(entries)
     }
 
     /// Fills the message, and gives what the `query` achieved. Passive users send their `iterate`.
@@ -62,23 +63,32 @@ impl BaseStation {
         self.measure_any(query, need, into)
     }
 
+    /// Covariances that are held on a channel that stands still need one evaluation only.
+    fn evaluate_held(&mut self, sent: &Profile) -> Result<Evaluation> {
+        if let Some((_, realised)) = self.held.as_ref().filter(|(held, _)| held.parameters() == sent.parameters()) {
+            return Ok(*realised);
+        }
+        let realised = self.problem.evaluate(sent)?;
+        self.held = (!self.problem.shape().moves).then(|| (sent.clone(), realised));
+        Ok(realised)
+    }
+
     fn measure_any(&mut self, sent: &Profile, need: Need, into: &mut Message) -> Result<Evaluation> {
         let problem = &mut *self.problem;
         into.users = 0..sent.layout.users();
         let gains = || self.gains.as_deref().expect("the runner has asked to keep them");
         let realised;
         match need {
-            Need::Nothing => return problem.evaluate(sent),
+            Need::Nothing => return self.evaluate_held(sent),
             Need::Rates => {
-                let (realised, contributions) = problem.contributions(sent)?;
+                let (realised, contributions) = problem.contributions(sent, &Vec::from_iter(into.users.clone()))?;
                 contributions.into_iter().enumerate().for_each(|(user, own)| into.rates.set(user, own));
                 return Ok(realised);
             }
             Need::Precoders(selection) => {
                 let choice = self.precoder_choice.get_or_insert_with(|| PrecoderChoice::new(selection, sent));
-                let realised = problem.evaluate(sent)?;
                 into.precoders.clone_from(choice.sound(problem)?);
-                return Ok(realised);
+                return self.evaluate_held(sent);
             }
             Need::Mmse(decoding) => return mmse::measure(problem, sent, decoding, into),
             Need::Channel => {

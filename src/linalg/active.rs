@@ -2,7 +2,7 @@
 //! their batch.
 
 use super::lanes::{Isa, Lanes, unrolled};
-use super::per_user::{ActiveUsers, Batch, MaskedBatch};
+use super::per_user::{ActiveUsers, Batch, MaskedBatch, PerRun};
 use super::profile::{Layout, Profile};
 use super::square::{scaled_square, squared_norm, squared_norm_of_blocks, trace_of_blocks};
 
@@ -27,6 +27,19 @@ impl Profile {
                 *own += factor * term;
             }
         })
+    }
+
+    /// The same for all users, with a factor for each run.
+    #[inline(always)]
+    pub fn add_scaled(&mut self, factors: &PerRun, other: &Self) {
+        for (index, batch) in self.layout.batches.iter().enumerate() {
+            let (count, start) = (batch.entries.len(), batch.entries.start);
+            unrolled!(count in [4] => {
+                for (own, &term) in self.data[start..][..count].iter_mut().zip(&other.data[start..][..count]) {
+                    *own += term * factors[Batch(index)];
+                }
+            })
+        }
     }
 
     /// X_k = keep·X_k + a B_k.
@@ -100,14 +113,16 @@ impl Profile {
     ) {
         let Perturbation { point, centre, directions, radius } = *perturbation;
         for (index, (batch, &mask)) in self.layout.batches.iter().zip(active.masks()).enumerate() {
-            let radius = mask * radius;
+            let radius = mask * radius[Batch(index)];
             let pull = radius * shrink(Batch(index));
-            let entries = batch.entries.clone();
-            let targets = centre.data[entries.clone()].iter().zip(&directions.data[entries.clone()]);
-            let own = self.data[entries.clone()].iter_mut().zip(&point.data[entries]);
-            for ((out, &point), (&centre, &direction)) in own.zip(targets) {
-                *out = point + pull * (centre - point) + radius * direction;
-            }
+            let (count, start) = (batch.entries.len(), batch.entries.start);
+            unrolled!(count in [4] => {
+                let targets = centre.data[start..][..count].iter().zip(&directions.data[start..][..count]);
+                let own = self.data[start..][..count].iter_mut().zip(&point.data[start..][..count]);
+                for ((out, &point), (&centre, &direction)) in own.zip(targets) {
+                    *out = point + pull * (centre - point) + radius * direction;
+                }
+            })
         }
     }
 
@@ -135,7 +150,7 @@ pub struct Perturbation<'a> {
     pub point: &'a Profile,
     pub centre: &'a Profile,
     pub directions: &'a Profile,
-    pub radius: Lanes,
+    pub radius: &'a PerRun,
 }
 
 /// Scratch space for Q_k = A_k²/‖A_k‖².
@@ -227,7 +242,7 @@ mod tests {
                 of(&x, k).scale(0.3) + of(&b, k).scale(a.get(k))
             });
             check(&|x| actives().for_each(|k| x.normalize(k)), &|k| of(&x, k).normalize());
-            let perturbation = Perturbation { point: &x, centre: &c, directions: &b, radius: 0.2.into() };
+            let perturbation = Perturbation { point: &x, centre: &c, directions: &b, radius: &0.2.into() };
             let perturbed = |k: usize| of(&x, k) + ((of(&c, k) - of(&x, k)).scale(a.get(k)) + of(&b, k)).scale(0.2);
             check(&|out| out.set_perturbed(&active, &perturbation, |k| a[k]), &perturbed);
             check(

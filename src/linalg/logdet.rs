@@ -15,6 +15,8 @@ pub struct Tiled {
     inverse_pivots: Vec<f64>,
 }
 
+const SAFE_PRODUCTS: std::ops::Range<f64> = 1e-100..1e100;
+
 /// Sums logarithms by multiplying, since a logarithm costs as much as a small factorisation.
 pub struct LogProduct {
     logarithm: f64,
@@ -28,7 +30,7 @@ impl LogProduct {
     pub fn push(&mut self, pivot: f64) {
         self.product *= pivot;
         // A pivot that is not positive lands here at once, and leaves NaN or −∞.
-        if !(1e-100..1e100).contains(&self.product) {
+        if !SAFE_PRODUCTS.contains(&self.product) {
             *self = Self { logarithm: self.total(), product: 1.0 };
         }
     }
@@ -185,6 +187,22 @@ pub fn log_of_pivots(size: usize, pivot: impl Fn(usize) -> f64) -> f64 {
         determinant.push(pivot(k));
     }
     determinant.total()
+}
+
+/// The same for four matrices, with the same bits.
+#[inline(always)]
+pub fn logs_of_pivots(pivots: &[Lanes]) -> Lanes {
+    let mut product = Lanes::splat(1.0);
+    let mut is_safe = true;
+    for &pivot in pivots {
+        product = product * pivot;
+        is_safe &=
+            product.0.iter().fold(true, |all, &own| all & (own >= SAFE_PRODUCTS.start) & (own < SAFE_PRODUCTS.end));
+    }
+    if is_safe {
+        return Lanes::from_fn(|lane| product.0[lane].ln());
+    }
+    Lanes::from_fn(|lane| log_of_pivots(pivots.len(), |k| pivots[k].0[lane]))
 }
 
 #[cfg(test)]

@@ -25,7 +25,7 @@ use faer::{Accum, Par};
 pub(crate) use hermitian::{eigen, gaussian, gaussian_hermitian, inner, spectral_norm, symmetrized, traceless};
 pub(crate) use lanes::{ComplexLanes, Isa, Lanes, unrolled, vectorized};
 pub use num_complex::Complex64;
-pub(crate) use per_user::{ActiveUsers, Batch, MaskedBatch, PerUser};
+pub(crate) use per_user::{ActiveUsers, Batch, MaskedBatch, PerRun, PerUser};
 pub use power_limit::PowerLimit;
 pub(crate) use profile::{Layout, Profile};
 

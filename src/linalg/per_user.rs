@@ -5,7 +5,7 @@
 use std::ops::{Index, IndexMut};
 use std::sync::Arc;
 
-use super::lanes::Lanes;
+use super::lanes::{Lanes, WIDTH};
 use super::profile::Layout;
 
 /// Up to four users whose numbers lie side by side.
@@ -124,6 +124,45 @@ impl Index<Batch> for PerUser {
     #[inline(always)]
     fn index(&self, whole: Batch) -> &Lanes {
         &self.batches[whole.0]
+    }
+}
+
+/// One number for each of 4, 8 or 16 runs [side by side](Layout::side_by_side), or for the one run of any other layout.
+#[derive(Clone, Copy, Debug)]
+pub struct PerRun([Lanes; Self::MOST / WIDTH]);
+
+impl PerRun {
+    pub const MOST: usize = 16;
+
+    /// Fewer runs are repeated, so that a batch finds its own numbers without a division.
+    #[inline(always)]
+    pub fn from_fours(runs: usize, mut four: impl FnMut(usize) -> Lanes) -> Self {
+        let mut all = [Lanes::ZERO; Self::MOST / WIDTH];
+        for index in 0..all.len() {
+            all[index] = if index * WIDTH < runs { four(index) } else { all[index - runs.div_ceil(WIDTH)] };
+        }
+        Self(all)
+    }
+
+    #[inline(always)]
+    pub fn get(&self, run: usize) -> f64 {
+        self.0[run / WIDTH % self.0.len()].0[run % WIDTH]
+    }
+}
+
+impl From<f64> for PerRun {
+    #[inline(always)]
+    fn from(value: f64) -> Self {
+        Self([value.into(); Self::MOST / WIDTH])
+    }
+}
+
+impl Index<Batch> for PerRun {
+    type Output = Lanes;
+
+    #[inline(always)]
+    fn index(&self, whole: Batch) -> &Lanes {
+        &self.0[whole.0 % self.0.len()]
     }
 }
 

@@ -7,7 +7,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::blocks::{Blocks, mean_trace, shifted};
+use super::blocks::{Blocks, mean_trace};
 use super::lanes::{Lanes, WIDTH};
 use super::{Complex64, Matrix};
 
@@ -48,9 +48,9 @@ impl Layout {
         Self::with_blocks(antennas, Blocks::ONE)
     }
 
-    /// Four runs of these users. Batch k holds user k, with one run in each lane.
-    pub fn side_by_side(antennas: &[usize]) -> Arc<Self> {
-        Self::new(&antennas.iter().flat_map(|&size| [size; WIDTH]).collect::<Vec<_>>())
+    /// 4, 8 or 16 runs of these users. A batch holds one user of four runs, and that user's batches follow one another.
+    pub fn side_by_side(antennas: &[usize], runs: usize) -> Arc<Self> {
+        Self::new(&antennas.iter().flat_map(|&size| std::iter::repeat_n(size, runs)).collect::<Vec<_>>())
     }
 
     pub fn with_blocks(antennas: &[usize], blocks: Blocks) -> Arc<Self> {
@@ -134,8 +134,14 @@ impl Profile {
 
     /// One run of a profile that is laid out [side by side](Layout::side_by_side), in the layout of a single run.
     pub fn of_run(&self, run: usize, layout: &Arc<Layout>) -> Self {
-        let matrices: Vec<Matrix> = (0..layout.users()).map(|user| self.get(user * WIDTH + run)).collect();
-        Self::from_matrices(layout, &matrices)
+        let runs = self.layout.users() / layout.users();
+        let mut own = Self::zeros(layout);
+        for (slot, shared) in layout.slots.iter().zip(self.layout.slots[run..].iter().step_by(runs)) {
+            for entry in 0..slot.antennas * slot.antennas {
+                own.data[slot.start + entry].0[slot.lane] = self.data[shared.start + entry].0[shared.lane];
+            }
+        }
+        own
     }
 
     /// The user's covariances, side by side.
@@ -163,12 +169,12 @@ impl Profile {
     /// Reads the lower triangle of each covariance. A block of unspent power stays as it is.
     pub fn set(&mut self, user: usize, matrix: &Matrix) {
         let share = 1.0 / self.layout.blocks.subbands as f64;
-        self.combine(user, matrix, |_, new| new * share);
+        self.combine(user, matrix, 0.0, |_, new| new * share);
     }
 
     pub fn add_to_user(&mut self, user: usize, factor: f64, matrix: &Matrix) {
         let factor = factor / self.layout.blocks.subbands as f64;
-        self.combine(user, matrix, |old, term| old + term * factor);
+        self.combine(user, matrix, 0.0, |old, term| old + term * factor);
     }
 
     /// Moves a user's scores along the gradient in its covariances. The mirror map ignores multiples of I, which would
@@ -179,14 +185,15 @@ impl Profile {
         let subbands = blocks.subbands as f64;
         let mean = subbands * mean_trace(gradient) * (1.0 / blocks.order(antennas) as f64);
         let factor = step * subbands;
-        self.combine(user, &shifted(gradient.clone(), -mean), |old, term| old + term * factor);
+        self.combine(user, gradient, -mean, |old, term| old + term * factor);
         if blocks.saves_power {
             self.data[start + blocks.entries(antennas) - 1].0[lane] -= mean * factor;
         }
     }
 
+    /// The `shift` is added to the diagonal of the matrix first.
     #[inline]
-    fn combine(&mut self, user: usize, matrix: &Matrix, rule: impl Fn(f64, f64) -> f64) {
+    fn combine(&mut self, user: usize, matrix: &Matrix, shift: f64, rule: impl Fn(f64, f64) -> f64) {
         let Slot { start, lane, antennas, .. } = self.layout.slots[user];
         let area = antennas * antennas;
         for subband in 0..self.layout.blocks.subbands {
@@ -194,7 +201,7 @@ impl Profile {
             let columns = &matrix.as_slice()[subband * area..][..area];
             let mut apply = |place: usize, new: f64| table[place].0[lane] = rule(table[place].0[lane], new);
             for j in 0..antennas {
-                apply(j * antennas + j, columns[j * antennas + j].re);
+                apply(j * antennas + j, columns[j * antennas + j].re + shift);
                 for i in j + 1..antennas {
                     let below = columns[j * antennas + i];
                     apply(i * antennas + j, below.re);
@@ -275,14 +282,6 @@ impl Profile {
 
     pub fn matrices(&self) -> Vec<Matrix> {
         (0..self.layout.users()).map(|user| self.get(user)).collect()
-    }
-
-    #[inline]
-    pub fn add_scaled(&mut self, factor: impl Into<Lanes>, other: &Self) {
-        let factor = factor.into();
-        for (sum, &term) in self.data.iter_mut().zip(&other.data) {
-            *sum += term * factor;
-        }
     }
 
     pub fn set_scaled(&mut self, factor: f64, other: &Self) {

@@ -5,7 +5,7 @@ use std::f64::consts::{FRAC_1_SQRT_2, SQRT_2};
 use super::Matrix;
 use super::hermitian::{gaussian_hermitian, traceless};
 use super::lanes::{Lanes, WIDTH, unrolled};
-use super::per_user::ActiveUsers;
+use super::per_user::{ActiveUsers, Batch, PerRun};
 use super::profile::{BatchLayout, Profile};
 use super::square::{squared_norm, squared_norm_of_blocks, trace_of_blocks};
 use crate::seed::{Stream, normal};
@@ -15,17 +15,17 @@ use crate::seed::{Stream, normal};
 /// Given `roots` of unit norm, a direction over several blocks is orthogonal to its root, and not traceless. Blocks of
 /// opposite signs can make a root itself traceless, and no traceless direction would then move power between them.
 ///
-/// A lane that `repeats` takes the direction of the lane before it, and draws nothing. That is for users of one block.
+/// A lane where `repeats` is not 0 takes the direction of the lane before it, and draws nothing. That is for users of one block.
 #[inline(always)]
 pub fn draw_active(
     active: &ActiveUsers,
     roots: Option<&Profile>,
-    repeats: [bool; WIDTH],
+    repeats: &PerRun,
     streams: &mut [Stream],
     directions: &mut Profile,
 ) {
     let Profile { layout, data } = directions;
-    for (batch, mask) in layout.batches.iter().zip(active.masks()) {
+    for (index, (batch, mask)) in layout.batches.iter().zip(active.masks()).enumerate() {
         if mask.is_zero() {
             continue;
         }
@@ -37,7 +37,7 @@ pub fn draw_active(
         }
         unrolled!(size in [2, 3, 4] => {
             for (lane, (&user, is_active)) in batch.users.iter().zip(mask.0).enumerate() {
-                if repeats[lane] {
+                if repeats[Batch(index)].0[lane] != 0.0 {
                     entries[..size * size].iter_mut().for_each(|entry| entry.0[lane] = entry.0[lane - 1]);
                 } else if is_active != 0.0 {
                     // The processor gets at a copy on the stack sooner.
@@ -177,7 +177,7 @@ mod tests {
             let probes = [traceless(&Matrix::from_diagonal(&any.diagonal())).normalize(), any];
             let mut moments = [0.0; 2];
             for _ in 0..10_000 {
-                draw_active(&ActiveUsers::all(&layout), None, [false; WIDTH], streams, &mut profile);
+                draw_active(&ActiveUsers::all(&layout), None, &0.0.into(), streams, &mut profile);
                 let z = profile.block_diagonal(0);
                 assert_close(z.norm(), 1.0, 1e-14);
                 assert_close(z.trace().norm(), 0.0, 1e-13);
@@ -187,7 +187,7 @@ mod tests {
             }
             if blocks != Blocks::ONE {
                 let root = profile.clone();
-                draw_active(&ActiveUsers::all(&layout), Some(&root), [false; WIDTH], streams, &mut profile);
+                draw_active(&ActiveUsers::all(&layout), Some(&root), &0.0.into(), streams, &mut profile);
                 assert_close(inner(&profile.block_diagonal(0), &root.block_diagonal(0)), 0.0, 1e-14);
             }
             moments.into_iter().for_each(|moment| assert_close(moment, 1.0, 5.0 * (2.0f64 / 1e4).sqrt()));

@@ -10,7 +10,6 @@ use faer::linalg::solvers::Solve;
 use faer::linalg::triangular_solve::{solve_lower_triangular_in_place, solve_upper_triangular_in_place};
 use faer::{Accum, Mat, Par};
 
-use super::precision::is_safe;
 use super::whitened::Whitened;
 use crate::error::{Error, Result};
 use crate::linalg::logdet::LogProduct;
@@ -52,6 +51,10 @@ impl CholeskyEvaluator {
         Ok(Factorization { rate, network: &self.network, covariances, solved: &self.work })
     }
 
+    pub fn rate(&mut self, covariances: &Profile) -> Result<f64> {
+        self.factorize(covariances).map(|(rate, _)| rate)
+    }
+
     /// Returns R(Q) and W⁻¹. There is no inverse if W is so nearly singular that it would be of no use.
     pub fn invert(&mut self, covariances: &Profile) -> Result<(f64, Option<Triangle>)> {
         let (rate, is_nearly_singular) = self.factorize(covariances)?;
@@ -67,7 +70,8 @@ impl CholeskyEvaluator {
     /// Returns R(Q), and whether W is nearly singular, so that it had to be factorised beam by beam.
     fn factorize(&mut self, profile: &Profile) -> Result<(f64, bool)> {
         let logdet = self.form_and_factorize(profile);
-        let has_safe_pivots = || self.factor.diagonal().column_vector().iter().map(Complex64::norm_sqr).all(is_safe);
+        let is_safe = |root: &Complex64| root.norm_sqr() >= self.network.least_pivot;
+        let has_safe_pivots = || self.factor.diagonal().column_vector().iter().all(is_safe);
         if !self.network.is_strong || (logdet.is_finite() && has_safe_pivots()) {
             return Ok((self.network.rate(logdet)?, false));
         }
@@ -82,7 +86,19 @@ impl CholeskyEvaluator {
         for (user, columns) in network.columns.iter().enumerate() {
             let target = self.work.get_mut(.., columns.clone());
             let covariance = profile.get(user);
-            matmul(target, Accum::Replace, network.gain(user), as_faer(&covariance), Complex64::ONE, Par::Seq);
+            if covariance
+                .iter()
+                .enumerate()
+                .all(|(index, &entry)| index % (columns.len() + 1) == 0 || entry == Complex64::ZERO)
+            {
+                // Every run starts from diagonal covariances, which only scale the columns.
+                for (antenna, (target, gain)) in target.col_iter_mut().zip(network.gain(user).col_iter()).enumerate() {
+                    let power = covariance[(antenna, antenna)].re;
+                    target.iter_mut().zip(gain.iter()).for_each(|(own, gain)| *own = gain * power);
+                }
+            } else {
+                matmul(target, Accum::Replace, network.gain(user), as_faer(&covariance), Complex64::ONE, Par::Seq);
+            }
         }
         triangular::matmul(
             &mut self.factor,
@@ -117,26 +133,27 @@ impl Factorization<'_> {
         symmetrized(gradient)
     }
 
-    /// R_k is −log det(I − ∇_k R Q_k) by the determinant lemma, or where that cancels
-    /// too many digits, the difference of two sum rates.
+    /// Where [`individual_rate`] would cancel too many digits, R_k is the difference of two sum rates.
     pub fn individual_rate(&self, user: usize) -> Result<f64> {
-        let covariance = self.covariances.get(user);
-        let gradient = self.gradient(user);
-        let loss = -product(&gradient, &covariance);
-        if let Ok(logdet) = logdet_of_identity_plus(loss.clone()) {
-            let is_precise = |sensitivity: f64| gradient.norm() * sensitivity.max(1.0) < LARGEST_MAGNIFICATION;
-            // The least eigenvalue of I − ∇Q is 1/(1 + SINR), for the SINR of the user's best stream. The determinant gives a
-            // bound on that at no cost, but a loose one if there are many streams.
-            let sinr_bound = (-logdet).exp().min(self.network.total_power);
-            if is_precise(sinr_bound)
-                || plus_identity(loss).lu().try_inverse().is_some_and(|inverse| is_precise(inverse.norm()))
-            {
-                return Ok(-logdet);
-            }
+        if let Some(rate) = individual_rate(&self.gradient(user), &self.covariances.get(user), self.network.total_power)
+        {
+            return Ok(rate);
         }
         let (rate_of_others, _) = self.network.factorize_by_beams(&self.covariances.without(user))?;
         Ok(self.rate - rate_of_others)
     }
+}
+
+/// R_k = −log det(I − ∇_k R Q_k) by the determinant lemma, if that is precise. No SINR is above `most_sinr`.
+pub fn individual_rate(gradient: &Matrix, covariance: &Matrix, most_sinr: f64) -> Option<f64> {
+    let loss = -product(gradient, covariance);
+    let logdet = logdet_of_identity_plus(loss.clone()).ok()?;
+    let is_precise = |sensitivity: f64| gradient.norm() * sensitivity.max(1.0) < LARGEST_MAGNIFICATION;
+    // The least eigenvalue of I − ∇Q is 1/(1 + SINR), for the SINR of the user's best stream. The determinant gives a
+    // bound on that at no cost, but a loose one if there are many streams.
+    let is_precise = is_precise((-logdet).exp().min(most_sinr))
+        || plus_identity(loss).lu().try_inverse().is_some_and(|inverse| is_precise(inverse.norm()));
+    is_precise.then_some(-logdet)
 }
 
 /// log det(I + A), for an A that is not Hermitian but whose determinant is known to be real and positive.

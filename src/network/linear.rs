@@ -1,14 +1,11 @@
-//! log det W and its gradients for a network with very few rows.
-
-use faer::MatRef;
+//! log det W for a network with very few rows.
 
 use super::low_rank::pays_off;
 use super::set::NetworkSet;
 use super::whitened::Whitened;
-use crate::error::Result;
 use crate::linalg::lanes::WIDTH;
-use crate::linalg::logdet::{eliminate_packed, log_of_pivots};
-use crate::linalg::{Complex64, Isa, Lanes, Matrix, Profile, unrolled, vectorized};
+use crate::linalg::logdet::{eliminate_packed, log_of_pivots, logs_of_pivots};
+use crate::linalg::{Complex64, Isa, Lanes, Layout, PerRun, Profile, unrolled, vectorized};
 
 /// The kernel for at most four rows. W is linear in the real parameters of Q, so it is a weighted sum of stored matrices.
 #[derive(Clone, Debug)]
@@ -20,12 +17,13 @@ pub struct Linear {
 }
 
 impl Linear {
-    /// There is none for a larger network. Nor is there for a strong one, whose pivots must be looked at.
-    pub fn new(network: &Whitened) -> Option<Self> {
+    /// It takes no larger network, and no strong one, whose pivots must be looked at.
+    pub fn takes(network: &Whitened) -> bool {
+        network.rows() <= 4 && network.layout.batches.iter().all(|batch| batch.antennas <= 4) && !network.is_strong
+    }
+
+    pub fn new(network: &Whitened) -> Self {
         let rows = network.rows();
-        if rows > 4 || network.layout.batches.iter().any(|batch| batch.antennas > 4) || network.is_strong {
-            return None;
-        }
         let pack = |entry: &dyn Fn(usize, usize) -> Complex64| {
             let mut packed = [Lanes::ZERO; 4];
             for index in 0..rows * rows {
@@ -51,7 +49,7 @@ impl Linear {
             }
         }
         let noise = pack(&|i, j| if i == j { network.noise[i].into() } else { Complex64::ZERO });
-        Some(Self { rows, noise, terms })
+        Self { rows, noise, terms }
     }
 
     #[inline(always)]
@@ -61,21 +59,6 @@ impl Linear {
             let factor = self.factorize(isa, rows, profile);
             log_of_pivots(rows, |k| factor[k * rows + k])
         })
-    }
-
-    /// The sum rate, and each user's gradient X_k† D⁻¹ X_k, with W = L D L† and X = L⁻¹ G. The kernel must be that of
-    /// this network.
-    pub fn gradients(&self, network: &Whitened, profile: &Profile) -> Result<(f64, Vec<Matrix>)> {
-        let rows = self.rows;
-        vectorized!(|isa| unrolled!(rows in [2, 4] => {
-            let factor = self.factorize(isa, rows, profile);
-            let rate = network.rate(log_of_pivots(rows, |k| factor[k * rows + k]))?;
-            let mut gradients = Vec::with_capacity(network.columns.len());
-            for user in 0..network.columns.len() {
-                gradients.push(gradient(rows, &factor, network.gain(user)));
-            }
-            Ok((rate, gradients))
-        }))
     }
 
     /// Returns D on the diagonal and L D below it, packed.
@@ -94,87 +77,71 @@ impl Linear {
     }
 }
 
-#[inline(always)]
-fn gradient(rows: usize, factor: &[f64; 16], gain: MatRef<Complex64>) -> Matrix {
-    let size = gain.ncols();
-    // A column of X, and the same column of D⁻¹ X.
-    let mut solved = [[Complex64::ZERO; 4]; 4];
-    let mut scaled = solved;
-    for column in 0..size {
-        for i in 0..rows {
-            let mut entry = gain[(i, column)];
-            for k in 0..i {
-                entry -= Complex64::new(factor[i * rows + k], factor[k * rows + i]) * scaled[column][k];
-            }
-            solved[column][i] = entry;
-            scaled[column][i] = entry * factor[i * rows + i].recip();
-        }
-    }
-    let mut entries = vec![Complex64::ZERO; size * size];
-    for j in 0..size {
-        for i in j..size {
-            let mut entry = Complex64::ZERO;
-            for row in 0..rows {
-                entry += solved[i][row].conj() * scaled[j][row];
-            }
-            entries[i * size + j] = entry.conj();
-            entries[j * size + i] = if i == j { entry.re.into() } else { entry };
-        }
-    }
-    Matrix::from_vec(size, size, entries)
+/// The [`Linear`] kernels of the networks of runs side by side.
+pub struct LinearNetworks {
+    rows: usize,
+    fours: Vec<FourNetworks>,
 }
 
-/// The [`Linear`] kernels of four networks of one shape, each in its own lane.
-pub struct FourNetworks {
-    rows: usize,
+/// Each network has its own lane.
+struct FourNetworks {
     base_rates: Lanes,
     /// The packed noise, and then the packed matrix of each parameter.
     noise: [Lanes; 16],
     terms: Vec<Lanes>,
+    /// The place of each parameter in the profile of all runs.
+    places: Vec<usize>,
 }
 
-impl FourNetworks {
-    /// There is none unless a [`Receiver`](super::receiver::Receiver) would measure each with a [`Linear`] kernel.
-    pub fn new(sets: [&NetworkSet; WIDTH]) -> Option<Self> {
-        let first = &sets[0].shape;
-        let kernel = |set: &&NetworkSet| {
-            let shape = &set.shape;
-            let is_alike = shape.rx_antennas == first.rx_antennas && shape.tx_antennas() == first.tx_antennas();
-            let may_update = pays_off(shape.rx_antennas, shape.columns(), 0.0);
-            let network = set.only().filter(|_| is_alike && shape.is_static_narrowband() && !may_update)?;
-            Some((Linear::new(network)?, network.base_rate))
-        };
-        let kernels: Vec<(Linear, f64)> = sets.iter().map(kernel).collect::<Option<_>>()?;
-        let Linear { rows, ref terms, .. } = kernels[0].0;
-        let entry = |packed: &[Lanes; 4], index: usize| packed[index / WIDTH].0[index % WIDTH];
-        let of_term = |index: usize| {
-            Lanes::from_fn(|lane| entry(&kernels[lane].0.terms[index / (rows * rows)].2, index % (rows * rows)))
-        };
-        Some(Self {
-            rows,
-            base_rates: Lanes::from_fn(|lane| kernels[lane].1),
-            noise: std::array::from_fn(|index| Lanes::from_fn(|lane| entry(&kernels[lane].0.noise, index))),
-            terms: (0..terms.len() * rows * rows).map(of_term).collect(),
-        })
+impl LinearNetworks {
+    /// Whether a [`Receiver`](super::receiver::Receiver) measures this set with a [`Linear`] kernel.
+    pub fn takes(set: &NetworkSet) -> bool {
+        let shape = &set.shape;
+        let may_update = pays_off(shape.rx_antennas, shape.columns(), 0.0);
+        set.only().is_some_and(|network| Linear::takes(network)) && shape.is_static_narrowband() && !may_update
     }
 
-    /// The sum rate of each run of a profile that is laid out side by side. It is not finite for a run that broke down.
+    /// It [takes](Self::takes) all the sets, which have one shape. `layout` is that of all runs.
+    pub fn new(sets: &[&NetworkSet], layout: &Layout) -> Self {
+        let network = |run: usize| sets[run].only().expect("it is one network");
+        let rows = network(0).rows();
+        let area = rows * rows;
+        let entry = |packed: &[Lanes; 4], index: usize| packed[index / WIDTH].0[index % WIDTH];
+        let four = |first: usize| {
+            let kernels: [Linear; WIDTH] = std::array::from_fn(|lane| Linear::new(network(first + lane)));
+            let term = |index: usize| Lanes::from_fn(|lane| entry(&kernels[lane].terms[index / area].2, index % area));
+            let slots = layout.slots[first..].iter().step_by(sets.len());
+            FourNetworks {
+                base_rates: Lanes::from_fn(|lane| network(first + lane).base_rate),
+                noise: std::array::from_fn(|index| Lanes::from_fn(|lane| entry(&kernels[lane].noise, index))),
+                terms: (0..kernels[0].terms.len() * area).map(term).collect(),
+                places: slots.flat_map(|slot| slot.start..slot.start + slot.antennas.pow(2)).collect(),
+            }
+        };
+        Self { rows, fours: (0..sets.len()).step_by(WIDTH).map(four).collect() }
+    }
+
+    /// The sum rate of each run. It is not finite for a run that broke down.
     #[inline]
-    pub fn rates(&self, profile: &Profile) -> Lanes {
+    pub fn rates(&self, profile: &Profile) -> PerRun {
         let rows = self.rows;
+        let mut pivots = [[Lanes::ZERO; 4]; PerRun::MOST / WIDTH];
         vectorized!(|isa| unrolled!(rows in [2, 4] => {
-            let mut packed = self.noise;
-            for (&weight, term) in profile.parameters().iter().zip(self.terms.chunks_exact(rows * rows)) {
-                for (sum, &entry) in packed.iter_mut().zip(term) {
-                    *sum = isa.mul_add(weight, entry, *sum);
+            for (four, pivots) in self.fours.iter().zip(&mut pivots) {
+                let mut packed = four.noise;
+                for (&place, term) in four.places.iter().zip(four.terms.chunks_exact(rows * rows)) {
+                    let weight = profile.parameters()[place];
+                    for (sum, &entry) in packed.iter_mut().zip(term) {
+                        *sum = isa.mul_add(weight, entry, *sum);
+                    }
                 }
+                eliminate_packed(rows, &mut packed);
+                (0..rows).for_each(|k| pivots[k] = packed[k * rows + k]);
             }
-            eliminate_packed(rows, &mut packed);
-            let mut rates = self.base_rates;
-            for (lane, rate) in rates.0.iter_mut().enumerate() {
-                *rate += log_of_pivots(rows, |k| packed[k * rows + k].0[lane]);
-            }
-            rates
+            // In a pass of their own, the logarithms of all runs overlap.
+            PerRun::from_fours(WIDTH * self.fours.len(), #[inline(always)] |four| {
+                self.fours[four].base_rates + logs_of_pivots(&pivots[four][..rows])
+            })
         }))
     }
 }

@@ -19,6 +19,7 @@ pub(crate) mod rate;
 pub(crate) mod receiver;
 pub(crate) mod set;
 pub(crate) mod shape;
+mod small;
 pub(crate) mod waterfill;
 pub(crate) mod whitened;
 

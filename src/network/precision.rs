@@ -16,7 +16,7 @@ use crate::linalg::{Complex64, ComplexLanes, Lanes, Matrix, vectorized};
 /// Below this sum of |entry|² for each receive antenna, which is 70 dB, forming W costs about 1e-9 nats at most.
 const STRONG_POWER: f64 = 1e7;
 /// The pivots of a whitened W are 1 at the uniform covariances. One below this may be spoilt by rounding.
-const LEAST_PIVOT: f64 = 1e-4;
+pub const LEAST_PIVOT: f64 = 1e-4;
 
 /// Whether a network with this [`total_power`] must be whitened.
 pub fn is_strong(total_power: f64, rx_antennas: usize) -> bool {

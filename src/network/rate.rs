@@ -2,33 +2,41 @@
 
 use std::sync::Arc;
 
+use super::cholesky::CholeskyEvaluator;
 use super::linear::Linear;
 use super::panels::Panels;
-use super::precision::is_safe;
 use super::shape::Shape;
 use super::whitened::Whitened;
 use crate::error::Result;
 use crate::linalg::{Complex64, Profile, vectorized};
 
+/// From this size on, panels no longer fit the caches, and faer's blocked products are quicker.
+const FEWEST_BLOCKED_ROWS: usize = 640;
+
 /// Evaluates R(Q). It allocates only where W is nearly singular.
-#[derive(Clone, Debug)]
 pub struct RateEvaluator {
     network: Arc<Whitened>,
     kernel: Kernel,
 }
 
-#[derive(Clone, Debug)]
 enum Kernel {
     Linear(Linear),
     Panels(Panels),
     /// Panels in the receiver's own coordinates, which can take another frame's gains.
     Moving(Panels),
+    Blocked(Box<CholeskyEvaluator>),
 }
 
 impl RateEvaluator {
     pub fn new(network: &Arc<Whitened>) -> Self {
         let network = network.clone();
-        let kernel = Linear::new(&network).map_or_else(|| Kernel::Panels(Panels::new(&network)), Kernel::Linear);
+        let kernel = if Linear::takes(&network) {
+            Kernel::Linear(Linear::new(&network))
+        } else if network.rows() >= FEWEST_BLOCKED_ROWS {
+            Kernel::Blocked(CholeskyEvaluator::new(&network).into())
+        } else {
+            Kernel::Panels(Panels::new(&network))
+        };
         Self { network, kernel }
     }
 
@@ -48,10 +56,11 @@ impl RateEvaluator {
     #[inline]
     pub fn rate(&mut self, profile: &Profile) -> Result<f64> {
         let logdet = match &mut self.kernel {
+            Kernel::Blocked(kernel) => return kernel.rate(profile),
             Kernel::Linear(kernel) => vectorized!(|isa| kernel.logdet(isa, profile)),
             Kernel::Panels(kernel) | Kernel::Moving(kernel) => {
                 let logdet = vectorized!(wide, |isa| kernel.logdet(isa, profile));
-                if self.network.is_strong && !kernel.received.pivots().all(is_safe) {
+                if self.network.is_strong && !kernel.received.pivots().all(|pivot| pivot >= self.network.least_pivot) {
                     return self.network.factorize_by_beams(profile).map(|(rate, _)| rate);
                 }
                 logdet
@@ -64,6 +73,7 @@ impl RateEvaluator {
     pub fn portable_rate(&mut self, profile: &Profile) -> Result<f64> {
         use crate::linalg::lanes::Portable;
         self.network.rate(match &mut self.kernel {
+            Kernel::Blocked(kernel) => return kernel.rate(profile),
             Kernel::Linear(kernel) => kernel.logdet(Portable, profile),
             Kernel::Panels(kernel) | Kernel::Moving(kernel) => kernel.logdet(Portable, profile),
         })

@@ -1,14 +1,14 @@
 //! The base station, which measures rates and gradients on a set of networks. It chooses the kernel for each question.
 
 use super::cancellation::successive_rates;
-use super::cholesky::{CholeskyEvaluator, Factorization};
-use super::linear::Linear;
+use super::cholesky::{CholeskyEvaluator, Factorization, individual_rate};
 use super::low_rank::{LowRankEvaluator, pays_off};
 use super::mean_rate::{Packed, Workspace};
 use super::precision::is_strong_frame;
 use super::rate::RateEvaluator;
 use super::set::NetworkSet;
 use super::shape::Shape;
+use super::small::SmallNetwork;
 use crate::error::Result;
 use crate::linalg::lanes::WIDTH;
 use crate::linalg::{Complex64, Matrix, Profile};
@@ -32,8 +32,8 @@ pub struct Receiver {
     packed_frame: Option<Packed>,
     packed_workspace: Workspace,
     cholesky_evaluators: Vec<CholeskyEvaluator>,
-    /// It gives the gradients of a tiny network that stands still.
-    linear: Option<Linear>,
+    /// It gives the gradients of a small network. Its workspace outlasts a frame, and the flag says if it has this frame.
+    small: Option<(SmallNetwork, bool)>,
     low_rank: Option<LowRankEvaluator>,
     /// For the effective channels of many users: one for each term of the objective, and each subcarrier.
     in_turn: Vec<Vec<LowRankEvaluator>>,
@@ -60,7 +60,7 @@ impl Receiver {
             packed_frame: None,
             packed_workspace: Workspace::default(),
             cholesky_evaluators: Vec::new(),
-            linear: None,
+            small: None,
             low_rank: None,
             in_turn: Vec::new(),
             grams: Vec::new(),
@@ -78,6 +78,7 @@ impl Receiver {
             *self = Self::new(&NetworkSet::of_frame(shape, entries)?);
             return Ok(());
         }
+        let has_moved = !self.frame.is_empty();
         if shape.subcarriers >= WIDTH && shape.rx_antennas <= MOST_PACKED_ANTENNAS {
             self.rate_evaluators.clear();
             self.packed_frame
@@ -94,11 +95,20 @@ impl Receiver {
         }
         self.is_frame_pending = true;
         self.cholesky_evaluators.clear();
-        self.linear = None;
+        match &mut self.small {
+            // Before its first move, it has the noise of a first frame that may have been whitened.
+            Some((_, is_loaded)) if has_moved => *is_loaded = false,
+            small => *small = None,
+        }
+        self.grams.clear();
+        self.forget_updates();
+        Ok(())
+    }
+
+    /// Low-rank updates round by the way on which they came.
+    pub fn forget_updates(&mut self) {
         self.low_rank = None;
         self.in_turn.clear();
-        self.grams.clear();
-        Ok(())
     }
 
     pub fn networks(&mut self) -> Result<&NetworkSet> {
@@ -161,16 +171,9 @@ impl Receiver {
         if let Some(packed) = self.packed_frame.as_ref().or(self.networks.packed.as_deref()) {
             return packed.mean_rate_and_gradients(&covariances.matrices(), &mut self.packed_workspace);
         }
-        // On a channel that moves, making the kernel afresh in each frame would cost more than it saves.
-        if self.networks()?.shape.is_static_narrowband()
-            && let Some(network) = self.networks.only()
-        {
-            if self.linear.is_none() {
-                self.linear = Linear::new(network);
-            }
-            if let Some(linear) = &self.linear {
-                return linear.gradients(network, covariances);
-            }
+        if let Some(small) = self.small() {
+            let rate = small.factorize(covariances)?;
+            return Ok((rate, (0..covariances.layout.users()).map(|user| small.gradient(user)).collect()));
         }
         let (rate, factorizations) = self.factorize(covariances)?;
         let gradient = |user: usize| mean_matrix(factorizations.iter().map(|own| own.gradient(user)));
@@ -191,12 +194,19 @@ impl Receiver {
     pub fn individual_rates(
         &mut self,
         covariances: &Profile,
-        users: impl Iterator<Item = usize>,
+        users: impl Iterator<Item = usize> + Clone,
     ) -> Result<(f64, Vec<f64>)> {
         if self.networks.packed.is_some() {
             let rate = self.sum_rate(covariances)?;
             let loss = |user: usize| Ok(rate - self.sum_rate(&covariances.without(user))?);
             return Ok((rate, users.map(loss).collect::<Result<_>>()?));
+        }
+        if let Some(small) = self.small() {
+            let rate = small.factorize(covariances)?;
+            let loss = |user: usize| individual_rate(&small.gradient(user), &covariances.get(user), f64::INFINITY);
+            if let Some(losses) = users.clone().map(loss).collect() {
+                return Ok((rate, losses));
+            }
         }
         let (rate, factorizations) = self.factorize(covariances)?;
         let count = factorizations.len() as f64;
@@ -223,6 +233,10 @@ impl Receiver {
             return self.in_turn[term].iter_mut().map(|own| own.effective_channel(covariances, user)).collect();
         }
         let others = covariances.without(user);
+        if let Some(small) = self.small() {
+            small.factorize(&others)?;
+            return Ok(vec![small.gradient(user)]);
+        }
         let (_, factorizations) = self.factorize(&others)?;
         Ok(factorizations.iter().map(|own| own.gradient(user)).collect())
     }
@@ -235,6 +249,26 @@ impl Receiver {
             self.grams = (0..band[0].len()).map(gram).collect();
         }
         Ok(&self.grams)
+    }
+
+    /// There is none unless this frame is one network that the kernel takes.
+    fn small(&mut self) -> Option<&mut SmallNetwork> {
+        if self.small.is_none() {
+            let Shape { rx_antennas, layout, subcarriers, .. } = &self.networks.shape;
+            self.small = Some(if self.frame.is_empty() {
+                let network = self.networks.only().filter(|network| !network.is_strong && *subcarriers == 1)?;
+                SmallNetwork::takes(network.rows(), layout).then(|| (SmallNetwork::of(network), true))?
+            } else {
+                let takes = *subcarriers == 1 && SmallNetwork::takes(*rx_antennas, layout);
+                takes.then(|| (SmallNetwork::new(*rx_antennas, layout), false))?
+            });
+        }
+        let (small, is_loaded) = self.small.as_mut()?;
+        if !std::mem::replace(is_loaded, true) {
+            let rows = self.networks.shape.rx_antennas;
+            small.load(|column| &self.frame[column * rows..][..rows]);
+        }
+        Some(small)
     }
 
     /// Returns the sum rate too.

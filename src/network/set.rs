@@ -230,6 +230,7 @@ pub fn common_shape<'a>(networks: impl Iterator<Item = &'a Vec<Matrix>>) -> Resu
 pub fn check_gains(gains: &[Matrix]) -> Result<()> {
     let rx_antennas = gains.first().map_or(1, Matrix::nrows);
     limits::check_network(rx_antennas, &gains.iter().map(Matrix::ncols).collect::<Vec<_>>())?;
+    let most_power = 10f64.powf(limits::GAIN_DB / 10.0);
     for (user, gain) in gains.iter().enumerate() {
         require!(
             gain.nrows() == rx_antennas,
@@ -238,7 +239,7 @@ pub fn check_gains(gains: &[Matrix]) -> Result<()> {
         );
         for (index, entry) in gain.iter().enumerate() {
             require!(
-                entry.norm_sqr() <= 10f64.powf(limits::GAIN_DB / 10.0),
+                entry.norm_sqr() <= most_power,
                 "user {user}, row {}, column {}: the gain is {entry:e}; it must be finite and at most {} dB",
                 index % rx_antennas,
                 index / rx_antennas,

@@ -5,14 +5,14 @@
 //! min(N, ΣM_k) rows, and it stays well conditioned when some users are 100 dB above others.
 //!
 //! The formula holds for any U whose orthonormal columns span the gains, with a D that gives W a diagonal of ones. A huge
-//! network takes the cheapest such U, unless it is strong.
+//! network takes the cheapest such U, unless it is strong and that U would leave W nearly singular.
 
 use std::ops::Range;
 use std::sync::Arc;
 
-use faer::{Mat, MatRef};
+use faer::{Mat, MatRef, Side};
 
-use super::precision::{factorize_by_beams, finite_rate, is_strong, total_power};
+use super::precision::{LEAST_PIVOT, factorize_by_beams, finite_rate, is_strong, total_power};
 use super::shape::Shape;
 use crate::error::{Error, Result};
 use crate::linalg::precise_product::precise_adjoint_product;
@@ -20,6 +20,8 @@ use crate::linalg::{Complex64, ComplexLanes, Lanes, Layout, Matrix, Profile, as_
 
 /// Beyond so many rows, an SVD takes seconds.
 const MOST_ROWS_OF_SVD: usize = 256;
+/// With such pivots a rate is right to about 1e-9 nats, and other covariances have room for smaller ones.
+const LEAST_PIVOT_WITHOUT_SVD: f64 = 1e-6;
 
 #[derive(Debug)]
 pub struct Whitened {
@@ -37,6 +39,8 @@ pub struct Whitened {
     pub total_power: f64,
     /// Whether the gains are so high that W can be too nearly singular for the quick kernels.
     pub is_strong: bool,
+    /// In such a network, a pivot below this cannot be trusted.
+    pub least_pivot: f64,
 }
 
 impl Whitened {
@@ -51,16 +55,21 @@ impl Whitened {
         let share: Vec<f64> = antennas.iter().flat_map(|&size| vec![1.0 / size as f64; size]).collect();
         let total_power = users.iter().map(|gain| total_power(gain.as_slice())).sum();
         let is_strong = is_strong(total_power, joined.nrows());
-        let mut gains = rotated(joined, &share, is_strong)?;
-        let mut noise = Vec::new();
-        let mut base_rate = 0.0;
-        for row in gains.row_iter_mut() {
-            let power: f64 = row.as_ref().iter().zip(&share).map(|(entry, share)| entry.norm_sqr() * share).sum();
-            row.iter_mut().for_each(|entry| *entry /= (1.0 + power).sqrt());
-            noise.push(1.0 / (1.0 + power));
-            base_rate += power.ln_1p();
+        let (rows, all_antennas) = joined.shape();
+        let mut least_pivot = LEAST_PIVOT;
+        let mut cheap = None;
+        if rows.min(all_antennas) > MOST_ROWS_OF_SVD {
+            // A strong network needs its gains again if this fails.
+            let own = if is_strong { joined.clone() } else { std::mem::replace(&mut joined, Mat::new()) };
+            let scaled = Scaled::new(if rows > all_antennas { own.qr().thin_R().to_owned() } else { own }, &share);
+            cheap = Some(scaled).filter(|scaled| !is_strong || scaled.is_well_conditioned(&share));
+            least_pivot = if cheap.is_some() { LEAST_PIVOT * LEAST_PIVOT } else { LEAST_PIVOT };
         }
-        Ok(Self { layout, original: users, noise, gains, columns, base_rate, total_power, is_strong })
+        let Scaled { gains, noise, base_rate } = match cheap {
+            Some(scaled) => scaled,
+            None => Scaled::new(rotated(joined, &share, is_strong)?, &share),
+        };
+        Ok(Self { layout, original: users, noise, gains, columns, base_rate, total_power, is_strong, least_pivot })
     }
 
     /// Leaves the network in the receiver's own coordinates, with D = I. That is precise only for a network that is not strong.
@@ -76,6 +85,7 @@ impl Whitened {
             base_rate: 0.0,
             total_power: total_power(entries),
             is_strong: false,
+            least_pivot: LEAST_PIVOT,
         }
     }
 
@@ -114,12 +124,42 @@ impl Whitened {
     }
 }
 
+/// Gains whose rows are scaled so that W has a diagonal of ones at the uniform covariances.
+struct Scaled {
+    gains: Mat<Complex64>,
+    noise: Vec<f64>,
+    base_rate: f64,
+}
+
+impl Scaled {
+    fn new(mut gains: Mat<Complex64>, share: &[f64]) -> Self {
+        let mut powers = vec![0.0; gains.nrows()];
+        for (column, share) in share.iter().enumerate() {
+            powers.iter_mut().zip(gains.col_as_slice(column)).for_each(|(sum, entry)| *sum += entry.norm_sqr() * share);
+        }
+        let norms: Vec<f64> = powers.iter().map(|power| (1.0 + power).sqrt()).collect();
+        for column in 0..gains.ncols() {
+            gains.col_as_slice_mut(column).iter_mut().zip(&norms).for_each(|(entry, norm)| *entry /= norm);
+        }
+        let noise = powers.iter().map(|power| 1.0 / (1.0 + power)).collect();
+        Self { gains, noise, base_rate: powers.iter().map(|power| power.ln_1p()).sum() }
+    }
+
+    /// Whether W has no small pivot at the uniform covariances.
+    fn is_well_conditioned(&self, share: &[f64]) -> bool {
+        let (rows, columns) = self.gains.shape();
+        let shared = Mat::from_fn(rows, columns, |row, column| self.gains[(row, column)] * share[column]);
+        let mut received = shared * self.gains.adjoint();
+        self.noise.iter().enumerate().for_each(|(row, noise)| received[(row, row)] += noise);
+        let is_large = |root: &Complex64| root.norm_sqr() >= LEAST_PIVOT_WITHOUT_SVD;
+        received.llt(Side::Lower).is_ok_and(|factor| factor.L().diagonal().column_vector().iter().all(is_large))
+    }
+}
+
 /// U† G. Each column of G has its `share` of its user's power at the uniform covariances.
 fn rotated(joined: Mat<Complex64>, share: &[f64], is_strong: bool) -> Result<Mat<Complex64>> {
     let (rows, columns) = joined.shape();
-    if rows.min(columns) > MOST_ROWS_OF_SVD && !is_strong {
-        return Ok(if rows > columns { joined.qr().thin_R().to_owned() } else { joined });
-    }
+
     let largest = joined.norm_max().max(1e-150);
     let uniform = Mat::from_fn(rows, columns, |i, j| joined[(i, j)] * (share[j].sqrt() / largest));
     let svd = uniform.thin_svd().map_err(|_| Error::numerical("the channel's SVD did not converge"))?;
@@ -135,4 +175,37 @@ pub fn column_ranges(layout: &Layout) -> Vec<Range<usize>> {
         ranges.push(start..start + slot.antennas);
     }
     ranges
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::linalg::gaussian;
+    use crate::testing::{assert_close, stream};
+
+    /// Its users have 65 antennas, and all but the first are so many times stronger.
+    fn huge(first: f64, others: f64) -> (Whitened, Vec<f64>) {
+        let stream = &mut stream(0);
+        let users = [first, others, others, others].map(|amplitude| gaussian(257, 65, stream).scale(amplitude));
+        let joined = Mat::from_fn(257, 260, |row, column| users[column / 65][(row, column % 65)]);
+        (Whitened::new(users.into()).unwrap(), joined.singular_values().unwrap())
+    }
+
+    fn pivots_at_uniform(network: &Whitened) -> Vec<f64> {
+        let mut received = (&network.gains * network.gains.adjoint()) / 65.0;
+        network.noise.iter().enumerate().for_each(|(row, noise)| received[(row, row)] += noise);
+        let factor = received.llt(Side::Lower).unwrap();
+        factor.L().diagonal().column_vector().iter().map(Complex64::norm_sqr).collect()
+    }
+
+    #[test]
+    fn a_huge_strong_network_gets_its_svd_only_if_some_modes_are_far_weaker() {
+        for (first, has_svd) in [(1e5, false), (1.0, true)] {
+            let (network, values) = huge(first, 1e5);
+            let pivots = pivots_at_uniform(&network);
+            assert_eq!(pivots.iter().all(|pivot| (pivot - 1.0).abs() < 1e-6), has_svd);
+            let rate = network.base_rate + pivots.iter().map(|pivot| pivot.ln()).sum::<f64>();
+            assert_close(rate, values.iter().map(|value| (value * value / 65.0).ln_1p()).sum(), 1e-7);
+        }
+    }
 }

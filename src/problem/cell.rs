@@ -11,6 +11,9 @@ use crate::error::Result;
 use crate::linalg::{Complex64, Matrix, PerUser, Profile};
 use crate::network::{Association, NetworkSet, Receiver, Shape, Transmission};
 
+/// For so few users, a factorisation for each costs less than adding the users of all cells one by one.
+const MOST_USERS_ONE_BY_ONE: usize = 12;
+
 pub struct Cell {
     index: usize,
     association: Arc<Association>,
@@ -19,6 +22,7 @@ pub struct Cell {
     /// The same without the cell's own users.
     interference: Box<dyn Problem>,
     largest_weight: f64,
+    is_weighted: bool,
     entries: Vec<Complex64>,
 }
 
@@ -38,6 +42,7 @@ impl Cell {
             heard: of_heard.rates_on(&networks.parts[index]),
             interference: of_interference.rates_on(&networks.parts[association.cells() + index]),
             largest_weight,
+            is_weighted: matches!(objective, Objective::WeightedRate(_)),
             entries: Vec::new(),
         }
     }
@@ -75,6 +80,11 @@ impl Problem for Cell {
         self.heard.receivers()
     }
 
+    fn forget_updates(&mut self) {
+        self.heard.forget_updates();
+        self.interference.forget_updates();
+    }
+
     fn evaluate(&mut self, covariances: &Profile) -> Result<Evaluation> {
         let heard = self.heard.evaluate(covariances)?;
         Ok(self.with_answer(covariances, (heard, ()))?.0)
@@ -94,8 +104,8 @@ impl Problem for Cell {
         Ok(own)
     }
 
-    fn contributions(&mut self, covariances: &Profile) -> Result<(Evaluation, Vec<f64>)> {
-        let heard = self.heard.contributions(covariances)?;
+    fn contributions(&mut self, covariances: &Profile, users: &[usize]) -> Result<(Evaluation, Vec<f64>)> {
+        let heard = self.heard.contributions(covariances, users)?;
         self.with_answer(covariances, heard)
     }
 
@@ -122,6 +132,16 @@ impl Problem for Cell {
     fn user_rates(&mut self, covariances: &Profile, strongest_first: &[usize]) -> Result<Vec<f64>> {
         let mut order = strongest_first.to_vec();
         order.sort_by_key(|&user| self.association.serving[user] != self.index);
-        self.heard.user_rates(covariances, &order)
+        let members = self.association.members[self.index].len();
+        if members > MOST_USERS_ONE_BY_ONE || self.is_weighted {
+            return self.heard.user_rates(covariances, &order);
+        }
+        let mut rates = vec![0.0; order.len()];
+        let mut undecoded = covariances.clone();
+        for &user in &order[..members] {
+            rates[user] = self.heard.individual_rates(&undecoded, &[user])?[0];
+            undecoded.silence(user);
+        }
+        Ok(rates)
     }
 }

@@ -142,19 +142,23 @@ impl Problem for EnergyEfficiency {
         self.sum_rate.move_to(entries)
     }
 
+    fn forget_updates(&mut self) {
+        self.sum_rate.forget_updates();
+    }
+
     fn evaluate(&mut self, covariances: &Profile) -> Result<Evaluation> {
         let rate = self.sum_rate.evaluate(covariances)?.rate;
         Ok(Evaluation { value: rate / self.consumption_of(covariances), rate })
     }
 
     /// A silent user still has its circuit power.
-    fn contributions(&mut self, covariances: &Profile) -> Result<(Evaluation, Vec<f64>)> {
-        let (Evaluation { rate, .. }, own_rates) = self.sum_rate.contributions(covariances)?;
+    fn contributions(&mut self, covariances: &Profile, users: &[usize]) -> Result<(Evaluation, Vec<f64>)> {
+        let (Evaluation { rate, .. }, own_rates) = self.sum_rate.contributions(covariances, users)?;
         let consumption = self.consumption_of(covariances);
         let value = rate / consumption;
         let saved = |user: usize| self.watts * self.power_shares[user] * covariances.power(user);
-        let without = |user: usize| (rate - own_rates[user]) / (consumption - saved(user));
-        Ok((Evaluation { value, rate }, (0..own_rates.len()).map(|user| value - without(user)).collect()))
+        let added = |(&user, own_rate): (&usize, f64)| value - (rate - own_rate) / (consumption - saved(user));
+        Ok((Evaluation { value, rate }, users.iter().zip(own_rates).map(added).collect()))
     }
 
     fn gradients(&mut self, covariances: &Profile) -> Result<(Evaluation, Vec<Matrix>)> {

@@ -71,7 +71,7 @@ proptest! {
         let packed = Profile::from_matrices(&problem.shape().layout, &sent);
         assert_same(&problem.user_gradient(&packed, user).unwrap().1, &gradient, 1e-9 * gradient.norm());
         let loss = value(&sent) - value(&with(&sent, user, sent[user].scale(0.0)));
-        assert_close(problem.contributions(&packed).unwrap().1[user], loss, 1e-10);
+        assert_close(problem.contributions(&packed, &[user]).unwrap().1[0], loss, 1e-10);
         let gap = ensemble.optimum().unwrap().value - value(&sent);
         prop_assert!(-1e-7 < gap && gap <= ensemble.certificate(&sent).unwrap() + 1e-10);
     }
@@ -149,7 +149,7 @@ proptest! {
         let mut observed = PerUser::zeros(&packed.layout);
         let total = game.observe(&Transmission { query: &packed, iterate: &packed, active_antennas: 99.0 }, &mut observed).unwrap();
         let gradients = game.gradients(&packed).unwrap().1;
-        let contributions = game.contributions(&packed).unwrap().1;
+        let contributions = game.contributions(&packed, &Vec::from_iter(0..packed.layout.users())).unwrap().1;
         let (mut value, mut rate, mut nash_gap) = (0.0, 0.0, 0.0);
         for (cell, members) in association.members.iter().enumerate().filter(|(_, members)| !members.is_empty()) {
             let whitened = |(subcarrier, stacked): (usize, &Vec<Matrix>)| {
@@ -220,7 +220,7 @@ proptest! {
         let transmission = Transmission { query: &query, iterate: &query.without(0), active_antennas: 1.0 };
         assert_close(problem.observe(&transmission, &mut observed).unwrap().rate, rates.iter().sum(), 1e-9);
         let gradients = cells.gradients(&sent).unwrap();
-        let (_, contributions) = problem.contributions(&query).unwrap();
+        let (_, contributions) = problem.contributions(&query, &Vec::from_iter(0..serving.len())).unwrap();
         for (user, &cell) in serving.iter().enumerate() {
             assert_close(observed.get(user), rates[cell], 1e-9);
             let expected = formulas::gradient(&gains[cell], &sent, user);

@@ -140,6 +140,10 @@ impl Problem for Game {
         self.cells.iter_mut().flat_map(|cell| cell.receivers()).collect()
     }
 
+    fn forget_updates(&mut self) {
+        self.cells.iter_mut().for_each(|cell| cell.forget_updates());
+    }
+
     fn evaluate(&mut self, covariances: &Profile) -> Result<Evaluation> {
         Self::ask_each(&mut self.cells, &self.association, |cell, _| cell.evaluate(covariances))
     }
@@ -152,8 +156,14 @@ impl Problem for Game {
         })
     }
 
-    fn contributions(&mut self, covariances: &Profile) -> Result<(Evaluation, Vec<f64>)> {
-        self.ask_own_cell(|cell| cell.contributions(covariances))
+    fn contributions(&mut self, covariances: &Profile, users: &[usize]) -> Result<(Evaluation, Vec<f64>)> {
+        let mut all = vec![0.0; self.association.serving.len()];
+        let total = Self::ask_each(&mut self.cells, &self.association, |cell, members| {
+            let (evaluation, own) = cell.contributions(covariances, members)?;
+            members.iter().zip(own).for_each(|(&user, own)| all[user] = own);
+            Ok(evaluation)
+        })?;
+        Ok((total, users.iter().map(|&user| all[user]).collect()))
     }
 
     fn gradients(&mut self, covariances: &Profile) -> Result<(Evaluation, Vec<Matrix>)> {

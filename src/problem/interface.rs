@@ -30,6 +30,9 @@ pub trait Problem: Send {
     /// Goes on to another frame of a channel that moves.
     fn move_to(&mut self, entries: &[Complex64]) -> Result<()>;
 
+    /// Drops what it keeps of earlier covariances, so that its next answers have the bits that a fresh problem would give.
+    fn forget_updates(&mut self);
+
     /// Each cell's base station, for a method that is derived for the sum rate on the whole band. Other problems have none.
     fn receivers(&mut self) -> Vec<&mut Receiver> {
         Vec::new()
@@ -49,8 +52,8 @@ pub trait Problem: Send {
         Ok(evaluation)
     }
 
-    /// What each user adds to the number that it observes. Under `feedback: individual` the user is told that.
-    fn contributions(&mut self, covariances: &Profile) -> Result<(Evaluation, Vec<f64>)>;
+    /// What each of these users adds to the number that it observes. Under `feedback: individual` the user is told that.
+    fn contributions(&mut self, covariances: &Profile, users: &[usize]) -> Result<(Evaluation, Vec<f64>)>;
 
     /// Each user's gradient of the number that it observes.
     fn gradients(&mut self, covariances: &Profile) -> Result<(Evaluation, Vec<Matrix>)>;

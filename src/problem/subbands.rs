@@ -67,12 +67,16 @@ impl Problem for Subbands {
         self.parts.iter_mut().zip(subbands).try_for_each(|(part, own)| part.move_to(own))
     }
 
+    fn forget_updates(&mut self) {
+        self.parts.iter_mut().for_each(|part| part.forget_updates());
+    }
+
     fn evaluate(&mut self, covariances: &Profile) -> Result<Evaluation> {
         Ok(self.ask_each(covariances, |part, own| Ok((part.evaluate(own)?, ())))?.0)
     }
 
-    fn contributions(&mut self, covariances: &Profile) -> Result<(Evaluation, Vec<f64>)> {
-        let (evaluation, contributions) = self.ask_each(covariances, |part, own| part.contributions(own))?;
+    fn contributions(&mut self, covariances: &Profile, users: &[usize]) -> Result<(Evaluation, Vec<f64>)> {
+        let (evaluation, contributions) = self.ask_each(covariances, |part, own| part.contributions(own, users))?;
         Ok((evaluation, mean_of_each_user(&contributions)))
     }
 

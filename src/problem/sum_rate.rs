@@ -26,6 +26,10 @@ impl Problem for SumRate {
         self.0.sum_rate_in_turn(covariances, user).map(Evaluation::of_sum_rate)
     }
 
+    fn forget_updates(&mut self) {
+        self.0.forget_updates();
+    }
+
     fn evaluate(&mut self, covariances: &Profile) -> Result<Evaluation> {
         self.0.sum_rate(covariances).map(Evaluation::of_sum_rate)
     }
@@ -36,8 +40,8 @@ impl Problem for SumRate {
         Ok(Evaluation::of_sum_rate(rate))
     }
 
-    fn contributions(&mut self, covariances: &Profile) -> Result<(Evaluation, Vec<f64>)> {
-        let (rate, individual_rates) = self.0.individual_rates(covariances, 0..covariances.layout.users())?;
+    fn contributions(&mut self, covariances: &Profile, users: &[usize]) -> Result<(Evaluation, Vec<f64>)> {
+        let (rate, individual_rates) = self.0.individual_rates(covariances, users.iter().copied())?;
         Ok((Evaluation::of_sum_rate(rate), individual_rates))
     }
 

@@ -128,6 +128,10 @@ impl Problem for WeightedRate {
         self.receiver.move_to(entries)
     }
 
+    fn forget_updates(&mut self) {
+        self.receiver.forget_updates();
+    }
+
     fn evaluate(&mut self, covariances: &Profile) -> Result<Evaluation> {
         if self.levels.len() <= FEW_LEVELS {
             return self.add_terms(covariances, |receiver, term| receiver.sum_rate(term.heard));
@@ -138,14 +142,14 @@ impl Problem for WeightedRate {
         Ok(Evaluation { value, rate: rates.iter().sum() })
     }
 
-    fn contributions(&mut self, covariances: &Profile) -> Result<(Evaluation, Vec<f64>)> {
+    fn contributions(&mut self, covariances: &Profile, users: &[usize]) -> Result<(Evaluation, Vec<f64>)> {
         let mut contributions = vec![0.0; self.weights.len()];
         let evaluation = self.add_terms(covariances, |receiver, term| {
             let (rate, own) = receiver.individual_rates(term.heard, 0..term.weights.len())?;
             term.users().for_each(|user| contributions[user] += term.factor * own[user]);
             Ok(rate)
         })?;
-        Ok((evaluation, contributions))
+        Ok((evaluation, users.iter().map(|&user| contributions[user]).collect()))
     }
 
     fn gradients(&mut self, covariances: &Profile) -> Result<(Evaluation, Vec<Matrix>)> {
@@ -271,7 +275,7 @@ mod tests {
                     assert_close(found, *expected, 1e-10);
                 }
                 assert_close(inner(&gradients[user], &direction), rise, 1e-10 + 1e-6 * rise.abs());
-                assert_close(problem.contributions(&packed).unwrap().1[user], contribution, 1e-9);
+                assert_close(problem.contributions(&packed, &[user]).unwrap().1[0], contribution, 1e-9);
                 // Only the receivers of a frame have effective channels.
                 if index > 0 {
                     let added = |(factor, channel): (f64, Matrix)| {

@@ -9,7 +9,7 @@ use super::quantities::Runs;
 use super::rehearsal::Rehearsal;
 use crate::algorithm::{Algorithm, Context};
 use crate::error::{Error, Result};
-use crate::experiment::runs::runner::{checked, in_groups};
+use crate::experiment::runs::runner::checked;
 use crate::experiment::{Checkpoint, Instance, Observer, Recording, RunSpec, Runner, Trace};
 use crate::measure::Measure;
 use crate::seed::Seed;
@@ -110,8 +110,9 @@ impl Lab<'_> {
         }
         let seed = self.seed.child(purpose);
         let runs: Vec<RunSpec> = (0..runs.0 as u64).map(|index| contender.on(instance, seed.with_run(index))).collect();
-        let traces = in_groups(&runs, |group| runner.run(group)).into_iter().zip(&runs);
-        traces.map(|(trace, run)| trace.map_err(|error| contender.placed(error, marks, run.seed))).collect()
+        let placed =
+            |run: usize, trace: Result<Trace>| trace.map_err(|error| contender.placed(error, marks, runs[run].seed));
+        runner.run(&runs, rayon::current_num_threads(), placed).into_iter().collect()
     }
 
     /// R* − R for each of some runs.

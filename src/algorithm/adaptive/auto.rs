@@ -55,6 +55,10 @@ pub struct AutoConfig {
 }
 
 impl MethodConfig for AutoConfig {
+    fn runs_side_by_side(&self) -> bool {
+        true
+    }
+
     fn activation(&self) -> Activation {
         self.activation.clone()
     }

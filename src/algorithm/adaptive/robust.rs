@@ -64,6 +64,10 @@ pub struct RobustConfig {
 }
 
 impl MethodConfig for RobustConfig {
+    fn runs_side_by_side(&self) -> bool {
+        true
+    }
+
     fn observation(&self) -> Option<Observation> {
         Some(self.observation)
     }

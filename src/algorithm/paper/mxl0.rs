@@ -13,7 +13,7 @@ use crate::algorithm::{BuiltInLearner, Covariances, Explorer, Method, Request, S
 use crate::error::{Result, require};
 use crate::feedback::{Message, Need};
 use crate::linalg::active::Perturbation;
-use crate::linalg::{ActiveUsers, Blocks, Exponential, Lanes, Layout, Matrix, PerUser, Profile, vectorized};
+use crate::linalg::{ActiveUsers, Blocks, Exponential, Layout, Matrix, PerRun, PerUser, Profile, vectorized};
 
 /// What is subtracted from an observation.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -75,10 +75,10 @@ impl SafetyNet {
         active: &ActiveUsers,
         point: &Profile,
         directions: &Profile,
-        radius: impl Into<Lanes>,
+        radius: &PerRun,
         query: &mut Profile,
     ) {
-        let perturbation = Perturbation { point, centre: &self.centre, directions, radius: radius.into() };
+        let perturbation = Perturbation { point, centre: &self.centre, directions, radius };
         query.set_perturbed(active, &perturbation, |batch| self.shrink[batch]);
     }
 }
@@ -146,7 +146,7 @@ impl Mxl0 {
     /// Here and in [`Self::learn`], the radius and the step may differ between [runs that share the
     /// learner](crate::algorithm::scheduled_runs).
     #[inline(always)]
-    pub fn explore(&mut self, radius: Lanes) {
+    pub fn explore(&mut self, radius: &PerRun) {
         self.explorer.draw();
         let Covariances { iterate, query } = &mut self.covariances;
         self.safety_net.form_query(self.explorer.active(), iterate, self.explorer.directions(), radius, query);
@@ -154,7 +154,7 @@ impl Mxl0 {
 
     /// The first rate that arrives is only the offset, if the rule has one.
     #[inline(always)]
-    pub fn learn(&mut self, told: &PerUser, step: Lanes, radius: Lanes) {
+    pub fn learn(&mut self, told: &PerUser, step: &PerRun, radius: &PerRun) {
         let corrections = self.screen.take(told);
         if self.needs_offset {
             self.offset.update(|batch, _| told[batch]);
@@ -181,14 +181,15 @@ impl Mxl0 {
 
     /// These are lines 4 to 7 of Algorithm 2.
     #[inline(always)]
-    fn ascend(&mut self, step: Lanes, radius: Lanes) {
+    fn ascend(&mut self, step: &PerRun, radius: &PerRun) {
         let observed = &self.screen.rates;
         let active = self.explorer.active();
-        self.slope.update(|batch, _| self.dimension[batch] * radius.recip() * (observed[batch] - self.offset[batch]));
+        self.slope
+            .update(|batch, _| self.dimension[batch] * radius[batch].recip() * (observed[batch] - self.offset[batch]));
         if self.rule.offset == Offset::Previous {
             self.offset.update(|batch, _| observed[batch]);
         }
-        self.scores.add_active(active, |batch| self.slope[batch] * step, self.explorer.directions());
+        self.scores.add_active(active, |batch| self.slope[batch] * step[batch], self.explorer.directions());
         self.exponential.apply_active(active, &self.scores, &mut self.covariances.iterate);
     }
 }
@@ -206,7 +207,7 @@ impl Method for Mxl0 {
         self.frame += 1;
         self.step = self.rule.step.at(self.frame);
         self.radius = self.rule.radius.at(self.frame);
-        vectorized!(|_isa| self.explore(self.radius.into()));
+        vectorized!(|_isa| self.explore(&self.radius.into()));
         Ok(Request { need: Need::Rates, weight: self.step.into() })
     }
 
@@ -219,7 +220,7 @@ impl Method for Mxl0 {
             self.step = self.rule.step.at(frame);
             self.radius = self.rule.radius.at(frame);
         }
-        vectorized!(|_isa| self.learn(told, self.step.into(), self.radius.into()));
+        vectorized!(|_isa| self.learn(told, &self.step.into(), &self.radius.into()));
         Ok(())
     }
 

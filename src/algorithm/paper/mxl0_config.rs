@@ -97,6 +97,10 @@ impl Mxl0Config {
 }
 
 impl MethodConfig for Mxl0Config {
+    fn runs_side_by_side(&self) -> bool {
+        true
+    }
+
     fn check(&self, antennas: &[usize], blocks: Blocks, frames: u64) -> Result<()> {
         for (key, schedule) in [("step", self.step), ("radius", self.radius)] {
             if self.tuning.is_none() {

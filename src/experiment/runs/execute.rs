@@ -4,14 +4,20 @@ use std::collections::{BTreeMap, HashMap};
 
 use rayon::prelude::*;
 
+use super::batches::RunSpec;
+use super::frames::checkpoints;
 use super::instance::{Instance, ReferenceFrames};
+use super::memory;
 use super::outcome::Outcome;
+use super::recorder::Recording;
+use super::runner::Runner;
 use crate::error::{Error, Result, bad};
 use crate::experiment::plan::Plan;
 use crate::experiment::plan::job::Job;
 use crate::experiment::results::{Results, Run};
 use crate::experiment::store::{Reason, RunStore};
 use crate::input::private::without_home;
+use crate::linalg::PerRun;
 use crate::progress::Progress;
 use crate::seed::Seed;
 
@@ -39,6 +45,12 @@ impl std::str::FromStr for Shard {
     }
 }
 
+/// The gains of a tiny network take at most so many bytes.
+const TINY_BYTES: u64 = 32 << 10;
+
+/// A run's numbers, or why it has none.
+type Finished = std::result::Result<Outcome, String>;
+
 struct Task<'a> {
     job: &'a Job,
     run: usize,
@@ -50,7 +62,7 @@ pub struct Work<'a> {
     plan: &'a Plan,
     store: Option<&'a RunStore>,
     pending: Vec<Task<'a>>,
-    finished: HashMap<String, std::result::Result<Outcome, String>>,
+    finished: HashMap<String, Finished>,
     pub reused: usize,
     pub reasons: BTreeMap<Reason, usize>,
 }
@@ -106,29 +118,19 @@ impl<'a> Work<'a> {
                 .or_default()
                 .push(task);
         }
-        let store = self.store;
-        let run_group = |tasks: Vec<Task>| {
-            progress.check_cancelled()?;
-            let Task { job, run, .. } = tasks[0];
-            let reference_frames = ReferenceFrames::Sample(job.frames);
-            let instance =
-                Instance::of(&job.source, &job.problem, Seed::new(job.seed, run as u64), reference_frames, progress);
-            let run_task = |Task { job, run, key }: Task| {
-                let outcome = match instance.as_ref().map(|instance| Outcome::compute(job, run, instance, progress)) {
-                    Ok(Err(Error::Cancelled)) | Err(Error::Cancelled) => return Err(Error::Cancelled),
-                    Ok(outcome) => outcome.map_err(|error| without_home(&error.to_string())),
-                    Err(error) => Err(without_home(&error.to_string())),
-                };
-                if let (Some(store), Ok(outcome)) = (store, &outcome)
-                    && job.is_storable()
-                {
-                    store.save(&key, outcome)?;
-                }
-                Ok((key, outcome))
-            };
-            tasks.into_par_iter().with_max_len(1).map(run_task).collect::<Result<Vec<_>>>()
+        let mut channels: Vec<Vec<Task>> = by_channel.into_values().collect();
+        channels.sort_by_key(|tasks| tasks.iter().map(|task| (std::ptr::from_ref(task.job), task.run)).min());
+        // Runs on tiny networks share a batch across their channels, so several of those are held at once.
+        let threads = rayon::current_num_threads();
+        let together = channels.len().div_ceil(threads).clamp(1, PerRun::MOST);
+        let is_tiny = |tasks: &[Task]| {
+            let source = &tasks[0].job.source;
+            source.is_static_narrowband() && memory::of_gains(&source.shape()) <= TINY_BYTES
         };
-        let groups: Vec<Vec<Task>> = by_channel.into_values().collect();
+        let alike = channels.chunk_by(|first, second| is_tiny(first) && is_tiny(second));
+        let groups: Vec<&[Vec<Task>]> = alike.flat_map(|channels| channels.chunks(together)).collect();
+        let cores = threads.div_ceil(groups.len().max(1));
+        let run_group = |group: &[Vec<Task>]| run_channels(group, self.store, cores, progress);
         let done = groups.into_par_iter().with_max_len(1).map(run_group).collect::<Result<Vec<_>>>()?;
         self.finished.extend(done.into_iter().flatten());
         Ok(())
@@ -163,4 +165,68 @@ impl<'a> Work<'a> {
             other_warnings: Vec::new(),
         }
     }
+}
+
+/// Runs and stores the tasks of each channel.
+fn run_channels(
+    channels: &[Vec<Task>],
+    store: Option<&RunStore>,
+    cores: usize,
+    progress: Progress,
+) -> Result<Vec<(String, Finished)>> {
+    progress.check_cancelled()?;
+    let seed = |task: &Task| Seed::new(task.job.seed, task.run as u64);
+    let instance = |tasks: &Vec<Task>| {
+        let job = tasks[0].job;
+        Instance::of(&job.source, &job.problem, seed(&tasks[0]), ReferenceFrames::Sample(job.frames), progress)
+    };
+    let instances: Vec<Result<Instance>> = channels.par_iter().map(instance).collect();
+    let finish = |task: &Task, outcome: std::result::Result<Outcome, &Error>| {
+        match (&outcome, store) {
+            (Err(Error::Cancelled), _) => return Err(Error::Cancelled),
+            (Ok(outcome), Some(store)) if task.job.is_storable() => store.save(&task.key, outcome)?,
+            _ => {}
+        }
+        Ok((task.key.clone(), outcome.map_err(|error| without_home(&error.to_string()))))
+    };
+
+    let mut finished = Vec::new();
+    let mut by_recording: BTreeMap<_, Vec<(&Task, &Instance)>> = BTreeMap::new();
+    for (tasks, instance) in channels.iter().zip(&instances) {
+        for task in tasks {
+            let Job { frames, checkpoints_per_decade, keeps_user_rates, timed, .. } = *task.job;
+            let recording = (frames, checkpoints_per_decade, keeps_user_rates, timed);
+            match instance {
+                Ok(instance) => by_recording.entry(recording).or_default().push((task, instance)),
+                Err(error) => finished.push(finish(task, Err(error))),
+            }
+        }
+    }
+    let run_alike = |tasks: Vec<(&Task, &Instance)>| {
+        let job = tasks[0].0.job;
+        let marks = checkpoints(job.frames, job.checkpoints_per_decade);
+        let recording = Recording {
+            keeps_uniform: true,
+            keeps_user_rates: job.keeps_user_rates,
+            is_timed: job.timed,
+            ..Recording::at(&marks, progress)
+        };
+        let runs = tasks.iter().map(|&(task, instance)| RunSpec {
+            algorithm: &task.job.algorithm,
+            instance,
+            seed: seed(task),
+            fault: None,
+        });
+        Runner { recording, registry: &job.registry }.run(&runs.collect::<Vec<_>>(), cores, |index, trace| {
+            let (task, instance) = tasks[index];
+            match trace.and_then(|trace| Outcome::new(task.job, instance, trace, progress)) {
+                Ok(outcome) => finish(task, Ok(outcome)),
+                Err(error) => finish(task, Err(&error)),
+            }
+        })
+    };
+    finished.par_extend(
+        Vec::from_iter(by_recording.into_values()).into_par_iter().with_max_len(1).flat_map_iter(run_alike),
+    );
+    finished.into_iter().collect()
 }

@@ -2,14 +2,14 @@
 
 use std::time::{Duration, Instant};
 
-use super::recorder::{Recorder, Recording, Trace};
+use super::recorder::{Recorder, Recording, References, Trace};
 use crate::algorithm::Method;
 use crate::algorithm::baseline::given::Given;
 use crate::algorithm::exchange::Exchange;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::feedback::{BaseStation, Message, Need};
-use crate::linalg::{Lanes, Profile};
-use crate::network::linear::FourNetworks;
+use crate::linalg::{Complex64, Profile, vectorized};
+use crate::network::linear::LinearNetworks;
 use crate::problem::maximum::MovingOptimum;
 use crate::problem::{Evaluation, Problem};
 
@@ -60,35 +60,39 @@ pub trait Observer {
 
 impl Observer for () {}
 
-/// Where the runs of a batch are measured.
-#[allow(clippy::large_enum_variant, reason = "a batch has only one, which every frame reads")]
+/// Where the runs of a [`Course`] are measured.
+#[allow(clippy::large_enum_variant, reason = "a course has only one, which every frame reads")]
 pub enum Stations {
     One(BaseStation),
     /// Each run has a SIMD lane of the networks, and a problem for its checkpoints.
-    SideBySide(FourNetworks, Vec<Box<dyn Problem>>),
+    SideBySide(LinearNetworks, Vec<Box<dyn Problem>>),
 }
 
 impl Stations {
-    /// Gives the value and the sum rate, with a lane for each run.
+    /// Fills `realised` with what each run has achieved.
     #[inline(always)]
-    fn measure(&mut self, query: &Profile, iterate: &Profile, need: Need, into: &mut Message) -> Result<[Lanes; 2]> {
+    fn measure(
+        &mut self,
+        [query, iterate]: [&Profile; 2],
+        need: Need,
+        into: &mut Message,
+        realised: &mut [Evaluation],
+    ) -> Result<()> {
         match self {
-            Self::One(station) => {
-                let Evaluation { value, rate } = station.measure(query, iterate, need, into)?;
-                Ok([value.into(), rate.into()])
-            }
+            Self::One(station) => realised[0] = station.measure(query, iterate, need, into)?,
             Self::SideBySide(networks, _) => {
                 let rates = networks.rates(query);
-                into.rates.update(|_, _| rates);
-                Ok([rates; 2])
+                into.rates.update(|batch, _| rates[batch]);
+                realised.iter_mut().enumerate().for_each(|(run, own)| *own = Evaluation::of_sum_rate(rates.get(run)));
             }
         }
+        Ok(())
     }
 
-    fn problem(&mut self, run: usize) -> &mut dyn Problem {
+    fn problem(&mut self, run: usize) -> &mut Box<dyn Problem> {
         match self {
-            Self::One(station) => &mut *station.problem,
-            Self::SideBySide(_, problems) => &mut *problems[run],
+            Self::One(station) => &mut station.problem,
+            Self::SideBySide(_, problems) => &mut problems[run],
         }
     }
 
@@ -108,62 +112,150 @@ pub fn checkpoints(frames: u64, per_decade: usize) -> Vec<u64> {
     checkpoints
 }
 
-/// Runs a batch up to its last checkpoint. There is a recorder for each run, and a channel that moves has
-/// a batch of one. A run that breaks down at a checkpoint leaves the others as they are. With a `ceiling`, the method
-/// is given each frame's optimum.
-pub fn drive(
-    exchange: &mut Exchange,
-    stations: &mut Stations,
-    mut recorders: Vec<Recorder>,
-    mut ceiling: Option<MovingOptimum>,
-    observer: &mut impl Observer,
-) -> Result<Vec<Result<Trace>>> {
-    let instance = recorders[0].instance;
-    let Recording { checkpoints, progress, .. } = recorders[0].recording;
-    let mut cursor = instance.process.as_ref().map(|process| process.start());
-    let mut weighted = Profile::zeros(&exchange.method.iterate().layout);
-    let mut failures: Vec<Result<()>> = recorders.iter().map(|_| Ok(())).collect();
+/// One method at work, on one run or on several side by side.
+pub struct Course<'a> {
+    exchange: Exchange,
+    stations: Stations,
+    /// With one, the method is given each frame's optimum.
+    ceiling: Option<MovingOptimum>,
+    /// The sum of the iterates so far, each times its weight.
+    weighted: Profile,
+    /// These have one entry for each run. A run that breaks down at a checkpoint leaves the others as they are.
+    recorders: Vec<Recorder<'a>>,
+    realised: Vec<Evaluation>,
+    failures: Vec<Option<Error>>,
+}
+
+impl<'a> Course<'a> {
+    pub fn new(
+        exchange: Exchange,
+        stations: Stations,
+        recorders: Vec<Recorder<'a>>,
+        ceiling: Option<MovingOptimum>,
+    ) -> Self {
+        Self {
+            weighted: Profile::zeros(&exchange.method.iterate().layout),
+            realised: vec![Evaluation::default(); recorders.len()],
+            failures: recorders.iter().map(|_| None).collect(),
+            exchange,
+            stations,
+            ceiling,
+            recorders,
+        }
+    }
+
+    fn is_alive(&self) -> bool {
+        self.failures.iter().any(Option::is_none)
+    }
+
+    /// Borrows the problem, which is at this frame already, for a frame of its one run.
+    fn moving_frame(
+        &mut self,
+        at: Frame,
+        (problem, gains, references): (&mut Box<dyn Problem>, &[Complex64], References),
+        observer: &mut impl Observer,
+    ) -> Result<()> {
+        problem.forget_updates();
+        if let Stations::One(station) = &mut self.stations {
+            station.take_gains(gains);
+        }
+        self.recorders[0].moved(references);
+        if let Some(ceiling) = &mut self.ceiling {
+            let progress = self.recorders[0].recording.progress;
+            self.exchange.timed(|method| ceiling.follow(&mut **problem, Given::covariances_of(method), progress))?;
+        }
+        std::mem::swap(problem, self.stations.problem(0));
+        let result = self.frame(at, observer);
+        std::mem::swap(problem, self.stations.problem(0));
+        result
+    }
+
+    fn frame(&mut self, Frame { frame, is_checkpoint }: Frame, observer: &mut impl Observer) -> Result<()> {
+        let Self { exchange, stations, weighted, recorders, realised, failures, .. } = self;
+        let ((), weights) = exchange
+            .transmit(&mut |query, iterate, need, into| stations.measure([query, iterate], need, into, realised))?;
+        let method = &*exchange.method;
+        observer.transmitted(method, realised[0].rate)?;
+        vectorized!(|_isa| weighted.add_scaled(&weights, method.iterate()));
+        for (run, (recorder, &realised)) in recorders.iter_mut().zip(&*realised).enumerate() {
+            recorder.add(frame, realised, weights.get(run));
+        }
+        let wants_user_rates = recorders[0].wants_user_rates(frame);
+        if wants_user_rates || is_checkpoint {
+            for (run, (recorder, failure)) in recorders.iter_mut().zip(failures).enumerate() {
+                if wants_user_rates && failure.is_none() {
+                    let sent = stations.of_run(run, method.transmission());
+                    *failure = recorder.add_user_rates(&mut **stations.problem(run), &sent).err();
+                }
+                if is_checkpoint && failure.is_none() {
+                    let own =
+                        [&*weighted, method.iterate(), method.transmission()].map(|all| stations.of_run(run, all));
+                    *failure = recorder.measure(&mut **stations.problem(run), own, exchange.link.cost()).err();
+                }
+            }
+        }
+        exchange.update()?;
+        observer.updated(&*exchange.method)
+    }
+
+    fn finish(mut self) -> Result<Vec<Result<Trace>>> {
+        self.exchange.method.finish()?;
+        let clock = self.exchange.clock;
+        let finish =
+            |(recorder, failure): (Recorder, Option<Error>)| failure.map_or_else(|| Ok(recorder.finish(clock)), Err);
+        Ok(self.recorders.into_iter().zip(self.failures).map(finish).collect())
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Frame {
+    frame: u64,
+    is_checkpoint: bool,
+}
+
+/// The traces of a course's runs, unless its method failed.
+pub type Traces = Result<Vec<Result<Trace>>>;
+
+/// Runs the courses up to their last checkpoint. They have one recording. On a channel that moves they also have one
+/// instance, and go in step, so that each frame is drawn and prepared only once.
+pub fn drive(mut courses: Vec<Course>, observer: &mut impl Observer) -> Result<Vec<Traces>> {
+    let instance = courses[0].recorders[0].instance;
+    let Recording { checkpoints, progress, .. } = courses[0].recorders[0].recording;
+    let mut moving = instance.process.as_ref().map(|process| (process.start(), instance.first_frame.problem()));
+    let runs: u64 = courses.iter().map(|course| course.recorders.len() as u64).sum();
+    let mut states: Vec<Result<()>> = courses.iter().map(|_| Ok(())).collect();
     let mut pace = Pace::new();
     let mut frame = 0;
-    observer.starting(&mut *exchange.method);
+    let mut is_any_alive = true;
+    courses.iter_mut().for_each(|course| observer.starting(&mut *course.exchange.method));
 
     for &checkpoint in checkpoints {
-        while frame < checkpoint && failures.iter().any(Result::is_ok) {
+        while frame < checkpoint && std::mem::take(&mut is_any_alive) {
             frame += 1;
-            if let (Some(cursor), Stations::One(station)) = (&mut cursor, &mut *stations) {
-                station.move_to(cursor.frame(frame - 1)?)?;
-                recorders[0].moved(frame, &mut *station.problem)?;
-                if let Some(ceiling) = &mut ceiling {
-                    exchange.timed(|method| {
-                        ceiling.follow(&mut *station.problem, Given::covariances_of(method), progress)
-                    })?;
+            let at = Frame { frame, is_checkpoint: frame == checkpoint };
+            let mut moved = None;
+            if let Some((cursor, problem)) = &mut moving {
+                let gains = cursor.frame(frame - 1)?;
+                problem.move_to(gains)?;
+                let references = courses[0].recorders[0].references(frame, &mut **problem)?;
+                moved = Some((problem, gains, references));
+            }
+            for (course, state) in courses.iter_mut().zip(&mut states) {
+                if state.is_ok() && course.is_alive() {
+                    *state = match &mut moved {
+                        Some((problem, gains, references)) => {
+                            course.moving_frame(at, (problem, gains, *references), observer)
+                        }
+                        None => course.frame(at, observer),
+                    };
+                    is_any_alive = true;
                 }
             }
-            let ([values, rates], weights) =
-                exchange.transmit(&mut |query, iterate, need, into| stations.measure(query, iterate, need, into))?;
-            let method = &*exchange.method;
-            observer.transmitted(method, rates.0[0])?;
-            weighted.add_scaled(weights, method.iterate());
-            for (run, recorder) in recorders.iter_mut().enumerate() {
-                recorder.add(frame, Evaluation { value: values.0[run], rate: rates.0[run] }, weights.0[run]);
-                if recorder.wants_user_rates(frame) && failures[run].is_ok() {
-                    let sent = stations.of_run(run, method.transmission());
-                    failures[run] = recorder.add_user_rates(stations.problem(run), &sent);
-                }
-                if frame == checkpoint && failures[run].is_ok() {
-                    let own = [&weighted, method.iterate(), method.transmission()].map(|all| stations.of_run(run, all));
-                    failures[run] = recorder.measure(stations.problem(run), own, exchange.link.cost());
-                }
-            }
-            exchange.update()?;
-            observer.updated(&*exchange.method)?;
             if let Some(frames) = pace.count() {
-                progress.advance(frames * recorders.len() as u64)?;
+                progress.advance(frames * runs)?;
             }
         }
     }
-    exchange.method.finish()?;
-    progress.advance(pace.frames * recorders.len() as u64)?;
-    let finish = |(recorder, failure): (Recorder, Result<()>)| failure.map(|()| recorder.finish(exchange.clock));
-    Ok(recorders.into_iter().zip(failures).map(finish).collect())
+    progress.advance(pace.frames * runs)?;
+    Ok(courses.into_iter().zip(states).map(|(course, state)| state.and_then(|()| course.finish())).collect())
 }

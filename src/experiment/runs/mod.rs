@@ -1,5 +1,6 @@
 //! The runs of a plan, and the one frame loop that makes them.
 
+pub(crate) mod batches;
 pub(crate) mod execute;
 pub(crate) mod frames;
 pub(crate) mod instance;

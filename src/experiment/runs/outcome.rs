@@ -2,10 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::frames::checkpoints;
 use super::instance::Instance;
-use super::recorder::{Checkpoint, Recording, Trace};
-use super::runner::{RunSpec, Runner};
+use super::recorder::{Checkpoint, Trace};
 use crate::algorithm::exchange::Clock;
 use crate::error::Result;
 use crate::experiment::plan::job::Job;
@@ -14,7 +12,6 @@ use crate::measure::Measure;
 use crate::network::TOLERANCE;
 use crate::problem::Cells;
 use crate::progress::Progress;
-use crate::seed::Seed;
 
 /// The numbers of a completed run. Stored entries hold this, so a field may be added only with a default.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -75,18 +72,9 @@ pub struct FrameTime {
 }
 
 impl Outcome {
-    /// `progress` is told of each batch of frames done.
-    pub fn compute(job: &Job, run: usize, instance: &Instance, progress: Progress) -> Result<Self> {
-        let marks = checkpoints(job.frames, job.checkpoints_per_decade);
-        let recording = Recording {
-            keeps_uniform: true,
-            keeps_user_rates: job.keeps_user_rates,
-            is_timed: job.timed,
-            ..Recording::at(&marks, progress)
-        };
-        let run = RunSpec { algorithm: &job.algorithm, instance, seed: Seed::new(job.seed, run as u64), fault: None };
-        let Trace { checkpoints: trace, last_iterate, uniform_transmitted, user_rates, clock, .. } =
-            Runner { recording, registry: &job.registry }.watch(run, &mut ())?;
+    /// `progress` is for the work that is left after the frames.
+    pub fn new(job: &Job, instance: &Instance, trace: Trace, progress: Progress) -> Result<Self> {
+        let Trace { checkpoints: trace, last_iterate, uniform_transmitted, user_rates, clock, .. } = trace;
         let [user_rates_transmitted, individual_rates_transmitted] = user_rates;
         let time = clock.map(|Clock { in_method, in_feedback }| FrameTime {
             total: (in_method + in_feedback).as_secs_f64() / job.frames as f64,

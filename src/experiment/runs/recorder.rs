@@ -98,6 +98,13 @@ pub struct Trace {
     pub clock: Option<Clock>,
 }
 
+/// What the best fixed covariances and the uniform ones get in one frame, where that is recorded.
+#[derive(Clone, Copy)]
+pub struct References {
+    best: Option<f64>,
+    uniform: Option<f64>,
+}
+
 pub struct Recorder<'a> {
     pub instance: &'a Instance,
     pub recording: Recording<'a>,
@@ -137,22 +144,33 @@ impl<'a> Recorder<'a> {
         }
     }
 
-    /// A channel that moves has reached this frame.
-    pub fn moved(&mut self, frame: u64, problem: &mut dyn Problem) -> Result<()> {
-        if let Some(best) = &self.best {
-            self.level = problem.evaluate(best)?.value;
+    /// They are the same for all runs on a channel that has moved to this frame.
+    pub fn references(&self, frame: u64, problem: &mut dyn Problem) -> Result<References> {
+        let mut value = |covariances: &Profile| problem.evaluate(covariances).map(|own| own.value);
+        let keeps_uniform = self.recording.keeps_uniform && self.is_among_the_last(frame);
+        let uniform = keeps_uniform.then(|| Profile::uniform(&self.instance.shape().layout));
+        Ok(References {
+            best: self.best.as_ref().map(&mut value).transpose()?,
+            uniform: uniform.as_ref().map(value).transpose()?,
+        })
+    }
+
+    /// A channel that moves has reached a frame with these references.
+    pub fn moved(&mut self, References { best, uniform }: References) {
+        self.level = best.unwrap_or(self.level);
+        if let Some(uniform) = uniform {
+            *self.trace.uniform_transmitted.get_or_insert(0.0) += uniform / window(self.recording.frames()) as f64;
         }
-        let last_frames = window(self.recording.frames());
-        if self.recording.keeps_uniform && frame > self.recording.frames() - last_frames {
-            let uniform = problem.evaluate(&Profile::uniform(&problem.shape().layout))?.value;
-            *self.trace.uniform_transmitted.get_or_insert(0.0) += uniform / last_frames as f64;
-        }
-        Ok(())
+    }
+
+    #[inline(always)]
+    fn is_among_the_last(&self, frame: u64) -> bool {
+        frame > self.recording.frames() - window(self.recording.frames())
     }
 
     #[inline(always)]
     pub fn wants_user_rates(&self, frame: u64) -> bool {
-        self.strongest_first.is_some() && frame > self.recording.frames() - window(self.recording.frames())
+        self.strongest_first.is_some() && self.is_among_the_last(frame)
     }
 
     /// Adds what each user got in such a frame.

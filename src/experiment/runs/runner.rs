@@ -1,51 +1,35 @@
 //! The one runner, for reported runs, the tuner's trials and claims. It alone decides what shares a batch.
 //!
-//! A tiny frame is one chain of operations, each of which waits for the one before. Four such chains, one in each SIMD
-//! lane, cost little more than one. Each run gets the very bits that it has alone, whatever its neighbours are.
+//! A tiny frame is one chain of operations, each of which waits for the one before. Sixteen such chains in SIMD lanes cost
+//! far less than one after another. On a channel that moves, runs share the drawing and the preparing of each frame.
+//! Either way, each run gets the very bits that it has alone.
 
 use std::borrow::Cow;
 
 use rayon::prelude::*;
 
-use super::frames::{Observer, Stations, drive};
+use super::batches::{RunSpec, Sharing, batches};
+use super::frames::{Course, Observer, Stations, drive};
 use super::instance::Instance;
 use super::recorder::{Recorder, Recording, Trace};
 use crate::algorithm::baseline::given::Given;
 use crate::algorithm::exchange::{Clock, Exchange};
 use crate::algorithm::faults::{Fault, WithFault};
-use crate::algorithm::scheduled_runs::FourRuns;
+use crate::algorithm::scheduled_runs::ScheduledRuns;
 use crate::algorithm::{Algorithm, Context, Registry};
 use crate::error::{Result, bad};
 use crate::experiment::tuning::tables::resolve;
 use crate::feedback::Link;
 use crate::linalg::lanes::WIDTH;
 use crate::linalg::{Matrix, Profile};
-use crate::network::linear::FourNetworks;
+use crate::network::linear::LinearNetworks;
 use crate::problem::Cells;
 use crate::problem::maximum::MovingOptimum;
-use crate::seed::Seed;
-
-/// All that decides a run, but for its length.
-#[derive(Clone, Copy)]
-pub struct RunSpec<'a> {
-    pub algorithm: &'a Algorithm,
-    pub instance: &'a Instance,
-    pub seed: Seed,
-    /// Only the control of a claim has one.
-    pub fault: Option<Fault>,
-}
 
 #[derive(Clone, Copy)]
 pub struct Runner<'a> {
     pub recording: Recording<'a>,
     pub registry: &'a Registry,
-}
-
-/// Works through the items on all cores, in groups that may share a batch. The results keep the order of the items.
-pub fn in_groups<T: Sync, R: Send>(items: &[T], run_group: impl Fn(&[T]) -> Vec<R> + Sync) -> Vec<R> {
-    // Few items make small groups, so that no core is left idle.
-    let size = items.len().div_ceil(rayon::current_num_threads()).clamp(1, WIDTH);
-    items.par_chunks(size).with_max_len(1).flat_map_iter(&run_group).collect()
 }
 
 /// The algorithm as it runs on this channel, with any row of the paper's tables worked out.
@@ -59,18 +43,56 @@ pub fn checked<'a>(algorithm: &'a Algorithm, instance: &Instance, frames: u64) -
     ready().map_err(|error| error.at(algorithm.kind()))
 }
 
-impl Runner<'_> {
-    /// Runs one group of [`in_groups`].
-    pub fn run(&self, runs: &[RunSpec]) -> Vec<Result<Trace>> {
-        let mut traces = self.side_by_side(runs).unwrap_or_default();
-        traces.resize(runs.len(), None);
-        let finish = |(trace, &run): (Option<Trace>, _)| trace.map_or_else(|| self.watch(run, &mut ()), Ok);
-        traces.into_par_iter().zip(runs).with_max_len(1).map(finish).collect()
+impl<'a> Runner<'a> {
+    /// Works through the runs in batches for at least so many cores. `finish` gets each run's index and trace as soon as
+    /// its batch has ended, and the results keep the order of the runs.
+    pub fn run<R: Send>(
+        &self,
+        runs: &[RunSpec<'a>],
+        cores: usize,
+        finish: impl Fn(usize, Result<Trace>) -> R + Sync,
+    ) -> Vec<R> {
+        let run_batch = |(sharing, indices): (Sharing, Vec<usize>)| {
+            let own: Vec<RunSpec> = indices.iter().map(|&index| runs[index]).collect();
+            let mut traces = self.together(sharing, &own).unwrap_or_default();
+            traces.resize(own.len(), None);
+            // A run that broke down in a batch tells its cause when it is run alone.
+            let finish = |(index, trace): (usize, Option<Trace>)| {
+                (index, finish(index, trace.map_or_else(|| self.watch(runs[index], &mut ()), Ok)))
+            };
+            indices.into_iter().zip(traces).map(finish).collect::<Vec<_>>()
+        };
+        // A run that is timed must have its core to itself.
+        let batches = batches(runs, if self.recording.is_timed { runs.len() } else { cores });
+        let mut results: Vec<(usize, R)> = batches.into_par_iter().with_max_len(1).flat_map_iter(run_batch).collect();
+        results.sort_unstable_by_key(|&(index, _)| index);
+        results.into_iter().map(|(_, result)| result).collect()
     }
 
     /// A run that is watched has a batch of its own.
-    pub fn watch(&self, run: RunSpec, observer: &mut impl Observer) -> Result<Trace> {
+    pub fn watch(&self, run: RunSpec<'a>, observer: &mut impl Observer) -> Result<Trace> {
         self.recording.progress.check_cancelled()?;
+        drive(vec![self.alone(run)?], observer)?.remove(0)?.remove(0)
+    }
+
+    /// There are no traces for a single run, or if any run cannot start.
+    fn together(&self, sharing: Sharing, runs: &[RunSpec<'a>]) -> Option<Vec<Option<Trace>>> {
+        self.recording.progress.check_cancelled().ok()?;
+        let courses = match sharing {
+            _ if runs.len() == 1 => return None,
+            Sharing::Lanes => vec![self.side_by_side(runs)?],
+            Sharing::Frames => runs.iter().map(|&run| self.alone(run).ok()).collect::<Option<_>>()?,
+            Sharing::Nothing => return None,
+        };
+        let runs_of_each = runs.len() / courses.len();
+        let traces = drive(courses, &mut ()).ok()?.into_iter().flat_map(|traces| match traces {
+            Ok(traces) => traces.into_iter().map(Result::ok).collect(),
+            Err(_) => vec![None; runs_of_each],
+        });
+        Some(traces.collect())
+    }
+
+    fn alone(&self, run: RunSpec<'a>) -> Result<Course<'a>> {
         let RunSpec { algorithm, instance, seed, fault } = run;
         let frames = self.recording.frames();
         let context = Context::of_problem(&instance.problem_config(), instance.shape(), frames, seed, self.registry);
@@ -87,8 +109,7 @@ impl Runner<'_> {
             *covariances = Profile::from_matrices(&covariances.layout, &given);
         }
         exchange.clock = self.recording.is_timed.then(Clock::default);
-        let recorders = vec![Recorder::new(instance, self.recording)];
-        drive(&mut exchange, &mut Stations::One(station), recorders, ceiling, observer)?.remove(0)
+        Ok(Course::new(exchange, Stations::One(station), vec![Recorder::new(instance, self.recording)], ceiling))
     }
 
     /// What a run on a channel that stands still transmits, if that is a reference and not what a method has learnt.
@@ -102,54 +123,50 @@ impl Runner<'_> {
         Ok(optimum.map(|optimum| optimum.covariances.clone()))
     }
 
-    /// None if the runs cannot share a batch. A run that broke down has no trace, and tells its cause when it is run alone.
-    fn side_by_side(&self, runs: &[RunSpec]) -> Option<Vec<Option<Trace>>> {
-        let first = runs.first()?;
-        // Side by side, the next user belongs to another run.
-        let may_share = |run: &RunSpec| {
-            run.instance.first_frame.objective.is_sum_rate()
-                && run.instance.first_frame.power_limit.is_total()
-                && run.fault == first.fault
-                && run.fault != Some(Fault::CrossedFeedback)
-        };
-        if !(2..=WIDTH).contains(&runs.len()) || self.recording.is_timed || !runs.iter().all(may_share) {
-            return None;
-        }
+    fn side_by_side(&self, runs: &[RunSpec<'a>]) -> Option<Course<'a>> {
+        let frames = self.recording.frames();
+        let ready = |run: &RunSpec<'a>| checked(run.algorithm, run.instance, frames).ok();
+        let ready: Vec<Cow<Algorithm>> = runs.iter().map(ready).collect::<Option<_>>()?;
         // The lanes that are left over repeat the last run.
-        let lanes: [RunSpec; WIDTH] = std::array::from_fn(|lane| runs[lane.min(runs.len() - 1)]);
-        let shape = first.instance.shape();
-        let networks = FourNetworks::new(lanes.map(|run| &run.instance.first_frame.networks))?;
-        let (algorithms, seeds) = (lanes.map(|run| run.algorithm), lanes.map(|run| run.seed));
-        let method = FourRuns::new(algorithms, seeds, &shape.tx_antennas(), self.recording.frames())?;
-        let method = WithFault::around(Box::new(method), first.fault);
-        let observed = lanes.map(|run| (run.algorithm.config().observation().unwrap_or_default(), run.seed));
-        let link = Link::side_by_side(observed, shape, &method.iterate().layout);
+        let lanes = || (0..runs.len().next_power_of_two().max(WIDTH)).map(|lane| lane.min(runs.len() - 1));
+        let algorithms: Vec<&Algorithm> = lanes().map(|run| &*ready[run]).collect();
+        let RunSpec { instance, seed, fault, .. } = runs[0];
+        let side_by_side = lanes().map(|run| runs[run].seed).collect();
+        let context = Context { side_by_side, ..Context::new(instance.shape().tx_antennas(), frames, seed) };
+        let method = match ScheduledRuns::new(&algorithms, &context) {
+            Some(scheduled) => Box::new(scheduled),
+            None => algorithms[0].build(&context).ok()?,
+        };
+        let layout = &context.layout();
+        let observations = algorithms.iter().map(|algorithm| algorithm.config().observation().unwrap_or_default());
+        let observed: Vec<_> = observations.zip(context.side_by_side.iter().copied()).collect();
+        let link = Link::side_by_side(&observed, instance.shape(), layout);
+        let sets: Vec<_> = lanes().map(|run| &runs[run].instance.first_frame.networks).collect();
         let problems = runs.iter().map(|run| run.instance.first_frame.problem()).collect();
+        let stations = Stations::SideBySide(LinearNetworks::new(&sets, layout), problems);
         let recorders = runs.iter().map(|run| Recorder::new(run.instance, self.recording)).collect();
-        let traces = drive(
-            &mut Exchange::new(method, link),
-            &mut Stations::SideBySide(networks, problems),
-            recorders,
-            None,
-            &mut (),
-        );
-        Some(traces.ok()?.into_iter().map(Result::ok).collect())
+        Some(Course::new(Exchange::new(WithFault::around(method, fault), link), stations, recorders, None))
     }
 }
 
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;
-    use serde_json::{Value, json};
+    use serde_json::{Value, from_value, json};
 
     use super::*;
     use crate::algorithm::{CustomLearner, Failure, ScalarLearner};
+    use crate::channel::{Reader, Source};
+    use crate::experiment::ReferenceFrames;
     use crate::experiment::runs::frames::checkpoints;
     use crate::experiment::runs::recorder::Checkpoint;
+    use crate::linalg::PowerLimit;
     use crate::linalg::gaussian;
     use crate::measure::Measure;
     use crate::problem::Ensemble;
+    use crate::problem::ProblemConfig;
     use crate::progress::Progress;
+    use crate::seed::Seed;
     use crate::testing::{assert_close, cases, stream};
 
     const FRAMES: u64 = 300;
@@ -161,18 +178,22 @@ mod tests {
         Instance::standing_still(network.clone(), &network, Progress::IGNORED).unwrap()
     }
 
-    /// What each run gives side by side, and on its own. The second and the third run share a seed.
-    fn both_ways(keys: &[Value], instances: &[Instance]) -> [Vec<Option<Vec<Checkpoint>>>; 2] {
+    /// What each run gives in one batch, and on its own. Each two neighbours share a seed.
+    fn both_ways(keys: &[Value], instances: &[Instance]) -> [Vec<Option<(Vec<Checkpoint>, [Vec<f64>; 2])>>; 2] {
         let algorithms: Vec<Algorithm> =
             keys.iter().map(|keys| serde_json::from_value(keys.clone()).unwrap()).collect();
-        let seed = |run: usize| Seed::new(7, [0, 1, 1, 2][run]);
-        let run = |(run, algorithm)| RunSpec { algorithm, instance: &instances[run], seed: seed(run), fault: None };
+        let seed = |run: usize| Seed::new(7, run.div_ceil(2) as u64);
+        let instance = |run: usize| &instances[run % instances.len()];
+        let run = |(run, algorithm)| RunSpec { algorithm, instance: instance(run), seed: seed(run), fault: None };
         let runs: Vec<RunSpec> = algorithms.iter().enumerate().map(run).collect();
-        let marks = checkpoints(FRAMES, 3);
-        let runner = Runner { recording: Recording::at(&marks, Progress::IGNORED), registry: &Registry::default() };
-        let together = runner.side_by_side(&runs).unwrap_or(vec![None; runs.len()]);
+        let marks = checkpoints(if instances[0].process.is_some() { 20 } else { FRAMES }, 3);
+        let recording = Recording { keeps_user_rates: true, ..Recording::at(&marks, Progress::IGNORED) };
+        let runner = Runner { recording, registry: &Registry::default() };
+        let is_alike = batches(&runs[..2], 1).len() == 1;
+        let together = is_alike.then(|| runner.together(batches(&runs, 1)[0].0, &runs)).flatten();
         let alone = runs.iter().map(|&run| runner.watch(run, &mut ()).ok()).collect();
-        [together, alone].map(|traces| traces.into_iter().map(|trace| Some(trace?.checkpoints)).collect())
+        let numbers = |trace: Option<Trace>| trace.map(|trace| (trace.checkpoints, trace.user_rates));
+        [together.unwrap_or(vec![None; runs.len()]), alone].map(|traces| traces.into_iter().map(numbers).collect())
     }
 
     /// One antenna whose power in frame t is t/100.
@@ -224,14 +245,14 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(cases(100))]
+        #![proptest_config(cases(60))]
         #[test]
         fn each_run_has_the_bits_that_it_has_alone(
             seed in 0..1000u64,
             rx_antennas in 1..5usize,
             antennas in prop::collection::vec(1..5usize, 1..7),
-            kind in prop::sample::select(&["mxl0", "mxl0+", "amxl0+", "ucd-mxl0+"]),
-            settings in prop::collection::vec((1e-3..1.0, 0..4u8, 0.01..0.25, 0..3u8), 2..5),
+            kind in prop::sample::select(&["mxl0", "mxl0+", "amxl0+", "ucd-mxl0+", "mxl0-auto", "mxl0-robust"]),
+            settings in prop::collection::vec((1e-3..1.0, 0..4u8, 0.01..0.25, 0..3u8), 2..=16),
         ) {
             let keys = |&(step, decay, radius, flaw): &(f64, u8, f64, u8)| json!({
                 "kind": kind,
@@ -241,10 +262,41 @@ mod tests {
                 "noise": if flaw == 1 { 0.01 } else { 0.0 },
                 "resolution": (flaw == 2).then_some(0.001),
             });
-            let instances: Vec<Instance> = (0..4).map(|run| instance(4 * seed + run, rx_antennas, &antennas)).collect();
+            let instances: Vec<Instance> = (0..5).map(|run| instance(5 * seed + run, rx_antennas, &antennas)).collect();
             let [together, alone] = both_ways(&settings.iter().map(keys).collect::<Vec<_>>(), &instances);
             prop_assert!(alone.iter().all(Option::is_some));
             prop_assert_eq!(together, alone);
+        }
+    }
+
+    #[test]
+    fn runs_in_step_on_a_channel_that_moves_have_the_bits_that_they_have_alone() {
+        let fading = json!({"model": "kronecker", "doppler": 0.02});
+        let kinds =
+            ["codebook", "codebook", "mxl0-robust", "mxl0-track", "uniform", "mxl", "iwf", "iwf", "swf", "iwmmse"];
+        for (network, objective, count) in [
+            (json!({"users": 3, "rx_antennas": 3, "tx_antennas": [2, 4]}), json!({"kind": "sum-rate"}), 10),
+            (json!({"users": 34, "rx_antennas": 20, "tx_antennas": 2}), json!({"kind": "sum-rate"}), 10),
+            (json!({"cells": 2, "users": 34, "rx_antennas": 4, "tx_antennas": 2}), json!({"kind": "sum-rate"}), 10),
+            (
+                json!({"users": 34, "rx_antennas": 2, "tx_antennas": 2}),
+                json!({"kind": "weighted-rate", "weights": [1, 2]}),
+                6,
+            ),
+        ] {
+            let (channel, network) = (from_value(fading.clone()).unwrap(), from_value(network).unwrap());
+            let source = Source::new(&channel, Some(&network), &mut Reader::new("".as_ref()), 0, 0..1).unwrap();
+            let problem = ProblemConfig {
+                objective: from_value(objective).unwrap(),
+                subbands: 1,
+                power_limit: PowerLimit::Total,
+            };
+            let instance =
+                Instance::of(&source, &problem, Seed::default(), ReferenceFrames::Sample(4), Progress::IGNORED);
+            let keys = kinds.map(|kind| json!({"kind": kind, "step": 0.1}));
+            let [together, alone] = both_ways(&keys[..count], &[instance.unwrap()]);
+            assert!(alone.iter().all(Option::is_some));
+            assert_eq!(together, alone);
         }
     }
 

@@ -7,8 +7,10 @@ use rayon::prelude::*;
 use super::instances::TuningInstances;
 use super::race::{Score, Trial};
 use crate::error::{Error, Result};
+use crate::experiment::runs::batches::RunSpec;
 use crate::experiment::runs::instance::Instance;
-use crate::experiment::runs::runner::{RunSpec, Runner, in_groups};
+use crate::experiment::runs::recorder::Trace;
+use crate::experiment::runs::runner::Runner;
 use crate::measure::Measure;
 use crate::seed::Seed;
 
@@ -32,42 +34,53 @@ pub type Keep<'a> = dyn Fn(Trial, Score) -> Result<()> + Sync + 'a;
 impl Trials<'_> {
     /// Runs on all cores.
     pub fn scores(&self, trials: &[Trial], keep: &Keep) -> Result<Vec<Score>> {
-        let run_group = |group: &[Trial]| vec![self.run_group(group, keep)];
-        let groups: Vec<Result<Vec<Score>>> = match self.channels {
-            TrialChannels::Drawn(drawn) if !drawn.are_small() => {
-                trials.par_chunks(1).flat_map_iter(run_group).collect()
-            }
-            _ => in_groups(trials, run_group),
-        };
-        Ok(groups.into_iter().collect::<Result<Vec<_>>>()?.concat())
+        let mut order = Vec::from_iter(0..trials.len());
+        // Neighbours with one seed share their random draws, or their channel.
+        order.sort_by_key(|&index| trials[index].1);
+        let holds_all = !matches!(self.channels, TrialChannels::Drawn(drawn) if !drawn.are_small());
+        let groups: Vec<&[usize]> = order.chunk_by(|&a, &b| holds_all || trials[a].1 == trials[b].1).collect();
+        let cores = rayon::current_num_threads().div_ceil(groups.len().max(1));
+        let run_group = |group: &[usize]| self.run_group(trials, group, cores, keep);
+        let found = groups.into_par_iter().with_max_len(1).map(run_group).collect::<Result<Vec<_>>>()?;
+        // A channel that cannot be had favours no setting.
+        let mut scores = vec![Score::default(); trials.len()];
+        found.into_iter().flatten().for_each(|(index, score)| scores[index] = score);
+        Ok(scores)
     }
 
-    fn run_group(&self, trials: &[Trial], keep: &Keep) -> Result<Vec<Score>> {
-        let instance = |&(_, run): &Trial| match self.channels {
-            TrialChannels::Drawn(drawn) => drawn.get(run, self.runner.recording.progress),
+    /// Gives the index and the score of each trial of the group that has a channel.
+    fn run_group(&self, trials: &[Trial], group: &[usize], cores: usize, keep: &Keep) -> Result<Vec<(usize, Score)>> {
+        let of_each_run: Vec<&[usize]> = group.chunk_by(|&a, &b| trials[a].1 == trials[b].1).collect();
+        let instance = |indices: &&[usize]| match self.channels {
+            TrialChannels::Drawn(drawn) => drawn.get(trials[indices[0]].1, self.runner.recording.progress),
             TrialChannels::One(instance) => Ok(Some(instance.clone())),
         };
-        let instances = trials.iter().map(instance).collect::<Result<Vec<_>>>()?;
-        let runs = trials.iter().zip(&instances).filter_map(|(&(algorithm, run), instance)| {
-            Some(RunSpec { algorithm, instance: instance.as_ref()?, seed: self.seed.with_run(run as u64), fault: None })
-        });
-        let mut traces = self.runner.run(&runs.collect::<Vec<_>>()).into_iter();
-        let mut scores = Vec::new();
-        for (&trial, instance) in trials.iter().zip(&instances) {
-            let (score, is_lasting) = match instance.as_ref().and_then(|instance| Some((instance, traces.next()?))) {
-                // A channel that cannot be had favours no setting.
-                None => (Score::default(), true),
-                Some((instance, Ok(trace))) => (Score::of(&trace.checkpoints[0], instance, self.measure), true),
-                Some((_, Err(Error::Numerical(_)))) => (Score::FAILED, true),
-                // A custom learner may have failed, or refused to start, for a passing reason.
-                Some((_, Err(Error::Learner(_) | Error::Input(_)))) => (Score::FAILED, false),
-                Some((_, Err(error))) => return Err(error),
-            };
-            if is_lasting {
-                keep(trial, score)?;
+        let instances = of_each_run.par_iter().map(instance).collect::<Result<Vec<_>>>()?;
+        let mut indices = Vec::new();
+        let mut runs = Vec::new();
+        for (own, instance) in of_each_run.into_iter().zip(&instances) {
+            for &index in own {
+                let (algorithm, run) = trials[index];
+                match instance {
+                    Some(instance) => {
+                        indices.push(index);
+                        runs.push(RunSpec { algorithm, instance, seed: self.seed.with_run(run as u64), fault: None });
+                    }
+                    None => keep(trials[index], Score::default())?,
+                }
             }
-            scores.push(score);
         }
-        Ok(scores)
+        let finish = |place: usize, trace: Result<Trace>| {
+            let index = indices[place];
+            let score = match trace {
+                Ok(trace) => Score::of(&trace.checkpoints[0], runs[place].instance, self.measure),
+                Err(Error::Numerical(_)) => Score::FAILED,
+                // A custom learner may have failed, or refused to start, for a passing reason.
+                Err(Error::Learner(_) | Error::Input(_)) => return Ok((index, Score::FAILED)),
+                Err(error) => return Err(error),
+            };
+            keep(trials[index], score).map(|()| (index, score))
+        };
+        self.runner.run(&runs, cores, finish).into_iter().collect()
     }
 }

@@ -114,7 +114,7 @@ pub fn corner_queries(antennas: usize, radius: f64, lack: f64, stream: &mut Stre
     let queries = [0, 1].map(|index| {
         let direction = packed(-traceless(&projector(index)).normalize());
         let mut query = Profile::zeros(&layout);
-        SafetyNet::new(&layout).form_query(&ActiveUsers::all(&layout), &point, &direction, radius, &mut query);
+        SafetyNet::new(&layout).form_query(&ActiveUsers::all(&layout), &point, &direction, &radius.into(), &mut query);
         query.get(0) - shrinkage(&point.get(0), Blocks::ONE, radius).scale(lack)
     });
     Ok((point.get(0), queries))
