@@ -1,4 +1,4 @@
-"""MXL0+ in JAX for users of two antennas, written for speed: closed forms, no loop over a matrix, and the runs side by side.
+"""MXL0+ in JAX for users of two antennas, written for speed: closed forms, unrolled matrices, runs side by side.
 
 usage: unrolled.py USERS RX_ANTENNAS FRAMES RUNS
 Prints microseconds per frame and run, after it has checked its rate against a dense determinant.
@@ -19,7 +19,7 @@ Entries = dict[tuple[int, int], tuple[Any, Any]]
 
 
 def entries_of(gains: Array) -> Entries:
-    """The axes of the gains are the run, the user, the row and the antenna. Those of a slope are the coordinate and the run."""
+    """The gains have the axes run, user, row and antenna. A slope has the axes coordinate and run."""
     runs, _, size, _ = gains.shape
     uniform = np.eye(size) + np.einsum("skia,skja->sij", gains, gains.conj()) / 2
     slopes = np.einsum("skia,cab,skjb->ijkcs", gains, BASIS, gains.conj()).reshape(size, size, -1, runs)

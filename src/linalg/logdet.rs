@@ -196,8 +196,9 @@ pub fn logs_of_pivots(pivots: &[Lanes]) -> Lanes {
     let mut is_safe = true;
     for &pivot in pivots {
         product = product * pivot;
-        is_safe &=
-            product.0.iter().fold(true, |all, &own| all & (own >= SAFE_PRODUCTS.start) & (own < SAFE_PRODUCTS.end));
+        for own in &product.0 {
+            is_safe &= SAFE_PRODUCTS.contains(own);
+        }
     }
     if is_safe {
         return Lanes::from_fn(|lane| product.0[lane].ln());

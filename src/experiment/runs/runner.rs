@@ -178,8 +178,11 @@ mod tests {
         Instance::standing_still(network.clone(), &network, Progress::IGNORED).unwrap()
     }
 
+    /// A run's trace and its users' rates, unless it broke down.
+    type Recorded = Option<(Vec<Checkpoint>, [Vec<f64>; 2])>;
+
     /// What each run gives in one batch, and on its own. Each two neighbours share a seed.
-    fn both_ways(keys: &[Value], instances: &[Instance]) -> [Vec<Option<(Vec<Checkpoint>, [Vec<f64>; 2])>>; 2] {
+    fn both_ways(keys: &[Value], instances: &[Instance]) -> [Vec<Recorded>; 2] {
         let algorithms: Vec<Algorithm> =
             keys.iter().map(|keys| serde_json::from_value(keys.clone()).unwrap()).collect();
         let seed = |run: usize| Seed::new(7, run.div_ceil(2) as u64);
@@ -271,7 +274,6 @@ mod tests {
 
     #[test]
     fn runs_in_step_on_a_channel_that_moves_have_the_bits_that_they_have_alone() {
-        let fading = json!({"model": "kronecker", "doppler": 0.02});
         let kinds =
             ["codebook", "codebook", "mxl0-robust", "mxl0-track", "uniform", "mxl", "iwf", "iwf", "swf", "iwmmse"];
         for (network, objective, count) in [
@@ -284,7 +286,11 @@ mod tests {
                 6,
             ),
         ] {
-            let (channel, network) = (from_value(fading.clone()).unwrap(), from_value(network).unwrap());
+            let mut channel = json!({"model": "kronecker", "doppler": 0.02});
+            if network.get("cells").is_some() {
+                channel["cross_db"] = json!(-10);
+            }
+            let (channel, network) = (from_value(channel).unwrap(), from_value(network).unwrap());
             let source = Source::new(&channel, Some(&network), &mut Reader::new("".as_ref()), 0, 0..1).unwrap();
             let problem = ProblemConfig {
                 objective: from_value(objective).unwrap(),
