@@ -62,18 +62,28 @@ pub fn natural_order(first: &str, second: &str) -> Ordering {
     pieces(first).cmp(pieces(second))
 }
 
-/// "the nearest is …; allowed: …", for a word that is not among `known`.
+/// Of the sum of two measures that are each 1 for equal words.
+const LEAST_LIKENESS: f64 = 1.4;
+
+/// "allowed: …" for a word that is not among `known`, after "the nearest is …" if one of them is near.
 pub fn suggestion<S: AsRef<str>>(word: &str, known: impl IntoIterator<Item = S>) -> String {
     let known: Vec<String> = known.into_iter().map(|name| name.as_ref().to_owned()).collect();
     let word = shortened(word).to_lowercase();
-    let likeness =
-        |name: &&String| strsim::normalized_damerau_levenshtein(&word, name) + strsim::jaro_winkler(&word, name);
-    match known.iter().rev().max_by(|a, b| likeness(a).total_cmp(&likeness(b))) {
-        Some(nearest) if known.len() > MOST_LISTED => {
-            format!("the nearest is `{nearest}`; allowed: {}, …", known[..MOST_LISTED].join(", "))
-        }
-        Some(nearest) => format!("the nearest is `{nearest}`; allowed: {}", known.join(", ")),
-        None => "there are none".to_owned(),
+    let likeness = |name: &&String| {
+        let name = name.to_lowercase();
+        strsim::normalized_damerau_levenshtein(&word, &name) + strsim::jaro_winkler(&word, &name)
+    };
+    let is_part = |part: &str, whole: &str| part.len() >= 3 && whole.contains(part);
+    let is_one_slip = |name: &str| name.len() >= 3 && strsim::damerau_levenshtein(&word, name) == 1;
+    let is_near = |name: &&String| {
+        likeness(name) >= LEAST_LIKENESS || is_one_slip(name) || is_part(&word, name) || is_part(name, &word)
+    };
+    let nearest = known.iter().rev().filter(is_near).max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
+    let nearest = nearest.map_or(String::new(), |name| format!("the nearest is `{name}`; "));
+    match known.len() {
+        0 => "there are none".to_owned(),
+        count if count > MOST_LISTED => format!("{nearest}allowed: {}, …", known[..MOST_LISTED].join(", ")),
+        _ => format!("{nearest}allowed: {}", known.join(", ")),
     }
 }
 
