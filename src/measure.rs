@@ -12,7 +12,7 @@ use crate::error::{Result, require};
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Measure {
-    /// The rate at the averaged iterate, which is the average of Q_1 … Q_t.
+    /// The rate at the averaged iterate, which is the average of Q_1 … Q_t, weighted by any steps.
     Average,
     /// The rate at Q_t.
     Last,

@@ -67,7 +67,7 @@ impl Cells {
         self.cells.serving().to_vec()
     }
 
-    /// The covariances I/M_k, from which every method starts.
+    /// The covariances I/M_k, which give all antennas equal power.
     fn uniform<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyList>> {
         arrays::list(py, &self.cells.uniform())
     }

@@ -167,7 +167,7 @@ impl Network {
         self.networks[0][0].nrows()
     }
 
-    /// The covariances I/M_k, from which every method starts.
+    /// The covariances I/M_k, which give all antennas equal power.
     fn uniform<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyList>> {
         arrays::list(py, &self.ensemble.uniform())
     }

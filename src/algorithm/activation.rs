@@ -82,6 +82,7 @@ pub enum ActivationConfig {
 pub struct ActivationSet {
     /// Users, numbered from 0.
     users: Vec<usize>,
+    /// The chance that this set of users updates in a frame.
     #[schemars(range(min = 0, max = 1))]
     probability: f64,
 }

@@ -85,11 +85,14 @@ pub enum ScheduleConfig {
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct PowerSchedule {
+    /// In frame t of T, the value is scale · t^−decay · T^−horizon_decay.
     #[schemars(extend("exclusiveMinimum" = 0))]
     pub scale: f64,
+    /// How fast the value falls with the frame t.
     #[serde(default)]
     #[schemars(range(min = 0, max = 2))]
     pub decay: f64,
+    /// How fast the value falls with the horizon T.
     #[serde(default)]
     #[schemars(range(min = 0, max = 2))]
     pub horizon_decay: f64,

@@ -20,9 +20,9 @@ pub enum Tuning {
 pub enum TuningName {
     /// Search for the step and radius that the entry leaves out, over constant and decaying schedules; or for a codebook's memory.
     Best,
-    /// Row (a) of the paper's Table II or III, as printed.
+    /// Row (a) of the paper's Table II or III, as printed. Only for mxl0+, ucd-mxl0+, and amxl0+ with the activation 1/K.
     Printed,
-    /// Row (a) with the corrected constants.
+    /// The same row with the corrected constants.
     Corrected,
 }
 
@@ -55,6 +55,7 @@ pub enum TableEdition {
 /// The step and radius of the paper's Table II (mxl0+) or III (ucd-mxl0+).
 #[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct TableRow {
+    /// Which form of the table is used.
     pub edition: TableEdition,
     /// The failure probability α of row (b). Default: row (a), in expectation.
     #[serde(skip_serializing_if = "Option::is_none")]

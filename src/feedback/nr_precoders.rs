@@ -11,13 +11,13 @@ use crate::linalg::{Complex64, Matrix};
 const ONE: Complex64 = Complex64::ONE;
 const J: Complex64 = Complex64::I;
 
-/// Over which of its ports a device keeps the phases coherent.
+/// Over which of its antennas a device keeps the phases coherent.
 #[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub enum Coherence {
-    /// Each layer uses one port.
+    /// Each beam uses one antenna.
     None,
-    /// Each layer uses at most a pair of the four ports.
+    /// Each beam uses at most a pair of the four antennas.
     Partial,
     #[default]
     Full,
@@ -26,10 +26,10 @@ pub enum Coherence {
 /// What a precoder that leaves ports off does with their power.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub enum PowerScaling {
-    /// The other ports take it, as Release 16 allows. Every precoder then has the trace 1.
+    /// The other antennas take it, as Release 16 allows. Every precoder then has the trace 1.
     #[serde(rename = "full")]
     Full,
-    /// It is not spent, so no port has more than its equal share.
+    /// It is not spent, so no antenna has more than its equal share.
     #[serde(rename = "release-15")]
     Release15,
 }

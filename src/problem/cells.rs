@@ -89,7 +89,7 @@ impl Cells {
         &self.association.serving
     }
 
-    /// The covariances I/M_k, from which every method starts.
+    /// The covariances I/M_k, which give all antennas equal power.
     pub fn uniform(&self) -> Vec<Matrix> {
         self.ensemble.uniform()
     }

@@ -96,7 +96,7 @@ impl Network {
         self.shape().rx_antennas
     }
 
-    /// The covariances I/M_k, from which every method starts.
+    /// The covariances I/M_k, which give all antennas equal power.
     pub fn uniform(&self) -> Vec<Matrix> {
         self.0.uniform()
     }

@@ -56,6 +56,7 @@ pub struct ClaimConfig {
     measure: Option<Measure>,
     #[serde(flatten)]
     choice: ChannelChoice,
+    /// The tests, which must all hold for the claim to hold.
     #[schemars(length(min = 1, max = 100))]
     checks: Vec<Part>,
     /// Keys as for --set, which --full applies.

@@ -39,7 +39,8 @@ pub struct CodebookConfig {
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schemars(range(min = 0, max = 1))]
     memory: Option<f64>,
-    /// Default: full under the total power limit, and release-15 under a limit for each antenna.
+    /// What becomes of the power of antennas that a precoder leaves off. Default: full under the total power limit, and
+    /// release-15 under a limit for each antenna.
     #[serde(skip_serializing_if = "Option::is_none")]
     power_scaling: Option<PowerScaling>,
     /// Chooses the memory by a search.

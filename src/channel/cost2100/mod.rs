@@ -45,18 +45,22 @@ pub struct Settings {
     cell: CellShape,
     /// Draw the number of users from a Poisson law with mean network.users, given that it is at least 1.
     pub poisson: bool,
+    /// The carrier frequency.
     #[schemars(range(min = 0.1, max = 100))]
     carrier_ghz: f64,
     /// Sets the noise power, and the span of the subcarriers.
     #[schemars(range(min = 0.001, max = 10_000))]
     bandwidth_mhz: f64,
+    /// The height of the base station's antennas.
     #[schemars(range(min = 1, max = 500))]
     bs_height_m: f64,
     /// Below the 15 m roofs of the path-loss law.
     #[schemars(range(min = 0, max = 14))]
     user_height_m: f64,
+    /// The density of the noise.
     #[schemars(range(min = -220, max = -80))]
     noise_dbm_per_hz: f64,
+    /// Each user's transmit power.
     #[schemars(range(min = -100, max = 80))]
     pub tx_power_dbm: f64,
     /// A new drop for each run, or one for all.
@@ -64,6 +68,7 @@ pub struct Settings {
     /// Each user moves at this speed in a random direction. Its clusters stay as they are.
     #[schemars(range(min = 0, max = 1000))]
     speed_kmh: f64,
+    /// The length of a frame.
     #[schemars(range(max = 10_000), extend("exclusiveMinimum" = 0))]
     frame_ms: f64,
     /// Spread evenly over the band.

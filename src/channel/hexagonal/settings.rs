@@ -17,6 +17,7 @@ const SPEED_OF_LIGHT: f64 = 299_792_458.0;
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
 pub struct Settings {
+    /// The kind of city cell.
     pub(super) environment: Environment,
     /// The distance between neighbouring sites. Default: 200 m for `umi`, and 500 m for `uma`.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -24,6 +25,7 @@ pub struct Settings {
     /// The share of the users who are indoors.
     #[schemars(range(min = 0, max = 1))]
     pub(super) indoor: f64,
+    /// The carrier frequency.
     #[schemars(range(min = 0.5, max = 100))]
     pub(super) carrier_ghz: f64,
     /// Every user spreads its power over this band. It sets the noise power, and the span of the subcarriers.
@@ -39,6 +41,7 @@ pub struct Settings {
     /// It sets the Doppler shift of the fading. The users' places and large-scale gains stay as they are.
     #[schemars(range(min = 0, max = 500))]
     speed_kmh: f64,
+    /// The length of a frame.
     #[schemars(range(max = 10_000), extend("exclusiveMinimum" = 0))]
     frame_ms: f64,
     /// Receive antennas i and j have the correlation rx_correlation^|i − j|.
@@ -61,6 +64,7 @@ pub struct Settings {
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
 struct PowerControl {
+    /// The power that a user without any loss transmits in each resource block.
     #[schemars(range(min = -202, max = 24))]
     p0_dbm: f64,
     /// The share of the loss to the serving sector that a user makes up for.

@@ -54,12 +54,16 @@ enum Item {
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
 struct Constants {
+    /// The number K of users.
     #[schemars(range(min = 2, max = 10_000))]
     users: usize,
+    /// Each user's number M of antennas.
     #[schemars(range(min = 2, max = 64))]
     antennas: usize,
+    /// The bound L on the gradient.
     #[schemars(extend("exclusiveMinimum" = 0))]
     lipschitz: f64,
+    /// The bound λ on how fast the gradient changes.
     #[schemars(extend("exclusiveMinimum" = 0))]
     smoothness: f64,
 }

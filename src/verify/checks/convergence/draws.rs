@@ -14,6 +14,7 @@ const MOST_DRAWS: usize = 20_000;
 /// Draws are taken in order and chosen by their optimum alone, before any learner runs.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Draws {
+    /// The number of networks.
     #[schemars(range(min = 1, max = 100))]
     count: usize,
     /// Each draw is scaled to this L = max ‖G_k‖², so that one step suits all.
