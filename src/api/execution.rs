@@ -20,6 +20,7 @@ use crate::warning::Note;
 
 /// A sweep can have thousands of channels, and only so many are described.
 const MOST_CHANNELS: usize = 12;
+const CHANNEL_NOTE: &str = "channel of run 0";
 
 /// How a plan is worked through. None of it changes a number.
 #[derive(Clone, Copy, Debug, Default)]
@@ -67,7 +68,7 @@ impl Execution {
                 .notes
                 .iter()
                 .cloned()
-                .chain([Note::Remark(format!("channel of run 0: {first}"))])
+                .chain([Note::Remark(format!("{CHANNEL_NOTE}: {first}"))])
                 .collect::<Vec<_>>()
         };
         let mut said = HashSet::new();
@@ -143,7 +144,13 @@ impl Execution {
         let started = Instant::now();
         let mut provenance =
             Provenance { notes: self.notes().iter().map(Note::to_string).collect(), ..Provenance::now(&self.command) };
-        provenance.notes.iter().try_for_each(|note| monitor.note(note))?;
+        // A sweep has many channels, and the report describes the others.
+        let mut is_first_channel = true;
+        for note in &provenance.notes {
+            if !note.starts_with(CHANNEL_NOTE) || std::mem::take(&mut is_first_channel) {
+                monitor.note(note)?;
+            }
+        }
         let store = self.folder().map(RunStore::open);
         let mut tuning = self.tuning(store.as_ref());
         self.tuning_tally(&tuning).iter().try_for_each(|line| monitor.note(line))?;

@@ -109,7 +109,7 @@ pub fn write(publication: &Publication, plan: &Plan, results: &mut Results, mut 
     if manifest.saves_matrices() {
         save_matrices(&mut drafts, plan, results)?;
     }
-    report::write(&mut drafts, &manifest, results, &provenance)?;
+    report::write(&mut drafts, &manifest, results, &provenance, publication.index.study.size)?;
     // Only its runs may have shown that a learner cannot be stored.
     let mut publication = publication.clone();
     publication.index.unstored_learners = unstored_learners(plan);

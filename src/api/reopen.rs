@@ -27,7 +27,7 @@ pub fn redraw(folder: &Folder, overwrite: bool) -> Result<(Manifest, Results)> {
     let index = Index::read(folder)?.or_else(|| unindexed::index(folder, None, &[]));
     let index = index.ok_or_else(|| bad!("{} was not written by mxl", folder.path(RESOLVED).display()))?;
     check_numbers(folder, &index, &manifest, &results)?;
-    report::write(&mut drafts, &manifest, &mut results, &provenance)?;
+    report::write(&mut drafts, &manifest, &mut results, &provenance, index.study.size)?;
     let is_kept = |name: &&String| {
         [SUMMARY, TRACES, provenance::FILE, RESOLVED].contains(&name.as_str()) || name.starts_with("matrices/")
     };

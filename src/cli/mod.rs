@@ -40,7 +40,7 @@ enum Command {
     Run(run::RunArguments),
     /// Check the paper's theorems empirically
     Verify(verify::VerifyArguments),
-    /// Regenerate every figure of the paper
+    /// Draw the paper's figures and ours again, or some of them
     Reproduce(reproduce::ReproduceArguments),
     /// Find the certified optimum of a channel in a file
     Solve(solve::Solve),

@@ -11,11 +11,11 @@ use crate::api::Event;
 /// The bar shows only on a terminal, and goes when this is dropped. Elsewhere there is a line now and then.
 pub struct Gauge {
     bar: ProgressBar,
-    unit: &'static str,
+    unit: String,
 }
 
 impl Gauge {
-    pub fn new(unit: &'static str) -> Self {
+    pub fn new(unit: &str) -> Self {
         let template = format!("{{wide_bar}} {{percent}}% of {unit}, {{elapsed}}");
         let style = ProgressStyle::with_template(&template).expect("the template is valid");
         let bar = ProgressBar::new(1).with_style(style).with_finish(ProgressFinish::AndClear);
@@ -25,7 +25,7 @@ impl Gauge {
             heartbeat::pause();
             bar.enable_steady_tick(Duration::from_millis(250));
         }
-        Self { bar, unit }
+        Self { bar, unit: unit.to_owned() }
     }
 
     pub fn show(&self, event: Event) -> ControlFlow<()> {

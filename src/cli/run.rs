@@ -171,7 +171,7 @@ fn tune(execution: &Execution) -> Result<Success> {
     Ok(true)
 }
 
-pub fn execute(execution: &Execution) -> Result<Success> {
+fn execute(execution: &Execution) -> Result<Success> {
     let gauge = Gauge::new("frames");
     let results = execution.run(&|event| gauge.show(event));
     drop(gauge);

@@ -126,7 +126,7 @@ fn check(claim: &CheckedClaim, arguments: &VerifyArguments) -> Result<Report> {
     if arguments.json {
         remark(heading);
     } else {
-        print(format!("{heading}\n  {}\n", report.to_string().replace('\n', "\n  ")))?;
+        print(format!("{heading}\n{report}\n"))?;
     }
     Ok(report)
 }

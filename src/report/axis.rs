@@ -1,6 +1,7 @@
 //! Ranges and ticks. plotters hangs on empty or infinite ranges and mislabels log axes, so they are made here.
 
-use super::chart::{Axis, Chart, Role};
+use super::chart::{Axis, Chart, Curve, Role};
+use super::path::{Xy, clip_line};
 
 pub struct Tick {
     /// From 0 to 1 along the axis.
@@ -66,6 +67,15 @@ impl Scale {
         self.transform(value).map(|value| (value - self.low) / (self.high - self.low))
     }
 
+    /// They are in decades on a logarithmic axis.
+    pub fn ends(&self) -> [f64; 2] {
+        [self.low, self.high]
+    }
+
+    pub fn is_logarithmic(&self) -> bool {
+        self.axis.log
+    }
+
     /// The inverse of [`Self::position`].
     pub fn value_at(&self, position: f64) -> f64 {
         let span = self.high - self.low;
@@ -111,6 +121,14 @@ impl Scale {
         ticks.retain(|tick| (-1e-9..=1.0 + 1e-9).contains(&tick.position));
         ticks
     }
+}
+
+/// The pieces of a curve's line that lie inside the axes, in the unit square.
+pub fn pieces(curve: &Curve, x: &Scale, y: &Scale) -> Vec<Vec<Xy>> {
+    let positions: Vec<Option<Xy>> =
+        curve.points.iter().map(|point| x.position(point.x).zip(y.position(point.y))).collect();
+    let clipped = |unbroken: &[Option<Xy>]| clip_line(&unbroken.iter().flatten().copied().collect::<Vec<_>>());
+    positions.split(Option::is_none).flat_map(clipped).collect()
 }
 
 /// An ellipsis shows that a long name was cut to fit under its tick.

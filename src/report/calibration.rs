@@ -33,6 +33,6 @@ pub fn charts() -> [(&'static str, Chart); FIGURES.len()] {
             curves.push(Curve { label: format!("{environment}, mxl"), style, points, role: Role::Marked });
         }
         let x = Axis::new("Percentile of the users", false);
-        (stem, Chart { title: None, x, y: Axis::in_unit(name, Some("dB"), false), curves })
+        (stem, Chart { title: None, x, y: Axis::in_unit(name, Some("dB"), false), curves, ..Chart::default() })
     })
 }

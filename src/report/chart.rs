@@ -10,6 +10,8 @@ pub struct Chart {
     pub x: Axis,
     pub y: Axis,
     pub curves: Vec<Curve>,
+    /// Whether the bands leave out what all curves share in a run.
+    pub has_paired_bands: bool,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -112,6 +114,12 @@ impl Curve {
 }
 
 impl Chart {
+    /// Says in its title that its runs are too few and too short to be published.
+    pub fn mark_as_quick(&mut self) {
+        let title = self.title.take().map_or(String::new(), |title| format!("{title}. "));
+        self.title = Some(format!("{title}Quick version, from few short runs"));
+    }
+
     /// Those of all curves but the guides.
     pub fn points(&self) -> impl Iterator<Item = &Point> {
         self.curves.iter().filter(|curve| curve.role != Role::Guide).flat_map(|curve| &curve.points)

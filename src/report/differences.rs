@@ -35,17 +35,36 @@ pub fn cells(comparisons: &[Comparison], against: &str, results: &Results) -> Ce
 
 pub fn explanation(comparisons: &[Comparison], against: &str, measure: Measure, results: &Results) -> String {
     let mut explanation = format!(
-        "A difference is the final {} “{}” less that of {against} on the same channel, in {}. The interval is the median's.\n\
+        "A difference is the final {} “{}” less that of {against} on the same channel, in {}. The interval is the median's. \
          p is that of an exact sign test of the runs won and lost, adjusted for all rows by Holm's method. Below \
          {SIGNIFICANCE} it counts.",
         results.value_name(),
         measure.name(),
         results.value_unit()
     );
+    explanation.extend(lack_of_runs(comparisons, results).map(|sentence| format!("\n{sentence}")));
+    explanation
+}
+
+pub fn lack_of_runs(comparisons: &[Comparison], results: &Results) -> Option<String> {
     let tests = comparisons.iter().filter(|comparison| comparison.p_sign.is_some()).count();
     let fewest_runs = (2.0 * tests as f64 / SIGNIFICANCE).log2().floor() as usize + 1;
-    if tests > 0 && results.groups().all(|group| group.len() < fewest_runs) {
-        explanation += &format!("\nThese are too few runs for any verdict, which takes at least {fewest_runs} here.");
+    let are_too_few = tests > 0 && results.groups().all(|group| group.len() < fewest_runs);
+    are_too_few.then(|| format!("These are too few runs for any verdict, which takes at least {fewest_runs} here."))
+}
+
+/// The [`cells`] for a terminal, without the mean difference. A long conclusion becomes a sentence under the table.
+pub fn narrowed(mut cells: Cells) -> (Cells, Vec<String>) {
+    const LONGEST_CONCLUSION: usize = 22;
+    let mut remarks = Vec::new();
+    for (index, row) in cells.iter_mut().enumerate() {
+        row.remove(1);
+        if let [name, .., conclusion] = &mut row[..]
+            && index > 0
+            && conclusion.chars().count() > LONGEST_CONCLUSION
+        {
+            remarks.push(format!("{name}: {}", std::mem::replace(conclusion, "see below".to_owned())));
+        }
     }
-    explanation
+    (cells, remarks)
 }

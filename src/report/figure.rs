@@ -5,6 +5,7 @@ use std::collections::HashSet;
 use serde_json::Value;
 
 use super::chart::{Axis, Chart, Curve, Floor, Point, Role};
+use super::pairing::SharedLevels;
 use super::points::Plotter;
 use super::series::{Series, series};
 use super::style::Style;
@@ -26,9 +27,13 @@ const MOST_ROUNDING: f64 = 1e-4;
 pub fn chart(config: &FigureConfig, measure: Measure, results: &Results, warnings: &mut Vec<Warning>) -> Chart {
     let figure = &Figure::new(config, measure, results);
     let names = names_of_x(figure, results);
-    let plotter = Plotter { figure, unit: results.unit, names: &names };
+    let mut plotter = Plotter { figure, unit: results.unit, names: &names, shared: SharedLevels::default() };
+    let all = series(figure, results);
+    if figure.paired != Some(false) && matches!(figure.quantity, Quantity::Rate | Quantity::Value | Quantity::Gain) {
+        plotter.shared = SharedLevels::new(&all, |outcome, measure| plotter.value(outcome, outcome.end(), measure));
+    }
     let mut drawn: Vec<(Series, Vec<Point>)> = Vec::new();
-    for series in series(figure, results) {
+    for series in all {
         let points = plotter.points(&series);
         drawn.push((series, points));
     }
@@ -43,10 +48,13 @@ pub fn chart(config: &FigureConfig, measure: Measure, results: &Results, warning
         drawn.truncate(MOST_CURVES);
     }
 
+    let mut y = y_axis(figure, results);
+    y.label = figure.y_label.clone().unwrap_or(y.label);
     let mut chart = Chart {
         title: figure.title.clone(),
         x: Axis { range: figure.x_range, names: names.clone(), ..x_axis(figure, results) },
-        y: Axis { range: figure.y_range, floor: floor(&plotter, results), ..y_axis(figure, results) },
+        y: Axis { range: figure.y_range, floor: floor(&plotter, results), ..y },
+        has_paired_bands: !plotter.shared.is_empty(),
         curves: curves(figure, &drawn),
     };
     scales::choose(figure, &mut chart);
@@ -124,6 +132,10 @@ pub fn caption(figure: &FigureConfig, chart: &Chart) -> String {
         (Statistic::Mean, false) => "means over runs".to_owned(),
     };
     let mut caption = format!("{}: {summary}.", figure.name);
+    if chart.has_paired_bands && low < high {
+        caption +=
+            " The bands leave out what all these methods share on a channel, so they are for comparing the methods.";
+    }
     let outside = chart.points().filter(|point| chart.is_outside_ranges(point)).count();
     if outside > 0 {
         caption += &format!(" {} outside the ranges of the axes.", omissions::counted(outside, "point"));

@@ -9,7 +9,8 @@ const STYLE: &str = "\
 body{font:16px/1.5 system-ui,sans-serif;color:#222;background:#fff;max-width:78rem;margin:0 auto;padding:1rem;overflow-wrap:anywhere}
 h2{margin-top:2rem;border-bottom:1px solid #ddd}
 figure{display:inline-block;vertical-align:top;margin:0 0 1rem;width:34rem;max-width:100%}
-figure svg{width:100%;height:auto}
+figure svg,figure img{width:100%;height:auto}
+.beside{display:flex;flex-wrap:wrap;gap:0 1rem}.beside ul{flex:1 1 18rem}
 figcaption{font-size:.85rem;color:#555}
 .scroll,pre{overflow-x:auto}
 pre{background:#f5f5f5;padding:.75rem;font-size:.85rem}
@@ -80,7 +81,22 @@ impl Page {
         self.element("figcaption", caption).0 += "</figure>\n";
     }
 
-    pub fn table(&mut self, cells: &Cells) {
+    /// A figure that is a file beside the page, with a link to the page that tells more.
+    pub fn linked_figure(&mut self, file: &str, link: Option<&str>) {
+        let file = escape(file);
+        let caption =
+            link.map_or(file.clone(), |link| format!("<a href=\"{}\">{file}: tables and settings</a>", escape(link)));
+        self.0 += &format!("<figure><img src=\"{file}\" alt=\"{file}\"><figcaption>{caption}</figcaption></figure>\n");
+    }
+
+    /// What is added inside stands side by side, where the window is wide enough.
+    pub fn side_by_side(&mut self, add: impl FnOnce(&mut Self)) {
+        self.0 += "<div class=\"beside\">\n";
+        add(self);
+        self.0 += "</div>\n";
+    }
+
+    pub fn table(&mut self, cells: &Cells) -> &mut Self {
         self.0 += "<div class=\"scroll\"><table>\n";
         for (index, row) in cells.iter().enumerate() {
             self.0 += "<tr>";
@@ -90,6 +106,7 @@ impl Page {
             self.0 += "</tr>\n";
         }
         self.0 += "</table></div>\n";
+        self
     }
 
     pub fn provenance(&mut self, provenance: &Provenance) {

@@ -1,17 +1,22 @@
 //! Results → text, SVG, CSV, LaTeX and HTML.
 
+mod across;
 mod axis;
 pub(crate) mod calibration;
 pub(crate) mod chart;
 mod differences;
 pub(crate) mod figure;
 pub(crate) mod html;
+pub(crate) mod index_page;
 mod labels;
 mod latex;
 mod lines;
+mod markers;
 mod numbers;
 mod omissions;
 pub(crate) mod page;
+mod page_tables;
+mod pairing;
 mod path;
 mod percentiles;
 mod points;
@@ -21,10 +26,12 @@ pub(crate) mod style;
 mod subject;
 pub(crate) mod svg;
 pub(crate) mod tables;
+mod terminal;
 pub(crate) mod text;
 mod tuning;
 
 use crate::error::Result;
+use crate::experiment::manifest::document::Size;
 use crate::experiment::manifest::outputs;
 use crate::experiment::results::cells::write_records;
 use crate::experiment::results::{comparison_file, table};
@@ -60,16 +67,25 @@ pub fn files(manifest: &Manifest) -> Vec<String> {
 }
 
 /// Draws the figures, the tables and the page. The results gain the figures' warnings.
-pub fn write(drafts: &mut Drafts, manifest: &Manifest, results: &mut Results, provenance: &Provenance) -> Result<()> {
+pub fn write(
+    drafts: &mut Drafts,
+    manifest: &Manifest,
+    results: &mut Results,
+    provenance: &Provenance,
+    size: Size,
+) -> Result<()> {
     let mut warnings = Vec::new();
     let mut drawings = Vec::new();
     for spec in &manifest.figures {
-        let chart = figure::chart(spec, manifest.measure, results, &mut warnings);
+        let mut chart = figure::chart(spec, manifest.measure, results, &mut warnings);
+        if size == Size::Quick {
+            chart.mark_as_quick();
+        }
         let drawing = svg::draw(&chart);
         let caption = figure::caption(spec, &chart);
         drafts.write(&format!("{}.svg", spec.name), &drawing)?;
         drafts.write_with(&format!("{}.csv", spec.name), |writer| chart.write_csv(spec.statistic, writer))?;
-        drafts.write(&format!("{}.tex", spec.name), latex::figure::draw(&chart, &caption))?;
+        drafts.write(&format!("{}.tex", spec.name), latex::figure::draw(&chart, &caption, spec, manifest))?;
         drawings.push((caption, drawing));
     }
     results.other_warnings.extend(warnings);

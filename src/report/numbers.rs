@@ -4,6 +4,9 @@ use super::text::number;
 use crate::experiment::Centre;
 use crate::network::TOLERANCE;
 
+/// A smaller rate is shown by its first three digits.
+const SMALL_RATE: f64 = 0.01;
+
 /// A gap within the optimum's tolerance of zero is rounding, whatever its digits and sign.
 pub fn gap_number(gap: Option<f64>) -> String {
     match gap {
@@ -16,7 +19,7 @@ pub fn gap_number(gap: Option<f64>) -> String {
 /// Four decimals, unless they would leave fewer than three digits.
 pub fn rate_number(rate: Option<f64>) -> String {
     match rate {
-        Some(rate) if rate.abs() >= 0.01 => format!("{rate:.4}"),
+        Some(rate) if rate.abs() >= SMALL_RATE => format!("{rate:.4}"),
         small => number(small),
     }
 }
@@ -33,9 +36,21 @@ pub fn rate_interval(rate: &Centre) -> Option<String> {
     Some(format!("[{low:.decimals$}, {high:.decimals$}]"))
 }
 
+/// The same for a narrow column. The ends of a tiny rate share one power of ten, as in `[1.23, 1.35]e-6`.
+pub fn short_interval(rate: &Centre) -> Option<String> {
+    let [low, high] = rate.interval?;
+    let largest = low.abs().max(high.abs());
+    if largest == 0.0 || (SMALL_RATE..1e4).contains(&largest) {
+        return rate_interval(rate);
+    }
+    let exponent = largest.log10().floor();
+    let [low, high] = [low, high].map(|end| end / 10f64.powf(exponent));
+    Some(format!("[{low:.2}, {high:.2}]e{exponent}"))
+}
+
 /// With no more decimals than its interval has.
 pub fn rate_as_far_as_known(rate: &Centre) -> String {
-    match rate.value.zip(decimals(rate)) {
+    match rate.value.filter(|value| value.abs() >= SMALL_RATE).zip(decimals(rate)) {
         Some((value, decimals)) => format!("{value:.decimals$}"),
         None => rate_number(rate.value),
     }

@@ -1,6 +1,7 @@
 //! The report of a run.
 
 use super::html::Page;
+use super::page_tables;
 use super::tables::{MOST_LINES, Tables};
 use crate::experiment::manifest::resolved::{self, RESOLVED};
 use crate::experiment::manifest::sweep::Sweep;
@@ -65,7 +66,7 @@ pub fn of_run(manifest: &Manifest, drawings: &[(String, String)], tables: &Table
     }
     page.element("h2", "Methods").list(&methods(tables.results));
     page.element("h2", "Measures").list(&measures(tables.results));
-    tables.add_to_page(&mut page, "h2", usize::MAX);
+    page_tables::add_to_page(&mut page, tables, "h2", usize::MAX);
     page.element("h2", "Channels").list(&provenance.notes);
     let has_custom_learner = manifest.algorithms.iter().any(|entry| entry.algorithm.custom_name().is_some());
     let in_rust = format!("Experiment::open({RESOLVED:?})?.learner(…).run()  // Rust");
@@ -87,7 +88,7 @@ pub fn for_notebook(manifest: &Manifest, drawings: &[(String, String)], tables: 
     let mut page = Page::fragment();
     page.element("h4", &manifest.name);
     drawings.iter().for_each(|(caption, svg)| page.figure(svg, caption));
-    tables.add_to_page(&mut page, "h5", MOST_LINES);
+    page_tables::add_to_page(&mut page, tables, "h5", MOST_LINES);
     page.list(&tables.results.warnings());
     page.into_fragment()
 }

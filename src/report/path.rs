@@ -1,8 +1,12 @@
-//! Clipping and dashing of lines. plotters would move a point outside the axes to their border, which bends the curve.
+//! Clipping, thinning and dashing of lines. plotters would move a point outside the axes to their border, which bends the curve.
 
 pub type Xy = (f64, f64);
 
-fn between(from: Xy, to: Xy, share: f64) -> Xy {
+pub fn is_inside((x, y): &Xy) -> bool {
+    (0.0..=1.0).contains(x) && (0.0..=1.0).contains(y)
+}
+
+pub fn between(from: Xy, to: Xy, share: f64) -> Xy {
     (from.0 + share * (to.0 - from.0), from.1 + share * (to.1 - from.1))
 }
 
@@ -54,6 +58,28 @@ pub fn clip_polygon(mut corners: Vec<Xy>) -> Vec<Xy> {
     corners
 }
 
+/// The line without the points that move it by less than the tolerance (Ramer, Douglas and Peucker).
+pub fn thinned(points: &[Xy], tolerance: f64) -> Vec<Xy> {
+    let mut kept = Vec::from_iter(points.first().copied());
+    let mut stretches = vec![points];
+    while let Some(stretch) = stretches.pop() {
+        let [from, .., to] = *stretch else { continue };
+        let (dx, dy) = (to.0 - from.0, to.1 - from.1);
+        let distance = |at: &Xy| {
+            let share = ((at.0 - from.0) * dx + (at.1 - from.1) * dy) / (dx * dx + dy * dy).max(f64::MIN_POSITIVE);
+            let nearest = between(from, to, share.clamp(0.0, 1.0));
+            (at.0 - nearest.0).hypot(at.1 - nearest.1)
+        };
+        match stretch.iter().map(distance).enumerate().max_by(|a, b| a.1.total_cmp(&b.1)) {
+            Some((farthest, most)) if most > tolerance => {
+                stretches.extend([&stretch[farthest..], &stretch[..=farthest]])
+            }
+            _ => kept.push(to),
+        }
+    }
+    kept
+}
+
 /// The dashes of a line, for lengths of line and gap in turn.
 pub fn dashes(points: &[Xy], pattern: &[f64]) -> Vec<Vec<Xy>> {
     let (Some(&start), Some(&first)) = (points.first(), pattern.first()) else { return vec![points.to_vec()] };
@@ -82,6 +108,13 @@ pub fn dashes(points: &[Xy], pattern: &[f64]) -> Vec<Vec<Xy>> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn thinning_keeps_the_ends_and_every_visible_corner() {
+        let line = [(0.0, 0.0), (0.2, 0.0001), (0.4, 0.0), (0.5, 0.3), (0.6, 0.0), (1.0, 0.0)];
+        assert_eq!(thinned(&line, 0.001), [line[0], line[2], line[3], line[4], line[5]]);
+        assert_eq!(thinned(&line, 0.5), [line[0], line[5]]);
+    }
 
     #[test]
     fn a_line_that_leaves_and_returns_keeps_its_slopes() {

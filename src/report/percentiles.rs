@@ -43,7 +43,7 @@ pub fn cells(lines: &[&Line], rate: UserRate, unit: DisplayUnit) -> Cells {
 
 pub fn explanation(unit: DisplayUnit) -> String {
     format!(
-        "A user's rate is its mean in the last tenth of the frames, in {}. Percentiles are over all users\n\
+        "A user's rate is its mean in the last tenth of the frames, in {}. Percentiles are over all users \
          of all runs. Their approximate 95% intervals take each run as one sample.",
         unit.name()
     )

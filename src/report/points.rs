@@ -3,6 +3,7 @@
 use serde_json::Value;
 
 use super::chart::{Curve, Point, Role};
+use super::pairing::SharedLevels;
 use super::series::Series;
 use super::style::Style;
 use super::subject::Figure;
@@ -20,6 +21,7 @@ pub struct Plotter<'a> {
     pub unit: DisplayUnit,
     /// The values of a swept x, if any is a word.
     pub names: &'a [String],
+    pub shared: SharedLevels,
 }
 
 impl Plotter<'_> {
@@ -27,13 +29,16 @@ impl Plotter<'_> {
         if let Some(rate) = self.figure.user_rate() {
             return Population::of(series.groups[0], rate).map_or(Vec::new(), |users| self.distribution(&users.all));
         }
-        let measure = series.measure;
-        self.points_of(&series.groups, |outcome, at| match measure {
+        self.points_of(&series.groups, |outcome, at| self.value(outcome, at, series.measure))
+    }
+
+    pub fn value(&self, outcome: &Outcome, at: &Checkpoint, measure: Measure) -> Option<f64> {
+        match measure {
             Measure::Total => Some(1e6 * outcome.time?.total),
             Measure::Learner => Some(1e6 * outcome.time?.learner?),
             _ if self.figure.quantity == Quantity::Rate => Some(at.rate.get(measure)? * self.unit.one_nat()),
             _ => self.quantity(outcome, measure, at.values().get(measure)?, outcome.gap_at(at, measure)),
-        })
+        }
     }
 
     /// The users of failed runs lie to the left of every axis, and silent users to the left of a logarithmic one. Their
@@ -103,9 +108,8 @@ impl Plotter<'_> {
             return groups.first().map_or(Vec::new(), |group| self.along_frames(group, value));
         }
         let at_end = |group: &&[Run]| {
-            let sample = sample_of(group, self.better(), |outcome| value(outcome, outcome.end()))?;
             let xs: Sample = group.iter().filter_map(|run| self.place(&run.setting(&self.figure.x)?)).collect();
-            self.summary(xs.median()?, &sample)
+            self.point(xs.median()?, group, |outcome| value(outcome, outcome.end()))
         };
         let mut points: Vec<Point> = groups.iter().filter_map(at_end).collect();
         points.sort_by(|a, b| a.x.total_cmp(&b.x));
@@ -123,10 +127,7 @@ impl Plotter<'_> {
                 _ => Some(at.feedback_bits? as f64),
             };
             let xs: Sample = traces().filter_map(|trace| x(trace.get(index)?)).collect();
-            self.summary(
-                xs.median()?,
-                &sample_of(group, self.better(), |outcome| value(outcome, outcome.trace.get(index)?))?,
-            )
+            self.point(xs.median()?, group, |outcome| value(outcome, outcome.trace.get(index)?))
         };
         (0..traces().next().map_or(0, Vec::len)).filter_map(at).collect()
     }
@@ -143,6 +144,14 @@ impl Plotter<'_> {
             [] => x.as_f64(),
             names => names.iter().position(|name| *name == unquoted(x)).map(|index| index as f64),
         }
+    }
+
+    fn point(&self, x: f64, group: &[Run], value: impl Fn(&Outcome) -> Option<f64>) -> Option<Point> {
+        let point = self.summary(x, &sample_of(group, self.better(), &value)?)?;
+        let Some(levels) = self.shared.of(group) else { return Some(point) };
+        let own = group.iter().zip(levels).filter_map(|(run, level)| Some(value(run.outcome.as_ref().ok()?)? - level));
+        let Point { y, band, .. } = self.summary(x, &own.collect())?;
+        Some(Point { band: band.map(|edge| point.y + (edge - y)), ..point })
     }
 
     fn summary(&self, x: f64, sample: &Sample) -> Option<Point> {

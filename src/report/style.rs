@@ -9,6 +9,9 @@ const DASHES: [Stroke; 6] =
 /// For curves that no method names: Okabe and Ito's colours, with two of Paul Tol's.
 const PALETTE: [u32; 9] = [0x0072b2, 0xd55e00, 0x009e73, 0xcc79a7, 0xe69f00, 0x56b4e9, 0x882255, 0x999933, 0x000000];
 
+/// No built-in method has these.
+const OF_CUSTOM_LEARNERS: [u32; 2] = [0x8c510a, 0xee3377];
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Style {
     pub colour: RGBColor,
@@ -34,12 +37,16 @@ impl Style {
         }
     }
 
-    /// Variant 0 is the algorithm's own look; others keep its colour and change the dash.
+    /// Variant 0 is the algorithm's own look; others change the dash. They keep its colour, unless they are custom learners,
+    /// which have nothing in common.
     pub fn of_kind(kind: Kind, variant: usize) -> Self {
         let about = kind.about();
         let mut dashes = vec![about.dash];
         dashes.extend([2, 3, 1, 4, 5, 0].map(|index| DASHES[index]).into_iter().filter(|&other| other != about.dash));
-        Self { colour: rgb(about.colour), dash: dashes[variant % dashes.len()], thin: false }
+        let is_stranger = kind == Kind::Custom && variant > 0;
+        let colour =
+            if is_stranger { OF_CUSTOM_LEARNERS[(variant - 1) % OF_CUSTOM_LEARNERS.len()] } else { about.colour };
+        Self { colour: rgb(colour), dash: dashes[variant % dashes.len()], thin: false }
     }
 
     /// For curves that differ by something other than the algorithm.

@@ -5,10 +5,11 @@ use plotters::coord::Shift;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
-use super::axis::{Scale, Tick};
-use super::chart::{Chart, Curve, Role};
+use super::axis::{Scale, Tick, pieces};
+use super::chart::{Chart, Curve};
+use super::markers::{Body, Marker, Marks, marks};
 use super::omissions::counted;
-use super::path::{Xy, clip_line, clip_polygon, dashes};
+use super::path::{Xy, clip_polygon, dashes};
 use super::style::Style;
 use crate::formats::save::MARK;
 
@@ -19,7 +20,8 @@ const UNITS_PER_PIXEL: f64 = 5.0;
 const FONT: f64 = 112.0;
 const LINE_HEIGHT: f64 = 1.3 * FONT;
 const MARGIN: f64 = 50.0;
-const SAMPLE: f64 = 260.0;
+const SAMPLE: f64 = 300.0;
+const MARKER_RADIUS: f64 = 30.0;
 const INK: RGBColor = RGBColor(0x22, 0x22, 0x22);
 
 pub fn draw(chart: &Chart) -> String {
@@ -33,7 +35,8 @@ pub fn draw(chart: &Chart) -> String {
     let left = MARGIN + LINE_HEIGHT + widest(&y_ticks) + 60.0;
     let top = MARGIN + 0.5 * FONT + title.len() as f64 * LINE_HEIGHT;
     let area = PlotArea { left, top, width: WIDTH - left - MARGIN - widest(&x_ticks) / 2.0, x, y };
-    let legend = Legend::new(&chart.curves);
+    let marks = marks(chart, &area.x, &area.y);
+    let legend = Legend::new(&chart.curves, &marks);
     let legend_top = top + PLOT_HEIGHT + 3.1 * LINE_HEIGHT;
     let height = legend_top + legend.height() + MARGIN - 0.5 * LINE_HEIGHT;
 
@@ -47,6 +50,10 @@ pub fn draw(chart: &Chart) -> String {
         area.draw_axes(&canvas, chart, &x_ticks, &y_ticks);
         chart.curves.iter().for_each(|curve| area.draw_band(&canvas, curve));
         chart.curves.iter().for_each(|curve| area.draw_line(&canvas, curve));
+        for (curve, marks) in chart.curves.iter().zip(&marks) {
+            let Some(Marks { marker, places }) = marks else { continue };
+            places.iter().for_each(|&(at, size)| canvas.marker(*marker, area.place(at), size, curve.style.colour));
+        }
         area.draw_remarks(&canvas, chart);
         legend.draw(&canvas, legend_top);
         canvas.0.present().expect(IN_MEMORY);
@@ -77,13 +84,22 @@ impl Canvas<'_> {
     }
 
     fn styled_line(&self, points: &[Xy], style: Style) {
-        let pattern: Vec<f64> = style.pattern().iter().map(|length| 16.0 * length).collect();
-        let width = if style.thin { 11 } else { 18 };
+        let pattern: Vec<f64> = style.pattern().iter().map(|length| 13.0 * length).collect();
+        let width = if style.thin { 9 } else { 13 };
         dashes(points, &pattern).iter().for_each(|dash| self.line(dash, style.colour, width));
     }
 
-    fn dot(&self, at: Xy, colour: RGBColor) {
-        self.0.draw(&Circle::new(whole(at), 22, colour.filled())).expect(IN_MEMORY);
+    fn marker(&self, marker: Marker, at: Xy, size: f64, colour: RGBColor) {
+        let radius = size * MARKER_RADIUS;
+        let corners: Vec<Xy> = marker.outline().iter().map(|(x, y)| (at.0 + radius * x, at.1 - radius * y)).collect();
+        match marker.body {
+            Body::Open => self.line(&[&corners[..], &corners[..2]].concat(), colour, 9),
+            Body::Spokes => corners.iter().for_each(|&corner| self.line(&[at, corner], colour, 10)),
+            Body::Filled => {
+                let corners: Vec<_> = corners.into_iter().map(whole).collect();
+                self.0.draw(&Polygon::new(corners, colour.filled())).expect(IN_MEMORY);
+            }
+        }
     }
 
     fn text(&self, text: &str, at: Xy, size: f64, align: HPos) {
@@ -122,10 +138,6 @@ impl PlotArea {
         (self.left + x * self.width, self.top + (1.0 - y) * PLOT_HEIGHT)
     }
 
-    fn position(&self, x: f64, y: f64) -> Option<Xy> {
-        self.x.position(x).zip(self.y.position(y))
-    }
-
     fn draw_axes(&self, canvas: &Canvas, chart: &Chart, x_ticks: &[Tick], y_ticks: &[Tick]) {
         const GRID: RGBColor = RGBColor(0xe4, 0xe4, 0xe4);
         for (ticks, upright) in [(x_ticks, false), (y_ticks, true)] {
@@ -159,20 +171,12 @@ impl PlotArea {
             return;
         }
         let corners: Vec<_> = clip_polygon(outline).into_iter().map(|corner| whole(self.place(corner))).collect();
-        canvas.0.draw(&Polygon::new(corners, curve.style.colour.mix(0.16).filled())).expect(IN_MEMORY);
+        canvas.0.draw(&Polygon::new(corners, curve.style.colour.mix(0.13).filled())).expect(IN_MEMORY);
     }
 
     fn draw_line(&self, canvas: &Canvas, curve: &Curve) {
-        let positions: Vec<Option<Xy>> = curve.points.iter().map(|point| self.position(point.x, point.y)).collect();
-        for unbroken in positions.split(Option::is_none) {
-            let points: Vec<Xy> = unbroken.iter().flatten().copied().collect();
-            for piece in clip_line(&points) {
-                canvas.styled_line(&piece.into_iter().map(|point| self.place(point)).collect::<Vec<_>>(), curve.style);
-            }
-            if curve.role == Role::Marked || points.len() == 1 {
-                let inside = points.iter().filter(|(x, y)| (0.0..=1.0).contains(x) && (0.0..=1.0).contains(y));
-                inside.for_each(|&point| canvas.dot(self.place(point), curve.style.colour));
-            }
+        for piece in pieces(curve, &self.x, &self.y) {
+            canvas.styled_line(&piece.into_iter().map(|point| self.place(point)).collect::<Vec<_>>(), curve.style);
         }
     }
 
@@ -196,18 +200,24 @@ impl PlotArea {
     }
 }
 
+/// How a curve looks.
+type Sample = (Style, Option<Marker>);
+
 /// Entries in as many columns as fit, filled row by row.
-struct Legend<'a> {
-    entries: Vec<(&'a Curve, Vec<String>)>,
+struct Legend {
+    entries: Vec<(Sample, Vec<String>)>,
     column_widths: Vec<f64>,
 }
 
-impl<'a> Legend<'a> {
-    fn new(curves: &'a [Curve]) -> Self {
+impl Legend {
+    fn new(curves: &[Curve], marks: &[Option<Marks>]) -> Self {
         let room = WIDTH - 2.0 * MARGIN;
-        let labelled = curves.iter().filter(|curve| !curve.label.is_empty());
-        let entries: Vec<_> = labelled.map(|curve| (curve, wrap(&curve.label, room - SAMPLE - 130.0))).collect();
-        let width = |(_, lines): &(&Curve, Vec<String>)| {
+        let entry = |(curve, marks): (&Curve, &Option<Marks>)| {
+            ((curve.style, marks.as_ref().map(|marks| marks.marker)), wrap(&curve.label, room - SAMPLE - 130.0))
+        };
+        let entries: Vec<_> =
+            curves.iter().zip(marks).filter(|(curve, _)| !curve.label.is_empty()).map(entry).collect();
+        let width = |(_, lines): &(Sample, Vec<String>)| {
             SAMPLE + 130.0 + lines.iter().map(|line| text_width(line)).fold(0.0, f64::max)
         };
         let widths = |columns: usize| -> Vec<f64> {
@@ -220,8 +230,8 @@ impl<'a> Legend<'a> {
         Self { entries, column_widths }
     }
 
-    fn rows(&self) -> impl Iterator<Item = (&[(&'a Curve, Vec<String>)], f64)> {
-        let lines = |row: &[(&Curve, Vec<String>)]| row.iter().map(|(_, lines)| lines.len()).max().unwrap_or(1);
+    fn rows(&self) -> impl Iterator<Item = (&[(Sample, Vec<String>)], f64)> {
+        let lines = |row: &[(Sample, Vec<String>)]| row.iter().map(|(_, lines)| lines.len()).max().unwrap_or(1);
         self.entries.chunks(self.column_widths.len()).map(move |row| (row, lines(row) as f64 * LINE_HEIGHT))
     }
 
@@ -232,8 +242,9 @@ impl<'a> Legend<'a> {
     fn draw(&self, canvas: &Canvas, mut y: f64) {
         for (row, height) in self.rows() {
             let mut x = (WIDTH - self.column_widths.iter().sum::<f64>() + 90.0) / 2.0;
-            for ((curve, lines), width) in row.iter().zip(&self.column_widths) {
-                canvas.styled_line(&[(x, y), (x + SAMPLE, y)], curve.style);
+            for (((style, marker), lines), width) in row.iter().zip(&self.column_widths) {
+                canvas.styled_line(&[(x, y), (x + SAMPLE, y)], *style);
+                marker.iter().for_each(|&marker| canvas.marker(marker, (x + SAMPLE / 2.0, y), 1.0, style.colour));
                 for (index, line) in lines.iter().enumerate() {
                     canvas.text(line, (x + SAMPLE + 40.0, y + index as f64 * LINE_HEIGHT), FONT, HPos::Left);
                 }

@@ -1,13 +1,11 @@
 //! The tables of a run as people read them, in a terminal, a notebook or the report.
 
-use super::html::Page;
 use super::lines::{Line, lines};
 use super::numbers::{gap_number, rate_interval, rate_number};
-use super::text::{Cells, aligned, number};
-use super::{differences, percentiles, tuning};
+use super::text::{Cells, number};
+use super::{differences, percentiles};
 use crate::experiment::manifest::sweep::title;
 use crate::experiment::results::comparison::Comparison;
-
 use crate::experiment::results::table::Row;
 use crate::experiment::{Centre, Manifest, Results, Run, Statistic, TableConfig, UserRate};
 use crate::measure::Measure;
@@ -28,6 +26,7 @@ const ABOUT_NO_GAIN: &str =
 
 pub struct Tables<'a> {
     pub results: &'a Results,
+    pub manifest: &'a Manifest,
     pub spec: &'a TableConfig,
     pub measure: Measure,
     /// If any run lacks them, all gaps are shown in the unit of the objective.
@@ -47,6 +46,7 @@ impl<'a> Tables<'a> {
         let has_relative_gaps = results.has_relative_gaps();
         Self {
             results,
+            manifest,
             spec,
             measure,
             has_relative_gaps,
@@ -60,72 +60,12 @@ impl<'a> Tables<'a> {
         }
     }
 
-    pub fn as_text(&self) -> String {
-        let shown = &self.lines[..self.lines.len().min(MOST_LINES)];
-        let rates = self.rate_cells(shown);
-        let cells = match self.has_gaps() {
-            true => joined(joined(rates, self.gap_cells(shown, false)), self.cost_cells(shown, false)),
-            false => rates,
-        };
-        let mut parts = vec![aligned(&cells, 1)];
-        parts.extend(cut(self.lines.len(), &format!("{}.csv", self.spec.name)));
-        parts.push(self.legend());
-        let methods: Vec<&Line> = shown.iter().filter(|line| !line.is_reference).collect();
-        for &rate in &self.user_rates {
-            parts.push(format!("\n{}", aligned(&percentiles::cells(&methods, rate, self.results.unit), 1)));
-        }
-        parts.extend((!self.user_rates.is_empty()).then(|| percentiles::explanation(self.results.unit)));
-        if let Some((cells, explanation)) = self.comparison_cells(MOST_LINES) {
-            parts.push(format!("\n{}", aligned(&cells, 1)));
-            parts.extend(cut(self.comparisons.len(), "comparison.csv"));
-            parts.push(explanation);
-        }
-        parts.extend(tuning::as_text(self.results, MOST_LINES).map(|text| format!("\n{text}")));
-        parts.join("\n")
-    }
-
-    /// Several narrow tables, which fit a page where one wide table would not.
-    pub fn add_to_page(&self, page: &mut Page, heading: &'static str, most_lines: usize) {
-        let shown = &self.lines[..self.lines.len().min(most_lines)];
-        let methods: Vec<&Line> = shown.iter().filter(|line| !line.is_reference).collect();
-        let names = || column("algorithm", methods.iter().map(|line| title(line.label, &line.point)));
-        page.element(heading, "Rates").element("p", &self.legend()).table(&self.rate_cells(shown));
-        if shown.len() < self.lines.len() {
-            page.element("p", &format!("There are {} more rows in the table's CSV.", self.lines.len() - shown.len()));
-        }
-        if !self.user_rates.is_empty() {
-            page.element(heading, "The users' rates").element("p", &percentiles::explanation(self.results.unit));
-            for rate in UserRate::ALL {
-                page.table(&percentiles::cells(&methods, rate, self.results.unit));
-            }
-        }
-        if let Some((cells, explanation)) = self.comparison_cells(most_lines) {
-            page.element(heading, "Is it better?").element("p", &explanation).table(&cells);
-        }
-        if self.has_gaps() {
-            page.element(heading, if self.has_relative_gaps { "Relative gaps" } else { "Gaps" })
-                .table(&joined(names(), self.gap_cells(methods.iter().copied(), true)));
-        }
-        if self.has_gaps() && !self.spec.targets.is_empty() {
-            let is_game = self.results.has_games();
-            let explanation = format!(
-                "The median frames, and real numbers fed back, after which the relative {} of “{}” stays under each \
-                 target. A dash means that the median run does not get there.",
-                if is_game { "Nash gap" } else { "gap" },
-                self.measure.for_gaps(is_game).name()
-            );
-            page.element(heading, "Cost").element("p", &explanation);
-            page.table(&joined(names(), self.cost_cells(methods.iter().copied(), true)));
-        }
-        tuning::add_to_page(page, heading, self.results);
-    }
-
-    fn has_gaps(&self) -> bool {
+    pub fn has_gaps(&self) -> bool {
         !self.results.runs.iter().all(Run::lacks_reference)
     }
 
-    pub fn legend(&self) -> String {
-        let has_intervals = self.lines.iter().any(|line| line.rate.interval.is_some());
+    pub fn legend(&self, shows_intervals: bool) -> String {
+        let has_intervals = shows_intervals && self.lines.iter().any(|line| line.rate.interval.is_some());
         let is_efficiency = self.results.runs.iter().any(|run| run.objective == ObjectiveKind::EnergyEfficiency);
         let unit = self.results.unit.of_objective(ObjectiveKind::EnergyEfficiency);
         let of_efficiency = if is_efficiency {
@@ -153,10 +93,11 @@ impl<'a> Tables<'a> {
         )
     }
 
-    fn rate_cells(&self, lines: &[Line]) -> Cells {
+    /// `in_full` adds the rate that users got, and the sum rate, where the measure or the objective is another.
+    pub fn rate_cells(&self, lines: &[Line], in_full: bool) -> Cells {
         let mut header = ["algorithm", "runs", "frames"].map(String::from).to_vec();
-        let adds_transmitted = self.measure != Measure::Transmitted;
-        let adds_sum_rate = self.results.has_other_objective();
+        let adds_transmitted = in_full && self.measure != Measure::Transmitted;
+        let adds_sum_rate = in_full && self.results.has_other_objective();
         let name = self.results.value_name();
         header.push(format!("{name}: {}", self.measure.name()));
         header.extend(adds_transmitted.then(|| format!("{name}: transmitted")));
@@ -180,8 +121,46 @@ impl<'a> Tables<'a> {
         [header].into_iter().chain(lines.iter().map(cells)).collect()
     }
 
+    /// A row's gap by the table's measure.
+    pub fn gap(&self, row: &Row) -> Centre {
+        let measure = self.measure.for_gaps(row.run.is_game());
+        Measure::RATES.iter().position(|&own| own == measure).map_or(Centre::default(), |place| self.gaps(row)[place])
+    }
+
+    pub fn gap_title(&self) -> String {
+        match (self.has_relative_gaps, self.results.has_games()) {
+            (true, true) => format!("Relative Nash gap, {}", self.measure.for_gaps(true).phrase()),
+            (false, true) => format!("Nash gap, {}", self.measure.for_gaps(true).phrase()),
+            (true, false) => "Relative gap".to_owned(),
+            (false, false) => "Gap".to_owned(),
+        }
+    }
+
+    pub fn common_horizon(&self) -> Option<u64> {
+        let frames = self.lines.first()?.row.run.frames;
+        self.lines.iter().all(|line| line.row.run.frames == frames).then_some(frames)
+    }
+
+    /// Such as "16", or "8 to 16".
+    pub fn count_of_runs(&self) -> String {
+        let counts = || self.lines.iter().map(|line| line.row.completed + line.row.failed);
+        let [least, most] = [counts().min(), counts().max()].map(Option::unwrap_or_default);
+        if least == most { most.to_string() } else { format!("{least} to {most}") }
+    }
+
+    /// A line has several comparisons if the other algorithm has a sweep of its own, and one cell cannot hold those.
+    pub fn only_comparison(&self, line: &Line) -> Option<&Comparison> {
+        let is_own = |comparison: &&Comparison| {
+            comparison.algorithm == line.label
+                && line.point.iter().all(|(key, value)| comparison.point.get(key) == Some(value))
+        };
+        let mut own = self.comparisons.iter().filter(is_own).filter(|_| !line.is_reference);
+        let first = own.next()?;
+        own.all(|other| other.median_difference == first.median_difference).then_some(first)
+    }
+
     /// A row's gap by each measure, as it is shown.
-    pub fn gaps(&self, row: &Row) -> [Centre; Measure::RATES.len()] {
+    fn gaps(&self, row: &Row) -> [Centre; Measure::RATES.len()] {
         if self.has_relative_gaps {
             row.relative_gaps
         } else {
@@ -189,7 +168,7 @@ impl<'a> Tables<'a> {
         }
     }
 
-    fn gap_cells<'b>(&self, lines: impl IntoIterator<Item = &'b Line<'b>>, with_intervals: bool) -> Cells {
+    pub fn gap_cells<'b>(&self, lines: impl IntoIterator<Item = &'b Line<'b>>, with_intervals: bool) -> Cells {
         let mut header = Measure::RATES.map(Measure::name).to_vec();
         header[0].insert_str(0, "gap: ");
         let cells = |line: &Line| {
@@ -199,7 +178,7 @@ impl<'a> Tables<'a> {
         [header].into_iter().chain(lines.into_iter().map(cells)).collect()
     }
 
-    fn cost_cells<'b>(&self, lines: impl IntoIterator<Item = &'b Line<'b>>, with_feedback: bool) -> Cells {
+    pub fn cost_cells<'b>(&self, lines: impl IntoIterator<Item = &'b Line<'b>>, with_feedback: bool) -> Cells {
         let costs = &["frames", "feedback"][..1 + usize::from(with_feedback)];
         let headings =
             self.spec.targets.iter().flat_map(|target| costs.iter().map(move |cost| format!("{cost} to {target}")));
@@ -211,7 +190,7 @@ impl<'a> Tables<'a> {
     }
 
     /// With the sentences that explain it. None if there is no comparison.
-    fn comparison_cells(&self, most_lines: usize) -> Option<(Cells, String)> {
+    pub fn comparison_cells(&self, most_lines: usize) -> Option<(Cells, String)> {
         let against = self.spec.against.as_deref().filter(|_| !self.comparisons.is_empty())?;
         let shown = &self.comparisons[..self.comparisons.len().min(most_lines)];
         let cells = differences::cells(shown, against, self.results);
@@ -250,15 +229,11 @@ fn gap_cell(gap: &Centre, with_interval: bool) -> String {
     }
 }
 
-fn cut(lines: usize, file: &str) -> Option<String> {
-    (lines > MOST_LINES).then(|| format!("… and {} more rows; see {file}", lines - MOST_LINES))
-}
-
-fn column(heading: &str, cells: impl Iterator<Item = String>) -> Cells {
+pub fn column(heading: &str, cells: impl Iterator<Item = String>) -> Cells {
     [heading.to_owned()].into_iter().chain(cells).map(|cell| vec![cell]).collect()
 }
 
 /// Two tables of equally many rows, side by side.
-fn joined(left: Cells, right: Cells) -> Cells {
+pub fn joined(left: Cells, right: Cells) -> Cells {
     left.into_iter().zip(right).map(|(left, right)| [left, right].concat()).collect()
 }

@@ -1,19 +1,25 @@
 //! What each method's tuning searched, cost and found, so that a reader can judge whether the effort was equal.
 
 use super::html::Page;
-use super::text::{Cells, aligned};
+use super::text::Cells;
 use crate::digits::number;
 use crate::experiment::tuning::tuner::Tuned;
 use crate::experiment::{Results, Run};
 
 /// For a terminal. None if nothing was tuned.
-pub fn as_text(results: &Results, most_rows: usize) -> Option<String> {
-    let mut cells = winners(results)?;
-    let left_out = cells.split_off(cells.len().min(1 + most_rows)).len();
-    let mut lines = vec![aligned(&cells, 2)];
-    lines.extend((left_out > 0).then(|| format!("… and {left_out} more rows, which the report has")));
-    lines.extend(searches(results));
-    Some(lines.join("\n"))
+pub fn in_brief(results: &Results) -> Option<String> {
+    let mut labels: Vec<&str> = Vec::new();
+    let mut channels: Vec<&str> = Vec::new();
+    for (run, tuned) in tuned_groups(results) {
+        for (known, own) in [(&mut labels, &run.algorithm), (&mut channels, &tuned.effort.channels)] {
+            if !known.contains(&own.as_str()) {
+                known.push(own);
+            }
+        }
+    }
+    let sentence =
+        format!("Tuned on {}: {}. The report has the winners.", channels.join(", or on "), labels.join("; "));
+    (!labels.is_empty()).then_some(sentence)
 }
 
 /// Adds nothing if nothing was tuned.

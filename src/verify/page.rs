@@ -11,7 +11,7 @@ use crate::experiment::{Drafts, Provenance};
 use crate::input::private::without_home;
 use crate::input::yaml_writer;
 use crate::report::html::Page;
-use crate::report::text::{Cells, aligned, interval, number};
+use crate::report::text::{Cells, fitted, interval, number, wrapped};
 use crate::report::{PAGE, svg};
 
 pub const VERDICTS: &str = "verdicts.json";
@@ -42,8 +42,8 @@ pub fn overview(reports: &[Report]) -> Cells {
 impl std::fmt::Display for Report {
     fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
         let (cells, notes) = details(self);
-        formatter.write_str(&aligned(&cells, 1))?;
-        notes.iter().try_for_each(|note| write!(formatter, "\n{note}"))
+        formatter.write_str(&wrapped(&fitted(&cells)))?;
+        notes.iter().try_for_each(|note| write!(formatter, "\n{}", wrapped(note)))
     }
 }
 

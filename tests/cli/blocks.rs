@@ -87,7 +87,7 @@ fn efficiency_has_its_unit_and_uniform_spends_the_full_power() {
     let rest = "frames: 2000\nalgorithms: [{kind: uniform}, {kind: mxl, tuning: {runs: 2}, frames: 100}, {kind: mxl0+, tuning: {runs: 3}}]
 figures: [{name: value, y: value, of: last, baselines: true}]\nsweep: {objective.full_power: [1, 0.2]}";
     let sandbox = Sandbox::with(&format!("{EFFICIENCY}{rest}"));
-    sandbox.ok("run m.yaml --out o").says("efficiency: transmitted").says("nats/W");
+    sandbox.ok("run m.yaml --out o").says("Energy efficiency:").says("nats/W");
     let runs = sandbox.runs("o");
     assert_close(&runs[0]["value"]["last"], number(&runs[0]["rate"]["last"]) / 4.4, 1e-12);
     assert_close(&runs[0]["uniform"], number(&runs[0]["value"]["last"]), 1e-12);

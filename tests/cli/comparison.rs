@@ -61,7 +61,8 @@ fn the_baselines_transmit_and_feed_back_what_they_should() {
 
 #[test]
 fn people_read_bits_and_programs_read_nats() {
-    let sandbox = Sandbox::with(COMPARED);
+    let unpaired = COMPARED.replace("baselines: true", "baselines: true, paired: false");
+    let sandbox = Sandbox::with(&unpaired.replace("table: {", "table: {across: none, "));
     let printed = sandbox.ok("run m.yaml --out bits --set table.statistic=mean").stdout;
     sandbox.ok("run m.yaml --out nats --set table.statistic=mean --set unit=nats");
     assert_eq!(sandbox.results("bits"), sandbox.results("nats"));
@@ -95,7 +96,10 @@ fn differences_are_paired_and_are_drawn_again_from_stored_results() {
     assert_cells(&compared[3], ["difference", "low", "high"], mean_in_bits(&differences));
     // Six of six runs have the p-value 2/64, which is no longer significant among four comparisons.
     assert_cells(&compared[0], ["runs_lower", "p_sign", "p_sign_adjusted"], [6.0, 2.0 / 64.0, 8.0 / 64.0]);
-    assert!(printed.contains("against mxl0-auto") && printed.contains("not shown to differ"), "{printed}");
+    assert!(
+        printed.contains("Difference from mxl0-auto") && printed.contains("too few runs for any verdict"),
+        "{printed}"
+    );
 
     let files = || ["comparison.csv", "table.tex", "rate.tex"].map(|name| sandbox.read(&format!("o/{name}")));
     let first = files();

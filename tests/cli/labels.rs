@@ -156,8 +156,8 @@ fn a_value_that_is_set_ends_its_search() {
 fn a_scenario_says_what_was_set_over_it() {
     let sweep = "sweep: [{scenario: low, channel.snr_db: 0}, {scenario: high, channel.snr_db: 20}]";
     let sandbox = Sandbox::with(&format!("{SIX_RUNS}algorithms: [{{kind: iwf}}]\n{sweep}"));
-    sandbox.ok("run m.yaml --out o --set channel.snr_db=3").says("iwf (high, but with channel.snr_db=3)");
-    sandbox.ok("run m.yaml --out o --set frames=50").says("iwf (high)");
+    sandbox.ok("run m.yaml --out o --set channel.snr_db=3").says("high, but with channel.snr_db=3");
+    sandbox.ok("run m.yaml --out o --set frames=50 --set table.across=none").says("iwf (high)");
 }
 
 #[test]

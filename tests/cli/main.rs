@@ -5,6 +5,7 @@ mod blocks;
 mod cases;
 mod cells;
 mod comparison;
+mod figures;
 mod files;
 mod folder;
 mod hexagonal;
@@ -15,6 +16,7 @@ mod misread;
 mod moving;
 mod precision;
 // Windows names the home folder and the user by other variables.
+mod printed;
 #[cfg(unix)]
 mod privacy;
 // The programs under test are shell scripts.

@@ -1,4 +1,5 @@
 use crate::sandbox::{SMALL, Sandbox};
+use crate::shown::circles;
 
 #[test]
 fn labels_stay_text_in_every_file() {
@@ -84,7 +85,7 @@ fn the_table_gives_the_cost_of_reaching_each_target() {
 fn a_gap_under_the_optimums_tolerance_is_printed_as_such_and_stored_as_a_number() {
     let sandbox = Sandbox::with(SMALL);
     let printed = sandbox.ok("run m.yaml --out o --set runs=6").stdout;
-    assert_eq!(printed.lines().nth(1).unwrap().matches("< 1e-9").count(), 2, "{printed}");
+    assert_eq!(printed.lines().nth(1).unwrap().matches("< 1e-9").count(), 1, "{printed}");
     assert!(sandbox.read("o/report.html").contains("<td>&lt; 1e-9</td>"));
     assert!(!sandbox.read("o/table.csv").contains('<'));
 }
@@ -95,7 +96,7 @@ fn degenerate_figures_are_still_drawn() {
         "{SMALL}figures: [{{name: a, of: last}}, {{name: b, y: rate, log: none, baselines: true}}, {{name: c, y: gap, y_range: [1.0e+5, 1.0e+6]}}]"
     ));
     sandbox.ok("run m.yaml --out o --set frames=1 --set runs=1");
-    assert!(sandbox.read("o/a.svg").contains("<circle"));
+    assert_eq!(circles(&sandbox.read("o/a.svg")).len(), 1);
     sandbox.ok("run m.yaml --out o");
     assert!(sandbox.read("o/a.svg").contains("precision floor"));
 }

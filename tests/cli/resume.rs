@@ -156,7 +156,8 @@ fn a_measure_that_old_results_lack_is_absent_and_not_zero() {
     sandbox.write("old/manifest.resolved.yaml", manifest);
     let reply = sandbox.ok("report old");
     reply.says("stored without the measure `mean`");
-    assert_eq!(reply.stdout.lines().nth(1).unwrap().matches('–').count(), 1, "{}", reply.stdout);
+    assert!(sandbox.read("old/report.html").contains("<td>–</td>"));
+    assert!(sandbox.rows("old/table.csv").iter().all(|row| row["relative_gap_mean"].is_empty()));
     assert_eq!(sandbox.read("old/convergence.csv").lines().count(), 1);
 }
 
@@ -168,7 +169,7 @@ fn results_of_format_1_open_whole() {
     let frozen = (sandbox.rows("old/table.csv"), sandbox.read("old/convergence.csv"));
     fs::remove_file(sandbox.path("old/table.csv")).unwrap();
     fs::remove_file(sandbox.path("old/convergence.csv")).unwrap();
-    sandbox.ok("report old").says("mxl0+ (network.users=3)");
+    sandbox.ok("report old").says("3.6200  4.4172");
     let table = sandbox.rows("old/table.csv");
     assert_eq!(table.len(), frozen.0.len());
     for (new, old) in table.iter().zip(&frozen.0) {

@@ -3,9 +3,15 @@
 use crate::cases::case;
 use crate::sandbox::{SMALL, Sandbox, assert_close};
 
-/// The places of a figure's marks across the page.
-fn marks(svg: &str) -> Vec<i32> {
-    svg.split("<circle cx=\"").skip(1).map(|rest| rest.split('"').next().unwrap().parse().unwrap()).collect()
+/// The places across the page of the first curve's markers, which are circles. The legend's comes last, and is left out.
+pub fn circles(svg: &str) -> Vec<i32> {
+    let lines = svg.split("stroke-width=\"9\" points=\"").skip(1).map(|rest| rest.split('"').next().unwrap());
+    let closed = lines
+        .map(|line| line.split_whitespace().collect::<Vec<_>>())
+        .filter(|points| points.len() == 18 && points[0] == points[16]);
+    let mut places: Vec<i32> = closed.map(|points| points[0].split(',').next().unwrap().parse().unwrap()).collect();
+    places.pop();
+    places
 }
 
 fn is_evenly_spaced(places: &[i32]) -> bool {
@@ -26,7 +32,7 @@ fn decibels_stand_on_a_linear_axis_with_every_point() {
     for (values, count) in [("{from:\t-10,to:\t30,step:\t5}", 9), ("[1,11,21,31]", 4)] {
         let reply = sandbox.ok(&format!("run m.yaml --out o --set sweep={{channel.snr_db:\t{values}}}"));
         assert!(!reply.stderr.contains("warning"), "{}", reply.stderr);
-        let places = marks(&sandbox.read("o/rate.svg"));
+        let places = circles(&sandbox.read("o/rate.svg"));
         assert!(places.len() == count && is_evenly_spaced(&places), "{places:?}");
     }
 }
@@ -36,7 +42,7 @@ fn a_swept_axis_is_logarithmic_only_if_its_values_are_positive_and_far_apart() {
     let sandbox = Sandbox::with(&format!("{SMALL}figures: [{{name: f, x: noise, algorithms: [mxl0+]}}]"));
     for values in ["[0.001,0.01,0.1,1]", "[0,0.5,1,1.5]", "[0.2,0.4,0.6,0.8]"] {
         sandbox.ok(&format!("run m.yaml --out o --set algorithms.1.sweep={{noise:\t{values}}}"));
-        let places = marks(&sandbox.read("o/f.svg"));
+        let places = circles(&sandbox.read("o/f.svg"));
         assert!(places.len() == 4 && is_evenly_spaced(&places), "{values}: {places:?}");
     }
 }
@@ -76,7 +82,7 @@ fn each_channel_of_a_figure_has_its_own_baselines() {
 fn a_negative_gap_is_printed_and_drawn_as_negative() {
     let sandbox = case("negative-gap-printed");
     let reply = sandbox.ok("run m.yaml --out o --set figures=[{name:\tf,of:\ttransmitted}]");
-    assert_eq!(cell(&reply.stdout, "last  transmitted"), "-0.282");
+    assert_eq!(cell(&reply.stdout, "gap"), "-0.282");
     let drawing = sandbox.read("o/f.svg");
     assert!(drawing.contains("−0.") && !drawing.contains("precision floor") && !reply.stderr.contains("warning"));
     sandbox.ok("run m.yaml --out o --set figures=[{name:\tf,of:\ttransmitted,log:\txy}]").says("points are not drawn");
@@ -84,9 +90,11 @@ fn a_negative_gap_is_printed_and_drawn_as_negative() {
 }
 
 #[test]
-fn what_was_transmitted_is_shown_beside_the_rate_of_the_last_iterate() {
-    let printed = case("negative-gap-printed").ok("run symmetric.yaml --set table.of=last").stdout;
-    assert_eq!([cell(&printed, "rate: last"), cell(&printed, "rate: transmitted")], ["0.8243", "1.6094"]);
+fn the_report_shows_what_was_transmitted_beside_the_rate_of_the_last_iterate() {
+    let sandbox = case("negative-gap-printed");
+    let printed = sandbox.ok("run symmetric.yaml --out o --set table.of=last").stdout;
+    assert_eq!(cell(&printed, "rate: last"), "0.8243");
+    assert!(sandbox.read("o/report.html").contains("<td>1.6094</td>"));
 }
 
 #[test]

@@ -110,8 +110,9 @@ fn the_report_gives_the_search_its_frames_and_the_winner_within_the_bound_of_the
     assert!(frames <= bound && frames == 400 * (sandbox.stored("o").len() as u64 - 4), "{frames} of {bound}");
     let report = sandbox.read("o/report.html");
     for text in ["step, constant or decaying", "other draws of the channel", &frames.to_string(), "radius: "] {
-        assert!(printed.contains(text) && report.contains(text), "no `{text}` in {printed}");
+        assert!(report.contains(text), "no `{text}` in the report");
     }
+    assert!(printed.contains("Tuned on other draws of the channel: mxl0+."), "{printed}");
     assert_eq!(sandbox.ok("report o").stdout, printed);
 }
 

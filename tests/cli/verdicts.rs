@@ -68,7 +68,8 @@ fn a_folder_of_the_last_release_keeps_its_measures_and_meets_no_new_refusal() {
     for folder in ["problems", "now-refused"] {
         let files = ["table.csv", "convergence.csv"].map(|name| format!("{folder}/{name}"));
         let before = files.clone().map(|file| sandbox.rows(&file));
-        sandbox.ok(&format!("report {folder}")).says(": last");
+        sandbox.ok(&format!("report {folder}"));
+        assert!(sandbox.read(&format!("{folder}/report.html")).contains(": last"));
         for (old, new) in before.concat().iter().zip(files.map(|file| sandbox.rows(&file)).concat()) {
             assert!(old.iter().all(|(column, cell)| new[column] == *cell), "{old:?} became {new:?}");
         }

@@ -31,7 +31,8 @@ fn weighted_sum(run: &Value, weights: [f64; 4]) -> f64 {
 #[test]
 fn learners_climb_the_objective_and_the_optimum_of_the_sum_rate_would_not_do() {
     let sandbox = Sandbox::with(WEIGHTED);
-    sandbox.ok("run m.yaml --out o").says("weighted rate: transmitted").says("sum rate: transmitted");
+    sandbox.ok("run m.yaml --out o").says("weighted rate: transmitted");
+    assert!(sandbox.read("o/report.html").contains("sum rate: transmitted"));
     let runs = sandbox.runs("o");
     for run in &runs {
         assert_close(&run["value"]["last"], weighted_sum(run, [1.0, 2.0, 4.0, 8.0]), 1e-9);

@@ -45,7 +45,7 @@ for way in path package git; do
     # Each has all the manifests and claims, so the first can run them for all three.
     if [ "$way" = git ]; then source=$scratch/last-commit; else source=$project; fi
     diff -r --exclude='*.csv' experiments "$source/experiments"
-    diff -r verify "$source/verify"
+    diff -r --exclude='*.csv' verify "$source/verify"
     "$mxl" run experiments/quickstart.yaml --set 'algorithms.*.frames=300' --out short
     "$mxl" verify printed-tables
 done

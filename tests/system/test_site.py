@@ -36,4 +36,4 @@ def test_every_page_loads_whole_from_its_own_host_and_search_works(site, browser
 
     page.goto(site + "index.html")
     page.locator("[data-md-component=search-query]").press_sequentially("Nash equilibrium")
-    page.locator(".md-search-result__link[href*='problems.html']").first.wait_for()
+    page.locator(".md-search-result__link[href*='cells.html']").first.wait_for()

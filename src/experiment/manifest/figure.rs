@@ -13,12 +13,15 @@ use crate::problem::objective::ObjectiveKind;
 /// The values of `x` that are no swept key.
 pub const ALONG_A_RUN: [&str; 3] = ["frame", "feedback", "feedback_bits"];
 pub const BITS_PER_FRAME: &str = "bits_per_frame";
+/// The value of `across` that keeps a row for each point of the sweep.
+pub const NOT_ACROSS: &str = "none";
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
 pub struct FigureConfig {
     /// The stem of the SVG and of its CSV.
     pub name: String,
+    /// The text above the figure.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub title: Option<String>,
     /// frame, feedback or feedback_bits, along a run; or bits_per_frame or a key of a sweep, with a point for each setting; or user_rate or individual_rate, over all users.
@@ -43,18 +46,33 @@ pub struct FigureConfig {
     pub statistic: Statistic,
     /// The quantiles over runs between which a median's band lies. Two equal ones give no band, also for a mean.
     pub band: [f64; 2],
+    /// Whether the bands of a rate, a value or a gain leave out what all drawn methods share on a channel. Default: true.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub paired: Option<bool>,
     /// Slopes of straight guide lines, on log-log axes.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     #[schemars(length(max = 4), inner(range(min = -10, max = 10)))]
     pub guides: Vec<f64>,
     /// Draw the level of the uniform covariances, and for a rate, a value or a gain also the optimum's.
     pub baselines: bool,
+    /// The ends of the horizontal axis, as [low, high].
     #[serde(skip_serializing_if = "Option::is_none")]
     pub x_range: Option<[f64; 2]>,
+    /// The same for the vertical axis.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub y_range: Option<[f64; 2]>,
+    /// The text under the horizontal axis.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub x_label: Option<String>,
+    /// The text beside the vertical axis.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub y_label: Option<String>,
+    /// It takes the place of x_label in LaTeX, exactly as it is written.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub tex_x_label: Option<String>,
+    /// The same for y_label.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub tex_y_label: Option<String>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -148,14 +166,18 @@ pub struct TableConfig {
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schemars(extend("enum" = Measure::RATES))]
     pub of: Option<Measure>,
-    /// Relative gaps.
+    /// The relative gaps for which it counts the frames.
     #[schemars(length(max = 10), inner(range(min = 0)))]
     pub targets: Vec<f64>,
+    /// How the runs are summed up.
     #[serde(skip_serializing_if = "Statistic::is_median")]
     pub statistic: Statistic,
     /// The label of an algorithm with which all others are compared, in comparison.csv.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub against: Option<String>,
+    /// A swept key, which gets a column for each of its values; or none. Default: the only swept key, if its columns fit.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub across: Option<String>,
 }
 
 impl Default for TableConfig {
@@ -166,6 +188,7 @@ impl Default for TableConfig {
             targets: vec![0.1, 0.01],
             statistic: Statistic::Median,
             against: None,
+            across: None,
         }
     }
 }
@@ -183,11 +206,15 @@ impl Default for FigureConfig {
             only_at: Map::new(),
             statistic: Statistic::Median,
             band: [0.25, 0.75],
+            paired: None,
             guides: Vec::new(),
             baselines: false,
             x_range: None,
             y_range: None,
             x_label: None,
+            y_label: None,
+            tex_x_label: None,
+            tex_y_label: None,
         }
     }
 }

@@ -45,6 +45,7 @@ pub struct Manifest {
     /// Names a point of a sweep in tables and figures, in place of its network, channel and frames.
     #[serde(skip_serializing_if = "Option::is_none")]
     scenario: Option<String>,
+    /// All random draws follow from this number.
     #[serde(default)]
     pub seed: u64,
     /// Independent repeats. Default: 1, or the realisations of a file, less the last third if a method is tuned.
@@ -65,6 +66,7 @@ pub struct Manifest {
     /// Left out when the channel is inline or a file.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub network: Option<Dimensions>,
+    /// A random model, matrices written in the manifest, or a file.
     pub channel: ChannelConfig,
     /// What the users maximise. Default: the sum rate.
     #[serde(default, skip_serializing_if = "Objective::is_sum_rate")]
@@ -79,6 +81,7 @@ pub struct Manifest {
     /// The feedback link of all algorithms. Default: an ideal one.
     #[serde(default, skip_serializing_if = "LinkConfig::is_left_out")]
     pub link: LinkConfig,
+    /// The methods to run, each on the same channels.
     #[schemars(length(min = 1, max = 1000))]
     pub algorithms: Vec<Entry>,
     /// Dotted keys, each with a list or a range of values; or a list of mappings, for values that go together.
@@ -116,6 +119,9 @@ pub struct Entry {
     /// Unique in the manifest. Default: the kind.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub label: Option<String>,
+    /// It takes the place of the label in LaTeX, exactly as it is written.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub tex_label: Option<String>,
     /// This algorithm's own horizon.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schemars(range(min = 1, max = limits::FRAMES))]

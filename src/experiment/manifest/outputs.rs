@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use serde_json::Value;
 
 use super::Manifest;
-use super::figure::{ALONG_A_RUN, BITS_PER_FRAME, FigureConfig, Quantity, UserRate, is_same};
+use super::figure::{ALONG_A_RUN, BITS_PER_FRAME, FigureConfig, NOT_ACROSS, Quantity, UserRate, is_same};
 use crate::error::{Result, require};
 
 use crate::input::paths::check_file_name;
@@ -32,6 +32,10 @@ pub fn check(manifest: &Manifest) -> Result<()> {
             suggestion(label, &labels)
         );
     }
+    check_across(manifest).map_err(|error| error.at("table.across"))?;
+    for (index, entry) in manifest.algorithms.iter().enumerate() {
+        check_tex(&format!("algorithms[{index}].tex_label"), entry.tex_label.as_deref())?;
+    }
     claim(&manifest.table.name).map_err(|error| error.at("table.name"))?;
     for (index, figure) in manifest.figures.iter().enumerate() {
         claim(&figure.name).map_err(|error| error.at(format!("figures[{index}].name")))?;
@@ -40,7 +44,44 @@ pub fn check(manifest: &Manifest) -> Result<()> {
     Ok(())
 }
 
+fn check_across(manifest: &Manifest) -> Result<()> {
+    let Some(key) = &manifest.table.across else { return Ok(()) };
+    let mut allowed = vec![NOT_ACROSS.to_owned()];
+    for sweep in manifest.sweeps() {
+        allowed.extend(sweep.grids()?.0.into_iter().flatten().map(|(key, _)| key));
+    }
+    allowed.sort_unstable();
+    allowed.dedup();
+    require!(allowed.contains(key), "`{key}` is not swept; {}", suggestion(key, allowed));
+    Ok(())
+}
+
+/// It refuses the slips that would spoil the LaTeX around the text.
+fn check_tex(key: &str, tex: Option<&str>) -> Result<()> {
+    let Some(tex) = tex else { return Ok(()) };
+    let (mut depth, mut dollars, mut is_sound) = (0, 0, true);
+    let mut characters = tex.chars();
+    while let Some(character) = characters.next() {
+        match character {
+            '\\' => is_sound &= characters.next().is_some(),
+            '{' => depth += 1,
+            '}' => depth -= 1,
+            '$' => dollars += 1,
+            _ => {}
+        }
+        is_sound &= depth >= 0 && !"%&#".contains(character) && !character.is_control();
+    }
+    require!(
+        is_sound && depth == 0 && dollars % 2 == 0,
+        "{key}: found {tex:?}; expected one line of LaTeX with braces and dollars in pairs, and with a backslash before %, & and #. \
+         In YAML, write it in single quotes"
+    );
+    Ok(())
+}
+
 fn check_figure(figure: &FigureConfig, manifest: &Manifest) -> Result<()> {
+    check_tex("tex_x_label", figure.tex_x_label.as_deref())?;
+    check_tex("tex_y_label", figure.tex_y_label.as_deref())?;
     let mut swept = Vec::new();
     for sweep in manifest.sweeps().filter(|_| !figure.follows_frames() || !figure.only_at.is_empty()) {
         swept.extend(sweep.grids()?.0.into_iter().flatten());

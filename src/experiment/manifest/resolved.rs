@@ -19,7 +19,12 @@ pub fn text(manifest: &Value) -> String {
 
 /// The first key by which two manifests would give other numbers.
 pub fn changed_setting(first: &Manifest, second: &Manifest, is_tuned: bool) -> Option<String> {
-    let [first, second] = [first, second].map(Manifest::to_value);
+    let without_tex_labels = |manifest: &Manifest| {
+        let mut manifest = manifest.clone();
+        manifest.algorithms.iter_mut().for_each(|entry| entry.tex_label = None);
+        manifest.to_value()
+    };
+    let [first, second] = [first, second].map(without_tex_labels);
     // The tuner chooses by the measure.
     let is_setting = |key: &str| !KEYS_OF_PRESENTATION.contains(&key) || (key == "measure" && is_tuned);
     let mut keys = [&first, &second].into_iter().filter_map(Value::as_object).flat_map(|keys| keys.keys());

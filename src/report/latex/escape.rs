@@ -40,14 +40,19 @@ pub fn number(digits: &str) -> String {
     if !digits.contains(|character: char| character.is_ascii_digit()) {
         return text(digits);
     }
-    let math = match digits.split_once('e') {
-        Some((mantissa, exponent)) if mantissa == "1" || mantissa.ends_with(" 1") => {
-            format!("{mantissa}0^{{{exponent}}}")
+    let in_tex = |word: &str| match word.split_once('e') {
+        Some((mantissa, rest)) => {
+            let (exponent, after) = rest.split_at(rest.find([',', ']']).unwrap_or(rest.len()));
+            if mantissa == "1" {
+                format!("10^{{{exponent}}}{after}")
+            } else {
+                format!("{mantissa}{{\\cdot}}10^{{{exponent}}}{after}")
+            }
         }
-        Some((mantissa, exponent)) => format!("{mantissa}{{\\cdot}}10^{{{exponent}}}"),
-        None => digits.to_owned(),
+        None => word.to_owned(),
     };
-    format!("${}$", math.replace("< ", "{<}"))
+    let math: Vec<String> = digits.split(' ').map(in_tex).collect();
+    format!("${}$", math.join(" ").replace("< ", "{<}"))
 }
 
 fn character(character: char) -> String {
@@ -153,6 +158,7 @@ mod tests {
             r"\ensuremath{\gamma}\ensuremath{\omega}\ensuremath{\Delta}\ensuremath{\Omega}\'{e}{[}U+4E2D{]}"
         );
         assert_eq!(["-1.20e-5", "< 1e-9", "0.5"].map(number), [r"$-1.20{\cdot}10^{-5}$", "${<}10^{-9}$", "$0.5$"]);
+        assert_eq!(number("[1.2e-5, 3.0e-4]"), r"$[1.2{\cdot}10^{-5}, 3.0{\cdot}10^{-4}]$");
     }
 
     proptest! {

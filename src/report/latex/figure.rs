@@ -1,35 +1,38 @@
 //! A chart for pgfplots, with its data inside. Each curve has its own dash and mark, so it reads in black and white.
 
-use super::escape::{breakable_text, text};
+use super::escape::text;
 use super::heading;
+use super::labels::name_in_tex;
 use crate::algorithm::Stroke;
-use crate::report::axis::Scale;
-use crate::report::chart::{Axis, Chart, Curve, Role};
+use crate::experiment::{FigureConfig, Manifest};
+use crate::report::axis::{Scale, pieces};
+use crate::report::chart::{Axis, Chart, Curve};
+use crate::report::markers::{Body, CIRCLE, Marker, Marks, marks};
 use crate::report::omissions::counted;
-use crate::report::path::{Xy, clip_line, clip_polygon};
+use crate::report::path::{Xy, clip_polygon, thinned};
 use crate::report::style::Style;
 
-const MARKS: [&str; 12] =
-    ["o", "square", "triangle", "diamond", "x", "pentagon", "*", "square*", "triangle*", "diamond*", "+", "asterisk"];
-/// A line through many points has about so many marks.
-const MARKS_ON_A_LINE: usize = 6;
+/// Lines are thinned by this share of the axes, which is a tenth of their width.
+const TOLERANCE: f64 = 4e-4;
+/// TeX's memory holds about twice so many points. Curves that have more are too ragged for a reader to see the difference.
+const MOST_POINTS: usize = 8000;
 /// The characters that fit into one line of the legend.
 const LEGEND_WIDTH: usize = 56;
 /// What the sample of a line takes there, in characters.
 const SAMPLE_WIDTH: usize = 8;
 
-pub fn draw(chart: &Chart, caption: &str) -> String {
+pub fn draw(chart: &Chart, caption: &str, config: &FigureConfig, manifest: &Manifest) -> String {
     let (x, y) = Scale::fit_both(chart);
     let plot = Plot { x, y };
     let width = format!("{:.3}\\columnwidth", share_of_the_column(&plot.y));
     let mut options = vec![
         format!("scale only axis, width={width}, height=0.55\\columnwidth"),
-        "font=\\footnotesize, grid=major, grid style={black!12}, scaled ticks=false".to_owned(),
+        "font=\\footnotesize, grid=major, grid style={black!12}, scaled ticks=false, unbounded coords=jump".to_owned(),
         "xlabel near ticks, ylabel near ticks".to_owned(),
         format!("xlabel style={{text width={width}, align=center}}"),
         "ylabel style={text width=0.6\\columnwidth, align=center}".to_owned(),
-        axis_options('x', &chart.x, &plot.x),
-        axis_options('y', &chart.y, &plot.y),
+        axis_options('x', &chart.x, config.tex_x_label.as_deref(), &plot.x),
+        axis_options('y', &chart.y, config.tex_y_label.as_deref(), &plot.y),
         legend_options(chart),
     ];
     if let Some(title) = &chart.title {
@@ -37,9 +40,17 @@ pub fn draw(chart: &Chart, caption: &str) -> String {
     }
 
     let mut lines = vec!["\\begin{tikzpicture}".to_owned(), format!("\\begin{{axis}}[\n  {}]", options.join(",\n  "))];
-    lines.extend(chart.curves.iter().filter_map(|curve| plot.band(curve)));
-    for (index, curve) in chart.curves.iter().enumerate() {
-        lines.extend(plot.line(curve, index));
+    let outlines = plot.outlines(chart);
+    let marks = marks(chart, &plot.x, &plot.y);
+    lines.extend(chart.curves.iter().zip(&outlines).filter_map(|(curve, own)| plot.band(curve, &own.band)));
+    for ((curve, own), marks) in chart.curves.iter().zip(&outlines).zip(&marks) {
+        let marker = marks.as_ref().map_or("mark=none".to_owned(), |marks| mark(marks.marker, 1.0));
+        let name = name_in_tex(&curve.label, manifest);
+        lines.push(format!("\\addlegendimage{{{}, {marker}}}\n\\addlegendentry{{{name}}}", stroke(curve.style)));
+        lines.extend(plot.line(curve, &own.pieces));
+    }
+    for (curve, marks) in chart.curves.iter().zip(&marks) {
+        lines.extend(marks.iter().flat_map(|marks| plot.markers(curve, marks)));
     }
     let mut remarks =
         Vec::from_iter(chart.shown_floor().map(|floor| format!("values under {floor:e} are drawn there")));
@@ -61,7 +72,7 @@ fn share_of_the_column(vertical: &Scale) -> f64 {
 }
 
 /// The ticks are those of the SVG, so that both show the same.
-fn axis_options(name: char, axis: &Axis, scale: &Scale) -> String {
+fn axis_options(name: char, axis: &Axis, tex_label: Option<&str>, scale: &Scale) -> String {
     let ticks = scale.ticks();
     let places = |is_labelled: bool| {
         let own = ticks.iter().filter(|tick| tick.label.is_some() == is_labelled);
@@ -75,7 +86,7 @@ fn axis_options(name: char, axis: &Axis, scale: &Scale) -> String {
     let minor = places(false);
     format!(
         "{name}label={{{}}}, {name}mode={}, {name}min={}, {name}max={},\n  {name}tick={{{}}}, {name}ticklabels={{{},}}{}",
-        text(&axis.label),
+        tex_label.map_or_else(|| text(&axis.label), str::to_owned),
         if axis.log && !is_too_narrow(scale) { "log" } else { "normal" },
         coordinate(scale, 0.0),
         coordinate(scale, 1.0),
@@ -102,52 +113,80 @@ struct Plot {
     y: Scale,
 }
 
-impl Plot {
-    fn band(&self, curve: &Curve) -> Option<String> {
-        let corners = clip_polygon(curve.band_outline(|x| self.x.position(x), |y| self.y.position(y)));
-        let style = format!("draw=none, fill={}, fill opacity=0.14, forget plot", colour(curve.style));
-        (!corners.is_empty()).then(|| format!("\\addplot[{style}] {} -- cycle;", self.coordinates(&corners)))
+/// What is drawn of a curve, in the unit square. It is cut at the axes, since TeX overflows on a point far outside them.
+struct Outline {
+    band: Vec<Xy>,
+    pieces: Vec<Vec<Xy>>,
+}
+
+impl Outline {
+    fn thinned(&self, tolerance: f64) -> Self {
+        let is_visible = |piece: &Vec<Xy>| {
+            tolerance == TOLERANCE || piece.iter().any(|at| (at.0 - piece[0].0).hypot(at.1 - piece[0].1) > tolerance)
+        };
+        let pieces = self.pieces.iter().map(|piece| thinned(piece, tolerance)).filter(is_visible).collect();
+        Self { band: thinned(&self.band, tolerance), pieces }
     }
 
-    /// Lines are cut at the axes here, since TeX overflows on a point far outside them.
-    fn line(&self, curve: &Curve, index: usize) -> Vec<String> {
-        let positions: Vec<Option<Xy>> =
-            curve.points.iter().map(|point| self.x.position(point.x).zip(self.y.position(point.y))).collect();
-        let width = if curve.style.thin { "0.5pt" } else { "0.8pt" };
-        let stroke = format!("color={}, line width={width}, {}", colour(curve.style), dash(curve.style.dash));
-        let mark = if curve.style.thin { "none" } else { MARKS[index % MARKS.len()] };
-        let mark = format!("mark={mark}, mark size=1.8pt, mark options={{solid, line width=0.5pt}}");
+    fn points(&self) -> usize {
+        self.band.len() + self.pieces.iter().map(|piece| piece.len() + 1).sum::<usize>()
+    }
+}
 
-        let mut lines =
-            vec![format!("\\addlegendimage{{{stroke}, {mark}}}\n\\addlegendentry{{{}}}", breakable_text(&curve.label))];
-        for unbroken in positions.split(Option::is_none) {
-            for piece in clip_line(&unbroken.iter().flatten().copied().collect::<Vec<Xy>>()) {
-                lines.push(format!("\\addplot[{stroke}, forget plot] {};", self.coordinates(&piece)));
+impl Plot {
+    fn outlines(&self, chart: &Chart) -> Vec<Outline> {
+        let whole = |curve: &Curve| Outline {
+            band: clip_polygon(curve.band_outline(|x| self.x.position(x), |y| self.y.position(y))),
+            pieces: pieces(curve, &self.x, &self.y),
+        };
+        let whole: Vec<Outline> = chart.curves.iter().map(whole).collect();
+        let mut tolerance = TOLERANCE;
+        loop {
+            let outlines: Vec<Outline> = whole.iter().map(|own| own.thinned(tolerance)).collect();
+            if outlines.iter().map(Outline::points).sum::<usize>() <= MOST_POINTS {
+                return outlines;
             }
+            tolerance *= 1.5;
         }
-        let is_inside = |(x, y): &Xy| (0.0..=1.0).contains(x) && (0.0..=1.0).contains(y);
-        let inside: Vec<Xy> = positions.into_iter().flatten().filter(is_inside).collect();
-        let spacing = if curve.role == Role::Marked { 1 } else { inside.len().div_ceil(MARKS_ON_A_LINE).max(1) };
-        // Each curve starts its marks elsewhere, so that curves that coincide still show theirs.
-        let marked: Vec<Xy> = inside.into_iter().skip(2 * index % spacing).step_by(spacing).collect();
-        if !curve.style.thin && !marked.is_empty() {
-            let style = format!("color={}, only marks, {mark}, forget plot", colour(curve.style));
-            lines.push(format!("\\addplot[{style}] {};", self.coordinates(&marked)));
-        }
-        lines
+    }
+
+    fn band(&self, curve: &Curve, corners: &[Xy]) -> Option<String> {
+        let style = format!("draw=none, fill={}, fill opacity=0.13, forget plot", colour(curve.style));
+        (!corners.is_empty())
+            .then(|| format!("\\addplot[{style}] coordinates {{\n  {}}} -- cycle;", self.coordinates(corners)))
+    }
+
+    fn line(&self, curve: &Curve, pieces: &[Vec<Xy>]) -> Option<String> {
+        let pieces: Vec<String> = pieces.iter().map(|piece| self.coordinates(piece)).collect();
+        let all = pieces.join(" (nan,nan)\n  ");
+        (!all.is_empty()).then(|| format!("\\addplot[{}, forget plot] coordinates {{\n  {all}}};", stroke(curve.style)))
+    }
+
+    fn markers(&self, curve: &Curve, Marks { marker, places }: &Marks) -> Vec<String> {
+        let of_one_size = |places: &[(Xy, f64)]| {
+            let style =
+                format!("color={}, only marks, {}, forget plot", colour(curve.style), mark(*marker, places[0].1));
+            let positions: Vec<Xy> = places.iter().map(|place| place.0).collect();
+            format!("\\addplot[{style}] coordinates {{{}}};", self.coordinates(&positions))
+        };
+        places.chunk_by(|a, b| a.1 == b.1).map(of_one_size).collect()
     }
 
     fn coordinates(&self, positions: &[Xy]) -> String {
         let pair = |&(x, y): &Xy| format!("({},{})", coordinate(&self.x, x), coordinate(&self.y, y));
         let lines = positions.chunks(6).map(|chunk| chunk.iter().map(pair).collect::<Vec<_>>().join(" "));
-        format!("coordinates {{\n  {}}}", lines.collect::<Vec<_>>().join("\n  "))
+        lines.collect::<Vec<_>>().join("\n  ")
     }
 }
 
-/// TeX overflows on a range that is tiny beside its own values.
+/// TeX overflows on a range that is tiny beside its own values. On a logarithmic axis those are the logarithms.
 fn is_too_narrow(scale: &Scale) -> bool {
-    let [low, high] = [0.0, 1.0].map(|end| scale.value_at(end));
-    high - low < 0.01 * low.abs().max(high.abs())
+    let [low, high] = scale.ends();
+    let largest = low.abs().max(high.abs());
+    if scale.is_logarithmic() {
+        return high - low < 0.05 * largest.max(1.0);
+    }
+    high - low < 0.01 * largest || !(1e-30..1e30).contains(&largest)
 }
 
 /// The data's own value at a position. On an axis that is too narrow for TeX it is the position itself, from 0 to 1,
@@ -164,6 +203,31 @@ fn digits(value: f64) -> String {
     } else {
         format!("{rounded:e}")
     }
+}
+
+fn stroke(style: Style) -> String {
+    let width = if style.thin { "0.5pt" } else { "0.8pt" };
+    format!("color={}, line width={width}, {}", colour(style), dash(style.dash))
+}
+
+fn mark(Marker { corners, degrees, body }: Marker, size: f64) -> String {
+    // TeX's square has a side at the top, and is measured to that side.
+    let (name, radius, turn) = match (corners, body) {
+        (CIRCLE, Body::Open) => ("o", 1.0, 0),
+        (CIRCLE, _) => ("*", 1.0, 0),
+        (2, _) => ("|", 1.3, 0),
+        (3, Body::Spokes) => ("Mercedes star", 1.3, 0),
+        (4, Body::Spokes) => ("+", 1.3, 0),
+        (5, Body::Spokes) => ("star", 1.3, 0),
+        (6, _) => ("asterisk", 1.3, 0),
+        (3, _) => ("triangle", 1.3, 0),
+        (4, _) => ("square", 0.92, 45),
+        (5, _) => ("pentagon", 1.3, 0),
+        _ => ("10-pointed star", 1.3, 0),
+    };
+    let filled = if body == Body::Filled && corners != CIRCLE { "*" } else { "" };
+    let options = format!("solid, line width=0.5pt, rotate={}", degrees + turn);
+    format!("mark={name}{filled}, mark size={:.1}pt, mark options={{{options}}}", 2.0 * radius * size)
 }
 
 fn colour(style: Style) -> String {

@@ -2,6 +2,7 @@
 
 mod escape;
 pub mod figure;
+mod labels;
 pub mod table;
 
 use crate::formats::save::MARK;

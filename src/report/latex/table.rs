@@ -2,20 +2,23 @@
 
 use super::escape::{breakable_text, number, text};
 use super::heading;
+use super::labels::name_in_tex;
 use crate::experiment::manifest::sweep::{named_settings, unquoted};
-use crate::experiment::results::comparison::Comparison;
 use crate::experiment::results::table::Row;
 use crate::experiment::{Assignments, Statistic, UserRate};
-use crate::measure::Measure;
+use crate::report::across::{Across, Block};
 use crate::report::figure::key_label;
 use crate::report::labels::{is_of_channel, short_setting};
 use crate::report::lines::{Line, channel_keys};
-use crate::report::numbers::{difference_number, gap_number, p_number, rate_as_far_as_known, rate_interval};
+use crate::report::numbers::{difference_number, gap_number, p_number, rate_as_far_as_known, short_interval};
 use crate::report::percentiles;
 use crate::report::tables::{ABOUT_FAILURES, MOST_LINES, Tables};
 
+/// So many digits fit beside the names of the methods.
+const ROOM_FOR_COLUMNS: usize = 44;
+
 pub fn write(tables: &Tables) -> String {
-    let mut parts = vec![of_rates(tables)];
+    let mut parts = Across::of(tables).map_or_else(|| vec![of_rates(tables)], |across| of_columns(tables, &across));
     parts.extend(tables.user_rates.iter().map(|&rate| of_percentiles(tables, rate)));
     heading("booktabs", "Put \\input{FILE} inside a table environment.") + &parts.join("\\par\\medskip\\noindent\n")
 }
@@ -35,6 +38,40 @@ fn of_rates(tables: &Tables) -> String {
     let headings = [&[statistic, "95\\% interval"], last_headings].concat();
     let lines: Vec<&Line> = tables.lines.iter().take(MOST_LINES).collect();
     tabular(tables, &headings, &lines, |line| cells(line, tables), &footnote(tables))
+}
+
+/// Columns that do not fit side by side go into a further table.
+fn of_columns(tables: &Tables, across: &Across) -> Vec<String> {
+    // A power of ten takes about three characters more in TeX.
+    let width = |cell: &String| cell.chars().count() + if cell.contains('e') { 3 } else { 0 };
+    let cells = across.blocks.iter().flat_map(|block| &block.rows).flat_map(|(_, cells)| cells);
+    let widest = cells.chain(&across.values).map(width).max().unwrap_or(0).min(ROOM_FOR_COLUMNS);
+    let tabulars = across.values.len().div_ceil((ROOM_FOR_COLUMNS / (widest + 1)).max(1));
+    let count = across.values.len().div_ceil(tabulars);
+    let cell = |cell: &String| match cell.strip_suffix(['*', '†']) {
+        Some(digits) => format!("{}\\rlap{{{}}}", number(digits), text(&cell[digits.len()..])),
+        None => number(cell),
+    };
+    let tabular = |first: usize| {
+        let own = first..(first + count).min(across.values.len());
+        let heading = |value: &String| match value.chars().count() > ROOM_FOR_COLUMNS {
+            true => format!("\\parbox[b]{{0.7\\columnwidth}}{{\\raggedleft {}}}", breakable_text(value)),
+            false => text(&if value.parse::<f64>().is_ok() { value.replace('-', "−") } else { value.clone() }),
+        };
+        let headings: Vec<String> = across.values[own.clone()].iter().map(heading).collect();
+        let mut rows =
+            vec![format!("\\raggedright {} & {} \\\\", breakable_text(key_label(&across.key)), headings.join(" & "))];
+        for Block { title, rows: lines, .. } in &across.blocks {
+            rows.extend(["\\midrule".to_owned(), spanning(1 + own.len(), &format!("\\itshape {}", text(title)))]);
+            for (name, cells) in lines {
+                let cells: Vec<String> = cells[own.clone()].iter().map(cell).collect();
+                rows.push(format!("\\raggedright {} & {} \\\\", name_in_tex(name, tables.manifest), cells.join(" & ")));
+            }
+        }
+        let note = format!("{} {}", about_rates(tables), [&across.notes[..], &about_limits(tables)].concat().join(" "));
+        framed(1 + own.len(), &rows, if own.end == across.values.len() { &note } else { "" })
+    };
+    (0..across.values.len()).step_by(count).map(tabular).collect()
 }
 
 fn of_percentiles(tables: &Tables, rate: UserRate) -> String {
@@ -63,31 +100,33 @@ fn tabular(
     footnote: &str,
 ) -> String {
     let columns = 1 + headings.len();
-    // The box takes no width, or the last column would get all the room that is left.
-    let across = |content: String| {
-        format!(
-            "\\multicolumn{{{columns}}}{{@{{}}l@{{}}}}{{\\rlap{{\\parbox[t]{{\\columnwidth}}{{{content}\\strut}}}}}} \\\\"
-        )
-    };
-    let mut rows = vec![
-        "{\\footnotesize\\setlength{\\tabcolsep}{2pt}%".to_owned(),
-        format!(
-            "\\begin{{tabular*}}{{\\columnwidth}}{{@{{\\extracolsep{{\\fill}}}}p{{0.24\\columnwidth}}{}@{{}}}}",
-            "r".repeat(columns - 1)
-        ),
-        "\\toprule".to_owned(),
-        format!("Method & {} \\\\", headings.join(" & ")),
-    ];
+    let mut rows = vec![format!("Method & {} \\\\", headings.join(" & "))];
     for together in lines.chunk_by(|a, b| channel_keys(&a.point) == channel_keys(&b.point)) {
         rows.push("\\midrule".to_owned());
         let setting = describe(&channel_keys(&together[0].point));
-        rows.extend((!setting.is_empty()).then(|| across(format!("\\itshape {}", text(&setting)))));
+        rows.extend((!setting.is_empty()).then(|| spanning(columns, &format!("\\itshape {}", text(&setting)))));
         rows.extend(together.iter().map(|line| format!("{} & {} \\\\", name(line, tables), cells(line).join(" & "))));
     }
-    rows.push("\\bottomrule".to_owned());
-    rows.push(across(format!("\\scriptsize {}", text(footnote))));
-    rows.push("\\end{tabular*}}\n".to_owned());
-    rows.join("\n")
+    framed(columns, &rows, footnote)
+}
+
+fn framed(columns: usize, rows: &[String], footnote: &str) -> String {
+    let layout = format!("@{{\\extracolsep{{\\fill}}}}p{{0.24\\columnwidth}}{}@{{}}", "r".repeat(columns - 1));
+    let mut lines = vec![
+        "{\\footnotesize\\setlength{\\tabcolsep}{2pt}%".to_owned(),
+        format!("\\begin{{tabular*}}{{\\columnwidth}}{{{layout}}}\n\\toprule"),
+        rows.join("\n"),
+        "\\bottomrule".to_owned(),
+    ];
+    lines.extend((!footnote.is_empty()).then(|| spanning(columns, &format!("\\scriptsize {}", text(footnote)))));
+    lines.join("\n") + "\n\\end{tabular*}}\n"
+}
+
+/// A row of text. Its box takes no width, or the last column would get all the room that is left.
+fn spanning(columns: usize, content: &str) -> String {
+    format!(
+        "\\multicolumn{{{columns}}}{{@{{}}l@{{}}}}{{\\rlap{{\\parbox[t]{{\\columnwidth}}{{{content}\\strut}}}}}} \\\\"
+    )
 }
 
 /// Such as "SNR (dB): 10".
@@ -105,21 +144,19 @@ fn name(line: &Line, tables: &Tables) -> String {
     let mut name = vec![line.label.to_owned()];
     name.extend(own.map(|(key, value)| short_setting(key, value, line.label)));
     let has_own_horizon = (!line.is_reference || line.row.run.moves()) && !line.point.contains_key("frames");
-    name.extend((has_own_horizon && common_horizon(tables).is_none()).then(|| format!("T = {}", line.row.run.frames)));
+    name.extend((has_own_horizon && tables.common_horizon().is_none()).then(|| format!("T = {}", line.row.run.frames)));
     let Row { completed, failed, .. } = line.row;
     name.extend((*failed > 0).then(|| format!("{failed} of {} runs failed", completed + failed)));
-    format!("\\raggedright {}", breakable_text(&name.join(", ")))
+    format!("\\raggedright {}", name_in_tex(&name.join(", "), tables.manifest))
 }
 
 fn cells(line: &Line, tables: &Tables) -> Vec<String> {
     let mut cells =
-        vec![number(&rate_as_far_as_known(&line.rate)), number(&rate_interval(&line.rate).unwrap_or_default())];
+        vec![number(&rate_as_far_as_known(&line.rate)), number(&short_interval(&line.rate).unwrap_or_default())];
     if tables.comparisons.is_empty() {
-        let place =
-            Measure::RATES.iter().position(|&measure| measure == tables.measure.for_gaps(line.row.run.is_game()));
-        let gap = place.filter(|_| !line.is_reference).map(|place| gap_number(tables.gaps(line.row)[place].value));
+        let gap = (!line.is_reference).then(|| gap_number(tables.gap(line.row).value));
         cells.push(number(&gap.unwrap_or_default()));
-    } else if let Some(comparison) = only_comparison(line, tables) {
+    } else if let Some(comparison) = tables.only_comparison(line) {
         let difference = comparison.median_difference.map(|nats| nats * tables.results.unit.one_nat());
         let mark = if comparison.note.is_some() { "$^\\dagger$" } else { "" };
         cells.push(number(&difference_number(difference)));
@@ -130,54 +167,40 @@ fn cells(line: &Line, tables: &Tables) -> Vec<String> {
     cells
 }
 
-/// A line has several comparisons if the other algorithm has a sweep of its own, and one cell cannot hold those.
-fn only_comparison<'a>(line: &Line, tables: &'a Tables) -> Option<&'a Comparison> {
-    let is_own = |comparison: &&Comparison| {
-        comparison.algorithm == line.label
-            && line.point.iter().all(|(key, value)| comparison.point.get(key) == Some(value))
-    };
-    let mut own = tables.comparisons.iter().filter(is_own).filter(|_| !line.is_reference);
-    let first = own.next()?;
-    own.all(|other| other.median_difference == first.median_difference).then_some(first)
-}
-
-fn common_horizon(tables: &Tables) -> Option<u64> {
-    let frames = tables.lines.first()?.row.run.frames;
-    tables.lines.iter().all(|line| line.row.run.frames == frames).then_some(frames)
-}
-
-fn footnote(tables: &Tables) -> String {
-    let Tables { spec, measure, results, lines, comparisons, .. } = tables;
-    let counts = || lines.iter().map(|line| line.row.completed + line.row.failed);
-    let [least, most] = [counts().min(), counts().max()].map(Option::unwrap_or_default);
-    let mut note = format!(
+fn about_rates(tables: &Tables) -> String {
+    let Tables { spec, measure, results, .. } = tables;
+    format!(
         "{} in {} ({}) after {} frames, as {} over {} runs.",
         results.value_title().replace("rate", "rates"),
         results.value_unit(),
         measure.phrase(),
-        common_horizon(tables).map_or("T".to_owned(), |frames| frames.to_string()),
+        tables.common_horizon().map_or("T".to_owned(), |frames| frames.to_string()),
         if spec.statistic == Statistic::Mean { "means" } else { "medians" },
-        if least == most { most.to_string() } else { format!("{least} to {most}") }
-    );
+        tables.count_of_runs()
+    )
+}
+
+fn about_limits(tables: &Tables) -> Vec<String> {
+    let mut sentences = Vec::from_iter((tables.results.failures() > 0).then(|| ABOUT_FAILURES.to_owned()));
+    sentences.extend(tables.caveats().into_iter().map(str::to_owned));
+    let left_out = tables.lines.len().saturating_sub(MOST_LINES);
+    sentences.extend((left_out > 0).then(|| format!("{left_out} more rows are left out.")));
+    sentences
+}
+
+fn footnote(tables: &Tables) -> String {
+    let Tables { spec, results, comparisons, .. } = tables;
+    let mut sentences = vec![about_rates(tables)];
     if let Some(against) = spec.against.as_ref().filter(|_| !comparisons.is_empty()) {
-        note += &format!(
-            " Med. diff.: the median over the runs of the {} less that of {against} on the same channel. p: two-sided \
+        sentences.push(format!(
+            "Med. diff.: the median over the runs of the {} less that of {against} on the same channel. p: two-sided \
              sign test, with Holm's correction for the number of tests, {}.",
             results.value_name(),
             comparisons.iter().filter(|comparison| comparison.p_sign.is_some()).count()
-        );
+        ));
     }
     if comparisons.iter().any(|comparison| comparison.note.is_some()) {
-        note += " †: runs failed, or there is nothing to test; comparison.csv says which.";
+        sentences.push("†: runs failed, or there is nothing to test; comparison.csv says which.".to_owned());
     }
-    if results.failures() > 0 {
-        note += &format!(" {ABOUT_FAILURES}");
-    }
-    for caveat in tables.caveats() {
-        note += &format!(" {caveat}");
-    }
-    if lines.len() > MOST_LINES {
-        note += &format!(" {} more rows are left out.", lines.len() - MOST_LINES);
-    }
-    note
+    [sentences, about_limits(tables)].concat().join(" ")
 }
