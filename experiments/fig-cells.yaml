@@ -1,7 +1,7 @@
 # yaml-language-server: $schema=../schema/manifest.json
 description: >-
   Three cells that compete, from weak to strong interference. Do the methods reach a Nash equilibrium, and what does
-  selfishness cost against the cooperative WMMSE?
+  selfishness cost against the cooperative IW-MMSE?
 measure: last  # Only an iterate has a Nash gap.
 seed: 1
 runs: 24
@@ -18,7 +18,7 @@ algorithms:
   - {kind: mxl0-auto, label: MXL0-auto}
   - {kind: mxl0-robust, label: MXL0-robust}
   - {kind: iwf0, label: IWF0}
-  - {kind: iwmmse, label: WMMSE, frames: 1200}
+  - {kind: iwmmse, label: IW-MMSE, frames: 1200}
 sweep:
   channel.cross_db: [-20, -10, -5, 0, 5, 10]
 figures:
@@ -31,7 +31,7 @@ figures:
   - name: cells-rate
     x: channel.cross_db
     y: rate
-    algorithms: [IWF, MXL0+, MXL0-auto, WMMSE]
+    algorithms: [IWF, MXL0+, MXL0-auto, IW-MMSE]
     statistic: mean
     baselines: true
 table: {name: cells, statistic: mean}

@@ -12,7 +12,7 @@ algorithms:
   - {kind: iwmmse, label: "IW-MMSE, SIC", decoding: sic}
   - {kind: mxl, label: MXL, step: 0.2}
 figures:
-  - {name: fig1a, y: rate, of: last, baselines: true, band: [0.5, 0.5]}
+  - {name: fig1a, y: rate, of: last, baselines: true, algorithms: [IWF, SWF, MXL]}
   - {name: fig1a-gap, of: last, y_range: [1.0e-6, 3]}
 table: {of: last}
 quick: {runs: 2, frames: 100}

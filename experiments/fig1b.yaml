@@ -21,12 +21,8 @@ algorithms:
   - {kind: mxl0+, label: MXL0+, step: 8.0e-5, radius: 0.005}
   - {kind: mxl0+, label: "MXL0+, noise 0.1", noise: 0.1, step: 1.02e-4, radius: 0.032}
 figures:
-  - name: fig1b
-    y: rate
+  - {name: fig1b, y: rate, baselines: true, algorithms: ["IWF, M pilots", "SWF, M pilots", MXL0, MXL0+]}
+  - name: fig1b-gap
     baselines: true
-    band: [0.5, 0.5]
-    algorithms: &drawn
-      ["IWF, 1 pilot", "IWF, M pilots", "IWF, M averaged", "SWF, 1 pilot", "SWF, M pilots", "SWF, M averaged",
-       MXL0, MXL0+, "MXL0+, noise 0.1"]
-  - {name: fig1b-gap, baselines: true, algorithms: *drawn}
+    algorithms: ["IWF, 1 pilot", "IWF, M pilots", "IWF, M averaged", "SWF, M averaged", MXL0+, "MXL0+, noise 0.1"]
 quick: {runs: 2, algorithms.*.frames: 300}

@@ -16,5 +16,6 @@ algorithms:
 sweep:
   network.rx_antennas: [4, 8, 16, 32, 64]
 figures:
-  - {name: fig2, x: network.rx_antennas, y: time_per_frame, of: [total, learner], log: y}
+  - {name: fig2, x: network.rx_antennas, y: time_per_frame, log: y, algorithms: ["IWF, textbook", SWF, MXL0+]}
+  - {name: fig2-kernels, x: network.rx_antennas, y: time_per_frame, of: [total, learner], log: y}
 quick: {runs: 2, frames: 100}

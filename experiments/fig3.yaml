@@ -11,6 +11,7 @@ algorithms:
   - {kind: ucd-mxl0+, label: UCD-MXL0+, step: 6.37e-3, radius: 0.0255}
   - {kind: ucd-mxl0+, label: "UCD-MXL0+, equal steps", step: 3.19e-3, radius: 0.0255}
 figures:
-  - {name: fig3, of: average, guides: [-0.25, -0.5]}
+  - {name: fig3, of: average, algorithms: [MXL0, MXL0+, UCD-MXL0+]}
+  - {name: fig3-slopes, of: average, guides: [-0.25, -0.5]}
 table: {of: average}
 quick: {runs: 2, frames: 30000}

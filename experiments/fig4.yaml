@@ -13,7 +13,8 @@ algorithms:
   - {kind: ucd-mxl0+, label: UCD-MXL0+, step: 2.0e-3, radius: 0.04, frames: 200000}
   - {kind: ucd-mxl0+, label: "UCD-MXL0+, equal steps", step: 3.0e-4, radius: 0.03, frames: 1000000}
 figures:
-  - {name: fig4, x: feedback, of: last, y_range: [1.0e-4, 3], algorithms: [MXL, "MXL, N² a frame", MXL0, MXL0+, UCD-MXL0+]}
+  - {name: fig4, x: feedback, of: last, y_range: [1.0e-4, 3], algorithms: ["MXL, N² a frame", MXL0, MXL0+, UCD-MXL0+]}
+  - {name: fig4-counts, x: feedback, of: last, y_range: [1.0e-4, 3], algorithms: [MXL, "MXL, N² a frame", MXL0+]}
   - {name: fig4-frames, of: last, y_range: [1.0e-4, 3], algorithms: [MXL, MXL0, MXL0+, UCD-MXL0+, "UCD-MXL0+, equal steps"]}
 table: {of: last}
 quick: {runs: 2, frames: 1000, algorithms.0.frames: 50, algorithms.1.frames: 50, algorithms.4.frames: 10000, algorithms.5.frames: 10000}
