@@ -1,4 +1,4 @@
-"""Writes docs/reference from the source: the commands' help, the package's docstrings, and the schema of the checks.
+"""Writes docs/reference from the source: the commands' help, the package's docstrings, and the two schemas.
 
 usage: python3 tools/reference.py [--check]
 
@@ -14,13 +14,13 @@ import sys
 from pathlib import Path
 from typing import Any
 
+import schema_pages
+from schema_pages import cell
+
 import mxl
 
 FOLDER = Path(__file__).resolve().parents[1] / "docs/reference"
 NOTICE = "<!-- tools/reference.py writes this page from the source. -->\n\n"
-Schema = dict[str, Any]
-# Every check has these keys, which the page describes once.
-SHARED_KEYS = ("kind", "name", "skip", "network", "channel", "objective", "subbands")
 
 
 def printed(*words: str) -> str:
@@ -67,51 +67,14 @@ def package() -> str:
     return "\n\n".join(parts)
 
 
-def cell(text: str) -> str:
-    return " ".join(text.split()).replace("|", "\\|")
-
-
-def resolved(schema: Schema, node: Schema) -> Schema:
-    """The schema keeps each repeated part once, and refers to it."""
-    while "$ref" in node:
-        node = schema["definitions"][node["$ref"].split("/")[-1]]
-    return node
-
-
-def key_rows(schema: Schema, node: Schema, prefix: str = "") -> list[str]:
-    """A row for each key, and for the keys of the series that a check lists."""
-    rows = []
-    for key, reference in node["properties"].items():
-        own = resolved(schema, reference)
-        if key not in SHARED_KEYS:
-            meaning = own["description"]
-            if "default" in own and "Default" not in meaning:
-                meaning += f" Default: `{json.dumps(own['default'])}`."
-            rows.append(f"| `{prefix}{key}` | {'yes' if key in node['required'] else ''} | {cell(meaning)} |")
-        if key == "series":
-            rows += key_rows(schema, resolved(schema, own["items"]), "series.*.")
-    return rows
-
-
-def checks() -> str:
-    schema = json.loads(printed("schema", "--claim"))
-    parts = [
-        "# The kinds of check",
-        "A [claim](../claims.md) is a list of checks, and each check has a `kind`. Any check may also have a `name`, a "
-        "`skip`, and a `network` and `channel` of its own. MXL is matrix exponential learning. The "
-        "[glossary](../glossary.md) has the words and symbols, and numbers such as Lemma B.1 are those of the paper.",
-    ]
-    listed = resolved(schema, resolved(schema, schema["properties"]["checks"])["items"])
-    variants = [resolved(schema, variant) for variant in listed["oneOf"]]
-    kinds = {variant["properties"]["kind"]["const"]: variant for variant in variants}
-    for kind, variant in sorted(kinds.items()):
-        table = "\n".join(["| Key | Required | Meaning |", "|---|---|---|", *key_rows(schema, variant)])
-        parts += [f"## {kind}", cell(variant["description"]), table]
-    return "\n\n".join(parts)
-
-
 def main() -> None:
-    for name, page in {"commands.md": commands(), "python.md": package(), "checks.md": checks()}.items():
+    pages = {
+        "commands.md": commands(),
+        "python.md": package(),
+        "manifest.md": schema_pages.manifest(json.loads(printed("schema"))),
+        "checks.md": schema_pages.checks(json.loads(printed("schema", "--claim"))),
+    }
+    for name, page in pages.items():
         text = NOTICE + re.sub(r" +\n", "\n", page) + "\n"
         if sys.argv[1:] != ["--check"]:
             (FOLDER / name).write_text(text)
