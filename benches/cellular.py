@@ -1,4 +1,4 @@
-"""What each method gains for the median user and for the 5th percentile. Prints the tables of docs/cellular.md.
+"""What each method gains for the median user and for the 5th percentile. Prints the values of fig-cellular.csv.
 
 usage: python3 benches/cellular.py FOLDER, with the output folder of experiments/fig-cellular.yaml
 """

@@ -1,4 +1,4 @@
-"""What each method gains over uniform, and how soon. Prints the tables of docs/codebook.md.
+"""What each method gains over uniform, and how soon. Prints the values of experiments/codebook-cost2100.csv.
 
 usage: python3 benches/codebook.py FOLDER..., with the output folders of the study and the Python package installed
 """

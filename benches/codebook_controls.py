@@ -1,4 +1,4 @@
-"""What else explains the Kronecker results of docs/codebook.md for users who move. Prints its table of controls.
+"""What else explains the Kronecker results of docs/fading.md. Prints the values of codebook_controls.csv.
 
 usage: python3 benches/codebook_controls.py, with the Python package installed
 """

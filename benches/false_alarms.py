@@ -1,4 +1,4 @@
-"""How often a paired test calls two equally good methods different. Prints the table of docs/comparing.md.
+"""How often a paired test calls two equally good methods different. Prints the values of false_alarms.csv.
 
 usage: python3 benches/false_alarms.py target/release/mxl
 

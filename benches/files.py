@@ -1,4 +1,4 @@
-"""Time and peak memory of large inputs under `ulimit -v 4000000`, as the table of docs/performance.md. For Linux.
+"""Time and peak memory of large inputs under `ulimit -v 4000000`, as the table of benches/README.md. For Linux.
 
 usage: python3 benches/files.py target/release/mxl [word of a row]
 """

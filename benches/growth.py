@@ -1,4 +1,4 @@
-"""How time and memory grow on inputs that are large in one way, as a table of docs/performance.md. For Linux.
+"""How time and memory grow on inputs that are large in one way, as a table of benches/README.md. For Linux.
 
 usage: python3 benches/growth.py target/release/mxl
 """

@@ -1,4 +1,4 @@
-"""Time and peak memory of one run on a hexagonal network of walkers, as a table of docs/performance.md. For Linux.
+"""Time and peak memory of one run on a hexagonal network of walkers, as a table of benches/README.md. For Linux.
 
 usage: python3 benches/hexagonal.py target/release/mxl
 """

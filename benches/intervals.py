@@ -1,4 +1,4 @@
-"""How often the approximate intervals of the bundled claims miss. Prints the table of docs/verification.md.
+"""How often the approximate intervals of the bundled claims miss. Prints the values of intervals.csv.
 
 usage: python3 benches/intervals.py target/release/mxl
 

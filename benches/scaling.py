@@ -1,4 +1,4 @@
-"""Time and peak memory of whole commands, as the tables of docs/performance.md. For Linux.
+"""Time and peak memory of whole commands, as the tables of benches/README.md. For Linux.
 
 usage: python3 benches/scaling.py target/release/mxl [problems]
 

@@ -1,4 +1,4 @@
-"""Time of `mxl solve` on the other problems, as a table of docs/performance.md. For Linux, with NumPy.
+"""Time of `mxl solve` on the other problems, as a table of benches/README.md. For Linux, with NumPy.
 
 usage: python3 benches/solve.py target/release/mxl
 """

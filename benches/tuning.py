@@ -1,4 +1,4 @@
-"""`tuning: best` against a fine grid, and against a climb for each pair of decays. Prints the table of docs/tuning.md.
+"""`tuning: best` against a fine grid, and against a climb for each pair of decays. Prints the values of tuning.csv.
 
 usage: python3 benches/tuning.py target/release/mxl
 """

@@ -1,4 +1,4 @@
-"""How the tuning-free learners follow when the network is replaced by another. Prints that table of docs/learners.md.
+"""How the tuning-free learners follow when the network is replaced by another. docs/learners.md sums this up.
 
 usage: python3 benches/learners/change.py, with the Python package installed
 """
