@@ -19,7 +19,10 @@ ROOT = Path(__file__).resolve().parents[1]
 # Each page's figures, with the files that its commands draw.
 PAGES = {
     "README.md": {"quickstart.svg": "results/quickstart/convergence.svg"},
-    "docs/tutorial.md": {"tutorial-gain.svg": "results/paper/gain.svg"},
+    "docs/tutorial.md": {
+        "tutorial-gain.svg": "results/paper/gain.svg",
+        "tutorial-users.svg": "results/reviewer/users.svg",
+    },
     "docs/own-learner.md": {},
 }
 # `.ci/run` has steps of its own for these.

@@ -19,7 +19,10 @@ PUBLISHED = [
     "examples/*.*",
     "python/examples/*.py",
     "experiments/**/*.yaml",
-    "experiments/suite/*.csv",
+    "experiments/**/*.csv",
+    "verify/*.csv",
+    "benches/*.csv",
+    "benches/README.md",
 ]
 FORMULA = re.compile(r"^```math\n(.*?)\n```$", flags=re.S | re.M)
 # Code, formulas and the tags themselves stay as they are.

@@ -29,34 +29,40 @@ nav:
       - docs/glossary.md
   - Manual:
       - docs/manifest.md
-      - docs/algorithms.md
-      - docs/learner-rules.md
+      - docs/figures.md
+      - docs/outputs.md
+      - docs/sweeps.md
       - docs/tuning.md
       - docs/comparing.md
-      - docs/problems.md
       - docs/user-rates.md
-      - docs/link.md
+      - docs/claims.md
       - docs/channels.md
+      - docs/moving.md
       - docs/hexagonal.md
       - docs/channel-files.md
+      - docs/problems.md
+      - docs/cells.md
+      - docs/link.md
+      - docs/algorithms.md
+      - docs/learner-rules.md
       - docs/own-learner.md
       - docs/python.md
       - docs/library.md
-      - docs/claims.md
-      - docs/sweeps.md
   - Findings:
       - docs/verification.md
       - docs/reproduction.md
       - docs/errata.md
       - docs/learners.md
-      - docs/moving.md
-      - docs/codebook.md
+      - docs/fading.md
+      - docs/few-bits.md
       - docs/cellular.md
       - docs/open-problems.md
       - docs/performance.md
   - Reference:
+      - docs/reference/manifest.md
+      - docs/reference/checks.md
       - docs/reference/commands.md
       - docs/reference/python.md
-      - docs/reference/checks.md
+      - benches/README.md
       - CHANGELOG.md
       - CONTRIBUTING.md
