@@ -33,9 +33,13 @@ impl Plan {
         let mut manifest = Manifest::new(document.value.clone(), &document.stem())?;
         checks::check_names(&manifest)?;
         checks::check_size(&manifest)?;
-        outputs::check(&manifest)?;
-
         let variants = Variants::new(document, &manifest)?;
+        if let Err(error) = outputs::check(&manifest) {
+            // A slip in a swept key must not be blamed on the figure that spells the key right.
+            variants.for_each(|_| Ok(()))?;
+            return Err(error);
+        }
+
         let mut planner = Planner::new(&variants, document.folder(), registry);
         variants.for_each(|variant| planner.add_job(variant))?;
         let channel_files = planner.reader.files();
