@@ -13,6 +13,9 @@ use crate::experiment::manifest::figure::NOT_ACROSS;
 use crate::experiment::manifest::sweep::{named_settings, unquoted};
 use crate::experiment::results::comparison::{Comparison, SIGNIFICANCE};
 
+/// The label of the table's `against` follows it in the title of the differences.
+pub const DIFFERENCE_FROM: &str = "Difference from ";
+
 pub struct Across {
     pub key: String,
     pub values: Vec<String>,
@@ -72,7 +75,7 @@ impl Across {
         let mut blocks = vec![
             block(tables.results.value_title().to_owned(), &rate),
             block(tables.gap_title(), &gap),
-            block(format!("Difference from {against}"), &difference),
+            block(format!("{DIFFERENCE_FROM}{against}"), &difference),
         ];
         blocks.retain(|block| !block.rows.is_empty());
         let values = values.into_iter().map(unquoted).collect();
@@ -140,8 +143,8 @@ fn notes(tables: &Tables) -> Vec<String> {
     let mut notes = Vec::new();
     if !tables.comparisons.is_empty() {
         notes.push(format!(
-            "A difference is the median of those on equal channels. * marks one that holds in most runs, by a sign test with \
-             Holm's correction at p < {SIGNIFICANCE}."
+            "A difference is taken on the same channel in each run, and its median is shown. * marks one that holds in most \
+             runs, by a sign test with Holm's correction at p < {SIGNIFICANCE}."
         ));
         notes.extend(super::differences::lack_of_runs(&tables.comparisons, tables.results));
     }

@@ -1,5 +1,7 @@
 //! The points of a figure's curves: one quantity of the runs, summed up by their median or their mean.
 
+use std::collections::HashSet;
+
 use serde_json::Value;
 
 use super::chart::{Curve, Point, Role};
@@ -76,10 +78,16 @@ impl Plotter<'_> {
                 }
             }
             let is_shared = levels.len() == 1;
+            let settings: HashSet<&str> = levels.iter().filter_map(|(owner, _)| settings_of(owner)).collect();
+            let differ_in_settings = settings.len() == levels.len();
             for (variant, (owner, points)) in levels.into_iter().enumerate() {
                 let moves = owner.groups.iter().any(|group| group[0].moves());
                 let name = if name == "optimum" && moves { "best fixed" } else { name };
-                let label = if is_shared { name.to_owned() } else { format!("{name} for {}", owner.label) };
+                let label = match settings_of(owner) {
+                    _ if is_shared => name.to_owned(),
+                    Some(settings) if differ_in_settings => format!("{name}, {settings}"),
+                    _ => format!("{name} for {}", owner.label),
+                };
                 curves.push(Curve { label, style: Style::reference(index + 2 * variant), points, role: Role::Line });
             }
         }
@@ -173,4 +181,9 @@ impl Plotter<'_> {
 /// Up to rounding, since a level on a channel that moves is worked out from each method's own rate and gap.
 fn is_among(point: &Point, points: &[Point]) -> bool {
     points.iter().any(|other| other.x == point.x && (other.y - point.y).abs() <= 1e-9 * point.y.abs().max(1.0))
+}
+
+/// What a curve's label says after the name of its algorithm, such as "users = 2".
+fn settings_of<'a>(series: &'a Series) -> Option<&'a str> {
+    series.label.strip_prefix(&series.groups[0][0].algorithm)?.strip_prefix(", ")
 }

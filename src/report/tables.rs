@@ -14,8 +14,8 @@ use crate::problem::objective::ObjectiveKind;
 
 /// A sweep can have thousands of points; the files have them all.
 pub const MOST_LINES: usize = 200;
-const ABOUT_GAMES: &str = "\nWith cells, a rate is the sum over the cells, and a gap is the Nash gap. Only \
-    “average” and “last” have one, and “last” stands in for the others in the frames to a target.";
+const ABOUT_GAMES: &str = "\nWith cells, a rate is the sum over the cells. A gap is the Nash gap, which is what the cells \
+    could still gain on their own. Only the last iterate and the averaged one have it.";
 
 const ABOUT_MOVING_GAMES: &str =
     "\nCells on a channel that moves have no equilibrium, and so no gap. A rate is the sum over the cells.";

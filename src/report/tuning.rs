@@ -18,7 +18,7 @@ pub fn in_brief(results: &Results) -> Option<String> {
         }
     }
     let sentence =
-        format!("Tuned on {}: {}. The report has the winners.", channels.join(", or on "), labels.join("; "));
+        format!("Tuned on {}: {}. The report has the chosen settings.", channels.join(", or on "), labels.join("; "));
     (!labels.is_empty()).then_some(sentence)
 }
 

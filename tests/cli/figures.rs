@@ -40,7 +40,7 @@ fn a_band_leaves_out_the_spread_between_channels_that_all_methods_share() {
 fn only_the_tex_keys_reach_latex_as_they_are_written() {
     let labelled = RATES.replace("{kind: iwf}", r"{kind: iwf, label: '$a$', tex_label: '$\beta_t$'}");
     let sandbox = Sandbox::with(&labelled.replace("y: rate", r"y: rate, y_label: 'In $', tex_x_label: '$\rho$ (dB)'"));
-    sandbox.ok("run m.yaml --out o").says("$a$");
+    sandbox.ok("run m.yaml --out o --set table.against=$a$").says("$a$");
     let [drawing, figure, table] = ["f.svg", "f.tex", "table.tex"].map(|name| sandbox.read(&format!("o/{name}")));
     assert!(
         drawing.contains("$a$")
@@ -50,4 +50,18 @@ fn only_the_tex_keys_reach_latex_as_they_are_written() {
     );
     assert!(figure.contains(r"$\beta_t$") && figure.contains(r"$\rho$ (dB)") && !figure.contains("In $"), "{figure}");
     assert!(table.contains(r"$\beta_t$") && !table.contains("$a$"), "{table}");
+}
+
+#[test]
+fn each_optimum_is_named_by_its_channel_and_not_by_a_method() {
+    let sandbox = Sandbox::with(&RATES.replace("10]}", "10], network.users: [2, 3]}"));
+    sandbox.ok("run m.yaml --out o --set figures.0.baselines=true");
+    let drawing = sandbox.read("o/f.svg");
+    assert!(drawing.contains("optimum, users = 3") && !drawing.contains("optimum for"));
+}
+
+#[test]
+fn a_slip_in_a_swept_key_is_not_blamed_on_its_figure() {
+    let sandbox = Sandbox::with(&RATES.replace("{channel.snr_db: [", "{channel.snr: ["));
+    sandbox.expect(2, "run m.yaml").says("unknown key `snr`; the nearest is `snr_db`");
 }

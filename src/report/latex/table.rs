@@ -6,7 +6,7 @@ use super::labels::name_in_tex;
 use crate::experiment::manifest::sweep::{named_settings, unquoted};
 use crate::experiment::results::table::Row;
 use crate::experiment::{Assignments, Statistic, UserRate};
-use crate::report::across::{Across, Block};
+use crate::report::across::{Across, Block, DIFFERENCE_FROM};
 use crate::report::figure::key_label;
 use crate::report::labels::{is_of_channel, short_setting};
 use crate::report::lines::{Line, channel_keys};
@@ -16,6 +16,9 @@ use crate::report::tables::{ABOUT_FAILURES, MOST_LINES, Tables};
 
 /// So many digits fit beside the names of the methods.
 const ROOM_FOR_COLUMNS: usize = 44;
+/// The share of the width that the names always have, and the share that they gain if the other columns need none.
+const NAMES: f64 = 0.24;
+const MORE_FOR_NAMES: f64 = 0.55;
 
 pub fn write(tables: &Tables) -> String {
     let mut parts = Across::of(tables).map_or_else(|| vec![of_rates(tables)], |across| of_columns(tables, &across));
@@ -48,6 +51,8 @@ fn of_columns(tables: &Tables, across: &Across) -> Vec<String> {
     let widest = cells.chain(&across.values).map(width).max().unwrap_or(0).min(ROOM_FOR_COLUMNS);
     let tabulars = across.values.len().div_ceil((ROOM_FOR_COLUMNS / (widest + 1)).max(1));
     let count = across.values.len().div_ceil(tabulars);
+    let spare = ROOM_FOR_COLUMNS.saturating_sub(count * (widest + 1)) as f64 / ROOM_FOR_COLUMNS as f64;
+    let names = NAMES + MORE_FOR_NAMES * spare;
     let cell = |cell: &String| match cell.strip_suffix(['*', '†']) {
         Some(digits) => format!("{}\\rlap{{{}}}", number(digits), text(&cell[digits.len()..])),
         None => number(cell),
@@ -62,14 +67,18 @@ fn of_columns(tables: &Tables, across: &Across) -> Vec<String> {
         let mut rows =
             vec![format!("\\raggedright {} & {} \\\\", breakable_text(key_label(&across.key)), headings.join(" & "))];
         for Block { title, rows: lines, .. } in &across.blocks {
-            rows.extend(["\\midrule".to_owned(), spanning(1 + own.len(), &format!("\\itshape {}", text(title)))]);
+            let title = match title.strip_prefix(DIFFERENCE_FROM) {
+                Some(label) => format!("{DIFFERENCE_FROM}{}", name_in_tex(label, tables.manifest)),
+                None => text(title),
+            };
+            rows.extend(["\\midrule".to_owned(), spanning(1 + own.len(), &format!("\\itshape {title}"))]);
             for (name, cells) in lines {
                 let cells: Vec<String> = cells[own.clone()].iter().map(cell).collect();
                 rows.push(format!("\\raggedright {} & {} \\\\", name_in_tex(name, tables.manifest), cells.join(" & ")));
             }
         }
         let note = format!("{} {}", about_rates(tables), [&across.notes[..], &about_limits(tables)].concat().join(" "));
-        framed(1 + own.len(), &rows, if own.end == across.values.len() { &note } else { "" })
+        framed(1 + own.len(), names, &rows, if own.end == across.values.len() { &note } else { "" })
     };
     (0..across.values.len()).step_by(count).map(tabular).collect()
 }
@@ -86,9 +95,9 @@ fn of_percentiles(tables: &Tables, rate: UserRate) -> String {
         ),
         false => format!("{} {}", number(&value), number(&interval)),
     };
-    let note = format!("Receiver: {}. {}", rate.receiver(), percentiles::explanation(unit).replace('\n', " "));
+    let note = format!("Receiver: {}. {}", rate.receiver(), percentiles::explanation(unit));
     let cells = |line: &Line| percentiles::of_line(line, rate, unit).map(cell).to_vec();
-    tabular(tables, &["5th percentile", "Median"], &methods, cells, &note)
+    tabular(tables, &["Users' 5th percentile", "Users' median"], &methods, cells, &note)
 }
 
 /// Each line has its method's name, and then its `cells` under the `headings`.
@@ -107,11 +116,16 @@ fn tabular(
         rows.extend((!setting.is_empty()).then(|| spanning(columns, &format!("\\itshape {}", text(&setting)))));
         rows.extend(together.iter().map(|line| format!("{} & {} \\\\", name(line, tables), cells(line).join(" & "))));
     }
-    framed(columns, &rows, footnote)
+    framed(columns, NAMES, &rows, footnote)
 }
 
-fn framed(columns: usize, rows: &[String], footnote: &str) -> String {
-    let layout = format!("@{{\\extracolsep{{\\fill}}}}p{{0.24\\columnwidth}}{}@{{}}", "r".repeat(columns - 1));
+/// `names` is the first column's share of the width.
+fn framed(columns: usize, names: f64, rows: &[String], footnote: &str) -> String {
+    // A star takes no width, so that the digits line up, and needs room after the last column.
+    let has_stars = rows.iter().any(|row| row.contains("\\rlap{{*}}"));
+    let margin = if has_stars { "\\hspace{0.5em}" } else { "" };
+    let layout =
+        format!("@{{\\extracolsep{{\\fill}}}}p{{{names:.2}\\columnwidth}}{}@{{{margin}}}", "r".repeat(columns - 1));
     let mut lines = vec![
         "{\\footnotesize\\setlength{\\tabcolsep}{2pt}%".to_owned(),
         format!("\\begin{{tabular*}}{{\\columnwidth}}{{{layout}}}\n\\toprule"),
