@@ -38,7 +38,7 @@ class Keys:
 
     def words(self, node: Schema) -> list[str]:
         """The words that a key takes, each with its meaning."""
-        meanings = {}
+        meanings: dict[str, str] = {}
         for form in self.forms(node):
             for word in filter(None, form.get("enum", [])):
                 meanings.setdefault(word, "")

@@ -125,7 +125,7 @@ def test_it_is_tuned_with_whole_numbers_and_its_winner_gives_the_same_runs(manif
     tuned = mxl.run(manifest | {"algorithms": [entry | {"tuning": {"search": search, "runs": 4}}]}, {"mine": counting})
     assert seen == {1, 6, 40, 251, 1585, 10_000} and all(type(value) is int for value in seen)
     winner = tuned.runs[0]["tuned"]
-    assert winner == {"options": {"unused": "kept", "slowness": 40}} and "slowness: 40" in repr(tuned)
+    assert winner == {"options": {"unused": "kept", "slowness": 40}} and "slowness: 40" in tuned._repr_html_()
     written = mxl.run(manifest | {"algorithms": [entry | winner]}, {"mine": counting})
     assert [run["rate"] for run in written.runs] == [run["rate"] for run in tuned.runs]
 

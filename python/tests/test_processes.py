@@ -81,14 +81,15 @@ def test_an_interrupted_call_keeps_its_finished_runs(manifest):
     manifest |= {"runs": 200, "frames": 50_000, "algorithms": [{"kind": "mxl0-auto"}]}
 
     def interrupt(done, total):
-        if done > 3 * 50_000:
+        # Up to 16 runs share a batch, and finish together.
+        if done > 20 * 50_000:
             raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
         mxl.run(manifest, out="out", threads=1, progress=interrupt)
     assert not Path("out/summary.json").exists()
     mxl.run(manifest, out="out")
-    assert 3 <= json.loads(Path("out/provenance.json").read_text())["reused"] < 200
+    assert 16 <= json.loads(Path("out/provenance.json").read_text())["reused"] < 200
 
 
 @pytest.mark.parametrize("launcher", [[Path(sys.executable).with_name("mxl")], [sys.executable, "-m", "mxl"]])

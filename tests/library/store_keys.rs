@@ -133,6 +133,11 @@ figures.baselines | true | false
 figures.x_range | [1, 2] | [1, 3]
 figures.y_range | [1, 2] | [1, 3]
 figures.x_label | a | b
+figures.y_label | a | b
+figures.tex_x_label | a | b
+figures.tex_y_label | a | b
+figures.paired | true | false
+table.across | none | null
 figures.where | {} | {}
 figures.statistic | mean | median
 table.statistic | mean | median
@@ -145,6 +150,7 @@ description | a | b
 scenario | a | b
 quick | {runs: 2} | {runs: 3}
 label | a | b
+tex_label | a | b
 sweep | {} | {frames: [12]}
 blocks | join | split | path=blocks.csv; axes=AXES
 uneven_frames | true | false
